@@ -1,0 +1,51 @@
+"""The smallest change of edge weights that gives a network the Katz or PageRank scores you want.
+
+Names load on first use, so that a program pays for, and depends on, only the parts that it calls.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .enforce import enforce_katz, enforce_pagerank
+    from .errors import InfeasibleTarget, InputError, NotConverged
+    from .files import read_network
+    from .network import Network
+    from .result import Result
+    from .scores import katz, pagerank
+
+__all__ = [
+    "InfeasibleTarget",
+    "InputError",
+    "Network",
+    "NotConverged",
+    "Result",
+    "enforce_katz",
+    "enforce_pagerank",
+    "katz",
+    "pagerank",
+    "read_network",
+]
+
+_HOMES = {
+    "InfeasibleTarget": "errors",
+    "InputError": "errors",
+    "Network": "network",
+    "NotConverged": "errors",
+    "Result": "result",
+    "enforce_katz": "enforce",
+    "enforce_pagerank": "enforce",
+    "katz": "scores",
+    "pagerank": "scores",
+    "read_network": "files",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

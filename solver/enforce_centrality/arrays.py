@@ -1,0 +1,25 @@
+"""Array types, and the few index operations on sparse matrices that several modules share."""
+
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, csr_array
+
+Vector = NDArray[np.float64]
+Indices = NDArray[np.integer]
+Mask = NDArray[np.bool_]
+Compressed = TypeVar("Compressed", csr_array, csc_array)
+
+EPS = float(np.finfo(np.float64).eps)
+
+
+def major_indices(matrix: csr_array | csc_array) -> Indices:
+    """The row of each stored entry of a CSR matrix, or the column of each entry of a CSC one."""
+    counts = np.diff(matrix.indptr)
+    return np.repeat(np.arange(counts.size, dtype=matrix.indices.dtype), counts)
+
+
+def with_data(matrix: Compressed, data: Vector) -> Compressed:
+    """A matrix with other values that shares the index arrays of `matrix`."""
+    return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)

@@ -1,0 +1,125 @@
+"""Katz and PageRank scores, and the checks on their parameters."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .arrays import Vector, with_data
+from .errors import InputError
+from .network import Network, Scores, as_network
+from .spectrum import spectral_radius
+from .walks import sum_walks
+
+_POWERS_TRIED = 60
+
+
+def katz(network: Any, alpha: float | None = None, *, direction: str = "out") -> Scores:
+    """The Katz scores (I − αA)⁻¹1, not normalised. `A[i, j]` is the weight of the edge i → j.
+
+    A node scores for the walks that leave it. With `direction="in"` it scores for those that
+    reach it, as in networkx. `alpha=None` is 1/(2ρ(A)). A matrix gives an array; a networkx graph
+    or a network read from a file gives a dict by label.
+
+    Raises `InputError` if αρ(A) ≥ 1, or if the network has no cycle and `alpha` is None.
+
+    >>> katz([[0, 1], [0, 0]], alpha=0.5)
+    array([1.5, 1. ])
+
+    Katz, "A new status index derived from sociometric analysis", Psychometrika 18 (1953).
+    """
+    network = as_network(network)
+    matrix = oriented(network.matrix, direction)
+    return network.keyed(katz_scores(matrix, katz_alpha(matrix, alpha)))
+
+
+def pagerank(network: Any, alpha: float = 0.85, *, teleport: Any = None) -> Scores:
+    """The PageRank π, which solves π = α(D⁻¹A)ᵀπ + (1 − α)t and sums to 1.
+
+    `A[i, j]` is the weight of the edge i → j, and D holds the weighted out-degrees. The teleport
+    vector t is uniform by default; it may be an array or a mapping from some nodes to weights, and
+    is normalised. A node with no out-edges follows t, as in networkx.
+
+    >>> pagerank([[0, 1], [0, 0]], alpha=0.5)
+    array([0.4, 0.6])
+
+    Page, Brin, Motwani and Winograd, "The PageRank citation ranking" (1998).
+    """
+    network = as_network(network)
+    jump = teleport_vector(network, teleport)
+    return network.keyed(pagerank_scores(network.matrix, pagerank_alpha(alpha), jump))
+
+
+def katz_scores(matrix: csr_array, alpha: float) -> Vector:
+    """(I − αA)⁻¹1 for checked input."""
+    return sum_walks(with_data(matrix, alpha * matrix.data), np.ones(matrix.shape[0]))
+
+
+def pagerank_scores(matrix: csr_array, alpha: float, teleport: Vector) -> Vector:
+    """PageRank for checked input. Dangling nodes only add a multiple of t, so normalising does."""
+    degrees = np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr))
+    step = with_data(matrix, alpha * matrix.data / degrees).T.tocsr()
+    visits = sum_walks(step, teleport)
+    return visits / visits.sum()
+
+
+def oriented(matrix: csr_array, direction: str) -> csr_array:
+    """The matrix whose rows Katz sums: A for "out" and Aᵀ for "in"."""
+    if direction not in ("out", "in"):
+        raise InputError(f"direction must be 'out' or 'in', not {direction!r}")
+    return matrix if direction == "out" else matrix.T.tocsr()
+
+
+def default_alpha(matrix: csr_array) -> float:
+    """The paper's α for Katz, 1/(2ρ(A))."""
+    radius = spectral_radius(matrix)
+    if radius == 0:
+        raise InputError(
+            "the network is acyclic, so ρ(A) = 0 and alpha has no default; give any alpha > 0"
+        )
+    return 1 / (2 * radius)
+
+
+def katz_alpha(matrix: csr_array, alpha: float | None) -> float:
+    """The default α, or the given one once it is known that αρ(A) < 1."""
+    if alpha is None:
+        return default_alpha(matrix)
+    if not (isinstance(alpha, Real) and 0 < alpha < np.inf):
+        raise InputError(f"alpha must be a positive number, not {alpha!r}")
+    alpha = float(alpha)
+    # ‖(αA)ᵏ‖∞ < 1 for any k is a proof, and far cheaper than ρ.
+    power = np.ones(matrix.shape[0])
+    for _ in range(_POWERS_TRIED):
+        power = alpha * (matrix @ power)
+        if power.max() < 0.99:
+            return alpha
+        if power.max() > 1e30:
+            break
+    radius = spectral_radius(matrix)
+    if alpha * radius >= 1 - 1e-12:
+        raise InputError(
+            f"alpha = {alpha:.10g} is too large: Katz scores exist only for alpha below "
+            f"1/ρ(A) = {1 / radius:.10g}"
+        )
+    return alpha
+
+
+def pagerank_alpha(alpha: float) -> float:
+    """The damping factor, checked."""
+    if not (isinstance(alpha, Real) and 0 < alpha < 1):
+        raise InputError(f"alpha must lie in (0, 1) for PageRank, not {alpha!r}")
+    return float(alpha)
+
+
+def teleport_vector(network: Network, teleport: Any) -> Vector:
+    """The teleport distribution: uniform for None, and zero on nodes that a mapping leaves out."""
+    if teleport is None:
+        return np.full(network.size, 1 / network.size)
+    weights = np.nan_to_num(network.per_node(teleport, "teleport vector"))
+    if weights.min() < 0:
+        negative = np.flatnonzero(weights < 0)
+        raise InputError(f"the teleport vector is negative at {network.names(negative)}")
+    if weights.max() == 0:
+        raise InputError("the teleport vector is zero at every node")
+    return weights / weights.sum()
