@@ -1,0 +1,154 @@
+"""The public entry points: model, solve, certify."""
+
+from numbers import Real
+from time import perf_counter
+from typing import Any
+
+from .certificate import certify
+from .errors import InputError, NotConverged
+from .models import Model, katz_model, pagerank_model
+from .qp.infeasibility import Infeasible
+from .qp.routes import Routes
+from .result import Result
+
+
+def enforce_katz(
+    network: Any,
+    target: Any,
+    *,
+    alpha: float | None = None,
+    beta: float = 1.0,
+    direction: str = "out",
+    pattern: Any = None,
+    symmetric: bool = False,
+    method: str = "auto",
+    tol: float = 1e-8,
+) -> Result:
+    """The Δ that minimises β‖Δ‖_F² + (1 − β)Σ|Δ| with (I − α(A + Δ))⁻¹1 = target and A + Δ ≥ 0.
+
+    `network`, `alpha` and `direction` are as for `katz`. `target` is one score a node, or a mapping
+    that names some nodes; the others keep their scores. A smaller `beta` changes fewer edges.
+    `pattern` is a matrix or a list of (source, target) pairs that marks what may change; by default
+    the edges may. `symmetric` keeps an undirected network undirected. `method` is "exact" (row by
+    row; not with `symmetric`), "ps-ipm", or "auto" for the fastest that applies.
+
+    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or the gap exceeds `tol`.
+
+    >>> result = enforce_katz([[0, 1], [1, 0]], {0: 3.0}, alpha=0.5)
+    >>> result.matrix.toarray().round(6)
+    array([[0.      , 2.      ],
+           [0.666667, 0.      ]])
+
+    Cipolla, Durastante and Meini, arXiv:2409.02524, section 3.
+    """
+    start = perf_counter()
+    _check_options(method, ("auto", "exact", "ps-ipm"), tol)
+    if symmetric and method == "exact":
+        raise InputError("a symmetric change couples the rows, so method 'exact' does not apply")
+    model = katz_model(
+        network,
+        target,
+        alpha=alpha,
+        beta=beta,
+        direction=direction,
+        pattern=pattern,
+        symmetric=symmetric,
+    )
+    return _solve(model, "exact" if method == "auto" and not symmetric else method, tol, start)
+
+
+def enforce_pagerank(
+    network: Any,
+    target: Any,
+    *,
+    alpha: float = 0.85,
+    beta: float = 1.0,
+    teleport: Any = None,
+    loops: str = "auto",
+    pattern: Any = None,
+    symmetric: bool = False,
+    method: str = "auto",
+    tol: float = 1e-8,
+) -> Result:
+    """The Δ that minimises β‖Δ‖_F² + (1 − β)Σᵢ≠ⱼ|Δᵢⱼ|, keeps out-degrees and gives the PageRank.
+
+    `network`, `alpha` and `teleport` are as for `pagerank`. `target` is one score a node, summing
+    to 1, or a mapping that names some nodes; the others are rescaled to fill the rest. `beta`,
+    `pattern` and `symmetric` are as for `enforce_katz`. `method` is "ps-ipm" or "auto".
+
+    `loops` governs the diagonal. "free" is the paper's: a self-loop may go negative, and is then
+    removed by a shift that raises α, so score `result.matrix` with `result.alpha`. "nonnegative"
+    keeps α, and "none" also adds no self-loop. "auto" is "free", or "nonnegative" where some node
+    has no out-edge.
+
+    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or the gap exceeds `tol`.
+
+    >>> result = enforce_pagerank([[0, 1], [1, 0]], [0.6, 0.4], loops="nonnegative")
+    >>> result.scores.round(6)
+    array([0.6, 0.4])
+
+    Cipolla, Durastante and Meini, arXiv:2409.02524, section 4.
+    """
+    start = perf_counter()
+    _check_options(method, ("auto", "ps-ipm"), tol)
+    model = pagerank_model(
+        network,
+        target,
+        alpha=alpha,
+        beta=beta,
+        teleport=teleport,
+        loops=loops,
+        pattern=pattern,
+        symmetric=symmetric,
+    )
+    result = _solve(model, method, tol, start)
+    result.info["loops"] = model.loops
+    return result
+
+
+def _check_options(method: str, methods: tuple[str, ...], tol: float) -> None:
+    if method not in methods:
+        raise InputError(f"method must be one of {', '.join(map(repr, methods))}, not {method!r}")
+    if not (isinstance(tol, Real) and 0 < tol < 1):
+        raise InputError(f"tol must lie in (0, 1), not {tol!r}")
+
+
+def _solve(model: Model, method: str, tol: float, start: float) -> Result:
+    """The first candidate that the certificate accepts."""
+    routes = Routes(model.problem, tol)
+    judging, closest = 0.0, ""
+    try:
+        for x, multipliers in routes.candidates(method):
+            delta = model.delta(x)
+            solved = perf_counter()
+            verdict = certify(model, delta, multipliers)
+            if verdict.holds(tol):
+                break
+            judging += perf_counter() - solved
+            closest = f"; the last had error {verdict.error:.1e} and gap {verdict.gap:.1e}"
+        else:
+            raise NotConverged(
+                f"no answer passed the certificate at tol = {tol:g}{closest}. The target may be at "
+                "the very limit of what can be reached, or tol too small for double precision"
+            )
+    except Infeasible as proof:
+        raise model.refusal(proof.ray) from None
+    timings = {
+        "solve_seconds": solved - start - judging,
+        "certificate_seconds": perf_counter() - solved + judging,
+    }
+    return Result(
+        objective=verdict.objective,
+        error=verdict.error,
+        gap=verdict.gap,
+        gap_floor=verdict.gap_floor,
+        alpha=verdict.alpha,
+        r_hat=verdict.r_hat,
+        delta=delta,
+        matrix=verdict.matrix,
+        scores=model.network.keyed(verdict.scores),
+        target=model.network.keyed(model.target),
+        multipliers=multipliers,
+        info=routes.record() | timings,
+        _network=model.network,
+    )

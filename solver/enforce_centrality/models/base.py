@@ -1,0 +1,74 @@
+"""What the models of the two measures have in common."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import EPS, Indices, Vector
+from ..errors import InfeasibleTarget, InputError
+from ..network import Network
+from ..qp.problem import Problem
+from .entries import Entries
+
+# A target that misses a hard limit by less than this share of a score is taken to mean the limit.
+SLACK = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Model(ABC):
+    """A request, with every input checked, and the `Problem` that it amounts to."""
+
+    network: Network
+    target: Vector
+    alpha: float
+    beta: float
+    entries: Entries
+    problem: Problem
+
+    def delta(self, x: Vector) -> csr_array:
+        """Δ from the problem's variables."""
+        return self.entries.to_matrix(x)
+
+    def variables(self, delta: csr_array) -> Vector | None:
+        """The problem's variables from Δ, or None if Δ has entries that are not permitted."""
+        return self.entries.from_matrix(delta)
+
+    def drift(self, delta: csr_array) -> float:
+        """The largest relative change in what the model promises to keep, scores aside."""
+        return 0.0
+
+    @abstractmethod
+    def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
+        """The changed network, the α under which it is to be scored, and r̂."""
+
+    @abstractmethod
+    def scores(self, matrix: csr_array, alpha: float) -> Vector:
+        """The measure, computed afresh."""
+
+    @abstractmethod
+    def refusal(self, ray: Vector) -> InfeasibleTarget:
+        """Put into words a ray of multipliers that proves the problem infeasible."""
+
+    def _refuse(self, message: str, nodes: Indices) -> InfeasibleTarget:
+        return InfeasibleTarget(message, [self.network.label(node) for node in nodes])
+
+
+def tau_of(beta: float) -> float:
+    """τ = (1 − β)/β, the weight of the 1-norm beside the squares."""
+    if not (isinstance(beta, Real) and 0 < beta <= 1):
+        raise InputError(f"beta must lie in (0, 1], not {beta!r}")
+    return (1 - float(beta)) / float(beta)
+
+
+def difference(wanted: Vector, present: Vector, size: Vector, terms: Indices) -> tuple[Vector, Vector]:
+    """wanted − present, with what is only rounding set to zero; and the bound on that rounding.
+
+    `present` is a sum of `terms` terms, and `size` is the size of the scores behind both.
+    """
+    noise = 4 * EPS * np.sqrt(terms + 4.0) * (size + present)
+    change = wanted - present
+    change[np.abs(change) <= noise] = 0
+    return change, noise

@@ -1,0 +1,1 @@
+"""Quadratic programs and their solvers. Nothing here knows of graphs."""

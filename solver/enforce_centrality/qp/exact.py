@@ -1,0 +1,88 @@
+"""The exact method for problems that split by row, as Katz's does.
+
+Row i has one multiplier y, and entry j moves by clip((|y|·cⱼ − τ)/2, 0, roomⱼ) in the direction of
+bᵢ, where cⱼ is its coefficient. The method is Bitran and Hax's pegging (Management Science 27,
+1981), run on many rows at once: solve without the clip, see which bounds are violated by more in
+total, fix those entries there for good, and repeat on what is left.
+"""
+
+import numpy as np
+
+from ..arrays import Indices, Vector
+from .problem import Problem
+
+# Rows are taken in blocks of about this many entries, so that the work stays in the cache.
+_BLOCK = 1 << 16
+
+
+def solve_rows(problem: Problem) -> tuple[Vector, Vector]:
+    """The optimal x and multipliers of a feasible problem with one entry a column, in row order.
+
+    All weights must be 1 and all `tau` equal.
+    """
+    rows, rhs = problem.matrix.indices, problem.rhs
+    x, multipliers = np.zeros(rows.size), np.zeros(rhs.size)
+    cuts = np.unique(np.append(np.searchsorted(rows, rows[::_BLOCK]), rows.size))
+    for begin, end in zip(cuts[:-1], cuts[1:], strict=True):
+        block = slice(begin, end)
+        row = rows[block].astype(np.intp)
+        wanted = rhs.take(row)
+        tau = float(problem.tau[begin])
+        for sign in (1, -1):
+            at = np.flatnonzero(wanted > 0 if sign > 0 else wanted < 0)
+            if at.size:
+                room = None if sign > 0 else -problem.lower[block].take(at)
+                slope = problem.matrix.data[block].take(at)
+                first, count = _runs(row.take(at))
+                which = row[at[first]]
+                moves, prices = _peg(slope, room, count, sign * rhs[which], tau)
+                x[block][at], multipliers[which] = sign * moves, sign * prices
+    return x, multipliers
+
+
+def _runs(row: Indices) -> tuple[Indices, Indices]:
+    """Where each run of equal values starts, and its length."""
+    edges = np.concatenate(([0], np.flatnonzero(row[1:] != row[:-1]) + 1, [row.size]))
+    return edges[:-1], np.diff(edges)
+
+
+def _peg(
+    slope: Vector, room: Vector | None, count: Indices, need: Vector, tau: float
+) -> tuple[Vector, Vector]:
+    """Moves in [0, room] with Σ slope·move = need in each row, and each row's multiplier."""
+    moves, prices = np.zeros(slope.size), np.zeros(need.size)
+    entry, row = np.arange(slope.size), np.arange(need.size)
+    while row.size:
+        first = np.cumsum(count) - count
+        own = np.repeat(np.arange(row.size), count)
+        price, move = _relax(slope, own, first, need, tau)
+        prices[row] = price
+        clipped = np.clip(move, 0, room)
+        moves[entry] = clipped
+        excess = np.add.reduceat(slope * (clipped - move), first)
+        # Clipping gave too much: the price must fall, so entries at 0 stay there. And conversely.
+        side = np.sign(excess).take(own)
+        stays = np.flatnonzero(((clipped - move) * side <= 0) & (side != 0))
+        if room is not None:
+            need = need - np.add.reduceat(slope * clipped * ((side < 0) & (move > room)), first)
+            room = room.take(stays)
+        entry, slope = entry.take(stays), slope.take(stays)
+        count = np.bincount(own.take(stays), minlength=row.size)
+        left = np.flatnonzero(count)
+        row, need, count = row.take(left), need.take(left), count.take(left)
+    return moves, prices
+
+
+def _relax(
+    slope: Vector, own: Indices, first: Indices, need: Vector, tau: float
+) -> tuple[Vector, Vector]:
+    """Each row's multiplier and moves if nothing were clipped."""
+    squares = np.add.reduceat(slope * slope, first)
+    if tau == 0:
+        share = need / squares
+        return 2 * share, share.take(own) * slope
+    # Measured from the row's first slope, a move far smaller than τ keeps all its digits.
+    pivot = slope.take(first)
+    start = (slope - pivot.take(own)) * (tau / 2 / pivot).take(own)
+    share = (need - np.add.reduceat(slope * start, first)) / squares
+    return tau / pivot + 2 * share, start + share.take(own) * slope

@@ -1,0 +1,160 @@
+"""A primal-dual point of PS-IPM, its residuals, and Newton directions from it.
+
+Everything here is plain array arithmetic, so it runs on float64 and on mpmath numbers alike.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .linear import LinearSolver
+from .program import Numbers, QuadraticProgram
+
+# The start lies this far inside the bounds, in a program scaled so that x is near 1.
+_START = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The lower bounds (sign 1) or the upper bounds (sign −1), on the variables `at`.
+
+    `slack` is sign·(x − bound), kept apart from x so that it stays accurate as it nears zero.
+    """
+
+    at: slice | Numbers
+    sign: int
+    slack: Numbers
+    dual: Numbers
+    product: Numbers
+
+    def push(self, total: Numbers, force: Numbers) -> None:
+        """Add sign·force to the entries of `total` that have this bound."""
+        if self.sign > 0:
+            total[self.at] += force
+        else:
+            total[self.at] -= force
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """A point with its true residuals: those of the program itself, with no proximal term."""
+
+    x: Numbers
+    y: Numbers
+    sides: list[Side]
+    shortfall: Numbers  # b − Lx
+    pull: Numbers  # Lᵀy − Qx − c
+    complementarity: Any
+    infeasibility: Any
+    gap: Any
+
+    @property
+    def distance(self) -> Any:
+        """The largest of the relative primal residual, dual residual and gap."""
+        return max(self.infeasibility, self.gap)
+
+
+@dataclass(frozen=True, eq=False)
+class Direction:
+    """A step. Slacks and duals change by shares of themselves, which makes ratio tests trivial."""
+
+    x: Numbers
+    y: Numbers
+    slack_shares: list[Numbers]
+    dual_shares: list[Numbers]
+
+    def lengths(self, fraction: float = 1) -> tuple[Any, Any]:
+        """The primal and dual step lengths, at most 1, that go this fraction of the way out."""
+        primal, dual = (
+            fraction / max([fraction, *(-share.min() for share in shares)])
+            for shares in (self.slack_shares, self.dual_shares)
+        )
+        return primal, dual
+
+
+def starting_point(program: QuadraticProgram) -> Iterate:
+    """The point nearest 0 that is well inside the bounds, with duals that balance the gradient."""
+    zero = 0 * program.rhs.sum()
+    margin = np.minimum((program.upper - program.lower) / 2, _START + zero)
+    x = np.minimum(np.maximum(program.lower + margin, zero), program.upper - margin)
+    product = _START * (_START * program.quadratic + np.abs(program.linear))
+    product = np.where(product > 0, product, max(product.max(), 1 + zero))
+    sides = []
+    for sign, bound in ((1, program.lower), (-1, program.upper)):
+        if (bounded := np.flatnonzero(np.abs(bound) < np.inf)).size:
+            is_run = bounded[-1] - bounded[0] + 1 == bounded.size
+            at = slice(bounded[0], bounded[-1] + 1) if is_run else bounded
+            slack = np.maximum(sign * (x[at] - bound[at]), margin[at])
+            sides.append(Side(at, sign, slack, product[at] / slack, product[at]))
+    return _evaluate(program, x, 0 * program.rhs, sides)
+
+
+def advance(program: QuadraticProgram, point: Iterate, step: Direction, fraction: float) -> Iterate:
+    """The next point along a direction."""
+    primal, dual = step.lengths(fraction)
+    sides = []
+    for side, u, v in zip(point.sides, step.slack_shares, step.dual_shares, strict=True):
+        slack, force = side.slack * (u * primal + 1), side.dual * (v * dual + 1)
+        sides.append(Side(side.at, side.sign, slack, force, slack * force))
+    return _evaluate(program, step.x * primal + point.x, step.y * dual + point.y, sides)
+
+
+def _evaluate(program: QuadraticProgram, x: Numbers, y: Numbers, sides: list[Side]) -> Iterate:
+    gradient = program.quadratic * x + program.linear
+    shortfall = program.rhs - program.matrix @ x
+    pull = program.matrix.T @ y - gradient
+    stationarity = pull.copy()
+    for side in sides:
+        side.push(stationarity, side.dual)
+    complementarity = sum(side.product.sum() for side in sides)
+    objective = (x @ gradient + x @ program.linear) / 2
+    infeasibility = max(
+        _largest(shortfall) / (_largest(program.rhs) or 1),
+        _largest(stationarity) / max(_largest(gradient), 1),
+    )
+    gap = complementarity / max(abs(objective), 1)
+    return Iterate(x, y, sides, shortfall, pull, complementarity, infeasibility, gap)
+
+
+def _largest(values: Numbers) -> Any:
+    return max(values.max(), -values.min())
+
+
+def scaling(program: QuadraticProgram, point: Iterate, rho: float) -> Numbers:
+    """The diagonal of (Q + Θ⁻¹ + ρI)⁻¹."""
+    curvature = program.quadratic + rho
+    for side in point.sides:
+        curvature[side.at] += side.dual / side.slack
+    return 1 / curvature
+
+
+@dataclass(frozen=True, eq=False)
+class NewtonSystem:
+    """The linearised optimality conditions at a point, factorised once for several directions."""
+
+    program: QuadraticProgram
+    point: Iterate
+    solver: LinearSolver
+    theta: Numbers
+    shortfall: Numbers
+    pull: Numbers
+
+    def direction(self, goals: list[Numbers] | None, accuracy: float) -> Direction:
+        """The direction that takes each slack·dual to its goal, or to zero for None."""
+        matrix, sides, pull = self.program.matrix, self.point.sides, self.pull
+        if goals is not None:
+            pull = pull.copy()
+            for side, goal in zip(sides, goals, strict=True):
+                side.push(pull, goal / side.slack)
+        dy = self.solver.solve(self.shortfall - matrix @ (self.theta * pull), accuracy)
+        dx = (matrix.T @ dy + pull) * self.theta
+        slack_shares = [
+            dx[side.at] / side.slack if side.sign > 0 else -(dx[side.at] / side.slack)
+            for side in sides
+        ]
+        dual_shares = [-1 - share for share in slack_shares]
+        if goals is not None:
+            for share, side, goal in zip(dual_shares, sides, goals, strict=True):
+                share += goal / side.product
+        return Direction(dx, dy, slack_shares, dual_shares)

@@ -1,0 +1,30 @@
+"""Linear solvers for the Schur complement, and the choice between them."""
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from .base import Diagonal, LinearSolver, SparseSolver
+from .cholesky import analyse
+from .direct import Direct
+from .fill import is_narrow, level_width
+from .iterative import ConjugateGradients
+from .schur import Schur
+
+__all__ = ["LinearSolver", "SparseSolver", "choose"]
+
+_CHEAP_TO_ORDER = 150_000
+_SMALL_WORLD = 1 / 8
+
+
+def choose(matrix: csc_array) -> SparseSolver:
+    """The solver that suits L·diag(θ)·Lᵀ for this L, judged by the predicted fill."""
+    matrix = csc_array(matrix)
+    if np.diff(matrix.indptr).max(initial=0) <= 1:
+        return Diagonal(matrix)
+    schur, size = Schur(matrix), matrix.shape[0]
+    # On a large small-world network, even the ordering costs more than conjugate gradients.
+    if schur.lower.nnz <= _CHEAP_TO_ORDER or level_width(schur.lower) < _SMALL_WORLD * size:
+        cholesky = analyse(schur.lower)
+        if is_narrow(cholesky.width, size):
+            return Direct(schur, cholesky)
+    return ConjugateGradients(schur)

@@ -1,0 +1,31 @@
+"""Solves with the Schur complement by factorising it."""
+
+from ...arrays import Vector
+from .base import SparseSolver
+from .cholesky import Cholesky
+from .schur import Schur
+
+_RETRIES = 5
+
+
+class Direct(SparseSolver):
+    """A factorisation that fails is tried again with a hundred times the regularisation."""
+
+    def __init__(self, schur: Schur, cholesky: Cholesky) -> None:
+        self.name = cholesky.name
+        self._schur, self._cholesky = schur, cholesky
+
+    def factor_nnz(self) -> int:
+        return self._cholesky.nnz()
+
+    def factor(self, theta: Vector, delta: float) -> None:
+        for retry in range(_RETRIES):
+            self._schur.assemble(theta, delta * 100**retry)
+            try:
+                return self._cholesky.factorise(self._schur.lower)
+            except ArithmeticError:
+                continue
+        raise ArithmeticError("the Schur complement is not positive definite")
+
+    def solve(self, rhs: Vector, accuracy: float) -> Vector:
+        return self._cholesky.solve(rhs)

@@ -1,0 +1,85 @@
+"""A `Problem` as a smooth, well-scaled `QuadraticProgram`.
+
+Where the 1-norm applies, x = p − m with p ≥ 0 and 0 ≤ m ≤ −lower, at the cost p² + m² + τ(p + m).
+One of the two is zero at the optimum, so nothing changes, and no constraint is added.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from ..arrays import Indices, Vector
+from .problem import Problem
+from .program import QuadraticProgram
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """The program, and the way back to the problem's own variables and multipliers."""
+
+    program: QuadraticProgram
+    _shape: tuple[int, int]
+    _columns: Indices
+    _column_scale: Vector
+    _rows: Indices
+    _row_scale: Vector
+    _cost: float
+
+    def primal(self, x: Vector) -> Vector:
+        """The problem's x."""
+        return np.bincount(self._columns, self._column_scale * x, minlength=self._shape[1])
+
+    def dual(self, y: Vector) -> Vector:
+        """The problem's multipliers."""
+        return np.bincount(self._rows, self._cost * self._row_scale * y, minlength=self._shape[0])
+
+    def residual(self, residual: Vector) -> Vector:
+        """A residual of the problem's constraints, in the program's units."""
+        return self._row_scale * residual[self._rows]
+
+
+def split(problem: Problem) -> Split:
+    """Split, give each constraint the norm 1, and scale x and the objective by the size of b.
+
+    Variables come in the order free, bounded below, boxed, so that each bound covers one slice.
+    """
+    whole, rises, falls = _parts(problem)
+    columns = np.concatenate((whole, rises, falls))
+    sign = np.repeat([1.0, -1.0], [whole.size + rises.size, falls.size])
+    picked = problem.matrix[:, columns]
+    squares = np.bincount(picked.indices, picked.data**2, minlength=picked.shape[0])
+    rows = np.flatnonzero(squares)
+    norms = np.sqrt(squares[rows])
+    position = (np.cumsum(squares > 0) - 1).astype(picked.indices.dtype).take(picked.indices)
+    values = picked.data * np.repeat(sign, np.diff(picked.indptr)) / norms.take(position)
+    matrix = csc_array((values, position, picked.indptr), shape=(rows.size, columns.size))
+
+    rhs = problem.rhs[rows] / norms
+    size = float(np.sqrt(np.mean(rhs**2))) if rhs.any() else 1.0
+    cost = size * (size + float(problem.tau.max(initial=0)))
+    weight = problem.weight[columns]
+    program = QuadraticProgram(
+        quadratic=weight * (2 * size**2 / cost),
+        linear=weight * problem.tau[columns] * (size / cost),
+        matrix=matrix,
+        rhs=rhs / size,
+        lower=np.concatenate((problem.lower[whole] / size, np.zeros(rises.size + falls.size))),
+        upper=np.concatenate(
+            (np.full(whole.size + rises.size, np.inf), -problem.lower[falls] / size)
+        ),
+    )
+    return Split(program, problem.matrix.shape, columns, sign * size, rows, 1 / (size * norms), cost)
+
+
+def _parts(problem: Problem) -> tuple[Indices, Indices, Indices]:
+    """The variables that stay whole, those that get a p, and those that get an m."""
+    smooth, free = problem.tau == 0, np.isinf(problem.lower)
+    may_rise, may_fall = np.ones_like(smooth), problem.lower < 0
+    if (np.diff(problem.matrix.indptr) == 1).all():
+        # Where rows share no variable, each moves only in the direction of its row's b.
+        wanted = problem.rhs.take(problem.matrix.indices)
+        may_rise, may_fall = wanted > 0, may_fall & (wanted < 0)
+    moves = smooth & (may_rise | may_fall)
+    whole = np.concatenate((np.flatnonzero(moves & free), np.flatnonzero(moves & ~free)))
+    return whole, np.flatnonzero(may_rise & ~smooth), np.flatnonzero(may_fall & ~smooth)
