@@ -106,7 +106,8 @@ def weights_on(matrix: csr_array, marked: csr_array) -> csr_array:
 def _sample(matrix: csr_array, at: csr_array) -> Vector:
     if at.nnz == 0:
         return np.zeros(0)
-    return np.asarray(matrix[major_indices(at), at.indices], dtype=float)
+    # SciPy fails on index arrays that do not own their memory, as unpickled ones do not.
+    return np.asarray(matrix[major_indices(at), at.indices.copy()], dtype=float)
 
 
 def _is_dense_mask(pattern: Any, network: Network) -> bool:
