@@ -1,10 +1,12 @@
 """From a nearly optimal interior point to a solution with exact zeros."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..arrays import Vector
-from .iterate import Iterate, scaling
+from ..arrays import Mask, Vector
 from .ipm import Settings
+from .iterate import Iterate, scaling
 from .linear import LinearSolver
 from .program import QuadraticProgram
 
@@ -12,26 +14,57 @@ _ROUNDS = 4
 _ACCURACY = 1e-4
 # Pinned variables keep this share of their θ, which holds loose clusters of rows in place.
 _PINNED = 1e-3
+_TREND_FALL = 10
+
+
+@dataclass(frozen=True, eq=False)
+class _Snapshot:
+    mu: float
+    ratios: list[Vector]
+
+
+class Trend:
+    """Tells which bounds hold at the optimum, from how slack/dual moves as μ falls.
+
+    The ratio goes as 1/μ where a bound is slack, as μ where it binds, and stays put where it only
+    just holds. These are Tapia's indicators, and they need no threshold on size.
+    """
+
+    def __init__(self, start: Iterate) -> None:
+        self._older = self._newer = self._snapshot(start)
+
+    def follow(self, point: Iterate) -> None:
+        """Take note of an iterate, if μ has fallen enough for it to be told from the last."""
+        if point.complementarity * _TREND_FALL <= self._newer.mu:
+            self._older, self._newer = self._newer, self._snapshot(point)
+
+    def holding(self, point: Iterate) -> list[Mask]:
+        """For each side of the point, the bounds that hold."""
+        then = self._older
+        return [
+            side.slack / side.dual < ratio * np.sqrt(then.mu / point.complementarity)
+            for side, ratio in zip(point.sides, then.ratios, strict=True)
+        ]
+
+    @staticmethod
+    def _snapshot(point: Iterate) -> _Snapshot:
+        return _Snapshot(point.complementarity, [side.slack / side.dual for side in point.sides])
 
 
 def purify(
     program: QuadraticProgram,
-    previous: Iterate,
     point: Iterate,
+    trend: Trend,
     solver: LinearSolver,
     settings: Settings,
     allowed: Vector,
 ) -> Vector:
-    """Pin the variables that are heading for a bound, and let the rest meet the constraints.
-
-    Tapia's indicators tell which those are: over the last step, the slack of a bound that holds at
-    the optimum shrinks at least as fast as its dual. They need no threshold on size.
-    """
+    """Pin the variables whose bounds hold, and move the rest until the residual is as allowed."""
     x, moving = point.x.copy(), np.ones(point.x.size, dtype=bool)
-    for old, new in zip(previous.sides, point.sides, strict=True):
+    for side, holds in zip(point.sides, trend.holding(point), strict=True):
         pinned = np.zeros_like(moving)
-        pinned[new.at] = new.slack / old.slack < np.minimum(2 * new.dual / old.dual, 0.75)
-        np.copyto(x, program.lower if new.sign > 0 else program.upper, where=pinned)
+        pinned[side.at] = holds
+        np.copyto(x, program.lower if side.sign > 0 else program.upper, where=pinned)
         moving &= ~pinned
     theta = scaling(program, point, settings.rho)
     solver.factor(np.where(moving, theta, _PINNED * theta), settings.delta)

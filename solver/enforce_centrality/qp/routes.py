@@ -4,7 +4,6 @@ import logging
 from collections import deque
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from .ipm import Settings, iterates
 from .linear import SparseSolver, choose
 from .newton import newton_points
 from .problem import Problem
-from .purify import purify
+from .purify import Trend, purify
 from .split import Split, split
 
 log = logging.getLogger("enforce_centrality")
@@ -89,7 +88,11 @@ class Routes:
         program = self._split.program
         settings = Settings(correctors=2 if solver.name in ("cholmod", "superlu") else 0)
         shortfalls: deque[float] = deque(maxlen=_STALL_WINDOW + 1)
-        for previous, point in pairwise(iterates(program, solver, settings)):
+        points = iterates(program, solver, settings)
+        point = next(points)
+        trend, y = Trend(point), point.y
+        for point in points:
+            trend.follow(point)
             self._iterations += 1
             log.info(
                 "PS-IPM iteration %d: infeasibility %.1e, gap %.1e",
@@ -97,11 +100,12 @@ class Routes:
             )
             shortfalls.append(float(np.abs(point.shortfall).max()))
             if len(shortfalls) > _STALL_WINDOW and shortfalls[-1] > shortfalls[0] / 2:
-                self._prover.check_direction(self._split.dual(point.y - previous.y))
+                self._prover.check_direction(self._split.dual(point.y - y))
+            y = point.y
             if point.gap <= _GAP_MARGIN * self._tol:
                 allowed = self._split.residual(self._allowed)
                 try:
-                    x = purify(program, previous, point, solver, settings, 1e-3*allowed)
+                    x = purify(program, point, trend, solver, settings, 1e-3*allowed)
                 except ArithmeticError:
                     continue
                 yield from self._if_good(x, point.y)
