@@ -7,11 +7,14 @@ is checked here with a margin for rounding, whichever way it was found.
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import eye_array, hstack
 
 from ..arrays import EPS, Vector, major_indices
 from .problem import Problem
+from .program import QuadraticProgram
 
 _CUTS_TRIED = 4
+_LP_SECONDS = 60
 
 
 class Infeasible(Exception):
@@ -20,6 +23,25 @@ class Infeasible(Exception):
     def __init__(self, ray: Vector) -> None:
         super().__init__("the constraints have no solution within the bounds")
         self.ray = ray
+
+
+def least_violation_ray(program: QuadraticProgram) -> Vector:
+    """The multipliers of the linear program that minimises ‖Lx − b‖₁, by HiGHS.
+
+    They are a proof if there is one, but take longer to find than PS-IPM's own directions.
+    """
+    from scipy.optimize import linprog
+
+    rows, columns = program.matrix.shape
+    bounds = np.column_stack((program.lower, program.upper))
+    answer = linprog(
+        np.repeat([0.0, 1.0], [columns, 2 * rows]),
+        A_eq=hstack((program.matrix, eye_array(rows), -eye_array(rows))),
+        b_eq=program.rhs,
+        bounds=np.vstack((bounds, np.tile([0, np.inf], (2 * rows, 1)))),
+        options={"time_limit": _LP_SECONDS},
+    )
+    return answer.eqlin.marginals if answer.success else np.zeros(rows)
 
 
 class Prover:

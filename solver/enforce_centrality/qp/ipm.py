@@ -3,7 +3,7 @@
 The outer loop is the proximal point method, which adds ρ/2‖x − xₖ‖² to the objective and
 δ(y − yₖ) to the constraints. Each of its subproblems is solved, inexactly, by Mehrotra's
 predictor-corrector steps with the Schur complement L(Q + Θ⁻¹ + ρI)⁻¹Lᵀ + δI. Here δ is relative to
-that matrix's diagonal.
+one plus that matrix's diagonal.
 """
 
 from collections.abc import Iterator
@@ -22,6 +22,8 @@ _INNER_PROGRESS = 0.1
 _PREDICTOR_ACCURACY = 1e-2
 _CORRECTOR_ACCURACY = 1e-3
 _LONG_STEP = 0.9
+_CENTRING = 0.3
+_CAUTIOUS = 0.9
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ class Settings:
     """The stopping tolerance, the regularisation, and the number of centrality correctors."""
 
     tol: float = 1e-9
-    rho: float = 1e-10
-    delta: float = 1e-13
+    rho: float = 1e-8
+    delta: float = 1e-14
     max_iterations: int = 150
     correctors: int = 2
 
@@ -79,11 +81,10 @@ def _proximal_steps(
             try:
                 with np.errstate(over="raise", divide="raise", invalid="raise"):
                     system = _linearise(program, point, centre, solver, settings)
-                    step = _predict_and_correct(system, settings.correctors)
-                    point = advance(program, point, step, _TO_BOUNDARY)
+                    point, length = _step(system, settings.correctors)
             except ArithmeticError:
                 return
-            left *= 1 - min(step.lengths())
+            left *= 1 - length
             yield point
 
 
@@ -101,8 +102,22 @@ def _linearise(
     if point is not centre:
         pull = pull - (point.x - centre.x) * settings.rho
         diagonal = (program.matrix * program.matrix) @ theta
-        shortfall = shortfall - diagonal * (point.y - centre.y) * settings.delta
+        shortfall = shortfall - (diagonal + 1) * (point.y - centre.y) * settings.delta
     return NewtonSystem(program, point, solver, theta, shortfall, pull)
+
+
+def _step(system: NewtonSystem, correctors: int) -> tuple[Iterate, float]:
+    """The next iterate, and the length of the step to it."""
+    program, point = system.program, system.point
+    step = _predict_and_correct(system, correctors)
+    length = step.length(_TO_BOUNDARY)
+    following = advance(program, point, step, length)
+    if following.complementarity > point.complementarity and point.infeasibility < point.gap / 1e3:
+        # Mehrotra's second-order term can make a feasible point cycle; a plain step cannot.
+        step = system.direction([point.mu * _CENTRING] * len(point.sides), _CORRECTOR_ACCURACY)
+        length = step.length(_CAUTIOUS)
+        following = advance(program, point, step, length)
+    return following, length
 
 
 def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
@@ -111,35 +126,32 @@ def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
     if not point.sides:
         return system.direction(None, _CORRECTOR_ACCURACY)
     affine = system.direction(None, _PREDICTOR_ACCURACY)
-    reached = sum(product.sum() for product in _products(point, affine, *affine.lengths()))
-    pairs = sum(side.slack.size for side in point.sides)
-    mu = (reached / point.complementarity) ** 3 * point.complementarity / pairs
+    reached = sum(product.sum() for product in _products(point, affine, affine.length()))
+    mu = point.mu * min(reached / point.complementarity, 1) ** 3
     goals = [
         -(side.product * u * v) + mu
         for side, u, v in zip(point.sides, affine.slack_shares, affine.dual_shares, strict=True)
     ]
     step = system.direction(goals, _CORRECTOR_ACCURACY)
-    lengths = step.lengths()
     for _ in range(correctors):
-        if min(lengths) > _LONG_STEP:
+        if step.length() > _LONG_STEP:
             break
         # Try for a longer step, and steer the products that would leave [μ/10, 10μ] back in.
-        trial = _products(point, step, *(min(1, 1.5 * length + 0.2) for length in lengths))
+        trial = _products(point, step, min(1, 1.5 * step.length() + 0.2))
         goals = [
             goal + np.maximum(np.clip(product, mu / 10, mu * 10) - product, -10 * mu)
             for goal, product in zip(goals, trial, strict=True)
         ]
         corrected = system.direction(goals, _CORRECTOR_ACCURACY)
-        longer = corrected.lengths()
-        if sum(longer) < 1.01 * sum(lengths):
+        if corrected.length() < 1.01 * step.length():
             break
-        step, lengths = corrected, longer
+        step = corrected
     return step
 
 
-def _products(point: Iterate, step: Direction, primal: float, dual: float) -> list[Numbers]:
-    """Each slack·dual after steps of these lengths."""
+def _products(point: Iterate, step: Direction, length: float) -> list[Numbers]:
+    """Each slack·dual after a step of this length."""
     return [
-        (u * primal + 1) * (v * dual + 1) * side.product
+        (u * length + 1) * (v * length + 1) * side.product
         for side, u, v in zip(point.sides, step.slack_shares, step.dual_shares, strict=True)
     ]

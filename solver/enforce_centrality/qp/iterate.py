@@ -4,6 +4,7 @@ Everything here is plain array arithmetic, so it runs on float64 and on mpmath n
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from .linear import LinearSolver
 from .program import Numbers, QuadraticProgram
 
-# The start lies this far inside the bounds, in a program scaled so that x is near 1.
+# The start lies at least this far inside the bounds, in a program scaled so that x is near 1.
 _START = 10
 
 
@@ -50,6 +51,11 @@ class Iterate:
     gap: Any
 
     @property
+    def mu(self) -> Any:
+        """The mean of slack·dual."""
+        return self.complementarity / sum(side.slack.size for side in self.sides)
+
+    @property
     def distance(self) -> Any:
         """The largest of the relative primal residual, dual residual and gap."""
         return max(self.infeasibility, self.gap)
@@ -64,21 +70,22 @@ class Direction:
     slack_shares: list[Numbers]
     dual_shares: list[Numbers]
 
-    def lengths(self, fraction: float = 1) -> tuple[Any, Any]:
-        """The primal and dual step lengths, at most 1, that go this fraction of the way out."""
-        primal, dual = (
-            fraction / max([fraction, *(-share.min() for share in shares)])
-            for shares in (self.slack_shares, self.dual_shares)
-        )
-        return primal, dual
+    @cached_property
+    def _steepest(self) -> Any:
+        return max((-share.min() for share in self.slack_shares + self.dual_shares), default=0)
+
+    def length(self, fraction: float = 1) -> Any:
+        """The step length, at most 1, that goes this fraction of the way to the boundary."""
+        return fraction / max(fraction, self._steepest)
 
 
 def starting_point(program: QuadraticProgram) -> Iterate:
     """The point nearest 0 that is well inside the bounds, with duals that balance the gradient."""
     zero = 0 * program.rhs.sum()
-    margin = np.minimum((program.upper - program.lower) / 2, _START + zero)
+    size = max(_START + zero, _largest(program.rhs))
+    margin = np.minimum((program.upper - program.lower) / 2, size)
     x = np.minimum(np.maximum(program.lower + margin, zero), program.upper - margin)
-    product = _START * (_START * program.quadratic + np.abs(program.linear))
+    product = (program.quadratic * size + np.abs(program.linear)) * size
     product = np.where(product > 0, product, max(product.max(), 1 + zero))
     sides = []
     for sign, bound in ((1, program.lower), (-1, program.upper)):
@@ -90,14 +97,13 @@ def starting_point(program: QuadraticProgram) -> Iterate:
     return _evaluate(program, x, 0 * program.rhs, sides)
 
 
-def advance(program: QuadraticProgram, point: Iterate, step: Direction, fraction: float) -> Iterate:
+def advance(program: QuadraticProgram, point: Iterate, step: Direction, length: Any) -> Iterate:
     """The next point along a direction."""
-    primal, dual = step.lengths(fraction)
     sides = []
     for side, u, v in zip(point.sides, step.slack_shares, step.dual_shares, strict=True):
-        slack, force = side.slack * (u * primal + 1), side.dual * (v * dual + 1)
+        slack, force = side.slack * (u * length + 1), side.dual * (v * length + 1)
         sides.append(Side(side.at, side.sign, slack, force, slack * force))
-    return _evaluate(program, step.x * primal + point.x, step.y * dual + point.y, sides)
+    return _evaluate(program, step.x * length + point.x, step.y * length + point.y, sides)
 
 
 def _evaluate(program: QuadraticProgram, x: Numbers, y: Numbers, sides: list[Side]) -> Iterate:

@@ -14,8 +14,7 @@ from .program import QuadraticProgram
 
 _MAX_STEPS = 30
 _DELTA = 1e-13
-# Entries at their bounds keep this share of their slope, so that no row is ever cut off.
-_AT_BOUND = 1e-7
+_SMOOTHING = 1e-4
 _GUESSING_ACCURACY = 1e-2
 _SETTLED_ACCURACY = 1e-5
 
@@ -27,16 +26,23 @@ def newton_points(program: QuadraticProgram, solver: LinearSolver) -> Iterator[t
     """
     slope = 1 / program.quadratic
     x, y = np.zeros(slope.size), np.zeros(program.rhs.size)
-    moving, settled = np.ones(slope.size, dtype=bool), False
+    wish, shortfall = x, program.rhs
+    moving, settled, touches = np.ones(slope.size, dtype=bool), 0, abs(program.matrix).T
     for _ in range(_MAX_STEPS):
-        if not settled:
+        if settled != 1:
+            # An entry at its bound has no slope, and rows left with none would shoot off. Lend it
+            # some, in proportion to the residual near it and to how close it is to moving.
+            near = _SMOOTHING * (touches @ np.abs(shortfall)) + np.finfo(float).tiny
+            share = near / (near + (x - wish)) + _DELTA
             try:
-                solver.factor(np.where(moving, slope, _AT_BOUND * slope), _DELTA)
+                solver.factor(slope * share, _DELTA)
             except ArithmeticError:
                 return
         accuracy = _SETTLED_ACCURACY if settled else _GUESSING_ACCURACY
-        y = y + solver.solve(program.rhs - program.matrix @ x, accuracy)
-        x = np.maximum(slope * (program.matrix.T @ y), program.lower)
+        y = y + solver.solve(shortfall, accuracy)
+        wish = slope * (program.matrix.T @ y)
+        x = np.maximum(wish, program.lower)
+        shortfall = program.rhs - program.matrix @ x
         guess, moving = moving, x > program.lower
-        settled = np.array_equal(guess, moving)
+        settled = settled + 1 if np.array_equal(guess, moving) else 0
         yield x, y

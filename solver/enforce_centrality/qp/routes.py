@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Vector
 from .exact import solve_rows
-from .infeasibility import Prover
+from .infeasibility import Prover, least_violation_ray
 from .ipm import Settings, iterates
 from .linear import SparseSolver, choose
 from .newton import newton_points
@@ -26,6 +26,7 @@ Candidates = Iterator[tuple[Vector, Vector]]
 _RESIDUAL_MARGIN = 1e-2
 _GAP_MARGIN = 0.1
 _STALL_WINDOW = 3
+_EXHAUSTED = 1e-30
 
 
 class Routes:
@@ -45,15 +46,15 @@ class Routes:
         if method == "exact":
             yield solve_rows(problem)
             return
-        if not problem.rhs.any():
+        if problem.rhs.any():
+            if problem.matrix.nnz > problem.lower.size:
+                self._prover.check_ceilings()
+            self._solver = solver = choose(self._split.program.matrix)
+            if method == "auto" and not problem.tau.any():
+                yield from self._newton(solver)
+            yield from self._interior(solver)
+        if (np.abs(problem.rhs) <= self._allowed).all():
             yield np.zeros(problem.lower.size), np.zeros(problem.rhs.size)
-            return
-        if problem.matrix.nnz > problem.lower.size:
-            self._prover.check_ceilings()
-        self._solver = solver = choose(self._split.program.matrix)
-        if method == "auto" and not problem.tau.any():
-            yield from self._newton(solver)
-        yield from self._interior(solver)
 
     def record(self) -> dict[str, Any]:
         """What has been done so far."""
@@ -86,7 +87,7 @@ class Routes:
     def _interior(self, solver: SparseSolver) -> Candidates:
         self._method = "ps-ipm"
         program = self._split.program
-        settings = Settings(correctors=2 if solver.name in ("cholmod", "superlu") else 0)
+        settings = Settings(correctors=0 if solver.name == "diagonal" else 2)
         shortfalls: deque[float] = deque(maxlen=_STALL_WINDOW + 1)
         points = iterates(program, solver, settings)
         point = next(points)
@@ -109,6 +110,9 @@ class Routes:
                 except ArithmeticError:
                     continue
                 yield from self._if_good(x, point.y)
+            if point.gap < _EXHAUSTED:
+                break
+        self._prover.check_direction(self._split.dual(least_violation_ray(program)))
 
     def _if_good(self, scaled_x: Vector, scaled_y: Vector) -> Candidates:
         problem = self._problem

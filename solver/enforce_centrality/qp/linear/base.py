@@ -9,8 +9,17 @@ from ...arrays import Vector, with_data
 from ..program import Numbers
 
 
+def regularised(diagonal: Numbers, delta: float) -> Numbers:
+    """d + δ(d + 1). The relative part outweighs rounding in a factorisation of a singular S.
+
+    The absolute part holds a multiplier in place when its constraint pins variables to their
+    bounds, and d falls to zero.
+    """
+    return diagonal + (diagonal + 1) * delta
+
+
 class LinearSolver(Protocol):
-    """Solves with S = L·diag(θ)·Lᵀ, whose diagonal is raised by the share δ."""
+    """Solves with S = L·diag(θ)·Lᵀ, whose diagonal is `regularised` by δ."""
 
     def factor(self, theta: Numbers, delta: float) -> None:
         """Prepare for this θ. Raises `ArithmeticError` if S cannot be factorised."""
@@ -42,7 +51,7 @@ class Diagonal(SparseSolver):
         return self._diagonal.size
 
     def factor(self, theta: Vector, delta: float) -> None:
-        self._diagonal = (self._squares @ theta) * (1 + delta)
+        self._diagonal = regularised(self._squares @ theta, delta)
 
     def solve(self, rhs: Vector, accuracy: float) -> Vector:
         return rhs / self._diagonal

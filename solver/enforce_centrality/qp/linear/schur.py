@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...arrays import Vector, with_data
+from .base import regularised
 
 
 class Schur:
@@ -26,8 +27,8 @@ class Schur:
         self.diagonal: Vector = np.ones(size)
 
     def assemble(self, theta: Vector, delta: float) -> None:
-        """Fill in the values, with the diagonal raised by the share δ."""
-        self.diagonal = (self._squares @ theta) * (1 + delta)
+        """Fill in the values, with the diagonal regularised by δ."""
+        self.diagonal = regularised(self._squares @ theta, delta)
         self.lower.data = self.values(theta)
 
     def values(self, theta: Vector) -> Vector:
