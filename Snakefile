@@ -1,0 +1,26 @@
+# Rebuilds the experiments of Cipolla, Durastante and Meini. See docs/workflow.md.
+#
+#   snakemake --cores 2                      the paper
+#   snakemake --cores 2 --config run=demo    small networks, with no download
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/networks.smk"
+include: "workflow/rules/cells.smk"
+include: "workflow/rules/report.smk"
+
+
+onstart:
+    require_hosts()
+
+
+rule all:
+    input:
+        CELLS_CSV,
+        f"{REPORTS}/index.html",
+    default_target: True
+    localrule: True

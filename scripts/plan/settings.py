@@ -1,0 +1,146 @@
+"""A run's settings: the user's config over the run's file over the defaults, checked."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.exceptions import best_match
+
+from .code import ROOT
+
+EXPERIMENTS = ("tables", "heatmaps", "sioux_falls", "tsdp", "solvers", "precision", "theory")
+SOURCES = ("collection", "file", "generator")
+
+_RUNS = ("paper", "demo")
+
+
+class BadSetting(ValueError):
+    """A setting that stops the run before any job."""
+
+    def __init__(self, key: Iterable[Any], problem: str) -> None:
+        super().__init__(f"config key '{'.'.join(map(str, key))}': {problem}")
+
+
+def load(user: dict[str, Any]) -> dict[str, Any]:
+    """The settings of the run that `user` names. An experiment set to null is left out."""
+    run = str(user.get("run", _RUNS[0]))
+    layers = ["defaults", "networks", *([run] if run in _RUNS else [])]
+    settings: dict[str, Any] = {}
+    for layer in [*(_read(ROOT / "config" / f"{name}.yaml") for name in layers), user]:
+        settings = _merged(settings, layer)
+    schema = _read(ROOT / "workflow" / "schemas" / "config.yaml")
+    settings = _typed(settings | {"run": run}, schema)
+    if error := best_match(Draft202012Validator(schema).iter_errors(settings)):
+        raise _explained(error)
+    if not settings.keys() & EXPERIMENTS:
+        problem = f"{run!r} is not paper or demo, and no --configfile gives it an experiment"
+        raise BadSetting(["run"], "every experiment is null" if run in _RUNS else problem)
+    if (tables := settings.get("tables")) and not (tables.get("taus") or tables.get("betas")):
+        raise BadSetting(["tables"], "give taus or betas")
+    settings["networks"] = _networks_in_use(settings)
+    for key in ("mirror", "cache"):
+        if key in settings:
+            settings[key] = str(Path(settings[key]).expanduser())
+    if "mirror" in settings and not Path(settings["mirror"]).is_dir():
+        raise BadSetting(["mirror"], f"{settings['mirror']} is not a folder")
+    return settings
+
+
+def _read(path: Path) -> dict[str, Any]:
+    return yaml.safe_load(path.read_text(encoding="utf-8"))
+
+
+def _merged(below: Any, above: Any) -> Any:
+    """Mappings merge key by key and null removes a key; all else, lists too, is replaced."""
+    if not isinstance(above, dict):
+        return above
+    merged = dict(below) if isinstance(below, dict) else {}
+    for key, value in above.items():
+        merged[str(key)] = _merged(merged.get(str(key)), value)
+    return {key: value for key, value in merged.items() if value not in (None, "null")}
+
+
+def _typed(value: Any, schema: dict[str, Any]) -> Any:
+    """Numbers where the schema wants them: YAML reads 1e-3 as text, and so does --config."""
+    kind = schema.get("type")
+    if kind == "object" and isinstance(value, dict):
+        known, other = schema.get("properties", {}), schema["additionalProperties"] or {}
+        return {key: _typed(item, known.get(key, other)) for key, item in value.items()}
+    if kind == "array" and isinstance(value, list):
+        return [_typed(item, schema["items"]) for item in value]
+    if kind == "boolean" and isinstance(value, str):
+        return {"true": True, "false": False}.get(value.lower(), value)
+    if kind in ("number", "integer") and type(value) in (str, int, float):
+        with suppress(ValueError):
+            number = float(value)
+            # NaN passes every bound of a schema; as text it fails on its type.
+            if not math.isfinite(number):
+                return str(value)
+            return int(number) if kind == "integer" and number.is_integer() else number
+    return value
+
+
+def _explained(error: ValidationError) -> BadSetting:
+    key = [part for part in error.absolute_path if isinstance(part, str)]
+    schema: Any = error.schema
+    if error.validator == "additionalProperties":
+        given: Any = error.instance
+        unknown = next(name for name in given if name not in schema["properties"])
+        return BadSetting([*key, unknown], f"no such key{_hint(unknown, schema['properties'])}")
+    meaning = f". Expected: {schema['description']}" if "description" in schema else ""
+    return BadSetting(key, error.message + meaning)
+
+
+def _hint(name: str, known: Iterable[str]) -> str:
+    nearest = get_close_matches(name, list(known), n=1)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def _networks_in_use(settings: dict[str, Any]) -> dict[str, Any]:
+    """The manifest's entries that experiments name. "Group/name" adds one, and becomes "name"."""
+    manifest, used = dict(settings["networks"]), {}
+    for key, given in _mentions(settings):
+        name = _short(given)
+        if (
+            name != given
+            and manifest.setdefault(name, {"collection": given}).get("collection") != given
+        ):
+            raise BadSetting(key, f"{name!r} is another network; name {given} under 'networks'")
+        if name not in manifest:
+            advice = "; write Group/name for a SuiteSparse matrix, or add it under 'networks'"
+            raise BadSetting(key, f"unknown network {name!r}{_hint(name, manifest) or advice}")
+        used[name] = _checked_source(name, manifest[name])
+    for experiment in (settings[name] for name in EXPERIMENTS if name in settings):
+        if "network" in experiment:
+            experiment["network"] = _short(experiment["network"])
+        else:
+            experiment["networks"] = list(dict.fromkeys(map(_short, experiment["networks"])))
+    return used
+
+
+def _mentions(settings: dict[str, Any]) -> Iterator[tuple[list[str], str]]:
+    for name in EXPERIMENTS:
+        experiment = settings.get(name, {})
+        yield from (([name, "networks"], network) for network in experiment.get("networks", ()))
+        if "network" in experiment:
+            yield [name, "network"], experiment["network"]
+
+
+def _short(name: str) -> str:
+    return name.rpartition("/")[2]
+
+
+def _checked_source(name: str, entry: dict[str, Any]) -> dict[str, Any]:
+    if len(entry.keys() & SOURCES) != 1:
+        raise BadSetting(["networks", name], f"give exactly one of {', '.join(SOURCES)}")
+    if "file" not in entry:
+        return entry
+    path = Path(entry["file"]).expanduser()
+    if not path.is_file():
+        raise BadSetting(["networks", name, "file"], f"{path} is not a file")
+    return entry | {"file": str(path)}

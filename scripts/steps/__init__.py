@@ -1,0 +1,1 @@
+"""The steps from a network to a row of cells.csv, one module a rule."""

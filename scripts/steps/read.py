@@ -1,0 +1,23 @@
+"""A user's own file as one of the workflow's networks."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from enforce_centrality.files import read_network
+
+from ..job import run
+from ..store import save_matrix
+
+
+def main(file: Path, options: dict[str, Any], output: Path) -> None:
+    """Store the network's matrix with its labels."""
+    network = read_network(file, **options)
+    print(network, *network.notes, sep="\n")
+    labels = np.array([str(network.label(node)) for node in range(network.size)])
+    save_matrix(output, network.matrix, labels=labels)
+
+
+if __name__ == "__main__":
+    run(main)

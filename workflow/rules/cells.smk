@@ -1,0 +1,106 @@
+"""From a matrix to its scores, a target, the optimal change and a row of cells.csv."""
+
+
+rule baseline:
+    input:
+        matrix=MATRIX,
+    output:
+        BASELINE,
+    log:
+        log_of(BASELINE),
+    group:
+        job_group
+    conda:
+        CONDA
+    resources:
+        mem_mb=job_memory,
+        runtime=job_minutes,
+    params:
+        code=code("scripts.steps.baseline"),
+        alpha=as_json(alpha_setting),
+    shell:
+        "python -m scripts.steps.baseline --matrix {input.matrix:q} --measure {wildcards.measure}"
+        " --alpha {params.alpha:q} --output {output:q} &> {log:q}"
+
+
+rule target:
+    input:
+        baseline=rules.baseline.output,
+    output:
+        TARGET,
+    log:
+        log_of(TARGET),
+    group:
+        job_group
+    conda:
+        CONDA
+    resources:
+        mem_mb=job_memory,
+        runtime=job_minutes,
+    params:
+        code=code("scripts.steps.target"),
+    shell:
+        "python -m scripts.steps.target --baseline {input.baseline:q}"
+        " --scenario {wildcards.scenario} --fraction {wildcards.fraction}"
+        " --output {output:q} &> {log:q}"
+
+
+rule solve:
+    input:
+        matrix=MATRIX,
+        target=rules.target.output,
+    output:
+        metrics=CELL,
+        delta=DELTA,
+    log:
+        log_of(CELL),
+    group:
+        job_group
+    conda:
+        CONDA
+    threads: job_threads
+    resources:
+        mem_mb=job_memory,
+        runtime=job_minutes,
+    params:
+        code=code("scripts.steps.solve"),
+        cell=as_json(cell_settings),
+        method=cell_method,
+    shell:
+        "python -m scripts.steps.solve --matrix {input.matrix:q} --target {input.target:q}"
+        " --cell {params.cell:q} --method {params.method}"
+        " --delta {output.delta:q} --metrics {output.metrics:q} &> {log:q}"
+
+
+rule cells:
+    input:
+        cell_files(CELLS),
+    output:
+        CELLS_CSV,
+    log:
+        log_of(CELLS_CSV),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=code("scripts.steps.collect"),
+    shell:
+        "python -m scripts.steps.collect --cells {input:q} --output {output:q} &> {log:q}"
+
+
+# It has no input, so that it starts no solve.
+rule cells_partial:
+    output:
+        cells=f"{RESULTS}/partial/cells.csv",
+        missing=f"{RESULTS}/partial/missing.csv",
+    log:
+        f"{LOGS}/partial/cells.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=code("scripts.steps.take_stock"),
+        stock=as_json(stock),
+    shell:
+        "python -m scripts.steps.take_stock --stock {params.stock:q}"
+        " --cells {output.cells:q} --missing {output.missing:q} &> {log:q}"

@@ -1,0 +1,62 @@
+"""Each network becomes one checked matrix, from the collection, a generator or a user's file."""
+
+
+rule fetch:
+    output:
+        MATRIX,
+    log:
+        log_of(MATRIX),
+    wildcard_constraints:
+        network=networks_with("collection"),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=code("scripts.steps.fetch"),
+        source=network_keys("collection", "url", "fingerprint"),
+        places=places,
+    shell:
+        "python -m scripts.steps.fetch --source {params.source:q} --places {params.places:q}"
+        " --output {output:q} &> {log:q}"
+
+
+rule generate:
+    output:
+        MATRIX,
+    log:
+        log_of(MATRIX),
+    wildcard_constraints:
+        network=networks_with("generator"),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=code("scripts.steps.generate"),
+        generator=lambda wildcards: NETWORKS[wildcards.network]["generator"],
+    shell:
+        "python -m scripts.steps.generate --generator {params.generator:q}"
+        " --output {output:q} &> {log:q}"
+
+
+rule read:
+    input:
+        # The file counts by its content, below, and not by its date.
+        lambda wildcards: ancient(NETWORKS[wildcards.network]["file"]),
+    output:
+        MATRIX,
+    log:
+        log_of(MATRIX),
+    wildcard_constraints:
+        network=networks_with("file"),
+    conda:
+        CONDA
+    resources:
+        mem_mb=job_memory,
+        runtime=job_minutes,
+    params:
+        code=code("scripts.steps.read"),
+        content=lambda wildcards: digest(Path(NETWORKS[wildcards.network]["file"])),
+        options=network_keys("undirected"),
+    shell:
+        "python -m scripts.steps.read --file {input:q} --options {params.options:q}"
+        " --output {output:q} &> {log:q}"

@@ -1,0 +1,1 @@
+"""The report, and the experiments that it presents."""

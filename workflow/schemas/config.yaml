@@ -1,0 +1,163 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The settings of one run. docs/workflow.md explains how they are layered.
+
+# Anchors rather than $ref, so that the loader can follow the types when it reads numbers.
+$defs:
+  name: &name
+    description: letters, digits and _ . + -
+    type: string
+    pattern: '^[A-Za-z0-9][A-Za-z0-9_.+-]*$'
+  network: &network
+    description: a name under 'networks', or Group/name of a SuiteSparse matrix
+    type: string
+    pattern: '^([A-Za-z0-9][A-Za-z0-9_.+-]*/)?[A-Za-z0-9][A-Za-z0-9_.+-]*$'
+  networks: &networks {type: array, minItems: 1, items: *network}
+  measure: &measure {enum: [katz, pagerank]}
+  scenario: &scenario {enum: [S1, S2, S2-index]}
+  fraction: &fraction
+    description: the share of the nodes whose scores change, in (0, 1]
+    type: number
+    exclusiveMinimum: 0
+    maximum: 1
+  fractions: &fractions {type: array, minItems: 1, items: *fraction}
+  beta: &beta
+    description: β in (0, 1], the weight of ‖Δ‖_F² against Σ|Δ|
+    type: number
+    exclusiveMinimum: 0
+    maximum: 1
+  betas: &betas {type: array, minItems: 1, items: *beta}
+  tau: &tau {description: τ = (1 − β)/β ≥ 0, type: number, minimum: 0}
+  proper: &proper
+    description: a number in (0, 1)
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  node: &node {description: "a node's number, from 1", type: integer, minimum: 1}
+  address: &address {description: an http or https address, type: string, pattern: '^https?://[^/]'}
+
+type: object
+additionalProperties: false
+required: [run, cache, download, alpha, tol, networks]
+properties:
+  run: *name
+  mirror: {description: a folder of Group/name.mat files to read instead of downloading, type: string}
+  cache: {description: the folder in which all runs keep their downloads, type: string}
+  download:
+    type: object
+    additionalProperties: false
+    required: [collection, timeout, attempts]
+    properties:
+      collection: *address
+      timeout: {<<: *positive, description: the seconds of silence after which an attempt ends}
+      attempts: {type: integer, minimum: 1, maximum: 10}
+  alpha:
+    description: α for the tables, the heat maps and the solver comparison
+    type: object
+    additionalProperties: false
+    required: [katz_times_radius, pagerank]
+    properties:
+      katz_times_radius: {<<: *proper, description: "αρ(A) for Katz, in (0, 1)"}
+      pagerank: *proper
+  tol: {<<: *proper, description: "the largest error and gap of a solved cell, in (0, 1)"}
+
+  networks:
+    description: where each network comes from, by name
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      dependentRequired: {url: [collection], fingerprint: [collection], undirected: [file]}
+      properties:
+        collection:
+          description: Group/name in the SuiteSparse collection, the mirror and the cache
+          type: string
+          pattern: '^[A-Za-z0-9][A-Za-z0-9_.+-]*/[A-Za-z0-9][A-Za-z0-9_.+-]*$'
+        url: {<<: *address, description: the address of a .mat file that the collection lacks}
+        fingerprint:
+          description: the 32 hexadecimal digits that the network's log prints
+          type: string
+          pattern: '^[0-9a-f]{32}$'
+        file: {description: a file in any format that read_network takes, type: string}
+        undirected: {description: whether each edge of the file goes both ways, type: boolean}
+        generator: {enum: [karate, les_miserables, mesh, scale_free, wide_weights]}
+        kind: {description: the type of graph for the dataset table, type: string}
+        entries: {description: the number of nonzeros; it sizes the jobs, type: integer, minimum: 1}
+        katz_alpha: {<<: *positive, description: "α for Katz, which an acyclic network needs"}
+
+  tables:
+    description: the result tables, one cell for each combination, solved by PS-IPM
+    type: object
+    additionalProperties: false
+    required: [networks, measures, scenarios, fractions]
+    properties:
+      networks: *networks
+      measures: {type: array, minItems: 1, items: *measure}
+      scenarios: {type: array, minItems: 1, items: *scenario}
+      fractions: *fractions
+      taus: {type: array, items: *tau}
+      betas: {type: array, items: *beta}
+  heatmaps:
+    description: the two heat maps of Katz under S1
+    type: object
+    additionalProperties: false
+    required: [networks, fractions, betas]
+    properties:
+      networks: *networks
+      fractions: *fractions
+      betas: *betas
+  sioux_falls:
+    description: Katz on a small network, drawn on its coordinates
+    type: object
+    additionalProperties: false
+    required: [network, betas, copies]
+    properties:
+      network: *network
+      betas: *betas
+      copies:
+        description: pairs of nodes, of which the first is to get the score of the second
+        type: array
+        minItems: 1
+        items: {type: array, minItems: 2, maxItems: 2, items: *node}
+  tsdp:
+    description: PageRank beside the linear programs of Gillis and Van Dooren
+    type: object
+    additionalProperties: false
+    required: [network, alpha, beta, nodes, factor]
+    properties:
+      network: *network
+      alpha: *proper
+      beta: *beta
+      nodes: {type: array, minItems: 1, items: *node}
+      factor: {<<: *positive, description: what the scores of those nodes are multiplied by}
+  solvers:
+    description: PS-IPM beside general QP solvers
+    type: object
+    additionalProperties: false
+    required: [networks, measure, scenario, fraction, taus, time_limit]
+    properties:
+      networks: *networks
+      measure: *measure
+      scenario: *scenario
+      fraction: *fraction
+      taus: {type: array, minItems: 1, items: *tau}
+      time_limit: {<<: *positive, description: the seconds that one solve may take}
+  precision:
+    description: the error that PS-IPM reaches at each tolerance, in double and extended precision
+    type: object
+    additionalProperties: false
+    required: [network, betas, tolerances, digits, pagerank_alpha]
+    properties:
+      network: *network
+      betas: *betas
+      tolerances: {type: array, minItems: 1, items: *proper}
+      digits: {description: the decimal digits of extended precision, type: integer, minimum: 17}
+      pagerank_alpha: *proper
+  theory:
+    description: the feasible constructions and the lower bounds beside the optimum
+    type: object
+    additionalProperties: false
+    required: [networks]
+    properties:
+      networks: *networks
