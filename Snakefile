@@ -19,8 +19,8 @@ onstart:
 
 
 rule all:
+    default_target: True
     input:
         CELLS_CSV,
         f"{REPORTS}/index.html",
-    default_target: True
     localrule: True

@@ -1,4 +1,4 @@
-# The profile for one machine. Snakemake reads it unasked, beneath any --profile.
+# The profile for one machine. Snakemake reads it unasked, also along with the Slurm profile.
 scheduler: greedy
 keep-going: true
 rerun-incomplete: true

@@ -1,7 +1,8 @@
 """What an unfinished run has, and what it lacks."""
 
+import json
+import sys
 from pathlib import Path
-from typing import Any
 
 from ..job import run
 from . import collect
@@ -9,8 +10,10 @@ from . import collect
 _COLUMNS = ("measure", "network", "scenario", "fraction", "tau", "log")
 
 
-def main(stock: dict[str, Any], cells: Path, missing: Path) -> None:
+def main(cells: Path, missing: Path) -> None:
     """Collect the finished cells, and list each other one with the log of the step it lacks."""
+    # On standard input, because a large grid is too long for one argument.
+    stock = json.load(sys.stdin)
     collect.main([Path(path) for path in stock["finished"]], cells)
     collect.write_rows(missing, _COLUMNS, stock["missing"])
 

@@ -1,4 +1,4 @@
-"""From a matrix to its scores, a target, the optimal change and a row of cells.csv."""
+# From a matrix to its scores, a target, the optimal change and a row of cells.csv.
 
 
 rule baseline:
@@ -102,5 +102,5 @@ rule cells_partial:
         code=code("scripts.steps.take_stock"),
         stock=as_json(stock),
     shell:
-        "python -m scripts.steps.take_stock --stock {params.stock:q}"
-        " --cells {output.cells:q} --missing {output.missing:q} &> {log:q}"
+        "python -m scripts.steps.take_stock --cells {output.cells:q} --missing {output.missing:q}"
+        " <<< {params.stock:q} &> {log:q}"

@@ -1,4 +1,4 @@
-"""The run's settings, its file patterns, and the functions that rules call."""
+# The run's settings, its file patterns, and the functions that rules call.
 
 import json
 import os
@@ -118,7 +118,9 @@ def network_keys(*keys):
 
 def places(wildcards, output):
     """Where matrices are to be had. Snakemake does not track a parameter that takes `output`."""
-    return json.dumps({key: config[key] for key in ("mirror", "cache", "download") if key in config})
+    return json.dumps(
+        {key: config[key] for key in ("mirror", "cache", "download") if key in config}
+    )
 
 
 def alpha_setting(wildcards):
@@ -167,8 +169,14 @@ def require_hosts():
     """Stop at once, and say so once, if a download is due and its host does not answer."""
     if "mirror" in config:
         return
-    due = [NETWORKS[job.wildcards.network] for job in workflow.dag.needrun_jobs() if job.name == "fetch"]
-    absent = [entry for entry in due if not Path(config["cache"], f"{entry['collection']}.mat").is_file()]
+    due = [
+        NETWORKS[job.wildcards.network]
+        for job in workflow.dag.needrun_jobs()
+        if job.name == "fetch"
+    ]
+    absent = [
+        entry for entry in due if not Path(config["cache"], f"{entry['collection']}.mat").is_file()
+    ]
     urls = [config["download"]["collection"]] if any("url" not in e for e in absent) else []
     try:
         for url in urls + [entry["url"] for entry in absent if "url" in entry]:

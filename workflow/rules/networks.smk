@@ -1,4 +1,4 @@
-"""Each network becomes one checked matrix, from the collection, a generator or a user's file."""
+# Each network becomes one checked matrix, from the collection, a generator or a user's file.
 
 
 rule fetch:

@@ -1,0 +1,50 @@
+# make demo | paper [MIRROR=DIR] | bench [MIRROR=DIR] | test | test-slurm | setup
+
+PYTHON ?= python3
+CORES ?= all
+export PYTHON
+
+BIN := .venv/bin
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+# Named by content, so that a new date on a file installs nothing.
+PINS := $(firstword $(shell cat envs/requirements*.txt pyproject.toml | cksum))
+READY := .venv/ready-$(PINS)
+SLURM_PLUGIN := .venv/slurm-$(PINS)
+
+.PHONY: demo paper bench test lint test-slurm setup
+
+demo: $(READY)
+	$(SNAKEMAKE) --config run=demo
+	@echo "The report is reports/demo/index.html"
+
+paper: $(READY)
+	$(SNAKEMAKE) $(if $(MIRROR),--config mirror="$(MIRROR)")
+	@echo "The report is reports/paper/index.html"
+
+bench: $(READY)
+	$(BIN)/python -m scripts.bench $(if $(MIRROR),--mirror "$(MIRROR)")
+
+test: lint
+	$(BIN)/python -m pytest -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+test-slurm: $(SLURM_PLUGIN)
+	PYTHONPATH="$(abspath $(SLURM_PLUGIN))" bash tests/workflow/slurm/with-cluster.sh \
+		$(BIN)/python -m pytest tests/workflow/slurm/check_cluster.py
+
+setup:
+	bash envs/setup.sh
+	@rm -f .venv/ready-* && touch $(READY)
+
+$(READY):
+	@$(MAKE) --no-print-directory setup
+
+$(SLURM_PLUGIN): | $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target $@ \
+		--requirement envs/requirements-slurm.txt
