@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - numpy>=2.0
-  - scipy>=1.15
+  - scipy>=1.17
   - networkx>=3.4
   - pandas>=2.2
   - jinja2>=3.1

@@ -12,11 +12,11 @@ from unittest.mock import patch
 
 import numpy as np
 import requests
-from scipy.io import loadmat
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csr_array
 
 from enforce_centrality.arrays import Vector
 from enforce_centrality.errors import InputError
+from enforce_centrality.files.matlab import variables
 from enforce_centrality.network import as_network
 
 from .transfer import BadTransfer, download
@@ -108,20 +108,5 @@ def _ssgetpy(root: str, index: Path) -> ModuleType:
 
 
 def _parse(path: Path) -> Problem:
-    try:
-        problem = loadmat(path, simplify_cells=True)["Problem"]
-    except NotImplementedError:
-        return _parse_hdf5(path)
+    problem = variables(path.read_bytes())["Problem"]
     return Problem(problem.get("name"), problem["A"], problem.get("aux", {}).get("coord"))
-
-
-def _parse_hdf5(path: Path) -> Problem:
-    """The collection saves its largest matrices as MAT 7.3."""
-    import h5py
-
-    with h5py.File(path) as file:
-        stored = file["Problem/A"]
-        data, rows, starts = (stored[part][:] for part in ("data", "ir", "jc"))
-        shape = int(stored.attrs["MATLAB_sparse"]), starts.size - 1
-        name = "".join(map(chr, file["Problem/name"][:].ravel()))
-    return Problem(name, csc_array((data, rows, starts), shape=shape), None)

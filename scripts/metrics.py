@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from enforce_centrality.arrays import Vector
 
-# A change below this is counted as the paper's solver would blur it: not at all.
+# The `_above` counts leave out changes up to this size.
 COUNT_THRESHOLD = 1e-10
 
 

@@ -1,6 +1,7 @@
 """How the steps store matrices, scores and changes. docs/workflow.md lists the files."""
 
 import json
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,6 +47,12 @@ def load_matrix(path: Path) -> csr_array:
     stored = load_arrays(path)
     parts = stored["data"], stored["indices"], stored["indptr"]
     return csr_array(parts, shape=tuple(stored["shape"]))
+
+
+def load_labels(path: Path) -> Sequence[Hashable]:
+    """The nodes' names in a user's file, or else their numbers from 1, as in the collection."""
+    with np.load(path) as stored:
+        return stored["labels"].tolist() if "labels" in stored else range(1, stored["shape"][0] + 1)
 
 
 def load_coordinates(path: Path) -> Vector:

@@ -12,3 +12,4 @@ slurm-init-seconds-before-status-checks: 10
 default-resources:
   mem_mb: 2000 * attempt
   runtime: 15 * attempt
+keep-incomplete: true

@@ -56,21 +56,28 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _merged(below: Any, above: Any) -> Any:
-    """Mappings merge key by key and null removes a key; all else, lists too, is replaced."""
+    """Mappings merge key by key. All else, lists too, is replaced."""
     if not isinstance(above, dict):
         return above
     merged = dict(below) if isinstance(below, dict) else {}
     for key, value in above.items():
         merged[str(key)] = _merged(merged.get(str(key)), value)
-    return {key: value for key, value in merged.items() if value not in (None, "null")}
+    return merged
 
 
 def _typed(value: Any, schema: dict[str, Any]) -> Any:
-    """Numbers where the schema wants them: YAML reads 1e-3 as text, and so does --config."""
+    """Numbers where the schema wants them: YAML reads 1e-3 as text, and so does --config.
+
+    A key set to null goes, unless it is misspelt and has to be reported.
+    """
     kind = schema.get("type")
     if kind == "object" and isinstance(value, dict):
         known, other = schema.get("properties", {}), schema["additionalProperties"] or {}
-        return {key: _typed(item, known.get(key, other)) for key, item in value.items()}
+        return {
+            key: _typed(item, known.get(key, other))
+            for key, item in value.items()
+            if item not in (None, "null") or not known.get(key, other)
+        }
     if kind == "array" and isinstance(value, list):
         return [_typed(item, schema["items"]) for item in value]
     if kind == "boolean" and isinstance(value, str):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from enforce_centrality.files import read_network
+from enforce_centrality.files.reading import read_network
 
 from ..job import run
 from ..store import save_matrix

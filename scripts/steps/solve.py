@@ -7,11 +7,12 @@ import numpy as np
 
 from enforce_centrality.enforce import enforce_katz, enforce_pagerank
 from enforce_centrality.errors import NotConverged
+from enforce_centrality.network import Network
 from enforce_centrality.result import Result
 
 from ..job import run
 from ..metrics import kendall, peak_memory_mb, sizes
-from ..store import load_matrix, load_scores, save_matrix, save_record
+from ..store import load_labels, load_matrix, load_scores, save_matrix, save_record
 
 _CERTIFIED = ("alpha", "objective", "error", "gap", "gap_floor", "r_hat")
 
@@ -20,16 +21,17 @@ def main(
     matrix: Path, target: Path, cell: dict[str, Any], method: str, delta: Path, metrics: Path
 ) -> None:
     """Solve the cell. A Katz cell that PS-IPM solved must also agree with the exact method."""
-    adjacency = load_matrix(matrix)
+    network = Network(load_matrix(matrix), load_labels(matrix))
     wanted, alpha = load_scores(target)
     options = {"alpha": alpha, "beta": cell["beta"], "tol": cell["tol"]}
     enforce: Any = enforce_katz if cell["measure"] == "katz" else enforce_pagerank
-    result = enforce(adjacency, wanted, method=method, **options)
+    result = enforce(network, wanted, method=method, **options)
     record = cell | {name: getattr(result, name) for name in _CERTIFIED} | result.info
-    record |= sizes(adjacency, result.delta)
-    record |= {"seconds": record.pop("solve_seconds"), "kendall": kendall(result.scores, wanted)}
+    record |= sizes(network.matrix, result.delta)
+    reached = np.fromiter(result.scores.values(), float)
+    record |= {"seconds": record.pop("solve_seconds"), "kendall": kendall(reached, wanted)}
     if enforce is enforce_katz and method == "ps-ipm":
-        exact = enforce_katz(adjacency, wanted, method="exact", **options)
+        exact = enforce_katz(network, wanted, method="exact", **options)
         record |= compare(result, exact, cell["tol"])
     save_matrix(delta, result.delta, multipliers=result.multipliers)
     save_record(metrics, record | {"peak_memory_mb": peak_memory_mb()})

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .enforce import enforce_katz, enforce_pagerank
     from .errors import InfeasibleTarget, InputError, NotConverged
-    from .files import read_network
+    from .files.reading import read_network
     from .network import Network
     from .result import Result
     from .scores import katz, pagerank
@@ -37,7 +37,7 @@ _HOMES = {
     "enforce_pagerank": "enforce",
     "katz": "scores",
     "pagerank": "scores",
-    "read_network": "files",
+    "read_network": "files.reading",
 }
 
 

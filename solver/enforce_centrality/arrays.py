@@ -23,3 +23,8 @@ def major_indices(matrix: csr_array | csc_array) -> Indices:
 def with_data(matrix: Compressed, data: Vector) -> Compressed:
     """A matrix with other values that shares the index arrays of `matrix`."""
     return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def sum_by(groups: Indices, values: Vector, size: int) -> Vector:
+    """The sum of the values in each of `size` groups."""
+    return np.asarray(np.bincount(groups, values, minlength=size), dtype=float)

@@ -35,7 +35,7 @@ class Certificate:
 
 
 def certify(model: Model, delta: csr_array, multipliers: Vector) -> Certificate:
-    """Judge Δ, with the lower bound that the multipliers give. A forbidden Δ has no finite error."""
+    """Judge Δ, with the lower bound that the multipliers give. A forbidden Δ has error ∞."""
     problem = model.problem
     x = model.variables(delta)
     if x is None or not (np.isfinite(x).all() and (x >= problem.lower).all()):
@@ -74,7 +74,9 @@ def _gap_floor(model: Model, x: Vector) -> float:
     """
     problem = model.problem
     throughput = problem.matrix @ np.abs(x)
-    share = np.divide(problem.noise, throughput, out=np.zeros(throughput.size), where=throughput > 0)
+    share = np.divide(
+        problem.noise, throughput, out=np.zeros(throughput.size), where=throughput > 0
+    )
     touches = problem.matrix.astype(bool).T
     moved = np.abs(x) * np.minimum(touches @ share, 1)
     return float((problem.weight * moved) @ (2 * np.abs(x) + problem.tau))

@@ -32,7 +32,7 @@ def enforce_katz(
     the edges may. `symmetric` keeps an undirected network undirected. `method` is "exact" (row by
     row; not with `symmetric`), "ps-ipm", or "auto" for the fastest that applies.
 
-    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or the gap exceeds `tol`.
+    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or gap exceeds `tol`.
 
     >>> result = enforce_katz([[0, 1], [1, 0]], {0: 3.0}, alpha=0.5)
     >>> result.matrix.toarray().round(6)
@@ -81,7 +81,7 @@ def enforce_pagerank(
     keeps α, and "none" also adds no self-loop. "auto" is "free", or "nonnegative" where some node
     has no out-edge.
 
-    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or the gap exceeds `tol`.
+    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or gap exceeds `tol`.
 
     >>> result = enforce_pagerank([[0, 1], [1, 0]], [0.6, 0.4], loops="nonnegative")
     >>> result.scores.round(6)

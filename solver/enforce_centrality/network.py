@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse
@@ -62,7 +63,7 @@ class Network:
 
     def index(self, label: Hashable) -> int:
         """The position of a node. A number also finds the label that spells it, as files have."""
-        for key in (label, str(label)):
+        for key in (label, str(label), normalize("NFC", str(label))):
             if isinstance(key, Hashable) and key in self._positions:
                 return self._positions[key]
         if self.labels is None:

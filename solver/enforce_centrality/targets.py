@@ -11,11 +11,14 @@ from .errors import InputError
 _TIE = 1e-14
 
 
-def ranking(scores: Vector) -> Indices:
-    """The nodes from the highest score to the lowest. Ties, up to rounding, go by node number."""
+def ranking(scores: Vector, slack: float = 0) -> Indices:
+    """The nodes from the highest score to the lowest.
+
+    Ties, up to rounding and a relative `slack`, go by node number.
+    """
     order = np.argsort(-scores, kind="stable")
     ordered = scores[order]
-    drops = ordered[:-1] - ordered[1:] > _TIE * np.abs(ordered[1:])
+    drops = ordered[:-1] - ordered[1:] > (_TIE + slack) * np.abs(ordered[1:])
     tie_group = np.concatenate(([0], np.cumsum(drops)))
     return order[np.lexsort((order, tie_group))]
 

@@ -15,6 +15,7 @@ _SETTLED = 2 * EPS
 _ACCEPTED = 1e-13
 
 
+@np.errstate(all="ignore")
 def sum_walks(step: csr_array, source: Vector) -> Vector:
     """Σₖ Wᵏs, with every node's equation met to rounding.
 
@@ -29,13 +30,13 @@ def sum_walks(step: csr_array, source: Vector) -> Vector:
         source = source / (1 - loops)
     scores, residual = _sweep(step, source, source, _SWEEPS)
     for _ in range(_ROUNDS):
-        if residual <= _SETTLED:
+        if not _SETTLED < residual < np.inf:
             break
         refined, smaller = _sweep(step, source, _refine(step, source, scores), 4)
         if not smaller < residual / 2:
             break
         scores, residual = refined, smaller
-    if residual > _ACCEPTED:
+    if not residual <= _ACCEPTED:
         scores, residual = _sweep(step, source, _factorise(step, source), 4)
     if not residual <= _ACCEPTED:
         raise NotConverged(f"the scores did not converge: their residual is {residual:.1e}")
@@ -64,13 +65,12 @@ def _refine(step: csr_array, source: Vector, scores: Vector) -> Vector:
     size = np.abs(residual).max()
     if size == 0:
         return scores
-    with np.errstate(all="ignore"):
-        correction, _ = bicgstab(
-            eye_array(source.size, format="csr") - scaled,
-            residual / size,
-            rtol=max(_KRYLOV_ACCURACY, 0.01 * EPS / size),
-            maxiter=_KRYLOV_STEPS,
-        )
+    correction, _ = bicgstab(
+        eye_array(source.size, format="csr") - scaled,
+        residual / size,
+        rtol=max(_KRYLOV_ACCURACY, 0.01 * EPS / size),
+        maxiter=_KRYLOV_STEPS,
+    )
     refined = scores + size * unit * correction
     return np.maximum(refined, source) if np.isfinite(refined).all() else scores
 
@@ -79,4 +79,7 @@ def _factorise(step: csr_array, source: Vector) -> Vector:
     from scipy.sparse.linalg import splu
 
     system = (eye_array(source.size) - step).tocsc()
-    return splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(source)
+    try:
+        return splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(source)
+    except RuntimeError:
+        raise NotConverged("the scores do not exist: their system is singular") from None

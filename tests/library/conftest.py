@@ -55,9 +55,9 @@ def reference_optimum(weights, mask, rows, rhs, beta, *, symmetric, diagonal=Non
         np.append(np.zeros(count), np.where(price > 0, price, 1e-12)),
         sparse.csc_matrix(np.hstack([rows, 0 * rows])),
         rhs,
-        sparse.bmat([[eye, -eye], [-eye, -eye]], format="csc").multiply(
-            np.tile(price > 0, 2)[:, None]
-        ).tocsc(),
+        sparse.bmat([[eye, -eye], [-eye, -eye]], format="csc")
+        .multiply(np.tile(price > 0, 2)[:, None])
+        .tocsc(),
         None,
         np.where(np.tile(price > 0, 2), 0.0, 1.0),
         np.append(lower, np.zeros(count)),
@@ -85,7 +85,9 @@ def pagerank_optimum(
     rhs = (target - (1 - alpha) * teleport) / alpha - weights.T @ rate
     rhs -= target[~linked].sum() * teleport
     mask = (weights > 0 if mask is None else mask).copy()
-    np.fill_diagonal(mask, mask.diagonal() & (weights.diagonal() > 0) if loops == "none" else linked)
+    np.fill_diagonal(
+        mask, mask.diagonal() & (weights.diagonal() > 0) if loops == "none" else linked
+    )
     rows = np.vstack([np.kron(rate, eye), np.kron(eye, np.ones(size))])
     rhs = np.append(rhs, np.zeros(size))
     return reference_optimum(weights, mask, rows, rhs, beta, symmetric=symmetric, diagonal=loops)

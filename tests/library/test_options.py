@@ -73,7 +73,14 @@ def test_pagerank(tools, seed):
     target[named] *= factors[named]
     target /= target.sum()
     optimum = tools.pagerank_optimum(
-        weights, target, alpha, options["beta"], mask, options["symmetric"], loops, jump / jump.sum()
+        weights,
+        target,
+        alpha,
+        options["beta"],
+        mask,
+        options["symmetric"],
+        loops,
+        jump / jump.sum(),
     )
     request = graph, dict(enumerate(target))
     options |= {"alpha": alpha, "teleport": teleport, "loops": loops}

@@ -63,7 +63,9 @@ def tau_of(beta: float) -> float:
     return (1 - float(beta)) / float(beta)
 
 
-def difference(wanted: Vector, present: Vector, size: Vector, terms: Indices) -> tuple[Vector, Vector]:
+def difference(
+    wanted: Vector, present: Vector, size: Vector, terms: Indices
+) -> tuple[Vector, Vector]:
     """wanted − present, with what is only rounding set to zero; and the bound on that rounding.
 
     `present` is a sum of `terms` terms, and `size` is the size of the scores behind both.

@@ -6,6 +6,8 @@ bᵢ, where cⱼ is its coefficient. The method is Bitran and Hax's pegging (Man
 total, fix those entries there for good, and repeat on what is left.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..arrays import Indices, Vector
@@ -23,7 +25,7 @@ def solve_rows(problem: Problem) -> tuple[Vector, Vector]:
     rows, rhs = problem.matrix.indices, problem.rhs
     x, multipliers = np.zeros(rows.size), np.zeros(rhs.size)
     cuts = np.unique(np.append(np.searchsorted(rows, rows[::_BLOCK]), rows.size))
-    for begin, end in zip(cuts[:-1], cuts[1:], strict=True):
+    for begin, end in pairwise(cuts):
         block = slice(begin, end)
         row = rows[block].astype(np.intp)
         wanted = rhs.take(row)

@@ -53,7 +53,7 @@ class Prover:
 
     @cached_property
     def _upper(self) -> Vector:
-        """Bounds that the constraints imply: x rises no further than the rest of its row can fall."""
+        """Implied bounds: x rises no further than the rest of its row can fall."""
         problem, matrix = self._problem, self._problem.matrix
         spare = np.maximum(problem.rhs + problem.noise - self._least, 0)
         rise = np.full(matrix.shape[1], np.inf)
@@ -63,15 +63,18 @@ class Prover:
     def check_floors(self) -> None:
         """Is any row's b below what its variables' bounds allow, or not zero with no variables?"""
         problem = self._problem
-        self._refuse_rows(-1, problem.rhs < self._least - 2 * problem.noise)
-        if (suspect := (self._least == 0) & (problem.rhs > problem.noise)).any():
-            self._refuse_rows(1, suspect & (problem.matrix.sum(axis=1) == 0))
+        below = problem.rhs < self._least - 2 * problem.noise
+        if (stuck := (self._least == 0) & (problem.rhs > problem.noise)).any():
+            stuck &= problem.matrix.sum(axis=1) == 0
+        if below.any() or stuck.any():
+            raise Infeasible(1.0 * stuck - below)
 
     def check_ceilings(self) -> None:
         """Is any row's b above what the other rows let its variables supply?"""
         problem = self._problem
         most = problem.matrix @ self._upper
-        self._refuse_rows(1, problem.rhs > most + 1e-12 * problem.unit + 2 * problem.noise)
+        if (above := problem.rhs > most + 1e-12 * problem.unit + 2 * problem.noise).any():
+            raise Infeasible(1.0 * above)
 
     def check_direction(self, direction: Vector) -> None:
         """Does a direction in which the multipliers run off give a proof?
@@ -98,8 +101,3 @@ class Prover:
         terms = price[counts] * np.where(price > 0, self._upper, problem.lower)[counts]
         rounding = size @ problem.noise + 1e-12 * np.abs(terms).sum()
         return bool(np.isfinite(terms).all() and ray @ problem.rhs > terms.sum() + 2 * rounding)
-
-    @staticmethod
-    def _refuse_rows(sign: float, rows: np.ndarray) -> None:
-        if rows.any():
-            raise Infeasible(sign * rows.astype(float))

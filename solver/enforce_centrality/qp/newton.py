@@ -19,7 +19,9 @@ _GUESSING_ACCURACY = 1e-2
 _SETTLED_ACCURACY = 1e-5
 
 
-def newton_points(program: QuadraticProgram, solver: LinearSolver) -> Iterator[tuple[Vector, Vector]]:
+def newton_points(
+    program: QuadraticProgram, solver: LinearSolver
+) -> Iterator[tuple[Vector, Vector]]:
     """(x, y) after each step, for a program with Q > 0, c = 0 and no upper bounds.
 
     Nothing guards the steps, so they may cycle: the caller tests each point and has a fallback.

@@ -25,6 +25,10 @@ Candidates = Iterator[tuple[Vector, Vector]]
 # A score's error can be 1/(1 − α) times its residual, and more after the shift.
 _RESIDUAL_MARGIN = 1e-2
 _GAP_MARGIN = 0.1
+# Residuals count in the gap too, multiplied by the multipliers.
+_PURIFY_MARGIN = 1e-3
+# A target this close to today's scores is today's scores.
+_SCORE_ACCURACY = 1e-13
 _STALL_WINDOW = 3
 _EXHAUSTED = 1e-30
 
@@ -43,6 +47,9 @@ class Routes:
         """Follow "exact", "ps-ipm", or "auto": dual Newton where it applies, then PS-IPM."""
         problem = self._problem
         self._prover.check_floors()
+        nothing = np.zeros(problem.lower.size), np.zeros(problem.rhs.size)
+        if (np.abs(problem.rhs) <= _SCORE_ACCURACY * problem.unit).all():
+            yield nothing
         if method == "exact":
             yield solve_rows(problem)
             return
@@ -54,7 +61,7 @@ class Routes:
                 yield from self._newton(solver)
             yield from self._interior(solver)
         if (np.abs(problem.rhs) <= self._allowed).all():
-            yield np.zeros(problem.lower.size), np.zeros(problem.rhs.size)
+            yield nothing
 
     def record(self) -> dict[str, Any]:
         """What has been done so far."""
@@ -104,9 +111,9 @@ class Routes:
                 self._prover.check_direction(self._split.dual(point.y - y))
             y = point.y
             if point.gap <= _GAP_MARGIN * self._tol:
-                allowed = self._split.residual(self._allowed)
+                allowed = _PURIFY_MARGIN * self._split.residual(self._allowed)
                 try:
-                    x = purify(program, point, trend, solver, settings, 1e-3*allowed)
+                    x = purify(program, point, trend, solver, settings, allowed)
                 except ArithmeticError:
                     continue
                 yield from self._if_good(x, point.y)
@@ -119,9 +126,7 @@ class Routes:
         x, multipliers = self._split.primal(scaled_x), self._split.dual(scaled_y)
         # Scaling back can miss a bound by a rounding error; a removed edge must be exactly gone.
         x = np.where(x <= problem.lower * (1 - 1e-15), problem.lower, x)
-        res = (np.abs(problem.matrix @ x - problem.rhs) / self._allowed).max()
-        log.info("   res %.1e gap %.1e", res, abs(problem.duality_gap(x, multipliers))/problem.objective(x))
-        if res <= 1:
+        if (np.abs(problem.matrix @ x - problem.rhs) <= self._allowed).all():
             gap = abs(problem.duality_gap(x, multipliers))
             if gap <= self._tol * problem.objective(x):
                 yield x, multipliers

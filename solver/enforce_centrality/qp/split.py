@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from ..arrays import Indices, Vector
+from ..arrays import Indices, Vector, sum_by
 from .problem import Problem
 from .program import QuadraticProgram
 
@@ -28,11 +28,11 @@ class Split:
 
     def primal(self, x: Vector) -> Vector:
         """The problem's x."""
-        return np.bincount(self._columns, self._column_scale * x, minlength=self._shape[1])
+        return sum_by(self._columns, self._column_scale * x, self._shape[1])
 
     def dual(self, y: Vector) -> Vector:
         """The problem's multipliers."""
-        return np.bincount(self._rows, self._cost * self._row_scale * y, minlength=self._shape[0])
+        return sum_by(self._rows, self._cost * self._row_scale * y, self._shape[0])
 
     def residual(self, residual: Vector) -> Vector:
         """A residual of the problem's constraints, in the program's units."""
@@ -48,7 +48,7 @@ def split(problem: Problem) -> Split:
     columns = np.concatenate((whole, rises, falls))
     sign = np.repeat([1.0, -1.0], [whole.size + rises.size, falls.size])
     picked = problem.matrix[:, columns]
-    squares = np.bincount(picked.indices, picked.data**2, minlength=picked.shape[0])
+    squares = sum_by(picked.indices, picked.data**2, picked.shape[0])
     rows = np.flatnonzero(squares)
     norms = np.sqrt(squares[rows])
     position = (np.cumsum(squares > 0) - 1).astype(picked.indices.dtype).take(picked.indices)
@@ -69,7 +69,9 @@ def split(problem: Problem) -> Split:
             (np.full(whole.size + rises.size, np.inf), -problem.lower[falls] / size)
         ),
     )
-    return Split(program, problem.matrix.shape, columns, sign * size, rows, 1 / (size * norms), cost)
+    return Split(
+        program, problem.matrix.shape, columns, sign * size, rows, 1 / (size * norms), cost
+    )
 
 
 def _parts(problem: Problem) -> tuple[Indices, Indices, Indices]:

@@ -14,6 +14,7 @@ __all__ = ["LinearSolver", "SparseSolver", "choose"]
 
 _CHEAP_TO_ORDER = 150_000
 _SMALL_WORLD = 1 / 8
+_CHAIN_WIDTH = 300
 
 
 def choose(matrix: csc_array) -> SparseSolver:
@@ -25,6 +26,7 @@ def choose(matrix: csc_array) -> SparseSolver:
     # On a large small-world network, even the ordering costs more than conjugate gradients.
     if schur.lower.nnz <= _CHEAP_TO_ORDER or level_width(schur.lower) < _SMALL_WORLD * size:
         cholesky = analyse(schur.lower)
-        if is_narrow(cholesky.width, size):
+        # On a long chain the ordering's width is far too high a guess, and the levels' is right.
+        if is_narrow(cholesky.width, size) or level_width(schur.lower) <= _CHAIN_WIDTH:
             return Direct(schur, cholesky)
-    return ConjugateGradients(schur)
+    return ConjugateGradients(matrix, schur)

@@ -34,8 +34,8 @@ class SparseSolver(LinearSolver, Protocol):
     name: str
     cg_steps: int = 0
 
-    def factor_nnz(self) -> int:
-        """The number of entries in the last factor."""
+    def factor_nnz(self) -> int | None:
+        """The number of entries in the last factor, or None if it is too large to count."""
 
 
 class Diagonal(SparseSolver):

@@ -12,6 +12,8 @@ from .fill import level_width, ordered_width
 # CHOLMOD's supernodal code pays a fixed price a column, which dense blocks must earn back.
 _SUPERNODAL_WIDTH = 1500
 _SUPERNODAL_FLOPS_A_COLUMN = 2500
+_DENSE_BLOCK = 600
+_VERY_WIDE = 5000
 
 
 @cache
@@ -29,38 +31,45 @@ class Cholmod:
 
     name = "cholmod"
 
-    def __init__(self, lower: csc_array, module: ModuleType) -> None:
-        self._module = module
+    def __init__(self, lower: csc_array, module: ModuleType, once: bool) -> None:
+        self._module, self._once = module, once
         self._mode = "simplicial"
         self._factor = module.analyze(csc_matrix(lower), mode=self._mode, ordering_method="amd")
-        self._count = 0
+        self._count, self._valid = 0, False
         self.width = ordered_width(lower, self._factor.P())
 
     def factorise(self, lower: csc_array) -> None:
         matrix = csc_matrix(lower)
         if self._mode == "simplicial" and self._wants_supernodes():
             self._mode = "supernodal"
-            self._factor = self._module.analyze(matrix, mode=self._mode)
-        self._count += 1
+            ordering = "amd" if self._once else "default"
+            self._factor = self._module.analyze(matrix, mode=self._mode, ordering_method=ordering)
+        self._count, self._valid = self._count + 1, False
         try:
             self._factor.cholesky_inplace(matrix)
         except self._module.CholmodNotPositiveDefiniteError as error:
-            self._count = 2
             raise ArithmeticError(str(error)) from None
         # The simplicial code computes LDLᵀ, and lets negative pivots pass.
         if self._mode == "simplicial" and not self._factor.D().min() > 0:
             raise ArithmeticError("a pivot is not positive")
+        self._valid = True
+        if self._once:
+            # This turns the factor simplicial, which solves four times as fast on a near-forest.
+            self._factor.solve_D(np.zeros(lower.shape[0]))
 
     def solve(self, rhs: Vector) -> Vector:
         return self._factor(rhs)
 
-    def nnz(self) -> int:
-        return int(self._factor.copy().LD().nnz) if self._count else 0
+    def nnz(self) -> int | None:
+        # Counting takes a copy, which would double the memory of a very wide factor.
+        if self.width > _VERY_WIDE:
+            return None
+        return int(self._factor.LD().nnz) if self._valid else 0
 
     def _wants_supernodes(self) -> bool:
         """Judged by the width at first, and by the true work once a factor shows it."""
-        if self._count != 1:
-            return self.width > _SUPERNODAL_WIDTH
+        if self._count != 1 or not self._valid:
+            return self.width > (_DENSE_BLOCK if self._once else _SUPERNODAL_WIDTH)
         heights = np.diff(self._factor.LD().indptr).astype(float)
         return bool(np.mean(heights**2) > _SUPERNODAL_FLOPS_A_COLUMN)
 
@@ -94,7 +103,10 @@ class SuperLU:
 Cholesky = Cholmod | SuperLU
 
 
-def analyse(lower: csc_array) -> Cholesky:
-    """The best factorisation installed, ready for matrices with this pattern."""
+def analyse(lower: csc_array, once: bool = False) -> Cholesky:
+    """The best factorisation installed, ready for matrices with this pattern.
+
+    A pattern that is used only `once` is tuned for many solves, and not for many factorisations.
+    """
     module = cholmod()
-    return SuperLU(lower) if module is None else Cholmod(lower, module)
+    return Cholmod(lower, module, once) if module else SuperLU(lower)

@@ -15,7 +15,7 @@ class Direct(SparseSolver):
         self.name = cholesky.name
         self._schur, self._cholesky = schur, cholesky
 
-    def factor_nnz(self) -> int:
+    def factor_nnz(self) -> int | None:
         return self._cholesky.nnz()
 
     def factor(self, theta: Vector, delta: float) -> None:

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...arrays import Vector, with_data
+from ...arrays import Indices, Vector, with_data
 from .base import regularised
 
 
@@ -15,12 +15,15 @@ class Schur:
     def __init__(self, matrix: csc_array) -> None:
         size = matrix.shape[0]
         self._squares = with_data(matrix, matrix.data**2)
-        self._columns, first, second = _pairs(matrix)
-        self._products = matrix.data[first] * matrix.data[second]
+        columns, first, second = _pairs(matrix)
         low, high = matrix.indices[first], matrix.indices[second]
         keys = np.minimum(low, high).astype(np.int64) * size + np.maximum(low, high)
         keys, slots = np.unique(np.append(keys, np.arange(size) * (size + 1)), return_inverse=True)
-        self._slots, self._diagonal_slots = slots[: first.size], slots[first.size :]
+        slots, self._diagonal_slots = slots[: first.size].astype(np.int32), slots[first.size :]
+        self._products = csc_array(
+            (matrix.data[first] * matrix.data[second], (slots, columns.astype(np.int32))),
+            shape=(keys.size, matrix.shape[1]),
+        )
         starts = np.append(self._diagonal_slots, keys.size).astype(np.int32)
         rows = (keys % size).astype(np.int32)
         self.lower = csc_array((np.ones(keys.size), rows, starts), shape=(size, size))
@@ -29,14 +32,16 @@ class Schur:
     def assemble(self, theta: Vector, delta: float) -> None:
         """Fill in the values, with the diagonal regularised by δ."""
         self.diagonal = regularised(self._squares @ theta, delta)
-        self.lower.data = self.values(theta)
+        self.lower.data = self._products @ theta
+        self.lower.data[self._diagonal_slots] = self.diagonal
 
-    def values(self, theta: Vector) -> Vector:
-        """The data of `lower` with the off-diagonal terms of this θ and the present diagonal."""
-        terms = self._products * theta.take(self._columns)
-        data = np.bincount(self._slots, terms, minlength=self.lower.nnz).astype(float, copy=False)
-        data[self._diagonal_slots] = self.diagonal
-        return data
+    def part(self, columns: Indices, theta: Vector, delta: float) -> csc_array:
+        """The lower triangle for θ, in which only these columns count off the diagonal."""
+        data = self._products[:, columns] @ theta[columns]
+        data[self._diagonal_slots] = regularised(self._squares @ theta, delta)
+        slots = np.flatnonzero(data)
+        starts = np.searchsorted(slots, self.lower.indptr).astype(np.int32)
+        return csc_array((data[slots], self.lower.indices[slots], starts), shape=self.lower.shape)
 
 
 def _pairs(matrix: csc_array) -> tuple[np.ndarray, ...]:
@@ -46,5 +51,7 @@ def _pairs(matrix: csc_array) -> tuple[np.ndarray, ...]:
     for count in np.flatnonzero(np.bincount(counts)):
         columns = np.flatnonzero(counts == count)
         start = matrix.indptr[columns]
-        found += [np.stack((columns, start + i, start + j)) for i, j in combinations(range(count), 2)]
+        found += [
+            np.stack((columns, start + i, start + j)) for i, j in combinations(range(count), 2)
+        ]
     return tuple(np.concatenate(found, axis=1))

@@ -1,0 +1,43 @@
+"""The command. docs/command.md describes it."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from ..errors import InfeasibleTarget, InputError, NotConverged
+from .parser import build_parser
+
+_EXIT_CODES = {InputError: 2, InfeasibleTarget: 3, NotConverged: 4}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    args = build_parser().parse_args(argv)
+    try:
+        # Imported late, so that --help is quick and an early Ctrl-C is caught too.
+        from . import commands
+
+        getattr(commands, args.run)(args)
+        sys.stdout.flush()
+    except (InputError, InfeasibleTarget, NotConverged) as error:
+        return _fail(str(error), _EXIT_CODES[type(error)])
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except BrokenPipeError:
+        # Whoever reads the output has had enough. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except MemoryError:
+        return _fail("out of memory", 1)
+    except OSError as error:
+        return _fail(str(error), 1)
+    return 0
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return code

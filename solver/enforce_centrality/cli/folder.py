@@ -1,0 +1,62 @@
+"""The result's folder, which gets all of its files or none."""
+
+import json
+import shutil
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from secrets import token_hex
+
+from ..errors import InputError
+
+SUMMARY = "summary.json"
+
+
+def check_free(out: Path, force: bool) -> None:
+    """Refuse a place that holds other work."""
+    blocking = next((path for path in (out, *out.parents) if path.exists()), out)
+    if not blocking.is_dir():
+        raise InputError(f"{blocking} is a file, but --out needs a folder")
+    if not force and out.exists() and any(out.iterdir()):
+        raise InputError(f"{out} is not empty; choose another --out, or give --force")
+
+
+@contextmanager
+def staged(out: Path, force: bool) -> Iterator[Path]:
+    """A scratch folder, whose files move to `out` if the block ends well.
+
+    Even with `force`, only the files of an earlier result and their namesakes are replaced.
+    """
+    check_free(out, force)
+    is_new = not out.exists()
+    scratch = (out.parent if is_new else out) / f".partial-{token_hex(4)}"
+    try:
+        scratch.mkdir(parents=True)
+        yield scratch
+        if is_new:
+            scratch.rename(out)
+        else:
+            _move_in(scratch, out)
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}") from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _move_in(scratch: Path, out: Path) -> None:
+    names = {path.name for path in scratch.iterdir()}
+    if blocked := [name for name in names if (out / name).is_dir()]:
+        raise InputError(f"cannot write {out / blocked[0]}: it is a folder")
+    earlier: set[str] = set()
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        earlier = set(json.loads((out / SUMMARY).read_bytes())["files"])
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        for path in out.glob("network.*"):
+            if path.name in earlier - names:
+                path.unlink()
+        for name in names:
+            (scratch / name).replace(out / name)
+    finally:
+        signal.signal(signal.SIGINT, handler)

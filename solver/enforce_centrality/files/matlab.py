@@ -1,0 +1,65 @@
+"""MAT files, of version 7.3 too."""
+
+import io
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat, whosmat
+from scipy.sparse import csc_array, issparse
+
+from ..errors import InputError
+from .limits import check_array, check_matrix
+from .source import parsing
+
+
+def variables(data: bytes) -> dict[str, Any]:
+    """The file's arrays and strings by name. A struct is a dict."""
+    with parsing("MAT"):
+        if data.startswith(b"MATLAB 7.3") or b"\x89HDF" in (data[:4], data[512:516]):
+            import h5py
+
+            with h5py.File(io.BytesIO(data)) as file:
+                return _from_hdf5(file)
+        for _, shape, kind in whosmat(io.BytesIO(data)):
+            check_array((max(shape),) if kind == "sparse" else shape)
+        found = loadmat(io.BytesIO(data), simplify_cells=True)
+    return {name: value for name, value in found.items() if not name.startswith("__")}
+
+
+def read_matlab(data: bytes) -> tuple[Any, str]:
+    """The matrix, and its variable's name: the collection's Problem.A, or A, or the only one."""
+    found = variables(data)
+    if isinstance(problem := found.get("Problem"), dict) and "A" in problem:
+        return problem["A"] if issparse(problem["A"]) else np.atleast_2d(problem["A"]), "Problem"
+    name = only_matrix(found)
+    return found[name], name
+
+
+def only_matrix(arrays: dict[str, Any]) -> str:
+    """The name of the adjacency matrix among a file's arrays."""
+    shapes = {name: getattr(array, "shape", ()) for name, array in arrays.items()}
+    matrices = [name for name, shape in shapes.items() if len(shape) == 2]
+    square = [name for name in matrices if len(set(shapes[name])) == 1] or matrices
+    if "A" in square or len(square) == 1:
+        return "A" if "A" in square else square[0]
+    if square:
+        raise InputError(f"any of {', '.join(square)} may be the network; call it A")
+    raise InputError("it holds no matrix")
+
+
+def _from_hdf5(item: Any) -> Any:
+    if "MATLAB_sparse" in item.attrs:
+        shape = int(item.attrs["MATLAB_sparse"]), item["jc"].size - 1
+        check_matrix((max(shape),) * 2, max(part.size for part in item.values()))
+        # MATLAB leaves out the arrays of a matrix with no entries.
+        data, rows = (
+            item[part][:] if part in item else np.zeros(0, int) for part in ("data", "ir")
+        )
+        return csc_array((data, rows, item["jc"][:]), shape=shape)
+    if hasattr(item, "items"):
+        return {name: _from_hdf5(part) for name, part in item.items() if not name.startswith("#")}
+    check_array(item.shape)
+    if item.attrs.get("MATLAB_class") in (b"char", "char"):
+        return "".join(map(chr, item[:].ravel()))
+    # MATLAB stores by column, so HDF5 sees the transpose.
+    return item[()].T.squeeze()

@@ -1,0 +1,116 @@
+"""A copy of the project in which a test can run Snakemake, edit sources and break things."""
+
+import csv
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import networkx as nx
+import yaml
+from scipy.io import savemat
+from scipy.sparse import csc_array
+
+ROOT = Path(__file__).resolve().parents[2]
+SOURCES = (
+    *("Snakefile", "config", "envs", "profiles", "reports/templates"),
+    *("scripts", "solver", "workflow"),
+)
+TIMINGS = ("seconds", "certificate_seconds", "peak_memory_mb")
+
+FOUR_CELLS = {
+    "networks": ["karate"],
+    "measures": ["katz", "pagerank"],
+    "scenarios": ["S1"],
+    "fractions": [0.1],
+    "taus": [0, 100],
+}
+
+
+class Project:
+    """Unless a test says otherwise, its run is "test" and downloads point at a closed port."""
+
+    def __init__(self, folder, original=None):
+        self.folder = folder
+        if original:
+            shutil.copytree(original.folder, folder)
+            return
+        folder.mkdir()
+        for name in SOURCES:
+            if (ROOT / name).is_dir():
+                shutil.copytree(ROOT / name, folder / name)
+            else:
+                shutil.copy(ROOT / name, folder)
+        self.configure(tables=FOUR_CELLS)
+
+    def __truediv__(self, path):
+        return self.folder / path
+
+    def configure(self, **settings):
+        defaults = {"run": "test", "download": {"collection": "http://127.0.0.1:1"}}
+        (self / "test.yaml").write_text(yaml.safe_dump(defaults | settings))
+
+    def edit(self, path, old="", new=""):
+        """Change a file but not its date. By default a comment is added."""
+        file = self / path
+        before, text = file.stat(), file.read_text()
+        assert old in text
+        file.write_text(text.replace(old, new) if old else text + "\n# edited\n")
+        os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+    def touch_sources(self):
+        for source in (self / name for name in SOURCES):
+            for path in (source, *source.rglob("*")):
+                os.utime(path)
+
+    def command(self, *arguments):
+        snakemake = [sys.executable, "-m", "snakemake", "--configfile", "test.yaml"]
+        return [*snakemake, "--cores", "2", *map(str, arguments)]
+
+    def run(self, *arguments, succeeds=True, prefix=()):
+        """What Snakemake printed."""
+        done = subprocess.run(
+            [*prefix, *self.command(*arguments)],
+            cwd=self.folder,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=900,
+        )
+        assert (done.returncode == 0) == succeeds, done.stdout
+        return done.stdout
+
+    def due(self, *arguments):
+        """How many jobs of each rule a run would start."""
+        printed = self.run(*arguments, "--dry-run")
+        return Counter(re.findall(r"^ *(?:local)?rule (\w+):$", printed, re.MULTILINE))
+
+    def rows(self, path="results/test/cells.csv"):
+        with (self / path).open(encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+    def numbers(self, path="results/test/cells.csv"):
+        """The rows as text, without what differs from run to run."""
+        return [{k: v for k, v in row.items() if k not in TIMINGS} for row in self.rows(path)]
+
+
+def save_problem(folder, name, graph):
+    """Write a graph as the collection would, to folder/Group/name.mat."""
+    path = folder / f"{name}.mat"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    matrix = csc_array(nx.to_scipy_sparse_array(graph, nodelist=sorted(graph), dtype=float))
+    savemat(path, {"Problem": {"name": name, "A": matrix}})
+    return path
+
+
+def with_one_impossible_cell(project):
+    """Node 1 is a sink, so its Katz score is 1 for good. Only S2-index asks for more."""
+    graph = nx.DiGraph(nx.wheel_graph(range(2, 21)))
+    graph.add_edge(2, 1)
+    save_problem(project / "mirror", "Test/sink", graph)
+    grid = {"networks": ["Test/sink"], "measures": ["katz"], "scenarios": ["S2-index", "S1", "S2"]}
+    project.configure(mirror="mirror", tables=FOUR_CELLS | grid | {"taus": [0]})
+    return "logs/test/cells/katz/sink/S2-index_top0.1_tau0.log"
