@@ -16,7 +16,7 @@ COUNT_THRESHOLD = 1e-10
 
 def sizes(matrix: csr_array, delta: csr_array) -> dict[str, Any]:
     """The norms of Δ and of A, and the counts of raised and lowered entries."""
-    found = _norms(delta) | {f"matrix_{name}": norm for name, norm in _norms(matrix).items()}
+    found = norms(delta) | {f"matrix_{name}": norm for name, norm in norms(matrix).items()}
     change = delta.data
     return found | {
         "rel_norm": found["norm_fro"] / found["matrix_norm_fro"] if matrix.nnz else None,
@@ -51,7 +51,8 @@ def peak_memory_mb() -> float:
     return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
-def _norms(matrix: csr_array) -> dict[str, float]:
+def norms(matrix: csr_array) -> dict[str, float]:
+    """The Frobenius norm, the sum of absolute entries, and the induced 1-norm."""
     return {
         "norm_fro": float(np.linalg.norm(matrix.data)),
         "norm_entrywise": float(np.abs(matrix.data).sum()),

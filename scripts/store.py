@@ -70,8 +70,9 @@ def load_scores(path: Path) -> Scores:
 
 
 def save_record(path: Path, record: dict[str, Any]) -> None:
-    """Write a JSON object."""
-    write_text(path, json.dumps({"format_version": FORMAT_VERSION} | record, indent=1) + "\n")
+    """Write a JSON object. Arrays become lists."""
+    content = {"format_version": FORMAT_VERSION} | record
+    write_text(path, json.dumps(content, indent=1, default=lambda array: array.tolist()) + "\n")
 
 
 def load_record(path: Path) -> dict[str, Any]:

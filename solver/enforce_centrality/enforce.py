@@ -54,7 +54,7 @@ def enforce_katz(
         pattern=pattern,
         symmetric=symmetric,
     )
-    return _solve(model, "exact" if method == "auto" and not symmetric else method, tol, start)
+    return solve_model(model, "exact" if method == "auto" and not symmetric else method, tol, start)
 
 
 def enforce_pagerank(
@@ -101,7 +101,7 @@ def enforce_pagerank(
         pattern=pattern,
         symmetric=symmetric,
     )
-    result = _solve(model, method, tol, start)
+    result = solve_model(model, method, tol, start)
     result.info["loops"] = model.loops
     return result
 
@@ -113,8 +113,8 @@ def _check_options(method: str, methods: tuple[str, ...], tol: float) -> None:
         raise InputError(f"tol must lie in (0, 1), not {tol!r}")
 
 
-def _solve(model: Model, method: str, tol: float, start: float) -> Result:
-    """The first candidate that the certificate accepts."""
+def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
+    """The first candidate that the certificate accepts. Its timings count from `start`."""
     routes = Routes(model.problem, tol)
     judging, closest = 0.0, ""
     try:

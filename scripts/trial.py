@@ -1,0 +1,139 @@
+"""One timed solve by any solver, in a process of its own, and judged by our certificate."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from enforce_centrality.arrays import Vector
+from enforce_centrality.certificate import certify
+from enforce_centrality.enforce import enforce_katz, enforce_pagerank
+from enforce_centrality.models import katz_model, pagerank_model
+from enforce_centrality.qp.split import split
+
+from .job import run
+from .metrics import kendall, peak_memory_mb, sizes
+from .peers import PEERS, Unavailable
+from .store import load_matrix, load_scores
+
+# A peer gets the loosest of these that passes the certificate, and only that run is timed.
+_PEER_TOLERANCES = (1e-8, 1e-10, 1e-12)
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
+)
+# A solve shorter than this counts with the best of three runs.
+_SHORT = 0.25
+
+Record = dict[str, Any]
+
+
+def trial(solver: str, matrix: Path, target: Path, cell: Record, time_limit: float) -> Record:
+    """`solver` is a peer or one of our methods. `cell` has the measure, beta and tol.
+
+    The record's `status` is "certified", "wrong", "time limit", "absent" or "failed", and `reason`
+    explains all but the first.
+    """
+    arguments = ["--solver", solver, "--matrix", matrix, "--target", target]
+    arguments += ["--cell", json.dumps(cell), "--time-limit", time_limit]
+    done = subprocess.run(
+        [sys.executable, "-m", "scripts.trial", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=os.environ | _ONE_THREAD,
+    )
+    if done.returncode == 0:
+        found = json.loads(done.stdout.splitlines()[-1])
+    elif done.returncode == -signal.SIGALRM:
+        reason = f"no answer in {time_limit:g} s"
+        found = {"status": "time limit", "reason": reason, "seconds": time_limit}
+    else:
+        last = done.stderr.splitlines()[-1:] or [f"exit status {done.returncode}"]
+        found = {"status": "failed", "reason": last[0]}
+    return cell | {"solver": solver} | found
+
+
+def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: float) -> None:
+    """Print the trial's record as JSON. The alarm's default action ends even compiled code."""
+    attempt = _peer if solver in PEERS else _ours
+    try:
+        # Late imports and first calls happen here, off the clock.
+        attempt(solver, csr_array(1 - np.eye(3)), *_warm_up(cell), cell, 60)
+        found = attempt(solver, load_matrix(matrix), *load_scores(target), cell, time_limit)
+        found["peak_memory_mb"] = peak_memory_mb()
+    except ModuleNotFoundError as error:
+        found = {"status": "absent", "reason": f"{error.name} is not installed"}
+    except Unavailable as error:
+        found = {"status": "absent", "reason": str(error)}
+    print(json.dumps(found))
+
+
+def _warm_up(cell: Record) -> tuple[Vector, float]:
+    return np.array([3, 3, 4]) / (1 if cell["measure"] == "katz" else 10), 0.25
+
+
+def _best(measure: Callable[[], tuple[float, Any]], time_limit: float) -> tuple[float, Any]:
+    """The quickest (seconds, answer) of one or three runs."""
+    signal.setitimer(signal.ITIMER_REAL, time_limit)
+    best = measure()
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    for _ in range(2 if best[0] < _SHORT else 0):
+        best = min(best, measure(), key=lambda timed: timed[0])
+    return best
+
+
+def _ours(
+    method: str, matrix: csr_array, wanted: Vector, alpha: float, cell: Record, time_limit: float
+) -> Record:
+    enforce: Any = enforce_katz if cell["measure"] == "katz" else enforce_pagerank
+    options = {"alpha": alpha, "beta": cell["beta"], "tol": cell["tol"], "method": method}
+
+    def measure() -> tuple[float, Any]:
+        result = enforce(matrix, wanted, **options)
+        return result.info["solve_seconds"], result
+
+    seconds, result = _best(measure, time_limit)
+    found = {"status": "certified", "seconds": seconds} | result.info
+    return found | _described(result, matrix, result.delta, wanted)
+
+
+def _peer(
+    name: str, matrix: csr_array, wanted: Vector, alpha: float, cell: Record, time_limit: float
+) -> Record:
+    build: Any = katz_model if cell["measure"] == "katz" else pagerank_model
+    model = build(matrix, wanted, alpha=alpha, beta=cell["beta"])
+    scaled = split(model.problem)
+    for tol in _PEER_TOLERANCES:
+
+        def measure(tol: float = tol) -> tuple[float, Any]:
+            solve = PEERS[name](scaled.program, tol)
+            start = perf_counter()
+            answer = solve()
+            return perf_counter() - start, answer
+
+        seconds, answer = _best(measure, time_limit)
+        delta = model.delta(np.maximum(scaled.primal(answer.x), model.problem.lower))
+        verdict = certify(model, delta, scaled.dual(answer.y))
+        if verdict.holds(cell["tol"]):
+            found = {"status": "certified"}
+            break
+    else:
+        found = {"status": "wrong", "reason": f"fails the certificate; it reports {answer.claim}"}
+    timed = {"seconds": seconds, "iterations": answer.iterations, "peer_tol": tol}
+    return found | timed | _described(verdict, matrix, delta, wanted)
+
+
+def _described(verdict: Any, matrix: csr_array, delta: csr_array, wanted: Vector) -> Record:
+    found = {name: getattr(verdict, name) for name in ("objective", "error", "gap", "r_hat")}
+    return found | sizes(matrix, delta) | {"kendall": kendall(verdict.scores, wanted)}
+
+
+if __name__ == "__main__":
+    run(main)
