@@ -11,6 +11,15 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/networks.smk"
 include: "workflow/rules/cells.smk"
+include: "workflow/rules/sections.smk"
+
+
+for experiment in settings.EXPERIMENTS:
+    if experiment in config:
+
+        include: f"workflow/rules/{experiment}.smk"
+
+
 include: "workflow/rules/report.smk"
 
 

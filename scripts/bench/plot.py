@@ -5,10 +5,8 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..report.figures import COLOURS, new_figure, save_figure
+from ..report.figures import COLOURS, MEASURES, new_figure, save_figure
 from .summary import ratios, stored
-
-_NAMES = {"katz": "Katz", "pagerank": "PageRank"}
 
 
 def plot(results: Path, reports: Path) -> None:
@@ -27,7 +25,7 @@ def _cells(axes: Axes, trials: pd.DataFrame) -> None:
     groups = ratios(trials).dropna(subset="ratio").groupby(["measure", "solver"])
     for ((measure, method), rows), colour in zip(groups, COLOURS, strict=False):
         cut = rows["status_peer"] == "time limit"
-        label = f"{_NAMES[measure]}, {method}"
+        label = f"{MEASURES[measure]}, {method}"
         for part, marker, name in ((rows[~cut], "o", label), (rows[cut], ">", "peer timed out")):
             if not part.empty:
                 axes.plot("seconds_peer", "seconds", marker, data=part, c=colour, ms=4, label=name)
@@ -39,6 +37,6 @@ def _scale(axes: Axes, trials: pd.DataFrame) -> None:
     groups = trials[trials["status"] == "certified"].groupby(["measure", "tau"])
     for ((measure, tau), rows), colour in zip(groups, COLOURS, strict=False):
         for (graph, line), style in zip(rows.groupby("network"), ("o-", "s--"), strict=False):
-            label = f"{_NAMES[measure]}, τ={tau}, {graph.replace('_', '-')}"
+            label = f"{MEASURES[measure]}, τ={tau}, {graph.replace('_', '-')}"
             axes.plot(line["nodes"], line["seconds"], style, color=colour, ms=4, label=label)
     axes.set(xlabel="nodes", ylabel="ours (s)", title="Seeded graphs")

@@ -58,7 +58,9 @@ def _fractions(values: ArrayLike) -> Any:
 
     def spell(value: float) -> str:
         fraction = Fraction(value).limit_denominator(1000)
-        return (str(fraction) if abs(fraction - value) < 1e-12 else f"{value:.6g}").replace("-", "−")
+        return (str(fraction) if abs(fraction - value) < 1e-12 else f"{value:.6g}").replace(
+            "-", "−"
+        )
 
     return np.vectorize(spell, otypes=[object])(np.asarray(values, float)).tolist()
 

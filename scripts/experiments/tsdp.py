@@ -50,6 +50,7 @@ def compare(
     found = [
         {"method": "PS-IPM", "objective": result.objective, "gap": result.gap, "delta": delta}
         | {"weights": after, "chain": google(after, result.alpha)}
+        | {"walk_norm": np.linalg.norm(google(after, 1) - before)}
     ]
     for name, support in (("TSDP, full", before > 0), ("TSDP, sparse", pattern)):
         delta, gap = least_change(before, wanted, support)

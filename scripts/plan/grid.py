@@ -64,3 +64,8 @@ def _grid(
     return list(
         dict.fromkeys(map(Cell._make, product(measures, axes["networks"], scenarios, *numbers)))
     )
+
+
+def table_name(cell: Cell) -> str:
+    """The name of the table that has this cell as a row."""
+    return cell.path("{measure}_{scenario}_top{fraction}_tau{tau}")

@@ -25,7 +25,7 @@ def ranking(scores: Vector, slack: float = 0) -> Indices:
 
 def equalize_top(scores: Vector, fraction: float) -> Vector:
     """S1: the top `fraction` of the nodes all get their mean score."""
-    top = ranking(scores)[: _count(scores, fraction)]
+    top = ranking(scores)[: top_count(scores, fraction)]
     target = scores.copy()
     if top.size:
         target[top] = scores[top].mean()
@@ -34,12 +34,12 @@ def equalize_top(scores: Vector, fraction: float) -> Vector:
 
 def reverse_top(scores: Vector, fraction: float) -> Vector:
     """S2: the top `fraction` of the nodes get each other's scores in reverse order."""
-    return _reverse(scores, ranking(scores)[: _count(scores, fraction)])
+    return _reverse(scores, ranking(scores)[: top_count(scores, fraction)])
 
 
 def reverse_first(scores: Vector, fraction: float) -> Vector:
     """S2-index: the same for the first nodes by number, which is what the paper's tables ran."""
-    return _reverse(scores, np.arange(_count(scores, fraction)))
+    return _reverse(scores, np.arange(top_count(scores, fraction)))
 
 
 def _reverse(scores: Vector, nodes: Indices) -> Vector:
@@ -48,7 +48,7 @@ def _reverse(scores: Vector, nodes: Indices) -> Vector:
     return target
 
 
-def _count(scores: Vector, fraction: float) -> int:
+def top_count(scores: Vector, fraction: float) -> int:
     """round(fraction·n) with halves rounded up, as in the authors' scripts."""
     if not 0 < fraction <= 1:
         raise InputError(f"the fraction of nodes must lie in (0, 1], not {fraction}")

@@ -1,0 +1,21 @@
+# Katz under S1, over fractions and β. The cells are shared with the tables.
+
+
+rule heatmaps:
+    input:
+        cell_files(HEATMAP_CELLS),
+    output:
+        section("heatmaps"),
+        tables("Heat maps", "heatmaps"),
+        figures("Heat maps", "heatmap_objective", "heatmap_objective_induced", "heatmap_changed"),
+    log:
+        log_of(SECTION.format("heatmaps")),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        step="heatmaps",
+        code=presenter("heatmaps"),
+        settings=as_json({}),
+    shell:
+        PRESENT

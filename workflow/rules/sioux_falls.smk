@@ -1,0 +1,40 @@
+# Katz on a road network.
+
+ROADS = config["sioux_falls"]["network"]
+
+
+rule solve_sioux_falls:
+    input:
+        expand([MATRIX, BASELINE], measure="katz", network=ROADS),
+    output:
+        f"{RECORDS}/sioux_falls.json",
+    log:
+        log_of(f"{RECORDS}/sioux_falls.json"),
+    conda:
+        CONDA
+    params:
+        step="sioux_falls",
+        code=code("scripts.experiments.sioux_falls"),
+        settings=own_settings("sioux_falls"),
+    shell:
+        COMPUTE
+
+
+rule sioux_falls:
+    input:
+        rules.solve_sioux_falls.output,
+    output:
+        section("sioux_falls"),
+        tables("Sioux Falls", "sioux_falls"),
+        figures("Sioux Falls", "sioux_falls"),
+    log:
+        log_of(SECTION.format("sioux_falls")),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        step="sioux_falls",
+        code=presenter("sioux_falls"),
+        settings=own_settings("sioux_falls", as_published=as_published("katz", [ROADS])),
+    shell:
+        PRESENT

@@ -1,0 +1,80 @@
+# The dataset table, and the result tables of both measures.
+
+TABLES = config["tables"]
+CONDITIONING = f"{RECORDS}/conditioning/{{measure}}/{{network}}.json"
+TABLE_TARGETS = {
+    cell.path("{scenario}_{fraction}"): cell._replace(measure="{measure}", network="{network}")
+    for cell in TABLE_CELLS
+}
+
+
+rule dataset:
+    input:
+        expand(MATRIX, network=TABLES["networks"]),
+    output:
+        section("dataset"),
+        tables("Dataset", "dataset"),
+    log:
+        log_of(SECTION.format("dataset")),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        step="dataset",
+        code=presenter("dataset"),
+        settings=as_json({name: NETWORKS[name].get("kind") for name in TABLES["networks"]}),
+    shell:
+        PRESENT
+
+
+rule conditioning:
+    input:
+        MATRIX,
+        cell_files(TABLE_TARGETS.values(), TARGET),
+    output:
+        CONDITIONING,
+    log:
+        log_of(CONDITIONING),
+    group:
+        job_group
+    resources:
+        mem_mb=job_memory,
+        runtime=job_minutes,
+    conda:
+        CONDA
+    params:
+        step="conditioning",
+        code=code("scripts.experiments.conditioning"),
+        settings=as_json(lambda wildcards: dict(wildcards) | {"targets": list(TABLE_TARGETS)}),
+    shell:
+        COMPUTE
+
+
+for measure in dict.fromkeys(TABLES["measures"]):
+    own_cells = [cell for cell in TABLE_CELLS if cell.measure == measure]
+
+    rule:
+        name:
+            f"{measure}_tables"
+        input:
+            expand([BASELINE, CONDITIONING], measure=measure, network=TABLES["networks"]),
+            cell_files(own_cells),
+        output:
+            section(f"{measure}_tables"),
+            tables("Result tables", *dict.fromkeys(map(table_name, own_cells)), caption="results"),
+        log:
+            log_of(SECTION.format(f"{measure}_tables")),
+        localrule: True
+        conda:
+            CONDA
+        params:
+            step="results",
+            code=presenter("results"),
+            settings=as_json(
+                {
+                    "networks": TABLES["networks"],
+                    "as_published": as_published(measure, TABLES["networks"]),
+                }
+            ),
+        shell:
+            PRESENT

@@ -1,0 +1,58 @@
+# The paper's constructions, bounds and worked examples.
+
+BOUNDS = f"{RECORDS}/theory/{{network}}.json"
+BOUNDS_SETTINGS = {"fraction": PUBLISHED["fraction"], "tol": config["tol"]}
+
+
+rule compare_bounds:
+    input:
+        MATRIX,
+        expand(BASELINE, measure=["katz", "pagerank"], allow_missing=True),
+    output:
+        BOUNDS,
+    log:
+        log_of(BOUNDS),
+    conda:
+        CONDA
+    params:
+        step="theory",
+        code=code("scripts.experiments.theory"),
+        settings=as_json(lambda wildcards: BOUNDS_SETTINGS | dict(wildcards)),
+    shell:
+        COMPUTE
+
+
+rule check_examples:
+    output:
+        f"{RECORDS}/examples.json",
+    log:
+        log_of(f"{RECORDS}/examples.json"),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        step="examples",
+        code=code("scripts.experiments.examples"),
+        settings=as_json(PUBLISHED["examples"]),
+    shell:
+        COMPUTE
+
+
+rule theory:
+    input:
+        rules.check_examples.output,
+        expand(BOUNDS, network=config["theory"]["networks"]),
+    output:
+        section("theory"),
+        tables("Theory", "theory"),
+    log:
+        log_of(SECTION.format("theory")),
+    localrule: True
+    conda:
+        CONDA
+    params:
+        step="theory",
+        code=presenter("theory"),
+        settings=as_json(BOUNDS_SETTINGS),
+    shell:
+        PRESENT
