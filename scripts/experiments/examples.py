@@ -30,7 +30,7 @@ def path_example(matrix: list[list[int]], alpha: float, sigma: list[str]) -> dic
     weights, printed = np.array(matrix, float), np.array([Fraction(s) for s in sigma], float)
     uniform, degrees = np.full(len(weights), 1 / len(weights)), weights.sum(axis=1)
     base, slope = theory.pagerank_scalings(weights, uniform, alpha)
-    found = {
+    found: dict[str, Any] = {
         "alpha": alpha,
         "target": uniform,
         # Edges stay nonnegative for σ ≥ −1, and loops for σ ≤ 0.

@@ -26,7 +26,7 @@ class Precise(NamedTuple):
 
 
 def katz_problem(network: csr_array, beta: Any) -> Precise:
-    """α = 1/(2ρ(A)). The last node but one is to get half the last's score, and node 5 half more."""
+    """α = 1/(2ρ(A)). The last node but one gets half the last's score, and node 5 half more."""
     matrix = _checked(network)
     alpha, size = 1 / (2 * _radius(network)), len(matrix)
 

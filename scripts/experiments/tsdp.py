@@ -47,7 +47,7 @@ def compare(
     before = google(matrix, alpha)
     result = _ours(matrix, wanted, pattern, settings)
     after, delta = result.matrix.toarray(), result.delta.toarray()
-    found = [
+    found: list[dict[str, Any]] = [
         {"method": "PS-IPM", "objective": result.objective, "gap": result.gap, "delta": delta}
         | {"weights": after, "chain": google(after, result.alpha)}
         | {"walk_norm": np.linalg.norm(google(after, 1) - before)}
@@ -88,7 +88,7 @@ def google(matrix: Vector, alpha: float) -> Vector:
 
 def stationary(chain: Vector) -> Vector:
     """The π with πᵀG = πᵀ that sums to 1."""
-    return np.linalg.solve(np.eye(len(chain)) - chain.T + 1, np.ones(len(chain)))
+    return np.linalg.solve(np.eye(len(chain)) - chain.T + 1, np.ones(len(chain))).astype(float)
 
 
 def least_change(chain: Vector, wanted: Vector, support: np.ndarray) -> tuple[Vector, float]:

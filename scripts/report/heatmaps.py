@@ -1,4 +1,4 @@
-"""Katz under S1, over the fraction of nodes and β: the objective, and the share of edges changed."""
+"""Katz under S1, over the fraction of nodes and β: the objective, and the share changed."""
 
 from pathlib import Path
 

@@ -29,7 +29,7 @@ def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
     record = load_record(inputs[0])
     runs, matrix = record["runs"], np.array(record["matrix"])
     figure = figures.new_figure(max(3.4 * (1 + len(runs)), 8), 10.5)
-    roads, entries, scores = figure.subfigures(3, height_ratios=(1.5, 1.2, 1))
+    roads, entries, scores = figure.subfigures(3, squeeze=False, height_ratios=(1.5, 1.2, 1))[:, 0]
     maps, grids = (part.subplots(1, 1 + len(runs)) for part in (roads, entries))
     places = np.array(record["coordinates"])[:, :2]
     _draw_roads(maps[0], places, matrix, 0 * matrix, "the roads")

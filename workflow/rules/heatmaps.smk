@@ -5,17 +5,16 @@ rule heatmaps:
     input:
         cell_files(HEATMAP_CELLS),
     output:
-        section("heatmaps"),
         tables("Heat maps", "heatmaps"),
         figures("Heat maps", "heatmap_objective", "heatmap_objective_induced", "heatmap_changed"),
+        section=section("heatmaps"),
     log:
         log_of(SECTION.format("heatmaps")),
     localrule: True
     conda:
         CONDA
     params:
-        step="heatmaps",
         code=presenter("heatmaps"),
         settings=as_json({}),
     shell:
-        PRESENT
+        present("heatmaps")

@@ -14,11 +14,13 @@ rule sweep_tolerances:
     conda:
         CONDA
     params:
-        step="precision",
         code=code("scripts.experiments.precision"),
-        settings=as_json(lambda w: {key: PRECISION[key] for key in ("tolerances", "digits", "pagerank_alpha")} | {"measure": w.measure, "beta": float(w.beta)}),
+        settings=as_json(
+            lambda w: {key: PRECISION[key] for key in ("tolerances", "digits", "pagerank_alpha")}
+            | {"measure": w.measure, "beta": float(w.beta)}
+        ),
     shell:
-        COMPUTE
+        compute("precision")
 
 
 rule collect_precision:
@@ -41,16 +43,15 @@ rule precision:
     input:
         rules.collect_precision.output,
     output:
-        section("precision"),
         figures("Extended precision", "precision_katz", "precision_pagerank"),
+        section=section("precision"),
     log:
         log_of(SECTION.format("precision")),
     localrule: True
     conda:
         CONDA
     params:
-        step="precision",
         code=presenter("precision"),
         settings=as_json(PRECISION),
     shell:
-        PRESENT
+        present("precision")

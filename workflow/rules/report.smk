@@ -14,7 +14,13 @@ rule report:
         CONDA
     params:
         code=code("scripts.report.page", "reports/templates/", "config/published.yaml"),
-        settings=as_json({key: config[key] for key in ("run", "alpha", "tol", *settings.EXPERIMENTS) if key in config}),
+        settings=as_json(
+            {
+                key: config[key]
+                for key in ("run", "alpha", "tol", *settings.EXPERIMENTS)
+                if key in config
+            }
+        ),
     shell:
         "python -m scripts.report.page --sections {input.sections:q} --cells {input.cells:q}"
         " --settings {params.settings:q} --output {output:q} &> {log:q}"

@@ -11,12 +11,18 @@ RECORDS = f"{RESULTS}/experiments"
 SECTION = f"{RESULTS}/sections/{{}}.json"
 SECTIONS = []
 
-ARGUMENTS = " --inputs {input:q} --settings {params.settings:q}"
-COMPUTE = f"python -m scripts.experiments.{{params.step}}{ARGUMENTS} --output {{output:q}} &> {{log:q}}"
-PRESENT = (
-    f"python -m scripts.report.{{params.step}}{ARGUMENTS}"
-    f" --folder {REPORTS} --output {{output[0]:q}} &> {{log:q}}"
-)
+ARGUMENTS = "--inputs {input:q} --settings {params.settings:q}"
+
+
+def compute(step):
+    return f"python -m scripts.experiments.{step} {ARGUMENTS} --output {{output:q}} &> {{log:q}}"
+
+
+def present(step):
+    return (
+        f"python -m scripts.report.{step} {ARGUMENTS}"
+        f" --folder {REPORTS} --output {{output.section:q}} &> {{log:q}}"
+    )
 
 
 def section(name):

@@ -13,28 +13,26 @@ rule solve_sioux_falls:
     conda:
         CONDA
     params:
-        step="sioux_falls",
         code=code("scripts.experiments.sioux_falls"),
         settings=own_settings("sioux_falls"),
     shell:
-        COMPUTE
+        compute("sioux_falls")
 
 
 rule sioux_falls:
     input:
         rules.solve_sioux_falls.output,
     output:
-        section("sioux_falls"),
         tables("Sioux Falls", "sioux_falls"),
         figures("Sioux Falls", "sioux_falls"),
+        section=section("sioux_falls"),
     log:
         log_of(SECTION.format("sioux_falls")),
     localrule: True
     conda:
         CONDA
     params:
-        step="sioux_falls",
         code=presenter("sioux_falls"),
         settings=own_settings("sioux_falls", as_published=as_published("katz", [ROADS])),
     shell:
-        PRESENT
+        present("sioux_falls")

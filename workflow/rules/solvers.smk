@@ -17,34 +17,34 @@ rule compare_solvers:
         COMPARISON,
     log:
         log_of(COMPARISON),
+    conda:
+        CONDA
     resources:
         mem_mb=job_memory,
         # Each of the four solvers may use its time limit, and a peer three times over.
         runtime=lambda wildcards, attempt: attempt * int(2 + 10 * SOLVERS["time_limit"] / 60),
-    conda:
-        CONDA
     params:
-        step="solvers",
         code=code("scripts.experiments.solvers"),
         settings=as_json(lambda w: {"cell": cell_settings(w), "time_limit": SOLVERS["time_limit"]}),
     shell:
-        COMPUTE
+        compute("solvers")
 
 
 rule solvers:
     input:
         cell_files(COMPARED, COMPARISON),
     output:
-        section("solvers"),
         tables("Other solvers", "solvers"),
+        section=section("solvers"),
     log:
         log_of(SECTION.format("solvers")),
     localrule: True
     conda:
         CONDA
     params:
-        step="solvers",
         code=presenter("solvers"),
-        settings=own_settings("solvers", as_published=as_published(SOLVERS["measure"], SOLVERS["networks"])),
+        settings=own_settings(
+            "solvers", as_published=as_published(SOLVERS["measure"], SOLVERS["networks"])
+        ),
     shell:
-        PRESENT
+        present("solvers")

@@ -12,19 +12,18 @@ rule dataset:
     input:
         expand(MATRIX, network=TABLES["networks"]),
     output:
-        section("dataset"),
         tables("Dataset", "dataset"),
+        section=section("dataset"),
     log:
         log_of(SECTION.format("dataset")),
     localrule: True
     conda:
         CONDA
     params:
-        step="dataset",
         code=presenter("dataset"),
         settings=as_json({name: NETWORKS[name].get("kind") for name in TABLES["networks"]}),
     shell:
-        PRESENT
+        present("dataset")
 
 
 rule conditioning:
@@ -37,17 +36,16 @@ rule conditioning:
         log_of(CONDITIONING),
     group:
         job_group
+    conda:
+        CONDA
     resources:
         mem_mb=job_memory,
         runtime=job_minutes,
-    conda:
-        CONDA
     params:
-        step="conditioning",
         code=code("scripts.experiments.conditioning"),
         settings=as_json(lambda wildcards: dict(wildcards) | {"targets": list(TABLE_TARGETS)}),
     shell:
-        COMPUTE
+        compute("conditioning")
 
 
 for measure in dict.fromkeys(TABLES["measures"]):
@@ -60,15 +58,14 @@ for measure in dict.fromkeys(TABLES["measures"]):
             expand([BASELINE, CONDITIONING], measure=measure, network=TABLES["networks"]),
             cell_files(own_cells),
         output:
-            section(f"{measure}_tables"),
             tables("Result tables", *dict.fromkeys(map(table_name, own_cells)), caption="results"),
+            section=section(f"{measure}_tables"),
         log:
             log_of(SECTION.format(f"{measure}_tables")),
         localrule: True
         conda:
             CONDA
         params:
-            step="results",
             code=presenter("results"),
             settings=as_json(
                 {
@@ -77,4 +74,4 @@ for measure in dict.fromkeys(TABLES["measures"]):
                 }
             ),
         shell:
-            PRESENT
+            present("results")

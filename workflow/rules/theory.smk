@@ -15,11 +15,10 @@ rule compare_bounds:
     conda:
         CONDA
     params:
-        step="theory",
         code=code("scripts.experiments.theory"),
         settings=as_json(lambda wildcards: BOUNDS_SETTINGS | dict(wildcards)),
     shell:
-        COMPUTE
+        compute("theory")
 
 
 rule check_examples:
@@ -31,11 +30,10 @@ rule check_examples:
     conda:
         CONDA
     params:
-        step="examples",
         code=code("scripts.experiments.examples"),
         settings=as_json(PUBLISHED["examples"]),
     shell:
-        COMPUTE
+        compute("examples")
 
 
 rule theory:
@@ -43,16 +41,15 @@ rule theory:
         rules.check_examples.output,
         expand(BOUNDS, network=config["theory"]["networks"]),
     output:
-        section("theory"),
         tables("Theory", "theory"),
+        section=section("theory"),
     log:
         log_of(SECTION.format("theory")),
     localrule: True
     conda:
         CONDA
     params:
-        step="theory",
         code=presenter("theory"),
         settings=as_json(BOUNDS_SETTINGS),
     shell:
-        PRESENT
+        present("theory")

@@ -11,28 +11,26 @@ rule solve_tsdp:
     conda:
         CONDA
     params:
-        step="tsdp",
         code=code("scripts.experiments.tsdp"),
         settings=own_settings("tsdp"),
     shell:
-        COMPUTE
+        compute("tsdp")
 
 
 rule tsdp:
     input:
         rules.solve_tsdp.output,
     output:
-        section("tsdp"),
         tables("TSDP", "tsdp"),
         figures("TSDP", "tsdp_errors", "tsdp_patterns", "tsdp_norms"),
+        section=section("tsdp"),
     log:
         log_of(SECTION.format("tsdp")),
     localrule: True
     conda:
         CONDA
     params:
-        step="tsdp",
         code=presenter("tsdp"),
         settings=own_settings("tsdp"),
     shell:
-        PRESENT
+        present("tsdp")
