@@ -1,0 +1,78 @@
+"""Every solver gets one problem and one judge, and a failure keeps its row."""
+
+import json
+import sys
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from scripts import peers, trial
+from scripts.bench.graphs import planar, scale_free
+from scripts.bench.problems import seeded, targets
+from scripts.bench.summary import ratios
+
+CELL = {"measure": "pagerank", "beta": 0.5, "tol": 1e-8}
+
+
+@pytest.fixture
+def files(tmp_path):
+    matrix = seeded("planar", 60, tmp_path)
+    return matrix, targets(matrix, "pagerank", ("S2",))["S2"]
+
+
+def test_the_peers_reach_our_objective(files):
+    rows = [trial.trial(solver, *files, CELL, 60) for solver in ("auto", "PIQP", "Clarabel")]
+    assert [row["status"] for row in rows] == ["certified"] * 3
+    assert [row["objective"] for row in rows] == pytest.approx([rows[0]["objective"]] * 3, 2e-8)
+
+
+def test_a_time_limit_and_a_crash_keep_their_rows(files):
+    late = trial.trial("PIQP", *files, CELL, 1e-6)
+    assert (late["status"], late["seconds"]) == ("time limit", 1e-6)
+    broken = trial.trial("PIQP", files[0].with_name("nowhere.npz"), files[1], CELL, 60)
+    assert broken["status"] == "failed"
+    assert "nowhere.npz" in broken["reason"]
+
+
+def test_a_peer_that_claims_success_is_still_judged(files, monkeypatch, capsys):
+    def boaster(program, tol):
+        answer = peers.PEERS["Clarabel"](program, tol)()
+        return lambda: answer._replace(x=1.001 * answer.x, claim="solved")
+
+    monkeypatch.setitem(peers.PEERS, "PIQP", boaster)
+    trial.main("PIQP", *files, CELL, 60)
+    assert json.loads(capsys.readouterr().out)["status"] == "wrong"
+
+
+def test_an_absent_peer_says_so(files, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    trial.main("Gurobi", *files, CELL, 60)
+    found = json.loads(capsys.readouterr().out)
+    assert found == {"status": "absent", "reason": "gurobipy is not installed"}
+
+
+def test_the_ratio_is_against_the_faster_correct_peer():
+    times = {
+        "both right": [(8, "certified"), (6, "certified")],
+        "one wrong": [(1, "wrong"), (6, "certified")],
+        "too slow": [(30, "time limit"), (1, "failed")],
+        "both wrong": [(1, "wrong"), (1, "wrong")],
+    }
+    rows = [
+        {"network": network, "solver": solver, "seconds": seconds, "status": status}
+        for network, rivals in times.items()
+        for solver, (seconds, status) in zip(
+            ("auto", "PIQP", "Clarabel"), [(2, "certified"), *rivals], strict=True
+        )
+    ]
+    found = ratios(pd.DataFrame(rows).assign(measure="katz", scenario="S1", tau=0))
+    np.testing.assert_array_equal(found["ratio"], [3, 3, 15, np.nan])
+
+
+def test_the_seeded_graphs_are_what_their_names_say():
+    assert nx.is_planar(nx.Graph(planar(300)))
+    degrees = scale_free(3000).sum(axis=1)
+    assert 9 < degrees.mean() <= 10
+    assert degrees.max() > 15 * np.median(degrees)

@@ -1,0 +1,66 @@
+"""Verdicts follow from the numbers, and tables keep their text."""
+
+import csv
+
+import pytest
+
+from scripts.report.html import render
+from scripts.report.published import printed, printed_rows
+from scripts.report.tabular import Column, Table
+from scripts.report.verdict import Evidence, cause
+
+CELL = {"measure": "pagerank", "rel_norm": 0.2, "norm_fro": 40.0}
+NOTHING = Evidence(others=[], least=None, tied=False)
+
+
+@pytest.mark.parametrize(
+    ("cell", "published", "evidence", "expected"),
+    [
+        ({}, 0.2000, {}, "reproduced"),
+        ({"rel_norm": 0.20009}, 0.2000, {}, "reproduced"),
+        ({"rel_norm": 0.20011}, 0.2000, {}, "unexplained"),
+        ({}, 40.0, {}, "absolute norm"),
+        ({}, 0.7, {"others": [0.7]}, "copied column"),
+        ({}, 0.7, {"others": [0.7001]}, "unexplained"),
+        ({}, 1e-9, {"least": 0.1}, "target missed"),
+        ({}, 0.15, {"least": 0.1}, "unexplained"),
+        ({}, 0.1997, {"tied": True}, "tied ranks"),
+        ({}, 0.19, {"tied": True}, "unexplained"),
+        ({"rel_norm": 1e-7}, 2e-7, {}, "solver noise"),
+        ({}, 0.201, {}, "extra bounds"),
+        ({}, 0.21, {}, "unexplained"),
+        ({"measure": "katz"}, 0.201, {}, "unexplained"),
+    ],
+)
+def test_a_difference_gets_only_a_cause_that_fits(cell, published, evidence, expected):
+    assert cause(CELL | cell, published, NOTHING._replace(**evidence)) == expected
+
+
+def test_the_published_values_are_those_of_the_paper(shared):
+    with (shared / "paper/published.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == sum(len(table["rows"]) for table in printed()["tables"]) == 120
+    renamed = {"rel_norm": "norm_column", "factor_nnz": "nnz_chol"}
+    for row in rows:
+        ours = printed_rows(row["measure"], row["network"])[row["scenario"], float(row["tau"])]
+        for key in printed()["columns"]:
+            text = row[renamed.get(key, key)].strip("*")
+            assert ours.get(key) == (float(text) if text else None), (row, key)
+
+
+def test_a_table_keeps_text_as_text_and_numbers_whole(tmp_path):
+    columns = [Column("network", "network"), Column("norm", "‖Δ‖_F", ".2e")]
+    rows = [{"network": "<b>a_b & 5%", "norm": 1 / 3, "published_norm": 0.25}, {"network": "c"}]
+    shown = Table("t", "τ = 0", columns, rows).save(tmp_path)
+    assert (tmp_path / "tables/t.csv").read_text().splitlines() == [
+        "network,norm,published_norm",
+        f"<b>a_b & 5%,{1 / 3!r},0.25",
+        "c,,",
+    ]
+    latex = (tmp_path / "tables/t.tex").read_text()
+    assert r"$<$b$>$a\_b \& 5\% & 3.33e-01 \\" in latex
+    assert latex.isascii()
+    render("partial.jinja", tmp_path / "page.html", tables=[shown], finished=1, missing=1)
+    page = (tmp_path / "page.html").read_text()
+    assert "&lt;b&gt;a_b &amp; 5%" in page
+    assert '3.33e-01<small title="published">2.50e-01' in page
