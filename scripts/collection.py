@@ -109,4 +109,4 @@ def _ssgetpy(root: str, index: Path) -> ModuleType:
 
 def _parse(path: Path) -> Problem:
     problem = variables(path.read_bytes())["Problem"]
-    return Problem(problem.get("name"), problem["A"], problem.get("aux", {}).get("coord"))
+    return Problem(str(problem.get("name")), problem["A"], problem.get("aux", {}).get("coord"))

@@ -82,8 +82,10 @@ def _warm_up(cell: Record) -> tuple[Vector, float]:
 def _best(measure: Callable[[], tuple[float, Any]], time_limit: float) -> tuple[float, Any]:
     """The quickest (seconds, answer) of one or three runs."""
     signal.setitimer(signal.ITIMER_REAL, time_limit)
-    best = measure()
-    signal.setitimer(signal.ITIMER_REAL, 0)
+    try:
+        best = measure()
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
     for _ in range(2 if best[0] < _SHORT else 0):
         best = min(best, measure(), key=lambda timed: timed[0])
     return best

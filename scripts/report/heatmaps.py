@@ -32,7 +32,7 @@ def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
     for name, key, norm in (("", "objective_share", "Σ|Δ|"), ("_induced", "induced_share", "‖Δ‖₁")):
         # An unchanged network has no logarithm, and is left blank.
         logs = cells.assign(value=np.log10(cells[key].where(cells[key] > 0)))
-        figure = draw(logs, "beta", "fraction", f"log₁₀ J(Δ)/J(A), with {norm}", "{:.1f}")
+        figure = draw(logs, "beta", "fraction", f"log₁₀ J(Δ)/J(A), with {norm}", "{:z.1f}")
         save_figure(figure, folder / "figures" / f"heatmap_objective{name}")
     shares = cells.assign(value=100 * cells["changed_share"])
     figure = draw(shares, "fraction", "beta", "entries changed (% of those of A)", "{:.0f}")

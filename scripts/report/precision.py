@@ -53,6 +53,7 @@ def draw(rows: pd.DataFrame) -> Figure:
             axes.loglog(part["tol"], part[key], style, color=colour, mfc=face, ms=5, label=label)
         axes.set(title=f"{MEASURES[rows['measure'].iloc[0]]}, β = {beta:g}")
         axes.set(xlabel="tolerance of PS-IPM", ylabel="error in the scores")
+        axes.set_xticks(extended["tol"][::2])
         axes.invert_xaxis()
         axes.label_outer()
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)

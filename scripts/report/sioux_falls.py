@@ -36,8 +36,8 @@ def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
     image = grids[0].imshow(
         np.where(matrix > 0, matrix, np.nan), "viridis", extent=(0.5, *[len(matrix) + 0.5] * 2, 0.5)
     )
-    figures.matrix_axes(grids[0], len(matrix), "the adjacency matrix")
-    entries.colorbar(image, cax=grids[0].inset_axes((1.03, 0, 0.04, 1)), label="weight")
+    figures.matrix_axes(grids[0], len(matrix), "the weights")
+    entries.colorbar(image, cax=grids[0].inset_axes((1.03, 0, 0.04, 1)))
     for result, map_axes, grid_axes in zip(runs, maps[1:], grids[1:], strict=True):
         title = f"β = {result['beta']:g}"
         _draw_roads(map_axes, places, matrix, np.array(result["delta"]), title)
@@ -64,6 +64,7 @@ def _draw_roads(
     axes.plot(*places.T, "o", ms=12, mfc="white", mec="grey")
     for number, (x, y) in enumerate(places, 1):
         axes.text(x, y, str(number), size=7, ha="center", va="center_baseline")
+    axes.margins(0.09, 0.06)
     axes.set(title=title, xticks=[], yticks=[], xlabel="west to east", ylabel="south to north")
 
 

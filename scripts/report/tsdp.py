@@ -70,7 +70,7 @@ def _errors(setups: dict[str, list[Row]]) -> Figure:
 
 
 def _patterns(setups: dict[str, list[Row]]) -> Figure:
-    figure = figures.new_figure(10, 7.4)
+    figure = figures.new_figure(10, 8.2)
     for line, (name, rows) in zip(figure.subplots(2, 3), setups.items(), strict=True):
         for axes, row in zip(line, rows, strict=True):
             figures.draw_signs(axes, row["delta"], f"{row['method']} ({name} set-up)")

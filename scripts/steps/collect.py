@@ -11,7 +11,7 @@ from ..store import FORMAT_VERSION, load_record
 
 COLUMNS = (
     *("measure", "network", "scenario", "fraction", "tau", "beta", "alpha", "tol"),
-    *("objective", "error", "gap", "gap_floor", "r_hat", "kendall"),
+    *("objective", "error", "gap", "gap_floor", "r_hat", "alpha_hat", "kendall"),
     *("rel_norm", "norm_fro", "norm_entrywise", "norm_induced"),
     *("positive", "negative", "positive_above", "negative_above"),
     *("nodes", "nnz", "matrix_norm_fro", "matrix_norm_entrywise", "matrix_norm_induced"),

@@ -14,7 +14,7 @@ from ..job import run
 from ..metrics import kendall, peak_memory_mb, sizes
 from ..store import load_labels, load_matrix, load_scores, save_matrix, save_record
 
-_CERTIFIED = ("alpha", "objective", "error", "gap", "gap_floor", "r_hat")
+_CERTIFIED = ("objective", "error", "gap", "gap_floor", "r_hat")
 
 
 def main(
@@ -27,7 +27,7 @@ def main(
     enforce: Any = enforce_katz if cell["measure"] == "katz" else enforce_pagerank
     result = enforce(network, wanted, method=method, **options)
     record = cell | {name: getattr(result, name) for name in _CERTIFIED} | result.info
-    record |= sizes(network.matrix, result.delta)
+    record |= {"alpha": alpha, "alpha_hat": result.alpha} | sizes(network.matrix, result.delta)
     reached = np.fromiter(result.scores.values(), float)
     record |= {"seconds": record.pop("solve_seconds"), "kendall": kendall(reached, wanted)}
     if enforce is enforce_katz and method == "ps-ipm":

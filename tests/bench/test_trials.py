@@ -1,6 +1,7 @@
 """Every solver gets one problem and one judge, and a failure keeps its row."""
 
 import json
+import signal
 import sys
 
 import networkx as nx
@@ -51,6 +52,7 @@ def test_an_absent_peer_says_so(files, monkeypatch, capsys):
     trial.main("Gurobi", *files, CELL, 60)
     found = json.loads(capsys.readouterr().out)
     assert found == {"status": "absent", "reason": "gurobipy is not installed"}
+    assert signal.getitimer(signal.ITIMER_REAL) == (0, 0)
 
 
 def test_the_ratio_is_against_the_faster_correct_peer():

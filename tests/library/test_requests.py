@@ -78,7 +78,7 @@ def test_a_graph_keeps_its_attributes_and_is_not_touched():
     graph = nx.karate_club_graph()
     graph.edges[0, 1]["since"] = 1970
     original = copy.deepcopy(graph)
-    result = enforce_pagerank(graph, {0: 0.09}, symmetric=True, loops="nonnegative")
+    result = enforce_pagerank(graph, {0: 0.085}, symmetric=True, loops="nonnegative")
     changed = result.to_networkx()
     assert nx.utils.graphs_equal(graph, original)
     assert not changed.is_directed()
@@ -86,7 +86,7 @@ def test_a_graph_keeps_its_attributes_and_is_not_touched():
     assert dict(changed.nodes(data=True)) == dict(graph.nodes(data=True))
     assert changed.edges - nx.selfloop_edges(changed) == set(graph.edges)
     after, before = (nx.pagerank(one, tol=1e-14, max_iter=1000) for one in (changed, graph))
-    assert after[0] == pytest.approx(0.09)
+    assert after[0] == pytest.approx(0.085)
     assert after[5] / after[9] == pytest.approx(before[5] / before[9])
 
 

@@ -9,10 +9,23 @@ import pytest
 
 from scripts.plan.code import ROOT, closure, code
 
+SHORTHANDS = {
+    r'compute\("(\w+)"\)': r"python -m scripts.experiments.\1",
+    r'present\("(\w+)"\)': r"python -m scripts.report.\1",
+    r'presenter\("(\w+)"': r'code("scripts.report.\1"',
+}
+
+
+def spelt_out(text):
+    for short, long in SHORTHANDS.items():
+        text = re.sub(short, long, text)
+    return text
+
+
 RULES = [
-    rule
+    spelt_out(rule)
     for file in sorted((ROOT / "workflow/rules").glob("*.smk"))
-    for rule in re.split(r"^ *rule ", file.read_text(), flags=re.MULTILINE)[1:]
+    for rule in re.split(r"^ *rule\b", file.read_text(), flags=re.MULTILINE)[1:]
 ]
 MODULES = sorted({module for rule in RULES for module in re.findall(r"python -m ([\w.]+)", rule)})
 

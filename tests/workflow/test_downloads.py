@@ -175,6 +175,7 @@ def test_the_format_of_the_largest_matrices_is_read(tmp_path):
     path, matrix = tmp_path / "large.mat", csr_array([[0, 2.0, 0], [0, 0, 3], [4, 5, 0]]).tocsc()
     with h5py.File(path, "w", userblock_size=512) as file:
         file["Problem/name"] = np.array([[ord(letter)] for letter in "Test/large"], dtype="u2")
+        file["Problem/name"].attrs["MATLAB_class"] = np.bytes_("char")
         file["Problem/A/data"] = matrix.data
         file["Problem/A/ir"] = matrix.indices.astype("u8")
         file["Problem/A/jc"] = matrix.indptr.astype("u8")
