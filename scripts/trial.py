@@ -37,6 +37,7 @@ Record = dict[str, Any]
 
 def trial(solver: str, matrix: Path, target: Path, cell: Record, time_limit: float) -> Record:
     """`solver` is a peer or one of our methods. `cell` has the measure, beta and tol.
+    With `presolve` false in it, a peer does not get the help of our presolve.
 
     The record's `status` is "certified", "wrong", "time limit", "absent" or "failed", and `reason`
     explains all but the first.
@@ -111,7 +112,7 @@ def _peer(
 ) -> Record:
     build: Any = katz_model if cell["measure"] == "katz" else pagerank_model
     model = build(matrix, wanted, alpha=alpha, beta=cell["beta"])
-    scaled = split(model.problem)
+    scaled = split(model.problem, cell.get("presolve", True))
     for tol in _PEER_TOLERANCES:
 
         def measure(tol: float = tol) -> tuple[float, Any]:

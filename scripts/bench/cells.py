@@ -11,6 +11,7 @@ from ..trial import Record, trial
 from .problems import GRAPHS, TAUS, TOL, seeded, targets
 
 RIVALS = ("PIQP", "Clarabel")
+UNAIDED = "PIQP without our presolve"
 
 _METHODS = {"katz": ("auto", "ps-ipm"), "pagerank": ("auto",)}
 _TIME_LIMIT = 30
@@ -24,7 +25,12 @@ def trials(measure: str, folder: Path, mirror: str | None) -> Iterator[Record]:
         for scenario, tau, solver in product(files, TAUS, _METHODS[measure] + RIVALS):
             cell = {"measure": measure, "network": matrix.stem, "scenario": scenario}
             numbers = {"tau": tau, "beta": beta_of(tau), "tol": TOL}
-            yield trial(solver, matrix, files[scenario], cell | numbers, _TIME_LIMIT)
+            problem = matrix, files[scenario]
+            yield trial(solver, *problem, cell | numbers, _TIME_LIMIT)
+            # The presolve finds nothing to remove in PageRank.
+            if (measure, solver) == ("katz", "PIQP"):
+                unaided = trial(solver, *problem, cell | numbers | {"presolve": False}, _TIME_LIMIT)
+                yield unaided | {"solver": UNAIDED}
 
 
 def _matrices(folder: Path, mirror: str | None) -> Iterator[Path]:

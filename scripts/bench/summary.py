@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..machine import describe
-from .cells import RIVALS
+from .cells import RIVALS, UNAIDED
 
 _CELL = ["measure", "network", "scenario", "tau"]
 
@@ -18,15 +18,16 @@ def stored(folder: Path, *parts: str) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def ratios(trials: pd.DataFrame) -> pd.DataFrame:
+def ratios(trials: pd.DataFrame, peers: Sequence[str] = RIVALS) -> pd.DataFrame:
     """Our rows, each with the faster correct peer's time. A peer at the time limit counts there.
 
     The ratio is NaN where we have no certified answer or every peer is wrong.
     """
-    is_peer = trials["solver"].isin(RIVALS)
+    is_peer = trials["solver"].isin(peers)
     counted = trials[is_peer & trials["status"].isin(["certified", "time limit"])]
     best = counted.sort_values("seconds").drop_duplicates(_CELL)[[*_CELL, "seconds", "status"]]
-    ours = trials[~is_peer].merge(best, "left", _CELL, suffixes=("", "_peer"))
+    ours = trials[~trials["solver"].isin([*RIVALS, UNAIDED])]
+    ours = ours.merge(best, "left", _CELL, suffixes=("", "_peer"))
     ratio = (ours["seconds_peer"] / ours["seconds"]).where(ours["status"] == "certified")
     return ours.assign(ratio=ratio)
 
@@ -35,7 +36,12 @@ def summary(folder: Path) -> str:
     """One table or two for each part, and then the machine."""
     tables = []
     if not (trials := stored(folder, "katz", "pagerank")).empty:
-        tables += [_speedups(ratios(trials)), _outcomes(trials)]
+        unaided = ratios(trials, [UNAIDED])
+        unaided["solver"] += f", beside {UNAIDED}"
+        tables += [
+            _speedups(pd.concat((ratios(trials), unaided), ignore_index=True)),
+            _outcomes(trials),
+        ]
     if not (trials := stored(folder, "scale")).empty:
         tables.append(_scale(trials))
     if not (trials := stored(folder, "reading")).empty:

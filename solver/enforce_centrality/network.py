@@ -63,7 +63,8 @@ class Network:
 
     def index(self, label: Hashable) -> int:
         """The position of a node. A number also finds the label that spells it, as files have."""
-        for key in (label, str(label), normalize("NFC", str(label))):
+        composed = normalize("NFC", str(label))
+        for key in (label, str(label), composed, composed.replace("\u00a0", " ")):
             if isinstance(key, Hashable) and key in self._positions:
                 return self._positions[key]
         if self.labels is None:

@@ -177,3 +177,11 @@ def test_a_refusal_has_its_code_and_writes_nothing(run, flags, code, cause):
     assert cause in printed.err
     assert not printed.out
     assert not Path("out").exists()
+
+
+def test_piped_scores_are_utf8_in_any_locale(tmp_path):
+    (tmp_path / "edges.csv").write_text("source,target\nłódź,b\n", encoding="utf-8")
+    command = [sys.executable, "-m", "enforce_centrality", "scores", tmp_path / "edges.csv"]
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    printed = subprocess.check_output([*command, "--measure", "pagerank"], env=environment)
+    assert "łódź,".encode() in printed

@@ -127,3 +127,19 @@ def test_a_workbook_with_a_cover_sheet_a_title_and_a_margin(read, tmp_path):
         sheet.append([None, *row])
     book.save(tmp_path / "edges.xlsx")
     assert read(None, "edges.xlsx") == EDGES
+
+
+def test_a_no_break_space_makes_no_second_node(read):
+    assert read(CLEAN.replace("São Paulo", "São\u00a0Paulo", 1)) == EDGES
+    assert read("a\u00a0b,c,1\n") == {("a\u00a0b", "c"): 1}
+
+
+@pytest.mark.parametrize("twin", ["na", "NA.", "ＮＡ"])
+def test_labels_that_look_alike_stay_apart_with_a_note(read, twin):
+    assert read(CLEAN + f"007,{twin},3\n") == EDGES | {("007", twin): 3}
+    assert f"'NA' and '{twin}' look alike" in read.notes
+
+
+def test_a_stray_byte_ahead_of_utf8_is_damage_and_no_code_page(read):
+    with pytest.raises(InputError, match="line 1 is not valid utf-8"):
+        read(b"a\xe9,b,1\n" + BODY.encode())

@@ -19,6 +19,10 @@ try:
 except settings.BadSetting as error:
     sys.exit(f"error: {error}")
 
+# Snakemake does not pass --keep-going on to a cluster job, where one cell would stop its group.
+if workflow.remote_exec:
+    workflow.execution_settings.keep_going = True
+
 RUN = config["run"]
 RESULTS = f"results/{RUN}"
 REPORTS = f"reports/{RUN}"

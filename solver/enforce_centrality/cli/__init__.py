@@ -15,7 +15,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            # What goes to a file or a pipe is UTF-8, as every table that we write is.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     args = build_parser().parse_args(argv)
     try:
         # Imported late, so that --help is quick and an early Ctrl-C is caught too.

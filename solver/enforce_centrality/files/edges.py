@@ -12,6 +12,7 @@ from .limits import check_matrix
 from .numbers import is_number
 from .source import Source
 from .table import Table, read_table
+from .twins import merge_spaces, twin_notes
 
 
 def read_edges(source: Source, layout: Layout) -> tuple[coo_array, list[str], str]:
@@ -21,6 +22,8 @@ def read_edges(source: Source, layout: Layout) -> tuple[coo_array, list[str], st
     if table.may_start_with_header and _starts_with_header(table):
         source.notes.append(f"line {table.lines[0]} was taken for a heading: {labels[:2]}")
         labels, codes = labels[2:], codes[1:] - 2
+    labels, codes = merge_spaces(labels, codes)
+    source.notes += twin_notes(labels)
     weights = np.ones(len(codes)) if table.numbers is None else table.numbers
     shape = len(labels), len(labels)
     check_matrix(shape, weights.size)

@@ -77,7 +77,7 @@ class Source:
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
             # Some UTF-8 beside the bad bytes means damage, and not another code page.
-            mixed = unicode != "utf-8" or not self.data[: error.start].isascii()
+            mixed = unicode != "utf-8" or not self.data.decode(errors="ignore").isascii()
         if mixed and not encoding:
             raise InputError(f"line {line} is not valid {unicode}; name the code page: --encoding")
         try:

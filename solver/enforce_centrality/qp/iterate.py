@@ -109,7 +109,7 @@ def advance(program: QuadraticProgram, point: Iterate, step: Direction, length: 
 def _evaluate(program: QuadraticProgram, x: Numbers, y: Numbers, sides: list[Side]) -> Iterate:
     gradient = program.quadratic * x + program.linear
     shortfall = program.rhs - program.matrix @ x
-    pull = program.matrix.T @ y - gradient
+    pull = program.transposed @ y - gradient
     stationarity = pull.copy()
     for side in sides:
         side.push(stationarity, side.dual)
@@ -154,7 +154,7 @@ class NewtonSystem:
             for side, goal in zip(sides, goals, strict=True):
                 side.push(pull, goal / side.slack)
         dy = self.solver.solve(self.shortfall - matrix @ (self.theta * pull), accuracy)
-        dx = (matrix.T @ dy + pull) * self.theta
+        dx = (self.program.transposed @ dy + pull) * self.theta
         slack_shares = [
             dx[side.at] / side.slack if side.sign > 0 else -(dx[side.at] / side.slack)
             for side in sides

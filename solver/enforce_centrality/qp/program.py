@@ -1,6 +1,7 @@
 """The general form that PS-IPM solves."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
@@ -22,3 +23,8 @@ class QuadraticProgram:
     rhs: Numbers
     lower: Numbers
     upper: Numbers
+
+    @cached_property
+    def transposed(self) -> Any:
+        """`matrix.T`, which SciPy would check anew at each use."""
+        return self.matrix.T

@@ -73,6 +73,6 @@ def purify(
         shortfall = program.rhs - program.matrix @ x
         if (np.abs(shortfall) <= allowed).all():
             break
-        x += theta * (program.matrix.T @ solver.solve(shortfall, _ACCURACY))
+        x += theta * (program.transposed @ solver.solve(shortfall, _ACCURACY))
         x = np.clip(x, program.lower, program.upper)
     return x

@@ -30,6 +30,9 @@ _PURIFY_MARGIN = 1e-3
 # A target this close to today's scores is today's scores.
 _SCORE_ACCURACY = 1e-13
 _STALL_WINDOW = 3
+# A residual this small often rests for a while on a feasible problem, and proofs cost iterations.
+_NEARLY_FEASIBLE = 1e-6
+_PATIENCE = 40
 _EXHAUSTED = 1e-30
 
 
@@ -57,7 +60,7 @@ class Routes:
             if problem.matrix.nnz > problem.lower.size:
                 self._prover.check_ceilings()
             self._solver = solver = choose(self._split.program.matrix)
-            if method == "auto" and not problem.tau.any():
+            if method == "auto":
                 yield from self._newton(solver)
             yield from self._interior(solver)
         if (np.abs(problem.rhs) <= self._allowed).all():
@@ -107,7 +110,8 @@ class Routes:
                 *(self._iterations, point.infeasibility, point.gap),
             )
             shortfalls.append(float(np.abs(point.shortfall).max()))
-            if len(shortfalls) > _STALL_WINDOW and shortfalls[-1] > shortfalls[0] / 2:
+            stalled = len(shortfalls) > _STALL_WINDOW and shortfalls[-1] > shortfalls[0] / 2
+            if stalled and (shortfalls[-1] > _NEARLY_FEASIBLE or self._iterations > _PATIENCE):
                 self._prover.check_direction(self._split.dual(point.y - y))
             y = point.y
             if point.gap <= _GAP_MARGIN * self._tol:

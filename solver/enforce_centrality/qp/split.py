@@ -39,12 +39,13 @@ class Split:
         return self._row_scale * residual[self._rows]
 
 
-def split(problem: Problem) -> Split:
+def split(problem: Problem, presolve: bool = True) -> Split:
     """Split, give each constraint the norm 1, and scale x and the objective by the size of b.
 
     Variables come in the order free, bounded below, boxed, so that each bound covers one slice.
+    `presolve` leaves out those that cannot move.
     """
-    whole, rises, falls = _parts(problem)
+    whole, rises, falls = _parts(problem, presolve)
     columns = np.concatenate((whole, rises, falls))
     sign = np.repeat([1.0, -1.0], [whole.size + rises.size, falls.size])
     picked = problem.matrix[:, columns]
@@ -74,11 +75,11 @@ def split(problem: Problem) -> Split:
     )
 
 
-def _parts(problem: Problem) -> tuple[Indices, Indices, Indices]:
+def _parts(problem: Problem, presolve: bool) -> tuple[Indices, Indices, Indices]:
     """The variables that stay whole, those that get a p, and those that get an m."""
     smooth, free = problem.tau == 0, np.isinf(problem.lower)
     may_rise, may_fall = np.ones_like(smooth), problem.lower < 0
-    if (np.diff(problem.matrix.indptr) == 1).all():
+    if presolve and (np.diff(problem.matrix.indptr) == 1).all():
         # Where rows share no variable, each moves only in the direction of its row's b.
         wanted = problem.rhs.take(problem.matrix.indices)
         may_rise, may_fall = wanted > 0, may_fall & (wanted < 0)

@@ -11,7 +11,7 @@ from .fill import level_width, ordered_width
 
 # CHOLMOD's supernodal code pays a fixed price a column, which dense blocks must earn back.
 _SUPERNODAL_WIDTH = 1500
-_SUPERNODAL_FLOPS_A_COLUMN = 2500
+_SUPERNODAL_FLOPS_A_COLUMN = 3500
 _DENSE_BLOCK = 600
 _VERY_WIDE = 5000
 
