@@ -19,10 +19,6 @@ try:
 except settings.BadSetting as error:
     sys.exit(f"error: {error}")
 
-# Snakemake does not pass --keep-going on to a cluster job, where one cell would stop its group.
-if workflow.remote_exec:
-    workflow.execution_settings.keep_going = True
-
 RUN = config["run"]
 RESULTS = f"results/{RUN}"
 REPORTS = f"reports/{RUN}"
@@ -110,6 +106,10 @@ def job_minutes(wildcards, attempt):
 
 def job_group(wildcards):
     """On a cluster, all the cells of one measure on a small network are one submission."""
+    # Snakemake does not pass --keep-going on to a cluster job, so one cell would stop its group.
+    # The setting exists only once jobs are being planned, which is when this function is called.
+    if workflow.remote_exec and workflow.execution_settings:
+        workflow.execution_settings.keep_going = True
     if needs.is_small(entries(wildcards)):
         return f"{wildcards.measure}-{wildcards.network}"
     return None

@@ -1,5 +1,6 @@
 """report.html: one page that needs nothing else to open."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ _ROWS_SHOWN = 25
 _LARGEST_DRAWN = 80
 _CANVAS = np.array([640, 480])
 _MARGIN = 55
+_NAME_LENGTH = 18
+_LETTER = np.array([7, 13])
 
 
 def render(
@@ -58,7 +61,8 @@ def _drawing(
     layout = nx.kamada_kawai_layout(graph) if is_whole else nx.spring_layout(graph, seed=1)
     points = np.array([layout[node] for node in graph])
     points = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
-    points = _MARGIN + points * (_CANVAS - 2 * _MARGIN)
+    canvas = (_CANVAS * max(1, np.sqrt(after.size / 40))).round()
+    points = _MARGIN + points * (canvas - 2 * _MARGIN)
     radii = 3 + 9 * np.sqrt(after / after.max())
     delta = dict(zip(zip(*changes[:2], strict=True), changes[-1], strict=True))
     largest = np.abs(changes[-1]).max(initial=0) or 1
@@ -70,7 +74,19 @@ def _drawing(
         tip = points[j] + back * (radii[j] + 2) / max(np.linalg.norm(back), 1e-9)
         arcs.append(((*points[i], *bend, *tip), delta.get((i, j), 0) / largest))
     return {
-        "size": _CANVAS,
+        "size": canvas,
         "arcs": sorted(arcs, key=lambda arc: abs(arc[1])),
         "nodes": zip(scored.labels, *points.T, radii, strict=True),
+        "names": _names(scored.labels, points - np.outer(radii + 3, [0, 1]), after),
     }
+
+
+def _names(labels: Sequence[str], places: Vector, scores: Vector) -> list[tuple[str, float, float]]:
+    """The names that fit without overlap. Nodes with higher scores come first."""
+    names = [f"{x[: _NAME_LENGTH - 1]}…" if len(x) > _NAME_LENGTH else x for x in labels]
+    halves = np.array([(len(name), 1) for name in names]) * _LETTER / 2
+    kept: list[int] = []
+    for node in np.argsort(-scores, kind="stable"):
+        if (np.abs(places[kept] - places[node]) >= halves[kept] + halves[node]).any(axis=1).all():
+            kept.append(node)
+    return [(names[node], *places[node]) for node in kept]
