@@ -89,4 +89,4 @@ def _names(labels: Sequence[str], places: Vector, scores: Vector) -> list[tuple[
     for node in np.argsort(-scores, kind="stable"):
         if (np.abs(places[kept] - places[node]) >= halves[kept] + halves[node]).any(axis=1).all():
             kept.append(node)
-    return [(names[node], *places[node]) for node in kept]
+    return [(names[node], places[node, 0], places[node, 1]) for node in kept]
