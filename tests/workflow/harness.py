@@ -106,11 +106,14 @@ def save_problem(folder, name, graph):
     return path
 
 
-def with_one_impossible_cell(project):
-    """Node 1 is a sink, so its Katz score is 1 for good. Only S2-index asks for more."""
+def with_impossible_cells(project, taus):
+    """Node 1 is a sink, so its Katz score is 1 for good. Only S2-index asks for more.
+
+    Returns the logs of the cells that must fail, one for each τ.
+    """
     graph = nx.DiGraph(nx.wheel_graph(range(2, 21)))
     graph.add_edge(2, 1)
     save_problem(project / "mirror", "Test/sink", graph)
     grid = {"networks": ["Test/sink"], "measures": ["katz"], "scenarios": ["S2-index", "S1", "S2"]}
-    project.configure(mirror="mirror", tables=FOUR_CELLS | grid | {"taus": [0]})
-    return "logs/test/cells/katz/sink/S2-index_top0.1_tau0.log"
+    project.configure(mirror="mirror", tables=FOUR_CELLS | grid | {"taus": taus})
+    return [f"logs/test/cells/katz/sink/S2-index_top0.1_tau{tau}.log" for tau in taus]

@@ -8,7 +8,7 @@ import time
 import pytest
 
 from scripts.atomic import atomic, write_text
-from tests.workflow.harness import FOUR_CELLS, with_one_impossible_cell
+from tests.workflow.harness import FOUR_CELLS, with_impossible_cells
 
 # Stops one cell between its two files, for as long as the file "hold" exists.
 HOLD = """
@@ -48,7 +48,7 @@ def test_a_killed_run_resumes_without_redoing_finished_cells(built):
 
 
 def test_a_failing_cell_stops_no_other_and_is_reported(project):
-    log = with_one_impossible_cell(project)
+    (log,) = with_impossible_cells(project, [0])
     printed = project.run("cells", "--cores", 1, succeeds=False)
     assert log in printed
     assert "out of reach at node 1." in printed

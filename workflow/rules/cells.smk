@@ -47,6 +47,7 @@ rule target:
 
 rule solve:
     input:
+        keep_going,
         matrix=MATRIX,
         target=rules.target.output,
     output:

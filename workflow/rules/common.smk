@@ -106,13 +106,20 @@ def job_minutes(wildcards, attempt):
 
 def job_group(wildcards):
     """On a cluster, all the cells of one measure on a small network are one submission."""
-    # Snakemake does not pass --keep-going on to a cluster job, so one cell would stop its group.
-    # The setting exists only once jobs are being planned, which is when this function is called.
-    if workflow.remote_exec and workflow.execution_settings:
-        workflow.execution_settings.keep_going = True
     if needs.is_small(entries(wildcards)):
         return f"{wildcards.measure}-{wildcards.network}"
     return None
+
+
+def keep_going(wildcards):
+    """An empty input that stops a failed cell from ending its group on a cluster.
+
+    Snakemake does not pass --keep-going on to a cluster job. The setting does not exist yet while
+    the rules are read, and is fixed once jobs start; input functions run between the two.
+    """
+    if workflow.remote_exec and workflow.execution_settings:
+        workflow.execution_settings.keep_going = True
+    return []
 
 
 def network_keys(*keys):

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from tests.workflow.harness import FOUR_CELLS, Project, with_one_impossible_cell
+from tests.workflow.harness import FOUR_CELLS, Project, with_impossible_cells
 
 # The test cluster has no accounting database.
 SLURM = (
@@ -37,14 +37,17 @@ def test_slurm_gives_the_cells_of_a_local_run(tmp_path):
 
 def test_a_failing_cell_is_retried_with_more_and_spares_its_group(tmp_path):
     project = Project(tmp_path / "project")
-    log = with_one_impossible_cell(project)
+    # More failures than two attempts on two cores would reach if the first one ended the group.
+    logs = with_impossible_cells(project, [0, 1, 2, 3, 4])
     printed = project.run("cells", *SLURM, "--retries", 1, succeeds=False)
     assert "localrule fetch" in printed
-    assert log in printed
+    for log in logs:
+        assert log in printed
+        assert "out of reach" in (project / log).read_text()
     (_, minutes, memory), (state, more_minutes, more_memory) = submissions(project)
     assert (state, more_minutes, more_memory) == ("FAILED", 2 * minutes, 2 * memory)
     project.run("cells_partial")
-    assert [row["log"] for row in project.rows("results/test/partial/missing.csv")] == [log]
+    assert [row["log"] for row in project.rows("results/test/partial/missing.csv")] == logs
 
 
 def test_the_paper_is_tens_of_submissions(tmp_path):
