@@ -29,7 +29,7 @@ def read(tmp_path):
     "content",
     [
         *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", ";").replace(".", ","),
@@ -104,7 +104,7 @@ def test_a_doubt_names_the_flag_that_settles_it(read, content, flag, options, ex
         (CLEAN + 'a,b,"2,5"\n', "line 2 has '1.5' but line 5"),
         ("007,NA,x\n" + BODY, "line 1.*names a node"),
         ("from,to,weight,Weight\na,b,1,2\n", "two columns"),
-        (gzip.compress(CLEAN.encode())[:-9], "truncated"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "truncated"),
         (b"\x89PNG\0\1\2" * 3, "binary"),
         ("<!DOCTYPE html><title>404</title>", "web page"),
     ],
