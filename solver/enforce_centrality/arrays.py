@@ -28,3 +28,11 @@ def with_data(matrix: Compressed, data: Vector) -> Compressed:
 def sum_by(groups: Indices, values: Vector, size: int) -> Vector:
     """The sum of the values in each of `size` groups."""
     return np.asarray(np.bincount(groups, values, minlength=size), dtype=float)
+
+
+def sample(matrix: csr_array, at: csr_array) -> Vector:
+    """The values of `matrix` at the entries that `at` stores."""
+    if at.nnz == 0:
+        return np.zeros(0)
+    # SciPy fails on index arrays that do not own their memory, as unpickled ones do not.
+    return np.asarray(matrix[major_indices(at), at.indices.copy()], dtype=float)

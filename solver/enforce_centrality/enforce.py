@@ -150,5 +150,5 @@ def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
         target=model.network.keyed(model.target),
         multipliers=multipliers,
         info=routes.record() | timings,
-        _network=model.network,
+        _request=model.request(tol),
     )

@@ -5,8 +5,10 @@ from typing import Any
 
 from scipy.sparse import csr_array
 
-from .arrays import Vector
-from .network import Network, Scores
+from .arrays import Indices, Vector
+from .network import Scores
+from .reaching.placed import Outcome
+from .request import Request
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,17 @@ class Result:
     target: Scores = field(repr=False)
     multipliers: Vector = field(repr=False)
     info: dict[str, Any] = field(repr=False)
-    _network: Network = field(repr=False)
+    _request: Request = field(repr=False)
+    goals: tuple[Outcome, ...] = field(default=(), repr=False)
+    # For goals: the arrays that the certificate needs beside the multipliers, and the share of the
+    # way to the goals that each entry of `delta.data` brings, to first order.
+    _proof: dict[str, Indices] = field(default_factory=dict, repr=False)
+    _effects: Vector | None = field(default=None, repr=False)
+
+    @property
+    def optimality(self) -> str:
+        """ "global" for a target. "local" for goals, where a smaller change may lie elsewhere."""
+        return "local" if self.goals else "global"
 
     def to_networkx(self) -> Any:
         """The changed network as a new networkx graph, with the input's labels and attributes.
@@ -34,7 +46,7 @@ class Result:
         zero stays, with that weight. Parallel edges share their new total as they did the old.
         """
         graph = self._blank_graph()
-        network = self._network
+        network = self._request.network
         before, after = (
             {
                 (network.label(i), network.label(j)): weight
@@ -58,7 +70,7 @@ class Result:
         """A copy of the input graph, or its nodes alone, directed if the result is."""
         import networkx as nx
 
-        network = self._network
+        network = self._request.network
         directed = network.directed or (self.matrix != self.matrix.T).nnz > 0
         if network.graph is not None:
             return network.graph.to_directed() if directed else network.graph.to_undirected()

@@ -11,6 +11,8 @@ from ..arrays import EPS, Indices, Vector
 from ..errors import InfeasibleTarget, InputError
 from ..network import Network
 from ..qp.problem import Problem
+from ..request import Request
+from ..rules import Rules
 from .entries import Entries
 
 # A target that misses a hard limit by less than this share of a score is taken to mean the limit.
@@ -25,6 +27,7 @@ class Model(ABC):
     target: Vector
     alpha: float
     beta: float
+    rules: Rules
     entries: Entries
     problem: Problem
 
@@ -39,6 +42,10 @@ class Model(ABC):
     def drift(self, delta: csr_array) -> float:
         """The largest relative change in what the model promises to keep, scores aside."""
         return 0.0
+
+    @abstractmethod
+    def request(self, tol: float) -> Request:
+        """What was asked, with every default filled in."""
 
     @abstractmethod
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:

@@ -10,9 +10,11 @@ from ..arrays import Vector
 from ..errors import InfeasibleTarget, InputError
 from ..network import Network, as_network
 from ..qp.problem import Problem
+from ..request import Request
+from ..rules import check_rules
 from ..scores import katz_alpha, katz_scores, oriented
 from .base import SLACK, Model, difference, tau_of
-from .entries import Entries, editable
+from .entries import Entries
 
 _RANGES_SHOWN = 3
 
@@ -28,6 +30,9 @@ class KatzModel(Model):
 
     def variables(self, delta: csr_array) -> Vector | None:
         return super().variables(oriented(delta, self.direction))
+
+    def request(self, tol: float) -> Request:
+        return Request(self.network, "katz", self.alpha, self.beta, self.rules, tol, self.direction)
 
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
         return self.network.matrix + delta, self.alpha, 1.0
@@ -80,7 +85,8 @@ def katz_model(
     matrix = oriented(network.matrix, direction)
     alpha = katz_alpha(matrix, alpha)
     wanted = _complete(network, matrix, alpha, target)
-    entries = Entries(oriented(editable(network, pattern, symmetric), direction), symmetric)
+    rules = check_rules(network, pattern, symmetric)
+    entries = Entries(oriented(rules.editable(network.matrix), direction), symmetric)
     current = entries.current
 
     unit = wanted / alpha
@@ -105,7 +111,7 @@ def katz_model(
         unit=unit,
         potential=wanted,
     )
-    return KatzModel(network, wanted, alpha, float(beta), entries, problem, direction)
+    return KatzModel(network, wanted, alpha, float(beta), rules, entries, problem, direction)
 
 
 def _complete(network: Network, matrix: csr_array, alpha: float, target: Any) -> Vector:

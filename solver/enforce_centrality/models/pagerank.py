@@ -14,10 +14,12 @@ from ..arrays import Indices, Vector, with_data
 from ..errors import InfeasibleTarget, InputError
 from ..network import Network, as_network
 from ..qp.problem import Problem
+from ..request import Request
+from ..rules import check_rules, weights_on
 from ..scores import pagerank_alpha, pagerank_scores, teleport_vector
 from ..shift import shift
 from .base import SLACK, Model, difference, tau_of
-from .entries import Entries, editable, weights_on
+from .entries import Entries
 
 _SUM_TOLERANCE = 1e-9
 
@@ -28,6 +30,10 @@ class PageRankModel(Model):
 
     teleport: Vector
     loops: str
+
+    def request(self, tol: float) -> Request:
+        shared = self.network, "pagerank", self.alpha, self.beta, self.rules, tol
+        return Request(*shared, teleport=self.teleport, loops=self.loops)
 
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
         return shift(self.network.matrix + delta, self.alpha)
@@ -83,7 +89,8 @@ def pagerank_model(
     degrees = matrix.sum(axis=1)
     dangling = degrees == 0
     loops = _resolve_loops(network, loops, np.flatnonzero(dangling))
-    marked = _with_loops(matrix, editable(network, pattern, symmetric), loops, symmetric)
+    rules = check_rules(network, pattern, symmetric)
+    marked = _with_loops(matrix, rules.editable(matrix), loops, symmetric)
     entries = Entries(marked, symmetric)
 
     rate = np.divide(wanted, degrees, out=np.zeros(size), where=~dangling)
@@ -105,7 +112,7 @@ def pagerank_model(
         unit=np.concatenate((unit, np.where(dangling, 1, degrees))),
         potential=np.concatenate((np.ones(size), -rate)),
     )
-    return PageRankModel(network, wanted, alpha, float(beta), entries, problem, jump, loops)
+    return PageRankModel(network, wanted, alpha, float(beta), rules, entries, problem, jump, loops)
 
 
 def _constraints(entries: Entries, rate: Vector) -> csc_array:

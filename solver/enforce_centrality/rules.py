@@ -1,0 +1,160 @@
+"""Which weights may change, how far, and at what cost. Targets and goals share these rules."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, issparse
+
+from .arrays import Vector, major_indices, sample, with_data
+from .errors import InputError
+from .network import Network, as_square, is_graph
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """The options `symmetric`, `pattern`, `cost` and `bounds`, checked and placed as A is.
+
+    `pattern` stores the pairs that may change. A matrix as `cost` stores the costs that were given.
+    """
+
+    symmetric: bool = False
+    pattern: csr_array | None = None
+    cost: Literal["relative"] | csr_array | None = None
+    bounds: tuple[float, float] | None = None
+
+    def editable(self, matrix: csr_array) -> csr_array:
+        """Today's weights at the entries that may change, with zeros kept."""
+        return matrix if self.pattern is None else weights_on(matrix, self.pattern)
+
+    def costs(self, matrix: csr_array, editable: csr_array) -> Vector:
+        """c at each entry that `editable` stores. Both matrices lie as A does."""
+        if self.cost is None:
+            return np.broadcast_to(1.0, editable.nnz)
+        if isinstance(self.cost, str):
+            median = np.median(matrix.data) if matrix.nnz else 1.0
+            return 1 / np.where(editable.data > 0, editable.data, median)
+        given = sample(self.cost, editable)
+        return np.where(given > 0, given, 1.0)
+
+    def limits(self, weights: Vector) -> tuple[Vector, Vector]:
+        """The least and the most Δ for these weights. A new pair has no upper limit."""
+        low, high = self.bounds or (0.0, np.inf)
+        if high == np.inf:
+            return (low - 1) * weights, np.broadcast_to(np.inf, weights.size)
+        return (low - 1) * weights, np.where(weights > 0, (high - 1) * weights, np.inf)
+
+
+def check_rules(
+    network: Network, pattern: Any, symmetric: bool, cost: Any = None, bounds: Any = None
+) -> Rules:
+    """The rules that these options give, or an `InputError` with the cause."""
+    matrix = network.matrix
+    if symmetric and (unequal := (matrix != matrix.T).tocoo()).nnz:
+        i, j = unequal.row[0], unequal.col[0]
+        raise InputError(
+            f"a symmetric change needs an undirected network, but {network.name(i)} → "
+            f"{network.name(j)} has the weight {matrix[i, j]:g} and its reverse {matrix[j, i]:g}"
+        )
+    marked = None if pattern is None else _marked(network, pattern, symmetric)
+    costs = _costs(network, cost, matrix if marked is None else marked)
+    return Rules(bool(symmetric), marked, costs, None if bounds is None else _bounds(bounds))
+
+
+def weights_on(matrix: csr_array, marked: csr_array) -> csr_array:
+    """The weights of `matrix` at the entries that `marked` stores, with zeros kept."""
+    marked.sum_duplicates()
+    return with_data(marked, sample(matrix, marked))
+
+
+def _marked(network: Network, pattern: Any, symmetric: bool) -> csr_array:
+    if is_graph(pattern):
+        pattern = pattern.to_directed(as_view=True).edges()
+    if issparse(pattern) or _is_dense_mask(pattern, network):
+        marked = csr_array(_sized(network, pattern, "the pattern") != 0)
+    else:
+        marked = _at_pairs(network, pattern, "the pattern").tocsr()
+        symmetric = symmetric or not network.directed
+    marked = marked + marked.T if symmetric else marked
+    marked.sum_duplicates()
+    return with_data(marked, np.ones(marked.nnz))
+
+
+def _is_dense_mask(pattern: Any, network: Network) -> bool:
+    """Tell an array that marks entries from an array of pairs, which has two columns."""
+    if isinstance(pattern, np.ndarray):
+        return pattern.ndim != 2 or pattern.shape[1] != 2 or pattern.shape == network.matrix.shape
+    return False
+
+
+def _sized(network: Network, source: Any, what: str) -> csr_array:
+    matrix = as_square(source, what)
+    if matrix.shape != network.matrix.shape:
+        raise InputError(f"{what} has the shape {matrix.shape}, not {network.matrix.shape}")
+    return matrix
+
+
+def _at_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_array:
+    """Ones at the pairs, in their order."""
+    try:
+        labels = [(source, target) for source, target in pairs]
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a matrix or (source, target) pairs") from None
+    ends = [(network.index(source), network.index(target)) for source, target in labels]
+    rows, columns = np.array(ends, dtype=np.int32).reshape(-1, 2).T
+    return coo_array((np.ones(rows.size), (rows, columns)), shape=network.matrix.shape)
+
+
+def _costs(
+    network: Network, cost: Any, editable: csr_array
+) -> Literal["relative"] | csr_array | None:
+    if cost is None:
+        return None
+    if isinstance(cost, str):
+        if cost != "relative":
+            raise InputError(f"cost must be 'relative', a matrix or a mapping, not {cost!r}")
+        return "relative"
+    if isinstance(cost, Mapping) and not issparse(cost):
+        return _mapped_costs(network, cost)
+    given = _sized(network, cost, "the cost")
+    # A dense matrix gives every cost, but only those of editable pairs mean anything.
+    return _positive(network, given if issparse(cost) else weights_on(given, editable))
+
+
+def _mapped_costs(network: Network, cost: Mapping[Any, Any]) -> csr_array:
+    """In an undirected network a pair's cost also holds for its reverse, unless that has one."""
+    listed = _at_pairs(network, cost, "the cost")
+    try:
+        listed.data = np.array(list(cost.values()), dtype=float).reshape(listed.nnz)
+    except (TypeError, ValueError):
+        raise InputError("the cost must map each pair to a number") from None
+    given = _positive(network, listed.tocsr())
+    if given.nnz < len(cost):
+        raise InputError("the cost names a pair twice")
+    return given if network.directed else csr_array(given + given.T - given.T * (given > 0))
+
+
+def _positive(network: Network, costs: csr_array) -> csr_array:
+    if (bad := np.flatnonzero(~((costs.data > 0) & (costs.data < np.inf)))).size:
+        source, target = major_indices(costs)[bad[0]], costs.indices[bad[0]]
+        raise InputError(
+            f"a cost must be positive and finite, but {network.name(source)} → "
+            f"{network.name(target)} costs {costs.data[bad[0]]:g}"
+        )
+    return costs
+
+
+def _bounds(bounds: Any) -> tuple[float, float]:
+    try:
+        low, high = bounds
+    except (TypeError, ValueError):
+        low = high = None
+    numbers = isinstance(low, Real) and isinstance(high, Real)
+    if not (numbers and 0 <= float(low) <= 1 <= float(high)):
+        raise InputError(
+            "bounds must be (low, high), the factors by which a weight may fall and rise, with "
+            f"0 ≤ low ≤ 1 ≤ high, not {bounds!r}"
+        )
+    return float(low), float(high)
