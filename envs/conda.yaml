@@ -7,7 +7,8 @@ dependencies:
   - numpy>=2.0
   - scipy>=1.17
   - networkx>=3.4
-  - pandas>=2.2
+  - pandas>=2.2.2
+  - pyarrow>=17
   - jinja2>=3.1
   - openpyxl>=3.1
   - h5py>=3.11
@@ -19,5 +20,6 @@ dependencies:
   - pip
   - pip:
       - ssgetpy==1.0rc2
+      - qdldl>=0.1.7
       - piqp>=0.6
       - clarabel>=0.11
