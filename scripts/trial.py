@@ -122,7 +122,7 @@ def _peer(
             return perf_counter() - start, answer
 
         seconds, answer = _best(measure, time_limit)
-        delta = model.delta(np.maximum(scaled.primal(answer.x), model.problem.lower))
+        delta = model.delta(model.problem.onto_bounds(scaled.primal(answer.x)))
         verdict = certify(model, delta, scaled.dual(answer.y))
         if verdict.holds(cell["tol"]):
             found = {"status": "certified"}

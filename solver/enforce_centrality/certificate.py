@@ -38,7 +38,7 @@ def certify(model: Model, delta: csr_array, multipliers: Vector) -> Certificate:
     """Judge Δ, with the lower bound that the multipliers give. A forbidden Δ has error ∞."""
     problem = model.problem
     x = model.variables(delta)
-    if x is None or not (np.isfinite(x).all() and (x >= problem.lower).all()):
+    if x is None or not (np.isfinite(x) & (x >= problem.lower) & (x <= problem.upper)).all():
         unknown = np.full(model.network.size, np.nan)
         return Certificate(
             np.nan, np.inf, np.inf, 0.0, np.inf, unknown, model.network.matrix, model.alpha, 1.0

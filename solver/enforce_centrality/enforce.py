@@ -21,6 +21,8 @@ def enforce_katz(
     direction: str = "out",
     pattern: Any = None,
     symmetric: bool = False,
+    cost: Any = None,
+    bounds: Any = None,
     method: str = "auto",
     tol: float = 1e-8,
 ) -> Result:
@@ -31,6 +33,10 @@ def enforce_katz(
     `pattern` is a matrix or a list of (source, target) pairs that marks what may change; by default
     the edges may. `symmetric` keeps an undirected network undirected. `method` is "exact" (row by
     row; not with `symmetric`), "ps-ipm", or "auto" for the fastest that applies.
+
+    `cost` puts c∘Δ in place of Δ in the objective. It is "relative" (c = 1/weight), a matrix, or a
+    mapping from pairs; a pair that it leaves out costs 1. `bounds` is (low, high), and keeps
+    low·A ≤ A + Δ ≤ high·A; a new pair has no upper bound. The optimum is global with both.
 
     Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or gap exceeds `tol`.
 
@@ -53,6 +59,8 @@ def enforce_katz(
         direction=direction,
         pattern=pattern,
         symmetric=symmetric,
+        cost=cost,
+        bounds=bounds,
     )
     return solve_model(model, "exact" if method == "auto" and not symmetric else method, tol, start)
 
@@ -67,6 +75,8 @@ def enforce_pagerank(
     loops: str = "auto",
     pattern: Any = None,
     symmetric: bool = False,
+    cost: Any = None,
+    bounds: Any = None,
     method: str = "auto",
     tol: float = 1e-8,
 ) -> Result:
@@ -74,12 +84,14 @@ def enforce_pagerank(
 
     `network`, `alpha` and `teleport` are as for `pagerank`. `target` is one score a node, summing
     to 1, or a mapping that names some nodes; the others are rescaled to fill the rest. `beta`,
-    `pattern` and `symmetric` are as for `enforce_katz`. `method` is "ps-ipm" or "auto".
+    `pattern`, `symmetric`, `cost` and `bounds` are as for `enforce_katz`.
+    `method` is "ps-ipm" or "auto".
 
     `loops` governs the diagonal. "free" is the paper's: a self-loop may go negative, and is then
     removed by a shift that raises α, so score `result.matrix` with `result.alpha`. "nonnegative"
     keeps α, and "none" also adds no self-loop. "auto" is "free", or "nonnegative" where some node
-    has no out-edge.
+    has no out-edge or `bounds` is given. The shift rescales the weights, so "free" is an
+    `InputError` if that would break the bounds.
 
     Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or gap exceeds `tol`.
 
@@ -100,6 +112,8 @@ def enforce_pagerank(
         loops=loops,
         pattern=pattern,
         symmetric=symmetric,
+        cost=cost,
+        bounds=bounds,
     )
     result = solve_model(model, method, tol, start)
     result.info["loops"] = model.loops

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, issparse
+from scipy.sparse import coo_array, csr_array, diags_array, issparse
 
 from .arrays import Vector, major_indices, sample, with_data
 from .errors import InputError
@@ -120,7 +120,11 @@ def _costs(
         return _mapped_costs(network, cost)
     given = _sized(network, cost, "the cost")
     # A dense matrix gives every cost, but only those of editable pairs mean anything.
-    return _positive(network, given if issparse(cost) else weights_on(given, editable))
+    if issparse(cost):
+        return _positive(network, given)
+    # A PageRank target may add self-loops.
+    loops = diags_array(1.0 * (given.diagonal() > 0))
+    return _positive(network, weights_on(given, csr_array(editable + loops)))
 
 
 def _mapped_costs(network: Network, cost: Mapping[Any, Any]) -> csr_array:

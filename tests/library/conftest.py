@@ -19,7 +19,9 @@ def random_matrix(seed, size=12, density=0.3, directed=True, loops=False, connec
     return weights if directed else np.maximum(weights, weights.T)
 
 
-def reference_optimum(weights, mask, rows, rhs, beta, *, symmetric, diagonal=None):
+def reference_optimum(
+    weights, mask, rows, rhs, beta, *, symmetric, diagonal=None, cost=None, bounds=(0, np.inf)
+):
     """J at the optimum, or None if there is no solution, from the paper's own statement.
 
     `rows` acts on the flattened Δ. `diagonal` is PageRank's `loops`, or None for Katz.
@@ -40,18 +42,20 @@ def reference_optimum(weights, mask, rows, rhs, beta, *, symmetric, diagonal=Non
     norms = np.linalg.norm(rows[used], axis=1)
     rows, rhs = rows[used] / norms[:, None], rhs[used] / norms
     on_diagonal = (entries % (size + 1) == 0) & (diagonal is not None)
-    lower = np.where(on_diagonal & (diagonal == "free"), -np.inf, -weights.ravel()[entries])
-    count = entries.size
-    bounds = [(low, None) for low in lower]
+    count, today = entries.size, weights.ravel()[entries]
+    lower = np.where(on_diagonal & (diagonal == "free"), -np.inf, (bounds[0] - 1) * today)
+    upper = np.array([(bounds[1] - 1) * weight if weight else np.inf for weight in today])
+    cost = np.ones(count) if cost is None else cost.ravel()[entries]
+    bounds = np.column_stack((lower, upper))
     if linprog(np.zeros(count), A_eq=rows, b_eq=rhs, bounds=bounds).status == 2:
         return None
     # The variables are Δ and t ≥ |Δ|.
-    eye, price = sparse.eye(count), np.where(on_diagonal, 0, 1 - beta)
+    eye, price = sparse.eye(count), np.where(on_diagonal, 0, 1 - beta) * cost
     solver = piqp.SparseSolver()
     solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-10
     solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-10
     solver.setup(
-        sparse.diags(np.repeat([2 * beta, 0.0], count), format="csc"),
+        sparse.diags(np.append(2 * beta * cost**2, np.zeros(count)), format="csc"),
         np.append(np.zeros(count), np.where(price > 0, price, 1e-12)),
         sparse.csc_matrix(np.hstack([rows, 0 * rows])),
         rhs,
@@ -61,22 +65,22 @@ def reference_optimum(weights, mask, rows, rhs, beta, *, symmetric, diagonal=Non
         None,
         np.where(np.tile(price > 0, 2), 0.0, 1.0),
         np.append(lower, np.zeros(count)),
-        np.append(np.full(count, np.inf), np.where(price > 0, np.inf, 1.0)),
+        np.append(upper, np.where(price > 0, np.inf, 1.0)),
     )
     assert solver.solve() == piqp.PIQP_SOLVED
     x = solver.result.x[:count]
-    return beta * x @ x + price @ np.abs(x)
+    return beta * cost**2 @ x**2 + price @ np.abs(x)
 
 
-def katz_optimum(weights, target, alpha, beta, mask=None, symmetric=False):
+def katz_optimum(weights, target, alpha, beta, mask=None, symmetric=False, **rules):
     rows = np.kron(np.eye(len(weights)), target)
     rhs = (target - 1) / alpha - weights @ target
     mask = weights > 0 if mask is None else mask
-    return reference_optimum(weights, mask, rows, rhs, beta, symmetric=symmetric)
+    return reference_optimum(weights, mask, rows, rhs, beta, symmetric=symmetric, **rules)
 
 
 def pagerank_optimum(
-    weights, target, alpha, beta, mask=None, symmetric=False, loops="free", teleport=None
+    weights, target, alpha, beta, mask=None, symmetric=False, loops="free", teleport=None, **rules
 ):
     size, degrees = len(weights), weights.sum(axis=1)
     eye, linked = np.eye(size), degrees > 0
@@ -90,7 +94,9 @@ def pagerank_optimum(
     )
     rows = np.vstack([np.kron(rate, eye), np.kron(eye, np.ones(size))])
     rhs = np.append(rhs, np.zeros(size))
-    return reference_optimum(weights, mask, rows, rhs, beta, symmetric=symmetric, diagonal=loops)
+    return reference_optimum(
+        weights, mask, rows, rhs, beta, symmetric=symmetric, diagonal=loops, **rules
+    )
 
 
 def networkx_katz(graph, alpha, direction="out"):

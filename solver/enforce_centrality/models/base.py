@@ -59,7 +59,15 @@ class Model(ABC):
     def refusal(self, ray: Vector) -> InfeasibleTarget:
         """Put into words a ray of multipliers that proves the problem infeasible."""
 
-    def _refuse(self, message: str, nodes: Indices) -> InfeasibleTarget:
+    def within_bounds(self) -> str:
+        """The bounds as a clause of a refusal, if there are any."""
+        if self.rules.bounds is None:
+            return ""
+        low, high = self.rules.bounds
+        return f" with each weight kept between {low:g} and {high:g} times its value"
+
+    def refuse(self, message: str, nodes: Indices) -> InfeasibleTarget:
+        """The error with this message, which carries the labels of the nodes."""
         return InfeasibleTarget(message, [self.network.label(node) for node in nodes])
 
 

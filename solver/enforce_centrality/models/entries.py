@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
-from ..arrays import Indices, Vector, major_indices, sample, with_data
+from ..arrays import Indices, Vector, major_indices, sample, sum_by, with_data
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +40,23 @@ class Entries:
         variable[self._upper] = variable[mirror[self._upper]] = np.arange(self._upper.size)
         return variable
 
-    def per_variable(self, values: Vector) -> Vector:
+    def per_variable(self, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
         """One value a variable, from one an entry."""
         return values[self._upper] if self.symmetric else values
+
+    def per_entry(self, values: Vector) -> Vector:
+        """One value an entry, from one a variable."""
+        return values[self._variable] if self.symmetric else values
+
+    def penalties(self, costs: Vector | None, tau: float) -> tuple[Vector, Vector]:
+        """Each variable's weight and tau, such that weight·(x² + tau·|x|) = Σ(c²x² + τc|x|)."""
+        if costs is None:
+            weight = self.multiplicity()
+            return weight, np.broadcast_to(tau, weight.size)
+        if not self.symmetric:
+            return costs**2, tau / costs
+        weight = sum_by(self._variable, costs**2, self._upper.size)
+        return weight, tau * sum_by(self._variable, costs, weight.size) / weight
 
     def multiplicity(self) -> Vector:
         """How many entries each variable stands for."""
@@ -56,7 +74,7 @@ class Entries:
 
     def to_matrix(self, x: Vector) -> csr_array:
         """Δ, with no stored zeros."""
-        delta = with_data(self.current, x[self._variable] if self.symmetric else x).copy()
+        delta = with_data(self.current, self.per_entry(x)).copy()
         delta.eliminate_zeros()
         return delta
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ..arrays import Vector
+from ..arrays import Vector, with_data
 from ..errors import InfeasibleTarget, InputError
 from ..network import Network, as_network
 from ..qp.problem import Problem
@@ -43,30 +43,40 @@ class KatzModel(Model):
     def refusal(self, ray: Vector) -> InfeasibleTarget:
         nodes = np.flatnonzero(ray)
         shown = nodes[:_RANGES_SHOWN]
+        bounds = self.within_bounds()
+        widen = "widen the bounds, " if bounds else ""
         if ranges := [text for node in shown if (text := self._missed_range(node))]:
-            return self._refuse(
-                f"the target is out of reach at {self.network.names(nodes)}. With the other "
-                f"targets as they are, {'; '.join(ranges)}. Change those targets, or make more "
-                f"{self.direction}-edges of those nodes editable",
+            return self.refuse(
+                f"the target is out of reach at {self.network.names(nodes)}{bounds}. With the "
+                f"other targets as they are, {'; '.join(ranges)}. Change those targets, {widen}or "
+                f"make more {self.direction}-edges of those nodes editable",
                 nodes,
             )
-        return self._refuse(
-            f"no symmetric change reaches the targets of {self.network.names(nodes)} together: "
-            "each editable edge between them moves the scores at both of its ends. Allow a "
-            "directed change, make more edges editable, or move those targets",
+        return self.refuse(
+            f"no symmetric change reaches the targets of {self.network.names(nodes)} together"
+            f"{bounds}: each editable edge between them moves the scores at both of its ends. "
+            f"Allow a directed change, {widen}make more edges editable, or move those targets",
             nodes,
         )
 
     def _missed_range(self, node: int) -> str | None:
         """The range of scores that the node's own edges allow, if its target is outside it."""
         free = self.entries.current[[node]]
-        frozen = (oriented(self.network.matrix, self.direction)[[node]] - free).toarray()[0]
-        loop, frozen[node] = frozen[node], 0
-        lowest = (1 + self.alpha * frozen @ self.target) / (1 - self.alpha * loop)
-        wanted = self.target[node]
-        if free.nnz and wanted >= lowest:
+        today = oriented(self.network.matrix, self.direction)[[node]].toarray()[0]
+        ends = []
+        for limit in self.rules.limits(free.data):
+            weights = today.copy()
+            weights[free.indices] += limit
+            kept, weights[node] = 1 - self.alpha * weights[node], 0
+            ends.append((1 + self.alpha * weights @ self.target) / kept if kept > 0 else np.inf)
+        (lowest, highest), wanted = ends, self.target[node]
+        if lowest == highest:
+            reach = f"can only score {lowest:.10g}"
+        elif lowest <= wanted <= highest:
             return None
-        reach = f"can reach [{lowest:.10g}, ∞)" if free.nnz else f"can only score {lowest:.10g}"
+        else:
+            end = f"{highest:.10g}]" if highest < np.inf else "∞)"
+            reach = f"can reach [{lowest:.10g}, {end}"
         return f"{self.network.name(node)} {reach}, not {wanted:.10g}"
 
 
@@ -79,34 +89,42 @@ def katz_model(
     direction: str = "out",
     pattern: Any = None,
     symmetric: bool = False,
+    cost: Any = None,
+    bounds: Any = None,
 ) -> KatzModel:
     """Check a Katz request and build its problem. `enforce_katz` describes the arguments."""
     network, tau = as_network(network), tau_of(beta)
     matrix = oriented(network.matrix, direction)
     alpha = katz_alpha(matrix, alpha)
     wanted = _complete(network, matrix, alpha, target)
-    rules = check_rules(network, pattern, symmetric)
-    entries = Entries(oriented(rules.editable(network.matrix), direction), symmetric)
+    rules = check_rules(network, pattern, symmetric, cost, bounds)
+    editable = rules.editable(network.matrix)
+    entries = Entries(matrix if pattern is None else oriented(editable, direction), symmetric)
     current = entries.current
+    lower, upper = rules.limits(current.data)
+    costs = None
+    if cost is not None:
+        costs = oriented(with_data(editable, rules.costs(network.matrix, editable)), direction).data
 
     unit = wanted / alpha
     rhs, noise = difference((wanted - 1) / alpha, matrix @ wanted, unit, np.diff(matrix.indptr))
-    if pattern is not None or not np.diff(current.indptr).all():
-        least = -(current @ wanted)
-        nearest = np.where(np.diff(current.indptr) > 0, np.maximum(rhs, least), 0)
+    if pattern is not None or bounds is not None or not np.diff(current.indptr).all():
+        least, most = (with_data(current, limit) @ wanted for limit in (lower, upper))
+        nearest = np.clip(rhs, least, most)
         rhs = np.where(np.abs(rhs - nearest) <= SLACK * unit, nearest, rhs)
 
     columns = np.arange(current.nnz + 1, dtype=current.indptr.dtype)
     constraints = csc_array(
         (wanted.take(current.indices), entries.rows, columns), shape=(network.size, current.nnz)
     )
-    weight = entries.multiplicity()
+    weight, taus = entries.penalties(costs, tau)
     problem = Problem(
         matrix=entries.tie(constraints),
         rhs=rhs,
-        lower=-entries.per_variable(current.data),
+        lower=entries.per_variable(lower),
+        upper=entries.per_variable(upper),
         weight=weight,
-        tau=np.broadcast_to(tau, weight.size),
+        tau=taus,
         noise=noise,
         unit=unit,
         potential=wanted,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
 
-from ..arrays import Indices, Vector, with_data
+from ..arrays import Indices, Vector, sample, with_data
 from ..errors import InfeasibleTarget, InputError
 from ..network import Network, as_network
 from ..qp.problem import Problem
@@ -20,6 +20,7 @@ from ..scores import pagerank_alpha, pagerank_scores, teleport_vector
 from ..shift import shift
 from .base import SLACK, Model, difference, tau_of
 from .entries import Entries
+from .pagerank_refusal import refusal
 
 _SUM_TOLERANCE = 1e-9
 
@@ -36,7 +37,17 @@ class PageRankModel(Model):
         return Request(*shared, teleport=self.teleport, loops=self.loops)
 
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
-        return shift(self.network.matrix + delta, self.alpha)
+        before = self.network.matrix
+        matrix, alpha, r_hat = shift(before + delta, self.alpha)
+        if r_hat > 1 and self.rules.bounds:
+            change, (lower, upper) = sample(matrix - before, before), self.rules.limits(before.data)
+            if (np.abs(change - np.clip(change, lower, upper)) > SLACK * before.data).any():
+                raise InputError(
+                    "with loops 'free' this target needs the shift that removes negative loops, "
+                    "which rescales every weight and would break the bounds; use 'nonnegative' or "
+                    "'none'"
+                )
+        return matrix, alpha, r_hat
 
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
         return pagerank_scores(matrix, alpha, self.teleport)
@@ -46,28 +57,7 @@ class PageRankModel(Model):
         return float((np.abs(delta.sum(axis=1)) / self.problem.unit[size:]).max())
 
     def refusal(self, ray: Vector) -> InfeasibleTarget:
-        size = self.network.size
-        inflow = ray[:size]
-        nodes = np.flatnonzero(inflow if inflow.any() else ray[size:])
-        if inflow.max() > 0 and inflow.min() == 0:
-            cause = "asks for more PageRank than the editable edges can bring to"
-        elif inflow.min() < 0 and inflow.max() == 0:
-            cause = "leaves less PageRank than the editable edges can drain from"
-        else:
-            cause = "asks for flows that the editable edges cannot balance at"
-        remedies = ["move those targets toward today's scores", "make more edges editable"]
-        if self.entries.symmetric:
-            remedies.append("allow a directed change")
-        if self.loops != "free" and np.diff(self.network.matrix.indptr).all():
-            remedies.append("set loops to 'free', which may raise alpha")
-        elif self.loops == "none":
-            remedies.append("set loops to 'nonnegative'")
-        return self._refuse(
-            f"the target {cause} {self.network.names(nodes)} (it gives "
-            f"{'them' if nodes.size > 1 else 'it'} {self.target[nodes].sum():.6g} in all). "
-            f"What may help: {'; '.join(remedies)}",
-            nodes,
-        )
+        return refusal(self, self.loops, ray)
 
 
 def pagerank_model(
@@ -80,6 +70,8 @@ def pagerank_model(
     loops: str = "auto",
     pattern: Any = None,
     symmetric: bool = False,
+    cost: Any = None,
+    bounds: Any = None,
 ) -> PageRankModel:
     """Check a PageRank request and build its problem. `enforce_pagerank` describes it."""
     network, tau, alpha = as_network(network), tau_of(beta), pagerank_alpha(alpha)
@@ -88,8 +80,8 @@ def pagerank_model(
     wanted = _complete(network, alpha, jump, target)
     degrees = matrix.sum(axis=1)
     dangling = degrees == 0
-    loops = _resolve_loops(network, loops, np.flatnonzero(dangling))
-    rules = check_rules(network, pattern, symmetric)
+    loops = _resolve_loops(network, loops, np.flatnonzero(dangling), bounds is not None)
+    rules = check_rules(network, pattern, symmetric, cost, bounds)
     marked = _with_loops(matrix, rules.editable(matrix), loops, symmetric)
     entries = Entries(marked, symmetric)
 
@@ -101,13 +93,17 @@ def pagerank_model(
     _balance(inflow, unit, marked)
 
     on_diagonal = entries.rows == marked.indices
-    lower = np.where(on_diagonal, -np.inf, -marked.data) if loops == "free" else -marked.data
+    lower, upper = rules.limits(marked.data)
+    if loops == "free":
+        lower = np.where(on_diagonal & (lower == -marked.data), -np.inf, lower)
+    weight, taus = entries.penalties(None if cost is None else rules.costs(matrix, marked), tau)
     problem = Problem(
         matrix=entries.tie(_constraints(entries, rate)),
         rhs=np.concatenate((inflow, np.zeros(size))),
         lower=entries.per_variable(lower),
-        weight=entries.multiplicity(),
-        tau=entries.per_variable(np.where(on_diagonal, 0.0, tau)),
+        upper=entries.per_variable(upper),
+        weight=weight,
+        tau=np.where(entries.per_variable(on_diagonal), 0.0, taus),
         noise=np.concatenate((noise, np.zeros(size))),
         unit=np.concatenate((unit, np.where(dangling, 1, degrees))),
         potential=np.concatenate((np.ones(size), -rate)),
@@ -155,11 +151,11 @@ def _with_loops(matrix: csr_array, marked: csr_array, loops: str, symmetric: boo
     return weights_on(matrix, csr_array(flags))
 
 
-def _resolve_loops(network: Network, loops: str, dangling: Indices) -> str:
+def _resolve_loops(network: Network, loops: str, dangling: Indices, bounded: bool) -> str:
     if loops not in ("auto", "free", "nonnegative", "none"):
         raise InputError(f"loops must be 'auto', 'free', 'nonnegative' or 'none', not {loops!r}")
     if loops == "auto":
-        return "nonnegative" if dangling.size else "free"
+        return "nonnegative" if dangling.size or bounded else "free"
     if loops == "free" and dangling.size:
         raise InputError(
             "loops 'free' needs out-edges at every node, since the shift that removes negative "

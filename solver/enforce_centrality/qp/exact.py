@@ -6,11 +6,12 @@ bᵢ, where cⱼ is its coefficient. The method is Bitran and Hax's pegging (Man
 total, fix those entries there for good, and repeat on what is left.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Indices, Vector
+from ..arrays import Indices, Vector, with_data
 from .problem import Problem
 
 # Rows are taken in blocks of about this many entries, so that the work stays in the cache.
@@ -20,8 +21,23 @@ _BLOCK = 1 << 16
 def solve_rows(problem: Problem) -> tuple[Vector, Vector]:
     """The optimal x and multipliers of a feasible problem with one entry a column, in row order.
 
-    All weights must be 1 and all `tau` equal.
+    tau·√weight must be the same for all entries, so that in √weight·x they are all alike.
     """
+    if (problem.weight == 1).all():
+        return _solve_alike(problem)
+    cost, matrix = np.sqrt(problem.weight), problem.matrix
+    alike = replace(
+        problem,
+        matrix=with_data(matrix, matrix.data / cost),
+        lower=problem.lower * cost,
+        upper=problem.upper * cost,
+        tau=problem.tau * cost,
+    )
+    x, multipliers = _solve_alike(alike)
+    return problem.onto_bounds(x / cost), multipliers
+
+
+def _solve_alike(problem: Problem) -> tuple[Vector, Vector]:
     rows, rhs = problem.matrix.indices, problem.rhs
     x, multipliers = np.zeros(rows.size), np.zeros(rhs.size)
     cuts = np.unique(np.append(np.searchsorted(rows, rows[::_BLOCK]), rows.size))
@@ -33,7 +49,7 @@ def solve_rows(problem: Problem) -> tuple[Vector, Vector]:
         for sign in (1, -1):
             at = np.flatnonzero(wanted > 0 if sign > 0 else wanted < 0)
             if at.size:
-                room = None if sign > 0 else -problem.lower[block].take(at)
+                room = sign * (problem.upper if sign > 0 else problem.lower)[block][at]
                 slope = problem.matrix.data[block].take(at)
                 first, count = _runs(row.take(at))
                 which = row[at[first]]
@@ -49,7 +65,7 @@ def _runs(row: Indices) -> tuple[Indices, Indices]:
 
 
 def _peg(
-    slope: Vector, room: Vector | None, count: Indices, need: Vector, tau: float
+    slope: Vector, room: Vector, count: Indices, need: Vector, tau: float
 ) -> tuple[Vector, Vector]:
     """Moves in [0, room] with Σ slope·move = need in each row, and each row's multiplier."""
     moves, prices = np.zeros(slope.size), np.zeros(need.size)
@@ -65,9 +81,8 @@ def _peg(
         # Clipping gave too much: the price must fall, so entries at 0 stay there. And conversely.
         side = np.sign(excess).take(own)
         stays = np.flatnonzero(((clipped - move) * side <= 0) & (side != 0))
-        if room is not None:
-            need = need - np.add.reduceat(slope * clipped * ((side < 0) & (move > room)), first)
-            room = room.take(stays)
+        need = need - np.add.reduceat(slope * clipped * ((side < 0) & (move > room)), first)
+        room = room.take(stays)
         entry, slope = entry.take(stays), slope.take(stays)
         count = np.bincount(own.take(stays), minlength=row.size)
         left = np.flatnonzero(count)

@@ -58,16 +58,15 @@ class Prover:
         spare = np.maximum(problem.rhs + problem.noise - self._least, 0)
         rise = np.full(matrix.shape[1], np.inf)
         np.minimum.at(rise, major_indices(matrix), spare[matrix.indices] / matrix.data)
-        return np.where(np.isinf(problem.lower), 0, problem.lower) + rise
+        return np.minimum(np.where(np.isinf(problem.lower), 0, problem.lower) + rise, problem.upper)
 
     def check_floors(self) -> None:
-        """Is any row's b below what its variables' bounds allow, or not zero with no variables?"""
+        """Is any row's b outside what its variables' own bounds allow?"""
         problem = self._problem
         below = problem.rhs < self._least - 2 * problem.noise
-        if (stuck := (self._least == 0) & (problem.rhs > problem.noise)).any():
-            stuck &= problem.matrix.sum(axis=1) == 0
-        if below.any() or stuck.any():
-            raise Infeasible(1.0 * stuck - below)
+        above = problem.rhs > problem.matrix @ problem.upper + 2 * problem.noise
+        if below.any() or above.any():
+            raise Infeasible(1.0 * above - below)
 
     def check_ceilings(self) -> None:
         """Is any row's b above what the other rows let its variables supply?"""

@@ -10,9 +10,9 @@ from ..arrays import Vector
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise Σ weight·(x² + tau·|x|) subject to matrix @ x = rhs and x ≥ lower.
+    """Minimise Σ weight·(x² + tau·|x|) subject to matrix @ x = rhs and lower ≤ x ≤ upper.
 
-    The matrix has no negative entry, and `lower` is at most 0. Three arrays describe the
+    The matrix has no negative entry, and lower ≤ 0 ≤ upper. Three arrays describe the
     constraints. `noise` bounds the rounding in `rhs`. `unit` is the residual that counts as an
     error of 100%. Multiplied by `potential`, the constraints are conservation laws: those of a set
     add up to the flow across its border.
@@ -21,6 +21,7 @@ class Problem:
     matrix: csc_array
     rhs: Vector
     lower: Vector
+    upper: Vector
     weight: Vector
     tau: Vector
     noise: Vector
@@ -32,10 +33,18 @@ class Problem:
         size = np.abs(x)
         return float((self.weight * size) @ (size + self.tau))
 
+    def onto_bounds(self, x: Vector) -> Vector:
+        """x within the bounds, and exactly on each that it misses by a rounding error.
+
+        Scaling x back can make that error, and a removed edge must be exactly gone.
+        """
+        x = np.where(x <= self.lower * (1 - 1e-15), self.lower, x)
+        return np.where(x >= self.upper * (1 - 1e-15), self.upper, x)
+
     def minimiser(self, multipliers: Vector) -> Vector:
-        """The x that minimises the Lagrangian: max(soft(g, tau)/2, lower) for g = Bᵀy/weight."""
+        """The x that minimises the Lagrangian: soft(g, tau)/2, clipped, for g = Bᵀy/weight."""
         price = self.matrix.T @ multipliers / self.weight
-        return np.maximum((price - np.clip(price, -self.tau, self.tau)) / 2, self.lower)
+        return np.clip((price - np.clip(price, -self.tau, self.tau)) / 2, self.lower, self.upper)
 
     def duality_gap(self, x: Vector, multipliers: Vector) -> float:
         """The objective at x, less the lower bound that the multipliers prove.

@@ -127,9 +127,8 @@ class Routes:
 
     def _if_good(self, scaled_x: Vector, scaled_y: Vector) -> Candidates:
         problem = self._problem
-        x, multipliers = self._split.primal(scaled_x), self._split.dual(scaled_y)
-        # Scaling back can miss a bound by a rounding error; a removed edge must be exactly gone.
-        x = np.where(x <= problem.lower * (1 - 1e-15), problem.lower, x)
+        x = problem.onto_bounds(self._split.primal(scaled_x))
+        multipliers = self._split.dual(scaled_y)
         if (np.abs(problem.matrix @ x - problem.rhs) <= self._allowed).all():
             gap = abs(problem.duality_gap(x, multipliers))
             if gap <= self._tol * problem.objective(x):

@@ -1,7 +1,8 @@
 """A `Problem` as a smooth, well-scaled `QuadraticProgram`.
 
-Where the 1-norm applies, x = p − m with p ≥ 0 and 0 ≤ m ≤ −lower, at the cost p² + m² + τ(p + m).
-One of the two is zero at the optimum, so nothing changes, and no constraint is added.
+Where the 1-norm applies, x = p − m with 0 ≤ p ≤ upper and 0 ≤ m ≤ −lower, at the cost
+p² + m² + τ(p + m). One of the two is zero at the optimum, so nothing changes, and no constraint is
+added.
 """
 
 from dataclasses import dataclass
@@ -48,7 +49,12 @@ def split(problem: Problem, presolve: bool = True) -> Split:
     whole, rises, falls = _parts(problem, presolve)
     columns = np.concatenate((whole, rises, falls))
     sign = np.repeat([1.0, -1.0], [whole.size + rises.size, falls.size])
+    # A power of two, which rounds nothing, brings each weight into [1, 4).
+    stretch = np.ldexp(1.0, -((np.frexp(problem.weight)[1] - 1) // 2))
+    largest_tau = float((problem.tau / stretch).max(initial=0))
+    stretch = stretch[columns]
     picked = problem.matrix[:, columns]
+    picked.data *= np.repeat(stretch, np.diff(picked.indptr))
     squares = sum_by(picked.indices, picked.data**2, picked.shape[0])
     rows = np.flatnonzero(squares)
     norms = np.sqrt(squares[rows])
@@ -58,31 +64,32 @@ def split(problem: Problem, presolve: bool = True) -> Split:
 
     rhs = problem.rhs[rows] / norms
     size = float(np.sqrt(np.mean(rhs**2))) if rhs.any() else 1.0
-    cost = size * (size + float(problem.tau.max(initial=0)))
-    weight = problem.weight[columns]
+    cost = size * (size + largest_tau)
+    weight = problem.weight[columns] * stretch**2
+    lower = np.concatenate((problem.lower[whole], np.zeros(rises.size + falls.size)))
+    upper = np.concatenate((problem.upper[whole], problem.upper[rises], -problem.lower[falls]))
+    unit = size * stretch
     program = QuadraticProgram(
         quadratic=weight * (2 * size**2 / cost),
-        linear=weight * problem.tau[columns] * (size / cost),
+        linear=weight * problem.tau[columns] / stretch * (size / cost),
         matrix=matrix,
         rhs=rhs / size,
-        lower=np.concatenate((problem.lower[whole] / size, np.zeros(rises.size + falls.size))),
-        upper=np.concatenate(
-            (np.full(whole.size + rises.size, np.inf), -problem.lower[falls] / size)
-        ),
+        lower=lower / unit,
+        upper=upper / unit,
     )
     return Split(
-        program, problem.matrix.shape, columns, sign * size, rows, 1 / (size * norms), cost
+        program, problem.matrix.shape, columns, sign * unit, rows, 1 / (size * norms), cost
     )
 
 
 def _parts(problem: Problem, presolve: bool) -> tuple[Indices, Indices, Indices]:
     """The variables that stay whole, those that get a p, and those that get an m."""
     smooth, free = problem.tau == 0, np.isinf(problem.lower)
-    may_rise, may_fall = np.ones_like(smooth), problem.lower < 0
+    may_rise, may_fall = problem.upper > 0, problem.lower < 0
     if presolve and (np.diff(problem.matrix.indptr) == 1).all():
         # Where rows share no variable, each moves only in the direction of its row's b.
         wanted = problem.rhs.take(problem.matrix.indices)
-        may_rise, may_fall = wanted > 0, may_fall & (wanted < 0)
+        may_rise, may_fall = may_rise & (wanted > 0), may_fall & (wanted < 0)
     moves = smooth & (may_rise | may_fall)
     whole = np.concatenate((np.flatnonzero(moves & free), np.flatnonzero(moves & ~free)))
     return whole, np.flatnonzero(may_rise & ~smooth), np.flatnonzero(may_fall & ~smooth)
