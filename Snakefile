@@ -8,7 +8,12 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
-include: "workflow/rules/common.smk"
+include: "workflow/setup/settings.smk"
+include: "workflow/setup/paths.smk"
+include: "workflow/setup/environment.smk"
+include: "workflow/setup/resources.smk"
+include: "workflow/setup/progress.smk"
+include: "workflow/setup/hosts.smk"
 include: "workflow/rules/networks.smk"
 include: "workflow/rules/cells.smk"
 include: "workflow/rules/sections.smk"

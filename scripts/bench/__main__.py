@@ -6,9 +6,9 @@ from pathlib import Path
 
 from enforce_centrality.errors import InputError
 
-from ..atomic import write_text
 from ..plan.settings import BadSetting
 from ..steps.collect import write_rows
+from ..storage.atomic import write_text
 from . import cells, reading, scale
 from .plot import plot
 from .summary import summary

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
+from ..comparison.trial import Record, trial
 from ..plan import settings
 from ..plan.grid import beta_of
 from ..steps import fetch
-from ..trial import Record, trial
 from .problems import GRAPHS, TAUS, TOL, seeded, targets
 
 RIVALS = ("PIQP", "Clarabel")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..steps import baseline, target
-from ..store import save_matrix
+from ..storage.store import save_matrix
 from .graphs import planar, scale_free
 
 GRAPHS = {"planar": planar, "scale_free": scale_free}

@@ -12,7 +12,7 @@ import numpy as np
 
 from enforce_centrality.files.reading import read_network
 
-from ..metrics import peak_memory_mb
+from ..measure.metrics import peak_memory_mb
 
 _LINES_A_NODE = 10
 

@@ -7,9 +7,9 @@ from timeit import repeat
 
 import numpy as np
 
+from ..comparison.trial import Record, trial
 from ..plan.grid import beta_of
-from ..store import load_matrix
-from ..trial import Record, trial
+from ..storage.store import load_matrix
 from .problems import GRAPHS, TAUS, TOL, seeded, targets
 
 _TIME_LIMIT = 300

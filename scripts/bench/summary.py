@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..machine import describe
+from ..measure.machine import describe
 from .cells import RIVALS, UNAIDED
 
 _CELL = ["measure", "network", "scenario", "tau"]

@@ -19,8 +19,8 @@ from enforce_centrality.models import katz_model, pagerank_model
 from enforce_centrality.qp.linear import choose
 from enforce_centrality.qp.problem import Problem
 
-from ..job import run
-from ..store import load_matrix, load_scores, save_record
+from ..launch.job import run
+from ..storage.store import load_matrix, load_scores, save_record
 
 _LANCZOS_TOLERANCE = 1e-2
 _SOLVE_ACCURACY = 1e-4

@@ -12,9 +12,9 @@ from enforce_centrality import theory
 from enforce_centrality.enforce import enforce_pagerank
 from enforce_centrality.scores import pagerank
 
-from ..job import run
-from ..metrics import norms
-from ..store import save_record
+from ..launch.job import run
+from ..measure.metrics import norms
+from ..storage.store import save_record
 
 _RING = 100
 

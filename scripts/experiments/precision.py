@@ -14,8 +14,8 @@ from enforce_centrality.qp.iterate import Iterate
 from enforce_centrality.qp.linear import choose
 from enforce_centrality.qp.program import QuadraticProgram
 
-from ..job import run
-from ..store import load_matrix, save_record
+from ..launch.job import run
+from ..storage.store import load_matrix, save_record
 from .multiprecision import DenseCholesky, exact
 from .precise_problems import Precise, katz_problem, pagerank_problem
 

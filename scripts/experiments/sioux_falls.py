@@ -5,9 +5,9 @@ from typing import Any
 
 from enforce_centrality.enforce import enforce_katz
 
-from ..job import run
-from ..metrics import sizes
-from ..store import load_coordinates, load_matrix, load_scores, save_record
+from ..launch.job import run
+from ..measure.metrics import sizes
+from ..storage.store import load_coordinates, load_matrix, load_scores, save_record
 from .nodes import positions
 
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from ..job import run
-from ..peers import PEERS
-from ..store import save_record
-from ..trial import trial
+from ..comparison.peers import PEERS
+from ..comparison.trial import trial
+from ..launch.job import run
+from ..storage.store import save_record
 
 
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:

@@ -10,9 +10,9 @@ from enforce_centrality.enforce import enforce_katz, enforce_pagerank
 from enforce_centrality.errors import InputError
 from enforce_centrality.targets import reverse_top
 
-from ..job import run
-from ..metrics import norms
-from ..store import Scores, load_matrix, load_scores, save_record
+from ..launch.job import run
+from ..measure.metrics import norms
+from ..storage.store import Scores, load_matrix, load_scores, save_record
 
 
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:

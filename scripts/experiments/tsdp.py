@@ -16,8 +16,8 @@ from enforce_centrality.models import pagerank_model
 from enforce_centrality.result import Result
 from enforce_centrality.scores import pagerank
 
-from ..job import run
-from ..store import load_matrix, save_record
+from ..launch.job import run
+from ..storage.store import load_matrix, save_record
 from .nodes import positions
 
 

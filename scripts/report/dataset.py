@@ -4,8 +4,8 @@ from pathlib import Path
 
 from scipy.sparse.csgraph import connected_components
 
-from ..job import run
-from ..store import load_matrix, save_record
+from ..launch.job import run
+from ..storage.store import load_matrix, save_record
 from .published import printed
 from .tabular import Column, Row, Table, beside
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ..atomic import atomic
-from ..metrics import COUNT_THRESHOLD
+from ..measure.metrics import COUNT_THRESHOLD
+from ..storage.atomic import atomic
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, ORANGE = COLOURS = "#0072b2", "#d55e00", "#009e73", "#e69f00"

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ..job import run
-from ..store import load_record, save_record
+from ..launch.job import run
+from ..storage.store import load_record, save_record
 from .figures import new_figure, save_figure
 from .tabular import Column, Row, Table
 

@@ -7,8 +7,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from ..atomic import write_text
 from ..plan.code import ROOT
+from ..storage.atomic import write_text
 
 _TEMPLATES = ROOT / "reports" / "templates"
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import yaml
 
-from ..job import run
-from ..machine import describe
-from ..store import load_record
+from ..launch.job import run
+from ..measure.machine import describe
+from ..storage.store import load_record
 from . import verdict
 from .html import render
 from .published import printed

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..job import run
+from ..launch.job import run
 from .cell_tables import cell_tables
 from .html import render
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..job import run
-from ..store import save_record
+from ..launch.job import run
+from ..storage.store import save_record
 from .figures import BLUE, GREEN, MEASURES, VERMILION, new_figure, save_figure
 from .tabular import Row
 

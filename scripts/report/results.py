@@ -6,9 +6,9 @@ import numpy as np
 
 from enforce_centrality.targets import top_count
 
-from ..job import run
+from ..launch.job import run
 from ..plan.grid import Cell, spell
-from ..store import load_record, load_scores, save_record
+from ..storage.store import load_record, load_scores, save_record
 from .cell_tables import cell_tables
 from .published import printed, printed_rows
 from .tabular import Row, beside

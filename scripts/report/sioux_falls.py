@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from ..job import run
-from ..store import load_record, save_record
+from ..launch.job import run
+from ..storage.store import load_record, save_record
 from . import figures
 from .figures import BLUE, GREEN, GREY, VERMILION
 from .published import applies, printed

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..job import run
-from ..store import load_record, save_record
+from ..launch.job import run
+from ..storage.store import load_record, save_record
 from .published import applies, printed
 from .tabular import Column, Row, Table, beside
 from .verdict import REPRODUCED, UNEXPLAINED, agrees

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..atomic import write_text
 from ..steps.collect import write_rows
+from ..storage.atomic import write_text
 
 Row = dict[str, Any]
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..job import run
-from ..store import load_record, save_record
+from ..launch.job import run
+from ..storage.store import load_record, save_record
 from .figures import MEASURES
 from .published import printed
 from .tabular import Column, Row, Table

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..job import run
-from ..metrics import COUNT_THRESHOLD
-from ..store import load_record, save_record
+from ..launch.job import run
+from ..measure.metrics import COUNT_THRESHOLD
+from ..storage.store import load_record, save_record
 from . import figures
 from .figures import BLUE, COLOURS, GREY, ORANGE, VERMILION
 from .published import applies, printed

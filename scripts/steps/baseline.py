@@ -6,8 +6,8 @@ from enforce_centrality.errors import InputError
 from enforce_centrality.scores import katz, pagerank
 from enforce_centrality.spectrum import spectral_radius
 
-from ..job import run
-from ..store import load_matrix, save_arrays
+from ..launch.job import run
+from ..storage.store import load_matrix, save_arrays
 
 
 def main(matrix: Path, measure: str, alpha: dict[str, float], output: Path) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..atomic import atomic
-from ..job import run
-from ..store import FORMAT_VERSION, load_record
+from ..launch.job import run
+from ..storage.atomic import atomic
+from ..storage.store import FORMAT_VERSION, load_record
 
 COLUMNS = (
     *("measure", "network", "scenario", "fraction", "tau", "beta", "alpha", "tol"),

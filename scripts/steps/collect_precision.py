@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ..job import run
-from ..store import FORMAT_VERSION, load_record
+from ..launch.job import run
+from ..storage.store import FORMAT_VERSION, load_record
 from .collect import write_rows
 
 _COLUMNS = (

@@ -5,11 +5,11 @@ from typing import Any
 
 from enforce_centrality.errors import InputError
 
-from ..atomic import atomic
-from ..collection import Problem, fingerprint, locate, read_problem
-from ..job import run
-from ..store import save_matrix
-from ..transfer import BadTransfer, download
+from ..download.collection import Problem, fingerprint, locate, read_problem
+from ..download.transfer import BadTransfer, download
+from ..launch.job import run
+from ..storage.atomic import atomic
+from ..storage.store import save_matrix
 
 
 def main(source: dict[str, Any], places: dict[str, Any], output: Path) -> None:

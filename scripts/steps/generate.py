@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 
 from enforce_centrality.network import as_network
 
-from ..job import run
-from ..store import save_matrix
+from ..launch.job import run
+from ..storage.store import save_matrix
 
 
 def karate() -> nx.Graph:

@@ -7,8 +7,8 @@ import numpy as np
 
 from enforce_centrality.files.reading import read_network
 
-from ..job import run
-from ..store import save_matrix
+from ..launch.job import run
+from ..storage.store import save_matrix
 
 
 def main(file: Path, options: dict[str, Any], output: Path) -> None:

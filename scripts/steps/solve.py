@@ -10,9 +10,9 @@ from enforce_centrality.errors import NotConverged
 from enforce_centrality.network import Network
 from enforce_centrality.result import Result
 
-from ..job import run
-from ..metrics import kendall, peak_memory_mb, sizes
-from ..store import load_labels, load_matrix, load_scores, save_matrix, save_record
+from ..launch.job import run
+from ..measure.metrics import kendall, peak_memory_mb, sizes
+from ..storage.store import load_labels, load_matrix, load_scores, save_matrix, save_record
 
 _CERTIFIED = ("objective", "error", "gap", "gap_floor", "r_hat")
 

@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from ..job import run
+from ..launch.job import run
 from . import collect
 
 _COLUMNS = ("measure", "network", "scenario", "fraction", "tau", "log")

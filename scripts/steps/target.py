@@ -4,8 +4,8 @@ from pathlib import Path
 
 from enforce_centrality.targets import equalize_top, reverse_first, reverse_top
 
-from ..job import run
-from ..store import load_scores, save_arrays
+from ..launch.job import run
+from ..storage.store import load_scores, save_arrays
 
 SCENARIOS = {"S1": equalize_top, "S2": reverse_top, "S2-index": reverse_first}
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scripts import peers, trial
 from scripts.bench.graphs import planar, scale_free
 from scripts.bench.problems import seeded, targets
 from scripts.bench.summary import ratios
+from scripts.comparison import peers, trial
 
 CELL = {"measure": "pagerank", "beta": 0.5, "tol": 1e-8}
 

@@ -9,7 +9,7 @@ from enforce_centrality.targets import reverse_top
 from scripts.experiments import conditioning, examples, precision, sioux_falls, tsdp
 from scripts.report.published import printed
 from scripts.steps import baseline, fetch
-from scripts.store import load_matrix, load_record
+from scripts.storage.store import load_matrix, load_record
 
 
 def test_sioux_falls(paper, mirror, tmp_path):

@@ -9,10 +9,10 @@ import pytest
 from scipy.sparse import load_npz
 
 from enforce_centrality import InputError, NotConverged, enforce_katz
-from scripts.metrics import kendall
+from scripts.measure.metrics import kendall
 from scripts.steps.generate import generate
 from scripts.steps.solve import compare
-from scripts.store import load_record
+from scripts.storage.store import load_record
 from tests.workflow.harness import FOUR_CELLS
 
 

@@ -11,8 +11,8 @@ import pytest
 from scipy.sparse import csr_array
 
 from enforce_centrality import InputError
-from scripts import transfer
-from scripts.collection import fingerprint, read_problem
+from scripts.download import transfer
+from scripts.download.collection import fingerprint, read_problem
 from scripts.steps.fetch import fetch
 from tests.workflow.harness import FOUR_CELLS, save_problem
 

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from scripts.atomic import atomic, write_text
+from scripts.storage.atomic import atomic, write_text
 from tests.workflow.harness import FOUR_CELLS, with_impossible_cells
 
 # Stops one cell between its two files, for as long as the file "hold" exists.

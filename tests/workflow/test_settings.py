@@ -2,7 +2,7 @@
 
 import pytest
 
-from scripts.collection import read_problem
+from scripts.download.collection import read_problem
 from scripts.plan import needs
 from scripts.plan.grid import beta_of, heatmap_cells, table_cells, tau_of
 from scripts.plan.settings import EXPERIMENTS, BadSetting, load

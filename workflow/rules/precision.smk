@@ -1,5 +1,7 @@
 # PS-IPM in double and extended precision, one job a measure and β.
 
+from scripts.plan.grid import spell
+
 PRECISION = config["precision"]
 SWEEP = f"{RECORDS}/precision/{{measure}}_beta{{beta}}.json"
 

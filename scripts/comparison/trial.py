@@ -19,10 +19,10 @@ from enforce_centrality.enforce import enforce_katz, enforce_pagerank
 from enforce_centrality.models import katz_model, pagerank_model
 from enforce_centrality.qp.split import split
 
-from .job import run
-from .metrics import kendall, peak_memory_mb, sizes
+from ..launch.job import run
+from ..measure.metrics import kendall, peak_memory_mb, sizes
+from ..storage.store import load_matrix, load_scores
 from .peers import PEERS, Unavailable
-from .store import load_matrix, load_scores
 
 # A peer gets the loosest of these that passes the certificate, and only that run is timed.
 _PEER_TOLERANCES = (1e-8, 1e-10, 1e-12)
@@ -45,7 +45,7 @@ def trial(solver: str, matrix: Path, target: Path, cell: Record, time_limit: flo
     arguments = ["--solver", solver, "--matrix", matrix, "--target", target]
     arguments += ["--cell", json.dumps(cell), "--time-limit", time_limit]
     done = subprocess.run(
-        [sys.executable, "-m", "scripts.trial", *map(str, arguments)],
+        [sys.executable, "-m", "scripts.comparison.trial", *map(str, arguments)],
         capture_output=True,
         text=True,
         env=os.environ | _ONE_THREAD,

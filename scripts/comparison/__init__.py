@@ -1,0 +1,1 @@
+"""Our solver and general ones on the same problem, under one judge."""

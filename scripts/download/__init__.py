@@ -1,0 +1,1 @@
+"""How a matrix gets from the SuiteSparse collection to this machine."""

@@ -1,0 +1,1 @@
+"""How the workflow and its jobs are started."""

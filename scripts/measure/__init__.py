@@ -1,0 +1,1 @@
+"""What is recorded of a solve, and of the machine that ran it."""

@@ -1,0 +1,1 @@
+"""The files that the steps hand to each other, written whole or not at all."""

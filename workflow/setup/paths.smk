@@ -1,0 +1,42 @@
+# Where a run's files go, and what their wildcards may be.
+
+import re
+from pathlib import Path
+
+RUN = config["run"]
+RESULTS = f"results/{RUN}"
+REPORTS = f"reports/{RUN}"
+LOGS = f"logs/{RUN}"
+
+MATRIX = f"{RESULTS}/networks/{{network}}.npz"
+BASELINE = f"{RESULTS}/baselines/{{measure}}/{{network}}.npz"
+TARGET = f"{RESULTS}/targets/{{measure}}/{{network}}/{{scenario}}_top{{fraction}}.npz"
+CELL = f"{RESULTS}/cells/{{measure}}/{{network}}/{{scenario}}_top{{fraction}}_tau{{tau}}.json"
+DELTA = CELL.replace(".json", ".npz")
+CELLS_CSV = f"{RESULTS}/cells.csv"
+
+
+def one_of(names):
+    """A wildcard constraint. With no names it matches nothing."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def networks_with(source):
+    return one_of(name for name, entry in NETWORKS.items() if source in entry)
+
+
+wildcard_constraints:
+    measure="katz|pagerank",
+    network=one_of(NETWORKS),
+    scenario="S1|S2|S2-index",
+    fraction="[0-9][0-9.e-]*",
+    tau="[0-9][0-9.e-]*",
+
+
+def log_of(output):
+    """The log that goes with a file under RESULTS."""
+    return str(Path(LOGS, Path(output).relative_to(RESULTS)).with_suffix(".log"))
+
+
+def cell_files(cells, pattern=CELL):
+    return [cell.path(pattern) for cell in cells]
