@@ -25,6 +25,15 @@ def with_data(matrix: Compressed, data: Vector) -> Compressed:
     return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+def compressed(
+    data: Vector, indices: Indices, starts: Indices, shape: tuple[int, int]
+) -> csr_array:
+    """A CSR matrix on these very arrays. SciPy's constructor would copy slices of larger ones."""
+    matrix = csr_array(shape)
+    matrix.data, matrix.indices, matrix.indptr = data, indices, starts
+    return matrix
+
+
 def sum_by(groups: Indices, values: Vector, size: int) -> Vector:
     """The sum of the values in each of `size` groups."""
     return np.asarray(np.bincount(groups, values, minlength=size), dtype=float)

@@ -1,5 +1,7 @@
 """The spectral radius of a nonnegative matrix, which limits Katz's α."""
 
+from inspect import signature
+
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
@@ -49,7 +51,10 @@ def _by_krylov(matrix: csr_array, symmetric: bool) -> float | None:
     from scipy.sparse.linalg import ArpackError, eigs, eigsh
 
     start = np.ones(matrix.shape[0])
-    common = {"k": 1, "v0": start, "ncv": _KRYLOV_SIZE, "maxiter": _RESTARTS, "rng": 0}
+    common = {"k": 1, "v0": start, "ncv": _KRYLOV_SIZE, "maxiter": _RESTARTS}
+    # ARPACK draws a new start after a breakdown. Before SciPy 1.17 its seed is always the same.
+    if "rng" in signature(eigs).parameters:
+        common["rng"] = 0
     try:
         if symmetric:
             # A Ritz value's error is the square of its residual, over the spectral gap.

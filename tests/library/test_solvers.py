@@ -55,7 +55,7 @@ def test_the_choice_follows_the_fill():
     ring = sparse.eye_array(size, k=1) + sparse.eye_array(size, k=1 - size)
     for matrix, fills_in in (
         (ring + ring.T * rng.random(size), False),
-        (ring + sparse.random_array((size, size), density=8 / size, rng=rng), True),
+        (ring + sparse.random_array((size, size), density=8 / size, random_state=rng), True),
     ):
         info = enforce_pagerank(matrix, reverse_top(pagerank(matrix), 0.1)).info
         assert (info["linear_solver"] == "cg") == fills_in

@@ -1,0 +1,1 @@
+"""The inner loops that large networks spend their time in, and the threads that share them."""

@@ -1,0 +1,77 @@
+"""Work on blocks of rows, shared among the cores.
+
+NumPy and SciPy release the interpreter's lock inside their loops, so plain threads suffice. No
+result depends on the number of threads.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Indices, Vector, compressed
+
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
+
+# With fewer entries than this, starting the threads costs more than they save.
+_WORTH_SHARING = 1_000_000
+# Sparse loops are bound by memory, which more cores than this do not speed up.
+_MOST_THREADS = 8
+
+
+def thread_count(entries: int) -> int:
+    """The threads for a job of this size: OMP_NUM_THREADS, or the cores that we may use."""
+    if entries < _WORTH_SHARING:
+        return 1
+    asked = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    if asked.isdecimal() and int(asked) > 0:
+        return int(asked)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
+
+
+def share(work: Callable[[_Item], _Answer], items: Sequence[_Item], entries: int) -> list[_Answer]:
+    """`work` on each item, in order. `entries` is the size of the whole job."""
+    threads = min(thread_count(entries), len(items))
+    if threads <= 1:
+        return [work(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))
+
+
+def row_blocks(starts: Indices, size: int) -> list[slice]:
+    """Runs of rows with about `size` entries each. `starts` is as a CSR matrix's `indptr`."""
+    marks = np.arange(size, starts[-1] - size // 2, size, dtype=starts.dtype)
+    cuts = sorted({0, *starts.searchsorted(marks).tolist(), starts.size - 1})
+    return [slice(*ends) for ends in pairwise(cuts)]
+
+
+def rows_of(matrix: csr_array, rows: slice) -> csr_array:
+    """Some rows of a matrix, without a copy."""
+    if rows.stop - rows.start == matrix.shape[0]:
+        return matrix
+    starts = matrix.indptr[rows.start : rows.stop + 1]
+    part, shape = slice(starts[0], starts[-1]), (starts.size - 1, matrix.shape[1])
+    return compressed(matrix.data[part], matrix.indices[part], starts - starts[0], shape)
+
+
+def product(matrix: csr_array) -> Callable[[Vector], Vector]:
+    """The function v → matrix @ v, on several cores if the matrix is large."""
+    threads = thread_count(matrix.nnz)
+    if threads == 1:
+        return matrix.__matmul__
+    blocks = row_blocks(matrix.indptr, matrix.nnz // threads)
+    parts = [(rows, rows_of(matrix, rows)) for rows in blocks]
+
+    def multiply(vector: Vector) -> Vector:
+        result = np.empty(matrix.shape[0])
+        share(lambda part: np.copyto(result[part[0]], part[1] @ vector), parts, matrix.nnz)
+        return result
+
+    return multiply
