@@ -1,20 +1,33 @@
 """A weighted network, and the one place where matrices and graphs are checked and become one."""
 
-import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 from unicodedata import normalize
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, issparse
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, sparray, spmatrix
 
-from .arrays import Vector
+from .arrays import Indices, Vector, with_data
 from .errors import InputError
+from .frames import frame_edges
+from .graphs import Edges, igraph_edges, is_a, nearest, networkx_edges
+from .matrices import adjacency, as_square, bad_weight, real
+
+if TYPE_CHECKING:
+    import igraph
+    import networkx
+    import pandas
 
 Scores = Vector | dict[Hashable, float]
+MatrixLike: TypeAlias = sparray | spmatrix | ArrayLike
+# What may be passed as a network, and as one number a node: a target or a teleport vector.
+NetworkLike: TypeAlias = Union[
+    "Network", MatrixLike, "networkx.Graph", "igraph.Graph", "pandas.DataFrame"
+]
+NodeValues: TypeAlias = Union[ArrayLike, Mapping[Any, float], "pandas.Series"]
 
 _NAMES_SHOWN = 8
 
@@ -24,8 +37,9 @@ class Network:
     """An adjacency matrix with the labels of its nodes.
 
     `matrix[i, j]` is the weight of the edge from `labels[i]` to `labels[j]`; it is symmetric when
-    the network is not `directed`. `notes` holds what a reader has to say about its file, and
-    `graph` the networkx graph that the network came from, if any.
+    the network is not `directed`. `notes` holds what a reader has to say about its file, `graph`
+    the networkx graph that the network came from, if any, and `weight` the attribute of that graph
+    which gave the weights. `aliases` maps other names of nodes to their positions.
     """
 
     matrix: csr_array
@@ -33,6 +47,8 @@ class Network:
     directed: bool = True
     notes: tuple[str, ...] = ()
     graph: Any = None
+    weight: Hashable | None = "weight"
+    aliases: Mapping[str, int] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Network(nodes={self.size}, entries={self.matrix.nnz}, directed={self.directed})"
@@ -44,7 +60,8 @@ class Network:
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
-        return {self.label(i): i for i in range(self.size)}
+        labels = range(self.size) if self.labels is None else self.labels
+        return dict(zip(labels, range(self.size), strict=True))
 
     def label(self, node: int) -> Hashable:
         """The label of a node, which for a bare matrix is its index."""
@@ -64,15 +81,22 @@ class Network:
     def index(self, label: Hashable) -> int:
         """The position of a node. A number also finds the label that spells it, as files have."""
         composed = normalize("NFC", str(label))
-        for key in (label, str(label), composed, composed.replace("\u00a0", " ")):
-            if isinstance(key, Hashable) and key in self._positions:
-                return self._positions[key]
+        for known in (self._positions, self.aliases):
+            for key in (label, str(label), composed, composed.replace("\u00a0", " ")):
+                if isinstance(key, Hashable) and key in known:
+                    return known[key]  # type: ignore[index]
         if self.labels is None:
             raise InputError(f"unknown node {label!r}: nodes are numbered 0 to {self.size - 1}")
-        spellings = {str(known).casefold(): known for known in self.labels}
-        nearest = get_close_matches(str(label).casefold(), spellings, n=1, cutoff=0.5)
-        hint = f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+        similar = nearest(label, [*self.labels, *self.aliases])
+        hint = "" if similar is None else f"; did you mean {similar!r}?"
         raise InputError(f"unknown node {label!r}{hint}")
+
+    def indices(self, labels: Sequence[Hashable]) -> Indices:
+        """`index` for many labels."""
+        try:
+            return np.fromiter(map(self._positions.__getitem__, labels), np.intp, len(labels))
+        except (KeyError, TypeError):
+            return np.fromiter(map(self.index, labels), np.intp, len(labels))
 
     def keyed(self, values: Vector) -> Scores:
         """One value a node, by label if the nodes have labels."""
@@ -80,33 +104,64 @@ class Network:
             return values
         return dict(zip(self.labels, values.tolist(), strict=True))
 
-    def per_node(self, values: Any, what: str) -> Vector:
-        """A new array from one number a node, or from a mapping; NaN marks the nodes left out."""
-        if isinstance(values, Mapping) or (self.labels is not None and hasattr(values, "items")):
-            pairs = list(values.items())
-            nodes: Any = [self.index(label) for label, _ in pairs]
-            given = _real([value for _, value in pairs], f"the {what}")
-            expected = len(pairs)
-        else:
-            nodes, given, expected = slice(None), _real(values, f"the {what}"), self.size
-        if given.shape != (expected,):
+    def per_node(self, values: NodeValues, what: str) -> Vector:
+        """A new array from one number a node, or from some by label; NaN marks those left out."""
+        source: Any = values
+        if is_a(source, "pandas", "DataFrame"):
+            if source.shape[1] != 1:
+                raise InputError(f"the {what} must be a Series by node, not a frame of columns")
+            source = source.iloc[:, 0]
+        nodes: Any = np.arange(self.size)
+        if is_a(source, "pandas", "Series"):
+            nodes = self.indices(source.index.tolist())
+        elif hasattr(source, "items"):
+            nodes, source = self.indices(list(source.keys())), list(source.values())
+        given = real(source, f"the {what}")
+        if given.shape != nodes.shape:
             raise InputError(
-                f"the {what} must have one number a node ({expected}), not the shape {given.shape}"
+                f"the {what} must have one number a node ({nodes.size}), "
+                f"not the shape {given.shape}"
             )
-        if not np.isfinite(given).all():
-            bad = np.arange(self.size)[nodes][~np.isfinite(given)]
+        if (bad := nodes[~np.isfinite(given)]).size:
             raise InputError(f"the {what} is NaN or infinite at {self.names(bad)}")
         filled = np.full(self.size, np.nan)
         filled[nodes] = given
+        if (bad := nodes[filled[nodes] != given]).size:
+            raise InputError(f"the {what} has two values for {self.names(np.unique(bad))}")
         return filled
 
 
-def as_network(source: Any) -> Network:
-    """Check a matrix, a networkx graph or a `Network`. The source is never modified."""
-    if is_graph(source):
-        source = _from_graph(source)
-    network = source if isinstance(source, Network) else Network(source)
-    network = replace(network, matrix=as_square(network.matrix, "the adjacency matrix"))
+def as_network(source: NetworkLike, weight: Hashable | None = "weight") -> Network:
+    """Check a matrix, a graph, a frame or a `Network`. The source is never modified.
+
+    `weight` names the edge attribute or the column that holds the weights. None ignores them.
+    """
+    if (edges := edges_of(source, weight)) is not None:
+        labels = None if isinstance(edges.labels, range) else edges.labels
+        graph = source if is_a(source, "networkx", "Graph") else None
+        network = Network(adjacency(edges), labels, not np.all(edges.both), (), graph, weight)
+        return _checked(network)
+    if weight not in (None, "weight"):
+        raise InputError(f"weight={weight!r} names an attribute or a column, but a matrix has none")
+    network = _checked(source if isinstance(source, Network) else Network(source))
+    if weight is None:
+        ones = with_data(network.matrix, np.ones(network.matrix.nnz))
+        return replace(network, matrix=ones, weight=None)
+    return network
+
+
+def edges_of(source: Any, weight: Hashable | None) -> Edges | None:
+    """The edges of a graph or a frame, and None for anything else."""
+    if is_a(source, "networkx", "Graph"):
+        return networkx_edges(source, weight)
+    if is_a(source, "igraph", "Graph"):
+        return igraph_edges(source, weight)
+    return frame_edges(source, weight) if is_a(source, "pandas", "DataFrame") else None
+
+
+def _checked(network: Network) -> Network:
+    if (matrix := as_square(network.matrix, "the adjacency matrix")) is not network.matrix:
+        network = replace(network, matrix=matrix)
     if network.size == 0:
         raise InputError("the network has no nodes")
     if network.labels is not None and len(network.labels) != network.size:
@@ -117,69 +172,8 @@ def as_network(source: Any) -> Network:
         entry = int(np.argmin(np.isfinite(weights) & (weights >= 0)))
         row = int(np.searchsorted(network.matrix.indptr, entry, side="right")) - 1
         edge = network.label(row), network.label(network.matrix.indices[entry])
-        raise _bad_weight(*edge, float(weights[entry]))
+        raise bad_weight(*edge, float(weights[entry]))
     if smallest == 0:
         network = replace(network, matrix=network.matrix.copy())
         network.matrix.eliminate_zeros()
     return network
-
-
-def as_square(source: Any, what: str) -> csr_array:
-    """A square float64 matrix with sorted indices and no repeated entries."""
-    if not issparse(source):
-        source = _real(source, what)
-    if source.ndim != 2 or source.shape[0] != source.shape[1]:
-        raise InputError(f"{what} is not square: its shape is {source.shape}")
-    if np.iscomplexobj(source):
-        raise InputError(f"{what} holds complex numbers")
-    if not (isinstance(source, csr_array) and source.dtype == np.float64):
-        source = csr_array(source.astype(np.float64, copy=False))
-    if not source.has_canonical_format:
-        source = source.copy()
-        source.sum_duplicates()
-    return source
-
-
-def is_graph(source: Any) -> bool:
-    """Whether this is a networkx graph, found out without importing networkx."""
-    networkx = sys.modules.get("networkx")
-    return networkx is not None and isinstance(source, networkx.Graph)
-
-
-def _real(values: Any, what: str) -> Vector:
-    try:
-        if not np.iscomplexobj(values):
-            return np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must hold numbers: {error}") from None
-    raise InputError(f"{what} holds complex numbers")
-
-
-def _bad_weight(source: Hashable, target: Hashable, weight: Any) -> InputError:
-    if not isinstance(weight, float):
-        cause = f"a weight that is not a number ({weight!r})"
-    elif np.isnan(weight):
-        cause = "a NaN weight"
-    else:
-        cause = f"a negative weight ({weight:g})" if weight < 0 else "an infinite weight"
-    return InputError(f"the edge {source!r} → {target!r} has {cause}")
-
-
-def _from_graph(graph: Any) -> Network:
-    positions = {label: i for i, label in enumerate(graph)}
-    rows, columns, weights = [], [], []
-    for source, target, given in graph.edges(data="weight", default=1.0):
-        try:
-            weight = float(given)
-        except (TypeError, ValueError):
-            raise _bad_weight(source, target, given) from None
-        # Checked here too, because the sum of parallel edges could hide a negative one.
-        if weight < 0:
-            raise _bad_weight(source, target, weight)
-        ends = {(source, target)} if graph.is_directed() else {(source, target), (target, source)}
-        for tail, head in ends:
-            rows.append(positions[tail])
-            columns.append(positions[head])
-            weights.append(weight)
-    matrix = coo_array((weights, (rows, columns)), shape=(len(graph), len(graph)), dtype=float)
-    return Network(matrix.tocsr(), tuple(graph), graph.is_directed(), graph=graph)

@@ -1,16 +1,26 @@
 """Which weights may change, how far, and at what cost. Targets and goals share these rules."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array, issparse
 
 from .arrays import Vector, major_indices, sample, with_data
 from .errors import InputError
-from .network import Network, as_square, is_graph
+from .matrices import as_square
+from .network import MatrixLike, Network, NetworkLike
+from .pairs import marked_pairs, priced_pairs
+
+if TYPE_CHECKING:
+    import pandas
+
+PatternLike: TypeAlias = Union[NetworkLike, Iterable[tuple[Hashable, Hashable]], "pandas.Series"]
+CostLike: TypeAlias = Union[
+    Literal["relative"], MatrixLike, Mapping[Any, float], "pandas.Series", "pandas.DataFrame"
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +58,11 @@ class Rules:
 
 
 def check_rules(
-    network: Network, pattern: Any, symmetric: bool, cost: Any = None, bounds: Any = None
+    network: Network,
+    pattern: PatternLike | None,
+    symmetric: bool,
+    cost: CostLike | None = None,
+    bounds: tuple[float, float] | None = None,
 ) -> Rules:
     """The rules that these options give, or an `InputError` with the cause."""
     matrix = network.matrix
@@ -70,12 +84,10 @@ def weights_on(matrix: csr_array, marked: csr_array) -> csr_array:
 
 
 def _marked(network: Network, pattern: Any, symmetric: bool) -> csr_array:
-    if is_graph(pattern):
-        pattern = pattern.to_directed(as_view=True).edges()
     if issparse(pattern) or _is_dense_mask(pattern, network):
         marked = csr_array(_sized(network, pattern, "the pattern") != 0)
     else:
-        marked = _at_pairs(network, pattern, "the pattern").tocsr()
+        marked = marked_pairs(network, pattern).tocsr()
         symmetric = symmetric or not network.directed
     marked = marked + marked.T if symmetric else marked
     marked.sum_duplicates()
@@ -96,17 +108,6 @@ def _sized(network: Network, source: Any, what: str) -> csr_array:
     return matrix
 
 
-def _at_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_array:
-    """Ones at the pairs, in their order."""
-    try:
-        labels = [(source, target) for source, target in pairs]
-    except (TypeError, ValueError):
-        raise InputError(f"{what} must be a matrix or (source, target) pairs") from None
-    ends = [(network.index(source), network.index(target)) for source, target in labels]
-    rows, columns = np.array(ends, dtype=np.int32).reshape(-1, 2).T
-    return coo_array((np.ones(rows.size), (rows, columns)), shape=network.matrix.shape)
-
-
 def _costs(
     network: Network, cost: Any, editable: csr_array
 ) -> Literal["relative"] | csr_array | None:
@@ -116,8 +117,8 @@ def _costs(
         if cost != "relative":
             raise InputError(f"cost must be 'relative', a matrix or a mapping, not {cost!r}")
         return "relative"
-    if isinstance(cost, Mapping) and not issparse(cost):
-        return _mapped_costs(network, cost)
+    if hasattr(cost, "items") and not issparse(cost):
+        return listed_costs(network, priced_pairs(network, cost))
     given = _sized(network, cost, "the cost")
     # A dense matrix gives every cost, but only those of editable pairs mean anything.
     if issparse(cost):
@@ -127,15 +128,10 @@ def _costs(
     return _positive(network, weights_on(given, csr_array(editable + loops)))
 
 
-def _mapped_costs(network: Network, cost: Mapping[Any, Any]) -> csr_array:
+def listed_costs(network: Network, listed: coo_array) -> csr_array:
     """In an undirected network a pair's cost also holds for its reverse, unless that has one."""
-    listed = _at_pairs(network, cost, "the cost")
-    try:
-        listed.data = np.array(list(cost.values()), dtype=float).reshape(listed.nnz)
-    except (TypeError, ValueError):
-        raise InputError("the cost must map each pair to a number") from None
     given = _positive(network, listed.tocsr())
-    if given.nnz < len(cost):
+    if given.nnz < listed.nnz:
         raise InputError("the cost names a pair twice")
     return given if network.directed else csr_array(given + given.T - given.T * (given > 0))
 
