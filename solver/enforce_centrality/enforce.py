@@ -1,15 +1,15 @@
 """The public entry points: model, solve, certify."""
 
+import math
 from numbers import Real
 from time import perf_counter
 from typing import Any
 
-from .certificate import certify
+from .certificate import Certificate, certify
 from .errors import InputError, NotConverged
 from .models import Model, katz_model, pagerank_model
-from .qp.infeasibility import Infeasible
-from .qp.routes import Routes
 from .result import Result
+from .search import Search
 
 
 def enforce_katz(
@@ -129,24 +129,18 @@ def _check_options(method: str, methods: tuple[str, ...], tol: float) -> None:
 
 def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
     """The first candidate that the certificate accepts. Its timings count from `start`."""
-    routes = Routes(model.problem, tol)
-    judging, closest = 0.0, ""
-    try:
-        for x, multipliers in routes.candidates(method):
-            delta = model.delta(x)
-            solved = perf_counter()
-            verdict = certify(model, delta, multipliers)
-            if verdict.holds(tol):
-                break
-            judging += perf_counter() - solved
-            closest = f"; the last had error {verdict.error:.1e} and gap {verdict.gap:.1e}"
-        else:
-            raise NotConverged(
-                f"no answer passed the certificate at tol = {tol:g}{closest}. The target may be at "
-                "the very limit of what can be reached, or tol too small for double precision"
-            )
-    except Infeasible as proof:
-        raise model.refusal(proof.ray) from None
+    search = Search(model, method, tol)
+    judging, rejected = 0.0, []
+    for delta, multipliers in search.candidates():
+        solved = perf_counter()
+        verdict = certify(model, delta, multipliers, tol)
+        if verdict.holds(tol):
+            break
+        rejected = [min([*rejected, verdict], key=Certificate.passing_tol)]
+        judging += perf_counter() - solved
+    else:
+        rejected += [certify(model, *point, tol) for point in search.closest()]
+        raise _not_converged(model, min(rejected, key=Certificate.passing_tol, default=None), tol)
     timings = {
         "solve_seconds": solved - start - judging,
         "certificate_seconds": perf_counter() - solved + judging,
@@ -163,6 +157,26 @@ def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
         scores=model.network.keyed(verdict.scores),
         target=model.network.keyed(model.target),
         multipliers=multipliers,
-        info=routes.record() | timings,
+        info=search.record() | timings,
         _request=model.request(tol),
+    )
+
+
+def _not_converged(model: Model, best: Certificate | None, tol: float) -> NotConverged:
+    """How close the best answer came, and what to try."""
+    found, remedies = "the solver broke down before it had an answer to judge", []
+    if best is not None:
+        drift = f", out-degrees off by {best.drift:.1e}" if best.drift > tol else ""
+        found = f"the best had error {best.error:.1e}{drift} and gap {best.gap:.1e}"
+        if best.passing_tol() <= 1e-2:
+            enough = 10.0 ** math.ceil(math.log10(best.passing_tol()))
+            remedies.append(f"ask for tol = {enough:g}")
+    remedies.append("move the target toward today's scores, as it may be at the limit of reach")
+    if model.beta < 1:
+        remedies.append("raise beta")
+    if model.entries.symmetric:
+        remedies.append("allow a directed change")
+    return NotConverged(
+        f"no answer passed the certificate at tol = {tol:g}: {found}. "
+        f"What may help: {'; '.join(remedies)}"
     )

@@ -8,11 +8,15 @@ from scipy.sparse import csr_array
 
 from .arrays import Vector, with_data
 from .errors import InputError
+from .kernels.threads import product
 from .network import Network, Scores, as_network
 from .spectrum import spectral_radius
 from .walks import sum_walks
 
 _POWERS_TRIED = 60
+_SCORE_ACCURACY = 1e-13
+# With 1 − α below this, a wrong start could hide in a residual that is only rounding.
+_LEAST_CONTRACTION = 1e-3
 
 
 def katz(network: Any, alpha: float | None = None, *, direction: str = "out") -> Scores:
@@ -56,11 +60,21 @@ def katz_scores(matrix: csr_array, alpha: float) -> Vector:
     return sum_walks(with_data(matrix, alpha * matrix.data), np.ones(matrix.shape[0]))
 
 
-def pagerank_scores(matrix: csr_array, alpha: float, teleport: Vector) -> Vector:
-    """PageRank for checked input. Dangling nodes only add a multiple of t, so normalising does."""
-    degrees = np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr))
-    step = with_data(matrix, alpha * matrix.data / degrees).T.tocsr()
-    visits = sum_walks(step, teleport)
+def pagerank_scores(
+    matrix: csr_array, alpha: float, teleport: Vector, start: Vector | None = None
+) -> Vector:
+    """PageRank for checked input. Dangling nodes only add a multiple of t, so normalising does.
+
+    A `start` can change the time but not the answer: the walk contracts by α, so the error is at
+    most the residual over 1 − α, wherever the sweeps began.
+    """
+    degrees = matrix.sum(axis=1)
+    step = with_data(matrix, alpha * matrix.data / degrees.repeat(np.diff(matrix.indptr))).T.tocsr()
+    if start is None or 1 - alpha < _LEAST_CONTRACTION:
+        visits = sum_walks(step, teleport)
+    else:
+        start = start / (1 - alpha + alpha * start[degrees == 0].sum())
+        visits = sum_walks(step, teleport, start, _SCORE_ACCURACY * (1 - alpha))
     return visits / visits.sum()
 
 
@@ -88,14 +102,17 @@ def katz_alpha(matrix: csr_array, alpha: float | None) -> float:
     if not (isinstance(alpha, Real) and 0 < alpha < np.inf):
         raise InputError(f"alpha must be a positive number, not {alpha!r}")
     alpha = float(alpha)
-    # ‖(αA)ᵏ‖∞ < 1 for any k is a proof, and far cheaper than ρ.
-    power = np.ones(matrix.shape[0])
+    # If some power of αA shrinks a positive vector, that is a proof (Collatz and Wielandt), and
+    # far cheaper than ρ. Two steps are compared, since one step may swing between hubs and leaves.
+    walk = product(matrix)
+    power = older = np.ones(matrix.shape[0])
     for _ in range(_POWERS_TRIED):
-        power = alpha * (matrix @ power)
-        if power.max() < 0.99:
-            return alpha
-        if power.max() > 1e30:
+        oldest, older, power = older, power, alpha * walk(power)
+        largest = power.max()
+        if largest > 1e30:
             break
+        if largest < 0.99 or (power <= 0.99 * oldest).all():
+            return alpha
     radius = spectral_radius(matrix)
     if alpha * radius >= 1 - 1e-12:
         raise InputError(

@@ -15,7 +15,7 @@ from scipy.stats import kendalltau
 from .arrays import Vector, major_indices, with_data
 from .errors import InputError
 from .models import katz_model, pagerank_model
-from .scores import katz_scores
+from .scores import katz_scores, pagerank_scores
 from .shift import shift
 
 __all__ = [
@@ -134,7 +134,7 @@ def pagerank_bound(network: Any, target: Any, alpha: float = 0.85) -> float:
     """
     model = pagerank_model(network, target, alpha=alpha, loops="free")
     matrix, wanted = model.network.matrix, model.target
-    distance = np.abs(wanted - model.scores(matrix, alpha)).sum()
+    distance = np.abs(wanted - pagerank_scores(matrix, alpha, model.teleport)).sum()
     return float((1 - alpha) * distance / (alpha * (wanted / matrix.sum(axis=1)).max()))
 
 

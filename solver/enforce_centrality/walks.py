@@ -1,10 +1,14 @@
 """The linear system behind both measures: x = s + Wx, for s ≥ 0 and W ≥ 0 with ρ(W) < 1."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 
 from .arrays import EPS, Vector, major_indices, with_data
 from .errors import NotConverged
+from .kernels.threads import product
 
 _SWEEPS = 70
 _ROUNDS = 6
@@ -16,41 +20,48 @@ _ACCEPTED = 1e-13
 
 
 @np.errstate(all="ignore")
-def sum_walks(step: csr_array, source: Vector) -> Vector:
-    """Σₖ Wᵏs, with every node's equation met to rounding.
+def sum_walks(
+    step: csr_array, source: Vector, start: Vector | None = None, settled: float = _SETTLED
+) -> Vector:
+    """Σₖ Wᵏs, with every node's equation met to the share `settled` of its score.
 
     Plain sweeps add only nonnegative terms, so small scores are as accurate as large ones, and
     they suffice for Katz's usual α. BiCGSTAB takes over where they are slow. A factorisation,
-    which can fill in, comes last.
+    which can fill in, comes last. A `start` near the answer saves sweeps.
     """
     loops = step.diagonal()
     if loops.any():
         # Heavy self-loops, as the shift makes, would only slow the sweeps: divide them out.
         step = csr_array(diags_array(1 / (1 - loops)) @ (step - diags_array(loops)))
         source = source / (1 - loops)
-    scores, residual = _sweep(step, source, source, _SWEEPS)
+    settled = max(settled, _SETTLED)
+    sweep = partial(_sweep, product(step), source, settled)
+    # A score that is really 0 would only decay from a positive start, and never settle.
+    scores, residual = sweep(source if start is None else start * (source > 0), _SWEEPS)
     for _ in range(_ROUNDS):
-        if not _SETTLED < residual < np.inf:
+        if not settled < residual < np.inf:
             break
-        refined, smaller = _sweep(step, source, _refine(step, source, scores), 4)
+        refined, smaller = sweep(_refine(step, source, scores), 4)
         if not smaller < residual / 2:
             break
         scores, residual = refined, smaller
     if not residual <= _ACCEPTED:
-        scores, residual = _sweep(step, source, _factorise(step, source), 4)
+        scores, residual = sweep(_factorise(step, source), 4)
     if not residual <= _ACCEPTED:
         raise NotConverged(f"the scores did not converge: their residual is {residual:.1e}")
     return scores
 
 
-def _sweep(step: csr_array, source: Vector, scores: Vector, count: int) -> tuple[Vector, float]:
+def _sweep(
+    walk: Callable[[Vector], Vector], source: Vector, settled: float, scores: Vector, count: int
+) -> tuple[Vector, float]:
     residual = np.inf
     for done in range(1, count + 1):
-        previous, scores = scores, source + step @ scores
+        previous, scores = scores, source + walk(scores)
         if done % 2 == 0:
             change = np.abs(scores - previous) / np.maximum(scores, np.finfo(float).tiny)
             residual = float(change.max())
-            if residual <= _SETTLED:
+            if residual <= settled:
                 break
     return scores, residual
 

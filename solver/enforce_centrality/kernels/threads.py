@@ -10,10 +10,12 @@ from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from ..arrays import Indices, Vector, compressed
 
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 
@@ -75,3 +77,27 @@ def product(matrix: csr_array) -> Callable[[Vector], Vector]:
         return result
 
     return multiply
+
+
+def add(first: csr_array, second: csr_array) -> csr_array:
+    """first + second, on several cores if they are large."""
+    threads = thread_count(first.nnz)
+    if threads == 1:
+        return first + second
+    blocks = row_blocks(first.indptr, first.nnz // threads)
+    sums = share(lambda rows: rows_of(first, rows) + rows_of(second, rows), blocks, first.nnz)
+    counts = np.concatenate([[0], *(np.diff(part.indptr) for part in sums)])
+    data, indices = join([part.data for part in sums]), join([part.indices for part in sums])
+    starts = counts.cumsum(dtype=indices.dtype if data.size < 2**31 else np.int64)
+    return csr_array((data, indices, starts), shape=first.shape)
+
+
+def join(pieces: Sequence[NDArray[_Scalar]]) -> NDArray[_Scalar]:
+    """The pieces, which have one type, end to end."""
+    if len(pieces) == 1:
+        return pieces[0]
+    ends = np.cumsum([piece.size for piece in pieces])
+    whole = np.empty(ends[-1], pieces[0].dtype)
+    places = list(zip(np.split(whole, ends[:-1]), pieces, strict=True))
+    share(lambda pair: np.copyto(*pair), places, whole.size)
+    return whole

@@ -19,8 +19,14 @@ from .entries import Entries
 SLACK = 1e-10
 
 
+class _Posed(ABC):
+    """Declared apart from the fields, so that a model may store its problem or build it late."""
+
+    problem: Problem
+
+
 @dataclass(frozen=True, eq=False)
-class Model(ABC):
+class Model(_Posed):
     """A request, with every input checked, and the `Problem` that it amounts to."""
 
     network: Network
@@ -29,7 +35,6 @@ class Model(ABC):
     beta: float
     rules: Rules
     entries: Entries
-    problem: Problem
 
     def delta(self, x: Vector) -> csr_array:
         """Δ from the problem's variables."""

@@ -29,6 +29,7 @@ _SUM_TOLERANCE = 1e-9
 class PageRankModel(Model):
     """`loops` is "free", "nonnegative" or "none"."""
 
+    problem: Problem
     teleport: Vector
     loops: str
 
@@ -50,7 +51,7 @@ class PageRankModel(Model):
         return matrix, alpha, r_hat
 
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
-        return pagerank_scores(matrix, alpha, self.teleport)
+        return pagerank_scores(matrix, alpha, self.teleport, start=self.target)
 
     def drift(self, delta: csr_array) -> float:
         size = self.network.size

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Vector
-from .exact import solve_rows
 from .infeasibility import Prover, least_violation_ray
 from .ipm import Settings, iterates
 from .linear import SparseSolver, choose
@@ -47,15 +46,12 @@ class Routes:
         self._solver: SparseSolver | None = None
 
     def candidates(self, method: str) -> Candidates:
-        """Follow "exact", "ps-ipm", or "auto": dual Newton where it applies, then PS-IPM."""
+        """Follow "ps-ipm", or "auto": dual Newton where it applies, then PS-IPM."""
         problem = self._problem
         self._prover.check_floors()
         nothing = np.zeros(problem.lower.size), np.zeros(problem.rhs.size)
         if (np.abs(problem.rhs) <= _SCORE_ACCURACY * problem.unit).all():
             yield nothing
-        if method == "exact":
-            yield solve_rows(problem)
-            return
         if problem.rhs.any():
             if problem.matrix.nnz > problem.lower.size:
                 self._prover.check_ceilings()

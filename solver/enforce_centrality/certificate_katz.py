@@ -1,0 +1,99 @@
+"""The certificate's shortcuts for Katz, whose constraints are one a row."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .arrays import EPS, Vector, sample, with_data
+from .kernels.threads import product, row_blocks, rows_of, share
+from .models.katz import KatzModel
+from .qp.rows import BLOCK, Block, RowProblem
+from .scores import oriented
+
+
+def one_sweep(model: KatzModel, matrix: csr_array) -> tuple[Vector, float]:
+    """The scores after one sweep from the target t, and a bound on t's distance from the true ones.
+
+    Let r = 1 − (I − αÂ)t and ε = max|r| < 1. Then αÂt < t, so αρ(Â) < 1 and M = (I − αÂ)⁻¹ ≥ 0.
+    The true scores M1 differ from t by Mr, which is at most εM1. ε includes the worst rounding.
+    """
+    summed, target = oriented(matrix, model.direction), model.target
+    scores = 1 + model.alpha * product(summed)(target)
+    rounding = (np.diff(summed.indptr) + 3) * (EPS / 2) * scores
+    worst = float((np.abs(scores - target) + rounding).max())
+    return scores, worst / (1 - worst) if worst < 1 else np.inf
+
+
+def weigh_rows(
+    model: KatzModel, delta: csr_array, multipliers: Vector
+) -> tuple[float, float, float] | None:
+    """The objective, its excess over the lower bound, and the floor; None if Δ is forbidden.
+
+    Only Δ's own entries and the rows with a multiplier are read.
+    """
+    problem = model.rows
+    if delta.shape != problem.current.shape or multipliers.shape != problem.rhs.shape:
+        return None
+    change = oriented(csr_array(delta), model.direction)
+    if not (change.has_canonical_format and change.data.all()):
+        change = change + csr_array(change.shape)
+    value, floor = np.sum(
+        share(
+            lambda rows: _weigh_block(problem, rows_of(change, rows), rows),
+            row_blocks(change.indptr, BLOCK),
+            problem.current.nnz,
+        ),
+        axis=0,
+    ).tolist()
+    if not np.isfinite(value):
+        return None
+    return value, value - problem.lower_bound(multipliers), floor
+
+
+def _weigh_block(problem: RowProblem, change: csr_array, rows: slice) -> tuple[float, float]:
+    """The objective and the floor of some rows, or NaN."""
+    current, x = rows_of(problem.current, rows), change.data
+    weights = sample(current, change)
+    lower, upper = problem.limits(weights)
+    # A weight of 0 is a new pair, which the pattern may or may not list.
+    listed = weights.all() or sample(with_data(current, np.ones(current.nnz)), change).all()
+    if not (listed and ((x >= lower) & (x <= upper) & (x < np.inf)).all()):
+        return np.nan, np.nan
+    size = np.abs(x)
+    throughput = with_data(change, size) @ problem.vector
+    if problem.costs is not None:
+        costs = rows_of(with_data(problem.current, problem.costs), rows)
+        size *= sample(costs, change)
+    moving = np.flatnonzero(throughput)
+    if not moving.size:
+        return 0.0, 0.0
+    first = change.indptr.take(moving)
+    squares = np.add.reduceat(size * size, first)
+    values = squares + problem.tau * np.add.reduceat(size, first) if problem.tau else squares
+    moved = np.minimum(problem.noise[rows].take(moving) / throughput.take(moving), 1)
+    return float(values.sum()), float(np.sum(moved * (values + squares)))
+
+
+def restore_digits(model: KatzModel, delta: csr_array, matrix: csr_array) -> csr_array:
+    """A + Δ, with the digits that the sum cancels in the steep rows taken from the target.
+
+    If a weight of 1e9 must fall to 0.1, no float Δ says so to more than six digits. Each weight
+    moves by at most the last two bits of its Δ, and a removed edge stays removed.
+    """
+    change, matrix = oriented(delta, model.direction), oriented(matrix, model.direction).copy()
+
+    def restored(block: Block) -> tuple[np.ndarray, ...]:
+        rows = block.rows.take(block.own)
+        x = np.asarray(change[rows, block.columns], dtype=float)
+        free = (x > block.lower) & (x < 0)
+        weight, play = block.weight + x, -2 * EPS * x * free
+        least = np.maximum(weight - play, block.weight + block.lower)
+        span = weight + play - least
+        lack = model.rows.total.take(block.rows) - block.sums(block.slope * least)
+        reach = block.sums(block.slope * span)
+        way = np.clip(np.divide(lack, reach, out=0 * lack, where=reach > 0), 0, 1)
+        return rows[free], block.columns[free], (least + way.take(block.own) * span)[free]
+
+    for rows, columns, weights in model.rows.on_blocks(restored, model.rows.steep):
+        matrix[rows, columns] = weights
+    matrix.eliminate_zeros()
+    return oriented(matrix, model.direction)
