@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .network import Network
     from .result import Result
     from .scores import katz, pagerank
+    from .stored.verifying import verify
 
 __all__ = [
     "InfeasibleTarget",
@@ -25,6 +26,7 @@ __all__ = [
     "katz",
     "pagerank",
     "read_network",
+    "verify",
 ]
 
 _HOMES = {
@@ -38,6 +40,7 @@ _HOMES = {
     "katz": "scores",
     "pagerank": "scores",
     "read_network": "files.reading",
+    "verify": "stored.verifying",
 }
 
 

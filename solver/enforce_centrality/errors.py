@@ -8,11 +8,15 @@ class InputError(ValueError):
 
 
 class InfeasibleTarget(Exception):
-    """No permitted change of weights gives the target. `nodes` holds the nodes in the proof."""
+    """No permitted change of weights gives the target or the goals.
 
-    def __init__(self, message: str, nodes: Iterable[Hashable] = ()) -> None:
-        super().__init__(message)
-        self.nodes = tuple(nodes)
+    `nodes` holds the nodes in the proof. Where the nodes that a target left out are to blame, the
+    message is the `cause` and then `instead`, the call that leaves their scores free.
+    """
+
+    def __init__(self, message: str, nodes: Iterable[Hashable] = (), instead: str = "") -> None:
+        super().__init__(f"{message}\n{instead}" if instead else message)
+        self.nodes, self.cause, self.instead = tuple(nodes), message, instead
 
 
 class NotConverged(RuntimeError):

@@ -49,6 +49,7 @@ class Network:
     graph: Any = None
     weight: Hashable | None = "weight"
     aliases: Mapping[str, int] = field(default_factory=dict)
+    format: Any = None
 
     def __repr__(self) -> str:
         return f"Network(nodes={self.size}, entries={self.matrix.nnz}, directed={self.directed})"

@@ -6,6 +6,7 @@ from .arrays import Vector
 from .network import Network
 from .reaching.placed import Placed
 from .rules import Rules
+from .scores import katz_scores, oriented, pagerank_scores
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,3 +26,9 @@ class Request:
     teleport: Vector | None = None
     loops: str | None = None
     goals: tuple[Placed, ...] = ()
+
+    def scores_today(self) -> Vector:
+        """The scores before any change."""
+        if self.teleport is None:
+            return katz_scores(oriented(self.network.matrix, self.direction), self.alpha)
+        return pagerank_scores(self.network.matrix, self.alpha, self.teleport)

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 WITHOUT_EXTRAS = """
 import sys
 sys.path.insert(0, sys.argv.pop(1))
-sys.modules.update(dict.fromkeys(["sksparse", "snakemake", "pandas", "matplotlib", "mpmath"]))
+sys.modules.update(dict.fromkeys(["sksparse", "snakemake", "matplotlib", "mpmath"]))
 from importlib.metadata import entry_points
 (command,) = entry_points(group="console_scripts", name="enforce-centrality")
 assert sys.modules[command.load().__module__].__file__.startswith(sys.path[0])

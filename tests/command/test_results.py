@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from enforce_centrality.cli import console, stored
+from enforce_centrality.cli import console
+from enforce_centrality.stored import layout, saving
 
 SOLVE = "pagerank edges.csv --scale hub=0.8 --out out"
 
@@ -42,7 +43,7 @@ def test_a_fault_while_writing_changes_nothing(run, monkeypatch, earlier, fault,
     if earlier:
         run(f"{SOLVE} --beta 0.5")
     before = snapshot()
-    monkeypatch.setattr(stored, "render", fail)
+    monkeypatch.setattr(saving, "render", fail)
     assert words in run(f"{SOLVE} --force", code).err
     assert snapshot() == before
 
@@ -82,8 +83,8 @@ def test_an_edit_fails_even_with_forged_checksums(run, name, column):
         table = [line.split(",") for line in path.read_text().splitlines()]
         table[2][column] = str(float(table[2][column]) * 1.001)
         path.write_text("\n".join(map(",".join, table)))
-        summary["files"][name] = stored.file_digest(path)
-    summary["digest"] = stored.summary_digest(summary)
+        summary["files"][name] = layout.file_digest(path)
+    summary["digest"] = layout.summary_digest(summary)
     Path("out/summary.json").write_text(json.dumps(summary))
     message = run("verify out", 4).err
     assert name in message

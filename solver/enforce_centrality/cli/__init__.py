@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from ..errors import InfeasibleTarget, InputError, NotConverged
@@ -18,7 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             # What goes to a file or a pipe is UTF-8, as every table that we write is.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    args = build_parser().parse_args(argv)
+    argv = list(sys.argv[1:] if argv is None else argv)
+    args = build_parser().parse_args(argv, Namespace(argv=argv))
     try:
         # Imported late, so that --help is quick and an early Ctrl-C is caught too.
         from . import commands
@@ -26,7 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         getattr(commands, args.run)(args)
         sys.stdout.flush()
     except (InputError, InfeasibleTarget, NotConverged) as error:
-        return _fail(str(error), _EXIT_CODES[type(error)])
+        code = next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
+        return _fail(str(error), code)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     except BrokenPipeError:

@@ -2,79 +2,124 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..enforce import enforce_katz, enforce_pagerank
-from ..errors import InputError
+from ..errors import InfeasibleTarget
+from ..files.columns import Picked, cells, write_columns
 from ..files.guard import guard
-from ..files.writing import quoted, table_lines
 from ..result import Result
+from ..stored import verifying
+from ..stored.folder import check_free
 from ..targets import ranking
-from .console import count, note, progress
-from .folder import check_free, staged
-from .recheck import recheck
-from .request import Scored, has_wish, read_editable, read_scored, read_target
-from .stored import write_result
+from . import target, wanted
+from .console import note, progress, step
+from .options import change_options, measure_options, scores_today
+from .printing import print_certificate, print_counts, print_edits, print_goals
+from .reading import read
+
+_INSTEAD = "To leave the other nodes' scores free, run"
 
 
 def scores(args: Namespace) -> None:
     """Print node, score and rank."""
-    scored = read_scored(args)
-    note(f"alpha = {scored.options['alpha']!r}")
-    rows = (
-        (quoted(scored.labels[node]), float(scored.scores[node]), rank)
-        for rank, node in enumerate(ranking(scored.scores), 1)
-    )
-    sys.stdout.writelines(table_lines(("node", "score", "rank"), rows))
+    with progress():
+        network = read(args)
+        step("computing the scores")
+        measure = measure_options(args, network)
+        today = scores_today(network, measure)
+        note(f"alpha = {measure['alpha']!r}")
+    order = ranking(today)
+    nodes = Picked(cells([str(network.label(node)) for node in range(network.size)]), order)
+    ranks = np.arange(1, order.size + 1)
+    write_columns(sys.stdout.buffer, {"node": nodes, "score": today[order], "rank": ranks})
 
 
 def solve(args: Namespace) -> None:
-    """Find the change, store it, and sum it up."""
-    if not has_wish(args):
-        raise InputError(
-            "say what the scores should be, with --target, --set, --scale, --swap, "
-            "--equalize-top or --reverse-top"
-        )
+    """Find the change for a target, store it, and sum it up."""
+    target.check_any(args)
     check_free(args.out, args.force)
-    scored = read_scored(args)
-    target = read_target(args, scored)
-    change = {"beta": args.beta, "symmetric": args.symmetric}
-    change["pattern"] = read_editable(args, scored.network)
-    enforce: Any = enforce_katz
-    if args.measure == "pagerank":
-        enforce, change["loops"] = enforce_pagerank, args.loops
     with progress():
-        result = enforce(scored.network, target, **scored.options, **change)
-    with staged(args.out, args.force) as folder:
-        summary = write_result(folder, scored, change, result)
-    _warn(scored, result, args.symmetric)
-    edges = count(summary["raised"] + summary["lowered"], "weight")
-    print(f"changed {edges}: {summary['raised']:,} up, {summary['lowered']:,} down")
-    _print_certificate(result)
+        network = read(args)
+        step("computing today's scores")
+        measure = measure_options(args, network)
+        today = scores_today(network, measure)
+        wishes = list(target.read_wishes(args, network, today))
+        aim = target.combine(args, network, today, wishes)
+        change = change_options(args, network)
+        enforce: Any = enforce_katz
+        if args.measure == "pagerank":
+            enforce, change["loops"] = enforce_pagerank, args.loops
+        step("solving")
+        try:
+            result = replace(enforce(network, aim, **measure, **change), _before=today)
+        except InfeasibleTarget as error:
+            if not error.instead:
+                raise
+            instead = f"{_INSTEAD}\n{target.as_reach(args, network, wishes, args.out)}"
+            raise InfeasibleTarget(error.cause, error.nodes, instead) from None
+        result.save(args.out, force=args.force)
+    _warn(result)
+    is_partial = isinstance(aim, dict) and len(aim) < network.size / 2
+    if is_partial and result.delta.nnz > network.matrix.nnz / 2:
+        out = args.out.resolve() if args.out.name in ("", "..") else args.out
+        note(
+            "most of the network changed, because a target also fixes the scores of the nodes "
+            f"that it leaves out. {_INSTEAD}\n"
+            + target.as_reach(args, network, wishes, out.parent / f"{out.name}-goals")
+        )
+    print_counts(result)
+    print_certificate(result)
     print(f"result in {args.out}")
+
+
+def reach(args: Namespace) -> None:
+    """Find a change that meets the goals, store it, and sum it up."""
+    from ..reach import reach_katz, reach_pagerank
+
+    wanted.check_any(args)
+    check_free(args.out, args.force)
+    with progress():
+        network = read(args)
+        goals = wanted.read_goals(args, network)
+        options = change_options(args, network)
+        step("solving")
+        find: Any = reach_katz if args.measure == "katz" else reach_pagerank
+        result = find(network, goals, **measure_options(args, network), **options)
+        result.save(args.out, force=args.force)
+    _warn(result)
+    print_goals(result)
+    print_counts(result)
+    print_edits(result)
+    print_certificate(result)
+    verdict = "the change is locally smallest" if result.delta.nnz else "the goals hold already"
+    print(f"{verdict}; result in {args.out}")
 
 
 def verify(args: Namespace) -> None:
     """Recompute a stored result's certificate."""
-    _print_certificate(recheck(args.folder))
-    print(f"verified: {args.folder} reaches its target with the smallest change")
+    with progress():
+        result = verifying.verify(args.folder)
+    if result.goals:
+        print_goals(result)
+    print_certificate(result)
+    if result.goals:
+        print(f"verified: {args.folder} meets its goals with a locally smallest change")
+    else:
+        print(f"verified: {args.folder} reaches its target with the smallest change")
 
 
-def _print_certificate(certified: Any) -> None:
-    print(f"alpha      {certified.alpha!r}")
-    print(f"objective  {certified.objective:.10g}")
-    print(f"error      {certified.error:.1e}")
-    floor = f" (rounding floor {certified.gap_floor:.1e})" if certified.gap > 1e-8 else ""
-    print(f"gap        {certified.gap:.1e}{floor}")
-
-
-def _warn(scored: Scored, result: Result, symmetric: bool) -> None:
-    if result.alpha != scored.options["alpha"]:
+def _warn(result: Result) -> None:
+    request = result._request
+    if result.alpha != request.alpha:
         note(
-            f"alpha has changed from {scored.options['alpha']:g} to {result.alpha!r}: the new "
+            f"alpha has changed from {request.alpha:g} to {result.alpha!r}: the new "
             "network has the target scores only with the new alpha. --loops nonnegative keeps alpha"
         )
-    if not (scored.network.directed or symmetric):
+    if result.delta.nnz and not (request.network.directed or request.rules.symmetric):
         note("the network was undirected, but the result is directed; --symmetric prevents that")
-    if formula := next((label for label in scored.labels if guard(label) != label), None):
+    if formula := next((label for label in result._contents.labels if guard(label) != label), None):
         note(f"text files have {guard(formula)} for {formula}, so that spreadsheets do not run it")

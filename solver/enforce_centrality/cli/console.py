@@ -3,48 +3,73 @@
 import logging
 import shutil
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _QUIET_SECONDS = 0.5
+_TICK_SECONDS = 0.5
 _CLEAR_LINE = "\r\x1b[K"
+
+_writing = threading.Lock()
 
 
 def note(text: str) -> None:
     """Tell the user something that is not a result."""
-    print(f"note: {text}", file=sys.stderr)
+    with _writing:
+        sys.stderr.write(f"{_CLEAR_LINE * sys.stderr.isatty()}note: {text}\n")
 
 
-def count(number: int, noun: str) -> str:
-    """For example "1 edge" or "2,000 edges"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def step(text: str) -> None:
+    """Say what the command is busy with."""
+    logging.getLogger("enforce_centrality.progress").info(text)
 
 
 class _StatusLine(logging.Handler):
+    """The latest message, after a clock that also runs while a long step says nothing."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._start = time.monotonic()
+        self._start, self._latest = time.monotonic(), "reading"
+        self._done = threading.Event()
+        self._clock = threading.Thread(target=self._tick, daemon=True)
+        self._clock.start()
 
     def emit(self, record: logging.LogRecord) -> None:
+        self._latest = record.getMessage().partition("\n")[0]
+        self._show()
+
+    def erase(self) -> None:
+        self._done.set()
+        self._clock.join()
+        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+
+    def _tick(self) -> None:
+        while not self._done.wait(_TICK_SECONDS):
+            self._show()
+
+    def _show(self) -> None:
         if (seconds := time.monotonic() - self._start) > _QUIET_SECONDS:
-            line = f"{seconds:.0f} s: {record.getMessage()}"[
-                : shutil.get_terminal_size().columns - 1
-            ]
-            print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
+            line = f"{seconds:.0f} s: {self._latest}"[: shutil.get_terminal_size().columns - 1]
+            with _writing:
+                print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def progress() -> Iterator[None]:
-    """On a terminal, show the solver's latest step on one line, which is gone afterwards."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    log, status = logging.getLogger("enforce_centrality"), _StatusLine()
+    """On a terminal, show the latest step on one line, which is gone afterwards.
+
+    Elsewhere the library's log is silent, since the command has its own notes.
+    """
+    log = logging.getLogger("enforce_centrality")
+    level, status = log.level, _StatusLine() if sys.stderr.isatty() else logging.NullHandler()
     log.setLevel(logging.INFO)
     log.addHandler(status)
     try:
         yield
     finally:
         log.removeHandler(status)
-        print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+        log.setLevel(level)
+        if isinstance(status, _StatusLine):
+            status.erase()

@@ -77,7 +77,8 @@ def load(path: str | PathLike[str], undirected: bool, layout: Layout) -> tuple[N
             else:
                 matrix = _read_npz(source.data)
             network = _numbered(matrix, kind != "npz", undirected or symmetric, source.notes)
-        return network, Format(kind, source.suffix, source.gzipped, detail)
+        like = Format(kind, source.suffix, source.gzipped, detail)
+        return replace(network, format=like), like
 
 
 def _numbered(matrix: Any, first: int, undirected: bool, notes: list[str]) -> Network:

@@ -11,10 +11,12 @@ import numpy as np
 from scipy.io import mmwrite, savemat
 from scipy.sparse import csr_array, save_npz
 
+from ..arrays import major_indices
 from ..errors import InputError
-from ..result import Result
+from ..network import Network
+from ..to_graph import changed_graph
+from .columns import Picked, cells, write_columns
 from .guard import guard
-from .reading import Format
 
 EDGE_COLUMNS = ("source", "target", "weight")
 
@@ -37,10 +39,18 @@ def table_lines(
     yield from (delimiter.join(map(str, row)) + "\n" for row in rows)
 
 
-def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    """A CSV file in UTF-8."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(table_lines(columns, rows))
+def write_network(folder: Path, network: Network, matrix: csr_array, labels: Sequence[str]) -> None:
+    """Write the changed `matrix` as network.csv, and in the format that `network` came in."""
+    rows, names = major_indices(matrix), cells(labels)
+    touched = np.zeros(len(labels), dtype=bool)
+    touched[rows] = touched[matrix.indices] = True
+    alone = np.flatnonzero(~touched).astype(rows.dtype)
+    ends = [Picked(names, np.concatenate((end, alone))) for end in (rows, matrix.indices)]
+    weights = np.concatenate((matrix.data, np.zeros(alone.size)))
+    with (folder / "network.csv").open("wb") as file:
+        write_columns(file, {"source": ends[0], "target": ends[1], "weight": weights})
+    if network.format is not None:
+        _write_like(folder, network, matrix, labels)
 
 
 def edge_rows(matrix: csr_array, labels: Sequence[str]) -> Iterator[tuple[str, str, float]]:
@@ -54,19 +64,20 @@ def edge_rows(matrix: csr_array, labels: Sequence[str]) -> Iterator[tuple[str, s
         yield labels[node], labels[node], 0.0
 
 
-def write_like(folder: Path, like: Format, result: Result, labels: Sequence[str]) -> None:
+def _write_like(folder: Path, network: Network, matrix: csr_array, labels: Sequence[str]) -> None:
     """Write network.<suffix>, unless that would only repeat network.csv."""
+    like = network.format
     suffix, packed = f".{like.kind}", ".gz" if like.gzipped else ""
     if like.kind == "text":
         own = like.suffix if like.suffix not in ("", ".csv") else ".txt"
         suffix = _TEXT_SUFFIXES.get(like.detail, ".semicolon.csv" if like.detail == ";" else own)
     if suffix + packed != ".csv":
-        data = _encode(like, result, labels)
+        data = _encode(network, matrix, labels)
         (folder / f"network{suffix}{packed}").write_bytes(gzip.compress(data) if packed else data)
 
 
-def _encode(like: Format, result: Result, labels: Sequence[str]) -> bytes:
-    file, matrix = io.BytesIO(), result.matrix
+def _encode(network: Network, matrix: csr_array, labels: Sequence[str]) -> bytes:
+    file, like = io.BytesIO(), network.format
     if like.kind == "text":
         rows: Iterable[Any] = edge_rows(matrix, [quoted(label) for label in labels])
         if like.detail == ";":
@@ -84,7 +95,7 @@ def _encode(like: Format, result: Result, labels: Sequence[str]) -> bytes:
     else:
         import networkx as nx
 
-        nx.write_graphml(result.to_networkx(), file)
+        nx.write_graphml(changed_graph(network, matrix), file)
     return file.getvalue()
 
 

@@ -3,23 +3,23 @@
 import json
 import shutil
 import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
 
 from ..errors import InputError
-
-SUMMARY = "summary.json"
+from .layout import SUMMARY
 
 
 def check_free(out: Path, force: bool) -> None:
     """Refuse a place that holds other work."""
     blocking = next((path for path in (out, *out.parents) if path.exists()), out)
     if not blocking.is_dir():
-        raise InputError(f"{blocking} is a file, but --out needs a folder")
+        raise InputError(f"{blocking} is a file, but a result needs a folder")
     if not force and out.exists() and any(out.iterdir()):
-        raise InputError(f"{out} is not empty; choose another --out, or give --force")
+        raise InputError(f"{out} is not empty; choose another folder, or give --force (force=True)")
 
 
 @contextmanager
@@ -31,6 +31,7 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
     check_free(out, force)
     is_new = not out.exists()
     scratch = (out.parent if is_new else out) / f".partial-{token_hex(4)}"
+    missing = [parent for parent in scratch.parents if not parent.exists()]
     try:
         scratch.mkdir(parents=True)
         yield scratch
@@ -39,9 +40,13 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
         else:
             _move_in(scratch, out)
     except OSError as error:
-        raise InputError(f"cannot write {out}: {error.strerror}") from None
+        raise InputError(f"cannot write {out}: {error.strerror or error}") from None
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        with _uninterrupted(), suppress(OSError):
+            shutil.rmtree(scratch, ignore_errors=True)
+            # Only empty folders go, so these stay if the result is in them.
+            for parent in missing:
+                parent.rmdir()
 
 
 def _move_in(scratch: Path, out: Path) -> None:
@@ -51,12 +56,22 @@ def _move_in(scratch: Path, out: Path) -> None:
     earlier: set[str] = set()
     with suppress(OSError, ValueError, LookupError, TypeError):
         earlier = set(json.loads((out / SUMMARY).read_bytes())["files"])
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
+    with _uninterrupted():
         for path in out.glob("network.*"):
             if path.name in earlier - names:
                 path.unlink()
         for name in names:
             (scratch / name).replace(out / name)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ignore Ctrl-C, which only the main thread gets and may ask about."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
     finally:
         signal.signal(signal.SIGINT, handler)

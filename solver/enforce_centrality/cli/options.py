@@ -1,0 +1,84 @@
+"""The flags of the measure and of the change, as the library's keywords."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+
+from ..arrays import Vector
+from ..errors import InputError
+from ..files import lists
+from ..network import Network
+from ..scores import (
+    katz_alpha,
+    katz_scores,
+    oriented,
+    pagerank_alpha,
+    pagerank_scores,
+    teleport_vector,
+)
+from .console import note
+from .reading import side_layout
+
+_DAMPING = 0.85
+
+Read = TypeVar("Read")
+
+
+def measure_options(args: Namespace, network: Network) -> dict[str, Any]:
+    """The keywords that define the measure, checked and with their defaults."""
+    foreign = "teleport" if args.measure == "katz" else "direction"
+    if getattr(args, foreign, None):
+        raise InputError(f"--{foreign} does not apply to {args.measure}")
+    if args.measure == "katz":
+        direction = args.direction or "out"
+        alpha = katz_alpha(oriented(network.matrix, direction), args.alpha)
+        return {"alpha": alpha, "direction": direction}
+    weights = read_side(lists.read_values, args.teleport, network, args) if args.teleport else None
+    try:
+        teleport = teleport_vector(network, weights)
+    except InputError as error:
+        raise InputError(f"{args.teleport}: {error}") from None
+    alpha = pagerank_alpha(_DAMPING if args.alpha is None else args.alpha)
+    return {"alpha": alpha, "teleport": teleport}
+
+
+def scores_today(network: Network, measure: dict[str, Any]) -> Vector:
+    """The scores under `measure_options`."""
+    if "teleport" in measure:
+        return pagerank_scores(network.matrix, measure["alpha"], measure["teleport"])
+    return katz_scores(oriented(network.matrix, measure["direction"]), measure["alpha"])
+
+
+def change_options(args: Namespace, network: Network) -> dict[str, Any]:
+    """The keywords that say what may change, and at what cost."""
+    cost = args.cost
+    if cost not in (None, "relative"):
+        cost = read_side(lists.read_costs, cost, network, args)
+    return {
+        "beta": args.beta,
+        "symmetric": args.symmetric,
+        "pattern": _editable(args, network) if args.editable else None,
+        "cost": cost,
+        "bounds": args.bounds and tuple(args.bounds),
+        "tol": args.tol,
+    }
+
+
+def read_side(
+    reader: Callable[..., tuple[Read, list[str]]], path: str, network: Network, args: Namespace
+) -> Read:
+    """Read a file about the network's nodes, and show the notes on it."""
+    content, notes = reader(path, network, side_layout(args))
+    for text in notes:
+        note(f"{path}: {text}")
+    return content
+
+
+def _editable(args: Namespace, network: Network) -> csr_array:
+    """In an undirected network a pair stands for both directions."""
+    pairs = read_side(lists.read_pairs, args.editable, network, args)
+    marked = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=network.matrix.shape).tocsr()
+    return marked if network.directed else marked + marked.T

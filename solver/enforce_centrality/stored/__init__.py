@@ -1,0 +1,4 @@
+"""A result's folder: writing it, reading it back, verifying it and drawing it.
+
+docs/results.md describes the files.
+"""

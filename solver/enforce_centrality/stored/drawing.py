@@ -1,0 +1,144 @@
+"""Where the nodes, edges and names of the drawing go, on a wide canvas and on a phone's."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from ..arrays import Vector
+from .highlights import Highlights
+from .neighbourhood import Link, neighbourhood
+from .wording import short_names
+
+# Width, height and the longest name, for each canvas.
+_CANVASES = {"wide": (800, 520, 26), "narrow": (360, 560, 16)}
+_FULL_AT_NODES = 20
+_MARGIN = 34
+_LETTER = np.array([6.8, 14])
+_BEND = 0.12
+_SPREAD_ROUNDS = 60
+
+
+class Dot(NamedTuple):
+    """A node. `role` is "named" for a goal's node, "member" for one of its group, or empty."""
+
+    node: int
+    x: float
+    y: float
+    radius: float
+    role: str
+
+
+class Canvas(NamedTuple):
+    """One SVG image. A link comes with its path, and a name with its centre."""
+
+    kind: str
+    size: tuple[int, int]
+    dots: list[Dot]
+    paths: list[tuple[Link, str]]
+    names: list[tuple[str, float, float, str]]
+
+
+class Drawing(NamedTuple):
+    """The same nodes and links on each canvas."""
+
+    nodes: list[int]
+    links: list[Link]
+    canvases: list[Canvas]
+
+
+def draw(shown: Highlights) -> Drawing | None:
+    """The neighbourhood of the edits, or None for a large network with nothing to point at."""
+    nodes, links = neighbourhood(shown)
+    if not nodes:
+        return None
+    layout = _layout(len(nodes), links)
+    return Drawing(nodes, links, [_canvas(kind, shown, nodes, links, layout) for kind in _CANVASES])
+
+
+def _layout(size: int, links: list[Link]) -> Vector:
+    """Kamada and Kawai's layout, with its longest axis first."""
+    import networkx as nx
+
+    if size < 3:
+        return np.column_stack((np.arange(size, dtype=float), np.zeros(size)))
+    joined = np.zeros((size, size))
+    for link in links:
+        joined[link.source, link.target] = 1
+    steps = shortest_path(joined, directed=False, unweighted=True)
+    # Separate parts lie just beyond the farthest joined nodes.
+    steps = np.minimum(steps, steps[np.isfinite(steps)].max() + 1)
+    distances = {i: dict(enumerate(row)) for i, row in enumerate(steps)}
+    points = np.array(list(nx.kamada_kawai_layout(nx.empty_graph(size), distances).values()))
+    return points @ np.linalg.svd(points, full_matrices=False)[2].T
+
+
+def _canvas(
+    kind: str, shown: Highlights, nodes: list[int], links: list[Link], layout: Vector
+) -> Canvas:
+    width, height, name_length = _CANVASES[kind]
+    height = round(height * np.clip(np.sqrt(len(nodes) / _FULL_AT_NODES), 0.55, 1))
+    size = np.array([width, height])
+    points = _spread(layout if kind == "wide" else layout[:, ::-1], size)
+    scores = shown.contents.after[nodes]
+    radii = 3.5 + 8 * np.sqrt(scores / (scores.max() or 1))
+    sides = [side for goal in shown.request.goals for side in (goal.nodes, goal.others)]
+    roles = [
+        "named" if node in shown.named else "member" if any(node in s for s in sides) else ""
+        for node in nodes
+    ]
+    dots = [Dot(*dot) for dot in zip(nodes, *points.T, radii, roles, strict=True)]
+    bend = 0 if shown.request.rules.symmetric else _BEND
+    paths = [(link, _path(link, points, radii, bend)) for link in links]
+    names = short_names([shown.contents.labels[node] for node in nodes], name_length)
+    edited = {end for link in links if link.delta for end in link[:2]}
+    order = sorted(range(len(nodes)), key=lambda at: (roles[at] != "named", at not in edited))
+    placed = _place_names(names, order, points, radii, size)
+    labels = [(names[at], x, y, roles[at]) for at, (x, y) in placed.items()]
+    return Canvas(kind, (width, height), dots, paths, labels)
+
+
+def _spread(layout: Vector, size: Vector) -> Vector:
+    """Fill the canvas, and push apart the nodes that are too close to be told apart."""
+    extent = np.ptp(layout, axis=0)
+    is_flat = extent <= 0.05 * extent.max()
+    unit = np.where(is_flat, 0.5, (layout - layout.min(axis=0)) / np.where(is_flat, 1, extent))
+    points = _MARGIN + unit * (size - 2 * _MARGIN)
+    room = 0.7 * np.sqrt(np.prod(size - 2 * _MARGIN) / len(points))
+    for _ in range(_SPREAD_ROUNDS):
+        apart = points[:, None] - points
+        distance = np.linalg.norm(apart, axis=2, keepdims=True)
+        push = apart * np.maximum(room - distance, 0) / np.maximum(distance, 1e-9)
+        points = np.clip(points + 0.25 * push.sum(axis=1), _MARGIN, size - _MARGIN)
+    return points
+
+
+def _path(link: Link, points: Vector, radii: Vector, bend: float) -> str:
+    """An arc, so that the two directions of a pair part, which ends at the rim of its target."""
+    start, end, radius = points[link.source], points[link.target], radii[link.target]
+    if link.source == link.target:
+        x, y = end + radius * np.array([0.7, -0.7])
+        return f"M{x - 3:.1f} {y - 2:.1f}c2 -26 30 0 6 6"
+    along = end - start
+    middle = (start + end) / 2 + bend * np.array([-along[1], along[0]])
+    back = middle - end
+    tip = end + back * (radius + 7 * (bend > 0)) / max(np.linalg.norm(back), 1e-9)
+    return "M{:.1f} {:.1f}Q{:.1f} {:.1f} {:.1f} {:.1f}".format(*start, *middle, *tip)
+
+
+def _place_names(
+    names: list[str], order: list[int], points: Vector, radii: Vector, size: Vector
+) -> dict[int, Vector]:
+    """The centre of each name that fits beside its node and covers no other name or node."""
+    centres, halves = list(points), list(np.column_stack((radii, radii)))
+    placed = {}
+    for at in order:
+        half = _LETTER * (len(names[at]), 1) / 2
+        for side in ((0, 1), (0, -1), (-1, 0), (1, 0)):
+            centre = np.clip(points[at] + side * (half + radii[at] + 2), half, size - half)
+            if (np.abs(np.array(centres) - centre) >= np.array(halves) + half).any(axis=1).all():
+                placed[at] = centre
+                centres.append(centre)
+                halves.append(half)
+                break
+    return placed
