@@ -4,11 +4,11 @@ import logging
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..arrays import Indices, Vector
+from .arrow import TEXT, joined, text, texts, wrap
 from .guard import guard
 
 _BLOCK_ROWS = 1 << 18
@@ -30,12 +30,12 @@ Column = Picked | Vector | Indices
 
 def cells(labels: Sequence[str]) -> pa.Array:
     """Labels as cells that no delimiter, comment mark or spreadsheet changes."""
-    texts = pa.array(labels, pa.large_string())
-    suspect = pc.match_substring_regex(texts, _MAY_BE_FORMULA)
-    guarded = [guard(label) for label in texts.filter(suspect).to_pylist()]
-    texts = pc.replace_with_mask(texts, suspect, pa.array(guarded, texts.type))
-    enclosed = _joined(['"', pc.replace_substring(texts, '"', '""'), '"'], "")
-    return pc.if_else(pc.match_substring_regex(texts, _NEEDS_QUOTES), enclosed, texts)
+    names = texts(labels)
+    suspect = pc.match_substring_regex(names, _MAY_BE_FORMULA)
+    guarded = texts([guard(label) for label in names.filter(suspect).to_pylist()])
+    names = pc.replace_with_mask(names, suspect, guarded)
+    enclosed = _join("", text('"'), pc.replace_substring(names, '"', '""'), text('"'))
+    return pc.if_else(pc.match_substring_regex(names, _NEEDS_QUOTES), enclosed, names)
 
 
 def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str = ",") -> None:
@@ -46,19 +46,15 @@ def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str 
     for start in range(0, rows, _BLOCK_ROWS):
         if start:
             _progress.info(f"writing {', '.join(columns)}: {start:,} of {rows:,} rows")
-        *texts, last = (_text(part, slice(start, start + _BLOCK_ROWS)) for part in columns.values())
-        lines = _joined([*texts, _joined([last, "\n"], "")], delimiter)
-        _, offsets, characters = lines.buffers()
-        file.write(characters[: np.frombuffer(offsets, np.int64)[len(lines)]])
+        *parts, last = (_text(part, slice(start, start + _BLOCK_ROWS)) for part in columns.values())
+        file.write(joined(_join(delimiter, *parts, _join("", last, text("\n")))))
 
 
 def _text(column: Column, block: slice) -> pa.Array:
     if isinstance(column, Picked):
-        return column.cells.take(column.at[block])
-    return pa.array(column[block]).cast(pa.large_string())
+        return column.cells.take(wrap(column.at[block]))
+    return wrap(column[block]).cast(TEXT)
 
 
-def _joined(parts: list[pa.Array | str], between: str) -> pa.Array:
-    return pc.binary_join_element_wise(
-        *(pa.scalar(x, pa.large_string()) if isinstance(x, str) else x for x in (*parts, between))
-    )
+def _join(between: str, *parts: pa.Array | pa.Scalar) -> pa.Array:
+    return pc.binary_join_element_wise(*parts, text(between))

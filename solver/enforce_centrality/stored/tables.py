@@ -10,6 +10,7 @@ from pyarrow import csv
 from scipy.sparse import coo_array, csr_array
 
 from ..arrays import Vector, with_data
+from ..files.arrow import unwrap
 from ..files.guard import unguard
 
 # A row must fit in a block, and a label may be a long URL or a whole text.
@@ -22,7 +23,7 @@ def read_scores(path: Path) -> tuple[pa.Array, dict[str, Vector]]:
     """The cells that name the nodes, and the other columns."""
     numbers = ["before", "target", "after", "rank_before", "rank_target", "rank_after"]
     table = _read(path, ["node"], numbers)
-    return table["node"].combine_chunks(), {name: table[name].to_numpy() for name in numbers}
+    return table["node"].combine_chunks(), {name: unwrap(table[name]) for name in numbers}
 
 
 def labels_of(nodes: pa.Array) -> list[str]:
@@ -42,11 +43,11 @@ def read_entries(path: Path, nodes: pa.Array, numbers: list[str]) -> dict[str, c
         raise ValueError(f"{path.name} names a node that has no score")
     rows = table.num_rows
     order = coo_array(
-        (np.arange(rows), tuple(found.to_numpy().reshape(2, rows))), shape=(len(nodes),) * 2
+        (np.arange(rows), tuple(unwrap(found).reshape(2, rows))), shape=(len(nodes),) * 2
     ).tocsr()
     if order.nnz < rows:
         raise ValueError(f"{path.name} lists a pair twice")
-    return {name: with_data(order, table[name].to_numpy()[order.data]) for name in numbers}
+    return {name: with_data(order, unwrap(table[name])[order.data]) for name in numbers}
 
 
 def _read(path: Path, labels: list[str], numbers: list[str]) -> pa.Table:
