@@ -1,5 +1,6 @@
 """Array types, and the few index operations on sparse matrices that several modules share."""
 
+from copy import copy
 from typing import TypeVar
 
 import numpy as np
@@ -22,16 +23,10 @@ def major_indices(matrix: csr_array | csc_array) -> Indices:
 
 def with_data(matrix: Compressed, data: Vector) -> Compressed:
     """A matrix with other values that shares the index arrays of `matrix`."""
-    return type(matrix)((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-
-
-def compressed(
-    data: Vector, indices: Indices, starts: Indices, shape: tuple[int, int]
-) -> csr_array:
-    """A CSR matrix on these very arrays. SciPy's constructor would copy slices of larger ones."""
-    matrix = csr_array(shape)
-    matrix.data, matrix.indices, matrix.indptr = data, indices, starts
-    return matrix
+    # SciPy's constructor would check those again, which takes longer than a small product.
+    other = copy(matrix)
+    other.data = np.asarray(data)
+    return other
 
 
 def sum_by(groups: Indices, values: Vector, size: int) -> Vector:

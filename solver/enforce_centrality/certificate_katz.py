@@ -33,7 +33,7 @@ def weigh_rows(
     problem = model.rows
     if delta.shape != problem.current.shape or multipliers.shape != problem.rhs.shape:
         return None
-    change = oriented(csr_array(delta), model.direction)
+    change = oriented(delta, model.direction)
     if not (change.has_canonical_format and change.data.all()):
         change = change + csr_array(change.shape)
     value, floor = np.sum(
@@ -63,14 +63,10 @@ def _weigh_block(problem: RowProblem, change: csr_array, rows: slice) -> tuple[f
     if problem.costs is not None:
         costs = rows_of(with_data(problem.current, problem.costs), rows)
         size *= sample(costs, change)
-    moving = np.flatnonzero(throughput)
-    if not moving.size:
-        return 0.0, 0.0
-    first = change.indptr.take(moving)
-    squares = np.add.reduceat(size * size, first)
-    values = squares + problem.tau * np.add.reduceat(size, first) if problem.tau else squares
-    moved = np.minimum(problem.noise[rows].take(moving) / throughput.take(moving), 1)
-    return float(values.sum()), float(np.sum(moved * (values + squares)))
+    values = size * (size + problem.tau)
+    noise = problem.noise[rows]
+    moved = (noise / np.maximum(throughput, noise)).repeat(np.diff(change.indptr))
+    return float(values.sum()), float(np.einsum("i,i", moved, values + size * size))
 
 
 def restore_digits(model: KatzModel, delta: csr_array, matrix: csr_array) -> csr_array:

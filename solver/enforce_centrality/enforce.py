@@ -1,38 +1,41 @@
 """The public entry points: model, solve, certify."""
 
 import math
+from collections.abc import Hashable
 from numbers import Real
 from time import perf_counter
-from typing import Any
 
 from .certificate import Certificate, certify
 from .errors import InputError, NotConverged
 from .models import Model, katz_model, pagerank_model
+from .network import NetworkLike, NodeValues, as_network
 from .result import Result
+from .rules import CostLike, PatternLike
 from .search import Search
 
 
 def enforce_katz(
-    network: Any,
-    target: Any,
+    network: NetworkLike,
+    target: NodeValues,
     *,
     alpha: float | None = None,
     beta: float = 1.0,
     direction: str = "out",
-    pattern: Any = None,
+    pattern: PatternLike | None = None,
     symmetric: bool = False,
-    cost: Any = None,
-    bounds: Any = None,
+    cost: CostLike | None = None,
+    bounds: tuple[float, float] | None = None,
     method: str = "auto",
     tol: float = 1e-8,
+    weight: Hashable | None = "weight",
 ) -> Result:
     """The Δ that minimises β‖Δ‖_F² + (1 − β)Σ|Δ| with (I − α(A + Δ))⁻¹1 = target and A + Δ ≥ 0.
 
-    `network`, `alpha` and `direction` are as for `katz`. `target` is one score a node, or a mapping
-    that names some nodes; the others keep their scores. A smaller `beta` changes fewer edges.
-    `pattern` is a matrix or a list of (source, target) pairs that marks what may change; by default
-    the edges may. `symmetric` keeps an undirected network undirected. `method` is "exact" (row by
-    row; not with `symmetric`), "ps-ipm", or "auto" for the fastest that applies.
+    `network`, `alpha`, `direction` and `weight` are as for `katz`. `target` is one score a node, or
+    a mapping that names some nodes; the others keep their scores. A smaller `beta` changes fewer
+    edges. `pattern` is a matrix or a list of (source, target) pairs that marks what may change; by
+    default the edges may. `symmetric` keeps an undirected network undirected. `method` is "exact"
+    (row by row; not with `symmetric`), "ps-ipm", or "auto" for the fastest that applies.
 
     `cost` puts c∘Δ in place of Δ in the objective. It is "relative" (c = 1/weight), a matrix, or a
     mapping from pairs; a pair that it leaves out costs 1. `bounds` is (low, high), and keeps
@@ -52,7 +55,7 @@ def enforce_katz(
     if symmetric and method == "exact":
         raise InputError("a symmetric change couples the rows, so method 'exact' does not apply")
     model = katz_model(
-        network,
+        as_network(network, weight),
         target,
         alpha=alpha,
         beta=beta,
@@ -66,26 +69,27 @@ def enforce_katz(
 
 
 def enforce_pagerank(
-    network: Any,
-    target: Any,
+    network: NetworkLike,
+    target: NodeValues,
     *,
     alpha: float = 0.85,
     beta: float = 1.0,
-    teleport: Any = None,
+    teleport: NodeValues | None = None,
     loops: str = "auto",
-    pattern: Any = None,
+    pattern: PatternLike | None = None,
     symmetric: bool = False,
-    cost: Any = None,
-    bounds: Any = None,
+    cost: CostLike | None = None,
+    bounds: tuple[float, float] | None = None,
     method: str = "auto",
     tol: float = 1e-8,
+    weight: Hashable | None = "weight",
 ) -> Result:
     """The Δ that minimises β‖Δ‖_F² + (1 − β)Σᵢ≠ⱼ|Δᵢⱼ|, keeps out-degrees and gives the PageRank.
 
-    `network`, `alpha` and `teleport` are as for `pagerank`. `target` is one score a node, summing
-    to 1, or a mapping that names some nodes; the others are rescaled to fill the rest. `beta`,
-    `pattern`, `symmetric`, `cost` and `bounds` are as for `enforce_katz`.
-    `method` is "ps-ipm" or "auto".
+    `network`, `alpha`, `teleport` and `weight` are as for `pagerank`. `target` is one score a node,
+    summing to 1, or a mapping that names some nodes; the others are rescaled to fill the rest.
+    `beta`, `pattern`, `symmetric`, `cost` and `bounds` are as for `enforce_katz`. `method` is
+    "ps-ipm" or "auto".
 
     `loops` governs the diagonal. "free" is the paper's: a self-loop may go negative, and is then
     removed by a shift that raises α, so score `result.matrix` with `result.alpha`. "nonnegative"
@@ -104,7 +108,7 @@ def enforce_pagerank(
     start = perf_counter()
     _check_options(method, ("auto", "ps-ipm"), tol)
     model = pagerank_model(
-        network,
+        as_network(network, weight),
         target,
         alpha=alpha,
         beta=beta,

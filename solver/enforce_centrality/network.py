@@ -125,6 +125,8 @@ class Network:
             )
         if (bad := nodes[~np.isfinite(given)]).size:
             raise InputError(f"the {what} is NaN or infinite at {self.names(bad)}")
+        if source is values and not is_a(source, "pandas", "Series"):
+            return given.copy()
         filled = np.full(self.size, np.nan)
         filled[nodes] = given
         if (bad := nodes[filled[nodes] != given]).size:

@@ -1,7 +1,7 @@
 """Katz and PageRank scores, and the checks on their parameters."""
 
+from collections.abc import Hashable
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from .arrays import Vector, with_data
 from .errors import InputError
 from .kernels.threads import product
-from .network import Network, Scores, as_network
+from .network import Network, NetworkLike, NodeValues, Scores, as_network
 from .spectrum import spectral_radius
 from .walks import sum_walks
 
@@ -19,12 +19,19 @@ _SCORE_ACCURACY = 1e-13
 _LEAST_CONTRACTION = 1e-3
 
 
-def katz(network: Any, alpha: float | None = None, *, direction: str = "out") -> Scores:
+def katz(
+    network: NetworkLike,
+    alpha: float | None = None,
+    *,
+    direction: str = "out",
+    weight: Hashable | None = "weight",
+) -> Scores:
     """The Katz scores (I − αA)⁻¹1, not normalised. `A[i, j]` is the weight of the edge i → j.
 
     A node scores for the walks that leave it. With `direction="in"` it scores for those that
     reach it, as in networkx. `alpha=None` is 1/(2ρ(A)). A matrix gives an array; a networkx graph
-    or a network read from a file gives a dict by label.
+    or a network read from a file gives a dict by label. `weight` names a graph's edge attribute or
+    a frame's column that holds the weights, and None ignores them.
 
     Raises `InputError` if αρ(A) ≥ 1, or if the network has no cycle and `alpha` is None.
 
@@ -33,24 +40,30 @@ def katz(network: Any, alpha: float | None = None, *, direction: str = "out") ->
 
     Katz, "A new status index derived from sociometric analysis", Psychometrika 18 (1953).
     """
-    network = as_network(network)
+    network = as_network(network, weight)
     matrix = oriented(network.matrix, direction)
     return network.keyed(katz_scores(matrix, katz_alpha(matrix, alpha)))
 
 
-def pagerank(network: Any, alpha: float = 0.85, *, teleport: Any = None) -> Scores:
+def pagerank(
+    network: NetworkLike,
+    alpha: float = 0.85,
+    *,
+    teleport: NodeValues | None = None,
+    weight: Hashable | None = "weight",
+) -> Scores:
     """The PageRank π, which solves π = α(D⁻¹A)ᵀπ + (1 − α)t and sums to 1.
 
     `A[i, j]` is the weight of the edge i → j, and D holds the weighted out-degrees. The teleport
     vector t is uniform by default; it may be an array or a mapping from some nodes to weights, and
-    is normalised. A node with no out-edges follows t, as in networkx.
+    is normalised. A node with no out-edges follows t, as in networkx. `weight` is as for `katz`.
 
     >>> pagerank([[0, 1], [0, 0]], alpha=0.5)
     array([0.4, 0.6])
 
     Page, Brin, Motwani and Winograd, "The PageRank citation ranking" (1998).
     """
-    network = as_network(network)
+    network = as_network(network, weight)
     jump = teleport_vector(network, teleport)
     return network.keyed(pagerank_scores(network.matrix, pagerank_alpha(alpha), jump))
 
@@ -102,12 +115,15 @@ def katz_alpha(matrix: csr_array, alpha: float | None) -> float:
     if not (isinstance(alpha, Real) and 0 < alpha < np.inf):
         raise InputError(f"alpha must be a positive number, not {alpha!r}")
     alpha = float(alpha)
+    if alpha * matrix.data.max(initial=0) * np.diff(matrix.indptr).max() < 0.99:
+        return alpha
     # If some power of αA shrinks a positive vector, that is a proof (Collatz and Wielandt), and
     # far cheaper than ρ. Two steps are compared, since one step may swing between hubs and leaves.
     walk = product(matrix)
     power = older = np.ones(matrix.shape[0])
     for _ in range(_POWERS_TRIED):
-        oldest, older, power = older, power, alpha * walk(power)
+        oldest, older, power = older, power, walk(power)
+        power *= alpha
         largest = power.max()
         if largest > 1e30:
             break
@@ -129,7 +145,7 @@ def pagerank_alpha(alpha: float) -> float:
     return float(alpha)
 
 
-def teleport_vector(network: Network, teleport: Any) -> Vector:
+def teleport_vector(network: Network, teleport: NodeValues | None) -> Vector:
     """The teleport distribution: uniform for None, and zero on nodes that a mapping leaves out."""
     if teleport is None:
         return np.full(network.size, 1 / network.size)

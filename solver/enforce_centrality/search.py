@@ -39,7 +39,11 @@ class Search:
             except Infeasible as proof:
                 raise model.refusal(proof.ray) from None
         elif isinstance(model, KatzModel):
-            if (np.abs(model.rows.rhs) <= _SCORE_ACCURACY / model.alpha * model.target).all():
+            rhs, slight = model.rows.rhs, _SCORE_ACCURACY / model.alpha
+            if (
+                rhs.max() <= slight * model.target.max()
+                and (abs(rhs) <= slight * model.target).all()
+            ):
                 yield csr_array(model.network.matrix.shape), np.zeros(model.network.size)
             for change, multipliers in exact.solutions(model.rows):
                 yield oriented(change, model.direction), multipliers

@@ -4,9 +4,10 @@ They factorise the matrix, so they are meant for small and medium networks. Each
 and a full target as `enforce_katz` and `enforce_pagerank` do, and teleporting is uniform.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, diags_array, eye_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
@@ -15,6 +16,7 @@ from scipy.stats import kendalltau
 from .arrays import Vector, major_indices, with_data
 from .errors import InputError
 from .models import katz_model, pagerank_model
+from .network import NetworkLike, NodeValues
 from .scores import katz_scores, pagerank_scores
 from .shift import shift
 
@@ -40,7 +42,9 @@ class KatzBounds(NamedTuple):
     induced_by_difference: float
 
 
-def katz_construction(network: Any, target: Any, alpha: float | None = None) -> csr_array:
+def katz_construction(
+    network: NetworkLike, target: NodeValues, alpha: float | None = None
+) -> csr_array:
     """A feasible Δ: each of the sᵢ edges of row i gets the weight (μ̂ᵢ − 1)/(α sᵢ μ̂ⱼ).
 
     Raises `InputError` if a node has no out-edge.
@@ -59,7 +63,7 @@ def katz_construction(network: Any, target: Any, alpha: float | None = None) -> 
     return with_data(matrix, share[major_indices(matrix)] / wanted[matrix.indices]) - matrix
 
 
-def katz_bounds(network: Any, target: Any, alpha: float | None = None) -> KatzBounds:
+def katz_bounds(network: NetworkLike, target: NodeValues, alpha: float | None = None) -> KatzBounds:
     """Bounds that hold for every Δ which turns the Katz scores μ into μ̂. With M = (I − αA)⁻¹,
 
     by ratio:       ‖Δ‖ ≥ ‖1 − μ/μ̂‖ min μ̂ / (α ‖M‖ ‖1‖ max μ̂),
@@ -87,7 +91,9 @@ def katz_bounds(network: Any, target: Any, alpha: float | None = None) -> KatzBo
     )
 
 
-def pagerank_scalings(network: Any, target: Any, alpha: float = 0.85) -> tuple[Vector, Vector]:
+def pagerank_scalings(
+    network: NetworkLike, target: NodeValues, alpha: float = 0.85
+) -> tuple[Vector, Vector]:
     """(σ*, w/π̂). For σ = σ* + γ·w/π̂ and any γ, Δ = diag(σ)(A − D) gives the PageRank π̂.
 
     With P = D⁻¹A, w is the stationary vector of P, and σ* solves
@@ -110,7 +116,7 @@ def pagerank_scalings(network: Any, target: Any, alpha: float = 0.85) -> tuple[V
 
 
 def pagerank_construction(
-    network: Any, target: Any, alpha: float = 0.85, gamma: float | None = None
+    network: NetworkLike, target: NodeValues, alpha: float = 0.85, gamma: float | None = None
 ) -> csr_array:
     """The Δ of `pagerank_scalings`. The default γ gives the feasible one with the least ‖Δ‖_F.
 
@@ -126,7 +132,7 @@ def pagerank_construction(
     return csr_array(diags_array(base + gamma * slope) @ rows)
 
 
-def pagerank_bound(network: Any, target: Any, alpha: float = 0.85) -> float:
+def pagerank_bound(network: NetworkLike, target: NodeValues, alpha: float = 0.85) -> float:
     """Σ|Δᵢⱼ| ≥ (1 − α)‖π̂ − π‖₁ / (α maxᵢ π̂ᵢ/dᵢ), for every Δ that keeps degrees and gives π̂.
 
     The paper writes ‖(I − αD⁻¹A)⁻¹‖∞ for 1/(1 − α), which it equals. The norm of Δ must be the
@@ -138,7 +144,7 @@ def pagerank_bound(network: Any, target: Any, alpha: float = 0.85) -> float:
     return float((1 - alpha) * distance / (alpha * (wanted / matrix.sum(axis=1)).max()))
 
 
-def kendall(first: Any, second: Any) -> float:
+def kendall(first: ArrayLike, second: ArrayLike) -> float:
     """Kendall's tau-b: concordant less discordant pairs, as a share of the pairs that are not tied.
 
     >>> round(kendall(range(1, 11), [1, 3, 2, 4, 6, 5, 8, 7, 9, 10]), 4)

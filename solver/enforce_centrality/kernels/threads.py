@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..arrays import Indices, Vector, compressed
+from ..arrays import Indices, Vector
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 _Item = TypeVar("_Item")
@@ -49,6 +49,8 @@ def share(work: Callable[[_Item], _Answer], items: Sequence[_Item], entries: int
 
 def row_blocks(starts: Indices, size: int) -> list[slice]:
     """Runs of rows with about `size` entries each. `starts` is as a CSR matrix's `indptr`."""
+    if starts[-1] <= size:
+        return [slice(0, starts.size - 1)]
     marks = np.arange(size, starts[-1] - size // 2, size, dtype=starts.dtype)
     cuts = sorted({0, *starts.searchsorted(marks).tolist(), starts.size - 1})
     return [slice(*ends) for ends in pairwise(cuts)]
@@ -59,8 +61,10 @@ def rows_of(matrix: csr_array, rows: slice) -> csr_array:
     if rows.stop - rows.start == matrix.shape[0]:
         return matrix
     starts = matrix.indptr[rows.start : rows.stop + 1]
-    part, shape = slice(starts[0], starts[-1]), (starts.size - 1, matrix.shape[1])
-    return compressed(matrix.data[part], matrix.indices[part], starts - starts[0], shape)
+    # SciPy's constructor would copy these slices.
+    part, at = csr_array((starts.size - 1, matrix.shape[1])), slice(starts[0], starts[-1])
+    part.data, part.indices, part.indptr = matrix.data[at], matrix.indices[at], starts - starts[0]
+    return part
 
 
 def product(matrix: csr_array) -> Callable[[Vector], Vector]:

@@ -90,7 +90,10 @@ def difference(
 
     `present` is a sum of `terms` terms, and `size` is the size of the scores behind both.
     """
-    noise = 4 * EPS * np.sqrt(terms + 4.0) * (size + present)
-    change = wanted - present
-    change[np.abs(change) <= noise] = 0
+    noise, change = terms + 4.0, size + present
+    np.sqrt(noise, out=noise)
+    noise *= change
+    noise *= 4 * EPS
+    np.subtract(wanted, present, out=change)
+    change *= np.abs(change) > noise
     return change, noise

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
@@ -10,11 +9,11 @@ from scipy.sparse import csc_array, csr_array
 from ..arrays import Vector, with_data
 from ..errors import InfeasibleTarget, InputError
 from ..kernels.threads import add, product
-from ..network import Network, as_network
+from ..network import Network, NetworkLike, NodeValues, as_network
 from ..qp.problem import Problem
 from ..qp.rows import RowProblem
 from ..request import Request
-from ..rules import Rules, check_rules
+from ..rules import CostLike, PatternLike, Rules, check_rules
 from ..scores import katz_alpha, katz_scores, oriented
 from .base import SLACK, Model, difference, tau_of
 from .entries import Entries
@@ -79,16 +78,16 @@ class KatzModel(Model):
 
 
 def katz_model(
-    network: Any,
-    target: Any,
+    network: NetworkLike,
+    target: NodeValues,
     *,
     alpha: float | None = None,
     beta: float = 1.0,
     direction: str = "out",
-    pattern: Any = None,
+    pattern: PatternLike | None = None,
     symmetric: bool = False,
-    cost: Any = None,
-    bounds: Any = None,
+    cost: CostLike | None = None,
+    bounds: tuple[float, float] | None = None,
 ) -> KatzModel:
     """Check a Katz request and build its problem. `enforce_katz` describes the arguments."""
     network, tau = as_network(network), tau_of(beta)
@@ -109,7 +108,7 @@ def katz_model(
         total -= (matrix - current) @ wanted
     if pattern is not None or bounds is not None or not counts.all():
         rhs, total, overshoot = _within_reach(current, rules, wanted, rhs, total, SLACK * unit)
-    steep = rhs < -_STEEP * unit
+    steep = rhs < np.multiply(unit, -_STEEP, out=unit)
     rows = RowProblem(current, wanted, rhs, total, steep, noise, rules.limits, costs, tau)
     shared = network, wanted, alpha, float(beta), rules, Entries(current, symmetric)
     return KatzModel(*shared, direction, rows, overshoot)
@@ -127,7 +126,7 @@ def _within_reach(
     return np.where(missed, rhs, allowed), nearest, overshoot
 
 
-def _complete(network: Network, matrix: csr_array, alpha: float, target: Any) -> Vector:
+def _complete(network: Network, matrix: csr_array, alpha: float, target: NodeValues) -> Vector:
     """The whole target: nodes that are not named keep their scores."""
     wanted = network.per_node(target, "target")
     if wanted.min() >= 1:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import EPS, Indices, Mask, Vector, compressed
+from ..arrays import EPS, Indices, Mask, Vector, with_data
 from ..kernels.threads import join
-from .rows import Block, RowProblem
+from .rows import Block, RowProblem, row_sums
 
 
 class _Solved(NamedTuple):
@@ -41,29 +41,36 @@ def solutions(problem: RowProblem) -> Iterator[tuple[csr_array, Vector]]:
 
 def _gather(problem: RowProblem, blocks: list[_Solved]) -> tuple[csr_array, Vector]:
     current = problem.current
-    multipliers, starts = np.zeros(current.shape[0]), np.zeros_like(current.indptr)
+    multipliers, starts = (
+        np.zeros(current.shape[0]),
+        np.zeros(current.indptr.size, current.indptr.dtype),
+    )
     if not blocks:
         return csr_array(current.shape), multipliers
     for block in blocks:
         multipliers[block.rows], starts[1:][block.rows] = block.multipliers, block.counts
-    values, columns = join([b.values for b in blocks]), join([b.columns for b in blocks])
-    return compressed(values, columns, starts.cumsum(out=starts), current.shape), multipliers
+    x = with_data(current, join([block.values for block in blocks]))
+    x.indices, x.indptr = join([block.columns for block in blocks]), starts.cumsum(out=starts)
+    return x, multipliers
 
 
 def _nonzero(block: Block, prices: Vector, own: Indices, columns: Indices, x: Vector) -> _Solved:
     if (moved := (x != 0).nonzero()[0]).size < x.size:
         own, columns, x = own.take(moved), columns.take(moved), x.take(moved)
-    return _Solved(block.rows, prices, np.bincount(own, minlength=prices.size), columns, x)
+    is_whole = x.size == block.own.size
+    counts = block.counts if is_whole else np.bincount(own, minlength=prices.size)
+    return _Solved(block.rows, prices, counts, columns, x)
 
 
 def _peg_block(block: Block) -> _Solved:
     rhs, tau = block.problem.rhs.take(block.rows), block.problem.tau
     own, first, columns, cost = block.own, block.first, block.columns, block.cost
-    need, limit = np.abs(rhs), np.where((rhs > 0).take(own), block.upper, -block.lower)
+    need, limit = np.abs(rhs), -block.lower
+    np.copyto(limit, block.upper, where=(rhs > 0).take(own))
     # In the variables c·x, every entry costs the same.
     slope, room = (block.slope, limit) if cost is None else (block.slope / cost, limit * cost)
     if tau:
-        kept = _may_move(slope, room, own, first, need, tau).nonzero()[0]
+        kept = _may_move(slope, room, own, need, tau).nonzero()[0]
         slope, room, own, columns = (values.take(kept) for values in (slope, room, own, columns))
         first = _firsts(own)
         if cost is not None:
@@ -77,11 +84,10 @@ def _peg_block(block: Block) -> _Solved:
 
 
 @np.errstate(divide="ignore", over="ignore")
-def _may_move(
-    slope: Vector, room: Vector, own: Indices, first: Indices, need: Vector, tau: float
-) -> Mask:
+def _may_move(slope: Vector, room: Vector, own: Indices, need: Vector, tau: float) -> Mask:
     """No price exceeds that at which one entry alone meets the need, and few entries move at it."""
-    best = np.maximum.reduceat(slope * (slope * room >= need.take(own)), first)
+    best = np.zeros(need.size)
+    np.maximum.at(best, own, slope * (slope * room >= need.take(own)))
     return slope >= (best / (1 + 2 * need / (tau * best))).take(own)
 
 
@@ -124,14 +130,14 @@ def _relax(
     slope: Vector, own: Indices, first: Indices, need: Vector, tau: float
 ) -> tuple[Vector, Vector]:
     """Each row's multiplier and moves if nothing were clipped."""
-    squares = np.add.reduceat(slope * slope, first)
+    squares = row_sums(slope * slope, own, first)
     if tau == 0:
         share = need / squares
         return 2 * share, share.take(own) * slope
     # Measured from the row's first slope, a move far smaller than τ keeps all its digits.
     pivot = slope.take(first)
     start = (slope - pivot.take(own)) * (tau / 2 / pivot).take(own)
-    share = (need - np.add.reduceat(slope * start, first)) / squares
+    share = (need - row_sums(slope * start, own, first)) / squares
     return tau / pivot + 2 * share, start + share.take(own) * slope
 
 

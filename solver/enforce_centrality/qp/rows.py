@@ -7,13 +7,16 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Indices, Mask, Vector
+from ..arrays import Indices, Mask, Vector, sum_by
 from ..kernels.threads import row_blocks, share
 
 _Answer = TypeVar("_Answer")
 
 # Rows are taken in blocks of about this many entries, so that the work stays in the cache.
-BLOCK = 1 << 16
+
+BLOCK = 1 << 15
+# NumPy sums rows with more entries than this faster one by one, and shorter ones all at once.
+_LONG_ROW = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,24 +63,33 @@ class RowProblem:
         return sum(self.on_blocks(least, multipliers != 0))
 
 
+def row_sums(values: Vector, own: Indices, first: Indices) -> Vector:
+    """The sum of each row, given each entry's row and each row's first entry."""
+    if values.size > _LONG_ROW * first.size:
+        return np.add.reduceat(values, first)
+    return sum_by(own, values, first.size)
+
+
 class Block:
     """Some rows with their entries side by side. `own` is each entry's row among them."""
 
     def __init__(self, problem: RowProblem, rows: Indices, counts: Indices) -> None:
         current = problem.current
-        self.problem, self.rows = problem, rows
+        self.problem, self.rows, self.counts = problem, rows, counts
         self.first = counts.cumsum() - counts
         self.own = np.arange(rows.size).repeat(counts)
         at = (current.indptr.take(rows) - self.first).take(self.own)
         at += np.arange(at.size)
         self.columns, self.weight = current.indices.take(at), current.data.take(at)
-        self.slope = problem.vector.take(self.columns)
         self.cost = None if problem.costs is None else problem.costs.take(at)
+        # Fresh memory costs more than arithmetic, and `take` would make a wider copy of the indices.
+        at[:] = self.columns
+        self.slope = problem.vector.take(at)
         self.lower, self.upper = problem.limits(self.weight)
 
     def sums(self, values: Vector) -> Vector:
         """One sum a row, from one value an entry."""
-        return np.add.reduceat(values, self.first)
+        return row_sums(values, self.own, self.first)
 
     def objective(self, x: Vector) -> float:
         """‖c∘x‖² + tau·Σ|c∘x|."""
