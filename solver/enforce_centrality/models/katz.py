@@ -108,7 +108,7 @@ def katz_model(
         total -= (matrix - current) @ wanted
     if pattern is not None or bounds is not None or not counts.all():
         rhs, total, overshoot = _within_reach(current, rules, wanted, rhs, total, SLACK * unit)
-    steep = rhs < np.multiply(unit, -_STEEP, out=unit)
+    steep = rhs < -_STEEP * total
     rows = RowProblem(current, wanted, rhs, total, steep, noise, rules.limits, costs, tau)
     shared = network, wanted, alpha, float(beta), rules, Entries(current, symmetric)
     return KatzModel(*shared, direction, rows, overshoot)

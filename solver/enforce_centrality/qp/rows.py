@@ -82,7 +82,7 @@ class Block:
         at += np.arange(at.size)
         self.columns, self.weight = current.indices.take(at), current.data.take(at)
         self.cost = None if problem.costs is None else problem.costs.take(at)
-        # Fresh memory costs more than arithmetic, and `take` would make a wider copy of the indices.
+        # Fresh memory costs more than arithmetic, and `take` would copy the indices.
         at[:] = self.columns
         self.slope = problem.vector.take(at)
         self.lower, self.upper = problem.limits(self.weight)
