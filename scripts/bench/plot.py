@@ -6,12 +6,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..report.figures import COLOURS, MEASURES, new_figure, save_figure
-from .summary import ratios, stored
+from .cell_tables import ratios
+from .parts import CELLS, SCALE
+from .scale import on_one_core
 
 
 def plot(results: Path, reports: Path) -> None:
     """One panel for each of the two parts that has been run."""
-    parts = [(_cells, stored(results, "katz", "pagerank")), (_scale, stored(results, "scale"))]
+    parts = [(_cells, CELLS.stored(results)), (_scale, SCALE.stored(results))]
     if panels := [(draw, trials) for draw, trials in parts if not trials.empty]:
         figure = new_figure(5.5 * len(panels), 5.2)
         for place, (draw, trials) in enumerate(panels, 1):
@@ -34,7 +36,7 @@ def _cells(axes: Axes, trials: pd.DataFrame) -> None:
 
 
 def _scale(axes: Axes, trials: pd.DataFrame) -> None:
-    groups = trials[trials["status"] == "certified"].groupby(["measure", "tau"])
+    groups = on_one_core(trials[trials["status"] == "certified"]).groupby(["measure", "tau"])
     for ((measure, tau), rows), colour in zip(groups, COLOURS, strict=False):
         for (graph, line), style in zip(rows.groupby("network"), ("o-", "s--"), strict=False):
             label = f"{MEASURES[measure]}, τ={tau}, {graph.replace('_', '-')}"

@@ -1,4 +1,7 @@
-"""The benchmark's matrices and targets, made by the workflow's own steps."""
+"""The benchmark's matrices and targets, made by the workflow's own steps.
+
+They depend on nothing that is timed, and the large ones take a while, so they are made once.
+"""
 
 from pathlib import Path
 
@@ -17,15 +20,18 @@ _FRACTION = 0.1
 def seeded(graph: str, size: int, folder: Path) -> Path:
     """The file of a seeded graph."""
     path = folder / "networks" / f"{graph}_{size}.npz"
-    save_matrix(path, GRAPHS[graph](size))
+    if not path.is_file():
+        save_matrix(path, GRAPHS[graph](size))
     return path
 
 
 def targets(matrix: Path, measure: str, scenarios: tuple[str, ...]) -> dict[str, Path]:
     """The file of each scenario's target."""
     folder = matrix.parents[1] / "targets" / measure / matrix.stem
-    baseline.main(matrix, measure, _ALPHA[measure], folder / "baseline.npz")
+    if not (folder / "baseline.npz").is_file():
+        baseline.main(matrix, measure, _ALPHA[measure], folder / "baseline.npz")
     files = {scenario: folder / f"{scenario}.npz" for scenario in scenarios}
     for scenario, path in files.items():
-        target.main(folder / "baseline.npz", scenario, _FRACTION, path)
+        if not path.is_file():
+            target.main(folder / "baseline.npz", scenario, _FRACTION, path)
     return files

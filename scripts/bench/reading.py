@@ -6,13 +6,18 @@ from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from enforce_centrality.files.reading import read_network
 
 from ..measure.metrics import peak_memory_mb
+from .run import Table, growth
+
+# The fresh process imports this module, and its memory is measured.
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LINES_A_NODE = 10
 
@@ -34,3 +39,14 @@ def _read(path: Path) -> dict[str, float]:
     start = perf_counter()
     read_network(path)
     return {"seconds": perf_counter() - start, "peak_memory_mb": peak_memory_mb()}
+
+
+def tables(trials: "pd.DataFrame") -> list[Table]:
+    """The time and the memory at each size."""
+    return [_by_size(trials)]
+
+
+def _by_size(trials: "pd.DataFrame") -> Table:
+    yield "lines read", "s", "peak MB", "time growth", "memory growth"
+    for row, factors in zip(trials.itertuples(), growth(trials), strict=True):
+        yield f"{row.lines:,}", f"{row.seconds:.3g}", f"{row.peak_memory_mb:,.0f}", *factors

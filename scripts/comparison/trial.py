@@ -26,29 +26,43 @@ from .peers import PEERS, Unavailable
 
 # A peer gets the loosest of these that passes the certificate, and only that run is timed.
 _PEER_TOLERANCES = (1e-8, 1e-10, 1e-12)
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
-)
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # A solve shorter than this counts with the best of three runs.
-_SHORT = 0.25
+SHORT = 0.25
 
 Record = dict[str, Any]
 
 
 def trial(solver: str, matrix: Path, target: Path, cell: Record, time_limit: float) -> Record:
-    """`solver` is a peer or one of our methods. `cell` has the measure, beta and tol.
-    With `presolve` false in it, a peer does not get the help of our presolve.
+    """`solver` is a peer or one of our methods. A `time_limit` of 0 is none.
+
+    `cell` has the measure, beta and tol. It may set `presolve` to false, so that a peer does not
+    get the help of ours; `plain`, so that we do without scikit-sparse; and `threads`.
 
     The record's `status` is "certified", "wrong", "time limit", "absent" or "failed", and `reason`
     explains all but the first.
     """
+    found = launch(["-m", __name__], {}, solver, matrix, target, cell, time_limit)
+    return cell | {"solver": solver} | found
+
+
+def launch(
+    script: list[str],
+    variables: dict[str, str],
+    solver: str,
+    matrix: Path,
+    target: Path,
+    cell: Record,
+    time_limit: float,
+) -> Record:
+    """What a trial's script reports, when Python runs it with these environment variables."""
     arguments = ["--solver", solver, "--matrix", matrix, "--target", target]
     arguments += ["--cell", json.dumps(cell), "--time-limit", time_limit]
     done = subprocess.run(
-        [sys.executable, "-m", "scripts.comparison.trial", *map(str, arguments)],
+        [sys.executable, *script, *map(str, arguments)],
         capture_output=True,
         text=True,
-        env=os.environ | _ONE_THREAD,
+        env=os.environ | variables | dict.fromkeys(_THREAD_LIMITS, str(cell.get("threads", 1))),
     )
     if done.returncode == 0:
         found = json.loads(done.stdout.splitlines()[-1])
@@ -58,12 +72,14 @@ def trial(solver: str, matrix: Path, target: Path, cell: Record, time_limit: flo
     else:
         last = done.stderr.splitlines()[-1:] or [f"exit status {done.returncode}"]
         found = {"status": "failed", "reason": last[0]}
-    return cell | {"solver": solver} | found
+    return dict(found)
 
 
 def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: float) -> None:
     """Print the trial's record as JSON. The alarm's default action ends even compiled code."""
     attempt = _peer if solver in PEERS else _ours
+    if cell.get("plain"):
+        sys.modules["sksparse"] = None  # type: ignore[assignment]
     try:
         # Late imports and first calls happen here, off the clock.
         attempt(solver, csr_array(1 - np.eye(3)), *_warm_up(cell), cell, 60)
@@ -87,7 +103,7 @@ def _best(measure: Callable[[], tuple[float, Any]], time_limit: float) -> tuple[
         best = measure()
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
-    for _ in range(2 if best[0] < _SHORT else 0):
+    for _ in range(2 if best[0] < SHORT else 0):
         best = min(best, measure(), key=lambda timed: timed[0])
     return best
 
@@ -98,12 +114,16 @@ def _ours(
     enforce: Any = enforce_katz if cell["measure"] == "katz" else enforce_pagerank
     options = {"alpha": alpha, "beta": cell["beta"], "tol": cell["tol"], "method": method}
 
-    def measure() -> tuple[float, Any]:
-        result = enforce(matrix, wanted, **options)
-        return result.info["solve_seconds"], result
+    solves = []
 
-    seconds, result = _best(measure, time_limit)
-    found = {"status": "certified", "seconds": seconds} | result.info
+    def measure() -> tuple[float, Any]:
+        start = perf_counter()
+        result = enforce(matrix, wanted, **options)
+        solves.append(result.info["solve_seconds"])
+        return perf_counter() - start, result
+
+    call, result = _best(measure, time_limit)
+    found = {"status": "certified", "seconds": min(solves), "call_seconds": call} | result.info
     return found | _described(result, matrix, result.delta, wanted)
 
 

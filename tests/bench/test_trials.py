@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from scripts.bench import released
+from scripts.bench.cell_tables import ratios
+from scripts.bench.cells import race
 from scripts.bench.graphs import planar, scale_free
+from scripts.bench.parts import USUAL, named
 from scripts.bench.problems import seeded, targets
-from scripts.bench.summary import ratios
 from scripts.comparison import peers, trial
 
 CELL = {"measure": "pagerank", "beta": 0.5, "tol": 1e-8}
@@ -78,3 +81,50 @@ def test_the_seeded_graphs_are_what_their_names_say():
     degrees = scale_free(3000).sum(axis=1)
     assert 9 < degrees.mean() <= 10
     assert degrees.max() > 15 * np.median(degrees)
+
+
+@pytest.mark.parametrize(
+    ("needs", "ends"),
+    [
+        ((2, 5), [("certified", 2), ("outrun", 2)]),
+        ((5, 2), [("certified", 5), ("certified", 2)]),
+        ((0.01, 0.2), [("certified", 0.01), ("certified", 0.2)]),
+        ((40, 20), [("time limit", 30), ("certified", 20)]),
+        ((40, 50), [("time limit", 30), ("time limit", 30)]),
+    ],
+)
+def test_a_peer_is_stopped_only_once_it_cannot_be_the_faster(needs, ends):
+    def solve(peer, limit):
+        need = needs[peer == "Clarabel"]
+        return {
+            "status": "certified" if need <= limit else "time limit",
+            "seconds": min(need, limit),
+        }
+
+    assert [(row["status"], row["seconds"]) for row in race(solve, 30)] == ends
+
+
+def test_a_plain_install_does_without_cholmod(files):
+    row = trial.trial("auto", *files, CELL | {"plain": True}, 60)
+    assert row["status"] == "certified"
+    assert row["linear_solver"] not in ("cholmod", "cg")
+
+
+def test_the_first_release_runs_its_own_code(files):
+    row = released.trial(*files, CELL, 60)
+    if row["status"] == "absent":
+        pytest.skip(row["reason"])
+    assert "call_seconds" not in row
+    assert row["objective"] == pytest.approx(trial.trial("auto", *files, CELL, 60)["objective"])
+
+
+def test_without_its_commit_the_first_release_is_absent(files, monkeypatch):
+    monkeypatch.setattr(released, "COMMIT", "0" * 40)
+    row = released.trial(*files, CELL, 60)
+    assert row["status"] == "absent"
+    assert "cannot find commit" in row["reason"]
+
+
+def test_a_group_names_its_parts():
+    assert named(["pagerank", "pagerank-cg"]) == ["pagerank-cholesky", "pagerank-cg"]
+    assert "unlimited" not in [*USUAL, *named(["scale"])]
