@@ -17,7 +17,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from enforce_centrality.arrays import Vector
 from enforce_centrality.models import katz_model, pagerank_model
 from enforce_centrality.qp.linear import choose
-from enforce_centrality.qp.problem import Problem
+from enforce_centrality.qp.problem import ElasticNet
 
 from ..launch.job import run
 from ..storage.store import load_matrix, load_scores, save_record
@@ -39,7 +39,7 @@ def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
     save_record(output, {"network": settings["network"], "targets": found})
 
 
-def conditions(problem: Problem, dependent: bool) -> tuple[float, float]:
+def conditions(problem: ElasticNet, dependent: bool) -> tuple[float, float]:
     """The estimates without and with the 1-norm's rows. Empty constraints are left out."""
     squares = (problem.matrix * problem.matrix).sum(axis=1)
     rows = np.flatnonzero(squares)

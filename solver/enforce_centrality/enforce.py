@@ -143,7 +143,6 @@ def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
         rejected = [min([*rejected, verdict], key=Certificate.passing_tol)]
         judging += perf_counter() - solved
     else:
-        rejected += [certify(model, *point, tol) for point in search.closest()]
         raise _not_converged(model, min(rejected, key=Certificate.passing_tol, default=None), tol)
     timings = {
         "solve_seconds": solved - start - judging,

@@ -48,13 +48,9 @@ class Search:
             for change, multipliers in exact.solutions(model.rows):
                 yield oriented(change, model.direction), multipliers
 
-    def closest(self) -> list[Candidate]:
-        """The best point that was not good enough to propose, if there is one."""
-        return []
-
     def record(self) -> dict[str, Any]:
         """What has been done so far."""
         if self._routes is not None:
-            return self._routes.record()
+            return dict(self._routes.record())
         counts = {"iterations": 0, "newton_steps": 0, "cg_steps": 0, "factor_nnz": 0}
         return {"method": "exact", "linear_solver": "none"} | counts

@@ -1,5 +1,8 @@
 """PS-IPM and its linear solvers, against PIQP."""
 
+import sys
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -8,6 +11,7 @@ from enforce_centrality import NotConverged, enforce_katz, enforce_pagerank, kat
 from enforce_centrality.qp import ipm, linear
 from enforce_centrality.qp.linear import cholesky
 from enforce_centrality.qp.program import QuadraticProgram
+from enforce_centrality.qp.settings import Linear
 from enforce_centrality.targets import reverse_top
 
 MEASURES = {"katz": (katz, enforce_katz), "pagerank": (pagerank, enforce_pagerank)}
@@ -41,11 +45,11 @@ def test_each_linear_solver(tools, monkeypatch, fills_in, has_cholmod, beta):
     else:
         monkeypatch.setattr(cholesky, "cholmod", lambda: None)
     monkeypatch.setattr(linear, "is_narrow", lambda *_: not fills_in)
-    monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
+    monkeypatch.setattr(Linear, "CHAIN_WIDTH", 0)
     weights = tools.random_matrix(2, 25)
     target = reverse_top(pagerank(weights), 0.4)
     result = enforce_pagerank(weights, target, beta=beta, method="ps-ipm")
-    direct = "cholmod" if has_cholmod else "superlu"
+    direct = "cholmod" if has_cholmod else "qdldl"
     assert result.info["linear_solver"] == ("cg" if fills_in else direct)
     assert result.objective == pytest.approx(tools.pagerank_optimum(weights, target, 0.85, beta))
 
@@ -100,3 +104,10 @@ def test_a_tolerance_out_of_reach_is_an_error(tools):
     weights = tools.random_matrix(4, 30)
     with pytest.raises(NotConverged, match="no answer passed the certificate"):
         enforce_pagerank(weights, reverse_top(pagerank(weights), 0.5), tol=1e-18)
+
+
+def test_a_scikit_sparse_that_cannot_be_used_is_named(monkeypatch):
+    package = SimpleNamespace(__version__="0.5.0", cholmod=SimpleNamespace())
+    monkeypatch.setitem(sys.modules, "sksparse", package)
+    with pytest.warns(UserWarning, match="scikit-sparse 0.5.0 is installed but not used"):
+        assert cholesky.cholmod.__wrapped__() is None

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from ..arrays import EPS, Indices, Vector
 from ..errors import InfeasibleTarget, InputError
 from ..network import Network
-from ..qp.problem import Problem
+from ..qp.problem import ElasticNet
 from ..request import Request
 from ..rules import Rules
 from .entries import Entries
@@ -22,12 +22,12 @@ SLACK = 1e-10
 class _Posed(ABC):
     """Declared apart from the fields, so that a model may store its problem or build it late."""
 
-    problem: Problem
+    problem: ElasticNet
 
 
 @dataclass(frozen=True, eq=False)
 class Model(_Posed):
-    """A request, with every input checked, and the `Problem` that it amounts to."""
+    """A request, with every input checked, and the `ElasticNet` that it amounts to."""
 
     network: Network
     target: Vector

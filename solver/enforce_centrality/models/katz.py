@@ -10,7 +10,7 @@ from ..arrays import Vector, with_data
 from ..errors import InfeasibleTarget, InputError
 from ..kernels.threads import add, product
 from ..network import Network, NetworkLike, NodeValues, as_network
-from ..qp.problem import Problem
+from ..qp.problem import ElasticNet
 from ..qp.rows import RowProblem
 from ..request import Request
 from ..rules import CostLike, PatternLike, Rules, check_rules
@@ -36,7 +36,7 @@ class KatzModel(Model):
     overshoot: Vector | None
 
     @cached_property
-    def problem(self) -> Problem:
+    def problem(self) -> ElasticNet:
         """The general form, which the exact method does without."""
         rows, entries, current = self.rows, self.entries, self.entries.current
         columns = np.arange(current.nnz + 1, dtype=current.indptr.dtype)
@@ -46,7 +46,7 @@ class KatzModel(Model):
         )
         lower, upper = rows.limits(current.data)
         weight, tau = entries.penalties(rows.costs, rows.tau)
-        return Problem(
+        return ElasticNet(
             matrix=entries.tie(constraints),
             rhs=rows.rhs,
             lower=entries.per_variable(lower),

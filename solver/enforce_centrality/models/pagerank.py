@@ -13,7 +13,7 @@ from scipy.sparse import csc_array, csr_array, diags_array
 from ..arrays import Indices, Vector, sample, with_data
 from ..errors import InfeasibleTarget, InputError
 from ..network import Network, as_network
-from ..qp.problem import Problem
+from ..qp.problem import ElasticNet
 from ..request import Request
 from ..rules import check_rules, weights_on
 from ..scores import pagerank_alpha, pagerank_scores, teleport_vector
@@ -29,7 +29,7 @@ _SUM_TOLERANCE = 1e-9
 class PageRankModel(Model):
     """`loops` is "free", "nonnegative" or "none"."""
 
-    problem: Problem
+    problem: ElasticNet
     teleport: Vector
     loops: str
 
@@ -98,7 +98,7 @@ def pagerank_model(
     if loops == "free":
         lower = np.where(on_diagonal & (lower == -marked.data), -np.inf, lower)
     weight, taus = entries.penalties(None if cost is None else rules.costs(matrix, marked), tau)
-    problem = Problem(
+    problem = ElasticNet(
         matrix=entries.tie(_constraints(entries, rate)),
         rhs=np.concatenate((inflow, np.zeros(size))),
         lower=entries.per_variable(lower),

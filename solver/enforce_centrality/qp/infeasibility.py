@@ -10,11 +10,9 @@ import numpy as np
 from scipy.sparse import eye_array, hstack
 
 from ..arrays import EPS, Vector, major_indices
-from .problem import Problem
+from .problem import ElasticNet
 from .program import QuadraticProgram
-
-_CUTS_TRIED = 4
-_LP_SECONDS = 60
+from .settings import Termination
 
 
 class Infeasible(Exception):
@@ -39,7 +37,7 @@ def least_violation_ray(program: QuadraticProgram) -> Vector:
         A_eq=hstack((program.matrix, eye_array(rows), -eye_array(rows))),
         b_eq=program.rhs,
         bounds=np.vstack((bounds, np.tile([0, np.inf], (2 * rows, 1)))),
-        options={"time_limit": _LP_SECONDS},
+        options={"time_limit": Termination.LP_SECONDS},
     )
     return answer.eqlin.marginals if answer.success else np.zeros(rows)
 
@@ -47,7 +45,7 @@ def least_violation_ray(program: QuadraticProgram) -> Vector:
 class Prover:
     """Looks for proofs, and raises `Infeasible` when it has one."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ElasticNet) -> None:
         self._problem = problem
         self._least = problem.matrix @ problem.lower
 
@@ -84,7 +82,7 @@ class Prover:
         level = np.divide(direction, potential, out=np.zeros(potential.size), where=potential != 0)
         ordered = np.sort(level)
         rays = []
-        for gap in np.argsort(np.diff(ordered))[-_CUTS_TRIED:]:
+        for gap in np.argsort(np.diff(ordered))[-Termination.CUTS_TRIED :]:
             cut = (ordered[gap] + ordered[gap + 1]) / 2
             above = 1.0 * (level > cut)
             signed = np.sign(level) * (np.abs(level) > abs(cut))

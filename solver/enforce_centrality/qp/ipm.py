@@ -14,31 +14,8 @@ import numpy as np
 
 from .iterate import Direction, Iterate, NewtonSystem, advance, scaling, starting_point
 from .linear import LinearSolver
-from .program import Numbers, QuadraticProgram
-
-_TO_BOUNDARY = 0.995
-# A subproblem counts as solved once its steps have removed this share of its residual.
-_INNER_PROGRESS = 0.1
-_PREDICTOR_ACCURACY = 1e-2
-_CORRECTOR_ACCURACY = 1e-3
-_LONG_STEP = 0.9
-_CENTRING = 0.3
-_CAUTIOUS = 0.9
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The stopping tolerance, the regularisation, and the number of centrality correctors."""
-
-    tol: float = 1e-9
-    rho: float = 1e-8
-    delta: float = 1e-14
-    max_iterations: int = 150
-    correctors: int = 2
-
-    def __post_init__(self) -> None:
-        if not min(self.tol, self.rho, self.delta, self.max_iterations, self.correctors + 1) > 0:
-            raise ValueError(f"PS-IPM's settings must be positive: {self}")
+from .program import Number, Numbers, QuadraticProgram
+from .settings import Interior, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,24 +41,27 @@ def solve(program: QuadraticProgram, solver: LinearSolver, settings: Settings) -
 
 
 def iterates(
-    program: QuadraticProgram, solver: LinearSolver, settings: Settings
+    program: QuadraticProgram,
+    solver: LinearSolver,
+    settings: Settings,
+    start: Iterate | None = None,
 ) -> Iterator[Iterate]:
     """The starting point and each iterate after it, until the limit or a numerical breakdown."""
-    return islice(_proximal_steps(program, solver, settings), settings.max_iterations + 1)
+    points = _proximal_steps(program, solver, settings, start or starting_point(program))
+    return islice(points, settings.max_iterations + 1)
 
 
 def _proximal_steps(
-    program: QuadraticProgram, solver: LinearSolver, settings: Settings
+    program: QuadraticProgram, solver: LinearSolver, settings: Settings, point: Iterate
 ) -> Iterator[Iterate]:
-    point = starting_point(program)
     yield point
     while True:
         centre, left = point, 1.0
-        while left > 1 - _INNER_PROGRESS:
+        while left > 1 - Interior.INNER_PROGRESS:
             try:
                 with np.errstate(over="raise", divide="raise", invalid="raise"):
                     system = _linearise(program, point, centre, solver, settings)
-                    point, length = _step(system, settings.correctors)
+                    point, length = _step(system, settings)
             except ArithmeticError:
                 return
             left *= 1 - length
@@ -98,24 +78,27 @@ def _linearise(
     """The Newton system of the proximal subproblem around `centre`."""
     theta = scaling(program, point, settings.rho)
     solver.factor(theta, settings.delta)
-    shortfall, pull = point.shortfall, point.pull
+    primal_residual, dual_residual = point.primal_residual, point.dual_residual
     if point is not centre:
-        pull = pull - (point.x - centre.x) * settings.rho
+        dual_residual = dual_residual - (point.x - centre.x) * settings.rho
         diagonal = (program.matrix * program.matrix) @ theta
-        shortfall = shortfall - (diagonal + 1) * (point.y - centre.y) * settings.delta
-    return NewtonSystem(program, point, solver, theta, shortfall, pull)
+        primal_residual = primal_residual - (diagonal + 1) * (point.y - centre.y) * settings.delta
+    return NewtonSystem(program, point, solver, theta, primal_residual, dual_residual)
 
 
-def _step(system: NewtonSystem, correctors: int) -> tuple[Iterate, float]:
+def _step(system: NewtonSystem, settings: Settings) -> tuple[Iterate, Number]:
     """The next iterate, and the length of the step to it."""
     program, point = system.program, system.point
-    step = _predict_and_correct(system, correctors)
-    length = step.length(_TO_BOUNDARY)
+    step = _predict_and_correct(system, settings.correctors)
+    length = step.length(Interior.TO_BOUNDARY)
     following = advance(program, point, step, length)
-    if following.complementarity > point.complementarity and point.infeasibility < point.gap / 1e3:
+    guarded = settings.monotone or point.infeasibility < point.gap / 1e3
+    if guarded and following.complementarity > point.complementarity:
         # Mehrotra's second-order term can make a feasible point cycle; a plain step cannot.
-        step = system.direction([point.mu * _CENTRING] * len(point.sides), _CORRECTOR_ACCURACY)
-        length = step.length(_CAUTIOUS)
+        step = system.direction(
+            [point.mu * Interior.SAFE_CENTRING] * len(point.sides), Interior.CORRECTOR_ACCURACY
+        )
+        length = step.length(Interior.SAFE_TO_BOUNDARY)
         following = advance(program, point, step, length)
     return following, length
 
@@ -124,17 +107,17 @@ def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
     """Mehrotra's direction, improved by Gondzio's centrality correctors while they lengthen it."""
     point = system.point
     if not point.sides:
-        return system.direction(None, _CORRECTOR_ACCURACY)
-    affine = system.direction(None, _PREDICTOR_ACCURACY)
+        return system.direction(None, Interior.CORRECTOR_ACCURACY)
+    affine = system.direction(None, Interior.PREDICTOR_ACCURACY)
     reached = sum(product.sum() for product in _products(point, affine, affine.length()))
     mu = point.mu * min(reached / point.complementarity, 1) ** 3
     goals = [
         -(side.product * u * v) + mu
         for side, u, v in zip(point.sides, affine.slack_shares, affine.dual_shares, strict=True)
     ]
-    step = system.direction(goals, _CORRECTOR_ACCURACY)
+    step = system.direction(goals, Interior.CORRECTOR_ACCURACY)
     for _ in range(correctors):
-        if step.length() > _LONG_STEP:
+        if step.length() > Interior.LONG_STEP:
             break
         # Try for a longer step, and steer the products that would leave [μ/10, 10μ] back in.
         trial = _products(point, step, min(1, 1.5 * step.length() + 0.2))
@@ -142,14 +125,14 @@ def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
             goal + np.maximum(np.clip(product, mu / 10, mu * 10) - product, -10 * mu)
             for goal, product in zip(goals, trial, strict=True)
         ]
-        corrected = system.direction(goals, _CORRECTOR_ACCURACY)
+        corrected = system.direction(goals, Interior.CORRECTOR_ACCURACY)
         if corrected.length() < 1.01 * step.length():
             break
         step = corrected
     return step
 
 
-def _products(point: Iterate, step: Direction, length: float) -> list[Numbers]:
+def _products(point: Iterate, step: Direction, length: Number) -> list[Numbers]:
     """Each slack·dual after a step of this length."""
     return [
         (u * length + 1) * (v * length + 1) * side.product

@@ -5,15 +5,12 @@ Everything here is plain array arithmetic, so it runs on float64 and on mpmath n
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from .linear import LinearSolver
-from .program import Numbers, QuadraticProgram
-
-# The start lies at least this far inside the bounds, in a program scaled so that x is near 1.
-_START = 10
+from .program import Number, Numbers, QuadraticProgram
+from .settings import Interior
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +26,12 @@ class Side:
     dual: Numbers
     product: Numbers
 
-    def push(self, total: Numbers, force: Numbers) -> None:
-        """Add sign·force to the entries of `total` that have this bound."""
+    def add_to(self, total: Numbers, values: Numbers) -> None:
+        """Add sign·values to the entries of `total` that have this bound."""
         if self.sign > 0:
-            total[self.at] += force
+            total[self.at] += values
         else:
-            total[self.at] -= force
+            total[self.at] -= values
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +41,19 @@ class Iterate:
     x: Numbers
     y: Numbers
     sides: list[Side]
-    shortfall: Numbers  # b − Lx
-    pull: Numbers  # Lᵀy − Qx − c
-    complementarity: Any
-    infeasibility: Any
-    gap: Any
+    primal_residual: Numbers  # b − Lx
+    dual_residual: Numbers  # Lᵀy − Qx − c, before the bounds' duals are added
+    complementarity: Number
+    infeasibility: Number
+    gap: Number
 
     @property
-    def mu(self) -> Any:
+    def mu(self) -> Number:
         """The mean of slack·dual."""
         return self.complementarity / sum(side.slack.size for side in self.sides)
 
     @property
-    def distance(self) -> Any:
+    def distance(self) -> Number:
         """The largest of the relative primal residual, dual residual and gap."""
         return max(self.infeasibility, self.gap)
 
@@ -71,10 +68,10 @@ class Direction:
     dual_shares: list[Numbers]
 
     @cached_property
-    def _steepest(self) -> Any:
+    def _steepest(self) -> Number:
         return max((-share.min() for share in self.slack_shares + self.dual_shares), default=0)
 
-    def length(self, fraction: float = 1) -> Any:
+    def length(self, fraction: float = 1) -> Number:
         """The step length, at most 1, that goes this fraction of the way to the boundary."""
         return fraction / max(fraction, self._steepest)
 
@@ -82,7 +79,7 @@ class Direction:
 def starting_point(program: QuadraticProgram) -> Iterate:
     """The point nearest 0 that is well inside the bounds, with duals that balance the gradient."""
     zero = 0 * program.rhs.sum()
-    size = max(_START + zero, _largest(program.rhs))
+    size = max(Interior.START + zero, _largest(program.rhs))
     margin = np.minimum((program.upper - program.lower) / 2, size)
     x = np.minimum(np.maximum(program.lower + margin, zero), program.upper - margin)
     product = (program.quadratic * size + np.abs(program.linear)) * size
@@ -94,36 +91,37 @@ def starting_point(program: QuadraticProgram) -> Iterate:
             at = slice(bounded[0], bounded[-1] + 1) if is_run else bounded
             slack = np.maximum(sign * (x[at] - bound[at]), margin[at])
             sides.append(Side(at, sign, slack, product[at] / slack, product[at]))
-    return _evaluate(program, x, 0 * program.rhs, sides)
+    return evaluate(program, x, 0 * program.rhs, sides)
 
 
-def advance(program: QuadraticProgram, point: Iterate, step: Direction, length: Any) -> Iterate:
+def advance(program: QuadraticProgram, point: Iterate, step: Direction, length: Number) -> Iterate:
     """The next point along a direction."""
     sides = []
     for side, u, v in zip(point.sides, step.slack_shares, step.dual_shares, strict=True):
-        slack, force = side.slack * (u * length + 1), side.dual * (v * length + 1)
-        sides.append(Side(side.at, side.sign, slack, force, slack * force))
-    return _evaluate(program, step.x * length + point.x, step.y * length + point.y, sides)
+        slack, dual = side.slack * (u * length + 1), side.dual * (v * length + 1)
+        sides.append(Side(side.at, side.sign, slack, dual, slack * dual))
+    return evaluate(program, step.x * length + point.x, step.y * length + point.y, sides)
 
 
-def _evaluate(program: QuadraticProgram, x: Numbers, y: Numbers, sides: list[Side]) -> Iterate:
+def evaluate(program: QuadraticProgram, x: Numbers, y: Numbers, sides: list[Side]) -> Iterate:
+    """The iterate with these variables, and its residuals in this program."""
     gradient = program.quadratic * x + program.linear
-    shortfall = program.rhs - program.matrix @ x
-    pull = program.transposed @ y - gradient
-    stationarity = pull.copy()
+    primal_residual = program.rhs - program.matrix @ x
+    dual_residual = program.transposed @ y - gradient
+    stationarity = dual_residual.copy()
     for side in sides:
-        side.push(stationarity, side.dual)
+        side.add_to(stationarity, side.dual)
     complementarity = sum(side.product.sum() for side in sides)
     objective = (x @ gradient + x @ program.linear) / 2
     infeasibility = max(
-        _largest(shortfall) / (_largest(program.rhs) or 1),
+        _largest(primal_residual) / (_largest(program.rhs) or 1),
         _largest(stationarity) / max(_largest(gradient), 1),
     )
     gap = complementarity / max(abs(objective), 1)
-    return Iterate(x, y, sides, shortfall, pull, complementarity, infeasibility, gap)
+    return Iterate(x, y, sides, primal_residual, dual_residual, complementarity, infeasibility, gap)
 
 
-def _largest(values: Numbers) -> Any:
+def _largest(values: Numbers) -> Number:
     return max(values.max(), -values.min())
 
 
@@ -143,18 +141,20 @@ class NewtonSystem:
     point: Iterate
     solver: LinearSolver
     theta: Numbers
-    shortfall: Numbers
-    pull: Numbers
+    primal_residual: Numbers
+    dual_residual: Numbers
 
     def direction(self, goals: list[Numbers] | None, accuracy: float) -> Direction:
         """The direction that takes each slack·dual to its goal, or to zero for None."""
-        matrix, sides, pull = self.program.matrix, self.point.sides, self.pull
+        matrix, sides, dual_residual = self.program.matrix, self.point.sides, self.dual_residual
         if goals is not None:
-            pull = pull.copy()
+            dual_residual = dual_residual.copy()
             for side, goal in zip(sides, goals, strict=True):
-                side.push(pull, goal / side.slack)
-        dy = self.solver.solve(self.shortfall - matrix @ (self.theta * pull), accuracy)
-        dx = (self.program.transposed @ dy + pull) * self.theta
+                side.add_to(dual_residual, goal / side.slack)
+        dy = self.solver.solve(
+            self.primal_residual - matrix @ (self.theta * dual_residual), accuracy
+        )
+        dx = (self.program.transposed @ dy + dual_residual) * self.theta
         slack_shares = [
             dx[side.at] / side.slack if side.sign > 0 else -(dx[side.at] / side.slack)
             for side in sides

@@ -9,9 +9,10 @@ from ..arrays import Vector
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class ElasticNet:
     """Minimise Σ weight·(x² + tau·|x|) subject to matrix @ x = rhs and lower ≤ x ≤ upper.
 
+    The objective is a weighted elastic net, so it is not smooth as a `QuadraticProgram`'s is.
     The matrix has no negative entry, and lower ≤ 0 ≤ upper. Three arrays describe the
     constraints. `noise` bounds the rounding in `rhs`. `unit` is the residual that counts as an
     error of 100%. Multiplied by `potential`, the constraints are conservation laws: those of a set
@@ -57,3 +58,7 @@ class Problem:
         excess = (x - best) * (self.weight * (x + best) - price)
         excess += self.weight * self.tau * (np.abs(x) - np.abs(best))
         return float(excess.sum() + multipliers @ (self.matrix @ x - self.rhs))
+
+
+# The name of the first release.
+Problem = ElasticNet

@@ -1,68 +1,76 @@
-"""The routes from a `Problem` to candidate solutions, for the certificate to judge."""
+"""The routes from an `ElasticNet` to candidate solutions, for the certificate to judge."""
 
 import logging
 from collections import deque
-from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
-from ..arrays import Vector
+from .flows import conductance_spread, split_into_flows
 from .infeasibility import Prover, least_violation_ray
-from .ipm import Settings, iterates
+from .ipm import iterates
 from .linear import SparseSolver, choose
 from .newton import newton_points
-from .problem import Problem
-from .purify import Trend, purify
+from .polish import Indicators, polish
+from .problem import ElasticNet
+from .screen import Candidates, Screen
+from .settings import Settings, Termination, Wide
 from .split import Split, split
+from .wide import wide_iterates
 
-log = logging.getLogger("enforce_centrality")
+progress = logging.getLogger("enforce_centrality.progress")
 
-Candidates = Iterator[tuple[Vector, Vector]]
 
-# A score's error can be 1/(1 − α) times its residual, and more after the shift.
-_RESIDUAL_MARGIN = 1e-2
-_GAP_MARGIN = 0.1
-# Residuals count in the gap too, multiplied by the multipliers.
-_PURIFY_MARGIN = 1e-3
-# A target this close to today's scores is today's scores.
-_SCORE_ACCURACY = 1e-13
-_STALL_WINDOW = 3
-# A residual this small often rests for a while on a feasible problem, and proofs cost iterations.
-_NEARLY_FEASIBLE = 1e-6
-_PATIENCE = 40
-_EXHAUSTED = 1e-30
+class Record(TypedDict):
+    """The work of one solve. `factor_nnz` is None if the factor is too large to count."""
+
+    method: str
+    linear_solver: str
+    iterations: int
+    newton_steps: int
+    cg_steps: int
+    factor_nnz: int | None
 
 
 class Routes:
     """Each route yields (x, multipliers) whenever it has a point that looks good to `tol`."""
 
-    def __init__(self, problem: Problem, tol: float) -> None:
+    def __init__(self, problem: ElasticNet, tol: float) -> None:
         self._problem, self._tol = problem, tol
-        self._prover = Prover(problem)
+        self._prover, self._screen = Prover(problem), Screen(problem, tol)
         self._method = "exact"
-        self._iterations = self._newton_steps = 0
+        self._iterations = self._newton_steps = self._earlier_cg_steps = 0
         self._solver: SparseSolver | None = None
 
     def candidates(self, method: str) -> Candidates:
-        """Follow "ps-ipm", or "auto": dual Newton where it applies, then PS-IPM."""
+        """Follow "ps-ipm", or "auto": dual Newton where it applies, then PS-IPM.
+
+        If no point looks good, the last candidate is the one that came closest.
+        """
         problem = self._problem
         self._prover.check_floors()
         nothing = np.zeros(problem.lower.size), np.zeros(problem.rhs.size)
-        if (np.abs(problem.rhs) <= _SCORE_ACCURACY * problem.unit).all():
+        if (np.abs(problem.rhs) <= Termination.SCORE_ACCURACY * problem.unit).all():
             yield nothing
-        if problem.rhs.any():
+        if problem.rhs.any() and self._split.columns.size:
             if problem.matrix.nnz > problem.lower.size:
                 self._prover.check_ceilings()
-            self._solver = solver = choose(self._split.program.matrix)
+            solver = self._use(choose(self._split.program.matrix))
             if method == "auto":
                 yield from self._newton(solver)
-            yield from self._interior(solver)
-        if (np.abs(problem.rhs) <= self._allowed).all():
+            self._method = "ps-ipm"
+            routes = [self._interior(solver), *(self._wide(*attempt) for attempt in Wide.ATTEMPTS)]
+            if problem.lower.size < Wide.LARGE and conductance_spread(problem) > Wide.SPREAD:
+                routes.append(routes.pop(0))
+            for route in routes:
+                yield from route
+            self._prover.check_direction(self._split.dual(least_violation_ray(self._split.program)))
+        if (np.abs(problem.rhs) <= self._screen.allowed).all():
             yield nothing
+        yield from self._screen.best()
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         """What has been done so far."""
         solver = self._solver
         return {
@@ -70,7 +78,7 @@ class Routes:
             "linear_solver": solver.name if solver else "none",
             "iterations": self._iterations,
             "newton_steps": self._newton_steps,
-            "cg_steps": solver.cg_steps if solver else 0,
+            "cg_steps": self._earlier_cg_steps + (solver.cg_steps if solver else 0),
             "factor_nnz": solver.factor_nnz() if solver else 0,
         }
 
@@ -78,54 +86,71 @@ class Routes:
     def _split(self) -> Split:
         return split(self._problem)
 
-    @cached_property
-    def _allowed(self) -> Vector:
-        problem = self._problem
-        return np.maximum(_RESIDUAL_MARGIN * self._tol * problem.unit, problem.noise)
+    def _use(self, solver: SparseSolver) -> SparseSolver:
+        if self._solver and self._solver is not solver:
+            self._earlier_cg_steps += self._solver.cg_steps
+        self._solver = solver
+        return solver
 
     def _newton(self, solver: SparseSolver) -> Candidates:
         self._method = "dual-newton"
         for x, y in newton_points(self._split.program, solver):
             self._newton_steps += 1
-            log.info("dual Newton step %d", self._newton_steps)
-            yield from self._if_good(x, y)
+            progress.info("dual Newton step %d", self._newton_steps)
+            yield from self._screen.passed(self._split, x, y)
 
     def _interior(self, solver: SparseSolver) -> Candidates:
-        self._method = "ps-ipm"
-        program = self._split.program
-        settings = Settings(correctors=0 if solver.name == "diagonal" else 2)
-        shortfalls: deque[float] = deque(maxlen=_STALL_WINDOW + 1)
+        form, program = self._split, self._split.program
+        settings = Settings(correctors=0 if self._use(solver).name == "diagonal" else 2)
+        residuals: deque[float] = deque(maxlen=Termination.STALL_WINDOW + 1)
         points = iterates(program, solver, settings)
         point = next(points)
-        trend, y = Trend(point), point.y
+        indicators, y = Indicators(point), point.y
         for point in points:
-            trend.follow(point)
+            indicators.follow(point)
             self._iterations += 1
-            log.info(
+            progress.info(
                 "PS-IPM iteration %d: infeasibility %.1e, gap %.1e",
                 *(self._iterations, point.infeasibility, point.gap),
             )
-            shortfalls.append(float(np.abs(point.shortfall).max()))
-            stalled = len(shortfalls) > _STALL_WINDOW and shortfalls[-1] > shortfalls[0] / 2
-            if stalled and (shortfalls[-1] > _NEARLY_FEASIBLE or self._iterations > _PATIENCE):
-                self._prover.check_direction(self._split.dual(point.y - y))
+            residuals.append(float(np.abs(point.primal_residual).max()))
+            if _stalled(residuals) and (
+                residuals[-1] > Termination.NEARLY_FEASIBLE
+                or self._iterations > Termination.PATIENCE
+            ):
+                self._prover.check_direction(form.dual(point.y - y))
             y = point.y
-            if point.gap <= _GAP_MARGIN * self._tol:
-                allowed = _PURIFY_MARGIN * self._split.residual(self._allowed)
+            if point.gap <= Termination.GAP_MARGIN * self._tol:
+                allowed = Termination.POLISH_MARGIN * form.residual(self._screen.allowed)
                 try:
-                    x = purify(program, point, trend, solver, settings, allowed)
+                    x = polish(program, point, indicators, solver, settings, allowed)
                 except ArithmeticError:
                     continue
-                yield from self._if_good(x, point.y)
-            if point.gap < _EXHAUSTED:
+                yield from self._screen.passed(form, x, point.y)
+            if point.gap < Termination.EXHAUSTED:
                 break
-        self._prover.check_direction(self._split.dual(least_violation_ray(program)))
 
-    def _if_good(self, scaled_x: Vector, scaled_y: Vector) -> Candidates:
+    def _wide(self, slack: float, delta: float) -> Candidates:
         problem = self._problem
-        x = problem.onto_bounds(self._split.primal(scaled_x))
-        multipliers = self._split.dual(scaled_y)
-        if (np.abs(problem.matrix @ x - problem.rhs) <= self._allowed).all():
-            gap = abs(problem.duality_gap(x, multipliers))
-            if gap <= self._tol * problem.objective(x):
-                yield x, multipliers
+        form = split_into_flows(problem, np.maximum(problem.noise, slack * problem.unit))
+        gaps: deque[float] = deque(maxlen=Wide.STALL_WINDOW + 1)
+        point = None
+        for point in wide_iterates(form.program, delta):
+            self._use(point.solver)
+            self._iterations += 1
+            gap = point.complementarity
+            progress.info("PS-IPM iteration %d in the cut basis: gap %.1e", self._iterations, gap)
+            if gaps and gap > gaps[-1] / 2:
+                self._prover.check_direction(form.dual(point.dy))
+            gaps.append(gap)
+            if gap <= Termination.RESIDUAL_MARGIN * self._tol:
+                yield from self._screen.passed(form, point.x, point.y)
+            if _stalled(gaps) or gap < Termination.EXHAUSTED * self._tol:
+                break
+        if point and gap > Termination.RESIDUAL_MARGIN * self._tol:
+            yield from self._screen.passed(form, point.x, point.y)
+
+
+def _stalled(values: deque[float]) -> bool:
+    """Whether the window is full, and the values have not halved over it."""
+    return len(values) == values.maxlen and values[-1] > values[0] / 2

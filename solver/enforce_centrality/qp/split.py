@@ -1,4 +1,4 @@
-"""A `Problem` as a smooth, well-scaled `QuadraticProgram`.
+"""An `ElasticNet` as a smooth, well-scaled `QuadraticProgram`.
 
 Where the 1-norm applies, x = p − m with 0 ≤ p ≤ upper and 0 ≤ m ≤ −lower, at the cost
 p² + m² + τ(p + m). One of the two is zero at the optimum, so nothing changes, and no constraint is
@@ -11,42 +11,46 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ..arrays import Indices, Vector, sum_by
-from .problem import Problem
+from .problem import ElasticNet
 from .program import QuadraticProgram
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """The program, and the way back to the problem's own variables and multipliers."""
+    """The program, and the way back to the problem's own variables and multipliers.
 
-    program: QuadraticProgram
-    _shape: tuple[int, int]
-    _columns: Indices
-    _column_scale: Vector
-    _rows: Indices
-    _row_scale: Vector
-    _cost: float
+    With `slack`, variables past `columns` let each of the problem's constraints miss by so much.
+    """
+
+    program: QuadraticProgram[csc_array]
+    shape: tuple[int, int]
+    columns: Indices
+    column_scale: Vector
+    rows: Indices
+    row_scale: Vector
+    cost: float
+    slack: Vector | float = 0.0
 
     def primal(self, x: Vector) -> Vector:
         """The problem's x."""
-        return sum_by(self._columns, self._column_scale * x, self._shape[1])
+        return sum_by(self.columns, self.column_scale * x[: self.columns.size], self.shape[1])
 
     def dual(self, y: Vector) -> Vector:
         """The problem's multipliers."""
-        return sum_by(self._rows, self._cost * self._row_scale * y, self._shape[0])
+        return sum_by(self.rows, self.cost * self.row_scale * y, self.shape[0])
 
     def residual(self, residual: Vector) -> Vector:
         """A residual of the problem's constraints, in the program's units."""
-        return self._row_scale * residual[self._rows]
+        return self.row_scale * residual[self.rows]
 
 
-def split(problem: Problem, presolve: bool = True) -> Split:
+def split(problem: ElasticNet, presolve: bool = True) -> Split:
     """Split, give each constraint the norm 1, and scale x and the objective by the size of b.
 
     Variables come in the order free, bounded below, boxed, so that each bound covers one slice.
     `presolve` leaves out those that cannot move.
     """
-    whole, rises, falls = _parts(problem, presolve)
+    whole, rises, falls = parts(problem, presolve)
     columns = np.concatenate((whole, rises, falls))
     sign = np.repeat([1.0, -1.0], [whole.size + rises.size, falls.size])
     # A power of two, which rounds nothing, brings each weight into [1, 4).
@@ -82,7 +86,7 @@ def split(problem: Problem, presolve: bool = True) -> Split:
     )
 
 
-def _parts(problem: Problem, presolve: bool) -> tuple[Indices, Indices, Indices]:
+def parts(problem: ElasticNet, presolve: bool) -> tuple[Indices, Indices, Indices]:
     """The variables that stay whole, those that get a p, and those that get an m."""
     smooth, free = problem.tau == 0, np.isinf(problem.lower)
     may_rise, may_fall = problem.upper > 0, problem.lower < 0

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import csc_array
 
+from ..settings import Linear
 from .base import Diagonal, LinearSolver, SparseSolver
 from .cholesky import analyse
 from .direct import Direct
@@ -12,10 +13,6 @@ from .schur import Schur
 
 __all__ = ["LinearSolver", "SparseSolver", "choose"]
 
-_CHEAP_TO_ORDER = 150_000
-_SMALL_WORLD = 1 / 8
-_CHAIN_WIDTH = 300
-
 
 def choose(matrix: csc_array) -> SparseSolver:
     """The solver that suits L·diag(θ)·Lᵀ for this L, judged by the predicted fill."""
@@ -24,9 +21,12 @@ def choose(matrix: csc_array) -> SparseSolver:
         return Diagonal(matrix)
     schur, size = Schur(matrix), matrix.shape[0]
     # On a large small-world network, even the ordering costs more than conjugate gradients.
-    if schur.lower.nnz <= _CHEAP_TO_ORDER or level_width(schur.lower) < _SMALL_WORLD * size:
+    if (
+        schur.lower.nnz <= Linear.CHEAP_TO_ORDER
+        or level_width(schur.lower) < Linear.SMALL_WORLD * size
+    ):
         cholesky = analyse(schur.lower)
         # On a long chain the ordering's width is far too high a guess, and the levels' is right.
-        if is_narrow(cholesky.width, size) or level_width(schur.lower) <= _CHAIN_WIDTH:
+        if is_narrow(cholesky.width, size) or level_width(schur.lower) <= Linear.CHAIN_WIDTH:
             return Direct(schur, cholesky)
     return ConjugateGradients(matrix, schur)

@@ -1,29 +1,35 @@
-"""Sparse Cholesky factorisations of a lower triangle: CHOLMOD where it is installed, or SuperLU."""
+"""Sparse Cholesky factorisations of a lower triangle: CHOLMOD where it is installed, or QDLDL."""
 
+import warnings
 from functools import cache
 from types import ModuleType
 
 import numpy as np
-from scipy.sparse import csc_array, csc_matrix, diags_array
+import qdldl
+from scipy.sparse import csc_array, csc_matrix
 
-from ...arrays import Vector
+from ...arrays import Vector, with_data
+from ..settings import Linear
 from .fill import level_width, ordered_width
-
-# CHOLMOD's supernodal code pays a fixed price a column, which dense blocks must earn back.
-_SUPERNODAL_WIDTH = 1500
-_SUPERNODAL_FLOPS_A_COLUMN = 3500
-_DENSE_BLOCK = 600
-_VERY_WIDE = 5000
 
 
 @cache
 def cholmod() -> ModuleType | None:
     """scikit-sparse's CHOLMOD module, if a version with the interface used here is installed."""
     try:
+        import sksparse
         from sksparse import cholmod as module
     except ImportError:
         return None
-    return module if hasattr(module, "analyze") else None
+    if hasattr(module, "analyze"):
+        return module
+    version = getattr(sksparse, "__version__", "0.5 or later")
+    warnings.warn(
+        f"scikit-sparse {version} is installed but not used, since 0.5 changed its interface; "
+        "install scikit-sparse>=0.4.16,<0.5 (pip or conda) for faster PageRank solves",
+        stacklevel=1,
+    )
+    return None
 
 
 class Cholmod:
@@ -62,45 +68,53 @@ class Cholmod:
 
     def nnz(self) -> int | None:
         # Counting takes a copy, which would double the memory of a very wide factor.
-        if self.width > _VERY_WIDE:
+        if self.width > Linear.COUNTABLE_WIDTH:
             return None
         return int(self._factor.LD().nnz) if self._valid else 0
 
     def _wants_supernodes(self) -> bool:
         """Judged by the width at first, and by the true work once a factor shows it."""
         if self._count != 1 or not self._valid:
-            return self.width > (_DENSE_BLOCK if self._once else _SUPERNODAL_WIDTH)
+            return self.width > (
+                Linear.SUPERNODAL_WIDTH_ONCE if self._once else Linear.SUPERNODAL_WIDTH
+            )
         heights = np.diff(self._factor.LD().indptr).astype(float)
-        return bool(np.mean(heights**2) > _SUPERNODAL_FLOPS_A_COLUMN)
+        return bool(np.mean(heights**2) > Linear.SUPERNODAL_FLOPS_A_COLUMN)
 
 
-class SuperLU:
-    """SciPy's LU in symmetric mode. It shows no ordering in advance, so the width is a guess."""
+class Qdldl:
+    """QDLDL, which comes as a wheel. It shows no ordering in advance, so the width is a guess."""
 
-    name = "superlu"
+    name = "qdldl"
 
     def __init__(self, lower: csc_array) -> None:
         self.width = level_width(lower)
+        self._upper = csc_matrix(with_data(lower, np.arange(lower.nnz, dtype=float)).T)
+        self._order = self._upper.data.astype(np.intp)
+        self._solver: qdldl.Solver | None = None
 
     def factorise(self, lower: csc_array) -> None:
-        from scipy.sparse.linalg import splu
-
-        matrix = csc_array(lower + lower.T - diags_array(lower.diagonal()))
+        """Raises `ArithmeticError` on a zero pivot."""
+        self._upper.data = lower.data.take(self._order)
         try:
-            self._factor = splu(
-                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-            )
-        except RuntimeError as error:
+            if self._solver is None:
+                self._solver = qdldl.Solver(self._upper, upper=True)
+            else:
+                self._solver.update(self._upper, upper=True)
+        except (RuntimeError, ValueError) as error:
             raise ArithmeticError(str(error)) from None
 
     def solve(self, rhs: Vector) -> Vector:
-        return self._factor.solve(rhs)
+        assert self._solver is not None
+        return self._solver.solve(rhs)
 
-    def nnz(self) -> int:
-        return int(self._factor.L.nnz) if hasattr(self, "_factor") else 0
+    def nnz(self) -> int | None:
+        if self.width > Linear.COUNTABLE_WIDTH:
+            return None
+        return self._solver.factors()[0].nnz + self._upper.shape[0] if self._solver else 0
 
 
-Cholesky = Cholmod | SuperLU
+Cholesky = Cholmod | Qdldl
 
 
 def analyse(lower: csc_array, once: bool = False) -> Cholesky:
@@ -109,4 +123,4 @@ def analyse(lower: csc_array, once: bool = False) -> Cholesky:
     A pattern that is used only `once` is tuned for many solves, and not for many factorisations.
     """
     module = cholmod()
-    return Cholmod(lower, module, once) if module else SuperLU(lower)
+    return Cholmod(lower, module, once) if module else Qdldl(lower)

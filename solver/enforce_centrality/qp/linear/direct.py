@@ -1,11 +1,10 @@
 """Solves with the Schur complement by factorising it."""
 
 from ...arrays import Vector
+from ..settings import Linear
 from .base import SparseSolver
 from .cholesky import Cholesky
 from .schur import Schur
-
-_RETRIES = 5
 
 
 class Direct(SparseSolver):
@@ -19,7 +18,7 @@ class Direct(SparseSolver):
         return self._cholesky.nnz()
 
     def factor(self, theta: Vector, delta: float) -> None:
-        for retry in range(_RETRIES):
+        for retry in range(Linear.RETRIES):
             self._schur.assemble(theta, delta * 100**retry)
             try:
                 return self._cholesky.factorise(self._schur.lower)

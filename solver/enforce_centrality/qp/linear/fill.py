@@ -4,15 +4,12 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...arrays import Indices, major_indices
-
-# Planar networks have width² near 50 times their size, solid meshes over 300 times.
-_WIDTH_SQUARED_A_ROW = 200
-_ALWAYS_NARROW = 600
+from ..settings import Linear
 
 
 def is_narrow(width: int, size: int) -> bool:
     """Whether a factorisation of this width is cheaper than conjugate gradients."""
-    return width <= _ALWAYS_NARROW or width**2 <= _WIDTH_SQUARED_A_ROW * size
+    return width <= Linear.ALWAYS_NARROW or width**2 <= Linear.WIDTH_SQUARED_A_ROW * size
 
 
 def ordered_width(lower: csc_array, order: Indices) -> int:

@@ -6,14 +6,10 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from ...arrays import Indices, Vector
+from ..settings import Linear
 from .base import SparseSolver
 from .cholesky import Cholesky, analyse
 from .schur import Schur
-
-_MAX_STEPS = 3000
-_HEAVY = 30
-_CANDIDATES_A_ROW = 1.5
-_GROWTH = 4
 
 
 class ConjugateGradients(SparseSolver):
@@ -47,14 +43,14 @@ class ConjugateGradients(SparseSolver):
             lower = self._schur.part(kept, light, 100 * delta)
             self._heavy = analyse(lower, once=True)
             self._heavy.factorise(lower)
-            growth = min(self._widest / max(self._heavy.width, 1), _GROWTH)
+            growth = min(self._widest / max(self._heavy.width, 1), Linear.CYCLE_GROWTH)
             self._cycles = max(int(cycles * growth), self._widest)
 
     def _heaviest(self, theta: Vector) -> Indices:
         """The columns that stand far above the median, not many more than rows, heaviest first."""
         sample = theta[:: 1 + theta.size // 5000]
-        heavy = np.flatnonzero(theta > _HEAVY * np.median(sample))
-        limit = int(_CANDIDATES_A_ROW * self._matrix.shape[0])
+        heavy = np.flatnonzero(theta > Linear.HEAVY * np.median(sample))
+        limit = int(Linear.CANDIDATES_A_ROW * self._matrix.shape[0])
         if heavy.size > limit:
             heavy = heavy[np.argpartition(-theta[heavy], limit)[:limit]]
         return heavy[np.argsort(-theta[heavy])]
@@ -84,7 +80,7 @@ class ConjugateGradients(SparseSolver):
         search = precondition(residual)
         energy = residual @ search
         goal = accuracy**2 * energy
-        for _ in range(_MAX_STEPS):
+        for _ in range(Linear.MAX_CG_STEPS):
             if energy <= goal:
                 break
             image = lower @ search + upper @ search - diagonal * search

@@ -5,16 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Mask, Vector
-from .ipm import Settings
 from .iterate import Iterate, scaling
 from .linear import LinearSolver
 from .program import QuadraticProgram
-
-_ROUNDS = 4
-_ACCURACY = 1e-4
-# Pinned variables keep this share of their θ, which holds loose clusters of rows in place.
-_PINNED = 1e-3
-_TREND_FALL = 10
+from .settings import Polish, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +17,7 @@ class _Snapshot:
     ratios: list[Vector]
 
 
-class Trend:
+class Indicators:
     """Tells which bounds hold at the optimum, from how slack/dual moves as μ falls.
 
     The ratio goes as 1/μ where a bound is slack, as μ where it binds, and stays put where it only
@@ -35,10 +29,10 @@ class Trend:
 
     def follow(self, point: Iterate) -> None:
         """Take note of an iterate, if μ has fallen enough for it to be told from the last."""
-        if point.complementarity * _TREND_FALL <= self._newer.mu:
+        if point.complementarity * Polish.INDICATOR_FALL <= self._newer.mu:
             self._older, self._newer = self._newer, self._snapshot(point)
 
-    def holding(self, point: Iterate) -> list[Mask]:
+    def active(self, point: Iterate) -> list[Mask]:
         """For each side of the point, the bounds that hold."""
         then = self._older
         return [
@@ -51,28 +45,28 @@ class Trend:
         return _Snapshot(point.complementarity, [side.slack / side.dual for side in point.sides])
 
 
-def purify(
+def polish(
     program: QuadraticProgram,
     point: Iterate,
-    trend: Trend,
+    indicators: Indicators,
     solver: LinearSolver,
     settings: Settings,
     allowed: Vector,
 ) -> Vector:
     """Pin the variables whose bounds hold, and move the rest until the residual is as allowed."""
     x, moving = point.x.copy(), np.ones(point.x.size, dtype=bool)
-    for side, holds in zip(point.sides, trend.holding(point), strict=True):
+    for side, holds in zip(point.sides, indicators.active(point), strict=True):
         pinned = np.zeros_like(moving)
         pinned[side.at] = holds
         np.copyto(x, program.lower if side.sign > 0 else program.upper, where=pinned)
         moving &= ~pinned
     theta = scaling(program, point, settings.rho)
-    solver.factor(np.where(moving, theta, _PINNED * theta), settings.delta)
+    solver.factor(np.where(moving, theta, Polish.PINNED * theta), settings.delta)
     theta *= moving
-    for _ in range(_ROUNDS):
-        shortfall = program.rhs - program.matrix @ x
-        if (np.abs(shortfall) <= allowed).all():
+    for _ in range(Polish.ROUNDS):
+        primal_residual = program.rhs - program.matrix @ x
+        if (np.abs(primal_residual) <= allowed).all():
             break
-        x += theta * (program.transposed @ solver.solve(shortfall, _ACCURACY))
+        x += theta * (program.transposed @ solver.solve(primal_residual, Polish.ACCURACY))
         x = np.clip(x, program.lower, program.upper)
     return x
