@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Hashable
-from numbers import Real
 from time import perf_counter
 
 from .certificate import Certificate, certify
 from .errors import InputError, NotConverged
 from .models import Model, katz_model, pagerank_model
+from .models.base import check_tol
 from .network import NetworkLike, NodeValues, as_network
 from .result import Result
 from .rules import CostLike, PatternLike
@@ -127,8 +127,7 @@ def enforce_pagerank(
 def _check_options(method: str, methods: tuple[str, ...], tol: float) -> None:
     if method not in methods:
         raise InputError(f"method must be one of {', '.join(map(repr, methods))}, not {method!r}")
-    if not (isinstance(tol, Real) and 0 < tol < 1):
-        raise InputError(f"tol must lie in (0, 1), not {tol!r}")
+    check_tol(tol)
 
 
 def solve_model(model: Model, method: str, tol: float, start: float) -> Result:

@@ -76,6 +76,12 @@ class Model(_Posed):
         return InfeasibleTarget(message, [self.network.label(node) for node in nodes])
 
 
+def check_tol(tol: float) -> None:
+    """Refuse a tolerance that is no share."""
+    if not (isinstance(tol, Real) and 0 < tol < 1):
+        raise InputError(f"tol must lie in (0, 1), not {tol!r}")
+
+
 def tau_of(beta: float) -> float:
     """τ = (1 − β)/β, the weight of the 1-norm beside the squares."""
     if not (isinstance(beta, Real) and 0 < beta <= 1):

@@ -1,0 +1,132 @@
+"""The x that minimises quadratic·x² + linear·|x| − price·x within its limits.
+
+Each entry is a clipped soft threshold of its price. Where rows are balanced, each row's prices are
+first lowered by the one shift that makes its changes sum to zero.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Indices, Vector
+from .variables import Variables
+
+# Below this size the exact search costs less than the Newton steps that could spare it.
+_NEWTON_FROM = 1_500
+_NEWTON_STEPS = 5
+_BALANCED = 4e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The minimiser, and each row's shift."""
+
+    x: Vector
+    shifts: Vector | None
+
+
+def respond(
+    variables: Variables, quadratic: Vector, price: Vector, guess: Response | None = None
+) -> Response:
+    """The minimiser with this `quadratic` term. A `guess` for a nearby price saves time."""
+    terms = _Terms(price, 0.5 / quadratic, variables.linear, variables.lower, variables.upper)
+    if not (variables.balanced and variables.size):
+        return Response(terms.at(0.0), None)
+    buy, sell = best_prices(variables, price)
+    # A row rests at any shift between its two best prices, of which it may lack either.
+    shifts = np.where(buy > -np.inf, buy, np.where(sell < np.inf, sell, 0.0))
+    rows, places = np.flatnonzero(buy > sell), np.flatnonzero(variables.spread(buy > sell))
+    x, terms, counts = np.zeros(variables.size), terms.take(places), variables.counts[rows]
+    shifts[rows] = (buy[rows] + sell[rows]) / 2
+    if guess is not None and guess.shifts is not None:
+        inside = rows[(sell[rows] < guess.shifts[rows]) & (guess.shifts[rows] < buy[rows])]
+        shifts[inside] = guess.shifts[inside]
+    for _ in range(_NEWTON_STEPS):
+        if places.size < _NEWTON_FROM:
+            break
+        starts = np.cumsum(counts) - counts
+        x[places] = trial = terms.at(np.repeat(shifts[rows], counts))
+        surplus = np.add.reduceat(trial, starts)
+        slope = np.add.reduceat(terms.slope * terms.free(trial), starts)
+        off = np.abs(surplus) > _BALANCED * variables.room[rows]
+        moved = shifts[rows] + np.divide(surplus, slope, out=0 * slope, where=off & (slope > 0))
+        shifts[rows] = np.clip(moved, sell[rows], buy[rows])
+        if not off.all():
+            kept = np.flatnonzero(np.repeat(off, counts))
+            terms, places, rows, counts = terms.take(kept), places[kept], rows[off], counts[off]
+    if rows.size:
+        x[places], shifts[rows] = _search(terms, counts)
+    return Response(x, shifts)
+
+
+def best_prices(variables: Variables, price: Vector) -> tuple[Vector, Vector]:
+    """In each row, the most that a first unit of weight earns, and the least that one forgoes."""
+    earned = np.where(variables.upper > 0, price - variables.linear, -np.inf)
+    forgone = np.where(variables.lower < 0, price + variables.linear, np.inf)
+    starts = variables.starts
+    return np.maximum.reduceat(earned, starts), np.minimum.reduceat(forgone, starts)
+
+
+def slopes(variables: Variables, quadratic: Vector, x: Vector) -> Vector:
+    """The derivative of each entry of the minimiser by its own shifted price."""
+    moving = (x != 0) | (variables.linear == 0)
+    return (moving & (x > variables.lower) & (x < variables.upper)) * (0.5 / quadratic)
+
+
+def curvature(tails: Indices | None, slope: Vector, prices: Vector) -> Vector:
+    """Pᵀ(∂x/∂price)P for the columns P of `prices`. `tails` names the rows, if balanced."""
+    if tails is not None and tails.size:
+        starts = np.flatnonzero(np.diff(tails, prepend=-1))
+        counts = np.diff(starts, append=tails.size)
+        # Taking away the first of a row leaves an exact zero where it has no other.
+        prices = prices - np.repeat(prices[starts], counts, axis=0)
+        means = np.add.reduceat(slope[:, None] * prices, starts)
+        means /= np.add.reduceat(slope, starts)[:, None]
+        prices -= np.repeat(means, counts, axis=0)
+    scaled = np.sqrt(slope)[:, None] * prices
+    return scaled.T @ scaled
+
+
+@dataclass(frozen=True, eq=False)
+class _Terms:
+    price: Vector
+    slope: Vector
+    linear: Vector
+    lower: Vector
+    upper: Vector
+
+    def take(self, places: Indices) -> "_Terms":
+        if places.size == self.price.size:
+            return self
+        return _Terms(*(array[places] for array in vars(self).values()))
+
+    def at(self, shift: Vector | float) -> Vector:
+        x = self.price - shift
+        x -= np.minimum(np.maximum(x, -self.linear), self.linear)
+        x *= self.slope
+        return np.minimum(np.maximum(x, self.lower, out=x), self.upper, out=x)
+
+    def free(self, x: Vector) -> Vector:
+        return (x != 0) & (x > self.lower) & (x < self.upper)
+
+
+def _search(terms: _Terms, counts: Indices) -> tuple[Vector, Vector]:
+    """Bisect each row's sorted kinks, and interpolate between the two that hold its root.
+
+    Interpolating x, and not only the shift, balances a row however coarse its prices are.
+    """
+    rising, falling = terms.price - terms.linear, terms.price + terms.linear
+    full, empty = rising - terms.upper / terms.slope, falling - terms.lower / terms.slope
+    kinks = np.column_stack((full, rising, falling, empty)).ravel()
+    rows, starts = np.repeat(np.arange(counts.size), counts), np.cumsum(counts) - counts
+    kinks = kinks[np.lexsort((kinks, np.repeat(rows, 4)))]
+    low, high = 4 * starts, 4 * (starts + counts) - 1
+    for _ in range(int(4 * counts.max() - 2).bit_length()):
+        middle = (low + high) // 2
+        over = np.add.reduceat(terms.at(kinks[middle][rows]), starts) > 0
+        low, high = np.where(over, middle, low), np.where(over, high, np.maximum(middle, low + 1))
+    more, less = terms.at(kinks[low][rows]), terms.at(kinks[high][rows])
+    surplus, deficit = np.add.reduceat(more, starts), np.add.reduceat(less, starts)
+    share = np.divide(surplus, surplus - deficit, out=0 * surplus, where=surplus > deficit)
+    x = np.minimum(np.maximum(more + share[rows] * (less - more), less), more)
+    return x, kinks[low] + share * (kinks[high] - kinks[low])

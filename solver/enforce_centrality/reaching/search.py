@@ -1,0 +1,179 @@
+"""From a task to a certified answer: choose whom to pass, descend, reconsider, and judge."""
+
+from functools import cached_property, partial
+from time import perf_counter
+
+import numpy as np
+
+from ..arrays import Indices, Mask, Vector
+from ..certificate import Certificate
+from ..errors import NotConverged
+from .descent import Descent
+from .infeasibility import Proof, Prover, refusal, remedies
+from .judge import Answer, certify
+from .ranks import avoiding, choose, preferred_places
+from .response import respond
+from .rivals import reconsidered, thrifty
+from .settings import COMPARED_AT, RESTARTS
+from .task import Task
+
+# Changes below this share of a weight are rounding, as is this distance from a limit.
+_DUST = 1e-13
+
+
+class _Refuted(Exception):
+    """Ends a descent whose rows are proved not to hold together."""
+
+    def __init__(self, proof: Proof) -> None:
+        self.proof = proof
+
+
+class Search:
+    """`steps` and `judging`, the certificate's seconds, count the work so far."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.steps, self.judging = task, 0, 0.0
+        self._proofs: list[Proof] = []
+        self._stuck: Indices | None = None
+        self._closest = np.inf, np.inf
+
+    def run(self) -> tuple[Answer, Certificate, Vector]:
+        """The answer, its certificate, and the adjoint of its multipliers."""
+        task = self.task
+        if task.constraints.shortfall(task.today).max() <= task.request.tol:
+            delta = task.variables.delta(np.zeros(task.variables.size), task.today.size)
+            answer = Answer(delta, np.zeros(0, dtype=int), np.zeros(0))
+            return answer, certify(task, answer), np.zeros(task.today.size)
+        places = preferred_places(task)
+        choosing = any(task.constraints.spare)
+        for attempt in range(1 + RESTARTS * (task.effort >= 1)):
+            suspects: list[Indices] = []
+            for _ in range(task.rounds // (1 + 3 * attempt) if choosing else 1):
+                if (enforced := self._choice(places, suspects)) is None:
+                    break
+                descent = Descent(task, enforced, self._start(attempt))
+                try:
+                    if found := self._finish(descent):
+                        return found
+                except _Refuted as refuted:
+                    self._proofs.append(refuted.proof)
+                    if not self._optional(refuted.proof.rows).size:
+                        raise refusal(task, [refuted.proof]) from None
+                    continue
+                self._stuck = descent.tracked.rows[descent.tracked.multipliers != 0]
+                suspects.append(self._optional(self._dearest(descent)))
+            if self._stuck is None:
+                break
+        self._choice(places, [])
+        raise self._failure(choosing)
+
+    def _choice(self, places: Indices, suspects: list[Indices]) -> Mask | None:
+        """A choice that avoids what has failed. With none left, proofs alone refuse the goals."""
+        constraints = self.task.constraints
+        conflicts = [self._optional(proof.rows) for proof in self._proofs] + suspects
+        if not all(rows.size for rows in conflicts):
+            return None
+        exempt = avoiding(constraints, places, conflicts) if conflicts else np.zeros(0, dtype=int)
+        if exempt is None and not suspects:
+            raise refusal(self.task, self._proofs)
+        return None if exempt is None else choose(constraints, places, exempt)
+
+    def _optional(self, rows: Indices) -> Indices:
+        constraints = self.task.constraints
+        return rows[np.array(constraints.spare)[constraints.goal[rows]] > 0]
+
+    def _dearest(self, descent: Descent) -> Indices:
+        rows = descent.tracked.rows
+        scale = self.task.constraints.slack(descent.point.scores, rows)[1]
+        worth = np.abs(descent.tracked.multipliers) * scale
+        return rows[worth > 1e-4 * worth.max(initial=0)]
+
+    def _start(self, attempt: int) -> Vector | None:
+        """No change at first, and then seeded ones, under which every permitted link has weight."""
+        if attempt == 0:
+            return None
+        variables, matrix = self.task.variables, self.task.request.network.matrix
+        usual = np.median(matrix.data) if matrix.nnz else 1.0
+        sizes = np.where(variables.weights > 0, variables.weights, usual)
+        if variables.balanced:
+            sizes = np.minimum(sizes, variables.spread(variables.room))
+        draws = np.random.default_rng(attempt).uniform(-1, 1, variables.size)
+        wanted = sizes * np.where(variables.weights > 0, 0.9 * draws, 0.5 * np.abs(draws))
+        pull = wanted + np.sign(wanted) * variables.linear
+        return respond(variables, np.full(variables.size, 0.5), pull).x
+
+    def _finish(self, descent: Descent) -> tuple[Answer, Certificate, Vector] | None:
+        tol = self.task.request.tol
+        if any(self.task.constraints.spare):
+            if not self._settle(descent, COMPARED_AT, prove=True):
+                return None
+            settle = partial(self._settle, tol=COMPARED_AT)
+            descent = reconsidered(thrifty(descent, settle) or descent, settle)
+        for share in (0.3, 0.01):
+            settled = thrifty(descent, partial(self._settle, tol=share * tol, prove=True))
+            if settled is None:
+                break
+            descent, start = settled, perf_counter()
+            answer, adjoint = (
+                _answer(descent),
+                descent.tracked.adjoints @ descent.tracked.multipliers,
+            )
+            certificate = certify(self.task, answer, adjoint)
+            self.judging += perf_counter() - start
+            if certificate.holds(tol):
+                return answer, certificate, adjoint
+            self._closest = min(self._closest, (certificate.error, certificate.gap), key=max)
+        return None
+
+    def _settle(self, descent: Descent, tol: float, prove: bool = False) -> bool:
+        before = descent.steps
+        try:
+            settled = descent.run(tol, self._refute if prove else None)
+        finally:
+            self.steps += descent.steps - before
+        if not settled and prove:
+            self._closest = min(self._closest, (descent.violation, descent.gap), key=max)
+            self._refute(descent)
+        return settled
+
+    @cached_property
+    def _prover(self) -> Prover:
+        return Prover(self.task)
+
+    def _refute(self, descent: Descent) -> None:
+        tracked = descent.tracked
+        if proof := self._prover.prove(tracked.rows, descent.point.scores, tracked.multipliers):
+            raise _Refuted(proof)
+
+    def _failure(self, choosing: bool) -> NotConverged:
+        task, (error, gap) = self.task, self._closest
+        if error <= 1e-4:
+            enough = 10.0 ** np.ceil(np.log10(max(error, gap)))
+            advice = f"ask for tol = {enough:g}; " * bool(enough <= 1e-2)
+            return NotConverged(
+                f"no answer passed the certificate at tol = {task.request.tol:g}: the best had "
+                f"error {error:.1e} and gap {gap:.1e}. What may help: {advice}raise beta; "
+                "ask for less"
+            )
+        rows = self._proofs[0].rows if self._stuck is None or not self._stuck.size else self._stuck
+        near = f" The nearest answer missed a goal by {100 * error:.3g}%." * bool(error < np.inf)
+        cause = (
+            "no choice of whom to pass that was tried meets the goals. That proves nothing, since "
+            "another choice may."
+            if choosing
+            else "no change was found that meets the goals, and no proof that none does."
+        )
+        return NotConverged(f"{cause}{near} {remedies(task, rows)}")
+
+
+def _answer(descent: Descent) -> Answer:
+    """The descent's point, with what is only rounding cleared away."""
+    working, x, tracked = descent.working, descent.x, descent.tracked
+    dust = _DUST * np.minimum(np.abs(x).max(initial=0), working.weights)
+    if working.balanced and working.size:
+        largest = working.spread(np.maximum.reduceat(np.abs(x), working.starts))
+        dust = np.where(working.weights > 0, dust, _DUST * largest)
+    x = np.where(np.abs(x) <= dust, 0, np.where(x - working.lower <= dust, working.lower, x))
+    priced = tracked.multipliers != 0
+    delta = working.delta(x, descent.task.today.size)
+    return Answer(delta, tracked.rows[priced], tracked.multipliers[priced])

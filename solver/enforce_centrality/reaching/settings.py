@@ -1,0 +1,49 @@
+"""The tuning values of the goals solver, each with its reason. None of them loosens the judge."""
+
+# Linear systems
+# Up to this many nodes a factorisation costs less than the Krylov steps that it replaces.
+DIRECT_NODES = 300
+# Above this many nodes a factorisation may fill all memory, so it is no longer the last resort.
+FALLBACK_NODES = 100_000
+# BiCGSTAB restarts from the true residual after so many steps, as long as each round halves it.
+KRYLOV_STEPS = 300
+# Rounding keeps a hub's residual above the first of these; a stall is accepted below the second.
+FINEST, STALL_ACCEPTED = 2e-14, 1e-12
+# A single goal's adjoint only shapes Newton's step, since their weighted sum is solved in full.
+ROUGH = 1e-4
+
+# Working sets
+# Pricing a subset pays only beyond this many variables.
+SCREENED_FROM = 3_000
+# The set of variables starts with this many groups, and at most triples in a round.
+FIRST_GROUPS = 500
+# Variables that would move at prices this much higher join too, which saves later rounds.
+PRICE_MARGIN = 1.3
+# Violated constraints join this many at a time, or as many as already bind.
+NEW_CONSTRAINTS = 4
+
+# Steps
+# The penalty lets the multipliers grow by about this factor in a step.
+GROWTH = 100.0
+# The least proximal weight. It keeps Δ resolvable in rows of tiny weights, whose prices are huge.
+LEAST_DAMPING = 1e-6
+# A step is kept if the linearisation's error takes at most this share of the promised descent.
+ERROR_ALLOWED = 0.8
+# Earlier steps that extrapolation draws on.
+MEMORY = 6
+# The most steps in one descent, of Newton on its dual, and of a line search there.
+STEPS, NEWTON_STEPS, LINE_STEPS = 600, 50, 60
+# Steps that raise the multipliers and not the scores, before a proof of infeasibility is sought,
+# and before the descent gives up. Weights that span 10¹⁶ need some twenty such steps.
+STALLS_FOR_PROOF, STALLS = (2, 6, 14), 30
+
+# Choices of whom to pass
+# Choices are compared at this gap, and only the winner is finished.
+COMPARED_AT = 1e-5
+# The rivals nearest in score that are tried in place of a binding one, and how many of those.
+RIVALS_TRIED, RIVALS_RELEASED = 24, 3
+# The searches among choices, for proofs and from other starts take `EFFORT / entries` rounds,
+# within these limits: small networks are searched through, and large ones answer soon.
+EFFORT, FEWEST_ROUNDS, MOST_ROUNDS = 2e5, 12, 200
+# Seeded random starts, for where a descent ends at a point that it cannot leave.
+RESTARTS = 4
