@@ -11,6 +11,7 @@ from ..enforce import enforce_katz, enforce_pagerank
 from ..errors import InfeasibleTarget
 from ..files.columns import Picked, cells, write_columns
 from ..files.guard import guard
+from ..reach import reach_katz, reach_pagerank
 from ..result import Result
 from ..stored import verifying
 from ..stored.folder import check_free
@@ -78,8 +79,6 @@ def solve(args: Namespace) -> None:
 
 def reach(args: Namespace) -> None:
     """Find a change that meets the goals, store it, and sum it up."""
-    from ..reach import reach_katz, reach_pagerank
-
     wanted.check_any(args)
     check_free(args.out, args.force)
     with progress():

@@ -30,21 +30,17 @@ def print_goals(result: Result) -> None:
 def print_counts(result: Result) -> None:
     """How many weights changed."""
     raised, lowered = result._contents.counts.values()
-    print(f"changed {count(raised + lowered, 'weight')}: {raised:,} up, {lowered:,} down")
+    is_paired = result.goals and result._request.rules.symmetric and result.delta.nnz
+    both = ", counting both directions" if is_paired else ""
+    print(f"changed {count(raised + lowered, 'weight')}: {raised:,} up, {lowered:,} down{both}")
 
 
 def print_edits(result: Result) -> None:
     """The largest edits, in the user's labels."""
-    shown, labels = Highlights(result._contents), result._contents.labels
+    shown = Highlights(result._contents)
     edits = shown.edits(_EDITS_SHOWN, by_size=True)
     _print_rows(
-        [
-            (
-                f"{labels[e.source]} {shown.arrow} {labels[e.target]}",
-                f"weight {shift(e.before, e.after)}",
-            )
-            for e in edits
-        ]
+        [(shown.edge(e.source, e.target), f"weight {shift(e.before, e.after)}") for e in edits]
     )
     if more := shown.edit_count - len(edits):
         print(f"  and {count(more, 'smaller edit')}, in changes.csv")

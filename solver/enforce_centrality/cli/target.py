@@ -79,7 +79,7 @@ def combine(
     # A top share keeps the sum of the scores, so the other nodes' targets are today's scores.
     if named.size > _MOST_GOALS and len(wishes) == 1 and not _names_nodes(args):
         return target
-    return dict(zip(map(network.label, named), target[named].tolist(), strict=True))
+    return dict(zip(map(network.label, named.tolist()), target[named].tolist(), strict=True))
 
 
 def as_reach(args: Namespace, network: Network, wishes: list[Wish], out: Path) -> str:

@@ -1,5 +1,6 @@
 """A result as arrays and columns, from which its files, frames and summaries are made."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from ..request import Request
 from ..targets import ranking
 
 FIGURES = ("alpha", "r_hat", "objective", "error", "gap", "gap_floor")
+_NOT_UTF_8 = re.compile("[\ud800-\udfff]")
 
 Columns = dict[str, Vector | Indices]
 
@@ -40,7 +42,8 @@ class Contents:
         network = self.request.network
         labels = range(network.size) if network.labels is None else network.labels
         for spell in (str, repr):
-            if len(set(texts := list(map(spell, labels)))) == network.size:
+            texts = list(map(spell, labels))
+            if len(set(texts)) == network.size and not _NOT_UTF_8.search("".join(texts)):
                 return texts
         return [f"{text} #{node}" for node, text in enumerate(texts)]
 

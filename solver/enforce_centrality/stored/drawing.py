@@ -8,13 +8,17 @@ from scipy.sparse.csgraph import shortest_path
 from ..arrays import Vector
 from .highlights import Highlights
 from .neighbourhood import Link, neighbourhood
-from .wording import short_names
+from .wording import shortened
 
 # Width, height and the longest name, for each canvas.
 _CANVASES = {"wide": (800, 520, 26), "narrow": (360, 560, 16)}
 _FULL_AT_NODES = 20
 _MARGIN = 34
-_LETTER = np.array([6.8, 14])
+_LETTER = np.array([7, 14])
+_BOLD = 1.15
+_SIDES = np.array([(0, 1), (0, -1), (-1, 0), (1, 0)])
+# An edge that is not edited is this much longer, so that edits which belong together lie together.
+_PLAIN_LENGTH = 1.4
 _BEND = 0.12
 _SPREAD_ROUNDS = 60
 
@@ -48,7 +52,7 @@ class Drawing(NamedTuple):
 
 
 def draw(shown: Highlights) -> Drawing | None:
-    """The neighbourhood of the edits, or None for a large network with nothing to point at."""
+    """The neighbourhood of the edits, or None for a large network with no edits."""
     nodes, links = neighbourhood(shown)
     if not nodes:
         return None
@@ -64,8 +68,8 @@ def _layout(size: int, links: list[Link]) -> Vector:
         return np.column_stack((np.arange(size, dtype=float), np.zeros(size)))
     joined = np.zeros((size, size))
     for link in links:
-        joined[link.source, link.target] = 1
-    steps = shortest_path(joined, directed=False, unweighted=True)
+        joined[link.source, link.target] = 1 if link.delta else _PLAIN_LENGTH
+    steps = shortest_path(joined, directed=False)
     # Separate parts lie just beyond the farthest joined nodes.
     steps = np.minimum(steps, steps[np.isfinite(steps)].max() + 1)
     distances = {i: dict(enumerate(row)) for i, row in enumerate(steps)}
@@ -90,12 +94,8 @@ def _canvas(
     dots = [Dot(*dot) for dot in zip(nodes, *points.T, radii, roles, strict=True)]
     bend = 0 if shown.request.rules.symmetric else _BEND
     paths = [(link, _path(link, points, radii, bend)) for link in links]
-    names = short_names([shown.contents.labels[node] for node in nodes], name_length)
-    edited = {end for link in links if link.delta for end in link[:2]}
-    order = sorted(range(len(nodes)), key=lambda at: (roles[at] != "named", at not in edited))
-    placed = _place_names(names, order, points, radii, size)
-    labels = [(names[at], x, y, roles[at]) for at, (x, y) in placed.items()]
-    return Canvas(kind, (width, height), dots, paths, labels)
+    names = [shortened(shown.name(node), name_length) for node in nodes]
+    return Canvas(kind, (width, height), dots, paths, _place_names(names, dots, links, size))
 
 
 def _spread(layout: Vector, size: Vector) -> Vector:
@@ -127,17 +127,22 @@ def _path(link: Link, points: Vector, radii: Vector, bend: float) -> str:
 
 
 def _place_names(
-    names: list[str], order: list[int], points: Vector, radii: Vector, size: Vector
-) -> dict[int, Vector]:
-    """The centre of each name that fits beside its node and covers no other name or node."""
-    centres, halves = list(points), list(np.column_stack((radii, radii)))
-    placed = {}
-    for at in order:
-        half = _LETTER * (len(names[at]), 1) / 2
-        for side in ((0, 1), (0, -1), (-1, 0), (1, 0)):
-            centre = np.clip(points[at] + side * (half + radii[at] + 2), half, size - half)
+    names: list[str], dots: list[Dot], links: list[Link], size: Vector
+) -> list[tuple[str, float, float, str]]:
+    """Each name that fits beside its node, away from the edits, and covers no name or node."""
+    points = np.array([(dot.x, dot.y) for dot in dots])
+    centres, halves = list(points), [np.full(2, dot.radius) for dot in dots]
+    edits = [link[:2] for link in links if link.delta and link.source != link.target]
+    placed = []
+    for at in sorted(range(len(dots)), key=lambda at: dots[at].role != "named"):
+        dot, name = dots[at], names[at]
+        half = _LETTER * (len(name) * (_BOLD if dot.role == "named" else 1), 1) / 2
+        leaving = points[[i + j - at for i, j in edits if at in (i, j)]] - points[at]
+        closeness = _SIDES @ leaving.T / np.maximum(np.linalg.norm(leaving, axis=1), 1e-9)
+        for side in _SIDES[np.argsort((closeness > 0.7).sum(axis=1), kind="stable")]:
+            centre = np.clip(points[at] + side * (half + dot.radius + 2), half, size - half)
             if (np.abs(np.array(centres) - centre) >= np.array(halves) + half).any(axis=1).all():
-                placed[at] = centre
+                placed.append((name, centre[0], centre[1], dot.role))
                 centres.append(centre)
                 halves.append(half)
                 break

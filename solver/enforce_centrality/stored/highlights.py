@@ -44,23 +44,32 @@ class GoalRow(NamedTuple):
 
 
 class Highlights:
-    """The few rows of a result that matter most."""
+    """The few rows of a result that matter most. Names leave out `prefix`."""
 
-    def __init__(self, contents: Contents) -> None:
-        self.contents = contents
+    def __init__(self, contents: Contents, prefix: str = "") -> None:
+        self.contents, self.prefix = contents, prefix
         self.request = contents.request
         self.measure = "Katz scores" if self.request.measure == "katz" else "PageRank"
-        self.arrow = "↔" if self.request.rules.symmetric else "→"
 
     @cached_property
     def named(self) -> list[int]:
         """The nodes that goals name one by one, or that a cap pushes down."""
+        before = self.contents.before
         sides = (side for goal in self.request.goals for side in (goal.nodes, goal.others))
         nodes = [side[0] for side in sides if len(side) == 1]
         for goal in self.request.goals:
-            if goal.kind == "cap":
-                nodes += np.flatnonzero(self.contents.before > goal.score).tolist()
+            if goal.kind == "cap" and goal.score:
+                nodes += _largest(before, int((before > goal.score).sum()))
         return list(dict.fromkeys(nodes))
+
+    def name(self, node: int) -> str:
+        """A node's label, as it is shown."""
+        return self.contents.labels[node].removeprefix(self.prefix)
+
+    def edge(self, source: int, target: int) -> str:
+        """An edge, as it is shown."""
+        arrow = "↔" if self.request.rules.symmetric else "→"
+        return f"{self.name(source)} {arrow} {self.name(target)}"
 
     def goals(self) -> list[GoalRow]:
         """Each goal, in the order asked."""
@@ -72,13 +81,12 @@ class Highlights:
         contents, effects = self.contents, self._effects
         ends = major_indices(effects), effects.indices
         keys = np.abs(contents.delta[ends]) if by_size and effects.nnz else effects.data
+        matrices = self.request.network.matrix, contents.matrix, contents.delta
         edits = []
         for entry in _largest(keys, limit):
             pair = int(ends[0][entry]), int(ends[1][entry])
-            weights = (
-                m[pair] for m in (self.request.network.matrix, contents.matrix, contents.delta)
-            )
-            edits.append(Edit(*pair, *map(float, weights), float(effects.data[entry])))  # type: ignore[call-arg]
+            before, after, delta = (float(matrix[pair]) for matrix in matrices)
+            edits.append(Edit(*pair, before, after, delta, float(effects.data[entry])))
         return edits
 
     @property
@@ -110,7 +118,7 @@ class Highlights:
         """A node before and after."""
         before, after = (float(s[node]) for s in (self.contents.before, self.contents.after))
         ranks = (int(ranks[node]) for ranks in self._ranks)
-        return Standing(self.contents.labels[node], before, after, *ranks)
+        return Standing(self.name(node), before, after, *ranks)
 
     def _standings(self, goal: Placed) -> list[Standing]:
         before, after = self.contents.before, self.contents.after
@@ -127,7 +135,12 @@ class Highlights:
 
     @cached_property
     def _ranks(self) -> tuple[Indices, Indices]:
-        return _shared_ranks(self.contents.before), _shared_ranks(self.contents.after)
+        before, after = _shared_ranks(self.contents.before), _shared_ranks(self.contents.after)
+        # A goal on a rank decides which way its node's ties count.
+        for goal, outcome in zip(self.request.goals, self.contents.outcomes, strict=True):
+            if goal.k is not None:
+                before[goal.nodes], after[goal.nodes] = outcome.rank_before, outcome.rank_after
+        return before, after
 
     @property
     def _aimed(self) -> Indices:
@@ -172,6 +185,6 @@ def _shared_ranks(scores: Vector) -> Indices:
 
 def _largest(keys: Vector, limit: int) -> list[int]:
     """The positions of the largest keys, in order; the earlier of equal ones comes first."""
-    least = np.partition(keys, -limit)[-limit] if keys.size > limit else -np.inf
+    least = np.partition(keys, -limit)[-limit] if keys.size > limit > 0 else -np.inf
     chosen = np.flatnonzero(keys >= least)
     return chosen[np.argsort(-keys[chosen], kind="stable")[:limit]].tolist()

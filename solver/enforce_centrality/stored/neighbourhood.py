@@ -10,8 +10,8 @@ from .highlights import Highlights
 
 _WHOLE_UP_TO = 40
 _NAMED_NODES = 8
-_EDITED_NODES = 24
-_ALL_NODES = 34
+_EDITED_NODES = 26
+_NEAR_NODES = 6
 _EDITS = 60
 _WHOLE_EDITS = 400
 _PLAIN_EDGES_A_NODE = 2
@@ -33,6 +33,8 @@ def neighbourhood(shown: Highlights) -> tuple[list[int], list[Link]]:
     matrix = shown.request.network.matrix
     is_whole = matrix.shape[0] <= _WHOLE_UP_TO
     edits = shown.edits(_WHOLE_EDITS if is_whole else _EDITS)
+    if not (edits or is_whole):
+        return [], []
     nodes = list(range(matrix.shape[0])) if is_whole else shown.named[:_NAMED_NODES]
     for edit in edits:
         new = [node for node in {edit.source, edit.target} if node not in nodes]
@@ -47,7 +49,7 @@ def neighbourhood(shown: Highlights) -> tuple[list[int], list[Link]]:
         if edit.source in places and edit.target in places
     ]
     plain = _unchanged(matrix, shown.contents.delta, nodes)
-    if not shown.request.network.directed and shown.request.rules.symmetric:
+    if shown.request.rules.symmetric:
         plain = [link for link in plain if link.source <= link.target]
     # The heaviest few of each node show how the parts hang together; all would hide the edits.
     return nodes, _heaviest(plain, len(nodes) if is_whole else _PLAIN_EDGES_A_NODE) + edited[::-1]
@@ -60,14 +62,12 @@ def _near(shown: Highlights, nodes: list[int]) -> list[int]:
     chosen[nodes] = True
     entering = np.flatnonzero(chosen[matrix.indices])
     sources = np.searchsorted(matrix.indptr, entering, side="right") - 1
-    others = np.concatenate((sources, matrix[nodes].indices)) if nodes else sources
+    others = np.concatenate((sources, matrix[nodes].indices))
     others, touches = np.unique(others[~chosen[others]], return_counts=True)
-    return others[np.lexsort((-scores[others], -touches))][: _ALL_NODES - len(nodes)].tolist()
+    return others[np.lexsort((-scores[others], -touches))][:_NEAR_NODES].tolist()
 
 
 def _unchanged(matrix: csr_array, delta: csr_array, nodes: list[int]) -> list[Link]:
-    if not nodes:
-        return []
     part, changed = matrix[nodes][:, nodes], delta[nodes][:, nodes].toarray()
     entries = zip(major_indices(part).tolist(), part.indices.tolist(), part.data, strict=True)
     return [Link(i, j, weight, weight) for i, j, weight in entries if not changed[i, j]]

@@ -5,12 +5,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from .contents import Contents
 from .drawing import draw
 from .highlights import Highlights
-from .wording import count, figure, move, shift
+from .wording import count, figure, move, shared_address, shift
 
 
 def render(contents: Contents) -> str:
     """The whole page."""
-    shown = Highlights(contents)
+    shown = Highlights(contents, shared_address(contents.labels))
     return _fill("page.html.jinja", shown, drawing=draw(shown))
 
 

@@ -93,11 +93,16 @@ def request_from(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Reques
     if "editable" in arrays:
         pattern = matrix("editable", np.ones(arrays["editable"].shape[1]))
     cost = matrix("cost_pairs", arrays["costs"]) if summary["cost"] == "given" else summary["cost"]
-    bounds = summary["bounds"] and [inf if bound is None else bound for bound in summary["bounds"]]
-    if {"katz": False, "pagerank": True}[summary["measure"]]:
+    bounds = None
+    if summary["bounds"] is not None:
+        low, high = summary["bounds"]
+        bounds = low, inf if high is None else high
+    if summary["measure"] == "pagerank":
         own = {"teleport": arrays["teleport"], "loops": summary["loops"]}
-    else:
+    elif summary["measure"] == "katz":
         own = {"direction": summary["direction"]}
+    else:
+        raise ValueError(f"there is no measure {summary['measure']!r}")
     return Request(
         network,
         summary["measure"],

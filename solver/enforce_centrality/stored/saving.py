@@ -3,6 +3,7 @@
 import json
 import logging
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,8 @@ def save(contents: Contents, out: Path, force: bool) -> None:
         write_network(folder, contents.request.network, contents.matrix, contents.labels)
         _progress.info("writing the changes and the scores")
         _write_tables(folder, contents)
-        np.savez(folder / PROOF, **arrays_of(contents))  # type: ignore[arg-type]
+        arrays: dict[str, Any] = arrays_of(contents)
+        np.savez(folder / PROOF, **arrays)
         _progress.info("drawing the report")
         (folder / REPORT).write_text(render(contents), encoding="utf-8")
         _progress.info("taking checksums")

@@ -13,6 +13,7 @@ from ..arrays import sample
 from ..certificate import Certificate, certify
 from ..errors import NotConverged
 from ..models import katz_model, pagerank_model
+from ..reaching.judge import recheck
 from ..reaching.placed import Outcome
 from ..result import Info, Result
 from .contents import FIGURES, Contents
@@ -57,6 +58,8 @@ def verify(folder: str | PathLike[str]) -> Result:
 
 def _judge(contents: Contents) -> tuple[Certificate, tuple[Outcome, ...]]:
     request, rules = contents.request, contents.request.rules
+    if request.goals:
+        return recheck(request, contents.delta, contents.multipliers, contents.proof)
     options: dict[str, Any] = {"alpha": request.alpha, "beta": request.beta}
     options |= {"pattern": rules.pattern, "symmetric": rules.symmetric}
     options |= {"cost": rules.cost, "bounds": rules.bounds}
@@ -113,8 +116,10 @@ def _check_summary(
         is_near = abs(summary[name] - expected[name]) <= max(1e-8, verdict.gap_floor)
         require(is_near, path, f"has the wrong {name}")
     for stored, found in zip(contents.outcomes, outcomes, strict=True):
+        # The lead of one node over another is a small difference of scores.
+        noise = _ITERATED * found.score_after
         is_same = all(
-            _close(old, new, _ITERATED) if isinstance(new, float) else old == new
+            abs(old - new) <= noise + _ITERATED * abs(new) if isinstance(new, float) else old == new
             for old, new in zip(astuple(stored), astuple(found), strict=True)
         )
         require(is_same, path, f"has the wrong outcome for the goal that {found.goal}")

@@ -1,5 +1,6 @@
 """Numbers and labels as people read them."""
 
+import re
 from collections.abc import Sequence
 from itertools import takewhile
 
@@ -30,11 +31,16 @@ def move(before: int | None, after: int | None) -> str:
     return "" if before is None else f"{before:,} → {after:,}"
 
 
-def short_names(labels: Sequence[str], length: int) -> list[str]:
-    """Long labels lose the start that they share, as URLs do, and then their middle."""
-    paths = [label.split("/")[:-1] for label in labels if len(label) > length]
-    common = takewhile(lambda parts: len(set(parts)) == 1, zip(*paths, strict=False))
-    shared = "/".join(parts[0] for parts in common)
-    names = [x.removeprefix(shared) if x.startswith(f"{shared}/") else x for x in labels]
+def shared_address(labels: Sequence[str]) -> str:
+    """The start of a URL that all labels share, up to a slash; or nothing."""
+    pairs = zip(min(labels).split("/")[:-1], max(labels).split("/")[:-1], strict=False)
+    parts = [first for first, _ in takewhile(lambda pair: pair[0] == pair[1], pairs)]
+    return "/".join(parts) if len(parts) > 2 and not parts[1] else ""
+
+
+def shortened(label: str, length: int) -> str:
+    """A long label loses a URL's scheme, and then its middle."""
+    if len(label) > length:
+        label = re.sub(r"^https?://(www\.)?", "", label)
     head = (length - 1) // 3
-    return [f"{x[:head]}…{x[head + 1 - length :]}" if len(x) > length else x for x in names]
+    return f"{label[:head]}…{label[head + 1 - length :]}" if len(label) > length else label
