@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 from scipy.sparse import csc_array, hstack
 
 from enforce_centrality.arrays import Vector
-from enforce_centrality.enforce import solve_model
 from enforce_centrality.errors import InputError, NotConverged
 from enforce_centrality.models import pagerank_model
 from enforce_centrality.result import Result
 from enforce_centrality.scores import pagerank
+from enforce_centrality.solving import solve_model
 
 from ..launch.job import run
 from ..storage.store import load_matrix, save_record

@@ -1,17 +1,17 @@
 """The public entry points: model, solve, certify."""
 
-import math
+import logging
 from collections.abc import Hashable
 from time import perf_counter
 
-from .certificate import Certificate, certify
-from .errors import InputError, NotConverged
+from .errors import InfeasibleTarget, InputError
 from .models import Model, katz_model, pagerank_model
 from .models.base import check_tol
 from .network import NetworkLike, NodeValues, as_network
+from .partial import blamed, named_scores, note_on
 from .result import Result
 from .rules import CostLike, PatternLike
-from .search import Search
+from .solving import solve_model
 
 
 def enforce_katz(
@@ -65,7 +65,8 @@ def enforce_katz(
         cost=cost,
         bounds=bounds,
     )
-    return solve_model(model, "exact" if method == "auto" and not symmetric else method, tol, start)
+    method = "exact" if method == "auto" and not symmetric else method
+    return _solve(model, target, method, tol, start)
 
 
 def enforce_pagerank(
@@ -119,7 +120,7 @@ def enforce_pagerank(
         cost=cost,
         bounds=bounds,
     )
-    result = solve_model(model, method, tol, start)
+    result = _solve(model, target, method, tol, start)
     result.info["loops"] = model.loops
     return result
 
@@ -130,55 +131,14 @@ def _check_options(method: str, methods: tuple[str, ...], tol: float) -> None:
     check_tol(tol)
 
 
-def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
-    """The first candidate that the certificate accepts. Its timings count from `start`."""
-    search = Search(model, method, tol)
-    judging, rejected = 0.0, []
-    for delta, multipliers in search.candidates():
-        solved = perf_counter()
-        verdict = certify(model, delta, multipliers, tol)
-        if verdict.holds(tol):
-            break
-        rejected = [min([*rejected, verdict], key=Certificate.passing_tol)]
-        judging += perf_counter() - solved
-    else:
-        raise _not_converged(model, min(rejected, key=Certificate.passing_tol, default=None), tol)
-    timings = {
-        "solve_seconds": solved - start - judging,
-        "certificate_seconds": perf_counter() - solved + judging,
-    }
-    return Result(
-        objective=verdict.objective,
-        error=verdict.error,
-        gap=verdict.gap,
-        gap_floor=verdict.gap_floor,
-        alpha=verdict.alpha,
-        r_hat=verdict.r_hat,
-        delta=delta,
-        matrix=verdict.matrix,
-        scores=model.network.keyed(verdict.scores),
-        target=model.network.keyed(model.target),
-        multipliers=multipliers,
-        info=search.record() | timings,
-        _request=model.request(tol),
-    )
-
-
-def _not_converged(model: Model, best: Certificate | None, tol: float) -> NotConverged:
-    """How close the best answer came, and what to try."""
-    found, remedies = "the solver broke down before it had an answer to judge", []
-    if best is not None:
-        drift = f", out-degrees off by {best.drift:.1e}" if best.drift > tol else ""
-        found = f"the best had error {best.error:.1e}{drift} and gap {best.gap:.1e}"
-        if best.passing_tol() <= 1e-2:
-            enough = 10.0 ** math.ceil(math.log10(best.passing_tol()))
-            remedies.append(f"ask for tol = {enough:g}")
-    remedies.append("move the target toward today's scores, as it may be at the limit of reach")
-    if model.beta < 1:
-        remedies.append("raise beta")
-    if model.entries.symmetric:
-        remedies.append("allow a directed change")
-    return NotConverged(
-        f"no answer passed the certificate at tol = {tol:g}: {found}. "
-        f"What may help: {'; '.join(remedies)}"
-    )
+def _solve(model: Model, target: NodeValues, method: str, tol: float, start: float) -> Result:
+    """The result or the refusal, with advice where the nodes that the target left out matter."""
+    wanted = named_scores(model.network, target)
+    try:
+        result = solve_model(model, method, tol, start)
+    except InfeasibleTarget as refusal:
+        raise refusal if wanted is None else blamed(refusal, model.request(tol), wanted) from None
+    if wanted is not None and (note := note_on(result.delta, model.request(tol), wanted)):
+        result.info["note"] = note
+        logging.getLogger("enforce_centrality").warning(note)
+    return result

@@ -35,6 +35,7 @@ class Info(TypedDict, total=False):
     solve_seconds: float
     certificate_seconds: float
     loops: str
+    note: str
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """The candidate changes for a target, from the solver that the method names."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,12 +12,20 @@ from .models.katz import KatzModel
 from .qp import exact
 from .qp.infeasibility import Infeasible
 from .qp.routes import Routes
+from .result import Info
 from .scores import oriented
 
 Candidate = tuple[csr_array, Vector]
 
 # A target this close to today's scores is today's scores.
 _SCORE_ACCURACY = 1e-13
+
+
+def _is_met(model: KatzModel) -> bool:
+    rhs, slight = model.rows.rhs, _SCORE_ACCURACY / model.alpha
+    if rhs.max() > slight * model.target.max():
+        return False
+    return bool((np.abs(rhs) <= slight * model.target).all())
 
 
 class Search:
@@ -39,18 +47,20 @@ class Search:
             except Infeasible as proof:
                 raise model.refusal(proof.ray) from None
         elif isinstance(model, KatzModel):
-            rhs, slight = model.rows.rhs, _SCORE_ACCURACY / model.alpha
-            if (
-                rhs.max() <= slight * model.target.max()
-                and (abs(rhs) <= slight * model.target).all()
-            ):
+            if _is_met(model):
                 yield csr_array(model.network.matrix.shape), np.zeros(model.network.size)
             for change, multipliers in exact.solutions(model.rows):
                 yield oriented(change, model.direction), multipliers
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Info:
         """What has been done so far."""
         if self._routes is not None:
-            return dict(self._routes.record())
-        counts = {"iterations": 0, "newton_steps": 0, "cg_steps": 0, "factor_nnz": 0}
-        return {"method": "exact", "linear_solver": "none"} | counts
+            return cast(Info, dict(self._routes.record()))
+        return Info(
+            method="exact",
+            linear_solver="none",
+            iterations=0,
+            newton_steps=0,
+            cg_steps=0,
+            factor_nnz=0,
+        )

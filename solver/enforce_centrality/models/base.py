@@ -96,7 +96,7 @@ def difference(
 
     `present` is a sum of `terms` terms, and `size` is the size of the scores behind both.
     """
-    noise, change = terms + 4.0, size + present
+    noise, change = np.add(terms, 4, dtype=np.float64), size + present
     np.sqrt(noise, out=noise)
     noise *= change
     noise *= 4 * EPS

@@ -36,7 +36,7 @@ class KatzModel(Model):
     overshoot: Vector | None
 
     @cached_property
-    def problem(self) -> ElasticNet:
+    def problem(self) -> ElasticNet:  # type: ignore[override]
         """The general form, which the exact method does without."""
         rows, entries, current = self.rows, self.entries, self.entries.current
         columns = np.arange(current.nnz + 1, dtype=current.indptr.dtype)

@@ -71,7 +71,8 @@ def _peg_block(block: Block) -> _Solved:
     slope, room = (block.slope, limit) if cost is None else (block.slope / cost, limit * cost)
     if tau:
         kept = _may_move(slope, room, own, need, tau).nonzero()[0]
-        slope, room, own, columns = (values.take(kept) for values in (slope, room, own, columns))
+        slope, room = slope.take(kept), room.take(kept)
+        own, columns = own.take(kept), columns.take(kept)
         first = _firsts(own)
         if cost is not None:
             cost, limit = cost.take(kept), limit.take(kept)
