@@ -1,7 +1,7 @@
 """General QP solvers. Each gets the scaled program that PS-IPM gets, and one thread.
 
 A peer is made in two steps, so that only its own set-up and solve are timed: `PEERS[name](program,
-tol)` puts the program into the peer's format, and calling what it returns gives the answer.
+**rung)` puts the program into the peer's format, and calling what it returns gives the answer.
 """
 
 from collections.abc import Callable
@@ -44,7 +44,7 @@ def _piqp(program: QuadraticProgram, tol: float) -> Callable[[], Answer]:
     return solve
 
 
-def _clarabel(program: QuadraticProgram, tol: float) -> Callable[[], Answer]:
+def _clarabel(program: QuadraticProgram, tol: float, refine: bool = True) -> Callable[[], Answer]:
     import clarabel
 
     below, above = np.isfinite(program.lower), np.isfinite(program.upper)
@@ -55,6 +55,7 @@ def _clarabel(program: QuadraticProgram, tol: float) -> Callable[[], Answer]:
     cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(rhs.size - equalities)]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
+    settings.iterative_refinement_enable = refine
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tol
 
     def solve() -> Answer:
@@ -91,4 +92,18 @@ def _gurobi(program: QuadraticProgram, tol: float) -> Callable[[], Answer]:
     return solve
 
 
-PEERS = {"PIQP": _piqp, "Clarabel": _clarabel, "Gurobi": _gurobi}
+PEERS: dict[str, Callable[..., Callable[[], Answer]]] = {
+    "PIQP": _piqp,
+    "Clarabel": _clarabel,
+    "Gurobi": _gurobi,
+}
+
+
+def ladder(name: str) -> list[dict[str, float]]:
+    """A peer's settings, from the quickest to the most careful.
+
+    It gets the first that passes the certificate, and only that run is timed.
+    """
+    rungs = [{"tol": tol} for tol in (1e-8, 1e-10, 1e-12)]
+    # Iterative refinement is up to two fifths of Clarabel's time, and it often passes without.
+    return [rungs[0] | {"refine": False}, *rungs] if name == "Clarabel" else rungs

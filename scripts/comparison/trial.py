@@ -22,10 +22,8 @@ from enforce_centrality.qp.split import split
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes
 from ..storage.store import load_matrix, load_scores
-from .peers import PEERS, Unavailable
+from .peers import PEERS, Unavailable, ladder
 
-# A peer gets the loosest of these that passes the certificate, and only that run is timed.
-_PEER_TOLERANCES = (1e-8, 1e-10, 1e-12)
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # A solve shorter than this counts with the best of three runs.
 SHORT = 0.25
@@ -133,23 +131,24 @@ def _peer(
     build: Any = katz_model if cell["measure"] == "katz" else pagerank_model
     model = build(matrix, wanted, alpha=alpha, beta=cell["beta"])
     scaled = split(model.problem, cell.get("presolve", True))
-    for tol in _PEER_TOLERANCES:
+    for rung in ladder(name):
 
-        def measure(tol: float = tol) -> tuple[float, Any]:
-            solve = PEERS[name](scaled.program, tol)
+        def measure(rung: dict[str, float] = rung) -> tuple[float, Any]:
+            solve = PEERS[name](scaled.program, **rung)
             start = perf_counter()
             answer = solve()
             return perf_counter() - start, answer
 
         seconds, answer = _best(measure, time_limit)
         delta = model.delta(model.problem.onto_bounds(scaled.primal(answer.x)))
-        verdict = certify(model, delta, scaled.dual(answer.y))
+        verdict = certify(model, delta, scaled.dual(answer.y), cell["tol"])
         if verdict.holds(cell["tol"]):
             found = {"status": "certified"}
             break
     else:
         found = {"status": "wrong", "reason": f"fails the certificate; it reports {answer.claim}"}
-    timed = {"seconds": seconds, "iterations": answer.iterations, "peer_tol": tol}
+    timed = {"seconds": seconds, "iterations": answer.iterations}
+    timed |= {f"peer_{setting}": value for setting, value in rung.items()}
     return found | timed | _described(verdict, matrix, delta, wanted)
 
 

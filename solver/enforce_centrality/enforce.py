@@ -140,5 +140,5 @@ def _solve(model: Model, target: NodeValues, method: str, tol: float, start: flo
         raise refusal if wanted is None else blamed(refusal, model.request(tol), wanted) from None
     if wanted is not None and (note := note_on(result.delta, model.request(tol), wanted)):
         result.info["note"] = note
-        logging.getLogger("enforce_centrality").warning(note)
+        logging.getLogger("enforce_centrality").info(note)
     return result

@@ -41,8 +41,8 @@ def test_a_time_limit_and_a_crash_keep_their_rows(files):
 
 
 def test_a_peer_that_claims_success_is_still_judged(files, monkeypatch, capsys):
-    def boaster(program, tol):
-        answer = peers.PEERS["Clarabel"](program, tol)()
+    def boaster(program, **rung):
+        answer = peers.PEERS["Clarabel"](program, **rung)()
         return lambda: answer._replace(x=1.001 * answer.x, claim="solved")
 
     monkeypatch.setitem(peers.PEERS, "PIQP", boaster)

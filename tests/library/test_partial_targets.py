@@ -57,12 +57,12 @@ def test_a_wish_that_goals_cannot_grant_either_gets_no_such_advice(ask):
 
 
 def test_only_a_change_of_most_of_the_network_gets_a_note(caplog):
+    caplog.set_level("INFO", "enforce_centrality")
     grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 6))
     assert "note" not in enforce_katz(grid, {14: 1.1 * katz(grid)[14]}).info
-    assert not caplog.records
     wish = {14: 1.1 * pagerank(grid)[14]}
     result = enforce_pagerank(grid, wish, beta=0.5)
-    assert [record.message for record in caplog.records] == [result.info["note"]]
+    assert caplog.messages.count(result.info["note"]) == 1
     freed = follow(result.info["note"], network=grid)
     assert freed.scores[14] == pytest.approx(wish[14])
     assert freed.delta.nnz < result.delta.nnz / 2
