@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 from scipy.sparse import csr_array
 
-from .arrays import Vector, with_data
+from .arrays import Vector, major_indices, with_data
 from .errors import InputError
 from .kernels.threads import product
 from .network import Network, NetworkLike, NodeValues, Scores, as_network
@@ -81,13 +81,19 @@ def pagerank_scores(
     A `start` can change the time but not the answer: the walk contracts by α, so the error is at
     most the residual over 1 − α, wherever the sweeps began.
     """
-    degrees = matrix.sum(axis=1)
-    step = with_data(matrix, alpha * matrix.data / degrees.repeat(np.diff(matrix.indptr))).T.tocsr()
+    degrees, source = matrix.sum(axis=1), teleport
+    shares = alpha * matrix.data / degrees.repeat(np.diff(matrix.indptr))
+    if matrix.diagonal().any():
+        # Divide the loops out. The chance to leave is a sum, since 1 − α·loop would cancel.
+        shares *= major_indices(matrix) != matrix.indices
+        leaving = np.where(degrees > 0, (1 - alpha) + with_data(matrix, shares).sum(axis=1), 1)
+        shares, source = shares / leaving[matrix.indices], teleport / leaving
+    step = with_data(matrix, shares).T.tocsr()
     if start is None or 1 - alpha < _LEAST_CONTRACTION:
-        visits = sum_walks(step, teleport)
+        visits = sum_walks(step, source)
     else:
         start = start / (1 - alpha + alpha * start[degrees == 0].sum())
-        visits = sum_walks(step, teleport, start, _SCORE_ACCURACY * (1 - alpha))
+        visits = sum_walks(step, source, start, _SCORE_ACCURACY * (1 - alpha))
     return visits / visits.sum()
 
 

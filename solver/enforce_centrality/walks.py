@@ -31,7 +31,7 @@ def sum_walks(
     """
     loops = step.diagonal()
     if loops.any():
-        # Heavy self-loops, as the shift makes, would only slow the sweeps: divide them out.
+        # Heavy self-loops would only slow the sweeps: divide them out.
         step = csr_array(diags_array(1 / (1 - loops)) @ (step - diags_array(loops)))
         source = source / (1 - loops)
     settled = max(settled, _SETTLED)

@@ -53,3 +53,10 @@ def test_the_scenarios():
 
 def test_rounding_does_not_break_a_tie():
     assert ranking(np.array([1, 2, 2 + 4e-16, 2 + 1e-12])).tolist() == [3, 1, 2, 0]
+
+
+def test_pagerank_keeps_its_digits_under_heavy_loops():
+    alpha, out, back = 1 - 2.0**-40, 1e-12, 3e-12
+    scores = pagerank([[1 - out, out], [back, 1 - back]], alpha)
+    first = ((1 - alpha) / 2 + alpha * back) / (1 - alpha + alpha * (out + back))
+    assert scores == pytest.approx([first, 1 - first], rel=1e-13)

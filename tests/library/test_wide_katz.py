@@ -122,3 +122,12 @@ def test_a_miss_says_how_close_it_came_and_names_a_tol_that_works(tools, method)
         enforce_katz(weights, target, tol=1e-18, method=method)
     tol = float(str(miss.value).partition("ask for tol = ")[2].partition(";")[0])
     assert enforce_katz(weights, target, tol=tol, method=method).error <= tol
+
+
+@pytest.mark.parametrize("unit", [1e-60, 1e60])
+def test_the_1_norm_may_dwarf_the_squares_or_vanish_beside_them(tools, unit):
+    weights = tools.random_matrix(2)
+    target = katz(weights * np.linspace(0.5, 1.2, len(weights)), 0.05)
+    result = enforce_katz(weights * unit, target, alpha=0.05 / unit, beta=0.5)
+    limit = enforce_katz(weights, target, alpha=0.05, beta=1e-9 if unit < 1 else 1)
+    assert result.delta.toarray() / unit == pytest.approx(limit.delta.toarray(), abs=1e-9)

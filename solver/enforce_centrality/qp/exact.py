@@ -163,4 +163,6 @@ def _bisect_block(block: Block) -> _Solved:
     x = np.clip(over + back * (under - over), block.lower, block.upper)
     # An entry of which anything remains, however little, is not one at its bound.
     x = np.where((x == block.lower) & (under > x) & (back > 0), np.nextafter(x, 0), x)
-    return _nonzero(block, sign * high.view(float), own, block.columns, x)
+    return _nonzero(
+        block, sign * np.where(lack < spare, low, high).view(float), own, block.columns, x
+    )
