@@ -12,6 +12,7 @@ from scipy.sparse import csr_array, sparray, spmatrix
 
 from .arrays import Indices, Vector, with_data
 from .errors import InputError
+from .files.layout import Format
 from .frames import frame_edges
 from .graphs import Edges, igraph_edges, is_a, nearest, networkx_edges
 from .matrices import adjacency, as_square, bad_weight, real
@@ -49,7 +50,7 @@ class Network:
     graph: Any = None
     weight: Hashable | None = "weight"
     aliases: Mapping[str, int] = field(default_factory=dict)
-    format: Any = None
+    format: Format | None = None
 
     def __repr__(self) -> str:
         return f"Network(nodes={self.size}, entries={self.matrix.nnz}, directed={self.directed})"

@@ -5,24 +5,11 @@ import gzip
 import openpyxl
 import pytest
 
-from enforce_centrality import InputError, read_network
+from enforce_centrality import InputError
 
 CLEAN = "source,target,weight\nSão Paulo,007,1.5\n007,NA,2\nNA,São Paulo,0.25\n"
 BODY = CLEAN.partition("\n")[2]
 EDGES = {("São Paulo", "007"): 1.5, ("007", "NA"): 2, ("NA", "São Paulo"): 0.25}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def edges(content, name="edges.csv", **options):
-        if content is not None:
-            (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        network = read_network(tmp_path / name, **options)
-        entries = network.matrix.todok().items()
-        edges.notes = " ".join(network.notes)
-        return {(network.labels[i], network.labels[j]): weight for (i, j), weight in entries}
-
-    return edges
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The network's file and its flags. The parser imports this, so heavy imports come late."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .console import note
@@ -15,17 +16,28 @@ def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
         "network",
         metavar="NETWORK",
-        help="an edge list (CSV, TSV, spaces, xlsx), or .mtx, .mat, .npz, .graphml; .gz too",
+        help="a table of edges or an adjacency matrix (CSV, TSV, spaces, xlsx, Parquet), or "
+        "GraphML, GEXF, GML, Pajek, SIF, node-link JSON, a networkx edge list, .mtx, .mat or .npz; "
+        "perhaps as .gz, .bz2 or .xz; - for stdin",
     )
-    add = parser.add_argument_group(
-        "reading", "But for --undirected, these are needed only when a message asks for them."
-    ).add_argument
+    group = parser.add_argument_group(
+        "reading",
+        "What the file says of itself is believed. The flags from --columns on are needed only "
+        "when a message asks for them.",
+    )
+    add = group.add_mutually_exclusive_group().add_argument
     add("--undirected", action="store_true", help="each listed edge goes both ways")
+    add("--directed", action="store_true", help="each edge goes only the way that it is listed")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--weight", metavar="NAME", help="the column or edge attribute that holds the weights")
+    add("--unweighted", action="store_true", help="each listed edge weighs 1")
+    add = group.add_argument
     add(
         "--columns", metavar="S,T[,W]", help="NETWORK's source, target and weight: names or numbers"
     )
     add("--delimiter", metavar="C", help="the character between NETWORK's columns")
     add("--header", action=BooleanOptionalAction, help="whether NETWORK's first row is a header")
+    add("--matrix", action=BooleanOptionalAction, help="whether NETWORK is an adjacency matrix")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', for a number like 1,234")
     add("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
     add("--comments", action=BooleanOptionalAction, help="whether a row like #tag,b is a comment")
@@ -33,20 +45,23 @@ def add_reading(parser: ArgumentParser) -> None:
 
 def read(args: Namespace) -> "Network":
     """Read the network, and say what was read."""
-    from ..files.layout import Layout
     from ..files.reading import load
-    from ..stored.wording import count
+    from ..files.source import name_of
 
-    columns = tuple(args.columns.split(",")) if args.columns else None
-    delimiter = {r"\t": "\t", "tab": "\t"}.get(args.delimiter, args.delimiter)
-    layout = Layout(columns, delimiter, args.header, args.decimal, args.encoding, args.comments)
-    network = load(args.network, args.undirected, layout)[0]
-    matrix = network.matrix
-    edges = matrix.nnz if network.directed else (matrix.nnz + (matrix.diagonal() != 0).sum()) // 2
-    direction = "directed" if network.directed else "undirected"
-    sizes = f"{count(network.size, 'node')}, {count(edges, 'edge')}, {direction}"
-    for text in (sizes, *network.notes):
-        note(f"{args.network}: {text}")
+    layout = replace(
+        side_layout(args),
+        columns=tuple(args.columns.split(",")) if args.columns else None,
+        delimiter={r"\t": "\t", "tab": "\t"}.get(args.delimiter, args.delimiter),
+        header=args.header,
+        matrix=args.matrix,
+        weight=None if args.unweighted else args.weight or True,
+        directed=args.directed if args.directed or args.undirected else None,
+    )
+    network = load(args.network, layout)
+    assert network.format is not None
+    summary = network.format.summary
+    for text in (summary, *(text for text in network.notes if text not in summary)):
+        note(f"{name_of(args.network)}: {text}")
     return network
 
 

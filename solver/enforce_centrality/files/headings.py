@@ -1,7 +1,7 @@
 """The names that people give to columns and attributes, and what each kind of table holds."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -11,6 +11,11 @@ class Schema(NamedTuple):
 
     labels: tuple[tuple[str, ...], ...]
     number: tuple[str, ...]
+
+    @property
+    def is_of_pairs(self) -> bool:
+        """Whether the labels are the two ends of an edge."""
+        return self.labels is _ENDS
 
     def candidates(self, cells: Sequence[str]) -> list[list[int]]:
         """For each label column, the places in this row that have one of its headings."""
@@ -69,7 +74,7 @@ _LINK_TARGETS = {"", "_self", "_blank", "_top", "_parent", "_new"}
 
 
 def likely_ends(
-    candidates: Sequence[Sequence[int]], cells: dict[int, Collection[str]]
+    candidates: Sequence[Sequence[int]], cells: Mapping[int, Collection[str]]
 ) -> list[tuple[int, ...]]:
     """The pairs of columns that may be source and target, where several have such a heading.
 
@@ -79,7 +84,8 @@ def likely_ends(
     pairs = list(product(*candidates))
     filled = [pair for pair in pairs if not any(set(cells[at]) <= _LINK_TARGETS for at in pair)]
     meeting = [pair for pair in filled if set(cells[pair[0]]) & set(cells[pair[1]]) - {""}]
-    return meeting[:1] or filled or pairs[:1]
+    is_best_adjacent = filled[:1] == pairs[:1] and abs(pairs[0][0] - pairs[0][1]) == 1
+    return meeting[:1] or (filled if filled and not is_best_adjacent else pairs[:1])
 
 
 def are_times(numbers: Iterable[float]) -> bool:

@@ -1,5 +1,6 @@
 """How large a file may be. Each claim in a header is checked before anything is allocated."""
 
+from collections.abc import Callable
 from math import prod
 
 from ..errors import InputError
@@ -7,6 +8,10 @@ from ..errors import InputError
 MAX_NODES = 20_000_000
 MAX_ENTRIES = 200_000_000
 MAX_BYTES = 8_000_000_000
+MAX_LINE = 16_000_000
+# XML, JSON and GML may have no line ends at all. There MAX_LINE holds for each element.
+MAX_DOCUMENT_LINE = 500_000_000
+MAX_DEPTH = 100
 
 
 def check_matrix(shape: tuple[int, ...], entries: int) -> None:
@@ -28,3 +33,34 @@ def check_bytes(size: int) -> None:
     """Refuse a file that is too large once it is unpacked."""
     if size > MAX_BYTES:
         raise InputError(f"it holds more than the limit of {MAX_BYTES / 1e9:g} GB")
+
+
+def check_depth(depth: int) -> None:
+    """Refuse elements that lie too deep inside one another."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"it is nested deeper than the limit of {MAX_DEPTH} levels")
+
+
+class LineGauge:
+    """Follows a file as it is unpacked, in chunks below MAX_LINE, and stops at a line too long.
+
+    `mark` is the character that every element of a document has, or nothing for other text.
+    """
+
+    def __init__(self, mark: bytes) -> None:
+        self._limits = {b"\n\r" + mark: MAX_LINE}
+        if mark:
+            self._limits[b"\n\r"] = MAX_DOCUMENT_LINE
+        self._lengths = dict.fromkeys(self._limits, 0)
+
+    def check(self, chunk: bytes, count_lines: Callable[[], int]) -> None:
+        """Take in the next chunk. `count_lines` gives the number of line ends before it."""
+        for ends, limit in self._limits.items():
+            found = [at for end in ends if (at := chunk.find(end)) >= 0]
+            self._lengths[ends] += min(found, default=len(chunk))
+            if self._lengths[ends] > limit:
+                raise InputError(
+                    f"line {count_lines() + 1} is longer than the limit of {limit / 1e6:g} MB"
+                )
+            if found:
+                self._lengths[ends] = len(chunk) - 1 - max(map(chunk.rfind, ends))

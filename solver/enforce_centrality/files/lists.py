@@ -1,15 +1,21 @@
-"""Files about a network's nodes: a value for some of them, or a list of pairs."""
+"""Files about a network's nodes: values for some of them, groups, or pairs and their costs."""
 
 from collections.abc import Hashable
 from os import PathLike
 
 import numpy as np
+from scipy.sparse import coo_array, csr_array
 
 from ..arrays import Indices
 from ..errors import InputError
 from ..network import Network
-from .layout import PAIRS, VALUES, Layout
-from .source import opened
+from ..rules import listed_costs
+from .adjacency import read_adjacency
+from .dialect import Square, settle
+from .edges import read_grid
+from .headings import COSTS, GROUPS, PAIRS, VALUES, Schema
+from .layout import Layout
+from .source import Source, opened
 from .table import Table, read_table
 
 
@@ -18,16 +24,18 @@ def read_values(
 ) -> tuple[dict[Hashable, float], list[str]]:
     """A target or a teleport vector by label, and the notes on the file."""
     with opened(path) as source:
-        table = read_table(source, VALUES, layout)
-        assert table.numbers is not None
-        values: dict[Hashable, float] = {}
-        rows = zip(_nodes(table, network)[:, 0], table.numbers.tolist(), table.lines, strict=True)
-        for node, value, line in rows:
-            if not np.isfinite(value):
-                raise InputError(f"line {line}: the value of {network.name(node)} is {value}")
-            if values.setdefault(network.label(node), value) != value:
-                raise InputError(f"line {line}: {network.name(node)} has another value above")
-        return values, source.notes
+        table = _read(source, VALUES, network, layout)
+        nodes, values = _nodes(table, network)[:, 0], table.numbers
+        assert values is not None
+        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+            name = network.name(nodes[row])
+            raise InputError(f"line {table.lines[row]}: the value of {name} is {values[row]}")
+        first = _first_rows(nodes)
+        for row in np.flatnonzero(values != values[first])[:1]:
+            name = network.name(nodes[row])
+            raise InputError(f"line {table.lines[row]}: {name} has another value above")
+        labels = map(network.label, nodes.tolist())
+        return dict(zip(labels, values.tolist(), strict=True)), source.notes
 
 
 def read_pairs(
@@ -35,21 +43,75 @@ def read_pairs(
 ) -> tuple[Indices, list[str]]:
     """A row of two node numbers for each pair, and the notes on the file."""
     with opened(path) as source:
-        table = read_table(source, PAIRS, layout)
-        first, later = table.labels[:2], table.codes[1:]
-        apart = later.size and later.min() == 2
-        if table.may_start_with_header and apart and set(network.labels or ()).isdisjoint(first):
-            source.notes.append(f"line {table.lines[0]} was taken for a heading: {first}")
-            table = table._replace(labels=table.labels[2:], codes=later - 2, lines=table.lines[1:])
-        return _nodes(table, network), source.notes
+        return _nodes(_read(source, PAIRS, network, layout), network), source.notes
+
+
+def read_costs(
+    path: str | PathLike[str], network: Network, layout: Layout
+) -> tuple[csr_array, list[str]]:
+    """The listed pairs' costs, both ways in an undirected network, and the notes on the file."""
+    with opened(path) as source:
+        table = _read(source, COSTS, network, layout)
+        ends, costs = _nodes(table, network), table.numbers
+        assert costs is not None
+        first = _first_rows(ends[:, 0].astype(np.int64) * network.size + ends[:, 1])
+        faults = {
+            "must have a positive, finite cost": ~((costs > 0) & (costs < np.inf)),
+            "has another cost above": costs != costs[first],
+        }
+        for fault, is_faulty in faults.items():
+            for row in np.flatnonzero(is_faulty)[:1]:
+                pair = " → ".join(map(network.name, ends[row]))
+                raise InputError(f"line {table.lines[row]}: {pair} {fault}")
+        rows = np.unique(first)
+        listed = coo_array((costs[rows], tuple(ends[rows].T)), shape=network.matrix.shape)
+        return listed_costs(network, listed), source.notes
+
+
+def read_groups(
+    path: str | PathLike[str], network: Network, layout: Layout
+) -> tuple[dict[str, list[Hashable]], list[str]]:
+    """The labels in each group, and the notes on the file. A node may be in several groups."""
+    with opened(path) as source:
+        table = _read(source, GROUPS, network, layout)
+        nodes = _nodes(table._replace(codes=table.codes[:, :1]), network)[:, 0]
+        groups: dict[str, list[Hashable]] = {}
+        for group, node in dict.fromkeys(
+            zip(table.codes[:, 1].tolist(), nodes.tolist(), strict=True)
+        ):
+            groups.setdefault(table.labels[group], []).append(network.label(node))
+        return groups, source.notes
+
+
+def _read(source: Source, schema: Schema, network: Network, layout: Layout) -> Table:
+    grid = read_grid(source, schema, layout)
+    dialect = settle(grid, schema, layout)
+    if isinstance(dialect, Square):
+        return read_adjacency(grid, dialect, layout, source.notes)
+
+    def is_header(first: list[str], others: list[str], lines: Indices) -> bool:
+        nodes = first if schema.is_of_pairs else first[:1]
+        return {*(network.labels or ()), *network.aliases}.isdisjoint(nodes)
+
+    return read_table(grid, dialect, layout, source.notes, is_header)
+
+
+def _first_rows(keys: Indices) -> Indices:
+    """For each row, the first one with the same key."""
+    _, first, at = np.unique(keys, return_index=True, return_inverse=True)
+    return first[at]
 
 
 def _nodes(table: Table, network: Network) -> Indices:
-    nodes = []
-    for code, label in enumerate(table.labels):
-        try:
-            nodes.append(network.index(label))
-        except InputError as error:
-            row = np.argwhere(table.codes == code)[0, 0]
-            raise InputError(f"line {table.lines[row]}: {error}") from None
-    return np.array(nodes)[table.codes]
+    used = np.flatnonzero(np.bincount(table.codes.ravel())).tolist()
+    nodes = np.zeros(len(table.labels), np.int32)
+    try:
+        nodes[used] = network.indices([table.labels[code] for code in used])
+    except InputError:
+        for code in used:
+            try:
+                network.index(table.labels[code])
+            except InputError as error:
+                row = (table.codes == code).any(axis=1).argmax()
+                raise InputError(f"line {table.lines[row]}: {error}") from None
+    return nodes[table.codes]

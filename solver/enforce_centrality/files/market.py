@@ -1,59 +1,77 @@
-"""Matrix Market files."""
+"""Matrix Market files. SciPy parses them, once each line is known to be an entry."""
 
 import io
 import re
+from typing import BinaryIO
 
-from scipy.io import mmread
-from scipy.sparse import coo_array
+import numpy as np
+from scipy.io import mmread, mmwrite
+from scipy.sparse import tril
 
 from ..errors import InputError
+from .changed import Changed
+from .layout import Layout
 from .limits import check_matrix
-from .source import Source, parsing
+from .lines import split_lines
+from .listing import Listing, matrix_listing
+from .source import Source, giving_arrays, parsing
 
 _BANNER = re.compile(
-    r"\s*%+ *matrixmarket\s+matrix\s+(coordinate|array)\s+(\w+)\s+([\w-]+).*", re.IGNORECASE
+    rb"\s*%+ *matrixmarket\s+matrix\s+(coordinate|array)\s+(\w+)\s+([\w-]+)", re.IGNORECASE
 )
-_NUMBER = r"(?i:[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf))"
-_SIZE = re.compile(r"\s*(\d+)[ \t]+(\d+)(?:[ \t]+(\d+))?[ \t]*(?:\n|$)")
+_NUMBER = r"(?i:[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf))"
+_SIZE = re.compile(r"\s*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*", re.ASCII)
 
 
-def read_market(source: Source) -> tuple[coo_array, bool]:
-    """The entries as listed, and whether the file says that they go both ways."""
-    text = source.text("latin-1")
-    if not (banner := _BANNER.match(text)):
+def read_market(source: Source, layout: Layout) -> Listing:
+    """Nodes are numbered from 1."""
+    data = source.utf8("latin-1")
+    if not (banner := _BANNER.match(data)):
         raise InputError(
             "line 1 is not a banner like %%MatrixMarket matrix coordinate real general"
         )
-    layout, field, symmetry = (word.lower() for word in banner.groups())
+    storage, field, symmetry = (word.decode().lower() for word in banner.groups())
     if field not in ("real", "double", "integer", "pattern"):
         raise InputError(f"it holds {field} numbers, which cannot be weights")
     if symmetry not in ("general", "symmetric"):
         raise InputError(f"it is {symmetry}, which a matrix of weights cannot be")
+    is_array, is_symmetric = storage == "array", symmetry == "symmetric"
     # Comments are emptied, and not removed, so that lines keep their numbers.
-    body = re.sub(r"%.*", "", text)
-    size = _SIZE.match(body)
-    if not size or (size[3] is None) != (layout == "array"):
-        raise InputError("the banner is not followed by the numbers of rows, columns and entries")
-    shape = int(size[1]), int(size[2])
-    check_matrix(shape, int(size[3] or shape[0] * shape[1]))
-    if layout == "coordinate":
-        _check_entries(body, size, "" if field == "pattern" else r"[ \t]+" + _NUMBER)
+    body = re.sub(rb"%.*", b"", data)
+    size = _check_entries(body, is_array, is_symmetric, field == "pattern")
+    # SciPy knows neither a plus sign nor Fortran's exponent.
+    body = body.translate(bytes.maketrans(b"dD", b"ee"), b"+")
     # As "general", a symmetric file that lists both triangles is not doubled.
-    kinds = (
-        "pattern" if field == "pattern" else "real",
-        symmetry if layout == "array" else "general",
-    )
-    clean = f"%%MatrixMarket matrix {layout} {' '.join(kinds)}{body}\n"
+    kinds = "pattern" if field == "pattern" else "real", symmetry if is_array else "general"
+    clean = f"%%MatrixMarket matrix {storage} {' '.join(kinds)}".encode() + body + b"\n"
     with parsing("Matrix Market"):
-        return coo_array(mmread(io.BytesIO(clean.encode()))), symmetry == "symmetric"
+        matrix = giving_arrays(mmread)(io.BytesIO(clean)) if size else np.zeros((0, 0))
+    listing = matrix_listing(tril(matrix) if is_array and is_symmetric else matrix, 1)
+    listing.both = is_symmetric
+    listing.weights = None if field == "pattern" else listing.weights
+    return listing
 
 
-def _check_entries(body: str, size: re.Match[str], value: str) -> None:
-    """SciPy's parser would read 1,5 as 1, and pass over a column too many."""
-    entry = rf"[ \t]*\d+[ \t]+\d+{value}[ \t]*$"
-    found = sum(1 for _ in re.compile(r"^[ \t]*\S", re.MULTILINE).finditer(body, size.end()))
-    if found < int(size[3]):
-        raise InputError(f"it is truncated: it declares {size[3]} entries and has {found}")
-    if bad := re.compile(rf"^(?!{entry})[ \t]*\S.*", re.MULTILINE).search(body, size.end()):
-        line = body.count("\n", 0, bad.start()) + 1
-        raise InputError(f"line {line}: {bad[0][:80]!r} is not an entry of this matrix")
+def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: bool) -> int:
+    """The number of nodes. SciPy would read 1,5 as 1, pad a cut array, and pass over a column."""
+    lines = split_lines(body).without("%")
+    size = next((_SIZE.fullmatch(line) for _, line in lines[:1]), None)
+    if not size or (size[3] is None) != is_array:
+        raise InputError("the banner is not followed by the numbers of rows, columns and entries")
+    rows, columns, entries = int(size[1]), int(size[2]), lines[1:]
+    due = int(size[3] or (rows * (rows + 1) // 2 if is_symmetric else rows * columns))
+    check_matrix((rows, columns), rows * columns if is_array else due)
+    if len(entries) < due:
+        what = "values" if is_array else "entries"
+        raise InputError(f"it is truncated: it declares {due} {what} and has {len(entries)}")
+    pair = r"\d+[ \t]+\d+" + ("" if is_pattern else rf"[ \t]+{_NUMBER}")
+    entries.require(rf"^[ \t]*{_NUMBER if is_array else pair}[ \t]*\n*$", "an entry of this matrix")
+    if is_array and len(entries) > due:
+        raise InputError(f"line {entries.numbers[due]}: it has more than its {due} values")
+    return rows
+
+
+def write_market(file: BinaryIO, changed: Changed) -> None:
+    """Coordinates and real weights."""
+    matrix = changed.matrix
+    mmwrite(file, matrix, symmetry="general" if (matrix != matrix.T).nnz else "symmetric")

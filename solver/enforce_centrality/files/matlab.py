@@ -1,15 +1,18 @@
 """MAT files, of version 7.3 too."""
 
 import io
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
-from scipy.io import loadmat, whosmat
+from scipy.io import loadmat, savemat, whosmat
 from scipy.sparse import csc_array, issparse
 
 from ..errors import InputError
-from .limits import check_array, check_matrix
-from .source import parsing
+from .changed import Changed
+from .layout import Layout
+from .limits import check_array, check_depth, check_matrix
+from .listing import Listing, matrix_listing
+from .source import Source, giving_arrays, parsing
 
 
 def variables(data: bytes) -> dict[str, Any]:
@@ -22,17 +25,28 @@ def variables(data: bytes) -> dict[str, Any]:
                 return _from_hdf5(file)
         for _, shape, kind in whosmat(io.BytesIO(data)):
             check_array((max(shape),) if kind == "sparse" else shape)
-        found = loadmat(io.BytesIO(data), simplify_cells=True)
+        found = giving_arrays(loadmat)(io.BytesIO(data), simplify_cells=True)
     return {name: value for name, value in found.items() if not name.startswith("__")}
 
 
-def read_matlab(data: bytes) -> tuple[Any, str]:
-    """The matrix, and its variable's name: the collection's Problem.A, or A, or the only one."""
-    found = variables(data)
+def read_matlab(source: Source, layout: Layout) -> Listing:
+    """The collection's Problem.A, or A, or the only matrix. Nodes are numbered from 1."""
+    found = variables(source.data)
     if isinstance(problem := found.get("Problem"), dict) and "A" in problem:
-        return problem["A"] if issparse(problem["A"]) else np.atleast_2d(problem["A"]), "Problem"
-    name = only_matrix(found)
-    return found[name], name
+        name = "Problem"
+        matrix = problem["A"] if issparse(problem["A"]) else np.atleast_2d(problem["A"])
+    else:
+        matrix = found[name := only_matrix(found)]
+    listing = matrix_listing(matrix, 1)
+    listing.detail = name
+    return listing
+
+
+def write_matlab(file: BinaryIO, changed: Changed) -> None:
+    """The matrix, under the name that it had."""
+    assert changed.like is not None
+    name = changed.like.detail
+    savemat(file, {name: {"A": changed.matrix} if name == "Problem" else changed.matrix})
 
 
 def only_matrix(arrays: dict[str, Any]) -> str:
@@ -47,7 +61,8 @@ def only_matrix(arrays: dict[str, Any]) -> str:
     raise InputError("it holds no matrix")
 
 
-def _from_hdf5(item: Any) -> Any:
+def _from_hdf5(item: Any, depth: int = 0) -> Any:
+    check_depth(depth)
     if "MATLAB_sparse" in item.attrs:
         shape = int(item.attrs["MATLAB_sparse"]), item["jc"].size - 1
         check_matrix((max(shape),) * 2, max(part.size for part in item.values()))
@@ -57,7 +72,11 @@ def _from_hdf5(item: Any) -> Any:
         )
         return csc_array((data, rows, item["jc"][:]), shape=shape)
     if hasattr(item, "items"):
-        return {name: _from_hdf5(part) for name, part in item.items() if not name.startswith("#")}
+        return {
+            name: _from_hdf5(part, depth + 1)
+            for name, part in item.items()
+            if not name.startswith("#")
+        }
     check_array(item.shape)
     if item.attrs.get("MATLAB_class") in (b"char", "char"):
         return "".join(map(chr, item[:].ravel()))

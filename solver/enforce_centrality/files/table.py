@@ -1,97 +1,124 @@
-"""A table of labels and numbers, from a text file or a workbook."""
+"""A table of labels and numbers, from a text file, a workbook or a Parquet file."""
 
-from array import array
-from collections.abc import Sequence
-from itertools import chain, islice
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
-from ..arrays import Indices, Vector
+from ..arrays import Indices, Mask, Vector
 from ..errors import InputError
 from . import numbers
-from .guard import unguard
-from .header import Plan, plan
-from .layout import Layout, Schema
-from .rows import SAMPLE, Row, read_rows
-from .source import Source
+from .arrow import wrap
+from .dialect import Dialect
+from .dialect.advice import title
+from .grid import Grid, Part, shown
+from .headings import DIRECTIONS, heading
+from .labels import encode, in_order_of_appearance
+from .layout import Layout
+from .source import progress
+
+# Whether a first row of these labels is a header, given the other rows' labels and all lines.
+HeaderTest = Callable[[list[str], list[str], Indices], bool]
 
 
 class Table(NamedTuple):
-    """`codes` has a row of places in `labels` for each row of data, which began on `lines`."""
+    """`codes` has a row of places in `labels` for each row of data, which began on `lines`.
+
+    `origin` names the column of `numbers`. `both` marks the rows that say they go both ways.
+    """
 
     labels: list[str]
     codes: Indices
     numbers: Vector | None
-    lines: Sequence[int]
-    delimiter: str
-    may_start_with_header: bool
+    origin: str
+    lines: Indices
+    both: Mask | None = None
 
 
-def read_table(source: Source, schema: Schema, layout: Layout) -> Table:
+def read_table(
+    grid: Grid, dialect: Dialect, layout: Layout, notes: list[str], is_header: HeaderTest
+) -> Table:
     """Read every row, or fail at the first that does not fit."""
-    rows, delimiter = read_rows(source, schema, layout)
-    sample = list(islice(rows, SAMPLE))
-    if not sample:
+    header, places, number, direction = dialect
+    used = [*places, *([] if number is None else [number])]
+    taken = [*used, *([] if direction is None else [direction])]
+    part = Part(header.first, taken, max(used) + 1, header.width, used[len(places) :])
+    columns, lines = grid.take(part)
+    progress.info(f"reading: the labels of {lines.size:,} rows")
+    labels, codes = encode(columns[: len(places)], is_guarded=bool(grid.delimiter))
+    columns = columns[len(places) :]
+    is_data = ~_repeats_header(dialect, labels, codes, columns)
+    if not is_data.all():
+        notes.append(f"line {lines[is_data.argmin()]} repeats the header, and was skipped")
+        codes, lines = codes[is_data], lines[is_data]
+        columns = [column.filter(wrap(is_data)) for column in columns]
+    if not lines.size:
         raise InputError("it has no rows of data")
-    how = plan(sample, schema, layout)
-    needed = max(*how.labels, how.number or 0) + 1
-    places: dict[str, int] = {}
-    codes, lines, texts = array("i"), array("i"), []
-    for line, cells in chain(sample[how.first :], rows):
-        if cells == how.header:
-            continue
-        if not needed <= len(cells) <= how.width:
-            _check_width(line, cells, needed, how.width)
-        for column in how.labels:
-            codes.append(places.setdefault(cells[column], len(places)))
-        if how.number is not None:
-            texts.append(cells[how.number])
-        lines.append(line)
-    if not lines:
-        raise InputError("it has no rows of data")
-    if "" in places:
-        row = codes.index(places[""]) // len(how.labels)
+    labels, codes = in_order_of_appearance(labels, codes)
+    if "" in labels:
+        row = (codes == labels.index("")).any(axis=1).argmax()
         raise InputError(f"line {lines[row]}: a node has no label")
-    _account_for_skipped(sample[: how.first], how, places, source)
-    values = None
-    if how.number is not None:
-        values = numbers.parse(texts, lines, delimiter, layout.decimal)
-    return Table(
-        [unguard(label) for label in places] if delimiter else list(places),
-        np.asarray(codes).reshape(len(lines), -1),
-        values,
-        lines,
-        delimiter,
-        how.guessed and how.header is None and how.number is None,
-    )
+    _account_for_skipped(grid, dialect, labels, notes)
+    # Labels that no other row has may be headings of an unknown kind.
+    own = int(codes[0].max()) + 1
+    is_apart = own == len(places) and lines.size > 1 and codes[1:].min() >= own
+    is_open = is_apart and not (header.is_sure or header.names)
+    is_open = is_open and (number is None or grid.sample[header.first][1][:3] == ["0", "1", "2"])
+    if is_open and is_header(labels[:own], labels[own:], lines):
+        notes.append(f"line {lines[0]} was taken for a heading: {labels[:own]}")
+        labels, codes, lines = labels[own:], codes[1:] - own, lines[1:]
+        columns = [column[1:] for column in columns]
+    table = Table(labels, codes, None, "", lines)
+    if number is not None:
+        values = numbers.parse(columns[0], lines, grid.delimiter, layout.decimal)
+        table = table._replace(numbers=values, origin=title(header, number))
+    if direction is not None:
+        table = table._replace(both=_both_ways(columns[-1], lines, header.names[direction]))
+    return table
 
 
-def _check_width(line: int, cells: list[str], needed: int, width: int) -> None:
-    if len(cells) < needed:
-        raise InputError(f"line {line}: {cells} has too few columns; {needed} are needed")
-    if not (cells[width] == "#" or cells[width].startswith("# ")):
-        raise InputError(
-            f"line {line}: {cells} has {len(cells)} columns where the table has {width}; "
-            "put quotation marks around a label or number that contains the delimiter"
-        )
+def _repeats_header(
+    dialect: Dialect, labels: list[str], codes: Indices, others: list[numbers.Column]
+) -> Mask:
+    """Files that were joined end to end have their header several times."""
+    names = dialect.header.names
+    if not (names and all(names[at] in labels for at in dialect.labels)):
+        return np.zeros(len(codes), bool)
+    found = (codes == [labels.index(names[at]) for at in dialect.labels]).all(axis=1)
+    if dialect.number is not None and found.any():
+        cells = others[0].filter(wrap(found)).to_pylist()
+        found[found.copy()] = [str(cell).strip() == names[dialect.number] for cell in cells]
+    return found
 
 
-def _account_for_skipped(
-    skipped: list[Row], how: Plan, nodes: dict[str, int], source: Source
-) -> None:
+def _account_for_skipped(grid: Grid, dialect: Dialect, nodes: list[str], notes: list[str]) -> None:
     """A row above the data that names a node is broken data, and not a title."""
+    header, count = dialect.header, len(dialect.labels)
+    skipped = [
+        row for row in grid.sample[: header.first] if not header.is_sure or row[0] != header.line
+    ]
+    known = set(nodes) if skipped else set()
     for line, cells in skipped:
-        is_known_header = cells == how.header and not how.guessed
-        count = len(how.labels)
-        if (
-            not is_known_header
-            and count <= len(cells) <= how.width
-            and nodes.keys() & cells[:count]
-        ):
-            raise InputError(f"line {line}: {cells} names a node, but is not a row of the table")
-        if not is_known_header:
-            source.notes.append(f"line {line} was taken for a heading: {', '.join(cells)!r}")
-    used = len(how.labels) + (how.number is not None)
-    if how.width > used and (how.header is None or how.number is None):
-        source.notes.append(f"only {used} of the {how.width} columns were read")
+        if count <= len(cells) <= header.width and not known.isdisjoint(cells[:count]):
+            advice = "; say whether it is a header: --header or --no-header"
+            may_be_header = line == header.line and not any(map(numbers.is_number, cells))
+            raise InputError(
+                f"line {line}: {shown(cells)} names a node, but is not a row of the table"
+                + advice * may_be_header
+            )
+        notes.append(f"line {line} was taken for a heading: {', '.join(cells)[:200]!r}")
+    used = count + (dialect.number is not None) + (dialect.direction is not None)
+    unread = header.width - used - (header.names[:1] == [""])
+    if unread > 0 and (not header.names or dialect.number is None):
+        notes.append(f"only {used} of the {header.width} columns were read")
+
+
+def _both_ways(cells: numbers.Column, lines: Indices, name: str) -> Mask:
+    meanings = DIRECTIONS[heading(name)]
+    words, codes = encode([pc.utf8_lower(cells)])
+    for code, word in enumerate(words):
+        if word not in meanings:
+            line = lines[(codes == code).argmax()]
+            raise InputError(f"line {line}: {word[:80]!r} in the column {name!r} is no direction")
+    return np.array([meanings[word] for word in words])[codes[:, 0]]

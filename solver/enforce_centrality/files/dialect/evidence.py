@@ -1,0 +1,78 @@
+"""What the first cells of a column suggest that it holds."""
+
+import re
+
+from ..headings import ROW_NUMBERS, TIMES, are_times, heading
+from ..numbers import is_number, value_of
+from .header import counts_up
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
+_MANY_ROWS = 50
+_ALSO_NODES = "id", "key", "no"
+
+
+class Evidence:
+    """The headings of a table, which may be blank, and its first rows of data by column."""
+
+    def __init__(self, names: list[str], rows: list[list[str]], width: int) -> None:
+        self.is_headed = bool(names)
+        self.headings = [heading(name) for name in names] or [""] * width
+        self.cells = {
+            at: [cells[at] if at < len(cells) else "" for cells in rows] for at in range(width)
+        }
+
+    def is_numeric(self, at: int) -> bool:
+        """Whether the column has a number in it."""
+        return any(map(is_number, self.cells[at]))
+
+    def is_whole(self, at: int) -> bool:
+        """Whether the column has only digits."""
+        return all(cell.isdecimal() and len(cell) < 20 for cell in self.cells[at])
+
+    def is_time(self, at: int) -> bool:
+        """Whether its heading or its cells tell of dates or times."""
+        values = [value for cell in self.cells[at] if (value := value_of(cell)) is not None]
+        return self.headings[at] in TIMES or are_times(values) or self.is_date(at)
+
+    def is_date(self, at: int) -> bool:
+        """Whether every cell starts with a date."""
+        return all(map(_DATE.match, self.cells[at]))
+
+    def is_index(self, at: int) -> bool:
+        """Whether its heading says that the column numbers the rows."""
+        return self.is_headed and self.headings[at] in ROW_NUMBERS
+
+    def starts_with_index(self) -> bool:
+        """Whether the first column is surely no end of an edge."""
+        if not self.is_index(0) or self.headings[0] in _ALSO_NODES:
+            return False
+        return self.is_whole(0) or len(self.cells) > 3
+
+    def may_start_with_index(self) -> bool:
+        """Whether the first column counts the rows, and the next two look like each other."""
+        first, second, third = (self.cells[at] for at in range(3))
+        if len(first) < 3 or not counts_up(first):
+            return False
+        if self.is_index(0):
+            return self.is_whole(1) == self.is_whole(2)
+        if not (self.is_whole(1) and self.is_whole(2)) or len(set(third)) == 1:
+            return False
+        highest = sorted(max(map(int, cells)) for cells in (second, third))
+        is_alike = len(first) >= _MANY_ROWS and 2 * highest[0] >= highest[1]
+        return is_alike or len({*second} & {*third}) > len({*second} & {*first})
+
+    def starts_with_time(self) -> bool:
+        """Whether the first column holds times, and the second is not of its kind."""
+        if self.headings[0] in TIMES or self.is_date(0):
+            return not self.is_time(1) and self.is_numeric(1) == self.is_numeric(2)
+        sizes = [max(map(len, self.cells[at])) for at in range(3)]
+        return self.is_time(0) and self.is_whole(2) and sizes[0] >= 9 > max(sizes[1:])
+
+    def paired(self) -> list[int]:
+        """The first two columns side by side with names like protein1 and protein2, if any."""
+        for at in range(len(self.headings) - 1):
+            left, right = self.headings[at : at + 2]
+            if left[:-1] == right[:-1] and left[-1:] + right[-1:] in ("12", "ab", "uv", "ij"):
+                is_series = left[:-1] + "3" in self.headings or left[:-1] + "c" in self.headings
+                return [] if is_series else [at, at + 1]
+        return []

@@ -1,0 +1,91 @@
+"""networkx's edge lists, in which a dict of attributes follows each pair: a b {'weight': 2}."""
+
+import ast
+import re
+import warnings
+from itertools import accumulate
+from typing import BinaryIO
+
+from ..errors import InputError
+from .changed import Changed, write_lines
+from .document import Attributes, Document, listing_of
+from .layout import Layout
+from .limits import MAX_DEPTH, check_depth
+from .lines import split_lines
+from .listing import Listing
+from .revised import revise
+from .snap import banner, is_undirected
+from .source import Source, progress
+
+_NUMBER = r"-?\d{1,300}+(?:\.\d*+)?(?:e[-+]?\d++)?"
+_ONE_NUMBER = re.compile(rf"\{{'(\w++)': ({_NUMBER})\}}")
+_NUMPY = re.compile(r"np\.(?:float|u?int)\d++\(([^()']*+)\)")
+_NOT_FINITE = re.compile(r"(?<=': )(-?inf|nan)(?=[,}])")
+_LINES_A_REPORT = 200_000
+
+
+def read_edgelist(source: Source, layout: Layout) -> Listing:
+    """The file does not say whether it is directed, so it is, as a table is."""
+    document, mark = Document(is_directed=True), layout.delimiter
+    comments: list[str] = []
+    for number, line in split_lines(source.utf8(layout.encoding)):
+        line = line.strip()
+        pair, brace, rest = line.partition("{")
+        is_tagged = line.endswith("}") and line[1:2].isalnum()
+        if not line or (line[0] in "#%" and not is_tagged):
+            comments += [] if document.edges else [line]
+            continue
+        mark = mark or (pair[-1:] if pair[-1:] in tuple("\t,;|") else " ")
+        ends = (
+            pair.split()
+            if mark == " "
+            else [end.strip() for end in pair.rstrip().removesuffix(mark).split(mark)]
+        )
+        if len(ends) != 2 or not all(ends):
+            raise InputError(
+                f"line {number}: {line[:80]!r} is not two labels and a dict; "
+                "labels with spaces need another delimiter"
+            )
+        if line[0] in "#%" and layout.comments is not False:
+            if layout.comments:
+                continue
+            raise InputError(
+                f"line {number} may be a comment, or a row for the node {ends[0]!r}; "
+                "say which: --comments or --no-comments"
+            )
+        document.add_edge(ends[0], ends[1], _attributes(brace + rest, number), False, number)
+        if len(document.edges) % _LINES_A_REPORT == 0:
+            progress.info(f"reading: line {number:,}")
+    document.both = [is_undirected(comments)] * len(document.edges)
+    listing = listing_of(document, layout, source.notes, by_name=False)
+    listing.reverses, listing.detail = "same", mark or " "
+    return listing
+
+
+def _attributes(cell: str, line: int) -> Attributes:
+    if cell in ("", "{}"):
+        return {}
+    cell = _NUMPY.sub(r"\1", cell) if "np." in cell else cell
+    if found := _ONE_NUMBER.fullmatch(cell):
+        return {found[1]: float(found[2])}
+    if cell.count("[") + cell.count("{") + cell.count("(") > MAX_DEPTH:
+        check_depth(max(accumulate((mark in "[{(") - (mark in ")}]") for mark in cell)))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            given = ast.literal_eval(_NOT_FINITE.sub(r"'\1'", cell))
+    except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+        given = None
+    if not isinstance(given, dict):
+        raise InputError(f"line {line}: {cell[:80]!r} is not a dict of plain values")
+    return {str(key): value for key, value in given.items()}
+
+
+def write_edgelist(file: BinaryIO, changed: Changed) -> None:
+    """The input's edges, with their attributes and the new weights."""
+    assert changed.like is not None
+    revised, mark = revise(changed), changed.like.detail
+    file.write(b"" if changed.is_directed else banner(False).encode())
+    source, target = revised.ends(changed.labels)
+    weights = [part for name in revised.names for part in (", ", f"{name!r}: ", revised.weights)]
+    extras = revised.extras(lambda given: f", {repr(given)[1:-1]}")
+    write_lines(file, source, mark, target, mark + "{", *weights[1:], extras, "}\n")

@@ -1,0 +1,134 @@
+"""GML. networkx's reader refuses repeated edges, repeated or missing labels, and UTF-8."""
+
+import html
+import re
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+from ..errors import InputError
+from .changed import Changed, write_lines
+from .document import Attributes, Document, listing_of
+from .layout import Layout
+from .limits import check_depth
+from .listing import Listing
+from .revised import revise
+from .source import Source, progress
+
+_TOKEN = re.compile(
+    r'\s*+(?:([^\W\d][\w.]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\]\["]++))|(\])|#.*+|(\S)|\Z)'
+)
+_ENTITY = re.compile(r"&(?:#\d{1,7}|#x[\da-fA-F]{1,6}|\w{1,30});")
+_SPECIAL = re.compile(r'[^ -~]|[&"]')
+_EDGES_A_REPORT = 100_000
+
+
+def read_gml(source: Source, layout: Layout) -> Listing:
+    """Nodes are called by their labels."""
+    text = source.utf8(layout.encoding).decode()
+    document = Document()
+    keys: list[str] = []
+    lists: list[Attributes] = [{}]
+    for token in _TOKEN.finditer(text):
+        key, opening, string, word, closing, stray = token.groups()
+        try:
+            if opening:
+                keys.append(key)
+                lists.append({})
+                check_depth(len(keys))
+            elif key:
+                _put(lists[-1], key, _number(word) if string is None else _unescaped(string))
+            elif closing and keys:
+                _close(keys, lists, document)
+            elif closing or stray:
+                raise InputError(f"{token[0].strip()!r} is out of place in a GML file")
+        except InputError as error:
+            raise InputError(f"line {text.count(chr(10), 0, token.end()) + 1}: {error}") from None
+    if keys:
+        raise InputError(f"it is truncated: the list {keys[-1]!r} is never closed")
+    if not isinstance(graph := lists[0].get("graph"), dict):
+        raise InputError("it holds several graphs; keep only one" if graph else "it holds no graph")
+    document.is_directed = graph.pop("directed", 0) not in (0, "0", "false")
+    graph.pop("multigraph", None)
+    document.attributes = graph
+    # Gephi says on each edge of a mixed graph whether it is directed.
+    said = (given.pop("directed", document.is_directed) for given in document.edges)
+    document.both = [word in (0, "0", "false") for word in said]
+    for node in document.ids:
+        if node not in document.nodes:
+            raise InputError(f"an edge ends at {node!r}, which is the id of no node")
+    return listing_of(document, layout, source.notes, by_name=True)
+
+
+def _close(keys: list[str], lists: list[Attributes], document: Document) -> None:
+    key, given = keys.pop(), lists.pop()
+    if keys != ["graph"] or key not in ("node", "edge"):
+        _put(lists[-1], key, given)
+        return
+    ids = [given.pop(name, None) for name in (("id",) if key == "node" else ("source", "target"))]
+    if not all(isinstance(node, int | float | str) for node in ids):
+        raise InputError("a node needs one id, and an edge one source and one target")
+    if key == "edge":
+        document.add_edge(ids[0], ids[1], given, False)
+        if len(document.edges) % _EDGES_A_REPORT == 0:
+            progress.info(f"reading: {len(document.edges):,} edges")
+    elif document.nodes.setdefault(ids[0], given) is not given:
+        raise InputError(f"two nodes have the id {ids[0]!r}")
+
+
+def _put(given: Attributes, key: str, value: Any) -> None:
+    """A key that comes again makes a list."""
+    if key not in given:
+        given[key] = value
+    elif isinstance(given[key], list):
+        given[key].append(value)
+    else:
+        given[key] = [given[key], value]
+
+
+def _number(word: str) -> int | float | str:
+    with suppress(ValueError):
+        return int(word) if word.lstrip("+-").isdecimal() else float(word)
+    return word
+
+
+def _unescaped(string: str) -> str:
+    return _ENTITY.sub(lambda found: html.unescape(found[0]), string) if "&" in string else string
+
+
+def write_gml(file: BinaryIO, changed: Changed) -> None:
+    """The input's graph, with its attributes and the new weights."""
+    revised = revise(changed)
+    document = revised.document
+    facts = {"directed": int(changed.is_directed)} | document.attributes
+    facts |= {"multigraph": 1} if revised.has_parallels() else {}
+    nodes = (f" node [{_spelt({'id': node} | given)} ]\n" for node, given in document.nodes.items())
+    file.write("".join(["graph [\n", _spelt(facts), "\n", *nodes]).encode())
+    source, target = revised.ends(map(_value, document.nodes))
+    weights = (part for name in revised.names for part in (f" {name} ", revised.weights))
+    write_lines(
+        file,
+        " edge [ source ",
+        source,
+        " target ",
+        target,
+        *weights,
+        revised.extras(_spelt),
+        " ]\n",
+    )
+    file.write(b"]\n")
+
+
+def _spelt(given: Attributes) -> str:
+    return "".join(
+        f" {key} {_value(value)}"
+        for key, values in given.items()
+        for value in (values if isinstance(values, list) else [values])
+    )
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"[{_spelt(value)} ]"
+    if isinstance(value, str):
+        return '"' + _SPECIAL.sub(lambda found: f"&#{ord(found[0])};", value) + '"'
+    return re.sub(r"^(-?\d+)E", r"\1.0E", repr(value).upper())

@@ -1,0 +1,93 @@
+"""Excel workbooks, which openpyxl reads and writes."""
+
+import io
+import re
+import warnings
+import zipfile
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from ..arrays import Indices
+from ..errors import InputError
+from .changed import Changed
+from .grid import SAMPLE, Grid, Part, Row, columns_of, trimmed
+from .headings import Schema
+from .layout import Layout
+from .markup import check_markup
+from .numbers import Column
+from .source import Source, parsing, progress
+
+_SHEET_ROWS = 1 << 20
+_ROWS_A_REPORT = 20_000
+
+
+@dataclass
+class Sheet(Grid):
+    """One sheet's rows."""
+
+    rows: list[Row]
+
+    def take(self, part: Part) -> tuple[list[Column], Indices]:
+        return columns_of(self.rows[part.first :], part)
+
+
+def read_xlsx(source: Source, schema: Schema, layout: Layout) -> Sheet:
+    """The only sheet with a header or, failing that, the only one with anything in it."""
+    sheets = _sheets(source.data)
+    headed = [
+        title
+        for title, rows in sheets.items()
+        if any(schema.is_header(cells) for _, cells in rows[:SAMPLE])
+    ]
+    if len(sheets) > 1 and len(headed) != 1:
+        raise InputError(f"any of the sheets {list(headed or sheets)} may be meant; keep only one")
+    rows: list[Row] = []
+    for title in headed or sheets:
+        if len(sheets) > 1:
+            source.notes.append(f"only the sheet {title!r} was read")
+        margin = min(next(i for i, cell in enumerate(row[1]) if cell) for row in sheets[title])
+        rows = [(number, cells[margin:]) for number, cells in sheets[title]]
+    return Sheet(rows[:SAMPLE], len(rows), rows)
+
+
+def _sheets(data: bytes) -> dict[str, list[Row]]:
+    from openpyxl import load_workbook
+
+    sheets: dict[str, list[Row]] = {}
+    with parsing("xlsx"), warnings.catch_warnings(action="ignore"):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            for name in archive.namelist():
+                if name.endswith((".xml", ".rels")):
+                    check_markup(archive.open(name))
+        for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True):
+            sheet.reset_dimensions()
+            for number, values in enumerate(sheet.values, 1):
+                if number > _SHEET_ROWS:
+                    raise InputError(f"the sheet {sheet.title!r} has more rows than Excel allows")
+                if number % _ROWS_A_REPORT == 0:
+                    progress.info(f"reading: row {number:,}")
+                cells = trimmed("" if value is None else str(value) for value in values)
+                if cells and not re.match("[#%] ", cells[0]):
+                    sheets.setdefault(sheet.title, []).append((number, cells))
+    return sheets
+
+
+def write_xlsx(file: BinaryIO, changed: Changed) -> None:
+    """One sheet with the rows of network.csv."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    sources, targets, weights = changed.rows()
+    if weights.size >= _SHEET_ROWS:
+        raise InputError(f"the result's {weights.size:,} edges do not fit a sheet; give a CSV file")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("network")
+    sheet.append(("source", "target", "weight"))
+    for i, j, weight in zip(sources.tolist(), targets.tolist(), weights.tolist(), strict=True):
+        # Stated types keep =1+1 a label, and keep the 17th digit of a weight.
+        row = changed.labels[i], changed.labels[j], str(weight)
+        cells = [WriteOnlyCell(sheet, value) for value in row]
+        for cell, kind in zip(cells, "ssn", strict=True):
+            cell.data_type = kind
+        sheet.append(cells)
+    book.save(file)
