@@ -33,7 +33,7 @@ def weigh_rows(
     problem = model.rows
     if delta.shape != problem.current.shape or multipliers.shape != problem.rhs.shape:
         return None
-    change = oriented(delta, model.direction)
+    change = oriented(delta.tocsr(), model.direction)
     if not (change.has_canonical_format and change.data.all()):
         change = change + csr_array(change.shape)
     value, floor = np.sum(

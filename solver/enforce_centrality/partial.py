@@ -53,8 +53,8 @@ def note_on(delta: csr_array, request: Request, wanted: Vector) -> str | None:
 def _freedom_may_help(refusal: InfeasibleTarget, request: Request, wanted: Vector) -> bool:
     from .reaching.infeasibility import refute
 
-    network, named = request.network, np.flatnonzero(~np.isnan(wanted))
-    if named.size > _MOST_GOALS:
+    network, named = request.network, _named(wanted)
+    if len(named) > _MOST_GOALS:
         return bool(np.isnan(wanted[network.indices(refusal.nodes)]).any())
     goals = place(network, [exactly(network.label(node), wanted[node]) for node in named])
     try:
@@ -62,6 +62,10 @@ def _freedom_may_help(refusal: InfeasibleTarget, request: Request, wanted: Vecto
     except (InfeasibleTarget, NotConverged):
         return False
     return True
+
+
+def _named(wanted: Vector) -> list[int]:
+    return list(np.flatnonzero(~np.isnan(wanted)).tolist())
 
 
 def _pinning(request: Request, wanted: Vector) -> str:
@@ -75,12 +79,12 @@ def _pinning(request: Request, wanted: Vector) -> str:
 
 def _call(request: Request, wanted: Vector) -> str:
     """The call for the same wish. An argument that is too long to spell stands under its name."""
-    network, rules, named = request.network, request.rules, np.flatnonzero(~np.isnan(wanted))
-    if named.size > _GOALS_SHOWN:
+    network, rules, named = request.network, request.rules, _named(wanted)
+    if len(named) > _GOALS_SHOWN:
         goals = "[goals.exactly(node, score) for node, score in target.items()]"
     else:
         each = [f"goals.exactly({network.name(node)}, {wanted[node]:.10g})" for node in named]
-        goals = each[0] if named.size == 1 else f"[{', '.join(each)}]"
+        goals = each[0] if len(named) == 1 else f"[{', '.join(each)}]"
     options = {
         f"alpha={request.alpha!r}": request.measure == "katz" or request.alpha != 0.85,
         f"beta={request.beta!r}": request.beta < 1,

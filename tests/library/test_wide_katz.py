@@ -11,6 +11,7 @@ from enforce_centrality import (
     enforce_katz,
     katz,
     read_network,
+    verify,
 )
 
 
@@ -131,3 +132,9 @@ def test_the_1_norm_may_dwarf_the_squares_or_vanish_beside_them(tools, unit):
     result = enforce_katz(weights * unit, target, alpha=0.05 / unit, beta=0.5)
     limit = enforce_katz(weights, target, alpha=0.05, beta=1e-9 if unit < 1 else 1)
     assert result.delta.toarray() / unit == pytest.approx(limit.delta.toarray(), abs=1e-9)
+
+
+def test_digits_that_delta_cannot_hold_survive_storing(tmp_path):
+    result = enforce_katz([[0, 1e12], [0, 0]], {0: 1.1}, alpha=0.5)
+    result.save(tmp_path / "result")
+    assert verify(tmp_path / "result").matrix[0, 1] == pytest.approx(0.2, rel=1e-12)
