@@ -43,8 +43,10 @@ def conditions(problem: ElasticNet, dependent: bool) -> tuple[float, float]:
     """The estimates without and with the 1-norm's rows. Empty constraints are left out."""
     squares = (problem.matrix * problem.matrix).sum(axis=1)
     rows = np.flatnonzero(squares)
+    if not dependent:
+        return _of_disjoint_rows(squares[rows])
     matrix, scale = csc_array(problem.matrix[rows]), 1 / np.sqrt(squares[rows])
-    project = _projector(matrix, problem.potential[rows]) if dependent else np.asarray
+    project = _projector(matrix, problem.potential[rows])
     solver = choose(csc_array(diags_array(scale) @ matrix))
 
     def condition(picked: np.ndarray) -> float:
@@ -54,7 +56,10 @@ def conditions(problem: ElasticNet, dependent: bool) -> tuple[float, float]:
 
         def times(vector: Vector) -> Vector:
             top, rest = np.split(vector, [rows.size])
-            return np.append(matrix @ (matrix.T @ top) + side @ rest, side.T @ top + 3 * rest)
+            entries = matrix.T @ top
+            below = entries[picked] + 3 * rest
+            entries[picked] += rest
+            return np.append(matrix @ entries, below)
 
         def over(vector: Vector) -> Vector:
             top, rest = np.split(vector, [rows.size])
@@ -66,6 +71,13 @@ def conditions(problem: ElasticNet, dependent: bool) -> tuple[float, float]:
         return _largest(times, size) * _largest(over, size)
 
     return condition(np.zeros(problem.tau.size, dtype=bool)), condition(problem.tau > 0)
+
+
+def _of_disjoint_rows(squares: Vector) -> tuple[float, float]:
+    """Exact for Katz. Each entry g of the diagonal BBᵀ gives LLᵀ a block [[g, √g], [√g, 3]]."""
+    ends = np.array([squares.min(), squares.max()])
+    larger = (ends + 3 + np.sqrt((ends - 3) ** 2 + 4 * ends)) / 2
+    return float(ends[1] / ends[0]), float(larger[1] / (2 * ends[0] / larger[0]))
 
 
 def _projector(matrix: csc_array, null: Vector) -> Callable[[Vector], Vector]:

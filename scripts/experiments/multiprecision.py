@@ -36,8 +36,8 @@ class Sparse:
         return Sparse(self.rows, self.columns, self.values * other.values, self.shape)
 
 
-class DenseCholesky:
-    """Solves with L·diag(θ)·Lᵀ. Rows are lists, since `fdot` on them beats `mp.cholesky` well."""
+class PreciseCholesky:
+    """Solves with L·diag(θ)·Lᵀ. The factor keeps only its nonzeros, which beats `mp.cholesky`."""
 
     def __init__(self, matrix: Sparse) -> None:
         self._size = matrix.shape[0]
@@ -50,23 +50,33 @@ class DenseCholesky:
         """Raises `ArithmeticError` on a pivot that is not positive."""
         schur = exact(np.zeros((self._size, self._size)))
         np.add.at(schur, self._places, self._products * theta[self._columns])
-        self._lower: list[list[Numbers]] = []
+        self._lower: list[dict[int, Numbers]] = []
+        self._pivots: list[Numbers] = []
         for index, diagonal in enumerate(regularised(schur.diagonal(), delta)):
             row = self._forward(schur[index, :index])
-            if not (pivot := diagonal - mp.fdot(row, row)) > 0:
+            if not (pivot := diagonal - mp.fdot(row.values(), row.values())) > 0:
                 raise ArithmeticError("a pivot is not positive")
-            self._lower.append([*row, mp.sqrt(pivot)])
+            self._lower.append(row)
+            self._pivots.append(mp.sqrt(pivot))
 
     def solve(self, rhs: Numbers, accuracy: float) -> Numbers:
         """Exact up to rounding, whatever the accuracy asked for."""
-        found = np.array(self._forward(rhs))
-        for index, row in reversed(list(enumerate(self._lower))):
-            found[index] /= row[-1]
-            found[:index] -= np.array(row[:-1], dtype=object) * found[index]
+        half = self._forward(rhs)
+        found = exact([half.get(index, 0) for index in range(self._size)])
+        for index in reversed(range(self._size)):
+            found[index] /= self._pivots[index]
+            for column, value in self._lower[index].items():
+                found[column] -= value * found[index]
         return found
 
-    def _forward(self, rhs: Numbers) -> list[Numbers]:
-        found: list[Numbers] = []
-        for row, value in zip(self._lower, rhs, strict=True):
-            found.append((value - mp.fdot(row[:-1], found)) / row[-1])
+    def _forward(self, rhs: Numbers) -> dict[int, Numbers]:
+        """The nonzeros of the solution with the rows of the factor so far."""
+        found: dict[int, Numbers] = {}
+        for index, (row, value) in enumerate(zip(self._lower, rhs, strict=True)):
+            if pairs := [
+                (entry, found[column]) for column, entry in row.items() if column in found
+            ]:
+                value = value - mp.fdot(pairs)
+            if value:
+                found[index] = value / self._pivots[index]
         return found

@@ -15,6 +15,8 @@ from enforce_centrality.spectrum import spectral_radius
 from .multiprecision import Sparse, exact
 
 _SWAPPED = 10
+# A residual of this many units in the last place counts as rounding.
+_ROUNDING = 1000
 
 
 class Precise(NamedTuple):
@@ -124,4 +126,18 @@ def _radius(network: csr_array) -> Any:
 
 
 def _solve(matrix: Numbers, rhs: Numbers) -> Numbers:
-    return np.array(list(mp.lu_solve(matrix.tolist(), rhs.tolist())))
+    """Refinement with a double-precision inverse, until the corrections stop shrinking.
+
+    Each round gains about fifteen digits, and all of them cost far less than `mp.lu_solve`.
+    """
+    inverse, rows = np.linalg.inv(matrix.astype(float)), matrix.tolist()
+    found, last = exact(np.zeros(rhs.size)), mp.inf
+    while True:
+        residual = rhs - np.array([mp.fdot(row, found) for row in rows])
+        if not 0 < (size := abs(residual).max()) < last / 2:
+            break
+        found, last = found + exact(inverse @ (residual / size).astype(float)) * size, size
+    # Where double precision cannot tell the matrix from a singular one, nothing was gained.
+    if size > _ROUNDING * mp.eps * abs(found).max():
+        return np.array(list(mp.lu_solve(rows, rhs.tolist())))
+    return found

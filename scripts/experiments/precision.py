@@ -16,7 +16,7 @@ from enforce_centrality.qp.program import QuadraticProgram
 
 from ..launch.job import run
 from ..storage.store import load_matrix, save_record
-from .multiprecision import DenseCholesky, exact
+from .multiprecision import PreciseCholesky, exact
 from .precise_problems import Precise, katz_problem, pagerank_problem
 
 
@@ -33,7 +33,7 @@ def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
         fine = Settings(rho=mp.mpf(10) ** -(digits // 2), delta=mp.mpf(10) ** (2 - digits))
         runs = {
             "double": iterates(rounded, choose(rounded.matrix), Settings()),
-            "extended": iterates(program, DenseCholesky(program.matrix), fine),
+            "extended": iterates(program, PreciseCholesky(program.matrix), fine),
         }
         rows = [
             {"measure": settings["measure"], "beta": settings["beta"], "arithmetic": name} | row
