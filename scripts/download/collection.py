@@ -19,7 +19,7 @@ from enforce_centrality.errors import InputError
 from enforce_centrality.files.matlab import variables
 from enforce_centrality.network import as_network
 
-from .transfer import BadTransfer, download
+from .transfer import BadTransfer, download, index_url
 
 
 class Problem(NamedTuple):
@@ -62,7 +62,7 @@ def locate(name: str, collection: str, timeout: float, attempts: int) -> str:
     root = collection.rstrip("/")
     with TemporaryDirectory() as folder:
         search = download(
-            f"{root}/files/ssstats.csv",
+            index_url(root),
             Path(folder, "index.csv"),
             lambda index: _ssgetpy(root, index).search,
             timeout,

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
+from urllib.parse import urlsplit
 
 import requests
 
@@ -18,6 +19,8 @@ WAYS_ON = (
 _FIRST_PAUSE = 0.5
 _PROBE_SECONDS = 5
 _WORTH_RETRYING = (408, 429)
+# What a proxy answers for a host that it may not or cannot reach.
+_TURNED_AWAY = (403, 407, 502, 503, 504)
 
 
 class DownloadError(OSError):
@@ -28,12 +31,27 @@ class BadTransfer(DownloadError):
     """What arrived is not the file, but another attempt may bring it."""
 
 
+def index_url(collection: str) -> str:
+    """The address of the collection's index. Like its matrices, it redirects to a second host."""
+    return f"{collection.rstrip('/')}/files/ssstats.csv"
+
+
 def probe(url: str, timeout: float) -> None:
-    """Raise unless the host answers, with whatever status."""
+    """Raise unless every host on the way to the file answers, and no proxy turns us away."""
+    seconds = min(timeout, _PROBE_SECONDS)
     try:
-        requests.head(url, timeout=min(timeout, _PROBE_SECONDS))
+        response = requests.head(url, timeout=seconds, allow_redirects=True)
+        if response.status_code in _TURNED_AWAY:
+            # Some servers refuse only HEAD. The body is not read.
+            response = requests.get(url, timeout=seconds, stream=True)
+            response.close()
     except requests.RequestException as error:
-        raise DownloadError(f"cannot reach {url}: {_cause(error)}. {WAYS_ON}") from None
+        last, cause = _last_url(url, error), _cause(error)
+    else:
+        if response.status_code not in _TURNED_AWAY:
+            return
+        last, cause = response.url, f"HTTP status {response.status_code}"
+    raise DownloadError(f"cannot reach {url}: {cause}{_detour(url, last)}. {WAYS_ON}")
 
 
 def download(url: str, path: Path, check: Callable[[Path], T], timeout: float, attempts: int) -> T:
@@ -45,7 +63,7 @@ def download(url: str, path: Path, check: Callable[[Path], T], timeout: float, a
             _get(url, path, timeout)
             return check(path)
         except (requests.RequestException, BadTransfer) as error:
-            cause = _cause(error)
+            cause = _cause(error) + _detour(url, _last_url(url, error))
             print(f"attempt {attempt + 1} of {attempts} at {url}: {cause}", flush=True)
     raise DownloadError(f"cannot download {url}: {cause}. {WAYS_ON}")
 
@@ -53,12 +71,28 @@ def download(url: str, path: Path, check: Callable[[Path], T], timeout: float, a
 def _get(url: str, path: Path, timeout: float) -> None:
     with requests.get(url, stream=True, timeout=timeout) as response:
         status = response.status_code
+        cause = f"HTTP status {status}{_detour(url, response.url)}"
         if status >= 500 or status in _WORTH_RETRYING:
-            raise BadTransfer(f"HTTP status {status}")
+            raise BadTransfer(cause)
         if status != 200:
-            raise DownloadError(f"cannot download {url}: HTTP status {status}. {WAYS_ON}")
+            raise DownloadError(f"cannot download {url}: {cause}. {WAYS_ON}")
         with path.open("wb") as file:
             file.writelines(response.iter_content(1 << 20))
+
+
+def _last_url(url: str, error: Exception) -> str:
+    return getattr(getattr(error, "request", None), "url", None) or url
+
+
+def _detour(url: str, last: str) -> str:
+    """A clause that names the host at fault, if it is not the one that was asked."""
+    asked, found = urlsplit(url), urlsplit(last)
+    if found.netloc.lower() == asked.netloc.lower():
+        return ""
+    return (
+        f" at {found.scheme}://{found.netloc}, to which it redirects. "
+        f"Behind a proxy, that host needs {found.scheme}_proxy to be set"
+    )
 
 
 def _cause(error: Exception) -> str:

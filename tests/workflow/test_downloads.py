@@ -33,7 +33,7 @@ def source(name="DIMACS10/uk"):
 
 class Handler(BaseHTTPRequestHandler):
     def do_HEAD(self):
-        self.answer(200, b"")
+        self.answer(self.server.refusal or 200, b"")
 
     def do_GET(self):
         server = self.server
@@ -65,6 +65,19 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
+class Redirect(BaseHTTPRequestHandler):
+    """The collection's site, which sends each request for a file on to a second host."""
+
+    def do_GET(self):
+        self.send_response(200 if self.path == "/" else 301)
+        self.send_header("Location", self.server.files_at + self.path)
+        self.send_header("Content-Length", 0)
+        self.end_headers()
+
+    do_HEAD = do_GET
+    log_message = Handler.log_message
+
+
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     monkeypatch.setattr(transfer, "_FIRST_PAUSE", 0)
@@ -75,12 +88,16 @@ def server(tmp_path, monkeypatch):
     for name, graph in GRAPHS.items():
         server.files[f"/mat/{name}.mat"] = save_problem(tmp_path / "host", name, graph).read_bytes()
     server.faults, server.requests, server.closing = {}, Counter(), threading.Event()
-    server.url = f"http://127.0.0.1:{server.server_port}"
-    threading.Thread(target=server.serve_forever, args=[0.01]).start()
+    server.site, server.refusal = ThreadingHTTPServer(("127.0.0.1", 0), Redirect), None
+    server.site.files_at = f"http://127.0.0.1:{server.server_port}"
+    server.url = f"http://127.0.0.1:{server.site.server_port}"
+    for host in (server, server.site):
+        threading.Thread(target=host.serve_forever, args=[0.01]).start()
     yield server
     server.closing.set()
-    server.shutdown()
-    server.server_close()
+    for host in (server, server.site):
+        host.shutdown()
+        host.server_close()
 
 
 @pytest.fixture
@@ -202,6 +219,24 @@ def test_any_name_joins_the_grid_and_runs_share_the_cache(server, project):
     project.configure(run="offline", tables=grid, networks={"uk": None})
     project.run("results/offline/networks/uk.npz")
     assert server.requests == {INDEX: 1, "/mat/Other/uk.mat": 1}
+
+
+def test_a_second_host_out_of_reach_stops_the_run_at_once_and_is_named(server, project):
+    server.site.files_at = "http://127.0.0.1:1"
+    project.configure(tables=FOUR_CELLS | {"networks": ["uk"]}, download={"collection": server.url})
+    printed = project.run(succeeds=False)
+    assert printed.count("at http://127.0.0.1:1, to which it redirects") == 1
+    assert "http_proxy" in printed
+    assert not (project / "logs").exists()
+
+
+@pytest.mark.parametrize("status", [403, 407, 502])
+def test_a_proxy_that_turns_the_second_host_away_is_no_answer(server, status):
+    server.refusal, server.faults[INDEX] = status, [status]
+    with pytest.raises(transfer.DownloadError, match=f"{status} at {server.site.files_at}, to"):
+        transfer.probe(server.url + INDEX, 5)
+    # Now only HEAD is refused, and a download would go through.
+    transfer.probe(server.url + INDEX, 5)
 
 
 def test_with_no_network_the_paper_stops_before_any_job_and_names_both_ways_on(project):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from scripts.download.transfer import DownloadError, probe
+from scripts.download.transfer import DownloadError, index_url, probe
 
 
 def require_hosts():
@@ -14,14 +14,14 @@ def require_hosts():
     due = [
         NETWORKS[job.wildcards.network]
         for job in workflow.dag.needrun_jobs()
-        if job.name == "fetch"
+        if job.rule is rules.fetch.rule
     ]
     absent = [
         entry for entry in due if not Path(config["cache"], f"{entry['collection']}.mat").is_file()
     ]
-    urls = [config["download"]["collection"]] if any("url" not in e for e in absent) else []
+    urls = [entry.get("url") or index_url(config["download"]["collection"]) for entry in absent]
     try:
-        for url in urls + [entry["url"] for entry in absent if "url" in entry]:
+        for url in dict.fromkeys(urls):
             probe(url, config["download"]["timeout"])
     except DownloadError as error:
         raise WorkflowError(str(error)) from None
