@@ -1,25 +1,24 @@
-# make demo | paper [MIRROR=DIR] | bench [MIRROR=DIR] | test | test-slurm | setup
+# make demo | paper [MIRROR=DIR] | bench [MIRROR=DIR] | test | test-slurm | test-lowest | setup
 
 PYTHON ?= python3
 CORES ?= all
 export PYTHON
 
 BIN := .venv/bin
-SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+# Snakemake behind a progress bar. It takes the report's folder, and then Snakemake's arguments.
+QUIETLY := $(BIN)/python -m scripts.launch.console
 # Named by content, so that a new date on a file installs nothing.
 PINS := $(firstword $(shell cat envs/requirements*.txt pyproject.toml | cksum))
 READY := .venv/ready-$(PINS)
 SLURM_PLUGIN := .venv/slurm-$(PINS)
 
-.PHONY: demo paper bench test lint test-slurm setup
+.PHONY: demo paper bench test lint test-slurm test-lowest setup
 
 demo: $(READY)
-	$(SNAKEMAKE) --config run=demo
-	@echo "The report is reports/demo/index.html"
+	@$(QUIETLY) reports/demo --cores $(CORES) --config run=demo
 
 paper: $(READY)
-	$(SNAKEMAKE) $(if $(MIRROR),--config mirror="$(MIRROR)")
-	@echo "The report is reports/paper/index.html"
+	@$(QUIETLY) reports/paper --cores $(CORES) $(if $(MIRROR),--config mirror="$(MIRROR)")
 
 bench: $(READY)
 	$(BIN)/python -m scripts.bench $(if $(MIRROR),--mirror "$(MIRROR)")
@@ -37,6 +36,9 @@ lint: $(READY)
 test-slurm: $(SLURM_PLUGIN)
 	PYTHONPATH="$(abspath $(SLURM_PLUGIN))" bash tests/workflow/slurm/with-cluster.sh \
 		$(BIN)/python -m pytest tests/workflow/slurm/check_cluster.py
+
+test-lowest: $(READY)
+	$(BIN)/python -m pytest tests/workflow/lowest/check_lowest.py
 
 setup:
 	bash envs/setup.sh

@@ -12,7 +12,7 @@ include: "workflow/setup/settings.smk"
 include: "workflow/setup/paths.smk"
 include: "workflow/setup/environment.smk"
 include: "workflow/setup/resources.smk"
-include: "workflow/setup/progress.smk"
+include: "workflow/setup/partial.smk"
 include: "workflow/setup/hosts.smk"
 include: "workflow/rules/networks.smk"
 include: "workflow/rules/cells.smk"
@@ -30,11 +30,12 @@ include: "workflow/rules/report.smk"
 
 onstart:
     require_hosts()
+    prepare_software()
 
 
+# The default as the first rule here. `default_target` would also override an including workflow's.
 rule all:
-    default_target: True
     input:
         CELLS_CSV,
-        f"{REPORTS}/index.html",
+        rules.report.output,
     localrule: True

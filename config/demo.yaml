@@ -36,3 +36,14 @@ precision:
 
 theory:
   networks: [karate, les_miserables, scale_free]
+
+goals:
+  networks: [karate]
+  measure: pagerank
+  betas: [1, 0.2]
+  wanted:
+    top5: {kind: top, who: "rank:6", k: 5}
+    top4: {kind: top, who: "rank:6", k: 4}
+    top3: {kind: top, who: "rank:6", k: 3}
+    top2: {kind: top, who: "rank:6", k: 2}
+    top1: {kind: top, who: "rank:6", k: 1}

@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - numpy>=2.0
-  - scipy>=1.17
+  - scipy>=1.13
   - networkx>=3.4
   - pandas>=2.2.2
   - pyarrow>=17
@@ -14,12 +14,15 @@ dependencies:
   - h5py>=3.11
   - scikit-sparse>=0.4.16,<0.5
   - requests>=2.32
+  - pyyaml>=6.0.1
+  - jsonschema>=4.18
+  - tqdm>=4.66
   - matplotlib>=3.9
   - mpmath>=1.3
   - pygments>=2.18
   - pip
   - pip:
       - ssgetpy==1.0rc2
-      - qdldl>=0.1.7
+      - qdldl>=0.1.9
       - piqp>=0.6
       - clarabel>=0.11

@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..report.figures import COLOURS, MEASURES, new_figure, save_figure
+from ..report.figures import COLOURS, new_figure, save_figure
+from ..report.tabular import MEASURES
 from .cell_tables import ratios
 from .parts import CELLS, SCALE
 from .scale import on_one_core

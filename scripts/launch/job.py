@@ -1,6 +1,7 @@
 """Turns a function into the command that a rule runs."""
 
 import argparse
+import gc
 import inspect
 import json
 import logging
@@ -27,6 +28,9 @@ def run(step: Callable[..., None]) -> None:
             parser.add_argument(flag, type=convert, required=True)
     logging.basicConfig(format="%(message)s")
     logging.getLogger("enforce_centrality").setLevel(logging.INFO)
+    # The launcher holds garbage collection off during the imports, whose objects are here to stay.
+    gc.freeze()
+    gc.enable()
     try:
         step(**vars(parser.parse_args()))
     except (InputError, InfeasibleTarget, NotConverged, OSError, MemoryError) as error:

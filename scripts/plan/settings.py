@@ -13,10 +13,26 @@ from jsonschema.exceptions import best_match
 
 from .code import ROOT
 
-EXPERIMENTS = ("tables", "heatmaps", "sioux_falls", "tsdp", "solvers", "precision", "theory")
+EXPERIMENTS = (
+    "tables",
+    "heatmaps",
+    "sioux_falls",
+    "tsdp",
+    "solvers",
+    "precision",
+    "theory",
+    "goals",
+)
 SOURCES = ("collection", "file", "generator")
 
 _RUNS = ("paper", "demo")
+# The sets of keys that each kind of goal may have.
+_GOAL_KEYS = {
+    **dict.fromkeys(("at_least", "at_most", "exactly"), ("who score", "who times")),
+    **dict.fromkeys(("top", "outside_top"), ("who k",)),
+    "above": ("who other",),
+    "cap": ("score",),
+}
 
 
 class BadSetting(ValueError):
@@ -26,8 +42,11 @@ class BadSetting(ValueError):
         super().__init__(f"config key '{'.'.join(map(str, key))}': {problem}")
 
 
-def load(user: dict[str, Any]) -> dict[str, Any]:
-    """The settings of the run that `user` names. An experiment set to null is left out."""
+def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
+    """The settings of the run that `user` names. An experiment set to null is left out.
+
+    A cluster's jobs do not `check_paths`, since their hosts need not see what other jobs read.
+    """
     run = str(user.get("run", _RUNS[0]))
     layers = ["defaults", "networks", *([run] if run in _RUNS else [])]
     settings: dict[str, Any] = {}
@@ -42,13 +61,30 @@ def load(user: dict[str, Any]) -> dict[str, Any]:
         raise BadSetting(["run"], "every experiment is null" if run in _RUNS else problem)
     if (tables := settings.get("tables")) and not (tables.get("taus") or tables.get("betas")):
         raise BadSetting(["tables"], "give taus or betas")
+    for name, goal in settings.get("goals", {}).get("wanted", {}).items():
+        _check_goal(name, goal)
     settings["networks"] = _networks_in_use(settings)
     for key in ("mirror", "cache"):
         if key in settings:
             settings[key] = str(Path(settings[key]).expanduser())
+    if check_paths:
+        _check_paths(settings)
+    return settings
+
+
+def _check_goal(name: str, goal: dict[str, Any]) -> None:
+    options = [keys.split() for keys in _GOAL_KEYS[goal["kind"]]]
+    if goal.keys() - {"kind"} not in map(set, options):
+        takes = ", or ".join(map(" and ".join, options))
+        raise BadSetting(["goals", "wanted", name], f"{goal['kind']} takes {takes}")
+
+
+def _check_paths(settings: dict[str, Any]) -> None:
     if "mirror" in settings and not Path(settings["mirror"]).is_dir():
         raise BadSetting(["mirror"], f"{settings['mirror']} is not a folder")
-    return settings
+    for name, entry in settings["networks"].items():
+        if "file" in entry and not Path(entry["file"]).is_file():
+            raise BadSetting(["networks", name, "file"], f"{entry['file']} is not a file")
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -145,9 +181,4 @@ def _short(name: str) -> str:
 def _checked_source(name: str, entry: dict[str, Any]) -> dict[str, Any]:
     if len(entry.keys() & SOURCES) != 1:
         raise BadSetting(["networks", name], f"give exactly one of {', '.join(SOURCES)}")
-    if "file" not in entry:
-        return entry
-    path = Path(entry["file"]).expanduser()
-    if not path.is_file():
-        raise BadSetting(["networks", name, "file"], f"{path} is not a file")
-    return entry | {"file": str(path)}
+    return entry | {"file": str(Path(entry["file"]).expanduser())} if "file" in entry else entry

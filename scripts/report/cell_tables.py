@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from ..plan.grid import Cell, spell, table_name
-from .figures import MEASURES
-from .tabular import Column, Row, Table
+from .tabular import MEASURES, Column, Row, Table
 
 _COLUMNS = (
     Column("network", "network"),

@@ -5,8 +5,8 @@ from pathlib import Path
 from scipy.sparse.csgraph import connected_components
 
 from ..launch.job import run
+from ..plan.published import printed
 from ..storage.store import load_matrix, save_record
-from .published import printed
 from .tabular import Column, Row, Table, beside
 
 _COLUMNS = (

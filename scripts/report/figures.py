@@ -14,7 +14,6 @@ from ..storage.atomic import atomic
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, ORANGE = COLOURS = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 GREY = "#b8b8b8"
-MEASURES = {"katz": "Katz", "pagerank": "PageRank"}
 
 mpl.rcParams.update(
     {"font.size": 10, "axes.titlesize": 10, "legend.frameon": False, "legend.fontsize": 9}
@@ -31,6 +30,8 @@ def save_figure(figure: Figure, stem: Path) -> None:
     for suffix, metadata in ((".png", None), (".pdf", {"CreationDate": None})):
         with atomic(stem.with_name(stem.name + suffix)) as scratch:
             figure.savefig(scratch, dpi=150, metadata=metadata)
+        # Laying out takes longer than drawing, and once is enough.
+        figure.set_layout_engine(None)
 
 
 def matrix_axes(axes: Axes, size: int, title: str) -> None:

@@ -1,5 +1,6 @@
 """Katz under S1, over the fraction of nodes and β: the objective, and the share changed."""
 
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +9,19 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ..launch.job import run
+from ..plan.published import printed_objective
 from ..storage.store import load_record, save_record
 from .figures import new_figure, save_figure
-from .tabular import Column, Row, Table
+from .tabular import Column, Row, Table, beside
 
+_WITHIN = 1e-4
 _COLUMNS = (
     Column("network", "network"),
     Column("fraction", "fraction", "g"),
     Column("beta", "β", "g"),
     Column("objective_share", "J ratio", ".3e"),
     Column("induced_share", "J ratio, induced", ".3e"),
+    Column("objective_induced", "J, induced", ".4e"),
     Column("changed_share", "share changed", ".3f"),
 )
 
@@ -25,10 +29,12 @@ _COLUMNS = (
 def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
     """`inputs` are the cells."""
     cells = pd.DataFrame(map(load_record, inputs))
-    cells["objective_share"] = _objective_share(cells, "entrywise")
-    cells["induced_share"] = _objective_share(cells, "induced")
+    for key, norm in (("objective_share", "entrywise"), ("induced_share", "induced")):
+        cells[key] = _objective(cells, norm) / _objective(cells, norm, of="matrix_")
+    cells["objective_induced"] = _objective(cells, "induced")
     cells["changed_share"] = (cells["positive"] + cells["negative"]) / cells["nnz"]
-    Table("heatmaps", "Katz, S1", _COLUMNS, cells.to_dict("records")).save(folder)
+    rows = [row | _published(row, settings["as_published"]) for row in cells.to_dict("records")]
+    Table("heatmaps", "Katz, S1", _COLUMNS, rows).save(folder)
     for name, key, norm in (("", "objective_share", "Σ|Δ|"), ("_induced", "induced_share", "‖Δ‖₁")):
         # An unchanged network has no logarithm, and is left blank.
         logs = cells.assign(value=np.log10(cells[key].where(cells[key] > 0)))
@@ -37,7 +43,24 @@ def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
     shares = cells.assign(value=100 * cells["changed_share"])
     figure = draw(shares, "fraction", "beta", "entries changed (% of those of A)", "{:.0f}")
     save_figure(figure, folder / "figures" / "heatmap_changed")
-    save_record(output, {"count": len(cells)})
+    save_record(output, {"count": len(cells), "verdict": compare(rows)})
+
+
+def compare(rows: list[Row]) -> Row:
+    """How many of the authors' values are ours too, and by network those that are not."""
+    compared = [row for row in rows if "published_objective_induced" in row]
+    apart = defaultdict(list)
+    for row in compared:
+        theirs = row["published_objective_induced"]
+        if not (difference := abs(row["objective_induced"] / theirs - 1)) <= _WITHIN:
+            apart[row["network"]].append((difference, theirs))
+    others = [
+        {"network": name, "count": len(pairs)}
+        | dict(zip(("difference", "largest"), np.max(pairs, axis=0), strict=True))
+        for name, pairs in apart.items()
+    ]
+    agreeing = len(compared) - sum(map(len, apart.values()))
+    return {"compared": len(compared), "agreeing": agreeing, "within": _WITHIN, "others": others}
 
 
 def draw(cells: pd.DataFrame, panels: str, columns: str, label: str, form: str) -> Figure:
@@ -64,12 +87,14 @@ def draw(cells: pd.DataFrame, panels: str, columns: str, label: str, form: str) 
     return figure
 
 
-def _objective_share(cells: pd.DataFrame, norm: str) -> pd.Series:
-    def objective(of: str) -> pd.Series:
-        beta = cells["beta"]
-        return beta * cells[f"{of}norm_fro"] ** 2 + (1 - beta) * cells[f"{of}norm_{norm}"]
+def _objective(cells: pd.DataFrame, norm: str, of: str = "") -> pd.Series:
+    beta = cells["beta"]
+    return beta * cells[f"{of}norm_fro"] ** 2 + (1 - beta) * cells[f"{of}norm_{norm}"]
 
-    return objective("") / objective("matrix_")
+
+def _published(row: Row, networks: list[str]) -> Row:
+    value = printed_objective(row["network"], row["fraction"], row["beta"])
+    return beside({"objective_induced": value}) if value and row["network"] in networks else {}
 
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from ..launch.job import run
 from ..storage.store import save_record
-from .figures import BLUE, GREEN, MEASURES, VERMILION, new_figure, save_figure
-from .tabular import Row
+from .figures import BLUE, GREEN, VERMILION, new_figure, save_figure
+from .tabular import MEASURES, Row
 
 
 def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from ..launch.job import run
+from ..plan.published import applies, printed
 from ..storage.store import load_record, save_record
 from . import figures
 from .figures import BLUE, GREEN, GREY, VERMILION
-from .published import applies, printed
 from .tabular import Column, Row, Table, beside
 
 _COLUMNS = (

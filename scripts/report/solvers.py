@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from ..launch.job import run
+from ..plan.published import applies, printed
 from ..storage.store import load_record, save_record
-from .published import applies, printed
 from .tabular import Column, Row, Table, beside
-from .verdict import REPRODUCED, UNEXPLAINED, agrees
+from .verdict import LIKELY, REPRODUCED, UNEXPLAINED, agrees
 
 _COLUMNS = (
     Column("network", "network"),
@@ -55,7 +55,7 @@ def _compared(row: Row, optimum: float | None, least: float | None) -> Row:
             tests = {
                 REPRODUCED: optimum and agrees(optimum, norm, 3),
                 "target missed": least and norm < least / 2,
-                "another problem": row["solver"] == "Gurobi" and row["tau"] > 0,
+                f"{LIKELY}another problem": row["solver"] == "Gurobi" and row["tau"] > 0,
             }
             verdict = next((name for name, fits in tests.items() if fits), UNEXPLAINED)
             return beside(published) | {"verdict": verdict}

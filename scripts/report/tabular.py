@@ -11,6 +11,8 @@ from ..storage.atomic import write_text
 
 Row = dict[str, Any]
 
+MEASURES = {"katz": "Katz", "pagerank": "PageRank"}
+
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$"},

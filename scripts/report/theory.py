@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from ..launch.job import run
+from ..plan.published import printed
 from ..storage.store import load_record, save_record
-from .figures import MEASURES
-from .published import printed
-from .tabular import Column, Row, Table
+from .tabular import MEASURES, Column, Row, Table
 
 _NORMS = {"fro": "‖Δ‖_F", "induced": "‖Δ‖₁", "entrywise": "Σ|Δ|"}
 _COLUMNS = (

@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from ..launch.job import run
 from ..measure.metrics import COUNT_THRESHOLD
+from ..plan.published import applies, printed
 from ..storage.store import load_record, save_record
 from . import figures
 from .figures import BLUE, COLOURS, GREY, ORANGE, VERMILION
-from .published import applies, printed
 from .tabular import Column, Row, Table, beside
 from .verdict import agrees
 

@@ -4,42 +4,55 @@ import math
 from typing import Any, NamedTuple
 
 REPRODUCED, UNEXPLAINED = "reproduced", "unexplained"
+# A cause that only fits has this before its name, and is counted apart.
+LIKELY = "likely "
 DIGITS = 4
-# Other choices among the tied nodes of EX5 move the norm by up to this share.
-TIE_SHARE = 2e-3
 # An interior point method that stops at a gap of 1e-8 leaves entries as large as its square root.
 NOISE_LEVEL = 1e-4
-SLIP_SHARE = 1e-2
+# A run that stops before it has moved prints less than this share of the least possible norm.
+UNMOVED_SHARE = 1e-3
 
 
 class Evidence(NamedTuple):
     """What is known about a cell besides its own result and its printed norm.
 
     `others` are the norms that the measure's other tables print for the network. `least` is the
-    relative norm at β = 1, below which no Δ reaches the target. `tied` says whether the scenario's
-    top share ends inside a group of equal scores.
+    relative norm at β = 1, below which no Δ reaches the target. `check` is the record of the job
+    that tried a suspected cause on this cell, and empty if none did.
     """
 
     others: list[float]
     least: float | None
-    tied: bool
+    check: dict[str, Any]
 
 
 def agrees(ours: float, printed: float, digits: int = DIGITS) -> bool:
     """Whether the two differ by at most one unit of the last printed digit."""
-    return abs(ours - printed) <= 10 ** (math.floor(math.log10(printed)) + 1 - digits)
+    unit = 10 ** (math.floor(math.log10(printed)) + 1 - digits) if printed > 0 else 0
+    return abs(ours - printed) <= unit
 
 
 def cause(cell: dict[str, Any], printed: float, evidence: Evidence) -> str:
-    """The first known cause that fits the numbers. reports/templates/verdict.jinja words each."""
-    excess = printed / cell["rel_norm"] - 1
+    """The first cause that the numbers bear out. reports/templates/verdict.jinja words each."""
+    check, least = evidence.check, evidence.least or 0
+    tried = check.get("check")
+    left = filter(None, (check.get("relative_norm"), check.get("absolute_norm")))
     tests = {
         REPRODUCED: agrees(cell["rel_norm"], printed),
         "absolute norm": agrees(cell["norm_fro"], printed),
         "copied column": printed in evidence.others,
-        "target missed": evidence.least is not None and printed < evidence.least / 2,
-        "tied ranks": evidence.tied and abs(excess) <= TIE_SHARE,
-        "solver noise": excess > 0 and printed < NOISE_LEVEL,
-        "extra bounds": cell["measure"] == "pagerank" and 0 < excess <= SLIP_SHARE,
+        "target missed": cell["measure"] == "pagerank" and 0 < printed < UNMOVED_SHARE * least,
+        "extra bounds": tried == "extra_bounds" and agrees(check["rel_norm"], printed),
+        "tied ranks": tried == "tied_ranks" and check["lowest"] <= printed <= check["highest"],
+        "solver noise": any(agrees(norm, printed) for norm in left),
+        f"{LIKELY}solver noise": tried == "solver_noise"
+        and cell["rel_norm"] < printed < NOISE_LEVEL,
     }
-    return next((name for name, fits in tests.items() if fits), UNEXPLAINED)
+    return next((name for name, holds in tests.items() if holds), UNEXPLAINED)
+
+
+def tally(verdicts: list[str]) -> dict[str, int]:
+    """How many norms are reproduced, have a confirmed cause, have a likely one, and have none."""
+    counts = {name: verdicts.count(name) for name in (REPRODUCED, UNEXPLAINED)}
+    counts["likely"] = sum(verdict.startswith(LIKELY) for verdict in verdicts)
+    return counts | {"confirmed": len(verdicts) - sum(counts.values()), "compared": len(verdicts)}

@@ -1,17 +1,23 @@
 """How the steps store matrices, scores and changes. docs/workflow.md lists the files."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from enforce_centrality.arrays import Vector
 from enforce_centrality.errors import InputError
 
 from .atomic import atomic, write_text
+
+# The jobs that need no matrix are done before SciPy would have loaded.
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from enforce_centrality.arrays import Vector
 
 FORMAT_VERSION = 1
 
@@ -44,6 +50,8 @@ def save_matrix(path: Path, matrix: csr_array, **extras: Any) -> None:
 
 def load_matrix(path: Path) -> csr_array:
     """A network's adjacency matrix, or a cell's Δ."""
+    from scipy.sparse import csr_array
+
     stored = load_arrays(path)
     parts = stored["data"], stored["indices"], stored["indptr"]
     return csr_array(parts, shape=tuple(stored["shape"]))

@@ -7,7 +7,7 @@ from enforce_centrality import InputError, katz, pagerank
 from enforce_centrality.models import katz_model, pagerank_model
 from enforce_centrality.targets import reverse_top
 from scripts.experiments import conditioning, examples, precision, sioux_falls, tsdp
-from scripts.report.published import printed
+from scripts.plan.published import printed
 from scripts.steps import baseline, fetch
 from scripts.storage.store import load_matrix, load_record
 

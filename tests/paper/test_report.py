@@ -4,13 +4,17 @@ import csv
 
 import pytest
 
+from scripts.plan.published import printed, printed_objective, printed_rows
+from scripts.report import heatmaps
 from scripts.report.html import render
-from scripts.report.published import printed, printed_rows
 from scripts.report.tabular import Column, Table
 from scripts.report.verdict import Evidence, cause
 
 CELL = {"measure": "pagerank", "rel_norm": 0.2, "norm_fro": 40.0}
-NOTHING = Evidence(others=[], least=None, tied=False)
+NOTHING = Evidence(others=[], least=None, check={})
+TIE = {"check": "tied_ranks", "lowest": 0.1996, "highest": 0.2004}
+NOISE = {"check": "solver_noise", "relative_norm": None, "absolute_norm": 3e-7}
+BOUNDS = {"check": "extra_bounds", "rel_norm": 0.20102}
 
 
 @pytest.mark.parametrize(
@@ -24,15 +28,21 @@ NOTHING = Evidence(others=[], least=None, tied=False)
         ({}, 0.7, {"others": [0.7001]}, "unexplained"),
         ({}, 1e-9, {"least": 0.1}, "target missed"),
         ({}, 0.15, {"least": 0.1}, "unexplained"),
-        ({}, 0.1997, {"tied": True}, "tied ranks"),
-        ({}, 0.19, {"tied": True}, "unexplained"),
-        ({"rel_norm": 1e-7}, 2e-7, {}, "solver noise"),
-        ({}, 0.201, {}, "extra bounds"),
-        ({}, 0.21, {}, "unexplained"),
-        ({"measure": "katz"}, 0.201, {}, "unexplained"),
+        ({}, 0.02, {"least": 0.1}, "unexplained"),
+        ({"measure": "katz"}, 1e-9, {"least": 0.1}, "unexplained"),
+        ({}, 0.0, {"least": 0.1}, "unexplained"),
+        ({}, 0.1997, {"check": TIE}, "tied ranks"),
+        ({}, 0.1995, {"check": TIE}, "unexplained"),
+        ({"rel_norm": 1e-7}, 3e-7, {"check": NOISE}, "solver noise"),
+        ({"rel_norm": 1e-7}, 2e-7, {"check": NOISE}, "likely solver noise"),
+        ({"rel_norm": 1e-7}, 5e-8, {"check": NOISE}, "unexplained"),
+        ({"rel_norm": 1e-7}, 2e-7, {}, "unexplained"),
+        ({}, 0.2010, {"check": BOUNDS}, "extra bounds"),
+        ({}, 0.2007, {"check": BOUNDS}, "unexplained"),
+        ({}, 0.2010, {}, "unexplained"),
     ],
 )
-def test_a_difference_gets_only_a_cause_that_fits(cell, published, evidence, expected):
+def test_a_difference_gets_only_a_cause_that_is_borne_out(cell, published, evidence, expected):
     assert cause(CELL | cell, published, NOTHING._replace(**evidence)) == expected
 
 
@@ -46,6 +56,26 @@ def test_the_published_values_are_those_of_the_paper(shared):
         for key in printed()["columns"]:
             text = row[renamed.get(key, key)].strip("*")
             assert ours.get(key) == (float(text) if text else None), (row, key)
+
+
+def test_the_values_of_the_heat_map_are_the_authors(shared):
+    with (shared / "paper/heatmap.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == 375
+    for row in rows:
+        ours = printed_objective(row["network"], float(row["fraction"]), float(row["beta"]))
+        assert ours == float(row["objective_induced"])
+
+
+def test_the_heat_map_counts_only_published_values_that_agree():
+    rows = [
+        {"network": name, "objective_induced": ours, "published_objective_induced": 2.0}
+        for name, ours in (("a", 2.0001), ("a", 2.001), ("b", 1.0))
+    ]
+    found = heatmaps.compare([*rows, {"network": "c", "objective_induced": 1.0}])
+    assert (found["agreeing"], found["compared"]) == (1, 3)
+    differences = {other["network"]: other["difference"] for other in found["others"]}
+    assert differences == pytest.approx({"a": 5e-4, "b": 0.5})
 
 
 def test_a_table_keeps_text_as_text_and_numbers_whole(tmp_path):

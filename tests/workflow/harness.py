@@ -33,12 +33,14 @@ FOUR_CELLS = {
 class Project:
     """Unless a test says otherwise, its run is "test" and downloads point at a closed port."""
 
-    def __init__(self, folder, original=None):
+    def __init__(self, folder, original=None, empty=False):
         self.folder = folder
         if original:
             shutil.copytree(original.folder, folder)
             return
         folder.mkdir()
+        if empty:
+            return
         for name in SOURCES:
             if (ROOT / name).is_dir():
                 shutil.copytree(ROOT / name, folder / name)
@@ -70,10 +72,18 @@ class Project:
         snakemake = [sys.executable, "-m", "snakemake", "--configfile", "test.yaml"]
         return [*snakemake, "--cores", "2", *map(str, arguments)]
 
+    def quiet_command(self, run, *arguments):
+        """The same, as `make` runs it."""
+        console = [sys.executable, "-m", "scripts.launch.console", f"reports/{run}"]
+        return [*console, *self.command(*arguments)[3:]]
+
     def run(self, *arguments, succeeds=True, prefix=()):
         """What Snakemake printed."""
+        return self.call([*prefix, *self.command(*arguments)], succeeds)
+
+    def call(self, command, succeeds=True):
         done = subprocess.run(
-            [*prefix, *self.command(*arguments)],
+            command,
             cwd=self.folder,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

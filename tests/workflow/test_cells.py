@@ -1,7 +1,9 @@
 """What a cell stores, against networkx, dense algebra and worked examples."""
 
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -12,7 +14,7 @@ from enforce_centrality import InputError, NotConverged, enforce_katz
 from scripts.measure.metrics import kendall
 from scripts.steps.generate import generate
 from scripts.steps.solve import compare
-from scripts.storage.store import load_record
+from scripts.storage.store import load_matrix, load_record, load_scores
 from tests.workflow.harness import FOUR_CELLS
 
 
@@ -88,6 +90,19 @@ def test_the_generated_networks_are_what_their_names_say():
     assert nx.is_strongly_connected(nx.DiGraph(directed))
     weights = generate("wide_weights").data
     assert weights.max() / weights.min() == 1e5
+
+
+def test_the_results_of_the_first_release_open(project):
+    shutil.copytree(Path(__file__).with_name("format-1"), project / "results/test")
+    for path in (project / "results/test").rglob("*.*"):
+        path.touch()
+    project.run("report_partial")
+    (row,) = project.rows("results/test/partial/cells.csv")
+    delta = load_matrix(project / "results/test/cells/katz/karate/S1_top0.1_tau0.npz")
+    assert (delta.data**2).sum() == pytest.approx(float(row["objective"]))
+    matrix = load_matrix(project / "results/test/networks/karate.npz")
+    wanted, alpha = load_scores(project / "results/test/targets/katz/karate/S1_top0.1.npz")
+    assert wanted - alpha * (matrix + delta) @ wanted == pytest.approx(np.ones(34))
 
 
 def test_a_result_in_another_format_is_refused(tmp_path):

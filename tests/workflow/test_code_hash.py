@@ -8,10 +8,12 @@ from pathlib import Path
 import pytest
 
 from scripts.plan.code import ROOT, closure, code
+from scripts.plan.published import printed
 
+LAUNCHED = r"\{params.launch} ([\w.]+)"
 SHORTHANDS = {
-    r'compute\("(\w+)"\)': r"python -m scripts.experiments.\1",
-    r'present\("(\w+)"\)': r"python -m scripts.report.\1",
+    r'compute\("(\w+)"\)': r"{params.launch} scripts.experiments.\1",
+    r'present\("(\w+)"\)': r"{params.launch} scripts.report.\1",
     r'presenter\("(\w+)"': r'code("scripts.report.\1"',
 }
 
@@ -23,11 +25,12 @@ def spelt_out(text):
 
 
 RULES = [
-    spelt_out(rule)
+    spelt_out(re.sub(r"{(params\.)?check}", check, rule))
     for file in sorted((ROOT / "workflow/rules").glob("*.smk"))
     for rule in re.split(r"^ *rule\b", file.read_text(), flags=re.MULTILINE)[1:]
+    for check in printed()["suspects"]
 ]
-MODULES = sorted({module for rule in RULES for module in re.findall(r"python -m ([\w.]+)", rule)})
+MODULES = sorted({module for rule in RULES for module in re.findall(LAUNCHED, rule)})
 
 
 def names(module):
@@ -36,8 +39,8 @@ def names(module):
 
 def test_every_rule_hashes_the_module_that_it_runs():
     for rule in (rule for rule in RULES if "shell:" in rule):
-        (module,) = re.findall(r"python -m ([\w.]+)", rule)
-        assert re.search(rf'code\(\s*"{module}"', rule), rule
+        (module,) = re.findall(LAUNCHED, rule)
+        assert re.search(rf'code\(\s*f?"{module}"', rule), rule
 
 
 @pytest.mark.parametrize("module", MODULES)
@@ -49,23 +52,43 @@ import {module}
 for name, loaded in sys.modules.items():
     if name.startswith(('scripts', 'enforce_centrality')): print(loaded.__file__)
 """
-    printed = subprocess.check_output([sys.executable, "-c", listing], cwd=ROOT, text=True)
-    assert {Path(line).resolve() for line in printed.splitlines()} <= closure(module)
+    listed = subprocess.check_output([sys.executable, "-c", listing], cwd=ROOT, text=True)
+    assert {Path(line).resolve() for line in listed.splitlines()} <= closure(module)
 
 
 def test_a_lazy_package_brings_only_the_names_that_are_used(project):
     (project / "scripts/late.py").write_text("def f():\n    from enforce_centrality import katz\n")
     listing = "from scripts.plan.code import closure; print(*closure('scripts.late'))"
-    printed = subprocess.check_output(
-        [sys.executable, "-c", listing], cwd=project.folder, text=True
-    )
-    assert "enforce_centrality/walks.py" in printed
-    assert "ipm.py" not in printed
+    listed = subprocess.check_output([sys.executable, "-c", listing], cwd=project.folder, text=True)
+    assert "enforce_centrality/walks.py" in listed
+    assert "ipm.py" not in listed
 
 
 def test_only_the_solve_step_depends_on_the_solver():
     for step in ("fetch", "generate", "read", "baseline", "target", "collect"):
         assert not [name for name in names(f"scripts.steps.{step}") if "/qp/" in name]
+
+
+def test_an_edit_of_the_same_size_and_date_is_the_code_that_runs(built):
+    built.edit("scripts/steps/collect.py", '"kendall"', '"kendalL"')
+    built.run("cells")
+    assert "kendalL" in built.rows()[0]
+
+
+@pytest.mark.parametrize(
+    ("module", "spared"),
+    [("target", {"scipy"}), ("baseline", {"networkx"}), ("solve", {"networkx", "matplotlib"})],
+)
+def test_a_small_job_loads_no_package_that_it_does_not_need(built, module, spared):
+    listing = "run(main); import sys; print(*sys.modules)"
+    built.edit(f"scripts/steps/{module}.py", "run(main)", listing)
+    built.run("cells")
+    logs = list((built / "logs/test").glob(f"{'cell' if module == 'solve' else module}s/**/*.log"))
+    assert logs
+    for log in logs:
+        loaded = set(log.read_text().splitlines()[-1].split())
+        assert "numpy" in loaded
+        assert not loaded & {"pandas", "pyarrow", "numba", *spared}
 
 
 def test_a_misspelt_module_is_an_error_and_not_an_empty_hash():

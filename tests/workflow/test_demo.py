@@ -3,7 +3,11 @@
 
 def test_the_demo_builds_and_then_reruns_only_what_an_edit_touches(project):
     project.configure(run="demo")
-    project.run()
+    *progress, certified, verdict, where = project.call(project.quiet_command("demo")).splitlines()
+    assert [line.split()[0] for line in progress] == [f"{tenth}0%" for tenth in range(1, 11)]
+    assert certified == "All 85 cells carry a certificate."
+    assert "none of the 120 published norms" in verdict
+    assert where == "The report is reports/demo/index.html"
     rows = project.rows("results/demo/cells.csv")
     assert len(rows) == 85
     assert sum(row["method"] == "ps-ipm" for row in rows) == 60

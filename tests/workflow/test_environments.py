@@ -1,8 +1,11 @@
 """The pins and the conda environment agree with pyproject.toml."""
 
+import re
+import sys
 import tomllib
-from importlib.metadata import requires
+from importlib.metadata import packages_distributions, requires
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -39,6 +42,33 @@ def test_conda_has_what_jobs_need_in_the_same_ranges():
     assert by_name(conda + pip["pip"]) == wanted
 
 
+def test_conda_has_every_package_that_the_jobs_import():
+    """`make test-lowest` goes further, and runs the demo on that list alone."""
+    *conda, pip = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"]
+    # MarkupSafe is part of Jinja's interface, and Gurobi is optional.
+    offered = {*by_name(conda + pip["pip"]), "markupsafe"}
+    own = {"scripts", "enforce_centrality", "gurobipy", *sys.stdlib_module_names}
+    homes = packages_distributions()
+    for source in (ROOT / "scripts").rglob("*.py"):
+        if source.parent.name != "bench":
+            imported = re.findall(
+                r"^ *(?:from (\w+)[\w.]* import |import (\w+))", source.read_text(), re.M
+            )
+            for name in set(map("".join, imported)) - own:
+                assert offered & set(map(canonicalize_name, homes[name])), (source, name)
+
+
+@pytest.mark.parametrize(("installed", "warns"), [("0.5.0", True), ("0.4.16", False)])
+def test_a_scikit_sparse_that_is_not_used_is_named(project, monkeypatch, installed, warns):
+    record = project / f"site/scikit_sparse-{installed}.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text(f"Name: scikit-sparse\nVersion: {installed}\n")
+    monkeypatch.setenv("PYTHONPATH", str(record.parent))
+    printed = project.run("results/test/networks/karate.npz")
+    assert (f"warning: scikit-sparse {installed} is installed but not used" in printed) == warns
+    assert ("install 'scikit-sparse>=0.4.16,<0.5'" in printed) == warns
+
+
 def test_the_pins_lie_in_the_declared_ranges():
     pinned = pins("requirements*.txt")
     for group in (PROJECT["dependencies"], *EXTRAS.values()):
@@ -47,7 +77,9 @@ def test_the_pins_lie_in_the_declared_ranges():
 
 
 def test_the_pins_are_all_that_is_needed_and_no_more():
-    waiting = set(by_name(PROJECT["dependencies"] + EXTRAS["workflow"] + EXTRAS["dev"]))
+    waiting = set(
+        by_name(PROJECT["dependencies"] + EXTRAS["workflow"] + EXTRAS["dev"] + EXTRAS["bench"])
+    )
     needed = set()
     while waiting:
         needed.add(name := waiting.pop())

@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from scripts.plan.finished import first_gap
 from scripts.storage.atomic import atomic, write_text
 from tests.workflow.harness import FOUR_CELLS, with_impossible_cells
 
@@ -70,6 +71,42 @@ def test_a_cell_from_before_a_failed_step_is_not_counted_as_finished(built):
     assert {row["measure"] for row in built.rows("results/test/partial/cells.csv")} == {"pagerank"}
     gaps = [row["log"] for row in built.rows("results/test/partial/missing.csv")]
     assert gaps == ["logs/test/baselines/katz/karate.log"] * 2
+
+
+@pytest.mark.parametrize(
+    ("dates", "gap"),
+    [
+        ((0, 10, 10.004), None),
+        ((0, 10.004, 10), None),
+        ((0, 10, 70), None),
+        ((0, 70, 10), None),
+        ((10.9, 10, 10), None),
+        ((60, 10, 10), "cell.json"),
+        ((0, 10, None), "cell.npz"),
+    ],
+)
+def test_a_finished_cell_needs_no_order_of_its_files_and_no_fine_clock(
+    tmp_path, monkeypatch, dates, gap
+):
+    monkeypatch.chdir(tmp_path)
+    for name, date in zip(("target.npz", "cell.json", "cell.npz"), dates, strict=True):
+        if date is not None:
+            (tmp_path / name).touch()
+            os.utime(name, (1e9 + date, 1e9 + date))
+    assert first_gap([["target.npz"], ["cell.json", "cell.npz"]]) == gap
+
+
+def test_the_partial_report_goes_by_those_dates(built):
+    results = built / "results/test"
+    for path in results.rglob("*.*"):
+        date = 1e9 + 0.004 * (path.suffix == ".npz") + 60 * (path.parent.match("targets/katz/*"))
+        os.utime(path, (date, date))
+    built.run("cells_partial")
+    measures = {
+        name: [row["measure"] for row in built.rows(results / f"partial/{name}.csv")]
+        for name in ("cells", "missing")
+    }
+    assert measures == {"cells": ["pagerank"] * 2, "missing": ["katz"] * 2}
 
 
 def test_a_full_disk_leaves_no_result(project):

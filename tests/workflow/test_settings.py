@@ -10,6 +10,10 @@ from scripts.steps.generate import generate
 from tests.workflow.harness import FOUR_CELLS
 
 
+def goal(**keys):
+    return {"run": "demo", "goals": {"wanted": {"g": keys}}}
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
@@ -32,6 +36,11 @@ from tests.workflow.harness import FOUR_CELLS
         ({"alpha": {"pagerank": 1}}, "'alpha.pagerank'"),
         ({"tol": True}, "'tol'"),
         ({"run": "dmeo"}, "'run': 'dmeo' is not paper or demo"),
+        (goal(kind="top", who=1), "'goals.wanted.g': top takes who and k"),
+        (goal(kind="cap", who=1, score=0.1), "'goals.wanted.g': cap takes score"),
+        (goal(kind="at_most", who=1, score=1, times=2), "'goals.wanted.g': .*, or who and times"),
+        (goal(kind="top", who=1, k=0), "'goals.wanted.g.k'"),
+        (goal(kind="tpo"), "'goals.wanted.g.kind'"),
         ({"run": "../up"}, "'run'"),
         ({"mirror": "/no/such/folder"}, "'mirror': /no/such/folder is not a folder"),
         ({"networks": {"uk": {"generator": "mesh"}}}, "'networks.uk': give exactly one of"),
@@ -44,6 +53,16 @@ from tests.workflow.harness import FOUR_CELLS
 def test_a_bad_setting_is_named(settings, message):
     with pytest.raises(BadSetting, match=f"^config key {message}"):
         load(settings)
+
+
+def test_a_cluster_job_needs_no_path_that_only_other_jobs_read(project):
+    """Snakemake gives a job this mode, and passes the whole config on to it."""
+    grid = FOUR_CELLS | {"networks": ["karate", "roads"]}
+    project.configure(mirror="absent", networks={"roads": {"file": "absent.csv"}}, tables=grid)
+    matrix = "results/test/networks/karate.npz"
+    assert "absent is not a folder" in project.run(matrix, succeeds=False)
+    project.run(matrix, "--mode", "remote")
+    assert (project / matrix).is_file()
 
 
 def test_a_bad_setting_stops_snakemake_before_any_job(project):
@@ -63,7 +82,7 @@ def test_text_from_the_command_line_is_read_as_numbers_and_null():
 
 def test_the_paper_has_every_experiment_and_shares_cells_between_them():
     paper = load({})
-    assert set(EXPERIMENTS) <= paper.keys()
+    assert set(EXPERIMENTS) - paper.keys() == {"goals"}
     tables, heatmaps = table_cells(paper["tables"]), heatmap_cells(paper["heatmaps"])
     assert (len(tables), len(heatmaps), len({*tables, *heatmaps})) == (180, 375, 540)
 

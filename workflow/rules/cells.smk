@@ -16,10 +16,11 @@ rule baseline:
         mem_mb=job_memory,
         runtime=job_minutes,
     params:
+        launch=launch,
         code=code("scripts.steps.baseline"),
         alpha=as_json(alpha_setting),
     shell:
-        "python -m scripts.steps.baseline --matrix {input.matrix:q} --measure {wildcards.measure}"
+        "{params.launch} scripts.steps.baseline --matrix {input.matrix:q} --measure {wildcards.measure}"
         " --alpha {params.alpha:q} --output {output:q} &> {log:q}"
 
 
@@ -38,9 +39,10 @@ rule target:
         mem_mb=job_memory,
         runtime=job_minutes,
     params:
+        launch=launch,
         code=code("scripts.steps.target"),
     shell:
-        "python -m scripts.steps.target --baseline {input.baseline:q}"
+        "{params.launch} scripts.steps.target --baseline {input.baseline:q}"
         " --scenario {wildcards.scenario} --fraction {wildcards.fraction}"
         " --output {output:q} &> {log:q}"
 
@@ -64,11 +66,12 @@ rule solve:
         mem_mb=job_memory,
         runtime=job_minutes,
     params:
+        launch=launch,
         code=code("scripts.steps.solve"),
         cell=as_json(cell_settings),
         method=cell_method,
     shell:
-        "python -m scripts.steps.solve --matrix {input.matrix:q} --target {input.target:q}"
+        "{params.launch} scripts.steps.solve --matrix {input.matrix:q} --target {input.target:q}"
         " --cell {params.cell:q} --method {params.method}"
         " --delta {output.delta:q} --metrics {output.metrics:q} &> {log:q}"
 
@@ -84,9 +87,10 @@ rule cells:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.steps.collect"),
     shell:
-        "python -m scripts.steps.collect --cells {input:q} --output {output:q} &> {log:q}"
+        "{params.launch} scripts.steps.collect --cells {input:q} --output {output:q} &> {log:q}"
 
 
 # It has no input, so that it starts no solve.
@@ -100,8 +104,9 @@ rule cells_partial:
     conda:
         CONDA
     params:
-        code=code("scripts.steps.take_stock"),
-        stock=as_json(stock),
+        launch=launch,
+        code=code("scripts.steps.collect_partial"),
+        state=as_json(finished_and_missing),
     shell:
-        "python -m scripts.steps.take_stock --cells {output.cells:q} --missing {output.missing:q}"
-        " <<< {params.stock:q} &> {log:q}"
+        "{params.launch} scripts.steps.collect_partial --cells {output.cells:q} --missing {output.missing:q}"
+        " <<< {params.state:q} &> {log:q}"

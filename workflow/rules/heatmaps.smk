@@ -14,7 +14,9 @@ rule heatmaps:
     conda:
         CONDA
     params:
+        launch=launch,
         code=presenter("heatmaps"),
-        settings=as_json({}),
+        folder=reports_folder,
+        settings=as_json({"as_published": as_published("katz", config["heatmaps"]["networks"])}),
     shell:
         present("heatmaps")

@@ -12,11 +12,12 @@ rule fetch:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.steps.fetch"),
         source=network_keys("collection", "url", "fingerprint"),
         places=places,
     shell:
-        "python -m scripts.steps.fetch --source {params.source:q} --places {params.places:q}"
+        "{params.launch} scripts.steps.fetch --source {params.source:q} --places {params.places:q}"
         " --output {output:q} &> {log:q}"
 
 
@@ -31,17 +32,18 @@ rule generate:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.steps.generate"),
         generator=lambda wildcards: NETWORKS[wildcards.network]["generator"],
     shell:
-        "python -m scripts.steps.generate --generator {params.generator:q}"
+        "{params.launch} scripts.steps.generate --generator {params.generator:q}"
         " --output {output:q} &> {log:q}"
 
 
 rule read:
     input:
-        # The file counts by its content, below, and not by its date.
-        lambda wildcards: ancient(NETWORKS[wildcards.network]["file"]),
+        # The file counts by its content, below, and not by its date. `local` keeps a prefix off it.
+        lambda wildcards: ancient(local(NETWORKS[wildcards.network]["file"])),
     output:
         MATRIX,
     log:
@@ -54,9 +56,10 @@ rule read:
         mem_mb=job_memory,
         runtime=job_minutes,
     params:
+        launch=launch,
         code=code("scripts.steps.read"),
         content=lambda wildcards: digest(Path(NETWORKS[wildcards.network]["file"])),
         options=network_keys("undirected"),
     shell:
-        "python -m scripts.steps.read --file {input:q} --options {params.options:q}"
+        "{params.launch} scripts.steps.read --file {input:q} --options {params.options:q}"
         " --output {output:q} &> {log:q}"

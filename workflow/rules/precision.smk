@@ -16,6 +16,7 @@ rule sweep_tolerances:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.experiments.precision"),
         settings=as_json(
             lambda w: {key: PRECISION[key] for key in ("tolerances", "digits", "pagerank_alpha")}
@@ -36,9 +37,10 @@ rule collect_precision:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.steps.collect_precision"),
     shell:
-        "python -m scripts.steps.collect_precision --sweeps {input:q} --output {output:q} &> {log:q}"
+        "{params.launch} scripts.steps.collect_precision --sweeps {input:q} --output {output:q} &> {log:q}"
 
 
 rule precision:
@@ -53,7 +55,9 @@ rule precision:
     conda:
         CONDA
     params:
+        launch=launch,
         code=presenter("precision"),
+        folder=reports_folder,
         settings=as_json(PRECISION),
     shell:
         present("precision")

@@ -6,13 +6,15 @@ rule report:
         sections=SECTIONS,
         cells=CELLS_CSV,
     output:
-        report(f"{REPORTS}/index.html", caption=str(CAPTIONS / "page.rst"), category="Report"),
+        page=report(f"{REPORTS}/index.html", caption=str(CAPTIONS / "page.rst"), category="Report"),
+        verdict=f"{REPORTS}/verdict.txt",
     log:
         f"{LOGS}/report.log",
     localrule: True
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.report.page", "reports/templates/", "config/published.yaml"),
         settings=as_json(
             {
@@ -22,8 +24,9 @@ rule report:
             }
         ),
     shell:
-        "python -m scripts.report.page --sections {input.sections:q} --cells {input.cells:q}"
-        " --settings {params.settings:q} --output {output:q} &> {log:q}"
+        "{params.launch} scripts.report.page --sections {input.sections:q} --cells {input.cells:q}"
+        " --settings {params.settings:q} --output {output.page:q} --verdict {output.verdict:q}"
+        " &> {log:q}"
 
 
 rule report_partial:
@@ -38,7 +41,8 @@ rule report_partial:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.report.partial", "reports/templates/"),
     shell:
-        "python -m scripts.report.partial --cells {input.cells:q} --missing {input.missing:q}"
+        "{params.launch} scripts.report.partial --cells {input.cells:q} --missing {input.missing:q}"
         " --output {output:q} &> {log:q}"

@@ -1,11 +1,10 @@
 # What the experiments have in common. Each has jobs that compute a record, and one that presents
 # the records as tables, figures and a section of the page.
 
-import yaml
-
 from scripts.plan.grid import table_name
+from scripts.plan.published import printed
 
-PUBLISHED = yaml.safe_load((ROOT / "config" / "published.yaml").read_text(encoding="utf-8"))
+PUBLISHED = printed()
 CAPTIONS = ROOT / "reports" / "templates" / "captions"
 RECORDS = f"{RESULTS}/experiments"
 SECTION = f"{RESULTS}/sections/{{}}.json"
@@ -15,13 +14,13 @@ ARGUMENTS = "--inputs {input:q} --settings {params.settings:q}"
 
 
 def compute(step):
-    return f"python -m scripts.experiments.{step} {ARGUMENTS} --output {{output:q}} &> {{log:q}}"
+    return f"{{params.launch}} scripts.experiments.{step} {ARGUMENTS} --output {{output:q}} &> {{log:q}}"
 
 
 def present(step):
     return (
-        f"python -m scripts.report.{step} {ARGUMENTS}"
-        f" --folder {REPORTS} --output {{output.section:q}} &> {{log:q}}"
+        f"{{params.launch}} scripts.report.{step} {ARGUMENTS}"
+        f" --folder {{params.folder:q}} --output {{output.section:q}} &> {{log:q}}"
     )
 
 

@@ -13,6 +13,7 @@ rule solve_sioux_falls:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.experiments.sioux_falls"),
         settings=own_settings("sioux_falls"),
     shell:
@@ -32,7 +33,9 @@ rule sioux_falls:
     conda:
         CONDA
     params:
+        launch=launch,
         code=presenter("sioux_falls"),
+        folder=reports_folder,
         settings=own_settings("sioux_falls", as_published=as_published("katz", [ROADS])),
     shell:
         present("sioux_falls")

@@ -24,6 +24,7 @@ rule compare_solvers:
         # Each of the four solvers may use its time limit, and a peer three times over.
         runtime=lambda wildcards, attempt: attempt * int(2 + 10 * SOLVERS["time_limit"] / 60),
     params:
+        launch=launch,
         code=code("scripts.experiments.solvers"),
         settings=as_json(lambda w: {"cell": cell_settings(w), "time_limit": SOLVERS["time_limit"]}),
     shell:
@@ -42,7 +43,9 @@ rule solvers:
     conda:
         CONDA
     params:
+        launch=launch,
         code=presenter("solvers"),
+        folder=reports_folder,
         settings=own_settings(
             "solvers", as_published=as_published(SOLVERS["measure"], SOLVERS["networks"])
         ),

@@ -1,5 +1,9 @@
 # The dataset table, and the result tables of both measures.
 
+
+include: "causes.smk"
+
+
 TABLES = config["tables"]
 CONDITIONING = f"{RECORDS}/conditioning/{{measure}}/{{network}}.json"
 TABLE_TARGETS = {
@@ -20,7 +24,9 @@ rule dataset:
     conda:
         CONDA
     params:
+        launch=launch,
         code=presenter("dataset"),
+        folder=reports_folder,
         settings=as_json({name: NETWORKS[name].get("kind") for name in TABLES["networks"]}),
     shell:
         present("dataset")
@@ -42,6 +48,7 @@ rule conditioning:
         mem_mb=job_memory,
         runtime=job_minutes,
     params:
+        launch=launch,
         code=code("scripts.experiments.conditioning"),
         settings=as_json(lambda wildcards: dict(wildcards) | {"targets": list(TABLE_TARGETS)}),
     shell:
@@ -55,8 +62,9 @@ for measure in dict.fromkeys(TABLES["measures"]):
         name:
             f"{measure}_tables"
         input:
-            expand([BASELINE, CONDITIONING], measure=measure, network=TABLES["networks"]),
+            expand(CONDITIONING, measure=measure, network=TABLES["networks"]),
             cell_files(own_cells),
+            check_files(measure),
         output:
             tables("Result tables", *dict.fromkeys(map(table_name, own_cells)), caption="results"),
             section=section(f"{measure}_tables"),
@@ -66,7 +74,9 @@ for measure in dict.fromkeys(TABLES["measures"]):
         conda:
             CONDA
         params:
+            launch=launch,
             code=presenter("results"),
+            folder=reports_folder,
             settings=as_json(
                 {
                     "networks": TABLES["networks"],

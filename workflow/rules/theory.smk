@@ -15,6 +15,7 @@ rule compare_bounds:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.experiments.theory"),
         settings=as_json(lambda wildcards: BOUNDS_SETTINGS | dict(wildcards)),
     shell:
@@ -30,6 +31,7 @@ rule check_examples:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.experiments.examples"),
         settings=as_json(PUBLISHED["examples"]),
     shell:
@@ -49,7 +51,9 @@ rule theory:
     conda:
         CONDA
     params:
+        launch=launch,
         code=presenter("theory"),
+        folder=reports_folder,
         settings=as_json(BOUNDS_SETTINGS),
     shell:
         present("theory")

@@ -11,6 +11,7 @@ rule solve_tsdp:
     conda:
         CONDA
     params:
+        launch=launch,
         code=code("scripts.experiments.tsdp"),
         settings=own_settings("tsdp"),
     shell:
@@ -30,7 +31,9 @@ rule tsdp:
     conda:
         CONDA
     params:
+        launch=launch,
         code=presenter("tsdp"),
+        folder=reports_folder,
         settings=own_settings("tsdp"),
     shell:
         present("tsdp")

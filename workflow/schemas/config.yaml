@@ -34,6 +34,12 @@ $defs:
     exclusiveMaximum: 1
   positive: &positive {type: number, exclusiveMinimum: 0}
   node: &node {description: "a node's number, from 1", type: integer, minimum: 1}
+  who: &who
+    description: >-
+      a node's label in its file or else its number from 1, "rank:N" for today's Nth, or a list of these
+    type: [string, integer, array]
+    minItems: 1
+    items: {type: [string, integer]}
   address: &address {description: an http or https address, type: string, pattern: '^https?://[^/]'}
 
 type: object
@@ -52,7 +58,7 @@ properties:
       timeout: {<<: *positive, description: the seconds of silence after which an attempt ends}
       attempts: {type: integer, minimum: 1, maximum: 10}
   alpha:
-    description: α for the tables, the heat maps and the solver comparison
+    description: α for the tables, the heat maps, the solver comparison and the goals
     type: object
     additionalProperties: false
     required: [katz_times_radius, pagerank]
@@ -161,3 +167,28 @@ properties:
     required: [networks]
     properties:
       networks: *networks
+  goals:
+    description: locally smallest changes that meet a goal, one job for each network, goal and β
+    type: object
+    additionalProperties: false
+    required: [networks, measure, betas, wanted]
+    properties:
+      networks: *networks
+      measure: *measure
+      betas: *betas
+      wanted:
+        description: at least one goal, each under a name for its files
+        type: object
+        minProperties: 1
+        propertyNames: *name
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [kind]
+          properties:
+            kind: {enum: [at_least, at_most, exactly, above, top, outside_top, cap]}
+            who: *who
+            other: *who
+            score: {<<: *positive, description: a positive score}
+            times: {<<: *positive, description: a positive multiple of today's score}
+            k: {description: a rank from 1, type: integer, minimum: 1}

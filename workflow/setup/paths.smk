@@ -3,6 +3,10 @@
 import re
 from pathlib import Path
 
+# It adds the `prefix` of a workflow that includes this one as a module. Snakemake does that itself
+# for inputs, outputs and logs, but not for a path that goes into a parameter.
+on_disk = workflow.modifier.path_modifier.replace_prefix
+
 RUN = config["run"]
 RESULTS = f"results/{RUN}"
 REPORTS = f"reports/{RUN}"
@@ -31,6 +35,10 @@ wildcard_constraints:
     scenario="S1|S2|S2-index",
     fraction="[0-9][0-9.e-]*",
     tau="[0-9][0-9.e-]*",
+
+
+def reports_folder(wildcards):
+    return on_disk(f"{REPORTS}/")
 
 
 def log_of(output):

@@ -12,7 +12,7 @@ def entries(wildcards):
         return max((entry.get("entries", 0) for entry in NETWORKS.values()), default=0)
     if "entries" in NETWORKS[name]:
         return NETWORKS[name]["entries"]
-    files = [Path(MATRIX.format(network=name)), Path(NETWORKS[name].get("file", ""))]
+    files = [Path(on_disk(MATRIX.format(network=name))), Path(NETWORKS[name].get("file", ""))]
     return next((file.stat().st_size // 12 for file in files if file.is_file()), 500_000)
 
 

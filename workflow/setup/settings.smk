@@ -7,7 +7,7 @@ from scripts.plan import settings
 from scripts.plan.grid import Cell, beta_of, heatmap_cells, table_cells
 
 try:
-    config = settings.load(config)
+    config = settings.load(config, check_paths=workflow.is_main_process)
 except settings.BadSetting as error:
     sys.exit(f"error: {error}")
 

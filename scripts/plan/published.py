@@ -5,13 +5,15 @@ from typing import Any
 
 import yaml
 
-from ..plan.code import ROOT
+from .code import ROOT
 
 
 @cache
 def printed() -> dict[str, Any]:
     """All of config/published.yaml."""
-    return yaml.safe_load((ROOT / "config" / "published.yaml").read_text(encoding="utf-8"))
+    text = (ROOT / "config" / "published.yaml").read_text(encoding="utf-8")
+    # The parser in C, where PyYAML has it, is ten times as fast.
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def applies(part: str, settings: dict[str, Any]) -> bool:
@@ -27,3 +29,10 @@ def printed_rows(measure: str, network: str) -> dict[tuple[str, float], dict[str
         for table in printed()["tables"]
         if table["measure"] == measure and network in table["rows"]
     }
+
+
+def printed_objective(network: str, fraction: float, beta: float) -> float | None:
+    """The authors' value behind a square of Figure 2, if it has that square."""
+    figure = printed()["heatmap"]
+    values = figure["rows"].get(network, {}).get(fraction, ())
+    return dict(zip(figure["betas"], values, strict=False)).get(beta)

@@ -13,9 +13,9 @@ _COLUMNS = ("measure", "network", "scenario", "fraction", "tau", "log")
 def main(cells: Path, missing: Path) -> None:
     """Collect the finished cells, and list each other one with the log of the step it lacks."""
     # On standard input, because a large grid is too long for one argument.
-    stock = json.load(sys.stdin)
-    collect.main([Path(path) for path in stock["finished"]], cells)
-    collect.write_rows(missing, _COLUMNS, stock["missing"])
+    state = json.load(sys.stdin)
+    collect.main([Path(path) for path in state["finished"]], cells)
+    collect.write_rows(missing, _COLUMNS, state["missing"])
 
 
 if __name__ == "__main__":

@@ -1,0 +1,48 @@
+"""The `goals` experiment, against networkx."""
+
+import networkx as nx
+import pytest
+from scipy.sparse import load_npz
+
+from scripts.storage.store import load_labels, load_matrix
+
+
+def test_goals_on_a_generated_network_and_a_file(project):
+    nx.write_edgelist(nx.les_miserables_graph(), project / "novel.txt", data=False)
+    wanted = {
+        "second": {"kind": "top", "who": "rank:5", "k": 2},
+        "pair": {"kind": "at_least", "who": ["rank:7", "rank:9"], "times": "12e-1"},
+    }
+    goals = {"networks": ["karate", "novel"], "measure": "pagerank", "betas": [0.5]}
+    networks = {"novel": {"file": "novel.txt", "undirected": True}}
+    project.configure(networks=networks, goals=goals | {"wanted": wanted})
+    assert project.run().count("rule reach_goal:") == 4
+
+    for name in goals["networks"]:
+        matrix = load_matrix(project / f"results/test/networks/{name}.npz")
+        before = nx.pagerank(nx.DiGraph(matrix), 0.9, tol=1e-13, max_iter=999)
+        order = sorted(before, key=before.get, reverse=True)
+        folder = project / f"results/test/experiments/goals/pagerank/{name}"
+        second, pair = (
+            nx.pagerank(
+                nx.DiGraph(matrix + load_npz(folder / goal / "beta0.5.npz")),
+                0.9,
+                tol=1e-13,
+                max_iter=999,
+            )
+            for goal in wanted
+        )
+        assert sorted(second, key=second.get, reverse=True)[1] == order[4]
+        shares = [scores[order[6]] + scores[order[8]] for scores in (before, pair)]
+        assert shares[1] / shares[0] == pytest.approx(1.2)
+    page = (project / "reports/test/index.html").read_text()
+    assert load_labels(project / "results/test/networks/novel.npz")[order[4]] in page
+    assert "locally smallest" in page
+    assert (project / "reports/test/figures/goal_ranks.pdf").is_file()
+
+    wanted["pair"]["who"] = ["Valjean", 2]
+    project.configure(networks=networks, goals=goals | {"wanted": wanted})
+    assert project.due() == {"reach_goal": 2, "goals": 1, "report": 1, "all": 1}
+    printed = project.run(succeeds=False)
+    assert "config key 'goals.wanted.pair': unknown node 'Valjean'" in printed
+    assert "Traceback" not in printed
