@@ -8,24 +8,12 @@ SUSPECTS = {
     and as_published(measure, [network])
 }
 CHECKS = list(dict.fromkeys(SUSPECTS.values()))
+CHECKED = {
+    check: CELL.replace(f"{RESULTS}/cells", f"{RECORDS}/{check}") for check in PUBLISHED["suspects"]
+}
 
 
-def check_file(check):
-    return CELL.replace(f"{RESULTS}/cells", f"{RECORDS}/{check}")
-
-
-def check_files(measure):
-    return [
-        cell.path(check_file(check)) for cell, check in SUSPECTS.items() if cell.measure == measure
-    ]
-
-
-def check_settings(check):
-    more = {"authors_tol": PUBLISHED["tol"]} if check == "solver_noise" else {}
-    return as_json(lambda wildcards: cell_settings(wildcards) | {"check": check} | more)
-
-
-for check in PUBLISHED["suspects"]:
+for check in CHECKED:
 
     rule:
         name:
@@ -35,9 +23,9 @@ for check in PUBLISHED["suspects"]:
             MATRIX,
             BASELINE if check == "tied_ranks" else TARGET,
         output:
-            check_file(check),
+            CHECKED[check],
         log:
-            log_of(check_file(check)),
+            log_of(CHECKED[check]),
         group:
             job_group
         conda:
@@ -49,7 +37,7 @@ for check in PUBLISHED["suspects"]:
             launch=launch,
             code=code(f"scripts.experiments.{check}"),
             check=check,
-            settings=check_settings(check),
+            settings=cell_settings_with(check=check, authors_tol=PUBLISHED["tol"]),
         shell:
             compute("{params.check}")
 

@@ -7,11 +7,6 @@ REACHED = f"{RECORDS}/goals/{{measure}}/{{network}}/{{goal}}/beta{{beta}}.json"
 HAS_RANKS = any(goal["kind"] == "top" for goal in GOALS["wanted"].values())
 
 
-def goal_settings(wildcards):
-    own = {"wanted": GOALS["wanted"][wildcards.goal], "beta": float(wildcards.beta)}
-    return dict(wildcards) | own | {"tol": config["tol"]}
-
-
 rule reach_goal:
     input:
         keep_going,

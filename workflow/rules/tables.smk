@@ -64,7 +64,7 @@ for measure in dict.fromkeys(TABLES["measures"]):
         input:
             expand(CONDITIONING, measure=measure, network=TABLES["networks"]),
             cell_files(own_cells),
-            check_files(measure),
+            [cell.path(CHECKED[check]) for cell, check in SUSPECTS.items() if cell in own_cells],
         output:
             tables("Result tables", *dict.fromkeys(map(table_name, own_cells)), caption="results"),
             section=section(f"{measure}_tables"),

@@ -47,5 +47,14 @@ def cell_settings(wildcards):
     return cell._asdict() | {"beta": beta_of(cell.tau), "tol": config["tol"]}
 
 
+def cell_settings_with(**more):
+    return as_json(lambda wildcards: cell_settings(wildcards) | more)
+
+
+def goal_settings(wildcards):
+    own = {"wanted": config["goals"]["wanted"][wildcards.goal], "beta": float(wildcards.beta)}
+    return dict(wildcards) | own | {"tol": config["tol"]}
+
+
 def cell_method(wildcards):
     return "ps-ipm" if Cell.named(wildcards) in TABLE_CELLS else "auto"
