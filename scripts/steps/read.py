@@ -11,9 +11,13 @@ from ..launch.job import run
 from ..storage.store import save_matrix
 
 
-def main(file: Path, options: dict[str, Any], output: Path) -> None:
-    """Store the network's matrix with its labels."""
-    network = read_network(file, **options)
+def main(file: Path, entry: dict[str, Any], output: Path) -> None:
+    """Store the network's matrix with its labels. `entry` is the manifest's."""
+    options = entry.get("options", {})
+    # In the config, null removes a key, so false stands for no weights.
+    if options.get("weight") is False:
+        options["weight"] = None
+    network = read_network(file, undirected=entry.get("undirected", False), **options)
     print(network, *network.notes, sep="\n")
     labels = np.array([str(network.label(node)) for node in range(network.size)])
     save_matrix(output, network.matrix, labels=labels)

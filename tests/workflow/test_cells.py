@@ -14,7 +14,7 @@ from enforce_centrality import InputError, NotConverged, enforce_katz
 from scripts.measure.metrics import kendall
 from scripts.steps.generate import generate
 from scripts.steps.solve import compare
-from scripts.storage.store import load_matrix, load_record, load_scores
+from scripts.storage.store import load_labels, load_matrix, load_record, load_scores
 from tests.workflow.harness import FOUR_CELLS
 
 
@@ -67,6 +67,17 @@ def test_a_users_file_joins_the_grid_and_counts_by_its_content(project):
     assert not project.due("cells")
     project.edit(file, "end,1", "end,2")
     assert project.due("cells") == {"read": 1, "baseline": 1, "target": 1, "solve": 1, "cells": 1}
+
+
+def test_a_file_takes_the_readers_options(project):
+    (project / "trade.csv").write_text("year,buyer,seller,tons\n1990,a,b,7\n1990,b,c,5\n")
+    entry = {"file": "trade.csv", "options": {"columns": ["seller", "buyer"], "weight": False}}
+    project.configure(networks={"trade": entry}, tables=FOUR_CELLS | {"networks": ["trade"]})
+    path = "results/test/networks/trade.npz"
+    project.run(path)
+    labels, matrix = load_labels(project / path), load_matrix(project / path).todok()
+    edges = {(labels[i], labels[j]): weight for (i, j), weight in matrix.items()}
+    assert edges == {("b", "a"): 1, ("c", "b"): 1}
 
 
 def test_disagreement_with_the_exact_method_is_an_error():

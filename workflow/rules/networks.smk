@@ -59,7 +59,7 @@ rule read:
         launch=launch,
         code=code("scripts.steps.read"),
         content=lambda wildcards: digest(Path(NETWORKS[wildcards.network]["file"])),
-        options=network_keys("undirected"),
+        entry=network_keys("undirected", "options"),
     shell:
-        "{params.launch} scripts.steps.read --file {input:q} --options {params.options:q}"
+        "{params.launch} scripts.steps.read --file {input:q} --entry {params.entry:q}"
         " --output {output:q} &> {log:q}"

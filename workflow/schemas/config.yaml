@@ -74,7 +74,8 @@ properties:
     additionalProperties:
       type: object
       additionalProperties: false
-      dependentRequired: {url: [collection], fingerprint: [collection], undirected: [file]}
+      dependentRequired:
+        {url: [collection], fingerprint: [collection], undirected: [file], options: [file]}
       properties:
         collection:
           description: Group/name in the SuiteSparse collection, the mirror and the cache
@@ -87,6 +88,20 @@ properties:
           pattern: '^[0-9a-f]{32}$'
         file: {description: a file in any format that read_network takes, type: string}
         undirected: {description: whether each edge of the file goes both ways, type: boolean}
+        options:
+          description: further keywords of read_network, for a file whose error asks for one
+          type: object
+          additionalProperties: false
+          properties:
+            directed: {type: boolean}
+            weight: {description: "a column or attribute, or false for none", type: [string, integer, boolean]}
+            columns: {type: array, items: {type: [string, integer]}}
+            delimiter: {type: string}
+            header: {type: boolean}
+            matrix: {type: boolean}
+            decimal: {type: string}
+            encoding: {type: string}
+            comments: {type: boolean}
         generator: {enum: [karate, les_miserables, mesh, scale_free, wide_weights]}
         kind: {description: the type of graph for the dataset table, type: string}
         entries: {description: the number of nonzeros; it sizes the jobs, type: integer, minimum: 1}
