@@ -20,7 +20,7 @@ from .lines import Lines, split_lines
 from .numbers import Column
 from .source import Source, parsing, progress
 
-_BLOCK_LINES = 1 << 19
+_BLOCK_LINES = 1 << 17
 _SAMPLE_BYTES = 1 << 22
 _QUOTED = r'"(?:[^"]|"")*"'
 # pyarrow needs a delimiter of one byte, and this one stands in for any other.

@@ -70,13 +70,13 @@ def split_lines(data: bytes) -> Lines:
     """The lines of UTF-8 text that are not empty, with no copy of the text."""
     codes = np.frombuffer(data, np.uint8)
     is_first_filled = int(data[:1] not in (b"", b"\n"))
-    starts, numbers = [np.zeros(is_first_filled, np.int64)], [np.ones(is_first_filled, np.int64)]
+    starts, numbers = [np.zeros(is_first_filled, np.int64)], [np.ones(is_first_filled, np.uint32)]
     ended = filled = 0
     for at in range(0, codes.size - 1, _CHUNK):
         after = np.flatnonzero(codes[at : min(at + _CHUNK, codes.size - 1)] == 10) + (at + 1)
         kept = np.flatnonzero(codes[after] != 10)
         starts.append(after[kept])
-        numbers.append(kept + (ended + 2))
+        numbers.append((kept + (ended + 2)).astype(np.uint32))
         ended, filled = ended + after.size, filled + kept.size
         check_array((filled,))
     return Lines(spans(data, np.concatenate([*starts, [len(data)]])), np.concatenate(numbers))
