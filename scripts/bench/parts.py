@@ -49,7 +49,7 @@ SCALE = Section(
 SECTIONS = (
     CELLS,
     SCALE,
-    Section({"reading": lambda run: reading.trials(run.quick)}, reading.tables),
+    Section({"reading-large": reading.large, "reading-small": reading.small}, reading.tables),
 )
 
 PARTS = {name: trials for section in SECTIONS for name, trials in section.parts.items()}

@@ -1,52 +1,108 @@
-"""Reading edge lists that grow tenfold."""
+"""Reading, solving and verifying a weighted CSV file with text labels, beside pandas."""
 
+import json
+import os
+import subprocess
+import sys
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from enforce_centrality.files.reading import read_network
+from enforce_centrality.files.changed import write_lines
 
-from ..measure.metrics import peak_memory_mb
-from .run import Table, growth
-
-# The fresh process imports this module, and its memory is measured.
-if TYPE_CHECKING:
-    import pandas as pd
+from ..comparison.trial import THREAD_LIMITS, Record
+from ..plan.code import ROOT
+from . import released
+from .run import Run, Table, growth
 
 _LINES_A_NODE = 10
+_SMALL_RUNS = 5
 
 
-def trials(quick: bool) -> Iterator[dict[str, Any]]:
-    """A record for each size: a weighted CSV file with text labels, read in a fresh process."""
-    for lines in (10**4, 10**5) if quick else (10**5, 10**6, 10**7):
-        random = np.random.default_rng(1)
-        ends = random.integers(lines // _LINES_A_NODE, size=(2, lines))
+def large(run: Run) -> Iterator[Record]:
+    """Each step at sizes that grow tenfold, in a fresh process on one thread."""
+    for lines in (10**3, 10**4) if run.quick else (10**5, 10**6, 10**7):
+        if not run.wants(name := f"lines-{lines}"):
+            continue
         with TemporaryDirectory() as folder:
-            path = Path(folder, "edges.csv")
-            rows = np.column_stack((*ends, 1 + random.random(lines)))
-            np.savetxt(path, rows, "n%d,n%d,%.6f", header="source,target,weight", comments="")
-            with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-                yield {"lines": lines, "status": "read"} | fresh.submit(_read, path).result()
+            path, out = _edge_list(Path(folder), lines, lines // _LINES_A_NODE), f"{folder}/out"
+            for step, *arguments in (
+                ("pandas", path),
+                ("read_network", path),
+                ("katz", path, "--equalize-top", "0.1", "--out", out),
+                ("verify", out),
+            ):
+                record, printed = _timed(["-m", "scripts.bench.reading_step", step, *arguments], {})
+                costs = json.loads(printed) if record["status"] == "done" else {}
+                yield {"network": name, "lines": lines, "solver": step} | record | costs
 
 
-def _read(path: Path) -> dict[str, float]:
+def small(run: Run) -> Iterator[Record]:
+    """The best of a few runs of the command on 10 lines, in turn with the first release's."""
+    if not run.wants(name := "lines-10"):
+        return
+    with TemporaryDirectory() as folder, released.checkout() as old:
+        path = _edge_list(Path(folder), 10, 3)
+        command = ["-P", "-m", "enforce_centrality", "katz", path, "--equalize-top", "1"]
+        versions: dict[str, dict[str, str]] = {"now": {}} | ({"first release": old} if old else {})
+        runs: list[Record] = [
+            {"network": name, "lines": 10, "solver": version}
+            | _timed([*command, "--out", f"{folder}/{version} {turn}"], paths)[0]
+            for turn in range(2 if run.quick else _SMALL_RUNS)
+            for version, paths in versions.items()
+        ]
+    for version in versions:
+        yield min((it for it in runs if it["solver"] == version), key=lambda it: it["seconds"])
+
+
+def _edge_list(folder: Path, lines: int, nodes: int) -> str:
+    random = np.random.default_rng(1)
+    sources, targets = random.integers(nodes, size=(2, lines))
+    with (path := folder / "edges.csv").open("wb") as file:
+        file.write(b"source,target,weight\n")
+        write_lines(
+            file, "n", sources, ",n", targets, ",", random.uniform(1, 2, lines).round(6), "\n"
+        )
+    return str(path)
+
+
+def _timed(arguments: list[str], paths: dict[str, str]) -> tuple[Record, str]:
+    """The wall time of a Python process, and what it printed."""
+    environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1") | paths
     start = perf_counter()
-    read_network(path)
-    return {"seconds": perf_counter() - start, "peak_memory_mb": peak_memory_mb()}
+    ended = subprocess.run(
+        [sys.executable, *arguments], cwd=ROOT, env=environment, capture_output=True, text=True
+    )
+    record: Record = {"seconds": perf_counter() - start, "status": "done"}
+    if ended.returncode:
+        record |= {"status": "failed", "reason": ended.stderr.strip().rpartition("\n")[2]}
+    return record, ended.stdout
 
 
-def tables(trials: "pd.DataFrame") -> list[Table]:
-    """The time and the memory at each size."""
-    return [_by_size(trials)]
+def tables(trials: pd.DataFrame) -> list[Table]:
+    """The steps at each size, and the command on a small file."""
+    is_small = trials["lines"] == 10
+    parts = (_by_size, trials[~is_small]), (_start_up, trials[is_small])
+    return [table(rows) for table, rows in parts if not rows.empty]
 
 
-def _by_size(trials: "pd.DataFrame") -> Table:
-    yield "lines read", "s", "peak MB", "time growth", "memory growth"
-    for row, factors in zip(trials.itertuples(), growth(trials), strict=True):
-        yield f"{row.lines:,}", f"{row.seconds:.3g}", f"{row.peak_memory_mb:,.0f}", *factors
+def _by_size(trials: pd.DataFrame) -> Table:
+    yield "step", "lines", "s", "times pandas", "peak MB", "time growth", "memory growth"
+    peer = trials[trials["solver"] == "pandas"].set_index("lines")["seconds"]
+    for step, rows in trials.sort_values("lines", kind="stable").groupby("solver", sort=False):
+        for row, factors in zip(rows.itertuples(), growth(rows), strict=True):
+            if row.status != "done":
+                yield step, f"{row.lines:,}", f"failed: {row.reason}", "", "", "", ""
+            else:
+                costs = f"{row.seconds:.3g}", f"{row.seconds / peer[row.lines]:.2f}×"
+                yield step, f"{row.lines:,}", *costs, f"{row.peak_memory_mb:,.0f}", *factors
+
+
+def _start_up(trials: pd.DataFrame) -> Table:
+    yield "katz on 10 lines", "s"
+    for row in trials.itertuples():
+        yield row.solver, f"{row.seconds:.2f}" if row.status == "done" else f"failed: {row.reason}"

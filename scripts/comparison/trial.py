@@ -24,7 +24,7 @@ from ..measure.metrics import kendall, peak_memory_mb, sizes
 from ..storage.store import load_matrix, load_scores
 from .peers import PEERS, Unavailable, ladder
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+THREAD_LIMITS = ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # A solve shorter than this counts with the best of three runs.
 SHORT = 0.25
 
@@ -60,7 +60,7 @@ def launch(
         [sys.executable, *script, *map(str, arguments)],
         capture_output=True,
         text=True,
-        env=os.environ | variables | dict.fromkeys(_THREAD_LIMITS, str(cell.get("threads", 1))),
+        env=os.environ | variables | dict.fromkeys(THREAD_LIMITS, str(cell.get("threads", 1))),
     )
     if done.returncode == 0:
         found = json.loads(done.stdout.splitlines()[-1])

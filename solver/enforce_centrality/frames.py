@@ -31,6 +31,12 @@ def frame_edges(
 
     `missing` replaces NaN in a matrix, which pivoting leaves where a table has no row.
     """
+    levels = [str(name) for name in frame.index.names]
+    is_keyed = frame.columns.name is None and any(schema.candidates(levels))
+    if frame.index.nlevels == 2 and frame.columns.nlevels == 1:
+        frame = frame.reset_index()
+    elif is_keyed and schema.is_header([*levels, *map(str, frame.columns)]):
+        frame = frame.reset_index(drop=levels[0] in frame.columns)
     check_distinct(frame.columns.tolist(), "the frame has two columns")
     names = [str(name) for name in frame.columns]
     if not _is_matrix(frame, names, schema):
@@ -87,7 +93,7 @@ def _matrix_edges(frame: "DataFrame", missing: float) -> Edges:
         filled = np.flatnonzero(values)
         ends.append(np.column_stack((filled, np.full(filled.size, places[label]))))
         weights.append(values[filled])
-    is_bare = _is_counted(frame.index) and len(places) == len(rows)
+    is_bare = _is_counted(frame.index) and list(places) == frame.index.tolist()
     labels = range(len(rows)) if is_bare else tuple(places)
     return Edges(labels, np.concatenate(ends), np.concatenate(weights))
 

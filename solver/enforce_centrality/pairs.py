@@ -51,9 +51,9 @@ def _at_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_array:
 
 
 def _at_edges(network: Network, edges: Edges) -> coo_array:
-    used, ends = np.unique(edges.ends, return_inverse=True)
+    used, at = np.unique(edges.ends, return_inverse=True)
     places = network.indices([edges.labels[node] for node in used.tolist()]).astype(np.int32)
-    ends, numbers = places[ends.reshape(-1, 2)], real(edges.weights, "the cost")
+    ends, numbers = places[at.reshape(-1, 2)], real(edges.weights, "the cost")
     back = np.flatnonzero(edges.both & (ends[:, 0] != ends[:, 1]))
     ends, numbers = np.concatenate((ends, ends[back, ::-1])), np.append(numbers, numbers[back])
     return coo_array((numbers, tuple(ends.T)), shape=network.matrix.shape)

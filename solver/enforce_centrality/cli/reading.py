@@ -62,6 +62,8 @@ def read(args: Namespace) -> "Network":
     summary = network.format.summary
     for text in (summary, *(text for text in network.notes if text not in summary)):
         note(f"{name_of(args.network)}: {text}")
+    if network.format.kind == "sif" and "out" in args:
+        note("SIF has no weights, so network.sif will only list the edges; network.csv has them")
     return network
 
 

@@ -48,7 +48,8 @@ def read_adjacency(grid: Grid, square: Square, layout: Layout, notes: list[str])
     if len(places) > min(height, square.size):
         notes.append(f"its {height:,} rows and {square.size:,} columns were matched by label")
     entries, at = _filled(columns[skip:])
-    column, row = np.divmod(at, height)
+    order = np.argsort(at % height, kind="stable")
+    entries, (column, row) = entries.take(wrap(order)), np.divmod(at[order], height)
     weights = numbers.parse(entries, lines[row], grid.delimiter, layout.decimal)
     ends = np.column_stack((row, np.array([places[name] for name in names])[column]))
     kept = weights != 0
@@ -58,13 +59,14 @@ def read_adjacency(grid: Grid, square: Square, layout: Layout, notes: list[str])
 
 def _filled(columns: list[numbers.Column]) -> tuple[pa.Array, Indices]:
     """The cells that do not plainly say zero, and their places, counted down the columns."""
-    found, places, start = [], [], 0
+    found: list[pa.Array] = []
+    places, start = [], 0
     zeros, ones, one = texts(_ZEROS), texts(_ONES), text("1")
     for column in columns:
-        words = pc.utf8_lower(pc.utf8_trim_whitespace(column))
+        written = pc.utf8_trim_whitespace(column)
+        words = pc.utf8_lower(written)
         at = np.flatnonzero(~unwrap(pc.is_in(words, zeros)))
-        words = words.take(wrap(at))
-        words = pc.if_else(pc.is_in(words, ones), one, words)
+        words = pc.if_else(pc.is_in(words.take(wrap(at)), ones), one, written.take(wrap(at)))
         found += getattr(words, "chunks", [words])
         places.append(start + at)
         start += len(column)

@@ -1,5 +1,6 @@
 """A graph file's nodes and edges with their attributes, and which attribute is the weight."""
 
+import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from shlex import quote
@@ -94,6 +95,8 @@ def _labels(
 ) -> tuple[list[str], dict[str, int]]:
     ids = list(map(str, document.nodes))
     check_distinct(ids, "two nodes are")
+    if re.search("[\ud800-\udfff]", "".join(ids)):
+        raise InputError("a node's id has half of a Unicode character")
     keys = dict.fromkeys(key for given in document.nodes.values() for key in given)
     for key in (key for name in _NAMES for key in keys if key.casefold() == name):
         pairs = zip(document.nodes.values(), ids, strict=True)

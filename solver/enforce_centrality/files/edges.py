@@ -7,7 +7,7 @@ from . import konect, snap
 from .adjacency import read_adjacency
 from .delimited import Delimited, read_delimited
 from .dialect import Square, settle
-from .dialect.header import heads_edges
+from .dialect.first_row import heads_edges
 from .grid import Grid
 from .headings import EDGES, Schema
 from .labels import twin_notes
@@ -37,6 +37,8 @@ def read_edges(source: Source, layout: Layout) -> Listing:
         layout = replace(layout, matrix=bool(layout.matrix))
     dialect = settle(grid, EDGES, layout)
     if isinstance(dialect, Square):
+        if layout.weight not in (True, None, "weight"):
+            raise InputError(f"it is an adjacency matrix, so it has no column {layout.weight!r}")
         table, kind = read_adjacency(grid, dialect, layout, source.notes), "adjacency"
     else:
         table, kind = read_table(grid, dialect, layout, source.notes, heads_edges), "text"

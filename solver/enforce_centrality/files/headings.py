@@ -62,13 +62,25 @@ GROUPS = Schema(
     (_NODE, ("group", "groups", "community", "class", "cluster", "category", "modularityclass")), ()
 )
 
-ROW_NUMBERS = "", "unnamed0", "index", "id", "edgeid", "row", "rowid", "rowname", "key", "no"
+ROW_NUMBERS = (
+    "",
+    "unnamed0",
+    "unnamed01",
+    "index",
+    "id",
+    "edgeid",
+    "row",
+    "rowid",
+    "rowname",
+    "key",
+    "no",
+)
 TIMES = "time", "timestamp", "ts", "unixts", "unixtime", "epoch", "date", "datetime", "year"
 
 # For each heading of a column of directions, whether each of its words means both ways.
 DIRECTIONS = {
     "type": {"directed": False, "undirected": True, "mutual": True, "": False},
-    "directed": {"true": False, "false": True, "": False},
+    "directed": {"true": False, "false": True, "1": False, "0": True, "": False},
 }
 _LINK_TARGETS = {"", "_self", "_blank", "_top", "_parent", "_new"}
 

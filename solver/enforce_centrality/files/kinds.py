@@ -19,7 +19,7 @@ _BY_CONTENT = {
     "nodelink": r'\s*+(?:\[\s*+)?\{\s*+"[^"]*"\s*:',
     "gml": rf'(?:{_REMARKS}(?!graph\b)\w++[ \t]++(?:"[^"]*"|[\d.]++))*+{_REMARKS}graph\s*+\[',
     "pajek": _REMARKS + r"\*(?:vertices[ \t]+\d|network\b)",
-    "edgelist": _REMARKS + r"[^{\n]++(?<=[ \t,;|])\{(?:'.*)?\} *\r?(?:\n|$)",
+    "edgelist": _REMARKS + r"[^{\n]++(?<=[ \t,;|])\{(?:'[^']*+': |\} *\r?(?:\n|$))",
     "sif": r"(?:\S++[ \t]p[pd][ \t](?![-+.\d]+\s).++(?:\n|$)){2}",
 }
 _NOT_READ = {
@@ -27,6 +27,7 @@ _NOT_READ = {
     "a DOT file; save it as GraphML or CSV": r"\s*+(?:strict )?(?:di)?graph\b[^,\n]*\{",
     "a GDF file; save it as GEXF or CSV": r"nodedef>",
     "a DL or VNA file; save it as Pajek or CSV": r"dl\s+(?:n\w? *=|format *=)|\*node data",
+    "a DIMACS file; save it as a list of edges": r"(?:c\b.*+\n)*+p [a-z]+ \d+ \d+\s+[aecn] ",
     "an adjacency list of networkx; save it with write_edgelist": r"#.*\n# GMT .*\n# ",
 }
 _BY_SUFFIX = {
@@ -48,6 +49,8 @@ def kind_of(data: bytes, suffix: str) -> str:
         return "mat"
     if data.startswith(b"PAR1\x15"):
         return "parquet"
+    if suffix in (".lgl", ".adjlist"):
+        raise InputError("it lists each node's neighbours; save it as a list of edges")
     start = data[:_START].decode(unicode_form(data), "replace")
     for what, pattern in _NOT_READ.items():
         if re.match(pattern, start, re.IGNORECASE):

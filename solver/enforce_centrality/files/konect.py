@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .labels import in_order_of_appearance
-from .listing import Listing
+from .listing import Listing, Reverses
 
 _DECLARATION = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
 _SIZES = re.compile(r"% ?(\d{1,18})(?:\s+\d+){2}\s*$")
@@ -32,7 +32,7 @@ def as_declared(listing: Listing, comments: list[str], notes: list[str]) -> List
         labels, ends = in_order_of_appearance(sides, listing.ends + np.array([0, len(sides) // 2]))
         listing = replace(listing, labels=labels, ends=ends)
         notes.append("it is bipartite: the first column's nodes are L1, L2, …, the second's R1, …")
-    reverses = "same" if weights in _SIMPLE else "parallel"
+    reverses: Reverses = "same" if weights in _SIMPLE else "parallel"
     return replace(listing, both=structure != "asym", reverses=reverses)
 
 

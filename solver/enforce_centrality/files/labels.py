@@ -85,13 +85,13 @@ def in_order_of_appearance(labels: list[str], codes: Indices) -> tuple[list[str]
 
 
 def twin_notes(labels: list[str]) -> list[str]:
-    """A warning about the first two labels that differ only in case, width or a full stop."""
+    """A warning about the first two labels that differ only in case, width, or a last . or .0"""
     whole = "\0".join(labels) + "\0"
     folded = normalize("NFKC", whole).casefold()
-    if folded == whole and ".\0" not in whole:
+    if folded == whole and ".\0" not in whole and ".0\0" not in whole:
         return []
     seen: dict[str, str] = {}
     for label, plain in zip(labels, folded.split("\0"), strict=False):
-        if (other := seen.setdefault(plain.rstrip("."), label)) != label:
+        if (other := seen.setdefault(plain.rstrip(".").removesuffix(".0"), label)) != label:
             return [f"{other!r} and {label!r} look alike, but were read as two nodes"]
     return []

@@ -12,6 +12,7 @@ MAX_LINE = 16_000_000
 # XML, JSON and GML may have no line ends at all. There MAX_LINE holds for each element.
 MAX_DOCUMENT_LINE = 500_000_000
 MAX_DEPTH = 100
+MAX_COLUMNS = 20_000
 
 
 def check_matrix(shape: tuple[int, ...], entries: int) -> None:
@@ -33,6 +34,12 @@ def check_bytes(size: int) -> None:
     """Refuse a file that is too large once it is unpacked."""
     if size > MAX_BYTES:
         raise InputError(f"it holds more than the limit of {MAX_BYTES / 1e9:g} GB")
+
+
+def check_columns(width: int) -> None:
+    """Refuse a table that is wider than the largest matrix."""
+    if width > MAX_COLUMNS:
+        raise InputError(f"it has {width:,} columns, above the limit of {MAX_COLUMNS:,}")
 
 
 def check_depth(depth: int) -> None:

@@ -40,7 +40,7 @@ class Listing:
     document: Any = None
 
 
-def count(number: int, noun: str, verbs: str = "") -> str:
+def count(number: int | np.integer, noun: str, verbs: str = "") -> str:
     """For example "1 edge was" or "2,000 edges were", for the verbs "was/were"."""
     verb = f" {verbs.split('/')[bool(number != 1)]}" if verbs else ""
     return f"{number:,} {noun}{'' if number == 1 else 's'}{verb}"

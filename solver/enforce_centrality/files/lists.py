@@ -80,6 +80,7 @@ def read_groups(
             zip(table.codes[:, 1].tolist(), nodes.tolist(), strict=True)
         ):
             groups.setdefault(table.labels[group], []).append(network.label(node))
+        groups.pop("", None)
         return groups, source.notes
 
 

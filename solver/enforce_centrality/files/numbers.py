@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +22,7 @@ _FORMS = {
 _COMPILED = {mark: re.compile(form, re.ASCII) for mark, form in _FORMS.items()}
 _PLAIN = {mark: str.maketrans(mark + "−", ".-", other + _SPACES) for mark, other in _OTHER.items()}
 
-Column = pa.Array | pa.ChunkedArray
+Column: TypeAlias = pa.Array | pa.ChunkedArray
 
 
 def value_of(cell: str) -> float | None:

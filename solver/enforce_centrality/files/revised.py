@@ -74,7 +74,7 @@ def revise(changed: Changed) -> Revised:
         for given in document.edges
     ]
     sources, targets = np.divmod(np.append(listed, pairs[added]), size)
-    weights = np.append(shares * totals[at], totals[added])
+    weights = np.concatenate((shares * totals[at], totals[added]), dtype=float)
     stems = np.append(stems, np.full(added.size, len(kept)))
     return Revised(document, sources, targets, weights, stems, [*kept, {}], names)
 
@@ -85,7 +85,7 @@ def declared_types(items: Iterable[Attributes]) -> dict[str, str]:
     for given in items:
         for key, value in given.items():
             found.setdefault(key, set()).add(type(value))
-    names = {"boolean": {bool}, "long": {int}, "double": {int, float}}
+    names: dict[str, set[type]] = {"boolean": {bool}, "long": {int}, "double": {int, float}}
     return {
         key: next((name for name, held in names.items() if kinds <= held), "string")
         for key, kinds in found.items()

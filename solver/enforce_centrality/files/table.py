@@ -40,10 +40,16 @@ def read_table(
     grid: Grid, dialect: Dialect, layout: Layout, notes: list[str], is_header: HeaderTest
 ) -> Table:
     """Read every row, or fail at the first that does not fit."""
-    header, places, number, direction = dialect
+    header, places, number, direction, filled = dialect
     used = [*places, *([] if number is None else [number])]
     taken = [*used, *([] if direction is None else [direction])]
-    part = Part(header.first, taken, max(used) + 1, header.width, used[len(places) :])
+    part = Part(
+        header.first,
+        taken,
+        max(places[:filled] + used[len(places) :]) + 1,
+        header.width,
+        used[len(places) :],
+    )
     columns, lines = grid.take(part)
     progress.info(f"reading: the labels of {lines.size:,} rows")
     labels, codes = encode(columns[: len(places)], is_guarded=bool(grid.delimiter))
@@ -56,8 +62,8 @@ def read_table(
     if not lines.size:
         raise InputError("it has no rows of data")
     labels, codes = in_order_of_appearance(labels, codes)
-    if "" in labels:
-        row = (codes == labels.index("")).any(axis=1).argmax()
+    if "" in labels and (is_blank := codes[:, :filled] == labels.index("")).any():
+        row = is_blank.any(axis=1).argmax()
         raise InputError(f"line {lines[row]}: a node has no label")
     _account_for_skipped(grid, dialect, labels, notes)
     # Labels that no other row has may be headings of an unknown kind.

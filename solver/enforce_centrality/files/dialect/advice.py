@@ -37,7 +37,11 @@ def which_weight(header: Header, ends: Sequence[int], numeric: list[int], why: s
 def which_columns(header: Header, why: str, readings: Iterable[Sequence[int]] = ()) -> InputError:
     """The question which columns hold the edges."""
     flags = [columns_flag(header, places) for places in readings]
-    advice = f"say which: {either(flags)}" if flags else "name the columns: --columns"
+    advice = (
+        f"say which: {either(flags)}"
+        if flags
+        else "name the source, the target and any weight, by heading or by number: --columns"
+    )
     return InputError(f"line {header.line}: {why}; {advice}")
 
 

@@ -53,6 +53,9 @@ def sniff(lines: Lines, is_comment: Mask, schema: Schema) -> str:
     if 2 * splits[best] <= sum(len(cells) > 1 for cells in samples[" "]):
         return " "
     # "a b 1,5" and "a b<tab>1" are split by spaces, although each has another delimiter.
+    is_mixed = best == "\t" and all(" " in "".join(cells[:1]) for cells in samples[best])
+    if is_mixed and all(is_number(cell) for cells in samples[" "] for cell in cells):
+        return " "
     full = len(schema.labels) + 1
     spaced = all(
         len(cells) == full and is_number(cells[-1]) and best not in "".join(cells[:-1])

@@ -1,12 +1,14 @@
 """What the first cells of a column suggest that it holds."""
 
 import re
+from itertools import pairwise
 
 from ..headings import ROW_NUMBERS, TIMES, are_times, heading
 from ..numbers import is_number, value_of
-from .header import counts_up
+from .header import DATE, counts_up
 
-_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
+_ID = re.compile(r"(?:[\W_](?i:id)|[a-z]I[dD])$")
+_PREFIXES = ("source", "target"), ("from", "to"), ("src", "dst"), ("start", "end")
 _MANY_ROWS = 50
 _ALSO_NODES = "id", "key", "no"
 
@@ -15,7 +17,7 @@ class Evidence:
     """The headings of a table, which may be blank, and its first rows of data by column."""
 
     def __init__(self, names: list[str], rows: list[list[str]], width: int) -> None:
-        self.is_headed = bool(names)
+        self.names, self.is_headed = names, bool(names)
         self.headings = [heading(name) for name in names] or [""] * width
         self.cells = {
             at: [cells[at] if at < len(cells) else "" for cells in rows] for at in range(width)
@@ -32,21 +34,37 @@ class Evidence:
     def is_time(self, at: int) -> bool:
         """Whether its heading or its cells tell of dates or times."""
         values = [value for cell in self.cells[at] if (value := value_of(cell)) is not None]
-        return self.headings[at] in TIMES or are_times(values) or self.is_date(at)
+        return (
+            self.headings[at] in TIMES
+            or are_times(values)
+            or self.is_date(at)
+            or self._is_clock(at)
+        )
+
+    def _is_clock(self, at: int) -> bool:
+        """Seconds since the first event: whole numbers that rise by uneven steps."""
+        if self.is_headed or len(self.cells[at]) < _MANY_ROWS or not self.is_whole(at):
+            return False
+        steps = {int(later) - int(cell) for cell, later in pairwise(self.cells[at])}
+        return min(steps) >= 0 and 4 * len(steps) > len(self.cells[at])
 
     def is_date(self, at: int) -> bool:
         """Whether every cell starts with a date."""
-        return all(map(_DATE.match, self.cells[at]))
+        return all(map(DATE.match, self.cells[at]))
 
     def is_index(self, at: int) -> bool:
         """Whether its heading says that the column numbers the rows."""
         return self.is_headed and self.headings[at] in ROW_NUMBERS
 
-    def starts_with_index(self) -> bool:
-        """Whether the first column is surely no end of an edge."""
-        if not self.is_index(0) or self.headings[0] in _ALSO_NODES:
+    def is_id(self, at: int) -> bool:
+        """Whether its heading says that the column names things, and does not measure them."""
+        return self.is_index(at) or (self.is_headed and _ID.search(self.names[at]) is not None)
+
+    def is_surely_index(self, at: int) -> bool:
+        """Whether the column numbers or names the rows, and cannot be their nodes."""
+        if not self.is_index(at) or self.headings[at] in _ALSO_NODES:
             return False
-        return self.is_whole(0) or len(self.cells) > 3
+        return self.is_whole(at) or len(self.cells) > 3
 
     def may_start_with_index(self) -> bool:
         """Whether the first column counts the rows, and the next two look like each other."""
@@ -72,6 +90,8 @@ class Evidence:
         """The first two columns side by side with names like protein1 and protein2, if any."""
         for at in range(len(self.headings) - 1):
             left, right = self.headings[at : at + 2]
+            if any(left.startswith(a) and right == b + left[len(a) :] for a, b in _PREFIXES):
+                return [at, at + 1]
             if left[:-1] == right[:-1] and left[-1:] + right[-1:] in ("12", "ab", "uv", "ij"):
                 is_series = left[:-1] + "3" in self.headings or left[:-1] + "c" in self.headings
                 return [] if is_series else [at, at + 1]

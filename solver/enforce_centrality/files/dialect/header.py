@@ -5,16 +5,16 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...arrays import Indices
 from ...errors import InputError
-from ..grid import SAMPLE, Grid, Row, shown, usual_width
+from ..grid import Grid, Row, shown, usual_width
 from ..headings import Schema, heading
 from ..layout import Layout
 from ..numbers import is_number
 from .delimiter import spans_rows
 
+DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
+
 _MISSING = "", "na", "null", "none"
-_MADE_UP = ["V1", "V2"], ["X1", "X2"], ["Column1", "Column2"]
 
 
 class Header(NamedTuple):
@@ -45,7 +45,7 @@ def find_header(grid: Grid, schema: Schema, layout: Layout) -> Header:
                 f"the first row is {shown(grid.sample[0][1])}"
             )
     if layout.header is not False and (found := _search(grid, _known(grid, schema), schema)):
-        return found
+        return _spanning(found, grid, layout)
     return _unknown(grid, schema, layout)
 
 
@@ -108,14 +108,21 @@ def _lacks_corner(grid: Grid, at: int, schema: Schema | None, is_known: bool) ->
         return False
     is_rising = all(int(above) < int(name) for above, name in pairwise(names))
     has_number = schema is None or schema.number_place(cells) is not None
-    if is_rising and (has_number or not is_number(below[0][1][1])):
-        return True
-    if counts_up(names) and len(cells) == 2:
+    return is_rising and (has_number or not is_number(below[0][1][1]))
+
+
+def _spanning(header: Header, grid: Grid, layout: Layout) -> Header:
+    """Two headings above three columns of numbers fit them in two ways."""
+    rows = [cells for _, cells in grid.sample[header.first :]]
+    if usual_width(rows) > header.width and layout.columns:
+        return header._replace(names=[], width=usual_width(rows))
+    if (header.width, usual_width(rows)) == (2, 3) and counts_up([cells[0] for cells in rows]):
         raise InputError(
-            f"line {line}: there are 2 headings for 3 columns, so the first column may number the "
-            "rows, or the last be the weight; say which: --columns 2,3 or --columns 1,2,3"
+            f"line {header.line}: there are 2 headings for 3 columns, so the first column may "
+            "number the rows, or the last be the weight; "
+            "say which: --columns 2,3 or --columns 1,2,3"
         )
-    return False
+    return header
 
 
 def _unknown(grid: Grid, schema: Schema, layout: Layout) -> Header:
@@ -152,38 +159,14 @@ def _start_of_numbers(sample: list[Row], top: int, schema: Schema, layout: Layou
     for at, (_, cells) in enumerate(sample):
         if is_due and column < len(cells) and is_number(cells[column]):
             return at
-    # Otherwise words are a header if they stand above a column of numbers.
+    # Otherwise words are a header if they stand above a column of numbers or dates.
     cells, below = sample[top][1], [row for _, row in sample[top + 1 :]]
-    if below and not any(is_number(cell) or cell.casefold() in _MISSING for cell in cells):
+    if below and not any(_is_datum(cell) or cell.casefold() in _MISSING for cell in cells):
         for at in range(len(cells)):
-            if all(at < len(row) and is_number(row[at]) for row in below):
+            if all(at < len(row) and _is_datum(row[at]) for row in below):
                 return top + 1
     return top
 
 
-def heads_edges(first: list[str], others: list[str], lines: Indices) -> bool:
-    """Whether a first row of two labels that no other row has is a header, and not an edge."""
-    if first == ["0", "1"]:
-        return not any(map(is_number, others))
-    if any(map(is_number, first)):
-        return False
-    if all(map(is_number, others)):
-        return True
-    shapes = {_shape(label) for label in others[:SAMPLE]}
-    if first in _MADE_UP:
-        return _shape(first[0]) not in shapes
-    if len(first[0]) == len(first[1]) == 1:
-        is_like = not shapes.isdisjoint(map(_shape, first)) and "".join(first) not in ("uv", "ij")
-    else:
-        is_like = min(map(len, first)) == 1
-    if is_like or lines.size < 3:
-        return False
-    raise InputError(
-        f"line {lines[0]}: {first} may be a header or an edge; say which: --header or --no-header"
-    )
-
-
-def _shape(label: str) -> str:
-    """For example "Aaa0" for Gene12, and "a" only for a single small letter."""
-    marks = re.sub(r"\d", "0", re.sub("[A-Z]", "A", re.sub(r"[^\W\dA-Z]", "a", label)))
-    return re.sub(r"(\D)\1+", r"\1\1", re.sub("0+", "0", marks))
+def _is_datum(cell: str) -> bool:
+    return is_number(cell) or DATE.match(cell) is not None

@@ -12,12 +12,16 @@ from .header import Header
 
 
 class Dialect(NamedTuple):
-    """How to read a list: its header, and the places of its columns."""
+    """How to read a list: its header, and the places of its columns.
+
+    The first `nodes` of the `labels` name nodes. Any other is a group, and may be blank.
+    """
 
     header: Header
     labels: list[int]
     number: int | None
     direction: int | None
+    nodes: int
 
 
 def assign_roles(grid: Grid, header: Header, schema: Schema, layout: Layout) -> Dialect:
@@ -34,14 +38,15 @@ def assign_roles(grid: Grid, header: Header, schema: Schema, layout: Layout) -> 
     if layout.weight is None:
         number = None
     elif number is None and schema.number and not given:
-        number = _unnamed_number(header, seen, labels, schema)
+        number = _unnamed_number(header, seen, labels, schema, layout)
     used = [at for at in (*labels, number) if at is not None]
     if len(set(used)) < len(used):
         raise InputError("the source, the target and the weight must be different columns")
     for at in [] if given else labels if layout.weight is not True else used:
         if seen.headings[at] and seen.headings.count(seen.headings[at]) > 1:
             _refuse_namesakes(header, at, schema)
-    return Dialect(header, labels, number, _direction(seen, used) if schema is EDGES else None)
+    direction = _direction(seen, used) if schema is EDGES else None
+    return Dialect(header, labels, number, direction, 2 if schema.is_of_pairs else 1)
 
 
 def _refuse_namesakes(header: Header, at: int, schema: Schema) -> None:
@@ -80,8 +85,8 @@ def _labels(
             raise which_columns(header, "several columns may be the ends of edges", readings)
         return list(pairs[0])
     free = [at for at in range(header.width) if at != number]
-    if len(free) > count and free[0] == 0 and seen.starts_with_index():
-        free = free[1:] if schema.is_of_pairs or len(free) > 2 or number is not None else free
+    while len(free) > count and seen.is_surely_index(free[0]):
+        del free[0]
     if len(free) < count:
         return list(range(count))
     if schema is EDGES and free[:3] == [0, 1, 2]:
@@ -112,12 +117,13 @@ def _doubt_first_column(header: Header, seen: Evidence, number: int | None) -> N
 
 
 def _unnamed_number(
-    header: Header, seen: Evidence, labels: list[int], schema: Schema
+    header: Header, seen: Evidence, labels: list[int], schema: Schema, layout: Layout
 ) -> int | None:
     """A list of values must have a number column. An edge list's may be a year, or its weight."""
-    others = [at for at in range(header.width) if at not in labels and not seen.is_index(at)]
+    taken = *labels, _direction(seen, labels)
+    others = [at for at in range(header.width) if at not in taken and not seen.is_id(at)]
     numeric = [at for at in others if seen.is_numeric(at)]
-    is_named = schema.is_header(header.names) or len(others) > 1
+    is_wide = header.width - labels[0] > 3 and not layout.header
     if schema is not EDGES:
         if not header.names and others[:1] == numeric[:1] != []:
             return numeric[0]
@@ -125,13 +131,13 @@ def _unnamed_number(
             return numeric[0]
         name = "cost" if schema.is_of_pairs else "value"
         raise InputError(f"line {header.line}: call the column that holds the {name}s {name!r}")
-    if header.names and is_named:
+    if schema.is_header(header.names) or (header.names and is_wide):
         if numeric:
             why = f"{title(header, numeric[0])} may be the weight"
             why = why if len(numeric) == 1 else f"any of {len(numeric)} columns may be the weight"
             raise which_weight(header, labels, numeric, why)
         return None
-    if not others or (seen.is_date(others[0]) and not numeric) or _direction(seen, labels):
+    if not others or (seen.is_date(others[0]) and not numeric):
         return None
     if others[0] not in numeric:
         why = f"{title(header, others[0])} has no number where a weight is due"
@@ -146,6 +152,7 @@ def _direction(seen: Evidence, used: list[int]) -> int | None:
     """The place of a column like Gephi's "Type"."""
     for at, name in enumerate(seen.headings):
         words = {cell.casefold() for cell in seen.cells[at]} - {""}
-        if at not in used and words & DIRECTIONS.get(name, {}).keys():
+        known = words & DIRECTIONS.get(name, {}).keys()
+        if at not in used and known and (known == words or known & {"directed", "undirected"}):
             return at
     return None

@@ -89,10 +89,14 @@ def _labelled(
     corner, names = ("", head) if is_short else (head[0], head[1:])
     rows, size = [cells[0] for cells in body], len(names)
     values = _entries(body, 1)
-    if values is None or not size or not all(names) or len(set(rows)) < len(rows):
+    if not size or not all(names):
         return None
-    square, is_square = Square(1, size, names, True), height == size
-    is_met = [bool({row, r_name(row)} & {*names}) for row in rows[:_CORNER]]
+    square, is_square, known = Square(1, size, names, True), height == size, {*names}
+    is_met = [bool({row, r_name(row)} & known) for row in rows[:_CORNER]]
+    if values is None or len(set(rows)) < len(rows):
+        # With the same words on both sides it is a matrix, whose fault reading will name.
+        is_worded = not any(map(is_number, names)) and (size > 2 or not (corner or is_short))
+        return (square, True) if is_square and is_worded and all(is_met) else None
     if is_number(corner) or (corner and size < 3 and all(map(is_number, names))):
         return square, False
     if made_up(names) and all(row.isdecimal() for row in rows):

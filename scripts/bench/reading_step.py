@@ -1,0 +1,37 @@
+"""One step of the reading benchmark, in a process of its own. It prints its costs as JSON."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from time import perf_counter
+
+from ..measure.metrics import peak_memory_mb
+
+
+def main(step: str, *arguments: str) -> None:
+    """A function is timed here, without its imports. The caller times a command as a whole."""
+    costs = {}
+    if step == "pandas":
+        import pandas as pd
+
+        start = perf_counter()
+        frame = pd.read_csv(arguments[0])
+        pd.factorize(pd.concat([frame["source"], frame["target"]]))
+        costs["seconds"] = perf_counter() - start
+    elif step == "read_network":
+        from enforce_centrality import read_network
+
+        start = perf_counter()
+        read_network(arguments[0])
+        costs["seconds"] = perf_counter() - start
+    else:
+        from enforce_centrality.cli import main as command
+
+        with redirect_stdout(sys.stderr):
+            if code := command([step, *arguments]):
+                sys.exit(code)
+    print(json.dumps(costs | {"peak_memory_mb": peak_memory_mb()}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
