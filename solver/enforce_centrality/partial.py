@@ -15,7 +15,7 @@ from .request import Request
 _GOALS_SHOWN = 4
 # The search for a proof that goals cannot hold together is dense in their number.
 _MOST_GOALS = 100
-_FREE = "To leave their scores free, call"
+FREE = "To leave their scores free, call"
 
 
 def named_scores(network: Network, target: NodeValues) -> Vector | None:
@@ -32,7 +32,7 @@ def blamed(refusal: InfeasibleTarget, request: Request, wanted: Vector) -> Infea
     if not _freedom_may_help(refusal, request, wanted):
         return refusal
     cause = f"{refusal.cause}. The nodes left out stand in the way: {_pinning(request, wanted)}"
-    return InfeasibleTarget(cause, refusal.nodes, f"{_FREE} {_call(request, wanted)}")
+    return InfeasibleTarget(cause, refusal.nodes, f"{FREE} {_call(request, wanted)}")
 
 
 def note_on(delta: csr_array, request: Request, wanted: Vector) -> str | None:
@@ -46,7 +46,7 @@ def note_on(delta: csr_array, request: Request, wanted: Vector) -> str | None:
     return (
         f"most of the network changed ({delta.nnz:,} entries, at {touched.sum():,} of "
         f"{network.size:,} nodes), because {_pinning(request, wanted)}. "
-        f"{_FREE} {_call(request, wanted)}"
+        f"{FREE} {_call(request, wanted)}"
     )
 
 

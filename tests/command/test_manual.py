@@ -3,6 +3,7 @@
 import doctest
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -19,8 +20,15 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
-def test_the_python_examples(page):
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """A working folder with the data that the examples read."""
+    shutil.copytree(ROOT / "docs/data", tmp_path / "docs/data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/tutorial.md"])
+def test_the_python_examples(clone, page):
     session = "\n".join(blocks(ROOT / page, "pycon"))
     example = doctest.DocTestParser().get_doctest(session, {}, page, page, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
@@ -28,14 +36,14 @@ def test_the_python_examples(page):
     assert not failed
 
 
-def test_the_shell_example(tmp_path):
-    (session,) = blocks(ROOT / "README.md", "console")
-    lines = session.splitlines()
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_shell_examples(clone, page):
+    lines = "".join(blocks(ROOT / page, "console")).replace("\\\n", "").splitlines()
+    assert lines
     script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    printed = subprocess.check_output(
-        ["bash", "-ec", script], cwd=tmp_path, env=environment, text=True
-    )
+    environment["PYTHONPATH"] = str(ROOT / "solver")
+    printed = subprocess.check_output(["bash", "-ec", script], env=environment, text=True)
     shown = "".join(f"{line}\n" for line in lines if not line.startswith("$ "))
     assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
 
@@ -43,7 +51,7 @@ def test_the_shell_example(tmp_path):
 def test_the_reference_has_every_export_and_flag():
     api, command = ((ROOT / "docs" / name).read_text() for name in ("api.md", "command.md"))
     assert [name for name in enforce_centrality.__all__ if f"`{name}" not in api] == []
-    for subcommand in ("katz", "pagerank", "scores", "verify"):
+    for subcommand in ("reach", "katz", "pagerank", "scores", "verify"):
         usage = subprocess.check_output(
             [sys.executable, "-m", "enforce_centrality", subcommand, "--help"], text=True
         )

@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..enforce import enforce_katz, enforce_pagerank
 from ..errors import InfeasibleTarget
 from ..files.columns import Picked, cells, write_columns
 from ..files.guard import guard
+from ..partial import FREE
 from ..reach import reach_katz, reach_pagerank
 from ..result import Result
 from ..stored import verifying
@@ -22,7 +24,7 @@ from .options import change_options, measure_options, scores_today
 from .printing import print_certificate, print_counts, print_edits, print_goals
 from .reading import read
 
-_INSTEAD = "To leave the other nodes' scores free, run"
+_INSTEAD = "To leave their scores free, run"
 
 
 def scores(args: Namespace) -> None:
@@ -64,14 +66,10 @@ def solve(args: Namespace) -> None:
             raise InfeasibleTarget(error.cause, error.nodes, instead) from None
         result.save(args.out, force=args.force)
     _warn(result)
-    is_partial = isinstance(aim, dict) and len(aim) < network.size / 2
-    if is_partial and result.delta.nnz > network.matrix.nnz / 2:
+    if "note" in result.info:
+        cause = result.info["note"].partition(FREE)[0]
         out = args.out.resolve() if args.out.name in ("", "..") else args.out
-        note(
-            "most of the network changed, because a target also fixes the scores of the nodes "
-            f"that it leaves out. {_INSTEAD}\n"
-            + target.as_reach(args, network, wishes, out.parent / f"{out.name}-goals")
-        )
+        note(f"{cause}{_INSTEAD}\n{target.as_reach(args, network, wishes, Path(f'{out}-goals'))}")
     print_counts(result)
     print_certificate(result)
     print(f"result in {args.out}")

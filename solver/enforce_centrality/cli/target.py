@@ -94,10 +94,14 @@ def as_reach(args: Namespace, network: Network, wishes: list[Wish], out: Path) -
             for node, score in zip(wish.nodes, wish.scores.tolist(), strict=True):
                 level = repr(score) if wish.times is None else f"{wish.times!r}x"
                 own += _flag("--exactly", f"{network.label(node)}={level}")
-    own += _flag("--out", str(out)) + ["--force"] * args.force
+    own += _flag("--out", str(out)) + ["--force"] * (args.force and out == args.out)
     words = [*own, *kept] if "--" in kept else [*kept, *own]
-    line = shlex.join(["enforce-centrality", "reach", *words])
-    return f"  {line}" if is_short else f"  {line}\nwith --exactly NODE=SCORE for each named node"
+    lines = [f"  {shlex.join(['enforce-centrality', 'reach', *words])}"]
+    if not is_short:
+        lines.append("with --exactly NODE=SCORE for each node of the target")
+    if args.network == "-":
+        lines.append("with the network on stdin again")
+    return "\n".join(lines)
 
 
 def _flag(flag: str, value: str) -> list[str]:

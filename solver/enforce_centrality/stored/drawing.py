@@ -70,8 +70,8 @@ def _layout(size: int, links: list[Link]) -> Vector:
     for link in links:
         joined[link.source, link.target] = 1 if link.delta else _PLAIN_LENGTH
     steps = shortest_path(joined, directed=False)
-    # Separate parts lie just beyond the farthest joined nodes.
-    steps = np.minimum(steps, steps[np.isfinite(steps)].max() + 1)
+    # Separate parts lie about as far apart as joined nodes do, and so leave no empty stretch.
+    steps[np.isinf(steps)] = steps[np.isfinite(steps)].mean() + 1
     distances = {i: dict(enumerate(row)) for i, row in enumerate(steps)}
     points = np.array(list(nx.kamada_kawai_layout(nx.empty_graph(size), distances).values()))
     return points @ np.linalg.svd(points, full_matrices=False)[2].T
