@@ -29,5 +29,5 @@ def test_the_wheel_solves_an_edge_list(run, tmp_path):
         wheel.extractall("site")
     solve = ["pagerank", "edges.csv", "--swap", "a", "c", "--out", "out"]
     subprocess.run([sys.executable, "-c", WITHOUT_EXTRAS, tmp_path / "site", *solve], check=True)
-    assert '"linear_solver": "superlu"' in Path("out/summary.json").read_text()
+    assert '"linear_solver": "qdldl"' in Path("out/summary.json").read_text()
     run("verify out")
