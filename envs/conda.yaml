@@ -23,6 +23,6 @@ dependencies:
   - pip
   - pip:
       - ssgetpy==1.0rc2
-      - qdldl>=0.1.9
+      - qdldl>=0.1.9.post1
       - piqp>=0.6
       - clarabel>=0.11

@@ -13,7 +13,7 @@ import yaml
 
 from tests.workflow.harness import ROOT, Project
 
-LIBRARY_TESTS = ("solver", "tests/library", "tests/files", "tests/goals", "tests/command")
+LIBRARY_ONLY = [f"--ignore=tests/{folder}" for folder in ("bench", "paper", "workflow")]
 
 
 def install(python, *requirements):
@@ -51,5 +51,5 @@ def test_the_library_passes_its_tests(python):
     tools = ("pytest==", "pytest-xdist==", "igraph==", "build==", "setuptools==")
     install(python, *(pin for pin in pins if pin.startswith(tools)))
     install(python, "--no-deps", "--editable", ROOT)
-    done = subprocess.run([python, "-m", "pytest", "-q", "-n", "2", *LIBRARY_TESTS], cwd=ROOT)
+    done = subprocess.run([python, "-m", "pytest", "-q", "-n", "2", *LIBRARY_ONLY], cwd=ROOT)
     assert done.returncode == 0
