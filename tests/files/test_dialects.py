@@ -51,6 +51,7 @@ def lines(text):
         ("% asym positive / 1 2\t2\t1500000000 / 2 3\t3\t1500000001 / 3 1\t4\t1500000009", COUNTED),
         ("Source,Target,Type / a,b,mutual / b,c,parasitic / c,a,mutual", RING),
         ("SOURCE_SITE,TARGET_SITE,POST_ID,note / a,b,7,x / b,c,8,y / c,a,9,z", RING),
+        ("% asym posweighted / a b 1500000000", {("a", "b"): 1.5e9}),
         ("%asym posweighted / 1 2 2 / 2 3 3 / 3 1 4", COUNTED),
         # Headings in prose, and edges that look like headings or matrices
         ("# links from one to another / a b / b c / c a", RING),
@@ -157,6 +158,8 @@ def test_asked_and_settled(read, content, flag, options, expected):
         ("0,1,0,0,1 / 1,0,1,0,0", {"matrix": True}, "2 rows of 5"),
         ("# Undirected graph / a b 1 / b a 2", {}, "--directed"),
         ('a,b,1 / "c,d,1 / e,"f",1', {}, "line 2: a quotation mark"),
+        (",a,b,All / a,0,1,1 / b,2,0,2 / All,2,1,3", {}, "'All', holds the sums"),
+        ("n/a,1,0,0 / 0,0,1,0 / 0,0,0,1 / 1,0,0,0", {}, "may be an adjacency matrix"),
         ("digraph G { / a -> b; / }", {}, "DOT"),
     ],
 )

@@ -16,13 +16,13 @@ from .arrow import TEXT, text, texts, unwrap, wrap
 from .columns import cells
 from .dialect.square import WORDS, Square, made_up, r_name
 from .grid import Grid, Part
-from .guard import unguard
 from .labels import encode
 from .layout import Layout
 from .limits import check_array
 from .table import Table
 
 _ZEROS = "0", "0.0", *(word for word, value in WORDS.items() if not value)
+_TOTALS = "total", "totals", "grand total", "sum", "all"
 _ONES = tuple(word for word, value in WORDS.items() if value)
 
 
@@ -36,13 +36,13 @@ def read_adjacency(grid: Grid, square: Square, layout: Layout, notes: list[str])
     # A spreadsheet may leave zeros blank, but a line of text without its delimiters was cut short.
     needed = width if grid.delimiter else 1
     columns, lines = grid.take(Part(square.first, range(width), needed, width))
-    names = [unguard(name) if grid.delimiter else name for name in square.names]
-    rows = []
-    if skip:
-        distinct, codes = encode(columns[:1], is_guarded=bool(grid.delimiter))
-        rows = [distinct[code] for code in codes[:, 0].tolist()]
-        if "" in rows:
-            raise InputError(f"line {lines[rows.index('')]}: a node has no label")
+    row_cells = columns[0] if skip else texts([])
+    sides = pa.chunked_array([texts(square.names), *getattr(row_cells, "chunks", [row_cells])])
+    distinct, codes = encode([sides], is_guarded=bool(grid.delimiter))
+    labels = [distinct[code] for code in codes[:, 0].tolist()]
+    names, rows = labels[: len(square.names)], labels[len(square.names) :]
+    if "" in rows:
+        raise InputError(f"line {lines[rows.index('')]}: a node has no label")
     rows, names = _matched(rows, names, square.size)
     places = {label: at for at, label in enumerate(dict.fromkeys(rows + names))}
     if len(places) > min(height, square.size):
@@ -52,6 +52,12 @@ def read_adjacency(grid: Grid, square: Square, layout: Layout, notes: list[str])
     entries, (column, row) = entries.take(wrap(order)), np.divmod(at[order], height)
     weights = numbers.parse(entries, lines[row], grid.delimiter, layout.decimal)
     ends = np.column_stack((row, np.array([places[name] for name in names])[column]))
+    for side, last, at in (
+        ("row", rows[-1], row == height - 1),
+        ("column", names[-1], column == square.size - 1),
+    ):
+        if last.casefold() in _TOTALS and np.isclose(weights[at].sum(), weights[~at].sum()):
+            raise InputError(f"its last {side}, {last!r}, holds the sums of the others; remove it")
     kept = weights != 0
     origin = "the entries of an adjacency matrix"
     return Table(list(places), ends[kept], weights[kept], origin, lines[row][kept])

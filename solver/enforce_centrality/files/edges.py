@@ -1,6 +1,5 @@
 """The edges in a table of any format, as a list or as an adjacency matrix."""
 
-from dataclasses import replace
 
 from ..errors import InputError
 from . import konect, snap
@@ -33,8 +32,8 @@ def read_edges(source: Source, layout: Layout) -> Listing:
     """The edges, with what the file's comments or its column of directions say of them."""
     grid = read_grid(source, EDGES, layout)
     comments = grid.comments if isinstance(grid, Delimited) else []
-    if konect.declaration(comments):
-        layout = replace(layout, matrix=bool(layout.matrix))
+    if declared := konect.declaration(comments):
+        layout = konect.layout_of(declared, layout, grid)
     dialect = settle(grid, EDGES, layout)
     if isinstance(dialect, Square):
         if layout.weight not in (True, None, "weight"):
@@ -46,8 +45,8 @@ def read_edges(source: Source, layout: Layout) -> Listing:
     listing = Listing(*table[:5], detail=grid.delimiter)
     if table.both is not None:
         listing.both, listing.reverses, kind = table.both, "either", "gephi"
-    elif konect.declaration(comments):
-        listing, kind = konect.as_declared(listing, comments, source.notes), "konect"
+    elif declared:
+        listing, kind = konect.as_declared(listing, declared, comments, source.notes), "konect"
     elif snap.is_undirected(comments):
         listing.both, kind = True, "snap"
     listing.kind = kind if source.kind == "text" else source.kind

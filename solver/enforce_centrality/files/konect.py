@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .grid import Grid, usual_width
 from .labels import in_order_of_appearance
+from .layout import Layout
 from .listing import Listing, Reverses
 
 _DECLARATION = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
@@ -19,10 +21,19 @@ def declaration(comments: list[str]) -> re.Match[str] | None:
     return next(filter(None, map(_DECLARATION.match, comments)), None)
 
 
-def as_declared(listing: Listing, comments: list[str], notes: list[str]) -> Listing:
+def layout_of(declared: re.Match[str], layout: Layout, grid: Grid) -> Layout:
+    """The table is a list, and its third column holds the weights that the file says it has."""
+    is_weighted = declared[2] != "unweighted" and (declared[2] or "").endswith("weighted")
+    is_open = layout.weight is True and not layout.columns and not layout.matrix
+    if is_weighted and is_open and usual_width(cells for _, cells in grid.sample) > 2:
+        layout = replace(layout, weight="3")
+    return replace(layout, matrix=bool(layout.matrix))
+
+
+def as_declared(
+    listing: Listing, declared: re.Match[str], comments: list[str], notes: list[str]
+) -> Listing:
     """`sym` and `bip` are undirected. `bip` numbers each side on its own: L1, L2, … and R1, …"""
-    declared = declaration(comments)
-    assert declared is not None
     structure, weights = declared.groups()
     sizes = next(filter(None, map(_SIZES.match, comments)), None)
     if sizes and int(sizes[1]) > len(listing.ends):

@@ -14,6 +14,7 @@ from .adjacency import read_adjacency
 from .dialect import Square, settle
 from .edges import read_grid
 from .headings import COSTS, GROUPS, PAIRS, VALUES, Schema
+from .labels import twin_notes
 from .layout import Layout
 from .source import Source, opened
 from .table import Table, read_table
@@ -81,7 +82,7 @@ def read_groups(
         ):
             groups.setdefault(table.labels[group], []).append(network.label(node))
         groups.pop("", None)
-        return groups, source.notes
+        return groups, source.notes + twin_notes(list(groups))
 
 
 def _read(source: Source, schema: Schema, network: Network, layout: Layout) -> Table:

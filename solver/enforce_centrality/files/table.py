@@ -108,10 +108,10 @@ def _account_for_skipped(grid: Grid, dialect: Dialect, nodes: list[str], notes: 
     for line, cells in skipped:
         if count <= len(cells) <= header.width and not known.isdisjoint(cells[:count]):
             advice = "; say whether it is a header: --header or --no-header"
-            may_be_header = line == header.line and not any(map(numbers.is_number, cells))
+            may_be_header = line == header.line and all(map(str.isidentifier, cells))
             raise InputError(
                 f"line {line}: {shown(cells)} names a node, but is not a row of the table"
-                + advice * may_be_header
+                + advice * (may_be_header and "NA" not in cells)
             )
         notes.append(f"line {line} was taken for a heading: {', '.join(cells)[:200]!r}")
     used = count + (dialect.number is not None) + (dialect.direction is not None)

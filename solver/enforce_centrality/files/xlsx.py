@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from dataclasses import dataclass
 from typing import BinaryIO
+from unicodedata import normalize
 
 from ..arrays import Indices
 from ..errors import InputError
@@ -66,7 +67,9 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
                     raise InputError(f"the sheet {sheet.title!r} has more rows than Excel allows")
                 if number % _ROWS_A_REPORT == 0:
                     progress.info(f"reading: row {number:,}")
-                cells = trimmed("" if value is None else str(value) for value in values)
+                cells = trimmed(
+                    "" if value is None else normalize("NFC", str(value)) for value in values
+                )
                 if cells and not re.match("[#%] ", cells[0]):
                     sheets.setdefault(sheet.title, []).append((number, cells))
     return sheets

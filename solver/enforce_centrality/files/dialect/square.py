@@ -43,18 +43,20 @@ def find_square(grid: Grid, schema: Schema, layout: Layout) -> Square | None:
     shapes = [(shape[0]._replace(first=shape[0].first + top), shape[1]) for shape in found if shape]
     if layout.matrix:
         if not shapes:
-            raise InputError("it is not a matrix: a square of numbers, with or without labels")
+            raise InputError("it is no square of numbers, with any labels above it and on its left")
         likely = [square for square, verdict in shapes if verdict is not False]
         fitting = [square for square, _ in shapes if square.size == grid.height - square.first]
         return (likely or fitting or shapes[0])[0]
+    is_doubtful = not shapes and _is_spoilt([head, *body], height + 1)
     for square, verdict in shapes:
-        if verdict and (square.has_row_names or not is_said_list):
+        if verdict and not is_doubtful and (square.has_row_names or not is_said_list):
             return square
-        if verdict is None and schema is EDGES and not is_said_list:
-            raise InputError(
-                f"line {grid.sample[top][0]}: it may be an adjacency matrix or a list of edges; "
-                "say which: --matrix or --no-matrix"
-            )
+        is_doubtful = is_doubtful or (verdict is None and not is_said_list)
+    if is_doubtful and schema is EDGES and not is_said_list:
+        raise InputError(
+            f"line {grid.sample[top][0]}: it may be an adjacency matrix or a list of edges; "
+            "say which: --matrix or --no-matrix"
+        )
     return None
 
 
@@ -67,6 +69,13 @@ def r_name(label: str) -> str:
     """A label as R's make.names spells it in a header."""
     name = re.sub(r"[^\w.]", ".", label)
     return name if re.match(r"[^\W\d_]|\.(?!\d)", label) else f"X{name}"
+
+
+def _is_spoilt(rows: list[list[str]], height: int) -> bool:
+    """Whether a table that fits no form of a matrix is still about square, and full of zeros."""
+    width = max(map(len, rows))
+    values = [value_of(cell) for cells in rows[:_CORNER] for cell in cells[2:_CORNER]]
+    return width > 3 and abs(height - width) < 3 and 4 * values.count(0) >= len(values)
 
 
 def _entries(rows: list[list[str]], skip: int) -> np.ndarray | None:
@@ -149,14 +158,14 @@ def _judge(values: np.ndarray, size: int, is_labelled: bool) -> bool | None:
     is_hollow = not values.diagonal().any()
     has_fractions = bool((values[:, :2] != np.floor(values[:, :2])).any())
     if size > 3:
-        if is_hollow or has_fractions or (values == 0).mean() >= 0.25:
-            return True
-        return False if any(are_times(column) for column in values.T[2:]) else None
+        if not is_hollow and any(are_times(column) for column in values.T[2:]):
+            return False
+        return is_hollow or has_fractions or bool((values[:, 2:] == 0).mean() >= 0.25) or None
     if size == 2:
         is_path = set(values.flat) in ({0, 1}, {0, 1, 2})
         return None if has_fractions or (is_hollow and not is_path) else False
     if is_hollow and is_labelled:
         return True
     has_zeros = not values[:, :2].all() and not values[:, 2:].all()
-    is_odd = is_hollow or has_fractions or has_zeros or np.isin(values, (0, 1)).all()
+    is_odd = is_hollow or has_fractions or has_zeros
     return None if is_odd else False
