@@ -56,6 +56,16 @@ def test_the_drawing_of_a_large_network_has_the_goal_and_keeps_nodes_apart(large
         assert "60" in [name for name, *_ in canvas.names]
 
 
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_each_drawn_edge_shows_its_own_change_once(large, symmetric):
+    result = enforce_pagerank(large[0], {0: 0.02}, symmetric=symmetric)
+    nodes, links, _ = draw(Highlights(result._contents))
+    pairs = [(nodes[link.source], nodes[link.target]) for link in links]
+    assert [link.delta for link in links] == [result.delta[pair] for pair in pairs]
+    assert len(set(map(frozenset if symmetric else tuple, pairs))) == len(pairs)
+    assert {node for pair in pairs for node in pair} == set(nodes)
+
+
 def test_a_symmetric_pair_is_one_edit_and_the_effects_of_a_target_sum_to_one():
     result = enforce_pagerank(nx.karate_club_graph(), {0: 0.08}, symmetric=True)
     shown = Highlights(result._contents)

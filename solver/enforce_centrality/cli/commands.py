@@ -1,4 +1,4 @@
-"""What each subcommand does."""
+"""What each subcommand does. Each imports its own solver, so that a small job loads no other."""
 
 import sys
 from argparse import Namespace
@@ -8,14 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..enforce import enforce_katz, enforce_pagerank
 from ..errors import InfeasibleTarget
 from ..files.columns import Picked, cells, write_columns
-from ..files.guard import guard
-from ..partial import FREE
-from ..reach import reach_katz, reach_pagerank
+from ..files.guard import FORMULA, guard
 from ..result import Result
-from ..stored import verifying
 from ..stored.folder import check_free
 from ..targets import ranking
 from . import target, wanted
@@ -43,6 +39,9 @@ def scores(args: Namespace) -> None:
 
 def solve(args: Namespace) -> None:
     """Find the change for a target, store it, and sum it up."""
+    from ..enforce import enforce_katz, enforce_pagerank
+    from ..partial import FREE
+
     target.check_any(args)
     check_free(args.out, args.force)
     with progress():
@@ -77,6 +76,8 @@ def solve(args: Namespace) -> None:
 
 def reach(args: Namespace) -> None:
     """Find a change that meets the goals, store it, and sum it up."""
+    from ..reach import reach_katz, reach_pagerank
+
     wanted.check_any(args)
     check_free(args.out, args.force)
     with progress():
@@ -98,6 +99,8 @@ def reach(args: Namespace) -> None:
 
 def verify(args: Namespace) -> None:
     """Recompute a stored result's certificate."""
+    from ..stored import verifying
+
     with progress():
         result = verifying.verify(args.folder)
     if result.goals:
@@ -118,5 +121,5 @@ def _warn(result: Result) -> None:
         )
     if result.delta.nnz and not (request.network.directed or request.rules.symmetric):
         note("the network was undirected, but the result is directed; --symmetric prevents that")
-    if formula := next((label for label in result._contents.labels if guard(label) != label), None):
+    if formula := next(filter(FORMULA.match, result._contents.labels), None):
         note(f"text files have {guard(formula)} for {formula}, so that spreadsheets do not run it")

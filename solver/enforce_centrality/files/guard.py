@@ -5,14 +5,14 @@ Such a label is written after an apostrophe, which reading takes off again.
 
 import re
 
-_FORMULA = re.compile(r"'*(?:[=@]|[-+](?![\d.]*$))")
+FORMULA = re.compile(r"'*(?:[=@]|[-+](?![\d.]*$))")
 
 
 def guard(label: str) -> str:
     """The label as it is written."""
-    return f"'{label}" if _FORMULA.match(label) else label
+    return f"'{label}" if FORMULA.match(label) else label
 
 
 def unguard(cell: str) -> str:
     """The label that was written as `cell`."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell

@@ -1,26 +1,22 @@
-"""Where the nodes, edges and names of the drawing go, on a wide canvas and on a phone's."""
+"""The dots, paths and names of the drawing, on a wide canvas and on a phone's."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 from ..arrays import Vector
 from .highlights import Highlights
 from .neighbourhood import Link, neighbourhood
+from .placement import layout_of, spread
 from .wording import shortened
 
 # Width, height and the longest name, for each canvas.
 _CANVASES = {"wide": (800, 520, 26), "narrow": (360, 560, 16)}
 _FULL_AT_NODES = 20
-_MARGIN = 34
 _LETTER = np.array([7, 14])
 _BOLD = 1.15
 _SIDES = np.array([(0, 1), (0, -1), (-1, 0), (1, 0)])
-# An edge that is not edited is this much longer, so that edits which belong together lie together.
-_PLAIN_LENGTH = 1.4
 _BEND = 0.12
-_SPREAD_ROUNDS = 60
 
 
 class Dot(NamedTuple):
@@ -56,25 +52,8 @@ def draw(shown: Highlights) -> Drawing | None:
     nodes, links = neighbourhood(shown)
     if not nodes:
         return None
-    layout = _layout(len(nodes), links)
+    layout = layout_of(len(nodes), links)
     return Drawing(nodes, links, [_canvas(kind, shown, nodes, links, layout) for kind in _CANVASES])
-
-
-def _layout(size: int, links: list[Link]) -> Vector:
-    """Kamada and Kawai's layout, with its longest axis first."""
-    import networkx as nx
-
-    if size < 3:
-        return np.column_stack((np.arange(size, dtype=float), np.zeros(size)))
-    joined = np.zeros((size, size))
-    for link in links:
-        joined[link.source, link.target] = 1 if link.delta else _PLAIN_LENGTH
-    steps = shortest_path(joined, directed=False)
-    # Separate parts lie about as far apart as joined nodes do, and so leave no empty stretch.
-    steps[np.isinf(steps)] = steps[np.isfinite(steps)].mean() + 1
-    distances = {i: dict(enumerate(row)) for i, row in enumerate(steps)}
-    points = np.array(list(nx.kamada_kawai_layout(nx.empty_graph(size), distances).values()))
-    return points @ np.linalg.svd(points, full_matrices=False)[2].T
 
 
 def _canvas(
@@ -83,7 +62,7 @@ def _canvas(
     width, height, name_length = _CANVASES[kind]
     height = round(height * np.clip(np.sqrt(len(nodes) / _FULL_AT_NODES), 0.55, 1))
     size = np.array([width, height])
-    points = _spread(layout if kind == "wide" else layout[:, ::-1], size)
+    points = spread(layout if kind == "wide" else layout[:, ::-1], size)
     scores = shown.contents.after[nodes]
     radii = 3.5 + 8 * np.sqrt(scores / (scores.max() or 1))
     sides = [side for goal in shown.request.goals for side in (goal.nodes, goal.others)]
@@ -96,21 +75,6 @@ def _canvas(
     paths = [(link, _path(link, points, radii, bend)) for link in links]
     names = [shortened(shown.name(node), name_length) for node in nodes]
     return Canvas(kind, (width, height), dots, paths, _place_names(names, dots, links, size))
-
-
-def _spread(layout: Vector, size: Vector) -> Vector:
-    """Fill the canvas, and push apart the nodes that are too close to be told apart."""
-    extent = np.ptp(layout, axis=0)
-    is_flat = extent <= 0.05 * extent.max()
-    unit = np.where(is_flat, 0.5, (layout - layout.min(axis=0)) / np.where(is_flat, 1, extent))
-    points = _MARGIN + unit * (size - 2 * _MARGIN)
-    room = 0.7 * np.sqrt(np.prod(size - 2 * _MARGIN) / len(points))
-    for _ in range(_SPREAD_ROUNDS):
-        apart = points[:, None] - points
-        distance = np.linalg.norm(apart, axis=2, keepdims=True)
-        push = apart * np.maximum(room - distance, 0) / np.maximum(distance, 1e-9)
-        points = np.clip(points + 0.25 * push.sum(axis=1), _MARGIN, size - _MARGIN)
-    return points
 
 
 def _path(link: Link, points: Vector, radii: Vector, bend: float) -> str:

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ..arrays import major_indices
+from .contents import Contents
 from .highlights import Highlights
 
 _WHOLE_UP_TO = 40
@@ -14,7 +13,7 @@ _EDITED_NODES = 26
 _NEAR_NODES = 6
 _EDITS = 60
 _WHOLE_EDITS = 400
-_PLAIN_EDGES_A_NODE = 2
+_OTHER_EDGES_A_NODE = 2
 
 
 class Link(NamedTuple):
@@ -48,11 +47,17 @@ def neighbourhood(shown: Highlights) -> tuple[list[int], list[Link]]:
         for edit in edits
         if edit.source in places and edit.target in places
     ]
-    plain = _unchanged(matrix, shown.contents.delta, nodes)
+    drawn = {link[:2] for link in edited}
     if shown.request.rules.symmetric:
-        plain = [link for link in plain if link.source <= link.target]
+        drawn |= {(j, i) for i, j in drawn}
+    others = [
+        link
+        for link in _links(shown.contents, nodes)
+        if link[:2] not in drawn
+        and not (shown.request.rules.symmetric and link.source > link.target)
+    ]
     # The heaviest few of each node show how the parts hang together; all would hide the edits.
-    return nodes, _heaviest(plain, len(nodes) if is_whole else _PLAIN_EDGES_A_NODE) + edited[::-1]
+    return nodes, _heaviest(others, len(nodes) if is_whole else _OTHER_EDGES_A_NODE) + edited[::-1]
 
 
 def _near(shown: Highlights, nodes: list[int]) -> list[int]:
@@ -67,10 +72,12 @@ def _near(shown: Highlights, nodes: list[int]) -> list[int]:
     return others[np.lexsort((-scores[others], -touches))][:_NEAR_NODES].tolist()
 
 
-def _unchanged(matrix: csr_array, delta: csr_array, nodes: list[int]) -> list[Link]:
-    part, changed = matrix[nodes][:, nodes], delta[nodes][:, nodes].toarray()
-    entries = zip(major_indices(part).tolist(), part.indices.tolist(), part.data, strict=True)
-    return [Link(i, j, weight, weight) for i, j, weight in entries if not changed[i, j]]
+def _links(contents: Contents, nodes: list[int]) -> list[Link]:
+    """Today's edges between the nodes."""
+    matrices = contents.request.network.matrix, contents.matrix, contents.delta
+    before, after, delta = (matrix[nodes][:, nodes].toarray() for matrix in matrices)
+    pairs = np.argwhere(before).tolist()
+    return [Link(i, j, before[i, j], after[i, j], delta[i, j]) for i, j in pairs]
 
 
 def _heaviest(links: list[Link], each: int) -> list[Link]:
