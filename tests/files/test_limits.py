@@ -51,6 +51,11 @@ def test_a_long_line_is_refused_before_the_rest_is_read(read, short_lines, start
         read(cut_short)
 
 
+def test_so_is_a_long_run_of_blank_lines(read, short_lines):
+    with pytest.raises(InputError, match="blank space beyond the limit"):
+        read("a,b" + "\n" * 10_000)
+
+
 def test_a_document_may_be_one_long_line_of_short_elements(read, short_lines):
     def document(count):
         return '{"links": [' + ",".join(['{"source": 1, "target": 1}'] * count) + "]}"

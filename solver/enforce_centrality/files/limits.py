@@ -59,9 +59,13 @@ class LineGauge:
         if mark:
             self._limits[b"\n\r"] = MAX_DOCUMENT_LINE
         self._lengths = dict.fromkeys(self._limits, 0)
+        self._blank = 0
 
     def check(self, chunk: bytes, count_lines: Callable[[], int]) -> None:
         """Take in the next chunk. `count_lines` gives the number of line ends before it."""
+        self._blank = self._blank + len(chunk) if chunk.isspace() else 0
+        if self._blank > MAX_LINE:
+            raise InputError(f"it has blank space beyond the limit of {MAX_LINE / 1e6:g} MB")
         for ends, limit in self._limits.items():
             found = [at for end in ends if (at := chunk.find(end)) >= 0]
             self._lengths[ends] += min(found, default=len(chunk))

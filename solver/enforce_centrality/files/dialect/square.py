@@ -74,8 +74,10 @@ def r_name(label: str) -> str:
 def _is_spoilt(rows: list[list[str]], height: int) -> bool:
     """Whether a table that fits no form of a matrix is still about square, and full of zeros."""
     width = max(map(len, rows))
-    values = [value_of(cell) for cells in rows[:_CORNER] for cell in cells[2:_CORNER]]
-    return width > 3 and abs(height - width) < 3 and 4 * values.count(0) >= len(values)
+    corner = [[value_of(cell) for cell in cells[:_CORNER]] for cells in rows[:_CORNER]]
+    is_numeric = 2 * sum(values.count(None) < 2 for values in corner) > len(corner)
+    later = [value for values in corner for value in values[2:]]
+    return is_numeric and width > 3 and abs(height - width) < 3 and 4 * later.count(0) >= len(later)
 
 
 def _entries(rows: list[list[str]], skip: int) -> np.ndarray | None:
