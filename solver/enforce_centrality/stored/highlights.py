@@ -138,7 +138,7 @@ class Highlights:
         before, after = _shared_ranks(self.contents.before), _shared_ranks(self.contents.after)
         # A goal on a rank decides which way its node's ties count.
         for goal, outcome in zip(self.request.goals, self.contents.outcomes, strict=True):
-            if goal.k is not None:
+            if goal.k and outcome.rank_before and outcome.rank_after:
                 before[goal.nodes], after[goal.nodes] = outcome.rank_before, outcome.rank_after
         return before, after
 
