@@ -12,7 +12,8 @@ from itertools import islice
 
 import numpy as np
 
-from .iterate import Direction, Iterate, NewtonSystem, advance, scaling, starting_point
+from .direction import Direction, NewtonSystem, advance, by_blocks
+from .iterate import Iterate, starting_point
 from .linear import LinearSolver
 from .program import Number, Numbers, QuadraticProgram
 from .settings import Interior, Settings
@@ -47,59 +48,56 @@ def iterates(
     start: Iterate | None = None,
 ) -> Iterator[Iterate]:
     """The starting point and each iterate after it, until the limit or a numerical breakdown."""
-    points = _proximal_steps(program, solver, settings, start or starting_point(program))
+    points = _proximal_steps(start or starting_point(program), solver, settings)
     return islice(points, settings.max_iterations + 1)
 
 
-def _proximal_steps(
-    program: QuadraticProgram, solver: LinearSolver, settings: Settings, point: Iterate
-) -> Iterator[Iterate]:
+def _proximal_steps(point: Iterate, solver: LinearSolver, settings: Settings) -> Iterator[Iterate]:
     yield point
     while True:
         centre, left = point, 1.0
         while left > 1 - Interior.INNER_PROGRESS:
             try:
                 with np.errstate(over="raise", divide="raise", invalid="raise"):
-                    system = _linearise(program, point, centre, solver, settings)
-                    point, length = _step(system, settings)
+                    point, length = _step(_linearise(point, centre, solver, settings), settings)
             except ArithmeticError:
+                return
+            # Threads do not share NumPy's error state, so an overflow may not have been raised.
+            if not point.complementarity < np.inf:
                 return
             left *= 1 - length
             yield point
 
 
 def _linearise(
-    program: QuadraticProgram,
-    point: Iterate,
-    centre: Iterate,
-    solver: LinearSolver,
-    settings: Settings,
+    point: Iterate, centre: Iterate, solver: LinearSolver, settings: Settings
 ) -> NewtonSystem:
     """The Newton system of the proximal subproblem around `centre`."""
-    theta = scaling(program, point, settings.rho)
+    theta = point.scaling(settings.rho)
     solver.factor(theta, settings.delta)
-    primal_residual, dual_residual = point.primal_residual, point.dual_residual
+    primal, dual = point.primal_residual, point.dual_residual()
     if point is not centre:
-        dual_residual = dual_residual - (point.x - centre.x) * settings.rho
-        diagonal = (program.matrix * program.matrix) @ theta
-        primal_residual = primal_residual - (diagonal + 1) * (point.y - centre.y) * settings.delta
-    return NewtonSystem(program, point, solver, theta, primal_residual, dual_residual)
+        dual -= (point.x - centre.x) * settings.rho
+        diagonal = (point.program.matrix * point.program.matrix) @ theta
+        primal = primal - (diagonal + 1) * (point.y - centre.y) * settings.delta
+    return NewtonSystem(point, solver, theta, primal, dual)
 
 
 def _step(system: NewtonSystem, settings: Settings) -> tuple[Iterate, Number]:
     """The next iterate, and the length of the step to it."""
-    program, point = system.program, system.point
+    point = system.point
     step = _predict_and_correct(system, settings.correctors)
     length = step.length(Interior.TO_BOUNDARY)
-    following = advance(program, point, step, length)
-    guarded = settings.monotone or point.infeasibility < point.gap / 1e3
-    if guarded and following.complementarity > point.complementarity:
+    following = advance(point, step, length)
+    if following.complementarity > point.complementarity and (
+        settings.monotone or point.infeasibility < point.gap * Interior.FEASIBLE
+    ):
         # Mehrotra's second-order term can make a feasible point cycle; a plain step cannot.
-        step = system.direction(
-            [point.mu * Interior.SAFE_CENTRING] * len(point.sides), Interior.CORRECTOR_ACCURACY
-        )
+        mu = point.mu * Interior.SAFE_CENTRING
+        goals = [np.divide(mu, side.slack * side.dual) for side in point.sides]
+        step = system.direction(goals, Interior.CORRECTOR_ACCURACY)
         length = step.length(Interior.SAFE_TO_BOUNDARY)
-        following = advance(program, point, step, length)
+        following = advance(point, step, length)
     return following, length
 
 
@@ -108,33 +106,44 @@ def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
     point = system.point
     if not point.sides:
         return system.direction(None, Interior.CORRECTOR_ACCURACY)
-    affine = system.direction(None, Interior.PREDICTOR_ACCURACY)
-    reached = sum(product.sum() for product in _products(point, affine, affine.length()))
-    mu = point.mu * min(reached / point.complementarity, 1) ** 3
-    goals = [
-        -(side.product * u * v) + mu
-        for side, u, v in zip(point.sides, affine.slack_shares, affine.dual_shares, strict=True)
-    ]
+    mu, goals = _predict(system)
     step = system.direction(goals, Interior.CORRECTOR_ACCURACY)
     for _ in range(correctors):
         if step.length() > Interior.LONG_STEP:
             break
-        # Try for a longer step, and steer the products that would leave [μ/10, 10μ] back in.
-        trial = _products(point, step, min(1, 1.5 * step.length() + 0.2))
-        goals = [
-            goal + np.maximum(np.clip(product, mu / 10, mu * 10) - product, -10 * mu)
-            for goal, product in zip(goals, trial, strict=True)
-        ]
-        corrected = system.direction(goals, Interior.CORRECTOR_ACCURACY)
+        corrected = system.direction(_recentred(point, step, mu), Interior.CORRECTOR_ACCURACY)
         if corrected.length() < 1.01 * step.length():
             break
         step = corrected
     return step
 
 
-def _products(point: Iterate, step: Direction, length: Number) -> list[Numbers]:
-    """Each slack·dual after a step of this length."""
+def _predict(system: NewtonSystem) -> tuple[Number, list[Numbers]]:
+    """Mehrotra's μ, from how far the affine step gets, and his goals with the second-order term."""
+    point, affine = system.point, system.direction(None, Interior.PREDICTOR_ACCURACY)
+    length, sides = affine.length(), list(zip(point.sides, affine.shares, strict=True))
+    # The dual's share is −1 − u, so the step leaves each slack·dual times 1 − t − t²·u(1 + u).
+    bend = sum(
+        by_blocks(lambda s, u: (u + 1) * u * s, side.slack, shares) @ side.dual
+        for side, shares in sides
+    )
+    mu = point.mu * min(max(1 - length - length**2 * bend / point.complementarity, 0), 1) ** 3
+    return mu, [
+        by_blocks(lambda s, z, u: np.divide(mu, s * z) + (u + 1) * u, side.slack, side.dual, shares)
+        for side, shares in sides
+    ]
+
+
+def _recentred(point: Iterate, step: Direction, mu: Number) -> list[Numbers]:
+    """Goals for a longer step, which steer the products that would leave [μ/10, 10μ] back in."""
+    length = min(1, 1.5 * step.length() + 0.2)
+
+    def steer(slack: Numbers, dual: Numbers, u: Numbers, goal: Numbers) -> Numbers:
+        product = slack * dual
+        trial = (u * length + 1) * ((goal - u) * length + (1 - length)) * product
+        return np.maximum(np.clip(trial, mu / 10, mu * 10) - trial, -10 * mu) / product + goal
+
     return [
-        (u * length + 1) * (v * length + 1) * side.product
-        for side, u, v in zip(point.sides, step.slack_shares, step.dual_shares, strict=True)
+        by_blocks(steer, side.slack, side.dual, shares, goal)
+        for side, shares, goal in zip(point.sides, step.shares, step.goals, strict=True)
     ]

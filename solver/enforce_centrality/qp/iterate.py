@@ -1,4 +1,4 @@
-"""A primal-dual point of PS-IPM, its residuals, and Newton directions from it.
+"""A primal-dual point of PS-IPM, and its residuals.
 
 Everything here is plain array arithmetic, so it runs on float64 and on mpmath numbers alike.
 """
@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .linear import LinearSolver
+from ..kernels.blocks import each_block
 from .program import Number, Numbers, QuadraticProgram
 from .settings import Interior
 
@@ -24,56 +24,82 @@ class Side:
     sign: int
     slack: Numbers
     dual: Numbers
-    product: Numbers
 
-    def add_to(self, total: Numbers, values: Numbers) -> None:
-        """Add sign·values to the entries of `total` that have this bound."""
-        if self.sign > 0:
-            total[self.at] += values
-        else:
-            total[self.at] -= values
+    def variables(self, block: slice) -> slice | Numbers:
+        """The variables that a block of these bounds is on."""
+        if isinstance(self.at, slice):
+            return slice(self.at.start + block.start, self.at.start + block.stop)
+        return self.at[block]
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
     """A point with its true residuals: those of the program itself, with no proximal term."""
 
+    program: QuadraticProgram
     x: Numbers
     y: Numbers
     sides: list[Side]
-    primal_residual: Numbers  # b − Lx
-    dual_residual: Numbers  # Lᵀy − Qx − c, before the bounds' duals are added
-    complementarity: Number
-    infeasibility: Number
-    gap: Number
+
+    @cached_property
+    def primal_residual(self) -> Numbers:
+        """b − Lx."""
+        return self.program.rhs - self.program.times(self.x)
+
+    def dual_residual(self) -> Numbers:
+        """Lᵀy − Qx − c, before the bounds' duals are added."""
+        program, residual = self.program, self.program.transposed_times(self.y)
+
+        def subtract(block: slice) -> None:
+            residual[block] -= program.quadratic[block] * self.x[block] + program.linear[block]
+
+        each_block(subtract, residual.size)
+        return residual
+
+    @cached_property
+    def complementarity(self) -> Number:
+        """The sum of slack·dual."""
+        return sum(side.slack @ side.dual for side in self.sides)
 
     @property
     def mu(self) -> Number:
         """The mean of slack·dual."""
         return self.complementarity / sum(side.slack.size for side in self.sides)
 
+    @cached_property
+    def gap(self) -> Number:
+        """The complementarity, relative to the objective."""
+        program, x = self.program, self.x
+        squares = sum(each_block(lambda at: (program.quadratic[at] * x[at]) @ x[at], x.size))
+        return self.complementarity / max(abs(squares / 2 + x @ program.linear), 1)
+
+    @cached_property
+    def infeasibility(self) -> Number:
+        """The larger of the relative primal and dual residuals."""
+        program, stationarity = self.program, self.dual_residual()
+        for side in self.sides:
+            stationarity[side.at] += side.dual * side.sign
+        return max(
+            _largest(self.primal_residual) / (_largest(program.rhs) or 1),
+            _largest(stationarity) / max(_largest(program.quadratic * self.x + program.linear), 1),
+        )
+
     @property
     def distance(self) -> Number:
         """The largest of the relative primal residual, dual residual and gap."""
         return max(self.infeasibility, self.gap)
 
+    def scaling(self, rho: float) -> Numbers:
+        """θ, the diagonal of (Q + Θ⁻¹ + ρI)⁻¹."""
+        theta = self.program.quadratic + rho
+        for side in self.sides:
 
-@dataclass(frozen=True, eq=False)
-class Direction:
-    """A step. Slacks and duals change by shares of themselves, which makes ratio tests trivial."""
+            def stiffen(block: slice, side: Side = side) -> None:
+                theta[side.variables(block)] += side.dual[block] / side.slack[block]
 
-    x: Numbers
-    y: Numbers
-    slack_shares: list[Numbers]
-    dual_shares: list[Numbers]
-
-    @cached_property
-    def _steepest(self) -> Number:
-        return max((-share.min() for share in self.slack_shares + self.dual_shares), default=0)
-
-    def length(self, fraction: float = 1) -> Number:
-        """The step length, at most 1, that goes this fraction of the way to the boundary."""
-        return fraction / max(fraction, self._steepest)
+            each_block(stiffen, side.slack.size)
+        each_block(lambda block: np.divide(1, theta[block], out=theta[block]), theta.size)
+        return theta
 
 
 def starting_point(program: QuadraticProgram) -> Iterate:
@@ -86,81 +112,18 @@ def starting_point(program: QuadraticProgram) -> Iterate:
     product = np.where(product > 0, product, max(product.max(), 1 + zero))
     sides = []
     for sign, bound in ((1, program.lower), (-1, program.upper)):
-        if (bounded := np.flatnonzero(np.abs(bound) < np.inf)).size:
-            is_run = bounded[-1] - bounded[0] + 1 == bounded.size
-            at = slice(bounded[0], bounded[-1] + 1) if is_run else bounded
+        if (at := bounded(bound)) is not None:
             slack = np.maximum(sign * (x[at] - bound[at]), margin[at])
-            sides.append(Side(at, sign, slack, product[at] / slack, product[at]))
-    return evaluate(program, x, 0 * program.rhs, sides)
+            sides.append(Side(at, sign, slack, product[at] / slack))
+    return Iterate(program, x, 0 * program.rhs, sides)
 
 
-def advance(program: QuadraticProgram, point: Iterate, step: Direction, length: Number) -> Iterate:
-    """The next point along a direction."""
-    sides = []
-    for side, u, v in zip(point.sides, step.slack_shares, step.dual_shares, strict=True):
-        slack, dual = side.slack * (u * length + 1), side.dual * (v * length + 1)
-        sides.append(Side(side.at, side.sign, slack, dual, slack * dual))
-    return evaluate(program, step.x * length + point.x, step.y * length + point.y, sides)
-
-
-def evaluate(program: QuadraticProgram, x: Numbers, y: Numbers, sides: list[Side]) -> Iterate:
-    """The iterate with these variables, and its residuals in this program."""
-    gradient = program.quadratic * x + program.linear
-    primal_residual = program.rhs - program.matrix @ x
-    dual_residual = program.transposed @ y - gradient
-    stationarity = dual_residual.copy()
-    for side in sides:
-        side.add_to(stationarity, side.dual)
-    complementarity = sum(side.product.sum() for side in sides)
-    objective = (x @ gradient + x @ program.linear) / 2
-    infeasibility = max(
-        _largest(primal_residual) / (_largest(program.rhs) or 1),
-        _largest(stationarity) / max(_largest(gradient), 1),
-    )
-    gap = complementarity / max(abs(objective), 1)
-    return Iterate(x, y, sides, primal_residual, dual_residual, complementarity, infeasibility, gap)
+def bounded(bound: Numbers) -> slice | Numbers | None:
+    """Where a bound is finite, as a slice if it can be; None if nowhere."""
+    if not (at := np.flatnonzero(np.abs(bound) < np.inf)).size:
+        return None
+    return slice(at[0], at[-1] + 1) if at[-1] - at[0] + 1 == at.size else at
 
 
 def _largest(values: Numbers) -> Number:
     return max(values.max(), -values.min())
-
-
-def scaling(program: QuadraticProgram, point: Iterate, rho: float) -> Numbers:
-    """The diagonal of (Q + Θ⁻¹ + ρI)⁻¹."""
-    curvature = program.quadratic + rho
-    for side in point.sides:
-        curvature[side.at] += side.dual / side.slack
-    return 1 / curvature
-
-
-@dataclass(frozen=True, eq=False)
-class NewtonSystem:
-    """The linearised optimality conditions at a point, factorised once for several directions."""
-
-    program: QuadraticProgram
-    point: Iterate
-    solver: LinearSolver
-    theta: Numbers
-    primal_residual: Numbers
-    dual_residual: Numbers
-
-    def direction(self, goals: list[Numbers] | None, accuracy: float) -> Direction:
-        """The direction that takes each slack·dual to its goal, or to zero for None."""
-        matrix, sides, dual_residual = self.program.matrix, self.point.sides, self.dual_residual
-        if goals is not None:
-            dual_residual = dual_residual.copy()
-            for side, goal in zip(sides, goals, strict=True):
-                side.add_to(dual_residual, goal / side.slack)
-        dy = self.solver.solve(
-            self.primal_residual - matrix @ (self.theta * dual_residual), accuracy
-        )
-        dx = (self.program.transposed @ dy + dual_residual) * self.theta
-        slack_shares = [
-            dx[side.at] / side.slack if side.sign > 0 else -(dx[side.at] / side.slack)
-            for side in sides
-        ]
-        dual_shares = [-1 - share for share in slack_shares]
-        if goals is not None:
-            for share, side, goal in zip(dual_shares, sides, goals, strict=True):
-                share += goal / side.product
-        return Direction(dx, dy, slack_shares, dual_shares)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Mask, Vector
-from .iterate import Iterate, scaling
+from .iterate import Iterate
 from .linear import LinearSolver
-from .program import QuadraticProgram
 from .settings import Polish, Settings
 
 
@@ -46,7 +45,6 @@ class Indicators:
 
 
 def polish(
-    program: QuadraticProgram,
     point: Iterate,
     indicators: Indicators,
     solver: LinearSolver,
@@ -54,19 +52,20 @@ def polish(
     allowed: Vector,
 ) -> Vector:
     """Pin the variables whose bounds hold, and move the rest until the residual is as allowed."""
+    program = point.program
     x, moving = point.x.copy(), np.ones(point.x.size, dtype=bool)
     for side, holds in zip(point.sides, indicators.active(point), strict=True):
         pinned = np.zeros_like(moving)
         pinned[side.at] = holds
         np.copyto(x, program.lower if side.sign > 0 else program.upper, where=pinned)
         moving &= ~pinned
-    theta = scaling(program, point, settings.rho)
+    theta = point.scaling(settings.rho)
     solver.factor(np.where(moving, theta, Polish.PINNED * theta), settings.delta)
     theta *= moving
     for _ in range(Polish.ROUNDS):
-        primal_residual = program.rhs - program.matrix @ x
+        primal_residual = program.rhs - program.times(x)
         if (np.abs(primal_residual) <= allowed).all():
             break
-        x += theta * (program.transposed @ solver.solve(primal_residual, Polish.ACCURACY))
+        x += theta * program.transposed_times(solver.solve(primal_residual, Polish.ACCURACY))
         x = np.clip(x, program.lower, program.upper)
     return x

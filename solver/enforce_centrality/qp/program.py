@@ -1,10 +1,15 @@
 """The smooth form that PS-IPM solves. `split` makes one of an `ElasticNet`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, Protocol, Self, TypeAlias, TypeVar
 
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from ..kernels.blocks import transposed_product
+from ..kernels.threads import product
 
 # A float64 or an mpmath number, and an array of them. mpmath has no types to name here.
 Number: TypeAlias = Any
@@ -41,7 +46,17 @@ class QuadraticProgram(Generic[Matrix]):
     lower: Numbers
     upper: Numbers
 
+    def times(self, x: Numbers) -> Numbers:
+        """matrix @ x."""
+        return self._products[0](x)
+
+    def transposed_times(self, y: Numbers) -> Numbers:
+        """matrix.T @ y."""
+        return self._products[1](y)
+
     @cached_property
-    def transposed(self) -> Operator:
-        """`matrix.T`, which SciPy would check anew at each use."""
-        return self.matrix.T
+    def _products(self) -> tuple[Callable[[Numbers], Numbers], Callable[[Numbers], Numbers]]:
+        transposed = self.matrix.T
+        if isinstance(transposed, csr_array):
+            return transposed_product(transposed), product(transposed)
+        return self.matrix.__matmul__, transposed.__matmul__

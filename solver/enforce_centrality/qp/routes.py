@@ -2,10 +2,12 @@
 
 import logging
 from collections import deque
+from dataclasses import replace
 from functools import cached_property
 from typing import TypedDict
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from .flows import conductance_spread, split_into_flows
 from .infeasibility import Prover, least_violation_ray
@@ -14,8 +16,9 @@ from .linear import SparseSolver, choose
 from .newton import newton_points
 from .polish import Indicators, polish
 from .problem import ElasticNet
+from .program import QuadraticProgram
 from .screen import Candidates, Screen
-from .settings import Settings, Termination, Wide
+from .settings import Newton, Settings, Termination, Wide
 from .split import Split, split
 from .wide import wide_iterates
 
@@ -53,14 +56,13 @@ class Routes:
         nothing = np.zeros(problem.lower.size), np.zeros(problem.rhs.size)
         if (np.abs(problem.rhs) <= Termination.SCORE_ACCURACY * problem.unit).all():
             yield nothing
-        if problem.rhs.any() and self._split.columns.size:
+        if problem.rhs.any() and (problem.lower < problem.upper).any():
             if problem.matrix.nnz > problem.lower.size:
                 self._prover.check_ceilings()
-            solver = self._use(choose(self._split.program.matrix))
             if method == "auto":
-                yield from self._newton(solver)
+                yield from self._newton()
             self._method = "ps-ipm"
-            routes = [self._interior(solver), *(self._wide(*attempt) for attempt in Wide.ATTEMPTS)]
+            routes = [self._interior(), *(self._wide(*attempt) for attempt in Wide.ATTEMPTS)]
             if problem.lower.size < Wide.LARGE and conductance_spread(problem) > Wide.SPREAD:
                 routes.append(routes.pop(0))
             for route in routes:
@@ -92,38 +94,44 @@ class Routes:
         self._solver = solver
         return solver
 
-    def _newton(self, solver: SparseSolver) -> Candidates:
-        self._method = "dual-newton"
-        for x, y in newton_points(self._split.program, solver):
+    def _solver_for(self, form: Split) -> SparseSolver:
+        """A free variable has no barrier, so its θ is always the largest that its cost allows."""
+        potential = self._problem.potential[form.rows] / form.row_scale
+        return self._use(choose(form.program.matrix, np.isinf(form.program.lower), potential))
+
+    def _newton(self) -> Candidates:
+        problem = self._problem
+        form = split(replace(problem, tau=np.broadcast_to(0.0, problem.tau.size)))
+        threshold = problem.tau.take(form.columns) / (2 * form.column_scale)
+        if not threshold.size or threshold.max() > Newton.MOST_THRESHOLD:
+            return
+        self._method, allowed = "dual-newton", form.residual(self._screen.allowed)
+        solver = self._solver_for(form)
+        for x, y, feasible in newton_points(form.program, threshold, solver, allowed):
             self._newton_steps += 1
             progress.info("dual Newton step %d", self._newton_steps)
-            yield from self._screen.passed(self._split, x, y)
+            if feasible:
+                yield from self._screen.passed(form, x, y)
 
-    def _interior(self, solver: SparseSolver) -> Candidates:
-        form, program = self._split, self._split.program
-        settings = Settings(correctors=0 if self._use(solver).name == "diagonal" else 2)
+    def _interior(self) -> Candidates:
+        form, solver = self._split, self._solver_for(self._split)
+        settings = Settings(correctors=0) if solver.name == "diagonal" else Settings()
+        allowed = Termination.POLISH_MARGIN * form.residual(self._screen.allowed)
         residuals: deque[float] = deque(maxlen=Termination.STALL_WINDOW + 1)
-        points = iterates(program, solver, settings)
+        points = iterates(form.program, solver, settings)
         point = next(points)
-        indicators, y = Indicators(point), point.y
+        indicators, y, gap = Indicators(point), point.y, point.complementarity
         for point in points:
             indicators.follow(point)
             self._iterations += 1
-            progress.info(
-                "PS-IPM iteration %d: infeasibility %.1e, gap %.1e",
-                *(self._iterations, point.infeasibility, point.gap),
-            )
+            progress.info("PS-IPM iteration %d: gap %.1e", self._iterations, point.gap)
             residuals.append(float(np.abs(point.primal_residual).max()))
-            if _stalled(residuals) and (
-                residuals[-1] > Termination.NEARLY_FEASIBLE
-                or self._iterations > Termination.PATIENCE
-            ):
+            if _stalled(residuals) and point.complementarity > Termination.BLOCKED * gap:
                 self._prover.check_direction(form.dual(point.y - y))
-            y = point.y
+            y, gap = point.y, point.complementarity
             if point.gap <= Termination.GAP_MARGIN * self._tol:
-                allowed = Termination.POLISH_MARGIN * form.residual(self._screen.allowed)
                 try:
-                    x = polish(program, point, indicators, solver, settings, allowed)
+                    x = polish(point, indicators, solver, settings, allowed)
                 except ArithmeticError:
                     continue
                 yield from self._screen.passed(form, x, point.y)

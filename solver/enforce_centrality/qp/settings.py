@@ -34,10 +34,13 @@ class Interior:
     # A proximal subproblem counts as solved once its steps have removed this share of its residual.
     INNER_PROGRESS = 0.1
     # Relative residuals for an iterative solver. The predictor only estimates μ and a correction.
-    PREDICTOR_ACCURACY = 1e-2
-    CORRECTOR_ACCURACY = 1e-3
+    # Looser ones add iterations, and tighter ones add more steps than they save.
+    PREDICTOR_ACCURACY = 5e-2
+    CORRECTOR_ACCURACY = 5e-3
     # A step of this length has too little to gain from a corrector.
     LONG_STEP = 0.9
+    # A point counts as feasible once its residuals are this far below its gap.
+    FEASIBLE = 1e-3
     # A step that is retaken aims at this share of μ, and stays well off the boundary.
     SAFE_CENTRING = 0.3
     SAFE_TO_BOUNDARY = 0.9
@@ -70,9 +73,13 @@ class Newton:
     SMOOTHING = 1e-4
     # A step from a wrong active set is not worth solving well.
     GUESSING_ACCURACY = 1e-2
-    SETTLED_ACCURACY = 1e-5
+    # One from a settled set aims at this share of the allowed residual, but gains at most 8 digits.
+    SETTLED_MARGIN = 0.03
+    BEST_ACCURACY = 1e-8
     # If the 1-norm holds more of the entries at zero after the first step, the sets do not settle.
     MOST_HELD = 0.02
+    # Nor do they if it shrinks an entry by more than the typical change.
+    MOST_THRESHOLD = 1
 
 
 class Termination:
@@ -88,9 +95,8 @@ class Termination:
     SCORE_ACCURACY = 1e-13
     # A residual that has not halved in this many iterations starts the search for a proof.
     STALL_WINDOW = 3
-    # One this small often rests for a while on a feasible problem, so it gets more time first.
-    NEARLY_FEASIBLE = 1e-6
-    PATIENCE = 40
+    # Inexact solves leave such residuals too, so the step must also keep this share of μ.
+    BLOCKED = 0.9
     # At the square of a double's rounding, further iterations change nothing.
     EXHAUSTED = 1e-30
     # A ray that has run off has few levels, so its widest few gaps hold the cut.
@@ -137,7 +143,6 @@ class Linear:
     # CHOLMOD's supernodal code pays a fixed price a column, which dense blocks must earn back.
     SUPERNODAL_WIDTH = 1500
     SUPERNODAL_FLOPS_A_COLUMN = 3500
-    SUPERNODAL_WIDTH_ONCE = 600
     # Counting a factor's entries takes a copy, which would double the memory of a wider one.
     COUNTABLE_WIDTH = 5000
     # Each retry has a hundred times the δ. Beyond 1e-6 the steps would be useless.
@@ -150,3 +155,9 @@ class Linear:
     CANDIDATES_A_ROW = 1.5
     # Fill rises steeply with the cycles, so their number grows by at most this factor a step.
     CYCLE_GROWTH = 4
+    # The coarsest level is factorised as a dense matrix, which at this size takes milliseconds.
+    COARSEST = 500
+    # With fewer rows a factorisation is too quick for the calls of an iterative solver to pay.
+    ITERATIVE_ROWS = 1000
+    # An anchor with a smaller share of a neighbour's conductance would make a poor centre.
+    ANCHOR_SHARE = 0.2

@@ -15,7 +15,7 @@ from scipy.sparse import csc_array
 from ..arrays import EPS, Vector
 from .cuts import Arcs, CutBasis
 from .ipm import iterates
-from .iterate import Iterate, Side, evaluate, scaling, starting_point
+from .iterate import Iterate, Side, starting_point
 from .linear import SparseSolver, choose
 from .program import QuadraticProgram
 from .settings import Interior, Settings, Wide
@@ -38,7 +38,7 @@ def wide_iterates(program: QuadraticProgram[csc_array], delta: float) -> Iterato
     arcs, point = Arcs(program.matrix), _centred_start(program)
     basis, y = CutBasis.identity(program.rhs.size), point.y
     for _ in range(settings.max_iterations):
-        theta = scaling(program, point, settings.rho)
+        theta = point.scaling(settings.rho)
         previous, basis = basis, arcs.basis(theta)
         matrix = arcs.cuts(basis)
         # Powers of two bring the Schur complement's diagonal near 1, as δ expects.
@@ -46,7 +46,7 @@ def wide_iterates(program: QuadraticProgram[csc_array], delta: float) -> Iterato
         matrix.data *= scale.take(matrix.indices)
         rebased = replace(program, matrix=matrix, rhs=scale * (basis.sums @ program.rhs))
         y = basis.convert(y, previous)
-        start = evaluate(rebased, _agreeing_with_slacks(program, point), y / scale, point.sides)
+        start = Iterate(rebased, _agreeing_with_slacks(program, point), y / scale, point.sides)
         solver = choose(matrix)
         following = next(islice(iterates(rebased, solver, settings, start), 1, None), None)
         if following is None:
@@ -63,7 +63,7 @@ def _centred_start(program: QuadraticProgram) -> Iterate:
     point = starting_point(program)
     mu = Interior.START**2 * (program.quadratic + program.linear).max()
     sides = [
-        Side(side.at, side.sign, side.slack, mu / side.slack, np.full(side.slack.size, mu))
+        Side(side.at, side.sign, side.slack, mu / side.slack)
         for side in point.sides
     ]
     return replace(point, sides=sides)

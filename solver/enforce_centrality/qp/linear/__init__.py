@@ -1,32 +1,58 @@
 """Linear solvers for the Schur complement, and the choice between them."""
 
+from functools import cache
+
 import numpy as np
 from scipy.sparse import csc_array
 
+from ...arrays import Mask, Vector
 from ..settings import Linear
 from .base import Diagonal, LinearSolver, SparseSolver
 from .cholesky import analyse
+from .condensed import Condensed, is_anchored
 from .direct import Direct
 from .fill import is_narrow, level_width
+from .heavy import HeavyPart
 from .iterative import ConjugateGradients
+from .multilevel import Multilevel, is_laplacian
 from .schur import Schur
 
 __all__ = ["LinearSolver", "SparseSolver", "choose"]
 
 
-def choose(matrix: csc_array) -> SparseSolver:
-    """The solver that suits L·diag(θ)·Lᵀ for this L, judged by the predicted fill."""
+def choose(
+    matrix: csc_array, anchors: Mask | None = None, potential: Vector | None = None
+) -> SparseSolver:
+    """The solver that suits L·diag(θ)·Lᵀ for this L, judged by the predicted fill.
+
+    Two hints allow faster ones: `anchors` marks columns whose θ will always be among the largest,
+    and `potential` is a vector that Lᵀ may take to zero.
+    """
     matrix = csc_array(matrix)
     if np.diff(matrix.indptr).max(initial=0) <= 1:
         return Diagonal(matrix)
-    schur, size = Schur(matrix), matrix.shape[0]
+    large = matrix.shape[0] > Linear.ITERATIVE_ROWS
+    if not (large and potential is not None and is_laplacian(matrix, potential)):
+        schur = Schur(matrix)
+        return _direct(schur) or ConjugateGradients(schur, HeavyPart(matrix, schur))
+    if anchors is not None and is_anchored(matrix, anchors):
+        return Condensed(
+            matrix,
+            anchors,
+            lambda stars: _direct(Schur(stars), 2) or Multilevel(stars, potential[: stars.shape[0]]),
+        )
+    schur = Schur(matrix)
+    return _direct(schur) or ConjugateGradients(schur, Multilevel(matrix, potential))
+
+
+def _direct(schur: Schur, merged: int = 1) -> Direct | None:
+    """A factorisation, if it would be sparse. Each row stands for `merged` rows of the problem."""
+    lower, size = schur.lower, merged * schur.diagonal.size
+    levels = cache(lambda: merged * level_width(lower))
     # On a large small-world network, even the ordering costs more than conjugate gradients.
-    if (
-        schur.lower.nnz <= Linear.CHEAP_TO_ORDER
-        or level_width(schur.lower) < Linear.SMALL_WORLD * size
-    ):
-        cholesky = analyse(schur.lower)
+    if merged**2 * lower.nnz <= Linear.CHEAP_TO_ORDER or levels() < Linear.SMALL_WORLD * size:
+        cholesky = analyse(lower)
         # On a long chain the ordering's width is far too high a guess, and the levels' is right.
-        if is_narrow(cholesky.width, size) or level_width(schur.lower) <= Linear.CHAIN_WIDTH:
+        if is_narrow(merged * cholesky.width, size) or levels() <= Linear.CHAIN_WIDTH:
             return Direct(schur, cholesky)
-    return ConjugateGradients(matrix, schur)
+    return None

@@ -39,7 +39,7 @@ class Cholmod:
 
     def __init__(self, lower: csc_array, module: ModuleType, once: bool) -> None:
         self._module, self._once = module, once
-        self._mode = "simplicial"
+        self._mode = "auto" if once else "simplicial"
         self._factor = module.analyze(csc_matrix(lower), mode=self._mode, ordering_method="amd")
         self._count, self._valid = 0, False
         self.width = ordered_width(lower, self._factor.P())
@@ -48,15 +48,14 @@ class Cholmod:
         matrix = csc_matrix(lower)
         if self._mode == "simplicial" and self._wants_supernodes():
             self._mode = "supernodal"
-            ordering = "amd" if self._once else "default"
-            self._factor = self._module.analyze(matrix, mode=self._mode, ordering_method=ordering)
+            self._factor = self._module.analyze(matrix, mode=self._mode)
         self._count, self._valid = self._count + 1, False
         try:
             self._factor.cholesky_inplace(matrix)
         except self._module.CholmodNotPositiveDefiniteError as error:
             raise ArithmeticError(str(error)) from None
         # The simplicial code computes LDLᵀ, and lets negative pivots pass.
-        if self._mode == "simplicial" and not self._factor.D().min() > 0:
+        if self._mode != "supernodal" and not self._factor.D().min() > 0:
             raise ArithmeticError("a pivot is not positive")
         self._valid = True
         if self._once:
@@ -75,9 +74,7 @@ class Cholmod:
     def _wants_supernodes(self) -> bool:
         """Judged by the width at first, and by the true work once a factor shows it."""
         if self._count != 1 or not self._valid:
-            return self.width > (
-                Linear.SUPERNODAL_WIDTH_ONCE if self._once else Linear.SUPERNODAL_WIDTH
-            )
+            return self.width > Linear.SUPERNODAL_WIDTH
         heights = np.diff(self._factor.LD().indptr).astype(float)
         return bool(np.mean(heights**2) > Linear.SUPERNODAL_FLOPS_A_COLUMN)
 

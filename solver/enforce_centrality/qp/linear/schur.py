@@ -29,16 +29,20 @@ class Schur:
         self.lower = csc_array((np.ones(keys.size), rows, starts), shape=(size, size))
         self.diagonal: Vector = np.ones(size)
 
+    def diagonal_for(self, theta: Vector, delta: float) -> Vector:
+        """The diagonal alone, regularised by δ."""
+        return regularised(self._squares @ theta, delta)
+
     def assemble(self, theta: Vector, delta: float) -> None:
         """Fill in the values, with the diagonal regularised by δ."""
-        self.diagonal = regularised(self._squares @ theta, delta)
+        self.diagonal = self.diagonal_for(theta, delta)
         self.lower.data = self._products @ theta
         self.lower.data[self._diagonal_slots] = self.diagonal
 
     def part(self, columns: Indices, theta: Vector, delta: float) -> csc_array:
         """The lower triangle for θ, in which only these columns count off the diagonal."""
         data = self._products[:, columns] @ theta[columns]
-        data[self._diagonal_slots] = regularised(self._squares @ theta, delta)
+        data[self._diagonal_slots] = self.diagonal_for(theta, delta)
         slots = np.flatnonzero(data)
         starts = np.searchsorted(slots, self.lower.indptr).astype(np.int32)
         return csc_array((data[slots], self.lower.indices[slots], starts), shape=self.lower.shape)
