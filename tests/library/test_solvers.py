@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 from enforce_centrality import NotConverged, enforce_katz, enforce_pagerank, katz, pagerank
+from enforce_centrality.kernels import blocks, threads
 from enforce_centrality.qp import ipm, linear
 from enforce_centrality.qp.linear import cholesky
 from enforce_centrality.qp.program import QuadraticProgram
@@ -111,3 +112,34 @@ def test_a_scikit_sparse_that_cannot_be_used_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "sksparse", package)
     with pytest.warns(UserWarning, match="scikit-sparse 0.5.0 is installed but not used"):
         assert cholesky.cholmod.__wrapped__() is None
+
+
+@pytest.mark.parametrize("beta", [1, 0.01])
+@pytest.mark.parametrize("loops", ["free", "nonnegative"])
+@pytest.mark.parametrize("fills_in", [True, False])
+def test_the_solvers_for_large_networks(tools, monkeypatch, fills_in, loops, beta):
+    """With their thresholds lowered: the condensed system, the multilevel scheme, and blocks."""
+    monkeypatch.setattr(linear, "is_narrow", lambda *_: not fills_in)
+    for name, value in (("CHAIN_WIDTH", 0), ("ITERATIVE_ROWS", 0), ("COARSEST", 8)):
+        monkeypatch.setattr(Linear, name, value)
+    monkeypatch.setattr(blocks, "_BLOCK", 64)
+    monkeypatch.setattr(blocks, "_ENTRIES_A_PART", 64)
+    weights = tools.random_matrix(2, 30, density=0.15)
+    target = reverse_top(pagerank(weights), 0.3)
+    result = enforce_pagerank(weights, target, beta=beta, loops=loops)
+    assert (result.info["cg_steps"] > 0) == (fills_in or loops == "free")
+    assert result.info["iterations"] < 25
+    optimum = tools.pagerank_optimum(weights, target, 0.85, beta, loops=loops)
+    assert result.objective == pytest.approx(optimum)
+
+
+def test_no_answer_depends_on_the_threads(tools, monkeypatch):
+    monkeypatch.setattr(blocks, "_BLOCK", 128)
+    monkeypatch.setattr(blocks, "_ENTRIES_A_PART", 64)
+    monkeypatch.setattr(threads, "_WORTH_SHARING", 0)
+    weights = tools.random_matrix(2, 20)
+    target, found = reverse_top(pagerank(weights), 0.3), []
+    for count in "12":
+        monkeypatch.setenv("OMP_NUM_THREADS", count)
+        found.append(enforce_pagerank(weights, target, beta=0.01).delta.toarray())
+    assert np.array_equal(*found)

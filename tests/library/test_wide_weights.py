@@ -20,6 +20,8 @@ from enforce_centrality import (
     pagerank,
     read_network,
 )
+from enforce_centrality.qp import linear
+from enforce_centrality.qp.settings import Linear
 from enforce_centrality.targets import reverse_top
 
 LOOPS = ("free", "nonnegative", "none")
@@ -171,3 +173,15 @@ def test_light_edges_are_optimal_though_the_objective_cannot_see_them(tools, loo
     assert objective == pytest.approx(
         tools.pagerank_optimum(weights, target, 0.85, 0.5, loops=loops)
     )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_network_too_dense_to_factorise(monkeypatch, seed):
+    monkeypatch.setattr(linear, "is_narrow", lambda *_: False)
+    monkeypatch.setattr(Linear, "CHAIN_WIDTH", 0)
+    weights, scales, factors, chosen = random_case(seed)
+    weights *= scales[:, None]
+    target = pagerank(weights * factors)
+    result = enforce_pagerank(weights, target, method="ps-ipm", loops=chosen["loops"], beta=0.5)
+    assert result.info["linear_solver"] == "cg"
+    assert_reached(result, target)

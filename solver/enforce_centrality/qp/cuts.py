@@ -14,7 +14,6 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 
 from ..arrays import Indices, Mask, Vector, major_indices
-from .settings import Wide
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +69,11 @@ class Arcs:
         """The matrix in this basis, with no rounding left where entries cancel."""
         return csc_array((basis.sums @ self.incidence) @ self.gains)
 
-    def basis(self, theta: Vector) -> CutBasis:
-        """The basis for the conductances that θ gives."""
+    def basis(self, theta: Vector, ratio: float) -> CutBasis:
+        """The basis for the conductances that θ gives, in levels that each span `ratio`."""
         size = self.incidence.shape[0]
         strength = np.log(theta[self.gains.indices]) + 2 * np.log(self.gains.data)
-        level = ((strength.max() - strength) / np.log(Wide.LEVEL_RATIO)).astype(int)
+        level = ((strength.max() - strength) / np.log(ratio)).astype(int)
         # A row's y is about sign·y[leader]. The row `size` is the ground, where y = 0.
         leader, sign = np.arange(size + 1), np.ones(size + 1)
         parent, relation = np.full(size, size), np.zeros(size)

@@ -67,7 +67,9 @@ def advance(point: Iterate, step: Direction, length: Number) -> Iterate:
             side.at,
             side.sign,
             by_blocks(lambda slack, u: (u * length + 1) * slack, side.slack, shares),
-            by_blocks(lambda z, u, g: ((g - u) * length + (1 - length)) * z, side.dual, shares, goal),
+            by_blocks(
+                lambda z, u, g: ((g - u) * length + (1 - length)) * z, side.dual, shares, goal
+            ),
         )
         for side, shares, goal in zip(point.sides, step.shares, step.goals, strict=True)
     ]

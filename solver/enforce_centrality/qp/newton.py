@@ -61,7 +61,9 @@ def newton_points(
         yield x, y, excess <= 1
         accuracy = Newton.GUESSING_ACCURACY
         if settled:
-            accuracy = min(max(Newton.SETTLED_MARGIN / max(excess, 1), Newton.BEST_ACCURACY), accuracy)
+            accuracy = min(
+                max(Newton.SETTLED_MARGIN / max(excess, 1), Newton.BEST_ACCURACY), accuracy
+            )
         # An entry that is held has no slope, and rows left with none would shoot off. Lend it
         # some, in proportion to the residual near it and to how close it is to moving.
         at, theta = np.flatnonzero(held), slope.copy()

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import TypedDict
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from .flows import conductance_spread, split_into_flows
 from .infeasibility import Prover, least_violation_ray
@@ -16,7 +15,6 @@ from .linear import SparseSolver, choose
 from .newton import newton_points
 from .polish import Indicators, polish
 from .problem import ElasticNet
-from .program import QuadraticProgram
 from .screen import Candidates, Screen
 from .settings import Newton, Settings, Termination, Wide
 from .split import Split, split

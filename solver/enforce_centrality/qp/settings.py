@@ -114,6 +114,8 @@ class Wide:
     LARGE = 100_000
     # The conductances within one level. The condition number is this times that of the graph.
     LEVEL_RATIO = 1e4
+    # With levels this fine, the basis is itself the preconditioner.
+    CG_LEVEL_RATIO = 8
     # Each attempt's slack, as a share of `unit`, and its δ. The first slack is rounding alone. The
     # second covers the margin of a proof, so that no target falls between an answer and a refusal.
     ATTEMPTS = ((2e-15, 1e-14), (1e-11, 1e-16))

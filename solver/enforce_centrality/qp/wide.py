@@ -16,7 +16,8 @@ from ..arrays import EPS, Vector
 from .cuts import Arcs, CutBasis
 from .ipm import iterates
 from .iterate import Iterate, Side, starting_point
-from .linear import SparseSolver, choose
+from .linear import SparseSolver, choose, factorisation
+from .linear.iterative import MatrixFree
 from .program import QuadraticProgram
 from .settings import Interior, Settings, Wide
 
@@ -37,9 +38,11 @@ def wide_iterates(program: QuadraticProgram[csc_array], delta: float) -> Iterato
     settings = Settings(rho=Wide.RHO, delta=delta, monotone=True)
     arcs, point = Arcs(program.matrix), _centred_start(program)
     basis, y = CutBasis.identity(program.rhs.size), point.y
+    fills_in = choose(program.matrix).name == "cg"
+    ratio = Wide.CG_LEVEL_RATIO if fills_in else Wide.LEVEL_RATIO
     for _ in range(settings.max_iterations):
         theta = point.scaling(settings.rho)
-        previous, basis = basis, arcs.basis(theta)
+        previous, basis = basis, arcs.basis(theta, ratio)
         matrix = arcs.cuts(basis)
         # Powers of two bring the Schur complement's diagonal near 1, as δ expects.
         scale = np.ldexp(1.0, -(np.frexp((matrix * matrix) @ theta)[1] // 2))
@@ -47,7 +50,7 @@ def wide_iterates(program: QuadraticProgram[csc_array], delta: float) -> Iterato
         rebased = replace(program, matrix=matrix, rhs=scale * (basis.sums @ program.rhs))
         y = basis.convert(y, previous)
         start = Iterate(rebased, _agreeing_with_slacks(program, point), y / scale, point.sides)
-        solver = choose(matrix)
+        solver = MatrixFree(matrix) if fills_in else factorisation(matrix)
         following = next(islice(iterates(rebased, solver, settings, start), 1, None), None)
         if following is None:
             return
@@ -62,10 +65,7 @@ def _centred_start(program: QuadraticProgram) -> Iterate:
     """The usual start, with every slack·dual as large as the dearest variable needs."""
     point = starting_point(program)
     mu = Interior.START**2 * (program.quadratic + program.linear).max()
-    sides = [
-        Side(side.at, side.sign, side.slack, mu / side.slack)
-        for side in point.sides
-    ]
+    sides = [Side(side.at, side.sign, side.slack, mu / side.slack) for side in point.sides]
     return replace(point, sides=sides)
 
 

@@ -17,7 +17,7 @@ from .iterative import ConjugateGradients
 from .multilevel import Multilevel, is_laplacian
 from .schur import Schur
 
-__all__ = ["LinearSolver", "SparseSolver", "choose"]
+__all__ = ["LinearSolver", "SparseSolver", "choose", "factorisation"]
 
 
 def choose(
@@ -39,10 +39,18 @@ def choose(
         return Condensed(
             matrix,
             anchors,
-            lambda stars: _direct(Schur(stars), 2) or Multilevel(stars, potential[: stars.shape[0]]),
+            lambda stars: (
+                _direct(Schur(stars), 2) or Multilevel(stars, potential[: stars.shape[0]])
+            ),
         )
     schur = Schur(matrix)
     return _direct(schur) or ConjugateGradients(schur, Multilevel(matrix, potential))
+
+
+def factorisation(matrix: csc_array) -> Direct:
+    """The direct solver, whatever its fill."""
+    schur = Schur(matrix)
+    return Direct(schur, analyse(schur.lower))
 
 
 def _direct(schur: Schur, merged: int = 1) -> Direct | None:

@@ -63,7 +63,9 @@ class Condensed(Krylov):
         length = np.abs(at_tail.take(first.take(rays)))
         self._ray_scale = 1 / length**2
         ends = np.column_stack((heads.take(rays), centres.take(tails)))
-        values = np.column_stack((self._gain.take(rays) * length, -centre_gain.take(tails) * length))
+        values = np.column_stack(
+            (self._gain.take(rays) * length, -centre_gain.take(tails) * length)
+        )
         # One more column for each centre carries the regularisation of the anchor's two rows.
         columns = np.append(np.arange(0, ends.size, 2), ends.size + np.arange(centres.size + 1))
         stars = csc_array(
@@ -77,7 +79,9 @@ class Condensed(Krylov):
         conductance = self._merge @ theta
         self._coupling = coupling = with_data(self._coupling, conductance * self._gain)
         self._to_tails, self._to_heads = product(coupling), transposed_product(coupling)
-        self._heads = regularised(sum_by(coupling.indices, coupling.data * self._gain, self._size), delta)
+        self._heads = regularised(
+            sum_by(coupling.indices, coupling.data * self._gain, self._size), delta
+        )
         total = regularised(sum_by(self._tails, conductance, coupling.shape[0]), delta)
         self._over_tails = 1 / total
         # A ray gets what the clique puts on the diagonal at its head: exact for a lone ray.

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from ...arrays import Vector
 from ..settings import Linear
-from .base import SparseSolver
+from .base import Diagonal, SparseSolver
 from .schur import Schur
 
 
@@ -30,7 +31,7 @@ class Krylov(SparseSolver):
             share = known @ left
             start += share * known
             left -= share * image
-            reached += share**2
+            reached += float(share) ** 2
         solution, residual = np.zeros(rhs.size), left.copy()
         search = self._preconditioner.solve(residual, accuracy)
         energy = residual @ search
@@ -75,3 +76,26 @@ class ConjugateGradients(Krylov):
         lower, diagonal = self._schur.lower, self._schur.diagonal
         upper = lower.T
         return self._iterate(lambda v: lower @ v + upper @ v - diagonal * v, rhs, accuracy)
+
+
+class MatrixFree(Krylov):
+    """Preconditioned by the diagonal alone, for an L whose basis makes that enough.
+
+    The diagonal must be near 1. Rows of very different weight share the norm, so it solves to the
+    square of the accuracy asked for.
+    """
+
+    def __init__(self, matrix: csc_array) -> None:
+        super().__init__(Diagonal(matrix))
+        self.name, self._matrix = "cg", matrix
+
+    def factor(self, theta: Vector, delta: float) -> None:
+        self._known.clear()
+        self._theta, self._delta = theta, delta
+        self._preconditioner.factor(theta, delta)
+
+    def solve(self, rhs: Vector, accuracy: float) -> Vector:
+        matrix, transposed = self._matrix, self._matrix.T
+        return self._iterate(
+            lambda v: matrix @ (self._theta * (transposed @ v)) + self._delta * v, rhs, accuracy**2
+        )

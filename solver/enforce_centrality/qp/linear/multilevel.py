@@ -50,7 +50,9 @@ class Multilevel(SparseSolver):
         while size > Linear.COARSEST and weights.size:
             count, cluster = _clusters(tails, heads, weights, size)
             self._levels.append((1 / (diagonal + ground), cluster))
-            tails, heads, weights = _contracted(cluster.take(tails), cluster.take(heads), weights, count)
+            tails, heads, weights = _contracted(
+                cluster.take(tails), cluster.take(heads), weights, count
+            )
             size, ground = count, sum_by(cluster, ground, count)
             diagonal = sum_by(tails, weights, size) + sum_by(heads, weights, size)
         self._coarsest = 1 / np.sqrt(diagonal + ground)
@@ -60,7 +62,7 @@ class Multilevel(SparseSolver):
     def solve(self, rhs: Vector, accuracy: float) -> Vector:
         residuals = [rhs * self._potential]
         for _, cluster in self._levels:
-            residuals.append(np.bincount(cluster, residuals[-1]))
+            residuals.append(sum_by(cluster, residuals[-1], 0))
         root, last = self._coarsest, residuals.pop()
         solution = root.T @ (root @ last) if root.ndim == 2 else root**2 * last
         for (inverse, cluster), residual in zip(self._levels[::-1], residuals[::-1], strict=True):
