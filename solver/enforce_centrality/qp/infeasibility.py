@@ -69,6 +69,8 @@ class Prover:
     def check_ceilings(self) -> None:
         """Is any row's b above what the other rows let its variables supply?"""
         problem = self._problem
+        if np.isinf(self._least).all():
+            return
         most = problem.matrix @ self._upper
         if (above := problem.rhs > most + 1e-12 * problem.unit + 2 * problem.noise).any():
             raise Infeasible(1.0 * above)

@@ -2,7 +2,6 @@
 
 import logging
 from collections import deque
-from dataclasses import replace
 from functools import cached_property
 from typing import TypedDict
 
@@ -17,7 +16,7 @@ from .polish import Indicators, polish
 from .problem import ElasticNet
 from .screen import Candidates, Screen
 from .settings import Newton, Settings, Termination, Wide
-from .split import Split, split
+from .split import Split, split, without_one_norm
 from .wide import wide_iterates
 
 progress = logging.getLogger("enforce_centrality.progress")
@@ -99,9 +98,9 @@ class Routes:
 
     def _newton(self) -> Candidates:
         problem = self._problem
-        form = split(replace(problem, tau=np.broadcast_to(0.0, problem.tau.size)))
+        form = without_one_norm(problem)
         threshold = problem.tau.take(form.columns) / (2 * form.column_scale)
-        if not threshold.size or threshold.max() > Newton.MOST_THRESHOLD:
+        if threshold.max() > Newton.MOST_THRESHOLD:
             return
         self._method, allowed = "dual-newton", form.residual(self._screen.allowed)
         solver = self._solver_for(form)

@@ -157,6 +157,10 @@ class Linear:
     CANDIDATES_A_ROW = 1.5
     # Fill rises steeply with the cycles, so their number grows by at most this factor a step.
     CYCLE_GROWTH = 4
+    # On rows this short, a list of entries multiplies up to twice as fast as compressed rows, for
+    # want of branches. That holds while memory is not the limit, and threads do not yet pay.
+    SHORT_ROWS = 8
+    CACHED = 1_000_000
     # The coarsest level is factorised as a dense matrix, which at this size takes milliseconds.
     COARSEST = 500
     # With fewer rows a factorisation is too quick for the calls of an iterative solver to pay.

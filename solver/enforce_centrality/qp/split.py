@@ -53,36 +53,57 @@ def split(problem: ElasticNet, presolve: bool = True) -> Split:
     whole, rises, falls = parts(problem, presolve)
     columns = np.concatenate((whole, rises, falls))
     sign = np.repeat([1.0, -1.0], [whole.size + rises.size, falls.size])
-    # A power of two, which rounds nothing, brings each weight into [1, 4).
-    stretch = np.ldexp(1.0, -((np.frexp(problem.weight)[1] - 1) // 2))
-    largest_tau = float((problem.tau / stretch).max(initial=0))
-    stretch = stretch[columns]
-    picked = problem.matrix[:, columns]
-    picked.data *= np.repeat(stretch, np.diff(picked.indptr))
-    squares = sum_by(picked.indices, picked.data**2, picked.shape[0])
-    rows = np.flatnonzero(squares)
-    norms = np.sqrt(squares[rows])
-    position = (np.cumsum(squares > 0) - 1).astype(picked.indices.dtype).take(picked.indices)
-    values = picked.data * np.repeat(sign, np.diff(picked.indptr)) / norms.take(position)
-    matrix = csc_array((values, position, picked.indptr), shape=(rows.size, columns.size))
-
-    rhs = problem.rhs[rows] / norms
-    size = float(np.sqrt(np.mean(rhs**2))) if rhs.any() else 1.0
-    cost = size * (size + largest_tau)
-    weight = problem.weight[columns] * stretch**2
     lower = np.concatenate((problem.lower[whole], np.zeros(rises.size + falls.size)))
     upper = np.concatenate((problem.upper[whole], problem.upper[rises], -problem.lower[falls]))
-    unit = size * stretch
+    return _scaled(problem, columns, sign, problem.tau[columns], (lower, upper))
+
+
+def without_one_norm(problem: ElasticNet) -> Split:
+    """The same scaling of the squares alone, with every variable whole and in its own order."""
+    columns = np.flatnonzero(problem.lower < problem.upper)
+    bounds = problem.lower[columns], problem.upper[columns]
+    return _scaled(problem, columns, 1.0, 0.0, bounds)
+
+
+def _scaled(
+    problem: ElasticNet,
+    columns: Indices,
+    sign: Vector | float,
+    tau: Vector | float,
+    bounds: tuple[Vector, Vector],
+) -> Split:
+    matrix, weight = problem.matrix, problem.weight[columns]
+    if not np.array_equal(columns, np.arange(matrix.shape[1])):
+        matrix = matrix[:, columns]
+    stretch: Vector | float = 1.0
+    if (weight != 1).any():
+        # A power of two, which rounds nothing, brings each weight into [1, 4).
+        stretch = np.ldexp(1.0, -((np.frexp(weight)[1] - 1) // 2))
+        weight, tau = weight * stretch**2, tau / stretch
+    signed, values = sign * stretch, matrix.data
+    if np.ndim(signed):
+        values = values * np.repeat(signed, np.diff(matrix.indptr))
+    squares = sum_by(matrix.indices, values**2, matrix.shape[0])
+    rows, position = np.flatnonzero(squares), matrix.indices
+    if rows.size < squares.size:
+        position = (np.cumsum(squares > 0) - 1).astype(position.dtype).take(position)
+    norms = np.sqrt(squares[rows])
+    rhs = problem.rhs[rows] / norms
+    size = float(np.sqrt(np.mean(rhs**2))) if rhs.any() else 1.0
+    cost = size * (size + float(np.max(tau, initial=0)))
     program = QuadraticProgram(
         quadratic=weight * (2 * size**2 / cost),
-        linear=weight * problem.tau[columns] / stretch * (size / cost),
-        matrix=matrix,
+        linear=weight * (tau * (size / cost)),
+        matrix=csc_array(
+            (values / norms.take(position), position, matrix.indptr), (rows.size, columns.size)
+        ),
         rhs=rhs / size,
-        lower=lower / unit,
-        upper=upper / unit,
+        lower=bounds[0] / (size * stretch),
+        upper=bounds[1] / (size * stretch),
     )
+    column_scale = np.broadcast_to(size * signed, columns.size)
     return Split(
-        program, problem.matrix.shape, columns, sign * unit, rows, 1 / (size * norms), cost
+        program, problem.matrix.shape, columns, column_scale, rows, 1 / (size * norms), cost
     )
 
 

@@ -1,5 +1,6 @@
 """Linear solvers for the Schur complement, and the choice between them."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -34,17 +35,15 @@ def choose(
     large = matrix.shape[0] > Linear.ITERATIVE_ROWS
     if not (large and potential is not None and is_laplacian(matrix, potential)):
         schur = Schur(matrix)
-        return _direct(schur) or ConjugateGradients(schur, HeavyPart(matrix, schur))
-    if anchors is not None and is_anchored(matrix, anchors):
-        return Condensed(
-            matrix,
-            anchors,
-            lambda stars: (
-                _direct(Schur(stars), 2) or Multilevel(stars, potential[: stars.shape[0]])
-            ),
+        return _direct(schur.lower, lambda: schur) or ConjugateGradients(
+            schur, HeavyPart(matrix, schur)
         )
+    if anchors is not None and is_anchored(matrix, anchors):
+        return Condensed(matrix, anchors, lambda stars: _for_stars(stars, potential))
     schur = Schur(matrix)
-    return _direct(schur) or ConjugateGradients(schur, Multilevel(matrix, potential))
+    return _direct(schur.lower, lambda: schur) or ConjugateGradients(
+        schur, Multilevel(matrix, potential)
+    )
 
 
 def factorisation(matrix: csc_array) -> Direct:
@@ -53,13 +52,20 @@ def factorisation(matrix: csc_array) -> Direct:
     return Direct(schur, analyse(schur.lower))
 
 
-def _direct(schur: Schur, merged: int = 1) -> Direct | None:
-    """A factorisation, if it would be sparse. Each row stands for `merged` rows of the problem."""
-    lower, size = schur.lower, merged * schur.diagonal.size
-    levels = cache(lambda: merged * level_width(lower))
+def _for_stars(stars: csc_array, potential: Vector) -> SparseSolver:
+    size = stars.shape[0]
+    ends = stars.indices.take(stars.indptr[:-1]), stars.indices.take(stars.indptr[1:] - 1)
+    graph = csc_array((np.ones(stars.shape[1]), ends), shape=(size, size))
+    return _direct(graph, lambda: Schur(stars), merged=2) or Multilevel(stars, potential[:size])
+
+
+def _direct(graph: csc_array, assemble: Callable[[], Schur], merged: int = 1) -> Direct | None:
+    """A factorisation, if one on this graph is sparse. Each row stands for `merged` of L's."""
+    size, levels = merged * graph.shape[0], cache(lambda: merged * level_width(graph))
     # On a large small-world network, even the ordering costs more than conjugate gradients.
-    if merged**2 * lower.nnz <= Linear.CHEAP_TO_ORDER or levels() < Linear.SMALL_WORLD * size:
-        cholesky = analyse(lower)
+    if merged * graph.nnz <= Linear.CHEAP_TO_ORDER or levels() < Linear.SMALL_WORLD * size:
+        schur = assemble()
+        cholesky = analyse(schur.lower)
         # On a long chain the ordering's width is far too high a guess, and the levels' is right.
         if is_narrow(merged * cholesky.width, size) or levels() <= Linear.CHAIN_WIDTH:
             return Direct(schur, cholesky)

@@ -47,8 +47,8 @@ class Condensed(Krylov):
         at_head, at_tail = matrix.data[::2], matrix.data[1::2]
         order, starts = _runs(tails.astype(np.int64) * size + heads)
         first = order.take(starts[:-1])
-        self._merge = csr_array(
-            (at_tail.take(order) ** 2, order, starts), shape=(first.size, order.size)
+        self._merge = product(
+            csr_array((at_tail.take(order) ** 2, order, starts), shape=(first.size, order.size))
         )
         centres = heads[anchors]
         centre_gain = at_head[anchors] / at_tail[anchors]
@@ -76,9 +76,13 @@ class Condensed(Krylov):
 
     def factor(self, theta: Vector, delta: float) -> None:
         self._known.clear()
-        conductance = self._merge @ theta
+        conductance = self._merge(theta)
         self._coupling = coupling = with_data(self._coupling, conductance * self._gain)
-        self._to_tails, self._to_heads = product(coupling), transposed_product(coupling)
+        if coupling.nnz > Linear.SHORT_ROWS * coupling.shape[0] or coupling.nnz > Linear.CACHED:
+            self._to_tails, self._to_heads = product(coupling), transposed_product(coupling)
+        else:
+            listed = coupling.tocoo(copy=False)
+            self._to_tails, self._to_heads = listed.__matmul__, listed.T.__matmul__
         self._heads = regularised(
             sum_by(coupling.indices, coupling.data * self._gain, self._size), delta
         )

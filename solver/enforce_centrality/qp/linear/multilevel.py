@@ -10,8 +10,11 @@ import numpy as np
 from scipy.sparse import coo_array, csc_array, csr_array
 
 from ...arrays import EPS, Indices, Vector, major_indices, sum_by
+from ...kernels.threads import add, share
 from ..settings import Linear
 from .base import SparseSolver
+
+Ends = tuple[Indices, Indices]
 
 
 def is_laplacian(matrix: csc_array, potential: Vector) -> bool:
@@ -40,24 +43,21 @@ class Multilevel(SparseSolver):
         return sum(inverse.size for inverse, _ in self._levels) + self._coarsest.size
 
     def factor(self, theta: Vector, delta: float) -> None:
-        (tails, heads), size = self._ends, self._potential.size
-        weights = theta * self._squares
-        ground = sum_by(tails[self._single], weights[self._single], size)
+        ends, size, weights = self._ends, self._potential.size, theta * self._squares
+        ground = sum_by(ends[0][self._single], weights[self._single], size)
         weights[self._single] = 0
-        diagonal = sum_by(tails, weights, size) + sum_by(heads, weights, size)
+        diagonal = _degrees(ends, weights, size)
         ground += delta * (diagonal + self._potential**2)
         self._levels = []
-        while size > Linear.COARSEST and weights.size:
-            count, cluster = _clusters(tails, heads, weights, size)
-            self._levels.append((1 / (diagonal + ground), cluster))
-            tails, heads, weights = _contracted(
-                cluster.take(tails), cluster.take(heads), weights, count
-            )
-            size, ground = count, sum_by(cluster, ground, count)
-            diagonal = sum_by(tails, weights, size) + sum_by(heads, weights, size)
+        while size > Linear.COARSEST and weights.any():
+            size, cluster = _clusters(ends, weights, size)
+            self._levels.append((1 / (diagonal + ground), cluster.astype(np.intp)))
+            graph = _contracted(ends, weights, cluster, size)
+            ends, weights = (major_indices(graph), graph.indices), graph.data
+            ground, diagonal = sum_by(cluster, ground, size), _degrees(ends, weights, size)
         self._coarsest = 1 / np.sqrt(diagonal + ground)
-        if weights.size:
-            self._coarsest = _inverse_root(tails, heads, weights, self._coarsest)
+        if weights.any():
+            self._coarsest = _inverse_root(*ends, weights, self._coarsest)
 
     def solve(self, rhs: Vector, accuracy: float) -> Vector:
         residuals = [rhs * self._potential]
@@ -71,34 +71,48 @@ class Multilevel(SparseSolver):
         return solution * self._potential
 
 
-def _clusters(tails: Indices, heads: Indices, weights: Vector, size: int) -> tuple[int, Indices]:
+def _degrees(ends: Ends, weights: Vector, size: int) -> Vector:
+    at_tails, at_heads = share(lambda end: sum_by(end, weights, size), ends, weights.size)
+    return at_tails + at_heads
+
+
+def _clusters(ends: Ends, weights: Vector, size: int) -> tuple[int, Indices]:
     """How many clusters the heaviest edge of each row makes, and each row's cluster."""
     from scipy.sparse.csgraph import connected_components
 
-    heaviest, partner = np.zeros(size), np.arange(size, dtype=tails.dtype)
-    np.maximum.at(heaviest, tails, weights)
-    np.maximum.at(heaviest, heads, weights)
-    for own, other in ((tails, heads), (heads, tails)):
+    def choices(end: int) -> tuple[Vector, Indices]:
+        own, other = ends[end], ends[1 - end]
+        heaviest, partner = np.zeros(size), np.arange(size, dtype=own.dtype)
+        np.maximum.at(heaviest, own, weights)
         chosen = np.flatnonzero(weights == heaviest.take(own))
         partner[own.take(chosen)] = other.take(chosen)
-    starts = np.arange(size + 1, dtype=tails.dtype)
-    count, cluster = connected_components(csr_array((np.ones(size), partner, starts), (size, size)))
-    return count, cluster.astype(np.intp)
+        return heaviest, partner
+
+    as_tail, as_head = share(choices, (0, 1), weights.size)
+    partner = np.where(as_tail[0] > as_head[0], as_tail[1], as_head[1])
+    starts = np.arange(size + 1, dtype=partner.dtype)
+    return connected_components(csr_array((np.ones(size), partner, starts), (size, size)))
 
 
-def _contracted(
-    tails: Indices, heads: Indices, weights: Vector, size: int
-) -> tuple[Indices, Indices, Vector]:
+def _contracted(ends: Ends, weights: Vector, cluster: Indices, size: int) -> csr_array:
     """The edges between different clusters, with parallel ones summed."""
-    at = np.flatnonzero(tails != heads)
-    tails, heads = tails.take(at), heads.take(at)
-    ends = np.minimum(tails, heads), np.maximum(tails, heads)
-    edges = coo_array((weights.take(at), ends), shape=(size, size))
-    # This puts off the summing until two transpositions have sorted the edges in linear time.
-    edges.has_canonical_format = True
-    graph = edges.tocsc().tocsr()
-    graph.sum_duplicates()
-    return major_indices(graph), graph.indices, graph.data
+
+    def contract(part: slice) -> csr_array:
+        tails, heads = (cluster.take(end[part]) for end in ends)
+        at = np.flatnonzero(tails != heads)
+        tails, heads = tails.take(at), heads.take(at)
+        places = np.minimum(tails, heads), np.maximum(tails, heads)
+        edges = coo_array((weights[part].take(at), places), shape=(size, size))
+        # This puts off the summing until two transpositions have sorted the edges in linear time.
+        edges.has_canonical_format = True
+        graph = edges.tocsc().tocsr()
+        graph.sum_duplicates()
+        return graph
+
+    if weights.size <= Linear.CACHED:
+        return contract(slice(None))
+    half = weights.size // 2
+    return add(*share(contract, (slice(half), slice(half, None)), weights.size))
 
 
 def _inverse_root(tails: Indices, heads: Indices, weights: Vector, scale: Vector) -> Vector:
