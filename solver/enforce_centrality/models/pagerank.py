@@ -5,17 +5,16 @@ Node i sends rᵢ = π̂ᵢ/dᵢ along each unit of weight. The first n constrai
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
 
 from ..arrays import Indices, Vector, sample, with_data
 from ..errors import InfeasibleTarget, InputError
-from ..network import Network, as_network
+from ..network import Network, NetworkLike, NodeValues, as_network
 from ..qp.problem import ElasticNet
 from ..request import Request
-from ..rules import check_rules, weights_on
+from ..rules import CostLike, PatternLike, check_rules, weights_on
 from ..scores import pagerank_alpha, pagerank_scores, teleport_vector
 from ..shift import shift
 from .base import SLACK, Model, difference, tau_of
@@ -62,17 +61,17 @@ class PageRankModel(Model):
 
 
 def pagerank_model(
-    network: Any,
-    target: Any,
+    network: NetworkLike,
+    target: NodeValues,
     *,
     alpha: float = 0.85,
     beta: float = 1.0,
-    teleport: Any = None,
+    teleport: NodeValues | None = None,
     loops: str = "auto",
-    pattern: Any = None,
+    pattern: PatternLike | None = None,
     symmetric: bool = False,
-    cost: Any = None,
-    bounds: Any = None,
+    cost: CostLike | None = None,
+    bounds: tuple[float, float] | None = None,
 ) -> PageRankModel:
     """Check a PageRank request and build its problem. `enforce_pagerank` describes it."""
     network, tau, alpha = as_network(network), tau_of(beta), pagerank_alpha(alpha)
@@ -166,7 +165,7 @@ def _resolve_loops(network: Network, loops: str, dangling: Indices, bounded: boo
     return loops
 
 
-def _complete(network: Network, alpha: float, teleport: Vector, target: Any) -> Vector:
+def _complete(network: Network, alpha: float, teleport: Vector, target: NodeValues) -> Vector:
     """The whole target: the nodes that are not named share what is left, in today's proportions."""
     wanted = network.per_node(target, "target")
     if (negative := np.flatnonzero(wanted < 0)).size:
