@@ -47,7 +47,9 @@ class Anderson:
 
     def extrapolate(self, step: Step, metric: Vector) -> tuple[Vector, Vector] | None:
         """A point beyond the step's end, and its prices. It may break the limits."""
-        self._steps = steps = [*self._steps[-MEMORY:], step]
+        # The working set only grows, so steps of another length belong to an earlier one.
+        steps = [old for old in self._steps[-MEMORY:] if old.end.size == step.end.size]
+        self._steps = steps = [*steps, step]
         root = np.sqrt(metric)
         moves = np.array([(old.start - step.start) * root for old in steps[:-1]])
         if not moves.any():
@@ -59,10 +61,10 @@ class Anderson:
         spans, axes = np.linalg.eigh(gram / np.outer(lengths, lengths))
         basis = axes[:, spans > _RANK] / np.sqrt(spans[spans > _RANK]) / lengths[:, None]
         fit = basis.T @ (moves @ changes.T) @ basis
-        least = np.linalg.eigvalsh(fit + fit.T)[0] / 2
-        self._used = max(least, self._floor)
-        fit += (self._used - least) * np.eye(len(fit))
-        mix = basis @ np.linalg.solve(fit, basis.T @ (moves @ residual))
+        curvatures, directions = np.linalg.eigh((fit + fit.T) / 2)
+        self._used = max(curvatures[0], self._floor)
+        fit += (directions * np.maximum(self._floor - curvatures, 0)) @ directions.T
+        mix = basis @ np.linalg.lstsq(fit, basis.T @ (moves @ residual))[0]
         point, price = step.end.copy(), step.price.copy()
         for share, old in zip(mix, steps, strict=False):
             point += share * (old.end - step.end)

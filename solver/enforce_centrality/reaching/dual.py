@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Mask, Vector
+from ..arrays import EPS, Mask, Vector
 from .measures import Gradient
 from .response import Response, curvature, respond, slopes
 from .settings import LINE_STEPS, NEWTON_STEPS
@@ -97,7 +97,11 @@ class Subproblem:
         turn = self.gradient.prices(self.potentials @ direction)
         rise, stiffness = float(ascent @ direction), float(direction @ (direction / self.penalty))
         low, high, length, response, found = 0.0, 1.0, 1.0, start.response, None
+        moving = direction != 0
+        shortest = 4 * EPS * np.abs(start.multipliers[moving] / direction[moving]).min(initial=1e16)
         for _ in range(LINE_STEPS if rise > 0 else 0):
+            if high - low <= shortest:
+                return None
             price = start.price + length * turn
             response = self.respond(price, self.centre, response)
             moved = response.x - x

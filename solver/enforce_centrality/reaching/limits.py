@@ -12,7 +12,9 @@ from scipy.sparse import csr_array
 
 from ..arrays import Vector, major_indices, sample, sum_by, with_data
 from ..errors import NotConverged
+from ..walks import sum_walks
 from .measures import Scored, scored
+from .response import order_within
 from .task import Task
 
 _POLICIES = 40
@@ -51,6 +53,18 @@ class Limits:
         if self._request.measure == "katz":
             return self._katz(weights, sizes)
         return self._pagerank(weights)
+
+    def lowest(self) -> Vector:
+        """What each node keeps at least: its score from the walks on the least weights alone."""
+        if self._request.measure == "katz":
+            return self._scored(self._low).scores
+        assert self._request.teleport is not None
+        step = with_data(self._links, self._request.alpha * self._shares()[0])
+        return sum_walks(step.T.tocsr(), (1 - self._request.alpha) * self._request.teleport)
+
+    def is_source(self, node: int) -> bool:
+        """Whether no edge leads to the node, and none may."""
+        return node not in self._links.indices
 
     def _scored(self, data: Vector) -> Scored:
         point = scored(self._request, with_data(self._links, data), self._today)
@@ -131,7 +145,7 @@ class Limits:
     def _best_rows(self, adjoint: Vector, low: Vector, room: Vector) -> tuple[Vector, Vector]:
         """Fill each row's best entries first. Duality bounds its value despite rounding."""
         rows, size, values = self._rows, adjoint.size, adjoint[self._links.indices]
-        order = np.lexsort((-values, rows))
+        order = order_within(rows, -values)
         budget = np.maximum(1 - sum_by(rows, low, size), 0)
         filled = np.append(0, np.cumsum(room[order]))
         before = filled[:-1] - filled[self._links.indptr[rows]]

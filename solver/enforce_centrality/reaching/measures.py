@@ -5,7 +5,7 @@ w = (I − αAᵀ)⁻¹c. For PageRank it is α·(πᵢ/dᵢ)·(wⱼ − (Pw)ᵢ
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,9 @@ from ..errors import NotConverged
 from ..request import Request
 from .systems import System
 from .variables import Variables
+
+# The share of a node's last edge that a step leaves, and the least that is left in the end.
+_DWINDLING, _TRACE = 0.25, 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,10 @@ class Scored(ABC):
     def potential(self, adjoint: Vector) -> Vector:
         """What the gradient's terms refer to."""
         return adjoint
+
+    def guarded(self, variables: Variables, x: Vector) -> Variables:
+        """The variables with the limits of one step from x."""
+        return variables
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
         """The w for the sum weights·scores, or one for each column of `weights`."""
@@ -151,13 +158,29 @@ class PageRankScored(Scored):
             return adjoint
         return np.concatenate((adjoint, self.walk @ adjoint / self.request.alpha))
 
+    def guarded(self, variables: Variables, x: Vector) -> Variables:
+        """PageRank jumps when a node is cut off, so a node's heaviest edge may only dwindle."""
+        if not (variables.symmetric and (variables.lower <= -variables.weights).any()):
+            return variables
+        weights, heaviest = variables.weights + x, self.matrix.max(axis=1).toarray().ravel()
+        last = weights >= np.minimum(heaviest[variables.tails], heaviest[variables.heads])
+        kept = np.minimum(np.maximum(_DWINDLING * weights, _TRACE * variables.weights), weights)
+        return replace(
+            variables, lower=np.maximum(variables.lower, last * kept - variables.weights)
+        )
+
     def gradient(self, variables: Variables) -> Gradient:
         tails, heads = variables.tails, variables.heads
         sent = self.request.alpha * self.scores * self.inverse
-        forward = Term(heads, sent[tails], self.inverse[tails])
-        if not variables.symmetric:
-            return Gradient((forward,))
-        back = Term(tails, sent[heads] * (tails != heads), self.inverse[heads])
+        if not (variables.symmetric and variables.size):
+            return Gradient((Term(heads, sent[tails], self.inverse[tails]),))
+        # An edge that holds nearly all of a node's weight hardly changes where its walkers go.
+        weights = self.matrix[tails.copy(), heads.copy()]
+        rates = [
+            np.abs(1 - weights * self.inverse[end]) * self.inverse[end] for end in (tails, heads)
+        ]
+        forward = Term(heads, sent[tails], rates[0])
+        back = Term(tails, sent[heads] * (tails != heads), rates[1])
         diluted = (
             Term(givers + sent.size, -term.factors, term.rates)
             for givers, term in ((tails, forward), (heads, back))

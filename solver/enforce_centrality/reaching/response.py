@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Indices, Vector
+from ..arrays import EPS, Indices, Vector
 from .variables import Variables
 
 # Below this size the exact search costs less than the Newton steps that could spare it.
 _NEWTON_FROM = 1_500
-_NEWTON_STEPS = 5
+_NEWTON_STEPS = 12
 _BALANCED = 4e-15
 
 
@@ -48,9 +48,13 @@ def respond(
         x[places] = trial = terms.at(np.repeat(shifts[rows], counts))
         surplus = np.add.reduceat(trial, starts)
         slope = np.add.reduceat(terms.slope * terms.free(trial), starts)
-        off = np.abs(surplus) > _BALANCED * variables.room[rows]
-        moved = shifts[rows] + np.divide(surplus, slope, out=0 * slope, where=off & (slope > 0))
-        shifts[rows] = np.clip(moved, sell[rows], buy[rows])
+        off, shift = np.abs(surplus) > _BALANCED * variables.room[rows], shifts[rows]
+        # The two best prices close in on the root, and halving takes over where Newton fails.
+        sell[rows] = low = np.where(surplus > 0, shift, sell[rows])
+        buy[rows] = high = np.where(surplus < 0, shift, buy[rows])
+        moved = shift + np.divide(surplus, slope, out=0 * slope, where=slope > 0)
+        moved = np.where((low < moved) & (moved < high), moved, (low + high) / 2)
+        shifts[rows] = np.where(off, moved, shift)
         if not off.all():
             kept = np.flatnonzero(np.repeat(off, counts))
             terms, places, rows, counts = terms.take(kept), places[kept], rows[off], counts[off]
@@ -87,6 +91,13 @@ def curvature(tails: Indices | None, slope: Vector, prices: Vector) -> Vector:
     return scaled.T @ scaled
 
 
+def order_within(groups: Indices, values: Vector) -> Indices:
+    """The order by group and then by value, by two plain sorts, which beat `lexsort`."""
+    order = np.argsort(values)
+    keys = groups[order].astype(np.int64) * order.size + np.arange(order.size)
+    return order[np.sort(keys) % max(order.size, 1)]
+
+
 @dataclass(frozen=True, eq=False)
 class _Terms:
     price: Vector
@@ -116,17 +127,26 @@ def _search(terms: _Terms, counts: Indices) -> tuple[Vector, Vector]:
     Interpolating x, and not only the shift, balances a row however coarse its prices are.
     """
     rising, falling = terms.price - terms.linear, terms.price + terms.linear
-    full, empty = rising - terms.upper / terms.slope, falling - terms.lower / terms.slope
+    # Beside a huge price an entry's whole range may be lost to rounding, and its kinks coincide.
+    apart = 4 * EPS * (np.abs(terms.price) + terms.linear)
+    full = rising - np.maximum(terms.upper / terms.slope, apart)
+    empty = falling - np.minimum(terms.lower / terms.slope, -apart)
     kinks = np.column_stack((full, rising, falling, empty)).ravel()
     rows, starts = np.repeat(np.arange(counts.size), counts), np.cumsum(counts) - counts
-    kinks = kinks[np.lexsort((kinks, np.repeat(rows, 4)))]
+    kinks = kinks[order_within(np.repeat(rows, 4), kinks)]
     low, high = 4 * starts, 4 * (starts + counts) - 1
     for _ in range(int(4 * counts.max() - 2).bit_length()):
         middle = (low + high) // 2
         over = np.add.reduceat(terms.at(kinks[middle][rows]), starts) > 0
         low, high = np.where(over, middle, low), np.where(over, high, np.maximum(middle, low + 1))
-    more, less = terms.at(kinks[low][rows]), terms.at(kinks[high][rows])
+    left, right = kinks[low], kinks[high]
+    more, less = terms.at(left[rows]), terms.at(right[rows])
+    # An entry that rests between the kinks must not keep the rounding that it has at one of them.
+    middle = terms.at(((left + right) / 2)[rows])
+    exact = [np.where(terms.free(middle), end, middle) for end in (more, less)]
+    holds = (np.add.reduceat(exact[0], starts) >= 0) & (np.add.reduceat(exact[1], starts) <= 0)
+    more, less = np.where(holds[rows], exact, (more, less))
     surplus, deficit = np.add.reduceat(more, starts), np.add.reduceat(less, starts)
     share = np.divide(surplus, surplus - deficit, out=0 * surplus, where=surplus > deficit)
     x = np.minimum(np.maximum(more + share[rows] * (less - more), less), more)
-    return x, kinks[low] + share * (kinks[high] - kinks[low])
+    return x, left + share * (right - left)

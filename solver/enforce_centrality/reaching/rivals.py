@@ -21,7 +21,7 @@ def thrifty(descent: Descent, settle: Callable[[Descent], bool]) -> Descent | No
     for _ in range(10 * task.rounds):
         if not settle(descent):
             break
-        tracked, scores = descent.tracked, descent.point.scores
+        tracked, scores = descent.iterate.tracked, descent.iterate.point.scores
         enforced = without_waste(
             task.constraints, descent.enforced, scores, tracked.rows, tracked.multipliers
         )
@@ -56,9 +56,9 @@ def reconsidered(descent: Descent, settle: Callable[[Descent], bool]) -> Descent
 
 def _trades(descent: Descent, most: int) -> Iterator[Mask]:
     """The dearest binding rivals, each against the exempt ones that are nearest to being passed."""
-    constraints, tracked = descent.task.constraints, descent.tracked
-    shares, goals = constraints.shares(descent.point.scores), constraints.goal[tracked.rows]
-    worth = tracked.multipliers * constraints.slack(descent.point.scores, tracked.rows)[1]
+    constraints, tracked = descent.task.constraints, descent.iterate.tracked
+    shares, goals = constraints.shares(descent.iterate.point.scores), constraints.goal[tracked.rows]
+    worth = tracked.multipliers * constraints.slack(descent.iterate.point.scores, tracked.rows)[1]
     dearest = [i for i in np.argsort(-worth) if worth[i] > 0 and constraints.spare[goals[i]]]
     pairs = []
     for place, binding in enumerate(dearest[:RIVALS_RELEASED]):

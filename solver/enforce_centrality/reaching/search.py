@@ -8,13 +8,15 @@ import numpy as np
 from ..arrays import Indices, Mask, Vector
 from ..certificate import Certificate
 from ..errors import NotConverged
-from .descent import Descent
-from .infeasibility import Proof, Prover, refusal, remedies
+from .descent import Descent, nearness
 from .judge import Answer, certify
+from .limits import Limits
+from .proofs import Proof, Prover
 from .ranks import avoiding, choose, preferred_places
+from .refusals import check_caps, check_tops, refusal, remedies
 from .response import respond
 from .rivals import reconsidered, thrifty
-from .settings import COMPARED_AT, RESTARTS
+from .settings import COMPARED_AT, CROWD, NEARLY_MET, RESTARTS, STEPS, TRIAL_STEPS
 from .task import Task
 
 # Changes below this share of a weight are rounding, as is this distance from a limit.
@@ -45,27 +47,54 @@ class Search:
             answer = Answer(delta, np.zeros(0, dtype=int), np.zeros(0))
             return answer, certify(task, answer), np.zeros(task.today.size)
         places = preferred_places(task)
+        check_caps(task)
+        self._refute_early()
         choosing = any(task.constraints.spare)
+        patience = STEPS * np.clip(task.effort / 20, 1, 10)
         for attempt in range(1 + RESTARTS * (task.effort >= 1)):
             suspects: list[Indices] = []
             for _ in range(task.rounds // (1 + 3 * attempt) if choosing else 1):
-                if (enforced := self._choice(places, suspects)) is None:
+                spent = self.steps >= patience or len(self._proofs) >= 3 * task.rounds
+                if spent or (enforced := self._choice(places, suspects)) is None:
                     break
                 descent = Descent(task, enforced, self._start(attempt))
                 try:
                     if found := self._finish(descent):
                         return found
                 except _Refuted as refuted:
-                    self._proofs.append(refuted.proof)
-                    if not self._optional(refuted.proof.rows).size:
-                        raise refusal(task, [refuted.proof]) from None
+                    self._learn(refuted.proof, places)
                     continue
-                self._stuck = descent.tracked.rows[descent.tracked.multipliers != 0]
+                self._stuck = descent.iterate.tracked.rows[descent.iterate.tracked.multipliers != 0]
                 suspects.append(self._optional(self._dearest(descent)))
             if self._stuck is None:
                 break
         self._choice(places, [])
         raise self._failure(choosing)
+
+    def _refute_early(self) -> None:
+        """Try a proof first where one is likely, and a descent would be slow to stall."""
+        constraints, today = self.task.constraints, self.task.today
+        if not all(self.task.has_levers(g.nodes) for g in constraints.goals if g.kind == "top"):
+            check_tops(self.task, Limits(self.task))
+        slack, scale = constraints.slack(today)
+        rows = np.flatnonzero(slack < 0)
+        rows = np.setdiff1d(rows, self._optional(rows), assume_unique=True)
+        if rows.size > CROWD and (proof := self._prover.prove(rows, today, 1 / scale[rows])):
+            raise refusal(self.task, [proof])
+
+    def _learn(self, proof: Proof, places: Indices) -> None:
+        """Keep a proof. If one rival cannot be passed, ask the same of those next in line."""
+        constraints = self.task.constraints
+        if not self._optional(proof.rows).size:
+            raise refusal(self.task, [proof]) from None
+        self._proofs.append(proof)
+        while proof.rows.size == 1 and len(self._proofs) < 3 * self.task.rounds:
+            enforced = self._choice(places, [])
+            own = constraints.goal == constraints.goal[proof.rows[0]]
+            shares = np.where(own & enforced, constraints.shares(self.task.today), np.inf)
+            if shares.min() >= 0 or not (found := self._prover.alone(int(shares.argmin()))):
+                break
+            self._proofs.append(found)
 
     def _choice(self, places: Indices, suspects: list[Indices]) -> Mask | None:
         """A choice that avoids what has failed. With none left, proofs alone refuse the goals."""
@@ -83,9 +112,9 @@ class Search:
         return rows[np.array(constraints.spare)[constraints.goal[rows]] > 0]
 
     def _dearest(self, descent: Descent) -> Indices:
-        rows = descent.tracked.rows
-        scale = self.task.constraints.slack(descent.point.scores, rows)[1]
-        worth = np.abs(descent.tracked.multipliers) * scale
+        rows = descent.iterate.tracked.rows
+        scale = self.task.constraints.slack(descent.iterate.point.scores, rows)[1]
+        worth = np.abs(descent.iterate.tracked.multipliers) * scale
         return rows[worth > 1e-4 * worth.max(initial=0)]
 
     def _start(self, attempt: int) -> Vector | None:
@@ -116,40 +145,51 @@ class Search:
             descent, start = settled, perf_counter()
             answer, adjoint = (
                 _answer(descent),
-                descent.tracked.adjoints @ descent.tracked.multipliers,
+                descent.iterate.tracked.adjoints @ descent.iterate.tracked.multipliers,
             )
             certificate = certify(self.task, answer, adjoint)
             self.judging += perf_counter() - start
             if certificate.holds(tol):
                 return answer, certificate, adjoint
-            self._closest = min(self._closest, (certificate.error, certificate.gap), key=max)
+            self._closest = min(self._closest, (certificate.error, certificate.gap), key=nearness)
         return None
 
     def _settle(self, descent: Descent, tol: float, prove: bool = False) -> bool:
         before = descent.steps
         try:
-            settled = descent.run(tol, self._refute if prove else None)
+            settled = (
+                descent.run(tol, STEPS, self._refute)
+                if prove
+                else descent.run(tol, TRIAL_STEPS, None)
+            )
         finally:
             self.steps += descent.steps - before
         if not settled and prove:
-            self._closest = min(self._closest, (descent.violation, descent.gap), key=max)
+            self._closest = min(self._closest, descent.closest, key=nearness)
             self._refute(descent)
         return settled
 
     @cached_property
     def _prover(self) -> Prover:
-        return Prover(self.task)
+        prover = Prover(self.task)
+        if any(self.task.constraints.spare):
+            check_tops(self.task, prover.limits)
+        return prover
 
     def _refute(self, descent: Descent) -> None:
-        tracked = descent.tracked
-        if proof := self._prover.prove(tracked.rows, descent.point.scores, tracked.multipliers):
+        tracked = descent.iterate.tracked
+        if proof := self._prover.prove(
+            tracked.rows, descent.iterate.point.scores, tracked.multipliers
+        ):
             raise _Refuted(proof)
 
     def _failure(self, choosing: bool) -> NotConverged:
         task, (error, gap) = self.task, self._closest
-        if error <= 1e-4:
+        if error <= NEARLY_MET:
             enough = 10.0 ** np.ceil(np.log10(max(error, gap)))
-            advice = f"ask for tol = {enough:g}; " * bool(enough <= 1e-2)
+            advice = f"ask for tol = {enough:g}; " * bool(task.request.tol < enough <= 1e-2)
+            if task.request.measure == "pagerank" and task.variables.symmetric:
+                advice += "raise the lower bound, since PageRank jumps when a node is cut off; "
             return NotConverged(
                 f"no answer passed the certificate at tol = {task.request.tol:g}: the best had "
                 f"error {error:.1e} and gap {gap:.1e}. What may help: {advice}raise beta; "
@@ -168,7 +208,7 @@ class Search:
 
 def _answer(descent: Descent) -> Answer:
     """The descent's point, with what is only rounding cleared away."""
-    working, x, tracked = descent.working, descent.x, descent.tracked
+    working, x, tracked = descent.iterate.working, descent.iterate.x, descent.iterate.tracked
     dust = _DUST * np.minimum(np.abs(x).max(initial=0), working.weights)
     if working.balanced and working.size:
         largest = working.spread(np.maximum.reduceat(np.abs(x), working.starts))

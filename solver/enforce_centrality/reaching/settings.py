@@ -9,8 +9,10 @@ FALLBACK_NODES = 100_000
 KRYLOV_STEPS = 300
 # Rounding keeps a hub's residual above the first of these; a stall is accepted below the second.
 FINEST, STALL_ACCEPTED = 2e-14, 1e-12
-# A single goal's adjoint only shapes Newton's step, since their weighted sum is solved in full.
+# The accuracy of the first steps' scores and gradients. Later ones follow the gap.
 ROUGH = 1e-4
+# A single row's adjoint only shapes Newton's step, since their weighted sum is solved in full.
+SKETCHY = 3e-3
 
 # Working sets
 # Pricing a subset pays only beyond this many variables.
@@ -27,10 +29,15 @@ NEW_CONSTRAINTS = 4
 GROWTH = 100.0
 # The least proximal weight. It keeps Δ resolvable in rows of tiny weights, whose prices are huge.
 LEAST_DAMPING = 1e-6
+# The weight of infeasibility beside the cost when a step is judged. Less lets steps go in circles.
+MERIT_PENALTY = 10.0
 # A step is kept if the linearisation's error takes at most this share of the promised descent.
 ERROR_ALLOWED = 0.8
-# Earlier steps that extrapolation draws on.
-MEMORY = 6
+# Earlier steps that extrapolation draws on. Two to six did equally well on real networks.
+MEMORY = 4
+# It waits until what the rows lack is worth less than this share of the cost, since the steps
+# before that say nothing of those after.
+NEARLY_FEASIBLE = 0.1
 # The most steps in one descent, of Newton on its dual, and of a line search there.
 STEPS, NEWTON_STEPS, LINE_STEPS = 600, 50, 60
 # Steps that raise the multipliers and not the scores, before a proof of infeasibility is sought,
@@ -40,10 +47,16 @@ STALLS_FOR_PROOF, STALLS = (2, 6, 14), 30
 # Choices of whom to pass
 # Choices are compared at this gap, and only the winner is finished.
 COMPARED_AT = 1e-5
+# A second choice that has not settled in this many steps is given up.
+TRIAL_STEPS = 60
 # The rivals nearest in score that are tried in place of a binding one, and how many of those.
 RIVALS_TRIED, RIVALS_RELEASED = 24, 3
 # The searches among choices, for proofs and from other starts take `EFFORT / entries` rounds,
 # within these limits: small networks are searched through, and large ones answer soon.
 EFFORT, FEWEST_ROUNDS, MOST_ROUNDS = 2e5, 12, 200
+# With more unmet rows than this, as under a low cap, a proof is sought before any step.
+CROWD = 200
+# A failure whose error is below this is blamed on the solver, and not on the goals.
+NEARLY_MET = 1e-7
 # Seeded random starts, for where a descent ends at a point that it cannot leave.
 RESTARTS = 4

@@ -17,20 +17,20 @@ class System:
 
     def __init__(self, step: csr_array | csc_array) -> None:
         self.step = step
-        self._direct = step.shape[0] <= DIRECT_NODES
+        self.direct = step.shape[0] <= DIRECT_NODES
 
     def solve(
         self, source: Vector, start: Vector, unit: Vector, accuracy: float, *, adjoint: bool = False
     ) -> Vector:
         """A solution whose residual is nowhere above `accuracy` times `unit`."""
-        if not self._direct:
+        if not self.direct:
             step = self.step.T if adjoint else self.step
             solution = _iterate(step, source, start, unit, max(accuracy, FINEST))
             if solution is not None:
                 return solution
             if source.shape[0] > FALLBACK_NODES:
                 raise NotConverged("the scores did not converge; alpha may be too near its limit")
-            self._direct = True
+            self.direct = True
         return np.ascontiguousarray(self._factor.solve(source, "T" if adjoint else "N"))
 
     @cached_property

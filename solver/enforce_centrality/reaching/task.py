@@ -30,6 +30,14 @@ class Task:
         """How many descents can be spared on second thoughts: the more the less each costs."""
         return EFFORT / (self.request.network.matrix.nnz + self.variables.size + 1)
 
+    def has_levers(self, nodes: tuple[int, ...]) -> bool:
+        """Whether any edge that these nodes' scores are summed over may change."""
+        variables, outward = self.variables, self.request.measure == "katz"
+        ends = [variables.tails, variables.heads]
+        if not variables.symmetric:
+            ends = ends[:1] if outward and self.request.direction == "out" else ends[1:]
+        return any(np.isin(end, nodes).any() for end in ends)
+
     @property
     def rounds(self) -> int:
         """How long a search for any answer or proof may go on."""

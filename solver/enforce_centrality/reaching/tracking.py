@@ -7,10 +7,12 @@ import numpy as np
 from ..arrays import Indices, Mask, Vector
 from .constraints import Constraints
 from .measures import Scored
-from .settings import NEW_CONSTRAINTS, ROUGH
+from .settings import NEW_CONSTRAINTS, SKETCHY
 
 # A row is let go once it has had slack and no multiplier for this many steps.
 _PATIENCE = 3
+# Adjoints are solved so many at a time, which shares each pass over the matrix and bounds memory.
+_COLUMNS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +61,20 @@ class Tracked:
         self, constraints: Constraints, point: Scored, scale: Vector, accuracy: float
     ) -> "Tracked":
         """With rough adjoints at `point`, whose sum by the multipliers has this `accuracy`."""
+        if not self.rows.size:
+            return self
         normals, multipliers = constraints.normals(self.rows), self.multipliers
         if self.rows.size == 1:
-            accuracy = min(accuracy, ROUGH)
-            return replace(
-                self, adjoints=point.adjoint(normals.T.toarray(), self.adjoints, accuracy)
-            )
-        adjoints = point.adjoint(normals.T.toarray(order="C"), self.adjoints, ROUGH)
-        if multipliers.any() and accuracy < ROUGH:
+            adjoints = point.adjoint(normals.T.toarray(), self.adjoints, accuracy)
+            return replace(self, adjoints=adjoints)
+        adjoints = np.empty_like(self.adjoints)
+        for first in range(0, self.rows.size, _COLUMNS):
+            block = slice(first, first + _COLUMNS)
+            weights = normals[block].T.toarray(order="C")
+            adjoints[:, block] = point.adjoint(weights, self.adjoints[:, block], SKETCHY)
+        if multipliers.any():
             rough = adjoints @ multipliers
             error = point.adjoint(multipliers @ normals, rough, accuracy) - rough
             blame = multipliers * scale**2
-            adjoints = adjoints + np.outer(error, blame / (blame @ multipliers))
+            adjoints += np.outer(error, blame / (blame @ multipliers))
         return replace(self, adjoints=adjoints)

@@ -1,0 +1,38 @@
+"""How boldly to step: the damping, and the share of the way to the goals that is asked for."""
+
+from dataclasses import dataclass, replace
+
+from .settings import LEAST_DAMPING
+from .trial import Trial
+
+_LEAST_SHARE = 1e-12
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Damping eases after `calm` steps that did not need it; each relapse makes it wait longer."""
+
+    sigma: float = LEAST_DAMPING
+    share: float = 1.0
+    calm: int = 0
+    relapses: float = 0
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether steps are too short to matter."""
+        return self.share < _LEAST_SHARE
+
+    def after_failure(self, trial: Trial) -> "Caution":
+        """Damp by as much as the error showed to be missing, within reason, and ask for less."""
+        needed = self.sigma * (trial.bend - trial.plain) / trial.damped if trial.damped else 0.0
+        sigma = min(max(needed, 2 * self.sigma), max(3 * self.sigma, 0.1))
+        return Caution(sigma, self.share / 2, 0, self.relapses + 0.5)
+
+    def after_success(self, trial: Trial) -> "Caution":
+        """Ask for more, and damp less if the error was far below what was allowed for."""
+        eased = replace(self, share=min(2 * self.share, 1.0), calm=0)
+        if not (trial.bend < 0.3 * trial.damped + trial.noise and trial.damped > 0.3 * trial.plain):
+            return eased
+        if self.calm < min(self.relapses - 2, 8):
+            return replace(eased, calm=self.calm + 1)
+        return replace(eased, sigma=max(self.sigma / 3, LEAST_DAMPING))
