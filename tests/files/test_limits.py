@@ -12,6 +12,7 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 from enforce_centrality import InputError, read_network
 from enforce_centrality.files import limits, source
@@ -94,6 +95,18 @@ def test_a_workbook_is_held_to_the_same_limits(read):
         archive.writestr("xl/sharedStrings.xml", "<a>" * 200)
     with pytest.raises(InputError, match="nested deeper"):
         read(file.getvalue(), "a.xlsx")
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_so_is_a_mat_file(read, compressed):
+    nested = {"x": 1}
+    for _ in range(101):
+        nested = {"x": nested}
+    savemat(
+        file := io.BytesIO(), {"A": [[0, 1], [1, 0]], "more": nested}, do_compression=compressed
+    )
+    with pytest.raises(InputError, match="nested deeper"):
+        read(file.getvalue(), "a.mat")
 
 
 def damaged(data, choose):

@@ -1,6 +1,5 @@
 """The edges in a table of any format, as a list or as an adjacency matrix."""
 
-
 from ..errors import InputError
 from . import konect, snap
 from .adjacency import read_adjacency

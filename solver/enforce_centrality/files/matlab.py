@@ -1,6 +1,8 @@
 """MAT files, of version 7.3 too."""
 
 import io
+import struct
+import zlib
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,9 +12,11 @@ from scipy.sparse import csc_array, issparse
 from ..errors import InputError
 from .changed import Changed
 from .layout import Layout
-from .limits import check_array, check_depth, check_matrix
+from .limits import MAX_BYTES, check_array, check_bytes, check_depth, check_matrix
 from .listing import Listing, matrix_listing
 from .source import Source, giving_arrays, parsing
+
+_MATRIX, _COMPRESSED = 14, 15
 
 
 def variables(data: bytes) -> dict[str, Any]:
@@ -23,6 +27,8 @@ def variables(data: bytes) -> dict[str, Any]:
 
             with h5py.File(io.BytesIO(data)) as file:
                 return _from_hdf5(file)
+        if data.startswith(b"MATLAB 5"):
+            _check_elements(memoryview(data)[128:], "<" if data[126:128] == b"IM" else ">")
         for _, shape, kind in whosmat(io.BytesIO(data)):
             check_array((max(shape),) if kind == "sparse" else shape)
         found = giving_arrays(loadmat)(io.BytesIO(data), simplify_cells=True)
@@ -59,6 +65,24 @@ def only_matrix(arrays: dict[str, Any]) -> str:
     if square:
         raise InputError(f"any of {', '.join(square)} may be the network; call it A")
     raise InputError("it holds no matrix")
+
+
+def _check_elements(data: memoryview, order: str, depth: int = 0) -> None:
+    """SciPy follows cells within cells until the stack overflows, so the depth is checked first."""
+    check_depth(depth)
+    at = 0
+    while at + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, at)
+        # An element of four bytes or fewer has its size beside its kind, and no more than the tag.
+        size = 0 if kind >> 16 else size
+        body, at = data[at + 8 : at + 8 + size], at + 8 + size
+        if kind == _COMPRESSED:
+            body = memoryview(zlib.decompressobj().decompress(body, MAX_BYTES + 1))
+            check_bytes(len(body))
+        else:
+            at += -size % 8
+        if kind in (_MATRIX, _COMPRESSED):
+            _check_elements(body, order, depth + 1)
 
 
 def _from_hdf5(item: Any, depth: int = 0) -> Any:
