@@ -106,6 +106,7 @@ def test_read_with_no_flag(read, content, expected):
             {"columns": "who,whom"},
             RING,
         ),
+        ("a b 1500000000 / b c 0 / c a 1500000009", "--unweighted", {"weight": None}, RING),
         ("u,v,time / a,b,1 / b,c,2 / c,a,3", "--unweighted", {"weight": None}, RING),
         (
             "a b 1500000000123 / b c 1500000000456 / c a 1600000000000",

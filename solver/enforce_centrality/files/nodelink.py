@@ -26,14 +26,7 @@ def read_nodelink(source: Source, layout: Layout) -> Listing:
     # A bare list is a frame's records, which are directed as its CSV would be.
     whole = {"edges": whole, "directed": True} if isinstance(whole, list) else whole
     key = "links" if "links" in whole else "edges"
-    nodes, edges = whole.get("nodes", []), whole.get(key)
-    if not all(
-        isinstance(items, list) and all(isinstance(it, dict) for it in items)
-        for items in (nodes, edges)
-    ):
-        raise InputError(
-            "it is JSON, but has no lists of objects called 'nodes', and 'links' or 'edges'"
-        )
+    nodes, edges = _objects(whole.get("nodes", [])), _objects(whole.get(key))
     if whole.get("directed", False) not in (True, False):
         raise InputError("'directed' must be true or false")
     facts = whole["graph"] if isinstance(whole.get("graph"), dict) else {}
@@ -68,6 +61,14 @@ def _loaded(data: bytes) -> Any:
         held = (item.values() if type(item) is dict else item for item in level)
         level = [item for items in held for item in items if type(item) in (dict, list)]
     return whole
+
+
+def _objects(items: Any) -> list[Attributes]:
+    if isinstance(items, list) and all(isinstance(item, dict) for item in items):
+        return items
+    raise InputError(
+        "it is JSON, but has no lists of objects called 'nodes', and 'links' or 'edges'"
+    )
 
 
 def _id(value: Any) -> Hashable:

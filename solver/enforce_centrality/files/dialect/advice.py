@@ -25,13 +25,20 @@ def columns_flag(header: Header, places: Sequence[int]) -> str:
     return f"--columns {quote(','.join(_handles(header, places)))}"
 
 
-def which_weight(header: Header, ends: Sequence[int], numeric: list[int], why: str) -> InputError:
-    """The question whether any of the numeric columns is the weight."""
-    flags = (f"--weight {quote(_handles(header, [at])[0])}" for at in numeric)
-    return InputError(
-        f"line {header.line}: {why}; for no weights give --unweighted or "
-        f"{columns_flag(header, ends)}; or else name the weight: {either(flags)}"
-    )
+def which_weight(
+    header: Header, ends: Sequence[int], numeric: list[int], times: list[int]
+) -> InputError:
+    """The question whether a numeric column is the weight. No flag is offered for times."""
+    likely = [at for at in numeric if at not in times]
+    facts = [f"{title(header, at)} seems to hold times" for at in times]
+    advice = f"for no weights give --unweighted or {columns_flag(header, ends)}"
+    if likely:
+        which = title(header, likely[0]) if len(likely) == 1 else f"any of {len(likely)} columns"
+        facts.append(f"{which} may be the weight")
+        advice += f"; or else name the weight: {either(_weight_flags(header, likely))}"
+    else:
+        advice += "; if it is the weight after all, add it there as the third column"
+    return InputError(f"line {header.line}: {', and '.join(facts)}; {advice}")
 
 
 def which_columns(header: Header, why: str, readings: Iterable[Sequence[int]] = ()) -> InputError:
@@ -47,11 +54,15 @@ def which_columns(header: Header, why: str, readings: Iterable[Sequence[int]] = 
 
 def no_column(header: Header, name: str, numeric: list[int]) -> InputError:
     """The error for a weight by a name that no column has."""
-    flags = [f"--weight {quote(_handles(header, [at])[0])}" for at in numeric]
+    flags = _weight_flags(header, numeric)
     has = f"the header is {shown(header.names)}" if header.names else "the table has no header"
     return InputError(
         f"no column is called {name!r}: {has}; give {either([*flags, '--unweighted'])}"
     )
+
+
+def _weight_flags(header: Header, places: list[int]) -> list[str]:
+    return [f"--weight {quote(_handles(header, [at])[0])}" for at in places]
 
 
 def _handles(header: Header, places: Sequence[int]) -> list[str]:

@@ -33,7 +33,8 @@ class Evidence:
 
     def is_time(self, at: int) -> bool:
         """Whether its heading or its cells tell of dates or times."""
-        values = [value for cell in self.cells[at] if (value := value_of(cell)) is not None]
+        # A time that is not known is often written as 0.
+        values = [value for cell in self.cells[at] if (value := value_of(cell))]
         return (
             self.headings[at] in TIMES
             or are_times(values)

@@ -131,20 +131,18 @@ def _unnamed_number(
             return numeric[0]
         name = "cost" if schema.is_of_pairs else "value"
         raise InputError(f"line {header.line}: call the column that holds the {name}s {name!r}")
+    times = [at for at in numeric if seen.is_time(at)]
     if schema.is_header(header.names) or (header.names and is_wide):
         if numeric:
-            why = f"{title(header, numeric[0])} may be the weight"
-            why = why if len(numeric) == 1 else f"any of {len(numeric)} columns may be the weight"
-            raise which_weight(header, labels, numeric, why)
+            raise which_weight(header, labels, numeric, times)
         return None
     if not others or (seen.is_date(others[0]) and not numeric):
         return None
+    if others[0] in times or seen.is_date(others[0]):
+        raise which_weight(header, labels, numeric, sorted({others[0], *times}))
     if others[0] not in numeric:
         why = f"{title(header, others[0])} has no number where a weight is due"
         raise which_columns(header, why)
-    if seen.is_time(others[0]):
-        why = f"{title(header, others[0])} seems to hold times, and not weights"
-        raise which_weight(header, labels, numeric[1:] + numeric[:1], why)
     return others[0]
 
 
