@@ -62,10 +62,14 @@ def polish(
     theta = point.scaling(settings.rho)
     solver.factor(np.where(moving, theta, Polish.PINNED * theta), settings.delta)
     theta *= moving
+    excess = np.inf
     for _ in range(Polish.ROUNDS):
-        primal_residual = program.rhs - program.times(x)
-        if (np.abs(primal_residual) <= allowed).all():
+        residual = program.rhs - program.times(x)
+        previous, excess = excess, float((np.abs(residual) / allowed).max())
+        # A residual that stays shows a variable that was pinned wrongly.
+        if not 1 < excess < previous / 2:
             break
-        x += theta * program.transposed_times(solver.solve(primal_residual, Polish.ACCURACY))
+        accuracy = max(Polish.MARGIN / excess, Polish.ACCURACY)
+        x += theta * program.transposed_times(solver.solve(residual, accuracy))
         x = np.clip(x, program.lower, program.upper)
     return x

@@ -52,6 +52,8 @@ class Polish:
     # Pinning leaves a residual near √μ, and each round of refinement gains about three digits.
     ROUNDS = 4
     ACCURACY = 1e-4
+    # The last round need only reach this share of the allowed residual.
+    MARGIN = 0.1
     # Pinned variables keep this share of their θ, which holds loose clusters of rows in place.
     PINNED = 1e-3
     # Two iterates tell a trend only if μ fell by this factor between them.
@@ -118,7 +120,8 @@ class Wide:
     CG_LEVEL_RATIO = 8
     # Each attempt's slack, as a share of `unit`, and its δ. The first slack is rounding alone. The
     # second covers the margin of a proof, so that no target falls between an answer and a refusal.
-    ATTEMPTS = ((2e-15, 1e-14), (1e-11, 1e-16))
+    # The others serve symmetric changes without loops, whose near dependencies are no cuts.
+    ATTEMPTS = ((2e-15, 1e-14), (1e-11, 1e-16), (1e-10, 1e-16), (1e-9, 1e-14))
     # The slack gives every row a barrier term, so no proximal term is needed on x.
     RHO = 1e-300
     # An attempt ends when μ has not halved in this many iterations.
