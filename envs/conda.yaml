@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - numpy>=2.0
-  - scipy>=1.13
+  - scipy>=1.13.1
   - networkx>=3.4
   - pandas>=2.2.2
   - pyarrow>=17

@@ -39,7 +39,7 @@ def test_the_demos_jobs_run_on_that_list_alone(python, tmp_path):
     project.run("--cores", os.cpu_count())
     page = (project / "reports/demo/index.html").read_text()
     assert "<th>snakemake</th><td>not installed</td>" in page
-    assert "<th>scipy</th><td>1.13.0</td>" in page
+    assert "<th>scipy</th><td>1.13.1</td>" in page
     outcomes = {
         (row["solver"], row["outcome"]) for row in project.rows("reports/demo/tables/solvers.csv")
     }
