@@ -107,7 +107,8 @@ def test_reachable_targets(seed):
     assert_reached(enforce_pagerank(weights, target, **chosen), target)
 
 
-@pytest.mark.parametrize("seed", seeds(9, 300))
+# The last two need the second attempt, and the closest point.
+@pytest.mark.parametrize("seed", [*seeds(9, 300), 347, 473])
 def test_reachable_symmetric_targets(seed):
     """Weight moves to the loops or, where there may be none, around cycles of four edges."""
     weights, factors, chosen = undirected_case(seed)

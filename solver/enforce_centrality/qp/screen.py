@@ -18,7 +18,7 @@ class Screen:
 
     def __init__(self, problem: ElasticNet, tol: float) -> None:
         self._problem, self._tol = problem, tol
-        self._best: tuple[Vector, Vector] | None = None
+        self._best: tuple[Split, Vector, Vector] | None = None
         self._least_miss = np.inf
 
     @cached_property
@@ -40,19 +40,23 @@ class Screen:
             if abs(gap) <= self._tol and (residual <= self.allowed).all():
                 yield x, multipliers
                 return
-            miss = max(miss, min(abs(gap), self._tol))
+            miss = max(miss, min(gap, self._tol))
         if miss < self._least_miss:
-            self._least_miss, self._best = miss, (x, multipliers)
+            self._least_miss, self._best = miss, (form, x, scaled_y)
 
     def best(self) -> Candidates:
         """The best point that did not pass, for the certificate to accept or to measure."""
         if self._best:
-            yield self._best
+            form, x, scaled_y = self._best
+            multipliers = form.dual(scaled_y)
+            if self._least_miss < self._tol and self._problem.duality_gap(x, multipliers) < 0:
+                multipliers = self._tightened(form, x, scaled_y)[0] if x.any() else multipliers
+            yield x, multipliers
 
     def _tightened(self, form: Split, x: Vector, scaled_y: Vector) -> tuple[Vector, float]:
         """Multipliers whose lower bound is the objective, from some whose bound is above it.
 
-        The slack lets x cost less than any exact solution, and the multipliers prove as much. The
+        Its residual lets x cost less than any exact solution, and the multipliers prove as much. The
         bound falls to 0 as they shrink, so some share of them proves just what is claimed.
         """
         problem, low, high = self._problem, 0.0, 1.0

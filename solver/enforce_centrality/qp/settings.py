@@ -120,8 +120,8 @@ class Wide:
     CG_LEVEL_RATIO = 8
     # Each attempt's slack, as a share of `unit`, and its δ. The first slack is rounding alone. The
     # second covers the margin of a proof, so that no target falls between an answer and a refusal.
-    # The others serve symmetric changes without loops, whose near dependencies are no cuts.
-    ATTEMPTS = ((2e-15, 1e-14), (1e-11, 1e-16), (1e-10, 1e-16), (1e-9, 1e-14))
+    # Its δ serves symmetric changes without loops, whose near dependencies are not cuts.
+    ATTEMPTS = ((2e-15, 1e-14), (1e-11, 1e-16))
     # The slack gives every row a barrier term, so no proximal term is needed on x.
     RHO = 1e-300
     # An attempt ends when μ has not halved in this many iterations.
