@@ -56,7 +56,7 @@ class Screen:
     def _tightened(self, form: Split, x: Vector, scaled_y: Vector) -> tuple[Vector, float]:
         """Multipliers whose lower bound is the objective, from some whose bound is above it.
 
-        Its residual lets x cost less than any exact solution, and the multipliers prove as much. The
+        A residual lets x cost less than any exact solution, and the multipliers prove as much. The
         bound falls to 0 as they shrink, so some share of them proves just what is claimed.
         """
         problem, low, high = self._problem, 0.0, 1.0
