@@ -106,8 +106,7 @@ def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
     point = system.point
     if not point.sides:
         return system.direction(None, Interior.CORRECTOR_ACCURACY)
-    mu, goals = _predict(system)
-    step = system.direction(goals, Interior.CORRECTOR_ACCURACY)
+    mu, step = _mehrotra(system)
     for _ in range(correctors):
         if step.length() > Interior.LONG_STEP:
             break
@@ -118,8 +117,8 @@ def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
     return step
 
 
-def _predict(system: NewtonSystem) -> tuple[Number, list[Numbers]]:
-    """Mehrotra's μ, from how far the affine step gets, and his goals with the second-order term."""
+def _mehrotra(system: NewtonSystem) -> tuple[Number, Direction]:
+    """Mehrotra's μ, from how far the affine step gets, and his step with the second-order term."""
     point, affine = system.point, system.direction(None, Interior.PREDICTOR_ACCURACY)
     length, sides = affine.length(), list(zip(point.sides, affine.shares, strict=True))
     # The dual's share is −1 − u, so the step leaves each slack·dual times 1 − t − t²·u(1 + u).
@@ -128,10 +127,11 @@ def _predict(system: NewtonSystem) -> tuple[Number, list[Numbers]]:
         for side, shares in sides
     )
     mu = point.mu * min(max(1 - length - length**2 * bend / point.complementarity, 0), 1) ** 3
-    return mu, [
+    goals = [
         by_blocks(lambda s, z, u: np.divide(mu, s * z) + (u + 1) * u, side.slack, side.dual, shares)
         for side, shares in sides
     ]
+    return mu, system.direction(goals, Interior.CORRECTOR_ACCURACY)
 
 
 def _recentred(point: Iterate, step: Direction, mu: Number) -> list[Numbers]:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Mask, Vector
-from .iterate import Iterate
+from .iterate import Iterate, Side
 from .linear import LinearSolver
 from .settings import Polish, Settings
 
@@ -13,7 +14,7 @@ from .settings import Polish, Settings
 @dataclass(frozen=True, eq=False)
 class _Snapshot:
     mu: float
-    ratios: list[Vector]
+    ratios: list[NDArray[np.float32]]
 
 
 class Indicators:
@@ -35,13 +36,18 @@ class Indicators:
         """For each side of the point, the bounds that hold."""
         then = self._older
         return [
-            side.slack / side.dual < ratio * np.sqrt(then.mu / point.complementarity)
+            _log_ratio(side) < ratio + np.log(then.mu / point.complementarity) / 2
             for side, ratio in zip(point.sides, then.ratios, strict=True)
         ]
 
     @staticmethod
     def _snapshot(point: Iterate) -> _Snapshot:
-        return _Snapshot(point.complementarity, [side.slack / side.dual for side in point.sides])
+        return _Snapshot(point.complementarity, [_log_ratio(side) for side in point.sides])
+
+
+def _log_ratio(side: Side) -> NDArray[np.float32]:
+    """A trend needs few digits, and these are kept for every bound."""
+    return np.log(side.slack / side.dual).astype(np.float32)
 
 
 def polish(

@@ -51,7 +51,7 @@ def split(problem: ElasticNet, presolve: bool = True) -> Split:
     `presolve` leaves out those that cannot move.
     """
     whole, rises, falls = parts(problem, presolve)
-    columns = np.concatenate((whole, rises, falls))
+    columns = np.concatenate((whole, rises, falls), dtype=problem.matrix.indptr.dtype)
     sign = np.repeat([1.0, -1.0], [whole.size + rises.size, falls.size])
     lower = np.concatenate((problem.lower[whole], np.zeros(rises.size + falls.size)))
     upper = np.concatenate((problem.upper[whole], problem.upper[rises], -problem.lower[falls]))
