@@ -122,6 +122,7 @@ def test_the_solvers_for_large_networks(tools, monkeypatch, fills_in, loops, bet
     monkeypatch.setattr(linear, "is_narrow", lambda *_: not fills_in)
     for name, value in (("CHAIN_WIDTH", 0), ("ITERATIVE_ROWS", 0), ("COARSEST", 8)):
         monkeypatch.setattr(Linear, name, value)
+    monkeypatch.setattr(Linear, "CACHED", 100)
     monkeypatch.setattr(blocks, "_BLOCK", 64)
     monkeypatch.setattr(blocks, "_ENTRIES_A_PART", 64)
     weights = tools.random_matrix(2, 30, density=0.15)
