@@ -148,6 +148,8 @@ class Linear:
     # CHOLMOD's supernodal code pays a fixed price a column, which dense blocks must earn back.
     SUPERNODAL_WIDTH = 1500
     SUPERNODAL_FLOPS_A_COLUMN = 3500
+    # Its solves take twice as long, so a preconditioner needs this many times the work to gain.
+    INNER_RELUCTANCE = 6
     # Counting a factor's entries takes a copy, which would double the memory of a wider one.
     COUNTABLE_WIDTH = 5000
     # Each retry has a hundred times the δ. Beyond 1e-6 the steps would be useless.

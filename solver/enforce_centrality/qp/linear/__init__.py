@@ -65,7 +65,7 @@ def _direct(graph: csc_array, assemble: Callable[[], Schur], merged: int = 1) ->
     # On a large small-world network, even the ordering costs more than conjugate gradients.
     if merged * graph.nnz <= Linear.CHEAP_TO_ORDER or levels() < Linear.SMALL_WORLD * size:
         schur = assemble()
-        cholesky = analyse(schur.lower)
+        cholesky = analyse(schur.lower, inner=merged > 1)
         # On a long chain the ordering's width is far too high a guess, and the levels' is right.
         if is_narrow(merged * cholesky.width, size) or levels() <= Linear.CHAIN_WIDTH:
             return Direct(schur, cholesky)

@@ -37,8 +37,9 @@ class Cholmod:
 
     name = "cholmod"
 
-    def __init__(self, lower: csc_array, module: ModuleType, once: bool) -> None:
+    def __init__(self, lower: csc_array, module: ModuleType, once: bool, inner: bool) -> None:
         self._module, self._once = module, once
+        self._reluctance = Linear.INNER_RELUCTANCE if inner else 1
         self._mode = "auto" if once else "simplicial"
         self._factor = module.analyze(csc_matrix(lower), mode=self._mode, ordering_method="amd")
         self._count, self._valid = 0, False
@@ -74,9 +75,9 @@ class Cholmod:
     def _wants_supernodes(self) -> bool:
         """Judged by the width at first, and by the true work once a factor shows it."""
         if self._count != 1 or not self._valid:
-            return self.width > Linear.SUPERNODAL_WIDTH
+            return self.width**2 > Linear.SUPERNODAL_WIDTH**2 * self._reluctance
         heights = np.diff(self._factor.LD().indptr).astype(float)
-        return bool(np.mean(heights**2) > Linear.SUPERNODAL_FLOPS_A_COLUMN)
+        return bool(np.mean(heights**2) > Linear.SUPERNODAL_FLOPS_A_COLUMN * self._reluctance)
 
 
 class Qdldl:
@@ -114,10 +115,11 @@ class Qdldl:
 Cholesky = Cholmod | Qdldl
 
 
-def analyse(lower: csc_array, once: bool = False) -> Cholesky:
+def analyse(lower: csc_array, once: bool = False, inner: bool = False) -> Cholesky:
     """The best factorisation installed, ready for matrices with this pattern.
 
     A pattern that is used only `once` is tuned for many solves, and not for many factorisations.
+    An `inner` one preconditions an iteration, and gets about ten solves a factorisation.
     """
     module = cholmod()
-    return Cholmod(lower, module, once) if module else Qdldl(lower)
+    return Cholmod(lower, module, once, inner) if module else Qdldl(lower)
