@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from .settings import LEAST_DAMPING
 from .trial import Trial
 
-_LEAST_SHARE = 1e-12
+# Only a singularity, such as αρ = 1, calls for more damping than this.
+_MOST_DAMPING = 1e6
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Caution:
     @property
     def exhausted(self) -> bool:
         """Whether steps are too short to matter."""
-        return self.share < _LEAST_SHARE
+        return self.sigma > _MOST_DAMPING
 
     def after_failure(self, trial: Trial) -> "Caution":
         """Damp by as much as the error showed to be missing, within reason, and ask for less."""

@@ -39,7 +39,7 @@ class Descent:
     """A descent on the rows that are `enforced`, from Δ = 0 or from `start`.
 
     `violation` estimates the certificate's error and `gap` its gap. `closest` holds the best pair
-    of them so far, and `steps` counts the steps.
+    of them so far, `peak` the highest score, and `steps` counts the steps.
     """
 
     def __init__(self, task: Task, enforced: Mask, start: Vector | None = None) -> None:
@@ -50,7 +50,7 @@ class Descent:
         if start is not None and (point := score(task, task.variables, start, task.today, 0.0)):
             self.iterate = Iterate(task.variables, start, point, tracked)
         self.gap, self.violation, self.steps = 1.0, 1.0, 0
-        self.closest = np.inf, np.inf
+        self.closest, self.peak = (np.inf, np.inf), 0.0
         self._caution, self._anderson = Caution(), Anderson()
 
     @property
@@ -89,6 +89,7 @@ class Descent:
             model.iterate = self.iterate = iterate = replace(model.iterate, unrest=min(unrest, 1))
             self.violation = model.violation
             self.closest = min(self.closest, (self.violation, self.gap), key=nearness)
+            self.peak = max(self.peak, float(iterate.point.scores.max()))
             if self._settled(tol):
                 tracked = replace(iterate.tracked, multipliers=solution.multipliers)
                 self.iterate = replace(iterate, tracked=tracked)

@@ -1,6 +1,6 @@
 """Second thoughts on whom to pass: trade a rival that binds for one that was left alone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from .settings import RIVALS_RELEASED, RIVALS_TRIED
 _SAVING = 1e-4
 # Trades are priced by a linearisation. One that seems this much dearer may still be cheaper.
 _DOUBT = 0.25
+# The most trades that are priced in all, and that are tried in place of one rival.
+_MOST_ESTIMATES, _TRIALS_A_RIVAL = 200, 4
 
 
 def thrifty(descent: Descent, settle: Callable[[Descent], bool]) -> Descent | None:
@@ -33,39 +35,34 @@ def thrifty(descent: Descent, settle: Callable[[Descent], bool]) -> Descent | No
 
 def reconsidered(descent: Descent, settle: Callable[[Descent], bool]) -> Descent:
     """Make the trades that lower J, the most promising first, until none is left or time is up."""
-    effort = descent.task.effort
-    estimates, trials = max(int(10 * effort), 2), int(np.clip(effort, 2, 30))
+    effort, released = descent.task.effort, 0
+    estimates, trials = int(np.clip(10 * effort, 2, _MOST_ESTIMATES)), int(np.clip(effort, 2, 30))
     doubt = _DOUBT * min(effort / 100, 1)
-    while estimates > 0:
-        trades: list[tuple[float, int, Mask]] = []
-        for enforced in _trades(descent, estimates):
-            trades.append((descent.rechosen(enforced).estimate(), len(trades), enforced))
-        estimates -= len(trades)
-        for estimate, _, enforced in sorted(trades)[:trials]:
-            if estimate > (1 + doubt - _SAVING) * descent.cost:
-                return descent
-            trials -= 1
-            trial = thrifty(descent.rechosen(enforced), settle)
+    while released < RIVALS_RELEASED and estimates and trials:
+        trades = _trades(descent, released, min(estimates, RIVALS_TRIED))
+        prices = np.array([descent.rechosen(enforced).estimate() for enforced in trades])
+        estimates, released = estimates - len(trades), released + 1
+        promising = np.count_nonzero(prices <= (1 + doubt - _SAVING) * descent.cost)
+        for best in np.argsort(prices)[: min(promising, trials, _TRIALS_A_RIVAL)]:
+            trial, trials = thrifty(descent.rechosen(trades[best]), settle), trials - 1
             if trial is not None and trial.cost < (1 - _SAVING) * descent.cost:
-                descent = trial
+                descent, released = trial, 0
                 break
-        else:
-            break
     return descent
 
 
-def _trades(descent: Descent, most: int) -> Iterator[Mask]:
-    """The dearest binding rivals, each against the exempt ones that are nearest to being passed."""
+def _trades(descent: Descent, place: int, most: int) -> list[Mask]:
+    """The binding rival at this place among the dearest, against the nearest exempt ones."""
     constraints, tracked = descent.task.constraints, descent.iterate.tracked
-    shares, goals = constraints.shares(descent.iterate.point.scores), constraints.goal[tracked.rows]
-    worth = tracked.multipliers * constraints.slack(descent.iterate.point.scores, tracked.rows)[1]
+    scores, goals = descent.iterate.point.scores, constraints.goal[tracked.rows]
+    worth = tracked.multipliers * constraints.slack(scores, tracked.rows)[1]
     dearest = [i for i in np.argsort(-worth) if worth[i] > 0 and constraints.spare[goals[i]]]
-    pairs = []
-    for place, binding in enumerate(dearest[:RIVALS_RELEASED]):
-        exempt = np.flatnonzero(~descent.enforced & (constraints.goal == goals[binding]))
-        nearest = exempt[np.argsort(-shares[exempt], kind="stable")[:RIVALS_TRIED]]
-        pairs += [(place, tracked.rows[binding], row) for row in nearest]
-    for _, released, taken in pairs[:most]:
-        enforced = descent.enforced.copy()
-        enforced[released], enforced[taken] = False, True
-        yield enforced
+    if place >= len(dearest):
+        return []
+    exempt = np.flatnonzero(~descent.enforced & (constraints.goal == goals[dearest[place]]))
+    slack, scale = constraints.slack(scores, exempt)
+    trades = []
+    for taken in exempt[np.argsort(-slack / scale, kind="stable")[:most]]:
+        trades.append(descent.enforced.copy())
+        trades[-1][[tracked.rows[dearest[place]], taken]] = False, True
+    return trades

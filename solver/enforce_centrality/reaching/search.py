@@ -7,20 +7,17 @@ import numpy as np
 
 from ..arrays import Indices, Mask, Vector
 from ..certificate import Certificate
-from ..errors import NotConverged
-from .descent import Descent, nearness
+from .descent import Descent
+from .ends import answer_of, start_of
+from .failures import Failures
 from .judge import Answer, certify
 from .limits import Limits
 from .proofs import Proof, Prover
 from .ranks import avoiding, choose, preferred_places
-from .refusals import check_caps, check_tops, refusal, remedies
-from .response import respond
+from .refusals import check_caps, check_tops, refusal
 from .rivals import reconsidered, thrifty
-from .settings import COMPARED_AT, CROWD, NEARLY_MET, RESTARTS, STEPS, TRIAL_STEPS
+from .settings import COMPARED_AT, CROWD, RESTARTS, STEPS, TRIAL_STEPS
 from .task import Task
-
-# Changes below this share of a weight are rounding, as is this distance from a limit.
-_DUST = 1e-13
 
 
 class _Refuted(Exception):
@@ -36,8 +33,7 @@ class Search:
     def __init__(self, task: Task) -> None:
         self.task, self.steps, self.judging = task, 0, 0.0
         self._proofs: list[Proof] = []
-        self._stuck: Indices | None = None
-        self._closest = np.inf, np.inf
+        self._failures = Failures(task)
 
     def run(self) -> tuple[Answer, Certificate, Vector]:
         """The answer, its certificate, and the adjoint of its multipliers."""
@@ -57,19 +53,18 @@ class Search:
                 spent = self.steps >= patience or len(self._proofs) >= 3 * task.rounds
                 if spent or (enforced := self._choice(places, suspects)) is None:
                     break
-                descent = Descent(task, enforced, self._start(attempt))
+                descent = Descent(task, enforced, start_of(task, attempt))
                 try:
                     if found := self._finish(descent):
                         return found
                 except _Refuted as refuted:
                     self._learn(refuted.proof, places)
                     continue
-                self._stuck = descent.iterate.tracked.rows[descent.iterate.tracked.multipliers != 0]
                 suspects.append(self._optional(self._dearest(descent)))
-            if self._stuck is None:
+            if not suspects:
                 break
         self._choice(places, [])
-        raise self._failure(choosing)
+        raise self._failures.error(self._prover.limits)
 
     def _refute_early(self) -> None:
         """Try a proof first where one is likely, and a descent would be slow to stall."""
@@ -117,20 +112,6 @@ class Search:
         worth = np.abs(descent.iterate.tracked.multipliers) * scale
         return rows[worth > 1e-4 * worth.max(initial=0)]
 
-    def _start(self, attempt: int) -> Vector | None:
-        """No change at first, and then seeded ones, under which every permitted link has weight."""
-        if attempt == 0:
-            return None
-        variables, matrix = self.task.variables, self.task.request.network.matrix
-        usual = np.median(matrix.data) if matrix.nnz else 1.0
-        sizes = np.where(variables.weights > 0, variables.weights, usual)
-        if variables.balanced:
-            sizes = np.minimum(sizes, variables.spread(variables.room))
-        draws = np.random.default_rng(attempt).uniform(-1, 1, variables.size)
-        wanted = sizes * np.where(variables.weights > 0, 0.9 * draws, 0.5 * np.abs(draws))
-        pull = wanted + np.sign(wanted) * variables.linear
-        return respond(variables, np.full(variables.size, 0.5), pull).x
-
     def _finish(self, descent: Descent) -> tuple[Answer, Certificate, Vector] | None:
         tol = self.task.request.tol
         if any(self.task.constraints.spare):
@@ -144,14 +125,14 @@ class Search:
                 break
             descent, start = settled, perf_counter()
             answer, adjoint = (
-                _answer(descent),
+                answer_of(self.task, descent.iterate),
                 descent.iterate.tracked.adjoints @ descent.iterate.tracked.multipliers,
             )
             certificate = certify(self.task, answer, adjoint)
             self.judging += perf_counter() - start
             if certificate.holds(tol):
                 return answer, certificate, adjoint
-            self._closest = min(self._closest, (certificate.error, certificate.gap), key=nearness)
+            self._failures.add((certificate.error, certificate.gap), descent.peak)
         return None
 
     def _settle(self, descent: Descent, tol: float, prove: bool = False) -> bool:
@@ -165,7 +146,7 @@ class Search:
         finally:
             self.steps += descent.steps - before
         if not settled and prove:
-            self._closest = min(self._closest, descent.closest, key=nearness)
+            self._failures.add(descent.closest, descent.peak)
             self._refute(descent)
         return settled
 
@@ -182,38 +163,3 @@ class Search:
             tracked.rows, descent.iterate.point.scores, tracked.multipliers
         ):
             raise _Refuted(proof)
-
-    def _failure(self, choosing: bool) -> NotConverged:
-        task, (error, gap) = self.task, self._closest
-        if error <= NEARLY_MET:
-            enough = 10.0 ** np.ceil(np.log10(max(error, gap)))
-            advice = f"ask for tol = {enough:g}; " * bool(task.request.tol < enough <= 1e-2)
-            if task.request.measure == "pagerank" and task.variables.symmetric:
-                advice += "raise the lower bound, since PageRank jumps when a node is cut off; "
-            return NotConverged(
-                f"no answer passed the certificate at tol = {task.request.tol:g}: the best had "
-                f"error {error:.1e} and gap {gap:.1e}. What may help: {advice}raise beta; "
-                "ask for less"
-            )
-        rows = self._proofs[0].rows if self._stuck is None or not self._stuck.size else self._stuck
-        near = f" The nearest answer missed a goal by {100 * error:.3g}%." * bool(error < np.inf)
-        cause = (
-            "no choice of whom to pass that was tried meets the goals. That proves nothing, since "
-            "another choice may."
-            if choosing
-            else "no change was found that meets the goals, and no proof that none does."
-        )
-        return NotConverged(f"{cause}{near} {remedies(task, rows)}")
-
-
-def _answer(descent: Descent) -> Answer:
-    """The descent's point, with what is only rounding cleared away."""
-    working, x, tracked = descent.iterate.working, descent.iterate.x, descent.iterate.tracked
-    dust = _DUST * np.minimum(np.abs(x).max(initial=0), working.weights)
-    if working.balanced and working.size:
-        largest = working.spread(np.maximum.reduceat(np.abs(x), working.starts))
-        dust = np.where(working.weights > 0, dust, _DUST * largest)
-    x = np.where(np.abs(x) <= dust, 0, np.where(x - working.lower <= dust, working.lower, x))
-    priced = tracked.multipliers != 0
-    delta = working.delta(x, descent.task.today.size)
-    return Answer(delta, tracked.rows[priced], tracked.multipliers[priced])

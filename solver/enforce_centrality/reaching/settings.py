@@ -33,6 +33,8 @@ LEAST_DAMPING = 1e-6
 MERIT_PENALTY = 10.0
 # A step is kept if the linearisation's error takes at most this share of the promised descent.
 ERROR_ALLOWED = 0.8
+# Nor may it leave a row further from being met than the worst was, by more than this share.
+SLIP_ALLOWED = 0.1
 # Earlier steps that extrapolation draws on. Two to six did equally well on real networks.
 MEMORY = 4
 # It waits until what the rows lack is worth less than this share of the cost, since the steps

@@ -1,4 +1,4 @@
-"""The test of a step: score the network there, and compare an augmented Lagrangian with its model."""
+"""The test of a step: score the network there, and compare a merit function with its model."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,7 @@ from ..errors import NotConverged
 from .dual import Solution, Subproblem
 from .measures import Scored, scored
 from .model import Iterate, Model
-from .settings import ERROR_ALLOWED, FINEST, MERIT_PENALTY, ROUGH
+from .settings import ERROR_ALLOWED, FINEST, MERIT_PENALTY, ROUGH, SLIP_ALLOWED
 from .task import Task
 from .variables import Variables
 
@@ -60,9 +60,13 @@ def try_step(
     noise = 4 * level * max(accuracy + old.accuracy, FINEST)
     if (point := score(model.task, working, x, old.point.scores, accuracy)) is None:
         return Trial(None, np.inf, plain, damped, noise)
-    actual = merit(constraints.slack(point.scores, old.tracked.rows)[0])
+    slack, scale = constraints.slack(point.scores, old.tracked.rows)
+    actual = merit(slack)
+    # Where scores are steep the multipliers are tiny, and alone would let the goals slip away.
+    slip = (np.where(model.equal, np.abs(slack), -slack) / scale).max(initial=0) - model.violation
     new = None
-    if actual - expected + working.excess(x, end, zero) <= ERROR_ALLOWED * promised + noise:
+    error = actual - expected + working.excess(x, end, zero)
+    if error <= ERROR_ALLOWED * promised + noise and slip <= SLIP_ALLOWED:
         tracked = replace(old.tracked, multipliers=multipliers)
         new = Iterate(working, x, point, tracked, accuracy, level, old.unrest)
     return Trial(new, actual - (expected if x is end else linear(x)), plain, damped, noise)
