@@ -6,7 +6,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, diags_array, issparse
+from scipy.sparse import coo_array, csr_array, eye_array, issparse
 
 from .arrays import Vector, major_indices, sample, with_data
 from .errors import InputError
@@ -123,9 +123,9 @@ def _costs(
     # A dense matrix gives every cost, but only those of editable pairs mean anything.
     if issparse(cost):
         return _positive(network, given)
-    # A PageRank target may add self-loops.
-    loops = diags_array(1.0 * (given.diagonal() > 0))
-    return _positive(network, weights_on(given, csr_array(editable + loops)))
+    # A PageRank target may add self-loops, and every edge bears on the default β of goals.
+    others = (given > 0) * (network.matrix + eye_array(network.size))
+    return _positive(network, weights_on(given, csr_array(editable + others)))
 
 
 def listed_costs(network: Network, listed: coo_array) -> csr_array:

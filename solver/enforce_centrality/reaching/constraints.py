@@ -15,6 +15,8 @@ from .placed import Placed
 MARGIN = 1e-6
 # Rivals whose slack is within this share are tied at the border, and either may be the one passed.
 TIED = 1e-7
+# The lead over a score of zero, as a share of the least size that slack is measured against.
+_LEAST_LEAD = 1e-3
 _ALL = slice(None)
 
 
@@ -32,7 +34,7 @@ class Constraints:
         ordered = np.array([goal.kind in ("above", "top", "outside_top") for goal in goals])
         self._factor = 1 + MARGIN * ordered
         # Where scores can be zero, a share of nothing is no lead.
-        self._offset = MARGIN * today[today > 0].min() * may_vanish * ordered
+        self._floor = MARGIN * today[today > 0].min() * may_vanish * ordered
         self._equal = np.array([goal.kind == "exactly" for goal in goals])
         self.spare = [_spare(goal, self.nodes) for goal in goals]
 
@@ -59,8 +61,9 @@ class Constraints:
         values = np.concatenate((scores, self._sums @ scores + self._constants))
         goal = self.goal[rows]
         ahead = values[self._ahead[rows]]
-        behind = self._factor[goal] * values[self._behind[rows]] + self._offset[goal]
-        return ahead - behind, np.maximum(ahead, behind)
+        behind = self._factor[goal] * values[self._behind[rows]]
+        floor = self._floor[goal]
+        return ahead - behind - _LEAST_LEAD * floor, np.maximum(np.maximum(ahead, behind), floor)
 
     def shares(self, scores: Vector) -> Vector:
         """Each row's relative slack, which is negative where it is unmet."""

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Mask, Vector
 from .anderson import Anderson, Step
 from .caution import Caution
+from .constraints import MARGIN
 from .dual import Solution, Subproblem
 from .measures import scored
 from .model import Iterate, Model
@@ -19,6 +20,8 @@ from .settings import (
     LEAST_DAMPING,
     NEARLY_FEASIBLE,
     NEARLY_MET,
+    NUDGE,
+    NUDGED_STEPS,
     ROUGH,
     STALLS,
     STALLS_FOR_PROOF,
@@ -82,6 +85,9 @@ class Descent:
         `on_stall` is called now and then while the multipliers grow and the rows come no nearer.
         """
         stalls, best, level, guess = 0, np.inf, 0.0, None
+        # However loose `tol` is, the error must tell a tie from a lead.
+        met = min(tol, MARGIN) / 10
+        fair = None
         for _ in range(steps):
             model = Model(self.task, self.enforced, self.iterate, ROUGH * min(self.gap, 1) ** 0.5)
             problem, solution = model.solve(self._caution.sigma, self._caution.share, guess)
@@ -90,12 +96,14 @@ class Descent:
             self.violation = model.violation
             self.closest = min(self.closest, (self.violation, self.gap), key=nearness)
             self.peak = max(self.peak, float(iterate.point.scores.max()))
-            if self._settled(tol):
+            # If rounding keeps it from `tol`, the judge may yet pass a point that came near.
+            if self._settled(3 * tol, min(30 * met, MARGIN / 10)):
                 tracked = replace(iterate.tracked, multipliers=solution.multipliers)
-                self.iterate = replace(iterate, tracked=tracked)
-                return True
-            if self.violation < best / 2 or self.violation <= tol / 10:
-                stalls, best, level = 0, max(self.violation, tol / 10), iterate.level
+                fair = replace(iterate, tracked=tracked)
+                if self._settled(tol, met):
+                    break
+            if self.violation < best / 2 or self.violation <= met:
+                stalls, best, level = 0, max(self.violation, met), iterate.level
             elif iterate.level > 5 * level:
                 stalls, level = stalls + 1, iterate.level
                 if on_stall and stalls in STALLS_FOR_PROOF:
@@ -106,14 +114,23 @@ class Descent:
                 break
             guess, self.steps = last.response, self.steps + 1
             _progress.info(f"step {self.steps}: shortfall {self.violation:.0e}, gap {self.gap:.0e}")
-        return False
+        self.iterate = fair or self.iterate
+        return fair is not None
 
-    def _settled(self, tol: float) -> bool:
+    def _settled(self, tol: float, met: float) -> bool:
         iterate = self.iterate
         if not iterate.cost:
             return self.violation == 0
         needed = max(0.1 * tol * min(iterate.cost / iterate.level, 1), FINEST)
-        return self.gap <= tol and self.violation <= tol / 10 and iterate.accuracy <= needed
+        return self.gap <= tol and self.violation <= met and iterate.accuracy <= needed
+
+    def _nudged(self, step: Step, problem: Subproblem) -> tuple[Vector, Vector] | None:
+        """The first steps are shaken, or nodes that are alike would stay alike, at a saddle."""
+        if self.steps >= NUDGED_STEPS or self.gap < NUDGE**2:
+            return None
+        draws = np.random.default_rng(self.steps).uniform(-NUDGE, NUDGE, step.end.size)
+        nudge = draws * (step.end - step.start) * (step.end != 0)
+        return step.end + nudge, step.price + 2 * problem.variables.quadratic * nudge
 
     def _advance(
         self, model: Model, problem: Subproblem, solution: Solution, tol: float
@@ -122,13 +139,18 @@ class Descent:
         accuracy = 1e-3 * max(min(self.gap, 1), 10 * tol)
         before, start, end = self._caution, model.iterate.x, solution.response.x
         step = Step(start, end, solution.price - 2 * problem.damping * (end - start))
-        trial = None
-        if self.violation * model.iterate.level > NEARLY_FEASIBLE * model.iterate.cost:
+        trial = beyond = None
+        far = self.violation * model.iterate.level > NEARLY_FEASIBLE * model.iterate.cost
+        # Where only the slack is left to settle, plain steps are Newton's.
+        if far or model.iterate.unrest < tol / 2:
             self._anderson.forget()
-        elif (beyond := self._anderson.extrapolate(step, problem.quadratic)) is not None:
-            x = problem.respond(beyond[1], beyond[0], solution.response).x
+        else:
+            beyond = self._anderson.extrapolate(step, problem.quadratic)
+        if (bolder := beyond or self._nudged(step, problem)) is not None:
+            x = problem.respond(bolder[1], bolder[0], solution.response).x
             trial = try_step(model, problem, solution, x, accuracy)
-            self._anderson.report(trial.iterate is not None)
+            if beyond is not None:
+                self._anderson.report(trial.iterate is not None)
         if trial is None or trial.iterate is None:
             trial = try_step(model, problem, solution, end, accuracy)
         while trial.iterate is None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import EPS, Mask, Vector
 from .measures import Gradient
-from .response import Response, curvature, respond, slopes
+from .response import Response, centred, respond, slopes
 from .settings import LINE_STEPS, NEWTON_STEPS
 from .variables import Variables
 
@@ -66,7 +66,7 @@ class Subproblem:
                 break
             direction = _bounded_newton(self._hessian(solution.response.x), ascent, least)
             if (better := self._line_search(solution, direction, ascent)) is None:
-                break
+                return self._polished(solution, direction)
             solution = better
         return solution
 
@@ -88,7 +88,9 @@ class Subproblem:
         cuts = np.searchsorted(tails, tails[:: max(_BLOCK // self.slack.size, 1)][1:])
         for block, rows in zip(np.split(free, cuts), np.split(tails, cuts), strict=True):
             prices = self.gradient.prices(self.potentials, block)
-            hessian += curvature(rows if self.variables.balanced else None, slope[block], prices)
+            factor = centred(rows if self.variables.balanced else None, slope[block], prices)
+            factor *= np.sqrt(slope[block])[:, None]
+            hessian += factor.T @ factor
         return hessian
 
     def _line_search(self, start: Solution, direction: Vector, ascent: Vector) -> Solution | None:
@@ -118,7 +120,7 @@ class Subproblem:
                     found = length, price, response
                     break
                 high = length
-            length += slope / (stiffness + self._bend(response.x, turn))
+            length += slope / (stiffness + self._motion(response.x, turn)[1])
             if not low + (high - low) * 1e-9 < length < high - (high - low) * 1e-3:
                 length = (low + high) / 2 if low else high / 8
         if found is None:
@@ -127,11 +129,24 @@ class Subproblem:
         multipliers = np.where(self.equal, multipliers, np.maximum(multipliers, 0))
         return self._solution(multipliers, *found[1:])
 
-    def _bend(self, x: Vector, turn: Vector) -> float:
+    def _motion(self, x: Vector, turn: Vector) -> tuple[Vector, float]:
+        """The derivative of x along a turn of the prices, and the dual's curvature that way."""
         slope = slopes(self.variables, self.quadratic, x)
         free = np.flatnonzero(slope)
         tails = self.variables.tails[free] if self.variables.balanced else None
-        return float(curvature(tails, slope[free], turn[free, None])[0, 0])
+        turned = centred(tails, slope[free], turn[free, None])[:, 0]
+        slope[free] *= turned
+        return slope, float(slope[free] @ turned)
+
+    def _polished(self, solution: Solution, direction: Vector) -> Solution:
+        """Take a last step in x itself, where it is too short for the prices to register."""
+        x, variables = solution.response.x, self.variables
+        moved = x + self._motion(x, self.gradient.prices(self.potentials @ direction))[0]
+        inside = (moved >= variables.lower) & (moved <= variables.upper) & (moved * x >= 0)
+        if not inside.all() or np.abs(direction).max() > 1e-9 * np.abs(solution.multipliers).max():
+            return solution
+        response = Response(moved, solution.response.shifts)
+        return self._solution(solution.multipliers, solution.price, response)
 
 
 def _bounded_newton(hessian: Vector, ascent: Vector, least: Vector) -> Vector:

@@ -77,18 +77,19 @@ def slopes(variables: Variables, quadratic: Vector, x: Vector) -> Vector:
     return (moving & (x > variables.lower) & (x < variables.upper)) * (0.5 / quadratic)
 
 
-def curvature(tails: Indices | None, slope: Vector, prices: Vector) -> Vector:
-    """Pᵀ(∂x/∂price)P for the columns P of `prices`. `tails` names the rows, if balanced."""
-    if tails is not None and tails.size:
-        starts = np.flatnonzero(np.diff(tails, prepend=-1))
-        counts = np.diff(starts, append=tails.size)
-        # Taking away the first of a row leaves an exact zero where it has no other.
-        prices = prices - np.repeat(prices[starts], counts, axis=0)
-        means = np.add.reduceat(slope[:, None] * prices, starts)
-        means /= np.add.reduceat(slope, starts)[:, None]
-        prices -= np.repeat(means, counts, axis=0)
-    scaled = np.sqrt(slope)[:, None] * prices
-    return scaled.T @ scaled
+def centred(tails: Indices | None, slope: Vector, prices: Vector) -> Vector:
+    """Columns of prices of free entries, less the shift that each row answers them with.
+
+    `tails` names the rows, if they are balanced. The entries then move by slope times this.
+    """
+    if tails is None or not tails.size:
+        return prices
+    starts = np.flatnonzero(np.diff(tails, prepend=-1))
+    counts = np.diff(starts, append=tails.size)
+    # Taking away the first of a row leaves an exact zero where it has no other.
+    prices = prices - np.repeat(prices[starts], counts, axis=0)
+    means = np.add.reduceat(slope[:, None] * prices, starts)
+    return prices - np.repeat(means / np.add.reduceat(slope, starts)[:, None], counts, axis=0)
 
 
 def order_within(groups: Indices, values: Vector) -> Indices:

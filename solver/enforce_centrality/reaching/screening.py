@@ -17,17 +17,30 @@ def first_set(variables: Variables) -> Variables:
 
 def larger_set(variables: Variables, working: Variables, price: Vector) -> Variables | None:
     """The set with the variables that are keenest to move, or None if none outside it would."""
-    inside = np.zeros(variables.size, dtype=bool)
-    inside[working.positions] = True
-    members = inside[variables.starts] if variables.balanced else inside
-    if not (_keenness(variables, price)[~members] > 0).any():
+    # Nothing moves, alone or in a row, unless some price there exceeds its threshold.
+    tempted = PRICE_MARGIN * np.abs(price) > variables.linear
+    tempted[working.positions] = False
+    places = _with_their_rows(variables, np.flatnonzero(tempted))
+    others, price = variables.subset(places), price[places]
+    if not (places.size and (_keenness(others, price) > 0).any()):
         return None
-    keenness = _keenness(variables, PRICE_MARGIN * price)
-    joining = _largest(keenness, np.flatnonzero((keenness > 0) & ~members), int(members.sum()))
-    members[joining] = True
-    return variables.subset(
-        np.flatnonzero(variables.spread(members) if variables.balanced else members)
-    )
+    keenness = _keenness(others, PRICE_MARGIN * price)
+    most = max(FIRST_GROUPS, 2 * (working.starts.size if working.balanced else working.size))
+    joining = keenness > 0
+    if np.count_nonzero(joining) > most:
+        joining[np.argpartition(-keenness, most)[most:]] = False
+    joined = places[np.flatnonzero(others.spread(joining) if others.balanced else joining)]
+    return variables.subset(np.sort(np.append(working.positions, joined)))
+
+
+def _with_their_rows(variables: Variables, places: Indices) -> Indices:
+    if not (variables.balanced and places.size):
+        return places
+    rows = np.searchsorted(variables.starts, places, side="right") - 1
+    rows = rows[np.diff(rows, prepend=-1) > 0]
+    counts = variables.counts[rows]
+    offsets = variables.starts[rows] - (np.cumsum(counts) - counts)
+    return np.repeat(offsets, counts) + np.arange(counts.sum())
 
 
 def _keenness(variables: Variables, price: Vector) -> Vector:
@@ -37,10 +50,3 @@ def _keenness(variables: Variables, price: Vector) -> Vector:
         return buy - sell
     movable = np.where(price > 0, variables.upper > 0, variables.lower < 0)
     return np.abs(price) * movable - variables.linear
-
-
-def _largest(keenness: Vector, candidates: Indices, present: int) -> Indices:
-    most = max(FIRST_GROUPS, 2 * present)
-    if candidates.size <= most:
-        return candidates
-    return candidates[np.argpartition(-keenness[candidates], most)[:most]]

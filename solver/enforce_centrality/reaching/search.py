@@ -19,6 +19,9 @@ from .rivals import reconsidered, thrifty
 from .settings import COMPARED_AT, CROWD, RESTARTS, STEPS, TRIAL_STEPS
 from .task import Task
 
+# An answer, its certificate, and the adjoint of its multipliers.
+Found = tuple[Answer, Certificate, Vector]
+
 
 class _Refuted(Exception):
     """Ends a descent whose rows are proved not to hold together."""
@@ -35,8 +38,8 @@ class Search:
         self._proofs: list[Proof] = []
         self._failures = Failures(task)
 
-    def run(self) -> tuple[Answer, Certificate, Vector]:
-        """The answer, its certificate, and the adjoint of its multipliers."""
+    def run(self) -> Found:
+        """An answer; failing that `InfeasibleTarget` with a proof, or `NotConverged` without."""
         task = self.task
         if task.constraints.shortfall(task.today).max() <= task.request.tol:
             delta = task.variables.delta(np.zeros(task.variables.size), task.today.size)
@@ -112,22 +115,25 @@ class Search:
         worth = np.abs(descent.iterate.tracked.multipliers) * scale
         return rows[worth > 1e-4 * worth.max(initial=0)]
 
-    def _finish(self, descent: Descent) -> tuple[Answer, Certificate, Vector] | None:
+    def _finish(self, descent: Descent) -> Found | None:
+        """The best choice that can be certified: the reconsidered one, or else the first."""
+        if not any(self.task.constraints.spare):
+            return self._certified(descent)
+        if not self._settle(descent, COMPARED_AT, prove=True):
+            return None
+        settle = partial(self._settle, tol=COMPARED_AT)
+        best = reconsidered(thrifty(descent, settle) or descent, settle)
+        return self._certified(best) or (None if best is descent else self._certified(descent))
+
+    def _certified(self, descent: Descent) -> Found | None:
         tol = self.task.request.tol
-        if any(self.task.constraints.spare):
-            if not self._settle(descent, COMPARED_AT, prove=True):
-                return None
-            settle = partial(self._settle, tol=COMPARED_AT)
-            descent = reconsidered(thrifty(descent, settle) or descent, settle)
         for share in (0.3, 0.01):
             settled = thrifty(descent, partial(self._settle, tol=share * tol, prove=True))
             if settled is None:
                 break
-            descent, start = settled, perf_counter()
-            answer, adjoint = (
-                answer_of(self.task, descent.iterate),
-                descent.iterate.tracked.adjoints @ descent.iterate.tracked.multipliers,
-            )
+            descent, tracked, start = settled, settled.iterate.tracked, perf_counter()
+            adjoint = tracked.adjoints @ tracked.multipliers
+            answer = answer_of(self.task, descent.iterate)
             certificate = certify(self.task, answer, adjoint)
             self.judging += perf_counter() - start
             if certificate.holds(tol):

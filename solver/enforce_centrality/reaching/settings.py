@@ -40,6 +40,9 @@ MEMORY = 4
 # It waits until what the rows lack is worth less than this share of the cost, since the steps
 # before that say nothing of those after.
 NEARLY_FEASIBLE = 0.1
+# The first steps are changed at random by up to this share. That is less than they are wrong by, so
+# it costs little, and enough to leave a saddle before the gap is small.
+NUDGE, NUDGED_STEPS = 0.03, 3
 # The most steps in one descent, of Newton on its dual, and of a line search there.
 STEPS, NEWTON_STEPS, LINE_STEPS = 600, 50, 60
 # Steps that raise the multipliers and not the scores, before a proof of infeasibility is sought,

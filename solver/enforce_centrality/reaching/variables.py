@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
 
-from ..arrays import Indices, Mask, Vector
+from ..arrays import Indices, Vector
 from ..models.entries import Entries
 from ..request import Request
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,7 @@ class Variables:
         """One sum a row, from one value a variable."""
         return np.add.reduceat(values, self.starts)
 
-    def spread(self, values: Vector | Mask) -> Vector:
+    def spread(self, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
         """One value a variable, from one a row."""
         return np.repeat(values, self.counts, axis=0)
 
