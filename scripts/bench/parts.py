@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..comparison.trial import Record
-from . import cell_tables, cells, reading, scale
+from . import cell_tables, cells, goals, reading, scale
 from .run import Run, Table
 
 
@@ -49,6 +49,7 @@ SCALE = Section(
 SECTIONS = (
     CELLS,
     SCALE,
+    Section({"goals-ipopt": goals.beside_ipopt, "goals-scale": goals.large}, goals.tables),
     Section({"reading-large": reading.large, "reading-small": reading.small}, reading.tables),
 )
 

@@ -94,7 +94,7 @@ def _warm_up(cell: Record) -> tuple[Vector, float]:
     return np.array([3, 3, 4]) / (1 if cell["measure"] == "katz" else 10), 0.25
 
 
-def _best(measure: Callable[[], tuple[float, Any]], time_limit: float) -> tuple[float, Any]:
+def best_time(measure: Callable[[], tuple[float, Any]], time_limit: float) -> tuple[float, Any]:
     """The quickest (seconds, answer) of one or three runs."""
     signal.setitimer(signal.ITIMER_REAL, time_limit)
     try:
@@ -120,7 +120,7 @@ def _ours(
         solves.append(result.info["solve_seconds"])
         return perf_counter() - start, result
 
-    call, result = _best(measure, time_limit)
+    call, result = best_time(measure, time_limit)
     found = {"status": "certified", "seconds": min(solves), "call_seconds": call} | result.info
     return found | _described(result, matrix, result.delta, wanted)
 
@@ -139,7 +139,7 @@ def _peer(
             answer = solve()
             return perf_counter() - start, answer
 
-        seconds, answer = _best(measure, time_limit)
+        seconds, answer = best_time(measure, time_limit)
         delta = model.delta(model.problem.onto_bounds(scaled.primal(answer.x)))
         verdict = certify(model, delta, scaled.dual(answer.y), cell["tol"])
         if verdict.holds(cell["tol"]):
