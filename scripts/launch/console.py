@@ -32,23 +32,30 @@ class Progress:
 
     def __init__(self) -> None:
         self._bar: tqdm | None = None
-        self._start, self._tenths = monotonic(), 0
+        self._times: dict[int, float] = {}
+        self._tenths = 0
 
     def show(self, done: int, total: int) -> None:
         """Take note that `done` jobs have finished."""
-        if not done:
-            self._start = monotonic()
+        self._times[done] = monotonic()
+        text = f"{done} of {total} jobs, {self._left(done, total)} left"
         if sys.stdout.isatty():
             if self._bar is None:
-                form = "{percentage:3.0f}% |{bar}| {n} of {total} jobs, {remaining} left"
-                self._bar = tqdm(
-                    total=total, file=sys.stdout, bar_format=form, smoothing=0, miniters=1
-                )
-            self._bar.update(done - self._bar.n)
+                form = "{percentage:3.0f}% |{bar}| {desc}"
+                self._bar = tqdm(desc=text, total=total, file=sys.stdout, bar_format=form)
+            self._bar.n = done
+            self._bar.set_description_str(text)
         elif 10 * done // total > self._tenths:
             self._tenths = 10 * done // total
-            left = tqdm.format_interval((monotonic() - self._start) * (total - done) / done)
-            say(f"{10 * self._tenths:3}%  {done} of {total} jobs, {left} left")
+            say(f"{10 * self._tenths:3}%  {text}")
+
+    def _left(self, done: int, total: int) -> str:
+        """At the pace of the latest tenth of the jobs, since the large ones tend to come first."""
+        since = min(count for count in self._times if count >= done - 1 - total // 10)
+        if since == done:
+            return "?"
+        pace = (self._times[done] - self._times[since]) / (done - since)
+        return tqdm.format_interval(pace * (total - done))
 
     def close(self) -> None:
         """Leave the bar as it stands."""
