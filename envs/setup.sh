@@ -10,8 +10,9 @@ fi
 debian_packages=(g++ python3-dev libsuitesparse-dev libopenblas-dev)
 remedy="sudo apt-get install ${debian_packages[*]}"
 
+# Twice quiet, pip prints errors alone. With a second index it would warn about every package.
 install() {
-    .venv/bin/python -m pip install --quiet --disable-pip-version-check "$@"
+    .venv/bin/python -m pip install --quiet --quiet --disable-pip-version-check "$@"
 }
 
 python_is_at_least() {
