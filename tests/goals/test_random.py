@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from enforce_centrality import NotConverged, goals
+from enforce_centrality.reaching import screening, systems
 from tests.goals.cases import KINDS, random_case
 from tests.goals.general import general_optimum
 
@@ -60,6 +61,14 @@ def test_several_goals_with_any_options(seed):
 
 @pytest.mark.parametrize("seed", [90, 156, 168, 470, 564, 567, 688, 702, 888, 1018, 1821])
 def test_cases_that_make_a_descent_circle_or_stall(seed):
+    check(random_case(seed))
+
+
+@pytest.mark.parametrize("seed", range(2000, 2020))
+def test_the_ways_of_large_networks_on_small_ones(seed, monkeypatch):
+    monkeypatch.setattr(systems, "DIRECT_NODES", 0)
+    monkeypatch.setattr(screening, "SCREENED_FROM", 0)
+    monkeypatch.setattr(screening, "FIRST_GROUPS", 2)
     check(random_case(seed))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Mask, Vector
 from .anderson import Anderson, Step
-from .caution import Caution
+from .caution import Caution, Stalls
 from .constraints import MARGIN
 from .dual import Solution, Subproblem
 from .measures import scored
@@ -17,14 +17,13 @@ from .model import Iterate, Model
 from .screening import first_set
 from .settings import (
     FINEST,
+    GRACE,
     LEAST_DAMPING,
     NEARLY_FEASIBLE,
     NEARLY_MET,
     NUDGE,
     NUDGED_STEPS,
     ROUGH,
-    STALLS,
-    STALLS_FOR_PROOF,
 )
 from .task import Task
 from .tracking import Tracked
@@ -84,45 +83,49 @@ class Descent:
 
         `on_stall` is called now and then while the multipliers grow and the rows come no nearer.
         """
-        stalls, best, level, guess = 0, np.inf, 0.0, None
         # However loose `tol` is, the error must tell a tie from a lead.
         met = min(tol, MARGIN) / 10
-        fair = None
-        for _ in range(steps):
+        stalls, guess, fair, fair_gap, last_step = (
+            Stalls(met),
+            None,
+            None,
+            np.inf,
+            self.steps + steps,
+        )
+        while self.steps < last_step:
             model = Model(self.task, self.enforced, self.iterate, ROUGH * min(self.gap, 1) ** 0.5)
             problem, solution = model.solve(self._caution.sigma, self._caution.share, guess)
-            self.gap, unrest = model.gaps(solution)
+            unrest, surplus, deficit = model.gaps(solution)
             model.iterate = self.iterate = iterate = replace(model.iterate, unrest=min(unrest, 1))
-            self.violation = model.violation
-            self.closest = min(self.closest, (self.violation, self.gap), key=nearness)
+            self.violation, self.gap = model.violation, unrest + surplus + deficit
+            self.closest = min(self.closest, (self.violation, unrest + surplus), key=nearness)
             self.peak = max(self.peak, float(iterate.point.scores.max()))
-            # If rounding keeps it from `tol`, the judge may yet pass a point that came near.
-            if self._settled(3 * tol, min(30 * met, MARGIN / 10)):
+            # If rounding keeps it from settling, the judge may yet pass a point that came near.
+            done = self._within(self.gap, tol, met)
+            near = self._within(unrest + surplus, 3 * tol, min(30 * met, MARGIN / 10))
+            if done or (near and self.gap < fair_gap):
                 tracked = replace(iterate.tracked, multipliers=solution.multipliers)
-                fair = replace(iterate, tracked=tracked)
-                if self._settled(tol, met):
-                    break
-            if self.violation < best / 2 or self.violation <= met:
-                stalls, best, level = 0, max(self.violation, met), iterate.level
-            elif iterate.level > 5 * level:
-                stalls, level = stalls + 1, iterate.level
-                if on_stall and stalls in STALLS_FOR_PROOF:
-                    on_stall(self)
-            if stalls >= STALLS or iterate.level > 1e100:
-                break
-            if (last := self._advance(model, problem, solution, tol)) is None:
+                fair, fair_gap = replace(iterate, tracked=tracked), self.gap
+                last_step = min(last_step, self.steps + GRACE)
+            if stalls.another(self.violation, iterate.level) and on_stall and not fair:
+                on_stall(self)
+            if (
+                done
+                or stalls.hopeless
+                or not (last := self._advance(model, problem, solution, tol))
+            ):
                 break
             guess, self.steps = last.response, self.steps + 1
             _progress.info(f"step {self.steps}: shortfall {self.violation:.0e}, gap {self.gap:.0e}")
         self.iterate = fair or self.iterate
         return fair is not None
 
-    def _settled(self, tol: float, met: float) -> bool:
+    def _within(self, gap: float, tol: float, met: float) -> bool:
         iterate = self.iterate
         if not iterate.cost:
             return self.violation == 0
         needed = max(0.1 * tol * min(iterate.cost / iterate.level, 1), FINEST)
-        return self.gap <= tol and self.violation <= met and iterate.accuracy <= needed
+        return gap <= tol and self.violation <= met and iterate.accuracy <= needed
 
     def _nudged(self, step: Step, problem: Subproblem) -> tuple[Vector, Vector] | None:
         """The first steps are shaken, or nodes that are alike would stay alike, at a saddle."""

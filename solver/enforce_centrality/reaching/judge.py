@@ -84,7 +84,7 @@ def _is_dual(task: Task, answer: Answer) -> bool:
 
 
 def _gap(task: Task, answer: Answer, x: Vector, point: Scored, adjoint: Vector | None) -> float:
-    """ℒ(x, λ) − min ℒ(·, λ) + Σ|λ·slack|, where no term can cancel another."""
+    """ℒ(x, λ) − min ℒ(·, λ) + Σλ·slack, but that a row's shortfall cannot make up for waste."""
     constraints, variables = task.constraints, task.variables
     rows, multipliers = answer.rows, answer.multipliers
     if not _is_dual(task, answer) or constraints.wasteful(point.scores, rows[multipliers != 0]):
@@ -93,7 +93,7 @@ def _gap(task: Task, answer: Answer, x: Vector, point: Scored, adjoint: Vector |
     adjoint = point.adjoint(multipliers @ constraints.normals(rows), start, _ADJOINT_ACCURACY)
     price = point.gradient(variables).prices(point.potential(adjoint))
     slack, scale = constraints.slack(point.scores, rows)
-    gap = np.abs(multipliers) @ np.maximum(np.abs(slack) - _ROUNDING * scale, 0)
+    gap = np.maximum(multipliers * slack - _ROUNDING * np.abs(multipliers) * scale, 0).sum()
     shifts = respond(variables, variables.quadratic, price).shifts
     if shifts is not None:
         # Any shifts give a lower bound, so nothing rests on how well these balance the rows.

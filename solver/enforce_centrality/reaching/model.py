@@ -88,18 +88,20 @@ class Model:
             wider[np.searchsorted(larger.positions, working.positions)] = x
             self.iterate = replace(self.iterate, working=larger, x=wider)
 
-    def gaps(self, solution: Solution) -> tuple[float, float]:
-        """The certificate's gap at the new multipliers, and the part of it that is not slack."""
+    def gaps(self, solution: Solution) -> tuple[float, float, float]:
+        """At the new multipliers, as shares of the cost: the unrest, and the worth of the slack
+        of rows that are more than met, and of those that fall short.
+        """
         iterate, working, price = self.iterate, self.iterate.working, solution.price
         if not iterate.cost:
-            return 1.0, 1.0
+            return 1.0, 0.0, 0.0
         best = respond(working, working.quadratic, price, solution.response)
         if best.shifts is not None:
             price = price - working.spread(best.shifts)
         unrest = abs(working.excess(iterate.x, best.x, price))
-        unsettled = np.maximum(np.abs(self.slack) - _ROUNDING * self.scale, 0)
-        gap = unrest + float(np.abs(solution.multipliers) @ unsettled)
-        return gap / iterate.cost, unrest / iterate.cost
+        worth = solution.multipliers * self.slack * (np.abs(self.slack) > _ROUNDING * self.scale)
+        surplus, deficit = float(worth[worth > 0].sum()), -float(worth[worth < 0].sum())
+        return unrest / iterate.cost, surplus / iterate.cost, deficit / iterate.cost
 
     @cached_property
     def _gradient(self) -> Gradient:

@@ -36,7 +36,10 @@ def thrifty(descent: Descent, settle: Callable[[Descent], bool]) -> Descent | No
 def reconsidered(descent: Descent, settle: Callable[[Descent], bool]) -> Descent:
     """Make the trades that lower J, the most promising first, until none is left or time is up."""
     effort, released = descent.task.effort, 0
-    estimates, trials = int(np.clip(10 * effort, 2, _MOST_ESTIMATES)), int(np.clip(effort, 2, 30))
+    estimates, trials = (
+        int(np.clip(5 * effort, 2, _MOST_ESTIMATES)),
+        int(np.clip(effort / 5, 2, 30)),
+    )
     doubt = _DOUBT * min(effort / 100, 1)
     while released < RIVALS_RELEASED and estimates and trials:
         trades = _trades(descent, released, min(estimates, RIVALS_TRIED))

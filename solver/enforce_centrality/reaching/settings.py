@@ -45,6 +45,8 @@ NEARLY_FEASIBLE = 0.1
 NUDGE, NUDGED_STEPS = 0.03, 3
 # The most steps in one descent, of Newton on its dual, and of a line search there.
 STEPS, NEWTON_STEPS, LINE_STEPS = 600, 50, 60
+# Once a point would pass the judge, so many more steps may go into a better one.
+GRACE = 12
 # Steps that raise the multipliers and not the scores, before a proof of infeasibility is sought,
 # and before the descent gives up. Weights that span 10¹⁶ need some twenty such steps.
 STALLS_FOR_PROOF, STALLS = (2, 6, 14), 30
