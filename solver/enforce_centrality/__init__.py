@@ -1,4 +1,4 @@
-"""The smallest change of edge weights that gives a network the Katz or PageRank scores you want.
+"""A small change of edge weights that gives a network the Katz or PageRank scores you want.
 
 Names load on first use, so that a program pays for, and depends on, only the parts that it calls.
 """

@@ -17,6 +17,7 @@ from .request import Request
 from .result import Result
 from .rules import CostLike, PatternLike, check_rules
 from .scores import katz_alpha, oriented, pagerank_alpha, teleport_vector
+from .stored.contents import FIGURES
 
 # PageRank jumps when a node is cut off, so a symmetric change keeps a tenth of each weight.
 _SYMMETRIC_BOUNDS = (0.1, np.inf)
@@ -55,9 +56,8 @@ def reach_katz(
     network = as_network(network, weight)
     goals, rules = place(network, wanted), check_rules(network, pattern, symmetric, cost, bounds)
     alpha = katz_alpha(oriented(network.matrix, direction), alpha)
-    return _reach(
-        Request(network, "katz", alpha, 1, rules, tol, direction, goals=goals), beta, start
-    )
+    request = Request(network, "katz", alpha, 1, rules, tol, direction, goals=goals)
+    return _reach(request, beta, start)
 
 
 def reach_pagerank(
@@ -105,12 +105,7 @@ def _reach(request: Request, beta: float | None, start: float) -> Result:
     answer, verdict, adjoint = search.run()
     scores = request.network.keyed(verdict.scores)
     return Result(
-        objective=verdict.objective,
-        error=verdict.error,
-        gap=verdict.gap,
-        gap_floor=verdict.gap_floor,
-        alpha=verdict.alpha,
-        r_hat=verdict.r_hat,
+        **{name: getattr(verdict, name) for name in FIGURES},
         delta=answer.delta,
         matrix=verdict.matrix,
         scores=scores,

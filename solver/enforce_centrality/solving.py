@@ -9,6 +9,7 @@ from .models import Model
 from .models.katz import KatzModel
 from .result import Result
 from .search import Search
+from .stored.contents import FIGURES
 
 
 def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
@@ -28,12 +29,7 @@ def solve_model(model: Model, method: str, tol: float, start: float) -> Result:
     info["solve_seconds"] = solved - start - judging
     info["certificate_seconds"] = perf_counter() - solved + judging
     return Result(
-        objective=verdict.objective,
-        error=verdict.error,
-        gap=verdict.gap,
-        gap_floor=verdict.gap_floor,
-        alpha=verdict.alpha,
-        r_hat=verdict.r_hat,
+        **{name: getattr(verdict, name) for name in FIGURES},
         delta=delta,
         matrix=verdict.matrix,
         scores=model.network.keyed(verdict.scores),

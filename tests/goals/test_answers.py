@@ -41,9 +41,10 @@ def test_the_price_is_the_slope_of_the_objective(reach, kind, times):
 
 
 @REACH
-def test_a_tie_is_broken_by_a_millionth(reach):
-    scores = reach(nx.cycle_graph(6), top(0, 1)).scores
-    assert scores[0] / max(scores[node] for node in range(1, 6)) - 1 == pytest.approx(1e-6, 1e-2)
+@pytest.mark.parametrize("tol", [1e-8, 1e-3])
+def test_a_tie_is_broken_by_a_millionth(reach, tol):
+    scores = reach(nx.cycle_graph(6), top(0, 1), tol=tol).scores
+    assert scores[0] / max(scores[node] for node in range(1, 6)) - 1 == pytest.approx(1e-6, 0.1)
 
 
 def test_a_score_of_zero_outranks_nothing():

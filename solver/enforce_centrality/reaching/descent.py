@@ -65,9 +65,8 @@ class Descent:
     def rechosen(self, enforced: Mask) -> "Descent":
         """A copy that goes on from here with other rows."""
         other, tracked = copy(self), self.iterate.tracked
-        other.iterate = replace(
-            self.iterate, tracked=tracked.only(enforced[tracked.rows]), unrest=1
-        )
+        kept = tracked.only(enforced[tracked.rows])
+        other.iterate = replace(self.iterate, tracked=kept, unrest=1)
         other.enforced, other.gap, other._anderson = enforced, 1.0, Anderson()
         return other
 
@@ -85,13 +84,8 @@ class Descent:
         """
         # However loose `tol` is, the error must tell a tie from a lead.
         met = min(tol, MARGIN) / 10
-        stalls, guess, fair, fair_gap, last_step = (
-            Stalls(met),
-            None,
-            None,
-            np.inf,
-            self.steps + steps,
-        )
+        stalls, guess, last_step = Stalls(met), None, self.steps + steps
+        fair, fair_gap = None, np.inf
         while self.steps < last_step:
             model = Model(self.task, self.enforced, self.iterate, ROUGH * min(self.gap, 1) ** 0.5)
             problem, solution = model.solve(self._caution.sigma, self._caution.share, guess)
@@ -109,11 +103,9 @@ class Descent:
                 last_step = min(last_step, self.steps + GRACE)
             if stalls.another(self.violation, iterate.level) and on_stall and not fair:
                 on_stall(self)
-            if (
-                done
-                or stalls.hopeless
-                or not (last := self._advance(model, problem, solution, tol))
-            ):
+            if done or stalls.hopeless:
+                break
+            if (last := self._advance(model, problem, solution, tol)) is None:
                 break
             guess, self.steps = last.response, self.steps + 1
             _progress.info(f"step {self.steps}: shortfall {self.violation:.0e}, gap {self.gap:.0e}")

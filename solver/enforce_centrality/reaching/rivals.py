@@ -13,8 +13,8 @@ from .settings import RIVALS_RELEASED, RIVALS_TRIED
 _SAVING = 1e-4
 # Trades are priced by a linearisation. One that seems this much dearer may still be cheaper.
 _DOUBT = 0.25
-# The most trades that are priced in all, and that are tried in place of one rival.
-_MOST_ESTIMATES, _TRIALS_A_RIVAL = 200, 4
+# The most trades that are priced in all, that are tried in all, and that are tried for one rival.
+_MOST_ESTIMATES, _MOST_TRIALS, _TRIALS_A_RIVAL = 200, 30, 4
 
 
 def thrifty(descent: Descent, settle: Callable[[Descent], bool]) -> Descent | None:
@@ -36,10 +36,8 @@ def thrifty(descent: Descent, settle: Callable[[Descent], bool]) -> Descent | No
 def reconsidered(descent: Descent, settle: Callable[[Descent], bool]) -> Descent:
     """Make the trades that lower J, the most promising first, until none is left or time is up."""
     effort, released = descent.task.effort, 0
-    estimates, trials = (
-        int(np.clip(5 * effort, 2, _MOST_ESTIMATES)),
-        int(np.clip(effort / 5, 2, 30)),
-    )
+    estimates = int(np.clip(5 * effort, 2, _MOST_ESTIMATES))
+    trials = int(np.clip(effort / 5, 2, _MOST_TRIALS))
     doubt = _DOUBT * min(effort / 100, 1)
     while released < RIVALS_RELEASED and estimates and trials:
         trades = _trades(descent, released, min(estimates, RIVALS_TRIED))

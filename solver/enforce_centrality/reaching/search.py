@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Indices, Mask, Vector
 from ..certificate import Certificate
+from .constraints import TIED
 from .descent import Descent
 from .ends import answer_of, start_of
 from .failures import Failures
@@ -41,7 +42,7 @@ class Search:
     def run(self) -> Found:
         """An answer; failing that `InfeasibleTarget` with a proof, or `NotConverged` without."""
         task = self.task
-        if task.constraints.shortfall(task.today).max() <= task.request.tol:
+        if task.constraints.shortfall(task.today).max() <= min(task.request.tol, TIED):
             delta = task.variables.delta(np.zeros(task.variables.size), task.today.size)
             answer = Answer(delta, np.zeros(0, dtype=int), np.zeros(0))
             return answer, certify(task, answer), np.zeros(task.today.size)
@@ -106,10 +107,12 @@ class Search:
         return None if exempt is None else choose(constraints, places, exempt)
 
     def _optional(self, rows: Indices) -> Indices:
+        """Those of the rows that another choice of whom to pass can leave out."""
         constraints = self.task.constraints
         return rows[np.array(constraints.spare)[constraints.goal[rows]] > 0]
 
     def _dearest(self, descent: Descent) -> Indices:
+        """The rows that a failed descent paid most for. They are suspected, for want of a proof."""
         rows = descent.iterate.tracked.rows
         scale = self.task.constraints.slack(descent.iterate.point.scores, rows)[1]
         worth = np.abs(descent.iterate.tracked.multipliers) * scale
@@ -142,13 +145,10 @@ class Search:
         return None
 
     def _settle(self, descent: Descent, tol: float, prove: bool = False) -> bool:
-        before = descent.steps
+        """With `prove` the choice gets every chance, and a failure is looked into."""
+        before, steps = descent.steps, STEPS if prove else TRIAL_STEPS
         try:
-            settled = (
-                descent.run(tol, STEPS, self._refute)
-                if prove
-                else descent.run(tol, TRIAL_STEPS, None)
-            )
+            settled = descent.run(tol, steps, self._refute if prove else None)
         finally:
             self.steps += descent.steps - before
         if not settled and prove:
@@ -164,8 +164,6 @@ class Search:
         return prover
 
     def _refute(self, descent: Descent) -> None:
-        tracked = descent.iterate.tracked
-        if proof := self._prover.prove(
-            tracked.rows, descent.iterate.point.scores, tracked.multipliers
-        ):
+        tracked, scores = descent.iterate.tracked, descent.iterate.point.scores
+        if proof := self._prover.prove(tracked.rows, scores, tracked.multipliers):
             raise _Refuted(proof)
