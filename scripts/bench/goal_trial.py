@@ -15,11 +15,11 @@ from enforce_centrality.network import Network, as_network
 from enforce_centrality.reaching.judge import certify
 from enforce_centrality.reaching.task import Task, task_of
 
-from ..comparison.ipopt import ipopt
 from ..comparison.trial import Record, best_time
 from ..launch.job import run
 from ..measure.metrics import peak_memory_mb
 from ..storage.store import load_matrix
+from .ipopt import ipopt
 
 # IPOPT gets the rows that are nearest to binding at our answer, and our choice of whom to pass.
 _ROWS = 300

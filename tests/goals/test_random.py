@@ -85,8 +85,9 @@ def test_a_general_solver_agrees(kind, measure):
     for case, optimum in (next(solved) for _ in range(2)):
         result = case.solve()
         # It keeps to today's order, so with a rank goal it may miss the rival that we chose.
-        if case.wanted[0].k and result.objective < optimum:
-            optimum = general_optimum(case, 0.9 * result.delta.toarray())
+        if case.wanted[0].k and result.objective < 0.999 * optimum:
+            starts = (share * result.delta.toarray() for share in (0.9, 0.95, 0.99, 1.01))
+            optimum = next(filter(None, (general_optimum(case, start) for start in starts)))
         assert result.objective == pytest.approx(optimum, rel=2e-3)
 
 

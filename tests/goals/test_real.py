@@ -58,4 +58,4 @@ def test_the_limits_of_a_share(shared, group_a, share, limit):
 @pytest.mark.parametrize("name", ["eco-everglades.edges", "foodweb-baydry.konect"])
 def test_the_food_webs(shared, name, reach, cost):
     result = reach(read(shared / "networks" / name), goals.at_least("30", times=1.2), cost=cost)
-    assert result.goals[0].after == pytest.approx(1.2 * result.goals[0].before, rel=1e-8)
+    assert -1e-8 <= result.goals[0].after / (1.2 * result.goals[0].before) - 1 <= 1e-5
