@@ -35,6 +35,12 @@ class Certificate:
     alpha: float
     r_hat: float
 
+    @classmethod
+    def refuted(cls, matrix: csr_array, alpha: float) -> "Certificate":
+        """The verdict on a change of `matrix` that is forbidden, or has no scores."""
+        unknown = np.full(matrix.shape[0], np.nan)
+        return cls(np.nan, np.inf, np.inf, 0.0, np.inf, unknown, matrix, alpha, 1.0)
+
     def holds(self, tol: float = 1e-8) -> bool:
         """Whether Δ reaches the target and is optimal, both to `tol`."""
         return self.error <= tol and self.drift <= tol and self.gap <= max(tol, self.gap_floor)
@@ -56,10 +62,7 @@ def certify(model: Model, delta: csr_array, multipliers: Vector, tol: float = 1e
     else:
         sums = _weigh(model, delta, multipliers)
     if sums is None:
-        unknown = np.full(model.network.size, np.nan)
-        return Certificate(
-            np.nan, np.inf, np.inf, 0.0, np.inf, unknown, model.network.matrix, model.alpha, 1.0
-        )
+        return Certificate.refuted(model.network.matrix, model.alpha)
     matrix, alpha, r_hat = model.apply(delta)
     scores, error = _score(model, matrix, alpha, tol)
     if error > tol and katz and not model.entries.symmetric and katz.rows.steep.any():

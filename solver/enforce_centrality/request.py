@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from scipy.sparse import csr_array
+
 from .arrays import Vector
 from .network import Network
 from .reaching.placed import Placed
@@ -29,6 +31,10 @@ class Request:
 
     def scores_today(self) -> Vector:
         """The scores before any change."""
+        return self.scores_of(self.network.matrix)
+
+    def scores_of(self, matrix: csr_array) -> Vector:
+        """The scores under these weights, as `katz` and `pagerank` compute them."""
         if self.teleport is None:
-            return katz_scores(oriented(self.network.matrix, self.direction), self.alpha)
-        return pagerank_scores(self.network.matrix, self.alpha, self.teleport)
+            return katz_scores(oriented(matrix, self.direction), self.alpha)
+        return pagerank_scores(matrix, self.alpha, self.teleport)

@@ -58,8 +58,7 @@ class Failures:
         today = self._task.today
         for goal in self._task.request.goals:
             if goal.kind == "top" and goal.k:
-                own = 1.0 * (np.arange(today.size) == goal.nodes[0])
-                most, rival = limits.highest(own, own).bound, np.sort(today)[-goal.k]
+                most, rival = limits.most(goal.nodes[0]), np.sort(today)[-goal.k]
                 if most < rival:
                     limit = f"{goal.name} can have at most {most:.5g}"
                     return f" Rank {goal.k} has {rival:.5g} today, and {limit}."

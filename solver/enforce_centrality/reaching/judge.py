@@ -15,7 +15,7 @@ from .measures import Scored, scored
 from .outcomes import outcomes
 from .placed import Outcome
 from .response import respond
-from .task import Task, default_tau, fresh_scores, task_of
+from .task import Task, default_tau, task_of
 
 # A row whose slack is within this share of its scores holds exactly, as far as they can tell.
 _ROUNDING = 1e-12
@@ -42,7 +42,7 @@ def certify(task: Task, answer: Answer, adjoint: Vector | None = None) -> Certif
         return _refuted(task)
     matrix = before + answer.delta
     try:
-        scores = fresh_scores(request, matrix) if x.any() else task.today
+        scores = request.scores_of(matrix) if x.any() else task.today
     except NotConverged:
         return _refuted(task)
     # Beyond 1/ρ the equations of Katz still have a solution, but not a positive one.
@@ -65,10 +65,11 @@ def recheck(
 ) -> tuple[Certificate, tuple[Outcome, ...]]:
     """Judge a stored answer, and say again what became of each goal."""
     by_default = np.any(proof.get("default_beta", 0))
-    task = task_of(request, default_tau(request) if by_default else tau_of(request.beta))
+    tau = default_tau(request) if by_default else tau_of(request.beta)
+    task = task_of(request, tau)
     answer = Answer(delta, np.asarray(proof.get("rows", ()), dtype=int), multipliers)
     certificate = certify(task, answer)
-    if by_default and not np.isclose(request.beta * (1 + default_tau(request)), 1, 1e-12, 0):
+    if by_default and not np.isclose(request.beta * (1 + tau), 1, 1e-12, 0):
         return _refuted(task), ()
     if not (_is_dual(task, answer) and np.isfinite(certificate.error)):
         return _refuted(task), ()
@@ -104,6 +105,4 @@ def _gap(task: Task, answer: Answer, x: Vector, point: Scored, adjoint: Vector |
 
 
 def _refuted(task: Task) -> Certificate:
-    request, unknown = task.request, np.full(task.today.size, np.nan)
-    matrix = request.network.matrix
-    return Certificate(np.nan, np.inf, np.inf, 0.0, np.inf, unknown, matrix, request.alpha, 1.0)
+    return Certificate.refuted(task.request.network.matrix, task.request.alpha)

@@ -54,6 +54,11 @@ class Limits:
             return self._katz(weights, sizes)
         return self._pagerank(weights)
 
+    def most(self, node: int) -> float:
+        """A bound on the node's score."""
+        own = 1.0 * (np.arange(self._today.size) == node)
+        return self.highest(own, own).bound
+
     def lowest(self) -> Vector:
         """What each node keeps at least: its score from the walks on the least weights alone."""
         if self._request.measure == "katz":

@@ -50,8 +50,8 @@ def check_tops(task: Task, limits: Limits) -> None:
     for number, goal in enumerate(request.goals):
         if goal.kind != "top":
             continue
-        node, own = goal.nodes[0], 1.0 * (np.arange(floors.size) == goal.nodes[0])
-        most = limits.highest(own, own).bound
+        node = goal.nodes[0]
+        most = limits.most(node)
         cause = f"{goal.name} can have at most {most:.5g}"
         if request.teleport is not None and limits.is_source(node):
             # Its floor is then its score, in the same proportion in which the others' are bounds.

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..arrays import Vector
 from ..errors import InputError
 from ..models.entries import Entries
 from ..request import Request
-from ..scores import katz_scores, oriented, pagerank_scores
 from .constraints import Constraints
 from .settings import EFFORT, FEWEST_ROUNDS, MOST_ROUNDS
 from .variables import Variables, editable_entries, variables_of
@@ -64,10 +62,3 @@ def default_tau(request: Request) -> float:
     if matrix.nnz == 0:
         return 1.0
     return float(np.median(request.rules.costs(matrix, matrix) * matrix.data))
-
-
-def fresh_scores(request: Request, matrix: csr_array) -> Vector:
-    """The scores, as `katz` and `pagerank` compute them."""
-    if request.teleport is None:
-        return katz_scores(oriented(matrix, request.direction), request.alpha)
-    return pagerank_scores(matrix, request.alpha, request.teleport)
