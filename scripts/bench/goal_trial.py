@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 import enforce_centrality as library
-from enforce_centrality.arrays import Indices, Vector
-from enforce_centrality.models.base import tau_of
-from enforce_centrality.network import Network, as_network
-from enforce_centrality.reaching.judge import certify
-from enforce_centrality.reaching.task import Task, task_of
+from enforce_centrality.constraints.problem import GoalProblem, goal_problem
+from enforce_centrality.constraints.request import tau_of
+from enforce_centrality.network.network import Network, as_network
+from enforce_centrality.reach.certificate import certify_goals
+from enforce_centrality.support.arrays import Indices, Vector
 
 from ..comparison.trial import Record, best_time
 from ..launch.job import run
@@ -66,7 +66,7 @@ def _by_rank(network: Network, cell: Record, rank: int) -> tuple[float, int]:
 def _peer(result: library.Result, time_limit: float) -> Record:
     """At the loosest tolerance that passes our certificate; if none does, the quickest."""
     request = result._request
-    task = task_of(request, tau_of(request.beta))
+    task = goal_problem(request, tau_of(request.beta))
     rows, runs = _nearest_rows(task, result._contents.after), []
     for tol in _TOLERANCES:
         solve = ipopt(task, rows, tol)
@@ -77,7 +77,7 @@ def _peer(result: library.Result, time_limit: float) -> Record:
             return perf_counter() - start, answer
 
         seconds, (answer, claim) = best_time(measure, time_limit)
-        verdict = certify(task, answer)
+        verdict = certify_goals(task, answer)
         runs.append({"seconds": seconds, "objective": verdict.objective, "peer_tol": tol})
         if verdict.holds(request.tol):
             return runs[-1] | {"status": "certified"}
@@ -85,9 +85,9 @@ def _peer(result: library.Result, time_limit: float) -> Record:
     return min(runs, key=lambda run: run["seconds"]) | {"status": "wrong", "reason": reason}
 
 
-def _nearest_rows(task: Task, scores: Vector) -> Indices:
-    (spare,) = task.constraints.spare
-    return np.argsort(task.constraints.shares(scores))[spare : spare + _ROWS]
+def _nearest_rows(task: GoalProblem, scores: Vector) -> Indices:
+    (spare,) = task.constraints.may_violate
+    return np.argsort(task.constraints.relative_slack(scores))[spare : spare + _ROWS]
 
 
 if __name__ == "__main__":

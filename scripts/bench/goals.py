@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from enforce_centrality.scores import default_alpha
+from enforce_centrality.centrality.scores import default_alpha
 
 from ..comparison.trial import Record, launch
 from ..storage.store import load_matrix

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from enforce_centrality.arrays import Indices
+from enforce_centrality.support.arrays import Indices
 
 _LINKS_A_NODE = 5
 

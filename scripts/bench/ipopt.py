@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, csc_matrix
 
-from enforce_centrality.arrays import Indices, Vector
-from enforce_centrality.reaching.judge import Answer
-from enforce_centrality.reaching.task import Task
+from enforce_centrality.constraints.problem import GoalProblem
+from enforce_centrality.reach.certificate import Answer
+from enforce_centrality.support.arrays import Indices, Vector
 
 
 class _Program:
@@ -36,7 +36,7 @@ class _Program:
         self.terms.append(np.broadcast_arrays(*map(np.atleast_1d, (rows, coefficients, a, b))))
 
 
-def ipopt(task: Task, rows: Indices, tol: float) -> Callable[[], tuple[Answer, str]]:
+def ipopt(task: GoalProblem, rows: Indices, tol: float) -> Callable[[], tuple[Answer, str]]:
     """Set up a solve for these rows of the goals, which returns its answer and IPOPT's status."""
     import casadi
 
@@ -51,7 +51,7 @@ def ipopt(task: Task, rows: Indices, tol: float) -> Callable[[], tuple[Answer, s
     scores, total = (_katz if task.request.measure == "katz" else _pagerank)(task, program, parts)
     first = program.constraints
     scale = task.constraints.slack(task.today, rows)[1] * program.start[total]
-    goals, normals = program.rows(rows.size), task.constraints.normals(rows).tocoo()
+    goals, normals = program.rows(rows.size), task.constraints.jacobian(rows).tocoo()
     program.add(goals[normals.row], normals.data / scale[normals.row], scores[normals.col])
     program.add(goals, task.constraints.slack(0 * task.today, rows)[0] / scale, total)
 
@@ -86,7 +86,9 @@ def ipopt(task: Task, rows: Indices, tol: float) -> Callable[[], tuple[Answer, s
     return solve
 
 
-def _katz(task: Task, program: _Program, parts: list[tuple[float, Indices]]) -> tuple[Indices, int]:
+def _katz(
+    task: GoalProblem, program: _Program, parts: list[tuple[float, Indices]]
+) -> tuple[Indices, int]:
     scores, rows = program.variables(task.today), program.rows(task.today.size)
     program.add(rows, -1.0, scores)
     program.add(rows, 1.0)
@@ -97,7 +99,7 @@ def _katz(task: Task, program: _Program, parts: list[tuple[float, Indices]]) -> 
 
 
 def _pagerank(
-    task: Task, program: _Program, parts: list[tuple[float, Indices]]
+    task: GoalProblem, program: _Program, parts: list[tuple[float, Indices]]
 ) -> tuple[Indices, int]:
     """Scores that are not normalised and near 1, with their total as one more variable."""
     request, variables, size = task.request, task.variables, task.today.size
@@ -127,7 +129,7 @@ def _pagerank(
     return scores, int(total[0])
 
 
-def _edges(task: Task, parts: list[tuple[float, Indices]]) -> list[tuple[Any, ...]]:
+def _edges(task: GoalProblem, parts: list[tuple[float, Indices]]) -> list[tuple[Any, ...]]:
     """A + Δ as tails, heads, coefficients and the variables that those multiply."""
     links, variables = task.request.network.matrix.tocoo(), task.variables
     edges: list[tuple[Any, ...]] = [(links.row, links.col, links.data, 0)]

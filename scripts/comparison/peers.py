@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_matrix, diags, eye, vstack
 
-from enforce_centrality.arrays import Vector
 from enforce_centrality.qp.program import QuadraticProgram
+from enforce_centrality.support.arrays import Vector
 
 
 class Unavailable(Exception):

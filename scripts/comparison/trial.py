@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from enforce_centrality.arrays import Vector
-from enforce_centrality.certificate import certify
-from enforce_centrality.enforce import enforce_katz, enforce_pagerank
-from enforce_centrality.models import katz_model, pagerank_model
+from enforce_centrality.api.targets import enforce_katz, enforce_pagerank
+from enforce_centrality.enforce.certificate import certify_target
+from enforce_centrality.enforce.katz import katz_model
+from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.qp.split import split
+from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes
@@ -141,7 +142,7 @@ def _peer(
 
         seconds, answer = best_time(measure, time_limit)
         delta = model.delta(model.problem.onto_bounds(scaled.primal(answer.x)))
-        verdict = certify(model, delta, scaled.dual(answer.y), cell["tol"])
+        verdict = certify_target(model, delta, scaled.dual(answer.y), cell["tol"])
         if verdict.holds(cell["tol"]):
             found = {"status": "certified"}
             break

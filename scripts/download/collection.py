@@ -14,10 +14,10 @@ import numpy as np
 import requests
 from scipy.sparse import csr_array
 
-from enforce_centrality.arrays import Vector
 from enforce_centrality.errors import InputError
 from enforce_centrality.files.matlab import variables
-from enforce_centrality.network import as_network
+from enforce_centrality.network.network import as_network
+from enforce_centrality.support.arrays import Vector
 
 from .transfer import BadTransfer, download, index_url
 

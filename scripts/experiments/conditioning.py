@@ -14,10 +14,11 @@ from scipy.sparse import csc_array, diags_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from enforce_centrality.arrays import Vector
-from enforce_centrality.models import katz_model, pagerank_model
+from enforce_centrality.enforce.katz import katz_model
+from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.qp.linear import choose
 from enforce_centrality.qp.problem import ElasticNet
+from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
 from ..storage.store import load_matrix, load_scores, save_record

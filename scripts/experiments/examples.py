@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from enforce_centrality import theory
-from enforce_centrality.enforce import enforce_pagerank
-from enforce_centrality.scores import pagerank
+from enforce_centrality.api.scores import pagerank
+from enforce_centrality.api.targets import enforce_pagerank
 
 from ..launch.job import run
 from ..measure.metrics import norms

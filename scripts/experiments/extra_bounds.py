@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from enforce_centrality.arrays import Indices, major_indices
-from enforce_centrality.enforce import solve_model
-from enforce_centrality.models import pagerank_model
+from enforce_centrality.api.targets import solve_model
+from enforce_centrality.enforce.pagerank import pagerank_model
+from enforce_centrality.support.arrays import Indices, major_indices
 
 from ..launch.job import run
 from ..measure.metrics import sizes

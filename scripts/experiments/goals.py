@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from enforce_centrality import goals
-from enforce_centrality.arrays import Vector
+from enforce_centrality.api.goals import reach_katz, reach_pagerank
+from enforce_centrality.enforce.targets import ranking
 from enforce_centrality.errors import InputError
-from enforce_centrality.network import Network
-from enforce_centrality.reach import reach_katz, reach_pagerank
-from enforce_centrality.targets import ranking
+from enforce_centrality.network.network import Network
+from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
 from ..measure.metrics import sizes

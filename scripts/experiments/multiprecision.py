@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from mpmath import mp
 
-from enforce_centrality.arrays import Indices
 from enforce_centrality.qp.linear.base import regularised
 from enforce_centrality.qp.program import Numbers
+from enforce_centrality.support.arrays import Indices
 
 exact = np.vectorize(mp.mpf, otypes=[object])
 

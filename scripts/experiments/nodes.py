@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from enforce_centrality.arrays import Indices
 from enforce_centrality.errors import InputError
+from enforce_centrality.support.arrays import Indices
 
 
 def positions(numbers: ArrayLike, size: int, key: str) -> Indices:

@@ -7,10 +7,10 @@ import numpy as np
 from mpmath import mp
 from scipy.sparse import csr_array
 
-from enforce_centrality.arrays import Indices
+from enforce_centrality.centrality.spectrum import spectral_radius
 from enforce_centrality.errors import InputError
 from enforce_centrality.qp.program import Numbers, QuadraticProgram
-from enforce_centrality.spectrum import spectral_radius
+from enforce_centrality.support.arrays import Indices
 
 from .multiprecision import Sparse, exact
 

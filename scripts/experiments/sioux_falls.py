@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from enforce_centrality.enforce import enforce_katz
+from enforce_centrality.api.targets import enforce_katz
 
 from ..launch.job import run
 from ..measure.metrics import sizes

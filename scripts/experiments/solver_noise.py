@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, diags_array, hstack
 
-from enforce_centrality.arrays import Vector
-from enforce_centrality.models import katz_model, pagerank_model
+from enforce_centrality.enforce.katz import katz_model
+from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.qp.ipm import Settings, iterates
 from enforce_centrality.qp.iterate import Iterate
 from enforce_centrality.qp.linear import choose
 from enforce_centrality.qp.problem import Problem
 from enforce_centrality.qp.program import QuadraticProgram
 from enforce_centrality.qp.split import split
+from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
 from ..measure.metrics import sizes

@@ -6,9 +6,9 @@ from typing import Any
 from scipy.sparse import csr_array
 
 from enforce_centrality import theory
-from enforce_centrality.enforce import enforce_katz, enforce_pagerank
+from enforce_centrality.api.targets import enforce_katz, enforce_pagerank
+from enforce_centrality.enforce.targets import reverse_top
 from enforce_centrality.errors import InputError
-from enforce_centrality.targets import reverse_top
 
 from ..launch.job import run
 from ..measure.metrics import norms

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
 
-from enforce_centrality.arrays import Indices, Mask, Vector
-from enforce_centrality.enforce import enforce_katz
-from enforce_centrality.targets import ranking, top_count
+from enforce_centrality.api.targets import enforce_katz
+from enforce_centrality.enforce.targets import ranking, top_count
+from enforce_centrality.support.arrays import Indices, Mask, Vector
 
 from ..launch.job import run
 from ..measure.metrics import sizes

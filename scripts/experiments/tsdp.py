@@ -9,12 +9,12 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csc_array, hstack
 
-from enforce_centrality.arrays import Vector
+from enforce_centrality.api.scores import pagerank
+from enforce_centrality.api.targets import solve_model
+from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.errors import InputError, NotConverged
-from enforce_centrality.models import pagerank_model
-from enforce_centrality.result import Result
-from enforce_centrality.scores import pagerank
-from enforce_centrality.solving import solve_model
+from enforce_centrality.results.result import Result
+from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
 from ..storage.store import load_matrix, save_record

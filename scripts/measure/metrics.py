@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from enforce_centrality.arrays import Vector
+from enforce_centrality.support.arrays import Vector
 
 # The `_above` counts leave out changes up to this size.
 COUNT_THRESHOLD = 1e-10

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from enforce_centrality.api.scores import katz, pagerank
+from enforce_centrality.centrality.spectrum import spectral_radius
 from enforce_centrality.errors import InputError
-from enforce_centrality.scores import katz, pagerank
-from enforce_centrality.spectrum import spectral_radius
 
 from ..launch.job import run
 from ..storage.store import load_matrix, save_arrays

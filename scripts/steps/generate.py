@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
 
-from enforce_centrality.network import as_network
+from enforce_centrality.network.network import as_network
 
 from ..launch.job import run
 from ..storage.store import save_matrix

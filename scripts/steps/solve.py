@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from enforce_centrality.enforce import enforce_katz, enforce_pagerank
+from enforce_centrality.api.targets import enforce_katz, enforce_pagerank
 from enforce_centrality.errors import NotConverged
-from enforce_centrality.network import Network
-from enforce_centrality.result import Result
+from enforce_centrality.network.network import Network
+from enforce_centrality.results.result import Result
 
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from enforce_centrality.targets import equalize_top, reverse_first, reverse_top
+from enforce_centrality.enforce.targets import equalize_top, reverse_first, reverse_top
 
 from ..launch.job import run
 from ..storage.store import load_scores, save_arrays

@@ -17,7 +17,7 @@ from .atomic import atomic, write_text
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from enforce_centrality.arrays import Vector
+    from enforce_centrality.support.arrays import Vector
 
 FORMAT_VERSION = 1
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import goals
-    from .enforce import enforce_katz, enforce_pagerank
+    from .api.goals import reach_katz, reach_pagerank
+    from .api.scores import katz, pagerank
+    from .api.targets import enforce_katz, enforce_pagerank
     from .errors import InfeasibleTarget, InputError, NotConverged
     from .files.reading import read_network
-    from .network import Network
-    from .reach import reach_katz, reach_pagerank
-    from .result import Result
-    from .scores import katz, pagerank
-    from .stored.verifying import verify
+    from .network.network import Network
+    from .results.result import Result
+    from .results.verification import verify
 
 __all__ = [
     "InfeasibleTarget",
@@ -37,17 +37,17 @@ __all__ = [
 _HOMES = {
     "InfeasibleTarget": "errors",
     "InputError": "errors",
-    "Network": "network",
+    "Network": "network.network",
     "NotConverged": "errors",
-    "Result": "result",
-    "enforce_katz": "enforce",
-    "enforce_pagerank": "enforce",
-    "katz": "scores",
-    "pagerank": "scores",
-    "reach_katz": "reach",
-    "reach_pagerank": "reach",
+    "Result": "results.result",
+    "enforce_katz": "api.targets",
+    "enforce_pagerank": "api.targets",
+    "katz": "api.scores",
+    "pagerank": "api.scores",
+    "reach_katz": "api.goals",
+    "reach_pagerank": "api.goals",
     "read_network": "files.reading",
-    "verify": "stored.verifying",
+    "verify": "results.verification",
 }
 
 

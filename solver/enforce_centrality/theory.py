@@ -13,12 +13,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 from scipy.stats import kendalltau
 
-from .arrays import Vector, major_indices, with_data
+from .centrality.scores import katz_scores, pagerank_scores
+from .centrality.shift import shift
+from .enforce.katz import katz_model
+from .enforce.pagerank import pagerank_model
 from .errors import InputError
-from .models import katz_model, pagerank_model
-from .network import NetworkLike, NodeValues
-from .scores import katz_scores, pagerank_scores
-from .shift import shift
+from .network.network import NetworkLike, NodeValues
+from .support.arrays import Vector, major_indices, with_data
 
 __all__ = [
     "katz_bounds",

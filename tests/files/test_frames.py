@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import enforce_centrality as ec
-from enforce_centrality.network import as_network
-from enforce_centrality.rules import check_rules
+from enforce_centrality.files.tables.frames import checked_network, cost_edges, pattern_edges
+from enforce_centrality.network.rules import check_rules
 
 NAMES = ["elm", "oak", "ash"]
 SQUARE = pd.DataFrame([[0, 2, 1], [0, 0, 3], [4, 1, 0]], index=NAMES, columns=NAMES)
@@ -36,24 +36,24 @@ ARCS = {(u, v): w for u, v, w in GRAPH.edges(data="weight")}
     ],
 )
 def test_frames(arcs, frame):
-    assert arcs(as_network(frame)) == ARCS
-    assert arcs(as_network(frame, None)) == dict.fromkeys(ARCS, 1)
+    assert arcs(checked_network(frame)) == ARCS
+    assert arcs(checked_network(frame, None)) == dict.fromkeys(ARCS, 1)
 
 
 def test_a_cross_table_has_other_columns_than_rows(arcs):
     crossed = pd.crosstab(pd.Series(list("aabc")), pd.Series(list("bcdd")))
-    assert arcs(as_network(crossed)) == dict.fromkeys(map(tuple, ["ab", "ac", "bd", "cd"]), 1)
+    assert arcs(checked_network(crossed)) == dict.fromkeys(map(tuple, ["ab", "ac", "bd", "cd"]), 1)
 
 
 def test_three_edges_are_no_matrix(arcs):
     frame = pd.DataFrame({"source": [0, 1, 2], "target": [1, 2, 0], "weight": [1, 1, 1]})
-    assert arcs(as_network(frame)) == {(0, 1): 1, (1, 2): 1, (2, 0): 1}
+    assert arcs(checked_network(frame)) == {(0, 1): 1, (1, 2): 1, (2, 0): 1}
     with pytest.raises(ec.InputError, match="may be an adjacency matrix or a table"):
-        as_network(frame.set_axis(list("abc"), axis=1))
+        checked_network(frame.set_axis(list("abc"), axis=1))
 
 
 def test_a_frame_says_its_direction():
-    assert not as_network(TABLE.assign(Type="Undirected")).directed
+    assert not checked_network(TABLE.assign(Type="Undirected")).directed
 
 
 def test_the_weight_is_named():
@@ -70,8 +70,8 @@ def test_the_weight_is_named():
 def test_igraph(arcs):
     igraph = pytest.importorskip("igraph")
     graph = igraph.Graph.TupleList(TABLE.itertuples(index=False), directed=True, weights=True)
-    assert arcs(as_network(graph)) == ARCS
-    ring = as_network(igraph.Graph([(0, 1), (1, 0), (1, 1)]))
+    assert arcs(checked_network(graph)) == ARCS
+    ring = checked_network(igraph.Graph([(0, 1), (1, 0), (1, 1)]))
     assert (ring.matrix.toarray().tolist(), ring.directed) == ([[0, 2], [2, 1]], False)
 
 
@@ -98,11 +98,13 @@ def test_a_series_is_applied_by_its_index():
     ],
 )
 def test_patterns_and_costs(labelled):
-    rules = check_rules(as_network(SQUARE), labelled, False, labelled)
+    rules = check_rules(
+        checked_network(SQUARE), pattern_edges(labelled), False, cost_edges(labelled)
+    )
     assert np.array_equal(rules.cost.toarray(), SQUARE)
     assert np.array_equal(rules.pattern.toarray(), SQUARE > 0)
 
 
 def test_a_matrix_frame_is_read_from_csv_with_numbers_for_rows_and_text_for_columns(arcs):
     frame = pd.DataFrame([[0, 2], [3, 0]], index=[7, 5], columns=["5", "7"])
-    assert arcs(as_network(frame)) == {(7, 7): 2, (5, 5): 3}
+    assert arcs(checked_network(frame)) == {(7, 7): 2, (5, 5): 3}

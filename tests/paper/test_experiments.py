@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from enforce_centrality import InputError, katz, pagerank
-from enforce_centrality.models import katz_model, pagerank_model
-from enforce_centrality.targets import reverse_top
+from enforce_centrality.enforce.katz import katz_model
+from enforce_centrality.enforce.pagerank import pagerank_model
+from enforce_centrality.enforce.targets import reverse_top
 from scripts.experiments import conditioning, examples, precision, sioux_falls, tsdp
 from scripts.plan.published import printed
 from scripts.steps import baseline, fetch

@@ -60,7 +60,7 @@ def test_a_lazy_package_brings_only_the_names_that_are_used(project):
     (project / "scripts/late.py").write_text("def f():\n    from enforce_centrality import katz\n")
     listing = "from scripts.plan.code import closure; print(*closure('scripts.late'))"
     listed = subprocess.check_output([sys.executable, "-c", listing], cwd=project.folder, text=True)
-    assert "enforce_centrality/walks.py" in listed
+    assert "enforce_centrality/centrality/walks.py" in listed
     assert "ipm.py" not in listed
 
 

@@ -18,8 +18,11 @@ def test_a_second_run_does_nothing_even_after_touch(built):
     ("source", "jobs"),
     [
         ("solver/enforce_centrality/qp/ipm.py", SOLVE_ALL),
-        ("solver/enforce_centrality/targets.py", SOLVE_ALL | {"target": 2}),
-        ("solver/enforce_centrality/spectrum.py", SOLVE_ALL | {"target": 2, "baseline": 2}),
+        ("solver/enforce_centrality/enforce/targets.py", SOLVE_ALL | {"target": 2}),
+        (
+            "solver/enforce_centrality/centrality/spectrum.py",
+            SOLVE_ALL | {"target": 2, "baseline": 2},
+        ),
         ("scripts/steps/collect.py", {"cells": 1}),
     ],
 )

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ..enforce.targets import ranking
 from ..errors import InfeasibleTarget
-from ..files.columns import Picked, cells, write_columns
-from ..files.guard import FORMULA, guard
-from ..result import Result
-from ..stored.folder import check_free
-from ..targets import ranking
-from . import target, wanted
-from .console import note, progress, step
+from ..files.columns import FORMULA, Picked, cells, guard, write_columns
+from ..results.folder import check_free
+from ..results.result import Result
+from . import goals as goal_flags
+from . import target
+from .console import note, status_line, step
 from .options import change_options, measure_options, scores_today
 from .printing import print_certificate, print_counts, print_edits, print_goals
 from .reading import read
@@ -25,7 +25,7 @@ _INSTEAD = "To leave their scores free, run"
 
 def scores(args: Namespace) -> None:
     """Print node, score and rank."""
-    with progress():
+    with status_line():
         network = read(args)
         step("computing the scores")
         measure = measure_options(args, network)
@@ -39,12 +39,12 @@ def scores(args: Namespace) -> None:
 
 def solve(args: Namespace) -> None:
     """Find the change for a target, store it, and sum it up."""
-    from ..enforce import enforce_katz, enforce_pagerank
-    from ..partial import FREE
+    from ..api.targets import enforce_katz, enforce_pagerank
+    from ..enforce.partial import FREE
 
     target.check_any(args)
     check_free(args.out, args.force)
-    with progress():
+    with status_line():
         network = read(args)
         step("computing today's scores")
         measure = measure_options(args, network)
@@ -76,13 +76,13 @@ def solve(args: Namespace) -> None:
 
 def reach(args: Namespace) -> None:
     """Find a change that meets the goals, store it, and sum it up."""
-    from ..reach import reach_katz, reach_pagerank
+    from ..api.goals import reach_katz, reach_pagerank
 
-    wanted.check_any(args)
+    goal_flags.check_any(args)
     check_free(args.out, args.force)
-    with progress():
+    with status_line():
         network = read(args)
-        goals = wanted.read_goals(args, network)
+        goals = goal_flags.read_goals(args, network)
         options = change_options(args, network)
         step("solving")
         find: Any = reach_katz if args.measure == "katz" else reach_pagerank
@@ -99,9 +99,9 @@ def reach(args: Namespace) -> None:
 
 def verify(args: Namespace) -> None:
     """Recompute a stored result's certificate."""
-    from ..stored import verifying
+    from ..results import verification as verifying
 
-    with progress():
+    with status_line():
         result = verifying.verify(args.folder)
     if result.goals:
         print_goals(result)

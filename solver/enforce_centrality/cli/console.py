@@ -8,6 +8,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..support.progress import log, progress
+
 _QUIET_SECONDS = 0.5
 _TICK_SECONDS = 0.5
 _CLEAR_LINE = "\r\x1b[K"
@@ -23,7 +25,7 @@ def note(text: str) -> None:
 
 def step(text: str) -> None:
     """Say what the command is busy with."""
-    logging.getLogger("enforce_centrality.progress").info(text)
+    progress.info(text)
 
 
 class _StatusLine(logging.Handler):
@@ -57,12 +59,11 @@ class _StatusLine(logging.Handler):
 
 
 @contextmanager
-def progress() -> Iterator[None]:
+def status_line() -> Iterator[None]:
     """On a terminal, show the latest step on one line, which is gone afterwards.
 
     Elsewhere the library's log is silent, since the command has its own notes.
     """
-    log = logging.getLogger("enforce_centrality")
     level, status = log.level, _StatusLine() if sys.stderr.isatty() else logging.NullHandler()
     log.setLevel(logging.INFO)
     log.addHandler(status)

@@ -7,11 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from ..arrays import Vector
-from ..errors import InputError
-from ..files import lists
-from ..network import Network
-from ..scores import (
+from ..centrality.scores import (
     katz_alpha,
     katz_scores,
     oriented,
@@ -19,6 +15,10 @@ from ..scores import (
     pagerank_scores,
     teleport_vector,
 )
+from ..errors import InputError
+from ..files import lists
+from ..network.network import Network
+from ..support.arrays import Vector
 from .console import note
 from .reading import side_layout
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..result import Result
-from ..stored.highlights import Highlights
-from ..stored.wording import count, move, shift
+from ..results.highlights import Highlights, count, move, shift
+from ..results.result import Result
 
 _EDITS_SHOWN = 10
 # One long label should not push every row's figures off the screen.

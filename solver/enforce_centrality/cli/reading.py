@@ -8,7 +8,7 @@ from .console import note
 
 if TYPE_CHECKING:
     from ..files.layout import Layout
-    from ..network import Network
+    from ..network.network import Network
 
 
 def add_reading(parser: ArgumentParser) -> None:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices, Vector
+from ..enforce.targets import equalize_top, reverse_top
 from ..errors import InputError
 from ..files.lists import read_values
-from ..network import Network
-from ..targets import equalize_top, reverse_top
-from .flags import add_loops, add_output, add_target
+from ..network.network import Network
+from ..support.arrays import Indices, Vector
 from .options import read_side
+from .parser import add_loops, add_output, add_target
 
 # No one would read, or paste, a longer command.
 _MOST_GOALS = 100

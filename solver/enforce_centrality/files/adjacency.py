@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from ..arrays import Indices
 from ..errors import InputError
-from ..graphs import check_distinct
+from ..network.edges import check_distinct
+from ..support.arrays import Indices
 from . import numbers
 from .arrow import TEXT, text, texts, unwrap, wrap
 from .columns import cells

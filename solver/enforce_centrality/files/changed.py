@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
-from ..arrays import Indices, Vector, major_indices
+from ..network.network import Format
+from ..support.arrays import Indices, Vector, major_indices
+from ..support.progress import progress
 from .arrow import TEXT, joined, text, wrap
 from .columns import Picked
-from .layout import Format
-from .source import progress
 
 _BLOCK_ROWS = 1 << 18
 

@@ -1,21 +1,37 @@
-"""Text tables, written a block of rows at a time and at full precision."""
+"""Keeps a label such as =1+1 from running as a formula when a spreadsheet opens a text file.
 
-import logging
+Such a label is written after an apostrophe, which reading takes off again.
+
+Text tables, written a block of rows at a time and at full precision.
+"""
+
+import re
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Indices, Vector
+from ..support.arrays import Indices, Vector
+from ..support.progress import progress
 from .arrow import TEXT, joined, text, texts, wrap
-from .guard import guard
+
+FORMULA = re.compile(r"'*(?:[=@]|[-+](?![\d.]*$))")
+
+
+def guard(label: str) -> str:
+    """The label as it is written."""
+    return f"'{label}" if FORMULA.match(label) else label
+
+
+def unguard(cell: str) -> str:
+    """The label that was written as `cell`."""
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
+
 
 _BLOCK_ROWS = 1 << 18
 _MAY_BE_FORMULA = r"^['=@+-]"
 _NEEDS_QUOTES = r'[\pZ\pC",;|]|^[#%/]|^$'
-
-_progress = logging.getLogger("enforce_centrality.progress")
 
 
 class Picked(NamedTuple):
@@ -45,7 +61,7 @@ def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str 
     rows = len(first.at if isinstance(first, Picked) else first)
     for start in range(0, rows, _BLOCK_ROWS):
         if start:
-            _progress.info(f"writing {', '.join(columns)}: {start:,} of {rows:,} rows")
+            progress.info(f"writing {', '.join(columns)}: {start:,} of {rows:,} rows")
         *parts, last = (_text(part, slice(start, start + _BLOCK_ROWS)) for part in columns.values())
         file.write(joined(_join(delimiter, *parts, _join("", last, text("\n")))))
 

@@ -8,8 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from ..arrays import Indices
 from ..errors import InputError
+from ..support.arrays import Indices
+from ..support.progress import progress
 from .arrow import TEXT, joined, spans, text, unwrap, wrap
 from .dialect.delimiter import COMMENT, COMMENT_INITIALS, any_of, bare, sniff, split, tagged_rows
 from .grid import SAMPLE, Grid, Part, Row, check_width, columns_of, trimmed, usual_width
@@ -18,7 +19,7 @@ from .layout import Layout
 from .limits import MAX_LINE
 from .lines import Lines, split_lines
 from .numbers import Column
-from .source import Source, parsing, progress
+from .source import Source, parsing
 
 _BLOCK_LINES = 1 << 17
 _SAMPLE_BYTES = 1 << 22

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Indices, Mask, Vector
 from ..errors import InputError
-from ..graphs import check_distinct
+from ..network.edges import check_distinct
+from ..support.arrays import Indices, Mask, Vector
 from .dialect.advice import either
 from .headings import WEIGHTS, heading
 from .layout import Layout

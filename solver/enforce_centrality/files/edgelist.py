@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import BinaryIO
 
 from ..errors import InputError
+from ..support.progress import progress
 from .changed import Changed, write_lines
 from .document import Attributes, Document, listing_of
 from .layout import Layout
@@ -15,7 +16,7 @@ from .lines import split_lines
 from .listing import Listing
 from .revised import revise
 from .snap import banner, is_undirected
-from .source import Source, progress
+from .source import Source
 
 _NUMBER = r"-?\d{1,300}+(?:\.\d*+)?(?:e[-+]?\d++)?"
 _ONE_NUMBER = re.compile(rf"\{{'(\w++)': ({_NUMBER})\}}")

@@ -6,13 +6,14 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from ..errors import InputError
+from ..support.progress import progress
 from .changed import Changed, write_lines
 from .document import Attributes, Document, listing_of
 from .layout import Layout
 from .limits import check_depth
 from .listing import Listing
 from .revised import revise
-from .source import Source, progress
+from .source import Source
 
 _TOKEN = re.compile(
     r'\s*+(?:([^\W\d][\w.]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\]\["]++))|(\])|#.*+|(\S)|\Z)'

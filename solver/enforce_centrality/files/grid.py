@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices
 from ..errors import InputError
+from ..support.arrays import Indices
 from .arrow import texts
 from .numbers import Column
 

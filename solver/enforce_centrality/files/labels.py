@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Indices
+from ..support.arrays import Indices
 from .arrow import texts, unwrap, wrap
-from .guard import unguard
+from .columns import unguard
 from .numbers import Column
 
 _BUCKETS = 64

@@ -1,7 +1,7 @@
 """What a user may say about a file, and how a file turned out to be laid out."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal
 
 from ..errors import InputError
 
@@ -31,18 +31,3 @@ class Layout:
             raise InputError(f"the delimiter must be one character, not {self.delimiter!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
-
-
-class Format(NamedTuple):
-    """What was read, in a line, and what it takes to write a file like it.
-
-    `packing` is the suffix of its compression. `detail` is a delimiter, or a MAT variable's name.
-    `document` is the `Document` of a graph file, with the attributes of its nodes and edges.
-    """
-
-    summary: str
-    kind: str
-    suffix: str
-    packing: str
-    detail: str
-    document: Any

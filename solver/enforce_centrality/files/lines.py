@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Indices, Mask
 from ..errors import InputError
+from ..support.arrays import Indices, Mask
 from .arrow import spans, unwrap, wrap
 from .limits import check_array
 

@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse, triu
 
-from ..arrays import Indices, Mask, Vector
 from ..errors import InputError
-from ..network import Network, as_network
+from ..network.network import Network, as_network
+from ..support.arrays import Indices, Mask, Vector
 from .layout import Layout
 from .limits import check_matrix
 from .source import parsing

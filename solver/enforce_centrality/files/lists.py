@@ -6,10 +6,10 @@ from os import PathLike
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from ..arrays import Indices
 from ..errors import InputError
-from ..network import Network
-from ..rules import listed_costs
+from ..network.network import Network
+from ..network.rules import listed_costs
+from ..support.arrays import Indices
 from .adjacency import read_adjacency
 from .dialect import Square, settle
 from .edges import read_grid

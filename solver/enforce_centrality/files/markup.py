@@ -7,9 +7,9 @@ from typing import IO, Any
 from xml.parsers import expat
 
 from ..errors import InputError
+from ..support.progress import progress
 from .encoding import unicode_form
 from .limits import MAX_DEPTH, LineGauge, check_depth
-from .source import progress
 
 _CHUNK = 1 << 22
 _ENTITY_CHARACTERS = 1000

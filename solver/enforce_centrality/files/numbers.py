@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Indices, Mask, Vector
 from ..errors import InputError
+from ..support.arrays import Indices, Mask, Vector
 from .arrow import unwrap
 
 _SPACES = " '’\u00a0\u202f"

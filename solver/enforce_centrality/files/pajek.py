@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Indices, Vector
 from ..errors import InputError
+from ..support.arrays import Indices, Vector
 from . import numbers
 from .arrow import texts, unwrap, wrap
 from .changed import Changed, write_lines

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrays import Indices
 from ..errors import InputError
+from ..support.arrays import Indices
 from .arrow import TEXT, text, texts, unwrap, wrap
 from .changed import Changed
 from .grid import SAMPLE, Grid, Part, trimmed

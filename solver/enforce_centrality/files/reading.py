@@ -6,14 +6,15 @@ from os import PathLike
 from typing import Literal
 
 from ..errors import InputError
-from ..network import Network
+from ..network.network import Format, Network
+from ..support.progress import progress
 from .document import as_graph
 from .edgelist import read_edgelist
 from .edges import TABLE_KINDS, read_edges
 from .gexf import read_gexf
 from .gml import read_gml
 from .graphml import read_graphml
-from .layout import Format, Layout
+from .layout import Layout
 from .listing import Listing, assemble
 from .market import read_market
 from .matlab import read_matlab
@@ -21,7 +22,7 @@ from .nodelink import read_nodelink
 from .npz import read_npz
 from .pajek import read_pajek
 from .sif import read_sif
-from .source import Source, opened, progress
+from .source import Source, opened
 
 _READERS = {
     "edgelist": read_edgelist,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Indices, Vector
+from ..support.arrays import Indices, Vector
 from .arrow import texts
 from .changed import Changed
 from .columns import Picked

@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import io
-import logging
 import lzma
 import re
 import sys
@@ -19,11 +18,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..errors import InputError
+from ..support.progress import progress
 from .encoding import as_utf8
 from .kinds import element_mark, kind_of
 from .limits import LineGauge, check_bytes
-
-progress = logging.getLogger("enforce_centrality.progress")
 
 _CHUNK = 1 << 22
 _PACKINGS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from ..arrays import Indices, Mask, Vector
 from ..errors import InputError
+from ..support.arrays import Indices, Mask, Vector
+from ..support.progress import progress
 from . import numbers
 from .arrow import wrap
 from .dialect import Dialect
@@ -16,7 +17,6 @@ from .grid import Grid, Part, shown
 from .headings import DIRECTIONS, heading
 from .labels import encode, in_order_of_appearance
 from .layout import Layout
-from .source import progress
 
 # Whether a first row of these labels is a header, given the other rows' labels and all lines.
 HeaderTest = Callable[[list[str], list[str], Indices], bool]

@@ -11,7 +11,8 @@ from typing import Any, BinaryIO
 
 from scipy.sparse import csr_array
 
-from ..network import Network
+from ..network.network import Format, Network
+from ..support.progress import progress
 from . import konect, snap
 from .adjacency import write_adjacency
 from .changed import Changed, write_lines
@@ -20,7 +21,6 @@ from .edgelist import write_edgelist
 from .gexf import write_gexf
 from .gml import write_gml
 from .graphml import write_graphml
-from .layout import Format
 from .market import write_market
 from .matlab import write_matlab
 from .nodelink import write_nodelink
@@ -28,7 +28,6 @@ from .npz import write_npz
 from .pajek import write_pajek
 from .parquet import write_parquet
 from .sif import write_sif
-from .source import progress
 from .xlsx import write_xlsx
 
 _WRITERS: dict[str, tuple[str, Callable[[BinaryIO, Changed], None]]] = {

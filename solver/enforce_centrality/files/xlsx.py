@@ -8,15 +8,16 @@ from dataclasses import dataclass
 from typing import BinaryIO
 from unicodedata import normalize
 
-from ..arrays import Indices
 from ..errors import InputError
+from ..support.arrays import Indices
+from ..support.progress import progress
 from .changed import Changed
 from .grid import SAMPLE, Grid, Part, Row, columns_of, trimmed
 from .headings import Schema
 from .layout import Layout
 from .markup import check_markup
 from .numbers import Column
-from .source import Source, parsing, progress
+from .source import Source, parsing
 
 _SHEET_ROWS = 1 << 20
 _ROWS_A_REPORT = 20_000

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 
-from ..arrays import Indices, Mask, Vector, major_indices
+from ..support.arrays import Indices, Mask, Vector, major_indices
 
 
 @dataclass(frozen=True, eq=False)

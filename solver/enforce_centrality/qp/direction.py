@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.blocks import each_block
+from ..support.parallel import each_block
 from .iterate import Iterate, Side
 from .linear import LinearSolver
 from .program import Number, Numbers

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import EPS, Indices, Mask, Vector, with_data
-from ..kernels.threads import join
+from ..support.arrays import EPS, Indices, Mask, Vector, with_data
+from ..support.parallel import join
 from .rows import Block, RowProblem, row_sums
 
 

@@ -8,7 +8,7 @@ may cost 10³⁰ times as much as those within. With it, there is always a stric
 import numpy as np
 from scipy.sparse import csc_array, eye_array, hstack
 
-from ..arrays import Vector, major_indices
+from ..support.arrays import Vector, major_indices
 from .problem import ElasticNet
 from .program import QuadraticProgram
 from .split import Split, parts

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import eye_array, hstack
 
-from ..arrays import EPS, Vector, major_indices
+from ..support.arrays import EPS, Vector, major_indices
 from .problem import ElasticNet
 from .program import QuadraticProgram
 from .settings import Termination

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..kernels.blocks import each_block
+from ..support.parallel import each_block
 from .program import Number, Numbers, QuadraticProgram
 from .settings import Interior
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csc_array
 
-from ..arrays import Vector, with_data
+from ..support.arrays import Vector, with_data
 from .linear import LinearSolver
 from .program import QuadraticProgram
 from .settings import Newton

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Mask, Vector
+from ..support.arrays import Mask, Vector
 from .iterate import Iterate, Side
 from .linear import LinearSolver
 from .settings import Polish, Settings

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from ..arrays import Vector
+from ..support.arrays import Vector
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,7 @@ from typing import Any, Generic, Protocol, Self, TypeAlias, TypeVar
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..kernels.blocks import transposed_product
-from ..kernels.threads import product
+from ..support.parallel import product, transposed_product
 
 # A float64 or an mpmath number, and an array of them. mpmath has no types to name here.
 Number: TypeAlias = Any

@@ -1,12 +1,12 @@
 """The routes from an `ElasticNet` to candidate solutions, for the certificate to judge."""
 
-import logging
 from collections import deque
 from functools import cached_property
 from typing import TypedDict
 
 import numpy as np
 
+from ..support.progress import progress
 from .flows import conductance_spread, split_into_flows
 from .infeasibility import Prover, least_violation_ray
 from .ipm import iterates
@@ -18,8 +18,6 @@ from .screen import Candidates, Screen
 from .settings import Newton, Settings, Termination, Wide
 from .split import Split, split, without_one_norm
 from .wide import wide_iterates
-
-progress = logging.getLogger("enforce_centrality.progress")
 
 
 class Record(TypedDict):

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Indices, Mask, Vector, sum_by
-from ..kernels.threads import row_blocks, share
+from ..support.arrays import Indices, Mask, Vector, sum_by
+from ..support.parallel import parallel_map, row_blocks
 
 _Answer = TypeVar("_Answer")
 
@@ -48,7 +48,7 @@ class RowProblem:
             return []
         counts = (starts[1:].take(rows) - starts.take(rows)).astype(np.intp)
         ends = np.concatenate(([0], counts.cumsum()))
-        return share(
+        return parallel_map(
             lambda run: work(Block(self, rows[run], counts[run])), row_blocks(ends, BLOCK), ends[-1]
         )
 

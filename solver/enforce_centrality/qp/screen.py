@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Vector
+from ..support.arrays import Vector
 from .problem import ElasticNet
 from .settings import Termination, Wide
 from .split import Split

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array
 
-from ..arrays import Indices, Vector, sum_by
+from ..support.arrays import Indices, Vector, sum_by
 from .problem import ElasticNet
 from .program import QuadraticProgram
 

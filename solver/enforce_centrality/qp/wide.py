@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 from scipy.sparse import csc_array
 
-from ..arrays import EPS, Vector
+from ..support.arrays import EPS, Vector
 from .cuts import Arcs, CutBasis
 from .ipm import iterates
 from .iterate import Iterate, Side, starting_point

@@ -3,8 +3,8 @@
 import csv
 import re
 
-from ...arrays import Mask
 from ...errors import InputError
+from ...support.arrays import Mask
 from ..grid import SAMPLE, trimmed, usual_width
 from ..headings import Schema
 from ..lines import Lines

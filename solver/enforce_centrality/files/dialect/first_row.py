@@ -2,8 +2,8 @@
 
 import re
 
-from ...arrays import Indices
 from ...errors import InputError
+from ...support.arrays import Indices
 from ..grid import SAMPLE
 from ..numbers import is_number
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...arrays import Mask, Vector
+from ...support.arrays import Mask, Vector
 from ..settings import Linear
 from .base import Diagonal, LinearSolver, SparseSolver
 from .cholesky import analyse

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...arrays import Vector, with_data
+from ...support.arrays import Vector, with_data
 from ..program import Numbers
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import qdldl
 from scipy.sparse import csc_array, csc_matrix
 
-from ...arrays import Vector, with_data
+from ...support.arrays import Vector, with_data
 from ..settings import Linear
 from .fill import level_width, ordered_width
 

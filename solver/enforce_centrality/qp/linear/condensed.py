@@ -12,9 +12,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ...arrays import Indices, Mask, Vector, sum_by, with_data
-from ...kernels.blocks import transposed_product
-from ...kernels.threads import product
+from ...support.arrays import Indices, Mask, Vector, sum_by, with_data
+from ...support.parallel import product, transposed_product
 from ..settings import Linear
 from .base import SparseSolver, regularised
 from .iterative import Krylov

@@ -1,6 +1,6 @@
 """Solves with the Schur complement by factorising it."""
 
-from ...arrays import Vector
+from ...support.arrays import Vector
 from ..settings import Linear
 from .base import SparseSolver
 from .cholesky import Cholesky

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...arrays import Indices, major_indices
+from ...support.arrays import Indices, major_indices
 from ..settings import Linear
 
 

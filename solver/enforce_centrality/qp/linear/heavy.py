@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ...arrays import Indices, Vector
+from ...support.arrays import Indices, Vector
 from ..settings import Linear
 from .base import SparseSolver
 from .cholesky import Cholesky, analyse

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...arrays import Vector
+from ...support.arrays import Vector
 from ..settings import Linear
 from .base import Diagonal, SparseSolver
 from .schur import Schur

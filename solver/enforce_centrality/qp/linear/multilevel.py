@@ -9,8 +9,8 @@ cost is linear in the size.
 import numpy as np
 from scipy.sparse import coo_array, csc_array, csr_array
 
-from ...arrays import EPS, Indices, Vector, major_indices, sum_by
-from ...kernels.threads import add, share
+from ...support.arrays import EPS, Indices, Vector, major_indices, sum_by
+from ...support.parallel import add, parallel_map
 from ..settings import Linear
 from .base import SparseSolver
 
@@ -72,7 +72,7 @@ class Multilevel(SparseSolver):
 
 
 def _degrees(ends: Ends, weights: Vector, size: int) -> Vector:
-    at_tails, at_heads = share(lambda end: sum_by(end, weights, size), ends, weights.size)
+    at_tails, at_heads = parallel_map(lambda end: sum_by(end, weights, size), ends, weights.size)
     return at_tails + at_heads
 
 
@@ -88,7 +88,7 @@ def _clusters(ends: Ends, weights: Vector, size: int) -> tuple[int, Indices]:
         partner[own.take(chosen)] = other.take(chosen)
         return heaviest, partner
 
-    as_tail, as_head = share(choices, (0, 1), weights.size)
+    as_tail, as_head = parallel_map(choices, (0, 1), weights.size)
     partner = np.where(as_tail[0] > as_head[0], as_tail[1], as_head[1])
     starts = np.arange(size + 1, dtype=partner.dtype)
     return connected_components(csr_array((np.ones(size), partner, starts), (size, size)))
@@ -112,7 +112,7 @@ def _contracted(ends: Ends, weights: Vector, cluster: Indices, size: int) -> csr
     if weights.size <= Linear.CACHED:
         return contract(slice(None))
     half = weights.size // 2
-    return add(*share(contract, (slice(half), slice(half, None)), weights.size))
+    return add(*parallel_map(contract, (slice(half), slice(half, None)), weights.size))
 
 
 def _inverse_root(tails: Indices, heads: Indices, weights: Vector, scale: Vector) -> Vector:

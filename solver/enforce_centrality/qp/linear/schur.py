@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...arrays import Indices, Vector, with_data
+from ...support.arrays import Indices, Vector, with_data
 from .base import regularised
 
 

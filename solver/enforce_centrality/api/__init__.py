@@ -1,0 +1,1 @@
+"""The public functions. Each checks its arguments, calls a solver and wraps the answer."""

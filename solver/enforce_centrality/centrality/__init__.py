@@ -1,0 +1,1 @@
+"""Katz and PageRank: their scores, adjoints and derivatives."""

@@ -1,0 +1,91 @@
+"""The spectral radius of a nonnegative matrix, which limits Katz's α."""
+
+from inspect import signature
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+
+from ..errors import NotConverged
+from ..support.arrays import EPS, Vector, major_indices, with_data
+
+_DENSE_SIZE = 200
+_KRYLOV_SIZE = 40
+_RESTARTS = 300
+_INVERSE_STEPS = 200
+_ACCURACY = 1e-13
+
+
+def spectral_radius(matrix: csr_array) -> float:
+    """ρ(A) for A ≥ 0, to about 13 digits. It is exactly 0 for an acyclic network."""
+    core = _cyclic_part(matrix)
+    if core.nnz == 0:
+        return 0.0
+    scale = float(core.data.max())
+    core = core / scale
+    sums = core.sum(axis=1)
+    if sums.max() - sums.min() <= 8 * EPS * sums.max():
+        return scale * float(sums.mean())
+    symmetric = (core != core.T).nnz == 0
+    if symmetric and core.shape[0] <= _DENSE_SIZE:
+        return scale * float(np.linalg.eigvalsh(core.toarray())[-1])
+    radius = _by_krylov(core, symmetric) if core.shape[0] > _DENSE_SIZE else None
+    return scale * (_by_inverse_iteration(core) if radius is None else radius)
+
+
+def _cyclic_part(matrix: csr_array) -> csr_array:
+    """The edges that lie on a cycle, on their own nodes. No others bear on the spectrum."""
+    from scipy.sparse.csgraph import connected_components
+
+    count, component = connected_components(matrix, connection="strong")
+    if count == 1:
+        return matrix
+    inside = component[major_indices(matrix)] == component[matrix.indices]
+    core = with_data(matrix, matrix.data * inside).copy()
+    core.eliminate_zeros()
+    nodes = np.flatnonzero(np.diff(core.indptr))
+    return core[nodes][:, nodes]
+
+
+def _by_krylov(matrix: csr_array, symmetric: bool) -> float | None:
+    """The Perron root by Lanczos or Arnoldi, or None where that cannot be trusted."""
+    from scipy.sparse.linalg import ArpackError, eigs, eigsh
+
+    start = np.ones(matrix.shape[0])
+    common = {"k": 1, "v0": start, "ncv": _KRYLOV_SIZE, "maxiter": _RESTARTS}
+    # ARPACK draws a new start after a breakdown. Before SciPy 1.17 its seed is always the same.
+    if "rng" in signature(eigs).parameters:
+        common["rng"] = 0
+    try:
+        if symmetric:
+            # A Ritz value's error is the square of its residual, over the spectral gap.
+            return float(eigsh(matrix, which="LA", tol=1e-11, **common)[0][0])
+        right = eigs(matrix, which="LR", **common)[0][0]
+        left = eigs(matrix.T, which="LR", **common)[0][0]
+    except ArpackError:
+        return None
+    # Far from normal, a small residual proves nothing; the two sides then disagree.
+    return (
+        float(right.real) if abs(right - left) + abs(right.imag) <= _ACCURACY * abs(right) else None
+    )
+
+
+def _by_inverse_iteration(matrix: csr_array) -> float:
+    """Noda's iteration, which is sure of the Perron root however the other eigenvalues lie.
+
+    For any v > 0, maxᵢ (Av)ᵢ/vᵢ bounds ρ from above, and inverse iteration shifted to that bound
+    keeps v positive and lowers it. Rescaling A by v at each step keeps v from underflowing.
+    """
+    from scipy.sparse.linalg import splu
+
+    size = matrix.shape[0]
+    rows, ones = major_indices(matrix), np.ones(size)
+    bound = float((matrix @ ones).max())
+    for _ in range(_INVERSE_STEPS):
+        shifted = (bound * (1 + _ACCURACY) * eye_array(size) - matrix).tocsc()
+        vector: Vector = splu(shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(ones)
+        matrix = with_data(matrix, matrix.data * vector[matrix.indices] / vector[rows])
+        previous, bound = bound, float((matrix @ ones).max())
+        # The row sums of (σ − A)⁻¹ bound 1/(σ − ρ) from above, but a stall proves nothing alone.
+        if previous - bound <= _ACCURACY * bound and vector.max() * _ACCURACY * bound > 0.01:
+            return bound
+    raise NotConverged("the spectral radius did not converge; give alpha yourself")

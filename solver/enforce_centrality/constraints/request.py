@@ -1,0 +1,146 @@
+"""Goals as they apply to one network, and what became of them.
+
+What was asked, once it is checked: with the target, enough to judge an answer again.
+"""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import asdict, dataclass
+from numbers import Real
+from typing import Any
+
+from scipy.sparse import csr_array
+
+from ..centrality.scores import Centrality
+from ..errors import InputError
+from ..goals import Goal, Group
+from ..network.network import Network
+from ..network.rules import Rules
+from ..support.arrays import Vector
+
+
+def check_tol(tol: float) -> None:
+    """Refuse a tolerance that is no share."""
+    if not (isinstance(tol, Real) and 0 < tol < 1):
+        raise InputError(f"tol must lie in (0, 1), not {tol!r}")
+
+
+def tau_of(beta: float) -> float:
+    """τ = (1 − β)/β, the weight of the 1-norm beside the squares."""
+    if not (isinstance(beta, Real) and 0 < beta <= 1):
+        raise InputError(f"beta must lie in (0, 1], not {beta!r}")
+    return (1 - float(beta)) / float(beta)
+
+
+_LEVELS = {"at_least": "at least", "at_most": "at most", "exactly": "exactly"}
+_MEMBERS_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class ResolvedGoal:
+    """A goal with node positions in place of labels. The names are those that messages use."""
+
+    kind: str
+    nodes: tuple[int, ...] = ()
+    name: str = ""
+    others: tuple[int, ...] = ()
+    other_name: str = ""
+    score: float | None = None
+    times: float | None = None
+    k: int | None = None
+
+    def __str__(self) -> str:
+        if self.kind in _LEVELS:
+            level = f"{self.score:g}" if self.times is None else f"{self.times:g}× today's score"
+            return f"{self.name} has {_LEVELS[self.kind]} {level}"
+        if self.kind == "above":
+            return f"{self.name} outranks {self.other_name}"
+        if self.kind == "cap":
+            return f"no node has more than {self.score:g}"
+        return f"{self.name} is {'in' if self.kind == 'top' else 'outside'} the top {self.k}"
+
+    def record(self) -> dict[str, Any]:
+        """The goal as JSON holds it."""
+        return {key: value for key, value in asdict(self).items() if value not in (None, (), "")}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "ResolvedGoal":
+        """The inverse of `record`."""
+        groups: dict[str, Any] = {key: tuple(record.get(key, ())) for key in ("nodes", "others")}
+        return cls(**record | groups)
+
+
+def resolve_goals(network: Network, wanted: Goal | Iterable[Goal]) -> tuple[ResolvedGoal, ...]:
+    """Check the goals against the network."""
+    listed = list(wanted) if isinstance(wanted, Iterable) else [wanted]
+    if not listed or not all(isinstance(goal, Goal) for goal in listed):
+        raise InputError(
+            "wanted must be a goal or a list of goals, such as goals.top(node, 10); to fix all "
+            "scores, call enforce_katz or enforce_pagerank"
+        )
+    return tuple(_resolve(network, goal) for goal in listed)
+
+
+def _resolve(network: Network, goal: Goal) -> ResolvedGoal:
+    if goal.kind == "cap":
+        return ResolvedGoal("cap", score=goal.score)
+    nodes, name = _members(network, goal.who)
+    if goal.kind == "above":
+        others, other_name = _members(network, goal.other)
+        if nodes == others:
+            raise InputError(f"{name} cannot outrank itself")
+        return ResolvedGoal("above", nodes, name, others, other_name)
+    if goal.k is not None:
+        if len(nodes) > 1:
+            raise InputError(f"{goal.kind} takes one node, since {name} has no rank")
+        if goal.k > (most := network.size - (goal.kind == "outside_top")):
+            raise InputError(
+                f"k of {goal.kind} must lie between 1 and {most:,} in a network of "
+                f"{network.size:,} nodes, not {goal.k:,}"
+            )
+    return ResolvedGoal(goal.kind, nodes, name, score=goal.score, times=goal.times, k=goal.k)
+
+
+def _members(network: Network, who: Hashable) -> tuple[tuple[int, ...], str]:
+    if isinstance(who, tuple | frozenset) and who not in (network.labels or ()):
+        who = Group(tuple(who))
+    group = who if isinstance(who, Group) else Group((who,))
+    nodes = tuple(sorted({network.index(label) for label in group.nodes}))
+    if not nodes:
+        raise InputError("a goal's group has no nodes")
+    if group.name is not None:
+        return nodes, f"group {group.name}"
+    if len(nodes) <= _MEMBERS_SHOWN:
+        return nodes, "the group of " * (len(nodes) > 1) + network.names(nodes)
+    return nodes, f"the group of {len(nodes):,} nodes"
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """Every default is filled in. `goals` is empty for a target.
+
+    `direction` is Katz's. `teleport` is PageRank's, and `loops` that of a PageRank target.
+    """
+
+    network: Network
+    measure: str
+    alpha: float
+    beta: float
+    rules: Rules
+    tol: float
+    direction: str = "out"
+    teleport: Vector | None = None
+    loops: str | None = None
+    goals: tuple[ResolvedGoal, ...] = ()
+
+    @property
+    def centrality(self) -> Centrality:
+        """The measure and its parameters."""
+        return Centrality(self.measure, self.alpha, self.direction, self.teleport)
+
+    def scores_today(self) -> Vector:
+        """The scores before any change."""
+        return self.scores_of(self.network.matrix)
+
+    def scores_of(self, matrix: csr_array) -> Vector:
+        """The scores under these weights, as `katz` and `pagerank` compute them."""
+        return self.centrality.scores(matrix)

@@ -1,0 +1,249 @@
+"""PageRank: with out-degrees kept, the scores are π̂ exactly when the flow into each node is right.
+
+Node i sends rᵢ = π̂ᵢ/dᵢ along each unit of weight. The first n constraints set the inflows,
+Σᵢ rᵢΔᵢⱼ = bⱼ, and the last n keep the degrees, Σⱼ Δᵢⱼ = 0.
+
+Why a PageRank target is out of reach, in words.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, diags_array
+
+from ..centrality.scores import pagerank_alpha, pagerank_scores, teleport_vector
+from ..centrality.shift import shift
+from ..constraints.request import Request, tau_of
+from ..errors import InfeasibleTarget, InputError
+from ..files.tables.frames import checked_network, cost_edges, pattern_edges
+from ..network.network import Network, NetworkLike, NodeValues
+from ..network.rules import CostLike, PatternLike, check_rules, weights_on
+from ..network.variables import Entries
+from ..qp.problem import ElasticNet
+from ..support.arrays import Indices, Vector, sample, sum_by, with_data
+from .model import SLACK, TargetModel, difference
+
+_SUM_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class PageRankModel(TargetModel):
+    """`loops` is "free", "nonnegative" or "none"."""
+
+    problem: ElasticNet
+    teleport: Vector
+    loops: str
+
+    def request(self, tol: float) -> Request:
+        shared = self.network, "pagerank", self.alpha, self.beta, self.rules, tol
+        return Request(*shared, teleport=self.teleport, loops=self.loops)
+
+    def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
+        before = self.network.matrix
+        matrix, alpha, r_hat = shift(before + delta, self.alpha)
+        if r_hat > 1 and self.rules.bounds:
+            change, (lower, upper) = sample(matrix - before, before), self.rules.limits(before.data)
+            if (np.abs(change - np.clip(change, lower, upper)) > SLACK * before.data).any():
+                raise InputError(
+                    "with loops 'free' this target needs the shift that removes negative loops, "
+                    "which rescales every weight and would break the bounds; use 'nonnegative' or "
+                    "'none'"
+                )
+        return matrix, alpha, r_hat
+
+    def scores(self, matrix: csr_array, alpha: float) -> Vector:
+        return pagerank_scores(matrix, alpha, self.teleport, start=self.target)
+
+    def drift(self, delta: csr_array) -> float:
+        size = self.network.size
+        return float((np.abs(delta.sum(axis=1)) / self.problem.unit[size:]).max())
+
+    def refusal(self, ray: Vector) -> InfeasibleTarget:
+        return _infeasibility_error(self, self.loops, ray)
+
+
+def pagerank_model(
+    network: NetworkLike,
+    target: NodeValues,
+    *,
+    alpha: float = 0.85,
+    beta: float = 1.0,
+    teleport: NodeValues | None = None,
+    loops: str = "auto",
+    pattern: PatternLike | None = None,
+    symmetric: bool = False,
+    cost: CostLike | None = None,
+    bounds: tuple[float, float] | None = None,
+) -> PageRankModel:
+    """Check a PageRank request and build its problem. `enforce_pagerank` describes it."""
+    network, tau, alpha = checked_network(network), tau_of(beta), pagerank_alpha(alpha)
+    matrix, size = network.matrix, network.size
+    jump = teleport_vector(network, teleport)
+    wanted = _complete(network, alpha, jump, target)
+    degrees = matrix.sum(axis=1)
+    dangling = degrees == 0
+    loops = _resolve_loops(network, loops, np.flatnonzero(dangling), bounds is not None)
+    rules = check_rules(network, pattern_edges(pattern), symmetric, cost_edges(cost), bounds)
+    marked = _with_loops(matrix, rules.editable(matrix), loops, symmetric)
+    entries = Entries(marked, symmetric)
+
+    rate = np.divide(wanted, degrees, out=np.zeros(size), where=~dangling)
+    jumping = (1 - alpha + alpha * wanted[dangling].sum()) * jump
+    unit = np.maximum(wanted, wanted[wanted > 0].min()) / alpha
+    in_degrees = np.bincount(matrix.indices, minlength=size)
+    inflow, noise = difference((wanted - jumping) / alpha, matrix.T @ rate, unit, in_degrees)
+    _balance(inflow, unit, marked)
+
+    on_diagonal = entries.rows == marked.indices
+    lower, upper = rules.limits(marked.data)
+    if loops == "free":
+        lower = np.where(on_diagonal & (lower == -marked.data), -np.inf, lower)
+    weight, taus = entries.penalties(None if cost is None else rules.costs(matrix, marked), tau)
+    problem = ElasticNet(
+        matrix=entries.tie(_constraints(entries, rate)),
+        rhs=np.concatenate((inflow, np.zeros(size))),
+        lower=entries.per_variable(lower),
+        upper=entries.per_variable(upper),
+        weight=weight,
+        tau=np.where(entries.per_variable(on_diagonal), 0.0, taus),
+        noise=np.concatenate((noise, np.zeros(size))),
+        unit=np.concatenate((unit, np.where(dangling, 1, degrees))),
+        potential=np.concatenate((np.ones(size), -rate)),
+    )
+    return PageRankModel(network, wanted, alpha, float(beta), rules, entries, problem, jump, loops)
+
+
+def _constraints(entries: Entries, rate: Vector) -> csc_array:
+    size, count = rate.size, entries.current.nnz
+    rows = np.column_stack((entries.current.indices, size + entries.rows)).ravel()
+    values = np.column_stack((rate[entries.rows], np.ones(count))).ravel()
+    columns = np.arange(0, 2 * count + 1, 2, dtype=rows.dtype)
+    matrix = csc_array((values, rows, columns), shape=(2 * size, count))
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _balance(inflow: Vector, unit: Vector, marked: csr_array) -> None:
+    """Make the inflows of each connected part sum to zero, where only rounding keeps them from it.
+
+    Edits move PageRank about within a part, so anything else has no solution at all.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    size = inflow.size
+    starts = np.concatenate((np.zeros(size, dtype=marked.indptr.dtype), marked.indptr))
+    joins = csr_array((np.ones(marked.nnz), marked.indices, starts), shape=(2 * size, 2 * size))
+    part = connected_components(joins, directed=False)[1][:size]
+    excess, moved = np.bincount(part, inflow), np.bincount(part, np.abs(inflow))
+    slight = (np.abs(excess) <= SLACK * np.bincount(part, unit)) & (moved > 0)
+    inflow -= np.abs(inflow) * np.divide(excess, moved, out=0.0 * moved, where=slight)[part]
+
+
+def _with_loops(matrix: csr_array, marked: csr_array, loops: str, symmetric: bool) -> csr_array:
+    """The editable entries once `loops` has had its say. A dangling node has nothing to move."""
+    linked = (np.diff(matrix.indptr) > 0).astype(float)
+    flags = with_data(marked, np.ones(marked.nnz))
+    if loops == "none":
+        flags = flags - diags_array(flags.diagonal() * (matrix.diagonal() == 0))
+    else:
+        flags = flags + diags_array(linked)
+    if not linked.all():
+        flags = diags_array(linked) @ flags
+        flags = flags @ diags_array(linked) if symmetric else flags
+    return weights_on(matrix, csr_array(flags))
+
+
+def _resolve_loops(network: Network, loops: str, dangling: Indices, bounded: bool) -> str:
+    if loops not in ("auto", "free", "nonnegative", "none"):
+        raise InputError(f"loops must be 'auto', 'free', 'nonnegative' or 'none', not {loops!r}")
+    if loops == "auto":
+        return "nonnegative" if dangling.size or bounded else "free"
+    if loops == "free" and dangling.size:
+        raise InputError(
+            "loops 'free' needs out-edges at every node, since the shift that removes negative "
+            f"loops fails on dangling ones, and there are none at {network.names(dangling)}; "
+            "use 'nonnegative' or 'none'"
+        )
+    return loops
+
+
+def _complete(network: Network, alpha: float, teleport: Vector, target: NodeValues) -> Vector:
+    """The whole target: the nodes that are not named share what is left, in today's proportions."""
+    wanted = network.per_node(target, "target")
+    if (negative := np.flatnonzero(wanted < 0)).size:
+        raise InputError(f"the PageRank target is negative at {network.names(negative)}")
+    unnamed = np.isnan(wanted)
+    named = float(wanted[~unnamed].sum())
+    if unnamed.any():
+        others = pagerank_scores(network.matrix, alpha, teleport)[unnamed]
+        if others.sum() > 0:
+            if named >= 1:
+                raise InputError(
+                    f"the named PageRank targets sum to {named:.10g}, which leaves nothing of the "
+                    f"total of 1 for {network.names(np.flatnonzero(unnamed))}"
+                )
+            wanted[unnamed] = others * ((1 - named) / others.sum())
+            return wanted
+        wanted[unnamed] = 0
+    if abs(named - 1) > _SUM_TOLERANCE:
+        raise InputError(
+            f"a full PageRank target must sum to 1, but this one sums to {named:.12g}; divide it "
+            "by its sum, or leave out a node to take up the difference"
+        )
+    return wanted / named
+
+
+def _infeasibility_error(model: TargetModel, loops: str, ray: Vector) -> InfeasibleTarget:
+    """The nodes that the ray names, the cause, and what may help."""
+    size = model.network.size
+    inflow = ray[:size]
+    nodes = np.flatnonzero(inflow if inflow.any() else ray[size:])
+    if inflow.max() > 0 and inflow.min() == 0:
+        cause = "asks for more PageRank than the editable edges can bring to"
+    elif inflow.min() < 0 and inflow.max() == 0:
+        cause = "leaves less PageRank than the editable edges can drain from"
+    else:
+        cause = "asks for flows that the editable edges cannot balance at"
+    remedies = ["move those targets toward today's scores", "make more edges editable"]
+    if model.entries.symmetric:
+        remedies.append("allow a directed change")
+    if model.rules.bounds:
+        remedies.append("widen the bounds")
+    elif loops != "free" and np.diff(model.network.matrix.indptr).all():
+        remedies.append("set loops to 'free', which may raise alpha")
+    if loops == "none" and "'free'" not in remedies[-1]:
+        remedies.append("set loops to 'nonnegative'")
+    return model.refuse(
+        f"the target {cause} {model.network.names(nodes)} (it gives "
+        f"{'them' if nodes.size > 1 else 'it'} {model.target[nodes].sum():.6g} in all)"
+        f"{model.within_bounds()}. {_missed_range(model, inflow) if model.rules.bounds else ''}"
+        f"What may help: {'; '.join(remedies)}",
+        nodes,
+    )
+
+
+def _missed_range(model: TargetModel, ray: Vector) -> str:
+    """A sentence on the range that the bounds allow a side of the ray, if its target misses it.
+
+    A node shifts toward the set no more than its edges there can gain and its others can lose.
+    """
+    size, entries, problem = model.network.size, model.entries, model.problem
+    lower, upper = entries.per_entry(problem.lower), entries.per_entry(problem.upper)
+    rate = -model.alpha * problem.potential[size:]
+    for inside in (ray > 0, ray < 0):
+        into, wanted = inside[entries.current.indices], model.target[inside].sum()
+        today, ends = model.network.matrix @ (1.0 * inside), []
+        jumping = wanted - model.alpha * problem.rhs[:size][inside].sum() - rate @ today
+        for own, others, tighter in ((lower, upper, np.maximum), (upper, lower, np.minimum)):
+            gained = sum_by(entries.rows[into], own[into], size)
+            lost = sum_by(entries.rows[~into], others[~into], size)
+            flow = rate * np.where(rate > 0, today + tighter(gained, -lost), 0)
+            kept = 1 - flow[inside].sum() / (wanted or 1)
+            ends.append(min((jumping + flow[~inside].sum()) / kept, 1) if kept > 0 else 1)
+        if inside.any() and not ends[0] <= wanted <= ends[1]:
+            names = model.network.names(np.flatnonzero(inside))
+            return (
+                f"With the other targets as they are, the bounds allow {names} from "
+                f"{ends[0]:.6g} to {ends[1]:.6g}. "
+            )
+    return ""

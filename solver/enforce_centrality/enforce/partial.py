@@ -1,0 +1,101 @@
+"""Advice on a partial target, which also fixes the scores of the nodes that it leaves out."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..constraints.request import Request, resolve_goals
+from ..errors import InfeasibleTarget, NotConverged
+from ..goals import exactly
+from ..network.network import Network, NodeValues
+from ..support.arrays import Vector
+
+_GOALS_SHOWN = 4
+# The search for a proof that goals cannot hold together is dense in their number.
+_MOST_GOALS = 100
+FREE = "To leave their scores free, call"
+
+
+def named_scores(network: Network, target: NodeValues) -> Vector | None:
+    """The target with NaN at the nodes that it leaves out, or None if goals cannot stand for it."""
+    if not hasattr(target, "items"):
+        return None
+    wanted = network.per_node(target, "target")
+    left_out = np.isnan(wanted)
+    return wanted if left_out.any() and not left_out.all() and np.nanmin(wanted) > 0 else None
+
+
+def explain_refusal(
+    refusal: InfeasibleTarget, request: Request, wanted: Vector
+) -> InfeasibleTarget:
+    """The refusal, with a word on the nodes left out unless freeing them would not help either."""
+    if not _freedom_may_help(refusal, request, wanted):
+        return refusal
+    cause = f"{refusal.cause}. The nodes left out stand in the way: {_pinning(request, wanted)}"
+    return InfeasibleTarget(cause, refusal.nodes, f"{FREE} {_call(request, wanted)}")
+
+
+def partial_target_note(delta: csr_array, request: Request, wanted: Vector) -> str | None:
+    """A note if a wish for a minority of the nodes changed most entries, or edges of most nodes."""
+    network = request.network
+    touched = np.diff(delta.indptr) > 0
+    touched[delta.indices] = True
+    is_most = 2 * touched.sum() > network.size or 2 * delta.nnz > network.matrix.nnz
+    if not is_most or 2 * np.isnan(wanted).sum() <= network.size:
+        return None
+    return (
+        f"most of the network changed ({delta.nnz:,} entries, at {touched.sum():,} of "
+        f"{network.size:,} nodes), because {_pinning(request, wanted)}. "
+        f"{FREE} {_call(request, wanted)}"
+    )
+
+
+def _freedom_may_help(refusal: InfeasibleTarget, request: Request, wanted: Vector) -> bool:
+    from ..constraints.proofs import check_feasible
+
+    network, named = request.network, _named(wanted)
+    if len(named) > _MOST_GOALS:
+        return bool(np.isnan(wanted[network.indices(refusal.nodes)]).any())
+    goals = resolve_goals(network, [exactly(network.label(node), wanted[node]) for node in named])
+    try:
+        check_feasible(replace(request, goals=goals, loops=None))
+    except (InfeasibleTarget, NotConverged):
+        return False
+    return True
+
+
+def _named(wanted: Vector) -> list[int]:
+    return list(np.flatnonzero(~np.isnan(wanted)).tolist())
+
+
+def _pinning(request: Request, wanted: Vector) -> str:
+    count = np.isnan(wanted).sum()
+    nodes = (
+        f"the {count:,} nodes that it leaves out" if count > 1 else "the node that it leaves out"
+    )
+    held = "today's scores" if request.measure == "katz" else "today's proportions"
+    return f"a target also holds {nodes} at {held}"
+
+
+def _call(request: Request, wanted: Vector) -> str:
+    """The call for the same wish. An argument that is too long to spell stands under its name."""
+    network, rules, named = request.network, request.rules, _named(wanted)
+    if len(named) > _GOALS_SHOWN:
+        goals = "[goals.exactly(node, score) for node, score in target.items()]"
+    else:
+        each = [f"goals.exactly({network.name(node)}, {wanted[node]:.10g})" for node in named]
+        goals = each[0] if len(named) == 1 else f"[{', '.join(each)}]"
+    options = {
+        f"alpha={request.alpha!r}": request.measure == "katz" or request.alpha != 0.85,
+        f"beta={request.beta!r}": request.beta < 1,
+        "direction='in'": request.direction == "in",
+        "teleport=teleport": request.teleport is not None and np.ptp(request.teleport) > 0,
+        "pattern=pattern": rules.pattern is not None,
+        "symmetric=True": rules.symmetric,
+        "cost='relative'" if isinstance(rules.cost, str) else "cost=cost": rules.cost is not None,
+        f"bounds={rules.bounds}".replace("inf", "float('inf')"): rules.bounds is not None,
+        f"weight={network.weight!r}": network.weight != "weight",
+    }
+    given = "".join(f", {option}" for option, applies in options.items() if applies)
+    return f"reach_{request.measure}(network, {goals}{given})"

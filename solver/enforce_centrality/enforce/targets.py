@@ -1,0 +1,62 @@
+"""The paper's targets, made from a network's current scores."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..support.arrays import Indices, Vector
+
+
+# Scores that differ by less than this share are equal up to rounding.
+_TIE = 1e-14
+
+
+def ranking(scores: Vector, slack: float = 0) -> Indices:
+    """The nodes from the highest score to the lowest.
+
+    Ties, up to rounding and a relative `slack`, go by node number.
+    """
+    order = np.argsort(-scores, kind="stable")
+    ordered = scores[order]
+    drops = ordered[:-1] - ordered[1:] > (_TIE + slack) * np.abs(ordered[1:])
+    tie_group = np.concatenate(([0], np.cumsum(drops)))
+    return order[np.lexsort((order, tie_group))]
+
+
+def equalize_top(scores: Vector, fraction: float) -> Vector:
+    """S1: the top `fraction` of the nodes all get their mean score."""
+    top = ranking(scores)[: top_count(scores, fraction)]
+    target = scores.copy()
+    if top.size:
+        target[top] = scores[top].mean()
+    return target
+
+
+def reverse_top(scores: Vector, fraction: float) -> Vector:
+    """S2: the top `fraction` of the nodes get each other's scores in reverse order."""
+    return _reverse(scores, ranking(scores)[: top_count(scores, fraction)])
+
+
+def reverse_first(scores: Vector, fraction: float) -> Vector:
+    """S2-index: the same for the first nodes by number, which is what the paper's tables ran."""
+    return _reverse(scores, np.arange(top_count(scores, fraction)))
+
+
+def _reverse(scores: Vector, nodes: Indices) -> Vector:
+    target = scores.copy()
+    target[nodes] = scores[nodes[::-1]]
+    return target
+
+
+def top_count(scores: Vector, fraction: float) -> int:
+    """round(fraction·n) with halves rounded up, as in the authors' scripts."""
+    if not 0 < fraction <= 1:
+        raise InputError(f"the fraction of nodes must lie in (0, 1], not {fraction}")
+    # 0.29 · 50 is 14.499999999999998 in floating point, and still a half.
+    return math.floor(round(fraction * scores.size, 9) + 0.5)

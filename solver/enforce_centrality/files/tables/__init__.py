@@ -1,0 +1,1 @@
+"""Tables of edges, in text files, workbooks, Parquet files and pandas frames."""

@@ -1,1 +1,0 @@
-"""The inner loops that large networks spend their time in, and the threads that share them."""

@@ -1,0 +1,158 @@
+"""Edges between labels, and those of networkx and igraph graphs, without importing either.
+
+Arrays and lists of edges, checked and made into sparse matrices.
+"""
+
+import sys
+from collections.abc import Collection, Hashable, Sequence
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, issparse
+
+from ..errors import InputError
+from ..support.arrays import Indices, Vector
+
+_LABELS_COMPARED = 20_000
+
+
+class Edges(NamedTuple):
+    """Edges as their owner lists them, with weights that are not checked yet.
+
+    `ends` has a row of two places in `labels` for each edge. `both` marks the edges that go both
+    ways, or says so of all.
+    """
+
+    labels: Sequence[Hashable]
+    ends: Indices
+    weights: Any
+    both: Any = False
+
+
+def is_a(source: object, library: str, kind: str) -> bool:
+    """Whether this is an instance of a library's class, found out without importing the library."""
+    return isinstance(source, getattr(sys.modules.get(library), kind, ()))
+
+
+def networkx_edges(graph: Any, weight: Hashable | None) -> Edges:
+    """An edge without the attribute `weight` weighs 1."""
+    places = {label: i for i, label in enumerate(graph)}
+    edges = list(graph.edges(data=True))
+    if weight not in (None, "weight") and edges and not any(weight in data for *_, data in edges):
+        pairs = (pair for *_, data in edges for pair in data.items())
+        raise no_attribute(weight, {key: 0 for key, value in pairs if isinstance(value, Real)})
+    ends = np.array([places[end] for edge in edges for end in edge[:2]], int).reshape(-1, 2)
+    weights = [data.get(weight, 1.0) for *_, data in edges]
+    return Edges(tuple(graph), ends, weights, not graph.is_directed())
+
+
+def igraph_edges(graph: Any, weight: Hashable | None) -> Edges:
+    """The labels are the vertex attribute "name", or else the vertices' numbers."""
+    ends = np.array(graph.get_edgelist(), int).reshape(-1, 2)
+    weights: Any = np.ones(len(ends))
+    if weight in graph.es.attributes():
+        weights = [1.0 if value is None else value for value in graph.es[weight]]
+    elif weight not in (None, "weight"):
+        raise no_attribute(weight, graph.es.attributes())
+    is_named = "name" in graph.vs.attributes()
+    labels = tuple(graph.vs["name"]) if is_named else range(graph.vcount())
+    check_distinct(labels, "the graph has two vertices")
+    return Edges(labels, ends, weights, not graph.is_directed())
+
+
+def check_distinct(labels: Sequence[Hashable], fault: str) -> None:
+    """Refuse a label that comes twice."""
+    if len(set(labels)) < len(labels):
+        last = {label: at for at, label in enumerate(labels)}
+        repeated = next(label for at, label in enumerate(labels) if last[label] != at)
+        raise InputError(f"{fault} called {repeated!r}")
+
+
+def no_attribute(weight: Hashable, candidates: Collection[Hashable]) -> InputError:
+    """The error for a weight that was asked for by a name that the edges do not have."""
+    others = f"; there is {', '.join(map(repr, candidates))}" if candidates else ""
+    return InputError(f"the edges have no {weight!r} to be their weight{others}")
+
+
+def nearest(label: Hashable, labels: Sequence[Hashable]) -> Hashable | None:
+    """The label that a mistyped one may stand for."""
+    typed = str(label).casefold()
+    spellings = {str(known).casefold(): known for known in labels}
+    pool = list(spellings)
+    if len(pool) > _LABELS_COMPARED:
+        # One slip leaves one half of the label as it should be.
+        start, end = typed[: len(typed) // 2], typed[len(typed) // 2 :]
+        pool = [known for known in pool if known.startswith(start) or known.endswith(end)]
+    found = get_close_matches(typed, pool[:_LABELS_COMPARED], n=1, cutoff=0.5)
+    return spellings.get(typed, spellings[found[0]] if found else None)
+
+
+def adjacency(edges: Edges) -> csr_array:
+    """The matrix of the edges, with parallel ones summed."""
+    weights, (rows, columns) = _weights(edges), edges.ends.T
+    if np.any(edges.both):
+        back = np.flatnonzero(edges.both & (rows != columns))
+        weights = np.concatenate((weights, weights[back]))
+        rows, columns = np.concatenate((edges.ends, edges.ends[back, ::-1])).T
+    size = len(edges.labels)
+    places = rows.astype(np.int32), columns.astype(np.int32)
+    matrix = coo_array((weights, places), shape=(size, size)).tocsr()
+    # Sums in another order may differ in the last digit.
+    return matrix.maximum(matrix.T) if np.all(edges.both) else matrix
+
+
+def _weights(edges: Edges) -> Vector:
+    """Each weight is checked on its own, since the sum of parallel edges could hide a bad one."""
+    try:
+        weights = real(edges.weights, "the weights")
+        if weights.shape == (len(edges.ends),) and ((weights >= 0) & (weights < np.inf)).all():
+            return weights
+    except InputError:
+        pass
+    for ends, given in zip(edges.ends.tolist(), edges.weights, strict=True):
+        try:
+            given = given if np.iscomplexobj(given) else float(given)
+        except (TypeError, ValueError, OverflowError):
+            given = given if isinstance(given, str) else repr(given)
+        if not (isinstance(given, float) and 0 <= given < np.inf):
+            raise bad_weight(edges.labels[ends[0]], edges.labels[ends[1]], given)
+    return np.array([float(given) for given in edges.weights])
+
+
+def as_square(source: Any, what: str) -> csr_array:
+    """A square float64 matrix with sorted indices and no repeated entries."""
+    if not issparse(source):
+        source = real(source, what)
+    if source.ndim != 2 or source.shape[0] != source.shape[1]:
+        raise InputError(f"{what} is not square: its shape is {source.shape}")
+    if np.iscomplexobj(source):
+        raise InputError(f"{what} holds complex numbers")
+    if not (isinstance(source, csr_array) and source.dtype == np.float64):
+        source = csr_array(source.astype(np.float64, copy=False))
+    if not source.has_canonical_format:
+        source = source.copy()
+        source.sum_duplicates()
+    return source
+
+
+def real(values: Any, what: str) -> Vector:
+    """The values as an array of float64."""
+    try:
+        if not np.iscomplexobj(values):
+            return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must hold numbers: {error}") from None
+    raise InputError(f"{what} holds complex numbers")
+
+
+def bad_weight(source: Hashable, target: Hashable, weight: Any) -> InputError:
+    """The error for a weight that is not a finite number, or is negative."""
+    if not isinstance(weight, float):
+        cause = f"a weight that is not a number ({weight!r})"
+    elif np.isnan(weight):
+        cause = "a NaN weight"
+    else:
+        cause = f"a negative weight ({weight:g})" if weight < 0 else "an infinite weight"
+    return InputError(f"the edge {source!r} → {target!r} has {cause}")

@@ -1,0 +1,247 @@
+"""A weighted network, and the one place where matrices and graphs are checked and become one.
+
+A changed network as a networkx graph.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
+from unicodedata import normalize
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, sparray, spmatrix
+
+from ..errors import InputError
+from ..support.arrays import Indices, Vector, with_data
+from .edges import (
+    Edges,
+    adjacency,
+    as_square,
+    bad_weight,
+    igraph_edges,
+    is_a,
+    nearest,
+    networkx_edges,
+    real,
+)
+
+if TYPE_CHECKING:
+    import igraph
+    import networkx
+    import pandas
+
+
+if TYPE_CHECKING:
+    from networkx import Graph
+
+
+class Format(NamedTuple):
+    """What was read, in a line, and what it takes to write a file like it.
+
+    `packing` is the suffix of its compression. `detail` is a delimiter, or a MAT variable's name.
+    `document` is the `Document` of a graph file, with the attributes of its nodes and edges.
+    """
+
+    summary: str
+    kind: str
+    suffix: str
+    packing: str
+    detail: str
+    document: Any
+
+
+Scores = Vector | dict[Hashable, float]
+MatrixLike: TypeAlias = sparray | spmatrix | ArrayLike
+# What may be passed as a network, and as one number a node: a target or a teleport vector.
+NetworkLike: TypeAlias = Union[
+    "Network", MatrixLike, "networkx.Graph", "igraph.Graph", "pandas.DataFrame"
+]
+NodeValues: TypeAlias = Union[ArrayLike, Mapping[Any, float], "pandas.Series"]
+
+_NAMES_SHOWN = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """An adjacency matrix with the labels of its nodes.
+
+    `matrix[i, j]` is the weight of the edge from `labels[i]` to `labels[j]`; it is symmetric when
+    the network is not `directed`. `notes` holds what a reader has to say about its file, `graph`
+    the networkx graph that the network came from, if any, and `weight` the attribute of that graph
+    which gave the weights. `aliases` maps other names of nodes to their positions.
+    """
+
+    matrix: csr_array
+    labels: Sequence[Hashable] | None = None
+    directed: bool = True
+    notes: tuple[str, ...] = ()
+    graph: Any = None
+    weight: Hashable | None = "weight"
+    aliases: Mapping[str, int] = field(default_factory=dict)
+    format: Format | None = None
+
+    def __repr__(self) -> str:
+        return f"Network(nodes={self.size}, entries={self.matrix.nnz}, directed={self.directed})"
+
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return int(self.matrix.shape[0])
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        labels = range(self.size) if self.labels is None else self.labels
+        return dict(zip(labels, range(self.size), strict=True))
+
+    def label(self, node: int) -> Hashable:
+        """The label of a node, which for a bare matrix is its index."""
+        return int(node) if self.labels is None else self.labels[node]
+
+    def name(self, node: int) -> str:
+        """A node as messages show it."""
+        return repr(self.label(node))
+
+    def names(self, nodes: Iterable[int]) -> str:
+        """Several nodes as messages show them: the first few, and how many more there are."""
+        nodes = list(nodes)
+        shown = ", ".join(self.name(node) for node in nodes[:_NAMES_SHOWN])
+        more = f" and {len(nodes) - _NAMES_SHOWN} more" if len(nodes) > _NAMES_SHOWN else ""
+        return f"node{'s' if len(nodes) > 1 else ''} {shown}{more}"
+
+    def index(self, label: Hashable) -> int:
+        """The position of a node. A number also finds the label that spells it, as files have."""
+        composed = normalize("NFC", str(label))
+        for known in (self._positions, self.aliases):
+            for key in (label, str(label), composed, composed.replace("\u00a0", " ")):
+                if isinstance(key, Hashable) and key in known:
+                    return known[key]  # type: ignore[index]
+        if self.labels is None:
+            raise InputError(f"unknown node {label!r}: nodes are numbered 0 to {self.size - 1}")
+        similar = nearest(label, [*self.labels, *self.aliases])
+        hint = "" if similar is None else f"; did you mean {similar!r}?"
+        raise InputError(f"unknown node {label!r}{hint}")
+
+    def indices(self, labels: Sequence[Hashable]) -> Indices:
+        """`index` for many labels."""
+        try:
+            return np.fromiter(map(self._positions.__getitem__, labels), np.intp, len(labels))
+        except (KeyError, TypeError):
+            return np.fromiter(map(self.index, labels), np.intp, len(labels))
+
+    def keyed(self, values: Vector) -> Scores:
+        """One value a node, by label if the nodes have labels."""
+        if self.labels is None:
+            return values
+        return dict(zip(self.labels, values.tolist(), strict=True))
+
+    def per_node(self, values: NodeValues, what: str) -> Vector:
+        """A new array from one number a node, or from some by label; NaN marks those left out."""
+        source: Any = values
+        if is_a(source, "pandas", "DataFrame"):
+            if source.shape[1] != 1:
+                raise InputError(f"the {what} must be a Series by node, not a frame of columns")
+            source = source.iloc[:, 0]
+        nodes: Any = np.arange(self.size)
+        if is_a(source, "pandas", "Series"):
+            nodes = self.indices(source.index.tolist())
+        elif hasattr(source, "items"):
+            nodes, source = self.indices(list(source.keys())), list(source.values())
+        given = real(source, f"the {what}")
+        if given.shape != nodes.shape:
+            raise InputError(
+                f"the {what} must have one number a node ({nodes.size}), "
+                f"not the shape {given.shape}"
+            )
+        if (bad := nodes[~np.isfinite(given)]).size:
+            raise InputError(f"the {what} is NaN or infinite at {self.names(bad)}")
+        if source is values and not is_a(source, "pandas", "Series"):
+            return given.copy()
+        filled = np.full(self.size, np.nan)
+        filled[nodes] = given
+        if (bad := nodes[filled[nodes] != given]).size:
+            raise InputError(f"the {what} has two values for {self.names(np.unique(bad))}")
+        return filled
+
+
+def as_network(source: NetworkLike, weight: Hashable | None = "weight") -> Network:
+    """Check a matrix, a graph, `Edges` or a `Network`. The source is never modified.
+
+    `weight` names the edge attribute or the column that holds the weights. None ignores them.
+    """
+    if (edges := edges_of(source, weight)) is not None:
+        labels = None if isinstance(edges.labels, range) else edges.labels
+        graph = source if is_a(source, "networkx", "Graph") else None
+        network = Network(adjacency(edges), labels, not np.all(edges.both), (), graph, weight)
+        return _checked(network)
+    if weight not in (None, "weight"):
+        raise InputError(f"weight={weight!r} names an attribute or a column, but a matrix has none")
+    network = _checked(source if isinstance(source, Network) else Network(source))
+    if weight is None:
+        ones = with_data(network.matrix, np.ones(network.matrix.nnz))
+        return replace(network, matrix=ones, weight=None)
+    return network
+
+
+def edges_of(source: Any, weight: Hashable | None) -> Edges | None:
+    """The edges of a graph, or edges as they are given, and None for anything else."""
+    if is_a(source, "networkx", "Graph"):
+        return networkx_edges(source, weight)
+    if is_a(source, "igraph", "Graph"):
+        return igraph_edges(source, weight)
+    return source if isinstance(source, Edges) else None
+
+
+def _checked(network: Network) -> Network:
+    if (matrix := as_square(network.matrix, "the adjacency matrix")) is not network.matrix:
+        network = replace(network, matrix=matrix)
+    if network.size == 0:
+        raise InputError("the network has no nodes")
+    if network.labels is not None and len(network.labels) != network.size:
+        raise InputError(f"the network has {network.size} nodes but {len(network.labels)} labels")
+    weights = network.matrix.data
+    smallest = weights.min(initial=np.inf)
+    if not (smallest >= 0 and weights.max(initial=0) < np.inf):
+        entry = int(np.argmin(np.isfinite(weights) & (weights >= 0)))
+        row = int(np.searchsorted(network.matrix.indptr, entry, side="right")) - 1
+        edge = network.label(row), network.label(network.matrix.indices[entry])
+        raise bad_weight(*edge, float(weights[entry]))
+    if smallest == 0:
+        network = replace(network, matrix=network.matrix.copy())
+        network.matrix.eliminate_zeros()
+    return network
+
+
+def changed_graph(network: Network, changed: csr_array) -> "Graph":
+    """A new graph with the labels and attributes of `network`, and the weights of `changed`."""
+    graph = _blank_graph(network, changed)
+    before, after = (
+        {(network.label(i), network.label(j)): weight for (i, j), weight in matrix.todok().items()}
+        for matrix in (network.matrix, changed)
+    )
+    key = "weight" if network.weight is None else network.weight
+    for source, target, data in graph.edges(data=True):
+        pair = source, target
+        if pair in before:
+            old = 1.0 if network.weight is None else float(data.get(key, 1.0))
+            share = old / before[pair]
+        else:
+            share = 1 / graph.number_of_edges(*pair)
+        data[key] = float(share * after.get(pair, 0.0))
+    for pair, weight in after.items():
+        if not graph.has_edge(*pair):
+            graph.add_edges_from([(*pair, {key: float(weight)})])
+    return graph
+
+
+def _blank_graph(network: Network, changed: csr_array) -> "Graph":
+    """A copy of the input graph, or its nodes alone, directed if the result is."""
+    import networkx as nx
+
+    directed = network.directed or (changed != changed.T).nnz > 0
+    if network.graph is not None:
+        return network.graph.to_directed() if directed else network.graph.to_undirected()
+    graph = nx.DiGraph() if directed else nx.Graph()
+    graph.add_nodes_from(map(network.label, range(network.size)))
+    return graph

@@ -1,0 +1,206 @@
+"""Which weights may change, how far, and at what cost. Targets and goals share these rules.
+
+Pairs of nodes that come with labels, as a pattern or with costs, at their places in A.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, eye_array, issparse
+
+from ..errors import InputError
+from ..support.arrays import Vector, major_indices, sample, with_data
+from .edges import Edges, as_square, is_a, real
+from .network import MatrixLike, Network, NetworkLike, edges_of
+
+if TYPE_CHECKING:
+    import pandas
+
+
+PatternLike: TypeAlias = Union[NetworkLike, Iterable[tuple[Hashable, Hashable]], "pandas.Series"]
+CostLike: TypeAlias = Union[
+    Literal["relative"], MatrixLike, Mapping[Any, float], "pandas.Series", "pandas.DataFrame"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """The options `symmetric`, `pattern`, `cost` and `bounds`, checked and placed as A is.
+
+    `pattern` stores the pairs that may change. A matrix as `cost` stores the costs that were given.
+    """
+
+    symmetric: bool = False
+    pattern: csr_array | None = None
+    cost: Literal["relative"] | csr_array | None = None
+    bounds: tuple[float, float] | None = None
+
+    def editable(self, matrix: csr_array) -> csr_array:
+        """Today's weights at the entries that may change, with zeros kept."""
+        return matrix if self.pattern is None else weights_on(matrix, self.pattern)
+
+    def costs(self, matrix: csr_array, editable: csr_array) -> Vector:
+        """c at each entry that `editable` stores. Both matrices lie as A does."""
+        if self.cost is None:
+            return np.broadcast_to(1.0, editable.nnz)
+        if isinstance(self.cost, str):
+            median = np.median(matrix.data) if matrix.nnz else 1.0
+            return 1 / np.where(editable.data > 0, editable.data, median)
+        given = sample(self.cost, editable)
+        return np.where(given > 0, given, 1.0)
+
+    def limits(self, weights: Vector) -> tuple[Vector, Vector]:
+        """The least and the most Δ for these weights. A new pair has no upper limit."""
+        low, high = self.bounds or (0.0, np.inf)
+        if high == np.inf:
+            return (low - 1) * weights, np.broadcast_to(np.inf, weights.size)
+        return (low - 1) * weights, np.where(weights > 0, (high - 1) * weights, np.inf)
+
+
+def check_rules(
+    network: Network,
+    pattern: PatternLike | None,
+    symmetric: bool,
+    cost: CostLike | None = None,
+    bounds: tuple[float, float] | None = None,
+) -> Rules:
+    """The rules that these options give, or an `InputError` with the cause."""
+    matrix = network.matrix
+    if symmetric and (unequal := (matrix != matrix.T).tocoo()).nnz:
+        i, j = unequal.row[0], unequal.col[0]
+        raise InputError(
+            f"a symmetric change needs an undirected network, but {network.name(i)} → "
+            f"{network.name(j)} has the weight {matrix[i, j]:g} and its reverse {matrix[j, i]:g}"
+        )
+    marked = None if pattern is None else _marked(network, pattern, symmetric)
+    costs = _costs(network, cost, matrix if marked is None else marked)
+    return Rules(bool(symmetric), marked, costs, None if bounds is None else _bounds(bounds))
+
+
+def weights_on(matrix: csr_array, marked: csr_array) -> csr_array:
+    """The weights of `matrix` at the entries that `marked` stores, with zeros kept."""
+    marked.sum_duplicates()
+    return with_data(marked, sample(matrix, marked))
+
+
+def _marked(network: Network, pattern: Any, symmetric: bool) -> csr_array:
+    if issparse(pattern) or _is_dense_mask(pattern, network):
+        marked = csr_array(_sized(network, pattern, "the pattern") != 0)
+    else:
+        marked = marked_pairs(network, pattern).tocsr()
+        symmetric = symmetric or not network.directed
+    marked = marked + marked.T if symmetric else marked
+    marked.sum_duplicates()
+    return with_data(marked, np.ones(marked.nnz))
+
+
+def _is_dense_mask(pattern: Any, network: Network) -> bool:
+    """Tell an array that marks entries from an array of pairs, which has two columns."""
+    if isinstance(pattern, np.ndarray):
+        return pattern.ndim != 2 or pattern.shape[1] != 2 or pattern.shape == network.matrix.shape
+    return False
+
+
+def _sized(network: Network, source: Any, what: str) -> csr_array:
+    matrix = as_square(source, what)
+    if matrix.shape != network.matrix.shape:
+        raise InputError(f"{what} has the shape {matrix.shape}, not {network.matrix.shape}")
+    return matrix
+
+
+def _costs(
+    network: Network, cost: Any, editable: csr_array
+) -> Literal["relative"] | csr_array | None:
+    if cost is None:
+        return None
+    if isinstance(cost, str):
+        if cost != "relative":
+            raise InputError(f"cost must be 'relative', a matrix or a mapping, not {cost!r}")
+        return "relative"
+    if isinstance(cost, Edges) or (hasattr(cost, "items") and not issparse(cost)):
+        return listed_costs(network, priced_pairs(network, cost))
+    given = _sized(network, cost, "the cost")
+    # A dense matrix gives every cost, but only those of editable pairs mean anything.
+    if issparse(cost):
+        return _positive(network, given)
+    # A PageRank target may add self-loops, and every edge bears on the default β of goals.
+    others = (given > 0) * (network.matrix + eye_array(network.size))
+    return _positive(network, weights_on(given, csr_array(editable + others)))
+
+
+def listed_costs(network: Network, listed: coo_array) -> csr_array:
+    """In an undirected network a pair's cost also holds for its reverse, unless that has one."""
+    given = _positive(network, listed.tocsr())
+    if given.nnz < listed.nnz:
+        raise InputError("the cost names a pair twice")
+    return given if network.directed else csr_array(given + given.T - given.T * (given > 0))
+
+
+def _positive(network: Network, costs: csr_array) -> csr_array:
+    if (bad := np.flatnonzero(~((costs.data > 0) & (costs.data < np.inf)))).size:
+        source, target = major_indices(costs)[bad[0]], costs.indices[bad[0]]
+        raise InputError(
+            f"a cost must be positive and finite, but {network.name(source)} → "
+            f"{network.name(target)} costs {costs.data[bad[0]]:g}"
+        )
+    return costs
+
+
+def _bounds(bounds: Any) -> tuple[float, float]:
+    try:
+        low, high = bounds
+    except (TypeError, ValueError):
+        low = high = None
+    numbers = isinstance(low, Real) and isinstance(high, Real)
+    if not (numbers and 0 <= float(low) <= 1 <= float(high)):
+        raise InputError(
+            "bounds must be (low, high), the factors by which a weight may fall and rise, with "
+            f"0 ≤ low ≤ 1 ≤ high, not {bounds!r}"
+        )
+    return float(low), float(high)
+
+
+def marked_pairs(network: Network, pattern: Any) -> coo_array:
+    """Ones at the edges of a graph, `Edges` or another network, or at a list of pairs."""
+    if isinstance(pattern, Network):
+        ends = np.column_stack(pattern.matrix.nonzero())
+        labels = range(pattern.size) if pattern.labels is None else pattern.labels
+        return _at_edges(network, Edges(labels, ends, np.ones(len(ends))))
+    if is_a(pattern, "pandas", "Series") and pattern.index.nlevels == 2:
+        pattern = pattern.index[pattern.fillna(0).to_numpy(bool)]
+    edges = edges_of(pattern, None)
+    return _at_pairs(network, pattern, "pattern") if edges is None else _at_edges(network, edges)
+
+
+def priced_pairs(network: Network, cost: Any) -> coo_array:
+    """The costs of `Edges`, or those in a mapping or Series by pair."""
+    if isinstance(cost, Edges):
+        return _at_edges(network, cost)
+    listed = _at_pairs(network, cost.keys(), "cost")
+    try:
+        listed.data = np.array([value for _, value in cost.items()], float).reshape(listed.nnz)
+    except (TypeError, ValueError):
+        raise InputError("the cost must map each pair to a number") from None
+    return listed
+
+
+def _at_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_array:
+    """Ones at the pairs, in their order."""
+    try:
+        labels = [end for source, target in pairs for end in (source, target)]
+    except (TypeError, ValueError):
+        raise InputError(f"the {what} must be a matrix or (source, target) pairs") from None
+    rows, columns = network.indices(labels).astype(np.int32).reshape(-1, 2).T
+    return coo_array((np.ones(rows.size), (rows, columns)), shape=network.matrix.shape)
+
+
+def _at_edges(network: Network, edges: Edges) -> coo_array:
+    used, at = np.unique(edges.ends, return_inverse=True)
+    places = network.indices([edges.labels[node] for node in used.tolist()]).astype(np.int32)
+    ends, numbers = places[at.reshape(-1, 2)], real(edges.weights, "the cost")
+    back = np.flatnonzero(edges.both & (ends[:, 0] != ends[:, 1]))
+    ends, numbers = np.concatenate((ends, ends[back, ::-1])), np.append(numbers, numbers[back])
+    return coo_array((numbers, tuple(ends.T)), shape=network.matrix.shape)

@@ -1,0 +1,129 @@
+"""The entries of Δ that may change, and the variables that stand for them.
+
+The weights that goals may change, each with its cost and its limits.
+"""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csc_array, csr_array
+
+from ..qp.proximal import SeparableCost
+from ..support.arrays import Indices, Vector, major_indices, sample, sum_by, with_data
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """The editable entries: those that `current` stores, with today's weights, zeros included.
+
+    Each is one variable, except that in a `symmetric` change (i, j) and (j, i) share one.
+    """
+
+    current: csr_array
+    symmetric: bool
+
+    @cached_property
+    def rows(self) -> Indices:
+        """The row of each entry."""
+        return major_indices(self.current)
+
+    @cached_property
+    def _upper(self) -> Indices:
+        return np.flatnonzero(self.rows <= self.current.indices)
+
+    @cached_property
+    def _variable(self) -> Indices:
+        """The variable of each entry of a symmetric pattern."""
+        mirror = np.argsort(self.current.indices, kind="stable")
+        variable = np.empty(self.current.nnz, dtype=np.int64)
+        variable[self._upper] = variable[mirror[self._upper]] = np.arange(self._upper.size)
+        return variable
+
+    def per_variable(self, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
+        """One value a variable, from one an entry."""
+        return values[self._upper] if self.symmetric else values
+
+    def per_entry(self, values: Vector) -> Vector:
+        """One value an entry, from one a variable."""
+        return values[self._variable] if self.symmetric else values
+
+    def penalties(self, costs: Vector | None, tau: float) -> tuple[Vector, Vector]:
+        """Each variable's weight and tau, such that weight·(x² + tau·|x|) = Σ(c²x² + τc|x|)."""
+        if costs is None:
+            weight = self.multiplicity()
+            return weight, np.broadcast_to(tau, weight.size)
+        if not self.symmetric:
+            return costs**2, tau / costs
+        weight = sum_by(self._variable, costs**2, self._upper.size)
+        return weight, tau * sum_by(self._variable, costs, weight.size) / weight
+
+    def multiplicity(self) -> Vector:
+        """How many entries each variable stands for."""
+        if self.symmetric:
+            return np.bincount(self._variable).astype(float)
+        return np.broadcast_to(1.0, self.current.nnz)
+
+    def tie(self, matrix: csc_array) -> csc_array:
+        """Constraints on the variables, from constraints on the entries."""
+        if not self.symmetric:
+            return matrix
+        entries = matrix.tocoo()
+        position = entries.row, self._variable[entries.col].astype(entries.row.dtype)
+        return csc_array((entries.data, position), shape=(matrix.shape[0], self._upper.size))
+
+    def to_matrix(self, x: Vector) -> csr_array:
+        """Δ, with no stored zeros."""
+        delta = with_data(self.current, self.per_entry(x)).copy()
+        delta.eliminate_zeros()
+        return delta
+
+    def from_matrix(self, delta: csr_array) -> Vector | None:
+        """The variables of Δ, or None if it changes what it may not or breaks the symmetry."""
+        if delta.shape != self.current.shape:
+            return None
+        values = sample(delta, self.current)
+        x = self.per_variable(values)
+        inside = np.count_nonzero(values) == delta.count_nonzero()
+        tied = not self.symmetric or np.array_equal(x[self._variable], values)
+        return x if inside and tied else None
+
+
+@dataclass(frozen=True, eq=False)
+class Variables(SeparableCost):
+    """Each x changes the edge tail → head, at the cost quadratic·x² + linear·|x|.
+
+    If `symmetric`, it changes the reverse edge too. If `balanced`, those of one tail sum to zero.
+    `positions` places a subset among all the variables; a balanced subset holds whole rows.
+    """
+
+    positions: Indices
+    heads: Indices
+    weights: Vector
+    symmetric: bool
+
+    @property
+    def tails(self) -> Indices:
+        """The node that each edge leaves, which is the variable's row."""
+        return self.rows
+
+    def subset(self, chosen: Indices | slice) -> "Variables":
+        """The variables at these sorted places."""
+        arrays = (field.name for field in fields(self) if field.type is not bool)
+        return replace(self, **{name: getattr(self, name)[chosen] for name in arrays})
+
+    def delta(self, x: Vector, nodes: int) -> csr_array:
+        """Δ, with no stored zeros."""
+        moved = np.flatnonzero(x)
+        tails, heads, x = self.tails[moved], self.heads[moved], x[moved]
+        if self.symmetric:
+            pair = tails != heads
+            ends = np.append(tails, heads[pair]), np.append(heads, tails[pair])
+            return coo_array((np.append(x, x[pair]), ends), shape=(nodes, nodes)).tocsr()
+        pointers = np.zeros(nodes + 1, dtype=heads.dtype)
+        np.cumsum(np.bincount(tails, minlength=nodes), out=pointers[1:])
+        return csr_array((x, heads, pointers), shape=(nodes, nodes))

@@ -1,0 +1,1 @@
+"""A locally smallest change of weights that meets some goals."""

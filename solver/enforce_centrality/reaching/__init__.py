@@ -1,1 +1,0 @@
-"""From goals to a locally smallest change. docs/goals.md describes the method."""

@@ -1,0 +1,1 @@
+"""What every layer uses: array helpers, parallel loops, the progress logger and the version."""

@@ -1,0 +1,48 @@
+"""The reference optima of the paper's cells, on the real networks that solve in a moment."""
+
+import csv
+
+import numpy as np
+import pytest
+
+from enforce_centrality import enforce_katz, enforce_pagerank, katz, pagerank, read_network
+from enforce_centrality.enforce.targets import equalize_top, ranking, reverse_first
+
+QUICK = ["PGPgiantcompo", "cage10", "data", "de2010", "gre_1107", "uk"]
+
+
+def cells(shared, network):
+    (file,) = (shared / "matrices").glob(f"*/{network}.mat")
+    matrix = read_network(file).matrix
+    with (shared / "paper/optima.csv").open() as table:
+        for row in csv.DictReader(table):
+            if row["network"] == network:
+                options = {"alpha": float(row["alpha"]), "beta": 1 / (1 + float(row["tau"]))}
+                expected = pytest.approx(float(row["objective"]), rel=float(row["rtol"]), abs=0)
+                yield matrix, row, options, expected
+
+
+@pytest.mark.parametrize("network", QUICK)
+def test_optima(shared, network):
+    found = list(cells(shared, network))
+    assert len(found) == 8
+    for matrix, row, options, expected in found:
+        is_katz = row["measure"] == "katz"
+        score, enforce = (katz, enforce_katz) if is_katz else (pagerank, enforce_pagerank)
+        make = equalize_top if row["scenario"] == "S1" else reverse_first
+        target = make(score(matrix, options["alpha"]), 0.1)
+        assert enforce(matrix, target, **options).objective == expected
+
+
+def test_ex5_matches_once_its_tie_is_broken_as_in_the_reference(shared):
+    """The top tenth ends inside a tie of 448 nodes, which the reference's rounding broke."""
+    for matrix, row, options, expected in list(cells(shared, "EX5"))[:2]:
+        assert (row["measure"], row["scenario"]) == ("katz", "S1")
+        scores = np.ones(matrix.shape[0])
+        for _ in range(200):
+            scores = 1 + options["alpha"] * (matrix @ scores)
+        tie = scores[ranking(scores)[246:694]]
+        assert np.ptp(tie) < 1e-14
+        top = np.argsort(-scores, kind="stable")[:655]
+        scores[top] = scores[top].mean()
+        assert enforce_katz(matrix, scores, **options).objective == expected

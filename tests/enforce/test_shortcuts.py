@@ -1,0 +1,75 @@
+"""Blocks, threads, warm starts and the one-product bound change no verdict and no answer."""
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from enforce_centrality import enforce_katz, katz, pagerank
+from enforce_centrality.centrality.scores import pagerank_scores
+from enforce_centrality.enforce.certificate import certify_target, one_sweep
+from enforce_centrality.enforce.katz import katz_model
+from enforce_centrality.enforce.targets import reverse_top
+from enforce_centrality.qp import exact
+from enforce_centrality.support import parallel
+
+
+@pytest.mark.parametrize("beta", [1, 0.1])
+def test_blocks_on_several_threads_give_the_same_answer(tools, monkeypatch, beta):
+    weights = tools.random_matrix(3, 90, 0.1)
+    target = reverse_top(katz(weights), 0.3)
+    alone = enforce_katz(weights, target, beta=beta, cost="relative")
+    monkeypatch.setenv("OMP_NUM_THREADS", "3")
+    monkeypatch.setattr(parallel, "_WORTH_SHARING", 1)
+    monkeypatch.setattr("enforce_centrality.qp.rows.BLOCK", 50)
+    monkeypatch.setattr("enforce_centrality.enforce.certificate.BLOCK", 50)
+    shared = enforce_katz(weights, target, beta=beta, cost="relative")
+    assert shared.matrix.toarray() == pytest.approx(alone.matrix.toarray(), abs=1e-13)
+    assert shared.objective == pytest.approx(alone.objective, rel=1e-13)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    serial = enforce_katz(weights, target, beta=beta, cost="relative")
+    assert np.array_equal(shared.matrix.toarray(), serial.matrix.toarray())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_pegging_bisection_and_the_general_dual_agree(tools, seed):
+    weights, rng = tools.random_matrix(seed, 30), np.random.default_rng(seed)
+    target = katz(weights * rng.uniform(0.2, 1.5, weights.shape), 0.03)
+    options = {"alpha": 0.03, "beta": (1, 0.2)[seed % 2], "bounds": (0.2, 1.5)}
+    model = katz_model(weights, target, cost=rng.uniform(1, 3, weights.shape), **options)
+    (delta, multipliers), (bisected, _) = exact.solutions(model.rows)
+    assert bisected.toarray() == pytest.approx(delta.toarray(), abs=1e-11)
+    wrong = multipliers * rng.uniform(0.5, 1.5, multipliers.size)
+    verdict, x = certify_target(model, delta, wrong), model.variables(delta)
+    assert verdict.gap == pytest.approx(
+        model.problem.duality_gap(x, wrong) / model.problem.objective(x), rel=1e-9
+    )
+
+
+@pytest.mark.parametrize("alpha", [0.1, 0.49, 0.4999])
+@pytest.mark.parametrize("spoil", [1e-9, -1e-6])
+def test_one_sweep_never_understates_the_error(alpha, spoil):
+    triangle = 1 - np.eye(3)
+    model = katz_model(triangle, np.full(3, 1 / (1 - 2 * alpha)), alpha=alpha)
+    true = 1 / (1 - 2 * alpha * (1 + spoil))
+    error = abs(true / model.target[0] - 1)
+    assert error <= one_sweep(model, csr_array(triangle * (1 + spoil)))[1] <= 1.1 * error
+
+
+def test_one_sweep_proves_nothing_where_the_scores_do_not_exist():
+    triangle = 1 - np.eye(3)
+    model = katz_model(triangle, np.full(3, 1e12), alpha=0.25)
+    assert one_sweep(model, csr_array(2 * triangle))[1] == np.inf
+    assert not certify_target(model, csr_array(triangle), np.zeros(3)).holds()
+
+
+@pytest.mark.parametrize("alpha", [0.85, 0.999, 1 - 1e-9])
+@pytest.mark.parametrize("spoil", [0, 1e-10, 1e-7, 0.5])
+def test_pagerank_does_not_depend_on_its_start(tools, alpha, spoil):
+    # Between two parts that share no edge, a wrong start leaves the least residual.
+    weights = np.kron(np.eye(2), tools.random_matrix(5, 8))
+    weights = np.pad(weights, (0, 1))
+    teleport = np.append(np.ones(16), 0) / 16
+    fresh = pagerank(weights, alpha, teleport=teleport)
+    start = fresh * np.repeat([1 + spoil, 1 - spoil, 1], [8, 8, 1]) + spoil * (fresh == 0)
+    found = pagerank_scores(csr_array(weights), alpha, teleport, start)
+    assert found == pytest.approx(fresh, rel=1e-11, abs=0)

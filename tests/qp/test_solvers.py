@@ -1,0 +1,146 @@
+"""PS-IPM and its linear solvers, against PIQP."""
+
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from enforce_centrality import NotConverged, enforce_katz, enforce_pagerank, katz, pagerank
+from enforce_centrality.enforce.targets import reverse_top
+from enforce_centrality.qp import ipm, linear
+from enforce_centrality.qp.linear import cholesky
+from enforce_centrality.qp.program import QuadraticProgram
+from enforce_centrality.qp.settings import Linear
+from enforce_centrality.support import parallel
+
+MEASURES = {"katz": (katz, enforce_katz), "pagerank": (pagerank, enforce_pagerank)}
+
+
+@pytest.mark.parametrize("method", ["auto", "ps-ipm"])
+@pytest.mark.parametrize("beta", [1, 0.1])
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
+@pytest.mark.parametrize("measure", MEASURES)
+def test_scaled_weights(tools, measure, scale, beta, method):
+    """Weights times s with τ times s is the same problem, so PIQP can solve it at s = 1."""
+    score, enforce = MEASURES[measure]
+    weights = tools.random_matrix(5, loops=True)
+    alpha = 0.05 if measure == "katz" else 0.9
+    target = reverse_top(score(weights, alpha), 0.5)
+    optimum = getattr(tools, f"{measure}_optimum")(weights, target, alpha, beta)
+    scaled_beta = 1 / (1 + scale * (1 - beta) / beta)
+    scaled_alpha = alpha / scale if measure == "katz" else alpha
+    result = enforce(scale * weights, target, alpha=scaled_alpha, beta=scaled_beta, method=method)
+    assert result.objective / scaled_beta == pytest.approx(
+        scale**2 * optimum / beta, rel=1e-7, abs=0
+    )
+
+
+@pytest.mark.parametrize("beta", [1, 0.01])
+@pytest.mark.parametrize("has_cholmod", [True, False])
+@pytest.mark.parametrize("fills_in", [True, False])
+def test_each_linear_solver(tools, monkeypatch, fills_in, has_cholmod, beta):
+    if has_cholmod:
+        pytest.importorskip("sksparse.cholmod")
+    else:
+        monkeypatch.setattr(cholesky, "cholmod", lambda: None)
+    monkeypatch.setattr(linear, "is_narrow", lambda *_: not fills_in)
+    monkeypatch.setattr(Linear, "CHAIN_WIDTH", 0)
+    weights = tools.random_matrix(2, 25)
+    target = reverse_top(pagerank(weights), 0.4)
+    result = enforce_pagerank(weights, target, beta=beta, method="ps-ipm")
+    direct = "cholmod" if has_cholmod else "qdldl"
+    assert result.info["linear_solver"] == ("cg" if fills_in else direct)
+    assert result.objective == pytest.approx(tools.pagerank_optimum(weights, target, 0.85, beta))
+
+
+def test_the_choice_follows_the_fill():
+    size, rng = 3000, np.random.default_rng(0)
+    ring = sparse.eye_array(size, k=1) + sparse.eye_array(size, k=1 - size)
+    for matrix, fills_in in (
+        (ring + ring.T * rng.random(size), False),
+        (ring + sparse.random_array((size, size), density=8 / size, random_state=rng), True),
+    ):
+        info = enforce_pagerank(matrix, reverse_top(pagerank(matrix), 0.1)).info
+        assert (info["linear_solver"] == "cg") == fills_in
+
+
+def test_katz_by_ps_ipm_is_diagonal_and_has_the_exact_zeros(tools):
+    weights = tools.random_matrix(1, 40)
+    target = reverse_top(katz(weights), 0.2)
+    exact, interior = (
+        enforce_katz(weights, target, beta=0.01, method=m) for m in ("auto", "ps-ipm")
+    )
+    assert (exact.info["method"], interior.info["linear_solver"]) == ("exact", "diagonal")
+    assert 0 < exact.delta.nnz < np.count_nonzero(weights) / 3
+    assert exact.delta.data.all()
+    assert np.array_equal(interior.delta.toarray() != 0, exact.delta.toarray() != 0)
+
+
+@pytest.mark.parametrize("beta", [1, 0.2])
+def test_the_papers_standard_form(tools, beta):
+    """The variables are (a + δ, ℓ⁺, ℓ⁻) ≥ 0, and Q is singular."""
+    weights, alpha, tau = tools.random_matrix(3), 0.05, (1 - beta) / beta
+    target = reverse_top(katz(weights, alpha), 0.5)
+    edges = np.flatnonzero(weights)
+    a, eye = weights.ravel()[edges], sparse.eye_array(edges.size)
+    scores = sparse.csr_array(np.kron(np.eye(len(weights)), target)[:, edges])
+    program = QuadraticProgram(
+        quadratic=np.repeat([2.0, 0, 0], a.size),
+        linear=np.concatenate([-2 * a, np.full(2 * a.size, tau)]),
+        matrix=sparse.block_array([[scores, None, None], [-eye, eye, -eye]], format="csc"),
+        rhs=np.concatenate([(target - 1) / alpha, -a]),
+        lower=np.zeros(3 * a.size),
+        upper=np.full(3 * a.size, np.inf),
+    )
+    solution = ipm.solve(program, linear.choose(program.matrix), ipm.Settings(tol=1e-10))
+    assert solution.converged
+    delta = solution.x[: a.size] - a
+    objective = beta * delta @ delta + (1 - beta) * np.abs(delta).sum()
+    assert objective == pytest.approx(tools.katz_optimum(weights, target, alpha, beta))
+
+
+def test_a_tolerance_out_of_reach_is_an_error(tools):
+    weights = tools.random_matrix(4, 30)
+    with pytest.raises(NotConverged, match="no answer passed the certificate"):
+        enforce_pagerank(weights, reverse_top(pagerank(weights), 0.5), tol=1e-18)
+
+
+def test_a_scikit_sparse_that_cannot_be_used_is_named(monkeypatch):
+    package = SimpleNamespace(__version__="0.5.0", cholmod=SimpleNamespace())
+    monkeypatch.setitem(sys.modules, "sksparse", package)
+    with pytest.warns(UserWarning, match="scikit-sparse 0.5.0 is installed but not used"):
+        assert cholesky.cholmod.__wrapped__() is None
+
+
+@pytest.mark.parametrize("beta", [1, 0.01])
+@pytest.mark.parametrize("loops", ["free", "nonnegative"])
+@pytest.mark.parametrize("fills_in", [True, False])
+def test_the_solvers_for_large_networks(tools, monkeypatch, fills_in, loops, beta):
+    """With their thresholds lowered: the condensed system, the multilevel scheme, and blocks."""
+    monkeypatch.setattr(linear, "is_narrow", lambda *_: not fills_in)
+    for name, value in (("CHAIN_WIDTH", 0), ("ITERATIVE_ROWS", 0), ("COARSEST", 8)):
+        monkeypatch.setattr(Linear, name, value)
+    monkeypatch.setattr(Linear, "CACHED", 100)
+    monkeypatch.setattr(parallel, "_BLOCK", 64)
+    monkeypatch.setattr(parallel, "_ENTRIES_A_PART", 64)
+    weights = tools.random_matrix(2, 30, density=0.15)
+    target = reverse_top(pagerank(weights), 0.3)
+    result = enforce_pagerank(weights, target, beta=beta, loops=loops)
+    assert (result.info["cg_steps"] > 0) == (fills_in or loops == "free")
+    assert result.info["iterations"] < 25
+    optimum = tools.pagerank_optimum(weights, target, 0.85, beta, loops=loops)
+    assert result.objective == pytest.approx(optimum)
+
+
+def test_no_answer_depends_on_the_threads(tools, monkeypatch):
+    monkeypatch.setattr(parallel, "_BLOCK", 128)
+    monkeypatch.setattr(parallel, "_ENTRIES_A_PART", 64)
+    monkeypatch.setattr(parallel, "_WORTH_SHARING", 0)
+    weights = tools.random_matrix(2, 20)
+    target, found = reverse_top(pagerank(weights), 0.3), []
+    for count in "12":
+        monkeypatch.setenv("OMP_NUM_THREADS", count)
+        found.append(enforce_pagerank(weights, target, beta=0.01).delta.toarray())
+    assert np.array_equal(*found)

@@ -1,0 +1,33 @@
+"""The wheel alone, with no optional package, is a working command."""
+
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+WITHOUT_EXTRAS = """
+import sys
+sys.path.insert(0, sys.argv.pop(1))
+sys.modules.update(dict.fromkeys(["sksparse", "snakemake", "matplotlib", "mpmath"]))
+from importlib.metadata import entry_points
+(command,) = entry_points(group="console_scripts", name="enforce-centrality")
+assert sys.modules[command.load().__module__].__file__.startswith(sys.path[0])
+sys.exit(command.load()())
+"""
+
+
+def test_the_wheel_solves_an_edge_list(run, tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(ROOT / "solver", source / "solver", ignore=shutil.ignore_patterns("*.egg-info"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", source]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
+        wheel.extractall("site")
+    solve = ["pagerank", "edges.csv", "--swap", "a", "c", "--out", "out"]
+    subprocess.run([sys.executable, "-c", WITHOUT_EXTRAS, tmp_path / "site", *solve], check=True)
+    assert '"linear_solver": "qdldl"' in Path("out/summary.json").read_text()
+    run("verify out")

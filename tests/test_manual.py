@@ -1,0 +1,64 @@
+"""The examples in the README and the docs run, and print what they are shown to print."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import enforce_centrality
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """A working folder with the data that the examples read."""
+    shutil.copytree(ROOT / "docs/data", tmp_path / "docs/data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/tutorial.md"])
+def test_the_python_examples(clone, page):
+    session = "\n".join(blocks(ROOT / page, "pycon"))
+    example = doctest.DocTestParser().get_doctest(session, {}, page, page, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted
+    assert not failed
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_shell_examples(clone, page):
+    lines = "".join(blocks(ROOT / page, "console")).replace("\\\n", "").splitlines()
+    assert lines
+    script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    environment["PYTHONPATH"] = str(ROOT / "solver")
+    printed = subprocess.check_output(["bash", "-ec", script], env=environment, text=True)
+    shown = "".join(f"{line}\n" for line in lines if not line.startswith("$ "))
+    assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+
+
+def test_the_reference_has_every_export_and_flag():
+    api, command = ((ROOT / "docs" / name).read_text() for name in ("api.md", "command.md"))
+    assert [name for name in enforce_centrality.__all__ if f"`{name}" not in api] == []
+    for subcommand in ("reach", "katz", "pagerank", "scores", "verify"):
+        usage = subprocess.check_output(
+            [sys.executable, "-m", "enforce_centrality", subcommand, "--help"], text=True
+        )
+        assert [flag for flag in re.findall(r"--[a-z-]+", usage) if flag not in command] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [link for link in links if not (page.parent / link).exists()] == []
