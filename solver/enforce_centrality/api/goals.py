@@ -15,7 +15,7 @@ from ..goals import Goal
 from ..network.network import NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike, check_rules
 from ..reach.search import GoalSearch
-from ..results.result import FIGURES, Result
+from ..results.result import Result, certified_result
 
 # PageRank jumps when a node is cut off, so a symmetric change keeps a tenth of each weight.
 _SYMMETRIC_BOUNDS = (0.1, np.inf)
@@ -103,13 +103,10 @@ def _reach(request: Request, beta: float | None, start: float) -> Result:
     task = goal_problem(request, tau)
     search = GoalSearch(task)
     answer, verdict, adjoint = search.run()
-    scores = request.network.keyed(verdict.scores)
-    return Result(
-        **{name: getattr(verdict, name) for name in FIGURES},
+    return certified_result(
+        request,
+        verdict,
         delta=answer.delta,
-        matrix=verdict.matrix,
-        scores=scores,
-        target=scores,
         multipliers=answer.multipliers,
         info={
             "method": "sequential-convex",
@@ -117,7 +114,6 @@ def _reach(request: Request, beta: float | None, start: float) -> Result:
             "solve_seconds": perf_counter() - start - search.certificate_seconds,
             "certificate_seconds": search.certificate_seconds,
         },
-        _request=request,
         goals=outcomes(task, verdict.scores, answer.indices, answer.multipliers),
         _proof={"rows": answer.indices, "default_beta": np.array([int(beta is None)])},
         _effects=effects(task, answer.delta, verdict.scores, adjoint),

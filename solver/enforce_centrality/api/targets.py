@@ -13,7 +13,7 @@ from ..errors import InfeasibleTarget, InputError
 from ..files.tables.frames import checked_network
 from ..network.network import NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike
-from ..results.result import FIGURES, Result
+from ..results.result import Result, certified_result
 from ..support.progress import log
 
 
@@ -154,13 +154,11 @@ def _solve(model: TargetModel, target: NodeValues, method: str, tol: float, star
 def solve_model(model: TargetModel, method: str, tol: float, start: float) -> Result:
     """The certified result for a model. Its timings count from `start`."""
     delta, multipliers, verdict, info = find_change(model, method, tol, start)
-    return Result(
-        **{name: getattr(verdict, name) for name in FIGURES},
+    return certified_result(
+        model.request(tol),
+        verdict,
         delta=delta,
-        matrix=verdict.matrix,
-        scores=model.network.keyed(verdict.scores),
         target=model.network.keyed(model.target),
         multipliers=multipliers,
         info=info,
-        _request=model.request(tol),
     )

@@ -57,7 +57,7 @@ def certify_goals(task: GoalProblem, answer: Answer, adjoint: Vector | None = No
         drift = float((np.abs(variables.row_sums(x)) / degrees).max())
     error = float(task.constraints.shortfall(scores).max())
     return Certificate(
-        request.beta * cost, error, gap, 0.0, drift, scores, matrix, request.alpha, 1.0
+        request.beta * cost, error, gap, 0.0, drift, scores, matrix, request.alpha, 1.0, "local"
     )
 
 

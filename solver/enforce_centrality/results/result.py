@@ -11,12 +11,12 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..constraints.certificate import Info
+from ..constraints.certificate import Certificate, Info, Optimality
 from ..constraints.outcomes import Outcome
 from ..constraints.request import Request
 from ..enforce.targets import ranking
@@ -111,6 +111,9 @@ class Result:
     error: float
     gap: float
     gap_floor: float
+    undercut: float
+    curvature: float | None
+    optimality: Optimality
     alpha: float
     r_hat: float
     delta: csr_array = field(repr=False)
@@ -127,11 +130,6 @@ class Result:
     _effects: Vector | None = field(default=None, repr=False)
     # Today's scores, where they are known already.
     _before: Vector | None = field(default=None, repr=False)
-
-    @property
-    def optimality(self) -> Literal["global", "local"]:
-        """Global for a target. Local for goals, where a smaller change may lie elsewhere."""
-        return "local" if self.goals else "global"
 
     def to_networkx(self) -> "Graph":
         """The changed network as a new networkx graph, with the input's labels and attributes.
@@ -187,6 +185,14 @@ class Result:
             outcomes=self.goals,
             info=self.info,
         )
+
+
+def certified_result(request: Request, certificate: Certificate, **fields: Any) -> Result:
+    """The result with the figures, the network and the scores that the certificate found."""
+    scores = request.network.keyed(certificate.scores)
+    names = (*FIGURES, "undercut", "curvature", "optimality", "matrix")
+    found = {name: getattr(certificate, name) for name in names}
+    return Result(_request=request, **found | {"scores": scores, "target": scores} | fields)
 
 
 def _in_node_order(scores: Scores) -> Vector:

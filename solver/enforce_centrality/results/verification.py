@@ -18,7 +18,7 @@ from ..reach.certificate import certify_stored_goals
 from ..support.arrays import sample
 from ..support.progress import progress
 from .folder import CHANGES, NETWORK, SCORES, SUMMARY
-from .result import FIGURES, Contents, Result
+from .result import FIGURES, Contents, Result, certified_result
 from .storage import Json, Loaded, check_digests, load, migrated, read_summary, require, summary_of
 
 # How far a stored number may be from one that is a few operations away, and from one that an
@@ -129,15 +129,14 @@ def _close(stored: Any, expected: Any, share: float) -> bool:
 
 def _result(contents: Contents, verdict: Certificate) -> Result:
     network = contents.request.network
-    return Result(
-        **{name: getattr(verdict, name) for name in FIGURES},
+    return certified_result(
+        contents.request,
+        verdict,
         delta=contents.delta,
         matrix=contents.matrix,
-        scores=network.keyed(verdict.scores),
         target=network.keyed(contents.target),
         multipliers=contents.multipliers,
         info=cast(Info, contents.info),
-        _request=contents.request,
         goals=contents.outcomes,
         _proof=dict(contents.proof),
         _effects=contents.effects,
