@@ -191,8 +191,9 @@ def certified_result(request: Request, certificate: Certificate, **fields: Any) 
     """The result with the figures, the network and the scores that the certificate found."""
     scores = request.network.keyed(certificate.scores)
     names = (*FIGURES, "undercut", "curvature", "optimality", "matrix")
-    found = {name: getattr(certificate, name) for name in names}
-    return Result(_request=request, **found | {"scores": scores, "target": scores} | fields)
+    found: dict[str, Any] = {name: getattr(certificate, name) for name in names}
+    found |= {"scores": scores, "target": scores}
+    return Result(_request=request, **found | fields)
 
 
 def _in_node_order(scores: Scores) -> Vector:
