@@ -4,14 +4,56 @@ from collections.abc import Hashable, Iterable
 
 
 class InputError(ValueError):
-    """The network, the target or an option is not valid."""
+    """The network, the target, a goal or an option is not valid.
+
+    The message names the cause, and the file, line or node where there is one. The command exits
+    with status 2.
+
+    Examples
+    --------
+    >>> from enforce_centrality import InputError, pagerank
+    >>> try:
+    ...     pagerank([[0, 1], [1, 0]], alpha=2)
+    ... except InputError as error:
+    ...     print(error)
+    alpha must lie in (0, 1) for PageRank, not 2
+    """
 
 
 class InfeasibleTarget(Exception):
-    """No permitted change of weights gives the target or the goals.
+    """A proof shows that no permitted change gives the target or meets the goals.
 
-    `nodes` holds the nodes in the proof. Where the nodes that a target left out are to blame, the
-    message is the `cause` and then `instead`, the call that leaves their scores free.
+    The message names the limit that stands in the way. The command exits with status 3.
+
+    Parameters
+    ----------
+    message : str
+        Why the request cannot be met.
+    nodes : iterable of labels, optional
+        The nodes that the proof is about.
+    instead : str, optional
+        A call that may succeed instead. It is given where a target fails only because it also
+        fixes the scores of the nodes that it does not name, and it ends the message.
+
+    Attributes
+    ----------
+    nodes : tuple of labels
+        The nodes that the proof is about.
+    cause : str
+        The message without `instead`.
+    instead : str
+        The call that may succeed instead, or an empty string.
+
+    Examples
+    --------
+    Node 2 has no in-edge, so no change of the existing weights can raise its PageRank.
+
+    >>> from enforce_centrality import InfeasibleTarget, goals, reach_pagerank
+    >>> try:
+    ...     reach_pagerank([[0, 1, 0], [1, 0, 0], [1, 1, 0]], goals.at_least(2, 0.2))
+    ... except InfeasibleTarget as refusal:
+    ...     print(refusal.nodes)
+    (2,)
     """
 
     def __init__(self, message: str, nodes: Iterable[Hashable] = (), instead: str = "") -> None:
@@ -20,4 +62,20 @@ class InfeasibleTarget(Exception):
 
 
 class NotConverged(RuntimeError):
-    """The computation ended without an answer that passes the certificate."""
+    """The computation ended with neither a certified answer nor a proof that there is none.
+
+    The message says how close the best attempt came, and what may help. The command exits with
+    status 4.
+
+    Examples
+    --------
+    No answer can be certified to a tolerance that is far below rounding.
+
+    >>> from enforce_centrality import NotConverged, goals, reach_katz
+    >>> path = [[0, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 0]]
+    >>> try:
+    ...     reach_katz(path, goals.exactly(0, times=1.3), beta=1, tol=1e-40)
+    ... except NotConverged as failure:
+    ...     print(str(failure).split(":")[0])
+    no answer passed the certificate at tol = 1e-40
+    """

@@ -100,8 +100,8 @@ def _reach(request: Request, beta: float | None, start: float) -> Result:
     check_tol(request.tol)
     tau = default_tau(request) if beta is None else tau_of(beta)
     request = replace(request, beta=1 / (1 + tau) if beta is None else float(beta))
-    task = goal_problem(request, tau)
-    search = GoalSearch(task)
+    problem = goal_problem(request, tau)
+    search = GoalSearch(problem)
     answer, verdict, adjoint = search.run()
     return certified_result(
         request,
@@ -114,8 +114,8 @@ def _reach(request: Request, beta: float | None, start: float) -> Result:
             "solve_seconds": perf_counter() - start - search.certificate_seconds,
             "certificate_seconds": search.certificate_seconds,
         },
-        goals=outcomes(task, verdict.scores, answer.indices, answer.multipliers),
+        goals=outcomes(problem, verdict.scores, answer.indices, answer.multipliers),
         _proof={"rows": answer.indices, "default_beta": np.array([int(beta is None)])},
-        _effects=effects(task, answer.delta, verdict.scores, adjoint),
-        _before=task.today,
+        _effects=effects(problem, answer.delta, verdict.scores, adjoint),
+        _before=problem.today,
     )

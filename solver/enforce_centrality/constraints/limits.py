@@ -35,10 +35,10 @@ class Limit:
 class Limits:
     """Every entry that is or may become an edge, with its least and its largest weight."""
 
-    def __init__(self, task: GoalProblem) -> None:
-        request, editable = task.request, task.entries.current
+    def __init__(self, problem: GoalProblem) -> None:
+        request, editable = problem.request, problem.entries.current
         self._request = request
-        self._symmetric, self._today = request.rules.symmetric, task.today
+        self._symmetric, self._today = request.rules.symmetric, problem.today
         ones = with_data(editable, np.ones(editable.nnz))
         self._links = links = csr_array(request.network.matrix + ones)
         self._rows = major_indices(links)

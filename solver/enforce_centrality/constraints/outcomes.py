@@ -1,11 +1,11 @@
-"""What an answer did for each goal, and what each of its edits did."""
+"""What an answer did for each goal, and how much each of its edits contributed."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..support.arrays import Indices, Vector, major_indices
+from ..support.arrays import Indices, Vector, major_indices, sum_by
 from .constraints import MARGIN
 from .problem import GoalProblem
 from .request import ResolvedGoal
@@ -13,7 +13,29 @@ from .request import ResolvedGoal
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of a goal. docs/goals.md describes each field."""
+    """What became of one goal. `Result.goals` holds one for each goal, in the order asked.
+
+    Attributes
+    ----------
+    goal : str
+        The goal in words.
+    kind : str
+        The name of the function that made the goal, such as "top".
+    before, after : float
+        What the goal is about, before and after the change. That is the rank for `top` and
+        `outside_top`, the first score less the second for `above`, the largest score for `cap`,
+        and otherwise the score.
+    binds : bool
+        Whether the goal has a nonzero price.
+    price : float
+        The goal's Lagrange multiplier: how much the objective would rise for each unit of score
+        more that the goal demanded.
+    score_before, score_after : float
+        The score of the node or group that the goal names first. For `cap` it is the largest score.
+    rank_before, rank_after : int or None
+        The rank, from 1, if the goal names a single node first. A tie counts against the node
+        under `top`, and otherwise in its favour.
+    """
 
     goal: str
     kind: str
@@ -28,41 +50,30 @@ class Outcome:
 
 
 def outcomes(
-    task: GoalProblem, scores: Vector, rows: Indices, multipliers: Vector
+    problem: GoalProblem, scores: Vector, indices: Indices, multipliers: Vector
 ) -> tuple[Outcome, ...]:
-    """One for each goal. Its price is that of its rows together, in J for a unit of score."""
-    goals = task.request.goals
-    prices = np.bincount(task.constraints.goal[rows], task.request.beta * multipliers, len(goals))
-    return tuple(
-        Outcome(
-            goal=str(goal),
-            kind=goal.kind,
-            before=_value(goal, task.today),
-            after=_value(goal, scores),
-            binds=bool(price),
-            price=float(price),
-            score_before=_score(goal, task.today),
-            score_after=_score(goal, scores),
-            rank_before=_rank(goal, task.today),
-            rank_after=_rank(goal, scores),
-        )
-        for goal, price in zip(goals, prices, strict=True)
+    """Return each goal's outcome, priced by the multipliers of the constraints at `indices`."""
+    request = problem.request
+    # The solver minimises J/β, so its multipliers are those of J divided by β.
+    prices = sum_by(
+        problem.constraints.goal[indices], request.beta * multipliers, len(request.goals)
     )
+    return goal_outcomes(request.goals, problem.today, scores, prices)
 
 
-def effects(task: GoalProblem, delta: csr_array, scores: Vector, adjoint: Vector) -> Vector:
-    """Each edit's share of the way to the goals, to first order, in the order of `delta.data`."""
-    request, tails, heads = task.request, major_indices(delta), delta.indices
-    if request.measure == "katz":
-        gainers, givers = (tails, heads) if request.direction == "out" else (heads, tails)
-        gains = delta.data * adjoint[gainers] * scores[givers]
-    else:
-        # Weight is taken from, or given to, a row's edges as they are today.
-        matrix = request.network.matrix
-        degrees = matrix.sum(axis=1)[tails]
-        usual = (matrix @ adjoint)[tails] / degrees
-        gains = delta.data * scores[tails] / degrees * (adjoint[heads] - usual)
-    return gains / (gains.sum() or 1.0)
+def goal_outcomes(
+    goals: tuple[ResolvedGoal, ...], before: Vector, after: Vector, prices: Vector | None = None
+) -> tuple[Outcome, ...]:
+    """Return each goal's outcome under the scores `after`. Without `prices`, no goal binds."""
+    described = []
+    for goal, price in zip(goals, np.zeros(len(goals)) if prices is None else prices, strict=True):
+        values = _value(goal, before), _value(goal, after)
+        scores = _score(goal, before), _score(goal, after)
+        ranks = _rank(goal, before), _rank(goal, after)
+        described.append(
+            Outcome(str(goal), goal.kind, *values, bool(price), float(price), *scores, *ranks)
+        )
+    return tuple(described)
 
 
 def _score(goal: ResolvedGoal, scores: Vector) -> float:
@@ -70,7 +81,7 @@ def _score(goal: ResolvedGoal, scores: Vector) -> float:
 
 
 def _rank(goal: ResolvedGoal, scores: Vector) -> int | None:
-    """A tie counts against a node that is to be in the top, and otherwise for it."""
+    """Return the rank of a single node. Scores within half of `MARGIN` of each other are tied."""
     if len(goal.nodes) != 1:
         return None
     own, lead = scores[goal.nodes[0]], 1 + MARGIN / 2
@@ -85,3 +96,22 @@ def _value(goal: ResolvedGoal, scores: Vector) -> float:
     if goal.kind != "above":
         return _score(goal, scores)
     return _score(goal, scores) - float(scores[list(goal.others)].sum())
+
+
+def effects(problem: GoalProblem, delta: csr_array, scores: Vector, adjoint: Vector) -> Vector:
+    """Return the fraction of the progress toward the goals that each edit brings, to first order.
+
+    `adjoint` belongs to the sum of the constraints, weighted by their multipliers. The fractions
+    are in the order of `delta.data`, and sum to 1.
+    """
+    request, tails, heads = problem.request, major_indices(delta), delta.indices
+    if request.measure == "katz":
+        gainers, givers = (tails, heads) if request.direction == "out" else (heads, tails)
+        gains = delta.data * adjoint[gainers] * scores[givers]
+    else:
+        # An edit moves walkers between its head and the tail's other edges, as they are today.
+        matrix = request.network.matrix
+        degrees = matrix.sum(axis=1)[tails]
+        row_means = (matrix @ adjoint)[tails] / degrees
+        gains = delta.data * scores[tails] / degrees * (adjoint[heads] - row_means)
+    return gains / (gains.sum() or 1.0)

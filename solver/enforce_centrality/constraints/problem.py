@@ -1,4 +1,11 @@
-"""A request for goals, in the terms that the solver and the judge both use."""
+"""The optimisation problem behind a request for goals, which the solver and the certificate share.
+
+    minimise  Σ quadratic·x² + linear·|x|    subject to  the constraints on the scores of A + Δ(x),
+                                                         lower ≤ x ≤ upper
+
+The objective is J/β. There is one variable x for each editable entry of Δ, or for each editable
+pair in a symmetric change. Where PageRank keeps the out-degrees, each row's variables sum to zero.
+"""
 
 from dataclasses import dataclass
 
@@ -11,44 +18,14 @@ from ..support.arrays import Vector
 from .constraints import Constraints
 from .request import Request
 
-# The searches among choices, for proofs and from other starts take `EFFORT / entries` rounds,
-# within these limits: small networks are searched through, and large ones answer soon.
+# A search takes EFFORT / (number of entries) rounds, within these limits. So a small network is
+# searched thoroughly, a large one answers soon, and the result never depends on the clock.
 EFFORT, FEWEST_ROUNDS, MOST_ROUNDS = 2e5, 12, 200
-
-
-def editable_entries(request: Request) -> Entries:
-    """The entries that may change. For PageRank, a node with no out-edge gets none."""
-    matrix, rules = request.network.matrix, request.rules
-    entries = Entries(rules.editable(matrix), rules.symmetric)
-    if request.measure == "katz" or rules.pattern is None:
-        return entries
-    marked, linked = entries.current, np.diff(matrix.indptr) > 0
-    kept = linked[entries.rows] & (linked[marked.indices] | (not rules.symmetric))
-    pointers = np.append(0, np.cumsum(kept))[marked.indptr].astype(marked.indptr.dtype)
-    marked = csr_array((marked.data[kept], marked.indices[kept], pointers), shape=matrix.shape)
-    return Entries(marked, rules.symmetric)
-
-
-def variables_of(request: Request, entries: Entries, tau: float) -> Variables:
-    """The variables for these entries."""
-    rules, current = request.rules, entries.current
-    costs = None if rules.cost is None else rules.costs(request.network.matrix, current)
-    quadratic, share = entries.penalties(costs, tau)
-    weights, tails = entries.per_variable(current.data), entries.per_variable(entries.rows)
-    lower, upper = rules.limits(weights)
-    balanced = request.measure == "pagerank" and not rules.symmetric
-    if balanced:
-        # The balance implies this limit. Stated, it keeps the rounding of huge prices harmless.
-        upper = np.minimum(upper, -2 * np.bincount(tails, lower)[tails])
-    positions = np.arange(tails.size, dtype=current.indptr.dtype)
-    heads = entries.per_variable(current.indices)
-    terms = quadratic, quadratic * share, lower, upper
-    return Variables(tails, *terms, balanced, positions, heads, weights, rules.symmetric)
 
 
 @dataclass(frozen=True, eq=False)
 class GoalProblem:
-    """`today` holds the scores before any change."""
+    """The variables and the constraints of a request. `today` holds the unchanged scores."""
 
     request: Request
     today: Vector
@@ -58,25 +35,28 @@ class GoalProblem:
 
     @property
     def effort(self) -> float:
-        """How many descents can be spared on second thoughts: the more the less each costs."""
+        """Roughly how many extra descents a search can afford. It falls as the network grows."""
         return EFFORT / (self.request.network.matrix.nnz + self.variables.size + 1)
 
+    @property
+    def rounds(self) -> int:
+        """The number of rounds after which a search for an answer or a proof gives up."""
+        return int(np.clip(self.effort, FEWEST_ROUNDS, MOST_ROUNDS))
+
     def has_editable_edges(self, nodes: tuple[int, ...]) -> bool:
-        """Whether any edge that these nodes' scores are summed over may change."""
+        """Return whether any edge may change along which these nodes collect their scores."""
         variables, outward = self.variables, self.request.measure == "katz"
         ends = [variables.tails, variables.heads]
         if not variables.symmetric:
             ends = ends[:1] if outward and self.request.direction == "out" else ends[1:]
         return any(np.isin(end, nodes).any() for end in ends)
 
-    @property
-    def rounds(self) -> int:
-        """How long a search for any answer or proof may go on."""
-        return int(np.clip(self.effort, FEWEST_ROUNDS, MOST_ROUNDS))
-
 
 def goal_problem(request: Request, tau: float) -> GoalProblem:
-    """τ is given apart from β, which has lost its digits if the weights' unit is tiny."""
+    """Return the problem for a request.
+
+    τ = (1 − β)/β is passed separately, because β rounds to 1 if the weights are tiny.
+    """
     teleport = request.teleport
     today = request.scores_today()
     for goal in request.goals:
@@ -89,8 +69,43 @@ def goal_problem(request: Request, tau: float) -> GoalProblem:
     return GoalProblem(request, today, entries, variables_of(request, entries, tau), constraints)
 
 
+def editable_entries(request: Request) -> Entries:
+    """Return the entries that may change.
+
+    For PageRank, a node with no out-edge gets none. Its walkers teleport today, and all of them
+    would follow a new edge however light it was, so no weight for that edge would be the smallest.
+    """
+    matrix, rules = request.network.matrix, request.rules
+    entries = Entries(rules.editable(matrix), rules.symmetric)
+    if request.measure == "katz" or rules.pattern is None:
+        return entries
+    marked, linked = entries.current, np.diff(matrix.indptr) > 0
+    kept = linked[entries.rows] & (linked[marked.indices] | (not rules.symmetric))
+    pointers = np.append(0, np.cumsum(kept))[marked.indptr].astype(marked.indptr.dtype)
+    marked = csr_array((marked.data[kept], marked.indices[kept], pointers), shape=matrix.shape)
+    return Entries(marked, rules.symmetric)
+
+
+def variables_of(request: Request, entries: Entries, tau: float) -> Variables:
+    """Return the variables for these entries, each with its cost and its bounds."""
+    rules, current = request.rules, entries.current
+    costs = None if rules.cost is None else rules.costs(request.network.matrix, current)
+    quadratic, threshold = entries.penalties(costs, tau)
+    weights, tails = entries.per_variable(current.data), entries.per_variable(entries.rows)
+    lower, upper = rules.limits(weights)
+    balanced = request.measure == "pagerank" and not rules.symmetric
+    if balanced:
+        # An entry cannot gain more than its row can give up, so this bound never binds. It keeps
+        # the variables finite where a huge gradient is rounded.
+        upper = np.minimum(upper, -2 * np.bincount(tails, lower)[tails])
+    positions = np.arange(tails.size, dtype=current.indptr.dtype)
+    heads = entries.per_variable(current.indices)
+    terms = quadratic, quadratic * threshold, lower, upper
+    return Variables(tails, *terms, balanced, positions, heads, weights, rules.symmetric)
+
+
 def default_tau(request: Request) -> float:
-    """The median of c·weight over the edges."""
+    """Return the median of c·weight over the edges, which is τ where no β is given."""
     matrix = request.network.matrix
     if matrix.nnz == 0:
         return 1.0

@@ -18,7 +18,7 @@ from .request import Request
 
 # Rows that can be met but for this share are taken to mean their limit.
 _LEAST_SHORTFALL = 1e-10
-# Rows tried alone, and the most cutting planes, for each of the task's rounds.
+# Rows tried alone, and the most cutting planes, for each of the problem's rounds.
 _ALONE, _CUTS = 4, 0.5
 # Beyond this many rows, cutting planes would need more cuts than there is time for.
 _CUT_ROWS = 200
@@ -37,13 +37,13 @@ class InfeasibilityProof:
 class ProofSearch:
     """Seeks the weights by Kelley's cutting planes. Each limit that is computed gives a cut."""
 
-    def __init__(self, task: GoalProblem) -> None:
-        self._task, self.limits = task, Limits(task)
-        self._known = [Limit(np.inf, task.today)]
+    def __init__(self, problem: GoalProblem) -> None:
+        self._problem, self.limits = problem, Limits(problem)
+        self._known = [Limit(np.inf, problem.today)]
 
     def prove(self, rows: Indices, scores: Vector, hint: Vector) -> InfeasibilityProof | None:
         """A proof on few of these rows, if one is found. `scores` are reachable; `hint` is a λ."""
-        constraints = self._task.constraints
+        constraints = self._problem.constraints
         slack, scale = constraints.slack(scores, rows)
         self._known.append(Limit(np.inf, scores))
         off = np.where(constraints.equal(rows), np.abs(slack), -slack) / scale
@@ -53,7 +53,7 @@ class ProofSearch:
             alone = -np.sign(slack) * (np.arange(rows.size) == row)
             if proof := self._test(rows, alone, scale):
                 return proof
-        for _ in range(int(_CUTS * self._task.rounds) if 1 < rows.size <= _CUT_ROWS else 0):
+        for _ in range(int(_CUTS * self._problem.rounds) if 1 < rows.size <= _CUT_ROWS else 0):
             if (weights := self._most_promising(rows, scale)) is None:
                 return None
             if proof := self._test(rows, weights, scale):
@@ -63,22 +63,24 @@ class ProofSearch:
     def alone(self, row: int) -> InfeasibilityProof | None:
         """A proof that one inequality cannot hold, if there is one."""
         rows = np.array([row])
-        return self._test(rows, np.ones(1), self._task.constraints.slack(self._task.today, rows)[1])
+        return self._test(
+            rows, np.ones(1), self._problem.constraints.slack(self._problem.today, rows)[1]
+        )
 
     def _test(self, rows: Indices, weights: Vector, scale: Vector) -> InfeasibilityProof | None:
         used = np.abs(weights) > 1e-12 * np.abs(weights).max()
         rows, scale, weights = rows[used], scale[used], weights[used] / np.abs(weights[used]).sum()
-        normals, factors = self._task.constraints.jacobian(rows), weights / scale
+        normals, factors = self._problem.constraints.jacobian(rows), weights / scale
         limit = self.limits.highest(factors @ normals, np.abs(factors) @ abs(normals))
         self._known.append(limit)
-        best = limit.bound + factors @ self._task.constraints.slack(0 * limit.scores, rows)[0]
+        best = limit.bound + factors @ self._problem.constraints.slack(0 * limit.scores, rows)[0]
         return InfeasibilityProof(rows, weights, scale, -best) if best < -_LEAST_SHORTFALL else None
 
     def _most_promising(self, rows: Indices, scale: Vector) -> Vector | None:
         """The weights under which the known scores do worst; None if some mix meets all rows."""
         from scipy.optimize import linprog
 
-        constraints, known = self._task.constraints, self._known[-self._task.rounds :]
+        constraints, known = self._problem.constraints, self._known[-self._problem.rounds :]
         normals = constraints.jacobian(rows)
         signs = np.hstack((np.eye(rows.size), -np.eye(rows.size)[:, constraints.equal(rows)]))
         slacks = [
@@ -105,18 +107,18 @@ class ProofSearch:
 
 def check_feasible(request: Request) -> None:
     """Raise `InfeasibleTarget` if a proof is soon found that goals on levels are out of reach."""
-    task = goal_problem(request, 0.0)
-    rows = np.arange(task.constraints.size)
-    slack, scale = task.constraints.slack(task.today)
-    if proof := ProofSearch(task).prove(rows, task.today, -slack / scale**2):
-        raise infeasibility_error(task, [proof])
+    problem = goal_problem(request, 0.0)
+    rows = np.arange(problem.constraints.size)
+    slack, scale = problem.constraints.slack(problem.today)
+    if proof := ProofSearch(problem).prove(rows, problem.today, -slack / scale**2):
+        raise infeasibility_error(problem, [proof])
 
 
-def infeasibility_error(task: GoalProblem, proofs: list[InfeasibilityProof]) -> InfeasibleTarget:
+def infeasibility_error(problem: GoalProblem, proofs: list[InfeasibilityProof]) -> InfeasibleTarget:
     """The proofs in words. There are several where each choice of whom to pass needs its own."""
-    constraints, network = task.constraints, task.request.network
+    constraints, network = problem.constraints, problem.request.network
     rows = np.unique(np.concatenate([proof.indices for proof in proofs]))
-    goals = [task.request.goals[number] for number in np.unique(constraints.goal[rows])]
+    goals = [problem.request.goals[number] for number in np.unique(constraints.goal[rows])]
     listed = " and ".join(f'"{goal}"' for goal in goals)
     nodes = np.unique(constraints.jacobian(rows).indices)
     if len(goals) > 1:
@@ -126,29 +128,33 @@ def infeasibility_error(task: GoalProblem, proofs: list[InfeasibilityProof]) -> 
             f"at least {100 * least:.3g}%"
         )
     else:
-        cause = f"the goal {listed} is out of reach: {_limit(task, proofs, rows)}"
+        cause = f"the goal {listed} is out of reach: {_limit(problem, proofs, rows)}"
     # Where the scores cancel in the sum, no network at all would do.
     factors = proofs[0].weights / proofs[0].scale
     normals = constraints.jacobian(proofs[0].indices)
     bears = np.ptp(factors @ normals) > 1e-5 * np.abs(factors).max()
-    advice = f". {remedies(task, rows)}" if bears else ""
+    advice = f". {remedies(problem, rows)}" if bears else ""
     return InfeasibleTarget(f"{cause}{advice}", map(network.label, nodes))
 
 
-def check_caps(task: GoalProblem) -> None:
+def check_caps(problem: GoalProblem) -> None:
     """Refuse a cap that leaves no room for all of the PageRank."""
-    for goal in task.request.goals:
-        mean = 1 / task.today.size
-        if task.request.measure == "pagerank" and goal.kind == "cap" and (goal.score or 0) < mean:
+    for goal in problem.request.goals:
+        mean = 1 / problem.today.size
+        if (
+            problem.request.measure == "pagerank"
+            and goal.kind == "cap"
+            and (goal.score or 0) < mean
+        ):
             raise InfeasibleTarget(
                 f'the goal "{goal}" is out of reach: PageRank sums to 1, so some node keeps at '
                 f"least {_apart(mean, goal.score or 0)}"
             )
 
 
-def check_tops(task: GoalProblem, limits: Limits) -> None:
+def check_tops(problem: GoalProblem, limits: Limits) -> None:
     """Refuse a place in the top if the most that the node can have is too little for it."""
-    request, floors = task.request, limits.lowest()
+    request, floors = problem.request, limits.lowest()
     for number, goal in enumerate(request.goals):
         if goal.kind != "top":
             continue
@@ -159,19 +165,21 @@ def check_tops(task: GoalProblem, limits: Limits) -> None:
             # Its floor is then its score, in the same proportion in which the others' are bounds.
             most, cause = floors[node], f"{goal.name} has only what teleporting gives it"
         rivals = np.count_nonzero(np.delete(floors, node) * (1 + MARGIN / 2) > most)
-        if rivals > task.constraints.may_violate[number]:
+        if rivals > problem.constraints.may_violate[number]:
             raise InfeasibleTarget(
                 f'the goal "{goal}" is out of reach: {cause}, and {rivals:,} other nodes keep as '
-                f"much or more. {remedies(task, task.constraints.starts[[number]])}",
+                f"much or more. {remedies(problem, problem.constraints.starts[[number]])}",
                 [request.network.label(node)],
             )
 
 
-def remedies(task: GoalProblem, rows: Indices) -> str:
+def remedies(problem: GoalProblem, rows: Indices) -> str:
     """What a user can try about these rows."""
-    request = task.request
-    goals = (request.goals[number] for number in np.unique(task.constraints.goal[rows]))
-    fixed = [goal.name for goal in goals if goal.nodes and not task.has_editable_edges(goal.nodes)]
+    request = problem.request
+    goals = (request.goals[number] for number in np.unique(problem.constraints.goal[rows]))
+    fixed = [
+        goal.name for goal in goals if goal.nodes and not problem.has_editable_edges(goal.nodes)
+    ]
     side = "in" if request.measure == "pagerank" else request.direction
     steps = ["ask for less", "let other pairs change, new links too (pattern=, or --editable)"]
     steps += ["widen the bounds"] * (request.rules.bounds is not None)
@@ -180,14 +188,17 @@ def remedies(task: GoalProblem, rows: Indices) -> str:
     return f"{bare}What may help: {'; '.join(steps)}"
 
 
-def _limit(task: GoalProblem, proofs: list[InfeasibilityProof], rows: Indices) -> str:
-    constraints, proof = task.constraints, proofs[0]
+def _limit(problem: GoalProblem, proofs: list[InfeasibilityProof], rows: Indices) -> str:
+    constraints, proof = problem.constraints, proofs[0]
     number = constraints.goal[rows[0]]
-    goal, missed = task.request.goals[number], proof.shortfall / (proof.weights / proof.scale).sum()
+    goal, missed = (
+        problem.request.goals[number],
+        proof.shortfall / (proof.weights / proof.scale).sum(),
+    )
     if goal.kind == "above":
         return f"{goal.name} stays {_behind(missed, proof)} {goal.other_name}"
     if goal.k is not None:
-        rivals = task.request.network.names(constraints.rivals(rows))
+        rivals = problem.request.network.names(constraints.rivals(rows))
         if goal.kind == "top" and rows.size == len(proofs) == 1:
             return f"{goal.name} stays {_behind(missed, proof)} {rivals}"
         if goal.kind == "top":
@@ -196,12 +207,12 @@ def _limit(task: GoalProblem, proofs: list[InfeasibilityProof], rows: Indices) -
         return f"not enough of {rivals} can pass {goal.name}"
     level = constraints.level(number)
     if goal.kind == "cap":
-        names = task.request.network.names(constraints.rivals(rows))
+        names = problem.request.network.names(constraints.rivals(rows))
         return (
             f"{'one of ' * (rows.size > 1)}{names} keeps at least {_apart(level + missed, level)}"
         )
     limit = level + missed if goal.kind == "at_most" else level - missed
-    today = task.today[list(goal.nodes)].sum()
+    today = problem.today[list(goal.nodes)].sum()
     multiple = f" ({limit / today:.4g}× today's)" if goal.times is not None else ""
     extreme = "can have at most" if limit < level else "keeps at least"
     return f"{goal.name} {extreme} {_apart(limit, level)}{multiple}"

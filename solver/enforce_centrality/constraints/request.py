@@ -1,6 +1,8 @@
-"""Goals as they apply to one network, and what became of them.
+"""A checked request: the network, the measure, the rules for changing it, and the goals.
 
-What was asked, once it is checked: with the target, enough to judge an answer again.
+`resolve_goals` checks the public goals of `goals.py` against one network, and replaces their labels
+with node positions. `constraints.py` then turns the resolved goals into constraints on the scores.
+A `Request` is stored with its result, so that the answer can be certified again later.
 """
 
 from collections.abc import Hashable, Iterable
@@ -17,27 +19,19 @@ from ..network.network import Network
 from ..network.rules import Rules
 from ..support.arrays import Vector
 
-
-def check_tol(tol: float) -> None:
-    """Refuse a tolerance that is no share."""
-    if not (isinstance(tol, Real) and 0 < tol < 1):
-        raise InputError(f"tol must lie in (0, 1), not {tol!r}")
-
-
-def tau_of(beta: float) -> float:
-    """τ = (1 − β)/β, the weight of the 1-norm beside the squares."""
-    if not (isinstance(beta, Real) and 0 < beta <= 1):
-        raise InputError(f"beta must lie in (0, 1], not {beta!r}")
-    return (1 - float(beta)) / float(beta)
-
-
 _LEVELS = {"at_least": "at least", "at_most": "at most", "exactly": "exactly"}
+# Messages list the members of a group up to this size, and only count those of a larger one.
 _MEMBERS_SHOWN = 3
 
 
 @dataclass(frozen=True)
 class ResolvedGoal:
-    """A goal with node positions in place of labels. The names are those that messages use."""
+    """A goal with node positions in place of labels. `str` gives it in words.
+
+    `nodes` are the sorted positions of the nodes whose scores are summed, and `others` those of
+    the nodes that they must outrank under "above". `name` and `other_name` are what messages call
+    the two. The remaining fields are those of `goals.Goal`.
+    """
 
     kind: str
     nodes: tuple[int, ...] = ()
@@ -59,18 +53,18 @@ class ResolvedGoal:
         return f"{self.name} is {'in' if self.kind == 'top' else 'outside'} the top {self.k}"
 
     def record(self) -> dict[str, Any]:
-        """The goal as JSON holds it."""
+        """Return the fields that are set, in a form that can be stored as JSON."""
         return {key: value for key, value in asdict(self).items() if value not in (None, (), "")}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "ResolvedGoal":
-        """The inverse of `record`."""
+        """Return the goal that `record` describes."""
         groups: dict[str, Any] = {key: tuple(record.get(key, ())) for key in ("nodes", "others")}
         return cls(**record | groups)
 
 
 def resolve_goals(network: Network, wanted: Goal | Iterable[Goal]) -> tuple[ResolvedGoal, ...]:
-    """Check the goals against the network."""
+    """Check one goal or several against the network, and replace their labels with positions."""
     listed = list(wanted) if isinstance(wanted, Iterable) else [wanted]
     if not listed or not all(isinstance(goal, Goal) for goal in listed):
         raise InputError(
@@ -101,6 +95,7 @@ def _resolve(network: Network, goal: Goal) -> ResolvedGoal:
 
 
 def _members(network: Network, who: Hashable) -> tuple[tuple[int, ...], str]:
+    """Return the sorted positions of a node or a group, and its name in messages."""
     if isinstance(who, tuple | frozenset) and who not in (network.labels or ()):
         who = Group(tuple(who))
     group = who if isinstance(who, Group) else Group((who,))
@@ -116,9 +111,10 @@ def _members(network: Network, who: Hashable) -> tuple[tuple[int, ...], str]:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """Every default is filled in. `goals` is empty for a target.
+    """What was asked, with every argument checked and every default filled in.
 
-    `direction` is Katz's. `teleport` is PageRank's, and `loops` that of a PageRank target.
+    `measure` is "katz" or "pagerank". `direction` applies only to Katz, `teleport` only to
+    PageRank, and `loops` only to a PageRank target. `goals` is empty if a target was asked for.
     """
 
     network: Network
@@ -138,9 +134,22 @@ class Request:
         return Centrality(self.measure, self.alpha, self.direction, self.teleport)
 
     def scores_today(self) -> Vector:
-        """The scores before any change."""
+        """Compute the scores before any change."""
         return self.scores_of(self.network.matrix)
 
     def scores_of(self, matrix: csr_array) -> Vector:
-        """The scores under these weights, as `katz` and `pagerank` compute them."""
+        """Compute the scores under these weights, as `katz` and `pagerank` compute them."""
         return self.centrality.scores(matrix)
+
+
+def check_tol(tol: float) -> None:
+    """Raise `InputError` unless the relative tolerance lies strictly between 0 and 1."""
+    if not (isinstance(tol, Real) and 0 < tol < 1):
+        raise InputError(f"tol must lie in (0, 1), not {tol!r}")
+
+
+def tau_of(beta: float) -> float:
+    """Return τ = (1 − β)/β, the weight of the 1-norm in J relative to that of the squares."""
+    if not (isinstance(beta, Real) and 0 < beta <= 1):
+        raise InputError(f"beta must lie in (0, 1], not {beta!r}")
+    return (1 - float(beta)) / float(beta)

@@ -1,6 +1,7 @@
 """Which weights may change, how far, and at what cost. Targets and goals share these rules.
 
-Pairs of nodes that come with labels, as a pattern or with costs, at their places in A.
+`check_rules` takes the options as users give them, where pairs of nodes may be named by label, and
+returns `Rules`, whose matrices have the same rows and columns as the adjacency matrix A.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
@@ -28,9 +29,10 @@ CostLike: TypeAlias = Union[
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """The options `symmetric`, `pattern`, `cost` and `bounds`, checked and placed as A is.
+    """The options `symmetric`, `pattern`, `cost` and `bounds`, after they have been checked.
 
-    `pattern` stores the pairs that may change. A matrix as `cost` stores the costs that were given.
+    `pattern` stores an entry for each pair that may change; None means the existing edges. A matrix
+    as `cost` stores only the costs that were given, and every other pair costs 1.
     """
 
     symmetric: bool = False
@@ -39,11 +41,11 @@ class Rules:
     bounds: tuple[float, float] | None = None
 
     def editable(self, matrix: csr_array) -> csr_array:
-        """Today's weights at the entries that may change, with zeros kept."""
+        """Return today's weights at the entries that may change. A new pair is a stored zero."""
         return matrix if self.pattern is None else weights_on(matrix, self.pattern)
 
     def costs(self, matrix: csr_array, editable: csr_array) -> Vector:
-        """c at each entry that `editable` stores. Both matrices lie as A does."""
+        """Return the cost factor c of each entry that `editable` stores. `matrix` is A."""
         if self.cost is None:
             return np.broadcast_to(1.0, editable.nnz)
         if isinstance(self.cost, str):
@@ -53,7 +55,7 @@ class Rules:
         return np.where(given > 0, given, 1.0)
 
     def limits(self, weights: Vector) -> tuple[Vector, Vector]:
-        """The least and the most Δ for these weights. A new pair has no upper limit."""
+        """Return the lower and upper bounds on Δ. A new pair has no upper bound."""
         low, high = self.bounds or (0.0, np.inf)
         if high == np.inf:
             return (low - 1) * weights, np.broadcast_to(np.inf, weights.size)
@@ -67,7 +69,7 @@ def check_rules(
     cost: CostLike | None = None,
     bounds: tuple[float, float] | None = None,
 ) -> Rules:
-    """The rules that these options give, or an `InputError` with the cause."""
+    """Return the rules that these options give, or raise an `InputError` with the cause."""
     matrix = network.matrix
     if symmetric and (unequal := (matrix != matrix.T).tocoo()).nnz:
         i, j = unequal.row[0], unequal.col[0]
@@ -75,20 +77,22 @@ def check_rules(
             f"a symmetric change needs an undirected network, but {network.name(i)} → "
             f"{network.name(j)} has the weight {matrix[i, j]:g} and its reverse {matrix[j, i]:g}"
         )
-    marked = None if pattern is None else _marked(network, pattern, symmetric)
-    costs = _costs(network, cost, matrix if marked is None else marked)
-    return Rules(bool(symmetric), marked, costs, None if bounds is None else _bounds(bounds))
+    marked = None if pattern is None else _pattern_matrix(network, pattern, symmetric)
+    costs = _checked_costs(network, cost, matrix if marked is None else marked)
+    return Rules(
+        bool(symmetric), marked, costs, None if bounds is None else _checked_bounds(bounds)
+    )
 
 
 def weights_on(matrix: csr_array, marked: csr_array) -> csr_array:
-    """The weights of `matrix` at the entries that `marked` stores, with zeros kept."""
+    """Return the weights of `matrix` at the entries that `marked` stores, with zeros kept."""
     marked.sum_duplicates()
     return with_data(marked, sample(matrix, marked))
 
 
-def _marked(network: Network, pattern: Any, symmetric: bool) -> csr_array:
+def _pattern_matrix(network: Network, pattern: Any, symmetric: bool) -> csr_array:
     if issparse(pattern) or _is_dense_mask(pattern, network):
-        marked = csr_array(_sized(network, pattern, "the pattern") != 0)
+        marked = csr_array(_square_like(network, pattern, "the pattern") != 0)
     else:
         marked = marked_pairs(network, pattern).tocsr()
         symmetric = symmetric or not network.directed
@@ -104,14 +108,14 @@ def _is_dense_mask(pattern: Any, network: Network) -> bool:
     return False
 
 
-def _sized(network: Network, source: Any, what: str) -> csr_array:
+def _square_like(network: Network, source: Any, what: str) -> csr_array:
     matrix = as_square(source, what)
     if matrix.shape != network.matrix.shape:
         raise InputError(f"{what} has the shape {matrix.shape}, not {network.matrix.shape}")
     return matrix
 
 
-def _costs(
+def _checked_costs(
     network: Network, cost: Any, editable: csr_array
 ) -> Literal["relative"] | csr_array | None:
     if cost is None:
@@ -122,24 +126,27 @@ def _costs(
         return "relative"
     if isinstance(cost, Edges) or (hasattr(cost, "items") and not issparse(cost)):
         return listed_costs(network, priced_pairs(network, cost))
-    given = _sized(network, cost, "the cost")
-    # A dense matrix gives every cost, but only those of editable pairs mean anything.
+    given = _square_like(network, cost, "the cost")
     if issparse(cost):
-        return _positive(network, given)
-    # A PageRank target may add self-loops, and every edge bears on the default β of goals.
+        return _positive_costs(network, given)
+    # A dense matrix has a cost for every pair. Keep those of the editable pairs, of the self-loops
+    # that a PageRank target may add, and of the edges, from which the default β of goals is taken.
     others = (given > 0) * (network.matrix + eye_array(network.size))
-    return _positive(network, weights_on(given, csr_array(editable + others)))
+    return _positive_costs(network, weights_on(given, csr_array(editable + others)))
 
 
 def listed_costs(network: Network, listed: coo_array) -> csr_array:
-    """In an undirected network a pair's cost also holds for its reverse, unless that has one."""
-    given = _positive(network, listed.tocsr())
+    """Check a list of costs, and return it as a matrix.
+
+    In an undirected network a pair's cost also holds for its reverse, unless that has its own.
+    """
+    given = _positive_costs(network, listed.tocsr())
     if given.nnz < listed.nnz:
         raise InputError("the cost names a pair twice")
     return given if network.directed else csr_array(given + given.T - given.T * (given > 0))
 
 
-def _positive(network: Network, costs: csr_array) -> csr_array:
+def _positive_costs(network: Network, costs: csr_array) -> csr_array:
     if (bad := np.flatnonzero(~((costs.data > 0) & (costs.data < np.inf)))).size:
         source, target = major_indices(costs)[bad[0]], costs.indices[bad[0]]
         raise InputError(
@@ -149,7 +156,7 @@ def _positive(network: Network, costs: csr_array) -> csr_array:
     return costs
 
 
-def _bounds(bounds: Any) -> tuple[float, float]:
+def _checked_bounds(bounds: Any) -> tuple[float, float]:
     try:
         low, high = bounds
     except (TypeError, ValueError):
@@ -164,22 +171,26 @@ def _bounds(bounds: Any) -> tuple[float, float]:
 
 
 def marked_pairs(network: Network, pattern: Any) -> coo_array:
-    """Ones at the edges of a graph, `Edges` or another network, or at a list of pairs."""
+    """Return a matrix that stores the edges of a graph, `Edges` or `Network`, or listed pairs."""
     if isinstance(pattern, Network):
         ends = np.column_stack(pattern.matrix.nonzero())
         labels = range(pattern.size) if pattern.labels is None else pattern.labels
-        return _at_edges(network, Edges(labels, ends, np.ones(len(ends))))
+        return _matrix_of_edges(network, Edges(labels, ends, np.ones(len(ends))))
     if is_a(pattern, "pandas", "Series") and pattern.index.nlevels == 2:
         pattern = pattern.index[pattern.fillna(0).to_numpy(bool)]
     edges = edges_of(pattern, None)
-    return _at_pairs(network, pattern, "pattern") if edges is None else _at_edges(network, edges)
+    return (
+        _matrix_of_pairs(network, pattern, "pattern")
+        if edges is None
+        else _matrix_of_edges(network, edges)
+    )
 
 
 def priced_pairs(network: Network, cost: Any) -> coo_array:
-    """The costs of `Edges`, or those in a mapping or Series by pair."""
+    """Return a matrix of the costs in `Edges`, or in a mapping or Series that is keyed by pair."""
     if isinstance(cost, Edges):
-        return _at_edges(network, cost)
-    listed = _at_pairs(network, cost.keys(), "cost")
+        return _matrix_of_edges(network, cost)
+    listed = _matrix_of_pairs(network, cost.keys(), "cost")
     try:
         listed.data = np.array([value for _, value in cost.items()], float).reshape(listed.nnz)
     except (TypeError, ValueError):
@@ -187,8 +198,8 @@ def priced_pairs(network: Network, cost: Any) -> coo_array:
     return listed
 
 
-def _at_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_array:
-    """Ones at the pairs, in their order."""
+def _matrix_of_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_array:
+    """Return a matrix with a one at each pair of labels, stored in the order of the pairs."""
     try:
         labels = [end for source, target in pairs for end in (source, target)]
     except (TypeError, ValueError):
@@ -197,10 +208,11 @@ def _at_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_array:
     return coo_array((np.ones(rows.size), (rows, columns)), shape=network.matrix.shape)
 
 
-def _at_edges(network: Network, edges: Edges) -> coo_array:
+def _matrix_of_edges(network: Network, edges: Edges) -> coo_array:
+    """Return the weights of `edges` by label. An undirected edge is stored in both directions."""
     used, at = np.unique(edges.ends, return_inverse=True)
-    places = network.indices([edges.labels[node] for node in used.tolist()]).astype(np.int32)
-    ends, numbers = places[at.reshape(-1, 2)], real(edges.weights, "the cost")
+    positions = network.indices([edges.labels[node] for node in used.tolist()]).astype(np.int32)
+    ends, numbers = positions[at.reshape(-1, 2)], real(edges.weights, "the cost")
     back = np.flatnonzero(edges.both & (ends[:, 0] != ends[:, 1]))
     ends, numbers = np.concatenate((ends, ends[back, ::-1])), np.append(numbers, numbers[back])
     return coo_array((numbers, tuple(ends.T)), shape=network.matrix.shape)

@@ -19,19 +19,19 @@ from .descent import Descent
 RIVALS_TRIED, RIVALS_RELEASED = 24, 3
 
 
-def preferred_places(task: GoalProblem) -> Indices:
+def preferred_places(problem: GoalProblem) -> Indices:
     """Each node's place, from 0, in an order near today's that all goals on order agree with.
 
     Raises `InfeasibleTarget` if there is no such order.
     """
-    order = np.argsort(-task.today, kind="stable")
+    order = np.argsort(-problem.today, kind="stable")
     places = np.empty_like(order)
     places[order] = np.arange(order.size)
-    earliest, latest, pairs = _windows(task)
+    earliest, latest, pairs = _windows(problem)
     if not earliest:
         return places
     named = sorted(earliest, key=lambda node: places[node])
-    assigned = _assign(task, named, places, earliest, latest)
+    assigned = _assign(problem, named, places, earliest, latest)
     while late := [(a, b) for a, b in pairs if assigned[a] > assigned[b]]:
         a, b = late[0]
         assigned[a], assigned[b] = assigned[b], assigned[a]
@@ -91,12 +91,12 @@ def without_waste(
     return enforced
 
 
-def _windows(task: GoalProblem) -> tuple[dict[int, int], dict[int, int], list[tuple[int, int]]]:
+def _windows(problem: GoalProblem) -> tuple[dict[int, int], dict[int, int], list[tuple[int, int]]]:
     """The first and last place of each node that a goal on order names, and who precedes whom."""
-    goals = task.request.goals
+    goals = problem.request.goals
     pairs = [(g.nodes[0], g.others[0]) for g in goals if len(g.nodes) == len(g.others) == 1]
     named = {node for pair in pairs for node in pair} | {g.nodes[0] for g in goals if g.k}
-    earliest, latest = dict.fromkeys(named, 0), dict.fromkeys(named, task.today.size - 1)
+    earliest, latest = dict.fromkeys(named, 0), dict.fromkeys(named, problem.today.size - 1)
     for goal in goals:
         if goal.k and goal.kind == "top":
             latest[goal.nodes[0]] = min(latest[goal.nodes[0]], goal.k - 1)
@@ -106,7 +106,7 @@ def _windows(task: GoalProblem) -> tuple[dict[int, int], dict[int, int], list[tu
     try:
         sequence = list(TopologicalSorter(leaders).static_order())
     except CycleError as cycle:
-        raise _contradiction(task, set(cycle.args[1])) from None
+        raise _contradiction(problem, set(cycle.args[1])) from None
     for node in sequence:
         earliest[node] = max([earliest[node], *(earliest[a] + 1 for a in leaders[node])])
     for node in reversed(sequence):
@@ -116,7 +116,7 @@ def _windows(task: GoalProblem) -> tuple[dict[int, int], dict[int, int], list[tu
 
 
 def _assign(
-    task: GoalProblem,
+    problem: GoalProblem,
     named: list[int],
     places: Indices,
     earliest: dict[int, int],
@@ -136,19 +136,19 @@ def _assign(
     try:
         return dict(zip(named, slots[linear_sum_assignment(cost)[1]].tolist(), strict=True))
     except ValueError:
-        raise _contradiction(task, set(named)) from None
+        raise _contradiction(problem, set(named)) from None
 
 
-def _contradiction(task: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
+def _contradiction(problem: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
     goals = [
         str(goal)
-        for goal in task.request.goals
+        for goal in problem.request.goals
         if (goal.k or goal.others) and nodes >= {*goal.nodes, *goal.others}
     ]
     return InfeasibleTarget(
         f"the goals contradict each other: in no order of the nodes is it true that "
         f"{' and '.join(goals)}",
-        [task.request.network.label(node) for node in sorted(nodes)],
+        [problem.request.network.label(node) for node in sorted(nodes)],
     )
 
 
@@ -164,13 +164,13 @@ def drop_redundant_constraints(
     descent: Descent, settle: Callable[[Descent], bool]
 ) -> Descent | None:
     """Settle the descent, and again whenever a rival that is passed anyway frees another."""
-    task = descent.task
-    for _ in range(10 * task.rounds):
+    problem = descent.task
+    for _ in range(10 * problem.rounds):
         if not settle(descent):
             break
         active, scores = descent.iterate.active, descent.iterate.point.scores
         enforced = without_waste(
-            task.constraints, descent.enforced, scores, active.indices, active.multipliers
+            problem.constraints, descent.enforced, scores, active.indices, active.multipliers
         )
         if enforced is None:
             return descent
