@@ -1,7 +1,19 @@
-"""What may be asked of a few scores, for `reach_katz` and `reach_pagerank`.
+"""Goals: what may be asked of a few scores, while all other scores are left free.
 
-`who` is a node, or a list or set of nodes whose scores are summed. To outrank is to be ahead by a
-relative 1e-6, so that any program ranks the result the same way.
+Pass one goal or a list of them to `reach_katz` or `reach_pagerank`, which change weights, or to
+`relink_katz` or `relink_pagerank`, which add and remove whole links.
+
+Wherever a goal takes `who`, that is one node's label, or a list or set of labels whose scores are
+summed. To outrank a node is to be ahead of it by a relative margin. The default of 1e-6 is enough
+for any program to rank the result in the same way.
+
+Examples
+--------
+>>> from enforce_centrality import goals, reach_pagerank
+>>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+>>> result = reach_pagerank(links, [goals.top(0, 1, margin=0.1), goals.floor(times=0.9)])
+>>> result.scores.round(3)
+array([0.355, 0.323, 0.323])
 """
 
 from collections.abc import Hashable, Iterable
@@ -11,14 +23,28 @@ from numbers import Integral, Real
 
 from .errors import InputError
 
-__all__ = ["above", "at_least", "at_most", "cap", "exactly", "outside_top", "top"]
+__all__ = [
+    "above",
+    "at_least",
+    "at_most",
+    "cap",
+    "exactly",
+    "floor",
+    "maximize",
+    "minimize",
+    "outside_top",
+    "top",
+]
+
+# The default relative lead by which one node outranks another, and the least that may be asked.
+MARGIN = 1e-6
 
 Who = Hashable | Iterable[Hashable]
 
 
 @dataclass(frozen=True)
 class Group:
-    """Nodes whose scores are summed, and what messages call them."""
+    """Nodes whose scores are summed, with an optional name for messages."""
 
     nodes: tuple[Hashable, ...]
     name: str | None = None
@@ -26,7 +52,7 @@ class Group:
 
 @dataclass(frozen=True)
 class Goal:
-    """One constraint on the scores. `kind` names the function that made it."""
+    """One goal. `kind` names the function that made it, and the other fields are its arguments."""
 
     kind: str
     who: Hashable = None
@@ -34,41 +60,323 @@ class Goal:
     score: float | None = None
     times: float | None = None
     k: int | None = None
+    margin: float | None = None
 
 
 def at_least(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
-    """`who` has at least this score, or this multiple of today's."""
+    """Ask that a node or a group has at least a given score.
+
+    Parameters
+    ----------
+    who : label, or list or set of labels
+        A node, or a group of nodes whose scores are summed.
+    score : float, optional
+        The score. PageRank sums to 1 over all nodes, and a Katz score is at least 1.
+    times : float, optional
+        The score as a multiple of today's. Give either this or `score`.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        Unless exactly one of `score` and `times` is given, as a positive number.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> reach_pagerank(links, goals.at_least(0, 0.4)).scores.round(3)
+    array([0.4, 0.3, 0.3])
+    """
     return _level("at_least", who, score, times)
 
 
 def at_most(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
-    """`who` has at most this score, or this multiple of today's."""
+    """Ask that a node or a group has at most a given score.
+
+    Parameters
+    ----------
+    who : label, or list or set of labels
+        A node, or a group of nodes whose scores are summed.
+    score : float, optional
+        The score. PageRank sums to 1 over all nodes, and a Katz score is at least 1.
+    times : float, optional
+        The score as a multiple of today's. Give either this or `score`.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        Unless exactly one of `score` and `times` is given, as a positive number.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> reach_pagerank(links, goals.at_most(0, times=0.6)).scores.round(3)
+    array([0.2, 0.4, 0.4])
+    """
     return _level("at_most", who, score, times)
 
 
 def exactly(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
-    """`who` has this score, or this multiple of today's."""
+    """Ask that a node or a group has exactly a given score.
+
+    Parameters
+    ----------
+    who : label, or list or set of labels
+        A node, or a group of nodes whose scores are summed.
+    score : float, optional
+        The score. PageRank sums to 1 over all nodes, and a Katz score is at least 1.
+    times : float, optional
+        The score as a multiple of today's. Give either this or `score`.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        Unless exactly one of `score` and `times` is given, as a positive number.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> reach_pagerank(links, goals.exactly([0, 1], 0.7)).scores.round(3)
+    array([0.35, 0.35, 0.3 ])
+    """
     return _level("exactly", who, score, times)
 
 
-def above(a: Who, b: Who) -> Goal:
-    """`a` outranks `b`."""
-    return Goal("above", _frozen(a), _frozen(b))
+def above(a: Who, b: Who, *, margin: float | None = None) -> Goal:
+    """Ask that one node or group outranks another.
+
+    Parameters
+    ----------
+    a, b : label, or list or set of labels
+        The node or group that is to be ahead, and the one that is to be behind. A group's scores
+        are summed.
+    margin : float, optional
+        The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A wide
+        margin keeps the goal met when the new weights are rounded. The default, 1e-6, is also the
+        least.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        If `margin` is below 1e-6.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> scores = reach_pagerank(links, goals.above(0, 1, margin=0.05)).scores
+    >>> print(round(scores[0] / scores[1], 6))
+    1.05
+    """
+    return Goal("above", _frozen(a), _frozen(b), margin=_margin(margin, "above"))
 
 
-def top(node: Hashable, k: int) -> Goal:
-    """The node's rank is k or better: it outranks all but at most k − 1 others."""
-    return _rank("top", node, k)
+def top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
+    """Ask that a node is in the top k: it outranks all other nodes but at most k − 1.
+
+    The solver chooses which nodes to pass.
+
+    Parameters
+    ----------
+    node : label
+        A single node.
+    k : int
+        The worst rank that is acceptable, where 1 is the highest score.
+    margin : float, optional
+        The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A wide
+        margin keeps the goal met when the new weights are rounded. The default, 1e-6, is also the
+        least.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        If `k` is not a whole number from 1, or `margin` is below 1e-6.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> reach_pagerank(links, goals.top(2, 1)).goals[0].rank_after
+    1
+    """
+    return _rank("top", node, k, margin)
 
 
-def outside_top(node: Hashable, k: int) -> Goal:
-    """At least k nodes outrank the node."""
-    return _rank("outside_top", node, k)
+def outside_top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
+    """Ask that a node is outside the top k: at least k other nodes outrank it.
+
+    The solver chooses which nodes pass it.
+
+    Parameters
+    ----------
+    node : label
+        A single node.
+    k : int
+        How many nodes are to be ahead of it.
+    margin : float, optional
+        The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A wide
+        margin keeps the goal met when the new weights are rounded. The default, 1e-6, is also the
+        least.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        If `k` is not a whole number from 1, or `margin` is below 1e-6.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> reach_pagerank(links, goals.outside_top(0, 2)).goals[0].rank_after
+    3
+    """
+    return _rank("outside_top", node, k, margin)
 
 
 def cap(score: float) -> Goal:
-    """No node has more than this score."""
+    """Ask that no node has more than a given score.
+
+    Parameters
+    ----------
+    score : float
+        The highest score that any node may have.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        If `score` is not a positive number.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [9, 0, 1], [9, 1, 0]]
+    >>> reach_pagerank(links, goals.cap(0.4)).scores.round(3)
+    array([0.4, 0.3, 0.3])
+    """
     return Goal("cap", score=_positive(score, "the score of cap"))
+
+
+def floor(times: float = 0.9) -> Goal:
+    """Ask that no node falls below a multiple of its score today.
+
+    A floor limits the harm that the other goals do. It does not apply to the nodes that another
+    goal names, alone or in a group.
+
+    Parameters
+    ----------
+    times : float, default 0.9
+        The multiple, above 0 and at most 1. With 0.9, no node loses more than a tenth.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Raises
+    ------
+    InputError
+        If `times` is not in (0, 1].
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> wanted = [goals.at_least(0, times=1.2), goals.floor(times=0.9)]
+    >>> reach_pagerank(links, wanted).scores.round(3)
+    array([0.4, 0.3, 0.3])
+    """
+    if _positive(times, "times of floor") > 1:
+        raise InputError(
+            f"times of floor must be at most 1, not {times!r}: 0.9 lets no node lose over a tenth"
+        )
+    return Goal("floor", times=float(times))
+
+
+def maximize(who: Who) -> Goal:
+    """Ask for the highest score that a limited number of whole links can give a node or a group.
+
+    Only `relink_katz` and `relink_pagerank` take this goal, and they need `budget` or `per_node`
+    with it. A request has at most one `maximize` or `minimize`, and its other goals still hold.
+
+    Parameters
+    ----------
+    who : label, or list or set of labels
+        A node, or a group of nodes whose scores are summed.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals
+    >>> goals.maximize("shop").kind
+    'maximize'
+    """
+    return Goal("maximize", _frozen(who))
+
+
+def minimize(who: Who) -> Goal:
+    """Ask for the lowest score that a limited number of whole links can give a node or a group.
+
+    Only `relink_katz` and `relink_pagerank` take this goal, and they need `budget` or `per_node`
+    with it. A request has at most one `maximize` or `minimize`, and its other goals still hold.
+
+    Parameters
+    ----------
+    who : label, or list or set of labels
+        A node, or a group of nodes whose scores are summed.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals
+    >>> goals.minimize("shop").kind
+    'minimize'
+    """
+    return Goal("minimize", _frozen(who))
 
 
 def _level(kind: str, who: Who, score: float | None, times: float | None) -> Goal:
@@ -79,10 +387,21 @@ def _level(kind: str, who: Who, score: float | None, times: float | None) -> Goa
     return Goal(kind, _frozen(who), score=_positive(score, f"the score of {kind}"))
 
 
-def _rank(kind: str, node: Hashable, k: int) -> Goal:
+def _rank(kind: str, node: Hashable, k: int, margin: float | None) -> Goal:
     if isinstance(k, bool) or not isinstance(k, Integral) or k < 1:
         raise InputError(f"k of {kind} must be a whole number from 1, not {k!r}")
-    return Goal(kind, _frozen(node), k=int(k))
+    return Goal(kind, _frozen(node), k=int(k), margin=_margin(margin, kind))
+
+
+def _margin(margin: float | None, kind: str) -> float | None:
+    if margin is None:
+        return None
+    if _positive(margin, f"the margin of {kind}") < MARGIN:
+        raise InputError(
+            f"the margin of {kind} must be at least {MARGIN:g}, not {margin!r}, since a smaller "
+            "lead cannot be told from a tie"
+        )
+    return float(margin)
 
 
 def _positive(number: float | None, what: str) -> float:
@@ -92,7 +411,7 @@ def _positive(number: float | None, what: str) -> float:
 
 
 def _frozen(who: Who) -> Hashable:
-    """A tuple or a frozenset stays as it is, since it may be a node's label."""
+    """Make a list or set a `Group`. A tuple or frozenset is kept, since it may be a label."""
     if isinstance(who, str | bytes | tuple | frozenset) or not isinstance(who, Iterable):
         return who
     return Group(tuple(who))

@@ -1,24 +1,40 @@
-"""The public entry points for goals: check, search, certify."""
+"""The public functions for goals on weights. They check the arguments, search, and certify."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from time import perf_counter
+from typing import Literal
 
 import numpy as np
 
 from ..centrality.scores import katz_alpha, oriented, pagerank_alpha, teleport_vector
+from ..constraints.certificate import Info
 from ..constraints.outcomes import effects, outcomes
-from ..constraints.problem import default_tau, goal_problem
-from ..constraints.request import Request, check_tol, resolve_goals, tau_of
+from ..constraints.problem import dangling_in_pattern, default_tau, goal_problem, needs_free_degrees
+from ..constraints.request import (
+    Request,
+    ResolvedGoal,
+    check_tol,
+    resolve_goals,
+    resolve_nodes,
+    tau_of,
+)
+from ..errors import InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
-from ..goals import Goal
-from ..network.network import NetworkLike, NodeValues
-from ..network.rules import CostLike, PatternLike, check_rules
+from ..goals import Goal, Who
+from ..network.network import Network, NetworkLike, NodeValues
+from ..network.rules import CostLike, PatternLike, Rules, check_rules
 from ..reach.search import GoalSearch
 from ..results.result import Result, certified_result
+from ..support.progress import log
 
-# PageRank jumps when a node is cut off, so a symmetric change keeps a tenth of each weight.
+# PageRank is discontinuous where a node loses its last edge, so by default a symmetric change keeps
+# a tenth of each weight.
 _SYMMETRIC_BOUNDS = (0.1, np.inf)
+_DEGREES_FREED = (
+    "the out-degrees are free, since these bounds and editable pairs would let no weight change if "
+    "each node kept its total"
+)
 
 
 def reach_katz(
@@ -29,22 +45,72 @@ def reach_katz(
     beta: float | None = None,
     direction: str = "out",
     pattern: PatternLike | None = None,
+    sources: Who | None = None,
     symmetric: bool = False,
     cost: CostLike | None = None,
     bounds: tuple[float, float] | None = None,
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
 ) -> Result:
-    """A locally smallest Δ under which the Katz scores meet the goals. The other scores are free.
+    """Find a small change of the weights under which the Katz scores meet the goals.
 
-    It minimises β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|. `wanted` is a goal from `goals`, or a list of them.
-    `beta=None` makes (1 − β)/β the median of c·weight, which changes few edges whatever their unit.
-    The other arguments are those of `enforce_katz`. α never changes.
+    The Katz scores of the adjacency matrix A are (I − αA)⁻¹1.
+    The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ| locally. The problem is not convex, so a
+    cheaper change may lie elsewhere. Scores that no goal names are free, and α never changes.
 
-    Raises `InputError`; `InfeasibleTarget` if a proof puts the goals out of reach; or
-    `NotConverged` if there is neither a proof nor an answer whose error and gap are within `tol`.
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns. It is not modified.
+    wanted : Goal or list of Goal
+        Goals from `enforce_centrality.goals`, such as ``goals.top(node, 10)``. All must hold.
+    alpha : float, optional
+        The attenuation factor, below 1/ρ(A) for the spectral radius ρ. The default is 1/(2ρ(A)).
+    beta : float, optional
+        The weight β in (0, 1] of the squares in J. With 1, many edges change a little, and with a
+        small value few edges change. By default (1 − β)/β is the median of c·weight over the edges,
+        which changes few edges whatever the unit of the weights.
+    direction : {"out", "in"}, default "out"
+        Whether a score counts the walks that leave a node or, with Aᵀ for A, those that reach it.
+    pattern : matrix, graph, data frame or list of (source, target), optional
+        The only pairs whose weights may change; by default, the existing edges. A listed pair that
+        is not an edge may become one.
+    sources : label or list of labels, optional
+        The only nodes whose out-edges may change; by default, all. In a symmetric change, an edge
+        may change if either end is listed.
+    symmetric : bool, default False
+        Whether both directions of an edge change together. The network must be undirected.
+    cost : "relative", matrix, data frame or mapping from pair to number, optional
+        The positive cost factor c of each pair, which is 1 where none is given. "relative" is
+        1/weight, so that a change is measured as a fraction of the weight.
+    bounds : (low, high), optional
+        The factors by which an existing weight may fall and rise, with 0 ≤ low ≤ 1 ≤ high.
+        The default is (0, ∞).
+    tol : float, default 1e-8
+        The largest relative error and duality gap that the certificate accepts. Ranks and orders
+        hold exactly, whatever it is.
+    weight : str or None, default "weight"
+        The edge attribute or column that holds the weights. With None, every edge weighs 1.
 
-    >>> from enforce_centrality import goals
+    Returns
+    -------
+    Result
+        `delta` is Δ, `matrix` is A + Δ, `scores` are its scores and `objective` is J. `goals` says
+        what became of each goal, and `optimality` what the certificate proves.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or a goal is `maximize` or `minimize`.
+    InfeasibleTarget
+        If a proof shows that no permitted change meets the goals.
+    NotConverged
+        If the search ends with neither a certified answer nor a proof.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_katz
     >>> result = reach_katz([[0, 1], [0, 0]], goals.at_least(0, times=2), alpha=0.5)
     >>> result.matrix.toarray().round(6)
     array([[0., 4.],
@@ -52,11 +118,11 @@ def reach_katz(
     """
     start = perf_counter()
     network = checked_network(network, weight)
-    goals = resolve_goals(network, wanted)
-    rules = check_rules(network, pattern_edges(pattern), symmetric, cost_edges(cost), bounds)
+    goals = _checked_goals(network, wanted)
+    rules = _checked_rules(network, pattern, sources, symmetric, cost, bounds)
     alpha = katz_alpha(oriented(network.matrix, direction), alpha)
     request = Request(network, "katz", alpha, 1, rules, tol, direction, goals=goals)
-    return _reach(request, beta, start)
+    return _reach(request, beta, start, [])
 
 
 def reach_pagerank(
@@ -67,20 +133,81 @@ def reach_pagerank(
     beta: float | None = None,
     teleport: NodeValues | None = None,
     pattern: PatternLike | None = None,
+    sources: Who | None = None,
     symmetric: bool = False,
     cost: CostLike | None = None,
     bounds: tuple[float, float] | None = None,
+    degrees: Literal["auto", "kept", "free"] = "auto",
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
 ) -> Result:
-    """A locally smallest Δ under which PageRank meets the goals. The other scores are free.
+    """Find a small change of the weights under which PageRank meets the goals.
 
-    `wanted`, `beta` and the errors are as for `reach_katz`, and the other arguments as for
-    `enforce_pagerank`. α never changes, and no self-loop is added unless `pattern` lists it.
-    Every weighted out-degree is kept. In a `symmetric` change the degrees are free instead, and
-    `bounds` defaults to (0.1, ∞).
+    PageRank is the stationary distribution of a walker who follows an out-edge with probability α,
+    chosen in proportion to its weight, and who otherwise teleports.
+    The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ| locally. The problem is not convex, so a
+    cheaper change may lie elsewhere. Scores that no goal names are free, and α never changes.
 
-    >>> from enforce_centrality import goals
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns. It is not modified.
+    wanted : Goal or list of Goal
+        Goals from `enforce_centrality.goals`, such as ``goals.top(node, 10)``. All must hold.
+    alpha : float, default 0.85
+        The damping factor, in (0, 1).
+    beta : float, optional
+        The weight β in (0, 1] of the squares in J. With 1, many edges change a little, and with a
+        small value few edges change. By default (1 − β)/β is the median of c·weight over the edges,
+        which changes few edges whatever the unit of the weights.
+    teleport : array, Series or mapping from label to number, optional
+        Where the walker teleports to, up to a factor; by default, uniformly. A node that is left
+        out gets zero. A walker at a node with no out-edge always teleports.
+    pattern : matrix, graph, data frame or list of (source, target), optional
+        The only pairs whose weights may change; by default, the existing edges. A listed pair that
+        is not an edge may become one. A node with no out-edge gets none even so, because all of
+        its walkers would follow the new edge however light it was.
+    sources : label or list of labels, optional
+        The only nodes whose out-edges may change; by default, all. In a symmetric change, an edge
+        may change if either end is listed.
+    symmetric : bool, default False
+        Whether both directions of an edge change together. The network must be undirected.
+    cost : "relative", matrix, data frame or mapping from pair to number, optional
+        The positive cost factor c of each pair, which is 1 where none is given. "relative" is
+        1/weight, so that a change is measured as a fraction of the weight.
+    bounds : (low, high), optional
+        The factors by which an existing weight may fall and rise, with 0 ≤ low ≤ 1 ≤ high.
+        The default is (0, ∞), and (0.1, ∞) for a symmetric change. No node loses its last edge.
+    degrees : {"auto", "kept", "free"}, default "auto"
+        Whether each node keeps its weighted out-degree, so that weight only moves between its
+        edges. "auto" keeps the degrees unless no weight could then change, as with
+        ``bounds=(1, inf)``; it then frees them and says so in ``info["note"]``. A symmetric change
+        always has free degrees.
+    tol : float, default 1e-8
+        The largest relative error and duality gap that the certificate accepts. Ranks and orders
+        hold exactly, whatever it is.
+    weight : str or None, default "weight"
+        The edge attribute or column that holds the weights. With None, every edge weighs 1.
+
+    Returns
+    -------
+    Result
+        `delta` is Δ, `matrix` is A + Δ, `scores` are its scores and `objective` is J. `goals` says
+        what became of each goal, and `optimality` what the certificate proves.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or a goal is `maximize` or `minimize`.
+    InfeasibleTarget
+        If a proof shows that no permitted change meets the goals.
+    NotConverged
+        If the search ends with neither a certified answer nor a proof.
+
+    Examples
+    --------
+    >>> from enforce_centrality import goals, reach_pagerank
     >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
     >>> result = reach_pagerank(links, goals.at_least(0, 0.4))
     >>> round(result.goals[0].after, 6), result.optimality
@@ -89,33 +216,90 @@ def reach_pagerank(
     start = perf_counter()
     network = checked_network(network, weight)
     bounds = _SYMMETRIC_BOUNDS if symmetric and bounds is None else bounds
-    goals = resolve_goals(network, wanted)
-    rules = check_rules(network, pattern_edges(pattern), symmetric, cost_edges(cost), bounds)
+    goals = _checked_goals(network, wanted)
+    rules = _checked_rules(network, pattern, sources, symmetric, cost, bounds)
     alpha, jump = pagerank_alpha(alpha), teleport_vector(network, teleport)
     request = Request(network, "pagerank", alpha, 1, rules, tol, teleport=jump, goals=goals)
-    return _reach(request, beta, start)
+    request, notes = _with_degrees(request, degrees)
+    return _reach(request, beta, start, notes + _note_on_dangling_nodes(request))
 
 
-def _reach(request: Request, beta: float | None, start: float) -> Result:
+def _checked_goals(network: Network, wanted: Goal | Iterable[Goal]) -> tuple[ResolvedGoal, ...]:
+    goals = resolve_goals(network, wanted)
+    for goal in goals:
+        if goal.is_objective:
+            raise InputError(
+                f"{goal.kind} needs a budget of whole links, which only relink takes; for a change "
+                f"of weights, name a score with at_{'least' if goal.kind == 'maximize' else 'most'}"
+            )
+    return goals
+
+
+def _checked_rules(
+    network: Network,
+    pattern: PatternLike | None,
+    sources: Who | None,
+    symmetric: bool,
+    cost: CostLike | None,
+    bounds: tuple[float, float] | None,
+) -> Rules:
+    positions = None if sources is None else resolve_nodes(network, sources, "sources")
+    return check_rules(
+        network, pattern_edges(pattern), symmetric, cost_edges(cost), bounds, sources=positions
+    )
+
+
+def _with_degrees(request: Request, degrees: str) -> tuple[Request, list[str]]:
+    """Decide whether the out-degrees are free. Return the request, and a note if "auto" did it."""
+    rules = request.rules
+    if degrees not in ("auto", "kept", "free"):
+        raise InputError(f"degrees must be 'auto', 'kept' or 'free', not {degrees!r}")
+    if degrees == "kept" and rules.symmetric:
+        raise InputError(
+            "a symmetric change cannot keep the degrees; leave degrees at 'auto', or allow a "
+            "directed change"
+        )
+    freed = degrees == "auto" and not rules.symmetric and needs_free_degrees(request)
+    rules = replace(rules, free_degrees=freed or rules.symmetric or degrees == "free")
+    return replace(request, rules=rules), [_DEGREES_FREED] if freed else []
+
+
+def _note_on_dangling_nodes(request: Request) -> list[str]:
+    if not (nodes := dangling_in_pattern(request)).size:
+        return []
+    return [
+        f"the editable pairs of {request.network.names(nodes)} are not used, since a node with no "
+        "out-edge would send all of its walkers along a new one, however light; relink can add "
+        "such a link"
+    ]
+
+
+def _reach(request: Request, beta: float | None, start: float, notes: list[str]) -> Result:
+    """Search for an answer, and wrap it as a result. `start` is when the call began."""
     check_tol(request.tol)
     tau = default_tau(request) if beta is None else tau_of(beta)
     request = replace(request, beta=1 / (1 + tau) if beta is None else float(beta))
+    for note in notes:
+        log.info(note)
     problem = goal_problem(request, tau)
     search = GoalSearch(problem)
-    answer, verdict, adjoint = search.run()
+    answer, certificate, adjoint = search.run()
+    info: Info = {
+        "method": "sequential-convex",
+        "iterations": search.steps,
+        "solve_seconds": perf_counter() - start - search.certificate_seconds,
+        "certificate_seconds": search.certificate_seconds,
+    }
+    if notes:
+        info["note"] = "; and ".join(notes)
     return certified_result(
         request,
-        verdict,
+        certificate,
         delta=answer.delta,
         multipliers=answer.multipliers,
-        info={
-            "method": "sequential-convex",
-            "iterations": search.steps,
-            "solve_seconds": perf_counter() - start - search.certificate_seconds,
-            "certificate_seconds": search.certificate_seconds,
-        },
-        goals=outcomes(problem, verdict.scores, answer.indices, answer.multipliers),
+        info=info,
+        goals=outcomes(problem, certificate.scores, answer.indices, answer.multipliers),
         _proof={"rows": answer.indices, "default_beta": np.array([int(beta is None)])},
-        _effects=effects(problem, answer.delta, verdict.scores, adjoint),
+        _effects=effects(problem, answer.delta, certificate.scores, adjoint),
         _before=problem.today,
     )

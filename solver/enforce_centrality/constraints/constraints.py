@@ -13,6 +13,8 @@ scores, v for the node that a goal names and m for the margin, `Constraints._sid
     exactly(who, c)     s(who) = c                                0
     above(a, b)         s(a) ≥ (1 + m)·s(b)                       0
     cap(c)              c ≥ s(u) for each node u                  0
+    floor(t)            s(u) ≥ t·today(u) for each unnamed u      0
+    maximize, minimize  none                                      0
     top(v, k)           s(v) ≥ (1 + m)·s(u) for each other u      k − 1
     outside_top(v, k)   s(u) ≥ (1 + m)·s(v) for each other u      n − 1 − k
 
@@ -28,11 +30,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, vstack
 
+from ..errors import InputError
+from ..goals import MARGIN
 from ..support.arrays import Indices, Mask, Vector
-from .request import ResolvedGoal
+from .request import ResolvedGoal, floor_nodes
 
-# To outrank a node is to be ahead of it by this relative margin.
-MARGIN = 1e-6
 # A rival whose relative slack is at most this is tied with the goal's node.
 TIED = 1e-7
 # The offset, as a fraction of the least scale. It is the lead that is needed over a score of zero.
@@ -68,7 +70,7 @@ class Constraints:
         self.may_violate = [_violations_allowed(goal, self.nodes) for goal in goals]
         self._equal = np.array([goal.kind == "exactly" for goal in goals])
         self._on_order = np.array([goal.kind in ("above", "top", "outside_top") for goal in goals])
-        self._factor = 1 + MARGIN * self._on_order
+        self._factor = 1 + np.array([goal.margin or MARGIN for goal in goals]) * self._on_order
         # A relative margin over a score of zero is no lead, so such scores need an absolute one.
         self._least_scale = MARGIN * today[today > 0].min() * may_vanish * self._on_order
 
@@ -80,7 +82,16 @@ class Constraints:
             return (node, rivals) if goal.kind == "top" else (rivals, node)
         if goal.kind == "above":
             return self._sum_of(goal.nodes), self._sum_of(goal.others)
+        if goal.is_objective:
+            return everyone[:0], everyone[:0]
+        if goal.kind == "floor":
+            protected = floor_nodes(self.goals, today)
+            return protected, self._constant(((goal.times or 0.0) * today[protected]).tolist())
         level = goal.score or (goal.times or 0.0) * float(today[list(goal.nodes)].sum())
+        if not level:
+            raise InputError(
+                f"{goal.name} has no PageRank today, so no multiple of it is a goal; give a score"
+            )
         if goal.kind == "cap":
             return self._constant([level]), everyone
         who, limit = self._sum_of(goal.nodes), self._constant([level])
@@ -111,8 +122,8 @@ class Constraints:
         return slice(self.starts[goal], self.starts[goal + 1])
 
     def rivals(self, indices: Indices) -> Indices:
-        """Return the node u that each of these constraints of caps and rank goals is about."""
-        is_greater = np.array([goal.kind == "outside_top" for goal in self.goals])
+        """Return the node u that each of these constraints of caps, floors and ranks is about."""
+        is_greater = np.array([goal.kind in ("outside_top", "floor") for goal in self.goals])
         return np.where(
             is_greater[self.goal[indices]], self._greater[indices], self._lesser[indices]
         )
@@ -161,6 +172,15 @@ class Constraints:
             for goal, allowed in enumerate(self.may_violate)
         ]
         return np.maximum(-np.array(worst), 0)
+
+    def unmet_order(self, scores: Vector) -> ResolvedGoal | None:
+        """Return the first goal on a rank or an order that does not hold, or None if all do.
+
+        No tolerance of the request applies. A lead may fall short of its margin by only half of
+        the least margin, so that a tie or a wrong order never passes.
+        """
+        unmet = np.flatnonzero(self._on_order & ~(self.shortfall(scores) <= MARGIN / 2))
+        return self.goals[unmet[0]] if unmet.size else None
 
     def wasteful_goals(self, scores: Vector, binding: Indices) -> list[int]:
         """Return the rank goals that spend on passing a rival which they need not pass.

@@ -38,7 +38,7 @@ class Limits:
     def __init__(self, problem: GoalProblem) -> None:
         request, editable = problem.request, problem.entries.current
         self._request = request
-        self._symmetric, self._today = request.rules.symmetric, problem.today
+        self._free_degrees, self._today = not request.keeps_degrees, problem.today
         ones = with_data(editable, np.ones(editable.nnz))
         self._links = links = csr_array(request.network.matrix + ones)
         self._rows = major_indices(links)
@@ -113,7 +113,7 @@ class Limits:
         low, room = self._shares()
         size, data, adjoint = weights.size, self._weights, np.zeros(weights.size)
         # Only a symmetric change can cut a node off, and its walkers then jump.
-        jumps = sum_by(self._rows, self._low if self._symmetric else data, size) == 0
+        jumps = sum_by(self._rows, self._low if self._free_degrees else data, size) == 0
         linked = np.diff(self._links.indptr) > 0
         for _ in range(_POLICIES):
             point = self._scored(data)
@@ -135,7 +135,7 @@ class Limits:
         def total(values: Vector) -> Vector:
             return sum_by(self._rows, values, size)[self._rows]
 
-        if not self._symmetric:
+        if not self._free_degrees:
             degrees = total(self._weights)
             return low / degrees, np.minimum((high - low) / degrees, 1)
         endless = high == np.inf

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..goals import MARGIN
 from ..support.arrays import Indices, Vector, major_indices, sum_by
-from .constraints import MARGIN
 from .problem import GoalProblem
-from .request import ResolvedGoal
+from .request import ResolvedGoal, floor_nodes
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,15 @@ class Outcome:
     before, after : float
         What the goal is about, before and after the change. That is the rank for `top` and
         `outside_top`, the first score less the second for `above`, the largest score for `cap`,
-        and otherwise the score.
+        the least ratio of a score to today's for `floor`, and otherwise the score.
     binds : bool
         Whether the goal has a nonzero price.
     price : float
         The goal's Lagrange multiplier: how much the objective would rise for each unit of score
         more that the goal demanded.
     score_before, score_after : float
-        The score of the node or group that the goal names first. For `cap` it is the largest score.
+        The score of the node or group that the goal names first. For `cap` it is the largest score,
+        and for `floor` that of the node which falls by the largest factor.
     rank_before, rank_after : int or None
         The rank, from 1, if the goal names a single node first. A tie counts against the node
         under `top`, and otherwise in its favour.
@@ -67,13 +68,26 @@ def goal_outcomes(
     """Return each goal's outcome under the scores `after`. Without `prices`, no goal binds."""
     described = []
     for goal, price in zip(goals, np.zeros(len(goals)) if prices is None else prices, strict=True):
-        values = _value(goal, before), _value(goal, after)
-        scores = _score(goal, before), _score(goal, after)
+        if goal.kind == "floor":
+            values, scores = _largest_fall(floor_nodes(goals, before), before, after)
+        else:
+            values = _value(goal, before), _value(goal, after)
+            scores = _score(goal, before), _score(goal, after)
         ranks = _rank(goal, before), _rank(goal, after)
         described.append(
             Outcome(str(goal), goal.kind, *values, bool(price), float(price), *scores, *ranks)
         )
     return tuple(described)
+
+
+def _largest_fall(
+    nodes: Indices, before: Vector, after: Vector
+) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Return the ratios to today's score, and the scores, of the node that falls the most."""
+    if not nodes.size:
+        return (1.0, 1.0), (0.0, 0.0)
+    node = nodes[np.argmin(after[nodes] / before[nodes])]
+    return (1.0, float(after[node] / before[node])), (float(before[node]), float(after[node]))
 
 
 def _score(goal: ResolvedGoal, scores: Vector) -> float:

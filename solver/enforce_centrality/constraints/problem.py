@@ -10,11 +10,10 @@ pair in a symmetric change. Where PageRank keeps the out-degrees, each row's var
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ..errors import InputError
+from ..network.rules import entries_where
 from ..network.variables import Entries, Variables
-from ..support.arrays import Vector
+from ..support.arrays import Indices, Mask, Vector
 from .constraints import Constraints
 from .request import Request
 
@@ -57,15 +56,9 @@ def goal_problem(request: Request, tau: float) -> GoalProblem:
 
     τ = (1 − β)/β is passed separately, because β rounds to 1 if the weights are tiny.
     """
-    teleport = request.teleport
     today = request.scores_today()
-    for goal in request.goals:
-        if goal.times is not None and not today[list(goal.nodes)].any():
-            raise InputError(
-                f"{goal.name} has no PageRank today, so no multiple of it is a goal; give a score"
-            )
     entries = editable_entries(request)
-    constraints = Constraints(request.goals, today, teleport is not None and not teleport.all())
+    constraints = Constraints(request.goals, today, request.scores_may_vanish)
     return GoalProblem(request, today, entries, variables_of(request, entries, tau), constraints)
 
 
@@ -81,9 +74,33 @@ def editable_entries(request: Request) -> Entries:
         return entries
     marked, linked = entries.current, np.diff(matrix.indptr) > 0
     kept = linked[entries.rows] & (linked[marked.indices] | (not rules.symmetric))
-    pointers = np.append(0, np.cumsum(kept))[marked.indptr].astype(marked.indptr.dtype)
-    marked = csr_array((marked.data[kept], marked.indices[kept], pointers), shape=matrix.shape)
-    return Entries(marked, rules.symmetric)
+    return Entries(entries_where(marked, kept), rules.symmetric)
+
+
+def dangling_in_pattern(request: Request) -> Indices:
+    """Return the nodes whose listed pairs `editable_entries` drops, since they have no out-edge."""
+    matrix, rules = request.network.matrix, request.rules
+    if request.measure == "katz" or rules.pattern is None:
+        return np.zeros(0, dtype=int)
+    listed = np.diff(rules.editable(matrix).indptr) > 0
+    return np.flatnonzero(listed & (np.diff(matrix.indptr) == 0))
+
+
+def needs_free_degrees(request: Request) -> bool:
+    """Return whether no PageRank can change while the out-degrees are kept, but some can if not."""
+    entries, matrix = editable_entries(request), request.network.matrix
+    lower, upper = request.rules.limits(entries.current.data)
+
+    def count(marked: Mask) -> Indices:
+        return np.bincount(entries.rows[marked], minlength=request.network.size)
+
+    movable = count((lower < 0) | (upper > 0))
+    # To keep its degree, a row needs one entry that can rise and another that can fall.
+    if ((count(upper > 0) > 0) & (count(lower < 0) > 0) & (movable > 1)).any():
+        return False
+    # The weight of a node's only edge has no effect on PageRank.
+    edges = np.diff(matrix.indptr) + count(entries.current.data == 0)
+    return bool(((movable > 0) & (edges > 1)).any())
 
 
 def variables_of(request: Request, entries: Entries, tau: float) -> Variables:
@@ -93,7 +110,7 @@ def variables_of(request: Request, entries: Entries, tau: float) -> Variables:
     quadratic, threshold = entries.penalties(costs, tau)
     weights, tails = entries.per_variable(current.data), entries.per_variable(entries.rows)
     lower, upper = rules.limits(weights)
-    balanced = request.measure == "pagerank" and not rules.symmetric
+    balanced = request.keeps_degrees
     if balanced:
         # An entry cannot gain more than its row can give up, so this bound never binds. It keeps
         # the variables finite where a huge gradient is rounded.

@@ -10,14 +10,15 @@ from dataclasses import asdict, dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
 from scipy.sparse import csr_array
 
 from ..centrality.scores import Centrality
 from ..errors import InputError
-from ..goals import Goal, Group
+from ..goals import Goal, Group, Who
 from ..network.network import Network
 from ..network.rules import Rules
-from ..support.arrays import Vector
+from ..support.arrays import Indices, Vector
 
 _LEVELS = {"at_least": "at least", "at_most": "at most", "exactly": "exactly"}
 # Messages list the members of a group up to this size, and only count those of a larger one.
@@ -41,16 +42,29 @@ class ResolvedGoal:
     score: float | None = None
     times: float | None = None
     k: int | None = None
+    margin: float | None = None
+
+    @property
+    def is_objective(self) -> bool:
+        """Whether this is `maximize` or `minimize`, which constrain nothing."""
+        return self.kind in ("maximize", "minimize")
 
     def __str__(self) -> str:
         if self.kind in _LEVELS:
             level = f"{self.score:g}" if self.times is None else f"{self.times:g}× today's score"
             return f"{self.name} has {_LEVELS[self.kind]} {level}"
-        if self.kind == "above":
-            return f"{self.name} outranks {self.other_name}"
+        if self.is_objective:
+            extreme = "highest" if self.kind == "maximize" else "lowest"
+            return f"{self.name} has the {extreme} possible score"
+        if self.kind == "floor":
+            return f"no {self.name} falls below {self.times:g}× today's score"
         if self.kind == "cap":
             return f"no node has more than {self.score:g}"
-        return f"{self.name} is {'in' if self.kind == 'top' else 'outside'} the top {self.k}"
+        margin = "" if self.margin is None else f" by a margin of {100 * self.margin:g}%"
+        if self.kind == "above":
+            return f"{self.name} outranks {self.other_name}{margin}"
+        side = "in" if self.kind == "top" else "outside"
+        return f"{self.name} is {side} the top {self.k}{margin}"
 
     def record(self) -> dict[str, Any]:
         """Return the fields that are set, in a form that can be stored as JSON."""
@@ -71,10 +85,43 @@ def resolve_goals(network: Network, wanted: Goal | Iterable[Goal]) -> tuple[Reso
             "wanted must be a goal or a list of goals, such as goals.top(node, 10); to fix all "
             "scores, call enforce_katz or enforce_pagerank"
         )
-    return tuple(_resolve(network, goal) for goal in listed)
+    names_nodes = any(goal.kind not in ("cap", "floor") for goal in listed)
+    resolved = tuple(_resolve(network, goal, names_nodes) for goal in listed)
+    if sum(goal.is_objective for goal in resolved) > 1:
+        raise InputError(
+            "only one goal may be maximize or minimize; for several nodes, give it a list of them"
+        )
+    return resolved
 
 
-def _resolve(network: Network, goal: Goal) -> ResolvedGoal:
+def resolve_nodes(network: Network, who: Who, what: str) -> Indices:
+    """Return the sorted positions of a node, or of a collection of nodes and groups.
+
+    `what` names the argument in errors, such as "sources".
+    """
+    is_label = isinstance(who, tuple | frozenset) and who in (network.labels or ())
+    is_single = is_label or isinstance(who, str | bytes) or not isinstance(who, Iterable)
+    items: Any = [who] if is_single else who
+    labels = [node for one in items for node in (one.nodes if isinstance(one, Group) else [one])]
+    if not labels:
+        raise InputError(f"{what} names no node; leave it out to allow all nodes")
+    try:
+        return np.unique(network.indices(labels))
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+
+
+def floor_nodes(goals: tuple[ResolvedGoal, ...], today: Vector) -> Indices:
+    """Return the nodes that a floor applies to: those with a positive score that no goal names."""
+    protected = today > 0
+    for goal in goals:
+        protected[[*goal.nodes, *goal.others]] = False
+    return np.flatnonzero(protected).astype(np.int32)
+
+
+def _resolve(network: Network, goal: Goal, names_nodes: bool) -> ResolvedGoal:
+    if goal.kind == "floor":
+        return ResolvedGoal("floor", name="other node" if names_nodes else "node", times=goal.times)
     if goal.kind == "cap":
         return ResolvedGoal("cap", score=goal.score)
     nodes, name = _members(network, goal.who)
@@ -82,7 +129,7 @@ def _resolve(network: Network, goal: Goal) -> ResolvedGoal:
         others, other_name = _members(network, goal.other)
         if nodes == others:
             raise InputError(f"{name} cannot outrank itself")
-        return ResolvedGoal("above", nodes, name, others, other_name)
+        return ResolvedGoal("above", nodes, name, others, other_name, margin=goal.margin)
     if goal.k is not None:
         if len(nodes) > 1:
             raise InputError(f"{goal.kind} takes one node, since {name} has no rank")
@@ -91,7 +138,9 @@ def _resolve(network: Network, goal: Goal) -> ResolvedGoal:
                 f"k of {goal.kind} must lie between 1 and {most:,} in a network of "
                 f"{network.size:,} nodes, not {goal.k:,}"
             )
-    return ResolvedGoal(goal.kind, nodes, name, score=goal.score, times=goal.times, k=goal.k)
+    return ResolvedGoal(
+        goal.kind, nodes, name, score=goal.score, times=goal.times, k=goal.k, margin=goal.margin
+    )
 
 
 def _members(network: Network, who: Hashable) -> tuple[tuple[int, ...], str]:
@@ -132,6 +181,16 @@ class Request:
     def centrality(self) -> Centrality:
         """The measure and its parameters."""
         return Centrality(self.measure, self.alpha, self.direction, self.teleport)
+
+    @property
+    def keeps_degrees(self) -> bool:
+        """Whether an answer to goals must keep every node's weighted out-degree."""
+        return self.measure == "pagerank" and not (self.rules.symmetric or self.rules.free_degrees)
+
+    @property
+    def scores_may_vanish(self) -> bool:
+        """Whether a score can be zero, as PageRank can where the teleport vector has zeros."""
+        return self.teleport is not None and not self.teleport.all()
 
     def scores_today(self) -> Vector:
         """Compute the scores before any change."""

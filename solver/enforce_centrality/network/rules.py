@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, eye_array, issparse
 
 from ..errors import InputError
-from ..support.arrays import Vector, major_indices, sample, with_data
+from ..support.arrays import Indices, Mask, Vector, major_indices, sample, with_data
 from .edges import Edges, as_square, is_a, real
 from .network import MatrixLike, Network, NetworkLike, edges_of
 
@@ -29,20 +29,33 @@ CostLike: TypeAlias = Union[
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """The options `symmetric`, `pattern`, `cost` and `bounds`, after they have been checked.
+    """The options `symmetric`, `pattern`, `cost`, `bounds`, `sources` and `degrees`, checked.
 
     `pattern` stores an entry for each pair that may change; None means the existing edges. A matrix
     as `cost` stores only the costs that were given, and every other pair costs 1.
+
+    The last two fields apply only to goals. `sources` holds the sorted positions of the nodes whose
+    out-edges may change, or None for all nodes; in a symmetric change, an edge may change if either
+    end is a source. `free_degrees` says that PageRank need not keep the weighted out-degrees.
     """
 
     symmetric: bool = False
     pattern: csr_array | None = None
     cost: Literal["relative"] | csr_array | None = None
     bounds: tuple[float, float] | None = None
+    sources: Indices | None = None
+    free_degrees: bool = False
 
     def editable(self, matrix: csr_array) -> csr_array:
         """Return today's weights at the entries that may change. A new pair is a stored zero."""
-        return matrix if self.pattern is None else weights_on(matrix, self.pattern)
+        editable = matrix if self.pattern is None else weights_on(matrix, self.pattern)
+        if self.sources is None:
+            return editable
+        is_source = np.isin(np.arange(matrix.shape[0]), self.sources)
+        allowed = is_source[major_indices(editable)] | (
+            is_source[editable.indices] & self.symmetric
+        )
+        return entries_where(editable, allowed)
 
     def costs(self, matrix: csr_array, editable: csr_array) -> Vector:
         """Return the cost factor c of each entry that `editable` stores. `matrix` is A."""
@@ -68,8 +81,14 @@ def check_rules(
     symmetric: bool,
     cost: CostLike | None = None,
     bounds: tuple[float, float] | None = None,
+    *,
+    sources: Indices | None = None,
+    free_degrees: bool = False,
 ) -> Rules:
-    """Return the rules that these options give, or raise an `InputError` with the cause."""
+    """Return the rules that these options give, or raise an `InputError` with the cause.
+
+    `sources` holds node positions, not labels.
+    """
     matrix = network.matrix
     if symmetric and (unequal := (matrix != matrix.T).tocoo()).nnz:
         i, j = unequal.row[0], unequal.col[0]
@@ -79,8 +98,17 @@ def check_rules(
         )
     marked = None if pattern is None else _pattern_matrix(network, pattern, symmetric)
     costs = _checked_costs(network, cost, matrix if marked is None else marked)
+    if sources is not None:
+        sources = np.unique(sources)
+        if sources.dtype.kind not in "iu" or ((sources < 0) | (sources >= network.size)).any():
+            raise InputError(f"the sources must be node positions from 0 to {network.size - 1}")
     return Rules(
-        bool(symmetric), marked, costs, None if bounds is None else _checked_bounds(bounds)
+        bool(symmetric),
+        marked,
+        costs,
+        None if bounds is None else _checked_bounds(bounds),
+        sources,
+        bool(free_degrees),
     )
 
 
@@ -88,6 +116,12 @@ def weights_on(matrix: csr_array, marked: csr_array) -> csr_array:
     """Return the weights of `matrix` at the entries that `marked` stores, with zeros kept."""
     marked.sum_duplicates()
     return with_data(marked, sample(matrix, marked))
+
+
+def entries_where(matrix: csr_array, kept: Mask) -> csr_array:
+    """Return the matrix with only the stored entries that `kept` marks, stored zeros included."""
+    pointers = np.append(0, np.cumsum(kept))[matrix.indptr].astype(matrix.indptr.dtype)
+    return csr_array((matrix.data[kept], matrix.indices[kept], pointers), shape=matrix.shape)
 
 
 def _pattern_matrix(network: Network, pattern: Any, symmetric: bool) -> csr_array:

@@ -160,7 +160,8 @@ class GoalSearch:
             answer = final_answer(self.problem, descent.iterate)
             certificate = certify_goals(self.problem, answer, adjoint)
             self.certificate_seconds += perf_counter() - start
-            if certificate.holds(tol):
+            in_order = self.problem.constraints.unmet_order(certificate.scores) is None
+            if certificate.holds(tol) and in_order:
                 return answer, certificate, adjoint
             self._failures.add((certificate.error, certificate.gap), descent.peak)
         return None
