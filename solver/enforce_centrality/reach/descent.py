@@ -420,6 +420,35 @@ class Descent:
         self._caution, self._anderson = Damping(), Anderson()
 
     @property
+    def problem(self) -> GoalProblem:
+        """What is to be solved."""
+        return self.task
+
+    @property
+    def scores(self) -> Vector:
+        """The scores at the current point."""
+        return self.iterate.point.scores
+
+    @property
+    def indices(self) -> Indices:
+        """The active constraints."""
+        return self.iterate.active.indices
+
+    @property
+    def multipliers(self) -> Vector:
+        """The multiplier of each active constraint."""
+        return self.iterate.active.multipliers
+
+    @property
+    def adjoint(self) -> Vector:
+        """The adjoint of the active constraints, summed by their multipliers."""
+        return self.iterate.active.adjoints @ self.multipliers
+
+    def answer(self) -> Answer:
+        """The current point, as the certificate takes it."""
+        return final_answer(self.task, self.iterate)
+
+    @property
     def cost(self) -> float:
         """J/β, corrected to first order for what the rows still lack."""
         active, scores = self.iterate.active, self.iterate.point.scores
