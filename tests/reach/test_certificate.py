@@ -29,7 +29,7 @@ def test_the_gradient_by_differences(seed, measure, symmetric, direct, monkeypat
     point = scored_network(task.request.centrality, task.request.network.matrix, task.today)
     weights = rng.normal(size=size)
     adjoint = point.adjoint(weights, np.zeros(size), 1e-13)
-    prices = point.gradient(variables).prices(point.potential(adjoint, symmetric))
+    prices = point.gradient(variables).prices(adjoint)
     for _ in range(5):
         step = 1e-6 * rng.normal(size=variables.size)
         if variables.balanced:

@@ -1,12 +1,23 @@
-"""The scores of a changed network, and their derivatives by the weights.
+"""The scores of a changed network, and their first and second derivatives by the weights.
 
-The gradient of c·scores has rank one, and costs one adjoint solve. For Katz it is α·wᵢ·sⱼ with
-w = (I − αAᵀ)⁻¹c. For PageRank it is α·(πᵢ/dᵢ)·(wⱼ − (Pw)ᵢ) with w = (I − αP)⁻¹(c − c·π).
+Along each edge, a *giver* passes a part of its score to a *receiver*. For PageRank, and for Katz
+with the direction "in", the tail gives to the head. For Katz with the direction "out" the head
+gives to the tail. The derivative of a weighted sum c·scores by the edge from giver g to receiver r
+is then
+
+    Katz:      α·s_g·w_r                        with (I − W)ᵀw = c,
+    PageRank:  α·(π_g/d_g)·(w_r − (Pw)_g)       with (I − αP)w = c − c·π,
+
+where W is the matrix in s = 1 + Ws, d holds the out-degrees and P = D⁻¹A. So one solve for the
+*adjoint* w gives the whole gradient. We call its entries *prices*, since the solvers set them
+against the cost of a change. A product with the Hessian takes one forward and one adjoint solve.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,44 +28,9 @@ from ..support.arrays import Indices, Vector, sum_by, with_data
 from .scores import Centrality
 from .walks import WalkSystem
 
-# The share of a node's last edge that a step leaves, and the least that is left in the end.
-_DWINDLING, _TRACE = 0.25, 1e-12
-
-
-@dataclass(frozen=True, eq=False)
-class Term:
-    """factors·potential[nodes], one a variable. It stays linear for changes below 1/`rates`."""
-
-    nodes: Indices
-    factors: Vector
-    rates: Vector
-
-
-@dataclass(frozen=True, eq=False)
-class Gradient:
-    """The linear map from a potential, which an adjoint gives, to a price for each variable."""
-
-    terms: tuple[Term, ...]
-
-    def prices(self, potential: Vector, places: Indices | slice = slice(None)) -> Vector:
-        """One price a variable, or a column of them for each column of `potential`."""
-        parts = ((potential[term.nodes[places]].T * term.factors[places]).T for term in self.terms)
-        return sum(parts, next(parts))
-
-    def effect(self, potentials: Vector, change: Vector) -> Vector:
-        """The first-order effect of a change on the sum of scores behind each potential."""
-        size = potentials.shape[0]
-        sources = (sum_by(term.nodes, term.factors * change, size) for term in self.terms)
-        return sum(sources, next(sources)) @ potentials
-
-    def bend(self, magnitude: Vector) -> Vector:
-        """About how fast each price changes with its variable, for a potential of this size."""
-        parts = (np.abs(term.factors) * term.rates * magnitude[term.nodes] for term in self.terms)
-        return sum(parts, next(parts))
-
 
 class ScoredNetwork(ABC):
-    """A network's scores, which `refine` improves from the guess that it was given."""
+    """A network with its scores. These are a guess until `refine` has been called."""
 
     system: WalkSystem
 
@@ -63,38 +39,39 @@ class ScoredNetwork(ABC):
 
     @abstractmethod
     def refine(self, accuracy: float) -> None:
-        """Make each score right to this share. Raises `NotConverged` if there are no scores."""
+        """Make each score right to this relative error. Raises `NotConverged` if none exist."""
 
     @property
     @abstractmethod
     def unit(self) -> Vector:
-        """The size in which each entry of an adjoint counts, up to one factor."""
+        """The relative sizes by which the errors in the entries of an adjoint are measured."""
 
     @abstractmethod
-    def gradient(self, variables: Variables) -> Gradient:
+    def gradient(self, variables: Variables) -> "Gradient":
         """The derivative of the scores by these variables."""
 
-    def potential(self, adjoint: Vector, symmetric: bool) -> Vector:
-        """What the gradient's terms refer to."""
-        return adjoint
-
-    def guarded(self, variables: Variables, x: Vector) -> Variables:
-        """The variables with the limits of one step from x."""
+    def step_limits(self, variables: Variables, x: Vector) -> Variables:
+        """The variables, with bounds that keep the scores continuous in one step from x."""
         return variables
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
-        """The w for the sum weights·scores, or one for each column of `weights`."""
-        source = self._source(weights)
-        size = np.abs(source.T / self.unit).max(axis=-1)
+        """The adjoint of the sum weights·scores, or one for each column of `weights`."""
+        size = np.abs(weights.T / self.unit).max(axis=-1)
         unit = np.multiply.outer(self.unit, np.where(size > 0, size, 1.0))
-        return self.system.solve(source, start, unit, accuracy, adjoint=True)
+        return self.system.solve(weights, start, unit, accuracy, adjoint=True)
 
-    def _source(self, weights: Vector) -> Vector:
-        return weights
+    def tangent(self, source: Vector, accuracy: float) -> Vector:
+        """The first-order change of the scores that a `Gradient.source` causes."""
+        unit = self._positive_scores * (np.abs(source / self._positive_scores).max() or 1.0)
+        return self.system.solve(source, source, unit, accuracy)
+
+    @cached_property
+    def _positive_scores(self) -> Vector:
+        return _at_least_the_least(self.scores)
 
 
 class KatzNetwork(ScoredNetwork):
-    """s = 1 + αAs, with Aᵀ for the direction "in"."""
+    """The scores solve s = 1 + αAs, with Aᵀ in place of A for the direction "in"."""
 
     def __init__(self, centrality: Centrality, matrix: csr_array, scores: Vector) -> None:
         super().__init__(centrality, matrix, scores)
@@ -102,7 +79,7 @@ class KatzNetwork(ScoredNetwork):
         self.system = WalkSystem(step if centrality.direction == "out" else step.T)
 
     def refine(self, accuracy: float) -> None:
-        # Each score is within the share max|residual| of the truth, and a positive s proves αρ < 1.
+        # The largest residual bounds each relative error, and a positive solution proves αρ < 1.
         guess = self.scores
         self.scores = self.system.solve(np.ones(guess.size), guess, guess, accuracy / guess.max())
         if not (self.scores.min() > 0.5 and self.scores.max() < np.inf):
@@ -112,84 +89,238 @@ class KatzNetwork(ScoredNetwork):
     def unit(self) -> Vector:
         return 1 / self.scores
 
-    def gradient(self, variables: Variables) -> Gradient:
-        tails, heads = variables.tails, variables.heads
-        if variables.symmetric:
-            return Gradient((self._term(tails, heads), self._term(heads, tails, tails != heads)))
-        ends = (tails, heads) if self.centrality.direction == "out" else (heads, tails)
-        return Gradient((self._term(*ends),))
+    def gradient(self, variables: Variables) -> "Gradient":
+        rates = np.broadcast_to(self.centrality.alpha, self.scores.size)
+        arcs = _arcs(variables, rates, self.scores, reverse=self.centrality.direction == "out")
+        return Gradient(self, tuple(arcs))
 
-    def _term(self, gainers: Indices, givers: Indices, counted: Vector | float = 1.0) -> Term:
-        factors = (self.centrality.alpha * self.scores)[givers] * counted
-        return Term(gainers, factors, factors * self.unit[gainers])
+
+# One step leaves at least the first share of a node's heaviest edge. All steps together leave at
+# least the second share of its weight before any change.
+_KEPT_IN_A_STEP, _KEPT_IN_ALL = 0.25, 1e-12
 
 
 class PageRankNetwork(ScoredNetwork):
-    """π = z/Σz for z = t + αPᵀz, where P has zero rows for the dangling nodes."""
+    """The scores are π = z/Σz for z = t + αPᵀz, where P has zero rows for the dangling nodes.
+
+    `walk` is αP, and `inverse_degrees` is 0 at the dangling nodes.
+    """
 
     def __init__(self, centrality: Centrality, matrix: csr_array, scores: Vector) -> None:
         super().__init__(centrality, matrix, scores)
         degrees = matrix @ np.ones(scores.size)
         self.dangling = degrees <= 0
-        self.inverse = np.divide(1, degrees, out=np.zeros(scores.size), where=~self.dangling)
-        self.walk = with_data(
-            matrix, matrix.data * np.repeat(centrality.alpha * self.inverse, np.diff(matrix.indptr))
-        )
+        self.inverse_degrees = np.divide(1, degrees, out=0 * degrees, where=~self.dangling)
+        rates = np.repeat(centrality.alpha * self.inverse_degrees, np.diff(matrix.indptr))
+        self.walk = with_data(matrix, matrix.data * rates)
         self.system = WalkSystem(self.walk.T)
 
     def refine(self, accuracy: float) -> None:
         alpha, teleport, guess = self.centrality.alpha, self.centrality.teleport, self.scores
         assert teleport is not None
         source = (1 - alpha + alpha * guess[self.dangling].sum()) * teleport
-        unit = np.maximum(guess, guess[guess > 0].min())
-        visits = np.maximum(self.system.solve(source, guess, unit, accuracy * (1 - alpha)), 0)
+        visits = self.system.solve(
+            source, guess, _at_least_the_least(guess), accuracy * (1 - alpha)
+        )
+        visits = np.maximum(visits, 0)
         self.scores = visits / visits.sum()
 
     @cached_property
     def unit(self) -> Vector:
         return np.ones(self.scores.size)
 
-    def _source(self, weights: Vector) -> Vector:
-        return weights - self.scores @ weights
+    def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
+        return super().adjoint(weights - self.scores @ weights, start, accuracy)
 
-    def potential(self, adjoint: Vector, symmetric: bool) -> Vector:
-        """w alone where the degrees are kept, since (Pw)ᵢ is then only a shift of the row."""
-        if not symmetric:
-            return adjoint
-        return np.concatenate((adjoint, self.walk @ adjoint / self.centrality.alpha))
+    def tangent(self, source: Vector, accuracy: float) -> Vector:
+        visits = super().tangent(source, accuracy)
+        return visits - visits.sum() * self.scores
 
-    def guarded(self, variables: Variables, x: Vector) -> Variables:
-        """PageRank jumps when a node is cut off, so a node's heaviest edge may only dwindle."""
-        if not (variables.symmetric and (variables.lower <= -variables.weights).any()):
+    def gradient(self, variables: Variables) -> "Gradient":
+        arcs = tuple(_arcs(variables, self.centrality.alpha * self.inverse_degrees, self.scores))
+        # Where a row's changes sum to zero, the term (Pw)_g, which they share, has no effect.
+        return (KeptDegreeGradient if variables.balanced else FreeDegreeGradient)(self, arcs)
+
+    def step_limits(self, variables: Variables, x: Vector) -> Variables:
+        """PageRank jumps when a node loses its last out-edge, so its heaviest may only shrink."""
+        if variables.balanced or not (variables.lower <= -variables.weights).any():
             return variables
         weights, heaviest = variables.weights + x, self.matrix.max(axis=1).toarray().ravel()
-        last = weights >= np.minimum(heaviest[variables.tails], heaviest[variables.heads])
-        kept = np.minimum(np.maximum(_DWINDLING * weights, _TRACE * variables.weights), weights)
-        return replace(
-            variables, lower=np.maximum(variables.lower, last * kept - variables.weights)
-        )
-
-    def gradient(self, variables: Variables) -> Gradient:
-        tails, heads = variables.tails, variables.heads
-        sent = self.centrality.alpha * self.scores * self.inverse
-        if not (variables.symmetric and variables.size):
-            return Gradient((Term(heads, sent[tails], self.inverse[tails]),))
-        # An edge that holds nearly all of a node's weight hardly changes where its walkers go.
-        weights = self.matrix[tails.copy(), heads.copy()]
-        rates = [
-            np.abs(1 - weights * self.inverse[end]) * self.inverse[end] for end in (tails, heads)
-        ]
-        forward = Term(heads, sent[tails], rates[0])
-        back = Term(tails, sent[heads] * (tails != heads), rates[1])
-        diluted = (
-            Term(givers + sent.size, -term.factors, term.rates)
-            for givers, term in ((tails, forward), (heads, back))
-        )
-        return Gradient((forward, back, *diluted))
+        protected = weights >= heaviest[variables.tails]
+        if variables.symmetric:
+            protected |= weights >= heaviest[variables.heads]
+        kept = np.maximum(_KEPT_IN_A_STEP * weights, _KEPT_IN_ALL * variables.weights)
+        lower = protected * np.minimum(kept, weights) - variables.weights
+        return replace(variables, lower=np.maximum(variables.lower, lower))
 
 
 def scored_network(centrality: Centrality, matrix: csr_array, scores: Vector) -> ScoredNetwork:
-    """The measure on `matrix`, with `scores` known or guessed."""
-    return (KatzNetwork if centrality.measure == "katz" else PageRankNetwork)(
-        centrality, matrix, scores
-    )
+    """The measure on `matrix`, with `scores` that are known or guessed."""
+    kind = KatzNetwork if centrality.measure == "katz" else PageRankNetwork
+    return kind(centrality, matrix, scores)
+
+
+def _at_least_the_least(scores: Vector) -> Vector:
+    """The scores, with the least positive one in place of each zero."""
+    return np.maximum(scores, scores.min(where=scores > 0, initial=np.inf))
+
+
+class Arcs(NamedTuple):
+    """One direction of each variable's edge. A unit of its weight passes on `flows` of score."""
+
+    givers: Indices
+    receivers: Indices
+    flows: Vector
+    # False for the reverse of a self-loop, which is no second edge.
+    counted: Vector | float
+
+
+def _arcs(
+    variables: Variables, rates: Vector, scores: Vector, reverse: bool = False
+) -> Iterator[Arcs]:
+    tails, heads, flows = variables.tails, variables.heads, rates * scores
+    givers, receivers = (heads, tails) if reverse else (tails, heads)
+    yield Arcs(givers, receivers, flows[givers], 1.0)
+    if variables.symmetric:
+        counted = 1.0 * (tails != heads)
+        yield Arcs(receivers, givers, flows[receivers] * counted, counted)
+
+
+@dataclass(frozen=True, eq=False)
+class Gradient:
+    """The derivatives of the scores by some variables. This class is Katz's; PageRank extends it.
+
+    With the linear map B of `source`, the scores change by `point.tangent(B·change)`, and the
+    gradient of a weighted sum of them is `prices(adjoint)` = Bᵀ·adjoint.
+    """
+
+    point: ScoredNetwork
+    arcs: tuple[Arcs, ...]
+
+    def prices(self, adjoint: Vector) -> Vector:
+        """One price for each variable, or a column of them for each column of `adjoint`."""
+        parts = (
+            (difference.T * arcs.flows).T
+            for arcs, difference in zip(self.arcs, self._differences(adjoint), strict=True)
+        )
+        return sum(parts, next(parts))
+
+    def source(self, change: Vector) -> Vector:
+        """The score that each node receives directly from a change of the variables."""
+        return self._by_node([(arcs.receivers, arcs.flows * change) for arcs in self.arcs])
+
+    def squares_by_node(self, weights: Vector) -> Vector:
+        """About the diagonal of B·diag(weights)·Bᵀ, which serves as a preconditioner."""
+        return self._by_node([(arcs.receivers, arcs.flows**2 * weights) for arcs in self.arcs])
+
+    def curvature_scale(self, magnitude: Vector) -> Vector:
+        """About how fast each price changes with its variable, for an adjoint of this magnitude."""
+        relative = magnitude * self.point.unit
+        parts = (arcs.flows**2 * relative[arcs.receivers] for arcs in self.arcs)
+        return sum(parts, next(parts))
+
+    def hessian(self, adjoint: Vector, accuracy: float) -> Callable[[Vector], Vector]:
+        """The product with the Hessian of the sum of scores that has this `adjoint`.
+
+        A price is the giver's score times a factor. With C for those factors and T for the change
+        of what the givers pass on, the Hessian is CᵀT + TᵀC. Each solve has this `accuracy`.
+        """
+        point, rates, dilution = self.point, self._rates, self._dilution
+        factors = [
+            difference * rates[arcs.givers] * arcs.counted
+            for arcs, difference in zip(self.arcs, self._differences(adjoint), strict=True)
+        ]
+        pairs = list(zip(self.arcs, factors, strict=True))
+
+        def product(change: Vector) -> Vector:
+            passed_on = point.tangent(self.source(change), accuracy)
+            weights = self._by_node([(arcs.givers, factor * change) for arcs, factor in pairs])
+            image = self.prices(point.adjoint(weights, weights, accuracy))
+            if dilution is not None:
+                added = [(arcs.givers, arcs.counted * change) for arcs in self.arcs]
+                passed_on = passed_on - dilution * self._by_node(added)
+                image -= sum(arcs.counted * (dilution * weights)[arcs.givers] for arcs in self.arcs)
+            return image + sum(factor * passed_on[arcs.givers] for arcs, factor in pairs)
+
+        return product
+
+    @property
+    def _rates(self) -> Vector:
+        """The share of its score that each node passes on by a unit of weight."""
+        return np.broadcast_to(self.point.centrality.alpha, self.point.scores.size)
+
+    @property
+    def _dilution(self) -> Vector | None:
+        """How much less of its score each node passes on for a unit more of degree, if any."""
+        return None
+
+    def _differences(self, adjoint: Vector) -> list[Vector]:
+        """What a unit of score is worth on each arc."""
+        return [adjoint.take(arcs.receivers, axis=0) for arcs in self.arcs]
+
+    def _by_node(self, parts: list[tuple[Indices, Vector]]) -> Vector:
+        sums = (sum_by(nodes, values, self.point.scores.size) for nodes, values in parts)
+        return sum(sums, next(sums))
+
+
+@dataclass(frozen=True, eq=False)
+class KeptDegreeGradient(Gradient):
+    """PageRank's derivatives, which hold for changes that keep every out-degree."""
+
+    point: PageRankNetwork
+
+    def curvature_scale(self, magnitude: Vector) -> Vector:
+        (arcs,) = self.arcs
+        return arcs.flows * self.point.inverse_degrees[arcs.givers] * magnitude[arcs.receivers]
+
+    @property
+    def _rates(self) -> Vector:
+        return self.point.centrality.alpha * self.point.inverse_degrees
+
+
+@dataclass(frozen=True, eq=False)
+class FreeDegreeGradient(KeptDegreeGradient):
+    """PageRank's derivatives for any change. More weight on one edge dilutes the row's others."""
+
+    def source(self, change: Vector) -> Vector:
+        taken = self._by_node([(arcs.givers, arcs.flows * change) for arcs in self.arcs])
+        nodes, rows = self._rows
+        return super().source(change) - taken[nodes] @ rows
+
+    def curvature_scale(self, magnitude: Vector) -> Vector:
+        total, means = np.zeros(self.arcs[0].flows.size), self._row_means(magnitude)
+        for arcs in self.arcs if total.size else ():
+            inverse = self.point.inverse_degrees[arcs.givers]
+            # An edge that holds nearly all of its row's weight hardly changes where walkers go.
+            share = self.point.matrix[arcs.givers.copy(), arcs.receivers.copy()] * inverse
+            size = magnitude[arcs.receivers] + means[arcs.givers]
+            total += arcs.flows * np.abs(1 - share) * inverse * size
+        return total
+
+    @property
+    def _dilution(self) -> Vector:
+        return self.point.scores * self.point.inverse_degrees
+
+    def _differences(self, adjoint: Vector) -> list[Vector]:
+        means = self._row_means(adjoint)
+        return [
+            adjoint.take(arcs.receivers, axis=0) - means.take(arcs.givers, axis=0)
+            for arcs in self.arcs
+        ]
+
+    def _row_means(self, adjoint: Vector) -> Vector:
+        """P·adjoint, at least at the givers."""
+        nodes, rows = self._rows
+        means = np.zeros(adjoint.shape)
+        means[nodes] = rows @ adjoint
+        return means
+
+    @cached_property
+    def _rows(self) -> tuple[Indices | slice, csr_array]:
+        """Nodes that include the givers, with their rows of P. Few variables need few rows."""
+        walk, alpha = self.point.walk, self.point.centrality.alpha
+        nodes: Indices | slice = slice(None)
+        if 10 * self.arcs[0].givers.size < walk.nnz:
+            nodes = np.unique(np.concatenate([arcs.givers for arcs in self.arcs]))
+            walk = walk[nodes]
+        return nodes, with_data(walk, walk.data / alpha)

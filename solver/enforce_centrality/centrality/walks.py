@@ -1,116 +1,37 @@
-"""The linear system behind both measures: x = s + Wx, for s ≥ 0 and W ≥ 0 with ρ(W) < 1.
+"""The linear system behind both measures: x = b + Wx, for W ≥ 0 with ρ(W) < 1.
 
-x = b + Wx and its transpose, for W ≥ 0 and any b, from a warm start to a chosen accuracy.
+Its solution Σₖ Wᵏb sums the walks of every length. `WalkSystem` solves the system and its
+transpose by BiCGSTAB, which restarts from the true residual, and by a sparse LU factorisation where
+that is cheaper or BiCGSTAB stalls. Each residual is measured in a unit of its own, so small scores
+are as accurate as large ones. `sum_walks` uses the same solver for scores that are wanted to the
+last digit.
+
+Van der Vorst, "Bi-CGSTAB: a fast and smoothly converging variant of Bi-CG for the solution of
+nonsymmetric linear systems", SIAM J. Sci. Stat. Comput. 13 (1992).
 """
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 
 from ..errors import NotConverged
-from ..support.arrays import EPS, Vector, major_indices, with_data
-from ..support.parallel import product
+from ..support.arrays import EPS, Vector
 
-# Up to this many nodes a factorisation costs less than the Krylov steps that it replaces.
+# Up to this many nodes, a factorisation costs less than the Krylov steps that it replaces.
 DIRECT_NODES = 300
-# Above this many nodes a factorisation may fill all memory, so it is no longer the last resort.
+# Above this many nodes a factorisation may fill all memory, so `solve` does not fall back on one.
 FALLBACK_NODES = 100_000
-# BiCGSTAB restarts from the true residual after so many steps, as long as each round halves it.
-KRYLOV_STEPS = 300
-# Rounding keeps a hub's residual above the first of these; a stall is accepted below the second.
-FINEST, STALL_ACCEPTED = 2e-14, 1e-12
-
-_SWEEPS = 70
-_ROUNDS = 6
-_KRYLOV_STEPS = 400
-_KRYLOV_ACCURACY = 1e-9
-# Residuals are relative to each node's own score.
-_SETTLED = 2 * EPS
-_ACCEPTED = 1e-13
-
-
-@np.errstate(all="ignore")
-def sum_walks(
-    step: csr_array, source: Vector, start: Vector | None = None, settled: float = _SETTLED
-) -> Vector:
-    """Σₖ Wᵏs, with every node's equation met to the share `settled` of its score.
-
-    Plain sweeps add only nonnegative terms, so small scores are as accurate as large ones, and
-    they suffice for Katz's usual α. BiCGSTAB takes over where they are slow. A factorisation,
-    which can fill in, comes last. A `start` near the answer saves sweeps.
-    """
-    loops = step.diagonal()
-    if loops.any():
-        # Heavy self-loops would only slow the sweeps: divide them out.
-        step = csr_array(diags_array(1 / (1 - loops)) @ (step - diags_array(loops)))
-        source = source / (1 - loops)
-    settled = max(settled, _SETTLED)
-    sweep = partial(_sweep, product(step), source, settled)
-    # A score that is really 0 would only decay from a positive start, and never settle.
-    scores, residual = sweep(source if start is None else start * (source > 0), _SWEEPS)
-    for _ in range(_ROUNDS):
-        if not settled < residual < np.inf:
-            break
-        refined, smaller = sweep(_refine(step, source, scores), 4)
-        if not smaller < residual / 2:
-            break
-        scores, residual = refined, smaller
-    if not residual <= _ACCEPTED:
-        scores, residual = sweep(_factorise(step, source), 4)
-    if not residual <= _ACCEPTED:
-        raise NotConverged(f"the scores did not converge: their residual is {residual:.1e}")
-    return scores
-
-
-def _sweep(
-    walk: Callable[[Vector], Vector], source: Vector, settled: float, scores: Vector, count: int
-) -> tuple[Vector, float]:
-    residual = np.inf
-    for done in range(1, count + 1):
-        previous, scores = scores, source + walk(scores)
-        if done % 2 == 0:
-            change = np.abs(scores - previous) / np.maximum(scores, np.finfo(float).tiny)
-            residual = float(change.max())
-            if residual <= settled:
-                break
-    return scores, residual
-
-
-def _refine(step: csr_array, source: Vector, scores: Vector) -> Vector:
-    """One correction by BiCGSTAB, in units of each node's score."""
-    from scipy.sparse.linalg import bicgstab
-
-    unit = np.where(scores > 0, scores, scores[scores > 0].min())
-    scaled = with_data(step, step.data * unit[step.indices] / unit[major_indices(step)])
-    residual = (source + step @ scores - scores) / unit
-    size = np.abs(residual).max()
-    if size == 0:
-        return scores
-    correction, _ = bicgstab(
-        eye_array(source.size, format="csr") - scaled,
-        residual / size,
-        rtol=max(_KRYLOV_ACCURACY, 0.01 * EPS / size),
-        maxiter=_KRYLOV_STEPS,
-    )
-    refined = scores + size * unit * correction
-    return np.maximum(refined, source) if np.isfinite(refined).all() else scores
-
-
-def _factorise(step: csr_array, source: Vector) -> Vector:
-    from scipy.sparse.linalg import splu
-
-    system = (eye_array(source.size) - step).tocsc()
-    try:
-        return splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(source)
-    except RuntimeError:
-        raise NotConverged("the scores do not exist: their system is singular") from None
+# Rounding keeps the relative residual of a hub above this, so `solve` never asks for less.
+FINEST = 2e-14
+# If BiCGSTAB stalls with a relative residual below this, its solution is accepted.
+_STALL_ACCEPTED = 1e-12
 
 
 class WalkSystem:
-    """The matrix I − W. Right-hand sides may be vectors, or blocks with one in each column."""
+    """The matrix I − W, where W is `step`. `direct` says whether it is solved by factorisation."""
 
     def __init__(self, step: csr_array | csc_array) -> None:
         self.step = step
@@ -119,19 +40,24 @@ class WalkSystem:
     def solve(
         self, source: Vector, start: Vector, unit: Vector, accuracy: float, *, adjoint: bool = False
     ) -> Vector:
-        """A solution whose residual is nowhere above `accuracy` times `unit`."""
+        """Solve x = source + Wx from `start`, until no residual exceeds `accuracy` times `unit`.
+
+        With `adjoint`, Wᵀ takes the place of W. The source may have either sign, and may be a
+        block with one right-hand side in each column. Raises `NotConverged` if there is none.
+        """
         if not self.direct:
-            step = self.step.T if adjoint else self.step
-            solution = _iterate(step, source, start, unit, max(accuracy, FINEST))
-            if solution is not None:
+            step = self._transposed if adjoint else self.step
+            solution, residual = _iterate(step, source, start, unit, max(accuracy, FINEST))
+            if residual <= max(accuracy, _STALL_ACCEPTED):
                 return solution
             if source.shape[0] > FALLBACK_NODES:
                 raise NotConverged("the scores did not converge; alpha may be too near its limit")
             self.direct = True
-        return np.ascontiguousarray(self._factor.solve(source, "T" if adjoint else "N"))
+        return np.ascontiguousarray(self.factor.solve(source, "T" if adjoint else "N"))
 
     @cached_property
-    def _factor(self) -> Any:
+    def factor(self) -> Any:
+        """The LU factorisation of I − W."""
         from scipy.sparse.linalg import splu
 
         matrix = eye_array(self.step.shape[0], format="csc") - self.step.tocsc()
@@ -141,46 +67,118 @@ class WalkSystem:
         except RuntimeError:
             raise NotConverged("the scores do not exist: their system is singular") from None
 
+    @cached_property
+    def _transposed(self) -> csr_array | csc_array:
+        return self.step.T
+
+
+# The first sweeps reach full precision at Katz's default α. Later ones only smooth a solution.
+_FIRST_SWEEPS, _SMOOTHING_SWEEPS = 70, 4
+# `sum_walks` aims at the first of these relative residuals, and fails above the second.
+_FULL_PRECISION, _SCORES_ACCEPTED = 2 * EPS, 1e-13
+
+
+@np.errstate(all="ignore")
+def sum_walks(
+    step: csr_array, source: Vector, start: Vector | None = None, accuracy: float = _FULL_PRECISION
+) -> Vector:
+    """Σₖ Wᵏb for a `source` b ≥ 0, with each residual within `accuracy` of that node's own score.
+
+    It begins with sweeps x ← b + Wx. They add only nonnegative terms, so they find the size of
+    even the smallest score, and that size is the unit in which BiCGSTAB then works. A `start` near
+    the answer saves sweeps. Raises `NotConverged` if it finds no solution.
+    """
+    loops = step.diagonal()
+    if loops.any():
+        # Heavy self-loops would slow the sweeps, so they are divided out.
+        step = csr_array(diags_array(1 / (1 - loops)) @ (step - diags_array(loops)))
+        source = source / (1 - loops)
+    accuracy = max(accuracy, _FULL_PRECISION)
+    # A score that is really 0 would only decay from a positive start, and never converge.
+    start = source if start is None else start * (source > 0)
+    scores, residual = _sweep(step, source, start, _FIRST_SWEEPS, accuracy)
+    if accuracy < residual < np.inf:
+        scores, residual = _iterate(step, source, scores, None, accuracy)
+    if not residual <= _SCORES_ACCEPTED:
+        scores = WalkSystem(step).factor.solve(source)
+        scores, residual = _sweep(step, source, scores, _SMOOTHING_SWEEPS, accuracy)
+    if not residual <= _SCORES_ACCEPTED:
+        raise NotConverged(f"the scores did not converge: their residual is {residual:.1e}")
+    return scores
+
+
+def _sweep(
+    step: csr_array | csc_array, source: Vector, scores: Vector, count: int, accuracy: float
+) -> tuple[Vector, float]:
+    """The scores after at most `count` sweeps, and their largest relative change in the last."""
+    residual = np.inf
+    for done in range(1, count + 1):
+        previous, scores = scores, source + step @ scores
+        if done % 2 == 0:
+            change = np.abs(scores - previous) / np.maximum(scores, np.finfo(float).tiny)
+            residual = float(change.max())
+            if residual <= accuracy:
+                break
+    return scores, residual
+
+
+# The most steps of BiCGSTAB before a restart, and the most that it reduces a residual in them.
+_KRYLOV_STEPS, _KRYLOV_REDUCTION = 300, 1e-13
+
 
 @np.errstate(all="ignore")
 def _iterate(
-    step: csr_array | csc_array, source: Vector, solution: Vector, unit: Vector, accuracy: float
-) -> Vector | None:
-    def apply(direction: Vector) -> Vector:
-        image = step @ (direction * unit)
-        image /= unit
-        return np.subtract(direction, image, out=image)
+    step: csr_array | csc_array,
+    source: Vector,
+    solution: Vector,
+    unit: Vector | None,
+    accuracy: float,
+) -> tuple[Vector, float]:
+    """Restart BiCGSTAB for as long as that halves the residual. Returns the best solution with it.
 
-    previous = np.inf
+    Without a `unit`, the solution is nonnegative and each of its entries is its own unit.
+    """
+    best, least = solution, np.inf
     while True:
-        residual = (source + step @ solution - solution) / unit
+        scale = np.maximum(solution, _least_positive(solution)) if unit is None else unit
+        residual = (source + step @ solution - solution) / scale
         size = _largest(residual)
-        if size <= accuracy:
-            return solution
-        if not size < previous / 2:
-            return solution if size <= STALL_ACCEPTED else None
-        previous = size
-        solution = solution + unit * _bicgstab(apply, residual, accuracy / 2)
+        if size <= accuracy or not size < least / 2:
+            return (solution, size) if size < least else (best, least)
+        best, least = solution, size
+
+        def scaled_system(direction: Vector, scale: Vector = scale) -> Vector:
+            image = step @ (direction * scale)
+            image /= scale
+            return np.subtract(direction, image, out=image)
+
+        target = max(accuracy / 2, _KRYLOV_REDUCTION * size)
+        solution = solution + scale * _bicgstab(scaled_system, residual, target)
+        if unit is None:
+            solution = np.maximum(solution, source)
+            solution, change = _sweep(step, source, solution, _SMOOTHING_SWEEPS, accuracy)
+            if change <= accuracy:
+                return solution, change
 
 
-def _bicgstab(apply: Callable[[Vector], Vector], residual: Vector, accuracy: float) -> Vector:
-    """Van der Vorst's method, stopped in the maximum norm.
+def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: float) -> Vector:
+    """Solve system(x) = residual, to an `accuracy` in the maximum norm. It overwrites `residual`.
 
-    SciPy's takes the first residual as its shadow, and breaks down when that is one node's which
-    lies on no short cycle, as it is here. This shadow is dense.
+    SciPy's version takes the first residual as the shadow residual. It breaks down when that is
+    nonzero only at a node that lies on no short cycle, which is common here. This one is dense.
     """
     shadow = np.random.default_rng(0).random(residual.shape) - 0.5
     shadow += residual / _largest(residual)
     solution, direction = np.zeros_like(residual), residual.copy()
     rho = np.vdot(shadow, residual)
-    for _ in range(KRYLOV_STEPS):
-        image = apply(direction)
+    for _ in range(_KRYLOV_STEPS):
+        image = system(direction)
         alpha = rho / np.vdot(shadow, image)
         if not np.isfinite(alpha):
             break
         solution += alpha * direction
         residual -= alpha * image
-        smoothed = apply(residual)
+        smoothed = system(residual)
         omega = np.vdot(smoothed, residual) / np.vdot(smoothed, smoothed)
         if not abs(omega) > 0:
             break
@@ -197,3 +195,7 @@ def _bicgstab(apply: Callable[[Vector], Vector], residual: Vector, accuracy: flo
 
 def _largest(values: Vector) -> float:
     return float(max(values.max(initial=0), -values.min(initial=0)))
+
+
+def _least_positive(values: Vector) -> float:
+    return float(values.min(where=values > 0, initial=np.inf))

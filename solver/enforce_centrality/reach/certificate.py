@@ -97,7 +97,7 @@ def _gap(
         return np.inf
     start = np.zeros(point.scores.size) if adjoint is None else adjoint
     adjoint = point.adjoint(multipliers @ constraints.jacobian(rows), start, _ADJOINT_ACCURACY)
-    price = point.gradient(variables).prices(point.potential(adjoint, variables.symmetric))
+    price = point.gradient(variables).prices(adjoint)
     slack, scale = constraints.slack(point.scores, rows)
     gap = np.maximum(multipliers * slack - _ROUNDING * np.abs(multipliers) * scale, 0).sum()
     shifts = proximal_point(variables, variables.quadratic, price).shifts

@@ -178,7 +178,7 @@ class Linearisation:
         self.slack, self.scale = constraints.slack(point.scores, active.indices)
         self.equal = constraints.equal(active.indices)
         active = active.refined(constraints, point, self.scale, accuracy)
-        self._potentials = point.potential(active.adjoints, task.variables.symmetric)
+        self._potentials = active.adjoints
         self.iterate = replace(iterate, active=active)
         if not iterate.level:
             self.iterate = replace(self.iterate, level=self._first_level())
@@ -198,9 +198,9 @@ class Linearisation:
             working, x = self.iterate.working, self.iterate.x
             whole = working.size == variables.size
             gradient = self._gradient if whole else self.iterate.point.gradient(working)
-            damping = sigma * (gradient.bend(self._magnitude) + working.quadratic)
+            damping = sigma * (gradient.curvature_scale(self._magnitude) + working.quadratic)
             rows = slack, self.equal, multipliers, penalty
-            guarded = self.iterate.point.guarded(working, x)
+            guarded = self.iterate.point.step_limits(working, x)
             problem = Subproblem(guarded, gradient, self._potentials, x, damping, *rows)
             solution = problem.solve(multipliers, accuracy, guess)
             if whole:
@@ -240,8 +240,7 @@ class Linearisation:
         typical = self.iterate.level / self.scale / max(self.scale.size, 1)
         sizes = np.abs(active.multipliers) + typical * (0.01 if active.multipliers.any() else 1)
         magnitude = np.abs(active.adjoints) @ sizes
-        magnitude = magnitude + 0.01 * (magnitude / point.unit).max() * point.unit
-        return point.potential(magnitude, self.task.variables.symmetric)
+        return magnitude + 0.01 * (magnitude / point.unit).max() * point.unit
 
     def _residual(self) -> float:
         """How far the iterate is from a solution, as a share of the scores."""

@@ -88,7 +88,7 @@ class Subproblem:
 
     def slack_at(self, x: Vector) -> Vector:
         """The linearised slack."""
-        return self.slack + self.gradient.effect(self.potentials, x - self.centre)
+        return self.slack + self.gradient.source(x - self.centre) @ self.potentials
 
     def _solution(self, multipliers: Vector, price: Vector, response: ProximalPoint) -> Solution:
         return Solution(multipliers, price, response, self.slack_at(response.x))
@@ -99,7 +99,7 @@ class Subproblem:
         tails, hessian = self.variables.tails[free], np.diag(1 / self.penalty)
         cuts = np.searchsorted(tails, tails[:: max(_BLOCK // self.slack.size, 1)][1:])
         for block, rows in zip(np.split(free, cuts), np.split(tails, cuts), strict=True):
-            prices = self.gradient.prices(self.potentials, block)
+            prices = self.gradient.prices(self.potentials)[block]
             factor = centred(rows if self.variables.balanced else None, slope[block], prices)
             factor *= np.sqrt(slope[block])[:, None]
             hessian += factor.T @ factor
