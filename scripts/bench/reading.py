@@ -12,7 +12,7 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from enforce_centrality.files.changed import write_lines
+from enforce_centrality.files.columns import write_lines
 
 from ..comparison.trial import THREAD_LIMITS, Record
 from ..plan.code import ROOT

@@ -3,7 +3,7 @@
 import pytest
 
 from enforce_centrality import InputError
-from enforce_centrality.files import delimited
+from enforce_centrality.files.formats import text
 
 RING = {("a", "b"): 1, ("b", "c"): 1, ("c", "a"): 1}
 HEAVY = {("a", "b"): 2, ("b", "c"): 3, ("c", "a"): 4}
@@ -11,8 +11,8 @@ NUMBERED = {("11", "12"): 1, ("12", "13"): 1, ("13", "11"): 1}
 COUNTED = {("1", "2"): 2, ("2", "3"): 3, ("3", "1"): 4}
 
 
-def lines(text):
-    return text.replace(" / ", "\n") + "\n"
+def lines(rows):
+    return rows.replace(" / ", "\n") + "\n"
 
 
 @pytest.mark.parametrize(
@@ -188,7 +188,7 @@ def test_an_undirected_edge_beside_its_reverse(read, content, weight):
     [("x,y", "too few"), ("x,y,1,2", "4 columns"), ("x,y,z", "not a number"), (",y,1", "no label")],
 )
 def test_a_fault_far_down_names_its_line(read, monkeypatch, fault, cause):
-    monkeypatch.setattr(delimited, "_BLOCK_LINES", 64)
+    monkeypatch.setattr(text, "_BLOCK_LINES", 64)
     rows = "".join(f'n{i},"two\nlines",1{"," * (i % 3 == 0)}\n\n# note\n' for i in range(300))
     assert list(read(rows)) == [
         ("n0", "two\nlines"),

@@ -15,7 +15,7 @@ import pytest
 from scipy.io import savemat
 
 from enforce_centrality import InputError, read_network
-from enforce_centrality.files import limits, source
+from enforce_centrality.files import source
 
 STARTS = ["", "a,b\n", '{"a": "', "<graphml>", "graph [ a ", "*Vertices 1\n", "%%MatrixMarket "]
 PIECES = [
@@ -39,8 +39,8 @@ OPTIONS = [{}] * 6 + [
 
 @pytest.fixture
 def short_lines(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_LINE", 5000)
-    monkeypatch.setattr(limits, "MAX_DOCUMENT_LINE", 50_000)
+    monkeypatch.setattr(source, "MAX_LINE", 5000)
+    monkeypatch.setattr(source, "MAX_DOCUMENT_LINE", 50_000)
     monkeypatch.setattr(source, "_CHUNK", 1000)
 
 

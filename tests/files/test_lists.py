@@ -4,7 +4,7 @@ import pytest
 
 from enforce_centrality import InputError, read_network
 from enforce_centrality.files import lists
-from enforce_centrality.files.layout import Layout
+from enforce_centrality.files.options import ReadOptions
 
 
 @pytest.fixture
@@ -12,7 +12,7 @@ def side(tmp_path, inputs):
     def table(reader, content, **options):
         (tmp_path / "side.csv").write_text(content)
         network = read_network(inputs / "toy.gml", **options)
-        return reader(tmp_path / "side.csv", network, Layout())[0]
+        return reader(tmp_path / "side.csv", network, ReadOptions())[0]
 
     return table
 
@@ -72,5 +72,7 @@ def test_refused(side, reader, content, cause):
 
 def test_the_published_groups(shared):
     network = read_network(shared / "networks/retweets.csv")
-    groups, notes = lists.read_groups(shared / "networks/retweets_groups.csv", network, Layout())
+    groups, notes = lists.read_groups(
+        shared / "networks/retweets_groups.csv", network, ReadOptions()
+    )
     assert (sorted(groups), sum(map(len, groups.values())), notes) == (["a", "b"], 18470, [])

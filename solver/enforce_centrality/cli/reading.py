@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from .console import note
 
 if TYPE_CHECKING:
-    from ..files.layout import Layout
+    from ..files.options import ReadOptions
     from ..network.network import Network
 
 
@@ -67,8 +67,8 @@ def read(args: Namespace) -> "Network":
     return network
 
 
-def side_layout(args: Namespace) -> "Layout":
+def side_layout(args: Namespace) -> "ReadOptions":
     """The flags that only settle doubts, and so can apply to every file."""
-    from ..files.layout import Layout
+    from ..files.options import ReadOptions
 
-    return Layout(decimal=args.decimal, encoding=args.encoding, comments=args.comments)
+    return ReadOptions(decimal=args.decimal, encoding=args.encoding, comments=args.comments)

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -74,3 +75,29 @@ def _text(column: Column, block: slice) -> pa.Array:
 
 def _join(between: str, *parts: pa.Array | pa.Scalar) -> pa.Array:
     return pc.binary_join_element_wise(*parts, text(between))
+
+
+def write_lines(file: BinaryIO, *parts: str | Picked | np.ndarray, decimal: str = ".") -> None:
+    """For each row the parts, one after another. A string is the same in every row.
+
+    A number with an exponent gets a decimal mark too, without which GML takes it for a word.
+    """
+    first = next(part for part in parts if not isinstance(part, str))
+    size = len(first.at if isinstance(first, Picked) else first)
+    for start in range(0, size, _BLOCK_ROWS):
+        if start:
+            progress.info(f"writing the network: {start:,} of {size:,} rows")
+        block = slice(start, start + _BLOCK_ROWS)
+        pieces = (_piece(part, block, decimal) for part in parts)
+        file.write(joined(pc.binary_join_element_wise(*pieces, text(""))))
+
+
+def _piece(part: str | Picked | np.ndarray, block: slice, decimal: str) -> pa.Array | pa.Scalar:
+    if isinstance(part, str):
+        return text(part)
+    if isinstance(part, Picked):
+        return part.cells.take(wrap(part.at[block]))
+    numbers = wrap(part[block]).cast(TEXT)
+    if b"e" in joined(numbers).to_pybytes():
+        numbers = pc.replace_substring_regex(numbers, r"^(\d+)e", r"\1.0e")
+    return numbers if decimal == "." else pc.replace_substring(numbers, ".", decimal)

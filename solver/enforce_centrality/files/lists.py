@@ -10,22 +10,21 @@ from ..errors import InputError
 from ..network.network import Network
 from ..network.rules import listed_costs
 from ..support.arrays import Indices
-from .adjacency import read_adjacency
-from .dialect import Square, settle
-from .edges import read_grid
-from .headings import COSTS, GROUPS, PAIRS, VALUES, Schema
-from .labels import twin_notes
-from .layout import Layout
+from .options import ReadOptions
+from .reading import read_grid, settle
 from .source import Source, opened
-from .table import Table, read_table
+from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, Schema
+from .tables.grid import twin_notes
+from .tables.matrix import MatrixLayout, read_adjacency
+from .tables.rows import Table, read_table
 
 
 def read_values(
-    path: str | PathLike[str], network: Network, layout: Layout
+    path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[dict[Hashable, float], list[str]]:
     """A target or a teleport vector by label, and the notes on the file."""
     with opened(path) as source:
-        table = _read(source, VALUES, network, layout)
+        table = _read(source, VALUES, network, options)
         nodes, values = _nodes(table, network)[:, 0], table.numbers
         assert values is not None
         for row in np.flatnonzero(~np.isfinite(values))[:1]:
@@ -40,19 +39,19 @@ def read_values(
 
 
 def read_pairs(
-    path: str | PathLike[str], network: Network, layout: Layout
+    path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[Indices, list[str]]:
     """A row of two node numbers for each pair, and the notes on the file."""
     with opened(path) as source:
-        return _nodes(_read(source, PAIRS, network, layout), network), source.notes
+        return _nodes(_read(source, PAIRS, network, options), network), source.notes
 
 
 def read_costs(
-    path: str | PathLike[str], network: Network, layout: Layout
+    path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[csr_array, list[str]]:
     """The listed pairs' costs, both ways in an undirected network, and the notes on the file."""
     with opened(path) as source:
-        table = _read(source, COSTS, network, layout)
+        table = _read(source, COSTS, network, options)
         ends, costs = _nodes(table, network), table.numbers
         assert costs is not None
         first = _first_rows(ends[:, 0].astype(np.int64) * network.size + ends[:, 1])
@@ -70,11 +69,11 @@ def read_costs(
 
 
 def read_groups(
-    path: str | PathLike[str], network: Network, layout: Layout
+    path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[dict[str, list[Hashable]], list[str]]:
     """The labels in each group, and the notes on the file. A node may be in several groups."""
     with opened(path) as source:
-        table = _read(source, GROUPS, network, layout)
+        table = _read(source, GROUPS, network, options)
         nodes = _nodes(table._replace(codes=table.codes[:, :1]), network)[:, 0]
         groups: dict[str, list[Hashable]] = {}
         for group, node in dict.fromkeys(
@@ -85,17 +84,17 @@ def read_groups(
         return groups, source.notes + twin_notes(list(groups))
 
 
-def _read(source: Source, schema: Schema, network: Network, layout: Layout) -> Table:
-    grid = read_grid(source, schema, layout)
-    dialect = settle(grid, schema, layout)
-    if isinstance(dialect, Square):
-        return read_adjacency(grid, dialect, layout, source.notes)
+def _read(source: Source, schema: Schema, network: Network, options: ReadOptions) -> Table:
+    grid = read_grid(source, schema, options)
+    roles = settle(grid, schema, options)
+    if isinstance(roles, MatrixLayout):
+        return read_adjacency(grid, roles, options, source.notes)
 
     def is_header(first: list[str], others: list[str], lines: Indices) -> bool:
         nodes = first if schema.is_of_pairs else first[:1]
         return {*(network.labels or ()), *network.aliases}.isdisjoint(nodes)
 
-    return read_table(grid, dialect, layout, source.notes, is_header)
+    return read_table(grid, roles, options, source.notes, is_header)
 
 
 def _first_rows(keys: Indices) -> Indices:

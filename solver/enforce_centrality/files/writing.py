@@ -13,24 +13,24 @@ from scipy.sparse import csr_array
 
 from ..network.network import Format, Network
 from ..support.progress import progress
-from . import konect, snap
-from .adjacency import write_adjacency
-from .changed import Changed, write_lines
-from .columns import Picked, cells
-from .edgelist import write_edgelist
-from .gexf import write_gexf
-from .gml import write_gml
-from .graphml import write_graphml
-from .market import write_market
-from .matlab import write_matlab
-from .nodelink import write_nodelink
-from .npz import write_npz
-from .pajek import write_pajek
-from .parquet import write_parquet
-from .sif import write_sif
-from .xlsx import write_xlsx
+from .columns import Picked, cells, write_lines
+from .edges import ChangedNetwork
+from .formats.edgelist import write_edgelist
+from .formats.gexf import write_gexf
+from .formats.gml import write_gml
+from .formats.graphml import write_graphml
+from .formats.market import write_market
+from .formats.matlab import write_matlab
+from .formats.nodelink import write_nodelink
+from .formats.npz import write_npz
+from .formats.pajek import write_pajek
+from .formats.parquet import write_parquet
+from .formats.sif import write_sif
+from .formats.text import konect_banner, snap_banner
+from .formats.xlsx import write_xlsx
+from .tables.matrix import write_adjacency
 
-_WRITERS: dict[str, tuple[str, Callable[[BinaryIO, Changed], None]]] = {
+_WRITERS: dict[str, tuple[str, Callable[[BinaryIO, ChangedNetwork], None]]] = {
     "edgelist": (".edgelist", write_edgelist),
     "gexf": (".gexf", write_gexf),
     "gml": (".gml", write_gml),
@@ -57,7 +57,7 @@ _VARIANTS = {"adjacency": ".matrix", "gephi": ".gephi"}
 def write_network(folder: Path, network: Network, matrix: csr_array, labels: Sequence[str]) -> None:
     """Write the changed `matrix` as network.csv, and in the format that `network` came in."""
     like = network.format
-    changed = Changed(matrix, labels, like, network.directed)
+    changed = ChangedNetwork(matrix, labels, like, network.directed)
     with (folder / "network.csv").open("wb") as file:
         _write_list(file, changed, "text", ",")
     if like is None or (name := f"network{_suffix(like)}{like.packing}") == "network.csv":
@@ -82,7 +82,7 @@ def _suffix(like: Format) -> str:
     return _VARIANTS.get(like.kind, "") + _TEXT_SUFFIXES.get(like.detail, own)
 
 
-def _write_list(file: BinaryIO, changed: Changed, kind: str, mark: str) -> None:
+def _write_list(file: BinaryIO, changed: ChangedNetwork, kind: str, mark: str) -> None:
     """A file that says its direction lists an undirected edge once, and any other both ways."""
     sources, targets, weights = changed.rows(once=kind != "text")
     head, end = mark.join(("source", "target", "weight")) + "\n", "\n"
@@ -90,9 +90,9 @@ def _write_list(file: BinaryIO, changed: Changed, kind: str, mark: str) -> None:
         head = mark.join(("Source", "Target", "Weight", "Type")) + "\n"
         end = f"{mark}{'Directed' if changed.is_directed else 'Undirected'}\n"
     elif kind == "konect":
-        head = konect.banner(changed.is_directed)
+        head = konect_banner(changed.is_directed)
     elif kind == "snap":
-        head = f"{snap.banner(changed.is_directed)}# {head}"
+        head = f"{snap_banner(changed.is_directed)}# {head}"
     file.write(head.encode())
     names, decimal = cells(changed.labels), "," if mark == ";" else "."
     ends = Picked(names, sources), mark, Picked(names, targets), mark

@@ -33,17 +33,15 @@ if TYPE_CHECKING:
     import pandas
 
 
-if TYPE_CHECKING:
-    from networkx import Graph
-
-
 class Format(NamedTuple):
     """What was read, in a line, and what it takes to write a file like it.
 
+    `name` is the file's name as the user gave it, or "stdin".
     `packing` is the suffix of its compression. `detail` is a delimiter, or a MAT variable's name.
     `document` is the `Document` of a graph file, with the attributes of its nodes and edges.
     """
 
+    name: str
     summary: str
     kind: str
     suffix: str
@@ -213,7 +211,7 @@ def _checked(network: Network) -> Network:
     return network
 
 
-def changed_graph(network: Network, changed: csr_array) -> "Graph":
+def changed_graph(network: Network, changed: csr_array) -> "networkx.Graph":
     """A new graph with the labels and attributes of `network`, and the weights of `changed`."""
     graph = _blank_graph(network, changed)
     before, after = (
@@ -235,7 +233,7 @@ def changed_graph(network: Network, changed: csr_array) -> "Graph":
     return graph
 
 
-def _blank_graph(network: Network, changed: csr_array) -> "Graph":
+def _blank_graph(network: Network, changed: csr_array) -> "networkx.Graph":
     """A copy of the input graph, or its nodes alone, directed if the result is."""
     import networkx as nx
 

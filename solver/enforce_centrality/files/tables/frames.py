@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...network.edges import Edges, check_distinct, is_a, no_attribute
 from ...network.network import Network, NetworkLike, as_network
-from ..headings import (
+from .evidence import (
     COSTS,
     DIRECTIONS,
     EDGES,

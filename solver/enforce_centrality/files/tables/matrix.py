@@ -1,16 +1,24 @@
 """Whether a table is an adjacency matrix, and where its labels are."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy.sparse import csr_array
 
 from ...errors import InputError
-from ..grid import Grid
-from ..headings import EDGES, Schema, are_times
-from ..layout import Layout
-from ..numbers import is_number, value_of
-from .header import counts_up
+from ...network.edges import check_distinct
+from ...support.arrays import Indices
+from ..arrow import TEXT, text, texts, unwrap, wrap
+from ..columns import cells
+from ..options import ReadOptions
+from ..source import check_array
+from .evidence import EDGES, Schema, are_times, counts_up, is_number, value_of
+from .grid import Cells, Grid, Selection, encode_labels, parse_numbers
+from .rows import Table
 
 # What a cell may hold in place of a number.
 WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
@@ -18,7 +26,7 @@ WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 _CORNER = 30
 
 
-class Square(NamedTuple):
+class MatrixLayout(NamedTuple):
     """Entries start at row `first`, in `size` columns. `names` are the columns' labels, if any."""
 
     first: int
@@ -27,21 +35,21 @@ class Square(NamedTuple):
     has_row_names: bool
 
 
-def find_square(grid: Grid, schema: Schema, layout: Layout) -> Square | None:
+def find_square(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayout | None:
     """None for a list. Only a network can be said to be a matrix, so only a network is asked."""
-    if layout.matrix is False or layout.columns:
+    if options.matrix is False or options.columns:
         return None
     top = next((at for at, (_, cells) in enumerate(grid.sample) if len(cells) > 1), 0)
     head, *body = (cells for _, cells in grid.sample[top:])
     height = grid.height - top - 1
     is_said_list = any(schema.is_header(cells) for _, cells in grid.remarks)
-    is_said_list = is_said_list or schema.is_header(head) or isinstance(layout.weight, str)
-    found = [_bare(head, body, height, layout)]
-    if layout.header is not False and body:
-        is_bare = is_number(head[0]) and not layout.header
+    is_said_list = is_said_list or schema.is_header(head) or isinstance(options.weight, str)
+    found = [_bare(head, body, height, options)]
+    if options.header is not False and body:
+        is_bare = is_number(head[0]) and not options.header
         found.insert(is_bare, _labelled(head, body, height, is_said_list))
     shapes = [(shape[0]._replace(first=shape[0].first + top), shape[1]) for shape in found if shape]
-    if layout.matrix:
+    if options.matrix:
         if not shapes:
             raise InputError("it is no square of numbers, with any labels above it and on its left")
         likely = [square for square, verdict in shapes if verdict is not False]
@@ -94,7 +102,7 @@ def _entries(rows: list[list[str]], skip: int) -> np.ndarray | None:
 
 def _labelled(
     head: list[str], body: list[list[str]], height: int, is_said_list: bool
-) -> tuple[Square, bool | None] | None:
+) -> tuple[MatrixLayout, bool | None] | None:
     """A matrix with labels above and beside it, and whether it is one: True, False or None."""
     is_short = max(map(len, body)) == len(head) + 1
     corner, names = ("", head) if is_short else (head[0], head[1:])
@@ -102,7 +110,7 @@ def _labelled(
     values = _entries(body, 1)
     if not size or not all(names):
         return None
-    square, is_square, known = Square(1, size, names, True), height == size, {*names}
+    square, is_square, known = MatrixLayout(1, size, names, True), height == size, {*names}
     is_met = [bool({row, r_name(row)} & known) for row in rows[:_CORNER]]
     if values is None or len(set(rows)) < len(rows):
         # With the same words on both sides it is a matrix, whose fault reading will name.
@@ -129,27 +137,29 @@ def _labelled(
 
 
 def _bare(
-    head: list[str], body: list[list[str]], height: int, layout: Layout
-) -> tuple[Square, bool | None] | None:
+    head: list[str], body: list[list[str]], height: int, options: ReadOptions
+) -> tuple[MatrixLayout, bool | None] | None:
     """A matrix with labels on one side at most, and whether it is one."""
     size, rows = max(map(len, [head, *body])), [head, *body]
     is_worded = not any(map(is_number, head))
     values = _entries(body, 0)
-    if values is not None and height == size == len({*head}) and layout.header is not False:
+    if values is not None and height == size == len({*head}) and options.header is not False:
         verdict = _judge(values, size, is_worded)
-        if not (is_worded or layout.header):
+        if not (is_worded or options.header):
             is_hollow = size > 3 and not values.diagonal().any()
             verdict = verdict if is_hollow or (size > 2 and counts_up(head)) else False
-        return Square(1, size, head, False), verdict
-    if layout.header:
+        return MatrixLayout(1, size, head, False), verdict
+    if options.header:
         return None
     if (values := _entries(rows, 0)) is not None:
         if height + 1 == size:
-            return Square(0, size, [], False), _judge(values, size, False)
+            return MatrixLayout(0, size, [], False), _judge(values, size, False)
         is_like = not values.diagonal().any() or np.isin(values, (0, 1)).all()
-        return Square(0, size, [], False), None if is_like and min(values.shape) > 3 else False
+        return MatrixLayout(0, size, [], False), None if is_like and min(
+            values.shape
+        ) > 3 else False
     if (values := _entries(rows, 1)) is not None and height + 2 == size > 3:
-        return Square(0, size - 1, [], True), _judge(values, size - 1, True) or None
+        return MatrixLayout(0, size - 1, [], True), _judge(values, size - 1, True) or None
     return None
 
 
@@ -171,3 +181,92 @@ def _judge(values: np.ndarray, size: int, is_labelled: bool) -> bool | None:
     has_zeros = not values[:, :2].all() and not values[:, 2:].all()
     is_odd = is_hollow or has_fractions or has_zeros
     return None if is_odd else False
+
+
+_ZEROS = "0", "0.0", *(word for word, value in WORDS.items() if not value)
+_TOTALS = "total", "totals", "grand total", "sum", "all"
+_ONES = tuple(word for word, value in WORDS.items() if value)
+
+
+def read_adjacency(
+    grid: Grid, square: MatrixLayout, options: ReadOptions, notes: list[str]
+) -> Table:
+    """The entries that are not zero. An entry is an edge from its row to its column."""
+    height, skip = grid.height - square.first, int(square.has_row_names)
+    check_array((height, square.size))
+    if height != square.size and not (skip and square.names):
+        raise InputError(f"the matrix is not square: it has {height} rows of {square.size} entries")
+    width = square.size + skip
+    # A spreadsheet may leave zeros blank, but a line of text without its delimiters was cut short.
+    needed = width if grid.delimiter else 1
+    columns, lines = grid.take(Selection(square.first, range(width), needed, width))
+    row_cells = columns[0] if skip else texts([])
+    sides = pa.chunked_array([texts(square.names), *getattr(row_cells, "chunks", [row_cells])])
+    distinct, codes = encode_labels([sides], is_guarded=bool(grid.delimiter))
+    labels = [distinct[code] for code in codes[:, 0].tolist()]
+    names, rows = labels[: len(square.names)], labels[len(square.names) :]
+    if "" in rows:
+        raise InputError(f"line {lines[rows.index('')]}: a node has no label")
+    rows, names = _matched(rows, names, square.size)
+    places = {label: at for at, label in enumerate(dict.fromkeys(rows + names))}
+    if len(places) > min(height, square.size):
+        notes.append(f"its {height:,} rows and {square.size:,} columns were matched by label")
+    entries, at = _filled(columns[skip:])
+    order = np.argsort(at % height, kind="stable")
+    entries, (column, row) = entries.take(wrap(order)), np.divmod(at[order], height)
+    weights = parse_numbers(entries, lines[row], grid.delimiter, options.decimal)
+    ends = np.column_stack((row, np.array([places[name] for name in names])[column]))
+    for side, last, at in (
+        ("row", rows[-1], row == height - 1),
+        ("column", names[-1], column == square.size - 1),
+    ):
+        if last.casefold() in _TOTALS and np.isclose(weights[at].sum(), weights[~at].sum()):
+            raise InputError(f"its last {side}, {last!r}, holds the sums of the others; remove it")
+    kept = weights != 0
+    origin = "the entries of an adjacency matrix"
+    return Table(list(places), ends[kept], weights[kept], origin, lines[row][kept])
+
+
+def _filled(columns: list[Cells]) -> tuple[pa.Array, Indices]:
+    """The cells that do not plainly say zero, and their places, counted down the columns."""
+    found: list[pa.Array] = []
+    places, start = [], 0
+    zeros, ones, one = texts(_ZEROS), texts(_ONES), text("1")
+    for column in columns:
+        written = pc.utf8_trim_whitespace(column)
+        words = pc.utf8_lower(written)
+        at = np.flatnonzero(~unwrap(pc.is_in(words, zeros)))
+        words = pc.if_else(pc.is_in(words.take(wrap(at)), ones), one, written.take(wrap(at)))
+        found += getattr(words, "chunks", [words])
+        places.append(start + at)
+        start += len(column)
+    return pa.chunked_array(found, TEXT).combine_chunks(), np.concatenate(places)
+
+
+def _matched(rows: list[str], names: list[str], size: int) -> tuple[list[str], list[str]]:
+    """The labels of the rows and of the columns, where one side may lack its own."""
+    if not (rows and names):
+        rows = names = rows or names or [str(node + 1) for node in range(size)]
+    known = set(rows)
+    mangled = {r_name(row): row for row in rows}
+    if all(name in known or name in mangled for name in names):
+        names = [name if name in known else mangled[name] for name in names]
+    elif len(rows) == size and known.isdisjoint(names):
+        if made_up(names):
+            names = rows
+        elif made_up(rows):
+            rows = names
+    check_distinct(rows, "two rows are")
+    check_distinct(names, "two columns are")
+    return rows, names
+
+
+def write_adjacency(file: BinaryIO, matrix: csr_array, labels: Sequence[str], mark: str) -> None:
+    """A row at a time, with labels on both sides."""
+    names = cells(labels).to_pylist()
+    file.write((mark.join(['""', *names]) + "\n").encode())
+    for name, start, end in zip(names, matrix.indptr, matrix.indptr[1:], strict=False):
+        row = np.full(len(names), "0", object)
+        row[matrix.indices[start:end]] = list(map(repr, matrix.data[start:end].tolist()))
+        entries = mark.join(row.tolist())
+        file.write(f"{name}{mark}{entries.replace('.', ',' if mark == ';' else '.')}\n".encode())

@@ -6,20 +6,19 @@ from collections.abc import Callable
 from typing import IO, Any
 from xml.parsers import expat
 
-from ..errors import InputError
-from ..support.progress import progress
-from .encoding import unicode_form
-from .limits import MAX_DEPTH, LineGauge, check_depth
+from ...errors import InputError
+from ...support.progress import progress
+from ..source import MAX_DEPTH, LineLengthCheck, check_depth, unicode_form
 
 _CHUNK = 1 << 22
 _ENTITY_CHARACTERS = 1000
 _SPECIAL = re.compile('[&<>"\t\n\r]')
 _ILLEGAL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
-Attributes = dict[str, str]
+XmlAttributes = dict[str, str]
 
 
-class Walk:
+class XmlReader:
     """A reader's base. `opened` and `closed` get each element's name, without its namespace.
 
     `path` has the names of the elements around it, and `text` what it holds before any child.
@@ -30,7 +29,7 @@ class Walk:
         self.text: list[str] = []
         self.parser: Any = None
 
-    def opened(self, name: str, attributes: Attributes) -> None:
+    def opened(self, name: str, attributes: XmlAttributes) -> None:
         """At an element's start."""
 
     def closed(self, name: str) -> None:
@@ -61,13 +60,13 @@ class Walk:
         """The line that the parser has reached."""
         return int(self.parser.CurrentLineNumber) + self._skipped
 
-    def needed(self, attributes: Attributes, name: str) -> str:
+    def needed(self, attributes: XmlAttributes, name: str) -> str:
         """An attribute that the element must have."""
         if name not in attributes:
             raise InputError(f"line {self.line}: the attribute {name!r} is missing")
         return attributes[name]
 
-    def _start(self, name: str, attributes: Attributes) -> None:
+    def _start(self, name: str, attributes: XmlAttributes) -> None:
         name = name.rpartition(":")[2]
         self.text.clear()
         self.opened(name, attributes)
@@ -83,7 +82,7 @@ def check_markup(file: IO[bytes]) -> None:
     """Hold a document to the limits, ahead of a library that has none."""
     depth = 0
 
-    def start(name: str, attributes: Attributes) -> None:
+    def start(name: str, attributes: XmlAttributes) -> None:
         nonlocal depth
         check_depth(depth := depth + 1)
 
@@ -119,7 +118,7 @@ def _parse(
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.EntityDeclHandler = _check_entity
-    gauge = LineGauge(b"<")
+    gauge = LineLengthCheck(b"<")
     while chunk := file.read(_CHUNK):
         gauge.check(chunk, lambda: parser.CurrentLineNumber - 1)
         parser.Parse(chunk, False)

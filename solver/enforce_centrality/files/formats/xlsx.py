@@ -8,32 +8,31 @@ from dataclasses import dataclass
 from typing import BinaryIO
 from unicodedata import normalize
 
-from ..errors import InputError
-from ..support.arrays import Indices
-from ..support.progress import progress
-from .changed import Changed
-from .grid import SAMPLE, Grid, Part, Row, columns_of, trimmed
-from .headings import Schema
-from .layout import Layout
+from ...errors import InputError
+from ...support.arrays import Indices
+from ...support.progress import progress
+from ..edges import ChangedNetwork
+from ..options import ReadOptions
+from ..source import Source, parsing
+from ..tables.evidence import Schema
+from ..tables.grid import SAMPLE, Cells, Grid, Row, Selection, columns_of, trimmed
 from .markup import check_markup
-from .numbers import Column
-from .source import Source, parsing
 
 _SHEET_ROWS = 1 << 20
 _ROWS_A_REPORT = 20_000
 
 
 @dataclass
-class Sheet(Grid):
+class SheetGrid(Grid):
     """One sheet's rows."""
 
     rows: list[Row]
 
-    def take(self, part: Part) -> tuple[list[Column], Indices]:
+    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
         return columns_of(self.rows[part.first :], part)
 
 
-def read_xlsx(source: Source, schema: Schema, layout: Layout) -> Sheet:
+def read_xlsx(source: Source, schema: Schema, options: ReadOptions) -> SheetGrid:
     """The only sheet with a header or, failing that, the only one with anything in it."""
     sheets = _sheets(source.data)
     headed = [
@@ -49,7 +48,7 @@ def read_xlsx(source: Source, schema: Schema, layout: Layout) -> Sheet:
             source.notes.append(f"only the sheet {title!r} was read")
         margin = min(next(i for i, cell in enumerate(row[1]) if cell) for row in sheets[title])
         rows = [(number, cells[margin:]) for number, cells in sheets[title]]
-    return Sheet(rows[:SAMPLE], len(rows), rows)
+    return SheetGrid(rows[:SAMPLE], len(rows), rows)
 
 
 def _sheets(data: bytes) -> dict[str, list[Row]]:
@@ -76,7 +75,7 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
     return sheets
 
 
-def write_xlsx(file: BinaryIO, changed: Changed) -> None:
+def write_xlsx(file: BinaryIO, changed: ChangedNetwork) -> None:
     """One sheet with the rows of network.csv."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell

@@ -5,22 +5,20 @@ from typing import BinaryIO
 import numpy as np
 import pyarrow.compute as pc
 
-from ..errors import InputError
-from .arrow import texts, unwrap, wrap
-from .changed import Changed, write_lines
-from .columns import Picked
-from .labels import encode, in_order_of_appearance, twin_notes
-from .layout import Layout
-from .lines import split_lines
-from .listing import Listing
-from .source import Source
+from ...errors import InputError
+from ..arrow import split_lines, texts, unwrap, wrap
+from ..columns import Picked, write_lines
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..source import Source
+from ..tables.grid import encode_labels, in_order_of_appearance, twin_notes
 
 _KINDS_SHOWN = 8
 
 
-def read_sif(source: Source, layout: Layout) -> Listing:
+def read_sif(source: Source, options: ReadOptions) -> EdgeList:
     """Undirected edges of weight 1. Tabs separate the cells if there are any, and else spaces."""
-    data = source.utf8(layout.encoding)
+    data = source.utf8(options.encoding)
     lines = split_lines(data)
     lines = lines[~lines.matching(r"^\s*(?:#\s|$)", b"# \t\f\v")]
     words, counts = lines.words()
@@ -34,8 +32,8 @@ def read_sif(source: Source, layout: Layout) -> Listing:
     starts = counts.cumsum() - counts
     is_node = np.ones(len(words), bool)
     is_node[starts[counts > 1] + 1] = False
-    labels, codes = in_order_of_appearance(*encode([words.filter(wrap(is_node))]))
-    kinds, kind_codes = encode([words.filter(wrap(~is_node))])
+    labels, codes = in_order_of_appearance(*encode_labels([words.filter(wrap(is_node))]))
+    kinds, kind_codes = encode_labels([words.filter(wrap(~is_node))])
     partners = (counts - 2).clip(0)
     firsts = (partners + 1).cumsum() - partners - 1
     ends = np.column_stack((np.repeat(codes[firsts, 0], partners), np.delete(codes[:, 0], firsts)))
@@ -45,16 +43,16 @@ def read_sif(source: Source, layout: Layout) -> Listing:
     kept = np.unique(np.unique(pairs, return_inverse=True)[1] * len(kinds) + kind_of, True)[1]
     if kept.size < len(ends):
         source.notes.append(f"interactions listed again were dropped ({len(ends) - kept.size:,})")
-    if set(kinds) - {"pp"} and layout.directed is None:
+    if set(kinds) - {"pp"} and options.directed is None:
         source.notes.append(
             f"its interactions ({', '.join(kinds[:_KINDS_SHOWN])}) were read as undirected; "
             "--directed takes each from its first node"
         )
     source.notes += twin_notes(labels)
-    return Listing(labels, ends[kept], both=True, reverses="either")
+    return EdgeList(labels, ends[kept], both=True, reverses="either")
 
 
-def write_sif(file: BinaryIO, changed: Changed) -> None:
+def write_sif(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The edges that remain, as `pp` or, if directed, `pd`. The format has no weights."""
     sources, targets, weights = changed.rows(once=True)
     names, is_edge = texts(changed.labels), weights > 0

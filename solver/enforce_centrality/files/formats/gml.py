@@ -5,15 +5,13 @@ import re
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-from ..errors import InputError
-from ..support.progress import progress
-from .changed import Changed, write_lines
-from .document import Attributes, Document, listing_of
-from .layout import Layout
-from .limits import check_depth
-from .listing import Listing
-from .revised import revise
-from .source import Source
+from ...errors import InputError
+from ...support.progress import progress
+from ..columns import write_lines
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..source import Source, check_depth
+from .graph import Attributes, GraphDocument, document_edges, revise
 
 _TOKEN = re.compile(
     r'\s*+(?:([^\W\d][\w.]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\]\["]++))|(\])|#.*+|(\S)|\Z)'
@@ -23,10 +21,10 @@ _SPECIAL = re.compile(r'[^ -~]|[&"]')
 _EDGES_A_REPORT = 100_000
 
 
-def read_gml(source: Source, layout: Layout) -> Listing:
+def read_gml(source: Source, options: ReadOptions) -> EdgeList:
     """Nodes are called by their labels."""
-    text = source.utf8(layout.encoding).decode()
-    document = Document()
+    text = source.utf8(options.encoding).decode()
+    document = GraphDocument()
     keys: list[str] = []
     lists: list[Attributes] = [{}]
     for token in _TOKEN.finditer(text):
@@ -57,10 +55,10 @@ def read_gml(source: Source, layout: Layout) -> Listing:
     for node in document.ids:
         if node not in document.nodes:
             raise InputError(f"an edge ends at {node!r}, which is the id of no node")
-    return listing_of(document, layout, source.notes, by_name=True)
+    return document_edges(document, options, source.notes, by_name=True)
 
 
-def _close(keys: list[str], lists: list[Attributes], document: Document) -> None:
+def _close(keys: list[str], lists: list[Attributes], document: GraphDocument) -> None:
     key, given = keys.pop(), lists.pop()
     if keys != ["graph"] or key not in ("node", "edge"):
         _put(lists[-1], key, given)
@@ -96,7 +94,7 @@ def _unescaped(string: str) -> str:
     return _ENTITY.sub(lambda found: html.unescape(found[0]), string) if "&" in string else string
 
 
-def write_gml(file: BinaryIO, changed: Changed) -> None:
+def write_gml(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The input's graph, with its attributes and the new weights."""
     revised = revise(changed)
     document = revised.document

@@ -1,21 +1,22 @@
 """A graph file's nodes and edges with their attributes, and which attribute is the weight."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from shlex import quote
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..network.edges import check_distinct
-from ..support.arrays import Indices, Mask, Vector
-from .dialect.advice import either
-from .headings import WEIGHTS, heading
-from .layout import Layout
-from .listing import Listing
-from .numbers import is_number
+from ...errors import InputError
+from ...network.edges import check_distinct
+from ...support.arrays import Indices, Mask, Vector
+from ..arrow import texts
+from ..columns import Picked
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..tables.evidence import WEIGHTS, heading, is_number
+from ..tables.roles import either
 
 Attributes = dict[str, Any]
 
@@ -25,7 +26,7 @@ _NAMES = "label", "name"
 
 
 @dataclass
-class Document:
+class GraphDocument:
     """Nodes by id, and edges as columns. `weight` is the attribute that was chosen."""
 
     is_directed: bool = False
@@ -69,15 +70,17 @@ class Document:
         return weights
 
 
-def listing_of(document: Document, layout: Layout, notes: list[str], by_name: bool) -> Listing:
+def document_edges(
+    document: GraphDocument, options: ReadOptions, notes: list[str], by_name: bool
+) -> EdgeList:
     """Nodes are called by their ids or, `by_name`, by their names. The other also finds them."""
     ends = document.ends()
     labels, aliases = _labels(document, by_name, notes)
-    document.weight = name = _weight_name(document, layout, notes)
+    document.weight = name = _weight_name(document, options, notes)
     if name and (missing := sum(name not in given for given in document.edges)):
         notes.append(f"edges with no {name!r} weigh 1 ({missing:,})")
     both: Mask | bool = np.array(document.both) if document.both else not document.is_directed
-    return Listing(
+    return EdgeList(
         labels,
         ends,
         document.weights(labels) if name else None,
@@ -91,7 +94,7 @@ def listing_of(document: Document, layout: Layout, notes: list[str], by_name: bo
 
 
 def _labels(
-    document: Document, by_name: bool, notes: list[str]
+    document: GraphDocument, by_name: bool, notes: list[str]
 ) -> tuple[list[str], dict[str, int]]:
     ids = list(map(str, document.nodes))
     check_distinct(ids, "two nodes are")
@@ -112,11 +115,13 @@ def _labels(
     return ids, {}
 
 
-def _weight_name(document: Document, layout: Layout, notes: list[str]) -> str | None:
+def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]) -> str | None:
     wanted = (
-        layout.columns[2] if len(layout.columns or "") == 3 and layout.columns else layout.weight
+        options.columns[2]
+        if len(options.columns or "") == 3 and options.columns
+        else options.weight
     )
-    if wanted is None or layout.weight is None:
+    if wanted is None or options.weight is None:
         return None
     samples = _samples(document.edges)
     name = "weight" if wanted is True else wanted
@@ -157,7 +162,7 @@ def _is_numeric(value: Any) -> bool:
     return is_number(value) if isinstance(value, str) else type(value) in (int, float)
 
 
-def as_graph(document: Document, labels: Iterable[Hashable], is_directed: bool) -> Any:
+def as_graph(document: GraphDocument, labels: Iterable[Hashable], is_directed: bool) -> Any:
     """The file as a networkx graph, from which a result takes the attributes."""
     import networkx as nx
 
@@ -178,3 +183,84 @@ def as_graph(document: Document, labels: Iterable[Hashable], is_directed: bool) 
     graph.add_nodes_from(zip(names, document.nodes.values(), strict=True))
     graph.add_edges_from(listed)
     return graph
+
+
+class RevisedEdges(NamedTuple):
+    """Each edge stems from a place in `attributes`, whose last is empty, for the new edges.
+
+    Those lack the `names` under which the weight is to be written.
+    """
+
+    document: GraphDocument
+    sources: Indices
+    targets: Indices
+    weights: Vector
+    stems: Indices
+    attributes: list[Attributes]
+    names: list[str]
+
+    def ends(self, ids: Iterable[str]) -> tuple[Picked, Picked]:
+        """The sources and the targets, with the nodes spelt so."""
+        cells = texts(list(ids))
+        return Picked(cells, self.sources), Picked(cells, self.targets)
+
+    def extras(self, spell: Callable[[Attributes], str]) -> Picked:
+        """Each edge's other attributes, spelt so."""
+        return Picked(
+            texts([spell(given) if given else "" for given in self.attributes]), self.stems
+        )
+
+    def has_parallels(self) -> bool:
+        """Whether two edges join the same pair."""
+        pairs = self.sources.astype(np.int64) * len(self.document.nodes) + self.targets
+        return np.unique(pairs).size < pairs.size
+
+
+def revise(changed: ChangedNetwork) -> RevisedEdges:
+    """An edge whose weight fell to 0 stays. Parallel edges share their total as they did."""
+    assert changed.like is not None
+    document: GraphDocument = changed.like.document
+    ends, size = document.ends().astype(np.int64), len(changed.labels)
+    stems, old = np.arange(len(ends)), document.weights(list(changed.labels))
+    if changed.is_directed:
+        is_both = np.array(document.both, bool) | (not changed.was_directed)
+        back = stems[is_both & (ends[:, 0] != ends[:, 1])]
+        ends, stems = np.concatenate((ends, ends[back, ::-1])), np.append(stems, back)
+    else:
+        ends.sort(axis=1)
+    sources, targets, new = changed.edges(once=True)
+    listed = ends[:, 0] * size + ends[:, 1]
+    pairs, at = np.unique(
+        np.append(listed, sources * np.int64(size) + targets), return_inverse=True
+    )
+    at, totals = at[: listed.size], np.bincount(at[listed.size :], new, pairs.size)
+    counts, before = np.bincount(at, minlength=pairs.size), np.bincount(at, old[stems], pairs.size)
+    shares = np.divide(old[stems], before[at], out=1 / counts[at], where=before[at] > 0)
+    added = np.flatnonzero(counts == 0)
+    # Other programs look for "weight", so it is written too unless it means something else.
+    names = [document.weight or "weight"]
+    if names != ["weight"] and not any("weight" in given for given in document.edges):
+        names.append("weight")
+    dropped = {*names, *EDGE_IDS}
+    kept = [
+        {} if given.keys() <= dropped else {k: v for k, v in given.items() if k not in dropped}
+        for given in document.edges
+    ]
+    sources, targets = np.divmod(np.append(listed, pairs[added]), size)
+    weights = np.concatenate((shares * totals[at], totals[added]), dtype=float)
+    stems = np.append(stems, np.full(added.size, len(kept)))
+    return RevisedEdges(document, sources, targets, weights, stems, [*kept, {}], names)
+
+
+def declared_types(items: Iterable[Attributes]) -> dict[str, str]:
+    """The type of each attribute with single values, by the names that GraphML and GEXF share."""
+    found: dict[str, set[type]] = {}
+    for given in items:
+        for key, value in given.items():
+            found.setdefault(key, set()).add(type(value))
+    names: dict[str, set[type]] = {"boolean": {bool}, "long": {int}, "double": {int, float}}
+    return {
+        key: next((name for name, held in names.items() if kinds <= held), "string")
+        for key, kinds in found.items()
+        if dict not in kinds
+    }

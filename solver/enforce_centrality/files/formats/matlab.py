@@ -9,12 +9,19 @@ import numpy as np
 from scipy.io import loadmat, savemat, whosmat
 from scipy.sparse import csc_array, issparse
 
-from ..errors import InputError
-from .changed import Changed
-from .layout import Layout
-from .limits import MAX_BYTES, check_array, check_bytes, check_depth, check_matrix
-from .listing import Listing, matrix_listing
-from .source import Source, giving_arrays, parsing
+from ...errors import InputError
+from ..edges import ChangedNetwork, EdgeList, matrix_edges
+from ..options import ReadOptions
+from ..source import (
+    MAX_BYTES,
+    Source,
+    check_array,
+    check_bytes,
+    check_depth,
+    check_matrix,
+    giving_arrays,
+    parsing,
+)
 
 _MATRIX, _COMPRESSED = 14, 15
 
@@ -35,7 +42,7 @@ def variables(data: bytes) -> dict[str, Any]:
     return {name: value for name, value in found.items() if not name.startswith("__")}
 
 
-def read_matlab(source: Source, layout: Layout) -> Listing:
+def read_matlab(source: Source, options: ReadOptions) -> EdgeList:
     """The collection's Problem.A, or A, or the only matrix. Nodes are numbered from 1."""
     found = variables(source.data)
     if isinstance(problem := found.get("Problem"), dict) and "A" in problem:
@@ -43,12 +50,12 @@ def read_matlab(source: Source, layout: Layout) -> Listing:
         matrix = problem["A"] if issparse(problem["A"]) else np.atleast_2d(problem["A"])
     else:
         matrix = found[name := only_matrix(found)]
-    listing = matrix_listing(matrix, 1)
+    listing = matrix_edges(matrix, 1)
     listing.detail = name
     return listing
 
 
-def write_matlab(file: BinaryIO, changed: Changed) -> None:
+def write_matlab(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The matrix, under the name that it had."""
     assert changed.like is not None
     name = changed.like.detail

@@ -6,23 +6,20 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..errors import InputError
-from .arrow import texts
-from .changed import Changed, write_lines
-from .columns import Picked
-from .document import Attributes, Document, listing_of
-from .layout import Layout
-from .limits import MAX_DEPTH, check_depth
-from .listing import Listing
-from .revised import revise
-from .source import Source
+from ...errors import InputError
+from ..arrow import texts
+from ..columns import Picked, write_lines
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..source import MAX_DEPTH, Source, check_depth
+from .graph import Attributes, GraphDocument, document_edges, revise
 
 _ENDS = ("source", "target"), ("from", "to")
 
 
-def read_nodelink(source: Source, layout: Layout) -> Listing:
+def read_nodelink(source: Source, options: ReadOptions) -> EdgeList:
     """Nodes are called by their ids, or by their names if they have none."""
-    whole = _loaded(source.utf8(layout.encoding))
+    whole = _loaded(source.utf8(options.encoding))
     # A bare list is a frame's records, which are directed as its CSV would be.
     whole = {"edges": whole, "directed": True} if isinstance(whole, list) else whole
     key = "links" if "links" in whole else "edges"
@@ -30,7 +27,7 @@ def read_nodelink(source: Source, layout: Layout) -> Listing:
     if whole.get("directed", False) not in (True, False):
         raise InputError("'directed' must be true or false")
     facts = whole["graph"] if isinstance(whole.get("graph"), dict) else {}
-    document = Document(bool(whole.get("directed")), facts)
+    document = GraphDocument(bool(whole.get("directed")), facts)
     has_ids = all("id" in given for given in nodes)
     for at, given in enumerate(nodes):
         node = _id(given.pop("id") if has_ids else given.get("name", at))
@@ -43,7 +40,7 @@ def read_nodelink(source: Source, layout: Layout) -> Listing:
         tail, head = _id(given.pop(names[0])), _id(given.pop(names[1]))
         document.add_edge(tail, head, given, not document.is_directed)
     _resolve(document)
-    listing = listing_of(document, layout, source.notes, by_name=False)
+    listing = document_edges(document, options, source.notes, by_name=False)
     listing.detail = key
     return listing
 
@@ -80,7 +77,7 @@ def _id(value: Any) -> Hashable:
     return tuple(map(_id, value)) if type(value) is list else value
 
 
-def _resolve(document: Document) -> None:
+def _resolve(document: GraphDocument) -> None:
     """Ends that are no ids spell them or, as in older files, are places in the list of nodes."""
     known = list(document.nodes)
     strangers = [end for end in document.ids if end not in document.nodes]
@@ -95,7 +92,7 @@ def _resolve(document: Document) -> None:
         raise InputError(f"an edge ends at {strangers[0]!r}, which is the id of no node")
 
 
-def write_nodelink(file: BinaryIO, changed: Changed) -> None:
+def write_nodelink(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The input's graph, with its attributes and the new weights."""
     assert changed.like is not None
     revised = revise(changed)

@@ -7,15 +7,13 @@ from typing import BinaryIO
 import numpy as np
 from scipy.sparse import load_npz, save_npz
 
-from .changed import Changed
-from .layout import Layout
-from .limits import check_array, check_matrix
-from .listing import Listing, matrix_listing
+from ..edges import ChangedNetwork, EdgeList, matrix_edges
+from ..options import ReadOptions
+from ..source import Source, check_array, check_matrix, parsing
 from .matlab import only_matrix
-from .source import Source, parsing
 
 
-def read_npz(source: Source, layout: Layout) -> Listing:
+def read_npz(source: Source, options: ReadOptions) -> EdgeList:
     """Nodes are numbered from 0."""
     with parsing("npz"):
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
@@ -29,9 +27,9 @@ def read_npz(source: Source, layout: Layout) -> Listing:
             matrix = load_npz(io.BytesIO(source.data))
         else:
             matrix = arrays[only_matrix(dict(arrays))]
-    return matrix_listing(matrix, 0)
+    return matrix_edges(matrix, 0)
 
 
-def write_npz(file: BinaryIO, changed: Changed) -> None:
+def write_npz(file: BinaryIO, changed: ChangedNetwork) -> None:
     """A sparse matrix."""
     save_npz(file, changed.matrix)

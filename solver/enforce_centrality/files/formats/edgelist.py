@@ -6,17 +6,15 @@ import warnings
 from itertools import accumulate
 from typing import BinaryIO
 
-from ..errors import InputError
-from ..support.progress import progress
-from .changed import Changed, write_lines
-from .document import Attributes, Document, listing_of
-from .layout import Layout
-from .limits import MAX_DEPTH, check_depth
-from .lines import split_lines
-from .listing import Listing
-from .revised import revise
-from .snap import banner, is_undirected
-from .source import Source
+from ...errors import InputError
+from ...support.progress import progress
+from ..arrow import split_lines
+from ..columns import write_lines
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..source import MAX_DEPTH, Source, check_depth
+from .graph import Attributes, GraphDocument, document_edges, revise
+from .text import says_undirected, snap_banner
 
 _NUMBER = r"-?\d{1,300}+(?:\.\d*+)?(?:e[-+]?\d++)?"
 _ONE_NUMBER = re.compile(rf"\{{'(\w++)': ({_NUMBER})\}}")
@@ -25,11 +23,11 @@ _NOT_FINITE = re.compile(r"(?<=': )(-?inf|nan)(?=[,}])")
 _LINES_A_REPORT = 200_000
 
 
-def read_edgelist(source: Source, layout: Layout) -> Listing:
+def read_edgelist(source: Source, options: ReadOptions) -> EdgeList:
     """The file does not say whether it is directed, so it is, as a table is."""
-    document, mark = Document(is_directed=True), layout.delimiter
+    document, mark = GraphDocument(is_directed=True), options.delimiter
     comments: list[str] = []
-    for number, line in split_lines(source.utf8(layout.encoding)):
+    for number, line in split_lines(source.utf8(options.encoding)):
         line = line.strip()
         pair, brace, rest = line.partition("{")
         is_tagged = line.endswith("}") and line[1:2].isalnum()
@@ -47,8 +45,8 @@ def read_edgelist(source: Source, layout: Layout) -> Listing:
                 f"line {number}: {line[:80]!r} is not two labels and a dict; "
                 "labels with spaces need another delimiter"
             )
-        if line[0] in "#%" and layout.comments is not False:
-            if layout.comments:
+        if line[0] in "#%" and options.comments is not False:
+            if options.comments:
                 continue
             raise InputError(
                 f"line {number} may be a comment, or a row for the node {ends[0]!r}; "
@@ -57,8 +55,8 @@ def read_edgelist(source: Source, layout: Layout) -> Listing:
         document.add_edge(ends[0], ends[1], _attributes(brace + rest, number), False, number)
         if len(document.edges) % _LINES_A_REPORT == 0:
             progress.info(f"reading: line {number:,}")
-    document.both = [is_undirected(comments)] * len(document.edges)
-    listing = listing_of(document, layout, source.notes, by_name=False)
+    document.both = [says_undirected(comments)] * len(document.edges)
+    listing = document_edges(document, options, source.notes, by_name=False)
     listing.reverses, listing.detail = "same", mark or " "
     return listing
 
@@ -81,11 +79,11 @@ def _attributes(cell: str, line: int) -> Attributes:
     return {str(key): value for key, value in given.items()}
 
 
-def write_edgelist(file: BinaryIO, changed: Changed) -> None:
+def write_edgelist(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The input's edges, with their attributes and the new weights."""
     assert changed.like is not None
     revised, mark = revise(changed), changed.like.detail
-    file.write(b"" if changed.is_directed else banner(False).encode())
+    file.write(b"" if changed.is_directed else snap_banner(False).encode())
     source, target = revised.ends(changed.labels)
     weights = [part for name in revised.names for part in (", ", f"{name!r}: ", revised.weights)]
     extras = revised.extras(lambda given: f", {repr(given)[1:-1]}")

@@ -7,7 +7,7 @@ from ..errors import InputError
 
 
 @dataclass(frozen=True)
-class Layout:
+class ReadOptions:
     """The answers to what a file leaves open. `read_network` describes them."""
 
     columns: tuple[str, ...] | None = None

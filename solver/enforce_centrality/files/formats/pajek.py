@@ -8,17 +8,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError
-from ..support.arrays import Indices, Vector
-from . import numbers
-from .arrow import texts, unwrap, wrap
-from .changed import Changed, write_lines
-from .columns import Picked
-from .layout import Layout
-from .limits import check_matrix
-from .lines import Lines, split_lines
-from .listing import Listing
-from .source import Source
+from ...errors import InputError
+from ...support.arrays import Indices, Vector
+from ..arrow import Lines, split_lines, texts, unwrap, wrap
+from ..columns import Picked, write_lines
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..source import Source, check_matrix
+from ..tables.grid import parse_numbers
 
 _VERTEX = re.compile(r'\s*(\d{1,18})(?:\s+(?:"(.*?)"(?:\s|$)|(\S+))|\s*$)', re.ASCII)
 _WEIGHT = r"(?i)^(?:[-+.,\d]|nan$|na$|inf)"
@@ -34,11 +31,11 @@ class _Part(NamedTuple):
     lines: Indices
 
 
-def read_pajek(source: Source, layout: Layout) -> Listing:
+def read_pajek(source: Source, options: ReadOptions) -> EdgeList:
     """Arcs are directed and edges are not. Vertices are called by their labels, or numbers."""
     labels: list[str] = []
     parts, both, first_mode, is_aside = [], [], 0, False
-    for number, words, rows in _sections(split_lines(source.utf8(layout.encoding)).without("%")):
+    for number, words, rows in _sections(split_lines(source.utf8(options.encoding)).without("%")):
         kind = words[0]
         is_aside = kind in _OTHERS or (is_aside and kind != "network")
         if is_aside or (kind == "network" and not labels):
@@ -51,9 +48,9 @@ def read_pajek(source: Source, layout: Layout) -> Listing:
             first_mode = int(words[2]) if re.fullmatch("[0-9]{1,9}", "".join(words[2:3])) else 0
         elif labels and kind in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
             if kind == "matrix":
-                parts.append(_matrix(rows, len(labels), first_mode, number, layout))
+                parts.append(_matrix(rows, len(labels), first_mode, number, options))
             else:
-                parts.append(_lists(rows) if kind.endswith("list") else _pairs(rows, layout))
+                parts.append(_lists(rows) if kind.endswith("list") else _pairs(rows, options))
             both.append(kind.startswith("edges") or (kind == "matrix" and first_mode > 0))
         else:
             raise InputError(f"line {number}: '*{' '.join(words)[:80]}' is out of place in Pajek")
@@ -66,7 +63,7 @@ def read_pajek(source: Source, layout: Layout) -> Listing:
         each = (np.ones(len(part.ends)) if part.weights is None else part.weights for part in parts)
         weights = np.concatenate(list(each))
     ways = np.repeat(both, [len(part.ends) for part in parts]) if len(ends) else any(both)
-    return Listing(labels, ends, weights, "the values of the lines", lines, ways, "parallel")
+    return EdgeList(labels, ends, weights, "the values of the lines", lines, ways, "parallel")
 
 
 def _sections(lines: Lines) -> Iterator[tuple[int, list[str], Lines]]:
@@ -95,7 +92,7 @@ def _labels(rows: Lines, size: int, notes: list[str]) -> list[str]:
     return numbered
 
 
-def _pairs(rows: Lines, layout: Layout) -> _Part:
+def _pairs(rows: Lines, options: ReadOptions) -> _Part:
     """Two vertices, perhaps a value, and perhaps how to draw the line."""
     rows.require(r"^\s*\d{1,18}\s+\d{1,18}(?:\s|$)", "a line between two vertices")
     words, counts = rows.words()
@@ -109,8 +106,8 @@ def _pairs(rows: Lines, layout: Layout) -> _Part:
     if not is_value.any():
         return _Part(ends, None, rows.numbers)
     weights, valued = np.ones(len(rows)), valued[is_value]
-    weights[valued] = numbers.parse(
-        cells.filter(wrap(is_value)), rows.numbers[valued], " ", layout.decimal
+    weights[valued] = parse_numbers(
+        cells.filter(wrap(is_value)), rows.numbers[valued], " ", options.decimal
     )
     return _Part(ends, weights, rows.numbers)
 
@@ -124,7 +121,7 @@ def _lists(rows: Lines) -> _Part:
     return _Part(ends, None, np.repeat(rows.numbers, counts - 1))
 
 
-def _matrix(rows: Lines, size: int, first_mode: int, line: int, layout: Layout) -> _Part:
+def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOptions) -> _Part:
     """With two modes, the rows are the first one's vertices and the columns the second one's."""
     height, width = first_mode or size, size - first_mode
     words, counts = rows.words()
@@ -133,13 +130,13 @@ def _matrix(rows: Lines, size: int, first_mode: int, line: int, layout: Layout) 
             f"line {line}: the matrix has {len(words):,} values, and not {height} × {width}"
         )
     lines = np.repeat(rows.numbers, counts)
-    values = numbers.parse(words, lines, " ", layout.decimal)
+    values = parse_numbers(words, lines, " ", options.decimal)
     at = np.flatnonzero(values)
     ends = np.column_stack((at // width + 1, at % width + first_mode + 1))
     return _Part(ends, values[at], lines[at])
 
 
-def write_pajek(file: BinaryIO, changed: Changed) -> None:
+def write_pajek(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The vertices with their labels, then the arcs or the edges."""
     size = len(changed.labels)
     special = re.compile('["\n]|&(?=#)')

@@ -7,28 +7,26 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError
-from ..support.arrays import Indices
-from .arrow import TEXT, text, texts, unwrap, wrap
-from .changed import Changed
-from .grid import SAMPLE, Grid, Part, trimmed
-from .headings import Schema
-from .layout import Layout
-from .limits import MAX_LINE, check_array, check_bytes
-from .numbers import Column
-from .source import Source, parsing
+from ...errors import InputError
+from ...support.arrays import Indices
+from ..arrow import TEXT, text, texts, unwrap, wrap
+from ..edges import ChangedNetwork
+from ..options import ReadOptions
+from ..source import MAX_LINE, Source, check_array, check_bytes, parsing
+from ..tables.evidence import Schema
+from ..tables.grid import SAMPLE, Cells, Grid, Selection, trimmed
 
 _INDEX = "__index_level_0__"
 
 
 @dataclass
-class Columns(Grid):
+class ParquetGrid(Grid):
     """The columns of single values, by name. Their names are the first row, which is line 0."""
 
     file: Any
     names: list[str]
 
-    def take(self, part: Part) -> tuple[list[Column], Indices]:
+    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
         with parsing("Parquet"):
             table = self.file.read([self.names[at] for at in part.columns])
             table.validate(full=True)
@@ -36,7 +34,7 @@ class Columns(Grid):
         return columns, np.arange(1, table.num_rows + 1)
 
 
-def read_parquet(source: Source, schema: Schema, layout: Layout) -> Columns:
+def read_parquet(source: Source, schema: Schema, options: ReadOptions) -> ParquetGrid:
     """The file as a table with a header. A frame's index comes first, as in pandas' CSV."""
     from pyarrow.parquet import ParquetFile
 
@@ -57,10 +55,10 @@ def read_parquet(source: Source, schema: Schema, layout: Layout) -> Columns:
         rows = zip(*(_cells(first[name], False).to_pylist() for name in names), strict=True)
         header = ["" if name == _INDEX else name.strip() for name in names]
         sample = list(enumerate([header, *(trimmed(row) or [""] for row in rows)]))
-    return Columns(sample, facts.num_rows + 1, file, names, has_header=True)
+    return ParquetGrid(sample, facts.num_rows + 1, file, names, has_header=True)
 
 
-def _cells(column: Column, may_be_numbers: bool) -> Column:
+def _cells(column: Cells, may_be_numbers: bool) -> Cells:
     is_numeric = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
     if may_be_numbers and is_numeric and not column.null_count:
         return column
@@ -75,7 +73,7 @@ def _check_row_size(size: int) -> None:
         raise InputError(f"a row is longer than the limit of {MAX_LINE / 1e6:g} MB")
 
 
-def write_parquet(file: BinaryIO, changed: Changed) -> None:
+def write_parquet(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The rows of network.csv."""
     from pyarrow.parquet import write_table
 

@@ -4,15 +4,14 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..errors import InputError
-from .changed import Changed, write_lines
-from .document import Attributes, Document, listing_of
-from .headings import DIRECTIONS
-from .layout import Layout
-from .listing import Listing
-from .markup import Walk, escaped, typed
-from .revised import declared_types, revise
-from .source import Source
+from ...errors import InputError
+from ..columns import write_lines
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..source import Source
+from ..tables.evidence import DIRECTIONS
+from .graph import Attributes, GraphDocument, declared_types, document_edges, revise
+from .markup import XmlReader, escaped, typed
 
 _NAMESPACE = "http://www.gexf.net/1.2draft"
 _LOOKS = "color", "position", "size", "shape", "thickness"
@@ -20,10 +19,10 @@ _LOOKS = "color", "position", "size", "shape", "thickness"
 _OWN = {"node": ("label",), "edge": ("label", "weight")}
 
 
-class _Reader(Walk):
+class _GexfReader(XmlReader):
     def __init__(self) -> None:
         super().__init__()
-        self.document = Document()
+        self.document = GraphDocument()
         self.has_graph = False
         self.scope = self.title = self.kind = ""
         self.declared: dict[tuple[str, str], tuple[str, str]] = {}
@@ -90,14 +89,14 @@ class _Reader(Walk):
         return DIRECTIONS["type"][word.lower()] if word else or_else
 
 
-def read_gexf(source: Source, layout: Layout) -> Listing:
+def read_gexf(source: Source, options: ReadOptions) -> EdgeList:
     """Nodes are called by their labels."""
-    reader = _Reader()
+    reader = _GexfReader()
     reader.run(source.data, "GEXF")
-    return listing_of(reader.document, layout, source.notes, by_name=True)
+    return document_edges(reader.document, options, source.notes, by_name=True)
 
 
-def write_gexf(file: BinaryIO, changed: Changed) -> None:
+def write_gexf(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The input's graph, with its attributes, its drawing and the new weights."""
     revised = revise(changed)
     nodes = revised.document.nodes

@@ -8,13 +8,11 @@ import numpy as np
 from scipy.io import mmread, mmwrite
 from scipy.sparse import tril
 
-from ..errors import InputError
-from .changed import Changed
-from .layout import Layout
-from .limits import check_matrix
-from .lines import split_lines
-from .listing import Listing, matrix_listing
-from .source import Source, giving_arrays, parsing
+from ...errors import InputError
+from ..arrow import split_lines
+from ..edges import ChangedNetwork, EdgeList, matrix_edges
+from ..options import ReadOptions
+from ..source import Source, check_matrix, giving_arrays, parsing
 
 _BANNER = re.compile(
     rb"\s*%+ *matrixmarket\s+matrix\s+(coordinate|array)\s+(\w+)\s+([\w-]+)", re.IGNORECASE
@@ -23,7 +21,7 @@ _NUMBER = r"(?i:[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf))"
 _SIZE = re.compile(r"\s*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*", re.ASCII)
 
 
-def read_market(source: Source, layout: Layout) -> Listing:
+def read_market(source: Source, options: ReadOptions) -> EdgeList:
     """Nodes are numbered from 1."""
     data = source.utf8("latin-1")
     if not (banner := _BANNER.match(data)):
@@ -46,7 +44,7 @@ def read_market(source: Source, layout: Layout) -> Listing:
     clean = f"%%MatrixMarket matrix {storage} {' '.join(kinds)}".encode() + body + b"\n"
     with parsing("Matrix Market"):
         matrix = giving_arrays(mmread)(io.BytesIO(clean)) if size else np.zeros((0, 0))
-    listing = matrix_listing(tril(matrix) if is_array and is_symmetric else matrix, 1)
+    listing = matrix_edges(tril(matrix) if is_array and is_symmetric else matrix, 1)
     listing.both = is_symmetric
     listing.weights = None if field == "pattern" else listing.weights
     return listing
@@ -71,7 +69,7 @@ def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: 
     return rows
 
 
-def write_market(file: BinaryIO, changed: Changed) -> None:
+def write_market(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Coordinates and real weights."""
     matrix = changed.matrix
     mmwrite(file, matrix, symmetry="general" if (matrix != matrix.T).nnz else "symmetric")

@@ -2,14 +2,13 @@
 
 from typing import Any, BinaryIO, NamedTuple
 
-from ..errors import InputError
-from .changed import Changed, write_lines
-from .document import Attributes, Document, listing_of
-from .layout import Layout
-from .listing import Listing
-from .markup import Walk, escaped, typed
-from .revised import declared_types, revise
-from .source import Source
+from ...errors import InputError
+from ..columns import write_lines
+from ..edges import ChangedNetwork, EdgeList
+from ..options import ReadOptions
+from ..source import Source
+from .graph import Attributes, GraphDocument, declared_types, document_edges, revise
+from .markup import XmlReader, escaped, typed
 
 _IS_BOTH = {"true": False, "1": False, "false": True, "0": True}
 _EDGE_DEFAULTS = {"directed": False, "undirected": True}
@@ -21,12 +20,12 @@ class _Key(NamedTuple):
     scope: str
 
 
-class _Reader(Walk):
+class _GraphmlReader(XmlReader):
     """Nested graphs are flattened: their nodes and edges join those of the outermost."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.document = Document()
+        self.document = GraphDocument()
         self.keys: dict[str, _Key] = {}
         self.defaults: dict[_Key, Any] = {}
         self.key = _Key("", "", "")
@@ -103,19 +102,19 @@ class _Reader(Walk):
         return words[word]
 
 
-def read_graphml(source: Source, layout: Layout) -> Listing:
+def read_graphml(source: Source, options: ReadOptions) -> EdgeList:
     """Nodes are called by their ids."""
-    reader = _Reader()
+    reader = _GraphmlReader()
     reader.run(source.data, "GraphML")
     document = reader.document
     for key, value in reader.defaults.items():
         for scope, items in (("node", document.nodes.values()), ("edge", document.edges)):
             for given in items if key.scope in (scope, "all") else ():
                 given.setdefault(key.name, value)
-    return listing_of(document, layout, source.notes, by_name=False)
+    return document_edges(document, options, source.notes, by_name=False)
 
 
-def write_graphml(file: BinaryIO, changed: Changed) -> None:
+def write_graphml(file: BinaryIO, changed: ChangedNetwork) -> None:
     """The input's graph, with its attributes and the new weights."""
     revised = revise(changed)
     document = revised.document

@@ -1,0 +1,319 @@
+"""CSV, TSV and other delimited text. pyarrow parses it, once the first rows have shown how."""
+
+import csv
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from ...errors import InputError
+from ...support.arrays import Indices, Mask
+from ...support.progress import progress
+from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
+from ..edges import EdgeList, Reverses
+from ..options import ReadOptions
+from ..source import MAX_LINE, Source, parsing
+from ..tables.evidence import Schema, is_number
+from ..tables.grid import (
+    SAMPLE,
+    Cells,
+    Grid,
+    Row,
+    Selection,
+    check_width,
+    columns_of,
+    in_order_of_appearance,
+    spans_rows,
+    trimmed,
+    usual_width,
+)
+
+_BLOCK_LINES = 1 << 17
+_SAMPLE_BYTES = 1 << 22
+_QUOTED = r'"(?:[^"]|"")*"'
+# pyarrow needs a delimiter of one byte, and this one stands in for any other.
+_STAND_IN = "\x1f"
+
+
+@dataclass
+class TextGrid(Grid):
+    """`rows` has a line for each row, or several where a quoted cell holds line ends."""
+
+    rows: Lines
+    comments: list[str]
+
+    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
+        rows = self.rows[part.first :]
+        # With the blank cells at their ends, which the sample leaves out.
+        first = (split(line, self.delimiter) for _, line in rows[: len(self.sample)])
+        width = max(usual_width(first), max(part.columns) + 1)
+        blocks = []
+        for at in range(0, len(rows), _BLOCK_LINES):
+            progress.info(f"reading: row {at:,} of {len(rows):,}")
+            blocks.append(self._parse(rows[at : at + _BLOCK_LINES], part, width))
+        columns = zip(*blocks, strict=True)
+        whole = [[chunk for piece in pieces for chunk in piece.chunks] for pieces in columns]
+        return [pa.chunked_array(chunks, TEXT) for chunks in whole], rows.numbers
+
+    def _parse(self, block: Lines, part: Selection, width: int) -> list[pa.ChunkedArray]:
+        is_ragged = np.zeros(len(block), bool)
+
+        def set_aside(row: arrow_csv.InvalidRow) -> str:
+            is_ragged[row.number - 1] = True
+            return "skip"
+
+        names = [str(at) for at in range(width)]
+        wanted = [names[at] for at in sorted({*part.columns, *range(part.width, width)})]
+        with parsing("CSV"):
+            table = arrow_csv.read_csv(
+                pa.BufferReader(_regular(block, self.delimiter)),
+                arrow_csv.ReadOptions(
+                    column_names=names, use_threads=False, block_size=2 * MAX_LINE
+                ),
+                arrow_csv.ParseOptions(
+                    delimiter=self.delimiter, newlines_in_values=True, invalid_row_handler=set_aside
+                ),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(wanted, TEXT), include_columns=wanted
+                ),
+            )
+        even, ragged = np.flatnonzero(~is_ragged), np.flatnonzero(is_ragged)
+        if even.size != table.num_rows:
+            raise InputError(f"from line {block.numbers[0]} on, quotation marks do not pair up")
+        is_long = np.zeros(len(block), bool)
+        for name in names[part.width :]:
+            is_long[even] |= unwrap(pc.binary_length(table[name])) > 0
+        for line, cells in _split_rows(block[is_long], self.delimiter, part.needed):
+            check_width(line, cells, part)
+        columns = [table[names[at]] for at in part.columns]
+        if not ragged.size:
+            return columns
+        rest, _ = columns_of(_split_rows(block[is_ragged], self.delimiter, part.needed), part)
+        order = wrap(np.argsort(np.concatenate((even, ragged))))
+        pairs = zip(columns, rest, strict=True)
+        return [pa.chunked_array([*column.chunks, more]).take(order) for column, more in pairs]
+
+
+def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> TextGrid:
+    """The rows of a text, without blank lines and comments."""
+    data, delimiter = source.utf8(options.encoding), options.delimiter
+    if declared := re.match(rb'"?sep=([^"\n])"?(?=\n)', data):
+        data, delimiter = data[declared.end() :], delimiter or declared[1].decode()
+    if delimiter and not delimiter.isascii():
+        data, delimiter = data.replace(delimiter.encode(), _STAND_IN.encode()), _STAND_IN
+    lines = split_lines(data)
+    is_comment = lines.matching(COMMENT, COMMENT_INITIALS)
+    delimiter = delimiter or sniff(lines, is_comment, schema)
+    if b'"' in data:
+        lines, is_comment = _join_quoted(data, lines, is_comment, delimiter)
+    tagged = tagged_rows(lines[is_comment], delimiter, schema, options.comments)
+    is_comment[is_comment.copy()] = ~tagged
+    initials = f' \t\f"{delimiter}'.encode() + b"\xc2"
+    is_row = ~(is_comment | lines.matching(rf'^(?:[\s\pZ{any_of(delimiter)}]|"")*$', initials))
+    rows, top = lines[is_row], int(is_row.argmax()) if is_row.any() else 0
+    above = list(lines[:top][is_comment[:top]][:SAMPLE])
+    fitting = int(rows.offsets()[: SAMPLE + 1].searchsorted(rows.offsets()[0] + _SAMPLE_BYTES))
+    first = rows[: min(max(fitting, 4), SAMPLE)]
+    return TextGrid(
+        _split_rows(first, delimiter),
+        len(rows),
+        rows,
+        [line for _, line in above],
+        delimiter=delimiter,
+        remarks=[(number, bare(line, delimiter)) for number, line in above],
+        quoted={number for number, line in first if line.lstrip().startswith('"')},
+    )
+
+
+def _split_rows(lines: Lines, delimiter: str, kept: int = 1) -> list[Row]:
+    """The rows without the blank cells at their ends, but for those among the first `kept`."""
+    rows = []
+    for number, line in lines:
+        try:
+            cells = split(line, delimiter) or [""]
+            rows.append((number, [*map(str.strip, cells[:kept]), *trimmed(cells[kept:])]))
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+    return rows
+
+
+def _join_quoted(
+    data: bytes, lines: Lines, is_comment: np.ndarray, delimiter: str
+) -> tuple[Lines, np.ndarray]:
+    """Make one line of those that a quoted cell runs across."""
+    mark = any_of(delimiter)
+    closed = rf' *(?:{_QUOTED}(?:[^{mark}"][^{mark}]*)?|[^{mark}" ][^{mark}]*)?[{mark}]'
+    is_open = lines.matching(rf'^(?:{closed})* *"(?:[^"]|"")*$') & ~is_comment
+    if not is_open.any():
+        return lines, is_comment
+    pad = "" if delimiter == " " else " *+"
+    cell = rf'{pad}(?:"(?:[^"]++|"")*+"{pad}|(?!")[^{mark}\n]*+)'
+    row = re.compile(rf"{cell}(?:[{mark}]{cell})*+(?=\n|\Z)".encode())
+    offsets, is_start = lines.offsets(), np.ones(len(lines), bool)
+    for at in np.flatnonzero(is_open).tolist():
+        if is_start[at]:
+            found = row.match(data, offsets[at])
+            if not found or found.end() - found.start() > MAX_LINE:
+                raise InputError(f"line {lines.numbers[at]}: a quotation mark is never closed")
+            is_start[at + 1 : offsets.searchsorted(found.end())] = False
+    text = spans(data, offsets[np.append(is_start, True)])
+    return Lines(text, lines.numbers[is_start]), is_comment[is_start]
+
+
+def _regular(block: Lines, delimiter: str) -> pa.Buffer:
+    """The block without what pyarrow cannot skip: runs of spaces, and spaces before a quote."""
+    rows, mark = block.text, any_of(delimiter)
+    data = joined(rows).to_pybytes()
+    cell = rf"({_QUOTED}[^{mark}]*|[^{mark}]+)"
+    if delimiter != " ":
+        if b'"' in data and b' "' in data:
+            rows = pc.replace_substring_regex(rows, f" *{cell}", r"\1")
+    elif data.startswith(b" ") or any(gap in data for gap in (b"\t", b"  ", b" \n", b"\n ")):
+        rows = pc.ascii_trim_whitespace(rows)
+        if b'"' in data:
+            rows = pc.ascii_rtrim(pc.replace_substring_regex(rows, f"{cell}[{mark}]*", r"\1 "), " ")
+        else:
+            rows = pc.binary_join(pc.ascii_split_whitespace(rows), text(" "))
+        rows = pc.binary_join_element_wise(rows, text("\n"), text(""))
+    return joined(rows)
+
+
+COMMENT = r"^\s*(?:[#%]|//)"
+COMMENT_INITIALS = b"#%/ \t"
+
+_DELIMITERS = "\t;,|"
+_SAMPLE_CHARACTERS = 1 << 20
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one row. The delimiter " " stands for any run of spaces and tabs."""
+    line = line.replace("\t", " ").strip(" ") if delimiter == " " else line
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        raise InputError(
+            f"the cell in {line[:40]!r}… is longer than the limit of "
+            f"{csv.field_size_limit():,} characters"
+        ) from None
+
+
+def any_of(delimiter: str) -> str:
+    """The delimiter as the inside of a character class, for Python and for RE2."""
+    return r" \t" if delimiter == " " else rf"\x{ord(delimiter):02x}"
+
+
+def sniff(lines: Lines, is_comment: Mask, schema: Schema) -> str:
+    """The delimiter that gives a header or, failing that, splits most of the first lines."""
+    rows = lines[: 50 * SAMPLE][~is_comment[: 50 * SAMPLE]][:SAMPLE]
+    if not len(rows):
+        marked = "".join(line for _, line in lines[:SAMPLE])
+        return next((mark for mark in _DELIMITERS if mark in marked), " ")
+    kept = max(2, int((rows.offsets() - rows.offsets()[0]).searchsorted(_SAMPLE_CHARACTERS)))
+    starts = [line[: csv.field_size_limit()] for _, line in rows[:kept] if line.strip()]
+    samples = {mark: [trimmed(split(line, mark)) for line in starts] for mark in _DELIMITERS + " "}
+    for mark, sample in samples.items():
+        for at, cells in enumerate(sample):
+            # A title such as "Flights from A to B" is no header of a table with spaces.
+            if schema.is_header(cells) and (mark != " " or spans_rows(cells, sample[at + 1 :])):
+                return mark
+    splits = {mark: sum(len(cells) > 1 for cells in samples[mark]) for mark in _DELIMITERS}
+    best = max(splits, key=splits.__getitem__)
+    if 2 * splits[best] <= sum(len(cells) > 1 for cells in samples[" "]):
+        return " "
+    # "a b 1,5" and "a b<tab>1" are split by spaces, although each has another delimiter.
+    is_mixed = best == "\t" and all(" " in "".join(cells[:1]) for cells in samples[best])
+    if is_mixed and all(is_number(cell) for cells in samples[" "] for cell in cells):
+        return " "
+    full = len(schema.labels) + 1
+    spaced = all(
+        len(cells) == full and is_number(cells[-1]) and best not in "".join(cells[:-1])
+        for cells in samples[" "]
+    )
+    return " " if spaced and any(len(cells) != full for cells in samples[best]) else best
+
+
+def bare(comment: str, delimiter: str) -> list[str]:
+    """The cells of a comment, without its mark."""
+    return trimmed(split(comment.lstrip().lstrip("#%/")[: csv.field_size_limit()], delimiter))
+
+
+def tagged_rows(comments: Lines, delimiter: str, schema: Schema, choice: bool | None) -> Mask:
+    """Which of these lines are rows whose label is like #tag. `choice` is the user's word."""
+    mark = any_of(delimiter)
+    gap = f"[{mark}]+" if delimiter == " " else f" *[{mark}] *"
+    tag, cell = rf"[#%][\pL\pN_][^{mark}]*", rf'(?:"[^"]*"|[^{mark}]*)'
+    between = "?" if delimiter == " " else "*"
+    number = rf'(?:{cell}{gap}){between}"?[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?"?(?:{gap}|\s*$)'
+    pair = rf'|(?:"[^"]*"|[^{mark}\s][^{mark}]*)[{mark}\s]*$' if len(schema.labels) == 2 else ""
+    found = comments.matching(rf"^\s*{tag}{gap}(?:{number}|{tag}{pair})").copy()
+    for at in found[:SAMPLE].nonzero()[0].tolist():
+        line = comments.text[at].as_py().rstrip("\n")
+        is_konect = re.match(r"%(?:a?sym|bip) ", line)
+        found[at] = not (is_konect or schema.is_header(bare(line, delimiter)))
+    if choice is None:
+        for line_number, line in comments[found][:1]:
+            raise InputError(
+                f"line {line_number} may be a comment, or a row for the node "
+                f"{split(line, delimiter)[0].strip()!r}; say which: --comments or --no-comments"
+            )
+    return found & (not choice)
+
+
+_DECLARATION = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
+_SIZES = re.compile(r"% ?(\d{1,18})(?:\s+\d+){2}\s*$")
+# The kinds of weights under which a pair of nodes has one edge at most.
+_SIMPLE = None, "unweighted", "posweighted", "signed", "weighted"
+
+
+def konect_declaration(comments: list[str]) -> re.Match[str] | None:
+    """The structure and the kind of weights, if the comments above a table are KONECT's."""
+    return next(filter(None, map(_DECLARATION.match, comments)), None)
+
+
+def konect_options(declared: re.Match[str], options: ReadOptions, grid: Grid) -> ReadOptions:
+    """The table is a list, and its third column holds the weights that the file says it has."""
+    is_weighted = declared[2] != "unweighted" and (declared[2] or "").endswith("weighted")
+    is_open = options.weight is True and not options.columns and not options.matrix
+    if is_weighted and is_open and usual_width(cells for _, cells in grid.sample) > 2:
+        options = replace(options, weight="3")
+    return replace(options, matrix=bool(options.matrix))
+
+
+def konect_edges(
+    listing: EdgeList, declared: re.Match[str], comments: list[str], notes: list[str]
+) -> EdgeList:
+    """`sym` and `bip` are undirected. `bip` numbers each side on its own: L1, L2, … and R1, …"""
+    structure, weights = declared.groups()
+    sizes = next(filter(None, map(_SIZES.match, comments)), None)
+    if sizes and int(sizes[1]) > len(listing.ends):
+        notes.append(f"it declares {int(sizes[1]):,} edges, but lists {len(listing.ends):,}")
+    if structure == "bip":
+        sides = [side + label for side in "LR" for label in listing.labels]
+        labels, ends = in_order_of_appearance(sides, listing.ends + np.array([0, len(sides) // 2]))
+        listing = replace(listing, labels=labels, ends=ends)
+        notes.append("it is bipartite: the first column's nodes are L1, L2, …, the second's R1, …")
+    reverses: Reverses = "same" if weights in _SIMPLE else "parallel"
+    return replace(listing, both=structure != "asym", reverses=reverses)
+
+
+def konect_banner(is_directed: bool) -> str:
+    """The comment above a file that we write."""
+    return f"% {'asym' if is_directed else 'sym'} posweighted\n"
+
+
+_UNDIRECTED = re.compile(
+    r"\s*(?:[#%]+|//)\s*undirected(?:\s*$|\s*,|\s+(?:graph|network|(?:un)?weighted)\b)", re.I
+)
+
+
+def says_undirected(comments: list[str]) -> bool:
+    """Whether a comment above the table starts like "Undirected graph"."""
+    return any(map(_UNDIRECTED.match, comments))
+
+
+def snap_banner(is_directed: bool) -> str:
+    """The comment above a file that we write."""
+    return f"# {'Directed' if is_directed else 'Undirected'} graph\n"

@@ -1,0 +1,240 @@
+"""Numbers as people write them, with a decimal point or comma and perhaps thousands marks."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+from unicodedata import normalize
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...errors import InputError
+from ...support.arrays import Indices, Mask, Vector
+from ..arrow import texts, unwrap, wrap
+from ..columns import unguard
+from .evidence import GROUP_SPACES, NUMBER_FORMS, OTHER_MARK, TO_PLAIN, shown
+
+Cells: TypeAlias = pa.Array | pa.ChunkedArray
+
+
+def parse_numbers(cells: Cells, lines: Indices, delimiter: str, decimal: str | None) -> Vector:
+    """A column of numbers. `decimal` settles a column that can be read both ways, like 1,234."""
+    if not pa.types.is_large_string(cells.type):
+        return unwrap(cells.cast(pa.float64(), safe=False))
+    # Files with semicolons come from places where 1.234 may be over a thousand.
+    if delimiter != ";" and decimal != ",":
+        with suppress(pa.ArrowInvalid):
+            return unwrap(cells.cast(pa.float64()))
+    elif decimal != "." and not _holding(cells, ".").any():
+        with suppress(pa.ArrowInvalid):
+            return unwrap(pc.replace_substring(cells, ",", ".").cast(pa.float64()))
+    cells = pc.utf8_trim_whitespace(cells)
+    if delimiter != ";" and decimal != ",":
+        with suppress(pa.ArrowInvalid):
+            return unwrap(cells.cast(pa.float64()))
+    fits = {
+        mark: unwrap(pc.match_substring_regex(cells, form)) for mark, form in NUMBER_FORMS.items()
+    }
+    marks = [mark for mark in fits if fits[mark].all()]
+    if not marks:
+        raise _unreadable(cells, lines, fits)
+    if len(marks) == 2 and decimal is None:
+        _refuse_doubt(cells, lines, delimiter)
+    mark = marks[0] if len(marks) == 1 else decimal or ","
+    cells = pc.replace_substring_regex(cells, f"[{OTHER_MARK[mark]}{GROUP_SPACES}]|^[+]", "")
+    cells = pc.replace_substring(pc.replace_substring(cells, mark, "."), "−", "-")
+    return unwrap(cells.cast(pa.float64()))
+
+
+def _holding(cells: Cells, mark: str) -> Mask:
+    return unwrap(pc.match_substring(cells, mark))
+
+
+def _refuse_doubt(cells: Cells, lines: Indices, delimiter: str) -> None:
+    doubtful = _holding(cells, ".") | (_holding(cells, ",") & (delimiter != ";"))
+    for row in np.flatnonzero(doubtful)[:1].tolist():
+        cell = cells[row].as_py()
+        low, high = sorted(float(cell.translate(table)) for table in TO_PLAIN.values())
+        raise InputError(
+            f"line {lines[row]}: {cell!r} may be {low:.15g} or {high:.15g}; "
+            "name the decimal mark: --decimal . or --decimal ,"
+        )
+
+
+def _unreadable(cells: Cells, lines: Indices, fits: dict[str, Mask]) -> InputError:
+    for row in np.flatnonzero(~(fits["."] | fits[","]))[:1].tolist():
+        cell = cells[row].as_py()
+        fault = f"{cell[:80]!r} is not a number" if cell else "the cell for its number is empty"
+        return InputError(f"line {lines[row]}: {fault}")
+    first, second = sorted(int(fit.argmin()) for fit in fits.values())
+    return InputError(
+        f"line {lines[first]} has {cells[first].as_py()!r} but line {lines[second]} has "
+        f"{cells[second].as_py()!r}; use one decimal mark throughout"
+    )
+
+
+Row = tuple[int, list[str]]
+
+SAMPLE = 200
+
+
+class Selection(NamedTuple):
+    """The `columns` to take from row `first` on. A row has from `needed` to `width` cells.
+
+    `numeric` lists those columns that a file with types may give as numbers, and not as text.
+    """
+
+    first: int
+    columns: Sequence[int]
+    needed: int
+    width: int
+    numeric: Sequence[int] = ()
+
+
+@dataclass
+class Grid(ABC):
+    """`sample` has the first of `height` rows, each with its line, and no blanks at its end.
+
+    Text has a `delimiter`, `remarks` for the comments above the first row, and in `quoted` the
+    sample's lines that start with a quotation mark. Some formats say that a grid `has_header`.
+    """
+
+    sample: list[Row]
+    height: int
+    delimiter: str = field(default="", kw_only=True)
+    remarks: list[Row] = field(default_factory=list, kw_only=True)
+    quoted: set[int] = field(default_factory=set, kw_only=True)
+    has_header: bool = field(default=False, kw_only=True)
+
+    @abstractmethod
+    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
+        """The columns, and the line of each row. Fails at the first row that does not fit."""
+
+
+def trimmed(cells: Iterable[str]) -> list[str]:
+    """Cells without the spaces around them, and without the blank ones at the end."""
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def usual_width(rows: Iterable[list[str]]) -> int:
+    """The number of cells that most rows of several cells have, or 0."""
+    widths = Counter(len(cells) for cells in reversed(list(rows)) if len(cells) > 1)
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def columns_of(rows: Sequence[Row], part: Selection) -> tuple[list[Cells], Indices]:
+    """`Grid.take` for rows that are already split."""
+    for line, cells in rows:
+        check_width(line, cells, part)
+    columns = [[cells[at] if at < len(cells) else "" for _, cells in rows] for at in part.columns]
+    return list(map(texts, columns)), np.array([line for line, _ in rows], int)
+
+
+def check_width(line: int, cells: list[str], part: Selection) -> None:
+    """Beyond its width, a row may only have a comment."""
+    if len(cells) < part.needed:
+        raise InputError(
+            f"line {line}: {shown(cells)} has too few columns; {part.needed} are needed"
+        )
+    if len(cells) > part.width and cells[part.width][:2] not in ("#", "# "):
+        raise InputError(
+            f"line {line}: {shown(cells)} has {len(cells)} columns where the table has "
+            f"{part.width}; put quotation marks around a label or number that holds the delimiter"
+        )
+
+
+def spans_rows(header: list[str], rows: list[list[str]]) -> bool:
+    """Whether there is a heading for each column, but perhaps for the one of row names."""
+    return not rows or usual_width(rows) - len(header) in (0, 1)
+
+
+_BUCKETS = 64
+
+
+def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[list[str], Indices]:
+    """The distinct labels, trimmed, and a row of places among them for each row of the columns."""
+    written, codes = _distinct(columns)
+    trimmed = pc.utf8_trim_whitespace(written)
+    labels = trimmed.to_pylist()
+    whole = "\0".join(labels)
+    if trimmed.equals(written) and "\u00a0" not in whole and "'" not in whole:
+        return labels, codes
+    labels = list(map(unguard, labels)) if is_guarded else labels
+    known = set(labels)
+    places: dict[str, int] = {}
+    # A label with no-break spaces joins its twin with plain ones, if it has one.
+    joined = (
+        plain if (plain := label.replace("\u00a0", " ")) in known else label for label in labels
+    )
+    merged = np.array([places.setdefault(label, len(places)) for label in joined], np.int32)
+    return list(places), merged[codes]
+
+
+def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
+    """Cells are first dealt into buckets by their endings, so each hash table fits the cache.
+
+    With one table for a million labels, this took twice as long as all the rest of reading.
+    """
+    codes = np.empty((len(columns[0]), len(columns)), np.int32)
+    buckets: list[list[tuple[pa.Array, Indices, Indices]]] = [[] for _ in range(_BUCKETS)]
+    for at, column in enumerate(columns):
+        start = 0
+        for chunk in filter(len, getattr(column, "chunks", [column])):
+            keys = _endings(chunk)
+            order = np.argsort(keys, kind="stable").astype(np.int32)
+            dealt, counts = chunk.take(wrap(order)), np.bincount(keys)
+            for key, end in zip(np.flatnonzero(counts), counts.cumsum()[counts > 0], strict=True):
+                part = slice(end - counts[key], end)
+                buckets[key].append((dealt[part], codes[start:, at], order[part]))
+            start += len(chunk)
+    found, known = [texts([])], 0
+    for bucket in filter(None, buckets):
+        encoded = pa.concat_arrays([cells for cells, *_ in bucket]).dictionary_encode()
+        places = unwrap(encoded.indices) + known
+        for _, column, rows in bucket:
+            column[rows], places = places[: rows.size], places[rows.size :]
+        found.append(encoded.dictionary)
+        known += len(encoded.dictionary)
+    return pa.concat_arrays(found), codes
+
+
+def _endings(cells: pa.Array) -> Indices:
+    """A bucket for each cell, from its last two bytes."""
+    offsets = np.frombuffer(cells.buffers()[1], np.int64, len(cells) + 1, 8 * cells.offset)
+    data = np.frombuffer(cells.buffers()[2] or b"\0", np.uint8)
+    sizes, keys = np.diff(offsets), np.zeros(len(cells), np.uint8)
+    for back in (2, 1):
+        keys = keys * np.uint8(11) + data.take(offsets[1:] - back, mode="clip") * (sizes >= back)
+    return keys % _BUCKETS
+
+
+def in_order_of_appearance(labels: list[str], codes: Indices) -> tuple[list[str], Indices]:
+    """The same, numbered as the rows first name them. Labels that no row names are left out."""
+    flat = codes.ravel()
+    first = np.full(len(labels), flat.size, np.int32)
+    np.minimum.at(first, flat, np.arange(flat.size, dtype=np.int32))
+    order = np.argsort(first)[: np.count_nonzero(first < flat.size)]
+    places = np.empty(len(labels), np.int32)
+    places[order] = np.arange(order.size)
+    renumbered = unwrap(wrap(places).take(wrap(flat))).reshape(codes.shape)
+    return texts(labels).take(wrap(order)).to_pylist(), renumbered
+
+
+def twin_notes(labels: list[str]) -> list[str]:
+    """A warning about the first two labels that differ only in case, width, or a last . or .0"""
+    whole = "\0".join(labels) + "\0"
+    folded = normalize("NFKC", whole).casefold()
+    if folded == whole and ".\0" not in whole and ".0\0" not in whole:
+        return []
+    seen: dict[str, str] = {}
+    for label, plain in zip(labels, folded.split("\0"), strict=False):
+        if (other := seen.setdefault(plain.rstrip(".").removesuffix(".0"), label)) != label:
+            return [f"{other!r} and {label!r} look alike, but were read as two nodes"]
+    return []
