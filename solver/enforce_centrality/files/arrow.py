@@ -1,6 +1,7 @@
-"""Ways in and out of Arrow arrays that leave pandas alone.
+"""Conversions to and from Arrow arrays, and the lines of a text as an Arrow array.
 
-pyarrow's own `array`, `scalar` and `to_numpy` import it, which takes longer than a small job does.
+pyarrow's own `array`, `scalar` and `to_numpy` import pandas, which takes longer than a whole small
+job. The functions here work on the buffers instead.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,13 +21,13 @@ TEXT = pa.large_string()
 
 
 def spans(data: bytes, offsets: NDArray[np.int64]) -> pa.Array:
-    """The pieces of UTF-8 text between the offsets, with no copy."""
+    """Return the pieces of UTF-8 text between the offsets, without copying them."""
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data)]
     return pa.Array.from_buffers(TEXT, offsets.size - 1, buffers)
 
 
 def texts(strings: Sequence[str]) -> pa.Array:
-    """An array of strings."""
+    """Return the strings as an Arrow array."""
     whole = "".join(strings)
     pieces: Any = strings if whole.isascii() else map(str.encode, strings)
     sizes = np.fromiter(map(len, pieces), np.int64, len(strings))
@@ -34,12 +35,12 @@ def texts(strings: Sequence[str]) -> pa.Array:
 
 
 def text(string: str) -> pa.Scalar:
-    """One string, as an argument for `pyarrow.compute`."""
+    """Return one string as an argument for `pyarrow.compute`."""
     return texts([string])[0]
 
 
 def wrap(values: NDArray[Any]) -> pa.Array:
-    """An array of numbers or truth values."""
+    """Return a NumPy array of numbers or booleans as an Arrow array."""
     is_mask = values.dtype == bool
     data = np.packbits(values, bitorder="little") if is_mask else np.ascontiguousarray(values)
     buffers = [None, pa.py_buffer(data)]
@@ -47,7 +48,7 @@ def wrap(values: NDArray[Any]) -> pa.Array:
 
 
 def unwrap(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
-    """Numbers or truth values with no nulls, as a NumPy array that may be read-only."""
+    """Return numbers or booleans without nulls as a NumPy array, which may be read-only."""
     if isinstance(array, pa.ChunkedArray):
         array = pa.concat_arrays(array.chunks or [pa.nulls(0, array.type)])
     if pa.types.is_boolean(array.type):
@@ -59,7 +60,7 @@ def unwrap(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
 
 
 def joined(strings: pa.Array) -> pa.Buffer:
-    """The bytes of all the strings in a row, with no copy."""
+    """Return the concatenated bytes of the strings, without copying them."""
     offsets = np.frombuffer(strings.buffers()[1], np.int64)
     return strings.buffers()[2][offsets[strings.offset] : offsets[strings.offset + len(strings)]]
 
@@ -70,7 +71,10 @@ _BATCH = 1 << 12
 
 @dataclass(frozen=True)
 class Lines:
-    """Each `text` ends with its line end, and with those of the empty lines after it."""
+    """Lines of text, with their line numbers for messages.
+
+    Each item of `text` includes its line end, and those of any empty lines that follow it.
+    """
 
     text: pa.Array
     numbers: Indices
@@ -90,7 +94,10 @@ class Lines:
                 yield number, line.rstrip("\n")
 
     def matching(self, pattern: str, initials: bytes | None = None) -> Mask:
-        """Where a pattern of RE2 is found. `initials` spares the lines that start otherwise."""
+        """Mark the lines in which an RE2 pattern is found.
+
+        If `initials` is given, only lines that start with one of its bytes are searched.
+        """
         if initials is None or not len(self):
             return unwrap(pc.match_substring_regex(self.text, pattern))
         found = np.zeros(256, bool)
@@ -100,11 +107,11 @@ class Lines:
         return found
 
     def offsets(self) -> Indices:
-        """Where each line starts in the bytes that hold it, and where the last one ends."""
+        """Return the byte offset of each line's start, and of the last line's end."""
         return np.frombuffer(self.text.buffers()[1], np.int64, len(self) + 1, 8 * self.text.offset)
 
     def without(self, marks: str) -> "Lines":
-        """All but the blank lines and those that start with one of the marks."""
+        """Return the lines that are not blank and do not start with one of the marks."""
         return self[~self.matching(rf"^\s*(?:[{marks}]|$)", f"{marks} \t\f".encode())]
 
     def require(self, pattern: str, what: str) -> None:
@@ -113,13 +120,13 @@ class Lines:
             raise InputError(f"line {number}: {line.strip()[:80]!r} is not {what}")
 
     def words(self) -> tuple[pa.Array, Indices]:
-        """What lies between spaces and tabs, all in a row, and how many each line has."""
+        """Split at whitespace. Return all the words in order, and their number on each line."""
         split = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(self.text))
         return split.flatten(), unwrap(pc.list_value_length(split))
 
 
 def split_lines(data: bytes) -> Lines:
-    """The lines of UTF-8 text that are not empty, with no copy of the text."""
+    """Return the non-empty lines of UTF-8 text, without copying it."""
     codes = np.frombuffer(data, np.uint8)
     is_first_filled = int(data[:1] not in (b"", b"\n"))
     starts, numbers = [np.zeros(is_first_filled, np.int64)], [np.ones(is_first_filled, np.uint32)]

@@ -1,8 +1,7 @@
-"""Keeps a label such as =1+1 from running as a formula when a spreadsheet opens a text file.
+"""Writing columns as text, a block of rows at a time and at full precision.
 
-Such a label is written after an apostrophe, which reading takes off again.
-
-Text tables, written a block of rows at a time and at full precision.
+A spreadsheet would run a label such as =1+1 as a formula. Such a label is therefore written with a
+leading apostrophe, which the readers remove again.
 """
 
 import re
@@ -21,12 +20,12 @@ FORMULA = re.compile(r"'*(?:[=@]|[-+](?![\d.]*$))")
 
 
 def guard(label: str) -> str:
-    """The label as it is written."""
+    """Return the label with an apostrophe before it if a spreadsheet would run it."""
     return f"'{label}" if FORMULA.match(label) else label
 
 
 def unguard(cell: str) -> str:
-    """The label that was written as `cell`."""
+    """Undo `guard`."""
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
@@ -36,7 +35,7 @@ _NEEDS_QUOTES = r'[\pZ\pC",;|]|^[#%/]|^$'
 
 
 class Picked(NamedTuple):
-    """The column `cells[at]`, which is never formed whole."""
+    """The column `cells[at]`. Only one block of it is in memory at a time."""
 
     cells: pa.Array
     at: Indices
@@ -46,7 +45,7 @@ Column = Picked | Vector | Indices
 
 
 def cells(labels: Sequence[str]) -> pa.Array:
-    """Labels as cells that no delimiter, comment mark or spreadsheet changes."""
+    """Return the labels as CSV cells, quoted and guarded wherever they could be misread."""
     names = texts(labels)
     suspect = pc.match_substring_regex(names, _MAY_BE_FORMULA)
     guarded = texts([guard(label) for label in names.filter(suspect).to_pylist()])
@@ -56,7 +55,7 @@ def cells(labels: Sequence[str]) -> pa.Array:
 
 
 def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str = ",") -> None:
-    """A header and the rows, in UTF-8."""
+    """Write a header and the rows in UTF-8."""
     file.write(f"{delimiter.join(columns)}\n".encode())
     first = next(iter(columns.values()))
     rows = len(first.at if isinstance(first, Picked) else first)
@@ -78,9 +77,9 @@ def _join(between: str, *parts: pa.Array | pa.Scalar) -> pa.Array:
 
 
 def write_lines(file: BinaryIO, *parts: str | Picked | np.ndarray, decimal: str = ".") -> None:
-    """For each row the parts, one after another. A string is the same in every row.
+    """Write the concatenation of the parts for each row. A string is repeated in every row.
 
-    A number with an exponent gets a decimal mark too, without which GML takes it for a word.
+    A number with an exponent always gets a decimal mark, because GML would read 1e-7 as a word.
     """
     first = next(part for part in parts if not isinstance(part, str))
     size = len(first.at if isinstance(first, Picked) else first)

@@ -14,7 +14,7 @@ from .options import ReadOptions
 from .reading import read_grid, settle
 from .source import Source, opened
 from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, Schema
-from .tables.grid import twin_notes
+from .tables.grid import lookalike_notes
 from .tables.matrix import MatrixLayout, read_adjacency
 from .tables.rows import Table, read_table
 
@@ -81,7 +81,7 @@ def read_groups(
         ):
             groups.setdefault(table.labels[group], []).append(network.label(node))
         groups.pop("", None)
-        return groups, source.notes + twin_notes(list(groups))
+        return groups, source.notes + lookalike_notes(list(groups))
 
 
 def _read(source: Source, schema: Schema, network: Network, options: ReadOptions) -> Table:

@@ -33,7 +33,7 @@ from .formats.xlsx import read_xlsx
 from .options import ReadOptions
 from .source import Source, check_columns, name_of, opened
 from .tables.evidence import EDGES, Schema
-from .tables.grid import Grid, twin_notes
+from .tables.grid import Grid, lookalike_notes
 from .tables.matrix import MatrixLayout, find_square, read_adjacency
 from .tables.roles import Roles, assign_roles
 from .tables.rows import find_header, heads_edges, read_table
@@ -120,7 +120,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         summary,
         kind,
         source.suffix,
-        source.packing,
+        source.compression,
         listing.detail,
         listing.document,
     )
@@ -163,7 +163,7 @@ def read_edges(source: Source, options: ReadOptions) -> EdgeList:
         table, kind = read_adjacency(grid, roles, options, source.notes), "adjacency"
     else:
         table, kind = read_table(grid, roles, options, source.notes, heads_edges), "text"
-    source.notes += twin_notes(table.labels)
+    source.notes += lookalike_notes(table.labels)
     listing = EdgeList(*table[:5], detail=grid.delimiter)
     if table.both is not None:
         listing.both, listing.reverses, kind = table.both, "either", "gephi"

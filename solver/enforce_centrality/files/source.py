@@ -1,4 +1,9 @@
-"""A file's bytes, unpacked."""
+"""From a path to its bytes: decompression, the format, the encoding and the limits on size.
+
+A file is decompressed in chunks and checked against the limits as it arrives. Its format is
+recognised by its content, or else by its suffix. A size that a header declares is checked before
+anything of that size is allocated.
+"""
 
 import bz2
 import codecs
@@ -23,44 +28,56 @@ from typing import IO, Any
 from ..errors import InputError
 from ..support.progress import progress
 
+MAX_NODES = 20_000_000
+MAX_ENTRIES = 200_000_000
+MAX_BYTES = 8_000_000_000
+MAX_LINE = 16_000_000
+# XML, JSON and GML may have no line ends at all. In them, MAX_LINE limits each element.
+MAX_DOCUMENT_LINE = 500_000_000
+MAX_DEPTH = 100
+MAX_COLUMNS = 20_000
+
 _CHUNK = 1 << 22
-_PACKINGS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     ".gz": (rb"\x1f\x8b", gzip.open),
     ".bz2": (rb"BZh\d(?:1AY&SY|\x17rE8P)", bz2.open),
     ".xz": (rb"\xfd7zXZ\0", lzma.open),
 }
-_DAMAGE = EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile
+_DAMAGE_ERRORS = EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile
 
 
 @dataclass
 class Source:
-    """An unpacked file. `notes` gathers what the user should know about how it was read."""
+    """The decompressed bytes of a file, and the name of its format in `kind`.
+
+    Readers append to `notes` what the user should know about how the file was read.
+    """
 
     data: bytes
     kind: str
     suffix: str
-    packing: str
+    compression: str
     notes: list[str] = field(default_factory=list)
 
     def utf8(self, encoding: str | None) -> bytes:
-        """The text, which takes the place of `data` so that memory holds it once."""
+        """Return the text as UTF-8. It replaces `data`, so that memory holds only one copy."""
         self.data = as_utf8(self.data, encoding, self.notes)
         return self.data
 
 
 def name_of(path: str | PathLike[str]) -> str:
-    """A file as messages show it."""
+    """Return the name by which messages refer to the file."""
     return "stdin" if path == "-" else str(Path(path))
 
 
 @contextmanager
 def opened(path: str | PathLike[str]) -> Iterator[Source]:
-    """The content of a file, or of stdin for "-". A failure in the block names the file."""
+    """Open a file, or stdin for "-". Errors raised in the block get the file's name."""
     try:
         yield _unpack(path)
     except InputError as error:
         raise InputError(f"{name_of(path)}: {error}") from None
-    except _DAMAGE as error:
+    except _DAMAGE_ERRORS as error:
         raise InputError(f"{name_of(path)}: it is truncated or damaged ({error})") from None
     except OSError as error:
         raise InputError(f"{name_of(path)}: {error.strerror or error}") from None
@@ -68,7 +85,10 @@ def opened(path: str | PathLike[str]) -> Iterator[Source]:
 
 @contextmanager
 def parsing(what: str) -> Iterator[None]:
-    """Around another library's parser, which can raise nearly anything on a damaged file."""
+    """Turn any failure of another library's parser into an `InputError`.
+
+    Such parsers can raise nearly any exception on a damaged file.
+    """
     try:
         yield
     except (InputError, MemoryError):
@@ -77,14 +97,14 @@ def parsing(what: str) -> Iterator[None]:
         raise InputError(f"it is not a whole, valid {what} file ({error})") from None
 
 
-def giving_arrays(reader: Callable[..., Any]) -> Callable[..., Any]:
-    """One of SciPy's readers, told to give sparse arrays. From 1.18 it warns unless it is told."""
+def with_sparse_arrays(reader: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a reader of SciPy's return sparse arrays. From 1.18 it warns otherwise."""
     return partial(reader, spmatrix=False) if "spmatrix" in signature(reader).parameters else reader
 
 
 def _unpack(path: str | PathLike[str]) -> Source:
     name = Path(Path(path).name.lower())
-    suffix = (name.with_suffix("") if name.suffix in _PACKINGS else name).suffix
+    suffix = (name.with_suffix("") if name.suffix in _COMPRESSIONS else name).suffix
     with ExitStack() as stack:
         if path != "-":
             check_bytes(Path(path).stat().st_size)
@@ -94,22 +114,24 @@ def _unpack(path: str | PathLike[str]) -> Source:
         else:
             file = sys.stdin.buffer
         start = file.read(_CHUNK)
-        packing = next((end for end, (magic, _) in _PACKINGS.items() if re.match(magic, start)), "")
-        if packing:
-            file = stack.enter_context(_PACKINGS[packing][1](_Rewound(start, file)))
+        compression = next(
+            (end for end, (magic, _) in _COMPRESSIONS.items() if re.match(magic, start)), ""
+        )
+        if compression:
+            file = stack.enter_context(_COMPRESSIONS[compression][1](_Rewound(start, file)))
             start = file.read(_CHUNK)
-        data = _gather(start, file, element_mark(start, suffix))
+        data = _read_all(start, file, element_mark(start, suffix))
     if not data or data.isspace():
         raise InputError("the file is empty")
     with parsing("zip"):
-        return Source(data, kind_of(data, suffix), suffix, packing)
+        return Source(data, detect_format(data, suffix), suffix, compression)
 
 
-def _gather(chunk: bytes, file: IO[bytes], mark: bytes | None) -> bytes:
-    gauge, whole = None if mark is None else LineLengthCheck(mark), io.BytesIO()
+def _read_all(chunk: bytes, file: IO[bytes], mark: bytes | None) -> bytes:
+    lengths, whole = None if mark is None else LineLengthCheck(mark), io.BytesIO()
     while chunk:
-        if gauge:
-            gauge.check(chunk, lambda: whole.getvalue().count(b"\n"))
+        if lengths:
+            lengths.check(chunk, lambda: whole.getvalue().count(b"\n"))
         whole.write(chunk)
         check_bytes(whole.tell())
         progress.info(f"reading: {whole.tell() / 1e6:,.0f} MB")
@@ -118,7 +140,7 @@ def _gather(chunk: bytes, file: IO[bytes], mark: bytes | None) -> bytes:
 
 
 class _Rewound:
-    """A stream with what was read from it put back, since a pipe cannot seek."""
+    """A stream that first replays the bytes already read from it, since a pipe cannot seek."""
 
     def __init__(self, start: bytes, rest: IO[bytes]) -> None:
         self._start, self._rest = io.BytesIO(start), rest
@@ -127,21 +149,21 @@ class _Rewound:
         return self._start.read(size) or self._rest.read(size)
 
 
-_START = 1 << 16
+_SNIFFED_BYTES = 1 << 16
 _ZIP, _HDF5 = b"PK\x03\x04", b"\x89HDF"
-_REMARKS = r"(?:\s*+[#%].*+)*+\s*+"
+_COMMENTS = r"(?:\s*+[#%].*+)*+\s*+"
 _PROLOGUE = r"(?s:\s*+(?:<\?.*?\?>|<!--.*?-->))*+\s*+"
 _BY_CONTENT = {
     "mtx": r"\s*+%+ *matrixmarket",
     "gexf": _PROLOGUE + r"(?:<!doctype +|<(?:\w+:)?)gexf",
     "graphml": r"\s*+(?:<\?xml|<!--|<!doctype +graphml|<graphml)",
     "nodelink": r'\s*+(?:\[\s*+)?\{\s*+"[^"]*"\s*:',
-    "gml": rf'(?:{_REMARKS}(?!graph\b)\w++[ \t]++(?:"[^"]*"|[\d.]++))*+{_REMARKS}graph\s*+\[',
-    "pajek": _REMARKS + r"\*(?:vertices[ \t]+\d|network\b)",
-    "edgelist": _REMARKS + r"[^{\n]++(?<=[ \t,;|])\{(?:'[^']*+': |\} *\r?(?:\n|$))",
+    "gml": rf'(?:{_COMMENTS}(?!graph\b)\w++[ \t]++(?:"[^"]*"|[\d.]++))*+{_COMMENTS}graph\s*+\[',
+    "pajek": _COMMENTS + r"\*(?:vertices[ \t]+\d|network\b)",
+    "edgelist": _COMMENTS + r"[^{\n]++(?<=[ \t,;|])\{(?:'[^']*+': |\} *\r?(?:\n|$))",
     "sif": r"(?:\S++[ \t]p[pd][ \t](?![-+.\d]+\s).++(?:\n|$)){2}",
 }
-_NOT_READ = {
+_UNSUPPORTED = {
     "a web page, and not the data": _PROLOGUE + r"<(?:!doctype )?html",
     "a DOT file; save it as GraphML or CSV": r"\s*+(?:strict )?(?:di)?graph\b[^,\n]*\{",
     "a GDF file; save it as GEXF or CSV": r"nodedef>",
@@ -156,8 +178,8 @@ _BY_SUFFIX = {
 _ELEMENT_MARKS = {"graphml": b"<", "gexf": b"<", "nodelink": b"}", "gml": b"]"}
 
 
-def kind_of(data: bytes, suffix: str) -> str:
-    """The name of the format's module, or "text" for a table."""
+def detect_format(data: bytes, suffix: str) -> str:
+    """Return the name of the module in formats/ that reads this file."""
     if data.startswith(_ZIP):
         return _archive_kind(data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -170,8 +192,8 @@ def kind_of(data: bytes, suffix: str) -> str:
         return "parquet"
     if suffix in (".lgl", ".adjlist"):
         raise InputError("it lists each node's neighbours; save it as a list of edges")
-    start = data[:_START].decode(unicode_form(data), "replace")
-    for what, pattern in _NOT_READ.items():
+    start = data[:_SNIFFED_BYTES].decode(unicode_form(data), "replace")
+    for what, pattern in _UNSUPPORTED.items():
         if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"it is {what}")
     found = (kind for kind, form in _BY_CONTENT.items() if re.match(form, start, re.IGNORECASE))
@@ -179,11 +201,11 @@ def kind_of(data: bytes, suffix: str) -> str:
 
 
 def element_mark(start: bytes, suffix: str) -> bytes | None:
-    """What a `LineLengthCheck` needs for the file that starts so, or None if it has no lines."""
+    """Return the `mark` for a `LineLengthCheck`, or None for a binary format."""
     is_matlab = start.startswith(b"MATLAB") or suffix == ".mat" or _HDF5 in start[:516]
     if start.startswith((_ZIP, b"PAR1\x15")) or (is_matlab and b"\0" in start):
         return None
-    return _ELEMENT_MARKS.get(kind_of(start, suffix), b"")
+    return _ELEMENT_MARKS.get(detect_format(start, suffix), b"")
 
 
 def _archive_kind(data: bytes) -> str:
@@ -197,7 +219,7 @@ def _archive_kind(data: bytes) -> str:
     raise InputError("it is a zip archive, but not an xlsx or npz file; unpack it")
 
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -207,16 +229,19 @@ _MARKS = (
 
 
 def unicode_form(data: bytes) -> str:
-    """The encoding that a byte-order mark or the pattern of zeros shows, or else UTF-8."""
+    """Return the encoding that a byte-order mark or the zero bytes show, or else UTF-8."""
     start = data[:200]
-    form = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8")
+    form = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), "utf-8")
     if form == "utf-8" and 4 * start.count(0) > len(start):
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return form
 
 
 def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """Composed UTF-8 with \\n for line ends. `encoding` applies if the file is not Unicode."""
+    """Convert text to UTF-8 in normal form C, with line feeds as line ends.
+
+    `encoding` is used only if the text is not valid Unicode.
+    """
     if not (data.isascii() and unicode_form(data) == "utf-8"):
         text = _decode(data, encoding, notes).replace("\ufeff", "")
         data = unicodedata.normalize("NFC", text).encode(errors="replace")
@@ -233,7 +258,7 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         return data.decode(unicode)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        # Some UTF-8 beside the bad bytes means damage, and not another code page.
+        # If the file also holds valid UTF-8 beyond ASCII, it is damaged and not in a code page.
         mixed = unicode != "utf-8" or not data.decode(errors="ignore").isascii()
     if mixed and not encoding:
         raise InputError(f"line {line} is not valid {unicode}; name the code page: --encoding")
@@ -251,16 +276,6 @@ def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             "if labels look wrong, name the code page: --encoding"
         )
     return text
-
-
-MAX_NODES = 20_000_000
-MAX_ENTRIES = 200_000_000
-MAX_BYTES = 8_000_000_000
-MAX_LINE = 16_000_000
-# XML, JSON and GML may have no line ends at all. There MAX_LINE holds for each element.
-MAX_DOCUMENT_LINE = 500_000_000
-MAX_DEPTH = 100
-MAX_COLUMNS = 20_000
 
 
 def check_matrix(shape: tuple[int, ...], entries: int) -> None:
@@ -297,9 +312,11 @@ def check_depth(depth: int) -> None:
 
 
 class LineLengthCheck:
-    """Follows a file as it is unpacked, in chunks below MAX_LINE, and stops at a line too long.
+    """Refuses a line that is too long while the file is still being decompressed.
 
-    `mark` is the character that every element of a document has, or nothing for other text.
+    Chunks must be shorter than MAX_LINE. For XML, JSON and GML, `mark` is a character that occurs
+    in every element, and MAX_LINE then limits the distance between two of them. For other text it
+    is empty.
     """
 
     def __init__(self, mark: bytes) -> None:
@@ -310,7 +327,7 @@ class LineLengthCheck:
         self._blank = 0
 
     def check(self, chunk: bytes, count_lines: Callable[[], int]) -> None:
-        """Take in the next chunk. `count_lines` gives the number of line ends before it."""
+        """Check the next chunk. `count_lines` returns the number of line ends before it."""
         self._blank = self._blank + len(chunk) if chunk.isspace() else 0
         if self._blank > MAX_LINE:
             raise InputError(f"it has blank space beyond the limit of {MAX_LINE / 1e6:g} MB")

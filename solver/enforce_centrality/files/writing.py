@@ -44,7 +44,7 @@ _WRITERS: dict[str, tuple[str, Callable[[BinaryIO, ChangedNetwork], None]]] = {
     "sif": (".sif", write_sif),
     "xlsx": (".xlsx", write_xlsx),
 }
-# The fastest levels: at the usual ones, packing takes longer than all the rest.
+# The fastest levels: at the usual ones, compression takes longer than all the rest.
 _PACKERS: dict[str, Callable[[Any], bytes]] = {
     ".gz": partial(gzip.compress, compresslevel=1),
     ".bz2": partial(bz2.compress, compresslevel=1),
@@ -60,11 +60,11 @@ def write_network(folder: Path, network: Network, matrix: csr_array, labels: Seq
     changed = ChangedNetwork(matrix, labels, like, network.directed)
     with (folder / "network.csv").open("wb") as file:
         _write_list(file, changed, "text", ",")
-    if like is None or (name := f"network{_suffix(like)}{like.packing}") == "network.csv":
+    if like is None or (name := f"network{_suffix(like)}{like.compression}") == "network.csv":
         return
     progress.info(f"writing {name}")
     with (folder / name).open("wb") as file:
-        plain = BytesIO() if like.packing else file
+        plain = BytesIO() if like.compression else file
         if like.kind in _WRITERS:
             _WRITERS[like.kind][1](plain, changed)
         elif like.kind == "adjacency":
@@ -72,7 +72,7 @@ def write_network(folder: Path, network: Network, matrix: csr_array, labels: Seq
         else:
             _write_list(plain, changed, like.kind, like.detail)
         if isinstance(plain, BytesIO):
-            file.write(_PACKERS[like.packing](plain.getvalue()))
+            file.write(_PACKERS[like.compression](plain.getvalue()))
 
 
 def _suffix(like: Format) -> str:

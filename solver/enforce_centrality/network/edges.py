@@ -1,6 +1,6 @@
-"""Edges between labels, and those of networkx and igraph graphs, without importing either.
+"""Lists of edges and arrays, checked and converted to sparse matrices.
 
-Arrays and lists of edges, checked and made into sparse matrices.
+Graphs of networkx and igraph are recognised and read without importing either library.
 """
 
 import sys
@@ -19,10 +19,10 @@ _LABELS_COMPARED = 20_000
 
 
 class Edges(NamedTuple):
-    """Edges as their owner lists them, with weights that are not checked yet.
+    """Edges as a graph or a frame lists them. The weights are not checked yet.
 
-    `ends` has a row of two places in `labels` for each edge. `both` marks the edges that go both
-    ways, or says so of all.
+    Each row of `ends` holds an edge's source and target, as indices into `labels`. `both` marks the
+    undirected edges, and may be one boolean for all of them.
     """
 
     labels: Sequence[Hashable]
@@ -32,12 +32,12 @@ class Edges(NamedTuple):
 
 
 def is_a(source: object, library: str, kind: str) -> bool:
-    """Whether this is an instance of a library's class, found out without importing the library."""
+    """Tell whether this is an instance of a library's class, without importing the library."""
     return isinstance(source, getattr(sys.modules.get(library), kind, ()))
 
 
 def networkx_edges(graph: Any, weight: Hashable | None) -> Edges:
-    """An edge without the attribute `weight` weighs 1."""
+    """List a networkx graph's edges. One that lacks the attribute `weight` weighs 1."""
     places = {label: i for i, label in enumerate(graph)}
     edges = list(graph.edges(data=True))
     if weight not in (None, "weight") and edges and not any(weight in data for *_, data in edges):
@@ -49,7 +49,7 @@ def networkx_edges(graph: Any, weight: Hashable | None) -> Edges:
 
 
 def igraph_edges(graph: Any, weight: Hashable | None) -> Edges:
-    """The labels are the vertex attribute "name", or else the vertices' numbers."""
+    """List an igraph graph's edges. Nodes are called by the attribute "name", or numbered."""
     ends = np.array(graph.get_edgelist(), int).reshape(-1, 2)
     weights: Any = np.ones(len(ends))
     if weight in graph.es.attributes():
@@ -71,18 +71,18 @@ def check_distinct(labels: Sequence[Hashable], fault: str) -> None:
 
 
 def no_attribute(weight: Hashable, candidates: Collection[Hashable]) -> InputError:
-    """The error for a weight that was asked for by a name that the edges do not have."""
+    """Return the error for a weight attribute that the edges do not have."""
     others = f"; there is {', '.join(map(repr, candidates))}" if candidates else ""
     return InputError(f"the edges have no {weight!r} to be their weight{others}")
 
 
 def nearest(label: Hashable, labels: Sequence[Hashable]) -> Hashable | None:
-    """The label that a mistyped one may stand for."""
+    """Return the label that a mistyped one most likely stands for, if any."""
     typed = str(label).casefold()
     spellings = {str(known).casefold(): known for known in labels}
     pool = list(spellings)
     if len(pool) > _LABELS_COMPARED:
-        # One slip leaves one half of the label as it should be.
+        # A single typing error leaves one half of the label intact.
         start, end = typed[: len(typed) // 2], typed[len(typed) // 2 :]
         pool = [known for known in pool if known.startswith(start) or known.endswith(end)]
     found = get_close_matches(typed, pool[:_LABELS_COMPARED], n=1, cutoff=0.5)
@@ -90,7 +90,7 @@ def nearest(label: Hashable, labels: Sequence[Hashable]) -> Hashable | None:
 
 
 def adjacency(edges: Edges) -> csr_array:
-    """The matrix of the edges, with parallel ones summed."""
+    """Return the adjacency matrix of the edges, in which parallel edges are summed."""
     weights, (rows, columns) = _weights(edges), edges.ends.T
     if np.any(edges.both):
         back = np.flatnonzero(edges.both & (rows != columns))
@@ -104,7 +104,7 @@ def adjacency(edges: Edges) -> csr_array:
 
 
 def _weights(edges: Edges) -> Vector:
-    """Each weight is checked on its own, since the sum of parallel edges could hide a bad one."""
+    """Check each weight on its own, since the sum of parallel edges could hide a bad one."""
     try:
         weights = real(edges.weights, "the weights")
         if weights.shape == (len(edges.ends),) and ((weights >= 0) & (weights < np.inf)).all():
@@ -122,7 +122,7 @@ def _weights(edges: Edges) -> Vector:
 
 
 def as_square(source: Any, what: str) -> csr_array:
-    """A square float64 matrix with sorted indices and no repeated entries."""
+    """Convert to a square float64 matrix with sorted indices and no repeated entries."""
     if not issparse(source):
         source = real(source, what)
     if source.ndim != 2 or source.shape[0] != source.shape[1]:
@@ -138,7 +138,7 @@ def as_square(source: Any, what: str) -> csr_array:
 
 
 def real(values: Any, what: str) -> Vector:
-    """The values as an array of float64."""
+    """Convert to an array of float64."""
     try:
         if not np.iscomplexobj(values):
             return np.asarray(values, dtype=np.float64)
@@ -148,7 +148,7 @@ def real(values: Any, what: str) -> Vector:
 
 
 def bad_weight(source: Hashable, target: Hashable, weight: Any) -> InputError:
-    """The error for a weight that is not a finite number, or is negative."""
+    """Return the error for a weight that is negative or is not a finite number."""
     if not isinstance(weight, float):
         cause = f"a weight that is not a number ({weight!r})"
     elif np.isnan(weight):

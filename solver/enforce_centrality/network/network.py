@@ -1,7 +1,4 @@
-"""A weighted network, and the one place where matrices and graphs are checked and become one.
-
-A changed network as a networkx graph.
-"""
+"""The `Network` class, the checks that turn a matrix or a graph into one, and the way back."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -34,18 +31,20 @@ if TYPE_CHECKING:
 
 
 class Format(NamedTuple):
-    """What was read, in a line, and what it takes to write a file like it.
+    """Where a network was read from, and what is needed to write a file of the same kind.
 
-    `name` is the file's name as the user gave it, or "stdin".
-    `packing` is the suffix of its compression. `detail` is a delimiter, or a MAT variable's name.
-    `document` is the `Document` of a graph file, with the attributes of its nodes and edges.
+    `name` is the file's name as the user gave it, or "stdin", and `summary` is the line that says
+    what was read. `kind` names the format, `suffix` is the file's own, and `compression` is a
+    suffix such as ".gz", or empty. `detail` is a table's delimiter or a MAT variable's name.
+    `document` is whatever else the format's writer needs of the input, such as a graph's
+    attributes.
     """
 
     name: str
     summary: str
     kind: str
     suffix: str
-    packing: str
+    compression: str
     detail: str
     document: Any
 
@@ -65,10 +64,37 @@ _NAMES_SHOWN = 8
 class Network:
     """An adjacency matrix with the labels of its nodes.
 
-    `matrix[i, j]` is the weight of the edge from `labels[i]` to `labels[j]`; it is symmetric when
-    the network is not `directed`. `notes` holds what a reader has to say about its file, `graph`
-    the networkx graph that the network came from, if any, and `weight` the attribute of that graph
-    which gave the weights. `aliases` maps other names of nodes to their positions.
+    `read_network` returns one, and every function that takes a network accepts one. The matrix is
+    checked when it is used, and is never modified.
+
+    Parameters
+    ----------
+    matrix : scipy.sparse.csr_array
+        ``matrix[i, j]`` is the weight of the edge from ``labels[i]`` to ``labels[j]``. Weights are
+        finite and not negative.
+    labels : sequence of hashable, optional
+        The distinct names of the nodes. Without them, nodes are numbered from 0.
+    directed : bool, default True
+        If False, the matrix is symmetric and holds each edge in both directions.
+    notes : tuple of str
+        What the user should know about how the file was read, such as summed repeats.
+    graph : networkx.Graph, optional
+        The graph that the network came from. A result copies its attributes.
+    weight : hashable or None, default "weight"
+        The edge attribute of `graph` that gave the weights, or None if they were ignored.
+    aliases : mapping of str to int
+        Other names that find a node, such as its label in a GraphML file, with its position.
+    format : Format, optional
+        Set by `read_network`, so that a result can be written in the format of its input.
+
+    Examples
+    --------
+    >>> from scipy.sparse import csr_array
+    >>> network = Network(csr_array([[0.0, 2.0], [1.0, 0.0]]), labels=["ash", "elm"])
+    >>> network
+    Network(nodes=2, entries=2, directed=True)
+    >>> float(network.matrix[network.index("ash"), network.index("elm")])
+    2.0
     """
 
     matrix: csr_array
@@ -94,15 +120,15 @@ class Network:
         return dict(zip(labels, range(self.size), strict=True))
 
     def label(self, node: int) -> Hashable:
-        """The label of a node, which for a bare matrix is its index."""
+        """Return the label of the node at this position, or the position if there are no labels."""
         return int(node) if self.labels is None else self.labels[node]
 
     def name(self, node: int) -> str:
-        """A node as messages show it."""
+        """Return a node's label as messages show it."""
         return repr(self.label(node))
 
     def names(self, nodes: Iterable[int]) -> str:
-        """Several nodes as messages show them: the first few, and how many more there are."""
+        """List nodes for a message: the first few labels, and how many more there are."""
         nodes = list(nodes)
         shown = ", ".join(self.name(node) for node in nodes[:_NAMES_SHOWN])
         more = f" and {len(nodes) - _NAMES_SHOWN} more" if len(nodes) > _NAMES_SHOWN else ""
@@ -122,20 +148,23 @@ class Network:
         raise InputError(f"unknown node {label!r}{hint}")
 
     def indices(self, labels: Sequence[Hashable]) -> Indices:
-        """`index` for many labels."""
+        """Return the positions of many nodes, as `index` does for one."""
         try:
             return np.fromiter(map(self._positions.__getitem__, labels), np.intp, len(labels))
         except (KeyError, TypeError):
             return np.fromiter(map(self.index, labels), np.intp, len(labels))
 
     def keyed(self, values: Vector) -> Scores:
-        """One value a node, by label if the nodes have labels."""
+        """Return one value a node as a dict by label, or unchanged if there are no labels."""
         if self.labels is None:
             return values
         return dict(zip(self.labels, values.tolist(), strict=True))
 
     def per_node(self, values: NodeValues, what: str) -> Vector:
-        """A new array from one number a node, or from some by label; NaN marks those left out."""
+        """Return a new array with one number a node, from an array, a mapping or a Series.
+
+        Nodes that a mapping or a Series leaves out get NaN. `what` names the values in messages.
+        """
         source: Any = values
         if is_a(source, "pandas", "DataFrame"):
             if source.shape[1] != 1:
@@ -183,7 +212,7 @@ def as_network(source: NetworkLike, weight: Hashable | None = "weight") -> Netwo
 
 
 def edges_of(source: Any, weight: Hashable | None) -> Edges | None:
-    """The edges of a graph, or edges as they are given, and None for anything else."""
+    """Return the edges of a networkx or igraph graph, `Edges` as they are, or else None."""
     if is_a(source, "networkx", "Graph"):
         return networkx_edges(source, weight)
     if is_a(source, "igraph", "Graph"):
@@ -212,7 +241,7 @@ def _checked(network: Network) -> Network:
 
 
 def changed_graph(network: Network, changed: csr_array) -> "networkx.Graph":
-    """A new graph with the labels and attributes of `network`, and the weights of `changed`."""
+    """Return a graph with the labels and attributes of `network` and the weights of `changed`."""
     graph = _blank_graph(network, changed)
     before, after = (
         {(network.label(i), network.label(j)): weight for (i, j), weight in matrix.todok().items()}
@@ -234,7 +263,7 @@ def changed_graph(network: Network, changed: csr_array) -> "networkx.Graph":
 
 
 def _blank_graph(network: Network, changed: csr_array) -> "networkx.Graph":
-    """A copy of the input graph, or its nodes alone, directed if the result is."""
+    """Copy the input graph, or else only its nodes. The copy is directed if the result is."""
     import networkx as nx
 
     directed = network.directed or (changed != changed.T).nnz > 0

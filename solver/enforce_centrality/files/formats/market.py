@@ -1,4 +1,4 @@
-"""Matrix Market files. SciPy parses them, once each line is known to be an entry."""
+"""Matrix Market files. Each line is checked here, and SciPy then parses the file."""
 
 import io
 import re
@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..arrow import split_lines
 from ..edges import ChangedNetwork, EdgeList, matrix_edges
 from ..options import ReadOptions
-from ..source import Source, check_matrix, giving_arrays, parsing
+from ..source import Source, check_matrix, parsing, with_sparse_arrays
 
 _BANNER = re.compile(
     rb"\s*%+ *matrixmarket\s+matrix\s+(coordinate|array)\s+(\w+)\s+([\w-]+)", re.IGNORECASE
@@ -22,7 +22,7 @@ _SIZE = re.compile(r"\s*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*", 
 
 
 def read_market(source: Source, options: ReadOptions) -> EdgeList:
-    """Nodes are numbered from 1."""
+    """Read a Matrix Market file, whose nodes are numbered from 1."""
     data = source.utf8("latin-1")
     if not (banner := _BANNER.match(data)):
         raise InputError(
@@ -43,7 +43,7 @@ def read_market(source: Source, options: ReadOptions) -> EdgeList:
     kinds = "pattern" if field == "pattern" else "real", symmetry if is_array else "general"
     clean = f"%%MatrixMarket matrix {storage} {' '.join(kinds)}".encode() + body + b"\n"
     with parsing("Matrix Market"):
-        matrix = giving_arrays(mmread)(io.BytesIO(clean)) if size else np.zeros((0, 0))
+        matrix = with_sparse_arrays(mmread)(io.BytesIO(clean)) if size else np.zeros((0, 0))
     listing = matrix_edges(tril(matrix) if is_array and is_symmetric else matrix, 1)
     listing.both = is_symmetric
     listing.weights = None if field == "pattern" else listing.weights
@@ -51,7 +51,10 @@ def read_market(source: Source, options: ReadOptions) -> EdgeList:
 
 
 def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: bool) -> int:
-    """The number of nodes. SciPy would read 1,5 as 1, pad a cut array, and pass over a column."""
+    """Check every entry's form, and return the number of nodes.
+
+    SciPy alone would read 1,5 as 1, pad a truncated array, and ignore an extra column.
+    """
     lines = split_lines(body).without("%")
     size = next((_SIZE.fullmatch(line) for _, line in lines[:1]), None)
     if not size or (size[3] is None) != is_array:
@@ -70,6 +73,6 @@ def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: 
 
 
 def write_market(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """Coordinates and real weights."""
+    """Write the matrix in coordinate form, with real weights."""
     matrix = changed.matrix
     mmwrite(file, matrix, symmetry="general" if (matrix != matrix.T).nnz else "symmetric")

@@ -1,4 +1,4 @@
-"""MAT files, of version 7.3 too."""
+"""MATLAB's MAT files, including version 7.3, which is HDF5."""
 
 import io
 import struct
@@ -19,15 +19,15 @@ from ..source import (
     check_bytes,
     check_depth,
     check_matrix,
-    giving_arrays,
     parsing,
+    with_sparse_arrays,
 )
 
 _MATRIX, _COMPRESSED = 14, 15
 
 
 def variables(data: bytes) -> dict[str, Any]:
-    """The file's arrays and strings by name. A struct is a dict."""
+    """Return the file's arrays and strings by name. A struct becomes a dict."""
     with parsing("MAT"):
         if data.startswith(b"MATLAB 7.3") or b"\x89HDF" in (data[:4], data[512:516]):
             import h5py
@@ -38,12 +38,12 @@ def variables(data: bytes) -> dict[str, Any]:
             _check_elements(memoryview(data)[128:], "<" if data[126:128] == b"IM" else ">")
         for _, shape, kind in whosmat(io.BytesIO(data)):
             check_array((max(shape),) if kind == "sparse" else shape)
-        found = giving_arrays(loadmat)(io.BytesIO(data), simplify_cells=True)
+        found = with_sparse_arrays(loadmat)(io.BytesIO(data), simplify_cells=True)
     return {name: value for name, value in found.items() if not name.startswith("__")}
 
 
 def read_matlab(source: Source, options: ReadOptions) -> EdgeList:
-    """The collection's Problem.A, or A, or the only matrix. Nodes are numbered from 1."""
+    """Read SuiteSparse's Problem.A, or A, or the only matrix. Nodes are numbered from 1."""
     found = variables(source.data)
     if isinstance(problem := found.get("Problem"), dict) and "A" in problem:
         name = "Problem"
@@ -56,14 +56,14 @@ def read_matlab(source: Source, options: ReadOptions) -> EdgeList:
 
 
 def write_matlab(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """The matrix, under the name that it had."""
+    """Write the matrix under the name that it had in the input."""
     assert changed.like is not None
     name = changed.like.detail
     savemat(file, {name: {"A": changed.matrix} if name == "Problem" else changed.matrix})
 
 
 def only_matrix(arrays: dict[str, Any]) -> str:
-    """The name of the adjacency matrix among a file's arrays."""
+    """Return the name of the adjacency matrix among a file's arrays."""
     shapes = {name: getattr(array, "shape", ()) for name, array in arrays.items()}
     matrices = [name for name, shape in shapes.items() if len(shape) == 2]
     square = [name for name in matrices if len(set(shapes[name])) == 1] or matrices
@@ -75,12 +75,12 @@ def only_matrix(arrays: dict[str, Any]) -> str:
 
 
 def _check_elements(data: memoryview, order: str, depth: int = 0) -> None:
-    """SciPy follows cells within cells until the stack overflows, so the depth is checked first."""
+    """Check the depth of nesting, because SciPy would recurse until the stack overflows."""
     check_depth(depth)
     at = 0
     while at + 8 <= len(data):
         kind, size = struct.unpack_from(f"{order}II", data, at)
-        # An element of four bytes or fewer has its size beside its kind, and no more than the tag.
+        # An element of at most four bytes is stored inside its tag, so no body follows.
         size = 0 if kind >> 16 else size
         body, at = data[at + 8 : at + 8 + size], at + 8 + size
         if kind == _COMPRESSED:

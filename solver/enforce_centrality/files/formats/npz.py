@@ -14,7 +14,7 @@ from .matlab import only_matrix
 
 
 def read_npz(source: Source, options: ReadOptions) -> EdgeList:
-    """Nodes are numbered from 0."""
+    """Read a sparse or dense matrix, whose nodes are numbered from 0."""
     with parsing("npz"):
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
             for member in map(archive.open, archive.namelist()):
@@ -31,5 +31,5 @@ def read_npz(source: Source, options: ReadOptions) -> EdgeList:
 
 
 def write_npz(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """A sparse matrix."""
+    """Write the matrix as `scipy.sparse.save_npz` does."""
     save_npz(file, changed.matrix)

@@ -21,7 +21,7 @@ _INDEX = "__index_level_0__"
 
 @dataclass
 class ParquetGrid(Grid):
-    """The columns of single values, by name. Their names are the first row, which is line 0."""
+    """The columns that are not nested. Their names are the first row, which counts as line 0."""
 
     file: Any
     names: list[str]
@@ -35,7 +35,7 @@ class ParquetGrid(Grid):
 
 
 def read_parquet(source: Source, schema: Schema, options: ReadOptions) -> ParquetGrid:
-    """The file as a table with a header. A frame's index comes first, as in pandas' CSV."""
+    """Read the file as a table with a header. A frame's index comes first, as in pandas' CSV."""
     from pyarrow.parquet import ParquetFile
 
     with parsing("Parquet"):
@@ -74,7 +74,7 @@ def _check_row_size(size: int) -> None:
 
 
 def write_parquet(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """The rows of network.csv."""
+    """Write the rows of network.csv."""
     from pyarrow.parquet import write_table
 
     sources, targets, weights = map(wrap, changed.rows())

@@ -11,7 +11,7 @@ from ..columns import Picked, write_lines
 from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source
-from ..tables.grid import encode_labels, in_order_of_appearance, twin_notes
+from ..tables.grid import encode_labels, in_order_of_appearance, lookalike_notes
 
 _KINDS_SHOWN = 8
 
@@ -48,7 +48,7 @@ def read_sif(source: Source, options: ReadOptions) -> EdgeList:
             f"its interactions ({', '.join(kinds[:_KINDS_SHOWN])}) were read as undirected; "
             "--directed takes each from its first node"
         )
-    source.notes += twin_notes(labels)
+    source.notes += lookalike_notes(labels)
     return EdgeList(labels, ends[kept], both=True, reverses="either")
 
 

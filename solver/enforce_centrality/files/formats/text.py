@@ -1,4 +1,9 @@
-"""CSV, TSV and other delimited text. pyarrow parses it, once the first rows have shown how."""
+"""CSV, TSV and other delimited text, with the comments of KONECT's and SNAP's edge lists.
+
+The text is split into lines, the delimiter is detected from the first of them, and comments and
+blank lines are set aside. pyarrow then parses the rest in blocks. Rows that it rejects for their
+length are split again by Python's csv module.
+"""
 
 import csv
 import re
@@ -31,6 +36,10 @@ from ..tables.grid import (
     usual_width,
 )
 
+COMMENT = r"^\s*(?:[#%]|//)"
+COMMENT_INITIALS = b"#%/ \t"
+_DELIMITERS = "\t;,|"
+_SAMPLE_CHARACTERS = 1 << 20
 _BLOCK_LINES = 1 << 17
 _SAMPLE_BYTES = 1 << 22
 _QUOTED = r'"(?:[^"]|"")*"'
@@ -40,14 +49,14 @@ _STAND_IN = "\x1f"
 
 @dataclass
 class TextGrid(Grid):
-    """`rows` has a line for each row, or several where a quoted cell holds line ends."""
+    """A delimited text. Each item of `rows` is one row, which may span several lines."""
 
     rows: Lines
     comments: list[str]
 
     def take(self, part: Selection) -> tuple[list[Cells], Indices]:
         rows = self.rows[part.first :]
-        # With the blank cells at their ends, which the sample leaves out.
+        # The rows are split again, because the sample omits their trailing blank cells.
         first = (split(line, self.delimiter) for _, line in rows[: len(self.sample)])
         width = max(usual_width(first), max(part.columns) + 1)
         blocks = []
@@ -69,7 +78,7 @@ class TextGrid(Grid):
         wanted = [names[at] for at in sorted({*part.columns, *range(part.width, width)})]
         with parsing("CSV"):
             table = arrow_csv.read_csv(
-                pa.BufferReader(_regular(block, self.delimiter)),
+                pa.BufferReader(_without_padding(block, self.delimiter)),
                 arrow_csv.ReadOptions(
                     column_names=names, use_threads=False, block_size=2 * MAX_LINE
                 ),
@@ -98,7 +107,7 @@ class TextGrid(Grid):
 
 
 def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> TextGrid:
-    """The rows of a text, without blank lines and comments."""
+    """Split a text into rows, and leave out its blank lines and comments."""
     data, delimiter = source.utf8(options.encoding), options.delimiter
     if declared := re.match(rb'"?sep=([^"\n])"?(?=\n)', data):
         data, delimiter = data[declared.end() :], delimiter or declared[1].decode()
@@ -106,7 +115,7 @@ def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> Text
         data, delimiter = data.replace(delimiter.encode(), _STAND_IN.encode()), _STAND_IN
     lines = split_lines(data)
     is_comment = lines.matching(COMMENT, COMMENT_INITIALS)
-    delimiter = delimiter or sniff(lines, is_comment, schema)
+    delimiter = delimiter or detect_delimiter(lines, is_comment, schema)
     if b'"' in data:
         lines, is_comment = _join_quoted(data, lines, is_comment, delimiter)
     tagged = tagged_rows(lines[is_comment], delimiter, schema, options.comments)
@@ -123,13 +132,13 @@ def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> Text
         rows,
         [line for _, line in above],
         delimiter=delimiter,
-        remarks=[(number, bare(line, delimiter)) for number, line in above],
+        comment_rows=[(number, comment_cells(line, delimiter)) for number, line in above],
         quoted={number for number, line in first if line.lstrip().startswith('"')},
     )
 
 
 def _split_rows(lines: Lines, delimiter: str, kept: int = 1) -> list[Row]:
-    """The rows without the blank cells at their ends, but for those among the first `kept`."""
+    """Split rows into cells. Trailing blank cells are dropped, except among the first `kept`."""
     rows = []
     for number, line in lines:
         try:
@@ -143,7 +152,7 @@ def _split_rows(lines: Lines, delimiter: str, kept: int = 1) -> list[Row]:
 def _join_quoted(
     data: bytes, lines: Lines, is_comment: np.ndarray, delimiter: str
 ) -> tuple[Lines, np.ndarray]:
-    """Make one line of those that a quoted cell runs across."""
+    """Join the lines that belong to one row because a quoted cell contains line ends."""
     mark = any_of(delimiter)
     closed = rf' *(?:{_QUOTED}(?:[^{mark}"][^{mark}]*)?|[^{mark}" ][^{mark}]*)?[{mark}]'
     is_open = lines.matching(rf'^(?:{closed})* *"(?:[^"]|"")*$') & ~is_comment
@@ -163,8 +172,8 @@ def _join_quoted(
     return Lines(text, lines.numbers[is_start]), is_comment[is_start]
 
 
-def _regular(block: Lines, delimiter: str) -> pa.Buffer:
-    """The block without what pyarrow cannot skip: runs of spaces, and spaces before a quote."""
+def _without_padding(block: Lines, delimiter: str) -> pa.Buffer:
+    """Remove what pyarrow cannot skip: runs of spaces, and spaces before a quotation mark."""
     rows, mark = block.text, any_of(delimiter)
     data = joined(rows).to_pybytes()
     cell = rf"({_QUOTED}[^{mark}]*|[^{mark}]+)"
@@ -181,15 +190,8 @@ def _regular(block: Lines, delimiter: str) -> pa.Buffer:
     return joined(rows)
 
 
-COMMENT = r"^\s*(?:[#%]|//)"
-COMMENT_INITIALS = b"#%/ \t"
-
-_DELIMITERS = "\t;,|"
-_SAMPLE_CHARACTERS = 1 << 20
-
-
 def split(line: str, delimiter: str) -> list[str]:
-    """The cells of one row. The delimiter " " stands for any run of spaces and tabs."""
+    """Split one row into cells. The delimiter " " stands for any run of spaces and tabs."""
     line = line.replace("\t", " ").strip(" ") if delimiter == " " else line
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -201,12 +203,12 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def any_of(delimiter: str) -> str:
-    """The delimiter as the inside of a character class, for Python and for RE2."""
+    """Spell the delimiter for use inside a character class, in Python's syntax and in RE2's."""
     return r" \t" if delimiter == " " else rf"\x{ord(delimiter):02x}"
 
 
-def sniff(lines: Lines, is_comment: Mask, schema: Schema) -> str:
-    """The delimiter that gives a header or, failing that, splits most of the first lines."""
+def detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
+    """Return the delimiter that reveals a known header, or else splits most of the first lines."""
     rows = lines[: 50 * SAMPLE][~is_comment[: 50 * SAMPLE]][:SAMPLE]
     if not len(rows):
         marked = "".join(line for _, line in lines[:SAMPLE])
@@ -235,13 +237,16 @@ def sniff(lines: Lines, is_comment: Mask, schema: Schema) -> str:
     return " " if spaced and any(len(cells) != full for cells in samples[best]) else best
 
 
-def bare(comment: str, delimiter: str) -> list[str]:
-    """The cells of a comment, without its mark."""
+def comment_cells(comment: str, delimiter: str) -> list[str]:
+    """Return the cells of a comment, without its comment mark."""
     return trimmed(split(comment.lstrip().lstrip("#%/")[: csv.field_size_limit()], delimiter))
 
 
 def tagged_rows(comments: Lines, delimiter: str, schema: Schema, choice: bool | None) -> Mask:
-    """Which of these lines are rows whose label is like #tag. `choice` is the user's word."""
+    """Mark the comment lines that are really rows, with a first label such as #tag.
+
+    `choice` is the value of --comments, or None if the user has not given it.
+    """
     mark = any_of(delimiter)
     gap = f"[{mark}]+" if delimiter == " " else f" *[{mark}] *"
     tag, cell = rf"[#%][\pL\pN_][^{mark}]*", rf'(?:"[^"]*"|[^{mark}]*)'
@@ -252,7 +257,7 @@ def tagged_rows(comments: Lines, delimiter: str, schema: Schema, choice: bool | 
     for at in found[:SAMPLE].nonzero()[0].tolist():
         line = comments.text[at].as_py().rstrip("\n")
         is_konect = re.match(r"%(?:a?sym|bip) ", line)
-        found[at] = not (is_konect or schema.is_header(bare(line, delimiter)))
+        found[at] = not (is_konect or schema.is_header(comment_cells(line, delimiter)))
     if choice is None:
         for line_number, line in comments[found][:1]:
             raise InputError(
@@ -262,19 +267,19 @@ def tagged_rows(comments: Lines, delimiter: str, schema: Schema, choice: bool | 
     return found & (not choice)
 
 
-_DECLARATION = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
-_SIZES = re.compile(r"% ?(\d{1,18})(?:\s+\d+){2}\s*$")
-# The kinds of weights under which a pair of nodes has one edge at most.
-_SIMPLE = None, "unweighted", "posweighted", "signed", "weighted"
+_KONECT_DECLARATION = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
+_KONECT_SIZES = re.compile(r"% ?(\d{1,18})(?:\s+\d+){2}\s*$")
+# With these kinds of weights, a KONECT network has no parallel edges.
+_KONECT_SIMPLE = None, "unweighted", "posweighted", "signed", "weighted"
 
 
 def konect_declaration(comments: list[str]) -> re.Match[str] | None:
-    """The structure and the kind of weights, if the comments above a table are KONECT's."""
-    return next(filter(None, map(_DECLARATION.match, comments)), None)
+    """Find KONECT's comment, which states the network's structure and kind of weights."""
+    return next(filter(None, map(_KONECT_DECLARATION.match, comments)), None)
 
 
 def konect_options(declared: re.Match[str], options: ReadOptions, grid: Grid) -> ReadOptions:
-    """The table is a list, and its third column holds the weights that the file says it has."""
+    """Read a KONECT file as a list, with weights in column 3 if it declares any."""
     is_weighted = declared[2] != "unweighted" and (declared[2] or "").endswith("weighted")
     is_open = options.weight is True and not options.columns and not options.matrix
     if is_weighted and is_open and usual_width(cells for _, cells in grid.sample) > 2:
@@ -285,9 +290,12 @@ def konect_options(declared: re.Match[str], options: ReadOptions, grid: Grid) ->
 def konect_edges(
     listing: EdgeList, declared: re.Match[str], comments: list[str], notes: list[str]
 ) -> EdgeList:
-    """`sym` and `bip` are undirected. `bip` numbers each side on its own: L1, L2, … and R1, …"""
+    """Apply KONECT's declaration, in which `sym` and `bip` mean undirected.
+
+    A bipartite file numbers each side from 1, so its nodes are renamed L1, L2, … and R1, R2, …
+    """
     structure, weights = declared.groups()
-    sizes = next(filter(None, map(_SIZES.match, comments)), None)
+    sizes = next(filter(None, map(_KONECT_SIZES.match, comments)), None)
     if sizes and int(sizes[1]) > len(listing.ends):
         notes.append(f"it declares {int(sizes[1]):,} edges, but lists {len(listing.ends):,}")
     if structure == "bip":
@@ -295,25 +303,25 @@ def konect_edges(
         labels, ends = in_order_of_appearance(sides, listing.ends + np.array([0, len(sides) // 2]))
         listing = replace(listing, labels=labels, ends=ends)
         notes.append("it is bipartite: the first column's nodes are L1, L2, …, the second's R1, …")
-    reverses: Reverses = "same" if weights in _SIMPLE else "parallel"
+    reverses: Reverses = "same" if weights in _KONECT_SIMPLE else "parallel"
     return replace(listing, both=structure != "asym", reverses=reverses)
 
 
 def konect_banner(is_directed: bool) -> str:
-    """The comment above a file that we write."""
+    """Return the comment that starts a KONECT file."""
     return f"% {'asym' if is_directed else 'sym'} posweighted\n"
 
 
-_UNDIRECTED = re.compile(
+_SNAP_UNDIRECTED = re.compile(
     r"\s*(?:[#%]+|//)\s*undirected(?:\s*$|\s*,|\s+(?:graph|network|(?:un)?weighted)\b)", re.I
 )
 
 
 def says_undirected(comments: list[str]) -> bool:
     """Whether a comment above the table starts like "Undirected graph"."""
-    return any(map(_UNDIRECTED.match, comments))
+    return any(map(_SNAP_UNDIRECTED.match, comments))
 
 
 def snap_banner(is_directed: bool) -> str:
-    """The comment above a file that we write."""
+    """Return the comment that starts a SNAP file."""
     return f"# {'Directed' if is_directed else 'Undirected'} graph\n"

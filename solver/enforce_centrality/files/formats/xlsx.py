@@ -24,7 +24,7 @@ _ROWS_A_REPORT = 20_000
 
 @dataclass
 class SheetGrid(Grid):
-    """One sheet's rows."""
+    """The rows of one sheet."""
 
     rows: list[Row]
 
@@ -33,7 +33,7 @@ class SheetGrid(Grid):
 
 
 def read_xlsx(source: Source, schema: Schema, options: ReadOptions) -> SheetGrid:
-    """The only sheet with a header or, failing that, the only one with anything in it."""
+    """Read the only sheet that has a known header, or else the only one that is not empty."""
     sheets = _sheets(source.data)
     headed = [
         title
@@ -76,7 +76,7 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
 
 
 def write_xlsx(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """One sheet with the rows of network.csv."""
+    """Write one sheet with the rows of network.csv."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -87,7 +87,7 @@ def write_xlsx(file: BinaryIO, changed: ChangedNetwork) -> None:
     sheet = book.create_sheet("network")
     sheet.append(("source", "target", "weight"))
     for i, j, weight in zip(sources.tolist(), targets.tolist(), weights.tolist(), strict=True):
-        # Stated types keep =1+1 a label, and keep the 17th digit of a weight.
+        # With explicit types, =1+1 stays a label and a weight keeps its 17th digit.
         row = changed.labels[i], changed.labels[j], str(weight)
         cells = [WriteOnlyCell(sheet, value) for value in row]
         for cell, kind in zip(cells, "ssn", strict=True):

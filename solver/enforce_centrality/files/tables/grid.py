@@ -1,4 +1,9 @@
-"""Numbers as people write them, with a decimal point or comma and perhaps thousands marks."""
+"""A table as rows and columns of cells, and the conversion of cells to numbers and labels.
+
+Text files, workbooks and Parquet files each provide a `Grid`. Its first rows are available as
+Python strings, from which the header and the roles of the columns are decided. The chosen columns
+are then read in full as Arrow arrays.
+"""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -22,10 +27,14 @@ Cells: TypeAlias = pa.Array | pa.ChunkedArray
 
 
 def parse_numbers(cells: Cells, lines: Indices, delimiter: str, decimal: str | None) -> Vector:
-    """A column of numbers. `decimal` settles a column that can be read both ways, like 1,234."""
+    """Convert a column to floats. It may use a decimal point or comma, and thousands marks.
+
+    `decimal` settles a column that can be read in both conventions, such as one that holds only
+    1,234.
+    """
     if not pa.types.is_large_string(cells.type):
         return unwrap(cells.cast(pa.float64(), safe=False))
-    # Files with semicolons come from places where 1.234 may be over a thousand.
+    # Semicolons are the delimiter in countries where 1.234 may mean 1234.
     if delimiter != ";" and decimal != ",":
         with suppress(pa.ArrowInvalid):
             return unwrap(cells.cast(pa.float64()))
@@ -43,7 +52,7 @@ def parse_numbers(cells: Cells, lines: Indices, delimiter: str, decimal: str | N
     if not marks:
         raise _unreadable(cells, lines, fits)
     if len(marks) == 2 and decimal is None:
-        _refuse_doubt(cells, lines, delimiter)
+        _refuse_ambiguous(cells, lines, delimiter)
     mark = marks[0] if len(marks) == 1 else decimal or ","
     cells = pc.replace_substring_regex(cells, f"[{OTHER_MARK[mark]}{GROUP_SPACES}]|^[+]", "")
     cells = pc.replace_substring(pc.replace_substring(cells, mark, "."), "−", "-")
@@ -54,9 +63,9 @@ def _holding(cells: Cells, mark: str) -> Mask:
     return unwrap(pc.match_substring(cells, mark))
 
 
-def _refuse_doubt(cells: Cells, lines: Indices, delimiter: str) -> None:
-    doubtful = _holding(cells, ".") | (_holding(cells, ",") & (delimiter != ";"))
-    for row in np.flatnonzero(doubtful)[:1].tolist():
+def _refuse_ambiguous(cells: Cells, lines: Indices, delimiter: str) -> None:
+    ambiguous = _holding(cells, ".") | (_holding(cells, ",") & (delimiter != ";"))
+    for row in np.flatnonzero(ambiguous)[:1].tolist():
         cell = cells[row].as_py()
         low, high = sorted(float(cell.translate(table)) for table in TO_PLAIN.values())
         raise InputError(
@@ -83,9 +92,10 @@ SAMPLE = 200
 
 
 class Selection(NamedTuple):
-    """The `columns` to take from row `first` on. A row has from `needed` to `width` cells.
+    """Which `columns` to read, from row `first` on.
 
-    `numeric` lists those columns that a file with types may give as numbers, and not as text.
+    Every row must have from `needed` to `width` cells. A format with typed columns may return those
+    listed in `numeric` as numbers instead of text.
     """
 
     first: int
@@ -97,26 +107,28 @@ class Selection(NamedTuple):
 
 @dataclass
 class Grid(ABC):
-    """`sample` has the first of `height` rows, each with its line, and no blanks at its end.
+    """A table of `height` rows.
 
-    Text has a `delimiter`, `remarks` for the comments above the first row, and in `quoted` the
-    sample's lines that start with a quotation mark. Some formats say that a grid `has_header`.
+    `sample` holds the first rows with their line numbers, without trailing blank cells. Only text
+    files have a `delimiter`, `comment_rows` (the comments above the first row, split into cells) and
+    `quoted` (the lines of the sample that start with a quotation mark). `has_header` is set by
+    formats whose first row is always a header.
     """
 
     sample: list[Row]
     height: int
     delimiter: str = field(default="", kw_only=True)
-    remarks: list[Row] = field(default_factory=list, kw_only=True)
+    comment_rows: list[Row] = field(default_factory=list, kw_only=True)
     quoted: set[int] = field(default_factory=set, kw_only=True)
     has_header: bool = field(default=False, kw_only=True)
 
     @abstractmethod
     def take(self, part: Selection) -> tuple[list[Cells], Indices]:
-        """The columns, and the line of each row. Fails at the first row that does not fit."""
+        """Return the columns and each row's line number. Fail at a row of the wrong width."""
 
 
 def trimmed(cells: Iterable[str]) -> list[str]:
-    """Cells without the spaces around them, and without the blank ones at the end."""
+    """Strip the spaces around each cell, and drop the trailing blank cells."""
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
@@ -124,13 +136,13 @@ def trimmed(cells: Iterable[str]) -> list[str]:
 
 
 def usual_width(rows: Iterable[list[str]]) -> int:
-    """The number of cells that most rows of several cells have, or 0."""
+    """Return the commonest length among the rows with several cells, or 0 if there are none."""
     widths = Counter(len(cells) for cells in reversed(list(rows)) if len(cells) > 1)
     return widths.most_common(1)[0][0] if widths else 0
 
 
 def columns_of(rows: Sequence[Row], part: Selection) -> tuple[list[Cells], Indices]:
-    """`Grid.take` for rows that are already split."""
+    """Implement `Grid.take` for rows that are already split into cells."""
     for line, cells in rows:
         check_width(line, cells, part)
     columns = [[cells[at] if at < len(cells) else "" for _, cells in rows] for at in part.columns]
@@ -138,7 +150,7 @@ def columns_of(rows: Sequence[Row], part: Selection) -> tuple[list[Cells], Indic
 
 
 def check_width(line: int, cells: list[str], part: Selection) -> None:
-    """Beyond its width, a row may only have a comment."""
+    """Refuse a row with too few or too many cells. A trailing comment does not count."""
     if len(cells) < part.needed:
         raise InputError(
             f"line {line}: {shown(cells)} has too few columns; {part.needed} are needed"
@@ -151,7 +163,7 @@ def check_width(line: int, cells: list[str], part: Selection) -> None:
 
 
 def spans_rows(header: list[str], rows: list[list[str]]) -> bool:
-    """Whether there is a heading for each column, but perhaps for the one of row names."""
+    """Tell whether every column has a heading, except perhaps a column of row names."""
     return not rows or usual_width(rows) - len(header) in (0, 1)
 
 
@@ -159,7 +171,11 @@ _BUCKETS = 64
 
 
 def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[list[str], Indices]:
-    """The distinct labels, trimmed, and a row of places among them for each row of the columns."""
+    """Return the distinct labels, and for each cell the index of its label among them.
+
+    Labels are stripped of surrounding spaces. `is_guarded` says that they may have been written by
+    `columns.guard`.
+    """
     written, codes = _distinct(columns)
     trimmed = pc.utf8_trim_whitespace(written)
     labels = trimmed.to_pylist()
@@ -169,7 +185,7 @@ def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[l
     labels = list(map(unguard, labels)) if is_guarded else labels
     known = set(labels)
     places: dict[str, int] = {}
-    # A label with no-break spaces joins its twin with plain ones, if it has one.
+    # Two labels that differ only in ordinary and no-break spaces are one node.
     joined = (
         plain if (plain := label.replace("\u00a0", " ")) in known else label for label in labels
     )
@@ -178,9 +194,11 @@ def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[l
 
 
 def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
-    """Cells are first dealt into buckets by their endings, so each hash table fits the cache.
+    """Dictionary-encode the columns together.
 
-    With one table for a million labels, this took twice as long as all the rest of reading.
+    The cells are first partitioned by their last bytes, so that each partition's hash table fits
+    the processor's cache. A single table for a million labels takes twice as long as all the rest
+    of reading.
     """
     codes = np.empty((len(columns[0]), len(columns)), np.int32)
     buckets: list[list[tuple[pa.Array, Indices, Indices]]] = [[] for _ in range(_BUCKETS)]
@@ -189,10 +207,10 @@ def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
         for chunk in filter(len, getattr(column, "chunks", [column])):
             keys = _endings(chunk)
             order = np.argsort(keys, kind="stable").astype(np.int32)
-            dealt, counts = chunk.take(wrap(order)), np.bincount(keys)
+            grouped, counts = chunk.take(wrap(order)), np.bincount(keys)
             for key, end in zip(np.flatnonzero(counts), counts.cumsum()[counts > 0], strict=True):
                 part = slice(end - counts[key], end)
-                buckets[key].append((dealt[part], codes[start:, at], order[part]))
+                buckets[key].append((grouped[part], codes[start:, at], order[part]))
             start += len(chunk)
     found, known = [texts([])], 0
     for bucket in filter(None, buckets):
@@ -206,7 +224,7 @@ def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
 
 
 def _endings(cells: pa.Array) -> Indices:
-    """A bucket for each cell, from its last two bytes."""
+    """Return each cell's partition, which is a hash of its last two bytes."""
     offsets = np.frombuffer(cells.buffers()[1], np.int64, len(cells) + 1, 8 * cells.offset)
     data = np.frombuffer(cells.buffers()[2] or b"\0", np.uint8)
     sizes, keys = np.diff(offsets), np.zeros(len(cells), np.uint8)
@@ -216,7 +234,7 @@ def _endings(cells: pa.Array) -> Indices:
 
 
 def in_order_of_appearance(labels: list[str], codes: Indices) -> tuple[list[str], Indices]:
-    """The same, numbered as the rows first name them. Labels that no row names are left out."""
+    """Renumber the labels in the order of their first use, and drop the unused ones."""
     flat = codes.ravel()
     first = np.full(len(labels), flat.size, np.int32)
     np.minimum.at(first, flat, np.arange(flat.size, dtype=np.int32))
@@ -227,8 +245,8 @@ def in_order_of_appearance(labels: list[str], codes: Indices) -> tuple[list[str]
     return texts(labels).take(wrap(order)).to_pylist(), renumbered
 
 
-def twin_notes(labels: list[str]) -> list[str]:
-    """A warning about the first two labels that differ only in case, width, or a last . or .0"""
+def lookalike_notes(labels: list[str]) -> list[str]:
+    """Warn of the first two labels that differ only in case, character width or a final . or .0"""
     whole = "\0".join(labels) + "\0"
     folded = normalize("NFKC", whole).casefold()
     if folded == whole and ".\0" not in whole and ".0\0" not in whole:

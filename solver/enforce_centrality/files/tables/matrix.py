@@ -42,7 +42,7 @@ def find_square(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
     top = next((at for at, (_, cells) in enumerate(grid.sample) if len(cells) > 1), 0)
     head, *body = (cells for _, cells in grid.sample[top:])
     height = grid.height - top - 1
-    is_said_list = any(schema.is_header(cells) for _, cells in grid.remarks)
+    is_said_list = any(schema.is_header(cells) for _, cells in grid.comment_rows)
     is_said_list = is_said_list or schema.is_header(head) or isinstance(options.weight, str)
     found = [_bare(head, body, height, options)]
     if options.header is not False and body:

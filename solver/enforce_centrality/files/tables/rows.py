@@ -84,7 +84,7 @@ def _search(
             names = ["", *cells] if _lacks_corner(grid, at, schema, True) else cells
             return Header(at + 1, line, names, len(names), True)
     width = usual_width(rows)
-    for line, cells in reversed(grid.remarks):
+    for line, cells in reversed(grid.comment_rows):
         if is_header(cells) and not is_prose(cells, rows):
             if len(cells) < width and schema and schema.candidates(cells)[0][0] == 0:
                 return None
