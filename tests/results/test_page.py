@@ -1,15 +1,17 @@
 """The page says what networkx finds, and its drawing stays legible."""
 
 import re
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from enforce_centrality import enforce_pagerank, goals, reach_pagerank
+from enforce_centrality import enforce_pagerank, goals, reach_pagerank, verify
 from enforce_centrality.results.drawing import draw
-from enforce_centrality.results.highlights import Highlights, shared_address, shift, shortened
+from enforce_centrality.results.highlights import Highlights
 from enforce_centrality.results.page import render
+from enforce_centrality.results.wording import common_beginning, distinct_figures, shift, shortened
 
 
 @pytest.fixture(scope="module")
@@ -18,29 +20,61 @@ def large():
     return graph, reach_pagerank(graph, goals.top(60, 10))
 
 
+def section(page, heading):
+    return page.partition(f"<h2>{heading}")[2].partition("<h2>")[0]
+
+
 def first_cells(page, heading):
-    table = page.partition(f"<h2>{heading}")[2].partition("</table>")[0]
-    return re.findall(r"<tr[^>]*><td>([^<\n]*)", table)
+    return re.findall(r"<tr[^>]*><td[^>]*>([^<\n]*)", section(page, heading))
 
 
-def ranks(graph):
-    scores = np.array(list(nx.pagerank(graph, tol=1e-15, max_iter=1000).values()))
-    return 1 + (scores > scores[:, None] * (1 + 1e-7)).sum(axis=1)
+def pagerank(graph):
+    return np.array(list(nx.pagerank(graph, tol=1e-15, max_iter=1000).values()))
 
 
-def test_the_side_effects_are_the_largest_moves_of_other_nodes(large):
+def test_the_side_effects_lead_with_whoever_leaves_the_top_and_then_go_by_score(large):
     graph, result = large
-    moves = np.abs(ranks(result.to_networkx()) - ranks(graph))
-    listed = list(map(int, first_cells(render(result._contents), "Side effects")))
-    assert 60 not in listed
-    assert moves[listed].tolist() == sorted(np.delete(moves, 60), reverse=True)[:10]
+    before, after = pagerank(graph), pagerank(result.to_networkx())
+    (pushed_out,) = set(np.argsort(-before)[:10]) - set(np.argsort(-after)[:10])
+    page = render(result._contents)
+    losers, winners = (list(map(int, first_cells(page, h))) for h in ("Who loses", "Who else"))
+    by_gain = [node for node in np.argsort(after - before) if node not in (60, pushed_out)]
+    assert losers == [pushed_out, *by_gain[:5]]
+    assert winners == by_gain[::-1][:6]
 
 
-def test_the_edits_come_in_order_of_effect(large):
-    changes = large[1].changes_frame().set_index(["source", "target"])
-    listed = first_cells(render(large[1]._contents), "Edits")
-    effects = [changes.effect[tuple(map(int, edge.split(" → ")))] for edge in listed]
-    assert effects == changes.effect.nlargest(25).tolist()
+def test_the_edits_with_the_most_effect_are_grouped_by_source(large):
+    result = reach_pagerank(large[0], goals.top(200, 10))
+    changes = result.changes_frame().nlargest(25, "effect")
+    listed = section(render(result._contents), "The edits").split('<tr class="heading">')[1:]
+    found = {
+        int(re.search(r"</span> (\d+)", group)[1]): re.findall(r"(\w+) → (\d+)<td>", group)
+        for group in listed
+    }
+    changes["verb"] = np.select(
+        [changes.after == 0, changes.delta > 0], ["remove", "raise"], "lower"
+    )
+    assert "remove" in changes.verb.tolist()
+    assert list(found.items()) == [
+        (source, list(zip(rows.verb, map(str, rows.target), strict=True)))
+        for source, rows in changes.groupby("source", sort=False)
+    ]
+
+
+def test_the_page_opens_with_what_was_asked_and_ends_with_the_prices(run):
+    Path("jump.csv").write_text("node,weight\na,1\nc,3\n")
+    line = "reach edges.csv --measure pagerank --teleport jump.csv --at-least b=1.05x"
+    run(f"{line} --from hub --from a --bounds 0.5 3 --cost relative --out out")
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    asked = section(page, "What was asked")
+    assert "<h1>Personalised PageRank" in page
+    for words in ("<code>edges.csv", line, "only to c, a.", "from hub, a may", "0.5 and at most 3"):
+        assert words in asked
+    assert "share of its weight" in asked
+    assert page.index("<h2>Certificate") < min(page.index("price"), page.index("<dt>gap"))
+    assert "Point at" not in page
+    verify("out").save("again")
+    assert section(Path("again/report.html").read_text(encoding="utf-8"), "What was asked") == asked
 
 
 def test_the_drawing_of_a_large_network_has_the_goal_and_keeps_nodes_apart(large):
@@ -73,10 +107,31 @@ def test_a_symmetric_pair_is_one_edit_and_the_effects_of_a_target_sum_to_one():
     assert sum(edit.effect for edit in edits) == pytest.approx(1)
 
 
-def test_long_labels_and_small_changes_stay_distinct():
-    assert (
-        shared_address(["https://x.org/wiki/A/b", "https://x.org/wiki/A"]) == "https://x.org/wiki"
-    )
-    assert shared_address(["https://x.org/a", "https://y.org/a"]) == ""
-    assert shortened("https://www.x.org/a-long-path/page-12", 16) == "x.org…th/page-12"
+@pytest.mark.parametrize(
+    ("labels", "beginning"),
+    [
+        (["https://x.org/wiki/A/b", "https://x.org/wiki/A"], "https://x.org/wiki"),
+        (["https://x.org/a", "https://y.org/a"], ""),
+        (
+            ["https://x.org/a/1", "https://x.org/a/2", "https://x.org/b", "mailto:x"],
+            "https://x.org",
+        ),
+        (["org.example.core.io", "org.example.core.net"], "org.example.core"),
+        (["https://x.org/a", "https://x.org/b", "/a"], ""),
+        (["shop/a", "shop/b"], ""),
+    ],
+)
+def test_long_labels_lose_their_common_beginning(labels, beginning):
+    assert common_beginning(labels) == beginning
+
+
+def test_shortened_labels_keep_what_tells_them_apart():
+    assert shortened(["https://www.x.org/a-long-path/page-12"], 16) == ["x.org…th/page-12"]
+    labels = [f"/catalogue/{a}/all-the-items/{b}/printable/index.html" for a in "ab" for b in "xy"]
+    assert shortened(labels, 16) == ["…a…x…", "…a…y…", "…b…x…", "…b…y…"]
+
+
+def test_different_scores_never_print_alike():
     assert shift(1, 1.00002) == "1 → 1.00002"
+    texts = distinct_figures([0.25, 0.1313, 0.13130014, 0.13130014], [4] * 4, 1e-7)
+    assert texts == ["0.25", "0.1313", "0.1313001", "0.1313001"]

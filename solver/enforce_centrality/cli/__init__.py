@@ -1,4 +1,4 @@
-"""The command. docs/command.md describes it."""
+"""The command: it parses the flags, calls the public functions and prints their results."""
 
 import io
 import os

@@ -1,33 +1,125 @@
 """What each subcommand does. Each imports its own solver, so that a small job loads no other."""
 
+import shlex
 import sys
 from argparse import Namespace
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..enforce.targets import ranking
-from ..errors import InfeasibleTarget
+from ..errors import InfeasibleTarget, InputError
 from ..files.columns import FORMULA, Picked, cells, guard, write_columns
+from ..results.advice import advice_on
 from ..results.folder import check_free
-from ..results.result import Result
-from . import goals as goal_flags
-from . import target
-from .console import note, status_line, step
-from .options import change_options, measure_options, scores_today
-from .printing import print_certificate, print_counts, print_edits, print_goals
+from ..results.result import Provenance, Result
+from ..results.wording import CLAIMS, change_claim, plan_claim
+from ..support.progress import progress
+from . import printing, suggestions, target
+from .console import note, status_line
+from .goals import NodeNames, check_goals_given
+from .options import link_options, measure_options, scores_today, weight_options
 from .reading import read
 
 _INSTEAD = "To leave their scores free, run"
 
 
-def scores(args: Namespace) -> None:
-    """Print node, score and rank."""
+def relink(args: Namespace) -> None:
+    """Find a plan of whole links that meets the goals, store it, and print its steps."""
+    from ..api.plans import relink_katz, relink_pagerank
+
+    check_goals_given(args)
+    check_free(args.out, args.force)
     with status_line():
         network = read(args)
-        step("computing the scores")
+        names = NodeNames(args, network)
+        goals, options = names.wanted(), link_options(args, network)
+        options["sources"] = names.nodes("--from", args.sources)
+        options["targets"] = names.nodes("--to", args.targets)
+        progress.info("solving")
+        find: Any = relink_katz if args.measure == "katz" else relink_pagerank
+        result = _save(args, find(network, goals, **measure_options(args, network), **options))
+    printing.print_goals(result)
+    printing.print_steps(result)
+    printing.print_caveat(result)
+    is_idle = not result.edits and not result.bound
+    claim = "the goals hold already" if is_idle else plan_claim(result._contents)
+    print(f"{claim}; result in {args.out}")
+
+
+def reach(args: Namespace) -> None:
+    """Find a change of weights that meets the goals, store it, and sum it up."""
+    from ..api.goals import reach_katz, reach_pagerank
+
+    check_goals_given(args)
+    check_free(args.out, args.force)
+    if args.degrees and args.measure == "katz":
+        raise InputError("--degrees does not apply to katz, whose degrees are always free")
+    with status_line():
+        network = read(args)
+        names = NodeNames(args, network)
+        goals, options = names.wanted(), weight_options(args, network)
+        options["sources"] = names.nodes("--from", args.sources)
+        options |= {"degrees": args.degrees} if args.degrees else {}
+        progress.info("solving")
+        find: Any = reach_katz if args.measure == "katz" else reach_pagerank
+        result = _save(args, find(network, goals, **measure_options(args, network), **options))
+    if "note" in result.info:
+        note(result.info["note"])
+    if advice := advice_on(result):
+        command = suggestions.advised_command(args, advice)
+        note(f"{advice.drawback}. For one that is easier to act on, try\n{command}")
+    if whole_links := suggestions.relink_note(args, result):
+        note(whole_links)
+    printing.print_goals(result)
+    printing.print_counts(result)
+    printing.print_edits(result)
+    printing.print_certificate(result)
+    claim = f"the change is {CLAIMS[result.optimality]}"
+    print(f"{claim if result.delta.nnz else 'the goals hold already'}; result in {args.out}")
+
+
+def enforce(args: Namespace) -> None:
+    """Find the change of weights that gives a target, store it, and sum it up."""
+    from ..api.targets import enforce_katz, enforce_pagerank
+    from ..enforce.partial import FREE
+
+    target.check_target_given(args)
+    check_free(args.out, args.force)
+    with status_line():
+        network = read(args)
+        progress.info("computing today's scores")
+        measure = measure_options(args, network)
+        today = scores_today(network, measure)
+        parts = list(target.read_parts(args, network, today))
+        wanted = target.combine(args, network, today, parts)
+        options = weight_options(args, network)
+        find: Any = enforce_katz
+        if args.measure == "pagerank":
+            find, options["loops"] = enforce_pagerank, args.loops
+        progress.info("solving")
+        try:
+            result = replace(find(network, wanted, **measure, **options), _before=today)
+        except InfeasibleTarget as error:
+            if not error.instead:
+                raise
+            command = suggestions.reach_command(args, network, parts, args.out)
+            raise InfeasibleTarget(error.cause, error.nodes, f"{_INSTEAD}\n{command}") from None
+        result = _save(args, result)
+    if "note" in result.info:
+        cause, out = result.info["note"].partition(FREE)[0], suggestions.beside(args.out, "goals")
+        note(f"{cause}{_INSTEAD}\n{suggestions.reach_command(args, network, parts, out)}")
+    printing.print_counts(result)
+    printing.print_certificate(result)
+    print(f"result in {args.out}")
+
+
+def scores(args: Namespace) -> None:
+    """Print each node with its score and its rank."""
+    with status_line():
+        network = read(args)
+        progress.info("computing the scores")
         measure = measure_options(args, network)
         today = scores_today(network, measure)
         note(f"alpha = {measure['alpha']!r}")
@@ -37,82 +129,24 @@ def scores(args: Namespace) -> None:
     write_columns(sys.stdout.buffer, {"node": nodes, "score": today[order], "rank": ranks})
 
 
-def solve(args: Namespace) -> None:
-    """Find the change for a target, store it, and sum it up."""
-    from ..api.targets import enforce_katz, enforce_pagerank
-    from ..enforce.partial import FREE
-
-    target.check_any(args)
-    check_free(args.out, args.force)
-    with status_line():
-        network = read(args)
-        step("computing today's scores")
-        measure = measure_options(args, network)
-        today = scores_today(network, measure)
-        wishes = list(target.read_wishes(args, network, today))
-        aim = target.combine(args, network, today, wishes)
-        change = change_options(args, network)
-        enforce: Any = enforce_katz
-        if args.measure == "pagerank":
-            enforce, change["loops"] = enforce_pagerank, args.loops
-        step("solving")
-        try:
-            result = replace(enforce(network, aim, **measure, **change), _before=today)
-        except InfeasibleTarget as error:
-            if not error.instead:
-                raise
-            instead = f"{_INSTEAD}\n{target.as_reach(args, network, wishes, args.out)}"
-            raise InfeasibleTarget(error.cause, error.nodes, instead) from None
-        result.save(args.out, force=args.force)
-    _warn(result)
-    if "note" in result.info:
-        cause = result.info["note"].partition(FREE)[0]
-        out = args.out.resolve() if args.out.name in ("", "..") else args.out
-        note(f"{cause}{_INSTEAD}\n{target.as_reach(args, network, wishes, Path(f'{out}-goals'))}")
-    print_counts(result)
-    print_certificate(result)
-    print(f"result in {args.out}")
-
-
-def reach(args: Namespace) -> None:
-    """Find a change that meets the goals, store it, and sum it up."""
-    from ..api.goals import reach_katz, reach_pagerank
-
-    goal_flags.check_any(args)
-    check_free(args.out, args.force)
-    with status_line():
-        network = read(args)
-        goals = goal_flags.read_goals(args, network)
-        options = change_options(args, network)
-        step("solving")
-        find: Any = reach_katz if args.measure == "katz" else reach_pagerank
-        result = find(network, goals, **measure_options(args, network), **options)
-        result.save(args.out, force=args.force)
-    _warn(result)
-    print_goals(result)
-    print_counts(result)
-    print_edits(result)
-    print_certificate(result)
-    verdict = "the change is locally smallest" if result.delta.nnz else "the goals hold already"
-    print(f"{verdict}; result in {args.out}")
-
-
 def verify(args: Namespace) -> None:
-    """Recompute a stored result's certificate."""
-    from ..results import verification as verifying
+    """Compute a stored result's certificate again."""
+    from ..results import verification
 
     with status_line():
-        result = verifying.verify(args.folder)
-    if result.goals:
-        print_goals(result)
-    print_certificate(result)
-    if result.goals:
-        print(f"verified: {args.folder} meets its goals with a locally smallest change")
-    else:
-        print(f"verified: {args.folder} reaches its target with the smallest change")
+        result = verification.verify(args.folder, tol=args.tol)
+    printing.print_goals(result)
+    printing.print_certificate(result)
+    done = "meets its goals" if result.goals else "reaches its target"
+    how = change_claim(result) if result.bound is None else plan_claim(result._contents)
+    print(f"verified: {args.folder} {done} with {how}")
 
 
-def _warn(result: Result) -> None:
+def _save(args: Namespace, result: Result) -> Result:
+    """Store the result with the command that made it, and say what the user may not expect."""
+    command = shlex.join(["enforce-centrality", *args.argv])
+    result = replace(result, _provenance=Provenance(command=command))
+    result.save(args.out, force=args.force)
     request = result._request
     if result.alpha != request.alpha:
         note(
@@ -123,3 +157,4 @@ def _warn(result: Result) -> None:
         note("the network was undirected, but the result is directed; --symmetric prevents that")
     if formula := next(filter(FORMULA.match, result._contents.labels), None):
         note(f"text files have {guard(formula)} for {formula}, so that spreadsheets do not run it")
+    return result

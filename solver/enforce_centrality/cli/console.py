@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..support.progress import log, progress
+from ..support.progress import log
 
 _QUIET_SECONDS = 0.5
 _TICK_SECONDS = 0.5
@@ -23,9 +23,11 @@ def note(text: str) -> None:
         sys.stderr.write(f"{_CLEAR_LINE * sys.stderr.isatty()}note: {text}\n")
 
 
-def step(text: str) -> None:
-    """Say what the command is busy with."""
-    progress.info(text)
+class _Warnings(logging.Handler):
+    """Shows each record as a note."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
 
 
 class _StatusLine(logging.Handler):
@@ -62,15 +64,19 @@ class _StatusLine(logging.Handler):
 def status_line() -> Iterator[None]:
     """On a terminal, show the latest step on one line, which is gone afterwards.
 
-    Elsewhere the library's log is silent, since the command has its own notes.
+    The library's warnings become notes. The rest of its log is not shown elsewhere, since the
+    command words its advice in terms of its own flags.
     """
     level, status = log.level, _StatusLine() if sys.stderr.isatty() else logging.NullHandler()
+    warnings = _Warnings(logging.WARNING)
     log.setLevel(logging.INFO)
     log.addHandler(status)
+    log.addHandler(warnings)
     try:
         yield
     finally:
         log.removeHandler(status)
+        log.removeHandler(warnings)
         log.setLevel(level)
         if isinstance(status, _StatusLine):
             status.erase()

@@ -1,7 +1,8 @@
-"""The goals that the flags of `reach` ask for."""
+"""The goals, and the nodes and groups, that the flags of `relink` and `reach` name."""
 
 from argparse import Namespace
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 from .. import goals
 from ..errors import InputError
@@ -12,76 +13,109 @@ from .options import read_side
 
 _GROUP = "group:"
 _GROUPS_SHOWN = 8
+_TIMES = ("x", "X", "×")
 _LEVELS = {"--at-least": goals.at_least, "--at-most": goals.at_most, "--exactly": goals.exactly}
-_RANKS = {"--top": goals.top, "--outside-top": goals.outside_top}
+_RANKS: dict[str, Any] = {"--top": goals.top, "--outside-top": goals.outside_top}
+_OBJECTIVES = {"--maximize": goals.maximize, "--minimize": goals.minimize}
 _FORMS = {
     **dict.fromkeys(_LEVELS, "a node, '=' and a score or a multiple, such as hub=0.02 or hub=1.5x"),
     **dict.fromkeys(_RANKS, "a node, '=' and a whole number, such as hub=10"),
     "--cap": "a number, such as 0.02",
+    "--floor": "a multiple of today's scores, such as 0.9x",
 }
 
-Groups = Mapping[str, Sequence[Hashable]]
 
-
-def check_any(args: Namespace) -> None:
-    """Refuse a command with no goal, before any file is read."""
-    if not args.goals:
+def check_goals_given(args: Namespace) -> None:
+    """Refuse a command whose goals cannot be right, before any file is read."""
+    flags = {flag for flag, _ in args.goals}
+    if not flags:
+        more = ", --cap, --maximize or --minimize" if args.run == "relink" else " or --cap"
         raise InputError(
-            "give a goal, with --at-least, --at-most, --exactly, --above, --top, --outside-top "
-            "or --cap"
+            "give a goal, with --at-least, --at-most, --exactly, --above, --top, "
+            f"--outside-top{more}"
         )
+    if args.run == "reach" and (asked := flags & set(_OBJECTIVES)):
+        raise InputError(
+            f"{min(asked)} needs a limit on the number of edits, which only the command 'relink' "
+            "has; with 'reach', ask for a score with --at-least or --at-most"
+        )
+    if args.margin is not None and not flags & {*_RANKS, "--above"}:
+        raise InputError("--margin applies to --top, --outside-top and --above, and none is given")
 
 
-def read_goals(args: Namespace, network: Network) -> list[goals.Goal]:
-    """The goals in the order given. An error names the flag."""
-    groups = read_side(lists.read_groups, args.groups, network, args) if args.groups else {}
-    wanted = []
-    for flag, words in args.goals:
+class NodeNames:
+    """Reads the flags that name nodes of a network, or groups of them."""
+
+    def __init__(self, args: Namespace, network: Network) -> None:
+        self._args, self._network = args, network
+        self._groups: Mapping[str, Sequence[Hashable]] = {}
+        if args.groups:
+            self._groups = read_side(lists.read_groups, args.groups, network, args)
+
+    def wanted(self) -> list[goals.Goal]:
+        """The goals in the order given. An error names the flag."""
+        wanted = []
+        for flag, words in self._args.goals:
+            try:
+                wanted.append(self._goal(flag, words))
+            except InputError as error:
+                raise InputError(f"{flag} {' '.join(words)}: {error}") from None
+            except ValueError:
+                raise InputError(f"{flag} {' '.join(words)}: write {_FORMS[flag]}") from None
+        return wanted
+
+    def nodes(self, flag: str, words: list[str] | None) -> list[Hashable] | None:
+        """The labels of all the nodes that a repeated flag names, or None if it was not given."""
+        labels: list[Hashable] = []
+        for word in words or ():
+            try:
+                who = self._who(word)
+            except InputError as error:
+                raise InputError(f"{flag} {word}: {error}") from None
+            labels += who.nodes if isinstance(who, goals.Group) else [who]
+        return labels if words else None
+
+    def _goal(self, flag: str, words: list[str]) -> goals.Goal:
+        lead = {} if self._args.margin is None else {"margin": self._args.margin}
+        if flag == "--above":
+            return goals.above(self._who(words[0]), self._who(words[1]), **lead)
+        if flag == "--cap":
+            return goals.cap(float(words[0]))
+        if flag == "--floor":
+            # A bare number would read as a score, which a floor does not take.
+            return goals.floor(times=float(words[0][:-1] if words[0].endswith(_TIMES) else ""))
+        if flag in _OBJECTIVES:
+            return _OBJECTIVES[flag](self._who(words[0]))
+        # A label may hold '=', and a number may not.
+        name, number = (part.strip() for part in words[0].rsplit("=", 1))
+        if flag in _RANKS:
+            k = int(number)
+            return _RANKS[flag](self._who(name), k, **lead)
+        if number.endswith(_TIMES):
+            times = float(number[:-1])
+            return _LEVELS[flag](self._who(name), times=times)
+        score = float(number)
+        return _LEVELS[flag](self._who(name), score)
+
+    def _who(self, text: str) -> Hashable:
+        """The group of that name if there is one, or else the node, whose label may begin alike."""
+        name, groups = text.removeprefix(_GROUP), self._groups
+        if name != text and name in groups:
+            return goals.Group(tuple(groups[name]), name)
         try:
-            wanted.append(_goal(flag, words, network, groups))
-        except InputError as error:
-            raise InputError(f"{flag} {' '.join(words)}: {error}") from None
-        except ValueError:
-            raise InputError(f"{flag} {' '.join(words)}: write {_FORMS[flag]}") from None
-    return wanted
-
-
-def _goal(flag: str, words: list[str], network: Network, groups: Groups) -> goals.Goal:
-    if flag == "--above":
-        return goals.above(*(_who(word, network, groups) for word in words))
-    if flag == "--cap":
-        return goals.cap(float(words[0]))
-    # A label may hold '=', and a number may not.
-    name, number = (part.strip() for part in words[0].rsplit("=", 1))
-    if flag in _RANKS:
-        k = int(number)
-        return _RANKS[flag](_who(name, network, groups), k)
-    if number.endswith(("x", "X", "×")):
-        times = float(number[:-1])
-        return _LEVELS[flag](_who(name, network, groups), times=times)
-    score = float(number)
-    return _LEVELS[flag](_who(name, network, groups), score)
-
-
-def _who(text: str, network: Network, groups: Groups) -> Hashable:
-    """A group of that name comes first, then a node, whose label may also start with group:."""
-    name = text.removeprefix(_GROUP)
-    if name != text and name in groups:
-        return goals.Group(tuple(groups[name]), name)
-    try:
-        return network.label(network.index(text))
-    except InputError:
-        if text in groups:
+            return self._network.label(self._network.index(text))
+        except InputError:
+            if text in groups:
+                hint = f"for the group, write {_GROUP}{text}"
+                raise InputError(f"unknown node {text!r}; {hint}") from None
+            if name == text:
+                raise
+        if not groups:
             raise InputError(
-                f"unknown node {text!r}; for the group, write {_GROUP}{text}"
-            ) from None
-        if name == text:
-            raise
-    if not groups:
-        raise InputError("a group needs --groups FILE, a table of nodes and their groups")
-    if (similar := nearest(name, list(groups))) is not None:
-        raise InputError(f"unknown group {name!r}; did you mean {similar!r}?")
-    known = ", ".join(map(repr, list(groups)[:_GROUPS_SHOWN])) + ", …" * (
-        len(groups) > _GROUPS_SHOWN
-    )
-    raise InputError(f"unknown group {name!r}; the groups are {known}")
+                "a group needs --groups FILE, a table of nodes and their groups, or --group-by NAME"
+            )
+        if (similar := nearest(name, list(groups))) is not None:
+            raise InputError(f"unknown group {name!r}; did you mean {similar!r}?")
+        known = ", ".join(map(repr, list(groups)[:_GROUPS_SHOWN]))
+        more = ", …" * (len(groups) > _GROUPS_SHOWN)
+        raise InputError(f"unknown group {name!r}; the groups are {known}{more}")

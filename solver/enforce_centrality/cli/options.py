@@ -52,18 +52,28 @@ def scores_today(network: Network, measure: dict[str, Any]) -> Vector:
     return katz_scores(oriented(network.matrix, measure["direction"]), measure["alpha"])
 
 
-def change_options(args: Namespace, network: Network) -> dict[str, Any]:
-    """The keywords that say what may change, and at what cost."""
+def weight_options(args: Namespace, network: Network) -> dict[str, Any]:
+    """The keywords that say which weights may change, how far and at what cost."""
     cost = args.cost
     if cost not in (None, "relative"):
         cost = read_side(lists.read_costs, cost, network, args)
     return {
         "beta": args.beta,
         "symmetric": args.symmetric,
-        "pattern": _editable(args, network) if args.editable else None,
+        "pattern": _listed_pairs(args.editable, network, args),
         "cost": cost,
         "bounds": args.bounds and tuple(args.bounds),
         "tol": args.tol,
+    }
+
+
+def link_options(args: Namespace, network: Network) -> dict[str, Any]:
+    """The keywords that say which whole links may be edited, and how many."""
+    return {
+        "edits": [kind.strip() for kind in args.edits.split(",")],
+        "pattern": _listed_pairs(args.editable, network, args),
+        "keep": _listed_pairs(args.keep, network, args),
+        **{name: getattr(args, name) for name in ("budget", "per_node", "unit", "symmetric")},
     }
 
 
@@ -77,8 +87,10 @@ def read_side(
     return content
 
 
-def _editable(args: Namespace, network: Network) -> csr_array:
-    """In an undirected network a pair stands for both directions."""
-    pairs = read_side(lists.read_pairs, args.editable, network, args)
+def _listed_pairs(path: str | None, network: Network, args: Namespace) -> csr_array | None:
+    """The pairs in a file, if one is given. In an undirected network each stands for both ways."""
+    if not path:
+        return None
+    pairs = read_side(lists.read_pairs, path, network, args)
     marked = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=network.matrix.shape).tocsr()
     return marked if network.directed else marked + marked.T

@@ -1,9 +1,7 @@
-"""The groups of flags that the subcommands are made of.
-
-The subcommands and their help.
-"""
+"""The subcommands, the groups of flags that they are made of, and their help."""
 
 from argparse import (
+    SUPPRESS,
     Action,
     ArgumentParser,
     Namespace,
@@ -16,6 +14,22 @@ from typing import Any
 from ..support.version import installed_version
 from .reading import add_reading
 
+_DESCRIPTION = """\
+Find a small change that gives a network the Katz or PageRank scores you want,
+with a certificate. For a few goals, 'relink' plans whole links and proves how
+few could do, and 'reach' finds a locally smallest change of weights. For a
+target, which fixes all scores, 'katz' and 'pagerank' find the smallest change."""
+_EPILOG = """\
+examples:
+  enforce-centrality scores edges.csv --measure pagerank
+  enforce-centrality relink edges.csv --measure pagerank --top shop=10 --out result
+  enforce-centrality reach edges.csv --measure pagerank --cap 0.02 --out result
+  enforce-centrality pagerank edges.csv --scale hub=0.5 --out result
+  enforce-centrality katz roads.mtx --swap 3 7 --symmetric --beta 0.1 --out result
+  enforce-centrality verify result
+
+exit codes: 2 bad input, 3 out of reach, 4 the certificate does not hold"""
+_MEASURES = {"katz": "Katz scores", "pagerank": "PageRank"}
 _ALPHAS = {
     "katz": "Katz's attenuation, below 1/ρ(A) (default: half of that)",
     "pagerank": "PageRank's damping factor (default: 0.85)",
@@ -28,10 +42,76 @@ _GOALS = {
     "--top": ("NODE=K", "its rank is K or better"),
     "--outside-top": ("NODE=K", "at least K nodes outrank it"),
     "--cap": ("SCORE", "no node has more"),
+    "--floor": ("0.9x", "no node that the goals leave unnamed falls below this multiple"),
+}
+_OBJECTIVES = {
+    "--maximize": ("WHO", "the highest score within --budget or --per-node"),
+    "--minimize": ("WHO", "the lowest score within --budget or --per-node"),
 }
 
 
-class _Goal(Action):
+def build_parser() -> ArgumentParser:
+    """Each subcommand sets `run` to the name of its function in `commands`."""
+    parser = ArgumentParser(
+        prog="enforce-centrality",
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {installed_version()}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, **defaults: str) -> ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(**{"run": name} | defaults)
+        return added
+
+    relink = command("relink", "meet a few goals by adding, removing or rewiring whole links")
+    _add_goals(relink, whole_links=True)
+    _add_links(relink)
+    add_reading(relink)
+
+    reach = command("reach", "meet a few goals by changing weights")
+    _add_goals(reach, whole_links=False)
+    weights = _add_weights(reach, beta=None)
+    _add_sources(weights)
+    weights.add_argument(
+        "--degrees",
+        choices=["auto", "kept", "free"],
+        help="whether PageRank keeps each node's total outgoing weight (default: auto, which keeps "
+        "it unless the change is symmetric or nothing could then move)",
+    )
+    add_reading(reach)
+
+    for measure, scores in _MEASURES.items():
+        summary = f"give all nodes the {scores} you want"
+        solve = command(measure, summary, run="enforce", measure=measure)
+        _add_output(solve)
+        _add_target(solve)
+        _add_measure(solve, [measure])
+        weights = _add_weights(solve, beta=1.0)
+        if measure == "pagerank":
+            weights.add_argument(
+                "--loops",
+                choices=["auto", "free", "nonnegative", "none"],
+                default="auto",
+                help="self-loops: 'free' may raise alpha, 'nonnegative' keeps it, 'none' also adds "
+                "no loop (default: free, or nonnegative with --bounds or if a node has no "
+                "out-edge)",
+            )
+        add_reading(solve)
+
+    listing = command("scores", "print today's scores as CSV, highest first")
+    _add_measure(listing, list(_MEASURES))
+    add_reading(listing)
+
+    add = command("verify", "check a result again, from its files alone").add_argument
+    add("folder", metavar="DIR", type=Path, help="the folder of a result")
+    add("--tol", metavar="T", type=float, help="a stricter tolerance than the result's own")
+    return parser
+
+
+class _AppendGoal(Action):
     """Gathers the goals of all kinds in the order given, each as its flag and its words."""
 
     def __call__(
@@ -40,27 +120,45 @@ class _Goal(Action):
         namespace.goals = [*namespace.goals, (flag, values)]
 
 
-def add_output(parser: ArgumentParser) -> None:
-    """Where the result goes."""
+def _add_output(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", metavar="DIR", type=Path, required=True, help="the folder for the result")
     add("--force", action="store_true", help="write into DIR even if it is not empty")
 
 
-def add_goals(parser: ArgumentParser) -> None:
-    """The goals of `reach`."""
-    add = parser.add_argument_group(
+def _add_goals(parser: ArgumentParser, whole_links: bool) -> None:
+    """The output, the goals and the measure. `reach` knows the objectives only to refuse them."""
+    _add_output(parser)
+    group = parser.add_argument_group(
         "the goals",
         "Give one or more; each may be repeated. WHO is a node, or group:NAME for a group's sum.",
-    ).add_argument
-    for flag, (metavar, text) in _GOALS.items():
+    )
+    add = group.add_argument
+    for flag, (metavar, text) in (_GOALS | _OBJECTIVES).items():
         words = 2 if flag == "--above" else 1
-        add(flag, metavar=metavar, nargs=words, action=_Goal, dest="goals", default=[], help=text)
+        text = text if whole_links or flag in _GOALS else SUPPRESS
+        add(
+            flag,
+            metavar=metavar,
+            nargs=words,
+            action=_AppendGoal,
+            dest="goals",
+            default=[],
+            help=text,
+        )
+    add(
+        "--margin",
+        metavar="M",
+        type=float,
+        help="the relative lead by which a node must outrank another, such as 0.05 (default: 1e-6)",
+    )
+    add = group.add_mutually_exclusive_group().add_argument
     add("--groups", metavar="FILE", help="a table of nodes and their groups")
+    add("--group-by", metavar="NAME", help="the node attribute of NETWORK that holds the groups")
+    _add_measure(parser, list(_MEASURES))
 
 
-def add_target(parser: ArgumentParser) -> None:
-    """The target of `katz` and `pagerank`."""
+def _add_target(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "the target",
         "Give one or more. Other nodes keep their Katz scores, or share the rest of the PageRank; "
@@ -74,9 +172,11 @@ def add_target(parser: ArgumentParser) -> None:
     add("--reverse-top", metavar="F", type=float, help="reverse the order of this share of nodes")
 
 
-def add_measure(parser: ArgumentParser, measures: list[str]) -> None:
-    """The parameters of these measures."""
+def _add_measure(parser: ArgumentParser, measures: list[str]) -> None:
+    """The choice among these measures, if there is one, and their parameters."""
     add = parser.add_argument_group("the measure").add_argument
+    if len(measures) > 1:
+        add("--measure", required=True, choices=measures, help="which scores")
     add("--alpha", metavar="A", type=float, help="; ".join(_ALPHAS[name] for name in measures))
     if "katz" in measures:
         add(
@@ -88,8 +188,8 @@ def add_measure(parser: ArgumentParser, measures: list[str]) -> None:
         add("--teleport", metavar="FILE", help="a table of nodes and their teleport weights")
 
 
-def add_change(parser: ArgumentParser, beta: float | None) -> _ActionsContainer:
-    """What may change, and at what cost. Returns the group."""
+def _add_weights(parser: ArgumentParser, beta: float | None) -> _ActionsContainer:
+    """Which weights may change, how far and at what cost. Returns the group of flags."""
     group = parser.add_argument_group("the change")
     add = group.add_argument
     default = f"{beta:g}" if beta else "0.5 if unweighted, and in scale with the weights otherwise"
@@ -125,70 +225,43 @@ def add_change(parser: ArgumentParser, beta: float | None) -> _ActionsContainer:
     return group
 
 
-def add_loops(group: _ActionsContainer) -> None:
-    """What a PageRank target may do with self-loops."""
+def _add_links(parser: ArgumentParser) -> None:
+    """Which whole links a plan may edit, and how many."""
+    group = parser.add_argument_group("the edits")
+    add = group.add_argument
+    add(
+        "--edits",
+        metavar="KINDS",
+        default="add",
+        help="add, remove or rewire, or several with commas between them (default: add)",
+    )
+    _add_sources(group)
+    add(
+        "--to",
+        metavar="WHO",
+        dest="targets",
+        action="append",
+        help="a node, or group:NAME, that new and rewired links may go to; may be repeated "
+        "(default: all)",
+    )
+    add("--editable", metavar="FILE", help="a list of the only pairs that may gain or lose a link")
+    add("--keep", metavar="FILE", help="a list of links that must stay")
+    add("--budget", metavar="K", type=int, help="at most K edits in all")
+    add("--per-node", metavar="K", type=int, help="at most K edits at one source")
+    add(
+        "--unit",
+        metavar="W",
+        type=float,
+        help="for counts, such as flights: each edit adds, takes away or moves the weight W",
+    )
+    add("--symmetric", action="store_true", help="each edit covers both directions")
+
+
+def _add_sources(group: _ActionsContainer) -> None:
     group.add_argument(
-        "--loops",
-        choices=["auto", "free", "nonnegative", "none"],
-        default="auto",
-        help="self-loops: 'free' may raise alpha, 'nonnegative' keeps it, 'none' also adds no "
-        "loop (default: free, or nonnegative with --bounds or if a node has no out-edge)",
+        "--from",
+        metavar="WHO",
+        dest="sources",
+        action="append",
+        help="a node, or group:NAME, whose links may change; may be repeated (default: all)",
     )
-
-
-_DESCRIPTION = """\
-Find a small change of edge weights that gives a network the Katz or PageRank
-scores you want, with a certificate. For goals, which leave the other scores
-free, it is locally smallest. For a target, which fixes all, it is the smallest."""
-_EPILOG = """\
-examples:
-  enforce-centrality scores edges.csv --measure pagerank
-  enforce-centrality reach edges.csv --measure pagerank --top shop=10 --out result
-  enforce-centrality pagerank edges.csv --scale hub=0.5 --out result
-  enforce-centrality katz roads.mtx --swap 3 7 --symmetric --beta 0.1 --out result
-  enforce-centrality verify result
-
-exit codes: 2 bad input, 3 out of reach, 4 the certificate does not hold"""
-_MEASURES = {"katz": "Katz scores", "pagerank": "PageRank"}
-
-
-def build_parser() -> ArgumentParser:
-    """Each subcommand sets `run` to the name of its function in `commands`."""
-    parser = ArgumentParser(
-        prog="enforce-centrality",
-        description=_DESCRIPTION,
-        epilog=_EPILOG,
-        formatter_class=RawDescriptionHelpFormatter,
-    )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {installed_version()}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-
-    def command(name: str, summary: str, **defaults: str) -> ArgumentParser:
-        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(**defaults)
-        return added
-
-    reach = command("reach", "meet a few goals, and leave the other scores free", run="reach")
-    reach.add_argument("--measure", required=True, choices=list(_MEASURES), help="which scores")
-    add_output(reach)
-    add_goals(reach)
-    add_measure(reach, list(_MEASURES))
-    add_change(reach, beta=None)
-    add_reading(reach)
-    for measure, scores in _MEASURES.items():
-        summary = f"give all nodes the {scores} you want"
-        solve = command(measure, summary, run="solve", measure=measure)
-        add_output(solve)
-        add_target(solve)
-        add_measure(solve, [measure])
-        change = add_change(solve, beta=1.0)
-        if measure == "pagerank":
-            add_loops(change)
-        add_reading(solve)
-    listing = command("scores", "print today's scores as CSV, highest first", run="scores")
-    listing.add_argument("--measure", required=True, choices=list(_MEASURES), help="which scores")
-    add_measure(listing, list(_MEASURES))
-    add_reading(listing)
-    check = command("verify", "check a result again, from its files alone", run="verify")
-    check.add_argument("folder", metavar="DIR", type=Path, help="the folder of a result")
-    return parser

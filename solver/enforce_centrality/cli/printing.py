@@ -2,28 +2,31 @@
 
 from collections.abc import Sequence
 
-from ..results.highlights import Highlights, count, move, shift
+from ..results.highlights import Highlights, score_texts
 from ..results.result import Result
+from ..results.wording import caveat, count, figure, move, shift
 
 _EDITS_SHOWN = 10
-# One long label should not push every row's figures off the screen.
+_STEPS_SHOWN = 30
+# The steps of a plan show the progress of at most this many goals.
+_GOALS_FOLLOWED = 3
+# One long label should not push the figures of every row off the screen.
 _WIDEST_PADDING = 48
 
 
 def print_goals(result: Result) -> None:
     """Each goal, with the scores and ranks before and after."""
-    for outcome, standings in Highlights(result._contents).goals():
-        print(f"goal: {outcome.goal}{'' if outcome.binds else ' (does not bind)'}")
-        _print_rows(
-            [
-                (
-                    row.name,
-                    f"score {shift(row.before, row.after)}",
-                    f"rank {move(row.rank_before, row.rank_after)}" if row.rank_before else "",
-                )
-                for row in standings
-            ]
-        )
+    goals = Highlights(result._contents).goals() if result.goals else []
+    scores = score_texts(row for goal in goals for row in goal.standings)
+    for outcome, standings in goals:
+        # A plan has no multipliers, so nothing is known of whether its goals bind.
+        is_slack = result.bound is None and not outcome.binds
+        _print_line(f"goal: {outcome.goal}{' (does not bind)' * is_slack}")
+        rows = []
+        for row in standings:
+            rank = f"rank {move(row.rank_before, row.rank_after)}" if row.rank_before else ""
+            rows.append((row.name, f"score {scores[row]}", rank))
+        _print_rows(rows)
 
 
 def print_counts(result: Result) -> None:
@@ -35,7 +38,7 @@ def print_counts(result: Result) -> None:
 
 
 def print_edits(result: Result) -> None:
-    """The largest edits, in the user's labels."""
+    """The largest changes of weight, in the user's labels."""
     shown = Highlights(result._contents)
     edits = shown.edits(_EDITS_SHOWN, by_size=True)
     _print_rows(
@@ -45,19 +48,54 @@ def print_edits(result: Result) -> None:
         print(f"  and {count(more, 'smaller edit')}, in changes.csv")
 
 
+def print_steps(result: Result) -> None:
+    """The edits of a plan in order, each with the scores and ranks once it is made."""
+    shown = Highlights(result._contents)
+    followed = [at for at, goal in enumerate(result.goals) if goal.kind != "floor"]
+    rows = []
+    for number, edit in enumerate(result.edits[:_STEPS_SHOWN]):
+        row = [f"{number + 1}. {shown.step(number)}"]
+        for at in followed[:_GOALS_FOLLOWED]:
+            rank = f", rank {edit.ranks[at]:,}" if edit.ranks[at] else ""
+            row.append(f"score {figure(edit.scores[at])}{rank}")
+        rows.append(row)
+    if rows:
+        print("plan:")
+    _print_rows(rows)
+    if more := len(result.edits) - len(rows):
+        print(f"  and {count(more, 'more edit')}, in plan.csv")
+
+
 def print_certificate(result: Result) -> None:
-    """α, the objective, and how far the answer may be from the goal and from the optimum."""
+    """α, the objective, and how far the answer may be from what was asked and from the optimum."""
     print(f"alpha      {result.alpha!r}")
     print(f"objective  {result.objective:.10g}")
     print(f"error      {result.error:.1e}")
-    is_floored = result.gap > result._request.tol
-    floor = f" (rounding floor {result.gap_floor:.1e})" if is_floored else ""
-    print(f"gap        {result.gap:.1e}{floor}")
+    print(
+        f"gap        {result.gap:.1e}"
+        if result.bound is None
+        else f"bound      {result.bound:.10g}"
+    )
+    if result.undercut > result.tol:
+        print(f"undercut   {result.undercut:.1e}")
+    if result.curvature is not None:
+        print(f"curvature  {result.curvature:.3g}")
+    print(f"tol        {result.tol:g}")
+    print_caveat(result)
+
+
+def print_caveat(result: Result) -> None:
+    """What the certificate leaves open, if it proves less than usual."""
+    if text := caveat(result._contents):
+        print(text)
 
 
 def _print_rows(rows: Sequence[Sequence[str]]) -> None:
     widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*rows, strict=True)]
     for row in rows:
-        line = "  " + "   ".join(map(str.ljust, row, widths))
-        # A label comes from a file, and must not steer the terminal.
-        print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line.rstrip()))
+        _print_line("  " + "   ".join(map(str.ljust, row, widths)))
+
+
+def _print_line(line: str) -> None:
+    # A label comes from a file, and its control characters must not steer the terminal.
+    print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line.rstrip()))

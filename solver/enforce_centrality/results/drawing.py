@@ -1,10 +1,9 @@
-"""The part of a network that is worth drawing: the edits with the most effect, and what is near.
+"""The drawing of the edits on the page, as dots, paths and names.
 
-Where the few nodes of a drawing go.
-
-networkx has such a layout, but importing it and its optimiser is a quarter of a small job's time.
-
-The dots, paths and names of the drawing, on a wide canvas and on a phone's.
+1. `neighbourhood` chooses what to draw: the edits with the most effect, and what is near them.
+2. `layout_of` places those few nodes by stress majorisation. networkx has such a layout, but
+   importing it and its optimiser would be a quarter of a small job's time.
+3. `_canvas` fits the layout to a wide canvas and to a phone's, and finds room for the names.
 """
 
 from typing import NamedTuple
@@ -13,8 +12,9 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from ..support.arrays import Vector
-from .highlights import Highlights, shortened
+from .highlights import Highlights
 from .result import Contents
+from .wording import shortened
 
 _WHOLE_UP_TO = 40
 _NAMED_NODES = 8
@@ -25,7 +25,7 @@ _WHOLE_EDITS = 400
 _OTHER_EDGES_A_NODE = 2
 
 
-class Link(NamedTuple):
+class DrawnEdge(NamedTuple):
     """An edge between two of the chosen nodes, by their places among those. Δ is 0 if unchanged."""
 
     source: int
@@ -36,7 +36,7 @@ class Link(NamedTuple):
     effect: float = 0.0
 
 
-def neighbourhood(shown: Highlights) -> tuple[list[int], list[Link]]:
+def neighbourhood(shown: Highlights) -> tuple[list[int], list[DrawnEdge]]:
     """The nodes to draw, and the edges between them. A small network is drawn whole."""
     matrix = shown.request.network.matrix
     is_whole = matrix.shape[0] <= _WHOLE_UP_TO
@@ -52,7 +52,7 @@ def neighbourhood(shown: Highlights) -> tuple[list[int], list[Link]]:
         nodes += _near(shown, nodes)
     places = {node: place for place, node in enumerate(nodes)}
     edited = [
-        Link(places[edit.source], places[edit.target], *edit[2:])
+        DrawnEdge(places[edit.source], places[edit.target], *edit[2:])
         for edit in edits
         if edit.source in places and edit.target in places
     ]
@@ -81,17 +81,17 @@ def _near(shown: Highlights, nodes: list[int]) -> list[int]:
     return others[np.lexsort((-scores[others], -touches))][:_NEAR_NODES].tolist()
 
 
-def _links(contents: Contents, nodes: list[int]) -> list[Link]:
+def _links(contents: Contents, nodes: list[int]) -> list[DrawnEdge]:
     """Today's edges between the nodes."""
-    matrices = contents.request.network.matrix, contents.matrix, contents.delta
+    matrices = contents.request.network.matrix, contents.result.matrix, contents.result.delta
     before, after, delta = (matrix[nodes][:, nodes].toarray() for matrix in matrices)
     pairs = np.argwhere(before).tolist()
-    return [Link(i, j, before[i, j], after[i, j], delta[i, j]) for i, j in pairs]
+    return [DrawnEdge(i, j, before[i, j], after[i, j], delta[i, j]) for i, j in pairs]
 
 
-def _heaviest(links: list[Link], each: int) -> list[Link]:
+def _heaviest(links: list[DrawnEdge], each: int) -> list[DrawnEdge]:
     """Keep a link while one of its ends has fewer than `each`."""
-    kept: list[Link] = []
+    kept: list[DrawnEdge] = []
     ends: list[int] = []
     for link in sorted(links, key=lambda link: -link.before):
         if min(ends.count(link.source), ends.count(link.target)) < each:
@@ -107,7 +107,7 @@ _SPREAD_ROUNDS = 60
 _MARGIN = 34
 
 
-def layout_of(size: int, links: list[Link]) -> Vector:
+def layout_of(size: int, links: list[DrawnEdge]) -> Vector:
     """Points about as far apart as the nodes are in the graph, with the longest axis first.
 
     Majorisation lowers the stress Σ(‖xᵢ − xⱼ‖/dᵢⱼ − 1)², from classical scaling as a start.
@@ -128,7 +128,7 @@ def layout_of(size: int, links: list[Link]) -> Vector:
     return points @ np.linalg.svd(points, full_matrices=False)[2].T
 
 
-def spread(layout: Vector, size: Vector) -> Vector:
+def _fill_canvas(layout: Vector, size: Vector) -> Vector:
     """Fill the canvas, and push apart the nodes that are too close to be told apart."""
     extent = np.ptp(layout, axis=0)
     is_flat = extent <= 0.05 * extent.max()
@@ -143,7 +143,7 @@ def spread(layout: Vector, size: Vector) -> Vector:
     return points
 
 
-def _distances(size: int, links: list[Link]) -> Vector:
+def _distances(size: int, links: list[DrawnEdge]) -> Vector:
     joined = np.zeros((size, size))
     for link in links:
         joined[link.source, link.target] = 1 if link.delta else _PLAIN_LENGTH
@@ -178,7 +178,7 @@ class Canvas(NamedTuple):
     kind: str
     size: tuple[int, int]
     dots: list[Dot]
-    paths: list[tuple[Link, str]]
+    paths: list[tuple[DrawnEdge, str]]
     names: list[tuple[str, float, float, str]]
 
 
@@ -186,7 +186,7 @@ class Drawing(NamedTuple):
     """The same nodes and links on each canvas."""
 
     nodes: list[int]
-    links: list[Link]
+    links: list[DrawnEdge]
     canvases: list[Canvas]
 
 
@@ -200,12 +200,12 @@ def draw(shown: Highlights) -> Drawing | None:
 
 
 def _canvas(
-    kind: str, shown: Highlights, nodes: list[int], links: list[Link], layout: Vector
+    kind: str, shown: Highlights, nodes: list[int], links: list[DrawnEdge], layout: Vector
 ) -> Canvas:
     width, height, name_length = _CANVASES[kind]
     height = round(height * np.clip(np.sqrt(len(nodes) / _FULL_AT_NODES), 0.55, 1))
     size = np.array([width, height])
-    points = spread(layout if kind == "wide" else layout[:, ::-1], size)
+    points = _fill_canvas(layout if kind == "wide" else layout[:, ::-1], size)
     scores = shown.contents.after[nodes]
     radii = 3.5 + 8 * np.sqrt(scores / (scores.max() or 1))
     sides = [side for goal in shown.request.goals for side in (goal.nodes, goal.others)]
@@ -216,11 +216,11 @@ def _canvas(
     dots = [Dot(*dot) for dot in zip(nodes, *points.T, radii, roles, strict=True)]
     bend = 0 if shown.request.rules.symmetric else _BEND
     paths = [(link, _path(link, points, radii, bend)) for link in links]
-    names = [shortened(shown.name(node), name_length) for node in nodes]
+    names = shortened([shown.name(node) for node in nodes], name_length)
     return Canvas(kind, (width, height), dots, paths, _place_names(names, dots, links, size))
 
 
-def _path(link: Link, points: Vector, radii: Vector, bend: float) -> str:
+def _path(link: DrawnEdge, points: Vector, radii: Vector, bend: float) -> str:
     """An arc, so that the two directions of a pair part, which ends at the rim of its target."""
     start, end, radius = points[link.source], points[link.target], radii[link.target]
     if link.source == link.target:
@@ -234,7 +234,7 @@ def _path(link: Link, points: Vector, radii: Vector, bend: float) -> str:
 
 
 def _place_names(
-    names: list[str], dots: list[Dot], links: list[Link], size: Vector
+    names: list[str], dots: list[Dot], links: list[DrawnEdge], size: Vector
 ) -> list[tuple[str, float, float, str]]:
     """Each name that fits beside its node, away from the edits, and covers no name or node."""
     points = np.array([(dot.x, dot.y) for dot in dots])

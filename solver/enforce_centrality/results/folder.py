@@ -1,7 +1,4 @@
-"""The names of a result's files, and their checksums.
-
-The result's folder, which gets all of its files or none.
-"""
+"""A result's folder: the names of its files, their checksums, and writing all of them or none."""
 
 import hashlib
 import json
@@ -15,12 +12,12 @@ from secrets import token_hex
 
 from ..errors import InputError
 
-FORMAT_VERSION = 2
 SUMMARY = "summary.json"
 PROOF = "proof.npz"
 NETWORK = "network.csv"
 CHANGES = "changes.csv"
 SCORES = "scores.csv"
+PLAN = "plan.csv"
 REPORT = "report.html"
 
 
@@ -37,7 +34,7 @@ def summary_digest(summary: Mapping[str, object]) -> str:
 
 
 def check_free(out: Path, force: bool) -> None:
-    """Refuse a place that holds other work."""
+    """Refuse a folder that holds files, unless `force` is set, and a path that is a file."""
     blocking = next((path for path in (out, *out.parents) if path.exists()), out)
     if not blocking.is_dir():
         raise InputError(f"{blocking} is a file, but a result needs a folder")
@@ -67,7 +64,7 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
     finally:
         with _uninterrupted(), suppress(OSError):
             shutil.rmtree(scratch, ignore_errors=True)
-            # Only empty folders go, so these stay if the result is in them.
+            # `rmdir` removes only empty folders, so the parents of a finished result stay.
             for parent in missing:
                 parent.rmdir()
 
@@ -80,7 +77,7 @@ def _move_in(scratch: Path, out: Path) -> None:
     with suppress(OSError, ValueError, LookupError, TypeError):
         earlier = set(json.loads((out / SUMMARY).read_bytes())["files"])
     with _uninterrupted():
-        for path in out.glob("network.*"):
+        for path in (*out.glob("network.*"), *out.glob(PLAN)):
             if path.name in earlier - names:
                 path.unlink()
         for name in names:
@@ -89,7 +86,7 @@ def _move_in(scratch: Path, out: Path) -> None:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Ignore Ctrl-C, which only the main thread gets and may ask about."""
+    """Ignore Ctrl-C within the block. Only the main thread gets it, or may set its handler."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -1,24 +1,84 @@
-"""report.html, one page that needs nothing else to open, and the summary in a notebook."""
+"""report.html, a page that needs no other file, and the short summary that a notebook shows.
 
+The page says what was asked, what became of it, which edits to make, and who else gains or loses.
+The certificate comes last. The layout is in templates/, and the pictures are made in `drawing` and
+`plot`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ..relink.plan import LinkRules, Plan
+from ..support.arrays import Indices
+from . import wording
 from .drawing import draw
-from .highlights import Highlights, count, figure, move, shared_address, shift
+from .highlights import TOP, Highlights, WeightChange, score_texts
+from .plot import progress_plots
 from .result import Contents
+from .wording import count, figure, shift
+
+_GOALS_SHOWN = 100
+_EDITS_SHOWN = 25
+# The page of a plan is a list of work, so it has all of the steps unless they are very many.
+_STEPS_SHOWN = 2_000
+_MOVES_SHOWN = 15
+_SIDE_EFFECTS_SHOWN = 6
+_NAMES_SHOWN = 4
+
+
+class Instruction(NamedTuple):
+    """One edit at a source. `way` is "up" or "down", and the rest are the cells of its row."""
+
+    way: str
+    action: str
+    weights: str
+    effect_or_steps: str
 
 
 def render(contents: Contents) -> str:
     """The whole page."""
-    shown = Highlights(contents, shared_address(contents.labels))
-    return _fill("page.html.jinja", shown, drawing=draw(shown))
+    shown = Highlights(contents, wording.common_beginning(contents.labels))
+    goals = shown.goals()[:_GOALS_SHOWN]
+    tables = {
+        "moves": [] if goals else shown.score_moves(_MOVES_SHOWN),
+        "losers": shown.side_effects(_SIDE_EFFECTS_SHOWN, -1),
+        "winners": shown.side_effects(_SIDE_EFFECTS_SHOWN, 1),
+        "leaders": shown.leaders(TOP),
+    }
+    listed = (*(goal.standings for goal in goals), *tables.values())
+    changes = shown.edits(_EDITS_SHOWN)
+    if contents.plan is None:
+        instructions = [(change.source, _weight_instruction(shown, change)) for change in changes]
+    else:
+        instructions = _link_instructions(shown, contents.plan)
+    return _fill(
+        "page.html.jinja",
+        shown,
+        **tables,
+        goals=goals,
+        scores=score_texts(row for rows in listed for row in rows),
+        options=list(_options(shown)),
+        changes=changes,
+        steps_shown=_STEPS_SHOWN,
+        instructions=_by_source(shown, instructions),
+        plots=progress_plots(contents),
+        drawing=draw(shown),
+    )
 
 
 def render_brief(contents: Contents) -> str:
     """A few lines of HTML."""
-    return _fill("brief.html.jinja", Highlights(contents))
+    shown = Highlights(contents)
+    goals = shown.goals()[:5]
+    scores = score_texts(row for goal in goals for row in goal.standings)
+    return _fill("brief.html.jinja", shown, goals=goals, scores=scores)
 
 
-def _fill(template: str, shown: Highlights, **values: object) -> str:
+def _fill(template: str, shown: Highlights, **values: Any) -> str:
     pages = Environment(
         loader=PackageLoader(__package__, "templates"),
         autoescape=True,
@@ -26,6 +86,145 @@ def _fill(template: str, shown: Highlights, **values: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.globals.update(count=count, figure=figure, move=move, shift=shift, shown=shown)
-    pages.globals.update(request=shown.request, contents=shown.contents, **values)
+    pages.globals.update(values, words=wording, count=count, figure=figure, shift=shift, top=TOP)
+    pages.globals.update(shown=shown, contents=shown.contents)
+    pages.globals.update(request=shown.request, result=shown.result)
     return pages.get_template(template).render()
+
+
+def _options(shown: Highlights) -> Iterator[tuple[str, str]]:
+    """Every option that changes the meaning of the result, under a heading and in words."""
+    request, rules = shown.request, shown.request.rules
+    if request.teleport is None:
+        walks = "leave" if request.direction == "out" else "reach"
+        yield (
+            "measure",
+            f"Katz, with α = {request.alpha:.10g}. It counts the walks that {walks} a node.",
+        )
+    elif np.ptp(request.teleport) == 0:
+        yield "measure", f"PageRank, with α = {request.alpha:.10g}."
+    else:
+        order = np.argsort(-request.teleport, kind="stable")[: np.count_nonzero(request.teleport)]
+        where = (
+            "only to"
+            if order.size < request.network.size
+            else "with unequal chances, most often to"
+        )
+        jumps = f"A walker who jumps goes {where} {_some(shown, order)}."
+        yield "measure", f"Personalised PageRank, with α = {request.alpha:.10g}. {jumps}"
+    if request.network.weight != "weight":
+        weight = request.network.weight
+        yield "weights", "Ignored: every edge weighs 1." if weight is None else f"From {weight!r}."
+    if shown.contents.plan is not None:
+        yield "may change", " ".join(_link_rules(shown, shown.contents.plan.rules))
+        return
+    yield "may change", " ".join(_weight_rules(shown))
+    cost = "Every change counts by its size"
+    if isinstance(rules.cost, str):
+        cost = "A change counts as a share of its weight"
+    elif rules.cost is not None:
+        cost = (
+            f"A change counts by its size times a cost, given for {count(rules.cost.nnz, 'pair')}"
+        )
+    spread = (
+        "favours many small edits" if request.beta == 1 else "favours fewer edits the lower it is"
+    )
+    yield "cost", f"{cost}. β is {request.beta:.4g}, which {spread}."
+
+
+def _weight_rules(shown: Highlights) -> Iterator[str]:
+    """Sentences on which weights may change, and how far."""
+    request, rules = shown.request, shown.request.rules
+    if rules.pattern is None:
+        yield "The weight of any edge."
+    else:
+        yield f"The weights of {count(rules.pattern.nnz, 'listed pair')}."
+    if rules.sources is not None:
+        yield _only_sources(shown, rules.sources)
+    if rules.symmetric:
+        yield "Both directions of an edge change alike."
+    if rules.bounds:
+        low, high = rules.bounds
+        most = f" and at most {high:g}" * (high < np.inf)
+        yield f"A weight stays at least {low:g}{most} times its value."
+    if request.measure == "pagerank":
+        is_free = request.goals and not request.keeps_degrees
+        yield f"Each node's total outgoing weight {'may change' if is_free else 'is kept'}."
+    if request.loops in ("free", "nonnegative"):
+        yield f"Self-loops may be added{', and α may rise' * (request.loops == 'free')}."
+
+
+def _link_rules(shown: Highlights, rules: LinkRules) -> Iterator[str]:
+    """Sentences on which whole links may be edited, and how many."""
+    done = {"add": "added", "remove": "removed", "rewire": "given another target"}
+    what = "Whole links" if rules.unit is None else f"Weight, in units of {rules.unit:g},"
+    yield f"{what} may be {' or '.join(done[kind] for kind in rules.edits)}."
+    if rules.sources is not None:
+        yield _only_sources(shown, rules.sources)
+    if rules.targets is not None:
+        yield f"New links may go only to {_some(shown, rules.targets)}."
+    if rules.pattern is not None:
+        yield f"Only {count(rules.pattern.nnz, 'listed pair')} may gain or lose a link."
+    if rules.keep is not None:
+        yield f"The plan keeps {count(rules.keep.nnz, 'listed link')}."
+    if rules.budget is not None:
+        yield f"It has at most {count(rules.budget, 'edit')}."
+    if rules.per_node is not None:
+        yield f"One source gets at most {count(rules.per_node, 'edit')}."
+    if rules.symmetric:
+        yield "Each edit covers both directions."
+
+
+def _only_sources(shown: Highlights, sources: Indices) -> str:
+    side = "at" if shown.request.rules.symmetric else "from"
+    return f"Only the links {side} {_some(shown, sources)} may change."
+
+
+def _some(shown: Highlights, nodes: Indices) -> str:
+    """The first few nodes by name, and how many more there are."""
+    more = f" and {len(nodes) - _NAMES_SHOWN:,} more" * (len(nodes) > _NAMES_SHOWN)
+    return ", ".join(shown.name(node) for node in nodes[:_NAMES_SHOWN]) + more
+
+
+def _weight_instruction(shown: Highlights, change: WeightChange) -> Instruction:
+    verb = "raise" if change.delta > 0 else "lower"
+    verb = "remove" if change.after == 0 else "add" if change.before == 0 else verb
+    detail = shift(change.before, change.after)
+    if shown.result.r_hat != 1:
+        detail += f" (Δ = {figure(change.delta)})"
+    effect = f"{figure(100 * change.effect, 3)}%"
+    action = f"{verb} {shown.arrow} {shown.name(change.target)}"
+    return Instruction("up" if change.delta > 0 else "down", action, detail, effect)
+
+
+def _link_instructions(shown: Highlights, plan: Plan) -> list[tuple[int, Instruction]]:
+    """Each step of a plan with its source. Repeats of one edit, as units allow, share a row."""
+    numbers = defaultdict(list)
+    for number, step in enumerate(plan.steps[:_STEPS_SHOWN].tolist(), 1):
+        numbers[tuple(step)].append(str(number))
+    instructions = []
+    for (source, old, new), steps in numbers.items():
+        amount = None if plan.rules.unit is None else f"{len(steps) * plan.rules.unit:g}"
+        if old < 0:
+            action = f"add {f'{amount} to the' if amount else 'a'} link to {shown.name(new)}"
+        elif new < 0:
+            action = f"remove {f'{amount} from ' if amount else ''}the link to {shown.name(old)}"
+        elif amount:
+            action = (
+                f"move {amount} from the link to {shown.name(old)} to that to {shown.name(new)}"
+            )
+        else:
+            action = f"replace the link to {shown.name(old)} with one to {shown.name(new)}"
+        listed = ", ".join(steps[:_NAMES_SHOWN]) + ", …" * (len(steps) > _NAMES_SHOWN)
+        instructions.append((source, Instruction("down" if new < 0 else "up", action, "", listed)))
+    return instructions
+
+
+def _by_source(
+    shown: Highlights, edits: Iterable[tuple[int, Instruction]]
+) -> list[tuple[str, list[Instruction]]]:
+    """The edits under the name of each source, in the order in which the sources first come."""
+    grouped = defaultdict(list)
+    for source, instruction in edits:
+        grouped[source].append(instruction)
+    return [(shown.name(source), instructions) for source, instructions in grouped.items()]

@@ -1,15 +1,13 @@
-"""A request as summary.json and proof.npz hold it, and the way back.
+"""The stored form of a result: `save` writes a folder, and `load` reads one back.
 
-Writing a result's folder.
-
-A result's own tables, read back by columns. Their dialect is known, so nothing is guessed.
-
-Reading a result's folder back, as it claims to be. `verifying` judges the claims.
+`load` returns what the files claim, without judging it; `verification` does that. The files and
+their fields are described in docs/results.md.
 """
 
+import csv
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,24 +16,27 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-from pyarrow import csv
+from pyarrow import csv as arrow_csv
 from scipy.sparse import coo_array, csr_array
 
+from .. import goals
+from ..centrality.scores import katz_alpha, oriented, pagerank_alpha, teleport_vector
 from ..constraints.outcomes import Outcome
-from ..constraints.request import Request, ResolvedGoal
-from ..errors import InputError, NotConverged
+from ..constraints.request import Request, ResolvedGoal, check_tol, resolve_goals, resolve_nodes
+from ..errors import InputError
 from ..files.arrow import unwrap
-from ..files.columns import Column, Picked, cells, unguard, write_columns
+from ..files.columns import Column, Picked, cells, guard, unguard, write_columns
 from ..files.writing import write_network
 from ..network.network import Network, as_network
 from ..network.rules import check_rules
+from ..relink.plan import LinkRules, Plan
 from ..support.arrays import Vector, with_data
 from ..support.progress import progress
 from ..support.version import installed_version
 from .folder import (
     CHANGES,
-    FORMAT_VERSION,
     NETWORK,
+    PLAN,
     PROOF,
     REPORT,
     SCORES,
@@ -45,61 +46,92 @@ from .folder import (
     summary_digest,
 )
 from .page import render
-from .result import FIGURES, Contents
+from .result import FIGURES, Contents, Provenance, Result
 
 Json = dict[str, Any]
 Arrays = dict[str, NDArray[Any]]
 
-# What format 1 had no way to say.
-FORMAT_1_DEFAULTS: Json = {
-    "optimality": "global",
-    "tol": 1e-8,
-    "cost": None,
-    "bounds": None,
-    "goals": [],
+FORMAT_VERSION = 3
+# The fields that each format version added, with the values that older folders implied.
+_ADDED_IN: dict[int, Json] = {
+    2: {"optimality": "global", "tol": 1e-8, "cost": None, "bounds": None, "goals": []},
+    3: {"undercut": 0.0, "curvature": None, "provenance": {}, "free_degrees": False, "plan": None},
 }
+# The two lists of nodes that a goal may have.
 _SIDES = ("nodes", "others")
-_CONSTRAINTS = "constraints_"
+# The beginnings of the names of the arrays in proof.npz that belong together.
+_CONSTRAINTS, _PLAN_RULES, _PLAN_PROOF = "constraints_", "plan_rules_", "plan_proof_"
+# Arrow needs each row to fit in a block, and a label may be a long address or a whole text.
+_BLOCK_BYTES = 1 << 24
+
+
+def save(contents: Contents, out: Path, force: bool) -> list[str]:
+    """Write every file of the result, or none. Returns notes on what a file could not keep."""
+    with staged(out, force) as folder:
+        progress.info("writing the network")
+        network, matrix = contents.request.network, contents.result.matrix
+        write_network(folder, network, matrix, contents.labels)
+        progress.info("writing the changes and the scores")
+        _write_tables(folder, contents)
+        arrays: dict[str, Any] = _proof_arrays(contents)
+        np.savez(folder / PROOF, **arrays)
+        progress.info("drawing the report")
+        # The name of a file, and so the command, may hold bytes that are not text.
+        (folder / REPORT).write_text(render(contents), "utf-8", "backslashreplace")
+        progress.info("taking checksums")
+        summary = summary_of(contents)
+        summary["files"] = {path.name: file_digest(path) for path in sorted(folder.iterdir())}
+        # The summary goes through JSON first, so that the digest is that of what a reader gets.
+        summary = json.loads(json.dumps(summary, default=np.generic.item))
+        summary["digest"] = summary_digest(summary)
+        (folder / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    return []
 
 
 def summary_of(contents: Contents) -> Json:
     """All of summary.json but the checksums."""
-    request, rules = contents.request, contents.request.rules
+    result, request, rules = contents.result, contents.request, contents.request.rules
+    plan = contents.plan
     own = (
         {"direction": request.direction} if request.measure == "katz" else {"loops": request.loops}
     )
     return {
         "format_version": FORMAT_VERSION,
         "version": installed_version(),
+        "provenance": contents.provenance._asdict(),
         "measure": request.measure,
-        "optimality": "local" if request.goals else "global",
-        **{name: float(contents.figures[name]) for name in FIGURES},
+        "optimality": result.optimality,
+        **{name: getattr(result, name) for name in FIGURES},
         "alpha_given": float(request.alpha),
         "beta": float(request.beta),
         "tol": float(request.tol),
         "symmetric": rules.symmetric,
+        "free_degrees": rules.free_degrees,
         "cost": "given" if isinstance(rules.cost, csr_array) else rules.cost,
         "bounds": rules.bounds and [None if bound == inf else bound for bound in rules.bounds],
         **own,
         "nodes": request.network.size,
         "directed": request.network.directed or not rules.symmetric,
         **contents.counts,
-        "norm_fro": float(np.linalg.norm(contents.delta.data)),
+        "norm_fro": float(np.linalg.norm(result.delta.data)),
         "goals": [
             asdict(outcome) | {"asked": {k: v for k, v in goal.record().items() if k not in _SIDES}}
-            for goal, outcome in zip(request.goals, contents.outcomes, strict=True)
+            for goal, outcome in zip(request.goals, result.goals, strict=True)
         ],
-        "info": dict(contents.info),
+        "plan": plan and plan.rules.record()[0] | {"bound": plan.bound},
+        "info": dict(result.info),
     }
 
 
-def arrays_of(contents: Contents) -> Arrays:
+def _proof_arrays(contents: Contents) -> Arrays:
     """All of proof.npz: what the certificate needs beyond the tables and the summary."""
     request, rules = contents.request, contents.request.rules
-    matrix = request.network.matrix
-    arrays = {"multipliers": contents.multipliers, "edges": _pairs(matrix), "weights": matrix.data}
+    matrix, multipliers = request.network.matrix, contents.result.multipliers
+    arrays = {"multipliers": multipliers, "edges": _pairs(matrix), "weights": matrix.data}
     if rules.pattern is not None:
         arrays["editable"] = _pairs(rules.pattern)
+    if rules.sources is not None:
+        arrays["sources"] = rules.sources
     if isinstance(rules.cost, csr_array):
         arrays |= {"cost_pairs": _pairs(rules.cost), "costs": rules.cost.data}
     if request.teleport is not None:
@@ -109,80 +141,15 @@ def arrays_of(contents: Contents) -> Arrays:
             (at, node) for at, goal in enumerate(request.goals) for node in getattr(goal, side)
         ]
         arrays[f"goal_{side}"] = np.array(members, dtype=np.int64).reshape(-1, 2).T
-    return arrays | {_CONSTRAINTS + name: array for name, array in contents.proof.items()}
-
-
-def request_from(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Request:
-    """The request that was stored, checked as a new one is."""
-
-    def matrix(pairs: str, values: NDArray[Any]) -> csr_array:
-        return coo_array((values, tuple(arrays[pairs])), shape=(len(labels),) * 2).tocsr()
-
-    network = as_network(Network(matrix("edges", arrays["weights"]), labels, summary["directed"]))
-    pattern = None
-    if "editable" in arrays:
-        pattern = matrix("editable", np.ones(arrays["editable"].shape[1]))
-    cost = matrix("cost_pairs", arrays["costs"]) if summary["cost"] == "given" else summary["cost"]
-    bounds = None
-    if summary["bounds"] is not None:
-        low, high = summary["bounds"]
-        bounds = low, inf if high is None else high
-    if summary["measure"] == "pagerank":
-        own = {"teleport": arrays["teleport"], "loops": summary["loops"]}
-    elif summary["measure"] == "katz":
-        own = {"direction": summary["direction"]}
-    else:
-        raise ValueError(f"there is no measure {summary['measure']!r}")
-    return Request(
-        network,
-        summary["measure"],
-        summary["alpha_given"],
-        summary["beta"],
-        check_rules(network, pattern, summary["symmetric"], cost, bounds),
-        summary["tol"],
-        goals=tuple(_goal(at, goal["asked"], arrays) for at, goal in enumerate(summary["goals"])),
-        **own,
-    )
-
-
-def constraints_from(arrays: Mapping[str, NDArray[Any]]) -> Arrays:
-    """The arrays that say which constraint of the goals each multiplier belongs to."""
-    return {
-        name.removeprefix(_CONSTRAINTS): array
-        for name, array in arrays.items()
-        if name.startswith(_CONSTRAINTS)
-    }
-
-
-def _goal(at: int, asked: Json, arrays: Arrays) -> ResolvedGoal:
-    members = {side: arrays[f"goal_{side}"] for side in _SIDES}
-    return ResolvedGoal.from_record(
-        asked | {side: nodes[goals == at].tolist() for side, (goals, nodes) in members.items()}
-    )
+    parts = {_CONSTRAINTS: contents.proof}
+    if (plan := contents.plan) is not None:
+        arrays["plan_steps"] = plan.steps
+        parts |= {_PLAN_RULES: plan.rules.record()[1], _PLAN_PROOF: plan.proof}
+    return arrays | {prefix + name: part[name] for prefix, part in parts.items() for name in part}
 
 
 def _pairs(matrix: csr_array) -> NDArray[Any]:
     return np.stack(matrix.tocoo(copy=False).coords)
-
-
-def save(contents: Contents, out: Path, force: bool) -> None:
-    """Write every file, or none."""
-    with staged(out, force) as folder:
-        progress.info("writing the network")
-        write_network(folder, contents.request.network, contents.matrix, contents.labels)
-        progress.info("writing the changes and the scores")
-        _write_tables(folder, contents)
-        arrays: dict[str, Any] = arrays_of(contents)
-        np.savez(folder / PROOF, **arrays)
-        progress.info("drawing the report")
-        (folder / REPORT).write_text(render(contents), encoding="utf-8")
-        progress.info("taking checksums")
-        summary = summary_of(contents)
-        summary["files"] = {path.name: file_digest(path) for path in sorted(folder.iterdir())}
-        # Through JSON first, so that the digest is that of what a reader gets.
-        summary = json.loads(json.dumps(summary, default=np.generic.item))
-        summary["digest"] = summary_digest(summary)
-        (folder / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
 
 
 def _write_tables(folder: Path, contents: Contents) -> None:
@@ -191,73 +158,24 @@ def _write_tables(folder: Path, contents: Contents) -> None:
         name: Picked(names, column.astype(np.int64)) if name in ("source", "target") else column
         for name, column in contents.change_columns().items()
     }
-    with (folder / CHANGES).open("wb") as file:
-        write_columns(file, changes)
-    with (folder / SCORES).open("wb") as file:
-        write_columns(
-            file, {"node": Picked(names, np.arange(len(names))), **contents.score_columns()}
-        )
+    scores = {"node": Picked(names, np.arange(len(names))), **contents.score_columns()}
+    for name, columns in ((CHANGES, changes), (SCORES, scores)):
+        with (folder / name).open("wb") as file:
+            write_columns(file, columns)
+    if contents.plan is not None:
+        with (folder / PLAN).open("w", encoding="utf-8", newline="") as text:
+            csv.writer(text).writerows(
+                [guard(cell) if isinstance(cell, str) else cell for cell in row]
+                for row in contents.plan_rows()
+            )
 
 
-# A row must fit in a block, and a label may be a long URL or a whole text.
-_BLOCK_BYTES = 1 << 24
+class StoredResult(NamedTuple):
+    """The result that a folder claims, and the columns of its tables, which must agree with it."""
 
-
-def read_scores(path: Path) -> tuple[pa.Array, dict[str, Vector]]:
-    """The cells that name the nodes, and the other columns."""
-    numbers = ["before", "target", "after", "rank_before", "rank_target", "rank_after"]
-    table = _read(path, ["node"], numbers)
-    return table["node"].combine_chunks(), {name: unwrap(table[name]) for name in numbers}
-
-
-def labels_of(nodes: pa.Array) -> list[str]:
-    """The labels that were written as these cells."""
-    labels: list[str] = nodes.to_pylist()
-    for node in pc.indices_nonzero(pc.starts_with(nodes, "'")).to_pylist():
-        labels[node] = unguard(labels[node])
-    return labels
-
-
-def read_entries(path: Path, nodes: pa.Array, numbers: list[str]) -> dict[str, csr_array]:
-    """A matrix for each column of numbers. They store the same entries, one a row."""
-    table = _read(path, ["source", "target"], numbers)
-    ends = pa.chunked_array(table["source"].chunks + table["target"].chunks, nodes.type)
-    found = pc.index_in(ends, value_set=nodes)
-    if found.null_count:
-        raise ValueError(f"{path.name} names a node that has no score")
-    rows = table.num_rows
-    order = coo_array(
-        (np.arange(rows), tuple(unwrap(found).reshape(2, rows))), shape=(len(nodes),) * 2
-    ).tocsr()
-    if order.nnz < rows:
-        raise ValueError(f"{path.name} lists a pair twice")
-    return {name: with_data(order, unwrap(table[name])[order.data]) for name in numbers}
-
-
-def _read(path: Path, labels: list[str], numbers: list[str]) -> pa.Table:
-    progress.info(f"reading {path.name}")
-    types = dict.fromkeys(labels, pa.string()) | dict.fromkeys(numbers, pa.float64())
-    with path.open("rb") as file:
-        return csv.read_csv(
-            file,
-            csv.ReadOptions(block_size=_BLOCK_BYTES, use_threads=False),
-            csv.ParseOptions(newlines_in_values=True),
-            csv.ConvertOptions(column_types=types, include_columns=list(types), null_values=[]),
-        )
-
-
-class Loaded(NamedTuple):
-    """The contents, and the columns of the two tables, some of which follow from the contents."""
-
-    contents: Contents
+    claimed: Result
     changes: dict[str, csr_array]
     scores: dict[str, Vector]
-
-
-def require(holds: bool | np.bool_, path: Path, fault: str) -> None:
-    """Blame a file, unless the condition holds."""
-    if not holds:
-        raise NotConverged(f"the result does not verify: {path} {fault}")
 
 
 def read_summary(folder: Path) -> Json:
@@ -277,46 +195,157 @@ def read_summary(folder: Path) -> Json:
     return summary
 
 
-def check_digests(folder: Path, summary: Json) -> None:
-    """Require every file to be as it was written."""
-    progress.info("comparing checksums")
-    require(summary["digest"] == summary_digest(summary), folder / SUMMARY, "was edited")
-    for name in sorted({NETWORK, CHANGES, SCORES, PROOF, REPORT, *summary["files"]}):
-        is_listed = name in summary["files"] and Path(name).name == name
-        require(is_listed, folder / SUMMARY, "lists the wrong files")
-        require((folder / name).is_file(), folder / name, "is missing")
-        require(file_digest(folder / name) == summary["files"][name], folder / name, "was edited")
-
-
 def migrated(summary: Json) -> Json:
-    """A summary of any format version as one of the latest."""
-    return summary | FORMAT_1_DEFAULTS if summary["format_version"] == 1 else summary
+    """A summary of any format version, with the fields that later versions added."""
+    for version, added in _ADDED_IN.items():
+        if summary["format_version"] < version:
+            summary = summary | added
+    return summary
 
 
-def load(folder: Path, summary: Json) -> Loaded:
+def load(folder: Path, summary: Json) -> StoredResult:
     """What the files hold, given their `migrated` summary."""
-    nodes, scores = read_scores(folder / SCORES)
-    numbers = ["before", "after", "delta", *(["effect"] if summary["goals"] else [])]
-    changes = read_entries(folder / CHANGES, nodes, numbers)
-    matrix = read_entries(folder / NETWORK, nodes, ["weight"])["weight"]
-    matrix.eliminate_zeros()
+    ranked = ["before", "target", "after", "rank_before", "rank_target", "rank_after"]
+    table = _read_table(folder / SCORES, ["node"], ranked)
+    nodes, scores = table["node"].combine_chunks(), {name: unwrap(table[name]) for name in ranked}
     with np.load(folder / PROOF) as stored:
         arrays = dict(stored)
-    contents = Contents(
-        request=request_from(summary, arrays, labels_of(nodes)),
-        figures={name: summary[name] for name in FIGURES},
+    request, plan = _stored_request(summary, arrays, _labels(nodes)), None
+    if summary["plan"] is not None:
+        settings = summary["plan"]
+        rules = LinkRules.from_record(request.network, settings, _with_prefix(arrays, _PLAN_RULES))
+        plan = Plan(
+            rules, arrays["plan_steps"], settings["bound"], _with_prefix(arrays, _PLAN_PROOF)
+        )
+    numbers = ["before", "after", "delta", *(["effect"] if request.goals and not plan else [])]
+    changes = _read_entries(folder / CHANGES, nodes, numbers)
+    matrix = _read_entries(folder / NETWORK, nodes, ["weight"])["weight"]
+    matrix.eliminate_zeros()
+    claimed = Result(
+        **{name: summary[name] for name in (*FIGURES, "optimality", "info")},
         delta=changes["delta"],
         matrix=matrix,
-        before=scores["before"],
+        scores=scores["after"],
         target=scores["target"],
-        after=scores["after"],
         multipliers=arrays["multipliers"],
-        proof=constraints_from(arrays),
-        effects=changes["effect"].data if summary["goals"] else None,
-        outcomes=tuple(
+        goals=tuple(
             Outcome(**{field.name: goal[field.name] for field in fields(Outcome)})
             for goal in summary["goals"]
         ),
-        info=summary["info"],
+        _request=request,
+        _plan=plan,
+        _proof=_with_prefix(arrays, _CONSTRAINTS),
+        _effects=changes["effect"].data if "effect" in changes else None,
+        _before=scores["before"],
+        _provenance=Provenance(**summary["provenance"]),
     )
-    return Loaded(contents, changes, scores)
+    return StoredResult(claimed, changes, scores)
+
+
+def _stored_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Request:
+    """The request that was stored, checked as a new one is."""
+
+    def matrix(pairs: str, values: NDArray[Any]) -> csr_array:
+        return coo_array((values, tuple(arrays[pairs])), shape=(len(labels),) * 2).tocsr()
+
+    network = as_network(Network(matrix("edges", arrays["weights"]), labels, summary["directed"]))
+    pattern = None
+    if "editable" in arrays:
+        pattern = matrix("editable", np.ones(arrays["editable"].shape[1]))
+    cost = matrix("cost_pairs", arrays["costs"]) if summary["cost"] == "given" else summary["cost"]
+    bounds = None
+    if summary["bounds"] is not None:
+        low, high = summary["bounds"]
+        bounds = low, inf if high is None else high
+    if summary["measure"] == "pagerank":
+        alpha = pagerank_alpha(summary["alpha_given"])
+        if not np.allclose(
+            teleport_vector(network, arrays["teleport"]), arrays["teleport"], 1e-12, 0
+        ):
+            raise ValueError("the teleport vector does not sum to 1")
+        own = {"teleport": arrays["teleport"], "loops": summary["loops"]}
+    elif summary["measure"] == "katz":
+        own, alpha = {"direction": summary["direction"]}, float(summary["alpha_given"])
+        # The model of a target makes this check itself.
+        if summary["goals"]:
+            katz_alpha(oriented(network.matrix, summary["direction"]), alpha)
+    else:
+        raise ValueError(f"there is no measure {summary['measure']!r}")
+    check_tol(summary["tol"])
+    sources = arrays.get("sources")
+    if sources is not None:
+        sources = resolve_nodes(Network(network.matrix), sources.tolist(), "sources")
+    own_rules = {"sources": sources, "free_degrees": summary["free_degrees"]}
+    rules = check_rules(network, pattern, summary["symmetric"], cost, bounds, **own_rules)
+    given = summary["measure"], alpha, summary["beta"], rules, summary["tol"]
+    return Request(network, *given, goals=_stored_goals(summary, arrays, network), **own)
+
+
+def _stored_goals(summary: Json, arrays: Arrays, network: Network) -> tuple[ResolvedGoal, ...]:
+    """The goals, made again by their public functions, which check their numbers."""
+    wanted, names = [], []
+    for at, stored in enumerate(summary["goals"]):
+        options = dict(stored["asked"])
+        names.append({key: options.pop(key, "") for key in ("name", "other_name")})
+        if (kind := options.pop("kind")) not in goals.__all__:
+            raise ValueError(f"there is no goal {kind!r}")
+        members = (arrays[f"goal_{side}"] for side in _SIDES)
+        sides = [nodes[numbers == at].tolist() for numbers, nodes in members]
+        wanted.append(getattr(goals, kind)(*filter(None, sides), **options))
+    resolved = resolve_goals(Network(network.matrix), wanted) if wanted else ()
+    return tuple(
+        replace(goal, **name) if goal.nodes else goal
+        for goal, name in zip(resolved, names, strict=True)
+    )
+
+
+def read_plan(folder: Path, headings: Sequence[Any]) -> list[list[str]]:
+    """The rows of plan.csv below its headings, as text."""
+    columns = _read_table(folder / PLAN, list(headings), []).to_pydict().values()
+    return [list(map(unguard, row)) for row in zip(*columns, strict=True)]
+
+
+def _with_prefix(arrays: Mapping[str, NDArray[Any]], prefix: str) -> Arrays:
+    """The arrays whose names begin with the prefix, under the rest of their names."""
+    return {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
+
+
+def _labels(nodes: pa.Array) -> list[str]:
+    """The labels that were written as these cells."""
+    if len(pc.unique(nodes)) < len(nodes):
+        raise ValueError(f"{SCORES} lists a node twice")
+    labels: list[str] = nodes.to_pylist()
+    for node in pc.indices_nonzero(pc.starts_with(nodes, "'")).to_pylist():
+        labels[node] = unguard(labels[node])
+    return labels
+
+
+def _read_entries(path: Path, nodes: pa.Array, numbers: list[str]) -> dict[str, csr_array]:
+    """A matrix for each column of numbers. Each stores one entry for every row of the table."""
+    table = _read_table(path, ["source", "target"], numbers)
+    ends = pa.chunked_array(table["source"].chunks + table["target"].chunks, nodes.type)
+    found = pc.index_in(ends, value_set=nodes)
+    if found.null_count:
+        raise ValueError(f"{path.name} names a node that has no score")
+    rows = table.num_rows
+    order = coo_array(
+        (np.arange(rows), tuple(unwrap(found).reshape(2, rows))), shape=(len(nodes),) * 2
+    ).tocsr()
+    if order.nnz < rows:
+        raise ValueError(f"{path.name} lists a pair twice")
+    return {name: with_data(order, unwrap(table[name])[order.data]) for name in numbers}
+
+
+def _read_table(path: Path, texts: list[str], numbers: list[str]) -> pa.Table:
+    """Some columns of one of our own tables. Its dialect is known, so nothing is guessed."""
+    progress.info(f"reading {path.name}")
+    types = dict.fromkeys(texts, pa.string()) | dict.fromkeys(numbers, pa.float64())
+    with path.open("rb") as file:
+        return arrow_csv.read_csv(
+            file,
+            arrow_csv.ReadOptions(block_size=_BLOCK_BYTES, use_threads=False),
+            arrow_csv.ParseOptions(newlines_in_values=True),
+            arrow_csv.ConvertOptions(
+                column_types=types, include_columns=list(types), null_values=[]
+            ),
+        )

@@ -1,0 +1,62 @@
+"""Advice on an answer to goals that is right but hard to act on, and options to try instead."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.arrays import Vector, sample
+from .result import Result
+
+# A person can read this many edits, so fewer never count as too many.
+_MANY_EDITS = 50
+# An edit is tiny below this share of its weight, and unreasonable beyond this multiple of it.
+_TINY, _UNREASONABLE = 0.01, 20.0
+# The multiple that the advice allows instead.
+_MODERATE = 10.0
+# Weights are of different orders if the largest is this many times the smallest.
+_WIDE = 100.0
+
+
+class Advice(NamedTuple):
+    """What is wrong with an answer, and the keywords of `reach_*` to call again with."""
+
+    drawback: str
+    options: dict[str, str | float | tuple[float, float]]
+
+
+def advice_on(result: Result) -> Advice | None:
+    """Advice if the answer changes most weights, multiplies one by far, or is mostly tiny edits."""
+    request, changes = result._request, result.delta.data
+    rules, weights = request.rules, request.network.matrix.data
+    before = sample(request.network.matrix, result.delta)
+    shares = changes[before > 0] / before[before > 0]
+    drawbacks = _too_many(changes.size, shares, weights.size)
+    is_many = bool(drawbacks)
+    if (largest := 1 + shares.max(initial=0)) > _UNREASONABLE:
+        drawbacks.append(f"multiplies a weight by {largest:,.0f}")
+    if not drawbacks:
+        return None
+    text = f"the answer {', and '.join(drawbacks)}"
+    if rules.cost is None and weights.max() > _WIDE * weights.min():
+        # Light edges cost next to nothing unless a change is counted as a share of its weight.
+        return Advice(text, {"cost": "relative"})
+    if not is_many:
+        return Advice(text, {"bounds": (rules.bounds[0] if rules.bounds else 0.0, _MODERATE)})
+    # The 1-norm makes an answer sparse once τ = (1 − β)/β is well above the cost of an edit.
+    sizes = rules.costs(request.network.matrix, request.network.matrix) * weights
+    tau = max(10 * (1 - request.beta) / request.beta, float(np.median(sizes)))
+    return Advice(text, {"beta": float(f"{1 / (1 + tau):.1g}")})
+
+
+def _too_many(edits: int, shares: Vector, weights: int) -> list[str]:
+    """The ways in which a long answer is too long, given each edit's share of its weight."""
+    if edits <= _MANY_EDITS:
+        return []
+    drawbacks = []
+    if 2 * shares.size > weights:
+        removed = np.count_nonzero(shares <= -1)
+        zeros = f" and sets {removed:,} to zero" * bool(removed)
+        drawbacks.append(f"changes {shares.size:,} of the {weights:,} weights{zeros}")
+    if 2 * (tiny := np.count_nonzero(np.abs(shares) < _TINY)) > edits:
+        drawbacks.append(f"has {tiny:,} edits of less than {_TINY:.0%} among its {edits:,}")
+    return drawbacks
