@@ -43,22 +43,30 @@ def test_the_side_effects_lead_with_whoever_leaves_the_top_and_then_go_by_score(
     assert winners == by_gain[::-1][:6]
 
 
-def test_the_edits_with_the_most_effect_are_grouped_by_source(large):
-    result = reach_pagerank(large[0], goals.top(200, 10))
-    changes = result.changes_frame().nlargest(25, "effect")
-    listed = section(render(result._contents), "The edits").split('<tr class="heading">')[1:]
-    found = {
-        int(re.search(r"</span> (\d+)", group)[1]): re.findall(r"(\w+) → (\d+)<td>", group)
-        for group in listed
+def listed_edits(page):
+    return {
+        re.search(r"<h3>(\S+?)[ <]", group)[1]: re.findall(r">(\w+) \w+ link to (\w+)<", group)
+        for group in section(page, "The edits").split("<section>")[1:]
     }
-    changes["verb"] = np.select(
-        [changes.after == 0, changes.delta > 0], ["remove", "raise"], "lower"
+
+
+def test_a_long_change_shows_the_largest_edits_of_the_sources_with_the_most_effect(large):
+    result = reach_pagerank(large[0], goals.top(200, 10), beta=1)
+    changes = result.changes_frame().astype({"source": str, "target": str})
+    listed = listed_edits(render(result._contents))
+    assert list(listed) == changes.groupby("source").effect.sum().nlargest(10).index.tolist()
+    for source, edits in listed.items():
+        assert [target for _, target in edits] == changes[changes.source == source].target[
+            :4
+        ].tolist()
+
+
+def test_a_removal_is_called_one():
+    graph = nx.DiGraph([("a", "b"), ("a", "c"), ("b", "a"), ("c", "a")])
+    result = reach_pagerank(graph, goals.at_most("b", 0.05))
+    assert {"remove b", "raise c"} == set(
+        map(" ".join, listed_edits(render(result._contents))["a"])
     )
-    assert "remove" in changes.verb.tolist()
-    assert list(found.items()) == [
-        (source, list(zip(rows.verb, map(str, rows.target), strict=True)))
-        for source, rows in changes.groupby("source", sort=False)
-    ]
 
 
 def test_the_page_opens_with_what_was_asked_and_ends_with_the_prices(run):

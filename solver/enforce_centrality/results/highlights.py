@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from ..constraints.outcomes import Outcome
 from ..constraints.request import ResolvedGoal, floor_nodes
-from ..support.arrays import Indices, Vector, major_indices, with_data
+from ..support.arrays import Indices, Vector, major_indices, sample, with_data
 from .result import Contents
 from .wording import digits_apart, distinct_figures
 
@@ -29,6 +29,15 @@ class WeightChange(NamedTuple):
     after: float
     delta: float
     effect: float
+
+
+class SourceChanges(NamedTuple):
+    """The largest changes at a source, the effect of all of its changes, and how many are left."""
+
+    source: int
+    effect: float
+    changes: list[WeightChange]
+    more: int
 
 
 class Standing(NamedTuple):
@@ -88,16 +97,25 @@ class Highlights:
 
     def edits(self, limit: int, by_size: bool = False) -> list[WeightChange]:
         """The changes with the most effect, or the largest. A symmetric pair is one change."""
-        result, effects = self.result, self._effects
-        ends = major_indices(effects), effects.indices
-        keys = np.abs(result.delta[ends]) if by_size and effects.nnz else effects.data
-        matrices = self.request.network.matrix, result.matrix, result.delta
-        edits = []
-        for entry in _largest(keys, limit):
-            pair = int(ends[0][entry]), int(ends[1][entry])
-            before, after, delta = (float(matrix[pair]) for matrix in matrices)
-            edits.append(WeightChange(*pair, before, after, delta, float(effects.data[entry])))
-        return edits
+        effects = self._effects
+        keys = np.abs(sample(self.result.delta, effects)) if by_size else effects.data
+        return [self._change(entry) for entry in _largest(keys, limit)]
+
+    def edits_by_source(self, sources: int, each: int) -> list[SourceChanges]:
+        """The sources whose changes have the most effect together, each with its largest changes.
+
+        What a source takes from some links to give to others has little effect of its own. It is
+        part of the work all the same, which is why a source's changes go by their size.
+        """
+        effects, groups = self._effects, []
+        counts, totals = np.diff(effects.indptr), effects.sum(axis=1)
+        edited = np.flatnonzero(counts)
+        for source in edited[_largest(totals[edited], sources)].tolist():
+            sizes = np.abs(sample(self.result.delta[[source]], effects[[source]]))
+            changes = [self._change(effects.indptr[source] + at) for at in _largest(sizes, each)]
+            more = int(counts[source]) - len(changes)
+            groups.append(SourceChanges(source, float(totals[source]), changes, more))
+        return groups
 
     def step(self, number: int) -> str:
         """An edit of the plan in a few words, such as "add blog → sale"."""
@@ -147,6 +165,14 @@ class Highlights:
         before, after = (float(s[node]) for s in (self.contents.before, self.contents.after))
         ranks = (int(ranks[node]) for ranks in self._ranks)
         return Standing(self.name(node), before, after, *ranks)
+
+    def _change(self, entry: int) -> WeightChange:
+        """The change at this entry of `_effects`."""
+        effects = self._effects
+        pair = int(np.searchsorted(effects.indptr, entry, "right")) - 1, int(effects.indices[entry])
+        matrices = self.request.network.matrix, self.result.matrix, self.result.delta
+        before, after, delta = (float(matrix[pair]) for matrix in matrices)
+        return WeightChange(*pair, before, after, delta, float(effects.data[entry]))
 
     def _standings(self, goal: ResolvedGoal) -> list[Standing]:
         before, after = self.contents.before, self.contents.after

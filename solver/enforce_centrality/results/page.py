@@ -6,7 +6,7 @@ The certificate comes last. The layout is in templates/, and the pictures are ma
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ..relink.plan import LinkRules, Plan
 from ..support.arrays import Indices
 from . import wording
+from .advice import advice_on
 from .drawing import draw
 from .highlights import TOP, Highlights, WeightChange, score_texts
 from .plot import progress_plots
@@ -22,7 +23,9 @@ from .result import Contents
 from .wording import count, figure, shift
 
 _GOALS_SHOWN = 100
-_EDITS_SHOWN = 25
+# A change of weights is listed whole up to this many edits. Of a longer one the page shows the
+# largest few edits at each of the sources with the most effect.
+_LISTED_WHOLE, _SOURCES_SHOWN, _EDITS_A_SOURCE = 60, 10, 4
 # The page of a plan is a list of work, so it has all of the steps unless they are very many.
 _STEPS_SHOWN = 2_000
 _MOVES_SHOWN = 15
@@ -31,12 +34,20 @@ _NAMES_SHOWN = 4
 
 
 class Instruction(NamedTuple):
-    """One edit at a source. `way` is "up" or "down", and the rest are the cells of its row."""
+    """One edit in words. `way` is "up" or "down", and `detail` is its weights or its steps."""
 
     way: str
     action: str
-    weights: str
-    effect_or_steps: str
+    detail: str
+
+
+class SourceInstructions(NamedTuple):
+    """The edits at one source. A change of weights has an `effect`, and may have `more` edits."""
+
+    name: str
+    instructions: list[Instruction]
+    effect: float | None = None
+    more: int = 0
 
 
 def render(contents: Contents) -> str:
@@ -50,11 +61,7 @@ def render(contents: Contents) -> str:
         "leaders": shown.leaders(TOP),
     }
     listed = (*(goal.standings for goal in goals), *tables.values())
-    changes = shown.edits(_EDITS_SHOWN)
-    if contents.plan is None:
-        instructions = [(change.source, _weight_instruction(shown, change)) for change in changes]
-    else:
-        instructions = _link_instructions(shown, contents.plan)
+    plan = contents.plan
     return _fill(
         "page.html.jinja",
         shown,
@@ -62,9 +69,9 @@ def render(contents: Contents) -> str:
         goals=goals,
         scores=score_texts(row for rows in listed for row in rows),
         options=list(_options(shown)),
-        changes=changes,
         steps_shown=_STEPS_SHOWN,
-        instructions=_by_source(shown, instructions),
+        sources=_weight_instructions(shown) if plan is None else _link_instructions(shown, plan),
+        advice=advice_on(contents.result) if goals and plan is None else None,
         plots=progress_plots(contents),
         drawing=draw(shown),
     )
@@ -186,23 +193,32 @@ def _some(shown: Highlights, nodes: Indices) -> str:
     return ", ".join(shown.name(node) for node in nodes[:_NAMES_SHOWN]) + more
 
 
-def _weight_instruction(shown: Highlights, change: WeightChange) -> Instruction:
-    verb = "raise" if change.delta > 0 else "lower"
-    verb = "remove" if change.after == 0 else "add" if change.before == 0 else verb
-    detail = shift(change.before, change.after)
-    if shown.result.r_hat != 1:
-        detail += f" (Δ = {figure(change.delta)})"
-    effect = f"{figure(100 * change.effect, 3)}%"
-    action = f"{verb} {shown.arrow} {shown.name(change.target)}"
-    return Instruction("up" if change.delta > 0 else "down", action, detail, effect)
+def _weight_instructions(shown: Highlights) -> list[SourceInstructions]:
+    """The changes of weights, grouped by source."""
+
+    def instruction(change: WeightChange) -> Instruction:
+        verb = "raise the" if change.delta > 0 else "lower the"
+        verb = "remove the" if change.after == 0 else "add a" if change.before == 0 else verb
+        weights = shift(change.before, change.after)
+        if shown.result.r_hat != 1:
+            weights += f" (Δ = {figure(change.delta)})"
+        action = f"{verb} link to {shown.name(change.target)}"
+        return Instruction("up" if change.delta > 0 else "down", action, weights)
+
+    is_short = shown.edit_count <= _LISTED_WHOLE
+    limits = (_LISTED_WHOLE,) * 2 if is_short else (_SOURCES_SHOWN, _EDITS_A_SOURCE)
+    return [
+        SourceInstructions(shown.name(source), list(map(instruction, changes)), effect, more)
+        for source, effect, changes, more in shown.edits_by_source(*limits)
+    ]
 
 
-def _link_instructions(shown: Highlights, plan: Plan) -> list[tuple[int, Instruction]]:
-    """Each step of a plan with its source. Repeats of one edit, as units allow, share a row."""
+def _link_instructions(shown: Highlights, plan: Plan) -> list[SourceInstructions]:
+    """The steps of a plan, grouped by source. Repeats of one edit, as units allow, share a row."""
     numbers = defaultdict(list)
     for number, step in enumerate(plan.steps[:_STEPS_SHOWN].tolist(), 1):
         numbers[tuple(step)].append(str(number))
-    instructions = []
+    grouped = defaultdict(list)
     for (source, old, new), steps in numbers.items():
         amount = None if plan.rules.unit is None else f"{len(steps) * plan.rules.unit:g}"
         if old < 0:
@@ -216,15 +232,5 @@ def _link_instructions(shown: Highlights, plan: Plan) -> list[tuple[int, Instruc
         else:
             action = f"replace the link to {shown.name(old)} with one to {shown.name(new)}"
         listed = ", ".join(steps[:_NAMES_SHOWN]) + ", …" * (len(steps) > _NAMES_SHOWN)
-        instructions.append((source, Instruction("down" if new < 0 else "up", action, "", listed)))
-    return instructions
-
-
-def _by_source(
-    shown: Highlights, edits: Iterable[tuple[int, Instruction]]
-) -> list[tuple[str, list[Instruction]]]:
-    """The edits under the name of each source, in the order in which the sources first come."""
-    grouped = defaultdict(list)
-    for source, instruction in edits:
-        grouped[source].append(instruction)
-    return [(shown.name(source), instructions) for source, instructions in grouped.items()]
+        grouped[source].append(Instruction("down" if new < 0 else "up", action, listed))
+    return [SourceInstructions(shown.name(source), edits) for source, edits in grouped.items()]
