@@ -37,7 +37,7 @@ def index_url(collection: str) -> str:
 
 
 def probe(url: str, timeout: float) -> None:
-    """Raise unless every host in the chain of redirects answers, and no proxy refuses the request."""
+    """Raise unless every host in the chain of redirects answers, and no proxy refuses."""
     seconds = min(timeout, _PROBE_SECONDS)
     try:
         response = requests.head(url, timeout=seconds, allow_redirects=True)

@@ -124,7 +124,7 @@ class Grid(ABC):
 
     @abstractmethod
     def take(self, part: Selection) -> tuple[list[Cells], Indices]:
-        """Return the columns and each row's line number. Fail at a row of the wrong width."""
+        """Return the columns and the line of each row. Fail at a row of the wrong width."""
 
 
 def trimmed(cells: Iterable[str]) -> list[str]:
