@@ -1,0 +1,229 @@
+"""Proven bounds on all plans: how few edits can meet the goals, and how good a score can be.
+
+Three arguments are combined, and the best of them counts:
+
+- `gains.py` bounds what k edits can add to a constraint's slack. If a goal has more constraints
+  that stay violated than it may have, it needs more than k edits.
+- `policy.py` gives the exact limit of one sum under the limit per node.
+- `exhaustive.py` tries every plan, if there are few.
+
+None of them uses anything that the search found, so the certificate can repeat them. A constraint
+a·scores + β ≥ 0 is linear in z for Katz. For PageRank it is (a + β)·z ≥ 0, since scores = z/Σz.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.arrays import Indices, Vector
+from .exhaustive import Enumeration
+from .gains import GainBounds
+from .policy import Policy, best_policy
+from .problem import LinkProblem, highest
+
+# A constraint counts as out of reach only if it is missed by this share, which covers both the
+# certificate's tolerance and rounding.
+_CLEARANCE = 1e-7
+# Each rival of a rank goal costs a solve. Their number is this effort over the network's size,
+# within these limits. Stored plans rely on them for their bounds, so they may grow but not shrink.
+_RIVAL_EFFORT, _FEWEST_RIVALS, _MOST_RIVALS = 4e7, 12, 200
+_SECANT_STEPS = 8
+
+
+class Obstacle(NamedTuple):
+    """A goal that no plan can meet. If it has one constraint, `slack` bounds that one's slack."""
+
+    goal: int
+    slack: float | None
+
+
+class PlanBounds:
+    """The bounds for one problem. Each is computed when it is first asked for, and then kept."""
+
+    def __init__(self, problem: LinkProblem) -> None:
+        self.problem = problem
+        # Pairs of a limit that was asked about, and the most edits up to it that are too few.
+        self._too_few: dict[int, int] = {}
+
+    @cached_property
+    def _gains(self) -> GainBounds:
+        return GainBounds(self.problem)
+
+    @cached_property
+    def enumeration(self) -> Enumeration:
+        """The plans that have been tried one by one."""
+        return Enumeration(self.problem)
+
+    @cached_property
+    def policy(self) -> Policy | None:
+        """The best plan for the objective alone under the limit per node, if there is one."""
+        problem = self.problem
+        if problem.objective is None or problem.rules.per_node is None:
+            return None
+        return best_policy(problem, problem.objective)
+
+    def fewest_edits(self, enough: int) -> int:
+        """Return a number of edits, at most `enough`, that every plan for the goals needs."""
+        if (needed := self.fewest_by_gains(enough)) == enough:
+            return needed
+        enumeration = self.enumeration
+        enumeration.extend_to(enough - 1)
+        if enumeration.best is not None:
+            return needed if self.problem.objective is not None else len(enumeration.best)
+        return (
+            enough if enumeration.is_complete else min(max(needed, enumeration.tried + 1), enough)
+        )
+
+    def fewest_by_gains(self, enough: int) -> int:
+        """Return `fewest_edits` as far as the gains of single edits prove it."""
+        if enough == 0 or self.problem.is_met(self.problem.today):
+            return 0
+        for limit, too_few in self._too_few.items():
+            if too_few < limit or limit >= enough - 1:
+                return min(too_few + 1, enough)
+        goals = range(len(self.problem.request.goals))
+        self._too_few[enough - 1] = max(self.too_few_for(goal, enough - 1) for goal in goals)
+        return self._too_few[enough - 1] + 1
+
+    def too_few_for(self, goal: int, limit: int) -> int:
+        """Return the most edits, up to `limit`, that are proven too few for one goal, or 0."""
+        tests: Iterator[Callable[[int], bool]] = map(self._shortage_test, self._violated(goal))
+        too_few, tested = limit, False
+        while too_few and (is_too_few := next(tests, None)):
+            too_few, tested = _last_true(is_too_few, too_few), True
+        if tested or not limit:
+            return too_few
+        is_too_few = self._rank_test(goal)
+        return 0 if is_too_few is None else _last_true(is_too_few, limit)
+
+    def _violated(self, goal: int) -> Indices:
+        """Return constraints that are violated today, at least one of which the goal needs.
+
+        The one that is nearest to holding comes first. There are none if there would be too many.
+        """
+        problem, constraints = self.problem, self.problem.constraints
+        count = constraints.may_violate[goal] + 1
+        affordable = _RIVAL_EFFORT / (problem.matrix.nnz + problem.size)
+        slack = constraints.relative_slack(problem.today)[constraints.of_goal(goal)]
+        if count > min(np.clip(affordable, _FEWEST_RIVALS, _MOST_RIVALS), np.sum(slack < 0)):
+            return np.zeros(0, dtype=int)
+        return constraints.starts[goal] + highest(-slack, count)[::-1]
+
+    def _linear_form(self, index: int) -> tuple[Vector, float, float]:
+        """Return a, β and the scale of a constraint. An equation counts as its violated half."""
+        constraints, indices = self.problem.constraints, np.array([index])
+        slack, scale = constraints.slack(self.problem.today, indices)
+        offset = constraints.slack(np.zeros(self.problem.size), indices)[0]
+        sign = -1.0 if slack[0] > 0 else 1.0
+        return sign * constraints.jacobian(indices).toarray()[0], sign * offset[0], scale[0]
+
+    def _shortage_test(self, index: int) -> Callable[[int], bool]:
+        """Return the test of whether a number of edits is too few for one constraint."""
+        normal, offset, scale = self._linear_form(index)
+        if self.problem.is_pagerank:
+            normal, offset = normal + offset, 0.0
+        bound = self._gains.highest_sum(normal)
+        return lambda edits: bound(edits) + offset < -_CLEARANCE * scale
+
+    def _rank_test(self, number: int) -> Callable[[int], bool] | None:
+        """Return such a test for a rank goal with too many rivals to take them one by one.
+
+        The node must then rise above the k-th highest floor on its rivals' z, or fall below their
+        k-th highest ceiling.
+        """
+        problem, gains, goal = self.problem, self._gains, self.problem.request.goals[number]
+        if goal.k is None or goal.k >= problem.size or not gains.has_ceiling:
+            return None
+        node, place, sign = goal.nodes[0], -goal.k, 1 if goal.kind == "top" else -1
+        bound = gains.highest_sum(sign * 1.0 * (np.arange(problem.size) == node))
+        only_rise = not (problem.is_pagerank or problem.removes or problem.rewires)
+        floors = problem.today if only_rise else gains.source
+
+        def is_too_few(edits: int) -> bool:
+            if (rivals := floors if sign > 0 else gains.ceiling(edits)) is None:
+                return False
+            level = np.partition(np.delete(rivals, node), place)[place]
+            return bool(bound(edits) < sign * level - _CLEARANCE * level)
+
+        return is_too_few
+
+    def obstacle(self) -> Obstacle | None:
+        """Return a goal that no plan of any length can meet, if one is found."""
+        for goal in range(len(self.problem.request.goals)):
+            violated = self._violated(goal)
+            limits = []
+            for index in violated:
+                if (slack := self._negative_limit(index)) is None:
+                    break
+                limits.append(slack)
+            if limits and len(limits) == violated.size:
+                return Obstacle(goal, limits[0] if len(limits) == 1 else None)
+            if self.too_few_for(goal, self.problem.most_edits) == self.problem.most_edits:
+                return Obstacle(goal, None)
+        return None
+
+    def _negative_limit(self, index: int) -> float | None:
+        """Return a negative bound on a constraint's slack under any plan, if one is found."""
+        problem, (normal, offset, scale) = self.problem, self._linear_form(index)
+        limit = np.inf
+        if policy := best_policy(problem, normal):
+            limit = policy.bound
+        elif problem.is_pagerank and self._gains.pagerank_limit(normal + offset) < 0:
+            limit = self._highest_ratio(normal, self._gains.pagerank_limit)
+        return limit + offset if limit + offset < -_CLEARANCE * scale else None
+
+    @cached_property
+    def best_value(self) -> float:
+        """A bound on the objective c·scores of every plan that meets the goals."""
+        problem, objective = self.problem, self.problem.objective
+        assert objective is not None
+        policy = self.policy
+        if policy and len(policy.steps) <= problem.most_edits and not problem.constraints.size:
+            return policy.bound
+        self.enumeration.extend_to(problem.most_edits)
+        if self.enumeration.is_complete and self.enumeration.best is not None:
+            return self.enumeration.value
+
+        def highest_sum(weights: Vector, edits: int) -> float:
+            return self._gains.highest_sum(weights)(edits)
+
+        if problem.is_pagerank:
+            bound = self._highest_ratio(objective, partial(highest_sum, edits=problem.most_edits))
+        else:
+            bound = highest_sum(objective, problem.most_edits)
+            # Every Katz score is at least 1.
+            bound = min(bound, objective.sum()) if problem.sign < 0 else bound
+        return min(bound, policy.bound if policy else np.inf)
+
+    def _highest_ratio(self, weights: Vector, highest_sum: Callable[[Vector], float]) -> float:
+        """Return a bound on PageRank's weights·z′/Σz′, from bounds on sums over z′.
+
+        For any level λ, the ratio is λ + (weights − λ)·z′/Σz′, and Σz′ lies between Σb and
+        Σb/(1 − α). The secant method seeks the level at which the bound on that sum is zero.
+        """
+        least, alpha = float(self._gains.source.sum()), self.problem.request.alpha
+        level, best = float(weights @ self.problem.today), float(weights.max())
+        slope, previous = -1.0, None
+        for _ in range(_SECANT_STEPS):
+            excess = highest_sum(weights - level)
+            best = min(best, level + max(excess, excess * (1 - alpha)) / least)
+            if previous is not None:
+                slope = min((excess - previous[1]) / (level - previous[0]), -least)
+            previous, level = (level, excess), min(level - excess / slope, best)
+            if abs(level - previous[0]) <= 1e-11 * abs(level):
+                break
+        return best
+
+
+def _last_true(test: Callable[[int], bool], limit: int) -> int:
+    """Return the largest number up to `limit` that passes the test, or 0, by bisection."""
+    if test(limit):
+        return limit
+    low, high = 0, limit
+    while high - low > 1:
+        # Doubling first keeps the cost low where the limit is huge.
+        middle = min(2 * low + 1, (low + high) // 2)
+        low, high = (middle, high) if test(middle) else (low, middle)
+    return low

@@ -1,0 +1,250 @@
+"""Local search on a pool of edits, whose effects `updates.py` gives exactly.
+
+    minimise  merit(plan)    over the plans of at most m edits from the pool
+
+The merit is the goals' weighted shortfall, less the objective if there is one. The moves are to
+add the best edit, and to exchange an edit for the best other one or for none. At a local minimum,
+a few random edits are taken out and the plan is refilled without them, which is kept if it is
+better. That is the "ruin and recreate" of Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, Journal
+of Computational Physics 159 (2000).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from ..support.arrays import Indices, Mask, Vector
+from .problem import LinkProblem
+from .updates import InverseColumns, ReducedSystem
+
+# A move must lower the merit by this much, since less may be rounding.
+_LEAST_PROGRESS = 1e-9
+# Beside a goal's deciding constraint, its other violated ones count this much. Slack to spare
+# counts a little too, so that plans which meet a goal can be compared.
+_OTHER_VIOLATIONS, _SPARE_SLACK = 0.1, 1e-3
+# A relative gain of the objective counts this much, beside a relative shortfall of a goal.
+_OBJECTIVE_WEIGHT = 0.1
+# Each search ruins and recreates its plan so many times, and takes out up to so many edits.
+_RUINS, _MOST_RUINED = 6, 4
+_MOST_PASSES = 20
+
+
+class Merit:
+    """The merit of plans near the one with these `scores`, from some of the constraints.
+
+    The other constraints are taken to stay as they are. `outputs` has the sums of scores that the
+    merit depends on: one for each of `indices`, and then the objective.
+    """
+
+    def __init__(
+        self, problem: LinkProblem, scores: Vector, indices: Indices, goal_weights: Vector
+    ) -> None:
+        constraints, self._tol = problem.constraints, problem.request.tol
+        self._offsets = constraints.slack(np.zeros(problem.size), indices)[0][:, None]
+        self._scales = constraints.slack(scores, indices)[1][:, None]
+        objective = np.zeros(problem.size) if problem.objective is None else problem.objective
+        objective = csr_array(objective[None] * self.objective_weight(problem, scores))
+        self.outputs = csr_array(vstack((constraints.jacobian(indices), objective), format="csr"))
+        self._has_objective = problem.objective is not None
+        slack, self._goals = constraints.relative_slack(scores), []
+        for index in problem.deciding_constraints(scores):
+            goal = constraints.goal[index]
+            own = slice(*np.searchsorted(indices, constraints.starts[goal : goal + 2]))
+            # The constraints that are further from holding than the deciding one may be violated.
+            spare = np.count_nonzero(slack[indices[own]] < slack[index])
+            tied = np.count_nonzero(slack[indices[own]] == slack[index])
+            worse = np.count_nonzero(slack[constraints.of_goal(goal)] < slack[index])
+            spare += max(min(constraints.may_violate[goal] - worse, tied - 1), 0)
+            is_equation = constraints.equal(index[None])[0]
+            self._goals.append((own, spare, is_equation, goal_weights[goal]))
+
+    @staticmethod
+    def objective_weight(problem: LinkProblem, scores: Vector) -> float:
+        """Return the factor of the objective in the merit."""
+        return _OBJECTIVE_WEIGHT / (abs(problem.value(scores)) or 1 / problem.size)
+
+    def of_scores(self, scores: Vector) -> float:
+        """Return the merit of a plan with these scores."""
+        return float(self.of_outputs((self.outputs @ scores)[:, None])[0][0])
+
+    def of_outputs(self, outputs: Vector) -> tuple[Vector, Mask]:
+        """Return the merit of each column of outputs, and whether it meets the goals."""
+        merit, is_met = -outputs[-1], np.ones(outputs.shape[1], dtype=bool)
+        missing = -(outputs[:-1] + self._offsets) / self._scales
+        for own, spare, is_equation, weight in self._goals:
+            rows = np.abs(missing[own]) if is_equation else missing[own]
+            if spare:
+                rows = np.sort(rows, axis=0)[:-spare]
+            worst = rows.max(axis=0)
+            is_met &= worst <= self._tol
+            merit += weight * np.maximum(worst, 0)
+            if not self._has_objective:
+                merit += _SPARE_SLACK * worst
+            if len(rows) > 1:
+                others = np.maximum(rows, 0).sum(axis=0) - np.maximum(worst, 0)
+                merit += weight * _OTHER_VIOLATIONS * others
+        return merit, is_met
+
+
+class _State(NamedTuple):
+    """A plan as positions in the pool, with its reduced system and its merit."""
+
+    chosen: list[int]
+    system: ReducedSystem
+    merit: float
+    is_met: bool
+
+
+class PoolSearch:
+    """A plan that moves within a pool of edits. The pool must hold the `steps` it starts from."""
+
+    def __init__(
+        self,
+        inverse: InverseColumns,
+        pool: Indices,
+        steps: Indices,
+        merit: Merit,
+        random: np.random.Generator,
+    ) -> None:
+        problem = inverse.problem
+        self._pool, self._merit, self._random = pool, merit, random
+        self._has_objective = problem.objective is not None
+        system = ReducedSystem(inverse, problem.changes(pool), merit.outputs)
+        self._changes, self._undone = system.changes, system.changes.undone()
+        self._quotas = [
+            (np.unique(keys, return_inverse=True)[1], most)
+            for keys, most in problem.quotas(pool)
+            if most.min() < np.inf
+        ]
+        positions = {step: position for position, step in enumerate(map(tuple, pool.tolist()))}
+        chosen = [positions[step] for step in map(tuple, steps.tolist())]
+        if chosen:
+            system = system.after(self._changes.together(np.array([chosen])))
+        self._state = self._state_of(chosen, system)
+
+    @property
+    def steps(self) -> Indices:
+        """The present plan."""
+        return self._pool[self._state.chosen]
+
+    @property
+    def merit(self) -> float:
+        """The merit of the present plan."""
+        return self._state.merit
+
+    @property
+    def is_met(self) -> bool:
+        """Whether the present plan meets the constraints that the merit follows."""
+        return self._state.is_met
+
+    def improve(self, length: int, is_final: bool) -> None:
+        """Lower the merit with plans of at most this length, and stop if that solves the problem.
+
+        Unless the length `is_final`, a plan that reaches it is left for a later pool to extend.
+        """
+        state = self._state
+        while len(state.chosen) > length and (shorter := self._without_least_useful(state)):
+            state = shorter
+        state = self._filled(state, length)
+        if is_final or len(state.chosen) < length:
+            state = self._exchanged(state, length)
+            for _ in range(_RUINS):
+                if self._is_done(state) or len(state.chosen) < 2:
+                    break
+                other = self._recreated(state, length)
+                state = other if self._is_better(other, state) else state
+        self._state = state
+
+    def drop_least_useful(self) -> None:
+        """Take out the edit whose loss raises the merit least."""
+        self._state = self._without_least_useful(self._state) or self._state
+
+    def _is_done(self, state: _State) -> bool:
+        return state.is_met and not self._has_objective
+
+    def _is_better(self, state: _State, other: _State) -> bool:
+        if state.is_met != other.is_met:
+            return state.is_met
+        return state.merit < other.merit - _LEAST_PROGRESS
+
+    def _state_of(self, chosen: list[int], system: ReducedSystem) -> _State:
+        merit, is_met = self._merit.of_outputs(system.outputs())
+        return _State(chosen, system, float(merit[0]), bool(is_met[0]))
+
+    def _merits(self, state: _State, undo: bool) -> tuple[Vector, Mask]:
+        """Return the merit after each edit of the pool, or without each edit of the plan."""
+        changes = self._changes
+        if undo:
+            changes = self._undone.together(np.array(state.chosen)[:, None])
+        outputs, exist, trusted = state.system.outputs_after(changes)
+        with np.errstate(invalid="ignore"):
+            merits, is_met = self._merit.of_outputs(outputs)
+        usable = exist & trusted & np.isfinite(merits)
+        for keys, most in () if undo else self._quotas:
+            usable &= np.bincount(keys[state.chosen], minlength=keys.size)[keys] < most
+        return np.where(usable, merits, np.inf), is_met & usable
+
+    def _with_best(self, state: _State, rival: _State, barred: list[int]) -> _State | None:
+        """Return the plan with the best edit added that is not barred, if that beats `rival`."""
+        merits, is_met = self._merits(state, undo=False)
+        merits[barred], is_met[barred] = np.inf, False
+        best = int((np.where(is_met, merits, np.inf) if is_met.any() else merits).argmin())
+        promised = _State([], state.system, merits[best], is_met[best])
+        if not self._is_better(promised, rival):
+            return None
+        system = state.system.after(self._changes.together(np.array([[best]])))
+        return self._state_of([*state.chosen, best], system)
+
+    def _without(self, state: _State, edit: int) -> _State:
+        chosen = state.chosen.copy()
+        chosen.remove(edit)
+        return self._state_of(chosen, state.system.after(self._undone.together(np.array([[edit]]))))
+
+    def _droppable(self, state: _State) -> list[int]:
+        """Return the edits without which the plan still has scores, the least useful first."""
+        if not state.chosen:
+            return []
+        merits, is_met = self._merits(state, undo=True)
+        order = np.lexsort((merits, ~is_met))
+        return [state.chosen[place] for place in order if merits[place] < np.inf]
+
+    def _without_least_useful(self, state: _State) -> _State | None:
+        edits = self._droppable(state)
+        return self._without(state, edits[0]) if edits else None
+
+    def _filled(self, state: _State, length: int, barred: list[int] | None = None) -> _State:
+        """Add the best edit for as long as that helps and there is room."""
+        while len(state.chosen) < length and not self._is_done(state):
+            if (longer := self._with_best(state, state, barred or [])) is None:
+                break
+            state = longer
+        return state
+
+    def _exchanged(self, state: _State, length: int, tried: int | None = None) -> _State:
+        """Exchange edits until none of the `tried` least useful ones has a better replacement."""
+        for _ in range(_MOST_PASSES):
+            start = state
+            for edit in list(dict.fromkeys(self._droppable(state)))[:tried]:
+                if self._is_done(state):
+                    return state
+                if state is not start and edit not in self._droppable(state):
+                    continue
+                shorter = self._without(state, edit)
+                if self._is_better(shorter, state):
+                    state = shorter
+                else:
+                    state = self._with_best(shorter, state, [edit]) or state
+            state = self._filled(state, length)
+            if state is start:
+                break
+        return state
+
+    def _recreated(self, state: _State, length: int) -> _State:
+        """Take out a few random edits, refill the plan without them, and exchange again."""
+        ruined = []
+        for _ in range(self._random.integers(2, _MOST_RUINED + 1)):
+            if edits := self._droppable(state):
+                ruined.append(edits[self._random.integers(len(edits))])
+                state = self._without(state, ruined[-1])
+        return self._exchanged(self._filled(state, length, ruined), length, 2 * _MOST_RUINED)

@@ -1,0 +1,350 @@
+"""How much k edits can add to a sum c·z, at most.
+
+Let w = c + Wᵀw be the adjoint, and let primes mark the network after the edits. The gain is exactly
+
+    (1)  c·z′ − c·z = Σᵢ z′ᵢ·(ΔWᵀw)ᵢ    and also    (2)  c·z′ − c·z = Σᵢ zᵢ·(ΔWᵀw′)ᵢ.
+
+Each has one unknown factor. Once that is bounded, every edit has a largest possible gain, and the
+k largest of these bound the gain of any plan of k edits.
+
+Form (1) needs a ceiling on z′. If the edits pass a total flow Y to the receivers, z′ ≤ z + m·Y,
+where mᵢ is the largest M[i, j] over the allowed receivers j. In turn, Y is at most the k largest
+flows that edits could carry under that ceiling, and this inequality limits Y. It serves for Katz,
+where it is exact for new links into one node, and for PageRank's new links into a few nodes.
+
+Form (2) needs a range for w′, which value iteration narrows from the crudest one. It serves for
+all other edits under PageRank.
+
+docs/plans.md derives the gain of each kind of edit.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..support.arrays import Indices, Mask, Vector, sum_by
+from .plan import NO_NODE
+from .problem import LinkProblem, highest, occurrence, row_means
+from .updates import InverseColumns
+
+# Up to this many receivers, m comes from their columns of M.
+_FEW_RECEIVERS = 8
+# The gains of this many new links at one node are listed, and later ones count as the last.
+_LISTED_LINKS = 32
+_ADJOINT_ACCURACY = 1e-12
+_CEILING_STEPS, _RANGE_STEPS = 30, 6
+
+# Possible gains of single edits, and how many times each can be had.
+Gains = tuple[Vector, Vector]
+
+
+@dataclass(frozen=True, eq=False)
+class EditEnd:
+    """What edits can do at one of their ends: the source, the new target or the old target.
+
+    Each edit acts at most once at each end. The giver i can gain `new_links[i]` links of at most
+    `new_weight`. `best_receivers(values, count)` gives the highest values among the nodes that
+    each giver can link to. The link from `givers` to `receivers` can lose `weights`, `times` over.
+    """
+
+    new_links: Vector
+    new_weight: float
+    best_receivers: Callable[[Vector, int], Vector]
+    givers: Indices
+    receivers: Indices
+    weights: Vector
+    times: Vector
+    removes: bool = False
+    rewires: bool = False
+    per_giver: float = np.inf
+
+    def link_gains(self, gains: Vector) -> Gains:
+        """Return the gains of editing old links, but no more at a giver than it may edit."""
+        useful = np.flatnonzero(gains > 0)
+        if self.per_giver < np.inf:
+            useful = useful[np.argsort(-gains[useful])]
+            useful = useful[occurrence(self.givers[useful]) < self.per_giver]
+        return gains[useful], np.minimum(self.times[useful], self.per_giver)
+
+
+class GainBounds:
+    """Bounds on c·z′ for one problem. For PageRank, z is scaled so that today's sums to 1."""
+
+    def __init__(self, problem: LinkProblem) -> None:
+        self._problem, self._alpha = problem, problem.request.alpha
+        self._ends = _edit_ends(problem)
+        self._degrees = problem.matrix.sum(axis=1)
+        self._flows: dict[float, float] = {}
+        self.source = np.ones(problem.size)
+        if problem.request.teleport is not None:
+            jumping = 1 - self._alpha + self._alpha * problem.today[self._degrees == 0].sum()
+            self.source = jumping * problem.request.teleport
+        links_in = problem.adds or problem.rewires
+        self._receivers = np.flatnonzero(
+            links_in & (problem.is_target & problem.sources_give)
+            | links_in & (problem.is_source & problem.targets_give)
+        )
+        if problem.rules.pattern is not None and not problem.targets_give:
+            self._receivers = np.flatnonzero(problem.free_pairs(by_target=True))
+        only_adds = not (problem.removes or problem.rewires)
+        is_few = self._receivers.size <= _FEW_RECEIVERS
+        self.has_ceiling = not problem.is_pagerank or (only_adds and is_few)
+
+    def highest_sum(self, weights: Vector) -> Callable[[float], float]:
+        """Return the function of k that bounds weights·z′ over all plans of at most k edits."""
+        forms = [self._by_ceiling(weights)] if self.has_ceiling else []
+        if self._problem.is_pagerank and not (forms and self._receivers.size == 1):
+            forms.append(self._by_range(weights))
+        return lambda edits: min(form(edits) for form in forms)
+
+    def pagerank_limit(self, weights: Vector) -> float:
+        """Return a bound on weights·z′ for any number of edits."""
+        steps = int(min(np.log(1e-9) / np.log(self._alpha), 500))
+        return float(self.source @ self._highest_adjoint(weights, steps))
+
+    # Form (1): today's adjoint, and a ceiling on the new z
+
+    def _by_ceiling(self, weights: Vector) -> Callable[[float], float]:
+        problem, adjoint = self._problem, self._adjoint(weights)
+        # With the residual, the identity holds for an inexact adjoint too.
+        residual = np.abs(weights + problem.scored_today.system.step.T @ adjoint - adjoint)
+        if problem.is_pagerank:
+            gains = self._pagerank_gains(adjoint, adjoint)
+        else:
+            gains = self._katz_gains(adjoint)
+
+        def bound(edits: float) -> float:
+            if (ceiling := self.ceiling(edits)) is None:
+                return np.inf
+            return float(self.source @ adjoint + residual @ ceiling + gains(ceiling, edits))
+
+        return bound
+
+    def _adjoint(self, weights: Vector) -> Vector:
+        today = self._problem.scored_today
+        unit = today.unit * (np.abs(weights / today.unit).max() or 1.0)
+        return today.system.solve(weights, weights, unit, _ADJOINT_ACCURACY, adjoint=True)
+
+    def ceiling(self, edits: float) -> Vector | None:
+        """Return z + m·Y for plans of this many edits, or None if Y has no bound."""
+        if edits not in self._flows:
+            self._flows[edits] = self._most_flow(edits)
+        flow = self._flows[edits]
+        return self._problem.today + self._spread * flow if flow < np.inf else None
+
+    @cached_property
+    def _spread(self) -> Vector:
+        """The vector m: the most that a unit of flow to an allowed receiver adds to each z."""
+        problem = self._problem
+        if self._receivers.size <= _FEW_RECEIVERS:
+            columns = InverseColumns(problem, _ADJOINT_ACCURACY).columns(self._receivers)
+            return np.max([np.zeros(problem.size), *columns], axis=0)
+        # Katz's z holds the row sums of M, and M = I + MW.
+        heaviest = self._alpha * problem.matrix.data.max(initial=0)
+        return np.minimum(problem.today, 1 + heaviest * problem.today)
+
+    def _most_flow(self, edits: float) -> float:
+        """Return a bound on every Y with Y ≤ F(Y), for the k largest flows F under z + m·Y.
+
+        F is convex, so it lies below its chord from 0 to any bound. Where the chord meets the
+        diagonal is then a better bound.
+        """
+        today, spread = self._problem.today, self._spread
+        if not (first := self._flows_under(today, edits)) < np.inf or first == 0:
+            return first
+        if self._problem.is_pagerank:
+            # No z′ can exceed Σb/(1 − α), and only the share α of any z′ flows on.
+            flow = self._alpha * float(self.source.sum()) / (1 - self._alpha)
+            if self._receivers.size == 1:
+                flow = min(flow, flow / self._alpha / spread[self._receivers[0]])
+        elif (slope := self._flows_under(spread, edits)) < 1 - 1e-9:
+            flow = first / (1 - slope)
+        else:
+            return np.inf
+        for _ in range(_CEILING_STEPS):
+            if (carried := self._flows_under(today + spread * flow, edits)) >= flow * (1 - 1e-12):
+                break
+            flow = first / (1 - (carried - first) / flow)
+        return flow
+
+    def _flows_under(self, z: Vector, edits: float) -> float:
+        """Return the most that this many edits can pass on, if the givers have these z."""
+        if self._problem.is_pagerank:
+            carried = z * self._diverted
+            return sum(_largest([self._shares(end, carried, edits)], edits) for end in self._ends)
+        return self._alpha * sum(
+            _largest(
+                [(end.new_weight * z, end.new_links)]
+                + [end.link_gains(end.weights * z[end.givers])] * end.rewires,
+                edits,
+            )
+            for end in self._ends
+        )
+
+    @cached_property
+    def _diverted(self) -> Vector | float:
+        """The share of a walker who takes a new link that counts as flow, for each giver.
+
+        With a single receiver, the walkers who would have reached it anyway are no gain to it.
+        """
+        if self._receivers.size != 1:
+            return self._alpha
+        visits = self._adjoint(1.0 * (np.arange(self._problem.size) == self._receivers[0]))
+        return np.maximum(self._alpha - visits / visits[self._receivers[0]] + 1e-10, 0)
+
+    def _katz_gains(self, adjoint: Vector) -> Callable[[Vector, float], float]:
+        """Return the bound on the gain, as a function of the givers' z and the number of edits."""
+        listed = []
+        for end in self._ends:
+            best, second = end.best_receivers(adjoint, 2).T
+            # Without a unit, only one of a giver's new links can go to its best receiver.
+            later = best if self._problem.rules.unit else second
+            first_links = np.minimum(end.new_links, 1)
+            new = [(best, first_links), (later, end.new_links - first_links)]
+            old = _best_use(end, best[end.givers], 0.0) - adjoint[end.receivers]
+            listed.append((end, [(np.maximum(worth, 0), times) for worth, times in new], old))
+        return lambda z, edits: (
+            self._alpha
+            * sum(
+                _largest(
+                    [(end.new_weight * z * worth, times) for worth, times in new]
+                    + [end.link_gains(end.weights * z[end.givers] * old)],
+                    edits,
+                )
+                for end, new, old in listed
+            )
+        )
+
+    # Form (2): today's z, and a range for the new adjoint
+
+    def _by_range(self, weights: Vector) -> Callable[[float], float]:
+        high = self._highest_adjoint(weights, _RANGE_STEPS)
+        gains = self._pagerank_gains(-self._highest_adjoint(-weights, _RANGE_STEPS), high)
+        today = self._problem.today
+        return lambda edits: float(weights @ today + gains(today, edits))
+
+    def _highest_adjoint(self, weights: Vector, steps: int) -> Vector:
+        """Return a bound on w′ = c + αP′w′. Each step of value iteration keeps it a bound."""
+        high = np.full(weights.size, max(weights.max(), 0) / (1 - self._alpha))
+        for _ in range(steps):
+            previous, high = high, weights + self._alpha * self._highest_means(high)
+            if (previous - high).max() <= 1e-12 * np.abs(high).max():
+                break
+        return high
+
+    def _highest_means(self, values: Vector) -> Vector:
+        """Return a bound on P′·values, where a node without links has the mean 0."""
+        matrix = self._problem.matrix
+        means = row_means(matrix, values)
+        best = np.max([end.best_receivers(values, 1)[:, 0] for end in self._ends], axis=0)
+        new_share, can_lose, can_empty = self._row_freedom
+        highest_means = means + new_share * np.maximum(best - means, 0)
+        if can_lose.any():
+            linked, neighbours = self._degrees > 0, np.zeros(values.size)
+            starts = matrix.indptr[:-1][linked]
+            neighbours[linked] = np.maximum.reduceat(values[matrix.indices], starts)
+            highest_means[can_lose] = np.maximum(neighbours, best)[can_lose]
+            highest_means[can_empty] = np.maximum(highest_means[can_empty], 0)
+        return highest_means
+
+    @cached_property
+    def _row_freedom(self) -> tuple[Vector, Mask, Mask]:
+        """For each row: the share that new links can take, and whether it can lose some or all."""
+        size = self._problem.size
+        added, losable, removable = np.zeros((3, size))
+        for end in self._ends:
+            added += end.new_weight * np.minimum(end.new_links, 1e18)
+            lost = sum_by(end.givers, end.weights * end.times, size)
+            losable += lost
+            removable += lost * end.removes
+        share = added / np.where(added > 0, self._degrees + added, 1)
+        return share, losable > 0, (removable > 0) & (removable >= self._degrees * (1 - 1e-8))
+
+    def _pagerank_gains(self, low: Vector, high: Vector) -> Callable[[Vector, float], float]:
+        """Return the bound on the gain for an adjoint in this range, as `_katz_gains` does."""
+        means = row_means(self._problem.matrix, low)
+        kept = self._highest_means(high) if self._row_freedom[1].any() else high
+        listed = []
+        for end in self._ends:
+            best = end.best_receivers(high, 1)[:, 0]
+            old = _best_use(end, best[end.givers], kept[end.givers]) - low[end.receivers]
+            old = np.maximum(old, 0) * end.weights / self._degrees[end.givers]
+            listed.append((end, np.maximum(best - means, 0), old))
+        return lambda z, edits: (
+            self._alpha
+            * sum(
+                _largest(
+                    [self._shares(end, z * new, edits), end.link_gains(z[end.givers] * old)], edits
+                )
+                for end, new, old in listed
+            )
+        )
+
+    def _shares(self, end: EditEnd, worth: Vector, edits: float) -> Gains:
+        """Return the gains of new links, where `worth` is what all of a giver's walkers would gain.
+
+        With the degree d, m new links of weight ω take the share mω/(d + mω). Each takes less than
+        the one before, so only the givers with the k best first links need to be listed.
+        """
+        first = worth * (end.new_links > 0) / (self._degrees + end.new_weight)
+        givers = highest(first, int(min(edits, first.size)))
+        counts = np.arange(1, int(min(end.new_links.max(), edits, _LISTED_LINKS)) + 1)
+        added = end.new_weight * counts
+        shares = np.diff(added / (self._degrees[givers, None] + added), prepend=0.0)
+        left = np.maximum(end.new_links[givers, None] - counts + 1, 0)
+        times = np.where(counts == counts.size, left, np.minimum(left, 1))
+        return (worth[givers, None] * shares).ravel(), times.ravel()
+
+
+def _edit_ends(problem: LinkProblem) -> list[EditEnd]:
+    """Return the ends at which the allowed edits change W."""
+    sources, old = problem.removals[:, 0], problem.removals[:, 1]
+    weights, times = problem.weights(problem.removals), problem.removable.data
+    repeats = 1e18 if problem.rules.unit else 1.0
+
+    def best_targets(values: Vector, count: int) -> Vector:
+        if not (problem.adds or problem.rewires):
+            return no_receivers(values, count)
+        targets = problem.best_targets(values, count)
+        return np.where(targets == NO_NODE, -np.inf, values[targets])
+
+    def best_sources(values: Vector, count: int) -> Vector:
+        listed = np.append(values[problem.edits_at_source > 0], np.full(count, -np.inf))
+        return np.where(linked_to[:, None] > 0, listed[highest(listed, count)], -np.inf)
+
+    def no_receivers(values: Vector, count: int) -> Vector:
+        return np.full((values.size, count), -np.inf)
+
+    ends = []
+    if problem.sources_give:
+        links = problem.adds * np.minimum(problem.free_targets * repeats, problem.per_node)
+        edited = sources, old, weights, times, problem.removes, problem.rewires, problem.per_node
+        ends.append(EditEnd(links, problem.new_weight, best_targets, *edited))
+    if problem.targets_give:
+        # Seen from its targets, a rewired link is removed at one and added at the other.
+        linked_to = problem.free_pairs(by_target=True) * repeats
+        heaviest = weights.max(initial=0) * problem.rewires
+        weight = max(problem.new_weight * problem.adds, heaviest) or 1.0
+        gaining = EditEnd(linked_to, weight, best_sources, old[:0], old[:0], times[:0], times[:0])
+        losing = EditEnd(0 * linked_to, weight, no_receivers, old, sources, weights, times, True)
+        both = replace(losing, new_links=linked_to, best_receivers=best_sources)
+        ends += [gaining, losing] if problem.rewires else [both]
+    return ends
+
+
+def _best_use(end: EditEnd, moved: Vector, removed: Vector | float) -> Vector:
+    """Return the most that the weight of each old link can be worth after an allowed edit."""
+    worth = np.maximum(moved if end.rewires else -np.inf, removed if end.removes else -np.inf)
+    return np.maximum(np.broadcast_to(worth, end.givers.shape), -1e100)
+
+
+def _largest(lists: list[Gains], edits: float) -> float:
+    """Return the largest sum of this many gains, each taken at most as often as it can be had."""
+    gains, times = (np.concatenate(part) for part in zip(*lists, strict=True))
+    useful = (gains > 0) & (times > 0)
+    gains, times = gains[useful], times[useful]
+    order = highest(gains, int(min(edits, gains.size)))
+    taken = np.minimum(np.cumsum(np.minimum(times[order], edits)), edits)
+    return float(gains[order] @ np.diff(taken, prepend=0.0))

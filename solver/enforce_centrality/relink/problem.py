@@ -1,0 +1,430 @@
+"""The problem of whole links, which the search, the bounds and the certificate share.
+
+    minimise  the number of edits    subject to  the constraints on the scores, and the rules
+
+Under `maximize` or `minimize` the objective is a score, and the rules limit the number of edits.
+
+A plan is a multiset of steps (source, old target, new target). Every step is judged against today's
+network: a link is added where there is none today, and only today's links lose weight. So the order
+of the steps does not matter, and any part of an allowed plan is allowed too.
+
+Both measures solve z = b + Wz, where W[j, i] is the fraction of zᵢ that the *giver* i passes to the
+*receiver* j. For Katz, W is αAᵀ or αA, b is 1 and the scores are z. For PageRank, W is αPᵀ with
+zero columns for the dangling nodes, b is a multiple of the teleport vector and the scores are
+z/Σz. The giver on a link is its source, except for Katz's direction "out", where it is its target.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array
+
+from ..centrality.derivatives import ScoredNetwork, scored_network
+from ..centrality.scores import katz_alpha
+from ..constraints.constraints import Constraints
+from ..constraints.request import Request
+from ..errors import InputError, NotConverged
+from ..network.rules import entries_where
+from ..qp.proximal import order_within
+from ..support.arrays import Indices, Mask, Vector, major_indices, sample, with_data
+from .plan import NO_NODE, LinkRules
+
+NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
+# What is left of a weight after whole units were taken counts as nothing below this many units.
+_REMAINDER = 1e-9
+# Katz scores above this may come from a system that is singular but for rounding.
+_SUSPECT_SCORE = 1e9
+# The relative accuracy of scores that are refined from a guess.
+_GUESS_ACCURACY = 1e-9
+
+
+class Changes(NamedTuple):
+    """Edits as changes of W. The last axis lists the changes that are made together.
+
+    In each change, a giver's link to `gainers` gains the weight `gained`, and its link to `losers`
+    loses the weight `lost`. Where a weight is zero, the node beside it is arbitrary.
+    """
+
+    givers: Indices
+    gainers: Indices
+    losers: Indices
+    gained: Vector
+    lost: Vector
+
+    def undone(self) -> "Changes":
+        """Return the changes that reverse these."""
+        return Changes(self.givers, self.losers, self.gainers, self.lost, self.gained)
+
+    def together(self, chosen: Indices) -> "Changes":
+        """Return, for each row of `chosen`, the changes of all the edits that it lists."""
+        shape = (*chosen.shape[:-1], chosen.shape[-1] * self.givers.shape[-1])
+        return Changes._make(part[chosen].reshape(shape) for part in self)
+
+
+class LinkProblem:
+    """The allowed edits of a request, and the scores that they lead to.
+
+    `objective` holds the weights c for which c·scores is to be as high as possible, or is None.
+    `removable` stores the links that may lose weight, each with the number of times that it may.
+    """
+
+    def __init__(self, request: Request, rules: LinkRules) -> None:
+        self.request, self.rules = request, rules
+        self.matrix, self.size = request.network.matrix, request.network.size
+        self.is_pagerank = request.measure == "pagerank"
+        self.sources_give = self.is_pagerank or request.direction == "in" or rules.symmetric
+        self.targets_give = rules.symmetric or not self.sources_give
+        self.today = request.scores_today()
+        self.constraints = Constraints(request.goals, self.today, request.scores_may_vanish)
+        self.per_node = float(rules.per_node or np.inf)
+        self.is_source, self.is_target = self._mask(rules.sources), self._mask(rules.targets)
+        self.adds, self.removes = "add" in rules.edits, "remove" in rules.edits
+        self.rewires = "rewire" in rules.edits
+        self.objective: Vector | None = None
+        self.sign = 1.0
+        for goal in request.goals:
+            if goal.is_objective:
+                self.sign = 1.0 if goal.kind == "maximize" else -1.0
+                self.objective = np.where(self._mask(np.array(goal.nodes)), self.sign, 0.0)
+
+    def _mask(self, nodes: Indices | None) -> Mask:
+        mask = np.full(self.size, nodes is None)
+        if nodes is not None:
+            mask[nodes] = True
+        return mask
+
+    # What may be edited
+
+    @cached_property
+    def new_weight(self) -> float:
+        """The weight of an added link: the unit, or else the median weight of today's edges."""
+        weights = self.matrix.data
+        if self.rules.unit or not weights.size:
+            return self.rules.unit or 1.0
+        if not self.request.network.directed:
+            weights = weights[major_indices(self.matrix) <= self.matrix.indices]
+        return float(np.median(weights))
+
+    @cached_property
+    def removable(self) -> csr_array:
+        """The links that may lose weight, each with the number of times that it may."""
+        matrix, rules = self.matrix, self.rules
+        if not (self.removes or self.rewires):
+            return csr_array(matrix.shape)
+        times = self.is_source[major_indices(matrix)].astype(float)
+        if rules.unit:
+            times *= np.floor(matrix.data / rules.unit + _REMAINDER)
+        if rules.pattern is not None:
+            times *= sample(rules.pattern, matrix)
+        if rules.keep is not None:
+            times *= 1 - sample(rules.keep, matrix)
+        return entries_where(with_data(matrix, times), times > 0)
+
+    @cached_property
+    def removals(self) -> Indices:
+        """The step that removes each entry of `removable`."""
+        return steps_of(major_indices(self.removable), self.removable.indices, NO_NODE)
+
+    @cached_property
+    def _occupied(self) -> csr_array:
+        """The pairs that cannot gain a link: each node with itself and, without a unit, links."""
+        loops = eye_array(self.size, format="csr")
+        return loops if self.rules.unit else csr_array(self.matrix + loops)
+
+    @cached_property
+    def _listed(self) -> csr_array:
+        """The pairs of the pattern that may gain a link."""
+        pattern = self.rules.pattern
+        assert pattern is not None
+        return entries_where(pattern, self.may_link(major_indices(pattern), pattern.indices))
+
+    def may_link(self, sources: Indices, targets: Indices) -> Mask:
+        """Return whether each of these pairs may gain a link."""
+        allowed = self.is_source[sources] & self.is_target[targets]
+        if self.rules.pattern is not None:
+            allowed &= values_at(self.rules.pattern, sources, targets) > 0
+        return allowed & (values_at(self._occupied, sources, targets) == 0)
+
+    def free_pairs(self, *, by_target: bool = False) -> Vector:
+        """Return how many pairs that may gain a link each node is the source, or the target, of."""
+        if not (self.adds or self.rewires):
+            return np.zeros(self.size)
+        if self.rules.pattern is not None:
+            return np.asarray(self._listed.sum(axis=0 if by_target else 1))
+        occupied = with_data(self._occupied, np.ones(self._occupied.nnz))
+        if by_target:
+            return self.is_target * (self.is_source.sum() - occupied.T @ self.is_source)
+        return self.is_source * (self.is_target.sum() - occupied @ self.is_target)
+
+    @cached_property
+    def free_targets(self) -> Vector:
+        """The number of nodes to which each node may gain a link."""
+        return self.free_pairs()
+
+    @cached_property
+    def edits_at_source(self) -> Vector:
+        """The most edits that a plan can make at each source, without the budget."""
+        free = np.where(self.free_targets > 0, np.inf, 0) if self.rules.unit else self.free_targets
+        old = self.removable.sum(axis=1)
+        most = self.adds * np.minimum(free, 1e18) + self.removes * old
+        if self.rewires:
+            most = np.maximum(most, np.minimum(free, old))
+        return np.minimum(most, self.per_node)
+
+    @cached_property
+    def most_edits(self) -> int:
+        """A number of edits that no allowed plan exceeds."""
+        return int(min(self.edits_at_source.sum(), self.rules.budget or np.inf, 1e18))
+
+    def best_targets(
+        self, values: Vector, count: int, sources: Indices | None = None, steps: Indices = NO_STEPS
+    ) -> Indices:
+        """Return for each source the `count` allowed new targets that have the highest values.
+
+        Without a unit, the targets that `steps` already link to are passed over. A row ends in
+        `NO_NODE` if there are too few. The work is linear in the number of links, not of pairs.
+        """
+        has_pattern = self.rules.pattern is not None
+        pairs = self._listed if has_pattern else self._occupied
+        if not self.rules.unit and (steps[:, 2] != NO_NODE).any():
+            linked = self._count_pairs(steps, 2)
+            pairs = csr_array(pairs > linked if has_pattern else pairs + linked)
+        if sources is not None:
+            pairs = pairs[sources]
+        if has_pattern:
+            best = np.append(pairs.indices, NO_NODE)
+            return best[best_in_rows(pairs, values[pairs.indices], count)]
+        # All sources rank the targets alike, and each one skips the few that it is linked to.
+        targets = np.flatnonzero(self.is_target)
+        ranked = targets[highest(values[targets], np.diff(pairs.indptr).max(initial=0) + count)]
+        rank = np.full(self.size, ranked.size, dtype=np.int32)
+        rank[ranked] = np.arange(ranked.size)
+        ranks = rank[pairs.indices]
+        skipped = np.flatnonzero(ranks < ranked.size)
+        rows = np.searchsorted(pairs.indptr, skipped, side="right") - 1
+        rows, ranks = np.divmod(np.sort(rows * ranked.size + ranks[skipped]), ranked.size)
+        free_before = ranks - (np.arange(rows.size) - np.searchsorted(rows, rows))
+        cells = (rows * count + free_before)[free_before < count]
+        skips = np.bincount(cells, minlength=pairs.shape[0] * count).reshape(-1, count)
+        chosen = np.minimum(np.arange(count) + skips.cumsum(axis=1), ranked.size)
+        is_source = self.is_source if sources is None else self.is_source[sources]
+        return np.where(is_source[:, None], np.append(ranked, NO_NODE)[chosen], NO_NODE)
+
+    def quotas(self, steps: Indices) -> list[tuple[Indices, Vector]]:
+        """Return what each step uses up, as a key, and how often a plan may use that key.
+
+        There are three such lists: for the source, for the old pair and for the new pair.
+        """
+        sources, old, new = steps.T
+        times = np.where(old == NO_NODE, np.inf, values_at(self.removable, sources, old))
+        once = np.where(new == NO_NODE, np.inf, np.inf if self.rules.unit else 1.0)
+        return [
+            (sources, np.full(len(steps), self.per_node)),
+            (self._pair_keys(sources, old), times),
+            (self._pair_keys(sources, new), once),
+        ]
+
+    def _pair_keys(self, sources: Indices, targets: Indices) -> Indices:
+        ends = (sources, targets)
+        if self.rules.symmetric:
+            ends = np.minimum(*ends), np.maximum(*ends)
+        return np.where(targets == NO_NODE, -1, ends[0].astype(np.int64) * self.size + ends[1])
+
+    def within_quotas(self, steps: Indices) -> Mask:
+        """Return whether each step is within its quotas, once the steps before it are made."""
+        return np.all([occurrence(keys) < most for keys, most in self.quotas(steps)], axis=0)
+
+    def may_follow(self, steps: Indices, candidates: Indices) -> Mask:
+        """Return whether each candidate alone is within its quotas, once `steps` are made."""
+        allowed = np.ones(len(candidates), dtype=bool)
+        for (used, _), (keys, most) in zip(*map(self.quotas, (steps, candidates)), strict=True):
+            used = np.sort(used)
+            allowed &= np.searchsorted(used, keys, "right") - np.searchsorted(used, keys) < most
+        return allowed
+
+    # What edits do
+
+    def weights(self, steps: Indices) -> Vector:
+        """Return the weight that each step adds, removes or moves."""
+        sources, old, _ = steps.T
+        if self.rules.unit:
+            return np.full(len(steps), self.rules.unit)
+        return np.where(old == NO_NODE, self.new_weight, values_at(self.matrix, sources, old))
+
+    def changes(self, steps: Indices) -> Changes:
+        """Return the changes of W, with a row for each step."""
+        (sources, old, new), weights = steps.T, self.weights(steps)
+        gained, lost = weights * (new != NO_NODE), weights * (old != NO_NODE)
+        old, new = (np.where(end == NO_NODE, sources, end) for end in (old, new))
+        parts, none = [], np.zeros(len(steps))
+        if self.sources_give:
+            parts.append((sources, new, old, gained, lost))
+        if self.targets_give:
+            # The two directions of a self-loop are one entry.
+            back = lost * (old != sources) if self.rules.symmetric else lost
+            gain, loss = (new, sources, sources, gained, none), (old, sources, sources, none, back)
+            if self.rewires:
+                parts += [gain, loss]
+            else:
+                parts.append((np.where(gained > 0, new, old), sources, sources, gained, back))
+        return Changes._make(np.column_stack(part) for part in zip(*parts, strict=True))
+
+    def _count_pairs(self, steps: Indices, column: int, weights: Vector | None = None) -> csr_array:
+        """Return the sum of `weights` at each pair of a source and a target from this column."""
+        used = steps[:, column] != NO_NODE
+        sources, targets = steps[used][:, [0, column]].T.astype(self.matrix.indices.dtype)
+        weights = np.ones(sources.size) if weights is None else weights[used]
+        if self.rules.symmetric:
+            back = sources != targets
+            sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
+            weights = np.append(weights, weights[back])
+        return csr_array((weights, (sources, targets)), shape=self.matrix.shape)
+
+    def delta(self, steps: Indices) -> csr_array:
+        """Return Δ. A link that loses all of its weight loses exactly that."""
+        unit = self.rules.unit
+        weights = None if unit else self.weights(steps)
+        delta = self._count_pairs(steps, 2, weights)
+        if (steps[:, 1] != NO_NODE).any():
+            delta = csr_array(delta - self._count_pairs(steps, 1, weights))
+        if unit:
+            before, change = sample(self.matrix, delta), unit * delta.data
+            delta.data = np.where(before + change <= 2 * _REMAINDER * unit, -before, change)
+        return delta
+
+    def changed(self, steps: Indices) -> csr_array:
+        """Return A + Δ."""
+        return csr_array(self.matrix + self.delta(steps)) if len(steps) else self.matrix
+
+    @cached_property
+    def scored_today(self) -> ScoredNetwork:
+        """Today's network with its scores."""
+        return scored_network(self.request.centrality, self.matrix, self.today)
+
+    def scored(self, steps: Indices, guess: Vector | None = None) -> ScoredNetwork | None:
+        """Return the network after these steps with its scores, or None if it has no Katz scores.
+
+        Without a guess, the scores are those of `katz` or `pagerank`. With one they come sooner,
+        and are right to about nine digits.
+        """
+        if not len(steps):
+            return self.scored_today
+        request, matrix = self.request, self.changed(steps)
+        try:
+            # A score of zero stays exact only if it is computed from the start.
+            if guess is None or request.scores_may_vanish:
+                point = scored_network(request.centrality, matrix, request.scores_of(matrix))
+            else:
+                point = scored_network(request.centrality, matrix, guess)
+                point.refine(_GUESS_ACCURACY)
+            if point.scores.max() > _SUSPECT_SCORE:
+                katz_alpha(matrix, request.alpha)
+        except (NotConverged, InputError):
+            if self.is_pagerank:
+                raise
+            return None
+        # If αρ > 1, the equations of Katz may still have a solution, but not a positive one.
+        return point if point.scores.min() >= 0 else None
+
+    def first_order(self, point: ScoredNetwork, adjoint: Vector) -> "FirstOrder":
+        """Return the estimate of what edits at `point` do to the sum that has this adjoint."""
+        return FirstOrder(point, adjoint, self.is_pagerank)
+
+    # What the scores are worth
+
+    def shortfall(self, scores: Vector) -> float:
+        """Return the largest relative shortfall of a goal, which is 0 if they all hold."""
+        return float(self.constraints.shortfall(scores).max())
+
+    def is_met(self, scores: Vector) -> bool:
+        """Return whether all goals hold, to the request's tolerance."""
+        within = self.shortfall(scores) <= self.request.tol
+        return within and self.constraints.unmet_order(scores) is None
+
+    def value(self, scores: Vector) -> float:
+        """Return c·scores for the objective c, or 0 if there is none."""
+        return 0.0 if self.objective is None else float(self.objective @ scores)
+
+    def deciding_constraints(self, scores: Vector) -> Indices:
+        """Return for each goal with constraints the tightest one that may not be violated."""
+        constraints, deciding = self.constraints, []
+        slack = constraints.relative_slack(scores)
+        for goal, allowed in enumerate(constraints.may_violate):
+            if (own := slack[constraints.of_goal(goal)]).size > allowed:
+                deciding.append(constraints.starts[goal] + np.argpartition(own, allowed)[allowed])
+        return np.array(deciding, dtype=np.int64)
+
+    def gradient(self, scores: Vector, indices: Indices, weights: Vector | float = 1.0) -> Vector:
+        """Return the gradient, by the scores, of a weighted sum of constraints' relative slack."""
+        slack, scale = self.constraints.slack(scores, indices)
+        signs = np.where(self.constraints.equal(indices) & (slack > 0), -1, 1)
+        return np.asarray((signs * weights / scale) @ self.constraints.jacobian(indices))
+
+
+class FirstOrder:
+    """The effect of edits on c·scores, to first order, from the adjoint w = c + Wᵀw.
+
+    The exact effect is Σᵢ z′ᵢ·(ΔWᵀw)ᵢ, with the new scores z′. The estimate takes the present ones.
+    """
+
+    def __init__(self, point: ScoredNetwork, adjoint: Vector, is_pagerank: bool) -> None:
+        self.adjoint, self.flows = adjoint, point.centrality.alpha * point.scores
+        self.degrees = point.matrix.sum(axis=1) if is_pagerank else None
+        self._means = row_means(point.matrix, adjoint) if is_pagerank else adjoint
+
+    def effects(self, changes: Changes) -> Vector:
+        """Return the estimate for each row of `changes`."""
+        givers, gainers, losers, gained, lost = changes
+        worth = gained * self.adjoint[gainers] - lost * self.adjoint[losers]
+        if self.degrees is not None:
+            means, degrees = self._means[givers], self.degrees[givers] + (gained - lost)
+            emptied = degrees <= 1e-12 * lost
+            worth = (worth - (gained - lost) * means) / np.where(emptied, 1, degrees)
+            worth = np.where(emptied, -means, worth)
+        return (self.flows[givers] * worth).sum(axis=-1)
+
+
+def steps_of(sources: Indices, old: Indices | int, new: Indices | int) -> Indices:
+    """Return steps from their three columns, which are broadcast against each other."""
+    columns = np.broadcast_arrays(sources, old, new)
+    return np.column_stack([column.ravel() for column in columns]).astype(np.int64)
+
+
+def values_at(matrix: csr_array, rows: Indices, columns: Indices) -> Vector:
+    """Return the entries of `matrix` at these pairs, and 0 where the column is `NO_NODE`."""
+    values, given = np.zeros(rows.size), columns != NO_NODE
+    if matrix.nnz and given.any():
+        values[given] = matrix[rows[given], columns[given]]
+    return values
+
+
+def row_means(matrix: csr_array, values: Vector) -> Vector:
+    """Return the weighted mean of `values` over each node's targets, or 0 if it has none."""
+    degrees = matrix @ np.ones(values.size)
+    return (matrix @ values) / np.where(degrees > 0, degrees, 1)
+
+
+def highest(values: Vector, count: int) -> Indices:
+    """Return the positions of the `count` highest values, the highest and then the first first."""
+    chosen = np.arange(values.size)
+    if 0 < count < values.size:
+        chosen = np.flatnonzero(values >= np.partition(values, -count)[-count])
+    return chosen[np.argsort(-values[chosen], kind="stable")[:count]]
+
+
+def best_in_rows(matrix: csr_array, values: Vector, count: int) -> Indices:
+    """Return for each row the `count` stored entries with the highest values, and then −1."""
+    rows = major_indices(matrix)
+    places = np.arange(rows.size) - matrix.indptr[rows]
+    best, kept = np.full((matrix.shape[0], count), -1), places < count
+    best[rows[kept], places[kept]] = order_within(rows, -values)[kept]
+    return best
+
+
+def occurrence(keys: Indices) -> Indices:
+    """Return for each key how many equal keys come before it."""
+    order = np.argsort(keys, kind="stable")
+    counts = np.empty(keys.size, dtype=np.int64)
+    counts[order] = np.arange(keys.size) - np.searchsorted(keys[order], keys[order])
+    return counts

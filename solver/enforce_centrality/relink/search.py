@@ -1,0 +1,283 @@
+"""The search for a short plan: local search on a pool of edits that grows where it is needed.
+
+Each round has three steps:
+
+1. Score the present plan on the whole network, and shortlist the edits that do the most for its
+   unmet goals, or for the objective, to first order.
+2. Form the pool: the edits among the nodes of the plan and of the shortlists so far. Their effects
+   on the tightest constraints are exact and cheap (`updates.py`).
+3. Search the pool (`exchange.py`). Add the best edit while that helps, and exchange edits. Once the
+   goals hold, drop the least useful edit, and exchange edits until they hold again.
+
+After a round without progress, the shortlist is longer and the unmet goals weigh more. A plan that
+outgrows the pool continues in batches of the shortlist, each scored on the whole network. Every
+limit is a count, so the same request always gets the same plan.
+"""
+
+import numpy as np
+
+from ..centrality.derivatives import ScoredNetwork
+from ..support.arrays import Indices, Vector
+from ..support.progress import progress
+from .bounds import PlanBounds
+from .candidates import Shortlist
+from .exchange import Merit, PoolSearch
+from .plan import NO_NODE
+from .problem import NO_STEPS, highest, occurrence, steps_of
+from .updates import InverseColumns
+
+_MOST_ROUNDS, _MOST_BATCHES, _MOST_EDITS = 40, 400, 1_000_000
+# The search ends after this many rounds in a row without progress: with a plan, and without one.
+_PATIENCE, _PATIENCE_WITHOUT_PLAN = 2, 6
+_SHORTLIST = 8
+# The pool has at most so many nodes, so many entries in their columns, and about so many edits.
+_POOL_NODES, _POOL_ENTRIES, _POOL_EDITS = 600, 1.5e8, 2000
+# So many constraints on each side of a goal's deciding one are followed in the pool.
+_WINDOW = 4
+_COLUMN_ACCURACY = 1e-9
+
+
+class PlanSearch:
+    """The search for one problem.
+
+    `best` is the best plan so far that meets the goals, or None. `best_value` is its objective, or
+    minus its length. `closest` holds the scores of the plan that came closest to the goals, and
+    `closest_length` the number of its edits.
+    """
+
+    def __init__(self, bounds: PlanBounds) -> None:
+        self._bounds, self._problem = bounds, bounds.problem
+        problem = bounds.problem
+        self.best: Indices | None = None
+        self.best_value = -np.inf
+        self.closest, self.closest_length = problem.today, 0
+        self.rounds = 0
+        self._steps, self._point = NO_STEPS, problem.scored_today
+        self._goal_weights = np.ones(len(problem.request.goals))
+        self._inverse = InverseColumns(problem, _COLUMN_ACCURACY)
+        self._listed, self._watched = NO_STEPS, np.zeros(0, dtype=np.int64)
+        self._pool_nodes = int(np.clip(_POOL_ENTRIES / problem.size, 24, _POOL_NODES))
+        self._random = np.random.default_rng(0)
+        self._record(NO_STEPS, self._point)
+
+    @property
+    def _longest(self) -> int:
+        """The most edits that a better plan can have."""
+        if self.best is None or self._problem.objective is not None:
+            return min(self._problem.most_edits, _MOST_EDITS)
+        return len(self.best) - 1
+
+    def _is_shortest(self) -> bool:
+        if self.best is None or self._problem.objective is not None:
+            return False
+        return self._bounds.fewest_by_gains(len(self.best)) == len(self.best)
+
+    def _record(self, steps: Indices, point: ScoredNetwork) -> bool:
+        """Keep the plan if it is the best so far. Return whether it meets the goals."""
+        problem = self._problem
+        if not problem.is_met(point.scores):
+            if problem.shortfall(point.scores) < problem.shortfall(self.closest):
+                self.closest, self.closest_length = point.scores, len(steps)
+            return False
+        value = -len(steps) if problem.objective is None else problem.value(point.scores)
+        if value > self.best_value:
+            self.best, self.best_value = steps, value
+        return True
+
+    def _move_to(self, steps: Indices) -> bool:
+        """Make this the present plan if it has scores. Return whether it meets the goals."""
+        if (point := self._problem.scored(steps, self._point.scores)) is None:
+            return False
+        if 0 < np.abs(self._deciding_slack(point.scores)).min(initial=1) < 1e-7:
+            point = self._problem.scored(steps) or point
+        self._steps, self._point = steps, point
+        return self._record(steps, point)
+
+    def _deciding_slack(self, scores: Vector) -> Vector:
+        problem = self._problem
+        return problem.constraints.relative_slack(scores)[problem.deciding_constraints(scores)]
+
+    def _merit(self, indices: Indices) -> Merit:
+        return Merit(self._problem, self._point.scores, indices, self._goal_weights)
+
+    def _shortlist(self) -> Shortlist:
+        """Return the ranking of edits by how much they lower the merit of the present plan."""
+        problem, scores = self._problem, self._point.scores
+        constraints = problem.constraints
+        deciding = problem.deciding_constraints(scores)
+        slack = constraints.relative_slack(scores)
+        # All violated constraints of a cap or a floor count, and only the deciding one of a rank.
+        is_rank = np.array([goal.k is not None for goal in problem.request.goals])
+        violated: Indices = np.flatnonzero((slack < 0) & ~is_rank[constraints.goal])
+        violated = np.union1d(violated, deciding[slack[deciding] < 0])
+        if not violated.size and problem.objective is None:
+            violated = deciding
+        weights = np.zeros(problem.size)
+        if violated.size:
+            goals = constraints.goal[violated]
+            shares = self._goal_weights[goals] / np.bincount(goals)[goals]
+            weights = problem.gradient(scores, violated, shares)
+        if problem.objective is not None:
+            weights += problem.objective * Merit.objective_weight(problem, scores)
+        return Shortlist(problem, self._steps, self._point, weights)
+
+    # The search in the pool
+
+    def search_pools(self) -> None:
+        """Search from the present plan, until progress ends or the plan outgrows the pool."""
+        problem, stalls = self._problem, 0
+        for _ in range(_MOST_ROUNDS):
+            patience = _PATIENCE_WITHOUT_PLAN if self.best is None else _PATIENCE
+            if stalls >= patience or self._is_shortest() or not self._fits_pool(self._steps):
+                return
+            self.rounds += 1
+            length, shortlist = len(self._steps), self._shortlist()
+            growth = min(max(length, 4), max(self._longest - length, 0))
+            listed, gains = shortlist.best((_SHORTLIST + growth) << stalls)
+            if problem.objective is None and growth > 4:
+                missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
+                growth = min(growth, 4 + int(np.searchsorted(np.cumsum(gains), missing)))
+                listed = listed[: (_SHORTLIST + growth) << stalls]
+            if not len(pool := self._pool(listed, shortlist)):
+                return
+            if self._search_pool(pool, length + growth):
+                stalls = 0
+            else:
+                stalls += 1
+                unmet = problem.constraints.shortfall(self._point.scores) > problem.request.tol
+                self._goal_weights[unmet] *= 3
+            self._report(f"round {self.rounds}")
+
+    def _fits_pool(self, steps: Indices) -> bool:
+        return np.unique(steps).size <= self._pool_nodes // 2 and len(steps) <= _POOL_NODES // 3
+
+    def _search_pool(self, pool: Indices, length: int) -> bool:
+        """Search the pool for plans of at most this length. Return whether that made progress."""
+        problem, before = self._problem, self.best_value
+        merit = self._merit(self._watch(pool))
+        search = PoolSearch(self._inverse, pool, self._steps, merit, self._random)
+        start = search.merit
+        while True:
+            search.improve(min(length, self._longest), is_final=length >= self._longest)
+            is_met = self._move_to(search.steps)
+            if problem.objective is not None or not is_met or self._is_shortest():
+                break
+            search.drop_least_useful()
+        return self.best_value > before + 1e-6 * abs(self.best_value) or (
+            search.merit < start - 1e-3 * abs(start) and (self.best is None or search.is_met)
+        )
+
+    def _pool(self, listed: Indices, shortlist: Shortlist) -> Indices:
+        """Return the plan's edits, the shortlisted ones, and other edits among their nodes."""
+        problem = self._problem
+        listed = np.concatenate((self._steps, listed, self._listed))
+        listed = listed[np.sort(np.unique(listed, axis=0, return_index=True)[1])]
+        # The oldest entries leave the list once it has too many nodes.
+        nodes_so_far = np.cumsum(occurrence(listed.ravel()) == 0)[2::3]
+        listed = self._listed = listed[nodes_so_far <= self._pool_nodes]
+        nodes = np.setdiff1d(listed, [NO_NODE])
+        if not (problem.adds or problem.rewires):
+            return listed
+        sources = steps_of(nodes[problem.is_source[nodes]], NO_NODE, NO_NODE)
+        removals = np.unique(listed[listed[:, 1] != NO_NODE] * [1, 1, 0] - [0, 0, 1], axis=0)
+        starts = np.concatenate([sources] * problem.adds + [removals] * problem.rewires)
+        targets = nodes[problem.is_target[nodes]]
+        if problem.is_target.sum() <= _SHORTLIST:
+            targets = np.flatnonzero(problem.is_target)
+        count = max(_POOL_EDITS // (len(starts) * len(shortlist.rankings) + 1), 2)
+        best = [targets[highest(ranking[targets], count)] for ranking in shortlist.rankings]
+        linking = steps_of(starts[:, :1], starts[:, 1:2], np.unique(np.concatenate(best)))
+        linking = linking[problem.may_link(linking[:, 0], linking[:, 2])]
+        pool = [listed, linking[linking[:, 1] != linking[:, 2]], *[removals] * problem.removes]
+        return np.unique(np.concatenate(pool), axis=0)
+
+    def _watch(self, pool: Indices) -> Indices:
+        """Return the constraints to follow: those that decide a goal, or may soon."""
+        problem, constraints = self._problem, self._problem.constraints
+        slack = constraints.relative_slack(self._point.scores)
+        watched = [self._watched]
+        for number, allowed in enumerate(constraints.may_violate):
+            own, start = slack[constraints.of_goal(number)], constraints.starts[number]
+            if own.size > allowed:
+                ends = max(allowed - _WINDOW, 0), min(allowed + _WINDOW, own.size - 1)
+                watched.append(start + np.argpartition(own, ends)[ends[0] : ends[1] + 1])
+            if problem.request.goals[number].kind == "floor" and own.size:
+                watched.append(start + self._most_dependent(pool, number))
+        self._watched = np.unique(np.concatenate(watched))
+        return self._watched
+
+    def _most_dependent(self, pool: Indices, floor: int) -> Indices:
+        """Return the constraints of a floor on the nodes that rely most on the pool's givers."""
+        problem, constraints = self._problem, self._problem.constraints
+        indices = np.arange(constraints.size)[constraints.of_goal(floor)]
+        nodes, changes = constraints.rivals(indices), problem.changes(pool)
+        places = np.full(problem.size, -1)
+        places[nodes] = np.arange(nodes.size)
+        # A link's receiver loses most, or the node that gets the largest share from its giver.
+        passed = problem.scored_today.system.step.tocsc()[:, np.unique(changes.givers)].tocoo()
+        shares = passed.data / np.maximum(problem.today[passed.row], 1e-300)
+        order = np.argsort(-shares * (places[passed.row] >= 0), kind="stable")
+        dependent = passed.row[order][occurrence(passed.col[order]) == 0]
+        found = places[np.append(dependent, changes.losers[changes.lost > 0])]
+        return found[found >= 0]
+
+    # The search in batches
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether there is no plan yet, or the objective may gain from more edits than a pool's."""
+        has_objective = self._problem.objective is not None
+        return self.best is None or (has_objective and not self._fits_pool(self._steps))
+
+    def add_batches(self) -> None:
+        """Add the shortlist in batches, which double while they help and halve when they do not."""
+        problem, size, refused = self._problem, max(len(self._steps) // 4, 1), 0
+        everything = np.arange(problem.constraints.size)
+        shortlist = None
+        for _ in range(_MOST_BATCHES):
+            room = self._longest - len(self._steps)
+            if room <= 0 or refused > _SHORTLIST:
+                return
+            shortlist = shortlist or self._shortlist()
+            listed, gains = shortlist.best(2 * size + _SHORTLIST)
+            batch = self._batch(listed[refused:], gains[refused:])[: min(size, room)]
+            if not len(batch):
+                return
+            steps, merit = np.concatenate((self._steps, batch)), self._merit(everything)
+            point = problem.scored(steps, self._point.scores)
+            if point and merit.of_scores(point.scores) < merit.of_scores(self._point.scores) - 1e-9:
+                self._point, shortlist, size, refused = point, None, 2 * len(batch), 0
+                self._move_to(steps)
+                self._report("batches")
+            else:
+                size, refused = max(len(batch) // 2, 1), refused + (len(batch) == 1)
+            self.rounds += 1
+
+    def _batch(self, listed: Indices, gains: Vector) -> Indices:
+        """Return the listed edits that go together, up to those that do a third of what is left."""
+        problem = self._problem
+        useful = gains > 0
+        if problem.is_pagerank and np.unique(listed[:, 0]).size > _SHORTLIST:
+            # The edits of one source compete for its walkers, so their gains do not add up.
+            useful &= occurrence(listed[:, 0]) == 0
+        listed, gains = listed[useful], gains[useful]
+        fits = problem.within_quotas(np.concatenate((self._steps, listed)))[len(self._steps) :]
+        listed, gains = listed[fits], gains[fits]
+        if problem.objective is not None:
+            return listed[: 1 + (self._longest - len(self._steps)) // 3]
+        missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
+        return listed[: 1 + np.searchsorted(np.cumsum(gains), missing / 3)]
+
+    def restart_from(self, steps: Indices) -> None:
+        """Make this the present plan."""
+        self._move_to(steps)
+
+    def _report(self, stage: str) -> None:
+        problem, scores = self._problem, self._point.scores
+        if problem.objective is not None and self.best is not None:
+            state = f"{len(self.best):,} edits give {problem.sign * self.best_value:.6g}"
+        elif self.best is not None:
+            state = f"{len(self.best):,} edits meet the goals"
+        else:
+            state = f"{len(self._steps):,} edits miss by {100 * problem.shortfall(scores):.3g}%"
+        progress.info(f"{stage}: {state}")

@@ -1,0 +1,184 @@
+"""The exact effect of a few edits, without solving the whole network again.
+
+With M = (I − W)⁻¹, a change at the giver i adds ueᵢᵀ to W. For Katz, u is a multiple of the
+receiver's unit vector eⱼ. For PageRank the giver's other links are rescaled too, which adds a
+multiple of Weᵢ, and MWeᵢ = Meᵢ − eᵢ. So Mu is always a combination of a few columns of M. For q
+changes together, with the givers G and R = MU,
+
+    z′ = z + R·y,    where    (I − R[G])·y = z[G],
+
+and y is the givers' new z. One solve for each node gives its column of M. After that, a set of
+edits among those nodes costs a q×q system, whatever the size of the network.
+
+Hager, "Updating the inverse of a matrix", SIAM Review 31 (1989), surveys these formulas of
+Sherman, Morrison and Woodbury.
+"""
+
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from ..support.arrays import Indices, Mask, Vector, with_data
+from .problem import Changes, LinkProblem
+
+# An update that magnifies the errors of the columns by more than this is not trusted.
+_MOST_MAGNIFICATION = 1e5
+# Columns are solved for in blocks of about this many entries, which stay in the processor's cache.
+_BLOCK_ENTRIES = 60_000
+
+
+class InverseColumns:
+    """Columns of today's M = (I − W)⁻¹. Each is computed once, when it is first needed."""
+
+    def __init__(self, problem: LinkProblem, accuracy: float) -> None:
+        self.problem, self._accuracy = problem, accuracy
+        self._known: dict[int, Vector] = {}
+
+    def needed_for(self, changes: Changes) -> Indices:
+        """Return the nodes whose columns these changes need."""
+        nodes = [changes.gainers[changes.gained > 0], changes.losers[changes.lost > 0]]
+        if self.problem.is_pagerank:
+            nodes.append(changes.givers[changes.gained != changes.lost])
+        return np.unique(np.concatenate(nodes))
+
+    def columns(self, nodes: Indices) -> list[Vector]:
+        """Return the columns of these nodes, and forget all others."""
+        known = self._known = {n: self._known[n] for n in nodes.tolist() if n in self._known}
+        missing = [node for node in nodes.tolist() if node not in known]
+        system, size = self.problem.scored_today.system, self.problem.size
+        # A Katz score says how large the entries in its row of M can be.
+        unit = np.ones(size) if self.problem.is_pagerank else self.problem.today
+        width = max(_BLOCK_ENTRIES // size, 1)
+        for start in range(0, len(missing), width):
+            block = missing[start : start + width]
+            source = np.zeros((size, len(block)))
+            source[block, np.arange(len(block))] = 1
+            units = np.repeat(unit[:, None], len(block), axis=1)
+            solved = system.solve(source, source, units, self._accuracy)
+            known.update(zip(block, np.ascontiguousarray(solved.T), strict=True))
+        return [known[node] for node in nodes.tolist()]
+
+    @cached_property
+    def rows(self) -> tuple[Vector, Vector]:
+        """Each node's weighted out-degree, and the number of removals that would leave it none."""
+        matrix, unit = self.problem.matrix, self.problem.rules.unit
+        pieces = np.maximum(np.ceil(matrix.data / unit - 1e-9), 1) if unit else np.ones(matrix.nnz)
+        return matrix.sum(axis=1), with_data(matrix, pieces).sum(axis=1)
+
+
+class ReducedSystem:
+    """The part of M and z that some candidate edits need, for today's network or an edited one.
+
+    It follows the sums `outputs`·scores. `changes` are the candidates' changes, renumbered for
+    this system, and all methods take changes in that numbering.
+    """
+
+    def __init__(self, inverse: InverseColumns, changes: Changes, outputs: csr_array) -> None:
+        problem = inverse.problem
+        self._alpha, self._is_pagerank = problem.request.alpha, problem.is_pagerank
+        nodes, local = np.unique(np.stack(changes[:3]), return_inverse=True)
+        givers, gainers, losers = local.reshape(3, *changes.givers.shape)
+        self.changes = Changes(givers, gainers, losers, changes.gained, changes.lost)
+        self._size = size = nodes.size
+        # The rows are those of the nodes, then the outputs and, for PageRank, Σz.
+        rows = [csr_array((np.ones(size), nodes, np.arange(size + 1)), (size, problem.size))]
+        rows += [outputs] + [csr_array(np.ones((1, problem.size)))] * self._is_pagerank
+        picker = csr_array(vstack(rows, format="csr"))
+        self._identity = picker[:, nodes].toarray()
+        self._inverse = self._identity.copy()
+        needed = inverse.needed_for(changes)
+        for place, column in zip(
+            np.searchsorted(nodes, needed), inverse.columns(needed), strict=True
+        ):
+            self._inverse[:, place] = picker @ column
+        self._z = picker @ problem.today
+        self._degrees, self._pieces = (values[nodes] for values in inverse.rows)
+
+    def outputs(self) -> Vector:
+        """Return the present outputs, as one column."""
+        return self._normalised(self._z[self._size :, None])
+
+    @np.errstate(all="ignore")
+    def outputs_after(self, changes: Changes) -> tuple[Vector, Mask, Mask]:
+        """Return a column of outputs for each row of `changes`, and two masks on those rows.
+
+        The first mask says where the scores exist, and the second where rounding leaves both
+        that verdict and the outputs trustworthy.
+        """
+        terms, magnification = self._terms(changes)
+        system, z = self._system(changes, terms), self._z[changes.givers]
+        if z.shape[1] == 1:
+            determinants = system[:, 0, 0]
+            new_z = z / system[:, 0]
+        else:
+            determinants = np.linalg.det(system)
+            system[~(np.abs(determinants) > 0)] = np.eye(z.shape[1])
+            new_z = np.linalg.solve(system, z[..., None])[..., 0]
+        outputs = self._z[self._size :, None]
+        for table, nodes, factors in terms:
+            for column, flows in zip(nodes.T, (factors * new_z).T, strict=True):
+                outputs = outputs + table[self._size :].take(column, axis=1) * flows
+        # A positive solution for the givers makes all Katz scores positive, which proves αρ < 1.
+        exist = (new_z > 0).all(axis=1) | self._is_pagerank
+        # PageRank's systems are never near singular, however small their determinants are.
+        is_regular = (np.abs(determinants) * _MOST_MAGNIFICATION > 1) | self._is_pagerank
+        return self._normalised(outputs), exist, is_regular & (magnification < _MOST_MAGNIFICATION)
+
+    def after(self, changes: Changes) -> "ReducedSystem":
+        """Return the system once the single row of `changes` is made."""
+        terms, _ = self._terms(changes)
+        givers, other = changes.givers[0], copy(self)
+        responses = sum(table[:, nodes[0]] * factors[0] for table, nodes, factors in terms)
+        responses = responses @ np.linalg.inv(self._system(changes, terms)[0])
+        other._inverse = self._inverse + responses @ self._inverse[givers]
+        other._z = self._z + responses @ self._z[givers]
+        growth, count = (changes.gained - changes.lost)[0], _count(changes)[0]
+        other._pieces = self._pieces + np.bincount(givers, count, self._size)
+        degrees = self._degrees + np.bincount(givers, growth, self._size)
+        other._degrees = degrees * (other._pieces > 0)
+        return other
+
+    def _normalised(self, outputs: Vector) -> Vector:
+        return outputs[:-1] / outputs[-1] if self._is_pagerank else outputs
+
+    def _terms(self, changes: Changes) -> tuple[list[tuple[Vector, Indices, Vector]], Vector]:
+        """Return R as a sum of columns of tables times factors, and how much errors grow in it."""
+        givers, gainers, losers, gained, lost = changes
+        rates: Vector | float = self._alpha
+        terms, magnification = [], np.ones(len(givers))
+        if self._is_pagerank:
+            growth, count = gained - lost, _count(changes)
+            total = growth
+            if givers.shape[1] > 1:
+                same = givers[:, :, None] == givers[:, None, :]
+                total, count = (np.einsum("bst,bt->bs", same, part) for part in (growth, count))
+            before = self._degrees[givers]
+            emptied = self._pieces[givers] + count == 0
+            after = np.where(emptied, np.inf, np.maximum(before + total, 1e-16 * before))
+            rates = self._alpha / after
+            magnification = (before / after).max(axis=1)
+            if growth.any():
+                # A giver that loses its last link loses its whole column of W.
+                rescaling = growth / np.where(before > 0, np.where(emptied, before, -after), np.inf)
+                terms.append((self._inverse - self._identity, givers, rescaling))
+        terms.append((self._inverse, gainers, rates * gained))
+        if lost.any():
+            terms.append((self._inverse, losers, -rates * lost))
+        return terms, magnification
+
+    @staticmethod
+    def _system(changes: Changes, terms: list[tuple[Vector, Indices, Vector]]) -> Vector:
+        """Return I − R[G] for each row of `changes`."""
+        rows = changes.givers[:, :, None]
+        system = np.eye(rows.shape[1])
+        for table, nodes, factors in terms:
+            entries = table.take(rows * table.shape[1] + nodes[:, None, :])
+            system = system - entries * factors[:, None, :]
+        return system
+
+
+def _count(changes: Changes) -> Vector:
+    """Return by how many links, or units, each change makes its giver's row grow."""
+    return np.sign(changes.gained) - np.sign(changes.lost)

@@ -1,0 +1,261 @@
+"""Seeded small requests for plans, and a brute force that shares no code with the library."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+import enforce_centrality as ec
+from enforce_centrality import goals
+
+KINDS = (
+    ["add"],
+    ["remove"],
+    ["rewire"],
+    ["add", "remove"],
+    ["add", "rewire"],
+    ["remove", "rewire"],
+    ["add", "remove", "rewire"],
+)
+GOALS = (
+    "at_least",
+    "at_most",
+    "top",
+    "outside_top",
+    "above",
+    "cap",
+    "exactly",
+    "maximize",
+    "minimize",
+)
+# The brute force stops before the length at which it would have to build more plans than this.
+MOST_PLANS = 6000
+
+
+@dataclass
+class SmallCase:
+    matrix: np.ndarray
+    measure: str
+    options: dict
+    wanted: list
+
+    def solve(self):
+        relink = ec.relink_katz if self.measure == "katz" else ec.relink_pagerank
+        return relink(self.matrix, self.wanted, **self.options)
+
+    @cached_property
+    def edits(self):
+        """Every allowed edit, as (source, old target or -1, new target or -1)."""
+        a, options, nodes = self.matrix, self.options, range(len(self.matrix))
+        unit, kinds = options.get("unit"), options["edits"]
+        pattern = options.get("pattern", np.ones(a.shape))
+        keep = options.get("keep", np.zeros(a.shape))
+        listed = []
+        for i in options.get("sources", nodes):
+            targets = options.get("targets", nodes)
+            new = [j for j in targets if j != i and pattern[i, j] and (unit or not a[i, j])]
+            old = [j for j in nodes if a[i, j] >= (unit or 1e-99) and pattern[i, j] > keep[i, j]]
+            listed += [(i, -1, j) for j in new] * ("add" in kinds)
+            listed += [(i, j, -1) for j in old] * ("remove" in kinds)
+            listed += [(i, j, k) for j, k in product(old, new) if j != k] * ("rewire" in kinds)
+        return listed
+
+    @cached_property
+    def new_weight(self):
+        weights = self.matrix[self.matrix > 0]
+        return self.options.get("unit") or (np.median(weights) if weights.size else 1.0)
+
+    def is_allowed(self, plan):
+        options, unit = self.options, self.options.get("unit")
+        if max(Counter(i for i, _, _ in plan).values()) > options.get("per_node", np.inf):
+            return False
+        pair = (lambda *ends: tuple(sorted(ends))) if options.get("symmetric") else lambda *e: e
+        old = Counter(pair(i, j) for i, j, _ in plan if j >= 0)
+        new = Counter(pair(i, k) for i, _, k in plan if k >= 0)
+        if unit:
+            return all(count * unit <= self.matrix[ends] for ends, count in old.items())
+        return max([*old.values(), *new.values()]) == 1
+
+    def changed(self, plan):
+        a = self.matrix.copy()
+        for i, old, new in plan:
+            moved = self.options.get("unit") or (self.matrix[i, old] if old >= 0 else 0)
+            for j, change in ((old, -moved), (new, moved or self.new_weight)):
+                if j >= 0:
+                    a[i, j] += change
+                    if self.options.get("symmetric") and i != j:
+                        a[j, i] += change
+        return a
+
+    def scores(self, matrices):
+        """The scores of a stack of matrices, and NaN where Katz's do not exist."""
+        alpha, size = self.options["alpha"], matrices.shape[-1]
+        if self.measure == "katz":
+            step = alpha * (matrices if self.options["direction"] == "out" else matrices.mT)
+            exists = np.abs(np.linalg.eigvals(step)).max(axis=-1) < 1 - 1e-9
+            step = step * exists[:, None, None]
+            solved = np.linalg.solve(np.eye(size) - step, np.ones((len(step), size, 1)))[..., 0]
+            return np.where(exists[:, None], solved, np.nan)
+        jump = self.options.get("teleport", np.ones(size))
+        jump, degrees = jump / jump.sum(), matrices.sum(axis=-1, keepdims=True)
+        walk = np.where(degrees > 0, matrices / np.where(degrees > 0, degrees, 1), jump)
+        source = np.broadcast_to((1 - alpha) * jump[:, None], (len(walk), size, 1))
+        solved = np.linalg.solve(np.eye(size) - alpha * walk.mT, source)[..., 0]
+        return np.where(solved > 1e-15, solved, 0)
+
+    @cached_property
+    def today(self):
+        return self.scores(self.matrix[None])[0]
+
+    def holds(self, scores):
+        """Whether each row of scores meets all goals."""
+        holds = ~np.isnan(scores[:, 0])
+        for goal in self.wanted:
+            holds &= self._holds(goal, scores)
+        return holds
+
+    def _holds(self, goal, scores):
+        own, lead = scores[:, members(goal.who)].sum(axis=1), 1 + (goal.margin or 1e-6) - 1e-8
+        if goal.kind == "top":
+            return (own[:, None] <= lead * scores).sum(axis=1) <= goal.k
+        if goal.kind == "outside_top":
+            return (scores > lead * own[:, None]).sum(axis=1) >= goal.k
+        if goal.kind == "above":
+            return own > lead * scores[:, members(goal.other)].sum(axis=1)
+        if goal.kind == "cap":
+            return scores.max(axis=1) <= goal.score * (1 + 1e-8)
+        if goal.kind == "floor":
+            named = [n for other in self.wanted for n in members(other.who) + members(other.other)]
+            kept = scores >= goal.times * self.today * (1 - 1e-8)
+            return np.delete(kept, named, axis=1).all(axis=1)
+        if goal.kind in ("maximize", "minimize"):
+            return True
+        high_enough, low_enough = own >= goal.score * (1 - 1e-8), own <= goal.score * (1 + 1e-8)
+        return (high_enough | (goal.kind == "at_most")) & (low_enough | (goal.kind == "at_least"))
+
+    @property
+    def sign(self):
+        """1 under maximize, -1 under minimize, and 0 without an objective."""
+        return {"maximize": 1, "minimize": -1}.get(self.wanted[0].kind, 0)
+
+    @cached_property
+    def tried(self):
+        """The scores of all plans of each length, and whether there is no longer plan."""
+        plans, levels = [()], [self.today[None]]
+        repeat, edits = 0 if self.options.get("unit") else 1, self.edits
+        while len(levels) <= self.options.get("budget", np.inf):
+            starts = [plan[-1] + repeat if plan else 0 for plan in plans]
+            if sum(len(edits) - start for start in starts) > MOST_PLANS or len(levels) > 12:
+                return levels, False
+            longer = [
+                (*plan, last)
+                for plan, start in zip(plans, starts, strict=True)
+                for last in range(start, len(edits))
+            ]
+            plans = [plan for plan in longer if self.is_allowed([edits[e] for e in plan])]
+            if not plans:
+                break
+            matrices = [self.changed([edits[e] for e in plan]) for plan in plans]
+            levels.append(self.scores(np.array(matrices)))
+        return levels, True
+
+    @cached_property
+    def shortest(self):
+        """The length of the shortest plan that was tried and meets the goals, or None."""
+        return next((k for k, scores in enumerate(self.tried[0]) if self.holds(scores).any()), None)
+
+    @cached_property
+    def best(self):
+        """The best objective, times the sign, of the plans that were tried and meet the goals."""
+        scores = np.concatenate(self.tried[0])
+        values = self.sign * scores[:, members(self.wanted[0].who)].sum(axis=1)
+        return values[self.holds(scores)].max(initial=-np.inf)
+
+
+def members(who):
+    return [] if who is None else list(getattr(who, "nodes", [who]))
+
+
+def small_case(seed):
+    """A request whose kind of edit, kind of goal and measure cycle with the seed."""
+    random = np.random.default_rng(seed)
+    size, symmetric = int(random.integers(4, 7)), random.random() < 0.25
+    matrix = 1.0 * (random.random((size, size)) < random.uniform(0.15, 0.55))
+    if random.random() < 0.7:
+        np.fill_diagonal(matrix, 0)
+    weights = random.choice(["none", "counts", "wide"], p=[0.45, 0.4, 0.15])
+    if weights == "counts":
+        matrix *= random.integers(1, 4, matrix.shape)
+    if weights == "wide":
+        matrix *= 10 ** random.uniform(-4, 4, matrix.shape)
+
+    def mask(density):
+        marked = random.random(matrix.shape) < density
+        return 1.0 * (np.triu(marked) | np.triu(marked).T if symmetric else marked)
+
+    def nodes(least=1):
+        return sorted(random.choice(size, random.integers(least, size), replace=False).tolist())
+
+    if symmetric:
+        matrix = np.triu(matrix) + np.triu(matrix, 1).T
+    chances = {
+        "sources": (0.3, nodes()),
+        "targets": (0.5, nodes() if random.random() < 0.5 else [0]),
+        "pattern": (0.2, mask(0.6)),
+        "keep": (0.2, mask(0.3)),
+        "budget": (0.3, int(random.integers(1, 4))),
+        "per_node": (0.4, int(random.integers(1, 3))),
+        "unit": (0.5 * (weights == "counts"), float(random.choice([1, 1, 2]))),
+        "symmetric": (symmetric, True),
+    }
+    options = {name: value for name, (share, value) in chances.items() if random.random() < share}
+    options["edits"] = KINDS[seed % len(KINDS)]
+    measure = "katz" if seed % 5 < 2 else "pagerank"
+    if measure == "katz":
+        radius = max(np.abs(np.linalg.eigvals(matrix)).max(), matrix.max(), 1)
+        options["alpha"] = random.uniform(0.05, 0.7) / radius
+        options["direction"] = random.choice(["in", "out"]).item()
+    else:
+        options["alpha"] = random.choice([0.5, 0.85, 0.85, 0.95]).item()
+        if random.random() < 0.3:
+            options["teleport"] = random.integers(0, 2, size) + (np.arange(size) == 1) * 0.5
+    case = SmallCase(matrix, measure, options, [])
+    case.wanted = _goals(case, GOALS[seed % len(GOALS)], random)
+    return case
+
+
+def _goals(case, kind, random):
+    """Goals that a random plan nearly meets, so that most are within reach and few hold today."""
+    plan, size = [], len(case.matrix)
+    for edit in random.permutation(case.edits)[: random.integers(1, 6)].tolist():
+        plan += [tuple(edit)] * case.is_allowed([*plan, tuple(edit)])
+    after = case.scores(case.changed(plan)[None])[0]
+    after = case.today * random.uniform(0.7, 1.5, size) if np.isnan(after[0]) else after
+    growth = after - case.today + 1e-9 * random.random(size)
+    rises = kind not in ("at_most", "outside_top", "minimize")
+    node = int(growth.argmax() if rises else growth.argmin())
+    other = int((node + random.integers(1, size)) % size)
+    who = [node, other] if random.random() < 0.3 else [node]
+    level = max(after[who].sum() * random.choice([1, 1, 0.8, 1.2]), 1e-3)
+    rank, margin = int((case.today > case.today[node]).sum()), random.choice([None, None, 0.05])
+    if kind in ("maximize", "minimize") and not {"budget", "per_node"} & set(case.options):
+        case.options[random.choice(["budget", "per_node"]).item()] = int(random.integers(1, 3))
+    if kind == "top":
+        wanted = [goals.top(node, max(rank - int(random.integers(2)), 1), margin=margin)]
+    elif kind == "outside_top":
+        wanted = [goals.outside_top(node, min(rank + int(random.integers(1, 3)), size - 1))]
+    elif kind == "above":
+        wanted = [goals.above(*sorted((node, other), key=lambda n: case.today[n]), margin=margin)]
+    elif kind == "cap":
+        wanted = [goals.cap(case.today.max() * random.uniform(0.75, 0.99))]
+    elif kind in ("maximize", "minimize"):
+        wanted = [getattr(goals, kind)(who)]
+    else:
+        wanted = [getattr(goals, kind)(who, level)]
+    if random.random() < 0.2:
+        wanted.append(goals.floor(times=random.uniform(0.5, 0.95)))
+    if random.random() < 0.2:
+        wanted.append(goals.at_least(other, max(0.98 * after[other], 1e-3)))
+    return wanted

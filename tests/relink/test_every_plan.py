@@ -1,0 +1,89 @@
+"""Plans, bounds and refusals on small networks, beside a trial of every plan.
+
+WIDE_RUN=1 runs 3,150 cases in place of the first few.
+"""
+
+import os
+from functools import cache
+
+import numpy as np
+import pytest
+
+import enforce_centrality as ec
+from enforce_centrality.relink import exhaustive
+from tests.relink.small_plans import small_case
+
+# The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
+SEEDS = range(3150 if os.environ.get("WIDE_RUN") else 126)
+case_of = cache(small_case)
+
+
+def judge(case):
+    """Assert that nothing false is claimed. Return whether the answer is the best, if known."""
+    (levels, is_complete), shortest = case.tried, case.shortest
+    try:
+        result = case.solve()
+    except ec.InputError as error:
+        assert not case.edits and "no edit is possible" in str(error)
+        return None
+    except ec.InfeasibleTarget:
+        assert shortest is None
+        return True if is_complete else None
+    except ec.NotConverged:
+        return None if shortest is None else False
+    plan = [tuple(step) for step in result._plan.steps.tolist()]
+    assert set(plan) <= set(case.edits) and len(plan) <= case.options.get("budget", np.inf)
+    assert not plan or case.is_allowed(plan)
+    np.testing.assert_allclose(result.matrix.toarray(), case.changed(plan), rtol=1e-12)
+    scores = case.scores(case.changed(plan)[None])
+    np.testing.assert_allclose(result.scores, scores[0], rtol=1e-8, atol=1e-14)
+    assert case.holds(scores)[0]
+    if case.sign:
+        rounding = 2e-8 * abs(case.best) + 1e-10
+        assert case.sign * result.bound >= case.best - rounding
+        is_best = case.sign * result.objective >= case.best - rounding
+    else:
+        assert result.bound <= result.objective == len(plan)
+        assert shortest is None or result.bound <= shortest
+        is_best = len(plan) == (len(levels) if shortest is None else shortest)
+        if shortest is None and not is_best:
+            return None
+    assert is_best or result.optimality != "global"
+    return bool(is_best)
+
+
+def share_of_best():
+    verdicts = {}
+    for seed in SEEDS:
+        try:
+            verdicts[seed] = judge(case_of(seed))
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+    known = [verdict for verdict in verdicts.values() if verdict is not None]
+    assert len(known) > len(SEEDS) / 2
+    return np.mean(known)
+
+
+def test_small_cases_are_solved_exactly():
+    assert share_of_best() == 1
+
+
+def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(monkeypatch):
+    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+    assert share_of_best() >= 0.95
+
+
+@pytest.mark.parametrize("seed", range(7, 7 + 9 * 42, 9))
+def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed, monkeypatch):
+    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+    case = small_case(seed + seed % 2)
+    case.wanted = case.wanted[:1]
+    for option in ("budget", "symmetric"):
+        case.options.pop(option, None)
+    case.options |= {"per_node": 1 + seed % 3, "sources": [0, 2]}
+    del case.edits
+    if case.measure == "katz":
+        case.options["alpha"] /= 8
+    assert judge(case) is not False
+    if case.edits:
+        assert case.solve().optimality == "global"
