@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from logging import INFO
 from time import perf_counter
 from typing import Literal
 
@@ -25,6 +26,7 @@ from ..goals import Goal, Who
 from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike, Rules, check_rules
 from ..reach.search import GoalSearch
+from ..results.advice import advice_on
 from ..results.result import Result, certified_result
 from ..support.progress import log
 
@@ -292,7 +294,7 @@ def _reach(request: Request, beta: float | None, start: float, notes: list[str])
     }
     if notes:
         info["note"] = "; and ".join(notes)
-    return certified_result(
+    result = certified_result(
         request,
         certificate,
         delta=answer.delta,
@@ -303,3 +305,7 @@ def _reach(request: Request, beta: float | None, start: float, notes: list[str])
         _effects=effects(problem, answer.delta, certificate.scores, adjoint),
         _before=problem.today,
     )
+    if log.isEnabledFor(INFO) and (advice := advice_on(result)):
+        options = ", ".join(f"{name}={value!r}" for name, value in advice.options.items())
+        log.info(f"{advice.drawback}; try {options}")
+    return result

@@ -1,11 +1,24 @@
-"""The most that a weighted sum of scores can reach, by policy iteration, with a proven bound.
+"""Proven limits on the scores that any permitted change can give.
 
-Each row chooses its weights apart from the others, so this is a Markov decision problem (Fercoq,
-Akian, Bouhtou and Gaubert, arXiv:1011.2348). A symmetric change has less freedom than its rows
-have alone, so the bound holds for it too, though it may not be attained.
+    maximise  c·scores    over all weights within the bounds
+
+Each node chooses the weights of its own edges independently of the others, so this is a Markov
+decision problem. Policy iteration solves it in a few rounds of two steps:
+
+1. Solve for the adjoint w, which says what a unit of score at each node adds to c·scores.
+2. Let each node shift its weight toward the neighbours with the highest w.
+
+The bound is computed from the residual of Bellman's equation at w, so it holds whether or not the
+iteration has converged. A symmetric change is treated as if the two directions of an edge could
+change separately. The bound then still holds, but the true limit may be lower.
+
+Fercoq, Akian, Bouhtou and Gaubert, "Ergodic control and polyhedral approaches to PageRank
+optimization", arXiv:1011.2348.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,15 +30,24 @@ from ..qp.proximal import order_within
 from ..support.arrays import Vector, major_indices, sample, sum_by, with_data
 from .problem import GoalProblem
 
-_POLICIES = 40
+# The most rounds of policy iteration.
+_ROUNDS = 40
+# A rough search takes this many rounds, and solves to this relative accuracy.
+_ROUGH_ROUNDS, _ROUGH = 3, 1e-4
+# The bisection toward αρ = 1 takes this many steps.
 _HALVINGS = 12
-# The share of an adjoint's size that rounding may account for.
+# At most this many sweeps tighten the upper bounds on the visits. Each leaves them valid.
+_SWEEPS = 200
+# The fraction of an adjoint's size that rounding may account for. Every bound is widened by it.
 _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """A bound on the sum, and the best scores found; or a `ray` along which they grow for ever."""
+    """An upper bound on a weighted sum of scores, and the best scores that were found.
+
+    If `ray` is set, `scores` is instead a direction in which the Katz scores can grow without end.
+    """
 
     bound: float
     scores: Vector
@@ -33,12 +55,19 @@ class Limit:
 
 
 class Limits:
-    """Every entry that is or may become an edge, with its least and its largest weight."""
+    """The limits under the rules of one problem.
 
-    def __init__(self, problem: GoalProblem) -> None:
+    The two options widen the rules for PageRank, to show what a refusal rests on. `free_degrees`
+    frees the out-degrees. With `may_dangle`, a node whose degree is free may lose its last edge.
+    """
+
+    def __init__(
+        self, problem: GoalProblem, *, free_degrees: bool = False, may_dangle: bool = False
+    ) -> None:
         request, editable = problem.request, problem.entries.current
-        self._request = request
-        self._free_degrees, self._today = not request.keeps_degrees, problem.today
+        self._request, self._today = request, problem.today
+        self._keeps_degrees = request.keeps_degrees and not free_degrees
+        # `_links` stores every entry that is or may become an edge. The arrays follow its order.
         ones = with_data(editable, np.ones(editable.nnz))
         self._links = links = csr_array(request.network.matrix + ones)
         self._rows = major_indices(links)
@@ -47,57 +76,67 @@ class Limits:
             self._weights + np.where(free, change, 0)
             for change in request.rules.limits(self._weights)
         )
+        self._linked = np.diff(links.indptr) > 0
+        self._may_dangle = self._linked & (self._row_sums(self._low) == 0)
+        self._may_dangle &= may_dangle and not self._keeps_degrees
 
     def highest(self, weights: Vector, sizes: Vector) -> Limit:
-        """The limit of weights·scores. `sizes` is |weights| before any terms in them cancelled."""
+        """Return the limit of weights·scores.
+
+        `sizes` is what |weights| would be if no terms had cancelled in it. It sets the allowance
+        for rounding.
+        """
         if self._request.measure == "katz":
-            return self._katz(weights, sizes)
-        return self._pagerank(weights)
+            return self._highest_katz(weights, sizes)
+        return self._highest_pagerank(weights, _ROUNDS, 0.0)
+
+    def roughly_highest(self, weights: Vector, sizes: Vector) -> Limit:
+        """Return scores that make weights·scores large, with a looser bound, in less time."""
+        if self._request.measure == "katz":
+            return self._highest_katz(weights, sizes)
+        return self._highest_pagerank(weights, _ROUGH_ROUNDS, _ROUGH)
 
     def most(self, node: int) -> float:
-        """A bound on the node's score."""
+        """Return an upper bound on one node's score."""
         own = 1.0 * (np.arange(self._today.size) == node)
         return self.highest(own, own).bound
 
-    def lowest(self) -> Vector:
-        """What each node keeps at least: its score from the walks on the least weights alone."""
-        if self._request.measure == "katz":
-            return self._scored(self._low).scores
-        assert self._request.teleport is not None
-        step = with_data(self._links, self._request.alpha * self._shares()[0])
-        return sum_walks(step.T.tocsr(), (1 - self._request.alpha) * self._request.teleport)
+    def _row_sums(self, values: Vector) -> Vector:
+        return sum_by(self._rows, values, self._today.size)
 
-    def is_source(self, node: int) -> bool:
-        """Whether no edge leads to the node, and none may."""
-        return node not in self._links.indices
-
-    def _scored(self, data: Vector) -> ScoredNetwork:
+    def _scored(self, data: Vector, accuracy: float = 0.0) -> ScoredNetwork:
         point = scored_network(self._request.centrality, with_data(self._links, data), self._today)
-        point.refine(0.0)
+        point.refine(accuracy)
         return point
 
-    def _katz(self, weights: Vector, sizes: Vector) -> Limit:
-        """Any w ≥ c + αAᵀw for all permitted A bounds c·s by Σw: A is high where w > 0."""
+    def _highest_katz(self, weights: Vector, sizes: Vector) -> Limit:
+        """If w ≥ c + αAᵀw for every permitted A, then c·s ≤ Σw.
+
+        The right side is largest where the rows with w > 0 are at their upper bounds, and all other
+        rows at their lower ones.
+        """
         gainers = self._rows if self._request.direction == "out" else self._links.indices
         data, zeros = self._low, np.zeros(weights.size)
         point = self._scored(data)
-        for _ in range(_POLICIES):
+        for _ in range(_ROUNDS):
             adjoint, scale = (point.adjoint(source, zeros, 0.0) for source in (weights, sizes))
             wanted = np.where((adjoint > _ROUNDING * scale)[gainers], self._high, data)
             if np.array_equal(wanted, data):
                 return Limit(float(adjoint.sum() + _ROUNDING * scale.sum()), point.scores)
-            if (endless := gainers[wanted == np.inf]).size:
+            if (unbounded := gainers[wanted == np.inf]).size:
                 source = zeros.copy()
-                source[endless[np.argmax(adjoint[endless] / scale[endless])]] = 1
+                source[unbounded[np.argmax(adjoint[unbounded] / scale[unbounded])]] = 1
                 return Limit(np.inf, point.system.solve(source, zeros, 1 + zeros, 0.0), ray=True)
             try:
                 data, point = wanted, self._scored(wanted)
             except NotConverged:
-                return Limit(np.inf, self._near_pole(data, wanted, point))
+                return Limit(np.inf, self._scores_near_divergence(data, wanted, point))
         return Limit(np.inf, point.scores)
 
-    def _near_pole(self, inside: Vector, outside: Vector, point: ScoredNetwork) -> Vector:
-        """Large scores, from just before αρ reaches 1 on the way between two sets of weights."""
+    def _scores_near_divergence(
+        self, inside: Vector, outside: Vector, point: ScoredNetwork
+    ) -> Vector:
+        """Bisect between weights with αρ < 1 and weights with αρ ≥ 1, for large Katz scores."""
         for _ in range(_HALVINGS):
             middle = (inside + outside) / 2
             try:
@@ -106,57 +145,137 @@ class Limits:
                 outside = middle
         return point.scores
 
-    def _pagerank(self, weights: Vector) -> Limit:
-        """For any w, c·π ≤ maxᵢ (c + Gw − w)ᵢ with each row of the Google matrix G at its best."""
+    def _highest_pagerank(self, weights: Vector, rounds: int, accuracy: float) -> Limit:
+        """For any w, c·π ≤ maxᵢ (c + Gw − w)ᵢ, with each row of the Google matrix G at its best."""
         alpha, teleport = self._request.alpha, self._request.teleport
         assert teleport is not None
-        low, room = self._shares()
-        size, data, adjoint = weights.size, self._weights, np.zeros(weights.size)
-        # Only a symmetric change can cut a node off, and its walkers then jump.
-        jumps = sum_by(self._rows, self._low if self._free_degrees else data, size) == 0
-        linked = np.diff(self._links.indptr) > 0
-        for _ in range(_POLICIES):
-            point = self._scored(data)
-            adjoint = point.adjoint(weights, adjoint, 0.0)
-            data, best = self._best_rows(adjoint, low, room)
-            jump = teleport @ adjoint
-            leaving = jumps & (~linked | (jump > best))
-            data[leaving[self._rows]], best[leaving] = 0, jump
-            bound = (weights + alpha * best + (1 - alpha) * jump - adjoint).max()
+        best_rows = self._best_kept_rows if self._keeps_degrees else self._best_free_rows
+        point, adjoint = self._unchanged, np.zeros(weights.size)
+        for _ in range(rounds):
+            adjoint = point.adjoint(weights, adjoint, accuracy)
+            data, best = best_rows(adjoint)
+            teleported = teleport @ adjoint
+            dangling = ~self._linked | (self._may_dangle & (teleported > best))
+            data[dangling[self._rows]], best[dangling] = 0, teleported
+            bound = (weights + alpha * best + (1 - alpha) * teleported - adjoint).max()
             rounding = _ROUNDING * np.abs(adjoint).max()
             if bound <= weights @ point.scores + 10 * rounding:
                 break
+            point = self._scored(data, accuracy)
         return Limit(float(bound + rounding), point.scores)
 
-    def _shares(self) -> tuple[Vector, Vector]:
-        """The least share of its row that each entry can have, and how much more at most."""
-        low, high, size = self._low, self._high, self._today.size
+    @cached_property
+    def _unchanged(self) -> ScoredNetwork:
+        return scored_network(self._request.centrality, self._request.network.matrix, self._today)
 
-        def total(values: Vector) -> Vector:
-            return sum_by(self._rows, values, size)[self._rows]
+    def _best_kept_rows(self, adjoint: Vector) -> tuple[Vector, Vector]:
+        """Return the weights that maximise each row's mean of the adjoint, and bounds on the means.
 
-        if not self._free_degrees:
-            degrees = total(self._weights)
-            return low / degrees, np.minimum((high - low) / degrees, 1)
-        endless = high == np.inf
-        finite = np.where(endless, 0, high)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            least = np.where(
-                total(1.0 * endless) > endless, 0, low / (low + total(finite) - finite)
-            )
-            most = np.where(endless, 1, finite / (finite + total(low) - low))
-        return np.nan_to_num(least), np.maximum(np.nan_to_num(most - np.nan_to_num(least)), 0)
-
-    def _best_rows(self, adjoint: Vector, low: Vector, room: Vector) -> tuple[Vector, Vector]:
-        """Fill each row's best entries first. Duality bounds its value despite rounding."""
-        rows, size, values = self._rows, adjoint.size, adjoint[self._links.indices]
+        With the degrees kept this is a fractional knapsack, which fills the best entries first. The
+        bound is the value of its dual, so rounding in the filling cannot make it too low.
+        """
+        rows, values = self._rows, adjoint[self._links.indices]
+        least = self._low / self._degrees
+        room = np.minimum((self._high - self._low) / self._degrees, 1)
         order = order_within(rows, -values)
-        budget = np.maximum(1 - sum_by(rows, low, size), 0)
+        budget = np.maximum(1 - self._row_sums(least), 0)
         filled = np.append(0, np.cumsum(room[order]))
         before = filled[:-1] - filled[self._links.indptr[rows]]
         given = np.empty(order.size)
         given[order] = np.clip(budget[rows] - before, 0, room[order])
-        last = np.full(size, adjoint.max())
+        last = np.full(adjoint.size, adjoint.max())
         np.minimum.at(last, rows[given > 0], values[given > 0])
-        surplus = low * values + room * np.maximum(values - last[rows], 0)
-        return low + given, sum_by(rows, surplus, size) + budget * last
+        surplus = least * values + room * np.maximum(values - last[rows], 0)
+        return least + given, self._row_sums(surplus) + budget * last
+
+    def _best_free_rows(self, adjoint: Vector) -> tuple[Vector, Vector]:
+        """The same for free degrees, by Dinkelbach's method for a ratio of linear functions.
+
+        The entries whose adjoint exceeds the row's mean go to their upper bounds and the others to
+        their lower ones, until that raises no mean. An entry with no upper bound can take all of
+        its row, in the limit.
+        """
+        rows, values = self._rows, adjoint[self._links.indices]
+        rounding = _ROUNDING * np.abs(adjoint).max()
+
+        def row_means(data: Vector) -> Vector:
+            totals, empty = self._row_sums(data), np.full(adjoint.size, -np.inf)
+            return np.divide(self._row_sums(data * values), totals, out=empty, where=totals > 0)
+
+        unbounded, best = self._high == np.inf, row_means(self._weights)
+        peak = np.full(adjoint.size, -np.inf)
+        np.maximum.at(peak, rows[unbounded], values[unbounded])
+        data = np.where((peak > best)[rows], unbounded & (values == peak[rows]), self._weights)
+        best = np.maximum(best, peak)
+        while True:
+            trial = np.where(values > best[rows] + rounding, self._high, self._low)
+            means = row_means(trial)
+            if not (better := means > best + rounding / 2).any():
+                return data, best + rounding
+            data, best = np.where(better[rows], trial, data), np.where(better, means, best)
+
+    def stays_below(self, node: int, level: float, sign: int = 1) -> bool:
+        """Return whether the node's visits are always below the level, or above it for sign −1."""
+        if sign * (self.most_visits if sign > 0 else self.least_visits)[node] <= sign * level:
+            return True
+        own = 1.0 * (np.arange(self._today.size) == node)
+        if self._request.measure == "katz":
+            return self.highest(sign * own, own).bound < sign * level
+        if sign < 0 and self._may_dangle.any():
+            return False
+        # PageRank is the visits times the fraction of walkers who teleport, which is linear in it.
+        teleporting = np.where(self._linked, 1 - self._request.alpha, 1.0)
+        weights = sign * (own - level * teleporting)
+        return self.highest(weights, np.abs(weights)).bound < 0
+
+    @cached_property
+    def least_visits(self) -> Vector:
+        """A lower bound on each node's visits, from the walks along the least weights.
+
+        The visits are in the same order as the scores. For Katz they are the scores, and for
+        PageRank they are z = t + αPᵀz, which is not normalised.
+        """
+        if (teleport := self._request.teleport) is None:
+            return self._scored(self._low).scores
+        least = self._probabilities(self._low, self._high, 1)
+        least[self._may_dangle[self._rows]] = 0
+        return sum_walks(with_data(self._links, self._request.alpha * least).T.tocsr(), teleport)
+
+    @cached_property
+    def most_visits(self) -> Vector:
+        """An upper bound on each node's visits, from the walks along the largest weights."""
+        alpha, teleport = self._request.alpha, self._request.teleport
+        if teleport is None:
+            with suppress(NotConverged):
+                if np.isfinite(self._high).all():
+                    return self._scored(self._high).scores
+            return np.full(self._today.size, np.inf)
+        step = with_data(self._links, alpha * self._probabilities(self._high, self._low, -1)).T
+        visits = np.full(teleport.size, 1 / (1 - alpha))
+        for _ in range(_SWEEPS):
+            previous, visits = visits, np.minimum(visits, teleport + step @ visits)
+            if (visits >= 0.999 * previous).all():
+                break
+        return visits
+
+    def _probabilities(self, own: Vector, others: Vector, sign: int) -> Vector:
+        """Bound each entry's fraction of its row, from below for sign 1 and from above for −1.
+
+        The entry has the weight `own`, and the rest of its row has the weights `others`.
+        """
+        unbounded = others == np.inf
+        finite = np.where(unbounded, 0, others)
+        rest = np.maximum(self._row_sums(finite)[self._rows] * (1 + sign * _ROUNDING) - finite, 0)
+        rest[self._row_sums(1.0 * unbounded)[self._rows] > unbounded] = np.inf
+        if self._keeps_degrees:
+            tighter = np.maximum if sign > 0 else np.minimum
+            fractions = tighter(own, self._degrees - rest) / self._degrees
+        else:
+            with np.errstate(invalid="ignore", divide="ignore"):
+                fractions = np.where(own > 0, 1 / (1 + rest / own), 0)
+        return np.where(np.diff(self._links.indptr)[self._rows] == 1, 1.0, fractions)
+
+    @cached_property
+    def _degrees(self) -> Vector:
+        """For each entry, the weighted out-degree of its row today."""
+        return self._row_sums(self._weights)[self._rows]

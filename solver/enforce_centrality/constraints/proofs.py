@@ -1,32 +1,52 @@
-"""Proofs that rows cannot hold together: a weighted sum of them whose best value falls short.
+"""Proofs that goals are out of reach. Each is checked by a bound from `limits.py`.
 
-Whether goals are out of reach, for a caller who needs no answer to them.
+The scores that permitted changes can give form a convex set. So if constraints cannot hold
+together, some weighted sum of their slacks is negative on the whole set, and `Limits.highest`
+proves that once the weights are known. `ProofSearch` seeks the weights in two ways:
 
-Why goals are out of reach, in words.
+- For a few constraints, by Kelley's cutting planes (J. SIAM 8, 1960), whose proofs involve few
+  constraints and are close to the true limit.
+- For many, by the fully corrective Frank–Wolfe method (von Hohenbalken, Math. Program. 13, 1977) on
+  the sum of squared violations. It either reaches scores that meet all of the constraints, or
+  leaves a few violated, and the violations are then the weights.
+
+`prove_rank` covers every choice of rivals at once, from bounds on single nodes. `refusals.py` puts
+the proofs into words.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import InfeasibleTarget
-from ..support.arrays import Indices, Vector
-from .constraints import MARGIN
+from ..goals import MARGIN
+from ..support.arrays import Indices, Mask, Vector
 from .limits import Limit, Limits
 from .problem import GoalProblem, goal_problem
 from .request import Request
 
-# Rows that can be met but for this share are taken to mean their limit.
+# A smaller relative shortfall is no proof. A goal that is so close to its limit means the limit.
 _LEAST_SHORTFALL = 1e-10
-# Rows tried alone, and the most cutting planes, for each of the problem's rounds.
-_ALONE, _CUTS = 4, 0.5
-# Beyond this many rows, cutting planes would need more cuts than there is time for.
-_CUT_ROWS = 200
+# The most violated constraint of each goal is first tried alone, for at most this many goals.
+_TRIED_ALONE = 4
+# Cutting planes take at most this many constraints, and may always make this many cuts.
+_MOST_CONSTRAINTS, _FEWEST_CUTS = 200, 20
+# Frank–Wolfe combines this many of the latest scores, and aims at this relative slack, so that it
+# meets the constraints after finitely many iterations.
+_SCORES_KEPT, _AIM = 40, 0.01
+# Cutting planes then take this many of the constraints that it leaves violated.
+_WORST_VIOLATED = 12
+# It has stalled if an iteration leaves more than this fraction of the squared violations.
+_STALLED = 0.98
 
 
 @dataclass(frozen=True, eq=False)
 class InfeasibilityProof:
-    """Σ weights·slack/scale ≤ −shortfall < 0 for every permitted change, with Σ|weights| = 1."""
+    """A proof that the constraints at `indices` cannot all hold.
+
+    For every permitted change, Σ weights·slack/scale ≤ −shortfall < 0, where Σ|weights| = 1.
+    """
 
     indices: Indices
     weights: Vector
@@ -34,59 +54,117 @@ class InfeasibilityProof:
     shortfall: float
 
 
+@dataclass(frozen=True, eq=False)
+class RankProof:
+    """A proof that a rank goal cannot hold: it needs one of these constraints, and none can."""
+
+    indices: Indices
+
+
+Proof = InfeasibilityProof | RankProof
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """The scores that came nearest to meeting some constraints, and what they still violate.
+
+    `violated` lists the worst constraint first. `stalled` says that more iterations would not help.
+    """
+
+    scores: Vector
+    violated: Indices
+    stalled: bool
+    proof: InfeasibilityProof | None
+
+
 class ProofSearch:
-    """Seeks the weights by Kelley's cutting planes. Each limit that is computed gives a cut."""
+    """Seeks the weights of a proof. It remembers the scores that it meets, which are all cuts."""
 
     def __init__(self, problem: GoalProblem) -> None:
         self._problem, self.limits = problem, Limits(problem)
-        self._known = [Limit(np.inf, problem.today)]
+        self._known = deque([Limit(np.inf, problem.today)], max(problem.rounds, _SCORES_KEPT))
+        self._nearest = problem.today
 
-    def prove(self, rows: Indices, scores: Vector, hint: Vector) -> InfeasibilityProof | None:
-        """A proof on few of these rows, if one is found. `scores` are reachable; `hint` is a λ."""
+    def prove(self, indices: Indices, scores: Vector, hint: Vector) -> InfeasibilityProof | None:
+        """Return a proof that involves few of these constraints, if one is found.
+
+        `scores` are those of some permitted change, and `hint` is a guess at the multipliers.
+        """
         constraints = self._problem.constraints
-        slack, scale = constraints.slack(scores, rows)
+        slack, scale = constraints.slack(scores, indices)
         self._known.append(Limit(np.inf, scores))
-        off = np.where(constraints.equal(rows), np.abs(slack), -slack) / scale
-        order = np.argsort(-off)[: np.count_nonzero(off > 0)]
-        firsts = np.sort(np.unique(constraints.goal[rows[order]], return_index=True)[1])
-        for row in order[firsts[:_ALONE]]:
-            alone = -np.sign(slack) * (np.arange(rows.size) == row)
-            if proof := self._test(rows, alone, scale):
+        violation = np.where(constraints.equal(indices), np.abs(slack), -slack) / scale
+        order = np.argsort(-violation)[: np.count_nonzero(violation > 0)]
+        firsts = np.sort(np.unique(constraints.goal[indices[order]], return_index=True)[1])
+        for worst in order[firsts[:_TRIED_ALONE]]:
+            alone = -np.sign(slack) * (np.arange(indices.size) == worst)
+            if proof := self._test(indices, alone, scale):
                 return proof
-        for _ in range(int(_CUTS * self._problem.rounds) if 1 < rows.size <= _CUT_ROWS else 0):
-            if (weights := self._most_promising(rows, scale)) is None:
+        cuts = max(self._problem.rounds // 2, _FEWEST_CUTS)
+        for _ in range(cuts if 1 < indices.size <= _MOST_CONSTRAINTS else 0):
+            if (weights := self._cutting_plane_weights(indices, scale)) is None:
                 return None
-            if proof := self._test(rows, weights, scale):
+            if proof := self._test(indices, weights, scale):
                 return proof
-        return self._test(rows, hint * scale, scale) if rows.size > 1 and hint.any() else None
+        return self._test(indices, hint * scale, scale) if indices.size > 1 and hint.any() else None
 
-    def alone(self, row: int) -> InfeasibilityProof | None:
-        """A proof that one inequality cannot hold, if there is one."""
-        rows = np.array([row])
-        return self._test(
-            rows, np.ones(1), self._problem.constraints.slack(self._problem.today, rows)[1]
-        )
+    def screen(self, enforced: Mask, iterations: int) -> Screening:
+        """Seek scores that meet the enforced constraints, at any cost, or a proof that none do."""
+        indices = np.flatnonzero(enforced)
+        known = [limit.scores for limit in self._known if not limit.ray]
+        hull = _ConvexHull(self._problem, indices, self._nearest, known)
+        jacobian, scale = self._problem.constraints.jacobian(indices), hull.scale
+        offset = self._problem.constraints.slack(0 * self._nearest, indices)[0]
+        slow_iterations, separating = 0, None
+        for _ in range(iterations):
+            if hull.violations.max(initial=0) <= 0 or slow_iterations == 2:
+                break
+            # Slow progress may be the fault of a rough limit, so an exact one follows it.
+            highest = self.limits.highest if slow_iterations else self.limits.roughly_highest
+            weights, factors = hull.weights, hull.weights / scale
+            limit = highest(factors @ jacobian, np.abs(factors) @ abs(jacobian))
+            if limit.ray:
+                break
+            self._known.append(limit)
+            hull.add(limit.scores)
+            if limit.bound + factors @ offset < 0:
+                separating = weights
+                break
+            is_slow = hull.weights @ hull.weights > _STALLED * (weights @ weights)
+            slow_iterations = slow_iterations + 1 if is_slow else 0
+        self._nearest, proof = hull.nearest, None
+        order = np.argsort(-np.abs(hull.weights))[: np.count_nonzero(hull.weights)]
+        violated = order[hull.violations[order] > 0]
+        stalled = slow_iterations == 2 and violated.size > 0
+        if violated.size:
+            # Cutting planes on the worst violations give the proofs with the fewest constraints.
+            worst = violated[:_WORST_VIOLATED]
+            proof = self.prove(indices[worst], hull.nearest, (hull.weights / scale)[worst])
+        if proof is None and (stalled or separating is not None):
+            proof = self._test(indices, hull.weights if separating is None else separating, scale)
+        return Screening(hull.nearest, indices[violated], stalled, proof)
 
-    def _test(self, rows: Indices, weights: Vector, scale: Vector) -> InfeasibilityProof | None:
-        used = np.abs(weights) > 1e-12 * np.abs(weights).max()
-        rows, scale, weights = rows[used], scale[used], weights[used] / np.abs(weights[used]).sum()
-        normals, factors = self._problem.constraints.jacobian(rows), weights / scale
-        limit = self.limits.highest(factors @ normals, np.abs(factors) @ abs(normals))
+    def _test(self, indices: Indices, weights: Vector, scale: Vector) -> InfeasibilityProof | None:
+        limit, proof = check_weights(self._problem, self.limits, indices, weights, scale)
         self._known.append(limit)
-        best = limit.bound + factors @ self._problem.constraints.slack(0 * limit.scores, rows)[0]
-        return InfeasibilityProof(rows, weights, scale, -best) if best < -_LEAST_SHORTFALL else None
+        return proof
 
-    def _most_promising(self, rows: Indices, scale: Vector) -> Vector | None:
-        """The weights under which the known scores do worst; None if some mix meets all rows."""
+    def _cutting_plane_weights(self, indices: Indices, scale: Vector) -> Vector | None:
+        """Return the weights under which the best of the known scores does worst.
+
+        Return None if a convex combination of the known scores meets all of the constraints.
+        """
         from scipy.optimize import linprog
 
-        constraints, known = self._problem.constraints, self._known[-self._problem.rounds :]
-        normals = constraints.jacobian(rows)
-        signs = np.hstack((np.eye(rows.size), -np.eye(rows.size)[:, constraints.equal(rows)]))
+        constraints, known = self._problem.constraints, self._known
+        jacobian, identity = constraints.jacobian(indices), np.eye(indices.size)
+        # The weight of an equation is the difference of two nonnegative variables.
+        signs = np.hstack((identity, -identity[:, constraints.equal(indices)]))
         slacks = [
-            normals @ limit.scores if limit.ray else constraints.slack(limit.scores, rows)[0]
+            jacobian @ limit.scores if limit.ray else constraints.slack(limit.scores, indices)[0]
             for limit in known
         ]
+        # The last variable bounds the weighted slack of every point. Along a ray it must not rise.
         cuts = np.column_stack((slacks / scale @ signs, [limit.ray - 1.0 for limit in known]))
         cuts /= np.maximum(np.abs(cuts).max(axis=1, keepdims=True), np.finfo(float).tiny)
         last = np.eye(cuts.shape[1])[-1]
@@ -105,124 +183,142 @@ class ProofSearch:
         return weights if weights.any() else None
 
 
+def check_weights(
+    problem: GoalProblem, limits: Limits, indices: Indices, weights: Vector, scale: Vector
+) -> tuple[Limit, InfeasibilityProof | None]:
+    """Return the limit of Σ weights·slack/scale, and the proof if that limit is negative."""
+    constraints = problem.constraints
+    weights = np.where(constraints.equal(indices), weights, np.maximum(weights, 0))
+    used = np.abs(weights) > 1e-12 * np.abs(weights).max()
+    indices, scale = indices[used], scale[used]
+    weights = weights[used] / np.abs(weights[used]).sum()
+    jacobian, factors = constraints.jacobian(indices), weights / scale
+    limit = limits.highest(factors @ jacobian, np.abs(factors) @ abs(jacobian))
+    best = limit.bound + factors @ constraints.slack(0 * limit.scores, indices)[0]
+    proved = best < -_LEAST_SHORTFALL
+    return limit, InfeasibilityProof(indices, weights, scale, -best) if proved else None
+
+
+def prove_rank(problem: GoalProblem, limits: Limits, number: int) -> RankProof | None:
+    """Return a proof that the goal with this index is out of reach, from bounds on single nodes.
+
+    A node cannot enter the top k if k others always keep more than it can get. It cannot leave the
+    top k if fewer than k others can get as much as it always keeps.
+    """
+    constraints, goal = problem.constraints, problem.request.goals[number]
+    indices = np.arange(constraints.size)[constraints.of_goal(number)]
+    needed = constraints.may_violate[number] + 1
+    if goal.k is None or needed > indices.size:
+        return None
+    sign, visits = (1, limits.least_visits) if goal.kind == "top" else (-1, limits.most_visits)
+    rivals = visits[constraints.rivals(indices)]
+    hardest = np.argsort(-sign * rivals, kind="stable")[:needed]
+    level = rivals[hardest[-1]] * (1 + (goal.margin or MARGIN) - MARGIN / 2) ** sign
+    if level < np.inf and limits.stays_below(goal.nodes[0], level, sign):
+        return RankProof(indices[hardest])
+    return None
+
+
+def recheck(problem: GoalProblem, limits: Limits, proof: Proof) -> Proof | None:
+    """Return the same proof under other limits, or None if it does not hold under them."""
+    if isinstance(proof, RankProof):
+        return prove_rank(problem, limits, problem.constraints.goal[proof.indices[0]])
+    return check_weights(problem, limits, proof.indices, proof.weights, proof.scale)[1]
+
+
 def check_feasible(request: Request) -> None:
-    """Raise `InfeasibleTarget` if a proof is soon found that goals on levels are out of reach."""
+    """Raise `InfeasibleTarget` if a short search proves that goals on scores are out of reach."""
     problem = goal_problem(request, 0.0)
-    rows = np.arange(problem.constraints.size)
+    indices = np.arange(problem.constraints.size)
     slack, scale = problem.constraints.slack(problem.today)
-    if proof := ProofSearch(problem).prove(rows, problem.today, -slack / scale**2):
-        raise infeasibility_error(problem, [proof])
+    if ProofSearch(problem).prove(indices, problem.today, -slack / scale**2):
+        raise InfeasibleTarget("no permitted change meets these goals")
 
 
-def infeasibility_error(problem: GoalProblem, proofs: list[InfeasibilityProof]) -> InfeasibleTarget:
-    """The proofs in words. There are several where each choice of whom to pass needs its own."""
-    constraints, network = problem.constraints, problem.request.network
-    rows = np.unique(np.concatenate([proof.indices for proof in proofs]))
-    goals = [problem.request.goals[number] for number in np.unique(constraints.goal[rows])]
-    listed = " and ".join(f'"{goal}"' for goal in goals)
-    nodes = np.unique(constraints.jacobian(rows).indices)
-    if len(goals) > 1:
-        least = min(proof.shortfall for proof in proofs)
-        cause = (
-            f"the goals {listed} cannot hold together: whatever changes, one of them is missed by "
-            f"at least {100 * least:.3g}%"
+class _ConvexHull:
+    """The convex hull of some reachable scores, and its point that is `nearest` to the constraints.
+
+    `weights` is the negative gradient there of half the squared violations, with respect to the
+    slacks over their `scale`. `violations` is positive for the constraints that do not hold yet.
+    """
+
+    def __init__(
+        self, problem: GoalProblem, indices: Indices, start: Vector, others: list[Vector]
+    ) -> None:
+        self._constraints, self._indices = problem.constraints, indices
+        self.scale, self._equal = (
+            _common_scale(problem)[indices],
+            problem.constraints.equal(indices),
         )
-    else:
-        cause = f"the goal {listed} is out of reach: {_limit(problem, proofs, rows)}"
-    # Where the scores cancel in the sum, no network at all would do.
-    factors = proofs[0].weights / proofs[0].scale
-    normals = constraints.jacobian(proofs[0].indices)
-    bears = np.ptp(factors @ normals) > 1e-5 * np.abs(factors).max()
-    advice = f". {remedies(problem, rows)}" if bears else ""
-    return InfeasibleTarget(f"{cause}{advice}", map(network.label, nodes))
+        self._points = deque(others, _SCORES_KEPT)
+        self._slacks = deque(map(self._slack, self._points), _SCORES_KEPT)
+        self.nearest = start
+        self._minimise()
+
+    def add(self, scores: Vector) -> None:
+        """Add a point, in place of the oldest if there are many, and move `nearest`."""
+        self._points.append(scores)
+        self._slacks.append(self._slack(scores))
+        self._minimise()
+
+    def _slack(self, scores: Vector) -> Vector:
+        return self._constraints.slack(scores, self._indices)[0] / self.scale - _AIM * ~self._equal
+
+    def _minimise(self) -> None:
+        mix = _best_combination(np.array([self._slack(self.nearest), *self._slacks]), self._equal)
+        points = [self.nearest, *self._points]
+        self.nearest = np.sum([mix[at] * points[at] for at in np.flatnonzero(mix)], axis=0)
+        self.weights = -_violation(self._slack(self.nearest), self._equal)
+        self.violations = np.abs(self.weights) - _AIM
 
 
-def check_caps(problem: GoalProblem) -> None:
-    """Refuse a cap that leaves no room for all of the PageRank."""
-    for goal in problem.request.goals:
-        mean = 1 / problem.today.size
-        if (
-            problem.request.measure == "pagerank"
-            and goal.kind == "cap"
-            and (goal.score or 0) < mean
-        ):
-            raise InfeasibleTarget(
-                f'the goal "{goal}" is out of reach: PageRank sums to 1, so some node keeps at '
-                f"least {_apart(mean, goal.score or 0)}"
-            )
+def _common_scale(problem: GoalProblem) -> Vector:
+    """Return a scale for each constraint that is the same for all rivals of a cap or rank goal."""
+    constraints, today = problem.constraints, problem.today
+    scale = constraints.slack(today)[1]
+    for number, goal in enumerate(constraints.goals):
+        if goal.kind == "cap":
+            scale[constraints.of_goal(number)] = goal.score
+        elif goal.k is not None:
+            border = np.partition(today, -goal.k)[-goal.k]
+            scale[constraints.of_goal(number)] = border or today.mean()
+    return scale
 
 
-def check_tops(problem: GoalProblem, limits: Limits) -> None:
-    """Refuse a place in the top if the most that the node can have is too little for it."""
-    request, floors = problem.request, limits.lowest()
-    for number, goal in enumerate(request.goals):
-        if goal.kind != "top":
-            continue
-        node = goal.nodes[0]
-        most = limits.most(node)
-        cause = f"{goal.name} can have at most {most:.5g}"
-        if request.teleport is not None and limits.is_source(node):
-            # Its floor is then its score, in the same proportion in which the others' are bounds.
-            most, cause = floors[node], f"{goal.name} has only what teleporting gives it"
-        rivals = np.count_nonzero(np.delete(floors, node) * (1 + MARGIN / 2) > most)
-        if rivals > problem.constraints.may_violate[number]:
-            raise InfeasibleTarget(
-                f'the goal "{goal}" is out of reach: {cause}, and {rivals:,} other nodes keep as '
-                f"much or more. {remedies(problem, problem.constraints.starts[[number]])}",
-                [request.network.label(node)],
-            )
+def _violation(slack: Vector, equal: Mask) -> Vector:
+    return np.where(equal, slack, np.minimum(slack, 0))
 
 
-def remedies(problem: GoalProblem, rows: Indices) -> str:
-    """What a user can try about these rows."""
-    request = problem.request
-    goals = (request.goals[number] for number in np.unique(problem.constraints.goal[rows]))
-    fixed = [
-        goal.name for goal in goals if goal.nodes and not problem.has_editable_edges(goal.nodes)
-    ]
-    side = "in" if request.measure == "pagerank" else request.direction
-    steps = ["ask for less", "let other pairs change, new links too (pattern=, or --editable)"]
-    steps += ["widen the bounds"] * (request.rules.bounds is not None)
-    steps += ["allow a directed change"] * request.rules.symmetric
-    bare = f"No {side}-edge of {fixed[0]} may change. " if fixed else ""
-    return f"{bare}What may help: {'; '.join(steps)}"
+def _best_combination(slacks: Vector, equal: Mask) -> Vector:
+    """Return the convex combination of the rows of `slacks` with the least squared violation.
 
+    It starts from the first row. Each step is a nonnegative least-squares problem in the
+    constraints that are violated so far, followed by a backtracking line search.
+    """
+    from scipy.optimize import nnls
 
-def _limit(problem: GoalProblem, proofs: list[InfeasibilityProof], rows: Indices) -> str:
-    constraints, proof = problem.constraints, proofs[0]
-    number = constraints.goal[rows[0]]
-    goal, missed = (
-        problem.request.goals[number],
-        proof.shortfall / (proof.weights / proof.scale).sum(),
-    )
-    if goal.kind == "above":
-        return f"{goal.name} stays {_behind(missed, proof)} {goal.other_name}"
-    if goal.k is not None:
-        rivals = problem.request.network.names(constraints.rivals(rows))
-        if goal.kind == "top" and rows.size == len(proofs) == 1:
-            return f"{goal.name} stays {_behind(missed, proof)} {rivals}"
-        if goal.kind == "top":
-            each = all(proof.indices.size == 1 for proof in proofs)
-            return f"{goal.name} can pass {'none' if each else 'too few'} of {rivals}"
-        return f"not enough of {rivals} can pass {goal.name}"
-    level = constraints.level(number)
-    if goal.kind == "cap":
-        names = problem.request.network.names(constraints.rivals(rows))
-        return (
-            f"{'one of ' * (rows.size > 1)}{names} keeps at least {_apart(level + missed, level)}"
-        )
-    limit = level + missed if goal.kind == "at_most" else level - missed
-    today = problem.today[list(goal.nodes)].sum()
-    multiple = f" ({limit / today:.4g}× today's)" if goal.times is not None else ""
-    extreme = "can have at most" if limit < level else "keeps at least"
-    return f"{goal.name} {extreme} {_apart(limit, level)}{multiple}"
+    relevant = equal | (slacks.min(axis=0) < 0)
+    slacks, equal = slacks[:, relevant], equal[relevant]
 
+    def squares(mix: Vector) -> float:
+        return float(np.square(_violation(mix @ slacks, equal)).sum())
 
-def _behind(missed: float, proof: InfeasibilityProof) -> str:
-    return f"at least {missed:.3g} behind" if missed > 1e-5 * proof.scale[0] else "level with"
-
-
-def _apart(limit: float, level: float) -> str:
-    """Five digits, or as many as tell the limit from what was asked."""
-    digits = next((d for d in range(5, 13) if f"{limit:.{d}g}" != f"{level:.{d}g}"), 13)
-    return f"{limit:.{digits}g}"
+    mix = np.eye(len(slacks))[0]
+    for _ in range(8):
+        if not (before := squares(mix)):
+            break
+        # With a last row that asks for a sum of 1, the solution is the best one up to a factor.
+        system = np.vstack((slacks[:, equal | (mix @ slacks < 0)].T, np.ones(mix.size)))
+        right_side = np.append(np.zeros(len(system) - 1), 1)
+        triangle = np.asarray(np.linalg.qr(np.column_stack((system, right_side)), "r"))
+        try:
+            end = nnls(triangle[:, :-1], triangle[:, -1], maxiter=20 * mix.size)[0]
+        except (RuntimeError, ValueError):
+            break
+        if not end.any():
+            break
+        trials = (mix + length * (end / end.sum() - mix) for length in 0.5 ** np.arange(12))
+        mix = next((trial for trial in trials if squares(trial) < before), mix)
+        if squares(mix) > 0.999 * before:
+            break
+    return mix

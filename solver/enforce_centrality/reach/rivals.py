@@ -1,142 +1,122 @@
-"""Whom to pass: a choice is the set of enforced rows, which leaves `spare` out of each goal.
+"""The choice of which rivals to pass.
 
-Second thoughts on whom to pass: trade a rival that binds for one that was left alone.
+A top-k goal has one constraint for each other node, and lets k − 1 of them be violated. A choice
+says which: those constraints are exempt, and all others are enforced. A descent needs one fixed
+choice, given as a mask of the enforced constraints.
+
+1. `preferred_ranks` finds an order of the nodes that is near today's and agrees with all goals on
+   order. The first choice exempts the rivals that this order puts ahead.
+2. A conflict is a set of constraints that cannot all hold, so every choice that works exempts one
+   of them. `Choices` collects conflicts and exempts a hitting set of them. If the proven conflicts
+   have no hitting set that the goals allow, the goals are out of reach. This is the implicit
+   hitting set method (Davies and Bacchus, "Solving MAXSAT by solving a sequence of simpler SAT
+   instances", CP 2011).
+3. Once a choice works, `exchange_rivals` improves it by local search: it exempts a rival whose
+   constraint binds, and enforces one that was exempt.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..constraints.constraints import TIED, Constraints
 from ..constraints.problem import GoalProblem
+from ..constraints.proofs import InfeasibilityProof
+from ..constraints.refusals import refusal
 from ..errors import InfeasibleTarget
-from ..support.arrays import Indices, Mask, Vector
+from ..support.arrays import Indices, Mask
 from .descent import Descent
 
-# The rivals nearest in score that are tried in place of a binding one, and how many of those.
-RIVALS_TRIED, RIVALS_RELEASED = 24, 3
+# The search for a hitting set gives up after visiting this many partial sets.
+_MOST_BRANCHES = 20_000
+# An exchange must save this fraction of J, which is well above the accuracy of the comparison.
+_LEAST_SAVING = 1e-4
+# Exchanges are estimated by linearisation. One that seems this much worse may still be better.
+_ESTIMATE_ERROR = 0.25
+# Exchanges exempt one of this many most expensive rivals, and enforce one of this many nearest.
+_RIVALS_EXEMPTED, _RIVALS_ENFORCED = 3, 24
+# The most exchanges that are estimated in all, that are tried in all, and tried for one rival.
+_MOST_ESTIMATES, _MOST_TRIALS, _TRIALS_PER_RIVAL = 200, 30, 4
+
+# Runs a descent, and returns whether it converged.
+Converge = Callable[[Descent], bool]
 
 
-def preferred_places(problem: GoalProblem) -> Indices:
-    """Each node's place, from 0, in an order near today's that all goals on order agree with.
+def preferred_ranks(problem: GoalProblem) -> Indices:
+    """Return each node's rank, from 0, in an order near today's that fits the goals on order.
 
     Raises `InfeasibleTarget` if there is no such order.
     """
     order = np.argsort(-problem.today, kind="stable")
-    places = np.empty_like(order)
-    places[order] = np.arange(order.size)
-    earliest, latest, pairs = _windows(problem)
-    if not earliest:
-        return places
-    named = sorted(earliest, key=lambda node: places[node])
-    assigned = _assign(problem, named, places, earliest, latest)
-    while late := [(a, b) for a, b in pairs if assigned[a] > assigned[b]]:
-        a, b = late[0]
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(order.size)
+    best, worst, pairs = _rank_intervals(problem)
+    if not best:
+        return ranks
+    named = sorted(best, key=lambda node: ranks[node])
+    assigned = _assign_ranks(problem, named, ranks, best, worst)
+    while inverted := [(a, b) for a, b in pairs if assigned[a] > assigned[b]]:
+        a, b = inverted[0]
         assigned[a], assigned[b] = assigned[b], assigned[a]
-    places[order[~np.isin(order, named)]] = np.delete(np.arange(order.size), [*assigned.values()])
-    places[[*assigned]] = [*assigned.values()]
-    return places
+    ranks[order[~np.isin(order, named)]] = np.delete(np.arange(order.size), [*assigned.values()])
+    ranks[[*assigned]] = [*assigned.values()]
+    return ranks
 
 
-def choose(constraints: Constraints, places: Indices, exempt: Indices) -> Mask:
-    """The choice that the order suggests, with the `exempt` rows left out in any case."""
-    enforced = np.ones(constraints.size, dtype=bool)
-    for number, goal in enumerate(constraints.goals):
-        if spare := constraints.may_violate[number]:
-            rows = np.arange(constraints.size)[constraints.of_goal(number)]
-            ease = places[constraints.rivals(rows)] * (1.0 if goal.kind == "top" else -1.0)
-            ease[np.isin(rows, exempt)] = -np.inf
-            enforced[rows[np.argpartition(ease, spare - 1)[:spare]]] = False
-    return enforced
+def _rank_intervals(
+    problem: GoalProblem,
+) -> tuple[dict[int, int], dict[int, int], list[tuple[int, int]]]:
+    """Return the best and the worst rank that the goals allow each node that they name.
 
-
-def avoiding(constraints: Constraints, places: Indices, conflicts: list[Indices]) -> Indices | None:
-    """Rows to leave out, one at least of each conflict; None if no choice has room for that."""
-    from scipy.optimize import LinearConstraint, milp
-
-    rows, columns = np.unique(np.concatenate(conflicts), return_inverse=True)
-    pointers = np.cumsum([0, *map(len, conflicts)])
-    hits = csr_array((np.ones(columns.size), columns, pointers)).toarray()
-    goals = constraints.goal[rows]
-    border = np.array([goal.k or 0 for goal in constraints.goals])[goals]
-    ahead = np.array([goal.kind == "top" for goal in constraints.goals])[goals]
-    distance = (places[constraints.rivals(rows)] - border + 0.5) * np.where(ahead, 1, -1)
-    room = LinearConstraint(
-        goals == np.arange(len(constraints.goals))[:, None], 0, constraints.may_violate
-    )
-    found = milp(
-        np.maximum(distance, 0.1),
-        integrality=1,
-        bounds=(0, 1),
-        constraints=[LinearConstraint(hits, 1), room],
-    )
-    return None if found.x is None else rows[found.x > 0.5]
-
-
-def without_waste(
-    constraints: Constraints, enforced: Mask, scores: Vector, rows: Indices, multipliers: Vector
-) -> Mask | None:
-    """The choice in which rivals that are passed anyway take the place of the dearest, if any."""
-    if not (goals := constraints.wasteful_goals(scores, rows[multipliers != 0])):
-        return None
-    shares, enforced = constraints.relative_slack(scores), enforced.copy()
-    ease = np.where(enforced | (shares > TIED), np.maximum(shares, 0), -np.inf)
-    ease[rows] -= multipliers * constraints.slack(scores, rows)[1]
-    for goal in goals:
-        own, spare = constraints.of_goal(goal), constraints.may_violate[goal]
-        enforced[own] = True
-        enforced[own][np.argpartition(ease[own], spare - 1)[:spare]] = False
-    return enforced
-
-
-def _windows(problem: GoalProblem) -> tuple[dict[int, int], dict[int, int], list[tuple[int, int]]]:
-    """The first and last place of each node that a goal on order names, and who precedes whom."""
+    The third value lists the pairs of nodes (a, b) in which a must outrank b.
+    """
     goals = problem.request.goals
     pairs = [(g.nodes[0], g.others[0]) for g in goals if len(g.nodes) == len(g.others) == 1]
     named = {node for pair in pairs for node in pair} | {g.nodes[0] for g in goals if g.k}
-    earliest, latest = dict.fromkeys(named, 0), dict.fromkeys(named, problem.today.size - 1)
+    best, worst = dict.fromkeys(named, 0), dict.fromkeys(named, problem.today.size - 1)
     for goal in goals:
         if goal.k and goal.kind == "top":
-            latest[goal.nodes[0]] = min(latest[goal.nodes[0]], goal.k - 1)
+            worst[goal.nodes[0]] = min(worst[goal.nodes[0]], goal.k - 1)
         elif goal.k:
-            earliest[goal.nodes[0]] = max(earliest[goal.nodes[0]], goal.k)
+            best[goal.nodes[0]] = max(best[goal.nodes[0]], goal.k)
     leaders = {node: [a for a, b in pairs if b == node] for node in named}
     try:
         sequence = list(TopologicalSorter(leaders).static_order())
     except CycleError as cycle:
         raise _contradiction(problem, set(cycle.args[1])) from None
     for node in sequence:
-        earliest[node] = max([earliest[node], *(earliest[a] + 1 for a in leaders[node])])
+        best[node] = max([best[node], *(best[a] + 1 for a in leaders[node])])
     for node in reversed(sequence):
         for leader in leaders[node]:
-            latest[leader] = min(latest[leader], latest[node] - 1)
-    return earliest, latest, pairs
+            worst[leader] = min(worst[leader], worst[node] - 1)
+    return best, worst, pairs
 
 
-def _assign(
+def _assign_ranks(
     problem: GoalProblem,
     named: list[int],
-    places: Indices,
-    earliest: dict[int, int],
-    latest: dict[int, int],
+    ranks: Indices,
+    best: dict[int, int],
+    worst: dict[int, int],
 ) -> dict[int, int]:
-    """A place of its own for each named node, in its window and near its place today."""
-    first, last = (np.array([limit[node] for node in named]) for limit in (earliest, latest))
-    wanted = np.clip(places[named], first, last)
+    """Give each named node a rank of its own, within its interval and near its rank today."""
+    first, last = (np.array([limit[node] for node in named]) for limit in (best, worst))
+    wanted = np.clip(ranks[named], first, last)
     if (first <= last).all() and np.unique(wanted).size == wanted.size:
         return dict(zip(named, wanted.tolist(), strict=True))
+    # By Hall's theorem, this fails only if some interval has fewer ranks than nodes confined to it.
+    for start in np.unique(first):
+        ends = np.sort(last[first >= start])
+        if (ends - start < np.arange(ends.size)).any():
+            raise _contradiction(problem, set(named))
     from scipy.optimize import linear_sum_assignment
 
     slots = np.unique(wanted[:, None] + np.arange(-len(named), len(named) + 1))
-    slots = slots[(slots >= 0) & (slots < places.size)]
-    cost = (slots - places[named][:, None]) ** 2.0
+    slots = slots[(slots >= 0) & (slots < ranks.size)]
+    cost = (slots - ranks[named][:, None]) ** 2.0
     cost[(slots < first[:, None]) | (slots > last[:, None])] = np.inf
-    try:
-        return dict(zip(named, slots[linear_sum_assignment(cost)[1]].tolist(), strict=True))
-    except ValueError:
-        raise _contradiction(problem, set(named)) from None
+    return dict(zip(named, slots[linear_sum_assignment(cost)[1]].tolist(), strict=True))
 
 
 def _contradiction(problem: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
@@ -152,66 +132,168 @@ def _contradiction(problem: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
     )
 
 
-# A trade must save this share of J, which is well above the accuracy of the comparison.
-_SAVING = 1e-4
-# Trades are priced by a linearisation. One that seems this much dearer may still be cheaper.
-_DOUBT = 0.25
-# The most trades that are priced in all, that are tried in all, and that are tried for one rival.
-_MOST_ESTIMATES, _MOST_TRIALS, _TRIALS_A_RIVAL = 200, 30, 4
+class Choices:
+    """The conflicts that are known, and the choices that avoid them.
+
+    `proofs` are the proven conflicts. `suspected` are those that failed without a proof: choices
+    avoid them too, but no refusal rests on them.
+    """
+
+    def __init__(self, problem: GoalProblem) -> None:
+        self._problem, self.ranks = problem, preferred_ranks(problem)
+        self.proofs: list[InfeasibilityProof] = []
+        self.suspected: list[Indices] = []
+
+    def optional(self, indices: Indices) -> Indices:
+        """Return those of the constraints that some choice can exempt."""
+        constraints = self._problem.constraints
+        return indices[np.array(constraints.may_violate)[constraints.goal[indices]] > 0]
+
+    def add_proof(self, proof: InfeasibilityProof) -> None:
+        """Add a proven conflict. Raises the refusal if no choice avoids all that are proven."""
+        if not self.optional(proof.indices).size:
+            raise refusal(self._problem, [proof])
+        self.proofs.append(proof)
+        exempt, exhaustive = hitting_set(self._problem.constraints, self._proven())
+        if exempt is None and exhaustive:
+            raise refusal(self._problem, self.proofs)
+
+    def best(self) -> Mask | None:
+        """Return the enforced constraints of a choice that avoids every conflict, or None."""
+        constraints = self._problem.constraints
+        conflicts = self._proven() + [self.optional(indices) for indices in self.suspected]
+        if (exempt := hitting_set(constraints, conflicts)[0]) is None:
+            return None
+        enforced = np.ones(constraints.size, dtype=bool)
+        for number, goal in enumerate(constraints.goals):
+            if allowed := constraints.may_violate[number]:
+                indices = np.arange(constraints.size)[constraints.of_goal(number)]
+                sign = 1.0 if goal.kind == "top" else -1.0
+                ease = sign * self.ranks[constraints.rivals(indices)]
+                ease[np.isin(indices, exempt)] = -np.inf
+                enforced[indices[np.argpartition(ease, allowed - 1)[:allowed]]] = False
+        return enforced
+
+    def _proven(self) -> list[Indices]:
+        by_weight = (p.indices[np.argsort(-np.abs(p.weights), kind="stable")] for p in self.proofs)
+        return [self.optional(indices) for indices in by_weight]
 
 
-def drop_redundant_constraints(
-    descent: Descent, settle: Callable[[Descent], bool]
-) -> Descent | None:
-    """Settle the descent, and again whenever a rival that is passed anyway frees another."""
-    problem = descent.task
-    for _ in range(10 * problem.rounds):
-        if not settle(descent):
+def hitting_set(
+    constraints: Constraints, conflicts: Sequence[Indices]
+) -> tuple[list[int] | None, bool]:
+    """Search for constraints to exempt: one of each conflict, and no more than each goal allows.
+
+    Return them or None, and whether the search was exhaustive. It is a depth-first search that
+    branches on the smallest conflict, and prunes where the remaining conflicts include more
+    disjoint ones than there is room for. So k disjoint conflicts refute a top-k goal at once.
+    """
+    stack: list[tuple[list[int], list[list[int]]]] = [([], [each.tolist() for each in conflicts])]
+    for _ in range(_MOST_BRANCHES):
+        if not stack:
+            return None, True
+        exempt, remaining = stack.pop()
+        used = np.bincount(constraints.goal[exempt], minlength=len(constraints.goals))
+        room = constraints.may_violate - used
+        if not remaining:
+            return exempt, True
+        remaining = [[i for i in each if room[constraints.goal[i]]] for each in remaining]
+        remaining.sort(key=len)
+        goals = {constraints.goal[i] for each in remaining for i in each}
+        if not remaining[0] or _count_disjoint(remaining) > room[list(goals)].sum():
+            continue
+        # Constraints that settle more conflicts come first. A branch leaves out those before it.
+        branches = sorted(remaining[0], key=lambda i: -sum(i in each for each in remaining))
+        for position, index in reversed(list(enumerate(branches))):
+            earlier = set(branches[:position])
+            rest = [
+                [i for i in each if i not in earlier] for each in remaining if index not in each
+            ]
+            stack.append(([*exempt, index], rest))
+    return None, False
+
+
+def _count_disjoint(conflicts: list[list[int]]) -> int:
+    count, seen = 0, set[int]()
+    for conflict in conflicts:
+        if seen.isdisjoint(conflict):
+            count += 1
+            seen.update(conflict)
+    return count
+
+
+def drop_redundant_constraints(descent: Descent, converge: Converge) -> Descent | None:
+    """Run the descent, and again each time that it turns out to pass more rivals than it must.
+
+    Return the last descent, or None if one does not converge.
+    """
+    for _ in range(10 * descent.problem.rounds):
+        if not converge(descent):
             break
-        active, scores = descent.iterate.active, descent.iterate.point.scores
-        enforced = without_waste(
-            problem.constraints, descent.enforced, scores, active.indices, active.multipliers
-        )
-        if enforced is None:
+        if (enforced := _choice_without_waste(descent)) is None:
             return descent
         descent = descent.with_constraints(enforced)
     return None
 
 
-def exchange_rivals(descent: Descent, settle: Callable[[Descent], bool]) -> Descent:
-    """Make the trades that lower J, the most promising first, until none is left or time is up."""
-    effort, released = descent.task.effort, 0
+def _choice_without_waste(descent: Descent) -> Mask | None:
+    """Enforce the exempt constraints that hold anyway, and exempt the most expensive instead."""
+    constraints, scores = descent.problem.constraints, descent.scores
+    indices, multipliers = descent.indices, descent.multipliers
+    if not (goals := constraints.wasteful_goals(scores, indices[multipliers != 0])):
+        return None
+    slack, enforced = constraints.relative_slack(scores), descent.enforced.copy()
+    ease = np.where(enforced | (slack > TIED), np.maximum(slack, 0), -np.inf)
+    ease[indices] -= multipliers * constraints.slack(scores, indices)[1]
+    for goal in goals:
+        own, allowed = constraints.of_goal(goal), constraints.may_violate[goal]
+        enforced[own] = True
+        enforced[own][np.argpartition(ease[own], allowed - 1)[:allowed]] = False
+    return enforced
+
+
+def most_expensive(descent: Descent) -> Indices:
+    """Return the binding constraints, in falling order of what a relative unit of each costs."""
+    scale = descent.problem.constraints.slack(descent.scores, descent.indices)[1]
+    prices = np.abs(descent.multipliers) * scale
+    order = np.argsort(-prices, kind="stable")
+    return descent.indices[order[prices[order] > 1e-4 * prices.max(initial=0)]]
+
+
+def exchange_rivals(descent: Descent, converge: Converge) -> Descent:
+    """Make exchanges that lower J, the most promising first, until none does or the effort ends."""
+    effort, position = descent.problem.effort, 0
     estimates = int(np.clip(5 * effort, 2, _MOST_ESTIMATES))
     trials = int(np.clip(effort / 5, 2, _MOST_TRIALS))
-    doubt = _DOUBT * min(effort / 100, 1)
-    while released < RIVALS_RELEASED and estimates and trials:
-        trades = _trades(descent, released, min(estimates, RIVALS_TRIED))
-        prices = np.array([descent.with_constraints(enforced).estimate() for enforced in trades])
-        estimates, released = estimates - len(trades), released + 1
-        promising = np.count_nonzero(prices <= (1 + doubt - _SAVING) * descent.cost)
-        for best in np.argsort(prices)[: min(promising, trials, _TRIALS_A_RIVAL)]:
-            trial, trials = (
-                drop_redundant_constraints(descent.with_constraints(trades[best]), settle),
-                trials - 1,
-            )
-            if trial is not None and trial.cost < (1 - _SAVING) * descent.cost:
-                descent, released = trial, 0
+    allowance = _ESTIMATE_ERROR * min(effort / 100, 1) - _LEAST_SAVING
+    while position < _RIVALS_EXEMPTED and estimates and trials:
+        choices = _exchanges(descent, position, min(estimates, _RIVALS_ENFORCED))
+        costs = np.array([descent.with_constraints(enforced).estimate() for enforced in choices])
+        estimates, position = estimates - len(choices), position + 1
+        promising = np.count_nonzero(costs <= (1 + allowance) * descent.cost)
+        for best in np.argsort(costs)[: min(promising, trials, _TRIALS_PER_RIVAL)]:
+            trials -= 1
+            trial = drop_redundant_constraints(descent.with_constraints(choices[best]), converge)
+            if trial is not None and trial.cost < (1 - _LEAST_SAVING) * descent.cost:
+                descent, position = trial, 0
                 break
     return descent
 
 
-def _trades(descent: Descent, place: int, most: int) -> list[Mask]:
-    """The binding rival at this place among the dearest, against the nearest exempt ones."""
-    constraints, active = descent.task.constraints, descent.iterate.active
-    scores, goals = descent.iterate.point.scores, constraints.goal[active.indices]
-    worth = active.multipliers * constraints.slack(scores, active.indices)[1]
-    dearest = [i for i in np.argsort(-worth) if worth[i] > 0 and constraints.may_violate[goals[i]]]
-    if place >= len(dearest):
+def _exchanges(descent: Descent, position: int, most: int) -> list[Mask]:
+    """Return choices that exempt the rival at this position among the most expensive ones.
+
+    Each enforces instead one of the `most` exempt constraints that are nearest to holding.
+    """
+    constraints = descent.problem.constraints
+    binding = [i for i in most_expensive(descent) if constraints.may_violate[constraints.goal[i]]]
+    if position >= len(binding):
         return []
-    exempt = np.flatnonzero(~descent.enforced & (constraints.goal == goals[dearest[place]]))
-    slack, scale = constraints.slack(scores, exempt)
-    trades = []
-    for taken in exempt[np.argsort(-slack / scale, kind="stable")[:most]]:
-        trades.append(descent.enforced.copy())
-        trades[-1][[active.indices[dearest[place]], taken]] = False, True
-    return trades
+    released = binding[position]
+    exempt = np.flatnonzero(~descent.enforced & (constraints.goal == constraints.goal[released]))
+    slack, scale = constraints.slack(descent.scores, exempt)
+    choices = []
+    for added in exempt[np.argsort(-slack / scale, kind="stable")[:most]]:
+        choices.append(descent.enforced.copy())
+        choices[-1][[released, added]] = False, True
+    return choices

@@ -1,0 +1,116 @@
+"""What to say when a search ends with neither an answer nor a proof."""
+
+import numpy as np
+
+from ..constraints.limits import Limits
+from ..constraints.outcomes import Outcome, goal_outcomes
+from ..constraints.problem import GoalProblem
+from ..constraints.refusals import advice, distinct_from
+from ..errors import NotConverged
+from ..support.arrays import Vector
+from .descent import NEARLY_MET, Descent, failure_order
+
+# Katz scores that rise by this factor have been driven toward αρ = 1.
+_DIVERGING = 1e4
+
+
+class Failures:
+    """A record of how near the failed attempts of a search came to the goals."""
+
+    def __init__(self, problem: GoalProblem) -> None:
+        self._problem, self._best_scores = problem, problem.today
+        self._error_and_gap, self._highest_score = (np.inf, np.inf), 0.0
+
+    def add_descent(self, descent: Descent, error_and_gap: tuple[float, float]) -> None:
+        """Record a descent that gave no certified answer, with its best error and gap."""
+        self._error_and_gap = min(self._error_and_gap, error_and_gap, key=failure_order)
+        self._highest_score = max(self._highest_score, descent.peak)
+        self.add_scores(descent.scores)
+
+    def add_scores(self, scores: Vector) -> None:
+        """Record the scores of a permitted change."""
+        self._best_scores = min(self._best_scores, scores, key=self._distance)
+
+    def error(self, limits: Limits) -> NotConverged:
+        """Return the error that says how close the best attempt came, and what to try."""
+        problem, (error, gap) = self._problem, self._error_and_gap
+        if error <= NEARLY_MET:
+            return NotConverged(
+                f"no answer passed the certificate at tol = {problem.request.tol:g}: the best had "
+                f"error {error:.1e} and gap {gap:.1e}. {self._advice_on_convergence()}"
+            )
+        cause = "no change was found that meets the goals, and no proof that none does."
+        if any(problem.constraints.may_violate):
+            cause = (
+                "no choice of whom to pass that was tried meets the goals. That proves nothing, "
+                f"since another choice may.{self._limit_of_top(limits)}"
+            )
+        if not problem.constraints.shortfall(self._best_scores).any():
+            cause = "the goals can be met, but the search for a smallest change did not converge."
+        everything = np.arange(problem.constraints.size)
+        return NotConverged(f"{cause} {self._best_reached()} {advice(problem, everything)}")
+
+    def _outcomes(self, scores: Vector) -> tuple[Outcome, ...]:
+        return goal_outcomes(self._problem.request.goals, self._problem.today, scores)
+
+    def _distance(self, scores: Vector) -> float:
+        """Sum the goals' relative shortfalls. A rank goal also counts the ranks that it lacks."""
+        distance = self._problem.constraints.shortfall(scores)
+        for number, outcome in enumerate(self._outcomes(scores)):
+            if distance[number] and (k := self._problem.request.goals[number].k):
+                distance[number] += abs(outcome.after - k - (outcome.kind == "outside_top"))
+        return float(distance.sum())
+
+    def _best_reached(self) -> str:
+        """Return a sentence with the rank or score of each goal that the best attempt missed."""
+        constraints, reached = self._problem.constraints, []
+        shortfalls = constraints.shortfall(self._best_scores)
+        for number, outcome in enumerate(self._outcomes(self._best_scores)):
+            goal = constraints.goals[number]
+            if shortfalls[number] < shortfalls.max() * 1e-3:
+                continue
+            if goal.k is not None:
+                reached.append(f"{goal.name} had rank {outcome.rank_after:,}")
+            elif goal.kind == "above":
+                other = outcome.score_after - outcome.after
+                own = distinct_from(outcome.score_after, other)
+                reached.append(f"{goal.name} had {own} and {goal.other_name} {other:.5g}")
+            elif goal.kind == "floor":
+                reached.append(f"a node fell to {outcome.after:.5g}× today's score")
+            else:
+                score = distinct_from(outcome.after, constraints.level(number))
+                reached.append(f"{goal.name or 'the highest node'} had {score}")
+        missed = f", which missed a goal by {100 * shortfalls.max():.3g}%" * bool(shortfalls.any())
+        return f"In the best attempt{missed}, {' and '.join(reached)}."
+
+    def _limit_of_top(self, limits: Limits) -> str:
+        """Return a sentence on the first top-k goal whose node cannot reach today's k-th score."""
+        today = self._problem.today
+        for goal in self._problem.request.goals:
+            if goal.kind == "top" and goal.k:
+                most, rival = limits.most(goal.nodes[0]), np.sort(today)[-goal.k]
+                if most < rival:
+                    limit = f"{goal.name} can have at most {most:.5g}"
+                    return f" Rank {goal.k} has {rival:.5g} today, and {limit}."
+        return ""
+
+    def _advice_on_convergence(self) -> str:
+        request, highest = self._problem.request, self._problem.today.max()
+        if request.measure == "katz" and self._highest_score > _DIVERGING * highest:
+            has_cap = any(goal.kind == "cap" for goal in request.goals)
+            cap = "lower the cap" if has_cap else f"add a cap, such as {10 * highest:.0f}"
+            bounds = "give bounds" if request.rules.bounds is None else "narrow the bounds"
+            return (
+                "Ever smaller changes meet the goals by driving alpha·ρ toward 1, where the scores "
+                f"explode. What may help: {cap}; {bounds}"
+            )
+        steps = []
+        enough = 10.0 ** np.ceil(np.log10(max(*self._error_and_gap, request.tol)))
+        if request.tol < enough <= 1e-2:
+            steps.append(f"ask for tol = {enough:g}")
+        may_fall = (request.rules.bounds or (0, np.inf))[0] < 1
+        if request.measure == "pagerank" and not request.keeps_degrees and may_fall:
+            steps.append("raise the lower bound, since PageRank jumps when a node is cut off")
+        if request.beta < 1:
+            steps.append("raise beta")
+        return f"What may help: {'; '.join([*steps, 'ask for less'])}"
