@@ -15,7 +15,7 @@ import numpy as np
 
 from ..constraints.certificate import Info
 from ..constraints.outcomes import goal_outcomes
-from ..constraints.proofs import check_caps
+from ..constraints.refusals import check_caps
 from ..constraints.request import Request
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..support.arrays import Indices, Vector
@@ -74,7 +74,7 @@ def _best_steps(bounds: PlanBounds, info: Info) -> Indices:
             info["method"] = "policy-iteration"
             return _pruned(problem, policy.steps)
     budget = problem.rules.budget
-    check_caps(problem)  # type: ignore[arg-type]
+    check_caps(problem.request)
     if budget is not None and bounds.fewest_by_gains(budget + 1) > budget:
         _refuse(bounds)
     search = PlanSearch(bounds)
