@@ -1,4 +1,4 @@
-"""A small change of edge weights that gives a network the Katz or PageRank scores you want.
+"""A small change of links or weights that gives a network the Katz or PageRank scores you want.
 
 Names load on first use, so that a program pays for, and depends on, only the parts that it calls.
 """
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import goals
     from .api.goals import reach_katz, reach_pagerank
+    from .api.plans import relink_katz, relink_pagerank
     from .api.scores import katz, pagerank
     from .api.targets import enforce_katz, enforce_pagerank
     from .errors import InfeasibleTarget, InputError, NotConverged
@@ -31,6 +32,8 @@ __all__ = [
     "reach_katz",
     "reach_pagerank",
     "read_network",
+    "relink_katz",
+    "relink_pagerank",
     "verify",
 ]
 
@@ -47,6 +50,8 @@ _HOMES = {
     "reach_katz": "api.goals",
     "reach_pagerank": "api.goals",
     "read_network": "files.reading",
+    "relink_katz": "api.plans",
+    "relink_pagerank": "api.plans",
     "verify": "results.verification",
 }
 
