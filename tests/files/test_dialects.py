@@ -154,7 +154,7 @@ def test_asked_and_settled(read, content, flag, options, expected):
         (",a,b / a,0,1 / b,-1,0", {}, "line 3: .*'b' → 'a' is negative"),
         (",a,b,b / a,0,1,0 / b,1,0,0", {}, "two columns are called 'b'"),
         (",a,b,c / a,0,1,0 / b,1,0,0 / a,0,0,1", {}, "two rows are called 'a'"),
-        (",a,b,c / a,NA,1,0 / b,1,NA,0 / c,0,1,NA", {}, "line 2: 'NA' is not a number"),
+        (",a,b,c / a,0,NA,0 / b,1,NA,0 / c,0,1,NA", {}, "line 2: 'NA' is not a number"),
         ("0,1,0,0,1 / 1,0,1,0,0 / 0,1,0,1,0 / 1,0,1,0,1", {}, "--matrix"),
         ("0,1,0,0,1 / 1,0,1,0,0", {"matrix": True}, "2 rows of 5"),
         ("# Undirected graph / a b 1 / b a 2", {}, "--directed"),

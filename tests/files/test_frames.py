@@ -72,7 +72,9 @@ def test_igraph(arcs):
     graph = igraph.Graph.TupleList(TABLE.itertuples(index=False), directed=True, weights=True)
     assert arcs(checked_network(graph)) == ARCS
     ring = checked_network(igraph.Graph([(0, 1), (1, 0), (1, 1)]))
-    assert (ring.matrix.toarray().tolist(), ring.directed) == ([[0, 2], [2, 1]], False)
+    assert (ring.matrix.toarray().tolist(), ring.directed) == ([[0, 2], [2, 2]], False)
+    looped = igraph.Graph([(0, 1), (1, 2), (1, 1), (2, 2)], edge_attrs={"weight": [1, 2, 3, 4]})
+    assert ec.pagerank(looped) == pytest.approx(looped.pagerank(weights="weight"))
 
 
 def test_a_series_is_applied_by_its_index():

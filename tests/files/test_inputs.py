@@ -107,18 +107,22 @@ def test_refused(inputs, name, cause):
 @pytest.mark.parametrize(
     ("arguments", "line"),
     [
-        ("plain.csv", "3 nodes, 5 edges, directed, weights from the column 'weight'"),
-        ("plain.csv --unweighted", "3 nodes, 5 edges, directed, unweighted"),
-        ("out.konect_sym --directed", "4 nodes, 4 edges, directed, unweighted"),
+        ("plain.csv", "3 nodes, 5 edges, directed, source → target, weights from 'weight'"),
+        ("plain.csv --unweighted", "3 nodes, 5 edges, directed, source → target, unweighted"),
+        (
+            "out.konect_sym --directed",
+            "4 nodes, 4 edges, directed, column 1 → column 2, unweighted",
+        ),
         ("toy.gml", "2 nodes, 2 edges, directed, weights from the attribute 'weight'"),
         (
             "snap_temporal.txt --unweighted",
-            "3 nodes, 4 edges, directed, unweighted; 1 repeated edge was summed",
+            "3 nodes, 4 edges, directed, column 1 → column 2, unweighted; "
+            "1 repeated edge was summed",
         ),
         (
             "string_export.tsv --weight neighborhood_on_chromosome --undirected",
-            "4 nodes, 1 edge, undirected, weights from the column 'neighborhood_on_chromosome'; "
-            "3 rows of weight 0 were dropped",
+            "4 nodes, 1 edge, undirected, node1 → node2, "
+            "weights from 'neighborhood_on_chromosome'; 3 rows of weight 0 were dropped",
         ),
     ],
 )

@@ -59,7 +59,7 @@ def test_costs_and_pairs(side, content):
         (lists.read_values, "elm,1\nelm,2\n", "line 2: 'elm' has another value"),
         (lists.read_values, "elm,1\nok,2\n", "line 2: unknown node 'ok'; did you mean 'oak'"),
         (lists.read_values, "elm,nan\n", "line 1: the value of 'elm' is nan"),
-        (lists.read_groups, "node,group\nelm,a\nyew,a\n", "line 3: unknown node 'yew'"),
+        (lists.read_groups, "node,group\nfir,a\nyew,a\n", "only 0 of its 2 nodes.*'fir'"),
         (lists.read_costs, "elm,oak,0\n", "line 1: 'elm' → 'oak' must have a positive"),
         (lists.read_costs, "elm,oak,1\nelm,oak,2\n", "line 2: .* another cost"),
         (lists.read_costs, "elm,oak\n", "call the column that holds the costs 'cost'"),

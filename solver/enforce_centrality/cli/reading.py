@@ -1,5 +1,6 @@
 """The network's file and its flags. The parser imports this, so heavy imports come late."""
 
+import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -17,13 +18,13 @@ def add_reading(parser: ArgumentParser) -> None:
         "network",
         metavar="NETWORK",
         help="a table of edges or an adjacency matrix (CSV, TSV, spaces, xlsx, Parquet), or "
-        "GraphML, GEXF, GML, Pajek, SIF, node-link JSON, a networkx edge list, .mtx, .mat or .npz; "
+        "GraphML, GEXF, GML, Pajek, SIF, JSON, a networkx edge list, .mtx, .mat or .npz; "
         "perhaps as .gz, .bz2 or .xz; - for stdin",
     )
     group = parser.add_argument_group(
         "reading",
-        "What the file says of itself is believed. The flags from --columns on are needed only "
-        "when a message asks for them.",
+        "The direction and weights that a file states are used. The flags from --columns on "
+        "are needed only when a message asks for them.",
     )
     add = group.add_mutually_exclusive_group().add_argument
     add("--undirected", action="store_true", help="each listed edge goes both ways")
@@ -32,6 +33,19 @@ def add_reading(parser: ArgumentParser) -> None:
     add("--weight", metavar="NAME", help="the column or edge attribute that holds the weights")
     add("--unweighted", action="store_true", help="each listed edge weighs 1")
     add = group.add_argument
+    add(
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep only the edges with this value; repeat it for more columns or more values",
+    )
+    add("--simple", action="store_true", help="count each pair once, and drop self-links")
+    add(
+        "--combine",
+        choices=["sum", "mean", "max", "min"],
+        help="make one weight of an edge's two directions under --undirected, or of its repeats "
+        "under --simple",
+    )
     add(
         "--columns", metavar="S,T[,W]", help="NETWORK's source, target and weight: names or numbers"
     )
@@ -45,10 +59,10 @@ def add_reading(parser: ArgumentParser) -> None:
 
 def read(args: Namespace) -> "Network":
     """Read the network, and say what was read."""
+    from ..files.options import conditions
     from ..files.reading import load
-    from ..files.source import name_of
 
-    layout = replace(
+    options = replace(
         side_layout(args),
         columns=tuple(args.columns.split(",")) if args.columns else None,
         delimiter={r"\t": "\t", "tab": "\t"}.get(args.delimiter, args.delimiter),
@@ -56,19 +70,21 @@ def read(args: Namespace) -> "Network":
         matrix=args.matrix,
         weight=None if args.unweighted else args.weight or True,
         directed=args.directed if args.directed or args.undirected else None,
+        where=conditions(args.where),
+        simple=args.simple,
+        combine=args.combine,
+        command=shlex.join(["enforce-centrality", *args.argv]),
     )
-    network = load(args.network, layout)
+    network = load(args.network, options)
     assert network.format is not None
     summary = network.format.summary
     for text in (summary, *(text for text in network.notes if text not in summary)):
-        note(f"{name_of(args.network)}: {text}")
-    if network.format.kind == "sif" and "out" in args:
-        note("SIF has no weights, so network.sif will only list the edges; network.csv has them")
+        note(f"{network.format.name}: {text}")
     return network
 
 
 def side_layout(args: Namespace) -> "ReadOptions":
-    """The flags that only settle doubts, and so can apply to every file."""
+    """Return the options that apply to every file, since they only settle ambiguities."""
     from ..files.options import ReadOptions
 
     return ReadOptions(decimal=args.decimal, encoding=args.encoding, comments=args.comments)

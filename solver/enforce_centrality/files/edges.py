@@ -1,9 +1,13 @@
-"""From the edges that a file lists to a network: repeats, directions and weights."""
+"""From the edges that a file lists to an adjacency matrix, and from a changed matrix back.
+
+`assemble` checks the weights, sums repeated edges and applies the direction. `revise` goes the
+other way for graph files, so that their edges keep their attributes when the weights change.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse, triu
@@ -16,15 +20,39 @@ from .source import check_matrix, parsing
 
 Reverses = Literal["same", "parallel", "either"]
 
+# Weights that differ by less than this fraction are equal but for the rounding of their sums.
+_ROUNDING = 1e-14
+
 
 @dataclass
 class EdgeList:
-    """What every format's reader gives. `ends` has a row of two places in `labels` for each edge.
+    """The edges as a file lists them, which is what every format's reader returns.
 
-    `origin` says where the `weights` came from; without any, each edge weighs 1. `both` marks the
-    edges that go both ways, or says so of all. `reverses` says what such an edge is beside its
-    reverse: the "same" edge again, a "parallel" one, or the same if all such pairs weigh alike.
-    `kind`, `detail` and `document` are for `Format`.
+    Attributes
+    ----------
+    labels, ends
+        Each row of `ends` holds an edge's source and target, as indices into `labels`.
+    weights, origin
+        The weights, or None if each edge weighs 1, and a phrase for where they came from.
+    lines
+        The line on which each edge stands, for messages.
+    both
+        Marks the undirected edges. It may be one boolean for all of them.
+    reverses
+        What it means if an undirected edge is also listed in reverse: it is the "same" edge again,
+        or a "parallel" one. With "either" it is the same edge if all such pairs weigh the same.
+    aliases
+        Other names of the nodes.
+    columns
+        The columns of a table that gave the ends, as in "origin → dest".
+    kind, detail
+        As in `Format`.
+    document
+        The rest of a graph file, for its writer.
+    kept
+        Marks the edges that --where and --simple keep, or is None if they keep all.
+    as_listed
+        Whether --directed made each edge go only the way that it is listed.
     """
 
     labels: list[str]
@@ -35,19 +63,22 @@ class EdgeList:
     both: Mask | bool = False
     reverses: Reverses = "same"
     aliases: Mapping[str, int] = field(default_factory=dict)
+    columns: str = ""
     kind: str = ""
     detail: str = ""
     document: Any = None
+    kept: Mask | None = None
+    as_listed: bool = False
 
 
-def count(number: int | np.integer, noun: str, verbs: str = "") -> str:
-    """For example "1 edge was" or "2,000 edges were", for the verbs "was/were"."""
+def counted(number: int | np.integer, noun: str, verbs: str = "") -> str:
+    """Return a phrase such as "1 edge was" or "2,000 edges were", given the verbs "was/were"."""
     verb = f" {verbs.split('/')[bool(number != 1)]}" if verbs else ""
     return f"{number:,} {noun}{'' if number == 1 else 's'}{verb}"
 
 
 def matrix_edges(matrix: Any, first: int) -> EdgeList:
-    """The entries of a matrix whose nodes are numbered from `first`."""
+    """List the entries of a matrix whose nodes are numbered from `first`."""
     check_matrix(matrix.shape, matrix.size)
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"the matrix holds {matrix.dtype.name} values, which cannot be weights")
@@ -59,103 +90,159 @@ def matrix_edges(matrix: Any, first: int) -> EdgeList:
     return EdgeList(labels, np.column_stack(edges.coords), edges.data, "the entries")
 
 
-def assemble(listing: EdgeList, options: ReadOptions) -> tuple[Network, str]:
-    """The network, and a line on what was read. Its notes tell of rows dropped or summed."""
-    shape = len(listing.labels), len(listing.labels)
-    check_matrix(shape, len(listing.ends))
-    weights = _weights(listing, options)
+def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
+    """Build the network, and the line that says what was read. Record in `listed` what was kept."""
+    shape = len(listed.labels), len(listed.labels)
+    check_matrix(shape, len(listed.ends))
+    weights = _weights(listed, options)
+    is_edge = weights > 0
     notes = []
-    if zeros := weights.size - np.count_nonzero(weights):
-        notes.append(f"{count(zeros, 'row')} of weight 0 {'was' if zeros == 1 else 'were'} dropped")
-    both = np.asarray(listing.both) & (not options.directed)
+    if zeros := np.count_nonzero(~is_edge if listed.kept is None else listed.kept & ~is_edge):
+        notes.append(
+            f"{counted(zeros, 'row')} of weight 0 {'was' if zeros == 1 else 'were'} dropped"
+        )
+    listed.as_listed = bool(options.directed)
+    both = np.asarray(listed.both) & (not options.directed)
+    if options.directed is False and (options.simple or options.combine):
+        both = np.asarray(True)
+    if options.combine and not (options.simple or both.any()):
+        raise InputError("it is directed, so --combine needs --undirected or --simple")
+    if options.simple:
+        weights = _simplified(listed, weights, both, options, notes)
+        is_edge = weights > 0
     is_undirected, repeats = bool(both.all()), 0
     matrix = csr_array(shape)
     for is_both in (False, True):
-        if (chosen := (both == is_both) & (weights > 0)).any():
+        if (chosen := (both == is_both) & is_edge).any():
             at = slice(None) if chosen.all() else chosen
-            part = coo_array((weights[at], tuple(listing.ends[at].T)), shape=shape).tocsr()
+            part = coo_array((weights[at], tuple(listed.ends[at].T)), shape=shape).tocsr()
             repeats += np.count_nonzero(chosen) - part.nnz
             if is_both:
-                part, parallel = _mirrored(part, listing, listing.reverses, notes)
+                part, parallel = _mirrored(part, listed, listed.reverses, options.combine, notes)
                 repeats += parallel
             repeats += matrix.multiply(part).nnz if matrix.nnz else 0
             matrix = matrix + part if matrix.nnz else part
     if options.directed is False and not is_undirected:
-        matrix, is_undirected = _mirrored(matrix, listing, "same", notes)[0], True
+        matrix, is_undirected = _mirrored(matrix, listed, "same", None, notes)[0], True
     if repeats:
-        notes.insert(0, f"{count(repeats, 'repeated edge', 'was/were')} summed")
-    network = Network(matrix, tuple(listing.labels), not is_undirected, tuple(notes))
-    network = as_network(network)
+        notes.insert(0, f"{counted(repeats, 'repeated edge', 'was/were')} summed")
+    network = as_network(Network(matrix, tuple(listed.labels), not is_undirected, tuple(notes)))
     edges = (matrix.nnz + np.count_nonzero(matrix.diagonal())) // 2 if is_undirected else matrix.nnz
     way = "undirected" if is_undirected else "directed"
     if not is_undirected and both.any():
-        way += f" ({count(np.count_nonzero(both), 'undirected edge', 'goes/go')} both ways)"
-    is_weighted = listing.weights is not None and options.weight is not None
-    origin = f"weights from {listing.origin}" if is_weighted else "unweighted"
-    sizes = f"{count(network.size, 'node')}, {count(edges, 'edge')}, {way}, {origin}"
-    return network, "; ".join((sizes, *notes))
+        way += f" ({counted(np.count_nonzero(both), 'undirected edge', 'goes/go')} both ways)"
+    is_weighted = listed.weights is not None and options.weight is not None
+    origin = f"weights from {listed.origin}" if is_weighted else "unweighted"
+    facts = counted(network.size, "node"), counted(edges, "edge"), way, listed.columns, origin
+    return network, "; ".join((", ".join(filter(None, facts)), *notes))
 
 
-def _weights(listing: EdgeList, options: ReadOptions) -> Vector:
-    """Each listed weight is checked on its own, since a sum could hide a negative one."""
-    weights = listing.weights
+def _weights(listed: EdgeList, options: ReadOptions) -> Vector:
+    """Return each edge's weight. Each is checked, since a sum could hide a negative one."""
+    weights = listed.weights
     if weights is None:
-        return np.ones(len(listing.ends))
-    if options.weight is None:
-        return (weights != 0).astype(float)
+        weights = np.ones(len(listed.ends))
+    elif options.weight is None:
+        weights = (weights != 0).astype(float)
+    if listed.kept is not None:
+        weights = np.where(listed.kept, weights, 0.0)
     for at in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
         cause = "NaN" if np.isnan(weights[at]) else "negative" if weights[at] < 0 else "infinite"
-        source, target = (listing.labels[end] for end in listing.ends[at])
+        source, target = (listed.labels[end] for end in listed.ends[at])
         raise InputError(
-            f"{'' if listing.lines is None else f'line {listing.lines[at]}: '}the weight of the "
+            f"{'' if listed.lines is None else f'line {listed.lines[at]}: '}the weight of the "
             f"edge {source!r} → {target!r} is {cause} ({weights[at]:g})"
         )
     return weights
 
 
+def _simplified(
+    listed: EdgeList, weights: Vector, both: Mask, options: ReadOptions, notes: list[str]
+) -> Vector:
+    """Return the weights with 0 for each self-link, and for each repeat of an earlier pair."""
+    is_edge, is_loop = weights > 0, listed.ends[:, 0] == listed.ends[:, 1]
+    rows = np.flatnonzero(is_edge & ~is_loop)
+    ends = np.where(both[..., None], np.sort(listed.ends), listed.ends)[rows].astype(np.int64)
+    pairs = ends[:, 0] * len(listed.labels) + ends[:, 1]
+    order = np.argsort(pairs, kind="stable")
+    rows, starts = rows[order], np.flatnonzero(np.diff(pairs[order], prepend=-1))
+    low, high, total = (
+        it.reduceat(weights[rows], starts) for it in (np.minimum, np.maximum, np.add)
+    )
+    for at in np.flatnonzero(high - low > _ROUNDING * high)[: int(options.combine is None)]:
+        source, target = (listed.labels[end] for end in listed.ends[rows[starts[at]]])
+        raise InputError(
+            f"--simple counts each pair once, but {source!r} → {target!r} has the weights "
+            f"{low[at]:.15g} and {high[at]:.15g}; give --combine sum, mean, max or min, "
+            "or --unweighted"
+        )
+    combined = {"sum": total, "mean": total / np.diff(starts, append=rows.size), "min": low}
+    simple = np.zeros(weights.size)
+    simple[rows[starts]] = combined.get(options.combine or "", high)
+    listed.kept = (~is_edge | (simple > 0)) & (True if listed.kept is None else listed.kept)
+    repeats, loops = rows.size - starts.size, np.count_nonzero(is_edge & is_loop)
+    if repeats or loops:
+        notes.append(f"{counted(repeats, 'repeat')} and {counted(loops, 'self-link')} were dropped")
+    return simple
+
+
 def _mirrored(
-    matrix: csr_array, listing: EdgeList, reverses: Reverses, notes: list[str]
+    matrix: csr_array, listed: EdgeList, reverses: Reverses, combine: str | None, notes: list[str]
 ) -> tuple[csr_array, int]:
-    """The edges both ways, and how many were summed with their reverses."""
+    """Make the matrix symmetric. Also return how many edges were summed with their reverses."""
     reverse = matrix.T.tocsr()
-    twice = triu(matrix.multiply(reverse.astype(bool)), 1, "csr")
-    again = triu(reverse.multiply(matrix.astype(bool)), 1, "csr")
-    unequal = (abs(twice - again) > 1e-14 * twice).tocoo()
-    if reverses == "parallel" or (reverses == "either" and unequal.nnz):
-        return csr_array(matrix.maximum(reverse) + _both(twice.minimum(again))), twice.nnz
+    # The two weights of each pair that is listed in both directions, in the upper triangle.
+    upper = triu(matrix.multiply(reverse.astype(bool)), 1, "csr")
+    lower = triu(reverse.multiply(matrix.astype(bool)), 1, "csr")
+    unequal = (abs(upper - lower) > _ROUNDING * upper).tocoo()
+    larger = matrix.maximum(reverse)
+    if not upper.nnz:
+        return larger, 0
+    is_parallel = reverses == "parallel" or (reverses == "either" and unequal.nnz > 0)
+    if combine or is_parallel:
+        total = upper + lower
+        combined = {"mean": total / 2, "max": upper.maximum(lower), "min": upper.minimum(lower)}
+        pairs = combined.get(combine or "", total)
+        if combine:
+            notes.append(
+                f"edges listed in both directions got the {combine} of the two ({upper.nnz:,})"
+            )
+        one_way = larger - larger.multiply((upper + upper.T).astype(bool))
+        return csr_array(one_way + pairs + pairs.T), 0 if combine else upper.nnz
     if unequal.nnz:
         i, j = unequal.row[0], unequal.col[0]
-        advice = "with --directed" if np.all(listing.both) else "without --undirected"
+        advice = "with --directed" if np.all(listed.both) else "without --undirected"
         raise InputError(
-            f"it is to be undirected, but {listing.labels[i]!r} → {listing.labels[j]!r} has the "
-            f"weight {matrix[i, j]:.15g} and its reverse {matrix[j, i]:.15g}; make them agree, or "
-            f"read it {advice}"
+            f"it is to be undirected, but {listed.labels[i]!r} → {listed.labels[j]!r} has the "
+            f"weight {matrix[i, j]:.15g} and its reverse {matrix[j, i]:.15g}; give --combine sum, "
+            f"mean, max or min, or read it {advice}"
         )
-    if twice.nnz:
-        notes.append(f"edges listed in both directions were counted once ({twice.nnz:,})")
-    return matrix.maximum(reverse), 0
-
-
-def _both(triangle: csr_array) -> csr_array:
-    return triangle + triangle.T
+    notes.append(f"edges listed in both directions were counted once ({upper.nnz:,})")
+    return larger, 0
 
 
 @dataclass(frozen=True)
 class ChangedNetwork:
-    """`matrix` is to be written `like` the file of a network that `was_directed` or not."""
+    """A changed `matrix`, to be written `like` the file that the network came from.
+
+    With `drop_removed`, a graph file's edge whose weight fell to 0 is left out. Writers append to
+    `notes` what their format cannot express.
+    """
 
     matrix: csr_array
     labels: Sequence[str]
     like: Format | None
     was_directed: bool
+    drop_removed: bool = False
+    notes: list[str] = field(default_factory=list)
 
     @cached_property
     def is_directed(self) -> bool:
-        """An undirected network stays so if its change is symmetric."""
+        """Whether the result is directed. A symmetric change keeps a network undirected."""
         return self.was_directed or (self.matrix != self.matrix.T).nnz > 0
 
     def edges(self, once: bool) -> tuple[Indices, Indices, Vector]:
-        """Sources, targets and weights. With `once`, an undirected edge is listed one way."""
+        """Return sources, targets and weights. `once` lists an undirected edge one way only."""
         sources, targets, weights = (
             major_indices(self.matrix),
             self.matrix.indices,
@@ -165,9 +252,102 @@ class ChangedNetwork:
         return sources[kept], targets[kept], weights[kept]
 
     def rows(self, once: bool = False) -> tuple[Indices, Indices, Vector]:
-        """The edges, and a loop of weight 0 for a node with none, so that a list still names it."""
+        """Return the edges, and a loop of weight 0 for each isolated node, so that it is named."""
         sources, targets, weights = self.edges(once)
         touched = np.zeros(len(self.labels), bool)
         touched[sources] = touched[targets] = True
         alone = np.flatnonzero(~touched).astype(sources.dtype)
+        if not alone.size:
+            return sources, targets, weights
         return np.append(sources, alone), np.append(targets, alone), np.append(weights, 0.0 * alone)
+
+
+class RevisedEdges(NamedTuple):
+    """The edges to write in place of those that a graph file `listed`, with their new weights.
+
+    The file's own edges come first, in their order, and `origins` gives their indices. Then come
+    the reverses of undirected edges that became two arcs, which are `is_reversed` copies of their
+    origins. New edges come last, and have the origin −1. `both` marks the undirected edges.
+
+    `is_changed` marks the edges whose weight must be written. `flips` says that the file's default
+    direction must become `is_directed`. Otherwise an edge that differs from it must say so itself.
+    """
+
+    listed: EdgeList
+    sources: Indices
+    targets: Indices
+    weights: Vector
+    origins: Indices
+    is_reversed: Mask
+    both: Mask
+    is_changed: Mask
+    is_directed: bool
+    flips: bool
+
+    def has_parallels(self) -> bool:
+        """Tell whether two edges join the same pair of nodes."""
+        ends = np.column_stack((self.sources, self.targets))
+        ends = ends if self.is_directed else np.sort(ends)
+        return np.unique(ends[:, 0] * len(self.listed.labels) + ends[:, 1]).size < len(ends)
+
+
+def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
+    """Spread the new weights over a graph file's own edges, and add the new edges.
+
+    Parallel edges share their new total in their old proportions. `as_arcs` is for a file that
+    cannot say that an edge is undirected.
+    """
+    assert changed.like is not None
+    listed: EdgeList = changed.like.listed
+    size, height = len(changed.labels), len(listed.ends)
+    origins = np.arange(height) if listed.kept is None else np.flatnonzero(listed.kept)
+    old = np.ones(height) if listed.weights is None else listed.weights
+    said_both = np.broadcast_to(listed.both, height)
+    ends, own = listed.ends[origins].astype(np.int64), origins.size
+    keys, reverse_keys = ends @ (size, 1), ends @ (1, size)
+    is_link = keys != reverse_keys
+
+    # An arc that --undirected made go both ways needs no copy if the file lists its reverse.
+    has_reverse = np.zeros(own, bool)
+    if not (changed.was_directed or said_both.all()):
+        has_reverse = ~said_both[origins] & is_link & np.isin(reverse_keys, keys)
+    is_directed = bool(changed.is_directed or as_arcs or has_reverse.any())
+    was_both = (said_both[origins] & (not listed.as_listed)) | (not changed.was_directed)
+    copied = np.flatnonzero(was_both & is_link & ~has_reverse & is_directed)
+    ends, origins = np.concatenate((ends, ends[copied, ::-1])), np.append(origins, origins[copied])
+    keys = np.append(keys, reverse_keys[copied]) if is_directed else np.minimum(keys, reverse_keys)
+
+    sources, targets, new = changed.edges(once=not is_directed)
+    pairs, at = np.unique(np.append(keys, sources * np.int64(size) + targets), return_inverse=True)
+    at, totals = at[: keys.size], np.bincount(at[keys.size :], new, pairs.size)
+    counts, old = np.bincount(at, minlength=pairs.size), old[origins]
+    before = np.bincount(at, old, pairs.size)[at]
+    weights = np.divide(old, before, out=1 / counts[at], where=before > 0) * totals[at]
+    weights = np.where((counts[at] > 1) & (abs(weights - old) <= _ROUNDING * old), old, weights)
+
+    both = np.full(keys.size, not is_directed)
+    stays = ~((weights == 0) & (old > 0) & changed.drop_removed)
+    if changed.was_directed and not as_arcs:
+        # In a file with both kinds of edge, one that is still symmetric stays undirected.
+        both[:own] = was_both
+        both[copied] = weights[copied] == weights[own:]
+        stays[own:] &= ~both[copied]
+    is_reversed = np.arange(keys.size) >= own
+    is_redirected = (both != said_both[origins])[stays]
+    added = np.flatnonzero((counts == 0) & (totals > 0))
+
+    def extended(values: np.ndarray, more: Any) -> Any:
+        return np.append(values[stays], np.broadcast_to(more, added.size))
+
+    return RevisedEdges(
+        listed,
+        sources=extended(ends[:, 0], pairs[added] // size),
+        targets=extended(ends[:, 1], pairs[added] % size),
+        weights=extended(weights, totals[added]),
+        origins=extended(origins, -1),
+        is_reversed=extended(is_reversed, False),
+        both=extended(both, not is_directed),
+        is_changed=extended((weights != old) | is_reversed, True),
+        is_directed=is_directed,
+        flips=bool((is_redirected.any() or not stays.any()) and not (is_directed and both.any())),
+    )

@@ -1,4 +1,4 @@
-"""Files about a network's nodes: values for some of them, groups, or pairs and their costs."""
+"""Tables about a network that is already read: values or groups of its nodes, pairs, and costs."""
 
 from collections.abc import Hashable
 from os import PathLike
@@ -7,22 +7,24 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from ..errors import InputError
+from ..network.edges import id_spelling
 from ..network.network import Network
 from ..network.rules import listed_costs
 from ..support.arrays import Indices
+from .edges import counted
+from .formats.graph import TimeSeries
 from .options import ReadOptions
-from .reading import read_grid, settle
+from .reading import read_grid, read_table
 from .source import Source, opened
-from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, Schema
+from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, Schema, shown
 from .tables.grid import lookalike_notes
-from .tables.matrix import MatrixLayout, read_adjacency
-from .tables.rows import Table, read_table
+from .tables.rows import Table
 
 
 def read_values(
     path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[dict[Hashable, float], list[str]]:
-    """A target or a teleport vector by label, and the notes on the file."""
+    """Return a target or a teleport vector by label, and the notes on the file."""
     with opened(path) as source:
         table = _read(source, VALUES, network, options)
         nodes, values = _nodes(table, network)[:, 0], table.numbers
@@ -41,7 +43,7 @@ def read_values(
 def read_pairs(
     path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[Indices, list[str]]:
-    """A row of two node numbers for each pair, and the notes on the file."""
+    """Return the positions of the two nodes of each pair, and the notes on the file."""
     with opened(path) as source:
         return _nodes(_read(source, PAIRS, network, options), network), source.notes
 
@@ -49,7 +51,10 @@ def read_pairs(
 def read_costs(
     path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[csr_array, list[str]]:
-    """The listed pairs' costs, both ways in an undirected network, and the notes on the file."""
+    """Return the matrix of the listed pairs' costs, and the notes on the file.
+
+    In an undirected network, a pair's cost holds for both directions.
+    """
     with opened(path) as source:
         table = _read(source, COSTS, network, options)
         ends, costs = _nodes(table, network), table.numbers
@@ -71,39 +76,84 @@ def read_costs(
 def read_groups(
     path: str | PathLike[str], network: Network, options: ReadOptions
 ) -> tuple[dict[str, list[Hashable]], list[str]]:
-    """The labels in each group, and the notes on the file. A node may be in several groups."""
+    """Return the labels in each group, and the notes on the file.
+
+    A node may be in several groups. The table may list nodes that the network lacks, as a list of
+    all airports does, unless so few of its nodes match that it seems to be about another network.
+    """
     with opened(path) as source:
         table = _read(source, GROUPS, network, options)
-        nodes = _nodes(table._replace(codes=table.codes[:, :1]), network)[:, 0]
+        nodes = {
+            code: network.find(table.labels[code])
+            for code in dict.fromkeys(table.codes[:, 0].tolist())
+        }
+        if unknown := [table.labels[code] for code, node in nodes.items() if node is None]:
+            known = len(nodes) - len(unknown)
+            if 5 * known <= len(nodes) and 2 * known < network.size:
+                examples = network.names(range(min(3, network.size)))
+                raise InputError(
+                    f"only {known:,} of its {len(nodes):,} nodes are in the network: it has "
+                    f"{unknown[0]!r}, and the network has {examples}"
+                )
+            source.notes.append(
+                f"{counted(len(unknown), 'node', 'is/are')} not in the network and "
+                f"{'was' if len(unknown) == 1 else 'were'} skipped, such as {unknown[0]!r}"
+            )
         groups: dict[str, list[Hashable]] = {}
         for group, node in dict.fromkeys(
-            zip(table.codes[:, 1].tolist(), nodes.tolist(), strict=True)
+            (group, nodes[code]) for code, group in table.codes.tolist()
         ):
-            groups.setdefault(table.labels[group], []).append(network.label(node))
-        groups.pop("", None)
+            if node is not None and table.labels[group]:
+                groups.setdefault(table.labels[group], []).append(network.label(node))
         return groups, source.notes + lookalike_notes(list(groups))
 
 
+def groups_by_attribute(network: Network, name: str) -> dict[str, list[Hashable]]:
+    """Return the labels of the nodes that have each value of an attribute in the network's file.
+
+    A node that lacks the attribute is in no group, and one with a list of values is in several.
+    """
+    listed = network.format and network.format.listed
+    nodes = list(getattr(listed and listed.document, "nodes", {}).values())
+    names = list(dict.fromkeys(key for given in nodes for key in given))
+    if not names:
+        raise InputError(
+            "the network's file gives its nodes no attributes; give a table with --groups"
+        )
+    if not (alike := [key for key in names if key.casefold() == name.casefold()]):
+        raise InputError(f"no node has the attribute {name!r}; the attributes are {shown(names)}")
+    key = name if name in alike else alike[0]
+    groups: dict[str, list[Hashable]] = {}
+    for node, given in enumerate(nodes):
+        values = given.get(key)
+        if isinstance(values, dict | TimeSeries):
+            raise InputError(
+                f"the {key!r} of {network.name(node)} is not one value, so it is no group"
+            )
+        values = values if isinstance(values, list) else [values]
+        # NaN, which pandas and igraph write for a missing value, differs from itself.
+        spelt = (
+            id_spelling(str(it)) if isinstance(it, float) else str(it).strip()
+            for it in values
+            if it is not None and it == it
+        )
+        for group in dict.fromkeys(filter(None, spelt)):
+            groups.setdefault(group, []).append(network.label(node))
+    return groups
+
+
 def _read(source: Source, schema: Schema, network: Network, options: ReadOptions) -> Table:
-    grid = read_grid(source, schema, options)
-    roles = settle(grid, schema, options)
-    if isinstance(roles, MatrixLayout):
-        return read_adjacency(grid, roles, options, source.notes)
-
-    def is_header(first: list[str], others: list[str], lines: Indices) -> bool:
-        nodes = first if schema.is_of_pairs else first[:1]
-        return {*(network.labels or ()), *network.aliases}.isdisjoint(nodes)
-
-    return read_table(grid, roles, options, source.notes, is_header)
+    return read_table(read_grid(source, schema, options), schema, options, source.notes, network)[0]
 
 
 def _first_rows(keys: Indices) -> Indices:
-    """For each row, the first one with the same key."""
+    """For each row, return the first row that has the same key."""
     _, first, at = np.unique(keys, return_index=True, return_inverse=True)
     return first[at]
 
 
 def _nodes(table: Table, network: Network) -> Indices:
+    """Return the position of each cell's node, or fail with the line of an unknown one."""
     used = np.flatnonzero(np.bincount(table.codes.ravel())).tolist()
     nodes = np.zeros(len(table.labels), np.int32)
     try:

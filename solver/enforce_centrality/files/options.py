@@ -1,14 +1,21 @@
-"""What a user may say about a file, and how a file turned out to be laid out."""
+"""What the user says about how to read a file."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from ..errors import InputError
+
+COMBINATIONS = "sum", "mean", "max", "min"
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The answers to what a file leaves open. `read_network` describes them."""
+    """The arguments of `read_network`, which describes them, in a checked form.
+
+    `directed` is None where the file decides. `where` maps a column to the values that are kept.
+    `command` is the command line, if there is one, for messages that repeat it with more flags.
+    """
 
     columns: tuple[str, ...] | None = None
     delimiter: str | None = None
@@ -19,6 +26,10 @@ class ReadOptions:
     matrix: bool | None = None
     weight: str | Literal[True] | None = True
     directed: bool | None = None
+    where: Mapping[str, list[str]] = field(default_factory=dict)
+    simple: bool = False
+    combine: str | None = None
+    command: str = ""
 
     def __post_init__(self) -> None:
         if self.columns is not None and len(self.columns) not in (2, 3):
@@ -31,3 +42,22 @@ class ReadOptions:
             raise InputError(f"the delimiter must be one character, not {self.delimiter!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        if self.combine not in (None, *COMBINATIONS):
+            raise InputError(f"combine must be sum, mean, max or min, not {self.combine!r}")
+
+
+def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[str, list[str]]:
+    """Convert `where`, a mapping or strings of the form COLUMN=VALUE, to the values by column."""
+    found: dict[str, list[str]] = {}
+    if isinstance(where, Mapping):
+        for column, values in where.items():
+            is_many = isinstance(values, Iterable) and not isinstance(values, str)
+            found[str(column)] = list(map(str, values if is_many else [values]))
+        return found
+    for condition in [where] if isinstance(where, str) else where or ():
+        column, equals, value = str(condition).partition("=")
+        if not (column.strip() and equals):
+            raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
+        column = next((known for known in found if known.casefold() == column.casefold()), column)
+        found.setdefault(column, []).append(value)
+    return found

@@ -1,9 +1,15 @@
-"""A network from a file of any format."""
+"""Reading a network from a file of any format.
 
-from collections.abc import Sequence
+`source` decompresses the file and recognises its format. The format's reader lists the edges, with
+the help of tables/ if the file is a table. `edges.assemble` then builds the adjacency matrix.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from ..errors import InputError
 from ..network.network import Format, Network
@@ -12,7 +18,7 @@ from .edges import EdgeList, assemble
 from .formats.edgelist import read_edgelist
 from .formats.gexf import read_gexf
 from .formats.gml import read_gml
-from .formats.graph import as_graph
+from .formats.graph import GraphDocument, as_graph
 from .formats.graphml import read_graphml
 from .formats.market import read_market
 from .formats.matlab import read_matlab
@@ -30,13 +36,12 @@ from .formats.text import (
     says_undirected,
 )
 from .formats.xlsx import read_xlsx
-from .options import ReadOptions
+from .options import ReadOptions, conditions
 from .source import Source, check_columns, name_of, opened
 from .tables.evidence import EDGES, Schema
 from .tables.grid import Grid, lookalike_notes
-from .tables.matrix import MatrixLayout, find_square, read_adjacency
-from .tables.roles import Roles, assign_roles
-from .tables.rows import find_header, heads_edges, read_table
+from .tables.matrix import find_matrix, read_adjacency
+from .tables.rows import Table, read_list
 
 _READERS = {
     "edgelist": read_edgelist,
@@ -52,12 +57,18 @@ _READERS = {
 }
 
 
+_GRIDS = {"text": read_delimited, "xlsx": read_xlsx, "parquet": read_parquet}
+
+
 def read_network(
     path: str | PathLike[str],
     *,
     undirected: bool = False,
     directed: bool = False,
     weight: str | int | Literal[True] | None = True,
+    where: Mapping[str, Any] | Sequence[str] | str | None = None,
+    simple: bool = False,
+    combine: Literal["sum", "mean", "max", "min"] | None = None,
     columns: Sequence[str | int] | None = None,
     delimiter: str | None = None,
     header: bool | None = None,
@@ -66,121 +77,192 @@ def read_network(
     encoding: str | None = None,
     comments: bool | None = None,
 ) -> Network:
-    """Read a table of edges, a matrix or a graph file, or "-" for stdin. See docs/formats.md.
+    """Read a network from a table of edges, an adjacency matrix or a graph file.
 
-    Labels are always text. What the file says of its direction is believed, and a table that says
-    nothing is directed. With `undirected` each edge goes both ways, and with `directed` only as
-    listed. `weight` names the column or the attribute with the weights; None ignores them, and
-    True takes the file's own.
+    The formats are delimited text, xlsx, Parquet, GraphML, GEXF, GML, JSON, Pajek, SIF, networkx's
+    edge lists, Matrix Market, MAT and npz. Each is recognised by its content, and may be compressed
+    with gzip, bzip2 or xz. The direction that a file states is used, and a table that states none
+    is directed. Repeated edges are summed.
 
-    The other arguments are needed only where an error asks for them. `columns` gives the source,
-    the target and perhaps the weight, by heading or by number from 1. `header` says whether the
-    first row is one, and `matrix` whether a table is an adjacency matrix. `decimal` is "." or ",".
-    `encoding` names the code page of a file that is not Unicode. `comments` says whether a row
-    that starts like "#tag" is a comment.
+    The arguments from `columns` on are needed only when an error asks for them. Errors name the
+    command's flags: ``--weight km`` is ``weight="km"``, and ``--no-header`` is ``header=False``.
 
-    Raises `InputError`, with the file, the line and the cause.
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or ``"-"`` for stdin.
+    undirected : bool, default False
+        Let each listed edge go both ways.
+    directed : bool, default False
+        Let each edge go only the way that it is listed, even if the file is undirected.
+    weight : str, int, True or None, default True
+        The column or edge attribute that holds the weights. A column may be given by its number,
+        counted from 1. True takes the file's own weights, and None gives each edge the weight 1.
+    where : mapping, str or sequence of str, optional
+        Keep only the edges with these values in these columns or attributes, as in
+        ``{"Type": "Hyperlink"}`` or ``"Type=Hyperlink"``. An edge must match in every column, and
+        may have any of several values that are given for one column.
+    simple : bool, default False
+        Count each pair of nodes once, however often it is listed, and drop self-links.
+    combine : {"sum", "mean", "max", "min"}, optional
+        How to make one weight of the two directions of an undirected edge, or of the repeats of a
+        pair under `simple`. Without it, they must weigh the same.
+    columns : sequence of str or int, optional
+        A table's source, target and perhaps weight, by heading or by number from 1.
+    delimiter : str, optional
+        The character between the cells of a text file.
+    header : bool, optional
+        Whether a table's first row is a header.
+    matrix : bool, optional
+        Whether a table is an adjacency matrix.
+    decimal : {".", ","}, optional
+        The decimal mark, for numbers such as 1,234.
+    encoding : str, optional
+        The code page of a file that is not Unicode.
+    comments : bool, optional
+        Whether a row that starts like ``#tag`` is a comment.
+
+    Returns
+    -------
+    Network
+        Its labels are always strings. Its `notes` say what was summed, dropped or skipped.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or malformed, or can be read in two ways. The message names the
+        file, the line and the cause, and any argument that settles it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "trips.csv")
+    ...     _ = path.write_text("dest_town,origin_town,count\\nelm,ash,2\\noak,elm,7\\n")
+    ...     network = read_network(path)
+    >>> network.labels
+    ('ash', 'elm', 'oak')
+    >>> print(network.format.summary)
+    3 nodes, 2 edges, directed, origin_town → dest_town, weights from 'count'
     """
     if directed and undirected:
         raise InputError("a network cannot be both directed and undirected")
     if isinstance(columns, str):
         columns = columns.split(",")
     options = ReadOptions(
-        None if columns is None else tuple(map(str, columns)),
-        delimiter,
-        header,
-        decimal,
-        encoding,
-        comments,
-        matrix,
-        None if weight is None or weight is False else weight if weight is True else str(weight),
-        directed if directed or undirected else None,
+        columns=None if columns is None else tuple(map(str, columns)),
+        delimiter=delimiter,
+        header=header,
+        decimal=decimal,
+        encoding=encoding,
+        comments=comments,
+        matrix=matrix,
+        weight=None
+        if weight is None or weight is False
+        else True
+        if weight is True
+        else str(weight),
+        directed=directed if directed or undirected else None,
+        where=conditions(where),
+        simple=simple,
+        combine=combine,
     )
     network = load(path, options)
-    assert network.format is not None and network.labels is not None
-    document = network.format.document
-    if document is None or not (network.directed or all(document.both)):
+    assert network.format is not None
+    listed = network.format.listed
+    if listed is None or not isinstance(listed.document, GraphDocument):
         return network
-    graph = as_graph(document, network.labels, network.directed)
-    return replace(network, graph=graph, weight=document.weight or (options.weight and "weight"))
+    # Directed edges that were read as undirected no longer match the network's one for one.
+    if not (network.directed or np.all(listed.both)):
+        return network
+    name = listed.document.weight or (options.weight and "weight")
+    return replace(network, graph=as_graph(listed, network.directed), weight=name)
 
 
 def load(path: str | PathLike[str], options: ReadOptions) -> Network:
-    """The network, with its `format` but with no networkx `graph`."""
+    """Read a network without building its networkx `graph`, which the command does not need."""
     with opened(path) as source:
-        listing = _listing(source, options)
+        listed = _list_edges(source, options)
         source.data = b""
-        progress.info(f"reading: the matrix of {len(listing.ends):,} edges")
-        network, summary = assemble(listing, options)
-    if options.directed and listing.document:
-        listing.document.both = [False] * len(listing.ends)
-    kind = listing.kind or source.kind
+        progress.info(f"reading: the matrix of {len(listed.ends):,} edges")
+        network, summary = assemble(listed, options)
+    is_filtered = bool(options.where) and source.kind != "pajek"
+    if is_filtered or (listed.kept is not None and not listed.kept.all()):
+        source.lost.append(f"the edges that {'--where' if is_filtered else '--simple'} left out")
     like = Format(
-        name_of(path),
-        summary,
-        kind,
-        source.suffix,
-        source.compression,
-        listing.detail,
-        listing.document,
+        name=name_of(path),
+        summary=summary,
+        kind=listed.kind or source.kind,
+        suffix=source.suffix,
+        compression=source.compression,
+        detail=listed.detail,
+        listed=None if listed.document is None else listed,
+        lost=tuple(source.lost),
     )
     notes = (*source.notes, *network.notes)
-    return replace(network, notes=notes, aliases=listing.aliases, format=like)
-
-
-def _listing(source: Source, options: ReadOptions) -> EdgeList:
-    if source.kind in TABLE_KINDS:
-        return read_edges(source, options)
-    listing = _READERS[source.kind](source, options)
-    if listing.document is None and options.weight not in (True, None, "weight"):
-        raise InputError(f"its format gives weights no names, so none is called {options.weight!r}")
-    if options.columns and (listing.document is None or len(options.columns) == 2):
-        source.notes.append("it is no table, so --columns does not apply")
-    return listing
-
-
-_GRIDS = {"text": read_delimited, "xlsx": read_xlsx, "parquet": read_parquet}
-TABLE_KINDS = tuple(_GRIDS)
+    return replace(network, notes=notes, aliases=listed.aliases, format=like)
 
 
 def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:
-    """The file's rows and columns."""
+    """Return the rows and columns of a text file, a workbook or a Parquet file."""
     if source.kind not in _GRIDS:
         raise InputError(f"it is a {source.kind} file, where a table is needed")
-    return _GRIDS[source.kind](source, schema, options)
+    grid = _GRIDS[source.kind](source, schema, options)
+    if not grid.sample:
+        raise InputError("it has no rows of data")
+    check_columns(max(len(cells) for _, cells in grid.sample))
+    return grid
 
 
-def read_edges(source: Source, options: ReadOptions) -> EdgeList:
-    """The edges, with what the file's comments or its column of directions say of them."""
+def read_table(
+    grid: Grid,
+    schema: Schema,
+    options: ReadOptions,
+    notes: list[str],
+    network: Network | None = None,
+) -> tuple[Table, bool]:
+    """Read a grid as a list or as an adjacency matrix, and tell whether it was a matrix."""
+    said = replace(options, header=True) if grid.has_header else options
+    if not (schema.is_of_pairs and (layout := find_matrix(grid, schema, said))):
+        return read_list(grid, schema, options, notes, network), False
+    if options.weight not in (True, None, "weight"):
+        raise InputError(f"it is an adjacency matrix, so it has no column {options.weight!r}")
+    return read_adjacency(grid, layout, options, notes), True
+
+
+def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
+    if source.kind in _GRIDS:
+        return _table_edges(source, options)
+    listed = _READERS[source.kind](source, options)
+    has_attributes = isinstance(listed.document, GraphDocument)
+    if not has_attributes and options.weight not in (True, None, "weight"):
+        raise InputError(f"its format gives weights no names, so none is called {options.weight!r}")
+    if options.where and listed.document is None:
+        raise InputError("it is a matrix, which has no columns for --where")
+    if options.columns and (not has_attributes or len(options.columns) == 2):
+        source.notes.append("it is no table, so --columns does not apply")
+    return listed
+
+
+def _table_edges(source: Source, options: ReadOptions) -> EdgeList:
+    """List a table's edges, with the direction that its comments or one of its columns give."""
+    if options.matrix and options.where:
+        raise InputError("it is a matrix, which has no columns for --where")
     grid = read_grid(source, EDGES, options)
     comments = grid.comments if isinstance(grid, TextGrid) else []
     if declared := konect_declaration(comments):
         options = konect_options(declared, options, grid)
-    roles = settle(grid, EDGES, options)
-    if isinstance(roles, MatrixLayout):
-        if options.weight not in (True, None, "weight"):
-            raise InputError(f"it is an adjacency matrix, so it has no column {options.weight!r}")
-        table, kind = read_adjacency(grid, roles, options, source.notes), "adjacency"
-    else:
-        table, kind = read_table(grid, roles, options, source.notes, heads_edges), "text"
+    table, is_matrix = read_table(grid, EDGES, options, source.notes)
     source.notes += lookalike_notes(table.labels)
-    listing = EdgeList(*table[:5], detail=grid.delimiter)
+    source.lost += table.unread
+    listed = EdgeList(*table[:5], columns=table.columns, detail=grid.delimiter)
+    kind = "adjacency" if is_matrix else "text"
     if table.both is not None:
-        listing.both, listing.reverses, kind = table.both, "either", "gephi"
+        listed.both, listed.reverses, kind = table.both, "either", "gephi"
     elif declared:
-        listing, kind = konect_edges(listing, declared, comments, source.notes), "konect"
+        listed, kind = konect_edges(listed, declared, comments, source.notes), "konect"
     elif says_undirected(comments):
-        listing.both, kind = True, "snap"
-    listing.kind = kind if source.kind == "text" else source.kind
-    return listing
-
-
-def settle(grid: Grid, schema: Schema, options: ReadOptions) -> Roles | MatrixLayout:
-    """How to read the grid: as a list, or as a matrix."""
-    if not grid.sample:
-        raise InputError("it has no rows of data")
-    check_columns(max(len(cells) for _, cells in grid.sample))
-    said = replace(options, header=True) if grid.has_header else options
-    if schema.is_of_pairs and (square := find_square(grid, schema, said)):
-        return square
-    return assign_roles(grid, find_header(grid, schema, options), schema, options)
+        listed.both, kind = True, "snap"
+    listed.kind = kind if source.kind == "text" else source.kind
+    return listed

@@ -50,7 +50,8 @@ _DAMAGE_ERRORS = EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.
 class Source:
     """The decompressed bytes of a file, and the name of its format in `kind`.
 
-    Readers append to `notes` what the user should know about how the file was read.
+    Readers append to `notes` what the user should know about how the file was read, and to `lost`
+    the parts of it that the format's writer cannot reproduce.
     """
 
     data: bytes
@@ -58,6 +59,7 @@ class Source:
     suffix: str
     compression: str
     notes: list[str] = field(default_factory=list)
+    lost: list[str] = field(default_factory=list)
 
     def utf8(self, encoding: str | None) -> bytes:
         """Return the text as UTF-8. It replaces `data`, so that memory holds only one copy."""
@@ -159,9 +161,10 @@ _BY_CONTENT = {
     "graphml": r"\s*+(?:<\?xml|<!--|<!doctype +graphml|<graphml)",
     "nodelink": r'\s*+(?:\[\s*+)?\{\s*+"[^"]*"\s*:',
     "gml": rf'(?:{_COMMENTS}(?!graph\b)\w++[ \t]++(?:"[^"]*"|[\d.]++))*+{_COMMENTS}graph\s*+\[',
-    "pajek": _COMMENTS + r"\*(?:vertices[ \t]+\d|network\b)",
+    "pajek": _COMMENTS + r"\*(?:vertices[ \t]+\d|network\b)|(?:.*+\n)+?[ \t]*\*vertices[ \t]+\d",
     "edgelist": _COMMENTS + r"[^{\n]++(?<=[ \t,;|])\{(?:'[^']*+': |\} *\r?(?:\n|$))",
-    "sif": r"(?:\S++[ \t]p[pd][ \t](?![-+.\d]+\s).++(?:\n|$)){2}",
+    # In "a pp 3" the number is a weight, but in "501 pp 502" it is a node.
+    "sif": r"(?:(?:\d++[ \t]p[pd][ \t]|\S++[ \t]p[pd][ \t](?![-+.\d]+\s)).++(?:\n|$)){2}",
 }
 _UNSUPPORTED = {
     "a web page, and not the data": _PROLOGUE + r"<(?:!doctype )?html",
@@ -190,6 +193,8 @@ def detect_format(data: bytes, suffix: str) -> str:
         return "mat"
     if data.startswith(b"PAR1\x15"):
         return "parquet"
+    if suffix == ".metis":
+        raise InputError("it is a METIS file; save it as a list of edges")
     if suffix in (".lgl", ".adjlist"):
         raise InputError("it lists each node's neighbours; save it as a list of edges")
     start = data[:_SNIFFED_BYTES].decode(unicode_form(data), "replace")

@@ -1,4 +1,4 @@
-"""The changed network as network.csv, and in the format that it came in, at full precision."""
+"""Writing a changed network at full precision, as network.csv and in the format of its input."""
 
 import bz2
 import gzip
@@ -44,46 +44,69 @@ _WRITERS: dict[str, tuple[str, Callable[[BinaryIO, ChangedNetwork], None]]] = {
     "sif": (".sif", write_sif),
     "xlsx": (".xlsx", write_xlsx),
 }
-# The fastest levels: at the usual ones, compression takes longer than all the rest.
-_PACKERS: dict[str, Callable[[Any], bytes]] = {
+# These are the fastest levels. At the usual ones, compressing takes longer than all the rest.
+_COMPRESSORS: dict[str, Callable[[Any], bytes]] = {
     ".gz": partial(gzip.compress, compresslevel=1),
     ".bz2": partial(bz2.compress, compresslevel=1),
     ".xz": partial(lzma.compress, preset=0),
 }
 _TEXT_SUFFIXES = {",": ".csv", "\t": ".tsv", ";": ".semicolon.csv"}
+_LOST_SHOWN = 4
 _VARIANTS = {"adjacency": ".matrix", "gephi": ".gephi"}
 
 
-def write_network(folder: Path, network: Network, matrix: csr_array, labels: Sequence[str]) -> None:
-    """Write the changed `matrix` as network.csv, and in the format that `network` came in."""
+def write_network(
+    folder: Path,
+    network: Network,
+    matrix: csr_array,
+    labels: Sequence[str],
+    drop_removed: bool = False,
+) -> list[str]:
+    """Write the changed `matrix` as network.csv, and in the format that `network` was read from.
+
+    A graph file keeps an edge whose weight fell to 0, unless `drop_removed` is set. Returns a
+    sentence for the user on each thing that the written file could not keep.
+    """
+    if drop_removed and not matrix.data.all():
+        matrix = matrix.copy()
+        matrix.eliminate_zeros()
     like = network.format
-    changed = ChangedNetwork(matrix, labels, like, network.directed)
+    changed = ChangedNetwork(matrix, labels, like, network.directed, drop_removed)
     with (folder / "network.csv").open("wb") as file:
         _write_list(file, changed, "text", ",")
-    if like is None or (name := f"network{_suffix(like)}{like.compression}") == "network.csv":
-        return
-    progress.info(f"writing {name}")
-    with (folder / name).open("wb") as file:
-        plain = BytesIO() if like.compression else file
-        if like.kind in _WRITERS:
-            _WRITERS[like.kind][1](plain, changed)
-        elif like.kind == "adjacency":
-            write_adjacency(plain, matrix, labels, like.detail)
-        else:
-            _write_list(plain, changed, like.kind, like.detail)
-        if isinstance(plain, BytesIO):
-            file.write(_PACKERS[like.compression](plain.getvalue()))
+    if like is None:
+        return []
+    if (name := f"network{_suffix(like)}{like.compression}") != "network.csv":
+        progress.info(f"writing {name}")
+        with (folder / name).open("wb") as file:
+            plain = BytesIO() if like.compression else file
+            if like.kind in _WRITERS:
+                _WRITERS[like.kind][1](plain, changed)
+            elif like.kind == "adjacency":
+                write_adjacency(plain, matrix, labels, like.detail)
+            else:
+                _write_list(plain, changed, like.kind, like.detail)
+            if isinstance(plain, BytesIO):
+                file.write(_COMPRESSORS[like.compression](plain.getvalue()))
+    if not like.lost:
+        return changed.notes
+    lost = ", ".join(like.lost[:_LOST_SHOWN])
+    more = f" and {len(like.lost) - _LOST_SHOWN} more" if len(like.lost) > _LOST_SHOWN else ""
+    return [f"{name} lacks these parts of the input: {lost}{more}", *changed.notes]
 
 
 def _suffix(like: Format) -> str:
     if like.kind in _WRITERS:
-        return _WRITERS[like.kind][0]
+        return like.suffix if like.suffix in (".cyjs", ".paj") else _WRITERS[like.kind][0]
     own = like.suffix if like.suffix not in ("", ".csv") else ".txt"
     return _VARIANTS.get(like.kind, "") + _TEXT_SUFFIXES.get(like.detail, own)
 
 
 def _write_list(file: BinaryIO, changed: ChangedNetwork, kind: str, mark: str) -> None:
-    """A file that says its direction lists an undirected edge once, and any other both ways."""
+    """Write a list of edges of this `kind`, with the delimiter `mark`.
+
+    An undirected edge is listed once if the file can state its direction, and otherwise both ways.
+    """
     sources, targets, weights = changed.rows(once=kind != "text")
     head, end = mark.join(("source", "target", "weight")) + "\n", "\n"
     if kind == "gephi":

@@ -3,19 +3,30 @@
 Graphs of networkx and igraph are recognised and read without importing either library.
 """
 
+import re
 import sys
+from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
+from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array, issparse
 
 from ..errors import InputError
 from ..support.arrays import Indices, Vector
 
 _LABELS_COMPARED = 20_000
+# A whole number as a program may spell it: 7.0, 1e+05 or 1,000. 007 is text, and 1.000 is unclear.
+_WHOLE = r"-?(?:0|[1-9]\d{0,30})"
+_RESPELT = re.compile(
+    rf"{_WHOLE}(?:[.,](?!000$)0+|(?:[.,]\d{{1,30}})?[eE]\+?\d\d?)|([1-9]\d{{0,2}}(?:,\d{{3}})+)",
+    re.ASCII,
+)
 
 
 class Edges(NamedTuple):
@@ -68,6 +79,49 @@ def check_distinct(labels: Sequence[Hashable], fault: str) -> None:
         last = {label: at for at, label in enumerate(labels)}
         repeated = next(label for at, label in enumerate(labels) if last[label] != at)
         raise InputError(f"{fault} called {repeated!r}")
+
+
+def id_spelling(label: str) -> str:
+    """Return the spelling that a label has in common with others for the same node.
+
+    Spaces around it are dropped, and a whole number such as 7.0 or 1e+05 is written in digits.
+    """
+    label = normalize("NFC", label).replace("\u00a0", " ").strip()
+    if not (found := _RESPELT.fullmatch(label)):
+        return label
+    value = Decimal(label.replace(",", "" if found[1] else "."))
+    return str(int(value)) if value == int(value) else label
+
+
+def join_spellings(labels: list[str]) -> list[str]:
+    """Replace labels that spell one whole number in several ways, such as 7 and 7.0, by its digits.
+
+    If other labels show that such spellings are text, as 7.1 does for 7.0 and 1A5 for 1E5, then
+    nothing is replaced. The list itself is returned if it is unchanged.
+    """
+    whole = "\0" + "\0".join(labels) + "\0"
+    if not re.search(r"\0-?\d++[.,eE][\d.,eE+]++\0", whole):
+        return labels
+    digits = {it: id_spelling(it) for it in labels if _RESPELT.fullmatch(it)}
+    if any(digits.get(it, it) == it for it in re.findall(r"(?<=\0)-?\d++\.\d++(?=\0)", whole)):
+        digits = {it: number for it, number in digits.items() if "e" in it.lower()}
+    if re.search(r"\0\d++[A-DF-Za-df-z]\d++\0", whole):
+        digits = {it: number for it, number in digits.items() if not it.isalnum()}
+    counts = Counter(digits.get(it, it) for it in labels)
+    joined = {it: number for it, number in digits.items() if number != it and counts[number] > 1}
+    return [joined.get(it, it) for it in labels] if joined else labels
+
+
+def check_float_ids(ids: NDArray[np.floating], what: str) -> None:
+    """Refuse ids that are stored as floats too large to tell neighbouring whole numbers apart."""
+    if (
+        ids.dtype.kind == "f"
+        and (largest := abs(ids).max(initial=0)) >= 2 / np.finfo(ids.dtype).eps
+    ):
+        raise InputError(
+            f"{what} holds ids as floats, which at {largest:.17g} have lost their last digits; "
+            "store them as integers or as text"
+        )
 
 
 def no_attribute(weight: Hashable, candidates: Collection[Hashable]) -> InputError:

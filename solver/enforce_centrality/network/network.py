@@ -4,11 +4,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
-from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, sparray, spmatrix
+from scipy.sparse import csr_array, diags_array, sparray, spmatrix
 
 from ..errors import InputError
 from ..support.arrays import Indices, Vector, with_data
@@ -17,6 +16,7 @@ from .edges import (
     adjacency,
     as_square,
     bad_weight,
+    id_spelling,
     igraph_edges,
     is_a,
     nearest,
@@ -36,8 +36,8 @@ class Format(NamedTuple):
     `name` is the file's name as the user gave it, or "stdin", and `summary` is the line that says
     what was read. `kind` names the format, `suffix` is the file's own, and `compression` is a
     suffix such as ".gz", or empty. `detail` is a table's delimiter or a MAT variable's name.
-    `document` is whatever else the format's writer needs of the input, such as a graph's
-    attributes.
+    `listed` is the `EdgeList` of a graph file, whose writer revises the file's own edges. `lost`
+    names the parts of the file that its writer cannot reproduce.
     """
 
     name: str
@@ -46,7 +46,8 @@ class Format(NamedTuple):
     suffix: str
     compression: str
     detail: str
-    document: Any
+    listed: Any
+    lost: tuple[str, ...]
 
 
 Scores = Vector | dict[Hashable, float]
@@ -119,6 +120,16 @@ class Network:
         labels = range(self.size) if self.labels is None else self.labels
         return dict(zip(labels, range(self.size), strict=True))
 
+    @cached_property
+    def _spellings(self) -> dict[str, int | None]:
+        """The position for each `id_spelling` of a name, or None if several nodes have it."""
+        found: dict[str, int | None] = {}
+        for name, position in (*self.aliases.items(), *self._positions.items()):
+            if isinstance(name, str):
+                key = id_spelling(name)
+                found[key] = position if found.get(key, position) == position else None
+        return found
+
     def label(self, node: int) -> Hashable:
         """Return the label of the node at this position, or the position if there are no labels."""
         return int(node) if self.labels is None else self.labels[node]
@@ -134,13 +145,22 @@ class Network:
         more = f" and {len(nodes) - _NAMES_SHOWN} more" if len(nodes) > _NAMES_SHOWN else ""
         return f"node{'s' if len(nodes) > 1 else ''} {shown}{more}"
 
-    def index(self, label: Hashable) -> int:
-        """The position of a node. A number also finds the label that spells it, as files have."""
-        composed = normalize("NFC", str(label))
+    def find(self, label: Hashable) -> int | None:
+        """Return the position of a node, or None if there is no such node.
+
+        Files have text for labels, so the number 7 also finds "7". So do "7.0" and " 7", unless
+        the network has several nodes that they could mean.
+        """
         for known in (self._positions, self.aliases):
-            for key in (label, str(label), composed, composed.replace("\u00a0", " ")):
+            for key in (label, str(label)):
                 if isinstance(key, Hashable) and key in known:
                     return known[key]  # type: ignore[index]
+        return self._spellings.get(id_spelling(str(label)))
+
+    def index(self, label: Hashable) -> int:
+        """Return the position of a node as `find` does, or else raise `InputError`."""
+        if (position := self.find(label)) is not None:
+            return position
         if self.labels is None:
             raise InputError(f"unknown node {label!r}: nodes are numbered 0 to {self.size - 1}")
         similar = nearest(label, [*self.labels, *self.aliases])
@@ -200,7 +220,11 @@ def as_network(source: NetworkLike, weight: Hashable | None = "weight") -> Netwo
     if (edges := edges_of(source, weight)) is not None:
         labels = None if isinstance(edges.labels, range) else edges.labels
         graph = source if is_a(source, "networkx", "Graph") else None
-        network = Network(adjacency(edges), labels, not np.all(edges.both), (), graph, weight)
+        matrix = adjacency(edges)
+        if is_a(source, "igraph", "Graph") and edges.both:
+            # igraph counts an undirected self-loop once for each of its ends; networkx does not.
+            matrix = matrix + diags_array(matrix.diagonal())
+        network = Network(matrix, labels, not np.all(edges.both), (), graph, weight)
         return _checked(network)
     if weight not in (None, "weight"):
         raise InputError(f"weight={weight!r} names an attribute or a column, but a matrix has none")
@@ -240,8 +264,14 @@ def _checked(network: Network) -> Network:
     return network
 
 
-def changed_graph(network: Network, changed: csr_array) -> "networkx.Graph":
-    """Return a graph with the labels and attributes of `network` and the weights of `changed`."""
+def changed_graph(
+    network: Network, changed: csr_array, drop_removed: bool = False
+) -> "networkx.Graph":
+    """Return a graph with the labels and attributes of `network` and the weights of `changed`.
+
+    Parallel edges share their new total in their old proportions. An edge whose weight fell to 0
+    stays, unless `drop_removed` is set.
+    """
     graph = _blank_graph(network, changed)
     before, after = (
         {(network.label(i), network.label(j)): weight for (i, j), weight in matrix.todok().items()}
@@ -259,6 +289,8 @@ def changed_graph(network: Network, changed: csr_array) -> "networkx.Graph":
     for pair, weight in after.items():
         if not graph.has_edge(*pair):
             graph.add_edges_from([(*pair, {key: float(weight)})])
+    if drop_removed:
+        graph.remove_edges_from([it for it in graph.edges() if it in before and not after.get(it)])
     return graph
 
 

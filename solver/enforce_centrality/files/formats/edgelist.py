@@ -9,11 +9,17 @@ from typing import BinaryIO
 from ...errors import InputError
 from ...support.progress import progress
 from ..arrow import split_lines
-from ..columns import write_lines
-from ..edges import ChangedNetwork, EdgeList
+from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import MAX_DEPTH, Source, check_depth
-from .graph import Attributes, GraphDocument, document_edges, revise
+from .graph import (
+    Attributes,
+    GraphDocument,
+    document_edges,
+    each_edge,
+    revised_attributes,
+    weight_names,
+)
 from .text import says_undirected, snap_banner
 
 _NUMBER = r"-?\d{1,300}+(?:\.\d*+)?(?:e[-+]?\d++)?"
@@ -24,7 +30,7 @@ _LINES_A_REPORT = 200_000
 
 
 def read_edgelist(source: Source, options: ReadOptions) -> EdgeList:
-    """The file does not say whether it is directed, so it is, as a table is."""
+    """Read the edges. Like a table, the file is directed unless a comment says otherwise."""
     document, mark = GraphDocument(is_directed=True), options.delimiter
     comments: list[str] = []
     for number, line in split_lines(source.utf8(options.encoding)):
@@ -55,10 +61,11 @@ def read_edgelist(source: Source, options: ReadOptions) -> EdgeList:
         document.add_edge(ends[0], ends[1], _attributes(brace + rest, number), False, number)
         if len(document.edges) % _LINES_A_REPORT == 0:
             progress.info(f"reading: line {number:,}")
+    source.lost += ["the comments"] * any(it and not says_undirected([it]) for it in comments)
     document.both = [says_undirected(comments)] * len(document.edges)
-    listing = document_edges(document, options, source.notes, by_name=False)
-    listing.reverses, listing.detail = "same", mark or " "
-    return listing
+    listed = document_edges(document, options, source.notes, by_name=False)
+    listed.reverses, listed.detail = "same", mark or " "
+    return listed
 
 
 def _attributes(cell: str, line: int) -> Attributes:
@@ -80,11 +87,10 @@ def _attributes(cell: str, line: int) -> Attributes:
 
 
 def write_edgelist(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """The input's edges, with their attributes and the new weights."""
-    assert changed.like is not None
-    revised, mark = revise(changed), changed.like.detail
-    file.write(b"" if changed.is_directed else snap_banner(False).encode())
-    source, target = revised.ends(changed.labels)
-    weights = [part for name in revised.names for part in (", ", f"{name!r}: ", revised.weights)]
-    extras = revised.extras(lambda given: f", {repr(given)[1:-1]}")
-    write_lines(file, source, mark, target, mark + "{", *weights[1:], extras, "}\n")
+    """Write the input's edges with their attributes and the new weights."""
+    revised, labels = revise(changed), changed.labels
+    document, mark = revised.listed.document, revised.listed.detail
+    file.write(b"" if revised.is_directed else snap_banner(False).encode())
+    for edge in each_edge(revised, weight_names(changed)):
+        given = revised_attributes(document, edge)
+        file.write(f"{labels[edge.source]}{mark}{labels[edge.target]}{mark}{given!r}\n".encode())

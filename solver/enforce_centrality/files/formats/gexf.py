@@ -1,22 +1,28 @@
-"""GEXF, Gephi's own format. networkx's reader refuses mixed graphs, and Gephi's newer files."""
+"""GEXF, which is Gephi's own format.
+
+networkx's reader is not used, because it refuses Gephi's newer files, and graphs with both directed
+and undirected edges.
+"""
 
 from typing import Any, BinaryIO
 
-import numpy as np
-
 from ...errors import InputError
-from ..columns import write_lines
-from ..edges import ChangedNetwork, EdgeList
+from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source
 from ..tables.evidence import DIRECTIONS
-from .graph import Attributes, GraphDocument, declared_types, document_edges, revise
-from .markup import XmlReader, escaped, typed
+from .graph import (
+    Attributes,
+    GraphDocument,
+    RevisedEdge,
+    TimeSeries,
+    document_edges,
+    is_same_name,
+    weight_names,
+)
+from .markup import Element, XmlReader, edit_edges, parse_for_editing, typed, write_edited
 
-_NAMESPACE = "http://www.gexf.net/1.2draft"
-_LOOKS = "color", "position", "size", "shape", "thickness"
-# What the elements themselves say, beside their lists of attributes.
-_OWN = {"node": ("label",), "edge": ("label", "weight")}
+_VISUALS = "color", "position", "size", "shape", "thickness"
 
 
 class _GexfReader(XmlReader):
@@ -28,17 +34,19 @@ class _GexfReader(XmlReader):
         self.declared: dict[tuple[str, str], tuple[str, str]] = {}
         self.defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
         self.owners: list[tuple[str, Attributes]] = []
-        self.timed: set[str] = set()
+        self.valued: set[str] = set()
 
     def opened(self, name: str, attributes: dict[str, str]) -> None:
         if name in ("node", "edge"):
+            if "edge" in self.path or "data" in self.path:
+                raise InputError(f"line {self.line}: <{name}> is out of place in a GEXF file")
             self._open_item(name, attributes)
         elif name == "attvalue" and self.owners:
             self._add_value(attributes)
-        elif name in _LOOKS and self.owners:
-            looks = self.owners[-1][1].setdefault("viz", {})
-            if isinstance(looks, dict):
-                looks[name] = {key: value for key, value in attributes.items() if ":" not in key}
+        elif name in _VISUALS and self.owners:
+            visuals = self.owners[-1][1].setdefault("viz", {})
+            if isinstance(visuals, dict):
+                visuals[name] = {key: value for key, value in attributes.items() if ":" not in key}
         elif name == "attributes":
             self.scope = attributes.get("class", "node")
         elif name == "attribute":
@@ -71,7 +79,7 @@ class _GexfReader(XmlReader):
             both = self._is_both(attributes.get("type"), not self.document.is_directed)
             self.document.add_edge(*ends, given, both, self.line)
         self.owners.append((name, given))
-        self.timed.clear()
+        self.valued.clear()
 
     def _add_value(self, attributes: dict[str, str]) -> None:
         scope, given = self.owners[-1]
@@ -79,9 +87,13 @@ class _GexfReader(XmlReader):
         title, kind = self.declared.get((scope, key), (key, "string"))
         title = "weight" if scope == "edge" and title.casefold() == "weight" else title
         value: Any = typed(self.needed(attributes, "value"), kind)
-        is_varying = title in self.timed and given[title] != value
-        given[title] = "it varies over time" if is_varying else value
-        self.timed.add(title)
+        if title not in self.valued:
+            given[title] = value
+        elif isinstance(given.get(title), TimeSeries):
+            given[title].append(value)
+        elif given.setdefault(title, value) != value:
+            given[title] = TimeSeries([given[title], value])
+        self.valued.add(title)
 
     def _is_both(self, word: str | None, or_else: bool) -> bool:
         if word and word.lower() not in DIRECTIONS["type"]:
@@ -90,68 +102,64 @@ class _GexfReader(XmlReader):
 
 
 def read_gexf(source: Source, options: ReadOptions) -> EdgeList:
-    """Nodes are called by their labels."""
+    """Read a GEXF file. Nodes are called by their labels."""
     reader = _GexfReader()
-    reader.run(source.data, "GEXF")
+    reader.document.source = reader.run(source.data, "GEXF")
+    if not reader.has_graph:
+        raise InputError("it holds no graph")
     return document_edges(reader.document, options, source.notes, by_name=True)
 
 
 def write_gexf(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """The input's graph, with its attributes, its drawing and the new weights."""
-    revised = revise(changed)
-    nodes = revised.document.nodes
-    chosen = [name for name in revised.names if name != "weight"]
-    types = {
-        "node": declared_types(nodes.values()),
-        "edge": declared_types(revised.attributes) | dict.fromkeys(chosen, "double"),
-    }
-    keys = {
-        scope: {name: at for at, name in enumerate(found) if name not in _OWN[scope]}
-        for scope, found in types.items()
-    }
-
-    def values(scope: str, given: Attributes) -> str:
-        pairs = ((keys[scope][name], value) for name, value in given.items() if name in keys[scope])
-        return "".join(f'<attvalue for="{key}" value="{escaped(value)}"/>' for key, value in pairs)
-
-    head = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        f'<gexf xmlns="{_NAMESPACE}" xmlns:viz="{_NAMESPACE}/viz" version="1.2">',
-        f'<graph defaultedgetype="{"" if changed.is_directed else "un"}directed">',
-    ]
-    for scope, found in keys.items():
-        declared = (
-            f'<attribute id="{at}" title="{escaped(name)}" type="{types[scope][name]}"/>'
-            for name, at in found.items()
+    """Write the input's own text with the new weights and edges."""
+    revised, names = revise(changed), weight_names(changed)
+    data = revised.listed.document.source
+    root = parse_for_editing(data)
+    graph = next(root.descendants("graph"), root)
+    parent = (graph.named("edges") or [graph.add("edges", {})])[-1]
+    if revised.flips:
+        graph.set("defaultedgetype", "directed" if revised.is_directed else "undirected")
+    if "count" in parent.attributes:
+        parent.set(
+            "count", revised.weights.size if len([*root.descendants("edges")]) == 1 else None
         )
-        head += [f'<attributes class="{scope}">', *declared, "</attributes>"] if found else []
-    ids = list(map(escaped, nodes))
-    head.append("<nodes>")
-    for node, given in zip(ids, nodes.values(), strict=True):
-        held = values("node", given)
-        held = f"<attvalues>{held}</attvalues>" if held else ""
-        head.append(f'<node id="{node}"{_marks("node", given)}>{held}{_looks(given)}</node>')
-    file.write("\n".join([*head, "</nodes>", "<edges>", ""]).encode())
-    source, target = revised.ends(ids)
-    parts: list[Any] = ['<edge id="', np.arange(revised.weights.size), '" source="', source]
-    parts += '" target="', target, '"', revised.extras(lambda given: _marks("edge", given))
-    parts += (' weight="', revised.weights, '">') if "weight" in revised.names else (">",)
-    if keys["edge"]:
-        parts += "<attvalues>", revised.extras(lambda given: values("edge", given))
-        for name in chosen:
-            parts += f'<attvalue for="{keys["edge"][name]}" value="', revised.weights, '"/>'
-        parts.append("</attvalues>")
-    write_lines(file, *parts, revised.extras(_looks), "</edge>\n")
-    file.write(b"</edges>\n</graph>\n</gexf>\n")
+    keys = {name: _weight_keys(graph, name) for name in names}
+
+    def edit(element: Element, edge: RevisedEdge) -> None:
+        if edge.is_directed is not None:
+            element.set("type", "directed" if edge.is_directed else "undirected")
+        elif revised.flips and "type" in element.attributes:
+            element.set("type", None)
+        for name, weight in edge.weights.items():
+            values = [it for held in element.named("attvalues") for it in held.named("attvalue")]
+            found = [
+                it
+                for it in values
+                if (it.attributes.get("for") or it.attributes["id"]) in keys[name]
+            ]
+            is_own = name in ("weight", "label")
+            if not (found or is_own):
+                held = (element.named("attvalues") or [element.add("attvalues", {})])[0]
+                found = [held.add("attvalue", {"for": keys[name][0]})]
+            for value in found:
+                value.set("value", weight)
+            if is_own and (name in element.attributes or not found):
+                element.set(name, weight)
+
+    edit_edges(revised, names, root, parent, edit)
+    write_edited(file, root, data)
 
 
-def _marks(scope: str, given: Attributes) -> str:
-    return "".join(f' {name}="{escaped(given[name])}"' for name in _OWN[scope] if name in given)
-
-
-def _looks(given: Attributes) -> str:
-    looks = given["viz"] if isinstance(given.get("viz"), dict) else {}
-    return "".join(
-        f"<viz:{name}" + "".join(f' {key}="{escaped(it)}"' for key, it in marks.items()) + "/>"
-        for name, marks in looks.items()
-    )
+def _weight_keys(graph: Element, name: str) -> list[str]:
+    """Return the ids of the edges' attributes with this name, and declare them as doubles."""
+    found = [
+        attribute
+        for declared in graph.named("attributes")
+        if declared.attributes.get("class") == "edge"
+        for attribute in declared.named("attribute")
+        if is_same_name(attribute.attributes.get("title", attribute.attributes["id"]), name)
+    ]
+    for attribute in found:
+        if attribute.attributes.get("type") in ("integer", "long", "short", "float"):
+            attribute.set("type", "double")
+    return [attribute.attributes["id"] for attribute in found] or [name]

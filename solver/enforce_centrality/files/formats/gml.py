@@ -1,4 +1,4 @@
-"""GML. networkx's reader refuses repeated edges, repeated or missing labels, and UTF-8."""
+"""GML. networkx's reader is not used, as it refuses repeated edges, repeated labels and UTF-8."""
 
 import html
 import re
@@ -7,11 +7,18 @@ from typing import Any, BinaryIO
 
 from ...errors import InputError
 from ...support.progress import progress
-from ..columns import write_lines
-from ..edges import ChangedNetwork, EdgeList
+from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source, check_depth
-from .graph import Attributes, GraphDocument, document_edges, revise
+from .graph import (
+    Attributes,
+    GraphDocument,
+    document_edges,
+    each_edge,
+    revised_attributes,
+    truth,
+    weight_names,
+)
 
 _TOKEN = re.compile(
     r'\s*+(?:([^\W\d][\w.]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\]\["]++))|(\])|#.*+|(\S)|\Z)'
@@ -22,7 +29,7 @@ _EDGES_A_REPORT = 100_000
 
 
 def read_gml(source: Source, options: ReadOptions) -> EdgeList:
-    """Nodes are called by their labels."""
+    """Read a GML file. Nodes are called by their labels."""
     text = source.utf8(options.encoding).decode()
     document = GraphDocument()
     keys: list[str] = []
@@ -40,18 +47,23 @@ def read_gml(source: Source, options: ReadOptions) -> EdgeList:
                 _close(keys, lists, document)
             elif closing or stray:
                 raise InputError(f"{token[0].strip()!r} is out of place in a GML file")
+            elif "#" in token[0]:
+                source.lost[:] = ["the comments"]
         except InputError as error:
             raise InputError(f"line {text.count(chr(10), 0, token.end()) + 1}: {error}") from None
     if keys:
         raise InputError(f"it is truncated: the list {keys[-1]!r} is never closed")
     if not isinstance(graph := lists[0].get("graph"), dict):
         raise InputError("it holds several graphs; keep only one" if graph else "it holds no graph")
-    document.is_directed = graph.pop("directed", 0) not in (0, "0", "false")
+    document.is_directed = truth(graph.pop("directed", 0), "directed")
     graph.pop("multigraph", None)
     document.attributes = graph
+    document.source = {key: value for key, value in lists[0].items() if key != "graph"}
     # Gephi says on each edge of a mixed graph whether it is directed.
-    said = (given.pop("directed", document.is_directed) for given in document.edges)
-    document.both = [word in (0, "0", "false") for word in said]
+    document.both = [
+        not (truth(given["directed"], "directed") if "directed" in given else document.is_directed)
+        for given in document.edges
+    ]
     for node in document.ids:
         if node not in document.nodes:
             raise InputError(f"an edge ends at {node!r}, which is the id of no node")
@@ -59,6 +71,7 @@ def read_gml(source: Source, options: ReadOptions) -> EdgeList:
 
 
 def _close(keys: list[str], lists: list[Attributes], document: GraphDocument) -> None:
+    """Finish the innermost list: a node, an edge, or an attribute of the list around it."""
     key, given = keys.pop(), lists.pop()
     if keys != ["graph"] or key not in ("node", "edge"):
         _put(lists[-1], key, given)
@@ -75,7 +88,7 @@ def _close(keys: list[str], lists: list[Attributes], document: GraphDocument) ->
 
 
 def _put(given: Attributes, key: str, value: Any) -> None:
-    """A key that comes again makes a list."""
+    """Set an attribute. The values of a repeated key are collected in a list."""
     if key not in given:
         given[key] = value
     elif isinstance(given[key], list):
@@ -95,26 +108,24 @@ def _unescaped(string: str) -> str:
 
 
 def write_gml(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """The input's graph, with its attributes and the new weights."""
+    """Write the input's graph with its attributes and the new weights."""
     revised = revise(changed)
-    document = revised.document
-    facts = {"directed": int(changed.is_directed)} | document.attributes
+    document, ids = revised.listed.document, list(revised.listed.document.nodes)
+    is_directed = revised.is_directed if revised.flips else document.is_directed
+    facts = {"directed": int(is_directed)} | document.attributes
     facts |= {"multigraph": 1} if revised.has_parallels() else {}
-    nodes = (f" node [{_spelt({'id': node} | given)} ]\n" for node, given in document.nodes.items())
-    file.write("".join(["graph [\n", _spelt(facts), "\n", *nodes]).encode())
-    source, target = revised.ends(map(_value, document.nodes))
-    weights = (part for name in revised.names for part in (f" {name} ", revised.weights))
-    write_lines(
-        file,
-        " edge [ source ",
-        source,
-        " target ",
-        target,
-        *weights,
-        revised.extras(_spelt),
-        " ]\n",
-    )
-    file.write(b"]\n")
+    lines = [_spelt({key: value}).lstrip() for key, value in document.source.items()]
+    lines += "graph [", _spelt(facts)
+    lines += (f" node [{_spelt({'id': node} | given)} ]" for node, given in document.nodes.items())
+    for edge in each_edge(revised, weight_names(changed)):
+        given = {"source": ids[edge.source], "target": ids[edge.target]}
+        given |= revised_attributes(document, edge)
+        if edge.is_directed is not None:
+            given["directed"] = int(edge.is_directed)
+        elif revised.flips and "directed" in given:
+            given["directed"] = int(is_directed)
+        lines.append(f" edge [{_spelt(given)} ]")
+    file.write("\n".join([*lines, "]", ""]).encode())
 
 
 def _spelt(given: Attributes) -> str:

@@ -1,8 +1,13 @@
-"""A graph file's nodes and edges with their attributes, and which attribute is the weight."""
+"""What the formats with attributes have in common: GraphML, GEXF, GML, JSON and networkx's lists.
+
+Their readers fill a `GraphDocument`, from which `document_edges` chooses the nodes' labels and the
+attribute that is the weight. Their writers take from `each_edge` what has changed on each edge.
+"""
 
 import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import compress
 from shlex import quote
 from typing import Any, NamedTuple
 
@@ -11,23 +16,40 @@ import numpy as np
 from ...errors import InputError
 from ...network.edges import check_distinct
 from ...support.arrays import Indices, Mask, Vector
-from ..arrow import texts
-from ..columns import Picked
-from ..edges import ChangedNetwork, EdgeList
+from ..edges import ChangedNetwork, EdgeList, RevisedEdges
 from ..options import ReadOptions
-from ..tables.evidence import WEIGHTS, heading, is_number
-from ..tables.roles import either
+from ..tables.evidence import WEIGHTS, heading, is_number, shown
+from ..tables.roles import either, matching
 
 Attributes = dict[str, Any]
 
-# These tell an edge from its parallel ones, and say nothing of it.
-EDGE_IDS = "id", "key", "networkx_key"
+# These attributes identify an edge, so they are no weights, and a reversed copy omits them.
+EDGE_IDS = "id", "key", "networkx_key", "SUID"
 _NAMES = "label", "name"
+_TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y", "directed"), True)
+_TRUTH |= dict.fromkeys(("0", "false", "f", "no", "n", "undirected", "mutual"), False)
+
+
+class TimeSeries(list[Any]):
+    """The values of an attribute that varies over time."""
+
+
+def truth(value: object, name: str) -> bool:
+    """Interpret an attribute such as `directed`, which programs spell as 1, "true" or "Y"."""
+    if (word := str(value).strip().casefold().removesuffix(".0")) not in _TRUTH:
+        raise InputError(f"{name!r} must be true or false, not {str(value)[:80]!r}")
+    return _TRUTH[word]
 
 
 @dataclass
 class GraphDocument:
-    """Nodes by id, and edges as columns. `weight` is the attribute that was chosen."""
+    """A graph file's attributes, its nodes by id, and its edges.
+
+    `ids` holds each edge's source and target in turn. `edges`, `both` and `lines` hold its
+    attributes, whether it is undirected, and its line. `weight` is the attribute that was chosen as
+    the weight. An attribute such as "Weight" is renamed "weight", and `spelling` remembers its own
+    name. `source` is whatever else of the file its writer needs.
+    """
 
     is_directed: bool = False
     attributes: Attributes = field(default_factory=dict)
@@ -37,11 +59,13 @@ class GraphDocument:
     both: list[bool] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     weight: str | None = None
+    spelling: str = "weight"
+    source: Any = None
 
     def add_edge(
         self, source: Hashable, target: Hashable, given: Attributes, both: bool, line: int = 0
     ) -> None:
-        """An edge between two ids, which goes `both` ways or not."""
+        """Add an edge between two ids. `both` says that it is undirected."""
         self.ids += source, target
         self.edges.append(given)
         self.both.append(both)
@@ -49,23 +73,24 @@ class GraphDocument:
             self.lines.append(line)
 
     def ends(self) -> Indices:
-        """A row of two places among the nodes for each edge. Edges may bring new nodes."""
+        """Return each edge's ends as positions among the nodes. Unknown ids become nodes."""
         self.nodes.update({node: {} for node in dict.fromkeys(self.ids) if node not in self.nodes})
         places = {node: at for at, node in enumerate(self.nodes)}
         return np.fromiter(map(places.__getitem__, self.ids), np.int32).reshape(-1, 2)
 
-    def weights(self, labels: list[str]) -> Vector:
-        """The chosen attribute of each edge, or 1."""
+    def weights(self, labels: list[str], kept: Mask | None) -> Vector:
+        """Return the chosen attribute of each kept edge, or 1 where it is missing."""
         weights = np.ones(len(self.edges))
-        for at, given in enumerate(self.edges if self.weight else ()):
-            value = given.get(self.weight or "", 1.0)
+        for at in range(len(self.edges)) if kept is None else np.flatnonzero(kept).tolist():
+            value = self.edges[at].get(self.weight or "", 1.0)
             try:
                 weights[at] = float(value)
             except (TypeError, ValueError, OverflowError):
                 source, target = (labels[end] for end in self.ends()[at])
+                fault = "varies over time" if isinstance(value, TimeSeries) else "is not a number"
                 raise InputError(
                     f"{f'line {self.lines[at]}: ' if self.lines else ''}the edge {source!r} → "
-                    f"{target!r} has a weight that is not a number ({str(value)[:80]!r})"
+                    f"{target!r} has a weight that {fault} ({str(value)[:80]!r})"
                 ) from None
         return weights
 
@@ -73,9 +98,13 @@ class GraphDocument:
 def document_edges(
     document: GraphDocument, options: ReadOptions, notes: list[str], by_name: bool
 ) -> EdgeList:
-    """Nodes are called by their ids or, `by_name`, by their names. The other also finds them."""
+    """List the edges. Nodes are labelled by their ids, or by their names if `by_name` is set.
+
+    Whichever of the two is not the label becomes an alias, which also finds the node.
+    """
     ends = document.ends()
     labels, aliases = _labels(document, by_name, notes)
+    kept = _kept_edges(document, options, notes)
     document.weight = name = _weight_name(document, options, notes)
     if name and (missing := sum(name not in given for given in document.edges)):
         notes.append(f"edges with no {name!r} weigh 1 ({missing:,})")
@@ -83,14 +112,29 @@ def document_edges(
     return EdgeList(
         labels,
         ends,
-        document.weights(labels) if name else None,
+        document.weights(labels, kept) if name else None,
         f"the attribute {name!r}",
         np.array(document.lines) if document.lines else None,
         both,
         "parallel",
         aliases,
         document=document,
+        kept=kept,
     )
+
+
+def _kept_edges(document: GraphDocument, options: ReadOptions, notes: list[str]) -> Mask | None:
+    """Mark the edges whose attributes meet the conditions of --where."""
+    if not options.where:
+        return None
+    kept, keys = np.ones(len(document.edges), bool), list(_samples(document.edges))
+    for name, wanted in options.where.items():
+        if not (alike := [key for key in keys if key.casefold() == name.casefold()]):
+            raise InputError(f"no edge has {name!r}; the attributes are {shown(keys)}")
+        key = name if name in alike else alike[0]
+        kept &= matching([str(given.get(key, "")) for given in document.edges], name, wanted)
+    notes.append(f"--where kept {np.count_nonzero(kept):,} of {kept.size:,} edges")
+    return kept
 
 
 def _labels(
@@ -127,6 +171,7 @@ def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]
     name = "weight" if wanted is True else wanted
     alike = [key for key in samples if key.casefold() == name.casefold()]
     if wanted is True and alike not in ([], ["weight"]):
+        document.spelling = name if name in alike else alike[0]
         for given in document.edges:
             for key in alike:
                 if key != name and key in given:
@@ -138,7 +183,7 @@ def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]
     flags = [f"--weight {quote(key)}" for key in numeric]
     if wanted is not True:
         raise InputError(f"no edge has {name!r}; give {either([*flags, '--unweighted'])}")
-    if likely := [key for key in numeric if heading(key) in WEIGHTS]:
+    if not options.simple and (likely := [key for key in numeric if heading(key) in WEIGHTS]):
         flags.sort(key=lambda flag: flag != f"--weight {quote(likely[0])}")
         raise InputError(
             f"no edge has a weight, but the attribute {likely[0]!r} may be it; "
@@ -150,7 +195,7 @@ def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]
 
 
 def _samples(edges: Iterable[Attributes]) -> Attributes:
-    """A value of each attribute."""
+    """Return one value of each attribute that any edge has."""
     samples: Attributes = {}
     for given in edges:
         if not given.keys() <= samples.keys():
@@ -162,105 +207,96 @@ def _is_numeric(value: Any) -> bool:
     return is_number(value) if isinstance(value, str) else type(value) in (int, float)
 
 
-def as_graph(document: GraphDocument, labels: Iterable[Hashable], is_directed: bool) -> Any:
-    """The file as a networkx graph, from which a result takes the attributes."""
+def as_graph(listed: EdgeList, is_directed: bool) -> Any:
+    """Return the file as a networkx graph, from which a result copies the attributes."""
     import networkx as nx
 
-    names, ends = list(labels), document.ends()
-    listed = [
-        (names[i], names[j], given)
-        for (i, j), given in zip(ends.tolist(), document.edges, strict=True)
-    ]
-    if is_directed:
-        marked = zip(listed, document.both, strict=True)
-        listed += [(j, i, given) for (i, j, given), both in marked if both and i != j]
-    pairs = {edge[:2] if is_directed else frozenset(edge[:2]) for edge in listed}
-    kinds = (
-        (nx.Graph, nx.DiGraph) if len(pairs) == len(listed) else (nx.MultiGraph, nx.MultiDiGraph)
-    )
+    document, names = listed.document, listed.labels
+    rows = zip(listed.ends.tolist(), document.edges, document.both, strict=True)
+    kept = list(rows if listed.kept is None else compress(rows, listed.kept))
+    edges = [(names[i], names[j], given) for (i, j), given, _ in kept]
+    if is_directed and not listed.as_listed:
+        edges += [(names[j], names[i], given) for (i, j), given, both in kept if both and i != j]
+    pairs = {edge[:2] if is_directed else frozenset(edge[:2]) for edge in edges}
+    kinds = (nx.Graph, nx.DiGraph) if len(pairs) == len(edges) else (nx.MultiGraph, nx.MultiDiGraph)
     graph = kinds[is_directed]()
     graph.graph.update(document.attributes)
     graph.add_nodes_from(zip(names, document.nodes.values(), strict=True))
-    graph.add_edges_from(listed)
+    graph.add_edges_from(edges)
     return graph
 
 
-class RevisedEdges(NamedTuple):
-    """Each edge stems from a place in `attributes`, whose last is empty, for the new edges.
+class RevisedEdge(NamedTuple):
+    """One edge to write. `origin` is its index in the file, or −1 for a new edge.
 
-    Those lack the `names` under which the weight is to be written.
+    `weights` holds the attributes that must be set. `is_directed` is None if the edge may follow
+    the file's default, or what it says already.
     """
 
-    document: GraphDocument
-    sources: Indices
-    targets: Indices
-    weights: Vector
-    stems: Indices
-    attributes: list[Attributes]
-    names: list[str]
+    origin: int
+    source: int
+    target: int
+    is_reversed: bool
+    weights: dict[str, float]
+    is_directed: bool | None
 
-    def ends(self, ids: Iterable[str]) -> tuple[Picked, Picked]:
-        """The sources and the targets, with the nodes spelt so."""
-        cells = texts(list(ids))
-        return Picked(cells, self.sources), Picked(cells, self.targets)
 
-    def extras(self, spell: Callable[[Attributes], str]) -> Picked:
-        """Each edge's other attributes, spelt so."""
-        return Picked(
-            texts([spell(given) if given else "" for given in self.attributes]), self.stems
+def weight_names(changed: ChangedNetwork) -> list[str]:
+    """Return the attributes that receive the new weights.
+
+    They go into the attribute that they came from. Other programs look for "weight", so it is
+    written too, unless the file uses that name for something else.
+    """
+    assert changed.like is not None
+    document: GraphDocument = changed.like.listed.document
+    taken = [key for key in _samples(document.edges) if key.casefold() == "weight"]
+    if document.weight is None:
+        if taken:
+            changed.notes.append(
+                f"the edges' {taken[0]!r} was not read, and the new weights replace it"
+            )
+        return taken[:1] or ["weight"]
+    return (
+        [document.spelling]
+        if document.weight == "weight"
+        else [document.weight] + ["weight"] * (not taken)
+    )
+
+
+def is_same_name(key: str, name: str) -> bool:
+    """Tell whether a file's attribute has this name. Only "weight" may differ in case."""
+    return key == name or key.casefold() == name.casefold() == "weight"
+
+
+def each_edge(revised: RevisedEdges, names: list[str]) -> Iterator[RevisedEdge]:
+    """Yield the edges with what must be written on each, so that all the rest can stay as it is."""
+    document: GraphDocument = revised.listed.document
+    # An attribute that the weights did not come from is written on every edge.
+    always = names[1:] if document.weight else names
+    columns: list[np.ndarray] = [
+        revised.origins,
+        revised.sources,
+        revised.targets,
+        revised.is_reversed,
+    ]
+    columns += revised.weights, revised.both, revised.is_changed
+    for origin, source, target, is_reversed, weight, both, is_changed in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        said = not document.is_directed if origin < 0 else document.both[origin]
+        # After a flip, only an edge that contradicted the old default still does.
+        follows = both == said or (revised.flips and said != document.is_directed)
+        weights = dict.fromkeys(names if is_changed else always, weight)
+        yield RevisedEdge(
+            origin, source, target, is_reversed, weights, None if follows else not both
         )
 
-    def has_parallels(self) -> bool:
-        """Whether two edges join the same pair."""
-        pairs = self.sources.astype(np.int64) * len(self.document.nodes) + self.targets
-        return np.unique(pairs).size < pairs.size
 
-
-def revise(changed: ChangedNetwork) -> RevisedEdges:
-    """An edge whose weight fell to 0 stays. Parallel edges share their total as they did."""
-    assert changed.like is not None
-    document: GraphDocument = changed.like.document
-    ends, size = document.ends().astype(np.int64), len(changed.labels)
-    stems, old = np.arange(len(ends)), document.weights(list(changed.labels))
-    if changed.is_directed:
-        is_both = np.array(document.both, bool) | (not changed.was_directed)
-        back = stems[is_both & (ends[:, 0] != ends[:, 1])]
-        ends, stems = np.concatenate((ends, ends[back, ::-1])), np.append(stems, back)
-    else:
-        ends.sort(axis=1)
-    sources, targets, new = changed.edges(once=True)
-    listed = ends[:, 0] * size + ends[:, 1]
-    pairs, at = np.unique(
-        np.append(listed, sources * np.int64(size) + targets), return_inverse=True
-    )
-    at, totals = at[: listed.size], np.bincount(at[listed.size :], new, pairs.size)
-    counts, before = np.bincount(at, minlength=pairs.size), np.bincount(at, old[stems], pairs.size)
-    shares = np.divide(old[stems], before[at], out=1 / counts[at], where=before[at] > 0)
-    added = np.flatnonzero(counts == 0)
-    # Other programs look for "weight", so it is written too unless it means something else.
-    names = [document.weight or "weight"]
-    if names != ["weight"] and not any("weight" in given for given in document.edges):
-        names.append("weight")
-    dropped = {*names, *EDGE_IDS}
-    kept = [
-        {} if given.keys() <= dropped else {k: v for k, v in given.items() if k not in dropped}
-        for given in document.edges
-    ]
-    sources, targets = np.divmod(np.append(listed, pairs[added]), size)
-    weights = np.concatenate((shares * totals[at], totals[added]), dtype=float)
-    stems = np.append(stems, np.full(added.size, len(kept)))
-    return RevisedEdges(document, sources, targets, weights, stems, [*kept, {}], names)
-
-
-def declared_types(items: Iterable[Attributes]) -> dict[str, str]:
-    """The type of each attribute with single values, by the names that GraphML and GEXF share."""
-    found: dict[str, set[type]] = {}
-    for given in items:
-        for key, value in given.items():
-            found.setdefault(key, set()).add(type(value))
-    names: dict[str, set[type]] = {"boolean": {bool}, "long": {int}, "double": {int, float}}
+def revised_attributes(document: GraphDocument, edge: RevisedEdge) -> Attributes:
+    """Return an edge's attributes with its new weight, for a format that is written from them."""
+    given = document.edges[edge.origin] if edge.origin >= 0 else {}
     return {
-        key: next((name for name, held in names.items() if kinds <= held), "string")
-        for key, kinds in found.items()
-        if dict not in kinds
-    }
+        document.spelling if key == document.weight == "weight" else key: value
+        for key, value in given.items()
+        if not (edge.is_reversed and key in EDGE_IDS)
+    } | edge.weights

@@ -44,10 +44,12 @@ def read_market(source: Source, options: ReadOptions) -> EdgeList:
     clean = f"%%MatrixMarket matrix {storage} {' '.join(kinds)}".encode() + body + b"\n"
     with parsing("Matrix Market"):
         matrix = with_sparse_arrays(mmread)(io.BytesIO(clean)) if size else np.zeros((0, 0))
-    listing = matrix_edges(tril(matrix) if is_array and is_symmetric else matrix, 1)
-    listing.both = is_symmetric
-    listing.weights = None if field == "pattern" else listing.weights
-    return listing
+    listed = matrix_edges(tril(matrix) if is_array and is_symmetric else matrix, 1)
+    listed.both = is_symmetric
+    comments = re.match(rb"(?:\s*+%.*+)*+", data[banner.end() :])
+    listed.detail = re.sub(r"(?m)^\s*%", "", comments[0].decode()) if comments else ""
+    listed.weights = None if field == "pattern" else listed.weights
+    return listed
 
 
 def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: bool) -> int:
@@ -73,6 +75,8 @@ def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: 
 
 
 def write_market(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """Write the matrix in coordinate form, with real weights."""
+    """Write the matrix in coordinate form with real weights, under the input's comments."""
+    assert changed.like is not None
     matrix = changed.matrix
-    mmwrite(file, matrix, symmetry="general" if (matrix != matrix.T).nnz else "symmetric")
+    symmetry = "general" if (matrix != matrix.T).nnz else "symmetric"
+    mmwrite(file, matrix, comment=changed.like.detail, symmetry=symmetry)

@@ -47,12 +47,14 @@ def read_matlab(source: Source, options: ReadOptions) -> EdgeList:
     found = variables(source.data)
     if isinstance(problem := found.get("Problem"), dict) and "A" in problem:
         name = "Problem"
+        source.lost += [f"Problem.{field}" for field in problem if field != "A"]
         matrix = problem["A"] if issparse(problem["A"]) else np.atleast_2d(problem["A"])
     else:
         matrix = found[name := only_matrix(found)]
-    listing = matrix_edges(matrix, 1)
-    listing.detail = name
-    return listing
+    source.lost += [f"the variable {other}" for other in found if other != name]
+    listed = matrix_edges(matrix, 1)
+    listed.detail = name
+    return listed
 
 
 def write_matlab(file: BinaryIO, changed: ChangedNetwork) -> None:

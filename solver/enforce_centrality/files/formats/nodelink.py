@@ -1,48 +1,79 @@
-"""Node-link JSON, as networkx and D3 have it."""
+"""Graphs in JSON, which list their nodes and their edges as objects.
+
+The programs differ in where they put things:
+
+- networkx and D3 have "nodes" and "links" or "edges", with the attributes beside the ids.
+- Gephi's graphology has a "key" for an id, nests the "attributes", and has "options.type".
+- Cytoscape has both lists under "elements", or one list of both, and nests everything in "data".
+- The JSON Graph Format wraps it all in "graph", and Neo4j has "relationships" with "properties".
+- pandas writes a bare list of edges.
+
+A changed network is written by editing the input's own objects, so it keeps its program's form.
+"""
 
 import json
-from collections.abc import Hashable
-from typing import Any, BinaryIO
-
-import numpy as np
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+from itertools import compress
+from typing import Any, BinaryIO, NamedTuple
 
 from ...errors import InputError
-from ..arrow import texts
-from ..columns import Picked, write_lines
-from ..edges import ChangedNetwork, EdgeList
+from ...network.edges import id_spelling, join_spellings
+from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import MAX_DEPTH, Source, check_depth
-from .graph import Attributes, GraphDocument, document_edges, revise
+from ..tables.evidence import directed_pairs
+from .graph import (
+    EDGE_IDS,
+    Attributes,
+    GraphDocument,
+    RevisedEdge,
+    document_edges,
+    each_edge,
+    is_same_name,
+    truth,
+    weight_names,
+)
 
-_ENDS = ("source", "target"), ("from", "to")
+_EDGE_LISTS = "links", "edges", "relationships", "rels"
+_NESTS = "attributes", "data", "properties", "metadata"
+
+
+class _Parts(NamedTuple):
+    """Where a file keeps things. `edge_list` holds the `edges`, and perhaps the `nodes` too."""
+
+    graph: Attributes
+    nodes: list[Attributes]
+    edges: list[Attributes]
+    edge_list: list[Attributes]
+    is_directed: bool | None
 
 
 def read_nodelink(source: Source, options: ReadOptions) -> EdgeList:
-    """Nodes are called by their ids, or by their names if they have none."""
-    whole = _loaded(source.utf8(options.encoding))
-    # A bare list is a frame's records, which are directed as its CSV would be.
-    whole = {"edges": whole, "directed": True} if isinstance(whole, list) else whole
-    key = "links" if "links" in whole else "edges"
-    nodes, edges = _objects(whole.get("nodes", [])), _objects(whole.get(key))
-    if whole.get("directed", False) not in (True, False):
-        raise InputError("'directed' must be true or false")
-    facts = whole["graph"] if isinstance(whole.get("graph"), dict) else {}
-    document = GraphDocument(bool(whole.get("directed")), facts)
-    has_ids = all("id" in given for given in nodes)
-    for at, given in enumerate(nodes):
-        node = _id(given.pop("id") if has_ids else given.get("name", at))
+    """Read a JSON graph. Nodes are called by their ids, or else by their names or positions."""
+    data = source.utf8(options.encoding)
+    graph, nodes, edges, _, is_directed = _parts(_loaded(data))
+    facts = graph["graph"] if isinstance(graph.get("graph"), dict) else {}
+    document = GraphDocument(bool(is_directed), facts | _nested(graph))
+    for node, given in zip(_node_ids(nodes), map(_flattened, nodes), strict=True):
         if document.nodes.setdefault(node, given) is not given:
             raise InputError(f"two nodes are called {node!r}")
-    for at, given in enumerate(edges, 1):
-        names = next((pair for pair in _ENDS if pair[0] in given and pair[1] in given), None)
-        if names is None:
+    is_said = is_directed is not None
+    for at, edge in enumerate(edges, 1):
+        holder, keys = _end_keys(edge)
+        if not keys:
             raise InputError(f"edge {at} lacks a 'source' or a 'target'")
-        tail, head = _id(given.pop(names[0])), _id(given.pop(names[1]))
-        document.add_edge(tail, head, given, not document.is_directed)
-    _resolve(document)
-    listing = document_edges(document, options, source.notes, by_name=False)
-    listing.detail = key
-    return listing
+        tail, head = _id(holder.pop(keys[0])), _id(holder.pop(keys[1]))
+        given = _flattened(edge)
+        own = _direction(given)
+        is_said = is_said or own is not None
+        document.add_edge(tail, head, given, not (document.is_directed if own is None else own))
+    document.source = data, _resolve_ends(document)
+    if not is_said and options.directed is None:
+        source.notes.append("it does not say that it is directed; if it is, give --directed")
+    # Cytoscape's desktop program numbers the nodes itself, and keeps the user's ids as names.
+    by_name = bool(nodes) and all("SUID" in given for given in document.nodes.values())
+    return document_edges(document, options, source.notes, by_name)
 
 
 def _loaded(data: bytes) -> Any:
@@ -60,6 +91,41 @@ def _loaded(data: bytes) -> Any:
     return whole
 
 
+def _parts(whole: Any) -> _Parts:
+    graph = whole if isinstance(whole, dict) else {}
+    # A bare list is directed, as a table is, and so is the JSON Graph Format by default.
+    default = None if graph else True
+    wrapped = graph.get("graphs") if isinstance(graph.get("graphs"), list) else [graph.get("graph")]
+    if not any(key in graph for key in _EDGE_LISTS) and wrapped and isinstance(wrapped[0], dict):
+        if len(wrapped) > 1:
+            raise InputError("it holds several graphs; keep only one")
+        if any(key in wrapped[0] for key in _EDGE_LISTS):
+            graph, default = wrapped[0], True
+    holder = graph.get("elements", graph) if graph else whole
+    if isinstance(holder, dict):
+        key = next((key for key in _EDGE_LISTS if key in holder), "")
+        nodes, edges = holder.get("nodes", []), _objects(holder.get(key))
+        edge_list, default = edges, True if key in _EDGE_LISTS[2:] else default
+        if isinstance(nodes, dict):
+            nodes = [
+                {"id": node} | given
+                for node, given in zip(nodes, _objects([*nodes.values()]), strict=True)
+            ]
+        elif isinstance(nodes, list):
+            nodes = [{"id": it} if isinstance(it, str | int) else it for it in nodes]
+    else:
+        edge_list = _objects(holder or None)
+        is_node = [isinstance(it.get("data"), dict) and not _end_keys(it)[1] for it in edge_list]
+        nodes = list(compress(edge_list, is_node))
+        edges = [item for item, skipped in zip(edge_list, is_node, strict=True) if not skipped]
+    kind = _options(graph).get("type")
+    if graph.get("directed") is not None:
+        default = truth(graph["directed"], "directed")
+    elif kind or (edges and "key" in edges[0] and nodes and "key" in _objects(nodes)[0]):
+        default = kind != "undirected"
+    return _Parts(graph, _objects(nodes), edges, edge_list, default)
+
+
 def _objects(items: Any) -> list[Attributes]:
     if isinstance(items, list) and all(isinstance(item, dict) for item in items):
         return items
@@ -68,60 +134,194 @@ def _objects(items: Any) -> list[Attributes]:
     )
 
 
+def _options(graph: Attributes) -> Attributes:
+    """Return graphology's options, or an empty dict."""
+    options = graph.get("options")
+    is_graphology = isinstance(options, dict) and options.get("type") in (
+        "directed",
+        "undirected",
+        "mixed",
+    )
+    return graph["options"] if is_graphology else {}
+
+
+def _nests(item: Attributes) -> list[Attributes]:
+    return [item[key] for key in _NESTS if type(item.get(key)) is dict]
+
+
+def _nested(item: Attributes) -> Attributes:
+    return {key: value for nest in reversed(_nests(item)) for key, value in nest.items()}
+
+
+def _flattened(item: Attributes) -> Attributes:
+    """Return the attributes of a node or an edge, with the nested ones among them."""
+    if item.keys().isdisjoint(_NESTS):
+        return item
+    own = {key: it for key, it in item.items() if key not in _NESTS or type(it) is not dict}
+    return _nested(item) | own
+
+
+def _node_ids(nodes: list[Attributes]) -> list[Hashable]:
+    """Take the ids out of the nodes. Without ids they have their names, or else their positions."""
+    nested: list[Attributes] = [
+        node["data"] if type(node.get("data")) is dict else {} for node in nodes
+    ]
+    for holders, key in ((nodes, "id"), (nodes, "key"), (nested, "id")):
+        if all(key in holder for holder in holders):
+            return [_id(holder.pop(key)) for holder in holders]
+    names = [_id(node.get("name", at)) for at, node in enumerate(nodes)]
+    return names if len(set(names)) == len(names) else list(range(len(nodes)))
+
+
+def _end_keys(edge: Attributes) -> tuple[Attributes, tuple[str, ...]]:
+    """Return the object that holds an edge's ends, and their two keys, or none."""
+    if "source" in edge and "target" in edge:
+        return edge, ("source", "target")
+    for holder in (edge, *_nests(edge)):
+        if keys := _named_ends(tuple(holder)):
+            return holder, keys
+    return edge, ()
+
+
+@lru_cache(maxsize=64)
+def _named_ends(keys: tuple[str, ...]) -> tuple[str, ...]:
+    standard = [it for it in (("source", "target"), ("from", "to")) if {*it} <= {*keys}]
+    pairs = standard[:1] or [(keys[i], keys[j]) for i, j in directed_pairs(keys)]
+    return pairs[0] if len(pairs) == 1 else ()
+
+
+def _direction(edge: Attributes) -> bool | None:
+    """Return whether an edge says that it is directed, or None if it does not say."""
+    if edge.get("directed") is not None:
+        return truth(edge["directed"], "directed")
+    if edge.get("undirected") is not None:
+        return not truth(edge["undirected"], "undirected")
+    kind = edge.get("type", edge.get("Type"))
+    is_direction = isinstance(kind, str) and kind.casefold() in ("directed", "undirected")
+    return truth(kind, "type") if is_direction else None
+
+
 def _id(value: Any) -> Hashable:
-    """A list was a tuple. D3 saves a link's ends as whole nodes once it has drawn them."""
+    """Return an id. A list was a tuple, and D3 and Neo4j give a link's ends as whole nodes."""
     if type(value) is dict:
-        value = value.get("id", value.get("name"))
+        value = value.get("id", value.get("index", value.get("name")))
     if value is None or type(value) is dict:
         raise InputError("a node, or an end of an edge, has no id")
     return tuple(map(_id, value)) if type(value) is list else value
 
 
-def _resolve(document: GraphDocument) -> None:
-    """Ends that are no ids spell them or, as in older files, are places in the list of nodes."""
+def _resolve_ends(document: GraphDocument) -> bool:
+    """Match the edges' ends with the nodes, and tell whether they are positions in their list.
+
+    An end may also spell an id differently, as "7" does the number 7.
+    """
     known = list(document.nodes)
     strangers = [end for end in document.ids if end not in document.nodes]
-    if not (known and strangers):
-        return
-    spelt = {str(node): node for node in known}
-    if all(str(end) in spelt for end in strangers):
-        document.ids = [spelt.get(str(end), end) for end in document.ids]
-    elif all(type(end) is int and 0 <= end < len(known) for end in document.ids):
-        document.ids = [known[end] for end in document.ids if isinstance(end, int)]
-    else:
+    if not strangers:
+        return False
+    if not known:
+        distinct = list(dict.fromkeys(strangers))
+        keys = join_spellings(
+            [id_spelling(str(it)) if type(it) is float else str(it) for it in distinct]
+        )
+        first = dict(zip(reversed(keys), reversed(distinct), strict=True))
+        same = {end: first[key] for end, key in zip(distinct, keys, strict=True)}
+        document.ids = [same[end] for end in document.ids]
+        return False
+    spelt = {id_spelling(str(node)): node for node in known}
+    if all(id_spelling(str(end)) in spelt for end in strangers):
+        document.ids = [
+            end if end in document.nodes else spelt[id_spelling(str(end))] for end in document.ids
+        ]
+        return False
+    if not all(type(end) is int and 0 <= end < len(known) for end in document.ids):
         raise InputError(f"an edge ends at {strangers[0]!r}, which is the id of no node")
+    document.ids = [known[end] for end in document.ids if isinstance(end, int)]
+    return True
 
 
 def write_nodelink(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """The input's graph, with its attributes and the new weights."""
+    """Write the input's own objects with the new weights and edges."""
     assert changed.like is not None
-    revised = revise(changed)
-    document = revised.document
-    head = {
-        "directed": changed.is_directed,
-        "multigraph": revised.has_parallels(),
-        "graph": document.attributes,
-        "nodes": [given | {"id": node} for node, given in document.nodes.items()],
+    document: GraphDocument = changed.like.listed.document
+    data, by_position = document.source
+    whole = json.loads(data)
+    graph, nodes, edges, edge_list, _ = _parts(whole)
+    revised, settings = revise(changed, as_arcs=not graph), _options(graph)
+    ids = range(len(document.nodes)) if by_position else list(document.nodes)
+    # A new edge has the form of the first one, without its attributes.
+    first = (
+        edges[0] if edges else {"source": 0, "target": 0} | ({"attributes": {}} if settings else {})
+    )
+    holder, keys = _end_keys(first)
+    nests = [key for key in _NESTS if type(first.get(key)) is dict] or ["attributes"] * bool(
+        settings
+    )
+    blank: Attributes = {
+        key: dict.fromkeys(keys) if first.get(key) is holder else {} for key in nests[:1]
     }
-    file.write(f'{json.dumps(head)[:-1]}, "{changed.like.detail}": ['.encode())
-    source, target = revised.ends(map(json.dumps, document.nodes))
-    weights = (
-        part for name in revised.names for part in (f", {json.dumps(name)}: ", revised.weights)
-    )
-    commas = Picked(texts(["\n", ",\n"]), np.arange(revised.weights.size).clip(max=1))
-    write_lines(
-        file,
-        commas,
-        '{"source": ',
-        source,
-        ', "target": ',
-        target,
-        *weights,
-        revised.extras(_spelt),
-        "}",
-    )
-    file.write(b"\n]}\n")
+    blank = (dict.fromkeys(keys) if holder is first else {}) | blank
+    blank |= {"group": "edges"} if first.get("group") == "edges" else {}
+    written = []
+    for edge in each_edge(revised, weight_names(changed)):
+        old = edges[edge.origin] if edge.origin >= 0 else blank
+        item = {
+            key: dict(it) if key in _NESTS and type(it) is dict else it for key, it in old.items()
+        }
+        _edit(item, edge, ids, bool(settings))
+        if edge.is_directed is not None or (
+            revised.flips and _direction(_flattened(item)) is not None
+        ):
+            is_directed = revised.is_directed if edge.is_directed is None else edge.is_directed
+            _set_direction(item, is_directed, bool(settings))
+        written.append(item)
+    edge_list[:] = (nodes if edge_list is not edges else []) + written
+    if settings:
+        is_mixed = revised.is_directed and revised.both.any()
+        if revised.flips and settings["type"] != "mixed":
+            settings["type"] = "directed" if revised.is_directed else "undirected"
+        elif revised.flips or is_mixed:
+            settings["type"] = "mixed" if revised.is_directed else "undirected"
+    elif revised.flips and graph:
+        graph["directed"] = revised.is_directed
+    for holder, key in ((graph, "multigraph"), (settings, "multi")):
+        if key in holder and not holder[key] and revised.has_parallels():
+            holder[key] = True
+    file.write(json.dumps(whole).encode() + b"\n")
 
 
-def _spelt(given: Attributes) -> str:
-    return f", {json.dumps(given)[1:-1]}"
+def _edit(
+    item: Attributes, edge: RevisedEdge, ids: Sequence[Hashable], is_graphology: bool
+) -> None:
+    """Set an edge's ends and weights, each in the object where the file keeps it."""
+    holder, (source, target) = _end_keys(item)
+    if edge.origin < 0:
+        holder[source], holder[target] = ids[edge.source], ids[edge.target]
+    elif edge.is_reversed:
+        holder[source], holder[target] = holder[target], holder[source]
+        for key in EDGE_IDS:
+            holder.pop(key, None)
+    if is_graphology and edge.weights:
+        item.setdefault("attributes", {})
+    holders = [*_nests(item), item]
+    for name, weight in edge.weights.items():
+        found = [(it, key) for it in holders for key in it if is_same_name(key, name)]
+        for holder, key in found or [(holders[0], name)]:
+            holder[key] = weight
+
+
+def _set_direction(item: Attributes, is_directed: bool, is_graphology: bool) -> None:
+    """Make an edge say its direction, in the words that it already uses if it has any."""
+    word = "directed" if is_directed else "undirected"
+    values = {
+        "directed": is_directed,
+        "undirected": not is_directed,
+        "type": word,
+        "Type": word.title(),
+    }
+    holders = item, *_nests(item)
+    found = [
+        (it, key) for it in holders for key in values if _direction({key: it.get(key)}) is not None
+    ]
+    for holder, key in found or [(item, "undirected" if is_graphology else "directed")]:
+        holder[key] = values[key]

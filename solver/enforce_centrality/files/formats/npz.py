@@ -26,7 +26,8 @@ def read_npz(source: Source, options: ReadOptions) -> EdgeList:
             check_matrix(tuple(arrays["shape"].tolist()), 0)
             matrix = load_npz(io.BytesIO(source.data))
         else:
-            matrix = arrays[only_matrix(dict(arrays))]
+            matrix = arrays[name := only_matrix(dict(arrays))]
+            source.lost += [f"the array {other}" for other in arrays if other != name]
     return matrix_edges(matrix, 0)
 
 

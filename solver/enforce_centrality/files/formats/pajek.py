@@ -1,7 +1,14 @@
-"""Pajek's networks. networkx's reader needs every label, and knows only some of the sections."""
+"""Pajek's networks (.net) and projects (.paj), in which arcs are directed and edges are not.
+
+networkx's reader is not used, because it needs every vertex to have a label, and knows only some of
+the sections.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import compress
+from shlex import quote
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -12,70 +19,145 @@ from ...errors import InputError
 from ...support.arrays import Indices, Vector
 from ..arrow import Lines, split_lines, texts, unwrap, wrap
 from ..columns import Picked, write_lines
-from ..edges import ChangedNetwork, EdgeList
+from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source, check_matrix
 from ..tables.grid import parse_numbers
+from ..tables.roles import either, matching
 
 _VERTEX = re.compile(r'\s*(\d{1,18})(?:\s+(?:"(.*?)"(?:\s|$)|(\S+))|\s*$)', re.ASCII)
-_WEIGHT = r"(?i)^(?:[-+.,\d]|nan$|na$|inf)"
-# The objects of a project file that say nothing about edges.
-_OTHERS = "partition", "vector", "permutation", "cluster", "hierarchy"
+_VALUE = r"(?i:[-+.,\d]|nan\b|na\b|inf)"
+# The sections of a project that give each vertex a number, under a *Vertices line of their own.
+_VERTEX_VALUES = "partition", "vector", "permutation"
+_LINK_SECTIONS = "arcs", "edges", "arcslist", "edgeslist", "matrix"
+_OTHER_OBJECTS = "cluster", "hierarchy", "description"
 
 
-class _Part(NamedTuple):
-    """Edges between vertices that are numbered from 1."""
+class _Links(NamedTuple):
+    """The links of one section, between vertices that are numbered from 1."""
 
     ends: Indices
     weights: Vector | None
     lines: Indices
 
 
+class _Section(NamedTuple):
+    """A line that starts with an asterisk, split into its keyword and the rest, and its rows."""
+
+    line: int
+    kind: str
+    title: str
+    rows: Lines
+
+
+@dataclass
+class PajekProject:
+    """The text of a file, and its partitions and vectors by name.
+
+    `sections` holds the network's own sections, each with the number of edges that it lists.
+    """
+
+    data: bytes
+    sections: list[tuple[_Section, int]]
+    values: dict[str, Lines]
+    size: int
+
+    @property
+    def nodes(self) -> dict[int, dict[str, str]]:
+        """Each vertex's value in each partition and vector, as a `GraphDocument` has attributes."""
+        columns = {name: list(rows) for name, rows in self.values.items() if len(rows) == self.size}
+        return {
+            at: {name: rows[at][1] for name, rows in columns.items()} for at in range(self.size)
+        }
+
+
 def read_pajek(source: Source, options: ReadOptions) -> EdgeList:
-    """Arcs are directed and edges are not. Vertices are called by their labels, or numbers."""
-    labels: list[str] = []
-    parts, both, first_mode, is_aside = [], [], 0, False
-    for number, words, rows in _sections(split_lines(source.utf8(options.encoding)).without("%")):
-        kind = words[0]
-        is_aside = kind in _OTHERS or (is_aside and kind != "network")
-        if is_aside or (kind == "network" and not labels):
-            continue
-        if kind in ("network", "vertices") and labels:
-            raise InputError(f"line {number}: it holds a second network; keep only one")
-        if kind == "vertices" and re.fullmatch(r"\d{1,18}", "".join(words[1:2]), re.ASCII):
-            check_matrix((size := int(words[1]), size), 0)
-            labels = _labels(rows, size, source.notes)
-            first_mode = int(words[2]) if re.fullmatch("[0-9]{1,9}", "".join(words[2:3])) else 0
-        elif labels and kind in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
-            if kind == "matrix":
-                parts.append(_matrix(rows, len(labels), first_mode, number, options))
-            else:
-                parts.append(_lists(rows) if kind.endswith("list") else _pairs(rows, options))
-            both.append(kind.startswith("edges") or (kind == "matrix" and first_mode > 0))
+    """Read a network or a project. Vertices are called by their labels, or else their numbers."""
+    data = source.utf8(options.encoding)
+    sections, values = _network(_sections(split_lines(data).without("%#")), options)
+    vertices, *links = sections
+    sizes = re.match(r"(\d{1,18})(?:\s+(\d{1,9}))?(?!\S)", vertices.title, re.ASCII)
+    if vertices.kind != "vertices" or not sizes:
+        raise _out_of_place(vertices)
+    size, first_mode = int(sizes[1]), int(sizes[2] or 0)
+    check_matrix((size, size), 0)
+    labels = _labels(vertices.rows, size, source.notes)
+    parts, both = [], []
+    for section in links:
+        if section.kind == "vertices":
+            raise InputError(f"line {section.line}: it holds a second network; keep only one")
+        if section.kind == "matrix":
+            parts.append(_matrix(section.rows, size, first_mode, section.line, options))
+        elif section.kind.endswith("list"):
+            parts.append(_lists(section.rows))
         else:
-            raise InputError(f"line {number}: '*{' '.join(words)[:80]}' is out of place in Pajek")
+            parts.append(_pairs(section.rows, options))
+        both.append(
+            section.kind.startswith("edges") or (section.kind == "matrix" and first_mode > 0)
+        )
+    counts = [len(part.ends) for part in parts]
     ends = np.concatenate([np.zeros((0, 2), int), *(part.ends for part in parts)]) - 1
     lines = np.concatenate([np.zeros(0, int), *(part.lines for part in parts)])
-    for at in np.flatnonzero(((ends < 0) | (ends >= len(labels))).any(axis=1))[:1]:
-        raise InputError(f"line {lines[at]}: vertices are numbered from 1 to {len(labels)}")
+    for at in np.flatnonzero(((ends < 0) | (ends >= size)).any(axis=1))[:1]:
+        raise InputError(f"line {lines[at]}: vertices are numbered from 1 to {size}")
     weights = None
     if any(part.weights is not None for part in parts):
         each = (np.ones(len(part.ends)) if part.weights is None else part.weights for part in parts)
         weights = np.concatenate(list(each))
-    ways = np.repeat(both, [len(part.ends) for part in parts]) if len(ends) else any(both)
-    return EdgeList(labels, ends, weights, "the values of the lines", lines, ways, "parallel")
+    ways = np.repeat(both, counts) if len(ends) else any(both)
+    project = PajekProject(data, list(zip(sections, [0, *counts], strict=True)), values, size)
+    return EdgeList(
+        labels, ends, weights, "the values of the lines", lines, ways, "parallel", document=project
+    )
 
 
-def _sections(lines: Lines) -> Iterator[tuple[int, list[str], Lines]]:
-    starts = np.flatnonzero(lines.matching(r"^\s*\*\w", b"* \t")).tolist()
-    lines[:1].require(r"^\s*\*\w", "the start of a Pajek section")
+def _sections(lines: Lines) -> Iterator[_Section]:
+    """Yield the sections. Any text above the first is a preamble."""
+    starts = np.flatnonzero(lines.matching(r"^\s*\*[[:alpha:]]", b"* \t")).tolist()
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
         for number, line in lines[start : start + 1]:
-            yield (
-                number,
-                line.strip()[1:].lower().replace(":", " :").split(),
-                lines[start + 1 : end],
+            _, kind, title = re.split("([A-Za-z]+)", line, maxsplit=1)
+            yield _Section(number, kind.lower(), title.strip(), lines[start + 1 : end])
+
+
+def _network(
+    sections: Iterable[_Section], options: ReadOptions
+) -> tuple[list[_Section], dict[str, Lines]]:
+    """Return the sections of the project's network, and the rows of its partitions and vectors."""
+    networks: list[tuple[str, list[_Section]]] = [("", [])]
+    values: dict[str, Lines] = {}
+    previous = None
+    for section in sections:
+        if section.kind == "network":
+            networks.append((section.title.strip('"'), []))
+        elif section.kind == "vertices" and previous and previous.kind in _VERTEX_VALUES:
+            name = previous.title.strip('"') or previous.kind
+            values[name] = section.rows
+        elif section.kind == "vertices" or section.kind in _LINK_SECTIONS:
+            networks[-1][1].append(section)
+        elif networks[-1][1] and section.kind not in (*_VERTEX_VALUES, *_OTHER_OBJECTS):
+            raise _out_of_place(section)
+        previous = section
+    networks = [network for network in networks if network[1]]
+    for name, wanted in options.where.items():
+        if name.casefold() != "network":
+            raise InputError(
+                "in a Pajek file, --where can only choose a network: --where network=NAME"
             )
+        networks = list(compress(networks, matching([it[0] for it in networks], name, wanted)))
+    if not networks:
+        raise InputError("it holds no network")
+    if len(networks) > 1:
+        flags = either(f"--where {quote(f'network={name}')}" for name, _ in networks)
+        raise InputError(
+            f"line {networks[1][1][0].line}: it holds a second network; say which: {flags}"
+        )
+    return networks[0][1], values
+
+
+def _out_of_place(section: _Section) -> InputError:
+    start = f"*{section.kind} {section.title}".strip()[:80]
+    return InputError(f"line {section.line}: {start!r} is out of place in a Pajek file")
 
 
 def _labels(rows: Lines, size: int, notes: list[str]) -> list[str]:
@@ -92,8 +174,8 @@ def _labels(rows: Lines, size: int, notes: list[str]) -> list[str]:
     return numbered
 
 
-def _pairs(rows: Lines, options: ReadOptions) -> _Part:
-    """Two vertices, perhaps a value, and perhaps how to draw the line."""
+def _pairs(rows: Lines, options: ReadOptions) -> _Links:
+    """Read lines of two vertices, an optional value, and optional drawing attributes."""
     rows.require(r"^\s*\d{1,18}\s+\d{1,18}(?:\s|$)", "a line between two vertices")
     words, counts = rows.words()
     starts = counts.cumsum() - counts
@@ -102,27 +184,27 @@ def _pairs(rows: Lines, options: ReadOptions) -> _Part:
     )
     valued = np.flatnonzero(counts > 2)
     cells = words.take(wrap(starts[valued] + 2))
-    is_value = unwrap(pc.match_substring_regex(cells, _WEIGHT))
+    is_value = unwrap(pc.match_substring_regex(cells, f"^{_VALUE}"))
     if not is_value.any():
-        return _Part(ends, None, rows.numbers)
+        return _Links(ends, None, rows.numbers)
     weights, valued = np.ones(len(rows)), valued[is_value]
     weights[valued] = parse_numbers(
         cells.filter(wrap(is_value)), rows.numbers[valued], " ", options.decimal
     )
-    return _Part(ends, weights, rows.numbers)
+    return _Links(ends, weights, rows.numbers)
 
 
-def _lists(rows: Lines) -> _Part:
-    """A vertex and its neighbours."""
+def _lists(rows: Lines) -> _Links:
+    """Read lines of a vertex and its neighbours."""
     rows.require(r"^\s*(?:-?\d{1,18}(?:\s+|$))+$", "a vertex and its neighbours")
     words, counts = rows.words()
     vertices, starts = abs(unwrap(words.cast(pa.int64()))), counts.cumsum() - counts
     ends = np.column_stack((np.repeat(vertices[starts], counts - 1), np.delete(vertices, starts)))
-    return _Part(ends, None, np.repeat(rows.numbers, counts - 1))
+    return _Links(ends, None, np.repeat(rows.numbers, counts - 1))
 
 
-def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOptions) -> _Part:
-    """With two modes, the rows are the first one's vertices and the columns the second one's."""
+def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOptions) -> _Links:
+    """Read a matrix. In a two-mode network, rows are the first mode and columns the second."""
     height, width = first_mode or size, size - first_mode
     words, counts = rows.words()
     if len(words) != height * width or width < 1:
@@ -133,16 +215,44 @@ def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOpt
     values = parse_numbers(words, lines, " ", options.decimal)
     at = np.flatnonzero(values)
     ends = np.column_stack((at // width + 1, at % width + first_mode + 1))
-    return _Part(ends, values[at], lines[at])
+    return _Links(ends, values[at], lines[at])
 
 
 def write_pajek(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """The vertices with their labels, then the arcs or the edges."""
-    size = len(changed.labels)
-    special = re.compile('["\n]|&(?=#)')
-    labels = [special.sub(lambda it: f"&#{ord(it[0])};", label) for label in changed.labels]
-    file.write(f"*Vertices {size}\n".encode())
-    write_lines(file, np.arange(1, size + 1), ' "', Picked(texts(labels), np.arange(size)), '"\n')
-    file.write(b"*Arcs\n" if changed.is_directed else b"*Edges\n")
-    sources, targets, weights = changed.edges(once=True)
-    write_lines(file, sources + 1, " ", targets + 1, " ", weights, "\n")
+    """Write the input's own text with its sections of links replaced.
+
+    Each link stays in its relation and keeps its drawing attributes. New links join the last one.
+    """
+    revised = revise(changed)
+    project: PajekProject = revised.listed.document
+    lines = split_lines(project.data)
+    offsets = lines.offsets()
+    # What follows the two vertices and the value on each line.
+    tails = pc.replace_substring_regex(lines.text, rf"^\s*\S+\s+\S+(?:[ \t]+{_VALUE}\S*)?|\s+$", "")
+    tails = pa.concat_arrays([tails, texts([""])])
+    assert revised.listed.lines is not None
+    rows = lines.numbers.searchsorted(np.append(revised.listed.lines, 0)[revised.origins])
+    ends = np.cumsum([count for _, count in project.sections])
+    places = np.where(
+        revised.origins < 0, ends.size - 1, ends.searchsorted(revised.origins, "right")
+    )
+    written = 0
+    for at, (section, _) in enumerate(project.sections):
+        last = section.rows.numbers[-1] if len(section.rows) else section.line
+        start, end = offsets[lines.numbers.searchsorted([section.line, last]) + np.array([0, 1])]
+        file.write(
+            project.data[written : start if at else end].rstrip(b"\n")
+            + b"\n" * bool(written < start or not at)
+        )
+        written = end
+        title = f" {section.title}".rstrip() if at else ""
+        has_tail = (revised.origins >= 0) & (section.kind in ("arcs", "edges"))
+        for is_both, keyword in enumerate(("*Arcs", "*Edges")):
+            chosen = np.flatnonzero((places == at) & (revised.both == is_both))
+            is_last = at == ends.size - 1 and not revised.weights.size
+            if chosen.size or (is_last and is_both != revised.is_directed):
+                file.write(f"{keyword}{title}\n".encode())
+                tail = Picked(tails, np.where(has_tail, rows, len(lines))[chosen])
+                pair = revised.sources[chosen] + 1, " ", revised.targets[chosen] + 1
+                write_lines(file, *pair, " ", revised.weights[chosen], tail, "\n")
+    file.write(project.data[written:])

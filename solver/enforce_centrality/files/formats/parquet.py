@@ -1,5 +1,6 @@
 """Parquet files, which pyarrow reads and writes."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -8,13 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
+from ...network.edges import check_float_ids
 from ...support.arrays import Indices
 from ..arrow import TEXT, text, texts, unwrap, wrap
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, check_array, check_bytes, parsing
-from ..tables.evidence import Schema
-from ..tables.grid import SAMPLE, Cells, Grid, Selection, trimmed
+from ..tables.evidence import SAMPLE, Schema
+from ..tables.grid import Cells, Grid, Selection, trimmed
 
 _INDEX = "__index_level_0__"
 
@@ -28,8 +30,11 @@ class ParquetGrid(Grid):
 
     def take(self, part: Selection) -> tuple[list[Cells], Indices]:
         with parsing("Parquet"):
-            table = self.file.read([self.names[at] for at in part.columns])
+            table = self.file.read(list({self.names[at] for at in part.columns}))
             table.validate(full=True)
+            for name in (self.names[at] for at in part.columns[:2] if at not in part.numeric):
+                if pa.types.is_floating(table[name].type):
+                    check_float_ids(unwrap(table[name].drop_null()), f"the column {name!r}")
             columns = [_cells(table[self.names[at]], at in part.numeric) for at in part.columns]
         return columns, np.arange(1, table.num_rows + 1)
 
@@ -48,6 +53,7 @@ def read_parquet(source: Source, schema: Schema, options: ReadOptions) -> Parque
             _check_row_size(group.total_byte_size // max(group.num_rows, 1))
         index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
         names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        source.lost += [f"the column {it!r}" for it in file.schema_arrow.names if it not in names]
         names.sort(key=lambda name: name not in index)
         first = next(file.iter_batches(SAMPLE, columns=names), None) if names else None
         if first is None:
@@ -59,13 +65,31 @@ def read_parquet(source: Source, schema: Schema, options: ReadOptions) -> Parque
 
 
 def _cells(column: Cells, may_be_numbers: bool) -> Cells:
-    is_numeric = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
-    if may_be_numbers and is_numeric and not column.null_count:
+    """Convert a column to text, unless it is numeric and may stay so."""
+    is_float = pa.types.is_floating(column.type)
+    if may_be_numbers and (is_float or pa.types.is_integer(column.type)) and not column.null_count:
         return column
-    cells = column.cast(TEXT)
+    if is_float:
+        # As text, a float with eleven digits would have an exponent.
+        with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            column = column.cast(pa.int64())
+    try:
+        cells = column.cast(TEXT)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        cells = texts(list(map(_spelt, column.to_pylist())))
     cells = pc.coalesce(cells, text("")) if cells.null_count else cells
     _check_row_size(unwrap(pc.binary_length(cells)).max(initial=0))
     return cells
+
+
+def _spelt(value: object) -> str:
+    """Spell a value that Arrow cannot cast to text, such as a geometry or a binary UUID."""
+    if not isinstance(value, bytes):
+        return "" if value is None else str(value)
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.hex()
 
 
 def _check_row_size(size: int) -> None:

@@ -21,9 +21,8 @@ from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
 from ..edges import EdgeList, Reverses
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, parsing
-from ..tables.evidence import Schema, is_number
+from ..tables.evidence import EDGES, SAMPLE, Schema, is_number
 from ..tables.grid import (
-    SAMPLE,
     Cells,
     Grid,
     Row,
@@ -118,10 +117,12 @@ def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> Text
     delimiter = delimiter or detect_delimiter(lines, is_comment, schema)
     if b'"' in data:
         lines, is_comment = _join_quoted(data, lines, is_comment, delimiter)
-    tagged = tagged_rows(lines[is_comment], delimiter, schema, options.comments)
+    tagged = tagged_rows(lines, is_comment, delimiter, schema, options.comments)
     is_comment[is_comment.copy()] = ~tagged
     initials = f' \t\f"{delimiter}'.encode() + b"\xc2"
     is_row = ~(is_comment | lines.matching(rf'^(?:[\s\pZ{any_of(delimiter)}]|"")*$', initials))
+    if schema is EDGES and delimiter in " \t" and not options.columns:
+        _refuse_metis(lines, is_row, is_comment)
     rows, top = lines[is_row], int(is_row.argmax()) if is_row.any() else 0
     above = list(lines[:top][is_comment[:top]][:SAMPLE])
     fitting = int(rows.offsets()[: SAMPLE + 1].searchsorted(rows.offsets()[0] + _SAMPLE_BYTES))
@@ -135,6 +136,39 @@ def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> Text
         comment_rows=[(number, comment_cells(line, delimiter)) for number, line in above],
         quoted={number for number, line in first if line.lstrip().startswith('"')},
     )
+
+
+def _refuse_metis(lines: Lines, is_row: Mask, is_comment: Mask) -> None:
+    """Refuse a METIS graph, which may look like a list of edges.
+
+    Its first line is "n m [format [weights a node]]". Line i after it lists the neighbours of node
+    i, so each of the m edges is listed from both of its ends.
+    """
+    top = int(is_row.argmax()) if is_row.any() else len(lines)
+    first = "".join(line for _, line in lines[top : top + 1])
+    head = re.fullmatch(
+        r"\s*(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*", first, re.A
+    )
+    if not head or not 1 < np.count_nonzero(is_row) - 1 <= int(head[1]):
+        return
+    has_size, has_weights, step = map(int, (head[3] or "").zfill(3))
+    skipped, step = has_size + has_weights * int(head[4] or 1), step + 1
+    # An empty line is a node with no neighbours, but a comment is none.
+    nodes = (lines.numbers - is_comment.cumsum())[is_row]
+    rows, nodes = lines[is_row][1:], nodes[1:] - nodes[0]
+    words, counts = rows.words()
+    if len(words) != skipped * len(rows) + 2 * step * int(head[2]):
+        return
+    if not rows.matching(r"^(?:\s*\d{1,9}\b)+\s*$").all():
+        return
+    places = np.arange(len(words)) - np.repeat(counts.cumsum() - counts + skipped, counts)
+    is_end = (places >= 0) & (places % step == 0)
+    sources, targets = np.repeat(nodes, counts)[is_end], unwrap(words.cast(pa.int64()))[is_end]
+    if (sources != targets).all() and np.array_equal(np.sort(sources), np.sort(targets)):
+        raise InputError(
+            "it is a METIS file, which lists each node's neighbours; save it as a list of edges "
+            "(if it is one already, give --columns 1,2)"
+        )
 
 
 def _split_rows(lines: Lines, delimiter: str, kept: int = 1) -> list[Row]:
@@ -242,12 +276,14 @@ def comment_cells(comment: str, delimiter: str) -> list[str]:
     return trimmed(split(comment.lstrip().lstrip("#%/")[: csv.field_size_limit()], delimiter))
 
 
-def tagged_rows(comments: Lines, delimiter: str, schema: Schema, choice: bool | None) -> Mask:
+def tagged_rows(
+    lines: Lines, is_comment: Mask, delimiter: str, schema: Schema, choice: bool | None
+) -> Mask:
     """Mark the comment lines that are really rows, with a first label such as #tag.
 
     `choice` is the value of --comments, or None if the user has not given it.
     """
-    mark = any_of(delimiter)
+    comments, mark = lines[is_comment], any_of(delimiter)
     gap = f"[{mark}]+" if delimiter == " " else f" *[{mark}] *"
     tag, cell = rf"[#%][\pL\pN_][^{mark}]*", rf'(?:"[^"]*"|[^{mark}]*)'
     between = "?" if delimiter == " " else "*"
@@ -259,12 +295,30 @@ def tagged_rows(comments: Lines, delimiter: str, schema: Schema, choice: bool | 
         is_konect = re.match(r"%(?:a?sym|bip) ", line)
         found[at] = not (is_konect or schema.is_header(comment_cells(line, delimiter)))
     if choice is None:
-        for line_number, line in comments[found][:1]:
+        is_open = found.copy()
+        for initial in "#%" if found.any() else "":
+            has_it = found & comments.matching(rf"^\s*{initial}")
+            tags = [split(line, delimiter)[0].strip() for _, line in comments[has_it][:SAMPLE]]
+            is_open &= ~has_it | (not _are_labels(tags, lines[~is_comment], mark))
+        for line_number, line in comments[is_open][:1]:
             raise InputError(
                 f"line {line_number} may be a comment, or a row for the node "
                 f"{split(line, delimiter)[0].strip()!r}; say which: --comments or --no-comments"
             )
     return found & (not choice)
+
+
+def _are_labels(tags: list[str], rows: Lines, mark: str) -> bool:
+    """Tell whether words that start like comments are labels.
+
+    They are if one of them is also a cell of another row, or is UTF-8 in a URL's percent-encoding.
+    """
+    if any(re.match("%[C-F][0-9A-F]%[89AB][0-9A-F]", tag) for tag in tags):
+        return True
+    spelt = "|".join("".join(rf"\x{{{ord(it):x}}}" for it in tag) for tag in tags if len(tag) < 200)
+    return bool(spelt) and bool(
+        rows.matching(rf'[{mark}] *"?(?:{spelt})"? *(?:[{mark}]|\n|$)').any()
+    )
 
 
 _KONECT_DECLARATION = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
@@ -288,7 +342,7 @@ def konect_options(declared: re.Match[str], options: ReadOptions, grid: Grid) ->
 
 
 def konect_edges(
-    listing: EdgeList, declared: re.Match[str], comments: list[str], notes: list[str]
+    listed: EdgeList, declared: re.Match[str], comments: list[str], notes: list[str]
 ) -> EdgeList:
     """Apply KONECT's declaration, in which `sym` and `bip` mean undirected.
 
@@ -296,15 +350,15 @@ def konect_edges(
     """
     structure, weights = declared.groups()
     sizes = next(filter(None, map(_KONECT_SIZES.match, comments)), None)
-    if sizes and int(sizes[1]) > len(listing.ends):
-        notes.append(f"it declares {int(sizes[1]):,} edges, but lists {len(listing.ends):,}")
+    if sizes and int(sizes[1]) > len(listed.ends):
+        notes.append(f"it declares {int(sizes[1]):,} edges, but lists {len(listed.ends):,}")
     if structure == "bip":
-        sides = [side + label for side in "LR" for label in listing.labels]
-        labels, ends = in_order_of_appearance(sides, listing.ends + np.array([0, len(sides) // 2]))
-        listing = replace(listing, labels=labels, ends=ends)
+        sides = [side + label for side in "LR" for label in listed.labels]
+        labels, ends = in_order_of_appearance(sides, listed.ends + np.array([0, len(sides) // 2]))
+        listed = replace(listed, labels=labels, ends=ends)
         notes.append("it is bipartite: the first column's nodes are L1, L2, …, the second's R1, …")
     reverses: Reverses = "same" if weights in _KONECT_SIMPLE else "parallel"
-    return replace(listing, both=structure != "asym", reverses=reverses)
+    return replace(listed, both=structure != "asym", reverses=reverses)
 
 
 def konect_banner(is_directed: bool) -> str:

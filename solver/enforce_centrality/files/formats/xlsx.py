@@ -14,8 +14,8 @@ from ...support.progress import progress
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import Source, parsing
-from ..tables.evidence import Schema
-from ..tables.grid import SAMPLE, Cells, Grid, Row, Selection, columns_of, trimmed
+from ..tables.evidence import SAMPLE, Schema
+from ..tables.grid import Cells, Grid, Row, Selection, columns_of, trimmed
 from .markup import check_markup
 
 _SHEET_ROWS = 1 << 20
@@ -46,6 +46,7 @@ def read_xlsx(source: Source, schema: Schema, options: ReadOptions) -> SheetGrid
     for title in headed or sheets:
         if len(sheets) > 1:
             source.notes.append(f"only the sheet {title!r} was read")
+            source.lost += [f"the sheet {other!r}" for other in sheets if other != title]
         margin = min(next(i for i, cell in enumerate(row[1]) if cell) for row in sheets[title])
         rows = [(number, cells[margin:]) for number, cells in sheets[title]]
     return SheetGrid(rows[:SAMPLE], len(rows), rows)

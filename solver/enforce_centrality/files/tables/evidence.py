@@ -1,114 +1,23 @@
-"""The names that people give to columns and attributes, and what each kind of table holds."""
+"""What the headings and the first rows of a table suggest about each of its columns.
+
+There are three kinds of evidence: the words in a heading, the kind of values under it, and the
+labels that two columns have in common. `roles` weighs them. This module is plain Python, because
+pandas frames use it too, and every solve imports it.
+"""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import pairwise, product
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, pairwise, product
+from typing import Literal, NamedTuple
 
+from ...network.edges import id_spelling
 
-class Schema(NamedTuple):
-    """The headings of the label columns and of the number column, each with the best first."""
+# How many rows are examined.
+SAMPLE = 200
 
-    labels: tuple[tuple[str, ...], ...]
-    number: tuple[str, ...]
-
-    @property
-    def is_of_pairs(self) -> bool:
-        """Whether the labels are the two ends of an edge."""
-        return self.labels is _ENDS
-
-    def candidates(self, cells: Sequence[str]) -> list[list[int]]:
-        """For each label column, the places in this row that have one of its headings."""
-        names = [heading(cell) for cell in cells]
-        return [_places(names, choices) for choices in self.labels]
-
-    def number_place(self, cells: Sequence[str]) -> int | None:
-        """The place in this row that has the best heading for the number column."""
-        return next(iter(_places([heading(cell) for cell in cells], self.number)), None)
-
-    def is_header(self, cells: Sequence[str]) -> bool:
-        """Whether the row names every label column."""
-        return len(cells) > 1 and all(self.candidates(cells))
-
-
-def heading(cell: str) -> str:
-    """A heading without case, spaces, marks or a unit in brackets."""
-    return re.sub(r"[(\[].*|[\W_]", "", cell.casefold())
-
-
-def _places(names: list[str], choices: tuple[str, ...]) -> list[int]:
-    return [names.index(name) for name in choices if name in names]
-
-
-def _spellings(*stems: str) -> tuple[str, ...]:
-    ends = "", "node", "id", "nodeid", "url", "page", "name", "label"
-    return tuple(stem + end for end in ends for stem in stems)
-
-
-_ENDS = (
-    (*_spellings("source", "from", "src", "origin"), "node1"),
-    (*_spellings("target", "to", "dst", "tgt", "dest", "destination"), "node2"),
-)
-_NODE = "node", "nodeid", "label", "name", "id", "vertex"
-WEIGHTS = "weight", "weights", "edgeweight", "w", "value"
-
-EDGES = Schema(_ENDS, WEIGHTS)
-PAIRS = Schema(_ENDS, ())
-COSTS = Schema(_ENDS, ("cost", "costs", "c", "value"))
-VALUES = Schema(
-    (_NODE,), ("target", "teleport", "score", "value", "katz", "pagerank", "weight", "probability")
-)
-GROUPS = Schema(
-    (_NODE, ("group", "groups", "community", "class", "cluster", "category", "modularityclass")), ()
-)
-
-ROW_NUMBERS = (
-    "",
-    "unnamed0",
-    "unnamed01",
-    "index",
-    "id",
-    "edgeid",
-    "row",
-    "rowid",
-    "rowname",
-    "key",
-    "no",
-)
-TIMES = "time", "timestamp", "ts", "unixts", "unixtime", "epoch", "date", "datetime", "year"
-
-# For each heading of a column of directions, whether each of its words means both ways.
-DIRECTIONS = {
-    "type": {"directed": False, "undirected": True, "mutual": True, "": False},
-    "directed": {"true": False, "false": True, "1": False, "0": True, "": False},
-}
-_LINK_TARGETS = {"", "_self", "_blank", "_top", "_parent", "_new"}
-
-
-def likely_ends(
-    candidates: Sequence[Sequence[int]], cells: Mapping[int, Collection[str]]
-) -> list[tuple[int, ...]]:
-    """The pairs of columns that may be source and target, where several have such a heading.
-
-    A crawler's "Target" holds _self and _blank, and its "Destination" the pages. The two ends of
-    edges have labels in common, which `cells` shows for the first rows.
-    """
-    pairs = list(product(*candidates))
-    filled = [pair for pair in pairs if not any(set(cells[at]) <= _LINK_TARGETS for at in pair)]
-    meeting = [pair for pair in filled if set(cells[pair[0]]) & set(cells[pair[1]]) - {""}]
-    is_best_adjacent = filled[:1] == pairs[:1] and abs(pairs[0][0] - pairs[0][1]) == 1
-    return meeting[:1] or (filled if filled and not is_best_adjacent else pairs[:1])
-
-
-def are_times(numbers: Iterable[float]) -> bool:
-    """Whether all are Unix times from 1989 to 2039, in s, ms, µs or ns, or years, or yyyymmdd."""
-    values = list(numbers)
-    low, high = min(values, default=0), max(values, default=0)
-    if any(6e8 * unit <= low and high <= 2.2e9 * unit for unit in (1, 1e3, 1e6, 1e9)):
-        return True
-    is_whole = len(values) > 2 and low < high and all(value % 1 == 0 for value in values)
-    return is_whole and any(1900 * unit <= low and high < 2040 * unit for unit in (1, 1e4))
-
+# Cells
 
 GROUP_SPACES = " '’\u00a0\u202f"
 
@@ -132,117 +41,330 @@ TO_PLAIN = {
 }
 
 
+DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
+MISSING = "", "na", "n/a", "#n/a", "nan", "null", "none", "-"
+
+
 def value_of(cell: str) -> float | None:
-    """The number in a cell, in either convention, for judging the first rows."""
+    """Return the number in a cell, which may have a decimal point or comma, or else None."""
     marks = (mark for mark, form in _COMPILED.items() if form.fullmatch(cell))
     return next((float(cell.translate(TO_PLAIN[mark])) for mark in marks), None)
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is a number in either convention."""
+    """Tell whether a cell holds a number."""
     return value_of(cell) is not None
 
 
-DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
-
-
 def counts_up(cells: list[str]) -> bool:
-    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
+    """Tell whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
     return any(cells == [str(at + start) for at in range(len(cells))] for start in (0, 1))
 
 
-def shown(cells: list[str]) -> str:
-    """A row as messages show it."""
+def are_times(numbers: Iterable[float]) -> bool:
+    """Tell whether all are Unix times (1989 to 2039, in s, ms, µs or ns), years, or yyyymmdd."""
+    values = list(numbers)
+    low, high = min(values, default=0), max(values, default=0)
+    if any(6e8 * unit <= low and high <= 2.2e9 * unit for unit in (1, 1e3, 1e6, 1e9)):
+        return True
+    is_whole = len(values) > 2 and low < high and all(value % 1 == 0 for value in values)
+    return is_whole and any(1900 * unit <= low and high < 2040 * unit for unit in (1, 1e4))
+
+
+def shown(cells: Sequence[str]) -> str:
+    """Return a row as messages show it."""
     return str([cell[:80] for cell in cells[:20]] + ["…"] * (len(cells) > 20))
 
 
+# Headings
+
+
+class Schema(NamedTuple):
+    """A kind of table: the standard headings of its label columns, and of its number column.
+
+    Each tuple of headings is in order of preference, and spelt as `heading` returns them.
+    """
+
+    labels: tuple[tuple[str, ...], ...]
+    number: tuple[str, ...]
+
+    @property
+    def is_of_pairs(self) -> bool:
+        """Whether the labels are the two ends of an edge."""
+        return self.labels is _ENDS
+
+    def candidates(self, cells: Sequence[str]) -> list[list[int]]:
+        """For each label column, return the positions in this row of its standard headings."""
+        names = [heading(cell) for cell in cells]
+        return [_positions(names, choices) for choices in self.labels]
+
+    def number_place(self, cells: Sequence[str]) -> int | None:
+        """Return the position in this row of the best standard heading for the number."""
+        return next(iter(_positions([heading(cell) for cell in cells], self.number)), None)
+
+    def is_header(self, cells: Sequence[str]) -> bool:
+        """Tell whether the row has a standard heading for every label column."""
+        return len(cells) > 1 and all(self.candidates(cells))
+
+
+def _positions(names: list[str], choices: tuple[str, ...]) -> list[int]:
+    return [names.index(name) for name in choices if name in names]
+
+
+def _standard(*stems: str) -> tuple[str, ...]:
+    endings = "", "node", "id", "nodeid", "url", "page", "name", "label"
+    return tuple(stem + ending for ending in endings for stem in stems)
+
+
+_ENDS = (
+    (*_standard("source", "from", "src", "origin"), "node1"),
+    (*_standard("target", "to", "dst", "tgt", "dest", "destination"), "node2"),
+)
+_NODE = "node", "nodeid", "label", "name", "id", "vertex"
+WEIGHTS = "weight", "weights", "edgeweight", "w", "value"
+
+EDGES = Schema(_ENDS, WEIGHTS)
+PAIRS = Schema(_ENDS, ())
+COSTS = Schema(_ENDS, ("cost", "costs", "c", "value"))
+VALUES = Schema(
+    (_NODE,), ("target", "teleport", "score", "value", "katz", "pagerank", "weight", "probability")
+)
+GROUPS = Schema(
+    (_NODE, ("group", "groups", "community", "class", "cluster", "category", "modularityclass")), ()
+)
+
+# For each heading of a column of directions, whether each of its values means undirected.
+DIRECTIONS = {
+    "type": {"directed": False, "undirected": True, "mutual": True, "": False},
+    "directed": {"true": False, "false": True, "1": False, "0": True, "": False},
+}
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    return re.compile("|".join(words.split()))
+
+
+# Words for a source and for a target. The first two say so even if the other end is not named.
+_SIDES = (
+    _any_of("sources? src from origin[e]? origen orig"),
+    _any_of("targets? tgt trg to dst destinations? destino dest"),
+)
+_PAIRED_SIDES = (
+    _any_of(
+        "start(?:ing)? begin sender sending citing caller exporter follower departure depart dep "
+        "payer pickup von quelle"
+    ),
+    _any_of(
+        "end(?:ing)? sink receiver receiving recipient cited callee importer followe[ed] arrival "
+        "arrivee? arr payee dropoff nach ziel cible"
+    ),
+)
+# Headings that differ only in the first two of these name a source and a target, unless there is
+# one with the third too: V1, V2 and V3 merely number the columns.
+_SERIES = (
+    *("123", "012", "abc", "ijk", "xyz", "uv", "od", "st", "sd"),
+    *(("row", "col"), ("row", "column"), ("left", "right"), ("first", "second", "third")),
+)
+_ROW_NUMBERS = _any_of(r"(?:unnamed\d+)? index edgeid row(?:id|name)? id key no")
+_TIMES = _any_of("time timestamp ts unixts unixtime epoch date datetime year")
+_COUNTS = _any_of("counts? freq frequency wt wgt 0")
+_MEASURES = _any_of("data flow amount total score dist distance cost strength volume rating")
+_TYPES = _any_of("(?:edge|link|rel)?(?:type|kind|label) rel relation(?:ship)? interaction layer")
 _ID = re.compile(r"(?:[\W_](?i:id)|[a-z]I[dD])$")
-_PREFIXES = ("source", "target"), ("from", "to"), ("src", "dst"), ("start", "end")
+# A unit in brackets, or the type that Neo4j appends, as in weight:float.
+_ANNOTATION = re.compile(r"[(\[].*|:(?:int|long|float|double|string)$", re.S)
+# A word that is shorter than this occurs inside other words by chance, as "to" does in "total".
+_DISTINCTIVE = 3
+
+
+def heading(cell: str) -> str:
+    """Reduce a heading to its letters and digits in lower case, without a unit in brackets."""
+    return re.sub(r"[\W_]", "", _ANNOTATION.sub("", cell).casefold())
+
+
+def words(cell: str) -> list[str]:
+    """Split a heading into lower-case words, at punctuation, digits and changes of case."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", _ANNOTATION.sub("", cell))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def side(name: str, alone: bool = False) -> int | None:
+    """Return 0 if a heading starts or ends with a word for a source, and 1 for a target.
+
+    With `alone`, only words count that are clear without a word for the other end.
+    """
+    patterns = list(enumerate(_SIDES)) + list(enumerate(() if alone else _PAIRED_SIDES))
+    parts = [] if "/" in name else [word for word in words(name) if not word.isdecimal()]
+    for word in parts[:1] + parts[-1:] + ([] if alone else parts):
+        for end, pattern in patterns:
+            if pattern.fullmatch(word):
+                return end
+    # The words may be run together, as in ORIGINCITY.
+    for end, pattern in enumerate(_SIDES if len(parts) == 1 else ()):
+        found = pattern.match(parts[0])
+        if found and len(found[0]) >= _DISTINCTIVE and not parts[0].startswith("original"):
+            return end
+    return None
+
+
+def directed_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """Find the pairs of headings that name a source and a target in words.
+
+    Pairs that are otherwise spelt alike, such as dest_town and origin_town, exclude all others.
+    """
+    stems: list[list[set[str]]] = [[], []]
+    for end, name in product((0, 1), map(heading, names)):
+        found = (it for sides in (_SIDES, _PAIRED_SIDES) for it in sides[end].finditer(name))
+        stems[end].append({f"{name[: it.start()]} {name[it.end() :]}" for it in found})
+    sources, targets = ([at for at, found in enumerate(each) if found] for each in stems)
+    pairs = [(i, j) for i in sources[:_WIDEST] for j in targets[:_WIDEST] if i != j]
+    alike = [(i, j) for i, j in pairs if stems[0][i] & stems[1][j]]
+    return alike or [(i, j) for i, j in pairs if (side(names[i]), side(names[j])) == (0, 1)]
+
+
+def numbered_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """Find the pairs of headings like protein1 and protein2, u and v, or row and col."""
+    flat = [heading(name)[:80] for name in names[:_WIDEST]]
+    pairs = []
+    for (at, name), series in product(enumerate(flat), _SERIES):
+        for found in re.finditer(series[0], name):
+            second, *third = (name[: found.start()] + it + name[found.end() :] for it in series[1:])
+            if second in flat and not any(other in flat for other in third):
+                pairs.append((at, flat.index(second)))
+    # In V0, V1 and V2, the last two are no pair either.
+    numbered = {name[:-1] for name in flat if name.endswith("0") and f"{name[:-1]}2" in flat}
+    return [pair for pair in pairs if flat[pair[0]][:-1] not in numbered]
+
+
+def names_a_type(name: str) -> bool:
+    """Tell whether a heading is that of an edge's type, such as "interaction" or ":TYPE"."""
+    return bool(_TYPES.fullmatch(heading(name))) or words(name)[-1:] == ["type"]
+
+
+# Columns
+
+# Pairs of columns are compared only among this many.
+_WIDEST = 64
 _MANY_ROWS = 50
-_ALSO_NODES = "id", "key", "no"
 
 
-class Evidence:
-    """The headings of a table, which may be blank, and its first rows of data by column."""
+@dataclass
+class SampledColumn:
+    """A column's heading, which is None if the table has no header, and its first cells."""
 
-    def __init__(self, names: list[str], rows: list[list[str]], width: int) -> None:
-        self.names, self.is_headed = names, bool(names)
-        self.headings = [heading(name) for name in names] or [""] * width
-        self.cells = {
-            at: [cells[at] if at < len(cells) else "" for cells in rows] for at in range(width)
-        }
+    name: str | None
+    cells: list[str]
 
-    def is_numeric(self, at: int) -> bool:
-        """Whether the column has a number in it."""
-        return any(map(is_number, self.cells[at]))
+    @cached_property
+    def heading(self) -> str:
+        """The heading as `heading` reduces it."""
+        return heading(self.name or "")
 
-    def is_whole(self, at: int) -> bool:
-        """Whether the column has only digits."""
-        return all(cell.isdecimal() and len(cell) < 20 for cell in self.cells[at])
+    @cached_property
+    def values(self) -> list[float]:
+        """The numbers among the cells."""
+        return [value for cell in self.cells if (value := value_of(cell)) is not None]
 
-    def is_time(self, at: int) -> bool:
-        """Whether its heading or its cells tell of dates or times."""
-        # A time that is not known is often written as 0.
-        values = [value for cell in self.cells[at] if (value := value_of(cell))]
-        return (
-            self.headings[at] in TIMES
-            or are_times(values)
-            or self.is_date(at)
-            or self._is_clock(at)
+    @cached_property
+    def labels(self) -> set[str]:
+        """The distinct cells, with each whole number in one spelling, and no missing values."""
+        return {id_spelling(cell) for cell in self.cells if cell.casefold() not in MISSING}
+
+    @cached_property
+    def kind(self) -> Literal["blank", "date", "text", "whole", "fraction"]:
+        """The kind of values. A column of numbers is of "fraction" unless all are whole."""
+        if not self.labels:
+            return "blank"
+        if all(map(DATE.match, self.labels)):
+            return "date"
+        if not all(map(is_number, self.labels)):
+            return "text"
+        return "fraction" if any(value % 1 > 0 for value in self.values) else "whole"
+
+    @property
+    def is_digits(self) -> bool:
+        """Whether every cell is a short string of digits."""
+        return all(cell.isdecimal() and len(cell) < 20 for cell in self.cells)
+
+    @property
+    def is_named_time(self) -> bool:
+        """Whether it holds dates, or has the heading of a time."""
+        return self.kind == "date" or bool(_TIMES.fullmatch(self.heading))
+
+    @property
+    def is_time(self) -> bool:
+        """Whether its heading or its values are those of dates or times."""
+        # An unknown time is often written as 0.
+        if self.is_named_time or are_times(filter(None, self.values)):
+            return True
+        if self.name is not None or len(self.cells) < _MANY_ROWS or not self.is_digits:
+            return False
+        # Seconds since the first event are whole numbers that rise by uneven steps.
+        steps = {later - value for value, later in pairwise(self.values)}
+        return min(steps) >= 0 and 4 * len(steps) > len(self.cells)
+
+    @property
+    def is_named_index(self) -> bool:
+        """Whether its heading is one that a column of row numbers may have."""
+        return self.name is not None and bool(_ROW_NUMBERS.fullmatch(self.heading))
+
+    @property
+    def is_named_id(self) -> bool:
+        """Whether its heading says that it identifies things, and so does not measure them."""
+        return self.is_named_index or _ID.search(self.name or "") is not None
+
+    @property
+    def is_named_weight(self) -> bool:
+        """Whether its heading has the word "weight", or is that of a count.
+
+        pandas heads the counts of `groupby().size()` with 0.
+        """
+        name = self.name or ""
+        return bool(_COUNTS.fullmatch(self.heading)) or (
+            "weight" in words(name) and side(name) is None
         )
 
-    def _is_clock(self, at: int) -> bool:
-        """Seconds since the first event: whole numbers that rise by uneven steps."""
-        if self.is_headed or len(self.cells[at]) < _MANY_ROWS or not self.is_whole(at):
-            return False
-        steps = {int(later) - int(cell) for cell, later in pairwise(self.cells[at])}
-        return min(steps) >= 0 and 4 * len(steps) > len(self.cells[at])
+    @property
+    def is_named_attribute(self) -> bool:
+        """Whether its heading and its values are those of an edge's weight or type."""
+        if self.kind == "text":
+            return names_a_type(self.name or "")
+        return self.is_named_weight or bool(_MEASURES.fullmatch(self.heading))
 
-    def is_date(self, at: int) -> bool:
-        """Whether every cell starts with a date."""
-        return all(map(DATE.match, self.cells[at]))
 
-    def is_index(self, at: int) -> bool:
-        """Whether its heading says that the column numbers the rows."""
-        return self.is_headed and self.headings[at] in ROW_NUMBERS
+def overlap(first: SampledColumn, second: SampledColumn) -> float:
+    """Return the Jaccard index of two columns' labels, or 0 if they hold different kinds."""
+    if {first.kind, second.kind} == {"whole", "fraction"}:
+        return 0.0
+    return len(first.labels & second.labels) / max(len(first.labels | second.labels), 1)
 
-    def is_id(self, at: int) -> bool:
-        """Whether its heading says that the column names things, and does not measure them."""
-        return self.is_index(at) or (self.is_headed and _ID.search(self.names[at]) is not None)
 
-    def is_surely_index(self, at: int) -> bool:
-        """Whether the column numbers or names the rows, and cannot be their nodes."""
-        if not self.is_index(at) or self.headings[at] in _ALSO_NODES:
-            return False
-        return self.is_whole(at) or len(self.cells) > 3
+def comparable_pairs(columns: Sequence[SampledColumn], places: list[int]) -> list[tuple[int, int]]:
+    """Return the pairs among these places that hold labels of one kind, by falling overlap."""
+    pairs = [
+        (i, j)
+        for i, j in combinations(places[:_WIDEST], 2)
+        if columns[i].kind == columns[j].kind and columns[i].kind in ("text", "whole")
+    ]
+    return sorted(pairs, key=lambda pair: -overlap(columns[pair[0]], columns[pair[1]]))
 
-    def may_start_with_index(self) -> bool:
-        """Whether the first column counts the rows, and the next two look like each other."""
-        first, second, third = (self.cells[at] for at in range(3))
-        if len(first) < 3 or not counts_up(first):
-            return False
-        if self.is_index(0):
-            return self.is_whole(1) == self.is_whole(2)
-        if not (self.is_whole(1) and self.is_whole(2)) or len(set(third)) == 1:
-            return False
-        highest = sorted(max(map(int, cells)) for cells in (second, third))
-        is_alike = len(first) >= _MANY_ROWS and 2 * highest[0] >= highest[1]
-        return is_alike or len({*second} & {*third}) > len({*second} & {*first})
 
-    def starts_with_time(self) -> bool:
-        """Whether the first column holds times, and the second is not of its kind."""
-        if self.headings[0] in TIMES or self.is_date(0):
-            return not self.is_time(1) and self.is_numeric(1) == self.is_numeric(2)
-        sizes = [max(map(len, self.cells[at])) for at in range(3)]
-        return self.is_time(0) and self.is_whole(2) and sizes[0] >= 9 > max(sizes[1:])
+def may_number_rows(first: SampledColumn, second: SampledColumn, third: SampledColumn) -> bool:
+    """Tell whether the first column counts the rows, while the next two resemble each other."""
+    if len(first.cells) < 3 or not counts_up(first.cells):
+        return False
+    if first.is_named_index:
+        return second.is_digits and third.is_digits
+    if not (second.is_digits and third.is_digits) or len(third.labels) == 1:
+        return False
+    low, high = sorted((max(second.values, default=0), max(third.values, default=0)))
+    is_alike = len(first.cells) >= _MANY_ROWS and 2 * low >= high
+    return is_alike or len(second.labels & third.labels) > len(second.labels & first.labels)
 
-    def paired(self) -> list[int]:
-        """The first two columns side by side with names like protein1 and protein2, if any."""
-        for at in range(len(self.headings) - 1):
-            left, right = self.headings[at : at + 2]
-            if any(left.startswith(a) and right == b + left[len(a) :] for a, b in _PREFIXES):
-                return [at, at + 1]
-            if left[:-1] == right[:-1] and left[-1:] + right[-1:] in ("12", "ab", "uv", "ij"):
-                is_series = left[:-1] + "3" in self.headings or left[:-1] + "c" in self.headings
-                return [] if is_series else [at, at + 1]
-        return []
+
+def may_time_rows(first: SampledColumn, second: SampledColumn, third: SampledColumn) -> bool:
+    """Tell whether the first column holds times, while the next two resemble each other."""
+    if first.is_named_time:
+        return not second.is_time and bool(second.values) == bool(third.values)
+    sizes = [max(map(len, column.cells)) for column in (first, second, third)]
+    return sizes[0] >= 9 > max(sizes[1:]) and first.is_time and third.is_digits

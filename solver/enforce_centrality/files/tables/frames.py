@@ -1,57 +1,85 @@
-"""The edges in a pandas frame, which is a table of edges or an adjacency matrix with labels."""
+"""A pandas frame as a network, a pattern or a cost: a table of edges, or a matrix with labels.
 
-from collections.abc import Hashable
+The columns of a table are chosen by `roles`, as those of a file are. Every solve imports this
+module, so it imports pandas only when it is given a frame, and never imports pyarrow or a format.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...errors import InputError
-from ...network.edges import Edges, check_distinct, is_a, no_attribute
-from ...network.network import Network, NetworkLike, as_network
-from .evidence import (
-    COSTS,
-    DIRECTIONS,
-    EDGES,
-    ROW_NUMBERS,
-    TIMES,
-    Schema,
-    are_times,
-    heading,
-    likely_ends,
+from ...network.edges import (
+    Edges,
+    check_distinct,
+    check_float_ids,
+    is_a,
+    join_spellings,
+    no_attribute,
 )
+from ...network.network import Network, NetworkLike, as_network
+from ...support.arrays import Indices
+from ..options import ReadOptions
+from .evidence import COSTS, DIRECTIONS, EDGES, SAMPLE, Schema, directed_pairs, numbered_pairs, side
+from .roles import TableSample, assign_roles, check_row_types, check_totals, either
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Index
 
 
-_SAMPLE = 200
-
-
 def frame_edges(
     frame: "DataFrame", weight: Hashable | None, schema: Schema = EDGES, missing: float = np.nan
 ) -> Edges:
-    """`weight` names a table's column; "weight" stands for any of the schema's headings.
+    """List the edges in a frame.
 
-    `missing` replaces NaN in a matrix, which pivoting leaves where a table has no row.
+    `weight` names a table's column, and "weight" stands for whichever column `roles` finds.
+    `missing` replaces NaN in a matrix, which pivoting leaves for the pairs that a table did not
+    list.
     """
     levels = [str(name) for name in frame.index.names]
-    is_keyed = frame.columns.name is None and any(schema.candidates(levels))
+    is_keyed = frame.columns.name is None and (
+        side(levels[0]) is not None or any(schema.candidates(levels))
+    )
     if frame.index.nlevels == 2 and frame.columns.nlevels == 1:
         frame = frame.reset_index()
-    elif is_keyed and schema.is_header([*levels, *map(str, frame.columns)]):
+    elif is_keyed and (
+        schema.is_header(keys := [*levels, *map(str, frame.columns)]) or directed_pairs(keys)
+    ):
         frame = frame.reset_index(drop=levels[0] in frame.columns)
     check_distinct(frame.columns.tolist(), "the frame has two columns")
+    if _has_row_labels(frame):
+        frame = frame.set_index(frame.columns[0])
     names = [str(name) for name in frame.columns]
     if not _is_matrix(frame, names, schema):
-        return _table_edges(frame, names, weight, schema)
+        return _table_edges(frame, weight, schema)
     if weight not in (None, "weight"):
         raise InputError(f"the frame is an adjacency matrix, so it has no column {weight!r}")
     edges = _matrix_edges(frame, missing)
+    if schema is EDGES and weight is not None:
+        check_totals(edges.labels, edges.ends, edges.weights)
     return edges._replace(weights=np.ones(len(edges.ends))) if weight is None else edges
 
 
 def _is_counted(axis: "Index") -> bool:
+    """Tell whether an axis has pandas' default labels 0, 1, 2, …"""
     return axis.dtype.kind in "iu" and np.array_equal(axis, np.arange(len(axis)))
+
+
+def _has_row_labels(frame: "DataFrame") -> bool:
+    """Tell whether the first column repeats the other headings, as in a matrix from read_csv."""
+    height, width = frame.shape
+    if (
+        width < 3
+        or height > 2 * width
+        or not _is_counted(frame.index)
+        or _is_counted(frame.columns)
+    ):
+        return False
+    rows, names = set(map(str, frame.iloc[:, 0])), set(map(str, frame.columns[1:]))
+    is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes.iloc[1:])
+    return is_numeric and len(rows) == height and 2 * len(rows & names) > max(len(names), 2)
 
 
 def _is_matrix(frame: "DataFrame", names: list[str], schema: Schema) -> bool:
@@ -59,15 +87,15 @@ def _is_matrix(frame: "DataFrame", names: list[str], schema: Schema) -> bool:
     is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
     if height == width and set(map(str, frame.index)) == set(names):
         return is_numeric or not any(isinstance(cell, str) for cell in frame.iloc[:, 0])
-    if schema.is_header(names) or not is_numeric:
+    if schema.is_header(names) or directed_pairs(names) or not is_numeric:
         return False
     if frame.index.dtype.kind not in "iu" or frame.columns.name is not None:
         return True
     if not _is_counted(frame.columns) and all(name.lstrip("-").isdecimal() for name in names):
         return True
-    if height != width or (width == 3 and schema.number_place(names) == 2):
+    if height != width or (width == 3 and schema.number_place(names) is not None):
         return False
-    if width > 3 or not np.diagonal(frame).any():
+    if not np.diagonal(frame.fillna(0)).any() or (width > 3 and not numbered_pairs(names)):
         return True
     raise InputError(
         f"the frame may be an adjacency matrix or a table of {height} edges; give its rows the "
@@ -94,6 +122,8 @@ def _matrix_edges(frame: "DataFrame", missing: float) -> Edges:
         except (TypeError, ValueError) as error:
             raise InputError(f"the frame's column {name!r} must hold numbers: {error}") from None
         filled = np.flatnonzero(values)
+        # R and spreadsheets leave the diagonal missing where there are no self-loops.
+        filled = filled[(filled != places[label]) | ~np.isnan(values[filled])]
         ends.append(np.column_stack((filled, np.full(filled.size, places[label]))))
         weights.append(values[filled])
     is_bare = _is_counted(frame.index) and list(places) == frame.index.tolist()
@@ -101,89 +131,115 @@ def _matrix_edges(frame: "DataFrame", missing: float) -> Edges:
     return Edges(labels, np.concatenate(ends), np.concatenate(weights))
 
 
-def _table_edges(
-    frame: "DataFrame", names: list[str], weight: Hashable | None, schema: Schema
-) -> Edges:
-    number = None if weight is None else schema.number_place(names)
+class _FrameSample(TableSample):
+    """The first rows of a frame, with errors that name Python's arguments instead of flags."""
+
+    def __init__(self, frame: "DataFrame") -> None:
+        self.keys = frame.columns.tolist()
+        first = frame.head(SAMPLE).astype(object)
+        rows = [list(map(_cell, row)) for row in first.where(first.notna(), "").to_numpy().tolist()]
+        names = [] if _is_counted(frame.columns) else [str(key).strip() for key in self.keys]
+        super().__init__(names, rows, frame.shape[1])
+
+    def title(self, at: int) -> str:
+        return f"the column {self.keys[at]!r}"
+
+    def error(self, text: str) -> InputError:
+        return InputError(f"in the frame, {text}")
+
+    def ask_ends(self, why: str, readings: Iterable[Sequence[int]] = ()) -> InputError:
+        advice = "keep one column called 'source' and one called 'target'"
+        for places in list(readings)[:1]:
+            kept, names = [self.keys[at] for at in places], ["source", "target", "weight"]
+            advice += f", as in frame[{kept}].set_axis({names[: len(kept)]}, axis=1)"
+        return self.error(f"{why}; {advice}")
+
+    def ask_weight(self, ends: Sequence[int], numeric: list[int], times: list[int]) -> InputError:
+        choices = either([*(f"weight={self.keys[at]!r}" for at in numeric), "weight=None"])
+        return InputError(f"the frame has no column 'weight'; say which: {choices}")
+
+    def keep_advice(self, at: int, value: str, options: ReadOptions) -> str:
+        rows = f"frame[frame[{self.keys[at]!r}] == {value!r}]"
+        return f"take {rows}, and then drop the repeated pairs and the self-links"
+
+
+def _cell(value: object) -> str:
+    """Spell a value as a text file would have it, where pandas may have made an id a float."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+
+
+def _table_edges(frame: "DataFrame", weight: Hashable | None, schema: Schema) -> Edges:
+    if frame.shape[1] < 2 or frame.empty:
+        raise InputError("the frame is no adjacency matrix, and has no rows with two columns")
+    options = ReadOptions(weight=None if weight is None else True)
     if weight is not None and weight in frame.columns and (weight != "weight" or schema is EDGES):
-        number = frame.columns.get_loc(weight)
+        options = ReadOptions(weight=str(frame.columns.get_loc(weight) + 1))
     elif weight not in (None, "weight"):
         raise no_attribute(weight, frame.columns.tolist())
-    ends = _ends(frame, names, number, schema)
-    if weight is not None and number is None:
-        number = _unnamed_number(frame, names, ends, schema)
+    table = _FrameSample(frame)
+    if schema is EDGES:
+        check_row_types(table, options, lambda at: Counter(map(str, frame.iloc[:, at])))
+    ends, number, direction = assign_roles(table, schema, options)
+    labels, codes = _labels(frame.iloc[:, ends])
+    weights = np.ones(len(frame)) if number is None else frame.iloc[:, number].to_numpy()
+    if direction is None:
+        return Edges(labels, codes, weights)
+    said = frame.iloc[:, direction].astype(object).fillna("").map(_cell).str.lower()
+    both = said.map(DIRECTIONS[table.columns[direction].heading])
+    for word in said[both.isna()][:1]:
+        raise table.error(f"{word!r} in {table.title(direction)} is no direction")
+    return Edges(labels, codes, weights, both.to_numpy(bool))
+
+
+def _labels(ends: "DataFrame") -> tuple[tuple[Hashable, ...], Indices]:
+    """Return the distinct labels in two columns, and the index of each cell among them.
+
+    pandas chooses a type for each column, so one id may be 7 in one and 7.0 or "7" in the other.
+    """
     import pandas as pd
 
-    codes, labels = pd.factorize(frame.iloc[:, ends].to_numpy(object).ravel())
+    for name, column in ends.items():
+        if column.dtype.kind == "f":
+            check_float_ids(column.dropna().to_numpy(), f"the frame's column {name!r}")
+    codes, distinct = pd.factorize(ends.to_numpy(object).ravel())
     if codes.min(initial=0) < 0:
-        raise InputError(f"row {frame.index[codes.argmin() // 2]} of the frame lacks a node")
-    weights = np.ones(len(frame)) if number is None else frame.iloc[:, number].to_numpy()
-    return Edges(tuple(labels.tolist()), codes.reshape(-1, 2), weights, _both(frame, names))
+        raise InputError(f"row {ends.index[codes.argmin() // 2]} of the frame lacks a node")
+    labels = distinct.tolist()
+    kinds = set(map(type, labels))
+    if len(kinds) > 1 or kinds == {str}:
+        spelt = (
+            labels if kinds == {str} else [it if type(it) is str else _spelt(it) for it in labels]
+        )
+        keys = join_spellings(spelt)
+        if len(set(keys)) < len(keys) or len(kinds) > 1:
+            first: dict[Hashable, Hashable] = {}
+            for key, label in zip(keys, labels, strict=True):
+                is_whole = isinstance(label, float) and label.is_integer()
+                first.setdefault(
+                    key, int(label) if is_whole else key if type(label) is str else label
+                )
+            labels, codes = list(first.values()), pd.factorize(np.array(keys, object))[0][codes]
+    return tuple(labels), codes.reshape(-1, 2)
 
 
-def _ends(frame: "DataFrame", names: list[str], number: int | None, schema: Schema) -> list[int]:
-    if schema.is_header(names):
-        first = frame.head(_SAMPLE).astype(object).fillna("")
-        cells: Any = {at: set(map(str, first.iloc[:, at])) for at in range(len(names))}
-        pairs = likely_ends(schema.candidates(names), cells)
-        if len(pairs) == 1:
-            return list(pairs[0])
-    else:
-        others = [at for at, name in enumerate(names) if at != number]
-        others = [at for at in others if len(others) == 2 or heading(names[at]) not in ROW_NUMBERS]
-        kinds = [frame.dtypes.iloc[at].kind for at in others]
-        is_triple = len(others) == 3 and number is None and kinds[0] == kinds[1] != "f"
-        if len(others) == 2 or (is_triple and kinds[2] in "biufM"):
-            return others[:2]
-    raise InputError(
-        f"the frame is no adjacency matrix, and its columns {names} do not say where edges start "
-        "and end; keep one called 'source' and one called 'target'"
-    )
-
-
-def _unnamed_number(
-    frame: "DataFrame", names: list[str], ends: list[int], schema: Schema
-) -> int | None:
-    numeric = [
-        at
-        for at, kind in enumerate(frame.dtypes)
-        if at not in ends and kind.kind in "iuf" and heading(names[at]) not in ROW_NUMBERS
-    ]
-    if len(numeric) == 1 and (schema is not EDGES or not schema.is_header(names)):
-        at = numeric[0]
-        if heading(names[at]) not in TIMES and not are_times(frame.iloc[:_SAMPLE, at].dropna()):
-            return at
-    if schema is not EDGES:
-        raise InputError(f"the frame needs a column called {schema.number[0]!r}")
-    if numeric:
-        choices = ", ".join(f"weight={frame.columns[at]!r}" for at in numeric)
-        raise InputError(f"the frame has no column 'weight'; say which: {choices} or weight=None")
-    return None
-
-
-def _both(frame: "DataFrame", names: list[str]) -> Any:
-    """What a column like Gephi's "Type" says of each edge."""
-    for at, name in enumerate(names):
-        if words := DIRECTIONS.get(heading(name)):
-            said = frame.iloc[:, at].astype(object).fillna("").astype(str).str.lower().map(words)
-            if len(said) and said.notna().all():
-                return said.to_numpy(bool)
-    return False
+def _spelt(label: object) -> str:
+    """Spell a number as a string would hold it, and any other label as no string would."""
+    return _cell(label) if isinstance(label, int | float | np.number) else f"\0{label!r}"
 
 
 def checked_network(source: NetworkLike, weight: Hashable | None = "weight") -> Network:
-    """The network in a caller's matrix, graph or frame."""
+    """Check a caller's matrix, graph, frame or `Network`, and return it as a `Network`."""
     given: Any = source
     return as_network(frame_edges(given, weight) if _is_frame(given) else given, weight)
 
 
 def pattern_edges(pattern: Any) -> Any:
-    """The pairs that a frame marks, or any other kind of pattern as it is."""
+    """Return the pairs that a frame marks. Any other kind of pattern is returned unchanged."""
     return frame_edges(pattern, None, missing=0) if _is_frame(pattern) else pattern
 
 
 def cost_edges(cost: Any) -> Any:
-    """The pairs and costs in a frame, or any other kind of cost as it is."""
+    """Return the pairs and costs in a frame. Any other kind of cost is returned unchanged."""
     return frame_edges(cost, "weight", COSTS, missing=0) if _is_frame(cost) else cost
 
 

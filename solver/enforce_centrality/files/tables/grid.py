@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
+from ...network.edges import join_spellings
 from ...support.arrays import Indices, Mask, Vector
 from ..arrow import texts, unwrap, wrap
 from ..columns import unguard
@@ -88,8 +89,6 @@ def _unreadable(cells: Cells, lines: Indices, fits: dict[str, Mask]) -> InputErr
 
 Row = tuple[int, list[str]]
 
-SAMPLE = 200
-
 
 class Selection(NamedTuple):
     """Which `columns` to read, from row `first` on.
@@ -124,7 +123,7 @@ class Grid(ABC):
 
     @abstractmethod
     def take(self, part: Selection) -> tuple[list[Cells], Indices]:
-        """Return the columns and the line of each row. Fail at a row of the wrong width."""
+        """Return the columns and the rows' lines. Fail at a row of the wrong width."""
 
 
 def trimmed(cells: Iterable[str]) -> list[str]:
@@ -184,13 +183,27 @@ def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[l
         return labels, codes
     labels = list(map(unguard, labels)) if is_guarded else labels
     known = set(labels)
-    places: dict[str, int] = {}
     # Two labels that differ only in ordinary and no-break spaces are one node.
     joined = (
         plain if (plain := label.replace("\u00a0", " ")) in known else label for label in labels
     )
-    merged = np.array([places.setdefault(label, len(places)) for label in joined], np.int32)
+    return merge_labels(list(joined), codes)
+
+
+def merge_labels(labels: list[str], codes: Indices) -> tuple[list[str], Indices]:
+    """Give equal labels one index."""
+    places: dict[str, int] = {}
+    merged = np.array([places.setdefault(label, len(places)) for label in labels], np.int32)
     return list(places), merged[codes]
+
+
+def join_ids(labels: list[str], codes: Indices, notes: list[str]) -> tuple[list[str], Indices]:
+    """Make one node of the labels that spell the same whole number, and say so in a note."""
+    if (joined := join_spellings(labels)) is labels:
+        return labels, codes
+    old, new = next(pair for pair in zip(labels, joined, strict=True) if pair[0] != pair[1])
+    notes.append(f"ids that spell one number, such as {old!r} and {new!r}, were read as one node")
+    return merge_labels(joined, codes)
 
 
 def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:

@@ -1,4 +1,9 @@
-"""Whether a table is an adjacency matrix, and where its labels are."""
+"""An adjacency matrix in the form of a table: recognising one, reading it and writing it.
+
+A small square of numbers may be a matrix or a few edges. Each possible layout, with labels on both
+sides, on one or on neither, therefore gets a verdict: True if the table is such a matrix, False if
+it is not, and None if the user must say. Rows and columns are matched by label.
+"""
 
 import re
 from collections.abc import Sequence
@@ -10,24 +15,41 @@ import pyarrow.compute as pc
 from scipy.sparse import csr_array
 
 from ...errors import InputError
-from ...network.edges import check_distinct
+from ...network.edges import check_distinct, join_spellings
 from ...support.arrays import Indices
 from ..arrow import TEXT, text, texts, unwrap, wrap
 from ..columns import cells
 from ..options import ReadOptions
 from ..source import check_array
-from .evidence import EDGES, Schema, are_times, counts_up, is_number, value_of
+from .evidence import (
+    EDGES,
+    MISSING,
+    Schema,
+    are_times,
+    counts_up,
+    directed_pairs,
+    is_number,
+    value_of,
+)
 from .grid import Cells, Grid, Selection, encode_labels, parse_numbers
+from .roles import check_totals
 from .rows import Table
 
 # What a cell may hold in place of a number.
-WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
+_ENTRY_WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 
+_ZEROS = "0", "0.0", *(word for word, value in _ENTRY_WORDS.items() if not value)
+_ONES = tuple(word for word, value in _ENTRY_WORDS.items() if value)
+_NO_LOOP = *MISSING, "–", "—", "x", "."
+# How many rows and columns are examined.
 _CORNER = 30
 
 
 class MatrixLayout(NamedTuple):
-    """Entries start at row `first`, in `size` columns. `names` are the columns' labels, if any."""
+    """Where a matrix lies in a grid: its entries start at row `first`, in `size` columns.
+
+    `names` holds the labels of the columns, if there are any.
+    """
 
     first: int
     size: int
@@ -35,19 +57,24 @@ class MatrixLayout(NamedTuple):
     has_row_names: bool
 
 
-def find_square(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayout | None:
-    """None for a list. Only a network can be said to be a matrix, so only a network is asked."""
-    if options.matrix is False or options.columns:
+def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayout | None:
+    """Return the layout if the table is an adjacency matrix, and None if it is a list.
+
+    An ambiguous table is an error only if it holds the network, since --matrix applies to no other
+    file.
+    """
+    if options.matrix is False or options.columns or options.where:
         return None
     top = next((at for at, (_, cells) in enumerate(grid.sample) if len(cells) > 1), 0)
     head, *body = (cells for _, cells in grid.sample[top:])
     height = grid.height - top - 1
-    is_said_list = any(schema.is_header(cells) for _, cells in grid.comment_rows)
-    is_said_list = is_said_list or schema.is_header(head) or isinstance(options.weight, str)
-    found = [_bare(head, body, height, options)]
+    is_named_list = any(schema.is_header(cells) for _, cells in grid.comment_rows)
+    is_named_list = is_named_list or schema.is_header(head) or isinstance(options.weight, str)
+    is_named_list = is_named_list or bool(directed_pairs(head))
+    found = [_with_fewer_labels(head, body, height, options)]
     if options.header is not False and body:
-        is_bare = is_number(head[0]) and not options.header
-        found.insert(is_bare, _labelled(head, body, height, is_said_list))
+        is_unlabelled = is_number(head[0]) and not options.header
+        found.insert(is_unlabelled, _with_both_labels(head, body, height, is_named_list))
     shapes = [(shape[0]._replace(first=shape[0].first + top), shape[1]) for shape in found if shape]
     if options.matrix:
         if not shapes:
@@ -55,12 +82,12 @@ def find_square(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
         likely = [square for square, verdict in shapes if verdict is not False]
         fitting = [square for square, _ in shapes if square.size == grid.height - square.first]
         return (likely or fitting or shapes[0])[0]
-    is_doubtful = not shapes and _is_spoilt([head, *body], height + 1)
+    is_ambiguous = not shapes and _resembles_matrix([head, *body], height + 1)
     for square, verdict in shapes:
-        if verdict and not is_doubtful and (square.has_row_names or not is_said_list):
+        if verdict and not is_ambiguous and (square.has_row_names or not is_named_list):
             return square
-        is_doubtful = is_doubtful or (verdict is None and not is_said_list)
-    if is_doubtful and schema is EDGES and not is_said_list:
+        is_ambiguous = is_ambiguous or (verdict is None and not is_named_list)
+    if is_ambiguous and schema is EDGES and not is_named_list:
         raise InputError(
             f"line {grid.sample[top][0]}: it may be an adjacency matrix or a list of edges; "
             "say which: --matrix or --no-matrix"
@@ -68,19 +95,19 @@ def find_square(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
     return None
 
 
-def made_up(names: list[str]) -> bool:
-    """Whether these are the names that R or pandas gives to columns that have none."""
+def _are_default_names(names: list[str]) -> bool:
+    """Tell whether these are the names that R or pandas gives to unnamed columns."""
     return counts_up([re.sub(r"^(?:V|X|Column ?)", "", name) for name in names])
 
 
-def r_name(label: str) -> str:
-    """A label as R's make.names spells it in a header."""
+def _r_name(label: str) -> str:
+    """Return a label as R's make.names spells it in a header."""
     name = re.sub(r"[^\w.]", ".", label)
     return name if re.match(r"[^\W\d_]|\.(?!\d)", label) else f"X{name}"
 
 
-def _is_spoilt(rows: list[list[str]], height: int) -> bool:
-    """Whether a table that fits no form of a matrix is still about square, and full of zeros."""
+def _resembles_matrix(rows: list[list[str]], height: int) -> bool:
+    """Tell whether a table that fits no layout is still nearly square and has many zeros."""
     width = max(map(len, rows))
     corner = [[value_of(cell) for cell in cells[:_CORNER]] for cells in rows[:_CORNER]]
     is_numeric = 2 * sum(values.count(None) < 2 for values in corner) > len(corner)
@@ -89,21 +116,23 @@ def _is_spoilt(rows: list[list[str]], height: int) -> bool:
 
 
 def _entries(rows: list[list[str]], skip: int) -> np.ndarray | None:
-    """The top left corner, if it holds only numbers."""
+    """Return the top left corner as numbers, or None if it holds anything else."""
     cells = [row[skip : skip + _CORNER] for row in rows[:_CORNER]]
     values = np.zeros((len(cells), max(map(len, cells), default=0)))
     for i, row in enumerate(cells):
-        numbers = [WORDS.get(cell.casefold(), value_of(cell)) for cell in row]
+        numbers = [_ENTRY_WORDS.get(cell.casefold(), value_of(cell)) for cell in row]
+        if i < len(row) and row[i].casefold() in _NO_LOOP:
+            numbers[i] = 0.0
         if None in numbers:
             return None
         values[i, : len(row)] = numbers
     return values if values.size else None
 
 
-def _labelled(
-    head: list[str], body: list[list[str]], height: int, is_said_list: bool
+def _with_both_labels(
+    head: list[str], body: list[list[str]], height: int, is_named_list: bool
 ) -> tuple[MatrixLayout, bool | None] | None:
-    """A matrix with labels above and beside it, and whether it is one: True, False or None."""
+    """Return the layout with labels above and on the left, and its verdict, if it fits."""
     is_short = max(map(len, body)) == len(head) + 1
     corner, names = ("", head) if is_short else (head[0], head[1:])
     rows, size = [cells[0] for cells in body], len(names)
@@ -111,87 +140,86 @@ def _labelled(
     if not size or not all(names):
         return None
     square, is_square, known = MatrixLayout(1, size, names, True), height == size, {*names}
-    is_met = [bool({row, r_name(row)} & known) for row in rows[:_CORNER]]
+    is_also_column = [bool({row, _r_name(row)} & known) for row in rows[:_CORNER]]
     if values is None or len(set(rows)) < len(rows):
-        # With the same words on both sides it is a matrix, whose fault reading will name.
-        is_worded = not any(map(is_number, names)) and (size > 2 or not (corner or is_short))
-        return (square, True) if is_square and is_worded and all(is_met) else None
+        # The same words on both sides make it a matrix. Reading it will then name the fault.
+        has_word_labels = not any(map(is_number, names)) and (size > 2 or not (corner or is_short))
+        return (square, True) if is_square and has_word_labels and all(is_also_column) else None
     if is_number(corner) or (corner and size < 3 and all(map(is_number, names))):
         return square, False
-    if made_up(names) and all(row.isdecimal() for row in rows):
+    if _are_default_names(names) and all(row.isdecimal() for row in rows):
         is_sure = size > 3 or not values.diagonal().any()
         return square, (is_sure or None) if is_square else False
-    if is_square and all(is_met) and (size > 1 or not (corner or is_short)):
+    if is_square and all(is_also_column) and (size > 1 or not (corner or is_short)):
         return square, True
-    if is_said_list or is_short:
+    if is_named_list or is_short:
         return square, False
-    if any(is_met) and (size > 2 or not corner):
+    if any(is_also_column) and (size > 2 or not corner):
         return square, True
     if corner:
         return square, None if size > 3 and not any(map(is_number, rows)) else False
     if is_square and counts_up(rows):
-        return square, _judge(values, size, True)
+        return square, _is_matrix(values, size, True)
     if all(row.isdecimal() for row in rows):
         return square, None if all(map(is_number, names)) else False
-    return square, (is_square and made_up(names)) or None
+    return square, (is_square and _are_default_names(names)) or None
 
 
-def _bare(
+def _with_fewer_labels(
     head: list[str], body: list[list[str]], height: int, options: ReadOptions
 ) -> tuple[MatrixLayout, bool | None] | None:
-    """A matrix with labels on one side at most, and whether it is one."""
+    """Return the layout with labels on at most one side, and its verdict, if it fits."""
     size, rows = max(map(len, [head, *body])), [head, *body]
-    is_worded = not any(map(is_number, head))
+    has_word_labels = not any(map(is_number, head))
     values = _entries(body, 0)
     if values is not None and height == size == len({*head}) and options.header is not False:
-        verdict = _judge(values, size, is_worded)
-        if not (is_worded or options.header):
-            is_hollow = size > 3 and not values.diagonal().any()
-            verdict = verdict if is_hollow or (size > 2 and counts_up(head)) else False
+        verdict = _is_matrix(values, size, has_word_labels)
+        if not (has_word_labels or options.header):
+            has_zero_diagonal = size > 3 and not values.diagonal().any()
+            verdict = verdict if has_zero_diagonal or (size > 2 and counts_up(head)) else False
         return MatrixLayout(1, size, head, False), verdict
     if options.header:
         return None
     if (values := _entries(rows, 0)) is not None:
+        if height + 1 == size and head[0].casefold() in _NO_LOOP[1:]:
+            return MatrixLayout(0, size, [], False), None
         if height + 1 == size:
-            return MatrixLayout(0, size, [], False), _judge(values, size, False)
+            return MatrixLayout(0, size, [], False), _is_matrix(values, size, False)
         is_like = not values.diagonal().any() or np.isin(values, (0, 1)).all()
         return MatrixLayout(0, size, [], False), None if is_like and min(
             values.shape
         ) > 3 else False
     if (values := _entries(rows, 1)) is not None and height + 2 == size > 3:
-        return MatrixLayout(0, size - 1, [], True), _judge(values, size - 1, True) or None
+        return MatrixLayout(0, size - 1, [], True), _is_matrix(values, size - 1, True) or None
     return None
 
 
-def _judge(values: np.ndarray, size: int, is_labelled: bool) -> bool | None:
-    """Whether a square of numbers is a matrix. None if it may as well be a few edges."""
+def _is_matrix(values: np.ndarray, size: int, is_labelled: bool) -> bool | None:
+    """Return the verdict on a square of numbers, from its diagonal, zeros and fractions."""
     if min(values.shape) < 2:
         return False
-    is_hollow = not values.diagonal().any()
+    has_zero_diagonal = not values.diagonal().any()
     has_fractions = bool((values[:, :2] != np.floor(values[:, :2])).any())
     if size > 3:
-        if not is_hollow and any(are_times(column) for column in values.T[2:]):
+        if not has_zero_diagonal and any(are_times(column) for column in values.T[2:]):
             return False
-        return is_hollow or has_fractions or bool((values[:, 2:] == 0).mean() >= 0.25) or None
+        return (
+            has_zero_diagonal or has_fractions or bool((values[:, 2:] == 0).mean() >= 0.25) or None
+        )
     if size == 2:
         is_path = set(values.flat) in ({0, 1}, {0, 1, 2})
-        return None if has_fractions or (is_hollow and not is_path) else False
-    if is_hollow and is_labelled:
+        return None if has_fractions or (has_zero_diagonal and not is_path) else False
+    if has_zero_diagonal and is_labelled:
         return True
     has_zeros = not values[:, :2].all() and not values[:, 2:].all()
-    is_odd = is_hollow or has_fractions or has_zeros
+    is_odd = has_zero_diagonal or has_fractions or has_zeros
     return None if is_odd else False
-
-
-_ZEROS = "0", "0.0", *(word for word, value in WORDS.items() if not value)
-_TOTALS = "total", "totals", "grand total", "sum", "all"
-_ONES = tuple(word for word, value in WORDS.items() if value)
 
 
 def read_adjacency(
     grid: Grid, square: MatrixLayout, options: ReadOptions, notes: list[str]
 ) -> Table:
-    """The entries that are not zero. An entry is an edge from its row to its column."""
+    """Read the nonzero entries. Each is an edge from its row's node to its column's."""
     height, skip = grid.height - square.first, int(square.has_row_names)
     check_array((height, square.size))
     if height != square.size and not (skip and square.names):
@@ -207,28 +235,28 @@ def read_adjacency(
     names, rows = labels[: len(square.names)], labels[len(square.names) :]
     if "" in rows:
         raise InputError(f"line {lines[rows.index('')]}: a node has no label")
-    rows, names = _matched(rows, names, square.size)
+    rows, names = _match_labels(rows, names, square.size)
     places = {label: at for at, label in enumerate(dict.fromkeys(rows + names))}
     if len(places) > min(height, square.size):
         notes.append(f"its {height:,} rows and {square.size:,} columns were matched by label")
-    entries, at = _filled(columns[skip:])
+    entries, at = _nonzero_cells(columns[skip:])
     order = np.argsort(at % height, kind="stable")
     entries, (column, row) = entries.take(wrap(order)), np.divmod(at[order], height)
-    weights = parse_numbers(entries, lines[row], grid.delimiter, options.decimal)
     ends = np.column_stack((row, np.array([places[name] for name in names])[column]))
-    for side, last, at in (
-        ("row", rows[-1], row == height - 1),
-        ("column", names[-1], column == square.size - 1),
-    ):
-        if last.casefold() in _TOTALS and np.isclose(weights[at].sum(), weights[~at].sum()):
-            raise InputError(f"its last {side}, {last!r}, holds the sums of the others; remove it")
+    # R and spreadsheets leave the diagonal missing where there are no self-loops.
+    is_entry = (ends[:, 0] != ends[:, 1]) | ~unwrap(
+        pc.is_in(pc.utf8_lower(entries), texts(_NO_LOOP))
+    )
+    entries, ends, row = entries.filter(wrap(is_entry)), ends[is_entry], row[is_entry]
+    weights = parse_numbers(entries, lines[row], grid.delimiter, options.decimal)
+    check_totals(list(places), ends, weights)
     kept = weights != 0
     origin = "the entries of an adjacency matrix"
     return Table(list(places), ends[kept], weights[kept], origin, lines[row][kept])
 
 
-def _filled(columns: list[Cells]) -> tuple[pa.Array, Indices]:
-    """The cells that do not plainly say zero, and their places, counted down the columns."""
+def _nonzero_cells(columns: list[Cells]) -> tuple[pa.Array, Indices]:
+    """Return the cells that are not plainly zero, with their column-major positions."""
     found: list[pa.Array] = []
     places, start = [], 0
     zeros, ones, one = texts(_ZEROS), texts(_ONES), text("1")
@@ -243,18 +271,22 @@ def _filled(columns: list[Cells]) -> tuple[pa.Array, Indices]:
     return pa.chunked_array(found, TEXT).combine_chunks(), np.concatenate(places)
 
 
-def _matched(rows: list[str], names: list[str], size: int) -> tuple[list[str], list[str]]:
-    """The labels of the rows and of the columns, where one side may lack its own."""
+def _match_labels(rows: list[str], names: list[str], size: int) -> tuple[list[str], list[str]]:
+    """Return the labels of the rows and of the columns. A side with none takes the other's."""
     if not (rows and names):
         rows = names = rows or names or [str(node + 1) for node in range(size)]
+    joined = join_spellings(list(dict.fromkeys(rows + names)))
+    spelt = dict(zip(dict.fromkeys(rows + names), joined, strict=True))
+    if len({spelt[it] for it in rows}) == len(set(rows)):
+        rows, names = [spelt[it] for it in rows], [spelt[it] for it in names]
     known = set(rows)
-    mangled = {r_name(row): row for row in rows}
+    mangled = {_r_name(row): row for row in rows}
     if all(name in known or name in mangled for name in names):
         names = [name if name in known else mangled[name] for name in names]
     elif len(rows) == size and known.isdisjoint(names):
-        if made_up(names):
+        if _are_default_names(names):
             names = rows
-        elif made_up(rows):
+        elif _are_default_names(rows):
             rows = names
     check_distinct(rows, "two rows are")
     check_distinct(names, "two columns are")
@@ -262,7 +294,7 @@ def _matched(rows: list[str], names: list[str], size: int) -> tuple[list[str], l
 
 
 def write_adjacency(file: BinaryIO, matrix: csr_array, labels: Sequence[str], mark: str) -> None:
-    """A row at a time, with labels on both sides."""
+    """Write a dense matrix with labels on both sides, one row at a time."""
     names = cells(labels).to_pylist()
     file.write((mark.join(['""', *names]) + "\n").encode())
     for name, start, end in zip(names, matrix.indptr, matrix.indptr[1:], strict=False):
