@@ -109,8 +109,8 @@ class Grid(ABC):
     """A table of `height` rows.
 
     `sample` holds the first rows with their line numbers, without trailing blank cells. Only text
-    files have a `delimiter`, `comment_rows` (the comments above the first row, split into cells) and
-    `quoted` (the lines of the sample that start with a quotation mark). `has_header` is set by
+    files have a `delimiter`, `comment_rows` (the comments above the first row, split into cells)
+    and `quoted` (the lines of the sample that start with a quotation mark). `has_header` is set by
     formats whose first row is always a header.
     """
 
