@@ -11,7 +11,8 @@ None of them uses anything that the search found, so the certificate can repeat 
 a·scores + β ≥ 0 is linear in z for Katz. For PageRank it is (a + β)·z ≥ 0, since scores = z/Σz.
 """
 
-from collections.abc import Callable, Iterator
+from bisect import insort
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ _CLEARANCE = 1e-7
 # Each rival of a rank goal costs a solve. Their number is this effort over the network's size,
 # within these limits. Stored plans rely on them for their bounds, so they may grow but not shrink.
 _RIVAL_EFFORT, _FEWEST_RIVALS, _MOST_RIVALS = 4e7, 12, 200
+# A rival with a lower score may be harder to pass, so this many more are tried.
+_FURTHER_RIVALS = 4
 _SECANT_STEPS = 8
 
 
@@ -89,19 +92,27 @@ class PlanBounds:
 
     def too_few_for(self, goal: int, limit: int) -> int:
         """Return the most edits, up to `limit`, that are proven too few for one goal, or 0."""
-        tests: Iterator[Callable[[int], bool]] = map(self._shortage_test, self._violated(goal))
-        too_few, tested = limit, False
-        while too_few and (is_too_few := next(tests, None)):
-            too_few, tested = _last_true(is_too_few, too_few), True
-        if tested or not limit:
-            return too_few
-        is_too_few = self._rank_test(goal)
-        return 0 if is_too_few is None else _last_true(is_too_few, limit)
+        if not limit:
+            return 0
+        if not (violated := self._violated(goal, _FURTHER_RIVALS)).size:
+            is_too_few = self._rank_test(goal)
+            return 0 if is_too_few is None else _last_true(is_too_few, limit)
+        # The goal fails for as long as this many of its constraints do.
+        failing = self.problem.constraints.may_violate[goal] + 1
+        found: list[int] = []
+        for index in violated:
+            insort(found, _last_true(self._shortage_test(index), limit))
+            if len(found) > violated.size - failing:
+                limit = found[violated.size - failing]
+            if not limit or sum(too_few >= limit for too_few in found) >= failing:
+                break
+        return limit
 
-    def _violated(self, goal: int) -> Indices:
-        """Return constraints that are violated today, at least one of which the goal needs.
+    def _violated(self, goal: int, further: int = 0) -> Indices:
+        """Return the constraints that are violated most, one more than the goal allows.
 
-        The one that is nearest to holding comes first. There are none if there would be too many.
+        The nearest to holding comes first, and up to `further` lesser violations come last. There
+        are none if the goal holds, or if there would be too many.
         """
         problem, constraints = self.problem, self.problem.constraints
         count = constraints.may_violate[goal] + 1
@@ -109,7 +120,8 @@ class PlanBounds:
         slack = constraints.relative_slack(problem.today)[constraints.of_goal(goal)]
         if count > min(np.clip(affordable, _FEWEST_RIVALS, _MOST_RIVALS), np.sum(slack < 0)):
             return np.zeros(0, dtype=int)
-        return constraints.starts[goal] + highest(-slack, count)[::-1]
+        worst = highest(-slack, min(count + further, int(np.sum(slack < 0))))
+        return constraints.starts[goal] + np.append(worst[:count][::-1], worst[count:])
 
     def _linear_form(self, index: int) -> tuple[Vector, float, float]:
         """Return a, β and the scale of a constraint. An equation counts as its violated half."""

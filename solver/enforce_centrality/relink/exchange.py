@@ -26,7 +26,7 @@ _OTHER_VIOLATIONS, _SPARE_SLACK = 0.1, 1e-3
 # A relative gain of the objective counts this much, beside a relative shortfall of a goal.
 _OBJECTIVE_WEIGHT = 0.1
 # Each search ruins and recreates its plan so many times, and takes out up to so many edits.
-_RUINS, _MOST_RUINED = 6, 4
+_RUINS, _MOST_RUINED = 3, 4
 _MOST_PASSES = 20
 
 

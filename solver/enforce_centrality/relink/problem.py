@@ -27,7 +27,7 @@ from ..constraints.request import Request
 from ..errors import InputError, NotConverged
 from ..network.rules import entries_where
 from ..qp.proximal import order_within
-from ..support.arrays import Indices, Mask, Vector, major_indices, sample, with_data
+from ..support.arrays import Indices, Mask, Vector, major_indices, sample, sum_by, with_data
 from .plan import NO_NODE, LinkRules
 
 NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
@@ -188,7 +188,7 @@ class LinkProblem:
         has_pattern = self.rules.pattern is not None
         pairs = self._listed if has_pattern else self._occupied
         if not self.rules.unit and (steps[:, 2] != NO_NODE).any():
-            linked = self._count_pairs(steps, 2)
+            linked = self._sum_at_pairs(steps[:, 0], steps[:, 2], np.ones(len(steps)))
             pairs = csr_array(pairs > linked if has_pattern else pairs + linked)
         if sources is not None:
             pairs = pairs[sources]
@@ -270,24 +270,26 @@ class LinkProblem:
                 parts.append((np.where(gained > 0, new, old), sources, sources, gained, back))
         return Changes._make(np.column_stack(part) for part in zip(*parts, strict=True))
 
-    def _count_pairs(self, steps: Indices, column: int, weights: Vector | None = None) -> csr_array:
-        """Return the sum of `weights` at each pair of a source and a target from this column."""
-        used = steps[:, column] != NO_NODE
-        sources, targets = steps[used][:, [0, column]].T.astype(self.matrix.indices.dtype)
-        weights = np.ones(sources.size) if weights is None else weights[used]
+    def _sum_at_pairs(self, sources: Indices, targets: Indices, values: Vector) -> csr_array:
+        """Return the matrix that sums the values at these pairs, both ways for symmetric edits."""
         if self.rules.symmetric:
-            back = sources != targets
+            back = (sources != targets) & (targets != NO_NODE)
             sources, targets = np.append(sources, targets[back]), np.append(targets, sources[back])
-            weights = np.append(weights, weights[back])
-        return csr_array((weights, (sources, targets)), shape=self.matrix.shape)
+            values = np.append(values, values[back])
+        used, index_type = targets != NO_NODE, self.matrix.indices.dtype
+        keys, pairs = np.unique(sources[used] * self.size + targets[used], return_inverse=True)
+        sums = sum_by(pairs, values[used], keys.size)
+        rows, columns = np.divmod(keys[sums != 0], self.size)
+        pointers = np.zeros(self.size + 1, dtype=index_type)
+        np.cumsum(np.bincount(rows, minlength=self.size), out=pointers[1:])
+        return csr_array((sums[sums != 0], columns.astype(index_type), pointers), self.matrix.shape)
 
     def delta(self, steps: Indices) -> csr_array:
         """Return Δ. A link that loses all of its weight loses exactly that."""
         unit = self.rules.unit
-        weights = None if unit else self.weights(steps)
-        delta = self._count_pairs(steps, 2, weights)
-        if (steps[:, 1] != NO_NODE).any():
-            delta = csr_array(delta - self._count_pairs(steps, 1, weights))
+        moved = np.ones(len(steps)) if unit else self.weights(steps)
+        ends = np.tile(steps[:, 0], 2), steps[:, 1:].T.ravel()
+        delta = self._sum_at_pairs(*ends, np.append(-moved, moved))
         if unit:
             before, change = sample(self.matrix, delta), unit * delta.data
             delta.data = np.where(before + change <= 2 * _REMAINDER * unit, -before, change)
@@ -295,7 +297,7 @@ class LinkProblem:
 
     def changed(self, steps: Indices) -> csr_array:
         """Return A + Δ."""
-        return csr_array(self.matrix + self.delta(steps)) if len(steps) else self.matrix
+        return self.matrix + self.delta(steps) if len(steps) else self.matrix
 
     @cached_property
     def scored_today(self) -> ScoredNetwork:

@@ -28,12 +28,15 @@ from .updates import InverseColumns
 
 _MOST_ROUNDS, _MOST_BATCHES, _MOST_EDITS = 40, 400, 1_000_000
 # The search ends after this many rounds in a row without progress: with a plan, and without one.
-_PATIENCE, _PATIENCE_WITHOUT_PLAN = 2, 6
-_SHORTLIST = 8
+_PATIENCE, _PATIENCE_WITHOUT_PLAN = 1, 6
+# The least length of a shortlist: while the plan grows, and once edits can only be exchanged.
+_SHORTLIST, _FINAL_SHORTLIST = 8, 32
 # The pool has at most so many nodes, so many entries in their columns, and about so many edits.
 _POOL_NODES, _POOL_ENTRIES, _POOL_EDITS = 600, 1.5e8, 2000
 # So many constraints on each side of a goal's deciding one are followed in the pool.
 _WINDOW = 4
+# A round must improve the objective by this share of its gain so far to count as progress.
+_LEAST_GAIN = 1e-3
 _COLUMN_ACCURACY = 1e-9
 
 
@@ -127,13 +130,16 @@ class PlanSearch:
         """Search from the present plan, until progress ends or the plan outgrows the pool."""
         problem, stalls = self._problem, 0
         for _ in range(_MOST_ROUNDS):
-            patience = _PATIENCE_WITHOUT_PLAN if self.best is None else _PATIENCE
+            # With several goals, a stall may only mean that their weights are wrong.
+            patience = _PATIENCE + (len(problem.request.goals) > 1)
+            patience = _PATIENCE_WITHOUT_PLAN if self.best is None else patience
             if stalls >= patience or self._is_shortest() or not self._fits_pool(self._steps):
                 return
             self.rounds += 1
             length, shortlist = len(self._steps), self._shortlist()
             growth = min(max(length, 4), max(self._longest - length, 0))
-            listed, gains = shortlist.best((_SHORTLIST + growth) << stalls)
+            count = _SHORTLIST + growth if growth else _FINAL_SHORTLIST + length // 2
+            listed, gains = shortlist.best(count << stalls)
             if problem.objective is None and growth > 4:
                 missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
                 growth = min(growth, 4 + int(np.searchsorted(np.cumsum(gains), missing)))
@@ -163,7 +169,8 @@ class PlanSearch:
             if problem.objective is not None or not is_met or self._is_shortest():
                 break
             search.drop_least_useful()
-        return self.best_value > before + 1e-6 * abs(self.best_value) or (
+        gain = 0 if self.best is None else abs(self.best_value - problem.value(problem.today))
+        return self.best_value > before + _LEAST_GAIN * gain or (
             search.merit < start - 1e-3 * abs(start) and (self.best is None or search.is_met)
         )
 
