@@ -4,7 +4,7 @@
 
 The merit is the goals' weighted shortfall, less the objective if there is one. The moves are to
 add the best edit, and to exchange an edit for the best other one or for none. At a local minimum,
-a few random edits are taken out and the plan is refilled without them, which is kept if it is
+the edits of a few random givers are taken out and the plan is refilled without them, which is kept if it is
 better. That is the "ruin and recreate" of Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, Journal
 of Computational Physics 159 (2000).
 """
@@ -25,9 +25,11 @@ _LEAST_PROGRESS = 1e-9
 _OTHER_VIOLATIONS, _SPARE_SLACK = 0.1, 1e-3
 # A relative gain of the objective counts this much, beside a relative shortfall of a goal.
 _OBJECTIVE_WEIGHT = 0.1
-# Each search ruins and recreates its plan so many times, and takes out up to so many edits.
+# Each search ruins and recreates its plan so many times, and takes out the edits of fewer than
+# so many givers.
 _RUINS, _MOST_RUINED = 3, 4
 _MOST_PASSES = 20
+_NONE = slice(0)
 
 
 class Merit:
@@ -185,7 +187,7 @@ class PoolSearch:
             usable &= np.bincount(keys[state.chosen], minlength=keys.size)[keys] < most
         return np.where(usable, merits, np.inf), is_met & usable
 
-    def _with_best(self, state: _State, rival: _State, barred: list[int]) -> _State | None:
+    def _with_best(self, state: _State, rival: _State, barred: Mask | slice) -> _State | None:
         """Return the plan with the best edit added that is not barred, if that beats `rival`."""
         merits, is_met = self._merits(state, undo=False)
         merits[barred], is_met[barred] = np.inf, False
@@ -213,10 +215,10 @@ class PoolSearch:
         edits = self._droppable(state)
         return self._without(state, edits[0]) if edits else None
 
-    def _filled(self, state: _State, length: int, barred: list[int] | None = None) -> _State:
+    def _filled(self, state: _State, length: int, barred: Mask | slice = _NONE) -> _State:
         """Add the best edit for as long as that helps and there is room."""
         while len(state.chosen) < length and not self._is_done(state):
-            if (longer := self._with_best(state, state, barred or [])) is None:
+            if (longer := self._with_best(state, state, barred)) is None:
                 break
             state = longer
         return state
@@ -234,17 +236,17 @@ class PoolSearch:
                 if self._is_better(shorter, state):
                     state = shorter
                 else:
-                    state = self._with_best(shorter, state, [edit]) or state
+                    state = self._with_best(shorter, state, slice(edit, edit + 1)) or state
             state = self._filled(state, length)
             if state is start:
                 break
         return state
 
     def _recreated(self, state: _State, length: int) -> _State:
-        """Take out a few random edits, refill the plan without them, and exchange again."""
-        ruined = []
-        for _ in range(self._random.integers(2, _MOST_RUINED + 1)):
-            if edits := self._droppable(state):
-                ruined.append(edits[self._random.integers(len(edits))])
-                state = self._without(state, ruined[-1])
-        return self._exchanged(self._filled(state, length, ruined), length, 2 * _MOST_RUINED)
+        """Take out the edits of a few random givers, refill the plan without them, and exchange."""
+        givers = self._changes.givers[:, 0]
+        ruined = self._random.choice(givers[state.chosen], self._random.integers(1, _MOST_RUINED))
+        barred = np.isin(givers, ruined)
+        while edits := [edit for edit in self._droppable(state) if barred[edit]]:
+            state = self._without(state, edits[0])
+        return self._exchanged(self._filled(state, length, barred), length, 2 * _MOST_RUINED)

@@ -29,8 +29,8 @@ from .updates import InverseColumns
 _MOST_ROUNDS, _MOST_BATCHES, _MOST_EDITS = 40, 400, 1_000_000
 # The search ends after this many rounds in a row without progress: with a plan, and without one.
 _PATIENCE, _PATIENCE_WITHOUT_PLAN = 1, 6
-# The least length of a shortlist: while the plan grows, and once edits can only be exchanged.
-_SHORTLIST, _FINAL_SHORTLIST = 8, 32
+# The least length of the first shortlist, which often is all that it takes, and of later ones.
+_SHORTLIST, _LATER_SHORTLIST = 8, 28
 # The pool has at most so many nodes, so many entries in their columns, and about so many edits.
 _POOL_NODES, _POOL_ENTRIES, _POOL_EDITS = 600, 1.5e8, 2000
 # So many constraints on each side of a goal's deciding one are followed in the pool.
@@ -138,12 +138,12 @@ class PlanSearch:
             self.rounds += 1
             length, shortlist = len(self._steps), self._shortlist()
             growth = min(max(length, 4), max(self._longest - length, 0))
-            count = _SHORTLIST + growth if growth else _FINAL_SHORTLIST + length // 2
-            listed, gains = shortlist.best(count << stalls)
+            least = _LATER_SHORTLIST if length else _SHORTLIST
+            listed, gains = shortlist.best((least + (growth or length // 2)) << stalls)
             if problem.objective is None and growth > 4:
                 missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
                 growth = min(growth, 4 + int(np.searchsorted(np.cumsum(gains), missing)))
-                listed = listed[: (_SHORTLIST + growth) << stalls]
+                listed = listed[: (least + growth) << stalls]
             if not len(pool := self._pool(listed, shortlist)):
                 return
             if self._search_pool(pool, length + growth):
