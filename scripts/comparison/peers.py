@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_matrix, diags, eye, vstack
 
-from enforce_centrality.qp.program import QuadraticProgram
+from enforce_centrality.qp.problem import QuadraticProgram
 from enforce_centrality.support.arrays import Vector
 
 

@@ -17,7 +17,7 @@ from enforce_centrality.api.targets import enforce_katz, enforce_pagerank
 from enforce_centrality.enforce.certificate import certify_target
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.pagerank import pagerank_model
-from enforce_centrality.qp.split import split
+from enforce_centrality.qp.standard_form import standard_form
 from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
@@ -131,7 +131,7 @@ def _peer(
 ) -> Record:
     build: Any = katz_model if cell["measure"] == "katz" else pagerank_model
     model = build(matrix, wanted, alpha=alpha, beta=cell["beta"])
-    scaled = split(model.problem, cell.get("presolve", True))
+    scaled = standard_form(model.problem, cell.get("presolve", True))
     for rung in ladder(name):
 
         def measure(rung: dict[str, float] = rung) -> tuple[float, Any]:
@@ -141,7 +141,7 @@ def _peer(
             return perf_counter() - start, answer
 
         seconds, answer = best_time(measure, time_limit)
-        delta = model.delta(model.problem.onto_bounds(scaled.primal(answer.x)))
+        delta = model.delta(model.problem.snap_to_bounds(scaled.primal(answer.x)))
         verdict = certify_target(model, delta, scaled.dual(answer.y), cell["tol"])
         if verdict.holds(cell["tol"]):
             found = {"status": "certified"}

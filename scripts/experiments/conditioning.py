@@ -16,7 +16,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.pagerank import pagerank_model
-from enforce_centrality.qp.linear import choose
+from enforce_centrality.qp.linear import choose_solver
 from enforce_centrality.qp.problem import ElasticNet
 from enforce_centrality.support.arrays import Vector
 
@@ -48,7 +48,7 @@ def conditions(problem: ElasticNet, dependent: bool) -> tuple[float, float]:
         return _of_disjoint_rows(squares[rows])
     matrix, scale = csc_array(problem.matrix[rows]), 1 / np.sqrt(squares[rows])
     project = _projector(matrix, problem.potential[rows])
-    solver = choose(csc_array(diags_array(scale) @ matrix))
+    solver = choose_solver(csc_array(diags_array(scale) @ matrix))
 
     def condition(picked: np.ndarray) -> float:
         side = matrix[:, picked]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from mpmath import mp
 
-from enforce_centrality.qp.linear.base import regularised
-from enforce_centrality.qp.program import Numbers
+from enforce_centrality.qp.linear.direct import regularised
+from enforce_centrality.qp.problem import Numbers
 from enforce_centrality.support.arrays import Indices
 
 exact = np.vectorize(mp.mpf, otypes=[object])

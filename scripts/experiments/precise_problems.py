@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from enforce_centrality.centrality.spectrum import spectral_radius
 from enforce_centrality.errors import InputError
-from enforce_centrality.qp.program import Numbers, QuadraticProgram
+from enforce_centrality.qp.problem import Numbers, QuadraticProgram
 from enforce_centrality.support.arrays import Indices
 
 from .multiprecision import Sparse, exact

@@ -9,10 +9,9 @@ from typing import Any
 from mpmath import mp
 from scipy.sparse import csc_array
 
-from enforce_centrality.qp.ipm import Settings, iterates
-from enforce_centrality.qp.iterate import Iterate
-from enforce_centrality.qp.linear import choose
-from enforce_centrality.qp.program import QuadraticProgram
+from enforce_centrality.qp.ipm import InteriorPoint, Settings, iterates
+from enforce_centrality.qp.linear import choose_solver
+from enforce_centrality.qp.problem import QuadraticProgram
 
 from ..launch.job import run
 from ..storage.store import load_matrix, save_record
@@ -32,7 +31,7 @@ def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
         # The defaults are these same powers of double precision's 16 digits.
         fine = Settings(rho=mp.mpf(10) ** -(digits // 2), delta=mp.mpf(10) ** (2 - digits))
         runs = {
-            "double": iterates(rounded, choose(rounded.matrix), Settings()),
+            "double": iterates(rounded, choose_solver(rounded.matrix), Settings()),
             "extended": iterates(program, PreciseCholesky(program.matrix), fine),
         }
         rows = [
@@ -44,7 +43,7 @@ def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
 
 
 def sweep(
-    problem: Precise, points: Iterator[Iterate], tolerances: list[float]
+    problem: Precise, points: Iterator[InteriorPoint], tolerances: list[float]
 ) -> Iterator[dict[str, Any]]:
     """For each tolerance, the iterate at which PS-IPM stops or, if it never does, its best one.
 
@@ -52,7 +51,7 @@ def sweep(
     """
 
     @cache
-    def errors(point: Iterate) -> dict[str, float]:
+    def errors(point: InteriorPoint) -> dict[str, float]:
         miss = problem.scores(exact(point.x)) - problem.target
         return {
             "error": float(abs(miss / problem.target).max()),
@@ -63,10 +62,10 @@ def sweep(
     numbered = enumerate(points)
     count, best = next(numbered)
     for tol in sorted(tolerances, reverse=True):
-        while best.distance > tol and (following := next(numbered, None)):
-            if following[1].distance < best.distance:
+        while best.kkt_error > tol and (following := next(numbered, None)):
+            if following[1].kkt_error < best.kkt_error:
                 count, best = following
-        found = {"tol": tol, "reached": bool(best.distance <= tol), "iterations": count}
+        found = {"tol": tol, "reached": bool(best.kkt_error <= tol), "iterations": count}
         yield found | {"gap": float(best.gap)} | errors(best)
 
 

@@ -13,12 +13,10 @@ from scipy.sparse import csc_array, diags_array, hstack
 
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.pagerank import pagerank_model
-from enforce_centrality.qp.ipm import Settings, iterates
-from enforce_centrality.qp.iterate import Iterate
-from enforce_centrality.qp.linear import choose
-from enforce_centrality.qp.problem import Problem
-from enforce_centrality.qp.program import QuadraticProgram
-from enforce_centrality.qp.split import split
+from enforce_centrality.qp.ipm import InteriorPoint, Settings, iterates
+from enforce_centrality.qp.linear import choose_solver
+from enforce_centrality.qp.problem import ElasticNet, QuadraticProgram
+from enforce_centrality.qp.standard_form import standard_form
 from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
@@ -38,17 +36,17 @@ def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
     save_record(output, settings | found)
 
 
-def _to_relative(problem: Problem, tol: float) -> Vector | None:
+def _to_relative(problem: ElasticNet, tol: float) -> Vector | None:
     """The first iterate that passes PS-IPM's own test, if any does."""
-    scaled = split(problem, presolve=False)
-    passing = (point for point in _iterates(scaled.program) if point.distance <= tol)
+    scaled = standard_form(problem, presolve=False)
+    passing = (point for point in _iterates(scaled.program) if point.kkt_error <= tol)
     return next((scaled.primal(point.x) for point in passing), None)
 
 
-def _to_absolute(problem: Problem, tol: float) -> Vector | None:
+def _to_absolute(problem: ElasticNet, tol: float) -> Vector | None:
     """The first iterate whose mean complementarity and largest residual are at most `tol`."""
     count, parted = problem.tau.size, np.flatnonzero(problem.tau)
-    # As in `split`, x = p − m under the 1-norm, and each constraint has the norm 1.
+    # As in `standard_form`, x = p − m under the 1-norm, and each constraint has the norm 1.
     matrix = hstack((problem.matrix, -problem.matrix[:, parted]))
     norms = np.sqrt((matrix * matrix).sum(axis=1))
     program = QuadraticProgram(
@@ -65,8 +63,8 @@ def _to_absolute(problem: Problem, tol: float) -> Vector | None:
     return None
 
 
-def _iterates(program: QuadraticProgram) -> Iterator[Iterate]:
-    return iterates(program, choose(program.matrix), Settings(correctors=0))
+def _iterates(program: QuadraticProgram) -> Iterator[InteriorPoint]:
+    return iterates(program, choose_solver(program.matrix), Settings(correctors=0))
 
 
 if __name__ == "__main__":

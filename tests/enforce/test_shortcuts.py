@@ -9,7 +9,7 @@ from enforce_centrality.centrality.scores import pagerank_scores
 from enforce_centrality.enforce.certificate import certify_target, one_sweep
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.targets import reverse_top
-from enforce_centrality.qp import exact
+from enforce_centrality.qp import knapsack
 from enforce_centrality.support import parallel
 
 
@@ -19,9 +19,8 @@ def test_blocks_on_several_threads_give_the_same_answer(tools, monkeypatch, beta
     target = reverse_top(katz(weights), 0.3)
     alone = enforce_katz(weights, target, beta=beta, cost="relative")
     monkeypatch.setenv("OMP_NUM_THREADS", "3")
-    monkeypatch.setattr(parallel, "_WORTH_SHARING", 1)
-    monkeypatch.setattr("enforce_centrality.qp.rows.BLOCK", 50)
-    monkeypatch.setattr("enforce_centrality.enforce.certificate.BLOCK", 50)
+    monkeypatch.setattr(parallel, "_MIN_ENTRIES", 1)
+    monkeypatch.setattr(knapsack, "_BLOCK_ENTRIES", 50)
     shared = enforce_katz(weights, target, beta=beta, cost="relative")
     assert shared.matrix.toarray() == pytest.approx(alone.matrix.toarray(), abs=1e-13)
     assert shared.objective == pytest.approx(alone.objective, rel=1e-13)
@@ -36,13 +35,13 @@ def test_pegging_bisection_and_the_general_dual_agree(tools, seed):
     target = katz(weights * rng.uniform(0.2, 1.5, weights.shape), 0.03)
     options = {"alpha": 0.03, "beta": (1, 0.2)[seed % 2], "bounds": (0.2, 1.5)}
     model = katz_model(weights, target, cost=rng.uniform(1, 3, weights.shape), **options)
-    (delta, multipliers), (bisected, _) = exact.solutions(model.rows)
+    (delta, multipliers), (bisected, _) = knapsack.solutions(model.rows)
     assert bisected.toarray() == pytest.approx(delta.toarray(), abs=1e-11)
     wrong = multipliers * rng.uniform(0.5, 1.5, multipliers.size)
     verdict, x = certify_target(model, delta, wrong), model.variables(delta)
-    assert verdict.gap == pytest.approx(
-        model.problem.duality_gap(x, wrong) / model.problem.objective(x), rel=1e-9
-    )
+    general = model.problem.duality_gap(x, wrong)
+    assert model.rows.duality_gap(delta, wrong) == pytest.approx(general, rel=1e-9, abs=1e-12)
+    assert verdict.gap == pytest.approx(general.excess / general.objective, rel=1e-9)
 
 
 @pytest.mark.parametrize("alpha", [0.1, 0.49, 0.4999])

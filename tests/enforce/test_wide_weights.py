@@ -22,7 +22,6 @@ from enforce_centrality import (
 )
 from enforce_centrality.enforce.targets import reverse_top
 from enforce_centrality.qp import linear
-from enforce_centrality.qp.settings import Linear
 
 LOOPS = ("free", "nonnegative", "none")
 
@@ -178,8 +177,8 @@ def test_light_edges_are_optimal_though_the_objective_cannot_see_them(tools, loo
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_network_too_dense_to_factorise(monkeypatch, seed):
-    monkeypatch.setattr(linear, "is_narrow", lambda *_: False)
-    monkeypatch.setattr(Linear, "CHAIN_WIDTH", 0)
+    monkeypatch.setattr(linear, "_is_narrow", lambda *_: False)
+    monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
     weights, scales, factors, chosen = random_case(seed)
     weights *= scales[:, None]
     target = pagerank(weights * factors)

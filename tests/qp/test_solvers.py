@@ -10,9 +10,8 @@ from scipy import sparse
 from enforce_centrality import NotConverged, enforce_katz, enforce_pagerank, katz, pagerank
 from enforce_centrality.enforce.targets import reverse_top
 from enforce_centrality.qp import ipm, linear
-from enforce_centrality.qp.linear import cholesky
-from enforce_centrality.qp.program import QuadraticProgram
-from enforce_centrality.qp.settings import Linear
+from enforce_centrality.qp.linear import direct, iterative
+from enforce_centrality.qp.problem import QuadraticProgram
 from enforce_centrality.support import parallel
 
 MEASURES = {"katz": (katz, enforce_katz), "pagerank": (pagerank, enforce_pagerank)}
@@ -44,14 +43,14 @@ def test_each_linear_solver(tools, monkeypatch, fills_in, has_cholmod, beta):
     if has_cholmod:
         pytest.importorskip("sksparse.cholmod")
     else:
-        monkeypatch.setattr(cholesky, "cholmod", lambda: None)
-    monkeypatch.setattr(linear, "is_narrow", lambda *_: not fills_in)
-    monkeypatch.setattr(Linear, "CHAIN_WIDTH", 0)
+        monkeypatch.setattr(direct, "cholmod", lambda: None)
+    monkeypatch.setattr(linear, "_is_narrow", lambda *_: not fills_in)
+    monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
     weights = tools.random_matrix(2, 25)
     target = reverse_top(pagerank(weights), 0.4)
     result = enforce_pagerank(weights, target, beta=beta, method="ps-ipm")
-    direct = "cholmod" if has_cholmod else "qdldl"
-    assert result.info["linear_solver"] == ("cg" if fills_in else direct)
+    factorisation = "cholmod" if has_cholmod else "qdldl"
+    assert result.info["linear_solver"] == ("cg" if fills_in else factorisation)
     assert result.objective == pytest.approx(tools.pagerank_optimum(weights, target, 0.85, beta))
 
 
@@ -94,7 +93,7 @@ def test_the_papers_standard_form(tools, beta):
         lower=np.zeros(3 * a.size),
         upper=np.full(3 * a.size, np.inf),
     )
-    solution = ipm.solve(program, linear.choose(program.matrix), ipm.Settings(tol=1e-10))
+    solution = ipm.solve(program, linear.choose_solver(program.matrix), ipm.Settings(tol=1e-10))
     assert solution.converged
     delta = solution.x[: a.size] - a
     objective = beta * delta @ delta + (1 - beta) * np.abs(delta).sum()
@@ -111,7 +110,7 @@ def test_a_scikit_sparse_that_cannot_be_used_is_named(monkeypatch):
     package = SimpleNamespace(__version__="0.5.0", cholmod=SimpleNamespace())
     monkeypatch.setitem(sys.modules, "sksparse", package)
     with pytest.warns(UserWarning, match="scikit-sparse 0.5.0 is installed but not used"):
-        assert cholesky.cholmod.__wrapped__() is None
+        assert direct.cholmod.__wrapped__() is None
 
 
 @pytest.mark.parametrize("beta", [1, 0.01])
@@ -119,12 +118,12 @@ def test_a_scikit_sparse_that_cannot_be_used_is_named(monkeypatch):
 @pytest.mark.parametrize("fills_in", [True, False])
 def test_the_solvers_for_large_networks(tools, monkeypatch, fills_in, loops, beta):
     """With their thresholds lowered: the condensed system, the multilevel scheme, and blocks."""
-    monkeypatch.setattr(linear, "is_narrow", lambda *_: not fills_in)
-    for name, value in (("CHAIN_WIDTH", 0), ("ITERATIVE_ROWS", 0), ("COARSEST", 8)):
-        monkeypatch.setattr(Linear, name, value)
-    monkeypatch.setattr(Linear, "CACHED", 100)
-    monkeypatch.setattr(parallel, "_BLOCK", 64)
-    monkeypatch.setattr(parallel, "_ENTRIES_A_PART", 64)
+    monkeypatch.setattr(linear, "_is_narrow", lambda *_: not fills_in)
+    monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
+    monkeypatch.setattr(linear, "_MIN_ITERATIVE_ROWS", 0)
+    monkeypatch.setattr(iterative, "_COARSEST_ROWS", 8)
+    monkeypatch.setattr(iterative, "_CACHED_ENTRIES", 100)
+    monkeypatch.setattr(ipm, "_BLOCK_ENTRIES", 64)
     weights = tools.random_matrix(2, 30, density=0.15)
     target = reverse_top(pagerank(weights), 0.3)
     result = enforce_pagerank(weights, target, beta=beta, loops=loops)
@@ -135,9 +134,7 @@ def test_the_solvers_for_large_networks(tools, monkeypatch, fills_in, loops, bet
 
 
 def test_no_answer_depends_on_the_threads(tools, monkeypatch):
-    monkeypatch.setattr(parallel, "_BLOCK", 128)
-    monkeypatch.setattr(parallel, "_ENTRIES_A_PART", 64)
-    monkeypatch.setattr(parallel, "_WORTH_SHARING", 0)
+    monkeypatch.setattr(parallel, "_MIN_ENTRIES", 0)
     weights = tools.random_matrix(2, 20)
     target, found = reverse_top(pagerank(weights), 0.3), []
     for count in "12":

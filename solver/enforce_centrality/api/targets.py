@@ -1,4 +1,4 @@
-"""The public entry points: model, solve, certify."""
+"""The public functions for targets. Each checks the request, solves it, and certifies it."""
 
 from collections.abc import Hashable
 from time import perf_counter
@@ -32,26 +32,75 @@ def enforce_katz(
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
 ) -> Result:
-    """The Δ that minimises β‖Δ‖_F² + (1 − β)Σ|Δ| with (I − α(A + Δ))⁻¹1 = target and A + Δ ≥ 0.
+    """Find the smallest change of weights that gives every node a chosen Katz score.
 
-    `network`, `alpha`, `direction` and `weight` are as for `katz`. `target` is one score a node, or
-    a mapping that names some nodes; the others keep their scores. A smaller `beta` changes fewer
-    edges. `pattern` is a matrix or a list of (source, target) pairs that marks what may change; by
-    default the edges may. `symmetric` keeps an undirected network undirected. `method` is "exact"
-    (row by row; not with `symmetric`), "ps-ipm", or "auto" for the fastest that applies.
+    The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, subject to (I − α(A + Δ))⁻¹1 = target and
+    A + Δ ≥ 0. The problem is strictly convex, so the optimum is unique and global.
 
-    `cost` puts c∘Δ in place of Δ in the objective. It is "relative" (c = 1/weight), a matrix, or a
-    mapping from pairs; a pair that it leaves out costs 1. `bounds` is (low, high), and keeps
-    low·A ≤ A + Δ ≤ high·A; a new pair has no upper bound. The optimum is global with both.
+    Parameters
+    ----------
+    network : matrix, graph, table or Network
+        A square array or sparse matrix in which ``A[i, j]`` is the weight of the edge i → j, a
+        networkx or igraph graph, a table of edges, or what `read_network` returns.
+    target : sequence or mapping
+        A score of at least 1 for each node, or a mapping that names some nodes. The nodes that it
+        leaves out keep today's scores.
+    alpha : float, optional
+        The attenuation α, below 1/ρ(A) for the spectral radius ρ. The default is 1/(2ρ(A)).
+    beta : float, default 1
+        The weight β of the squares in J, in (0, 1]. A smaller value changes fewer edges.
+    direction : {"out", "in"}, default "out"
+        Whether a node's score counts the walks that leave it or those that arrive at it.
+    pattern : matrix or iterable of (source, target), optional
+        The pairs whose weight may change, which may include new edges. By default, these are the
+        edges of the network.
+    symmetric : bool, default False
+        Whether Δ must be symmetric, which keeps an undirected network undirected.
+    cost : "relative", matrix or mapping from (source, target), optional
+        The positive cost c of changing each pair. "relative" is 1/weight. The default is 1, also
+        for a pair that a mapping leaves out.
+    bounds : (float, float), optional
+        Factors (low, high) with 0 ≤ low ≤ 1 ≤ high, which keep low·A ≤ A + Δ ≤ high·A. A new edge
+        has no upper bound.
+    method : {"auto", "exact", "ps-ipm"}, default "auto"
+        "exact" solves row by row, and does not apply with `symmetric`. "ps-ipm" is the interior
+        point method. "auto" takes the fastest method that applies.
+    tol : float, default 1e-8
+        The most that a score's relative error may be, and the relative gap between J and its
+        proven lower bound.
+    weight : hashable or None, default "weight"
+        The edge attribute or column that holds the weights. With None, every weight is 1.
 
-    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or gap exceeds `tol`.
+    Returns
+    -------
+    Result
+        The change `delta`, the changed network `matrix`, its `scores`, and the certificate. Its
+        `optimality` is "global". Only for a target so near today's scores that rounding hides the
+        optimum can the gap exceed `tol`: up to `gap_floor`, or further with "unproven".
 
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    InfeasibleTarget
+        If there is a proof that no permitted change reaches the target. It names the nodes.
+    NotConverged
+        If no change was found that passes the certificate at `tol`.
+
+    See Also
+    --------
+    reach_katz : Ask only for some ranks or scores, and leave the others free.
+
+    References
+    ----------
+    Cipolla, Durastante and Meini, arXiv:2409.02524, section 3.
+
+    Examples
+    --------
     >>> result = enforce_katz([[0, 1], [1, 0]], {0: 3.0}, alpha=0.5)
     >>> result.matrix.toarray().round(6)
     array([[0.      , 2.      ],
            [0.666667, 0.      ]])
-
-    Cipolla, Durastante and Meini, arXiv:2409.02524, section 3.
     """
     start = perf_counter()
     _check_options(method, ("auto", "exact", "ps-ipm"), tol)
@@ -88,26 +137,80 @@ def enforce_pagerank(
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
 ) -> Result:
-    """The Δ that minimises β‖Δ‖_F² + (1 − β)Σᵢ≠ⱼ|Δᵢⱼ|, keeps out-degrees and gives the PageRank.
+    """Find the smallest change of weights that gives every node a chosen PageRank.
 
-    `network`, `alpha`, `teleport` and `weight` are as for `pagerank`. `target` is one score a node,
-    summing to 1, or a mapping that names some nodes; the others are rescaled to fill the rest.
-    `beta`, `pattern`, `symmetric`, `cost` and `bounds` are as for `enforce_katz`. `method` is
-    "ps-ipm" or "auto".
+    The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, where the sum leaves out the self-loops.
+    It keeps the total weight of each node's out-edges, and makes no edge negative. The problem is
+    strictly convex, so the optimum is unique and global.
 
-    `loops` governs the diagonal. "free" is the paper's: a self-loop may go negative, and is then
-    removed by a shift that raises α, so score `result.matrix` with `result.alpha`. "nonnegative"
-    keeps α, and "none" also adds no self-loop. "auto" is "free", or "nonnegative" where some node
-    has no out-edge or `bounds` is given. The shift rescales the weights, so "free" is an
-    `InputError` if that would break the bounds.
+    Parameters
+    ----------
+    network : matrix, graph, table or Network
+        A square array or sparse matrix in which ``A[i, j]`` is the weight of the edge i → j, a
+        networkx or igraph graph, a table of edges, or what `read_network` returns.
+    target : sequence or mapping
+        A score for each node, with the sum 1, or a mapping that names some nodes. The nodes that it
+        leaves out share the rest in today's proportions.
+    alpha : float, default 0.85
+        The damping factor α, in (0, 1).
+    beta : float, default 1
+        The weight β of the squares in J, in (0, 1]. A smaller value changes fewer edges.
+    teleport : sequence or mapping, optional
+        The weight with which the surfer jumps to each node. It is uniform by default, and zero at
+        the nodes that a mapping leaves out.
+    loops : {"auto", "free", "nonnegative", "none"}, default "auto"
+        What may happen to self-loops. With "free", as in the paper, a loop may become negative. It
+        is then removed by a shift that rescales all weights and raises α, so `result.matrix` must
+        be scored with `result.alpha`. "nonnegative" keeps α, and "none" also adds no loop. "auto"
+        is "nonnegative" if some node has no out-edge or `bounds` is given, and otherwise "free".
+    pattern : matrix or iterable of (source, target), optional
+        The pairs whose weight may change, which may include new edges. By default, these are the
+        edges of the network.
+    symmetric : bool, default False
+        Whether Δ must be symmetric, which keeps an undirected network undirected.
+    cost : "relative", matrix or mapping from (source, target), optional
+        The positive cost c of changing each pair. "relative" is 1/weight. The default is 1, also
+        for a pair that a mapping leaves out.
+    bounds : (float, float), optional
+        Factors (low, high) with 0 ≤ low ≤ 1 ≤ high, which keep low·A ≤ A + Δ ≤ high·A. A new edge
+        has no upper bound.
+    method : {"auto", "ps-ipm"}, default "auto"
+        "ps-ipm" is the interior point method. "auto" first tries a faster one, where it applies.
+    tol : float, default 1e-8
+        The most that a score's relative error may be, and the relative gap between J and its
+        proven lower bound.
+    weight : hashable or None, default "weight"
+        The edge attribute or column that holds the weights. With None, every weight is 1.
 
-    Raises `InputError`, `InfeasibleTarget`, or `NotConverged` if the error or gap exceeds `tol`.
+    Returns
+    -------
+    Result
+        The change `delta`, the changed network `matrix`, its `scores`, and the certificate. Its
+        `optimality` is "global". Only for a target so near today's scores that rounding hides the
+        optimum can the gap exceed `tol`: up to `gap_floor`, or further with "unproven".
 
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or if the shift of ``loops="free"`` would break `bounds`.
+    InfeasibleTarget
+        If there is a proof that no permitted change reaches the target. It names the nodes.
+    NotConverged
+        If no change was found that passes the certificate at `tol`.
+
+    See Also
+    --------
+    reach_pagerank : Ask only for some ranks or scores, and leave the others free.
+
+    References
+    ----------
+    Cipolla, Durastante and Meini, arXiv:2409.02524, section 4.
+
+    Examples
+    --------
     >>> result = enforce_pagerank([[0, 1], [1, 0]], [0.6, 0.4], loops="nonnegative")
     >>> result.scores.round(6)
     array([0.6, 0.4])
-
-    Cipolla, Durastante and Meini, arXiv:2409.02524, section 4.
     """
     start = perf_counter()
     _check_options(method, ("auto", "ps-ipm"), tol)
@@ -135,7 +238,7 @@ def _check_options(method: str, methods: tuple[str, ...], tol: float) -> None:
 
 
 def _solve(model: TargetModel, target: NodeValues, method: str, tol: float, start: float) -> Result:
-    """The result or the refusal, with advice where the nodes that the target left out matter."""
+    """Solve, and add advice to the result or the refusal if the nodes left out matter."""
     wanted = named_scores(model.network, target)
     try:
         result = solve_model(model, method, tol, start)
@@ -152,7 +255,7 @@ def _solve(model: TargetModel, target: NodeValues, method: str, tol: float, star
 
 
 def solve_model(model: TargetModel, method: str, tol: float, start: float) -> Result:
-    """The certified result for a model. Its timings count from `start`."""
+    """Return the certified result for a model. Its timings count from `start`."""
     delta, multipliers, verdict, info = find_change(model, method, tol, start)
     return certified_result(
         model.request(tol),

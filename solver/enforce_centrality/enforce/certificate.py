@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 from ..centrality.scores import oriented
 from ..constraints.certificate import Certificate
 from ..errors import NotConverged
-from ..qp.rows import BLOCK, Block, RowProblem
-from ..support.arrays import EPS, Vector, sample, with_data
-from ..support.parallel import parallel_map, product, row_blocks, rows_of
+from ..qp.knapsack import RowBlock
+from ..support.arrays import EPS, Vector
+from ..support.parallel import product
 from .katz import KatzModel
 from .model import TargetModel
 
@@ -27,15 +27,12 @@ def certify_target(
     `tol` only says how hard to look: a bound on the error that is far within it will do.
     """
     katz = model if isinstance(model, KatzModel) else None
-    if katz and not model.entries.symmetric:
-        sums = weigh_rows(katz, delta, multipliers)
-    else:
-        sums = _weigh(model, delta, multipliers)
+    sums = _weigh(model, delta, multipliers)
     if sums is None:
         return Certificate.refuted(model.network.matrix, model.alpha)
     matrix, alpha, r_hat = model.apply(delta)
     scores, error = _score(model, matrix, alpha, tol)
-    if error > tol and katz and not model.entries.symmetric and katz.rows.steep.any():
+    if error > tol and katz and not model.entries.symmetric and katz.rows.cancelling.any():
         matrix = restore_digits(katz, delta, matrix)
         scores, error = _score(model, matrix, alpha, tol)
     value, gap, floor = sums
@@ -53,7 +50,8 @@ def _weigh(
     problem, x = model.problem, model.variables(delta)
     if x is None or not (np.isfinite(x) & (x >= problem.lower) & (x <= problem.upper)).all():
         return None
-    return problem.objective(x), problem.duality_gap(x, multipliers), _gap_floor(model, x)
+    value, excess, overshoot = problem.duality_gap(x, multipliers)
+    return value, excess + overshoot, _gap_floor(model, x)
 
 
 def _score(model: TargetModel, matrix: csr_array, alpha: float, tol: float) -> tuple[Vector, float]:
@@ -99,73 +97,27 @@ def one_sweep(model: KatzModel, matrix: csr_array) -> tuple[Vector, float]:
     return scores, worst / (1 - worst) if worst < 1 else np.inf
 
 
-def weigh_rows(
-    model: KatzModel, delta: csr_array, multipliers: Vector
-) -> tuple[float, float, float] | None:
-    """The objective, its excess over the lower bound, and the floor; None if Δ is forbidden.
-
-    Only Δ's own entries and the rows with a multiplier are read.
-    """
-    problem = model.rows
-    if delta.shape != problem.current.shape or multipliers.shape != problem.rhs.shape:
-        return None
-    change = oriented(delta.tocsr(), model.direction)
-    if not (change.has_canonical_format and change.data.all()):
-        change = change + csr_array(change.shape)
-    value, floor = np.sum(
-        parallel_map(
-            lambda rows: _weigh_block(problem, rows_of(change, rows), rows),
-            row_blocks(change.indptr, BLOCK),
-            problem.current.nnz,
-        ),
-        axis=0,
-    ).tolist()
-    if not np.isfinite(value):
-        return None
-    return value, value - problem.lower_bound(multipliers), floor
-
-
-def _weigh_block(problem: RowProblem, change: csr_array, rows: slice) -> tuple[float, float]:
-    """The objective and the floor of some rows, or NaN."""
-    current, x = rows_of(problem.current, rows), change.data
-    weights = sample(current, change)
-    lower, upper = problem.limits(weights)
-    # A weight of 0 is a new pair, which the pattern may or may not list.
-    listed = weights.all() or sample(with_data(current, np.ones(current.nnz)), change).all()
-    if not (listed and ((x >= lower) & (x <= upper) & (x < np.inf)).all()):
-        return np.nan, np.nan
-    size = np.abs(x)
-    throughput = with_data(change, size) @ problem.vector
-    if problem.costs is not None:
-        costs = rows_of(with_data(problem.current, problem.costs), rows)
-        size *= sample(costs, change)
-    values = size * (size + problem.tau)
-    noise = problem.noise[rows]
-    moved = (noise / np.maximum(throughput, noise)).repeat(np.diff(change.indptr))
-    return float(values.sum()), float(np.einsum("i,i", moved, values + size * size))
-
-
 def restore_digits(model: KatzModel, delta: csr_array, matrix: csr_array) -> csr_array:
-    """A + Δ, with the digits that the sum cancels in the steep rows taken from the target.
+    """A + Δ, with the digits that the sum cancels in the cancelling rows taken from the target.
 
     If a weight of 1e9 must fall to 0.1, no float Δ says so to more than six digits. Each weight
     moves by at most the last two bits of its Δ, and a removed edge stays removed.
     """
     change, matrix = oriented(delta, model.direction), oriented(matrix, model.direction).copy()
 
-    def restored(block: Block) -> tuple[np.ndarray, ...]:
-        rows = block.rows.take(block.own)
+    def restored(block: RowBlock) -> tuple[np.ndarray, ...]:
+        rows = block.rows.take(block.row_of)
         x = np.asarray(change[rows, block.columns], dtype=float)
         free = (x > block.lower) & (x < 0)
         weight, play = block.weight + x, -2 * EPS * x * free
         least = np.maximum(weight - play, block.weight + block.lower)
         span = weight + play - least
-        lack = model.rows.total.take(block.rows) - block.sums(block.slope * least)
-        reach = block.sums(block.slope * span)
+        lack = model.rows.total.take(block.rows) - block.sums(block.coefficient * least)
+        reach = block.sums(block.coefficient * span)
         way = np.clip(np.divide(lack, reach, out=0 * lack, where=reach > 0), 0, 1)
-        return rows[free], block.columns[free], (least + way.take(block.own) * span)[free]
+        return rows[free], block.columns[free], (least + way.take(block.row_of) * span)[free]
 
-    for rows, columns, weights in model.rows.on_blocks(restored, model.rows.steep):
+    for rows, columns, weights in map(restored, model.rows.blocks(model.rows.cancelling)):
         matrix[rows, columns] = weights
     matrix.eliminate_zeros()
     return oriented(matrix, model.direction)

@@ -1,6 +1,13 @@
-"""Katz: the scores are μ̂ exactly when Δμ̂ = (μ̂ − 1)/α − Aμ̂, one constraint a row.
+"""The problem for a Katz target, and the words for a target that is out of reach.
 
-Why a Katz target is out of reach, in words.
+The changed network has the scores μ̂ exactly when α(A + Δ)μ̂ = μ̂ − 1, that is, when
+
+    Δμ̂ = (μ̂ − 1)/α − Aμ̂.
+
+This is one linear constraint on each row of Δ. Unless the change must be symmetric, the rows are
+independent, and qp/knapsack.py solves them exactly.
+
+Cipolla, Durastante and Meini, arXiv:2409.02524, section 3.
 """
 
 from dataclasses import dataclass
@@ -16,31 +23,33 @@ from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike, Rules, check_rules
 from ..network.variables import Entries
+from ..qp.knapsack import KnapsackRows
 from ..qp.problem import ElasticNet
-from ..qp.rows import RowProblem
 from ..support.arrays import Vector, with_data
-from ..support.parallel import add, product
-from .model import SLACK, TargetModel, difference
+from ..support.parallel import product
+from .model import LIMIT_SLACK, TargetModel, significant_difference
 
-# A row is steep if Δ must take away this many times what remains, which costs three digits.
-_STEEP = 1e3
+# If Δ must take from a row this many times what remains, the subtraction cancels three digits.
+_CANCELLATION = 1e3
+# A refusal gives the reachable range of at most this many nodes.
+_RANGES_SHOWN = 3
 
 
 @dataclass(frozen=True, eq=False)
 class KatzModel(TargetModel):
-    """The entries are those of the matrix whose rows are summed: Aᵀ for the direction "in".
+    """A Katz request. For the direction "in", its entries and rows are those of Aᵀ.
 
-    `rows` is the problem without the ties of a symmetric change. `overshoot` is 1 or −1 at a row
-    that asks for more or less than its own entries allow, and None if there is no such row.
+    `rows` is the problem without the symmetry. `unreachable` is 1 at each row that asks for more
+    than its own entries allow, and −1 at each that asks for less. It is None if no row does.
     """
 
     direction: str
-    rows: RowProblem
-    overshoot: Vector | None
+    rows: KnapsackRows
+    unreachable: Vector | None
 
     @cached_property
     def problem(self) -> ElasticNet:  # type: ignore[override]
-        """The general form, which the exact method does without."""
+        """The problem in its general form, built only on demand: the exact method needs `rows`."""
         rows, entries, current = self.rows, self.entries, self.entries.current
         columns = np.arange(current.nnz + 1, dtype=current.indptr.dtype)
         constraints = csc_array(
@@ -71,7 +80,7 @@ class KatzModel(TargetModel):
         return Request(self.network, "katz", self.alpha, self.beta, self.rules, tol, self.direction)
 
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
-        return add(self.network.matrix, delta), self.alpha, 1.0
+        return self.network.matrix + delta, self.alpha, 1.0
 
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
         return katz_scores(oriented(matrix, self.direction), alpha)
@@ -96,7 +105,7 @@ def katz_model(
     network, tau = checked_network(network), tau_of(beta)
     matrix = oriented(network.matrix, direction)
     alpha = katz_alpha(matrix, alpha)
-    wanted = _complete(network, matrix, alpha, target)
+    wanted = _whole_target(network, matrix, alpha, target)
     rules = check_rules(network, pattern_edges(pattern), symmetric, cost_edges(cost), bounds)
     editable = rules.editable(network.matrix)
     current = matrix if pattern is None else oriented(editable, direction)
@@ -105,36 +114,40 @@ def katz_model(
         costs = oriented(with_data(editable, rules.costs(network.matrix, editable)), direction).data
 
     unit, total, counts = wanted / alpha, (wanted - 1) / alpha, np.diff(matrix.indptr)
-    rhs, noise = difference(total, product(matrix)(wanted), unit, counts)
-    overshoot = None
+    rhs, noise = significant_difference(total, product(matrix)(wanted), unit, counts)
+    unreachable = None
     if pattern is not None:
         total -= (matrix - current) @ wanted
     if pattern is not None or bounds is not None or not counts.all():
-        rhs, total, overshoot = _within_reach(current, rules, wanted, rhs, total, SLACK * unit)
-    steep = rhs < -_STEEP * total
-    rows = RowProblem(current, wanted, rhs, total, steep, noise, rules.limits, costs, tau)
+        slack = LIMIT_SLACK * unit
+        rhs, total, unreachable = _snap_to_limits(current, rules, wanted, rhs, total, slack)
+    cancelling = rhs < -_CANCELLATION * total
+    rows = KnapsackRows(current, wanted, rhs, total, cancelling, noise, rules.limits, costs, tau)
     shared = network, wanted, alpha, float(beta), rules, Entries(current, symmetric)
-    return KatzModel(*shared, direction, rows, overshoot)
+    return KatzModel(*shared, direction, rows, unreachable)
 
 
-def _within_reach(
+def _snap_to_limits(
     current: csr_array, rules: Rules, wanted: Vector, rhs: Vector, total: Vector, slack: Vector
 ) -> tuple[Vector, Vector, Vector | None]:
-    """`rhs` and `total`, moved onto each limit that they miss by a hair; then the real misses."""
+    """Move `rhs` and `total` onto each limit of a row that they pass by less than `slack`.
+
+    The third result is `KatzModel.unreachable`, for the rows that pass a limit by more.
+    """
     limits = rules.limits(current.data)
     nearest = np.clip(total, *(with_data(current, current.data + end) @ wanted for end in limits))
     allowed = np.clip(rhs, *(with_data(current, end) @ wanted for end in limits))
     missed = np.abs(total - nearest) > slack
-    overshoot = np.sign(total - nearest) * missed if missed.any() else None
-    return np.where(missed, rhs, allowed), nearest, overshoot
+    unreachable = np.sign(total - nearest) * missed if missed.any() else None
+    return np.where(missed, rhs, allowed), nearest, unreachable
 
 
-def _complete(network: Network, matrix: csr_array, alpha: float, target: NodeValues) -> Vector:
-    """The whole target: nodes that are not named keep their scores."""
+def _whole_target(network: Network, matrix: csr_array, alpha: float, target: NodeValues) -> Vector:
+    """Return a target for every node. The nodes that are not named keep their scores."""
     wanted = network.per_node(target, "target")
     if wanted.min() >= 1:
         return wanted
-    if (low := np.flatnonzero(wanted < 1 - SLACK)).size:
+    if (low := np.flatnonzero(wanted < 1 - LIMIT_SLACK)).size:
         raise InputError(
             f"a Katz score is at least 1, but the target is below 1 at {network.names(low)} "
             f"(the first is {wanted[low[0]]:.10g}); scores here are not normalised"
@@ -144,14 +157,11 @@ def _complete(network: Network, matrix: csr_array, alpha: float, target: NodeVal
     return np.maximum(wanted, 1)
 
 
-_RANGES_SHOWN = 3
-
-
 def _infeasibility_error(model: TargetModel, direction: str, ray: Vector) -> InfeasibleTarget:
-    """The nodes that the ray names, the scores that they can have, and what may help."""
+    """Name the nodes of a Farkas ray, the scores that they can have, and what may help."""
     nodes = np.flatnonzero(ray)
     shown = nodes[:_RANGES_SHOWN]
-    bounds = model.within_bounds()
+    bounds = model.bounds_clause()
     widen = "widen the bounds, " if bounds else ""
     if ranges := [text for node in shown if (text := _missed_range(model, direction, node))]:
         return model.refuse(
@@ -169,15 +179,17 @@ def _infeasibility_error(model: TargetModel, direction: str, ray: Vector) -> Inf
 
 
 def _missed_range(model: TargetModel, direction: str, node: int) -> str | None:
-    """The range of scores that the node's own edges allow, if its target is outside it."""
+    """State the range of scores that a node's own edges allow, if its target is outside it."""
     free = model.entries.current[[node]]
     today = oriented(model.network.matrix, direction)[[node]].toarray()[0]
     ends = []
     for limit in model.rules.limits(free.data):
         weights = today.copy()
         weights[free.indices] += limit
-        kept, weights[node] = 1 - model.alpha * weights[node], 0
-        ends.append((1 + model.alpha * weights @ model.target) / kept if kept > 0 else np.inf)
+        # The node's score s solves s = 1 + α·(loop·s + what its other edges bring).
+        divisor, weights[node] = 1 - model.alpha * weights[node], 0
+        others = 1 + model.alpha * weights @ model.target
+        ends.append(others / divisor if divisor > 0 else np.inf)
     (lowest, highest), wanted = ends, model.target[node]
     if lowest == highest:
         reach = f"can only score {lowest:.10g}"

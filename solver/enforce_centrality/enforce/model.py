@@ -1,4 +1,9 @@
-"""What the models of the two measures have in common."""
+"""What the problems for a Katz target and for a PageRank target have in common.
+
+Once all scores are fixed, the equation that defines them is linear in the change Δ. The smallest Δ
+is then the solution of an `ElasticNet`. A model builds that problem from a request, converts
+between its variables and Δ, and puts a proof of infeasibility into words.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -14,18 +19,19 @@ from ..network.variables import Entries
 from ..qp.problem import ElasticNet
 from ..support.arrays import EPS, Indices, Vector
 
-# A target that misses a hard limit by less than this share of a score is taken to mean the limit.
-SLACK = 1e-10
+# A target that is beyond a hard limit by less than this fraction of a score is taken to mean the
+# limit. The certificate still measures the error against the target as it was given.
+LIMIT_SLACK = 1e-10
 
 
-class _Posed(ABC):
-    """Declared apart from the fields, so that a model may store its problem or build it late."""
+class _HasProblem(ABC):
+    """Declares `problem` outside the dataclass, so that a subclass may store it or compute it."""
 
     problem: ElasticNet
 
 
 @dataclass(frozen=True, eq=False)
-class TargetModel(_Posed):
+class TargetModel(_HasProblem):
     """A request, with every input checked, and the `ElasticNet` that it amounts to."""
 
     network: Network
@@ -36,11 +42,11 @@ class TargetModel(_Posed):
     entries: Entries
 
     def delta(self, x: Vector) -> csr_array:
-        """Δ from the problem's variables."""
+        """Convert the problem's variables to Δ."""
         return self.entries.to_matrix(x)
 
     def variables(self, delta: csr_array) -> Vector | None:
-        """The problem's variables from Δ, or None if Δ has entries that are not permitted."""
+        """Convert Δ to the problem's variables, or to None if it breaks the pattern or symmetry."""
         return self.entries.from_matrix(delta)
 
     def drift(self, delta: csr_array) -> float:
@@ -49,38 +55,39 @@ class TargetModel(_Posed):
 
     @abstractmethod
     def request(self, tol: float) -> Request:
-        """What was asked, with every default filled in."""
+        """Return what was asked, with every default filled in."""
 
     @abstractmethod
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
-        """The changed network, the α under which it is to be scored, and r̂."""
+        """Return the changed network, the α under which it is to be scored, and the shift's r̂."""
 
     @abstractmethod
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
-        """The measure, computed afresh."""
+        """Compute the scores of a network afresh."""
 
     @abstractmethod
     def refusal(self, ray: Vector) -> InfeasibleTarget:
         """Put into words a ray of multipliers that proves the problem infeasible."""
 
-    def within_bounds(self) -> str:
-        """The bounds as a clause of a refusal, if there are any."""
+    def bounds_clause(self) -> str:
+        """Return the words that state the bounds in a refusal, or nothing if there are none."""
         if self.rules.bounds is None:
             return ""
         low, high = self.rules.bounds
         return f" with each weight kept between {low:g} and {high:g} times its value"
 
     def refuse(self, message: str, nodes: Indices) -> InfeasibleTarget:
-        """The error with this message, which carries the labels of the nodes."""
+        """Return an error with this message, which carries the labels of the nodes."""
         return InfeasibleTarget(message, [self.network.label(node) for node in nodes])
 
 
-def difference(
+def significant_difference(
     wanted: Vector, present: Vector, size: Vector, terms: Indices
 ) -> tuple[Vector, Vector]:
-    """wanted − present, with what is only rounding set to zero; and the bound on that rounding.
+    """Return wanted − present, and a bound on its rounding error. Differences below that become 0.
 
-    `present` is a sum of `terms` terms, and `size` is the size of the scores behind both.
+    Each entry of `present` is a sum of `terms` terms, and `size` is the size of the scores from
+    which both vectors were computed. The bound is 4ε·√(terms + 4)·(size + present).
     """
     noise, change = np.add(terms, 4, dtype=np.float64), size + present
     np.sqrt(noise, out=noise)

@@ -1,9 +1,13 @@
-"""PageRank: with out-degrees kept, the scores are π̂ exactly when the flow into each node is right.
+"""The problem for a PageRank target, and the words for a target that is out of reach.
 
-Node i sends rᵢ = π̂ᵢ/dᵢ along each unit of weight. The first n constraints set the inflows,
-Σᵢ rᵢΔᵢⱼ = bⱼ, and the last n keep the degrees, Σⱼ Δᵢⱼ = 0.
+The out-degrees d are kept, so under the target π̂ node i sends the flow rᵢ = π̂ᵢ/dᵢ along each unit
+of weight. The scores are π̂ exactly when the flow into each node is right. That gives 2n linear
+constraints:
 
-Why a PageRank target is out of reach, in words.
+    Σᵢ rᵢΔᵢⱼ = bⱼ   for each node j, where bⱼ is the inflow that j lacks today;
+    Σⱼ Δᵢⱼ = 0      for each node i, which keeps its out-degree.
+
+Cipolla, Durastante and Meini, arXiv:2409.02524, section 4.
 """
 
 from dataclasses import dataclass
@@ -21,14 +25,15 @@ from ..network.rules import CostLike, PatternLike, check_rules, weights_on
 from ..network.variables import Entries
 from ..qp.problem import ElasticNet
 from ..support.arrays import Indices, Vector, sample, sum_by, with_data
-from .model import SLACK, TargetModel, difference
+from .model import LIMIT_SLACK, TargetModel, significant_difference
 
+# A full target may miss the sum 1 by this much, and is then divided by its sum.
 _SUM_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class PageRankModel(TargetModel):
-    """`loops` is "free", "nonnegative" or "none"."""
+    """A PageRank request, in which `loops` is "free", "nonnegative" or "none"."""
 
     problem: ElasticNet
     teleport: Vector
@@ -43,7 +48,7 @@ class PageRankModel(TargetModel):
         matrix, alpha, r_hat = shift(before + delta, self.alpha)
         if r_hat > 1 and self.rules.bounds:
             change, (lower, upper) = sample(matrix - before, before), self.rules.limits(before.data)
-            if (np.abs(change - np.clip(change, lower, upper)) > SLACK * before.data).any():
+            if (np.abs(change - np.clip(change, lower, upper)) > LIMIT_SLACK * before.data).any():
                 raise InputError(
                     "with loops 'free' this target needs the shift that removes negative loops, "
                     "which rescales every weight and would break the bounds; use 'nonnegative' or "
@@ -79,7 +84,7 @@ def pagerank_model(
     network, tau, alpha = checked_network(network), tau_of(beta), pagerank_alpha(alpha)
     matrix, size = network.matrix, network.size
     jump = teleport_vector(network, teleport)
-    wanted = _complete(network, alpha, jump, target)
+    wanted = _whole_target(network, alpha, jump, target)
     degrees = matrix.sum(axis=1)
     dangling = degrees == 0
     loops = _resolve_loops(network, loops, np.flatnonzero(dangling), bounds is not None)
@@ -91,7 +96,8 @@ def pagerank_model(
     jumping = (1 - alpha + alpha * wanted[dangling].sum()) * jump
     unit = np.maximum(wanted, wanted[wanted > 0].min()) / alpha
     in_degrees = np.bincount(matrix.indices, minlength=size)
-    inflow, noise = difference((wanted - jumping) / alpha, matrix.T @ rate, unit, in_degrees)
+    needed = (wanted - jumping) / alpha
+    inflow, noise = significant_difference(needed, matrix.T @ rate, unit, in_degrees)
     _balance(inflow, unit, marked)
 
     on_diagonal = entries.rows == marked.indices
@@ -114,6 +120,7 @@ def pagerank_model(
 
 
 def _constraints(entries: Entries, rate: Vector) -> csc_array:
+    """Return B, whose column for the entry (i, j) has rᵢ in row j and 1 in row n + i."""
     size, count = rate.size, entries.current.nnz
     rows = np.column_stack((entries.current.indices, size + entries.rows)).ravel()
     values = np.column_stack((rate[entries.rows], np.ones(count))).ravel()
@@ -124,9 +131,10 @@ def _constraints(entries: Entries, rate: Vector) -> csc_array:
 
 
 def _balance(inflow: Vector, unit: Vector, marked: csr_array) -> None:
-    """Make the inflows of each connected part sum to zero, where only rounding keeps them from it.
+    """Make the inflows of each connected component sum to zero, where they nearly do.
 
-    Edits move PageRank about within a part, so anything else has no solution at all.
+    Edits only move flow about within a component of the editable entries, so even a rounding error
+    in that sum would leave the constraints without a solution.
     """
     from scipy.sparse.csgraph import connected_components
 
@@ -135,12 +143,12 @@ def _balance(inflow: Vector, unit: Vector, marked: csr_array) -> None:
     joins = csr_array((np.ones(marked.nnz), marked.indices, starts), shape=(2 * size, 2 * size))
     part = connected_components(joins, directed=False)[1][:size]
     excess, moved = np.bincount(part, inflow), np.bincount(part, np.abs(inflow))
-    slight = (np.abs(excess) <= SLACK * np.bincount(part, unit)) & (moved > 0)
+    slight = (np.abs(excess) <= LIMIT_SLACK * np.bincount(part, unit)) & (moved > 0)
     inflow -= np.abs(inflow) * np.divide(excess, moved, out=0.0 * moved, where=slight)[part]
 
 
 def _with_loops(matrix: csr_array, marked: csr_array, loops: str, symmetric: bool) -> csr_array:
-    """The editable entries once `loops` has had its say. A dangling node has nothing to move."""
+    """Add or remove editable self-loops as `loops` says, and drop the rows of dangling nodes."""
     linked = (np.diff(matrix.indptr) > 0).astype(float)
     flags = with_data(marked, np.ones(marked.nnz))
     if loops == "none":
@@ -167,8 +175,8 @@ def _resolve_loops(network: Network, loops: str, dangling: Indices, bounded: boo
     return loops
 
 
-def _complete(network: Network, alpha: float, teleport: Vector, target: NodeValues) -> Vector:
-    """The whole target: the nodes that are not named share what is left, in today's proportions."""
+def _whole_target(network: Network, alpha: float, teleport: Vector, target: NodeValues) -> Vector:
+    """Return a target for every node. Those not named share the rest in today's proportions."""
     wanted = network.per_node(target, "target")
     if (negative := np.flatnonzero(wanted < 0)).size:
         raise InputError(f"the PageRank target is negative at {network.names(negative)}")
@@ -194,7 +202,7 @@ def _complete(network: Network, alpha: float, teleport: Vector, target: NodeValu
 
 
 def _infeasibility_error(model: TargetModel, loops: str, ray: Vector) -> InfeasibleTarget:
-    """The nodes that the ray names, the cause, and what may help."""
+    """Name the nodes of a Farkas ray, the cause, and what may help."""
     size = model.network.size
     inflow = ray[:size]
     nodes = np.flatnonzero(inflow if inflow.any() else ray[size:])
@@ -216,16 +224,18 @@ def _infeasibility_error(model: TargetModel, loops: str, ray: Vector) -> Infeasi
     return model.refuse(
         f"the target {cause} {model.network.names(nodes)} (it gives "
         f"{'them' if nodes.size > 1 else 'it'} {model.target[nodes].sum():.6g} in all)"
-        f"{model.within_bounds()}. {_missed_range(model, inflow) if model.rules.bounds else ''}"
+        f"{model.bounds_clause()}. {_missed_range(model, inflow) if model.rules.bounds else ''}"
         f"What may help: {'; '.join(remedies)}",
         nodes,
     )
 
 
 def _missed_range(model: TargetModel, ray: Vector) -> str:
-    """A sentence on the range that the bounds allow a side of the ray, if its target misses it.
+    """State the range of total score that the bounds allow a set, if its target is outside it.
 
-    A node shifts toward the set no more than its edges there can gain and its others can lose.
+    The sets are the nodes where the ray is positive, and those where it is negative. A node keeps
+    its out-degree, so the weight that it moves to a set is limited both by what its edges into the
+    set can gain and by what its other edges can lose.
     """
     size, entries, problem = model.network.size, model.entries, model.problem
     lower, upper = entries.per_entry(problem.lower), entries.per_entry(problem.upper)

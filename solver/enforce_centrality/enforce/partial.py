@@ -1,4 +1,9 @@
-"""Advice on a partial target, which also fixes the scores of the nodes that it leaves out."""
+"""Advice for a user whose target names only some nodes.
+
+Such a target also fixes the scores of the nodes that it leaves out, which is often not what was
+meant. If that causes a refusal or a very large change, the user is shown the call with goals, which
+leaves those scores free.
+"""
 
 from dataclasses import replace
 
@@ -11,14 +16,16 @@ from ..goals import exactly
 from ..network.network import Network, NodeValues
 from ..support.arrays import Vector
 
+# A suggested call spells out at most this many goals.
 _GOALS_SHOWN = 4
-# The search for a proof that goals cannot hold together is dense in their number.
+# The test of whether goals can hold together takes a dense matrix with a row for each goal.
 _MOST_GOALS = 100
+# These words introduce the suggested call. The command replaces what follows them by its flags.
 FREE = "To leave their scores free, call"
 
 
 def named_scores(network: Network, target: NodeValues) -> Vector | None:
-    """The target with NaN at the nodes that it leaves out, or None if goals cannot stand for it."""
+    """Return a partial target with NaN where it is silent, or None if no goals can replace it."""
     if not hasattr(target, "items"):
         return None
     wanted = network.per_node(target, "target")
@@ -29,15 +36,16 @@ def named_scores(network: Network, target: NodeValues) -> Vector | None:
 def explain_refusal(
     refusal: InfeasibleTarget, request: Request, wanted: Vector
 ) -> InfeasibleTarget:
-    """The refusal, with a word on the nodes left out unless freeing them would not help either."""
+    """Add to a refusal that the nodes left out are in the way, if freeing them may help."""
     if not _freedom_may_help(refusal, request, wanted):
         return refusal
-    cause = f"{refusal.cause}. The nodes left out stand in the way: {_pinning(request, wanted)}"
-    return InfeasibleTarget(cause, refusal.nodes, f"{FREE} {_call(request, wanted)}")
+    fixed = _fixed_nodes_clause(request, wanted)
+    cause = f"{refusal.cause}. The nodes left out stand in the way: {fixed}"
+    return InfeasibleTarget(cause, refusal.nodes, f"{FREE} {_call_with_goals(request, wanted)}")
 
 
 def partial_target_note(delta: csr_array, request: Request, wanted: Vector) -> str | None:
-    """A note if a wish for a minority of the nodes changed most entries, or edges of most nodes."""
+    """Return a note if a target for a minority of the nodes changed most of the network."""
     network = request.network
     touched = np.diff(delta.indptr) > 0
     touched[delta.indices] = True
@@ -46,12 +54,13 @@ def partial_target_note(delta: csr_array, request: Request, wanted: Vector) -> s
         return None
     return (
         f"most of the network changed ({delta.nnz:,} entries, at {touched.sum():,} of "
-        f"{network.size:,} nodes), because {_pinning(request, wanted)}. "
-        f"{FREE} {_call(request, wanted)}"
+        f"{network.size:,} nodes), because {_fixed_nodes_clause(request, wanted)}. "
+        f"{FREE} {_call_with_goals(request, wanted)}"
     )
 
 
 def _freedom_may_help(refusal: InfeasibleTarget, request: Request, wanted: Vector) -> bool:
+    """Whether the named scores may be reachable as goals. For very many, this is a guess."""
     from ..constraints.proofs import check_feasible
 
     network, named = request.network, _named(wanted)
@@ -69,7 +78,7 @@ def _named(wanted: Vector) -> list[int]:
     return list(np.flatnonzero(~np.isnan(wanted)).tolist())
 
 
-def _pinning(request: Request, wanted: Vector) -> str:
+def _fixed_nodes_clause(request: Request, wanted: Vector) -> str:
     count = np.isnan(wanted).sum()
     nodes = (
         f"the {count:,} nodes that it leaves out" if count > 1 else "the node that it leaves out"
@@ -78,8 +87,8 @@ def _pinning(request: Request, wanted: Vector) -> str:
     return f"a target also holds {nodes} at {held}"
 
 
-def _call(request: Request, wanted: Vector) -> str:
-    """The call for the same wish. An argument that is too long to spell stands under its name."""
+def _call_with_goals(request: Request, wanted: Vector) -> str:
+    """Return the call that asks for the named scores as goals. Long arguments appear by name."""
     network, rules, named = request.network, request.rules, _named(wanted)
     if len(named) > _GOALS_SHOWN:
         goals = "[goals.exactly(node, score) for node, score in target.items()]"

@@ -14,9 +14,9 @@ from scipy.sparse import csr_array
 from ..centrality.scores import oriented
 from ..constraints.certificate import Certificate, Info
 from ..errors import NotConverged
-from ..qp import exact
+from ..qp import knapsack
 from ..qp.infeasibility import Infeasible
-from ..qp.routes import Routes
+from ..qp.solve import ElasticNetSolver
 from ..support.arrays import Vector
 from .certificate import certify_target
 from .katz import KatzModel
@@ -40,13 +40,13 @@ class TargetSearch:
 
     def __init__(self, model: TargetModel, method: str, tol: float) -> None:
         self._model, self._method = model, method
-        self._routes = None if method == "exact" else Routes(model.problem, tol)
+        self._routes = None if method == "exact" else ElasticNetSolver(model.problem, tol)
 
     def candidates(self) -> Iterator[Candidate]:
         """Each point that looks good. Raises `InfeasibleTarget` once there is a proof."""
         model = self._model
-        if isinstance(model, KatzModel) and model.overshoot is not None:
-            raise model.refusal(model.overshoot)
+        if isinstance(model, KatzModel) and model.unreachable is not None:
+            raise model.refusal(model.unreachable)
         if self._routes is not None:
             try:
                 for x, multipliers in self._routes.candidates(self._method):
@@ -56,13 +56,13 @@ class TargetSearch:
         elif isinstance(model, KatzModel):
             if _is_met(model):
                 yield csr_array(model.network.matrix.shape), np.zeros(model.network.size)
-            for change, multipliers in exact.solutions(model.rows):
+            for change, multipliers in knapsack.solutions(model.rows):
                 yield oriented(change, model.direction), multipliers
 
     def record(self) -> Info:
         """What has been done so far."""
         if self._routes is not None:
-            return cast(Info, dict(self._routes.record()))
+            return cast(Info, dict(self._routes.statistics()))
         return Info(
             method="exact",
             linear_solver="none",

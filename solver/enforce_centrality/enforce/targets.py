@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from ..support.arrays import Indices, Vector
 
 
-# Scores that differ by less than this share are equal up to rounding.
+# Scores that differ by less than this fraction are equal up to rounding.
 _TIE = 1e-14
 
 
 def ranking(scores: Vector, slack: float = 0) -> Indices:
-    """The nodes from the highest score to the lowest.
+    """Return the nodes from the highest score to the lowest.
 
-    Ties, up to rounding and a relative `slack`, go by node number.
+    Scores that are equal up to rounding and a relative `slack` are ordered by node number.
     """
     order = np.argsort(-scores, kind="stable")
     ordered = scores[order]
@@ -30,7 +30,7 @@ def ranking(scores: Vector, slack: float = 0) -> Indices:
 
 
 def equalize_top(scores: Vector, fraction: float) -> Vector:
-    """S1: the top `fraction` of the nodes all get their mean score."""
+    """Return the target S1, in which the top `fraction` of the nodes all get their mean score."""
     top = ranking(scores)[: top_count(scores, fraction)]
     target = scores.copy()
     if top.size:
@@ -39,12 +39,12 @@ def equalize_top(scores: Vector, fraction: float) -> Vector:
 
 
 def reverse_top(scores: Vector, fraction: float) -> Vector:
-    """S2: the top `fraction` of the nodes get each other's scores in reverse order."""
+    """Return the target S2, which reverses the scores of the top `fraction` of the nodes."""
     return _reverse(scores, ranking(scores)[: top_count(scores, fraction)])
 
 
 def reverse_first(scores: Vector, fraction: float) -> Vector:
-    """S2-index: the same for the first nodes by number, which is what the paper's tables ran."""
+    """Return S2-index, which reverses the first nodes by number, as the paper's tables do."""
     return _reverse(scores, np.arange(top_count(scores, fraction)))
 
 
@@ -55,7 +55,7 @@ def _reverse(scores: Vector, nodes: Indices) -> Vector:
 
 
 def top_count(scores: Vector, fraction: float) -> int:
-    """round(fraction·n) with halves rounded up, as in the authors' scripts."""
+    """Return round(fraction·n) with halves rounded up, as in the authors' scripts."""
     if not 0 < fraction <= 1:
         raise InputError(f"the fraction of nodes must lie in (0, 1], not {fraction}")
     # 0.29 · 50 is 14.499999999999998 in floating point, and still a half.

@@ -1,26 +1,176 @@
-"""PS-IPM: the proximal stabilised interior point method of Cipolla and Gondzio.
+"""PS-IPM, the proximal stabilised interior point method.
 
-The outer loop is the proximal point method, which adds ρ/2‖x − xₖ‖² to the objective and
-δ(y − yₖ) to the constraints. Each of its subproblems is solved, inexactly, by Mehrotra's
-predictor-corrector steps with the Schur complement L(Q + Θ⁻¹ + ρI)⁻¹Lᵀ + δI. Here δ is relative to
-one plus that matrix's diagonal.
+The problem is a `QuadraticProgram`: minimise ½xᵀQx + cᵀx subject to Lx = b and bounds on x, with a
+diagonal Q. The outer loop is the proximal point method, which adds ρ/2‖x − xₖ‖² to the objective
+and δ(y − yₖ) to the constraints, so that L need not have full rank. Each of its subproblems is
+solved, inexactly, by interior point steps:
+
+1. Factorise the Schur complement L·diag(θ)·Lᵀ + δI, where 1/θ = Q + dual/slack + ρ. Here δ is
+   relative to one plus that matrix's diagonal.
+2. Compute Mehrotra's predictor and corrector, and then Gondzio's centrality correctors.
+3. Go most of the way to the nearest bound, with one step length for primal and dual.
+
+`iterates` is that loop, and is plain array arithmetic, so that it runs on float64 and on mpmath
+numbers alike. `polish` turns a late float64 iterate into a solution with exact zeros.
+
+References
+----------
+Cipolla and Gondzio, Proximal stabilized interior point methods and low-frequency-update
+preconditioning techniques, J. Optim. Theory Appl. 197, 2023.
+Nocedal and Wright, Numerical Optimization, 2006, section 16.6, for the predictor and corrector.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .direction import Direction, NewtonSystem, advance, by_blocks
-from .iterate import Iterate, starting_point
+from ..support.arrays import Mask, Vector
 from .linear import LinearSolver
-from .program import Number, Numbers, QuadraticProgram
-from .settings import Interior, Settings
+from .problem import Number, Numbers, QuadraticProgram
+
+# The start lies this far inside the bounds, in a program scaled so that x is near 1.
+START_MARGIN = 10
+# A step goes this fraction of the way to the boundary, which is Mehrotra's usual choice.
+_STEP_FRACTION = 0.995
+# A proximal subproblem counts as solved once its steps have removed this fraction of its residual.
+_INNER_PROGRESS = 0.1
+# The relative residuals asked of an iterative linear solver. The predictor only estimates μ and a
+# correction. Looser values add iterations, and tighter ones add more linear steps than they save.
+_PREDICTOR_ACCURACY = 5e-2
+_CORRECTOR_ACCURACY = 5e-3
+# A step of this length has too little to gain from a centrality corrector.
+_LONG_STEP = 0.9
+# A point counts as feasible once its residuals are this fraction of its gap.
+_FEASIBLE = 1e-3
+# A step that is retaken aims at this fraction of μ, and stays further from the boundary.
+_SAFE_CENTRING = 0.3
+_SAFE_STEP_FRACTION = 0.9
+# Long vectors are taken in blocks of this many entries, whose temporaries stay in the cache.
+_BLOCK_ENTRIES = 1 << 16
+
+# Fixing variables leaves a residual near √μ, and each round of refinement gains three digits.
+_POLISH_ROUNDS = 4
+_POLISH_ACCURACY = 1e-4
+# The last round need only reach this fraction of the allowed residual.
+_POLISH_MARGIN = 0.1
+# Fixed variables keep this fraction of their θ, which holds loosely coupled rows in place.
+_FIXED_THETA = 1e-3
+# Two iterates show a trend only if μ fell by this factor between them.
+_INDICATOR_FALL = 10
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a caller may choose of one PS-IPM run."""
+
+    # `solve` stops at these relative residuals and gap.
+    tol: float = 1e-9
+    # The proximal weight on x is the root of a double's rounding, and that on y is just above it.
+    rho: float = 1e-8
+    delta: float = 1e-14
+    # The paper's problems need under 50 iterations, and weights that span 10¹⁶ under 100.
+    max_iterations: int = 150
+    # Each of Gondzio's correctors costs a linear solve, and a third one saves no time.
+    correctors: int = 2
+    # Whether to retake every step that raises μ, and not only those from a feasible point.
+    monotone: bool = False
+
+    def __post_init__(self) -> None:
+        if not min(self.tol, self.rho, self.delta, self.max_iterations, self.correctors + 1) > 0:
+            raise ValueError(f"PS-IPM's settings must be positive: {self}")
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class BoundSide:
+    """The finite lower bounds (sign 1) or upper bounds (sign −1), on the variables `at`.
+
+    `slack` is sign·(x − bound). It is stored apart from x, so that it stays accurate near zero.
+    """
+
+    at: slice | Numbers
+    sign: int
+    slack: Numbers
+    dual: Numbers
+
+    def blocks(self) -> Iterator[tuple[slice, slice | Numbers]]:
+        """Yield each block of these bounds, with the variables that it bounds."""
+        for block in _blocks(self.slack.size):
+            if isinstance(self.at, slice):
+                yield block, slice(self.at.start + block.start, self.at.start + block.stop)
+            else:
+                yield block, self.at[block]
+
+
+@dataclass(frozen=True, eq=False)
+class InteriorPoint:
+    """A primal-dual point. Its residuals are those of the program itself, with no proximal term."""
+
+    program: QuadraticProgram
+    x: Numbers
+    y: Numbers
+    sides: list[BoundSide]
+
+    @cached_property
+    def primal_residual(self) -> Numbers:
+        """b − Lx."""
+        return self.program.rhs - self.program.matrix @ self.x
+
+    def dual_residual(self) -> Numbers:
+        """Return Lᵀy − Qx − c, to which the duals of the bounds are yet to be added."""
+        program, residual = self.program, self.program.transposed_times(self.y)
+        for block in _blocks(residual.size):
+            residual[block] -= program.quadratic[block] * self.x[block] + program.linear[block]
+        return residual
+
+    @cached_property
+    def complementarity(self) -> Number:
+        """The sum of slack·dual."""
+        return sum(side.slack @ side.dual for side in self.sides)
+
+    @property
+    def mu(self) -> Number:
+        """The mean of slack·dual."""
+        return self.complementarity / sum(side.slack.size for side in self.sides)
+
+    @cached_property
+    def gap(self) -> Number:
+        """The complementarity, relative to the objective."""
+        program, x = self.program, self.x
+        squares = sum((program.quadratic[at] * x[at]) @ x[at] for at in _blocks(x.size))
+        return self.complementarity / max(abs(squares / 2 + x @ program.linear), 1)
+
+    @cached_property
+    def infeasibility(self) -> Number:
+        """The larger of the relative primal and dual residuals."""
+        program, stationarity = self.program, self.dual_residual()
+        for side in self.sides:
+            stationarity[side.at] += side.dual * side.sign
+        gradient = program.quadratic * self.x + program.linear
+        return max(
+            _max_norm(self.primal_residual) / (_max_norm(program.rhs) or 1),
+            _max_norm(stationarity) / max(_max_norm(gradient), 1),
+        )
+
+    @property
+    def kkt_error(self) -> Number:
+        """The largest of the relative primal residual, dual residual and gap."""
+        return max(self.infeasibility, self.gap)
+
+    def theta(self, rho: float) -> Numbers:
+        """Return θ = 1/(Q + dual/slack + ρ), the inverse of the Hessian with its barrier terms."""
+        hessian = self.program.quadratic + rho
+        for side in self.sides:
+            for block, variables in side.blocks():
+                hessian[variables] += side.dual[block] / side.slack[block]
+        return np.divide(1, hessian, out=hessian)
+
+
+@dataclass(frozen=True, eq=False)
+class IpmSolution:
     """The first iterate within the tolerance or, if `converged` is false, the best one."""
 
     x: Numbers
@@ -29,121 +179,308 @@ class Solution:
     converged: bool
 
 
-def solve(program: QuadraticProgram, solver: LinearSolver, settings: Settings) -> Solution:
-    """Iterate until the relative residuals and gap are all at most `settings.tol`."""
+def solve(program: QuadraticProgram, solver: LinearSolver, settings: Settings) -> IpmSolution:
+    """Iterate until the relative residuals and the gap are all at most `settings.tol`."""
     points = enumerate(iterates(program, solver, settings))
     count, best = next(points)
     for index, point in points:
-        if point.distance < best.distance:
+        if point.kkt_error < best.kkt_error:
             count, best = index, point
-        if best.distance <= settings.tol:
+        if best.kkt_error <= settings.tol:
             break
-    return Solution(best.x, best.y, count, bool(best.distance <= settings.tol))
+    return IpmSolution(best.x, best.y, count, bool(best.kkt_error <= settings.tol))
 
 
 def iterates(
     program: QuadraticProgram,
     solver: LinearSolver,
     settings: Settings,
-    start: Iterate | None = None,
-) -> Iterator[Iterate]:
-    """The starting point and each iterate after it, until the limit or a numerical breakdown."""
-    points = _proximal_steps(start or starting_point(program), solver, settings)
+    start: InteriorPoint | None = None,
+) -> Iterator[InteriorPoint]:
+    """Yield the starting point and each iterate, until the limit or a numerical breakdown."""
+    points = _proximal_loop(start or starting_point(program), solver, settings)
     return islice(points, settings.max_iterations + 1)
 
 
-def _proximal_steps(point: Iterate, solver: LinearSolver, settings: Settings) -> Iterator[Iterate]:
+def starting_point(program: QuadraticProgram) -> InteriorPoint:
+    """Return the point nearest to 0 that is well inside the bounds.
+
+    The duals are as large as the gradient of the objective that they will have to balance.
+    """
+    # Adding this zero converts a constant to the program's type of number.
+    zero = 0 * program.rhs.sum()
+    size = max(START_MARGIN + zero, _max_norm(program.rhs))
+    margin = np.minimum((program.upper - program.lower) / 2, size)
+    x = np.minimum(np.maximum(program.lower + margin, zero), program.upper - margin)
+    product = (program.quadratic * size + np.abs(program.linear)) * size
+    product = np.where(product > 0, product, max(product.max(), 1 + zero))
+    sides = []
+    for sign, bound in ((1, program.lower), (-1, program.upper)):
+        if (finite := np.flatnonzero(np.abs(bound) < np.inf)).size:
+            is_run = finite[-1] - finite[0] + 1 == finite.size
+            at = slice(finite[0], finite[-1] + 1) if is_run else finite
+            slack = np.maximum(sign * (x[at] - bound[at]), margin[at])
+            sides.append(BoundSide(at, sign, slack, product[at] / slack))
+    return InteriorPoint(program, x, 0 * program.rhs, sides)
+
+
+def _proximal_loop(
+    point: InteriorPoint, solver: LinearSolver, settings: Settings
+) -> Iterator[InteriorPoint]:
     yield point
     while True:
-        centre, left = point, 1.0
-        while left > 1 - Interior.INNER_PROGRESS:
+        centre, residual_left = point, 1.0
+        while residual_left > 1 - _INNER_PROGRESS:
             try:
                 with np.errstate(over="raise", divide="raise", invalid="raise"):
                     point, length = _step(_linearise(point, centre, solver, settings), settings)
             except ArithmeticError:
                 return
-            # Threads do not share NumPy's error state, so an overflow may not have been raised.
+            # An overflow inside a sparse product or a factorisation raises nothing.
             if not point.complementarity < np.inf:
                 return
-            left *= 1 - length
+            residual_left *= 1 - length
             yield point
 
 
+@dataclass(frozen=True, eq=False)
+class _Direction:
+    """A Newton direction, in which slacks and duals change by multiples of themselves.
+
+    If a slack changes by u times itself, and slack·dual is to become g times itself, then the dual
+    changes by g − 1 − u times itself. `changes` holds u and `ratios` holds g for each side. In this
+    form the ratio test is a maximum: `largest_fall` is the largest relative decrease of any.
+    """
+
+    x: Numbers
+    y: Numbers
+    changes: list[Numbers]
+    ratios: list[Numbers]
+    largest_fall: Number
+
+    def length(self, fraction: float = 1) -> Number:
+        """Return the step length, at most 1, that goes this fraction of the way to the boundary."""
+        return fraction / max(fraction, self.largest_fall)
+
+
+@dataclass(frozen=True, eq=False)
+class _NewtonSystem:
+    """The linearised optimality conditions at a point, factorised once for several directions."""
+
+    point: InteriorPoint
+    solver: LinearSolver
+    theta: Numbers
+    primal_residual: Numbers
+    dual_residual: Numbers
+
+    def direction(self, ratios: list[Numbers] | None, accuracy: float) -> _Direction:
+        """Return the direction that multiplies each slack·dual by its ratio, or by 0 for None."""
+        program, sides, theta = self.point.program, self.point.sides, self.theta
+        # This is the step in x if y stayed as it is.
+        drift = theta * self.dual_residual
+        for side, ratio in zip(sides, ratios or [], strict=False):
+            for block, variables in side.blocks():
+                barrier = ratio[block] * side.dual[block] * theta[variables]
+                if side.sign > 0:
+                    drift[variables] += barrier
+                else:
+                    drift[variables] -= barrier
+        dy = self.solver.solve(self.primal_residual - program.matrix @ drift, accuracy)
+        dx = program.transposed_times(dy)
+        for block in _blocks(dx.size):
+            dx[block] *= theta[block]
+            dx[block] += drift[block]
+        ratios = ratios or [np.broadcast_to(0, side.slack.size) for side in sides]
+        tests = [_ratio_test(side, dx, ratio) for side, ratio in zip(sides, ratios, strict=True)]
+        largest_fall = max((fall for _, fall in tests), default=0)
+        return _Direction(dx, dy, [changes for changes, _ in tests], ratios, largest_fall)
+
+
+def _ratio_test(side: BoundSide, dx: Numbers, ratio: Numbers) -> tuple[Numbers, Number]:
+    """Return each slack's relative change, and the largest relative fall of a slack or a dual."""
+    changes, falls = np.empty_like(side.slack), []
+    for block, variables in side.blocks():
+        change = np.divide(dx[variables], side.slack[block], out=changes[block])
+        if side.sign < 0:
+            np.negative(change, out=change)
+        falls.append(max(-change.min(), (change - ratio[block]).max() + 1))
+    return changes, max(falls)
+
+
 def _linearise(
-    point: Iterate, centre: Iterate, solver: LinearSolver, settings: Settings
-) -> NewtonSystem:
-    """The Newton system of the proximal subproblem around `centre`."""
-    theta = point.scaling(settings.rho)
+    point: InteriorPoint, centre: InteriorPoint, solver: LinearSolver, settings: Settings
+) -> _NewtonSystem:
+    """Return the Newton system at `point` of the proximal subproblem around `centre`."""
+    theta = point.theta(settings.rho)
     solver.factor(theta, settings.delta)
     primal, dual = point.primal_residual, point.dual_residual()
     if point is not centre:
         dual -= (point.x - centre.x) * settings.rho
         diagonal = (point.program.matrix * point.program.matrix) @ theta
         primal = primal - (diagonal + 1) * (point.y - centre.y) * settings.delta
-    return NewtonSystem(point, solver, theta, primal, dual)
+    return _NewtonSystem(point, solver, theta, primal, dual)
 
 
-def _step(system: NewtonSystem, settings: Settings) -> tuple[Iterate, Number]:
-    """The next iterate, and the length of the step to it."""
+def _step(system: _NewtonSystem, settings: Settings) -> tuple[InteriorPoint, Number]:
+    """Return the next iterate, and the length of the step to it."""
     point = system.point
-    step = _predict_and_correct(system, settings.correctors)
-    length = step.length(Interior.TO_BOUNDARY)
-    following = advance(point, step, length)
+    step = _predictor_corrector(system, settings.correctors)
+    length = step.length(_STEP_FRACTION)
+    following = _advance(point, step, length)
     if following.complementarity > point.complementarity and (
-        settings.monotone or point.infeasibility < point.gap * Interior.FEASIBLE
+        settings.monotone or point.infeasibility < point.gap * _FEASIBLE
     ):
-        # Mehrotra's second-order term can make a feasible point cycle; a plain step cannot.
-        mu = point.mu * Interior.SAFE_CENTRING
-        goals = [np.divide(mu, side.slack * side.dual) for side in point.sides]
-        step = system.direction(goals, Interior.CORRECTOR_ACCURACY)
-        length = step.length(Interior.SAFE_TO_BOUNDARY)
-        following = advance(point, step, length)
+        # Mehrotra's second-order term can make a feasible point cycle. A plain step cannot.
+        mu = point.mu * _SAFE_CENTRING
+        ratios = [np.divide(mu, side.slack * side.dual) for side in point.sides]
+        step = system.direction(ratios, _CORRECTOR_ACCURACY)
+        length = step.length(_SAFE_STEP_FRACTION)
+        following = _advance(point, step, length)
     return following, length
 
 
-def _predict_and_correct(system: NewtonSystem, correctors: int) -> Direction:
-    """Mehrotra's direction, improved by Gondzio's centrality correctors while they lengthen it."""
+def _predictor_corrector(system: _NewtonSystem, correctors: int) -> _Direction:
+    """Return Mehrotra's direction, with Gondzio's correctors as long as they lengthen the step."""
     point = system.point
     if not point.sides:
-        return system.direction(None, Interior.CORRECTOR_ACCURACY)
+        return system.direction(None, _CORRECTOR_ACCURACY)
     mu, step = _mehrotra(system)
     for _ in range(correctors):
-        if step.length() > Interior.LONG_STEP:
+        if step.length() > _LONG_STEP:
             break
-        corrected = system.direction(_recentred(point, step, mu), Interior.CORRECTOR_ACCURACY)
+        corrected = system.direction(_centrality_ratios(point, step, mu), _CORRECTOR_ACCURACY)
         if corrected.length() < 1.01 * step.length():
             break
         step = corrected
     return step
 
 
-def _mehrotra(system: NewtonSystem) -> tuple[Number, Direction]:
-    """Mehrotra's μ, from how far the affine step gets, and his step with the second-order term."""
-    point, affine = system.point, system.direction(None, Interior.PREDICTOR_ACCURACY)
-    length, sides = affine.length(), list(zip(point.sides, affine.shares, strict=True))
-    # The dual's share is −1 − u, so the step leaves each slack·dual times 1 − t − t²·u(1 + u).
-    bend = sum(
-        by_blocks(lambda s, u: (u + 1) * u * s, side.slack, shares) @ side.dual
-        for side, shares in sides
+def _mehrotra(system: _NewtonSystem) -> tuple[Number, _Direction]:
+    """Choose μ by how far the affine step gets, and return it with the second-order direction."""
+    point, affine = system.point, system.direction(None, _PREDICTOR_ACCURACY)
+    length, sides = affine.length(), list(zip(point.sides, affine.changes, strict=True))
+    # In the affine step a dual changes by −1 − u times itself, so a step of length t multiplies
+    # slack·dual by 1 − t − t²·u(1 + u).
+    second_order = sum(
+        _blockwise(lambda s, u: (u + 1) * u * s, side.slack, changes) @ side.dual
+        for side, changes in sides
     )
-    mu = point.mu * min(max(1 - length - length**2 * bend / point.complementarity, 0), 1) ** 3
-    goals = [
-        by_blocks(lambda s, z, u: np.divide(mu, s * z) + (u + 1) * u, side.slack, side.dual, shares)
-        for side, shares in sides
-    ]
-    return mu, system.direction(goals, Interior.CORRECTOR_ACCURACY)
+    reduction = 1 - length - length**2 * second_order / point.complementarity
+    mu = point.mu * min(max(reduction, 0), 1) ** 3
+
+    def ratio(slack: Numbers, dual: Numbers, u: Numbers) -> Numbers:
+        return np.divide(mu, slack * dual) + (u + 1) * u
+
+    ratios = [_blockwise(ratio, side.slack, side.dual, changes) for side, changes in sides]
+    return mu, system.direction(ratios, _CORRECTOR_ACCURACY)
 
 
-def _recentred(point: Iterate, step: Direction, mu: Number) -> list[Numbers]:
-    """Goals for a longer step, which steer the products that would leave [μ/10, 10μ] back in."""
+def _centrality_ratios(point: InteriorPoint, step: _Direction, mu: Number) -> list[Numbers]:
+    """Return ratios that pull back each slack·dual that a longer step takes out of [μ/10, 10μ]."""
     length = min(1, 1.5 * step.length() + 0.2)
 
-    def steer(slack: Numbers, dual: Numbers, u: Numbers, goal: Numbers) -> Numbers:
+    def corrected(slack: Numbers, dual: Numbers, u: Numbers, ratio: Numbers) -> Numbers:
         product = slack * dual
-        trial = (u * length + 1) * ((goal - u) * length + (1 - length)) * product
-        return np.maximum(np.clip(trial, mu / 10, mu * 10) - trial, -10 * mu) / product + goal
+        trial = (u * length + 1) * ((ratio - u) * length + (1 - length)) * product
+        return np.maximum(np.clip(trial, mu / 10, mu * 10) - trial, -10 * mu) / product + ratio
 
     return [
-        by_blocks(steer, side.slack, side.dual, shares, goal)
-        for side, shares, goal in zip(point.sides, step.shares, step.goals, strict=True)
+        _blockwise(corrected, side.slack, side.dual, changes, ratio)
+        for side, changes, ratio in zip(point.sides, step.changes, step.ratios, strict=True)
     ]
+
+
+def _advance(point: InteriorPoint, step: _Direction, length: Number) -> InteriorPoint:
+    """Return the point at this step length along a direction."""
+    sides = [
+        BoundSide(
+            side.at,
+            side.sign,
+            _blockwise(lambda slack, u: (u * length + 1) * slack, side.slack, changes),
+            _blockwise(
+                lambda z, u, g: ((g - u) * length + (1 - length)) * z, side.dual, changes, ratio
+            ),
+        )
+        for side, changes, ratio in zip(point.sides, step.changes, step.ratios, strict=True)
+    ]
+    x = _blockwise(lambda x, dx: dx * length + x, point.x, step.x)
+    return InteriorPoint(point.program, x, step.y * length + point.y, sides)
+
+
+class TapiaIndicators:
+    """Predicts which bounds are active at the optimum, from how slack/dual moves as μ falls.
+
+    The ratio grows as 1/μ at an inactive bound, falls as μ at an active one, and stays constant at
+    a degenerate one. Unlike a threshold on the slack, this does not depend on a variable's scale.
+    """
+
+    def __init__(self, start: InteriorPoint) -> None:
+        self._older = self._newer = start.complementarity, self._log_ratios(start)
+
+    def follow(self, point: InteriorPoint) -> None:
+        """Remember an iterate if μ has fallen enough since the last one to show a trend."""
+        if point.complementarity * _INDICATOR_FALL <= self._newer[0]:
+            self._older, self._newer = self._newer, (point.complementarity, self._log_ratios(point))
+
+    def active(self, point: InteriorPoint) -> list[Mask]:
+        """Return, for each side of the point, the bounds that are active or degenerate."""
+        complementarity, earlier = self._older
+        growth = np.log(complementarity / point.complementarity) / 2
+        pairs = zip(self._log_ratios(point), earlier, strict=True)
+        return [now < then + growth for now, then in pairs]
+
+    @staticmethod
+    def _log_ratios(point: InteriorPoint) -> list[NDArray[np.float32]]:
+        """Single precision shows a trend well enough, and halves the memory."""
+        return [np.log(side.slack / side.dual).astype(np.float32) for side in point.sides]
+
+
+def polish(
+    point: InteriorPoint,
+    indicators: TapiaIndicators,
+    solver: LinearSolver,
+    settings: Settings,
+    allowed: Vector,
+) -> Vector:
+    """Fix variables at their active bounds, and refine the others to the `allowed` residual.
+
+    Raises `ArithmeticError` if the Schur complement cannot be factorised.
+    """
+    program = point.program
+    x, free = point.x.copy(), np.ones(point.x.size, dtype=bool)
+    for side, active in zip(point.sides, indicators.active(point), strict=True):
+        fixed = np.zeros_like(free)
+        fixed[side.at] = active
+        np.copyto(x, program.lower if side.sign > 0 else program.upper, where=fixed)
+        free &= ~fixed
+    theta = point.theta(settings.rho)
+    solver.factor(np.where(free, theta, _FIXED_THETA * theta), settings.delta)
+    theta *= free
+    violation = np.inf
+    for _ in range(_POLISH_ROUNDS):
+        residual = program.rhs - program.matrix @ x
+        previous, violation = violation, float((np.abs(residual) / allowed).max())
+        # A residual that does not shrink shows that some variable was fixed wrongly.
+        if not 1 < violation < previous / 2:
+            break
+        accuracy = max(_POLISH_MARGIN / violation, _POLISH_ACCURACY)
+        x += theta * program.transposed_times(solver.solve(residual, accuracy))
+        x = np.clip(x, program.lower, program.upper)
+    return x
+
+
+def _blocks(size: int) -> Iterator[slice]:
+    for start in range(0, size, _BLOCK_ENTRIES):
+        yield slice(start, min(start + _BLOCK_ENTRIES, size))
+
+
+def _blockwise(formula: Callable[..., Numbers], *vectors: Numbers) -> Numbers:
+    """Apply an entrywise formula to vectors of one length, a block at a time."""
+    result = np.empty_like(vectors[0])
+    for block in _blocks(result.size):
+        result[block] = formula(*(vector[block] for vector in vectors))
+    return result
+
+
+def _max_norm(values: Numbers) -> Number:
+    return max(values.max(), -values.min())

@@ -1,22 +1,56 @@
-"""The problem that both measures reduce to, and its Lagrangian dual."""
+"""The two forms of problem that the solvers take.
 
+An `ElasticNet` is what a target for either measure reduces to. A `QuadraticProgram` is the smooth
+form that the interior point method solves, and standard_form.py converts the first to the second.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
-from scipy.sparse import csc_array
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, csr_array
 
 from ..support.arrays import Vector
+from ..support.parallel import product
+from .proximal import lagrangian_excess
+
+# A float64 or an mpmath number, and an array of them. mpmath has no types to name here.
+Number: TypeAlias = Any
+Numbers = NDArray[Number]
+
+
+class DualityGap(NamedTuple):
+    """The objective at x, and the two terms by which it exceeds the dual bound of multipliers y.
+
+    The Lagrangian is ℒ(x, y) = objective − yᵀ(Bx − b), and the dual bound is its minimum over x.
+    `excess` is ℒ(x, y) less that minimum, and is never negative. `overshoot` is yᵀ(Bx − b), and is
+    negative if x saves cost by falling short of the constraints.
+    """
+
+    objective: float
+    excess: float
+    overshoot: float
 
 
 @dataclass(frozen=True, eq=False)
 class ElasticNet:
     """Minimise Σ weight·(x² + tau·|x|) subject to matrix @ x = rhs and lower ≤ x ≤ upper.
 
-    The objective is a weighted elastic net, so it is not smooth as a `QuadraticProgram`'s is.
-    The matrix has no negative entry, and lower ≤ 0 ≤ upper. Three arrays describe the
-    constraints. `noise` bounds the rounding in `rhs`. `unit` is the residual that counts as an
-    error of 100%. Multiplied by `potential`, the constraints are conservation laws: those of a set
-    add up to the flow across its border.
+    The formulas write B for `matrix` and b for `rhs`. B has no negative entry, and
+    lower ≤ 0 ≤ upper.
+
+    Attributes
+    ----------
+    noise
+        A bound on the rounding error in each entry of b.
+    unit
+        For each constraint, the residual that counts as a relative error of 1.
+    potential
+        A factor for each constraint that turns it into a conservation law: the scaled constraints
+        of any set of rows add up to the flow across the border of that set.
     """
 
     matrix: csc_array
@@ -30,35 +64,62 @@ class ElasticNet:
     potential: Vector
 
     def objective(self, x: Vector) -> float:
-        """Σ weight·(x² + tau·|x|)."""
+        """Return Σ weight·(x² + tau·|x|)."""
         size = np.abs(x)
         return float((self.weight * size) @ (size + self.tau))
 
-    def onto_bounds(self, x: Vector) -> Vector:
-        """x within the bounds, and exactly on each that it misses by a rounding error.
+    def snap_to_bounds(self, x: Vector) -> Vector:
+        """Clip x to the bounds, and put it exactly on each that it misses by a rounding error.
 
-        Scaling x back can make that error, and a removed edge must be exactly gone.
+        Undoing a solver's scaling can make that error, and a removed edge must be exactly gone.
         """
         x = np.where(x <= self.lower * (1 - 1e-15), self.lower, x)
         return np.where(x >= self.upper * (1 - 1e-15), self.upper, x)
 
-    def minimiser(self, multipliers: Vector) -> Vector:
-        """The x that minimises the Lagrangian: soft(g, tau)/2, clipped, for g = Bᵀy/weight."""
+    def duality_gap(self, x: Vector, multipliers: Vector) -> DualityGap:
+        """Compare an x within the bounds with the dual bound that the multipliers prove."""
         price = self.matrix.T @ multipliers / self.weight
-        return np.clip((price - np.clip(price, -self.tau, self.tau)) / 2, self.lower, self.upper)
-
-    def duality_gap(self, x: Vector, multipliers: Vector) -> float:
-        """The objective at x, less the lower bound that the multipliers prove.
-
-        With ℒ the Lagrangian, it is ℒ(x, y) − ℒ(x(y), y) + yᵀ(Bx − b). Summed entry by entry in
-        this form, the two large values never have to cancel.
-        """
-        best = self.minimiser(multipliers)
-        price = self.matrix.T @ multipliers
-        excess = (x - best) * (self.weight * (x + best) - price)
-        excess += self.weight * self.tau * (np.abs(x) - np.abs(best))
-        return float(excess.sum() + multipliers @ (self.matrix @ x - self.rhs))
+        excess = self.weight @ lagrangian_excess(x, price, self.tau, self.lower, self.upper)
+        overshoot = multipliers @ (self.matrix @ x - self.rhs)
+        return DualityGap(self.objective(x), float(excess), float(overshoot))
 
 
-# The name of the first release.
-Problem = ElasticNet
+class Operator(Protocol):
+    """What the interior point method needs of a matrix. SciPy's sparse arrays provide it."""
+
+    @property
+    def T(self) -> "Operator":
+        """The transpose."""
+
+    def __matmul__(self, vector: Numbers, /) -> Numbers: ...
+
+    def __mul__(self, other: Self, /) -> "Operator":
+        """Multiply entry by entry."""
+
+
+Matrix = TypeVar("Matrix", bound=Operator)
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticProgram(Generic[Matrix]):
+    """Minimise ½xᵀdiag(quadratic)x + linearᵀx subject to matrix @ x = rhs, lower ≤ x ≤ upper.
+
+    The formulas write Q, c, L and b for the first four fields. Bounds may be infinite, and
+    lower < upper. The numbers are all float64 or all mpmath's.
+    """
+
+    quadratic: Numbers
+    linear: Numbers
+    matrix: Matrix
+    rhs: Numbers
+    lower: Numbers
+    upper: Numbers
+
+    def transposed_times(self, y: Numbers) -> Numbers:
+        """Return Lᵀy."""
+        return self._transposed_product(y)
+
+    @cached_property
+    def _transposed_product(self) -> Callable[[Numbers], Numbers]:
+        transposed = self.matrix.T
+        return product(transposed) if isinstance(transposed, csr_array) else transposed.__matmul__

@@ -1,9 +1,21 @@
-"""The x that minimises quadratic·x² + linear·|x| − price·x within its limits.
+"""The proximal operator of the elastic net, with bounds and with rows that must sum to zero.
 
-Each entry is a clipped soft threshold of its price. Where rows are balanced, each row's prices are
-first lowered by the one shift that makes its changes sum to zero.
+The problem is to minimise Σ quadratic·x² + linear·|x| − price·x over lower ≤ x ≤ upper, where
+lower ≤ 0 ≤ upper. It separates by entry, and each entry is a soft threshold of its price, clipped
+to its bounds (Parikh and Boyd, Proximal Algorithms, 2014, section 6.5).
+
+If the entries of each row must also sum to zero, the row gets one Lagrange multiplier, its shift,
+which is subtracted from all of its prices. The row's sum is a piecewise linear, decreasing function
+of the shift, and its root is found in three steps:
+
+1. A row in which no entry would pay more for a unit than another asks for it stays at zero.
+2. Safeguarded Newton steps solve most of the other rows, if there are many.
+3. The rest are bisected over their breakpoints, and x is interpolated between the last two.
+
+Step 3 is `bracket_roots` and `interpolate_roots`, which knapsack.py uses for its rows too.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -11,22 +23,84 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.arrays import EPS, Indices, Vector
+from ..support.arrays import EPS, Indices, Mask, Vector
 
-# Below this size the exact search costs less than the Newton steps that could spare it.
-_NEWTON_FROM = 1_500
-_NEWTON_STEPS = 12
-_BALANCED = 4e-15
-
+# With fewer entries than this, bisection costs less than the Newton steps that could spare it.
+_MIN_NEWTON_ENTRIES = 1_500
+_MAX_NEWTON_STEPS = 12
+# A row counts as summing to zero within this fraction of the weight that it can give away.
+_ROW_SUM_TOLERANCE = 4e-15
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
+
+
+def soft_threshold(
+    price: Vector, threshold: Vector | float, slope: Vector | float, lower: Vector, upper: Vector
+) -> Vector:
+    """Shrink each price toward zero by `threshold`, multiply it by `slope`, and clip it."""
+    x = np.maximum(price, -threshold)
+    np.subtract(price, np.minimum(x, threshold, out=x), out=x)
+    x *= slope
+    return np.minimum(np.maximum(x, lower, out=x), upper, out=x)
+
+
+def lagrangian_excess(
+    x: Vector, price: Vector, tau: Vector | float, lower: Vector, upper: Vector
+) -> Vector:
+    """Return how far each x² + tau·|x| − price·x lies above its minimum within the bounds.
+
+    The certificate rests on this, so it does not call `soft_threshold`, as the solvers do. Let s be
+    the price clipped to ±tau, u = (price − s)/2 the minimiser without bounds, and m that with them.
+    The excess is (x − m)(x − u + m − u) + (tau·|x| − s·x). For an x within the bounds neither term
+    is negative, even after rounding, so no entry can cancel the excess of another.
+    """
+    subgradient = np.minimum(np.maximum(price, -tau), tau)
+    unbounded = (price - subgradient) / 2
+    best = np.minimum(np.maximum(unbounded, lower), upper)
+    excess = (x - best) * ((x - unbounded) + (best - unbounded))
+    excess += tau * np.abs(x) - subgradient * x
+    return excess
+
+
+def bracket_roots(
+    residual: Callable[[Indices], Vector], low: Indices, high: Indices
+) -> tuple[Indices, Indices]:
+    """Bisect in many rows at once, until each row's root lies between neighbouring integers.
+
+    The integers number a sorted set of multipliers. `residual` takes one of them for each row, and
+    returns each row's residual, which must decrease from `low` to `high`.
+    """
+    for _ in range(int((high - low).max() - 1).bit_length()):
+        middle = low + (high - low) // 2
+        above = residual(middle) > 0
+        low, high = np.where(above, middle, low), np.where(above, high, np.maximum(middle, low + 1))
+    return low, high
+
+
+def interpolate_roots(
+    ends: tuple[Vector, Vector], residuals: tuple[Vector, Vector], rows: Indices
+) -> tuple[Vector, Vector]:
+    """Interpolate x between the two ends of each row's bracket, to where the residual is zero.
+
+    `rows` gives the row of each entry. Returns x, and the fraction of the way to the high end.
+    Interpolating x itself, and not its multiplier, meets the constraint however few digits the
+    multiplier has left. Starting from the nearer end keeps the digits of a very short step.
+    """
+    (x_low, x_high), (at_low, at_high) = ends, residuals
+    from_low, fall = at_low < -at_high, at_low - at_high
+    step = np.divide(np.where(from_low, at_low, -at_high), fall, out=0 * fall, where=fall > 0)
+    np.maximum(step, 0, out=step)
+    signed = np.where(from_low, step, -step).take(rows)
+    x = np.where(from_low.take(rows), x_low, x_high) + signed * (x_high - x_low)
+    return x, np.where(from_low, step, 1 - step)
 
 
 @dataclass(frozen=True, eq=False)
 class SeparableCost:
     """The cost Σ quadratic·x² + linear·|x| of variables with lower ≤ x ≤ upper.
 
-    `rows` is sorted, and names the row of each variable. If `balanced`, each row sums to zero.
+    `rows` is sorted, and gives the row of each variable. If `balanced` is true, the variables of
+    each row must sum to zero.
     """
 
     rows: Indices
@@ -43,12 +117,12 @@ class SeparableCost:
 
     @cached_property
     def starts(self) -> Indices:
-        """Where each row begins."""
+        """The index of the first variable of each row."""
         return np.flatnonzero(np.diff(self.rows, prepend=-1))
 
     @cached_property
     def counts(self) -> Indices:
-        """The length of each row."""
+        """The number of variables in each row."""
         return np.diff(self.starts, append=self.size)
 
     @cached_property
@@ -57,27 +131,27 @@ class SeparableCost:
         return -self.row_sums(self.lower)
 
     def row_sums(self, values: Vector) -> Vector:
-        """One sum a row, from one value a variable."""
+        """Sum one value for each variable to one value for each row."""
         return np.add.reduceat(values, self.starts)
 
     def spread(self, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
-        """One value a variable, from one a row."""
+        """Repeat one value for each row to one value for each variable."""
         return np.repeat(values, self.counts, axis=0)
 
     def cost(self, x: Vector) -> float:
-        """J/β."""
+        """Return the cost of x."""
         size = np.abs(x)
         return float(size @ (self.quadratic * size + self.linear))
 
     def excess(self, x: Vector, other: Vector, price: Vector) -> float:
-        """How far cost − price·x is above its value at `other`, with no large terms to cancel."""
+        """Return cost − price·x at `x` less the same at `other`, summed entry by entry."""
         smooth = (x - other) @ (self.quadratic * (x + other) - price)
         return float(smooth + self.linear @ (np.abs(x) - np.abs(other)))
 
 
 @dataclass(frozen=True, eq=False)
 class ProximalPoint:
-    """The minimiser, and each row's shift."""
+    """The minimiser x and, if the rows are balanced, the multiplier of each row's sum."""
 
     x: Vector
     shifts: Vector | None
@@ -86,72 +160,83 @@ class ProximalPoint:
 def proximal_point(
     variables: SeparableCost, quadratic: Vector, price: Vector, guess: ProximalPoint | None = None
 ) -> ProximalPoint:
-    """The minimiser with this `quadratic` term. A `guess` for a nearby price saves time."""
+    """Minimise Σ quadratic·x² + linear·|x| − price·x under the constraints of `variables`.
+
+    `quadratic` replaces the variables' own quadratic term, so that a caller can add damping.
+    `guess` is the answer for a nearby price, from which the Newton steps start.
+    """
     terms = _Terms(price, 0.5 / quadratic, variables.linear, variables.lower, variables.upper)
     if not (variables.balanced and variables.size):
-        return ProximalPoint(terms.at(0.0), None)
-    buy, sell = marginal_prices(variables, price)
-    # A row rests at any shift between its two best prices, of which it may lack either.
-    shifts = np.where(buy > -np.inf, buy, np.where(sell < np.inf, sell, 0.0))
-    rows, places = np.flatnonzero(buy > sell), np.flatnonzero(variables.spread(buy > sell))
+        return ProximalPoint(terms.minimiser(0.0), None)
+    high, low = marginal_prices(variables, price)
+    # If high ≤ low, any shift between them leaves the row at zero. Either may be infinite.
+    shifts = np.where(high > -np.inf, high, np.where(low < np.inf, low, 0.0))
+    rows, places = np.flatnonzero(high > low), np.flatnonzero(variables.spread(high > low))
     x, terms, counts = np.zeros(variables.size), terms.take(places), variables.counts[rows]
-    shifts[rows] = (buy[rows] + sell[rows]) / 2
+    shifts[rows] = (high[rows] + low[rows]) / 2
     if guess is not None and guess.shifts is not None:
-        inside = rows[(sell[rows] < guess.shifts[rows]) & (guess.shifts[rows] < buy[rows])]
+        inside = rows[(low[rows] < guess.shifts[rows]) & (guess.shifts[rows] < high[rows])]
         shifts[inside] = guess.shifts[inside]
-    for _ in range(_NEWTON_STEPS):
-        if places.size < _NEWTON_FROM:
+    for _ in range(_MAX_NEWTON_STEPS):
+        if places.size < _MIN_NEWTON_ENTRIES:
             break
-        starts = np.cumsum(counts) - counts
-        x[places] = trial = terms.at(np.repeat(shifts[rows], counts))
+        starts, shift = np.cumsum(counts) - counts, shifts[rows]
+        x[places] = trial = terms.minimiser(np.repeat(shift, counts))
         surplus = np.add.reduceat(trial, starts)
-        slope = np.add.reduceat(terms.slope * terms.free(trial), starts)
-        off, shift = np.abs(surplus) > _BALANCED * variables.room[rows], shifts[rows]
-        # The two best prices close in on the root, and halving takes over where Newton fails.
-        sell[rows] = low = np.where(surplus > 0, shift, sell[rows])
-        buy[rows] = high = np.where(surplus < 0, shift, buy[rows])
+        slope = np.add.reduceat(terms.slope * terms.is_free(trial), starts)
+        unsolved = np.abs(surplus) > _ROW_SUM_TOLERANCE * variables.room[rows]
+        # Each step narrows the bracket, and one that would leave it is replaced by bisection.
+        low[rows] = left = np.where(surplus > 0, shift, low[rows])
+        high[rows] = right = np.where(surplus < 0, shift, high[rows])
         moved = shift + np.divide(surplus, slope, out=0 * slope, where=slope > 0)
-        moved = np.where((low < moved) & (moved < high), moved, (low + high) / 2)
-        shifts[rows] = np.where(off, moved, shift)
-        if not off.all():
-            kept = np.flatnonzero(np.repeat(off, counts))
-            terms, places, rows, counts = terms.take(kept), places[kept], rows[off], counts[off]
+        moved = np.where((left < moved) & (moved < right), moved, (left + right) / 2)
+        shifts[rows] = np.where(unsolved, moved, shift)
+        if not unsolved.all():
+            kept = np.flatnonzero(np.repeat(unsolved, counts))
+            terms, places = terms.take(kept), places[kept]
+            rows, counts = rows[unsolved], counts[unsolved]
     if rows.size:
-        x[places], shifts[rows] = _search(terms, counts)
+        x[places], shifts[rows] = _breakpoint_search(terms, counts)
     return ProximalPoint(x, shifts)
 
 
 def marginal_prices(variables: SeparableCost, price: Vector) -> tuple[Vector, Vector]:
-    """In each row, the most that a first unit of weight earns, and the least that one forgoes."""
+    """Return two marginal values for each row at x = 0.
+
+    The first is the most that a unit of weight earns when it is added to an entry. The second is
+    the least that is lost when it is taken from one. The row moves only if the first is larger.
+    """
     earned = np.where(variables.upper > 0, price - variables.linear, -np.inf)
-    forgone = np.where(variables.lower < 0, price + variables.linear, np.inf)
+    lost = np.where(variables.lower < 0, price + variables.linear, np.inf)
     starts = variables.starts
-    return np.maximum.reduceat(earned, starts), np.minimum.reduceat(forgone, starts)
+    return np.maximum.reduceat(earned, starts), np.minimum.reduceat(lost, starts)
 
 
 def slopes(variables: SeparableCost, quadratic: Vector, x: Vector) -> Vector:
-    """The derivative of each entry of the minimiser by its own shifted price."""
+    """Return the derivative of each entry of the minimiser x by its own shifted price."""
     moving = (x != 0) | (variables.linear == 0)
     return (moving & (x > variables.lower) & (x < variables.upper)) * (0.5 / quadratic)
 
 
 def centred(tails: Indices | None, slope: Vector, prices: Vector) -> Vector:
-    """Columns of prices of free entries, less the shift that each row answers them with.
+    """Subtract from each column of `prices` its mean in each row, weighted by `slope`.
 
-    `tails` names the rows, if they are balanced. The entries then move by slope times this.
+    A column is a change in the prices of the free entries, and the mean is the change of shift
+    that keeps the row's sum. The entries therefore move by `slope` times the result. `tails` gives
+    the row of each entry, or is None if the rows are not balanced.
     """
     if tails is None or not tails.size:
         return prices
     starts = np.flatnonzero(np.diff(tails, prepend=-1))
     counts = np.diff(starts, append=tails.size)
-    # Taking away the first of a row leaves an exact zero where it has no other.
+    # Subtracting each row's first price beforehand leaves an exact zero in a row of one entry.
     prices = prices - np.repeat(prices[starts], counts, axis=0)
     means = np.add.reduceat(slope[:, None] * prices, starts)
     return prices - np.repeat(means / np.add.reduceat(slope, starts)[:, None], counts, axis=0)
 
 
 def order_within(groups: Indices, values: Vector) -> Indices:
-    """The order by group and then by value, by two plain sorts, which beat `lexsort`."""
+    """Return the order by group and then by value. Two plain sorts are faster than `lexsort`."""
     order = np.argsort(values)
     keys = groups[order].astype(np.int64) * order.size + np.arange(order.size)
     return order[np.sort(keys) % max(order.size, 1)]
@@ -159,6 +244,8 @@ def order_within(groups: Indices, values: Vector) -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class _Terms:
+    """The coefficients of the entries that are still to be solved."""
+
     price: Vector
     slope: Vector
     linear: Vector
@@ -170,42 +257,44 @@ class _Terms:
             return self
         return _Terms(*(array[places] for array in vars(self).values()))
 
-    def at(self, shift: Vector | float) -> Vector:
-        x = self.price - shift
-        x -= np.minimum(np.maximum(x, -self.linear), self.linear)
-        x *= self.slope
-        return np.minimum(np.maximum(x, self.lower, out=x), self.upper, out=x)
+    def minimiser(self, shift: Vector | float) -> Vector:
+        return soft_threshold(self.price - shift, self.linear, self.slope, self.lower, self.upper)
 
-    def free(self, x: Vector) -> Vector:
+    def is_free(self, x: Vector) -> Mask:
         return (x != 0) & (x > self.lower) & (x < self.upper)
 
 
-def _search(terms: _Terms, counts: Indices) -> tuple[Vector, Vector]:
-    """Bisect each row's sorted kinks, and interpolate between the two that hold its root.
+def _breakpoint_search(terms: _Terms, counts: Indices) -> tuple[Vector, Vector]:
+    """Return x and the shifts that make rows of these lengths sum to zero.
 
-    Interpolating x, and not only the shift, balances a row however coarse its prices are.
+    As the shift grows, an entry passes four breakpoints: it leaves its upper bound, reaches zero,
+    leaves zero, and reaches its lower bound.
     """
     rising, falling = terms.price - terms.linear, terms.price + terms.linear
-    # Beside a huge price an entry's whole range may be lost to rounding, and its kinks coincide.
+    # Beside a huge price an entry's whole range may be lost to rounding, so its breakpoints are
+    # kept a few floats apart.
     apart = 4 * EPS * (np.abs(terms.price) + terms.linear)
-    full = rising - np.maximum(terms.upper / terms.slope, apart)
-    empty = falling - np.minimum(terms.lower / terms.slope, -apart)
-    kinks = np.column_stack((full, rising, falling, empty)).ravel()
+    at_upper = rising - np.maximum(terms.upper / terms.slope, apart)
+    at_lower = falling - np.minimum(terms.lower / terms.slope, -apart)
+    breakpoints = np.column_stack((at_upper, rising, falling, at_lower)).ravel()
     rows, starts = np.repeat(np.arange(counts.size), counts), np.cumsum(counts) - counts
-    kinks = kinks[order_within(np.repeat(rows, 4), kinks)]
-    low, high = 4 * starts, 4 * (starts + counts) - 1
-    for _ in range(int(4 * counts.max() - 2).bit_length()):
-        middle = (low + high) // 2
-        over = np.add.reduceat(terms.at(kinks[middle][rows]), starts) > 0
-        low, high = np.where(over, middle, low), np.where(over, high, np.maximum(middle, low + 1))
-    left, right = kinks[low], kinks[high]
-    more, less = terms.at(left[rows]), terms.at(right[rows])
-    # An entry that rests between the kinks must not keep the rounding that it has at one of them.
-    middle = terms.at(((left + right) / 2)[rows])
-    exact = [np.where(terms.free(middle), end, middle) for end in (more, less)]
-    holds = (np.add.reduceat(exact[0], starts) >= 0) & (np.add.reduceat(exact[1], starts) <= 0)
-    more, less = np.where(holds[rows], exact, (more, less))
-    surplus, deficit = np.add.reduceat(more, starts), np.add.reduceat(less, starts)
-    share = np.divide(surplus, surplus - deficit, out=0 * surplus, where=surplus > deficit)
-    x = np.minimum(np.maximum(more + share[rows] * (less - more), less), more)
-    return x, left + share * (right - left)
+    breakpoints = breakpoints[order_within(np.repeat(rows, 4), breakpoints)]
+
+    def sums(x: Vector) -> Vector:
+        return np.add.reduceat(x, starts)
+
+    low, high = bracket_roots(
+        lambda at: sums(terms.minimiser(breakpoints[at][rows])),
+        4 * starts,
+        4 * (starts + counts) - 1,
+    )
+    left, right = breakpoints[low], breakpoints[high]
+    more, less = terms.minimiser(left[rows]), terms.minimiser(right[rows])
+    # An entry that is constant inside the bracket must not keep the rounding error that it has at
+    # an end, provided that the bracket still holds the root without that error.
+    middle = terms.minimiser(((left + right) / 2)[rows])
+    cleaned = np.where(terms.is_free(middle), (more, less), middle)
+    holds_root = (sums(cleaned[0]) >= 0) & (sums(cleaned[1]) <= 0)
+    more, less = np.where(holds_root[rows], cleaned, (more, less))
+    x, fraction = interpolate_roots((more, less), (sums(more), sums(less)), rows)
+    return x, left + fraction * (right - left)

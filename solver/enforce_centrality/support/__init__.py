@@ -1,1 +1,1 @@
-"""What every layer uses: array helpers, parallel loops, the progress logger and the version."""
+"""What every layer uses: array helpers, a threaded product, the loggers and the version."""

@@ -1,6 +1,7 @@
 """Array types, and the few index operations on sparse matrices that several modules share."""
 
 from copy import copy
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -40,3 +41,12 @@ def sample(matrix: csr_array, at: csr_array) -> Vector:
         return np.zeros(0)
     # SciPy fails on index arrays that do not own their memory, as unpickled ones do not.
     return np.asarray(matrix[major_indices(at), at.indices.copy()], dtype=float)
+
+
+def row_blocks(starts: Indices, size: int) -> list[slice]:
+    """Runs of rows with about `size` entries each, where `starts` is a CSR matrix's `indptr`."""
+    if starts[-1] <= size:
+        return [slice(0, starts.size - 1)]
+    marks = np.arange(size, starts[-1] - size // 2, size, dtype=starts.dtype)
+    cuts = sorted({0, *starts.searchsorted(marks).tolist(), starts.size - 1})
+    return [slice(*ends) for ends in pairwise(cuts)]

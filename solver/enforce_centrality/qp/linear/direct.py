@@ -1,16 +1,88 @@
-"""Solves with the Schur complement by factorising it."""
+"""Direct solvers for the Schur complement S = L·diag(θ)·Lᵀ.
 
-from ...support.arrays import Vector
-from ..settings import Linear
-from .base import SparseSolver
-from .cholesky import Cholesky
-from .schur import Schur
+An optimiser solves with S many times, always with the same L and with a new θ. The pattern of S is
+therefore assembled, ordered and analysed once. Each θ then takes one sparse product to fill in the
+values, and one numerical Cholesky factorisation: by CHOLMOD if it is installed, and else by QDLDL.
+
+Davis, Direct Methods for Sparse Linear Systems (2006), describes the orderings and factorisations.
+"""
+
+import warnings
+from functools import cache
+from itertools import combinations
+from types import ModuleType
+from typing import Protocol
+
+import numpy as np
+import qdldl
+from scipy.sparse import csc_array, csc_matrix
+
+from ...support.arrays import Indices, Vector, major_indices, with_data
+from ..problem import Numbers
+
+# Each attempt to factorise has a hundred times the last δ. Beyond 1e-6 the steps would be useless.
+_ATTEMPTS = 5
+# CHOLMOD's supernodal code has a fixed cost for each column, which dense blocks must earn back.
+_SUPERNODAL_WIDTH = 1500
+_SUPERNODAL_FLOPS_PER_COLUMN = 3500
+# Its solves take twice as long, so a preconditioner needs this many times the work to gain from it.
+_PRECONDITIONER_FACTOR = 6
+# Counting a factor's entries takes a copy, which would double the memory of a wider one.
+_MAX_COUNTED_WIDTH = 5000
 
 
-class Direct(SparseSolver):
-    """A factorisation that fails is tried again with a hundred times the regularisation."""
+class LinearSolver(Protocol):
+    """Solves with S = L·diag(θ)·Lᵀ, whose diagonal is `regularised` by δ."""
 
-    def __init__(self, schur: Schur, cholesky: Cholesky) -> None:
+    def factor(self, theta: Numbers, delta: float) -> None:
+        """Prepare for this θ. Raises `ArithmeticError` if S cannot be factorised."""
+
+    def solve(self, rhs: Numbers, accuracy: float) -> Numbers:
+        """Return S⁻¹rhs. An iterative solver stops at the relative residual `accuracy`."""
+
+
+class SparseSolver(LinearSolver, Protocol):
+    """A solver for float64, which also reports its name and its work."""
+
+    name: str
+    cg_steps: int = 0
+
+    def factor_nnz(self) -> int | None:
+        """Return the number of entries in the last factor, or None if it is too large to count."""
+
+
+def regularised(diagonal: Numbers, delta: float) -> Numbers:
+    """Return d + δ(d + 1) for the diagonal d of S.
+
+    The relative part outweighs the rounding in a factorisation of a singular S. The absolute part
+    holds a multiplier in place when all variables of its row reach their bounds, and d falls to 0.
+    """
+    return diagonal + (diagonal + 1) * delta
+
+
+class DiagonalSolver(SparseSolver):
+    """Divides by the diagonal of S, which is exact if the constraints share no variable."""
+
+    name = "diagonal"
+
+    def __init__(self, matrix: csc_array) -> None:
+        self._squares = with_data(matrix, matrix.data**2)
+        self._diagonal = np.ones(matrix.shape[0])
+
+    def factor_nnz(self) -> int:
+        return self._diagonal.size
+
+    def factor(self, theta: Vector, delta: float) -> None:
+        self._diagonal = regularised(self._squares @ theta, delta)
+
+    def solve(self, rhs: Vector, accuracy: float) -> Vector:
+        return rhs / self._diagonal
+
+
+class DirectSolver(SparseSolver):
+    """Factorises S. If that breaks down, it tries again with more regularisation."""
+
+    def __init__(self, schur: "SchurComplement", cholesky: "Cholesky") -> None:
         self.name = cholesky.name
         self._schur, self._cholesky = schur, cholesky
 
@@ -18,8 +90,8 @@ class Direct(SparseSolver):
         return self._cholesky.nnz()
 
     def factor(self, theta: Vector, delta: float) -> None:
-        for retry in range(Linear.RETRIES):
-            self._schur.assemble(theta, delta * 100**retry)
+        for attempt in range(_ATTEMPTS):
+            self._schur.assemble(theta, delta * 100**attempt)
             try:
                 return self._cholesky.factorise(self._schur.lower)
             except ArithmeticError:
@@ -28,3 +100,201 @@ class Direct(SparseSolver):
 
     def solve(self, rhs: Vector, accuracy: float) -> Vector:
         return self._cholesky.solve(rhs)
+
+
+class SchurComplement:
+    """S in a fixed pattern. `lower` is its lower triangle, and `diagonal` is its diagonal."""
+
+    def __init__(self, matrix: csc_array) -> None:
+        size = matrix.shape[0]
+        self._squares = with_data(matrix, matrix.data**2)
+        columns, first, second = _pairs_in_columns(matrix)
+        low, high = matrix.indices[first], matrix.indices[second]
+        keys = np.minimum(low, high).astype(np.int64) * size + np.maximum(low, high)
+        keys, slots = np.unique(np.append(keys, np.arange(size) * (size + 1)), return_inverse=True)
+        slots, self._diagonal_slots = slots[: first.size].astype(np.int32), slots[first.size :]
+        # This matrix maps θ to the stored values of S below the diagonal.
+        self._products = csc_array(
+            (matrix.data[first] * matrix.data[second], (slots, columns.astype(np.int32))),
+            shape=(keys.size, matrix.shape[1]),
+        )
+        starts = np.append(self._diagonal_slots, keys.size).astype(np.int32)
+        rows = (keys % size).astype(np.int32)
+        self.lower = csc_array((np.ones(keys.size), rows, starts), shape=(size, size))
+        self.diagonal: Vector = np.ones(size)
+
+    def diagonal_for(self, theta: Vector, delta: float) -> Vector:
+        """Return the diagonal of S for this θ, regularised by δ."""
+        return regularised(self._squares @ theta, delta)
+
+    def assemble(self, theta: Vector, delta: float) -> None:
+        """Fill `lower` and `diagonal` with the values for this θ, regularised by δ."""
+        self.diagonal = self.diagonal_for(theta, delta)
+        self.lower.data = self._products @ theta
+        self.lower.data[self._diagonal_slots] = self.diagonal
+
+    def sparsified(self, columns: Indices, theta: Vector, delta: float) -> csc_array:
+        """Return a lower triangle in which only these columns of L count off the diagonal."""
+        data = self._products[:, columns] @ theta[columns]
+        data[self._diagonal_slots] = self.diagonal_for(theta, delta)
+        slots = np.flatnonzero(data)
+        starts = np.searchsorted(slots, self.lower.indptr).astype(np.int32)
+        return csc_array((data[slots], self.lower.indices[slots], starts), shape=self.lower.shape)
+
+
+def _pairs_in_columns(matrix: csc_array) -> tuple[np.ndarray, ...]:
+    """For every two entries that share a column, return the column and their places in the data."""
+    counts = np.diff(matrix.indptr)
+    found = [np.zeros((3, 0), dtype=np.intp)]
+    for count in np.flatnonzero(np.bincount(counts)):
+        columns = np.flatnonzero(counts == count)
+        start = matrix.indptr[columns]
+        found += [
+            np.stack((columns, start + i, start + j)) for i, j in combinations(range(count), 2)
+        ]
+    return tuple(np.concatenate(found, axis=1))
+
+
+class Cholmod:
+    """CHOLMOD's factorisation. `width` predicts the width of the factor's densest block."""
+
+    name = "cholmod"
+
+    def __init__(
+        self, lower: csc_array, module: ModuleType, once: bool, preconditions: bool
+    ) -> None:
+        self._module, self._once = module, once
+        self._threshold_factor = _PRECONDITIONER_FACTOR if preconditions else 1
+        self._mode = "auto" if once else "simplicial"
+        self._factor = module.analyze(csc_matrix(lower), mode=self._mode, ordering_method="amd")
+        self._count, self._valid = 0, False
+        self.width = _front_width(lower, self._factor.P())
+
+    def factorise(self, lower: csc_array) -> None:
+        """Factorise these values. Raises `ArithmeticError` on a pivot that is not positive."""
+        matrix = csc_matrix(lower)
+        if self._mode == "simplicial" and self._gains_from_supernodes():
+            self._mode = "supernodal"
+            self._factor = self._module.analyze(matrix, mode=self._mode)
+        self._count, self._valid = self._count + 1, False
+        try:
+            self._factor.cholesky_inplace(matrix)
+        except self._module.CholmodNotPositiveDefiniteError as error:
+            raise ArithmeticError(str(error)) from None
+        # The simplicial code computes LDLᵀ, and lets negative pivots pass.
+        if self._mode != "supernodal" and not self._factor.D().min() > 0:
+            raise ArithmeticError("a pivot is not positive")
+        self._valid = True
+        if self._once:
+            # This call makes the factor simplicial, which solves four times as fast on a graph
+            # that is nearly a forest.
+            self._factor.solve_D(np.zeros(lower.shape[0]))
+
+    def solve(self, rhs: Vector) -> Vector:
+        """Solve with the last factor."""
+        return self._factor(rhs)
+
+    def nnz(self) -> int | None:
+        """Count the entries of the last factor, or return None if it is too large to count."""
+        if self.width > _MAX_COUNTED_WIDTH:
+            return None
+        return int(self._factor.LD().nnz) if self._valid else 0
+
+    def _gains_from_supernodes(self) -> bool:
+        """Judge by the true work when the first factor shows it, and otherwise by the width."""
+        if self._count != 1 or not self._valid:
+            return self.width**2 > _SUPERNODAL_WIDTH**2 * self._threshold_factor
+        heights = np.diff(self._factor.LD().indptr).astype(float)
+        return bool(np.mean(heights**2) > _SUPERNODAL_FLOPS_PER_COLUMN * self._threshold_factor)
+
+
+class Qdldl:
+    """QDLDL's factorisation. It shows no ordering in advance, so `width` is a rougher guess."""
+
+    name = "qdldl"
+
+    def __init__(self, lower: csc_array) -> None:
+        self.width = level_width(lower)
+        self._upper = csc_matrix(with_data(lower, np.arange(lower.nnz, dtype=float)).T)
+        self._order = self._upper.data.astype(np.intp)
+        self._solver: qdldl.Solver | None = None
+
+    def factorise(self, lower: csc_array) -> None:
+        """Factorise these values. Raises `ArithmeticError` on a zero pivot."""
+        self._upper.data = lower.data.take(self._order)
+        try:
+            if self._solver is None:
+                self._solver = qdldl.Solver(self._upper, upper=True)
+            else:
+                self._solver.update(self._upper, upper=True)
+        except (RuntimeError, ValueError) as error:
+            raise ArithmeticError(str(error)) from None
+
+    def solve(self, rhs: Vector) -> Vector:
+        """Solve with the last factor."""
+        assert self._solver is not None
+        return self._solver.solve(rhs)
+
+    def nnz(self) -> int | None:
+        """Count the entries of the last factor, or return None if it is too large to count."""
+        if self.width > _MAX_COUNTED_WIDTH:
+            return None
+        return self._solver.factors()[0].nnz + self._upper.shape[0] if self._solver else 0
+
+
+Cholesky = Cholmod | Qdldl
+
+
+def analyse(lower: csc_array, once: bool = False, preconditions: bool = False) -> Cholesky:
+    """Prepare the best factorisation that is installed for matrices with this lower triangle.
+
+    If the pattern is factorised only `once`, the factor is tuned for many solves. If it
+    `preconditions` an iteration, it is tuned for about ten solves for each factorisation.
+    """
+    module = cholmod()
+    return Cholmod(lower, module, once, preconditions) if module else Qdldl(lower)
+
+
+@cache
+def cholmod() -> ModuleType | None:
+    """Return scikit-sparse's CHOLMOD module, if a version with this interface is installed."""
+    try:
+        import sksparse
+        from sksparse import cholmod as module
+    except ImportError:
+        return None
+    if hasattr(module, "analyze"):
+        return module
+    version = getattr(sksparse, "__version__", "0.5 or later")
+    warnings.warn(
+        f"scikit-sparse {version} is installed but not used, since 0.5 changed its interface; "
+        "install scikit-sparse>=0.4.16,<0.5 (pip or conda) for faster PageRank solves",
+        stacklevel=1,
+    )
+    return None
+
+
+def level_width(lower: csc_array) -> int:
+    """Return the longest queue of a breadth-first search of the largest connected component.
+
+    Each queue separates the graph, so if all are short, a sparse factor exists.
+    """
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+    part = connected_components(lower.T, directed=False)[1]
+    start = int(np.argmax(part == np.bincount(part).argmax()))
+    order, parent = breadth_first_order(lower.T, start, directed=False)
+    place = np.empty(part.size, dtype=np.intp)
+    place[order] = np.arange(order.size)
+    return int((np.arange(1, order.size) - place[parent[order[1:]]]).max(initial=1))
+
+
+def _front_width(lower: csc_array, order: Indices) -> int:
+    """Return the most rows that are ever reached but not yet eliminated, in this order."""
+    size = order.size
+    place = np.empty(size, dtype=np.intp)
+    place[order] = np.arange(size)
+    rows, columns = place.take(lower.indices), place.take(major_indices(lower))
+    reached = np.arange(size)
+    np.minimum.at(reached, np.maximum(rows, columns), np.minimum(rows, columns))
+    return int(np.cumsum(np.bincount(reached, minlength=size) - 1).max())

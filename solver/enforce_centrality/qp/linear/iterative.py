@@ -1,74 +1,112 @@
-"""Solves with the Schur complement by preconditioned conjugate gradients."""
+"""Preconditioned conjugate gradients for the Schur complement S = L·diag(θ)·Lᵀ.
 
+The three solvers share one iteration, and differ in the operator that it applies:
+
+- `SchurCG` applies the assembled S.
+- `JacobiCG` applies L and Lᵀ in turn, for the cut basis.
+- `CondensedCG` first eliminates half of the rows, for PageRank with free loops.
+
+Two preconditioners follow θ as it spreads over many orders: `MultilevelPreconditioner` for a graph
+Laplacian, and `SpanningForestPreconditioner` for any other S.
+
+Saad, Iterative Methods for Sparse Linear Systems (2003), has the iteration in section 9.2.
+"""
+
+import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import coo_array, csc_array, csr_array
 
-from ...support.arrays import Vector
-from ..settings import Linear
-from .base import Diagonal, SparseSolver
-from .schur import Schur
+from ...support.arrays import EPS, Indices, Mask, Vector, major_indices, sum_by, with_data
+from ...support.parallel import product
+from .direct import (
+    Cholesky,
+    DiagonalSolver,
+    SchurComplement,
+    SparseSolver,
+    analyse,
+    regularised,
+)
+
+# This is some thirty times what a solve takes on the paper's meshes.
+_MAX_STEPS = 3000
+# An anchor with a smaller fraction of a neighbour's conductance would be a poor centre for a star.
+_MIN_ANCHOR_STRENGTH = 0.2
+# On rows this short, a coordinate list multiplies up to twice as fast as compressed rows, since it
+# has no branches. That holds only while its entries fit in the cache.
+_SHORT_ROW = 8
+_CACHED_ENTRIES = 1_000_000
+# The coarsest level is factorised as a dense matrix, which at this size takes milliseconds.
+_COARSEST_ROWS = 500
+# The diagonal copes with a θ of up to this many times the median. Heavier columns are factorised.
+_HEAVY = 30
+# A spanning forest has one column for each row, and only a few cycles can be afforded beyond it.
+_HEAVY_COLUMNS_PER_ROW = 1.5
+# Fill rises steeply with the cycles, so their number grows by at most this factor at a time.
+_CYCLE_GROWTH = 4
+
+_Ends = tuple[Indices, Indices]
 
 
-class Krylov(SparseSolver):
-    """What the iterative solvers share. Each solve starts from the best mix of the earlier ones.
+class _ConjugateGradients(SparseSolver):
+    """The iteration. It starts from the Galerkin projection on earlier solutions for the same θ.
 
-    It takes its name from the preconditioner, which is "cg" unless that is a whole factorisation.
+    It has the name of its preconditioner, which is "cg" unless that is a whole factorisation.
     """
 
     def __init__(self, preconditioner: SparseSolver) -> None:
         self._preconditioner, self.name = preconditioner, preconditioner.name
-        # Solutions for the present matrix, conjugate and of unit energy, each with its image.
-        self._known: list[tuple[Vector, Vector]] = []
+        # Earlier solutions v, made orthonormal in the inner product of S, each with S·v.
+        self._earlier: list[tuple[Vector, Vector]] = []
 
     def factor_nnz(self) -> int | None:
         return self._preconditioner.factor_nnz()
 
     def _iterate(self, times: Callable[[Vector], Vector], rhs: Vector, accuracy: float) -> Vector:
-        start, left, reached = np.zeros(rhs.size), rhs.copy(), 0.0
-        for known, image in self._known:
-            share = known @ left
-            start += share * known
-            left -= share * image
-            reached += float(share) ** 2
-        solution, residual = np.zeros(rhs.size), left.copy()
-        search = self._preconditioner.solve(residual, accuracy)
-        energy = residual @ search
-        goal = accuracy**2 * (energy + reached)
-        for _ in range(Linear.MAX_CG_STEPS):
-            if energy <= goal:
+        start, remainder, start_energy = np.zeros(rhs.size), rhs.copy(), 0.0
+        for earlier, image in self._earlier:
+            coefficient = earlier @ remainder
+            start += coefficient * earlier
+            remainder -= coefficient * image
+            start_energy += float(coefficient) ** 2
+        solution, residual = np.zeros(rhs.size), remainder.copy()
+        direction = self._preconditioner.solve(residual, accuracy)
+        energy = residual @ direction
+        tolerance = accuracy**2 * (energy + start_energy)
+        for _ in range(_MAX_STEPS):
+            if energy <= tolerance:
                 break
-            image = times(search)
-            if not (curvature := search @ image) > 0:
+            image = times(direction)
+            if not (curvature := direction @ image) > 0:
                 break
-            solution += energy / curvature * search
+            solution += energy / curvature * direction
             residual -= energy / curvature * image
-            smoothed = self._preconditioner.solve(residual, accuracy)
-            previous, energy = energy, residual @ smoothed
-            search *= energy / previous
-            search += smoothed
+            preconditioned = self._preconditioner.solve(residual, accuracy)
+            previous, energy = energy, residual @ preconditioned
+            direction *= energy / previous
+            direction += preconditioned
             self.cg_steps += 1
-        self._remember(solution, left - residual)
+        self._remember(solution, remainder - residual)
         return start + solution
 
     def _remember(self, solution: Vector, image: Vector) -> None:
-        for known, known_image in self._known:
-            share = known @ image
-            solution, image = solution - share * known, image - share * known_image
+        for earlier, earlier_image in self._earlier:
+            coefficient = earlier @ image
+            solution, image = solution - coefficient * earlier, image - coefficient * earlier_image
         if (energy := solution @ image) > 0:
-            self._known.append((solution / np.sqrt(energy), image / np.sqrt(energy)))
+            self._earlier.append((solution / np.sqrt(energy), image / np.sqrt(energy)))
 
 
-class ConjugateGradients(Krylov):
-    """On the whole Schur complement."""
+class SchurCG(_ConjugateGradients):
+    """Conjugate gradients on the assembled Schur complement."""
 
-    def __init__(self, schur: Schur, preconditioner: SparseSolver) -> None:
+    def __init__(self, schur: SchurComplement, preconditioner: SparseSolver) -> None:
         super().__init__(preconditioner)
         self._schur = schur
 
     def factor(self, theta: Vector, delta: float) -> None:
-        self._known.clear()
+        self._earlier.clear()
         self._schur.assemble(theta, delta)
         self._preconditioner.factor(theta, delta)
 
@@ -78,19 +116,19 @@ class ConjugateGradients(Krylov):
         return self._iterate(lambda v: lower @ v + upper @ v - diagonal * v, rhs, accuracy)
 
 
-class MatrixFree(Krylov):
-    """Preconditioned by the diagonal alone, for an L whose basis makes that enough.
+class JacobiCG(_ConjugateGradients):
+    """Conjugate gradients with the diagonal as preconditioner, which is enough in the cut basis.
 
-    The diagonal must be near 1. Rows of very different weight share the norm, so it solves to the
-    square of the accuracy asked for.
+    The diagonal must be near 1. Rows of very different weight share one norm here, so the iteration
+    goes on to the square of the accuracy that is asked for.
     """
 
     def __init__(self, matrix: csc_array) -> None:
-        super().__init__(Diagonal(matrix))
+        super().__init__(DiagonalSolver(matrix))
         self.name, self._matrix = "cg", matrix
 
     def factor(self, theta: Vector, delta: float) -> None:
-        self._known.clear()
+        self._earlier.clear()
         self._theta, self._delta = theta, delta
         self._preconditioner.factor(theta, delta)
 
@@ -99,3 +137,278 @@ class MatrixFree(Krylov):
         return self._iterate(
             lambda v: matrix @ (self._theta * (transposed @ v)) + self._delta * v, rhs, accuracy**2
         )
+
+
+class CondensedCG(_ConjugateGradients):
+    """Conjugate gradients on half of the rows, for a bipartite L that `is_anchored`.
+
+    If each column joins a head row to a tail row, the tails' block of S is diagonal, and is
+    eliminated exactly. That joins all the heads of one tail in a clique, which is applied but never
+    formed. The preconditioner replaces each clique by a star, whose centre is the head of the
+    tail's anchor, a column that is always heavy. For PageRank the anchors are the free loops, and
+    the stars make up the network itself, whose factor has about a quarter of the entries of S's.
+
+    `precondition` must return a solver for the matrix of the stars. Columns that join the same two
+    rows must be multiples of one another, and are merged into one arc.
+    """
+
+    def __init__(
+        self, matrix: csc_array, anchors: Mask, precondition: Callable[[csc_array], SparseSolver]
+    ) -> None:
+        self._size = size = matrix.shape[0] - np.count_nonzero(anchors)
+        heads, tails = matrix.indices[::2], matrix.indices[1::2] - size
+        at_head, at_tail = matrix.data[::2], matrix.data[1::2]
+        order, starts = _sorted_runs(tails.astype(np.int64) * size + heads)
+        first = order.take(starts[:-1])
+        self._arc_conductances = product(
+            csr_array((at_tail.take(order) ** 2, order, starts), shape=(first.size, order.size))
+        )
+        centres = heads[anchors]
+        centre_gain = at_head[anchors] / at_tail[anchors]
+        heads, self._tails = heads.take(first), tails.take(first)
+        # An arc of conductance c adds c·(gain·y[head] + y[tail])² to the quadratic form of S.
+        self._gain = at_head.take(first) / at_tail.take(first)
+        row_starts = np.searchsorted(self._tails, np.arange(centres.size + 1)).astype(heads.dtype)
+        self._coupling = csr_array((self._gain, heads, row_starts), shape=(centres.size, size))
+
+        # Each arc but the anchor becomes a spoke, from its head to the centre of its star.
+        self._spokes = spokes = np.flatnonzero(heads != centres.take(self._tails))
+        self._spoke_tails = tails = self._tails.take(spokes)
+        length = np.abs(at_tail.take(first.take(spokes)))
+        self._spoke_scale = 1 / length**2
+        ends = np.column_stack((heads.take(spokes), centres.take(tails)))
+        values = np.column_stack(
+            (self._gain.take(spokes) * length, -centre_gain.take(tails) * length)
+        )
+        # One more column for each centre carries the regularisation of the anchor's two rows.
+        columns = np.append(np.arange(0, ends.size, 2), ends.size + np.arange(centres.size + 1))
+        stars = csc_array(
+            (np.append(values, centre_gain), np.append(ends, centres), columns.astype(ends.dtype)),
+            shape=(size, spokes.size + centres.size),
+        )
+        super().__init__(precondition(stars))
+
+    def factor(self, theta: Vector, delta: float) -> None:
+        self._earlier.clear()
+        conductance = self._arc_conductances(theta)
+        self._coupling = coupling = with_data(self._coupling, conductance * self._gain)
+        if coupling.nnz > min(_SHORT_ROW * coupling.shape[0], _CACHED_ENTRIES):
+            self._to_tails, self._to_heads = product(coupling), coupling.T.__matmul__
+        else:
+            listed = coupling.tocoo(copy=False)
+            self._to_tails, self._to_heads = listed.__matmul__, listed.T.__matmul__
+        self._head_diagonal = regularised(
+            sum_by(coupling.indices, coupling.data * self._gain, self._size), delta
+        )
+        tail_diagonal = regularised(sum_by(self._tails, conductance, coupling.shape[0]), delta)
+        self._tail_inverse = 1 / tail_diagonal
+        # A spoke gets the conductance that the clique puts on the diagonal at its head. That is
+        # exact for a star with one spoke.
+        spoke = conductance.take(self._spokes)
+        spoke *= (1 - spoke * self._tail_inverse.take(self._spoke_tails)) * self._spoke_scale
+        self._preconditioner.factor(np.append(spoke, 2 * delta * tail_diagonal), delta)
+
+    def solve(self, rhs: Vector, accuracy: float) -> Vector:
+        tails = rhs[self._size :] * self._tail_inverse
+        heads = self._iterate(self._times, rhs[: self._size] - self._to_heads(tails), accuracy)
+        return np.concatenate((heads, tails - self._tail_inverse * self._to_tails(heads)))
+
+    def _times(self, heads: Vector) -> Vector:
+        through_tails = self._to_heads(self._tail_inverse * self._to_tails(heads))
+        return self._head_diagonal * heads - through_tails
+
+
+def is_anchored(matrix: csc_array, anchors: Mask) -> bool:
+    """Whether all head rows come before all tail rows, and each tail has one strong anchor.
+
+    Each column must have two entries.
+    """
+    heads, tails = matrix.indices[::2], matrix.indices[1::2]
+    first = heads.max() + 1
+    if tails.min() < first or not np.array_equal(tails[anchors], np.arange(first, matrix.shape[0])):
+        return False
+    squares = matrix.data[1::2] ** 2
+    return bool((squares[anchors].take(tails - first) >= _MIN_ANCHOR_STRENGTH * squares).all())
+
+
+def _sorted_runs(keys: Indices) -> tuple[Indices, Indices]:
+    """Return the order that sorts the keys, and the borders of the runs of equal keys in it."""
+    order = np.argsort(keys, kind="stable").astype(np.int32)
+    changes = np.flatnonzero(np.diff(keys.take(order))) + 1
+    return order, np.concatenate(([0], changes, [keys.size])).astype(np.int32)
+
+
+class MultilevelPreconditioner(SparseSolver):
+    """An additive multilevel preconditioner, for an S that is a scaled graph Laplacian.
+
+    Each row joins the neighbour to which it is most strongly tied, as in a step of Borůvka's
+    algorithm, and the clusters do the same in turn. The preconditioner is the sum of the inverse
+    diagonals of all levels, with the coarsest level solved exactly. Its cost is linear in the size.
+
+    Each column of L must have one entry, or two that cancel under `potential`.
+    """
+
+    name = "cg"
+
+    def __init__(self, matrix: csc_array, potential: Vector) -> None:
+        first, last = matrix.indptr[:-1], matrix.indptr[1:] - 1
+        self._ends = matrix.indices.take(first), matrix.indices.take(last)
+        self._squares = (matrix.data.take(first) * potential.take(self._ends[0])) ** 2
+        self._grounded = np.flatnonzero(first == last)
+        self._potential = potential
+        self._levels: list[tuple[Vector, Indices]] = []
+        self._coarsest = np.ones(0)
+
+    def factor_nnz(self) -> int:
+        return sum(inverse.size for inverse, _ in self._levels) + self._coarsest.size
+
+    def factor(self, theta: Vector, delta: float) -> None:
+        ends, size, weights = self._ends, self._potential.size, theta * self._squares
+        ground = sum_by(ends[0][self._grounded], weights[self._grounded], size)
+        weights[self._grounded] = 0
+        diagonal = _degrees(ends, weights, size)
+        ground += delta * (diagonal + self._potential**2)
+        self._levels = []
+        while size > _COARSEST_ROWS and weights.any():
+            size, cluster = _boruvka_clusters(ends, weights, size)
+            self._levels.append((1 / (diagonal + ground), cluster.astype(np.intp)))
+            graph = _contracted(ends, weights, cluster, size)
+            ends, weights = (major_indices(graph), graph.indices), graph.data
+            ground, diagonal = sum_by(cluster, ground, size), _degrees(ends, weights, size)
+        self._coarsest = 1 / np.sqrt(diagonal + ground)
+        if weights.any():
+            self._coarsest = _inverse_cholesky(ends, weights, self._coarsest)
+
+    def solve(self, rhs: Vector, accuracy: float) -> Vector:
+        residuals = [rhs * self._potential]
+        for _, cluster in self._levels:
+            residuals.append(sum_by(cluster, residuals[-1], 0))
+        root, last = self._coarsest, residuals.pop()
+        solution = root.T @ (root @ last) if root.ndim == 2 else root**2 * last
+        for (inverse, cluster), residual in zip(self._levels[::-1], residuals[::-1], strict=True):
+            solution = solution.take(cluster)
+            solution += inverse * residual
+        return solution * self._potential
+
+
+def is_laplacian(matrix: csc_array, potential: Vector) -> bool:
+    """Whether each column has two entries, which cancel when scaled by the potential."""
+    if (np.diff(matrix.indptr) != 2).any() or not potential.all():
+        return False
+    flows = matrix.data * potential.take(matrix.indices)
+    return bool((np.abs(flows[::2] + flows[1::2]) <= 16 * EPS * np.abs(flows[::2])).all())
+
+
+def _degrees(ends: _Ends, weights: Vector, size: int) -> Vector:
+    return sum_by(ends[0], weights, size) + sum_by(ends[1], weights, size)
+
+
+def _boruvka_clusters(ends: _Ends, weights: Vector, size: int) -> tuple[int, Indices]:
+    """Join each row along its heaviest edge. Return the number of clusters, and each row's."""
+    from scipy.sparse.csgraph import connected_components
+
+    def heaviest_edges(own: Indices, other: Indices) -> tuple[Vector, Indices]:
+        heaviest, partner = np.zeros(size), np.arange(size, dtype=own.dtype)
+        np.maximum.at(heaviest, own, weights)
+        chosen = np.flatnonzero(weights == heaviest.take(own))
+        partner[own.take(chosen)] = other.take(chosen)
+        return heaviest, partner
+
+    as_tail, as_head = heaviest_edges(*ends), heaviest_edges(*ends[::-1])
+    partner = np.where(as_tail[0] > as_head[0], as_tail[1], as_head[1])
+    starts = np.arange(size + 1, dtype=partner.dtype)
+    return connected_components(csr_array((np.ones(size), partner, starts), (size, size)))
+
+
+def _contracted(ends: _Ends, weights: Vector, cluster: Indices, size: int) -> csr_array:
+    """Return the edges between different clusters, with parallel edges summed."""
+    tails, heads = cluster.take(ends[0]), cluster.take(ends[1])
+    at = np.flatnonzero(tails != heads)
+    tails, heads = tails.take(at), heads.take(at)
+    places = np.minimum(tails, heads), np.maximum(tails, heads)
+    edges = coo_array((weights.take(at), places), shape=(size, size))
+    # This flag puts off the summing until two transpositions have sorted the edges in linear time.
+    edges.has_canonical_format = True
+    graph = edges.tocsc().tocsr()
+    graph.sum_duplicates()
+    return graph
+
+
+def _inverse_cholesky(ends: _Ends, weights: Vector, scale: Vector) -> Vector:
+    """Return the dense R for which RᵀR inverts a small Laplacian with the diagonal 1/scale²."""
+    from scipy.linalg import lapack
+
+    matrix = np.zeros((scale.size, scale.size))
+    np.subtract.at(matrix, (np.maximum(*ends), np.minimum(*ends)), weights)
+    matrix *= np.outer(scale, scale)
+    np.fill_diagonal(matrix, 1 + 4 * scale.size * EPS)
+    factor, failed = lapack.dpotrf(matrix, lower=True)
+    if failed:
+        raise ArithmeticError("a pivot is not positive")
+    return lapack.dtrtri(factor, lower=True)[0] * scale
+
+
+class SpanningForestPreconditioner(SparseSolver):
+    """The diagonal of S or, once θ has spread, a factor of the heavy columns and the diagonal.
+
+    Late in an interior point run, a few columns of L outweigh the rest by many orders, and join the
+    rows into loosely coupled clusters. Those columns are kept exactly, and the light ones count
+    only on the diagonal. As in Vaidya's preconditioner, the kept columns are a maximum spanning
+    forest and a limited number that close cycles. That number is adjusted to the fill, so that the
+    factor's dense block stays about as large as S.
+    """
+
+    name = "cg"
+
+    def __init__(self, matrix: csc_array, schur: SchurComplement) -> None:
+        self._matrix, self._schur = matrix, schur
+        self._factor: Cholesky | None = None
+        self._diagonal = schur.diagonal
+        self._cycles = self._wanted_width = 2 * math.isqrt(schur.lower.nnz)
+
+    def factor_nnz(self) -> int | None:
+        return self._factor.nnz() if self._factor else self._diagonal.size
+
+    def factor(self, theta: Vector, delta: float) -> None:
+        self._factor = None
+        heavy = self._heavy_columns(theta)
+        if not heavy.size:
+            self._diagonal = self._schur.diagonal_for(theta, delta)
+            return
+        kept, cycles = self._forest_with_cycles(heavy)
+        counted = theta.copy()
+        counted[heavy] = 0
+        counted[kept] = theta[kept]
+        lower = self._schur.sparsified(kept, counted, 100 * delta)
+        self._factor = analyse(lower, once=True)
+        self._factor.factorise(lower)
+        growth = min(self._wanted_width / max(self._factor.width, 1), _CYCLE_GROWTH)
+        self._cycles = max(int(cycles * growth), self._wanted_width)
+
+    def solve(self, rhs: Vector, accuracy: float) -> Vector:
+        return self._factor.solve(rhs) if self._factor else rhs / self._diagonal
+
+    def _heavy_columns(self, theta: Vector) -> Indices:
+        """Return a limited number of columns whose θ is far above the median, heaviest first."""
+        sample = theta[:: 1 + theta.size // 5000]
+        limit = int(_HEAVY_COLUMNS_PER_ROW * self._matrix.shape[0])
+        heavy = np.flatnonzero(theta > _HEAVY * np.median(sample))
+        if heavy.size > limit:
+            heavy = heavy[np.argpartition(-theta[heavy], limit)[:limit]]
+        return heavy[np.argsort(-theta[heavy])]
+
+    def _forest_with_cycles(self, columns: Indices) -> tuple[Indices, int]:
+        """Return a maximum spanning forest with the heaviest other columns, and count those."""
+        from scipy.sparse.csgraph import minimum_spanning_tree
+
+        matrix, size = self._matrix, self._matrix.shape[0]
+        tails = matrix.indices[matrix.indptr[columns]]
+        heads = matrix.indices[matrix.indptr[columns + 1] - 1]
+        # The columns come heaviest first, so the forest of least rank has the greatest weight.
+        _, first = np.unique(tails.astype(np.int64) * size + heads, return_index=True)
+        ranks = csr_array((first + 1.0, (tails[first], heads[first])), shape=(size, size))
+        keep = np.zeros(columns.size, dtype=bool)
+        keep[minimum_spanning_tree(ranks, overwrite=True).data.astype(np.intp) - 1] = True
+        closing = np.flatnonzero(~keep)[: self._cycles]
+        keep[closing] = True
+        return columns[keep], closing.size

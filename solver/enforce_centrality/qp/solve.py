@@ -1,0 +1,245 @@
+"""The methods for a general `ElasticNet`, in the order in which they are tried.
+
+1. Cheap tests look for a proof that there is no solution.
+2. Semismooth Newton on the dual runs if the 1-norm is weak.
+3. PS-IPM runs on the standard form, and its late iterates are polished.
+4. PS-IPM runs in the cut basis, twice. This comes before step 3 if the costs span many orders.
+5. A linear program looks for a proof that there is no solution.
+
+No method decides when it is done. Each yields the points that pass a quick test, and goes on only
+if the caller's certificate rejects them. No value in this file can therefore loosen a result.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TypedDict
+
+import numpy as np
+
+from ..support.arrays import Vector
+from ..support.progress import progress
+from .cut_basis import cut_basis_iterates
+from .infeasibility import FarkasTests, least_violation_ray
+from .ipm import Settings, TapiaIndicators, iterates, polish
+from .linear import SparseSolver, choose_solver
+from .newton import newton_iterates
+from .problem import ElasticNet
+from .standard_form import StandardForm, conductance_spread, flow_form, standard_form, unsplit_form
+
+Candidates = Iterator[tuple[Vector, Vector]]
+
+# Scores are computed to this accuracy, so a target that is this close to them needs no change.
+SCORE_ACCURACY = 1e-13
+# Residuals must be this fraction of `tol`, since a score's error can be 1/(1 − α) times its
+# residual, and more after the shift.
+_RESIDUAL_MARGIN = 1e-2
+# PS-IPM's gap must be this fraction of `tol`, since polishing moves the objective.
+_GAP_MARGIN = 0.1
+# Polishing aims at this fraction of the allowed residual, which also counts in the gap.
+_POLISH_MARGIN = 1e-3
+# At a gap near the square of a double's rounding, further iterations change nothing.
+_SMALLEST_GAP = 1e-30
+# Newton's active set does not settle if the 1-norm shrinks entries by more than the typical change.
+_MAX_NEWTON_THRESHOLD = 1
+# A residual that has not halved in this many iterations starts a search for a Farkas ray. Inexact
+# linear solves leave such residuals too, so the last step must also have kept this fraction of μ.
+_STALL_ITERATIONS = 3
+_STALL_MU = 0.9
+
+# Plain PS-IPM fails once conductances span 1/δ, and neglects light entries somewhat earlier.
+_WIDE_SPREAD = 1e12
+# With this many variables it still goes first, since a few outliers rarely harm it.
+_MANY_VARIABLES = 100_000
+# Each run in the cut basis has a slack, as a fraction of `unit`, and a δ. The first slack covers
+# rounding alone. The second covers the margin of a Farkas proof, so that no target falls between
+# an answer and a refusal. Its δ serves symmetric changes without loops, whose constraints are
+# nearly dependent in ways that are not cuts.
+_CUT_BASIS_RUNS = ((2e-15, 1e-14), (1e-11, 1e-16))
+# Such a run ends when μ has not halved in this many iterations.
+_CUT_BASIS_STALL_ITERATIONS = 12
+
+
+class SolverStatistics(TypedDict):
+    """The work of one solve. `factor_nnz` is None if the factor is too large to count."""
+
+    method: str
+    linear_solver: str
+    iterations: int
+    newton_steps: int
+    cg_steps: int
+    factor_nnz: int | None
+
+
+class ElasticNetSolver:
+    """Proposes solutions of one problem to the tolerance `tol`, and counts the work."""
+
+    def __init__(self, problem: ElasticNet, tol: float) -> None:
+        self._problem, self._tol = problem, tol
+        self._farkas = FarkasTests(problem)
+        self._allowed = np.maximum(_RESIDUAL_MARGIN * tol * problem.unit, problem.noise)
+        self._closest: tuple[StandardForm, Vector, Vector] | None = None
+        self._closest_miss = np.inf
+        self._method = "exact"
+        self._iterations = self._newton_steps = self._earlier_cg_steps = 0
+        self._linear: SparseSolver | None = None
+
+    def candidates(self, method: str) -> Candidates:
+        """Yield each promising (x, multipliers), and at last the closest of the other points.
+
+        `method` is "auto", or "ps-ipm" to leave out semismooth Newton. Raises `Infeasible` as soon
+        as there is a proof that no solution exists.
+        """
+        problem = self._problem
+        self._farkas.check_row_bounds()
+        no_change = np.zeros(problem.lower.size), np.zeros(problem.rhs.size)
+        if (np.abs(problem.rhs) <= SCORE_ACCURACY * problem.unit).all():
+            yield no_change
+        if problem.rhs.any() and (problem.lower < problem.upper).any():
+            if problem.matrix.nnz > problem.lower.size:
+                self._farkas.check_implied_bounds()
+            if method == "auto":
+                yield from self._newton()
+            self._method = "ps-ipm"
+            runs = [self._interior_point(), *(self._cut_basis(*run) for run in _CUT_BASIS_RUNS)]
+            if problem.lower.size < _MANY_VARIABLES and conductance_spread(problem) > _WIDE_SPREAD:
+                runs.append(runs.pop(0))
+            for run in runs:
+                yield from run
+            self._farkas.check_direction(self._form.dual(least_violation_ray(self._form.program)))
+        if (np.abs(problem.rhs) <= self._allowed).all():
+            yield no_change
+        if self._closest:
+            form, x, y = self._closest
+            multipliers = form.dual(y)
+            if self._closest_miss < self._tol and x.any() and self._gap(x, multipliers) < 0:
+                multipliers = self._scaled_down(form, x, y)[0]
+            yield x, multipliers
+
+    def statistics(self) -> SolverStatistics:
+        """Return the work that has been done so far."""
+        linear = self._linear
+        return {
+            "method": self._method,
+            "linear_solver": linear.name if linear else "none",
+            "iterations": self._iterations,
+            "newton_steps": self._newton_steps,
+            "cg_steps": self._earlier_cg_steps + (linear.cg_steps if linear else 0),
+            "factor_nnz": linear.factor_nnz() if linear else 0,
+        }
+
+    def _newton(self) -> Candidates:
+        form = unsplit_form(self._problem)
+        threshold = self._problem.tau.take(form.columns) / (2 * form.column_scale)
+        if threshold.max() > _MAX_NEWTON_THRESHOLD:
+            return
+        self._method, allowed = "dual-newton", form.scaled_residual(self._allowed)
+        linear = self._linear_solver(form)
+        for x, y, feasible in newton_iterates(form.program, threshold, linear, allowed):
+            self._newton_steps += 1
+            progress.info("dual Newton step %d", self._newton_steps)
+            if feasible:
+                yield from self._if_promising(form, x, y)
+
+    def _interior_point(self) -> Candidates:
+        form, linear = self._form, self._linear_solver(self._form)
+        # A corrector pays by saving factorisations, and a diagonal one costs next to nothing.
+        settings = Settings(correctors=0) if linear.name == "diagonal" else Settings()
+        allowed = _POLISH_MARGIN * form.scaled_residual(self._allowed)
+        residuals: deque[float] = deque(maxlen=_STALL_ITERATIONS + 1)
+        points = iterates(form.program, linear, settings)
+        point = next(points)
+        indicators, last_y, last_gap = TapiaIndicators(point), point.y, point.complementarity
+        for point in points:
+            indicators.follow(point)
+            self._iterations += 1
+            progress.info("PS-IPM iteration %d: gap %.1e", self._iterations, point.gap)
+            residuals.append(float(np.abs(point.primal_residual).max()))
+            if _has_stalled(residuals) and point.complementarity > _STALL_MU * last_gap:
+                self._farkas.check_direction(form.dual(point.y - last_y))
+            last_y, last_gap = point.y, point.complementarity
+            if point.gap <= _GAP_MARGIN * self._tol:
+                try:
+                    x = polish(point, indicators, linear, settings, allowed)
+                except ArithmeticError:
+                    continue
+                yield from self._if_promising(form, x, point.y)
+            if point.gap < _SMALLEST_GAP:
+                break
+
+    def _cut_basis(self, slack: float, delta: float) -> Candidates:
+        problem = self._problem
+        form = flow_form(problem, np.maximum(problem.noise, slack * problem.unit))
+        gaps: deque[float] = deque(maxlen=_CUT_BASIS_STALL_ITERATIONS + 1)
+        point = None
+        for point in cut_basis_iterates(form.program, delta):
+            self._switch_to(point.solver)
+            self._iterations += 1
+            gap = point.complementarity
+            progress.info("PS-IPM iteration %d in the cut basis: gap %.1e", self._iterations, gap)
+            if gaps and gap > gaps[-1] / 2:
+                self._farkas.check_direction(form.dual(point.dy))
+            gaps.append(gap)
+            if gap <= _RESIDUAL_MARGIN * self._tol:
+                yield from self._if_promising(form, point.x, point.y)
+            if _has_stalled(gaps) or gap < _SMALLEST_GAP * self._tol:
+                break
+        if point and gap > _RESIDUAL_MARGIN * self._tol:
+            yield from self._if_promising(form, point.x, point.y)
+
+    def _if_promising(self, form: StandardForm, scaled_x: Vector, scaled_y: Vector) -> Candidates:
+        """Yield the point, unscaled, if its residual and gap are small. Else keep it if closest.
+
+        The certificate computes scores, which costs far more than this test.
+        """
+        problem = self._problem
+        x, multipliers = problem.snap_to_bounds(form.primal(scaled_x)), form.dual(scaled_y)
+        residual = np.abs(problem.matrix @ x - problem.rhs)
+        miss = float((residual / problem.unit).max())
+        if miss <= self._tol and problem.objective(x) > 0:
+            gap = self._gap(x, multipliers)
+            if gap < -self._tol and (residual <= 10 * form.slack).all():
+                multipliers, gap = self._scaled_down(form, x, scaled_y)
+            if abs(gap) <= self._tol and (residual <= self._allowed).all():
+                yield x, multipliers
+                return
+            miss = max(miss, min(gap, self._tol))
+        if miss < self._closest_miss:
+            self._closest_miss, self._closest = miss, (form, x, scaled_y)
+
+    def _gap(self, x: Vector, multipliers: Vector) -> float:
+        objective, excess, overshoot = self._problem.duality_gap(x, multipliers)
+        return (excess + overshoot) / objective
+
+    def _scaled_down(self, form: StandardForm, x: Vector, y: Vector) -> tuple[Vector, float]:
+        """Scale multipliers whose bound lies above the objective down until the two meet."""
+        low, high = 0.0, 1.0
+        for _ in range(53):
+            factor = (low + high) / 2
+            multipliers = form.dual(factor * y)
+            if abs(gap := self._gap(x, multipliers)) <= _GAP_MARGIN * self._tol:
+                break
+            low, high = (factor, high) if gap > 0 else (low, factor)
+        return multipliers, gap
+
+    @cached_property
+    def _form(self) -> StandardForm:
+        return standard_form(self._problem)
+
+    def _linear_solver(self, form: StandardForm) -> SparseSolver:
+        # An unbounded variable has no barrier term, so its θ always stays large.
+        anchors = np.isinf(form.program.lower)
+        potential = self._problem.potential[form.rows] / form.row_scale
+        return self._switch_to(choose_solver(form.program.matrix, anchors, potential))
+
+    def _switch_to(self, linear: SparseSolver) -> SparseSolver:
+        """Make this the linear solver that `statistics` reports, and keep the last one's count."""
+        if self._linear and self._linear is not linear:
+            self._earlier_cg_steps += self._linear.cg_steps
+        self._linear = linear
+        return linear
+
+
+def _has_stalled(values: deque[float]) -> bool:
+    """Whether the window is full, and the values have not halved over it."""
+    return len(values) == values.maxlen and values[-1] > values[0] / 2
