@@ -36,7 +36,8 @@ def options(rng):
 
 def assert_reached(result, target):
     """The certificate holds, and a dense solve finds the same scores."""
-    assert result.gap <= max(1e-8, result.gap_floor)
+    assert 0 <= result.gap <= max(1e-8, result.gap_floor)
+    assert result.optimality == "global"
     weights = result.matrix.toarray()
     assert weights.min() >= 0
     degrees = weights.sum(axis=1, keepdims=True)
@@ -121,7 +122,11 @@ def test_reachable_symmetric_targets(seed):
                 changed[edges] += rng.uniform(0, 0.9) * changed[edges].min() * np.tile([1, -1], 2)
                 changed[edges[::-1]] = changed[edges]
     target = pagerank(changed)
-    assert_reached(enforce_pagerank(weights, target, symmetric=True, **chosen), target)
+    result = enforce_pagerank(weights, target, symmetric=True, **chosen)
+    assert_reached(result, target)
+    if seed == 473:
+        # Its residual, though within the tolerance, lets Δ cost less than any exact solution.
+        assert result.undercut > 1e-3
 
 
 @pytest.mark.parametrize("seed", seeds(6, 200))

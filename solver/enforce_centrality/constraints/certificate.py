@@ -1,18 +1,17 @@
-"""The verdict on an answer, which has the same form for targets and for goals."""
+"""The verdict on an answer, which has the same form for targets, goals and plans."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import Literal, TypedDict
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..support.arrays import Vector
 
-if TYPE_CHECKING:
-    pass
-
-
 Optimality = Literal["global", "local", "first-order", "unproven"]
+
+# However large the rounding of a request is, no optimum is claimed at a larger gap than this.
+MAX_GAP_FLOOR = 1e-6
 
 _FORBIDDEN = "it has a change that the bounds, the editable pairs or the symmetry forbid"
 
@@ -34,14 +33,38 @@ class Info(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """How far a Δ is from the target, and from the optimum.
+    """How far a change Δ is from what was asked, and from the optimum.
 
-    `error` is maxᵢ |scoreᵢ − targetᵢ|/targetᵢ, with the scores computed afresh from `matrix` and
-    `alpha`; for Katz it may be a proven bound on that. `gap` is |J − lower bound|/J. `gap_floor` is
-    what the rounding of the target alone can add to it. `drift` is the largest relative change of
-    an out-degree that had to be kept. `optimality` is what the certificate proves, if it holds.
-    `undercut` is the share of J by which J lies below the lower bound, and `curvature` the least
-    curvature of an answer to goals. `defect` says in words what no tolerance can excuse.
+    Attributes
+    ----------
+    objective
+        The cost J of Δ.
+    error
+        The largest relative error of a score, or a proven bound on it.
+    gap
+        The fraction of J by which J lies above the proven lower bound. It is never negative.
+    gap_floor
+        The gap that the rounding of the request alone can cause, capped at `MAX_GAP_FLOOR`.
+        Nothing in the answer has a part in it.
+    drift
+        The largest relative change of an out-degree that had to be kept.
+    scores, matrix, alpha, r_hat
+        The scores computed afresh, the changed network and the α that give them, and the r̂ of the
+        shift that removed negative loops, which is 1 if there were none.
+    optimality
+        What is proved of J, if the certificate holds.
+    undercut
+        The fraction of J by which J lies below the lower bound. The bound is for changes that do
+        exactly what was asked, and one with a slight error can cost less.
+    curvature
+        The least curvature of an answer to goals.
+    defect
+        A fault that no tolerance can excuse, as a clause that begins with "it".
+    unproven_gap
+        The largest gap with which an answer still holds as "unproven", since rounding beyond the
+        cap could explain it.
+    error_at, drift_at
+        The nodes at which `error` and `drift` occur, as a message names them, if they are known.
     """
 
     objective: float
@@ -57,26 +80,50 @@ class Certificate:
     undercut: float = 0.0
     curvature: float | None = None
     defect: str | None = None
+    unproven_gap: float = 0.0
+    error_at: str | None = None
+    drift_at: str | None = None
 
     @classmethod
     def refuted(cls, matrix: csr_array, alpha: float, defect: str = _FORBIDDEN) -> "Certificate":
-        """The verdict on a change of `matrix` that is forbidden, or has no scores."""
+        """Return the verdict on a change of `matrix` that is forbidden, or has no scores."""
         unknown = np.full(matrix.shape[0], np.nan)
-        return cls(np.nan, np.inf, np.inf, 0.0, np.inf, unknown, matrix, alpha, 1.0, defect=defect)
+        figures = np.nan, np.inf, np.inf, 0.0, np.inf
+        return cls(*figures, unknown, matrix, alpha, 1.0, "unproven", defect=defect)
 
     def holds(self, tol: float = 1e-8) -> bool:
-        """Whether Δ reaches the target and is optimal, both to `tol`."""
+        """Whether Δ does what was asked, and is as good as `optimality` says, both to `tol`."""
         return self.fault(tol) is None
 
     def fault(self, tol: float) -> str | None:
-        """Why the certificate does not hold at `tol`, as a clause, or None if it holds."""
+        """Return why the certificate fails at `tol`, as a clause, or None if it holds.
+
+        The comparisons are written so that a NaN fails them.
+        """
         if self.defect is not None:
             return self.defect
-        if self.error <= tol and self.drift <= tol and self.gap <= max(tol, self.gap_floor):
-            return None
-        return f"it has error {self.error:.1e} and gap {self.gap:.1e}"
+        if not self.drift <= tol:
+            degree = f"the out-degree of {self.drift_at}" if self.drift_at else "an out-degree"
+            return f"it changes {degree}, which must be kept, by {self.drift:.1e} of its value"
+        if not self.error < np.inf:
+            return "it leaves a network whose scores cannot be computed"
+        if self.error > tol:
+            missed = f"the target of {self.error_at}" if self.error_at else "what was asked"
+            return f"it misses {missed}, with a relative error of {self.error:.1e}"
+        if np.isnan(self.gap):
+            return "it has multipliers that prove no lower bound on its cost"
+        if self.gap > max(tol, self._excused_gap):
+            return (
+                f"it costs {self.objective:.6g}, which exceeds the proven lower bound, with a "
+                f"relative gap of {self.gap:.1e}"
+            )
+        return None
 
     def passing_tol(self) -> float:
-        """The least `tol` at which it holds."""
-        worst = np.max([self.error, self.drift, 0 if self.gap <= self.gap_floor else self.gap])
-        return np.inf if np.isnan(worst) else float(worst)
+        """Return the least `tol` at which the certificate holds."""
+        worst = np.max([self.error, self.drift, 0 if self.gap <= self._excused_gap else self.gap])
+        return np.inf if self.defect is not None or np.isnan(worst) else float(worst)
+
+    @property
+    def _excused_gap(self) -> float:
+        return max(self.gap_floor, self.unproven_gap if self.optimality == "unproven" else 0)

@@ -1,94 +1,242 @@
-"""The judge of every answer. It shares no code with the solvers' stopping tests but the dual.
+"""The certificate of an answer to a target. The solver and `verify` both call `certify_target`.
 
-The certificate's shortcuts for Katz, whose constraints are one a row.
+An answer is a change Δ with multipliers y, and neither is trusted. The checks are:
+
+1. Δ keeps to the editable pairs, the symmetry and the bounds, exactly.
+2. The changed network has the target scores, and for PageRank today's out-degrees, to `tol`.
+3. The cost J of Δ is at most a lower bound that y proves, to `tol`.
+
+For step 3, weak duality (Boyd and Vandenberghe, Convex Optimization, 2004, section 5.5) gives
+
+    J − lower bound = excess + overshoot,
+
+as `DualityGap` defines them. The excess is never negative, and bounds what Δ wastes: no change with
+the same scores as Δ is cheaper by more. The overshoot is negative if Δ saves cost by falling a
+little short of the target. With large multipliers that saving could hide any waste, so it is not
+counted, and the gap is (excess + max(overshoot, 0))/J.
+
+Every allowance in these checks comes from the request, so nothing in an answer can widen one.
 """
+
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..centrality.scores import oriented
-from ..constraints.certificate import Certificate
+from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..errors import NotConverged
-from ..qp.knapsack import RowBlock
-from ..support.arrays import EPS, Vector
+from ..qp.problem import DualityGap, ElasticNet
+from ..support.arrays import EPS, Vector, major_indices, sample, with_data
 from ..support.parallel import product
 from .katz import KatzModel
-from .model import TargetModel
+from .model import LIMIT_SLACK, TargetModel
 
-# Scores that are proved to be this near the true ones are good enough to report.
-_NEAR = 5e-10
+SHIFT_BREAKS_BOUNDS = "it has negative loops, and the shift that removes them breaks the bounds"
+
+# Katz scores that are proved to be this near the true ones are good enough to report.
+_REPORTABLE_ERROR = 5e-10
+# Below this objective, the squares in it may have lost digits to underflow.
+_UNDERFLOW = 1e-280
 
 
 def certify_target(
     model: TargetModel, delta: csr_array, multipliers: Vector, tol: float = 1e-8
 ) -> Certificate:
-    """Judge Δ, with the lower bound that the multipliers give. A forbidden Δ has error ∞.
+    """Judge Δ against the target, and against the lower bound that the multipliers prove.
 
-    `tol` only says how hard to look: a bound on the error that is far within it will do.
+    The optimality is "global" if the gap is at most `tol` or the capped floor, and otherwise
+    "unproven". Whether the answer passes at all is for `Certificate.holds` to say.
     """
-    katz = model if isinstance(model, KatzModel) else None
-    sums = _weigh(model, delta, multipliers)
-    if sums is None:
-        return Certificate.refuted(model.network.matrix, model.alpha)
+    before = model.network.matrix
+    if defect := _malformed(model, delta, multipliers):
+        return Certificate.refuted(before, model.alpha, defect)
+    with np.errstate(over="ignore", invalid="ignore"):
+        terms = _gap_terms(model, delta, multipliers)
+        if terms is None:
+            return Certificate.refuted(before, model.alpha, _broken_rule(model, delta))
+        if not terms.objective < np.inf:
+            return Certificate.refuted(before, model.alpha, "it has a cost too large to compute")
+        objective, floor = model.beta * terms.objective, rounding_floor(*model.right_hand_side())
+        allowed = max(tol, min(floor, MAX_GAP_FLOOR))
+        if not delta.data.any():
+            # No cost is negative, so Δ = 0 is optimal whatever the multipliers are.
+            terms = DualityGap(1.0, 0.0, 0.0)
+        elif terms.objective < _UNDERFLOW or _may_be_scaled_down(terms, allowed):
+            terms = _rescaled_terms(model, delta, multipliers, allowed)
+    # A J within the bound for the exact target may have an excess that is only the rounding of
+    # large multipliers. That cannot be told from a little waste, so it passes only as "unproven".
+    unproven_gap = max(floor, MAX_GAP_FLOOR if terms.signed_gap <= allowed else 0)
+
     matrix, alpha, r_hat = model.apply(delta)
-    scores, error = _score(model, matrix, alpha, tol)
-    if error > tol and katz and not model.entries.symmetric and katz.rows.cancelling.any():
+    if r_hat > 1 and (defect := _broken_shift(model, matrix, alpha)):
+        return Certificate.refuted(before, model.alpha, defect)
+    scores, error = _scores_and_error(model, matrix, alpha, tol)
+    if error > tol and (katz := _by_rows(model)) and katz.rows.cancelling.any():
         matrix = restore_digits(katz, delta, matrix)
-        scores, error = _score(model, matrix, alpha, tol)
-    value, gap, floor = sums
-    # J is never negative, so Δ = 0 needs no other bound.
-    gap, floor = (abs(gap) / value, floor / value) if value > 0 else (0.0, 0.0)
+        scores, error = _scores_and_error(model, matrix, alpha, tol)
+    drifts = model.degree_changes(matrix)
+    drift, name = float(drifts.max()), model.network.name
     return Certificate(
-        model.beta * value, error, gap, floor, model.drift(delta), scores, matrix, alpha, r_hat
+        objective=objective,
+        error=error,
+        gap=terms.gap,
+        gap_floor=min(floor, MAX_GAP_FLOOR),
+        drift=drift,
+        scores=scores,
+        matrix=matrix,
+        alpha=alpha,
+        r_hat=r_hat,
+        optimality="global" if terms.gap <= allowed else "unproven",
+        undercut=terms.undercut,
+        unproven_gap=unproven_gap,
+        error_at=name(int(_errors(model, scores).argmax())) if error > tol else None,
+        drift_at=name(int(drifts.argmax())) if drift > tol else None,
     )
 
 
-def _weigh(
-    model: TargetModel, delta: csr_array, multipliers: Vector
-) -> tuple[float, float, float] | None:
-    """The objective, its excess over the lower bound, and the floor; None if Δ is forbidden."""
+def rounding_floor(rhs: Vector, noise: Vector) -> float:
+    """Return the relative gap that the rounding of the right-hand side b can explain.
+
+    Near today's scores, b is a difference of nearly equal numbers, and is known only to the
+    fraction ρ = Σnoise/Σ|b| of itself. J grows at most as the square of b's size, so the floor is
+    1 − 1/(1 + ρ)². An entry of b that is within its noise has been set to zero and does not count,
+    so ρ is about 1 at most, and the floor excuses no J beyond about four times the bound.
+    """
+    size = float(np.abs(rhs).sum())
+    rho = min(float(noise @ (rhs != 0)) / size, 1) if size else 0.0
+    return rho * (2 + rho) / (1 + rho) ** 2
+
+
+def _by_rows(model: TargetModel) -> KatzModel | None:
+    """Return the model if its rows are independent, which allows faster checks."""
+    return model if isinstance(model, KatzModel) and not model.entries.symmetric else None
+
+
+def _malformed(model: TargetModel, delta: csr_array, multipliers: Vector) -> str | None:
+    if delta.shape != model.network.matrix.shape:
+        return "it has a change of another size than the network"
+    if multipliers.shape != model.right_hand_side()[0].shape or not np.isfinite(multipliers).all():
+        return "it does not have one finite multiplier for each constraint"
+    return None
+
+
+def _gap_terms(model: TargetModel, delta: csr_array, multipliers: Vector) -> DualityGap | None:
+    """Return the objective and the terms of the gap, or None if Δ breaks a rule."""
+    if katz := _by_rows(model):
+        change = oriented(delta.tocsr(), katz.direction)
+        if not (change.has_canonical_format and change.data.all()):
+            change = change.copy()
+            change.sum_duplicates()
+            change.eliminate_zeros()
+        return katz.rows.duality_gap(change, multipliers)
     problem, x = model.problem, model.variables(delta)
-    if x is None or not (np.isfinite(x) & (x >= problem.lower) & (x <= problem.upper)).all():
+    if x is None or not ((x >= problem.lower) & (x <= problem.upper)).all():
         return None
-    value, excess, overshoot = problem.duality_gap(x, multipliers)
-    return value, excess + overshoot, _gap_floor(model, x)
+    return problem.duality_gap(x, multipliers)
 
 
-def _score(model: TargetModel, matrix: csr_array, alpha: float, tol: float) -> tuple[Vector, float]:
-    target = model.target
+def _may_be_scaled_down(terms: DualityGap, allowed: float) -> bool:
+    """Whether the gap is too large because of an excess that a shortfall mostly offsets.
+
+    Stored results of format 2 look like that if their multipliers proved a bound above J, and were
+    scaled down until the two met.
+    """
+    return terms.gap > allowed and terms.signed_gap < terms.gap / 2
+
+
+def _rescaled_terms(
+    model: TargetModel, delta: csr_array, multipliers: Vector, allowed: float
+) -> DualityGap:
+    """Compute the terms again, in a unit in which J cannot underflow, and at a better scale of y.
+
+    Every multiple of the multipliers proves a bound, so choosing one excuses nothing.
+    """
+    problem, x = model.problem, model.variables(delta)
+    assert x is not None
+    unit = float(np.ldexp(1.0, np.frexp(np.abs(x).max())[1]))
+    lengths = {name: getattr(problem, name) / unit for name in ("rhs", "lower", "upper", "tau")}
+    problem, x, multipliers = replace(problem, **lengths), x / unit, multipliers / unit
+    terms = problem.duality_gap(x, multipliers)
+    if not _may_be_scaled_down(terms, allowed):
+        return terms
+    refitted = problem.duality_gap(x, multipliers, _fitting_scale(problem, x, multipliers))
+    return refitted if refitted.gap < terms.gap else terms
+
+
+def _fitting_scale(problem: ElasticNet, x: Vector, multipliers: Vector) -> float:
+    """Return the factor by which the prices of the free entries fall short of J's gradient."""
+    free = x * ((x > problem.lower) & (x < problem.upper))
+    gradient = problem.weight * (2 * x + problem.tau * np.sign(x))
+    priced = float(free @ (problem.matrix.T @ multipliers))
+    return float(free @ gradient) / priced if priced > 0 else 1.0
+
+
+def _broken_rule(model: TargetModel, delta: csr_array) -> str:
+    """Name the first pair at which Δ breaks a rule, once it is known that it does."""
+    direction = model.direction if isinstance(model, KatzModel) else "out"
+    change = csr_array(delta, copy=True)
+    change.sum_duplicates()
+    change.eliminate_zeros()
+    entries, problem, x = model.entries, model.problem, change.data
+
+    def at_changes(values: Vector) -> Vector:
+        return sample(oriented(with_data(entries.current, values), direction), change)
+
+    lower, upper = (at_changes(entries.per_entry(end)) for end in (problem.lower, problem.upper))
+    weight, mirrored = sample(model.network.matrix, change), sample(change.T.tocsr(), change)
+    rules = (
+        (~np.isfinite(x), "which is not a finite number"),
+        (at_changes(np.ones(entries.current.nnz)) == 0, "but that pair is not editable"),
+        ((x < lower) & (x < -weight), "which makes the weight negative"),
+        ((x < lower) | (x > upper), "which takes the weight outside the bounds"),
+        (entries.symmetric & (x != mirrored), "and its reverse differently, against the symmetry"),
+    )
+    broken, rule = next((broken, rule) for broken, rule in rules if broken.any())
+    at, name = int(broken.argmax()), model.network.name
+    pair = f"{name(major_indices(change)[at])} → {name(change.indices[at])}"
+    return f"it changes {pair} by {x[at]:.6g} from {weight[at]:.6g}, {rule}"
+
+
+def _broken_shift(model: TargetModel, matrix: csr_array, alpha: float) -> str | None:
+    """Check the network and the α after the shift, whose size the answer has decided."""
+    if not alpha < 1:
+        return "it has a loop so negative that the shift which removes it raises alpha to 1"
+    if model.rules.bounds is None:
+        return None
+    before = model.network.matrix
+    change, (lower, upper) = sample(matrix - before, before), model.rules.limits(before.data)
+    outside = np.abs(change - np.clip(change, lower, upper)) > LIMIT_SLACK * before.data
+    return SHIFT_BREAKS_BOUNDS if outside.any() else None
+
+
+def _scores_and_error(
+    model: TargetModel, matrix: csr_array, alpha: float, tol: float
+) -> tuple[Vector, float]:
+    """Return the scores of the changed network, and their largest relative error or a bound."""
     if isinstance(model, KatzModel):
         scores, bound = one_sweep(model, matrix)
-        if bound <= min(tol, _NEAR):
+        if bound <= min(tol, _REPORTABLE_ERROR):
             return scores, bound
     try:
         scores = model.scores(matrix, alpha)
     except NotConverged:
-        return np.full(target.size, np.nan), np.inf
-    # A PageRank target of zero is measured against the smallest positive one.
-    scale = np.maximum(target, target[target > 0].min())
-    return scores, float((np.abs(scores - target) / scale).max())
+        return np.full(model.target.size, np.nan), np.inf
+    return scores, float(_errors(model, scores).max())
 
 
-def _gap_floor(model: TargetModel, x: Vector) -> float:
-    """The change in the objective if each entry of Δ moved by the rounding in its constraints.
-
-    It is made from Δ and not from the multipliers, so that no choice of those can widen it.
-    """
-    problem = model.problem
-    throughput = problem.matrix @ np.abs(x)
-    share = np.divide(
-        problem.noise, throughput, out=np.zeros(throughput.size), where=throughput > 0
-    )
-    touches = problem.matrix.astype(bool).T
-    moved = np.abs(x) * np.minimum(touches @ share, 1)
-    return float((problem.weight * moved) @ (2 * np.abs(x) + problem.tau))
+def _errors(model: TargetModel, scores: Vector) -> Vector:
+    """A PageRank target of zero is measured against the smallest positive one."""
+    target = model.target
+    return np.abs(scores - target) / np.maximum(target, target[target > 0].min())
 
 
 def one_sweep(model: KatzModel, matrix: csr_array) -> tuple[Vector, float]:
-    """The scores after one sweep from the target t, and a bound on t's distance from the true ones.
+    """Return Katz scores after one Jacobi sweep from the target t, and a bound on t's error.
 
-    Let r = 1 − (I − αÂ)t and ε = max|r| < 1. Then αÂt < t, so αρ(Â) < 1 and M = (I − αÂ)⁻¹ ≥ 0.
-    The true scores M1 differ from t by Mr, which is at most εM1. ε includes the worst rounding.
+    The matrix Â is nonnegative. Let r = 1 − (I − αÂ)t and ε = max|r| < 1. Then αÂt < t, so
+    αρ(Â) < 1 and M = (I − αÂ)⁻¹ is nonnegative too. The true scores M1 differ from t by Mr, which
+    is at most ε·M1. Here ε includes the worst rounding of the product.
     """
     summed, target = oriented(matrix, model.direction), model.target
     scores = 1 + model.alpha * product(summed)(target)
@@ -98,26 +246,23 @@ def one_sweep(model: KatzModel, matrix: csr_array) -> tuple[Vector, float]:
 
 
 def restore_digits(model: KatzModel, delta: csr_array, matrix: csr_array) -> csr_array:
-    """A + Δ, with the digits that the sum cancels in the cancelling rows taken from the target.
+    """Return A + Δ, with the digits that cancel in that sum taken from the target.
 
-    If a weight of 1e9 must fall to 0.1, no float Δ says so to more than six digits. Each weight
-    moves by at most the last two bits of its Δ, and a removed edge stays removed.
+    If a weight of 1e9 must fall to 0.1, no float Δ says so to more than six digits. The request
+    decides which rows may be repaired. Each weight moves by at most the last two bits of its Δ and
+    stays within its bounds, and a removed edge stays removed.
     """
     change, matrix = oriented(delta, model.direction), oriented(matrix, model.direction).copy()
-
-    def restored(block: RowBlock) -> tuple[np.ndarray, ...]:
+    for block in model.rows.blocks(model.rows.cancelling):
         rows = block.rows.take(block.row_of)
         x = np.asarray(change[rows, block.columns], dtype=float)
         free = (x > block.lower) & (x < 0)
-        weight, play = block.weight + x, -2 * EPS * x * free
-        least = np.maximum(weight - play, block.weight + block.lower)
-        span = weight + play - least
-        lack = model.rows.total.take(block.rows) - block.sums(block.coefficient * least)
-        reach = block.sums(block.coefficient * span)
-        way = np.clip(np.divide(lack, reach, out=0 * lack, where=reach > 0), 0, 1)
-        return rows[free], block.columns[free], (least + way.take(block.row_of) * span)[free]
-
-    for rows, columns, weights in map(restored, model.rows.blocks(model.rows.cancelling)):
-        matrix[rows, columns] = weights
+        weight, rounding = block.weight + x, -2 * EPS * x * free
+        least = np.maximum(weight - rounding, block.weight + block.lower)
+        span = weight + rounding - least
+        missing = model.rows.total.take(block.rows) - block.sums(block.coefficient * least)
+        available = block.sums(block.coefficient * span)
+        used = np.clip(np.divide(missing, available, out=0 * missing, where=available > 0), 0, 1)
+        matrix[rows[free], block.columns[free]] = (least + used.take(block.row_of) * span)[free]
     matrix.eliminate_zeros()
     return oriented(matrix, model.direction)

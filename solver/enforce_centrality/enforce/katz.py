@@ -76,6 +76,9 @@ class KatzModel(TargetModel):
     def variables(self, delta: csr_array) -> Vector | None:
         return super().variables(oriented(delta, self.direction))
 
+    def right_hand_side(self) -> tuple[Vector, Vector]:
+        return self.rows.rhs, self.rows.noise
+
     def request(self, tol: float) -> Request:
         return Request(self.network, "katz", self.alpha, self.beta, self.rules, tol, self.direction)
 

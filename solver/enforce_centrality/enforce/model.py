@@ -49,9 +49,13 @@ class TargetModel(_HasProblem):
         """Convert Δ to the problem's variables, or to None if it breaks the pattern or symmetry."""
         return self.entries.from_matrix(delta)
 
-    def drift(self, delta: csr_array) -> float:
-        """The largest relative change in what the model promises to keep, scores aside."""
-        return 0.0
+    def degree_changes(self, matrix: csr_array) -> Vector:
+        """Return the relative change of each out-degree, or a single 0 if none need be kept."""
+        return np.zeros(1)
+
+    def right_hand_side(self) -> tuple[Vector, Vector]:
+        """Return the problem's b, and the bound on its rounding."""
+        return self.problem.rhs, self.problem.noise
 
     @abstractmethod
     def request(self, tol: float) -> Request:

@@ -24,7 +24,7 @@ from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike, check_rules, weights_on
 from ..network.variables import Entries
 from ..qp.problem import ElasticNet
-from ..support.arrays import Indices, Vector, sample, sum_by, with_data
+from ..support.arrays import EPS, Indices, Vector, sum_by, with_data
 from .model import LIMIT_SLACK, TargetModel, significant_difference
 
 # A full target may miss the sum 1 by this much, and is then divided by its sum.
@@ -44,24 +44,15 @@ class PageRankModel(TargetModel):
         return Request(*shared, teleport=self.teleport, loops=self.loops)
 
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
-        before = self.network.matrix
-        matrix, alpha, r_hat = shift(before + delta, self.alpha)
-        if r_hat > 1 and self.rules.bounds:
-            change, (lower, upper) = sample(matrix - before, before), self.rules.limits(before.data)
-            if (np.abs(change - np.clip(change, lower, upper)) > LIMIT_SLACK * before.data).any():
-                raise InputError(
-                    "with loops 'free' this target needs the shift that removes negative loops, "
-                    "which rescales every weight and would break the bounds; use 'nonnegative' or "
-                    "'none'"
-                )
-        return matrix, alpha, r_hat
+        return shift(self.network.matrix + delta, self.alpha)
 
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
         return pagerank_scores(matrix, alpha, self.teleport, start=self.target)
 
-    def drift(self, delta: csr_array) -> float:
-        size = self.network.size
-        return float((np.abs(delta.sum(axis=1)) / self.problem.unit[size:]).max())
+    def degree_changes(self, matrix: csr_array) -> Vector:
+        # The final weights are summed, and not Δ, whose large entries could cancel in rounding.
+        today = self.network.matrix.sum(axis=1)
+        return np.abs(matrix.sum(axis=1) - today) / np.where(today > 0, today, 1)
 
     def refusal(self, ray: Vector) -> InfeasibleTarget:
         return _infeasibility_error(self, self.loops, ray)
@@ -198,7 +189,9 @@ def _whole_target(network: Network, alpha: float, teleport: Vector, target: Node
             f"a full PageRank target must sum to 1, but this one sums to {named:.12g}; divide it "
             "by its sum, or leave out a node to take up the difference"
         )
-    return wanted / named
+    # A target that has been divided before must stay as it is, bit for bit, so that `verify` builds
+    # the very problem that was solved.
+    return wanted if abs(named - 1) <= 8 * EPS else wanted / named
 
 
 def _infeasibility_error(model: TargetModel, loops: str, ray: Vector) -> InfeasibleTarget:

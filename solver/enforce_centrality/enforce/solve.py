@@ -1,105 +1,114 @@
-"""The candidate changes for a target, from the solver that the method names.
+"""From the model of a target to a certified change.
 
-From a model to its result: the certificate judges one candidate after another.
+The solver that the method names proposes one candidate after another, and the certificate judges
+each. The first that is proved optimal is the answer. If none is, the answer is the best candidate
+that holds as "unproven", and if there is none of those either, the solve is an error.
 """
 
 import math
 from collections.abc import Iterator
 from time import perf_counter
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..centrality.scores import oriented
 from ..constraints.certificate import Certificate, Info
-from ..errors import NotConverged
+from ..errors import InputError, NotConverged
 from ..qp import knapsack
 from ..qp.infeasibility import Infeasible
-from ..qp.solve import ElasticNetSolver
+from ..qp.solve import SCORE_ACCURACY, ElasticNetSolver
 from ..support.arrays import Vector
-from .certificate import certify_target
+from .certificate import SHIFT_BREAKS_BOUNDS, certify_target
 from .katz import KatzModel
 from .model import TargetModel
 
-Candidate = tuple[csr_array, Vector]
-
-# A target this close to today's scores is today's scores.
-_SCORE_ACCURACY = 1e-13
+_Candidates = Iterator[tuple[csr_array, Vector]]
 
 
-def _is_met(model: KatzModel) -> bool:
-    rhs, slight = model.rows.rhs, _SCORE_ACCURACY / model.alpha
-    if rhs.max() > slight * model.target.max():
-        return False
-    return bool((np.abs(rhs) <= slight * model.target).all())
-
-
-class TargetSearch:
-    """Proposes (Δ, multipliers) for the certificate to judge."""
-
-    def __init__(self, model: TargetModel, method: str, tol: float) -> None:
-        self._model, self._method = model, method
-        self._routes = None if method == "exact" else ElasticNetSolver(model.problem, tol)
-
-    def candidates(self) -> Iterator[Candidate]:
-        """Each point that looks good. Raises `InfeasibleTarget` once there is a proof."""
-        model = self._model
-        if isinstance(model, KatzModel) and model.unreachable is not None:
-            raise model.refusal(model.unreachable)
-        if self._routes is not None:
-            try:
-                for x, multipliers in self._routes.candidates(self._method):
-                    yield model.delta(x), multipliers
-            except Infeasible as proof:
-                raise model.refusal(proof.ray) from None
-        elif isinstance(model, KatzModel):
-            if _is_met(model):
-                yield csr_array(model.network.matrix.shape), np.zeros(model.network.size)
-            for change, multipliers in knapsack.solutions(model.rows):
-                yield oriented(change, model.direction), multipliers
-
-    def record(self) -> Info:
-        """What has been done so far."""
-        if self._routes is not None:
-            return cast(Info, dict(self._routes.statistics()))
-        return Info(
-            method="exact",
-            linear_solver="none",
-            iterations=0,
-            newton_steps=0,
-            cg_steps=0,
-            factor_nnz=0,
-        )
+class _Judged(NamedTuple):
+    delta: csr_array
+    multipliers: Vector
+    certificate: Certificate
 
 
 def find_change(
     model: TargetModel, method: str, tol: float, start: float
 ) -> tuple[csr_array, Vector, Certificate, Info]:
-    """The first Δ and multipliers that the certificate accepts. Timings count from `start`."""
-    search = TargetSearch(model, method, tol)
-    judging, best = 0.0, None
-    for delta, multipliers in search.candidates():
-        solved = perf_counter()
-        verdict = certify_target(model, delta, multipliers, tol)
-        if verdict.holds(tol):
-            break
-        best = min(best or verdict, verdict, key=Certificate.passing_tol)
-        judging += perf_counter() - solved
+    """Return Δ, its multipliers, its certificate, and the work done since the time `start`.
+
+    Raises `InfeasibleTarget` on a proof that there is no answer, and `NotConverged` if no
+    candidate passes.
+    """
+    if isinstance(model, KatzModel) and model.unreachable is not None:
+        raise model.refusal(model.unreachable)
+    if isinstance(model, KatzModel) and method == "exact":
+        solver, candidates = None, _exact_candidates(model)
     else:
-        raise _not_converged(model, best, method, tol)
-    info = search.record()
-    info["solve_seconds"] = solved - start - judging
-    info["certificate_seconds"] = perf_counter() - solved + judging
-    return delta, multipliers, verdict, info
+        solver = ElasticNetSolver(model.problem, tol)
+        candidates = _general_candidates(model, solver, method)
+
+    best: _Judged | None = None
+    closest: Certificate | None = None
+    judging = 0.0
+    for delta, multipliers in candidates:
+        proposed = perf_counter()
+        verdict = certify_target(model, delta, multipliers, tol)
+        judging += perf_counter() - proposed
+        if verdict.defect == SHIFT_BREAKS_BOUNDS:
+            raise InputError(
+                "with loops 'free' this target needs the shift that removes negative loops, which "
+                "rescales every weight and would break the bounds; use 'nonnegative' or 'none'"
+            )
+        if not verdict.holds(tol):
+            closest = min(closest or verdict, verdict, key=Certificate.passing_tol)
+        elif best is None or verdict.gap < best.certificate.gap:
+            best = _Judged(delta, multipliers, verdict)
+            if verdict.optimality == "global":
+                break
+    if best is None:
+        raise _not_converged(model, closest, method, tol)
+    info = cast(Info, solver.statistics()) if solver else _exact_statistics()
+    info["solve_seconds"] = perf_counter() - start - judging
+    info["certificate_seconds"] = judging
+    return *best, info
+
+
+def _exact_candidates(model: KatzModel) -> _Candidates:
+    rhs, negligible = model.rows.rhs, SCORE_ACCURACY / model.alpha
+    # The first test is the quicker, and nearly always decides.
+    if (
+        rhs.max() <= negligible * model.target.max()
+        and (np.abs(rhs) <= negligible * model.target).all()
+    ):
+        yield csr_array(model.network.matrix.shape), np.zeros(model.network.size)
+    for change, multipliers in knapsack.solutions(model.rows):
+        yield oriented(change, model.direction), multipliers
+
+
+def _exact_statistics() -> Info:
+    return Info(
+        method="exact", linear_solver="none", iterations=0, newton_steps=0, cg_steps=0, factor_nnz=0
+    )
+
+
+def _general_candidates(model: TargetModel, solver: ElasticNetSolver, method: str) -> _Candidates:
+    try:
+        for x, multipliers in solver.candidates(method):
+            yield model.delta(x), multipliers
+    except Infeasible as proof:
+        raise model.refusal(proof.ray) from None
 
 
 def _not_converged(
     model: TargetModel, best: Certificate | None, method: str, tol: float
 ) -> NotConverged:
-    """How close the best answer came, and what to try."""
+    """Say how close the best candidate came, and what to try."""
     found, remedies = "the solver broke down before it had an answer to judge", []
-    if best is not None:
+    if best is not None and best.defect is not None:
+        found = f"the best was rejected because {best.defect}"
+    elif best is not None:
         drift = f", out-degrees off by {best.drift:.1e}" if best.drift > tol else ""
         found = f"the best had error {best.error:.1e}{drift} and gap {best.gap:.1e}"
         if best.passing_tol() <= 1e-2:

@@ -34,6 +34,24 @@ class DualityGap(NamedTuple):
     excess: float
     overshoot: float
 
+    @property
+    def signed_gap(self) -> float:
+        """The objective less the dual bound, as a fraction of the objective."""
+        return self._relative(self.excess + self.overshoot)
+
+    @property
+    def gap(self) -> float:
+        """The same fraction, but a saving by falling short is not set against the excess."""
+        return self._relative(self.excess + float(np.maximum(self.overshoot, 0)))
+
+    @property
+    def undercut(self) -> float:
+        """The fraction of the objective by which it lies below the dual bound, if it does."""
+        return max(0.0, -self.signed_gap)
+
+    def _relative(self, amount: float) -> float:
+        return amount / self.objective if self.objective > 0 else np.inf
+
 
 @dataclass(frozen=True, eq=False)
 class ElasticNet:
@@ -76,11 +94,14 @@ class ElasticNet:
         x = np.where(x <= self.lower * (1 - 1e-15), self.lower, x)
         return np.where(x >= self.upper * (1 - 1e-15), self.upper, x)
 
-    def duality_gap(self, x: Vector, multipliers: Vector) -> DualityGap:
-        """Compare an x within the bounds with the dual bound that the multipliers prove."""
-        price = self.matrix.T @ multipliers / self.weight
+    def duality_gap(self, x: Vector, multipliers: Vector, scale: float = 1.0) -> DualityGap:
+        """Compare an x within the bounds with the dual bound of `scale` times the multipliers.
+
+        The scale is applied to the prices, so that multipliers which cancel exactly still do.
+        """
+        price = self.matrix.T @ multipliers / self.weight * scale
         excess = self.weight @ lagrangian_excess(x, price, self.tau, self.lower, self.upper)
-        overshoot = multipliers @ (self.matrix @ x - self.rhs)
+        overshoot = scale * (multipliers @ (self.matrix @ x - self.rhs))
         return DualityGap(self.objective(x), float(excess), float(overshoot))
 
 

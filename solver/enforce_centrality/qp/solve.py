@@ -58,6 +58,8 @@ _MANY_VARIABLES = 100_000
 _CUT_BASIS_RUNS = ((2e-15, 1e-14), (1e-11, 1e-16))
 # Such a run ends when μ has not halved in this many iterations.
 _CUT_BASIS_STALL_ITERATIONS = 12
+# A residual within this many slacks is due to them, and to fixing variables at their bounds.
+_SLACKS = 10
 
 
 class SolverStatistics(TypedDict):
@@ -78,7 +80,7 @@ class ElasticNetSolver:
         self._problem, self._tol = problem, tol
         self._farkas = FarkasTests(problem)
         self._allowed = np.maximum(_RESIDUAL_MARGIN * tol * problem.unit, problem.noise)
-        self._closest: tuple[StandardForm, Vector, Vector] | None = None
+        self._closest: tuple[Vector, Vector] | None = None
         self._closest_miss = np.inf
         self._method = "exact"
         self._iterations = self._newton_steps = self._earlier_cg_steps = 0
@@ -110,11 +112,7 @@ class ElasticNetSolver:
         if (np.abs(problem.rhs) <= self._allowed).all():
             yield no_change
         if self._closest:
-            form, x, y = self._closest
-            multipliers = form.dual(y)
-            if self._closest_miss < self._tol and x.any() and self._gap(x, multipliers) < 0:
-                multipliers = self._scaled_down(form, x, y)[0]
-            yield x, multipliers
+            yield self._closest
 
     def statistics(self) -> SolverStatistics:
         """Return the work that has been done so far."""
@@ -190,37 +188,22 @@ class ElasticNetSolver:
     def _if_promising(self, form: StandardForm, scaled_x: Vector, scaled_y: Vector) -> Candidates:
         """Yield the point, unscaled, if its residual and gap are small. Else keep it if closest.
 
-        The certificate computes scores, which costs far more than this test.
+        The certificate computes scores, which costs far more than this test. It would accept a
+        point that costs less than the dual bound. But that point falls short of the constraints, so
+        the run goes on unless the form's slack variables explain the shortfall.
         """
-        problem = self._problem
+        problem, tol = self._problem, self._tol
         x, multipliers = problem.snap_to_bounds(form.primal(scaled_x)), form.dual(scaled_y)
         residual = np.abs(problem.matrix @ x - problem.rhs)
         miss = float((residual / problem.unit).max())
-        if miss <= self._tol and problem.objective(x) > 0:
-            gap = self._gap(x, multipliers)
-            if gap < -self._tol and (residual <= 10 * form.slack).all():
-                multipliers, gap = self._scaled_down(form, x, scaled_y)
-            if abs(gap) <= self._tol and (residual <= self._allowed).all():
+        if miss <= tol and (terms := problem.duality_gap(x, multipliers)).objective > 0:
+            is_close = terms.undercut <= tol or (residual <= _SLACKS * form.slack).all()
+            if terms.gap <= tol and is_close and (residual <= self._allowed).all():
                 yield x, multipliers
                 return
-            miss = max(miss, min(gap, self._tol))
+            miss = max(miss, min(terms.gap, tol))
         if miss < self._closest_miss:
-            self._closest_miss, self._closest = miss, (form, x, scaled_y)
-
-    def _gap(self, x: Vector, multipliers: Vector) -> float:
-        objective, excess, overshoot = self._problem.duality_gap(x, multipliers)
-        return (excess + overshoot) / objective
-
-    def _scaled_down(self, form: StandardForm, x: Vector, y: Vector) -> tuple[Vector, float]:
-        """Scale multipliers whose bound lies above the objective down until the two meet."""
-        low, high = 0.0, 1.0
-        for _ in range(53):
-            factor = (low + high) / 2
-            multipliers = form.dual(factor * y)
-            if abs(gap := self._gap(x, multipliers)) <= _GAP_MARGIN * self._tol:
-                break
-            low, high = (factor, high) if gap > 0 else (low, factor)
-        return multipliers, gap
+            self._closest_miss, self._closest = miss, (x, multipliers)
 
     @cached_property
     def _form(self) -> StandardForm:

@@ -218,6 +218,9 @@ class Qdldl:
         self._upper = csc_matrix(with_data(lower, np.arange(lower.nnz, dtype=float)).T)
         self._order = self._upper.data.astype(np.intp)
         self._solver: qdldl.Solver | None = None
+        # The row that is eliminated last, and the inverse of its pivot in the present factor.
+        self._last_row: int | None = None
+        self._last_inverse = np.nan
 
     def factorise(self, lower: csc_array) -> None:
         """Factorise these values. Raises `ArithmeticError` on a zero pivot."""
@@ -226,9 +229,28 @@ class Qdldl:
             if self._solver is None:
                 self._solver = qdldl.Solver(self._upper, upper=True)
             else:
-                self._solver.update(self._upper, upper=True)
+                self._update(self._solver)
         except (RuntimeError, ValueError) as error:
             raise ArithmeticError(str(error)) from None
+
+    def _update(self, solver: qdldl.Solver) -> None:
+        """Factorise again. At a zero pivot, `update` silently stops and keeps the old factor's end.
+
+        Reading the pivots copies the whole factor, which can take half as long as computing it. But
+        one solve gives the inverse of the last pivot, and if that has changed, `update` got there.
+        """
+        if self._last_row is None:
+            self._last_row = int(solver.factors()[2][-1])
+            self._last_inverse = self._inverse_of_last_pivot()
+        solver.update(self._upper, upper=True)
+        previous, self._last_inverse = self._last_inverse, self._inverse_of_last_pivot()
+        if not abs(self._last_inverse - previous) > 0 and not solver.factors()[1].all():
+            raise ArithmeticError("a pivot is zero")
+
+    def _inverse_of_last_pivot(self) -> float:
+        unit = np.zeros(self._upper.shape[0])
+        unit[self._last_row] = 1
+        return float(self.solve(unit)[self._last_row])
 
     def solve(self, rhs: Vector) -> Vector:
         """Solve with the last factor."""

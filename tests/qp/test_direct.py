@@ -1,0 +1,42 @@
+"""A factorisation that breaks down says so, and is tried again with more regularisation."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.linalg import block_diag
+
+from enforce_centrality.qp.linear import direct, direct_solver
+
+REGULAR, SINGULAR = np.array([[2.0, 1], [1, 2]]), np.ones((2, 2))
+
+
+def lower(*blocks):
+    return sparse.csc_array(np.tril(block_diag(*blocks)))
+
+
+@pytest.mark.parametrize("place", range(3))
+def test_qdldl_reports_a_zero_pivot_in_a_later_factorisation(place):
+    cholesky = direct.Qdldl(lower(*[REGULAR] * 3))
+    for scale in (1, 1, 2):
+        cholesky.factorise(lower(*[scale * REGULAR] * 3))
+        assert cholesky.solve(np.ones(6)) == pytest.approx(1 / (3 * scale))
+    for _ in range(2):
+        with pytest.raises(ArithmeticError, match="a pivot is zero"):
+            cholesky.factorise(lower(*(SINGULAR if at == place else REGULAR for at in range(3))))
+    cholesky.factorise(lower(*[REGULAR] * 3))
+    assert cholesky.solve(np.ones(6)) == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize("has_cholmod", [True, False])
+def test_a_breakdown_brings_more_regularisation(monkeypatch, has_cholmod):
+    if has_cholmod:
+        pytest.importorskip("sksparse.cholmod")
+    else:
+        monkeypatch.setattr(direct, "cholmod", lambda: None)
+    solver = direct_solver(sparse.csc_array([[1.0, 1, 0], [1, 0, 1]]))
+    solver.factor(np.ones(3), 1e-18)
+    # Now S is all ones. Its diagonal is 1 + 2δ, which first differs from 1 at δ = 1e-16.
+    solver.factor(np.array([1.0, 0, 0]), 1e-18)
+    assert solver.solve(np.array([1.0, -1]), 0)[0] > 1e15
+    with pytest.raises(ArithmeticError, match="not positive definite"):
+        solver.factor(np.array([1.0, 0, 0]), 1e-30)

@@ -1,0 +1,19 @@
+"""The threaded product."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from enforce_centrality.support import parallel
+
+
+@pytest.mark.parametrize("threads", ["1", "2", "7"])
+def test_the_product_is_scipys_to_the_last_bit(monkeypatch, threads):
+    monkeypatch.setattr(parallel, "_MIN_ENTRIES", 1)
+    monkeypatch.setenv("OMP_NUM_THREADS", threads)
+    rng = np.random.default_rng(0)
+    # Some rows are empty, and one holds more than a thread's share.
+    weights = rng.random((40, 50)) * (rng.random((40, 50)) < 0.04)
+    weights[9] = 1
+    matrix, vector = sparse.csr_array(weights), rng.random(50)
+    assert np.array_equal(parallel.product(matrix)(vector), matrix @ vector)
