@@ -1,7 +1,7 @@
 """The paper's propositions as functions: feasible changes, and lower bounds on any change.
 
-They factorise the matrix, so they are meant for small and medium networks. Each takes a network
-and a full target as `enforce_katz` and `enforce_pagerank` do, and teleporting is uniform.
+The paper is Cipolla, Durastante and Meini, arXiv:2409.02524. Some of the functions factorise a
+matrix, so they are meant for small and medium networks.
 """
 
 from typing import NamedTuple
@@ -35,7 +35,15 @@ _COLUMNS_AT_ONCE = 256
 
 
 class KatzBounds(NamedTuple):
-    """Lower bounds on ‖Δ‖_F and on the induced ‖Δ‖₁, from the scores' ratios and differences."""
+    """Lower bounds on the size of any change Δ that gives a Katz target; see `katz_bounds`.
+
+    Attributes
+    ----------
+    frobenius_by_ratio, induced_by_ratio : float
+        Bounds on ‖Δ‖_F and on the induced ‖Δ‖₁, from the ratios of today's scores to the target.
+    frobenius_by_difference, induced_by_difference : float
+        Bounds on the same two norms, from the differences between the scores and the target.
+    """
 
     frobenius_by_ratio: float
     induced_by_ratio: float
@@ -46,10 +54,32 @@ class KatzBounds(NamedTuple):
 def katz_construction(
     network: NetworkLike, target: NodeValues, alpha: float | None = None
 ) -> csr_array:
-    """A feasible Δ: each of the sᵢ edges of row i gets the weight (μ̂ᵢ − 1)/(α sᵢ μ̂ⱼ).
+    """Construct a change Δ under which the Katz scores are the target, though not the smallest.
 
-    Raises `InputError` if a node has no out-edge.
+    Each of the sᵢ edges i → j that leave node i gets the weight (μ̂ᵢ − 1)/(α sᵢ μ̂ⱼ).
 
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns.
+    target : array or mapping
+        The Katz scores μ̂ that are wanted.
+    alpha : float, optional
+        The attenuation factor, below 1/ρ(A). The default is 1/(2ρ(A)).
+
+    Returns
+    -------
+    csr_array
+        Δ, which changes only existing edges.
+
+    Raises
+    ------
+    InputError
+        If the network, the target or `alpha` is not valid, or a node has no out-edge.
+
+    Examples
+    --------
     >>> katz_construction([[0, 1], [1, 0]], [3, 2], alpha=0.5).toarray().round(4)
     array([[ 0.    ,  1.    ],
            [-0.3333,  0.    ]])
@@ -65,10 +95,37 @@ def katz_construction(
 
 
 def katz_bounds(network: NetworkLike, target: NodeValues, alpha: float | None = None) -> KatzBounds:
-    """Bounds that hold for every Δ which turns the Katz scores μ into μ̂. With M = (I − αA)⁻¹,
+    """Bound from below the size of every Δ that turns the Katz scores μ into the target μ̂.
 
-    by ratio:       ‖Δ‖ ≥ ‖1 − μ/μ̂‖ min μ̂ / (α ‖M‖ ‖1‖ max μ̂),
-    by difference:  ‖Δ‖ ≥ ‖μ̂ − μ‖ / (α ‖M‖ ‖μ̂‖).
+    With M = (I − αA)⁻¹, and in the Frobenius norm as in the induced 1-norm::
+
+        by ratio:       ‖Δ‖ ≥ ‖1 − μ/μ̂‖ min μ̂ / (α ‖M‖ ‖1‖ max μ̂)
+        by difference:  ‖Δ‖ ≥ ‖μ̂ − μ‖ / (α ‖M‖ ‖μ̂‖)
+
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns.
+    target : array or mapping
+        The Katz scores μ̂ that are wanted.
+    alpha : float, optional
+        The attenuation factor, below 1/ρ(A). The default is 1/(2ρ(A)).
+
+    Returns
+    -------
+    KatzBounds
+        The two bounds in each of the two norms.
+
+    Raises
+    ------
+    InputError
+        If the network, the target or `alpha` is not valid.
+
+    Examples
+    --------
+    >>> round(katz_bounds([[0, 1], [1, 0]], [3, 2], alpha=0.5).induced_by_difference, 4)
+    0.2
     """
     model = katz_model(network, target, alpha=alpha)
     matrix, wanted, size = model.network.matrix, model.target, model.network.size
@@ -95,12 +152,40 @@ def katz_bounds(network: NetworkLike, target: NodeValues, alpha: float | None = 
 def pagerank_scalings(
     network: NetworkLike, target: NodeValues, alpha: float = 0.85
 ) -> tuple[Vector, Vector]:
-    """(σ*, w/π̂). For σ = σ* + γ·w/π̂ and any γ, Δ = diag(σ)(A − D) gives the PageRank π̂.
+    """Find the row scalings σ for which Δ = diag(σ)(A − D) gives the target PageRank π̂.
 
-    With P = D⁻¹A, w is the stationary vector of P, and σ* solves
-    (I − P)ᵀ diag(π̂) σ = ((1 − α)t − (I − αP)ᵀπ̂)/α with π̂ᵀσ = 0. Edges stay nonnegative for σ ≥ −1.
+    They are σ = σ* + γ·w/π̂ for any number γ. With the out-degrees D and P = D⁻¹A, w is the
+    stationary vector of P, and σ* solves (I − P)ᵀ diag(π̂) σ = ((1 − α)t − (I − αP)ᵀπ̂)/α with
+    π̂ᵀσ = 0. The edges stay nonnegative if σ ≥ −1.
 
-    Raises `InputError` unless the network is strongly connected and the target positive.
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns.
+    target : array or mapping
+        The PageRank π̂ that is wanted, with uniform teleporting.
+    alpha : float, default 0.85
+        The damping factor, in (0, 1).
+
+    Returns
+    -------
+    base : ndarray
+        σ*.
+    slope : ndarray
+        w/π̂.
+
+    Raises
+    ------
+    InputError
+        If the network, the target or `alpha` is not valid, if the network is not strongly
+        connected, or if the target has a zero.
+
+    Examples
+    --------
+    >>> base, slope = pagerank_scalings([[0, 1], [1, 0]], [0.6, 0.4], alpha=0.5)
+    >>> base.round(4), slope.round(4)
+    (array([-0.25 ,  0.375]), array([0.8333, 1.25  ]))
     """
     model = pagerank_model(network, target, alpha=alpha, loops="free")
     matrix, wanted, size = model.network.matrix, model.target, model.network.size
@@ -119,9 +204,40 @@ def pagerank_scalings(
 def pagerank_construction(
     network: NetworkLike, target: NodeValues, alpha: float = 0.85, gamma: float | None = None
 ) -> csr_array:
-    """The Δ of `pagerank_scalings`. The default γ gives the feasible one with the least ‖Δ‖_F.
+    """Construct a change Δ = diag(σ)(A − D) under which PageRank is the target.
 
-    Its diagonal may be negative; `shift` then makes a network of A + Δ.
+    It scales the out-edges of each node alike, and puts the difference on the node's self-loop, so
+    it keeps the out-degrees D. A loop may become negative; `shift` then makes a network of A + Δ.
+
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns.
+    target : array or mapping
+        The PageRank π̂ that is wanted, with uniform teleporting.
+    alpha : float, default 0.85
+        The damping factor, in (0, 1).
+    gamma : float, optional
+        The free parameter γ in the scalings σ of `pagerank_scalings`. The default gives the least
+        ‖Δ‖_F that keeps the edges nonnegative.
+
+    Returns
+    -------
+    csr_array
+        Δ, whose rows sum to zero.
+
+    Raises
+    ------
+    InputError
+        If the network, the target or `alpha` is not valid, if the network is not strongly
+        connected, or if the target has a zero.
+
+    Examples
+    --------
+    >>> pagerank_construction([[0, 1], [1, 0]], [0.6, 0.4], 0.5, gamma=0).toarray().round(4)
+    array([[ 0.25 , -0.25 ],
+           [ 0.375, -0.375]])
     """
     base, slope = pagerank_scalings(network, target, alpha)
     matrix = pagerank_model(network, target, alpha=alpha).network.matrix
@@ -134,10 +250,36 @@ def pagerank_construction(
 
 
 def pagerank_bound(network: NetworkLike, target: NodeValues, alpha: float = 0.85) -> float:
-    """Σ|Δᵢⱼ| ≥ (1 − α)‖π̂ − π‖₁ / (α maxᵢ π̂ᵢ/dᵢ), for every Δ that keeps degrees and gives π̂.
+    """Bound from below Σ|Δᵢⱼ| for every Δ that keeps the out-degrees d and gives the PageRank π̂.
 
-    The paper writes ‖(I − αD⁻¹A)⁻¹‖∞ for 1/(1 − α), which it equals. The norm of Δ must be the
-    entrywise one: the induced ‖Δ‖₁ can be smaller than this bound.
+    The bound is (1 − α)‖π̂ − π‖₁ / (α maxᵢ π̂ᵢ/dᵢ). The paper writes ‖(I − αD⁻¹A)⁻¹‖∞ for
+    1/(1 − α), which it equals. The norm of Δ must be the entrywise one, since the induced ‖Δ‖₁ can
+    be smaller than this bound.
+
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns.
+    target : array or mapping
+        The PageRank π̂ that is wanted, with uniform teleporting.
+    alpha : float, default 0.85
+        The damping factor, in (0, 1).
+
+    Returns
+    -------
+    float
+        The bound.
+
+    Raises
+    ------
+    InputError
+        If the network, the target or `alpha` is not valid.
+
+    Examples
+    --------
+    >>> round(pagerank_bound([[0, 1], [1, 0]], [0.6, 0.4], alpha=0.5), 4)
+    0.3333
     """
     model = pagerank_model(network, target, alpha=alpha, loops="free")
     matrix, wanted = model.network.matrix, model.target
@@ -146,8 +288,29 @@ def pagerank_bound(network: NetworkLike, target: NodeValues, alpha: float = 0.85
 
 
 def kendall(first: ArrayLike, second: ArrayLike) -> float:
-    """Kendall's tau-b: concordant less discordant pairs, as a share of the pairs that are not tied.
+    """Compute Kendall's tau-b, which measures how well two lists of scores agree in their order.
 
+    It is the number of concordant pairs less that of discordant pairs, as a share of the pairs
+    that are not tied.
+
+    Parameters
+    ----------
+    first, second : array_like
+        The scores of the same nodes, in the same order.
+
+    Returns
+    -------
+    float
+        A number from −1, for opposite orders, to 1, for the same order. It is NaN if all scores of
+        one list are tied.
+
+    Raises
+    ------
+    ValueError
+        If the lists differ in length.
+
+    Examples
+    --------
     >>> round(kendall(range(1, 11), [1, 3, 2, 4, 6, 5, 8, 7, 9, 10]), 4)
     0.8667
     """

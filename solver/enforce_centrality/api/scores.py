@@ -21,19 +21,47 @@ def katz(
     direction: str = "out",
     weight: Hashable | None = "weight",
 ) -> Scores:
-    """The Katz scores (I − αA)⁻¹1, not normalised. `A[i, j]` is the weight of the edge i → j.
+    """Compute the Katz scores (I − αA)⁻¹1, without normalising them.
 
-    A node scores for the walks that leave it. With `direction="in"` it scores for those that
-    reach it, as in networkx. `alpha=None` is 1/(2ρ(A)). A matrix gives an array; a networkx graph
-    or a network read from a file gives a dict by label. `weight` names a graph's edge attribute or
-    a frame's column that holds the weights, and None ignores them.
+    A node's score is the weighted number of walks that leave it, in which a walk of length k counts
+    αᵏ times the product of its weights. The empty walk counts 1, so no score is below 1.
 
-    Raises `InputError` if αρ(A) ≥ 1, or if the network has no cycle and `alpha` is None.
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns.
+    alpha : float, optional
+        The attenuation factor, below 1/ρ(A) for the spectral radius ρ. The default is 1/(2ρ(A)).
+    direction : {"out", "in"}, default "out"
+        With "in", a node scores for the walks that reach it, as it does in networkx.
+    weight : hashable or None, default "weight"
+        The edge attribute of a graph, or the column of a data frame, that holds the weights. With
+        None, every edge has the weight 1.
 
+    Returns
+    -------
+    ndarray or dict
+        One score for each node: a dict by label if the network has labels, and otherwise an array.
+
+    Raises
+    ------
+    InputError
+        If the network is not valid, if αρ(A) ≥ 1, or if `alpha` is None and the network has no
+        cycle, so that ρ(A) = 0.
+    NotConverged
+        If α is so near its limit that the scores cannot be computed.
+
+    References
+    ----------
+    Katz, "A new status index derived from sociometric analysis", Psychometrika 18 (1953).
+
+    Examples
+    --------
     >>> katz([[0, 1], [0, 0]], alpha=0.5)
     array([1.5, 1. ])
-
-    Katz, "A new status index derived from sociometric analysis", Psychometrika 18 (1953).
+    >>> katz([[0, 1], [0, 0]], alpha=0.5, direction="in")
+    array([1. , 1.5])
     """
     network = checked_network(network, weight)
     matrix = oriented(network.matrix, direction)
@@ -47,16 +75,47 @@ def pagerank(
     teleport: NodeValues | None = None,
     weight: Hashable | None = "weight",
 ) -> Scores:
-    """The PageRank π, which solves π = α(D⁻¹A)ᵀπ + (1 − α)t and sums to 1.
+    """Compute the PageRank π, which solves π = α(D⁻¹A)ᵀπ + (1 − α)t and sums to 1.
 
-    `A[i, j]` is the weight of the edge i → j, and D holds the weighted out-degrees. The teleport
-    vector t is uniform by default; it may be an array or a mapping from some nodes to weights, and
-    is normalised. A node with no out-edges follows t, as in networkx. `weight` is as for `katz`.
+    D holds the weighted out-degrees. A random walker follows an out-edge with the probability α,
+    choosing it by its weight, and otherwise jumps to a node that is drawn from t. At a node with no
+    out-edge the walker always jumps, as in networkx.
 
+    Parameters
+    ----------
+    network : matrix, graph, data frame or Network
+        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
+        graph, a pandas data frame of edges, or what `read_network` returns.
+    alpha : float, default 0.85
+        The damping factor, in (0, 1).
+    teleport : array or mapping, optional
+        Nonnegative weights that are normalised to give t, which is uniform by default. A mapping
+        gives the weight 0 to the nodes that it leaves out.
+    weight : hashable or None, default "weight"
+        The edge attribute of a graph, or the column of a data frame, that holds the weights. With
+        None, every edge has the weight 1.
+
+    Returns
+    -------
+    ndarray or dict
+        One score for each node: a dict by label if the network has labels, and otherwise an array.
+
+    Raises
+    ------
+    InputError
+        If the network is not valid, `alpha` is outside (0, 1), or `teleport` is negative somewhere
+        or zero everywhere.
+    NotConverged
+        If α is so near 1 that the scores cannot be computed.
+
+    References
+    ----------
+    Page, Brin, Motwani and Winograd, "The PageRank citation ranking" (1998).
+
+    Examples
+    --------
     >>> pagerank([[0, 1], [0, 0]], alpha=0.5)
     array([0.4, 0.6])
-
-    Page, Brin, Motwani and Winograd, "The PageRank citation ranking" (1998).
     """
     network = checked_network(network, weight)
     jump = teleport_vector(network, teleport)

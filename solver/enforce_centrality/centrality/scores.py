@@ -8,22 +8,24 @@ from scipy.sparse import csr_array
 
 from ..errors import InputError
 from ..network.network import Network, NodeValues
-from ..support.arrays import Vector, major_indices, with_data
+from ..support.arrays import EPS, Vector, major_indices, with_data
 from ..support.parallel import product
 from .spectrum import spectral_radius
 from .walks import sum_walks
 
+# So many powers of αA are tried as a proof that αρ(A) < 1, before ρ(A) itself is computed.
 _POWERS_TRIED = 60
+# The relative error of scores that are computed from a given start.
 _SCORE_ACCURACY = 1e-13
-# With 1 − α below this, a wrong start could hide in a residual that is only rounding.
+# If 1 − α is below this, a start is ignored, since its error could hide in the residual's rounding.
 _LEAST_CONTRACTION = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Centrality:
-    """A measure, "katz" or "pagerank", with its checked parameters.
+    """A measure, "katz" or "pagerank", with parameters that have been checked.
 
-    `direction` belongs to Katz, and `teleport` to PageRank.
+    Only Katz has a `direction`, and only PageRank has a `teleport` vector.
     """
 
     measure: str
@@ -39,22 +41,24 @@ class Centrality:
 
 
 def katz_scores(matrix: csr_array, alpha: float) -> Vector:
-    """(I − αA)⁻¹1 for checked input."""
+    """The Katz scores (I − αA)⁻¹1, for input that has been checked."""
     return sum_walks(with_data(matrix, alpha * matrix.data), np.ones(matrix.shape[0]))
 
 
 def pagerank_scores(
     matrix: csr_array, alpha: float, teleport: Vector, start: Vector | None = None
 ) -> Vector:
-    """PageRank for checked input. Dangling nodes only add a multiple of t, so normalising does.
+    """PageRank, for input that has been checked.
 
-    A `start` can change the time but not the answer: the walk contracts by α, so the error is at
-    most the residual over 1 − α, wherever the sweeps began.
+    The jumps from dangling nodes only add a multiple of the teleport vector, so they are left out
+    and the result is normalised. A `start` can change the time but not the answer: the walk
+    contracts by α, so the error is at most the residual over 1 − α, wherever the sweeps began.
     """
     degrees, source = matrix.sum(axis=1), teleport
     shares = alpha * matrix.data / degrees.repeat(np.diff(matrix.indptr))
     if matrix.diagonal().any():
-        # Divide the loops out. The chance to leave is a sum, since 1 − α·loop would cancel.
+        # Divide the self-loops out. The probability of leaving a node is computed as a sum,
+        # because 1 − α·loop would lose its digits under a heavy loop.
         shares *= major_indices(matrix) != matrix.indices
         leaving = np.where(degrees > 0, (1 - alpha) + with_data(matrix, shares).sum(axis=1), 1)
         shares, source = shares / leaving[matrix.indices], teleport / leaving
@@ -131,4 +135,5 @@ def teleport_vector(network: Network, teleport: NodeValues | None) -> Vector:
         raise InputError(f"the teleport vector is negative at {network.names(negative)}")
     if weights.max() == 0:
         raise InputError("the teleport vector is zero at every node")
-    return weights / weights.sum()
+    # A vector that already sums to 1, such as a stored one, must come back bit for bit.
+    return weights if abs(weights.sum() - 1) <= 8 * EPS else weights / weights.sum()

@@ -5,13 +5,36 @@ from scipy.sparse import csr_array, diags_array
 
 
 def shift(changed: csr_array, alpha: float) -> tuple[csr_array, float, float]:
-    """A nonnegative matrix, and the α̂ under which it has the PageRank of `changed`; then r̂.
+    """Turn a matrix with negative self-loops into a network that has the same PageRank.
 
-    With D the out-degrees of A + Δ and θ the least diagonal entry of D⁻¹(A + Δ), if negative,
+    With D for the out-degrees of A + Δ, and θ < 0 for the least diagonal entry of D⁻¹(A + Δ)::
 
         r̂ = 1 − αθ,   α̂ = 1 − (1 − α)/r̂,   Â = (α(A + Δ) + (r̂ − 1)D) / (r̂ − 1 + α).
 
-    Â has the out-degrees D. Where no diagonal entry is negative, r̂ = 1 and nothing changes.
+    If no diagonal entry is negative, r̂ = 1 and nothing changes.
+
+    Parameters
+    ----------
+    changed : csr_array
+        A + Δ, which may be negative only on its diagonal.
+    alpha : float
+        The damping factor under which `changed` has the PageRank that is wanted.
+
+    Returns
+    -------
+    matrix : csr_array
+        Â, which is nonnegative and has the out-degrees D.
+    alpha : float
+        α̂, the damping factor under which Â has that PageRank.
+    r_hat : float
+        r̂.
+
+    Examples
+    --------
+    >>> matrix, alpha, r_hat = shift(csr_array([[-1.0, 2.0], [1.0, 0.0]]), 0.5)
+    >>> matrix.toarray(), round(alpha, 4), r_hat
+    (array([[0. , 1. ],
+           [0.5, 0.5]]), 0.6667, 1.5)
     """
     loops = changed.diagonal()
     if loops.min() >= 0:

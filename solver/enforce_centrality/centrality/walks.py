@@ -19,6 +19,7 @@ from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 
 from ..errors import NotConverged
 from ..support.arrays import EPS, Vector
+from ..support.parallel import product
 
 # Up to this many nodes, a factorisation costs less than the Krylov steps that it replaces.
 DIRECT_NODES = 300
@@ -46,8 +47,8 @@ class WalkSystem:
         block with one right-hand side in each column. Raises `NotConverged` if there is none.
         """
         if not self.direct:
-            step = self._transposed if adjoint else self.step
-            solution, residual = _iterate(step, source, start, unit, max(accuracy, FINEST))
+            walk = (self._transposed if adjoint else self.step).__matmul__
+            solution, residual = _iterate(walk, source, start, unit, max(accuracy, FINEST))
             if residual <= max(accuracy, _STALL_ACCEPTED):
                 return solution
             if source.shape[0] > FALLBACK_NODES:
@@ -93,27 +94,27 @@ def sum_walks(
         # Heavy self-loops would slow the sweeps, so they are divided out.
         step = csr_array(diags_array(1 / (1 - loops)) @ (step - diags_array(loops)))
         source = source / (1 - loops)
-    accuracy = max(accuracy, _FULL_PRECISION)
+    walk, accuracy = product(step), max(accuracy, _FULL_PRECISION)
     # A score that is really 0 would only decay from a positive start, and never converge.
     start = source if start is None else start * (source > 0)
-    scores, residual = _sweep(step, source, start, _FIRST_SWEEPS, accuracy)
+    scores, residual = _sweep(walk, source, start, _FIRST_SWEEPS, accuracy)
     if accuracy < residual < np.inf:
-        scores, residual = _iterate(step, source, scores, None, accuracy)
+        scores, residual = _iterate(walk, source, scores, None, accuracy)
     if not residual <= _SCORES_ACCEPTED:
         scores = WalkSystem(step).factor.solve(source)
-        scores, residual = _sweep(step, source, scores, _SMOOTHING_SWEEPS, accuracy)
+        scores, residual = _sweep(walk, source, scores, _SMOOTHING_SWEEPS, accuracy)
     if not residual <= _SCORES_ACCEPTED:
         raise NotConverged(f"the scores did not converge: their residual is {residual:.1e}")
     return scores
 
 
 def _sweep(
-    step: csr_array | csc_array, source: Vector, scores: Vector, count: int, accuracy: float
+    walk: Callable[[Vector], Vector], source: Vector, scores: Vector, count: int, accuracy: float
 ) -> tuple[Vector, float]:
     """The scores after at most `count` sweeps, and their largest relative change in the last."""
     residual = np.inf
     for done in range(1, count + 1):
-        previous, scores = scores, source + step @ scores
+        previous, scores = scores, source + walk(scores)
         if done % 2 == 0:
             change = np.abs(scores - previous) / np.maximum(scores, np.finfo(float).tiny)
             residual = float(change.max())
@@ -128,7 +129,7 @@ _KRYLOV_STEPS, _KRYLOV_REDUCTION = 300, 1e-13
 
 @np.errstate(all="ignore")
 def _iterate(
-    step: csr_array | csc_array,
+    walk: Callable[[Vector], Vector],
     source: Vector,
     solution: Vector,
     unit: Vector | None,
@@ -141,14 +142,14 @@ def _iterate(
     best, least = solution, np.inf
     while True:
         scale = np.maximum(solution, _least_positive(solution)) if unit is None else unit
-        residual = (source + step @ solution - solution) / scale
+        residual = (source + walk(solution) - solution) / scale
         size = _largest(residual)
         if size <= accuracy or not size < least / 2:
             return (solution, size) if size < least else (best, least)
         best, least = solution, size
 
         def scaled_system(direction: Vector, scale: Vector = scale) -> Vector:
-            image = step @ (direction * scale)
+            image = walk(direction * scale)
             image /= scale
             return np.subtract(direction, image, out=image)
 
@@ -156,7 +157,7 @@ def _iterate(
         solution = solution + scale * _bicgstab(scaled_system, residual, target)
         if unit is None:
             solution = np.maximum(solution, source)
-            solution, change = _sweep(step, source, solution, _SMOOTHING_SWEEPS, accuracy)
+            solution, change = _sweep(walk, source, solution, _SMOOTHING_SWEEPS, accuracy)
             if change <= accuracy:
                 return solution, change
 

@@ -1,6 +1,7 @@
-"""The entries of Δ that may change, and the variables that stand for them.
+"""The entries of the change Δ that may be nonzero, and the variables that stand for them.
 
-The weights that goals may change, each with its cost and its limits.
+`Entries` maps between the matrix Δ and a vector x of variables, for targets and goals alike.
+`Variables` adds what the solver for goals needs: each variable's edge, cost and bounds.
 """
 
 from dataclasses import dataclass, fields, replace
@@ -19,9 +20,9 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """The editable entries: those that `current` stores, with today's weights, zeros included.
+    """The editable entries. `current` stores today's weight for each, which may be zero.
 
-    Each is one variable, except that in a `symmetric` change (i, j) and (j, i) share one.
+    Each entry is one variable, except that in a `symmetric` change (i, j) and (j, i) share one.
     """
 
     current: csr_array
@@ -45,11 +46,11 @@ class Entries:
         return variable
 
     def per_variable(self, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
-        """One value a variable, from one an entry."""
+        """Turn one value for each entry into one for each variable."""
         return values[self._upper] if self.symmetric else values
 
     def per_entry(self, values: Vector) -> Vector:
-        """One value an entry, from one a variable."""
+        """Turn one value for each variable into one for each entry."""
         return values[self._variable] if self.symmetric else values
 
     def penalties(self, costs: Vector | None, tau: float) -> tuple[Vector, Vector]:
@@ -69,7 +70,7 @@ class Entries:
         return np.broadcast_to(1.0, self.current.nnz)
 
     def tie(self, matrix: csc_array) -> csc_array:
-        """Constraints on the variables, from constraints on the entries."""
+        """Turn constraints on the entries into constraints on the variables."""
         if not self.symmetric:
             return matrix
         entries = matrix.tocoo()
@@ -97,8 +98,9 @@ class Entries:
 class Variables(SeparableCost):
     """Each x changes the edge tail → head, at the cost quadratic·x² + linear·|x|.
 
-    If `symmetric`, it changes the reverse edge too. If `balanced`, those of one tail sum to zero.
-    `positions` places a subset among all the variables; a balanced subset holds whole rows.
+    `weights` holds each edge's weight before the change. If `symmetric`, a variable changes the
+    reverse edge too. If `balanced`, the variables of each tail sum to zero, which keeps its degree.
+    For a subset, `positions` holds the indices among all variables. A balanced one has whole rows.
     """
 
     positions: Indices

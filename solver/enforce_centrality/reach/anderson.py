@@ -1,4 +1,10 @@
-"""Anderson's acceleration, of the first type, for steps that converge only linearly."""
+"""Anderson's acceleration of the descent, whose plain steps converge only linearly.
+
+A plain step maps a point to a better one. From the last few steps, this module fits a linear model
+of that map and jumps to the model's fixed point. It is the method "of the first type" in Fang and
+Saad, "Two classes of multisecant methods for nonlinear acceleration", Numer. Linear Algebra Appl.
+16 (2009), with a safeguard against negative curvature.
+"""
 
 from dataclasses import dataclass
 
@@ -6,17 +12,17 @@ import numpy as np
 
 from ..support.arrays import Vector
 
-# Earlier steps that extrapolation draws on. Two to six did equally well on real networks.
-MEMORY = 4
-
-# Directions that the history spans less than this are rounding.
-_RANK = 1e-12
-_LEAST_CURVATURE, _FIRST_CURVATURE = 1e-6, 0.2
+# The number of earlier steps in the fit. Two to eight did equally well on real networks.
+_MEMORY = 4
+# A direction that the earlier steps span with less than this eigenvalue is only rounding.
+_LEAST_SPAN = 1e-12
+# The bound on the fitted curvature starts at the second value, and stays between the other two.
+_LEAST_BOUND, _FIRST_BOUND, _LARGEST_BOUND = 1e-6, 0.2, 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A plain step from `start` to `end`, and the prices at which `end` needs no damping."""
+    """A plain step from `start` to `end`, and the prices at which `end` is best without damping."""
 
     start: Vector
     end: Vector
@@ -24,51 +30,55 @@ class Step:
 
 
 class Anderson:
-    """Fits the map from a point to its step on the span of the last few points.
+    """The history of steps, and the extrapolation from it.
 
-    The fit's curvature is 1 where a plain step is exact, and near 0 where steps are slow. It is
-    kept above a floor, which moves as a trust region does. So the extrapolation runs downhill,
-    also near a saddle, where the usual least-squares fit would climb to it.
+    The fitted curvature is 1 in a direction in which a plain step is exact, and near 0 in one in
+    which steps are slow. It is kept above a positive bound, which adapts as a trust region does. So
+    the extrapolation runs downhill even near a saddle point, to which the usual fit would climb.
     """
 
     def __init__(self) -> None:
         self._steps: list[Step] = []
-        self._floor = self._used = _FIRST_CURVATURE
+        self._bound = self._least_used = _FIRST_BOUND
 
     def forget(self) -> None:
-        """The map has changed."""
+        """Drop the history, because the map from a point to its step has changed."""
         self._steps = []
 
-    def report(self, success: bool) -> None:
-        """Learn whether the last extrapolation was kept."""
-        if success:
-            self._floor = max(self._floor / 3, _LEAST_CURVATURE)
+    def report(self, accepted: bool) -> None:
+        """Lower the bound if the last extrapolation was accepted, and raise it if it was not."""
+        if accepted:
+            self._bound = max(self._bound / 3, _LEAST_BOUND)
         else:
-            self._floor = min(max(self._floor, self._used) * 4, 0.5)
+            self._bound = min(max(self._bound, self._least_used) * 4, _LARGEST_BOUND)
             self._steps = self._steps[-2:]
 
     def extrapolate(self, step: Step, metric: Vector) -> tuple[Vector, Vector] | None:
-        """A point beyond the step's end, and its prices. It may break the limits."""
-        # The working set only grows, so steps of another length belong to an earlier one.
-        steps = [old for old in self._steps[-MEMORY:] if old.end.size == step.end.size]
-        self._steps = steps = [*steps, step]
+        """Record a step, and return a point beyond its end with its prices, if there is a history.
+
+        `metric` weighs the squares of the variables. The point may break their bounds.
+        """
+        # The working set only grows, so a step of another length belongs to an earlier set.
+        earlier = [old for old in self._steps[-_MEMORY:] if old.end.size == step.end.size]
+        self._steps = [*earlier, step]
         root = np.sqrt(metric)
-        moves = np.array([(old.start - step.start) * root for old in steps[:-1]])
+        moves = np.array([(old.start - step.start) * root for old in earlier])
         if not moves.any():
             return None
         residual = (step.end - step.start) * root
-        changes = np.array([residual - (old.end - old.start) * root for old in steps[:-1]])
+        changes = np.array([residual - (old.end - old.start) * root for old in earlier])
         gram = moves @ moves.T
         lengths = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1))
         spans, axes = np.linalg.eigh(gram / np.outer(lengths, lengths))
-        basis = axes[:, spans > _RANK] / np.sqrt(spans[spans > _RANK]) / lengths[:, None]
+        spanned = spans > _LEAST_SPAN
+        basis = axes[:, spanned] / np.sqrt(spans[spanned]) / lengths[:, None]
         fit = basis.T @ (moves @ changes.T) @ basis
         curvatures, directions = np.linalg.eigh((fit + fit.T) / 2)
-        self._used = max(curvatures[0], self._floor)
-        fit += (directions * np.maximum(self._floor - curvatures, 0)) @ directions.T
-        mix = basis @ np.linalg.lstsq(fit, basis.T @ (moves @ residual))[0]
+        self._least_used = max(curvatures[0], self._bound)
+        fit += (directions * np.maximum(self._bound - curvatures, 0)) @ directions.T
+        weights = basis @ np.linalg.lstsq(fit, basis.T @ (moves @ residual))[0]
         point, price = step.end.copy(), step.price.copy()
-        for share, old in zip(mix, steps, strict=False):
-            point += share * (old.end - step.end)
-            price += share * (old.price - step.price)
+        for weight, old in zip(weights, earlier, strict=True):
+            point += weight * (old.end - step.end)
+            price += weight * (old.price - step.price)
         return point, price
