@@ -84,13 +84,11 @@ def test_several_nodes_enter_the_top_together(reach):
     assert 33 not in ranked[:4]
 
 
-def test_twins_do_not_hold_the_descent_at_a_saddle(monkeypatch):
-    from enforce_centrality.reach import descent
-
-    graph, goal = nx.complete_graph(4), at_least([0, 1, 2], times=3)
-    shaken = reach_katz(graph, goal, beta=0.05)
-    monkeypatch.setattr(descent, "NUDGED_STEPS", 0)
-    assert shaken.objective < 0.99 * reach_katz(graph, goal, beta=0.05).objective
+def test_twins_do_not_hold_the_descent_at_a_saddle():
+    result = reach_katz(nx.complete_graph(4), at_least([0, 1, 2], times=3), beta=0.05)
+    # The answer that treats the three nodes alike is a saddle.
+    assert np.ptp([result.scores[node] for node in range(3)]) > 0.1
+    assert result.optimality == "local"
 
 
 def test_a_symmetric_change_keeps_a_tenth_and_never_cuts_a_node_off():

@@ -171,8 +171,8 @@ class Arcs(NamedTuple):
     givers: Indices
     receivers: Indices
     flows: Vector
-    # False for the reverse of a self-loop, which is no second edge.
-    counted: Vector | float
+    # This is 0 for the reverse of a self-loop, which is no second edge, and otherwise 1.
+    counted: Vector
 
 
 def _arcs(
@@ -180,7 +180,7 @@ def _arcs(
 ) -> Iterator[Arcs]:
     tails, heads, flows = variables.tails, variables.heads, rates * scores
     givers, receivers = (heads, tails) if reverse else (tails, heads)
-    yield Arcs(givers, receivers, flows[givers], 1.0)
+    yield Arcs(givers, receivers, flows[givers], np.broadcast_to(1.0, tails.size))
     if variables.symmetric:
         counted = 1.0 * (tails != heads)
         yield Arcs(receivers, givers, flows[receivers] * counted, counted)
@@ -196,6 +196,16 @@ class Gradient:
 
     point: ScoredNetwork
     arcs: tuple[Arcs, ...]
+
+    @property
+    def one_node_a_price(self) -> bool:
+        """Whether each price is its arc's flow times the adjoint at its receiver, and no more."""
+        return len(self.arcs) == 1
+
+    def restricted(self, places: Indices) -> "Gradient":
+        """The derivatives by some of the variables."""
+        arcs = (Arcs._make(np.asarray(part)[places] for part in arcs) for arcs in self.arcs)
+        return replace(self, arcs=tuple(arcs))
 
     def prices(self, adjoint: Vector) -> Vector:
         """One price for each variable, or a column of them for each column of `adjoint`."""
@@ -282,6 +292,10 @@ class KeptDegreeGradient(Gradient):
 class FreeDegreeGradient(KeptDegreeGradient):
     """PageRank's derivatives for any change. More weight on one edge dilutes the row's others."""
 
+    @property
+    def one_node_a_price(self) -> bool:
+        return False
+
     def source(self, change: Vector) -> Vector:
         taken = self._by_node([(arcs.givers, arcs.flows * change) for arcs in self.arcs])
         nodes, rows = self._rows
@@ -320,7 +334,7 @@ class FreeDegreeGradient(KeptDegreeGradient):
         """Nodes that include the givers, with their rows of P. Few variables need few rows."""
         walk, alpha = self.point.walk, self.point.centrality.alpha
         nodes: Indices | slice = slice(None)
-        if 10 * self.arcs[0].givers.size < walk.nnz:
+        if 10 * self.arcs[0].givers.size + 10_000 < walk.nnz:
             nodes = np.unique(np.concatenate([arcs.givers for arcs in self.arcs]))
             walk = walk[nodes]
         return nodes, with_data(walk, walk.data / alpha)

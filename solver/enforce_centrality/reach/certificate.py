@@ -1,64 +1,74 @@
-"""The certificate of an answer to goals. It takes Δ and the multipliers, and trusts neither."""
+"""The certificate of an answer to goals. It takes Δ and the multipliers, and trusts neither.
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+`certify_goals` checks, in this order:
+
+1. Δ changes only what the rules allow, and keeps the degrees that they keep.
+2. The scores, computed afresh, meet the goals. Ranks and orders must hold whatever `tol` is.
+3. The multipliers are valid, and no rank goal pays to pass a rival that it need not pass.
+4. The duality gap is small, in the convex problem in which the scores are linearised at the answer.
+5. The curvature along the constraints is not negative; see curvature.py. If it is positive,
+   for every choice among tied rivals, the answer is "local", and otherwise only "first-order".
+
+It shares the solver for walks and the derivatives with the descent, but none of the descent's
+state. docs/goals-method.md says what each check proves.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from math import comb, prod
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.derivatives import ScoredNetwork, scored_network
+from ..centrality.derivatives import scored_network
 from ..constraints.certificate import Certificate
+from ..constraints.constraints import TIED
 from ..constraints.outcomes import Outcome, outcomes
 from ..constraints.problem import GoalProblem, default_tau, goal_problem
 from ..constraints.request import Request, tau_of
 from ..errors import NotConverged
 from ..qp.proximal import proximal_point
-from ..support.arrays import Indices, Vector
+from ..support.arrays import EPS, Indices, Vector
+from .curvature import StationaryPoint, second_order
 
-# A row whose slack is within this share of its scores holds exactly, as far as they can tell.
-_ROUNDING = 1e-12
+MAX_GAP_FLOOR = 1e-6
+# Slack below this share of a constraint's scale may be the rounding of the scores.
+SLACK_ROUNDING = 1e-12
+# A degree that has to be kept may change by this share, however loose `tol` is.
+_MOST_DRIFT = 1e-8
 _ADJOINT_ACCURACY = 1e-12
+# The most choices among tied rivals that are each checked for a local minimum.
+_MOST_CHOICES = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """Δ, and the multipliers of some rows of the `Constraints`."""
+    """Δ, and the multipliers of the `Constraints` that have these indices."""
 
     delta: csr_array
     indices: Indices
     multipliers: Vector
 
 
-def certify_goals(task: GoalProblem, answer: Answer, adjoint: Vector | None = None) -> Certificate:
-    """Judge an answer. A forbidden Δ has error ∞. `adjoint` is a guess, which only saves time.
-
-    The gap is that of the convex problem in which the scores are linearised at the answer.
-    """
-    request, variables, before = task.request, task.variables, task.request.network.matrix
-    x = task.entries.from_matrix(answer.delta)
-    if x is None or not (np.isfinite(x) & (x >= variables.lower) & (x <= variables.upper)).all():
-        return _refuted(task)
-    matrix = before + answer.delta
-    try:
-        scores = request.scores_of(matrix) if x.any() else task.today
-    except NotConverged:
-        return _refuted(task)
-    # Beyond 1/ρ the equations of Katz still have a solution, but not a positive one.
-    if not scores.min() >= 0:
-        return _refuted(task)
-    cost, gap, drift = variables.cost(x), 0.0, 0.0
-    if cost > 0:
-        gap = (
-            _gap(task, answer, x, scored_network(request.centrality, matrix, scores), adjoint)
-            / cost
+def certify_goals(
+    problem: GoalProblem, answer: Answer, adjoint: Vector | None = None
+) -> Certificate:
+    """Judge an answer. `adjoint` is a guess at that of its multipliers, which only saves time."""
+    certificate, stationary = first_order(problem, answer, adjoint)
+    if stationary is None:
+        return certificate
+    curvature = second_order(problem, stationary)
+    certificate = replace(certificate, curvature=curvature.least)
+    if curvature.verdict == "saddle":
+        defect = (
+            f"it is no local minimum: its curvature along the goals is {curvature.least:.3g}, so a "
+            "nearby change meets them more cheaply"
         )
-    if variables.balanced and x.any():
-        degrees = before.sum(axis=1)[variables.tails[variables.starts]]
-        drift = float((np.abs(variables.row_sums(x)) / degrees).max())
-    error = float(task.constraints.shortfall(scores).max())
-    return Certificate(
-        request.beta * cost, error, gap, 0.0, drift, scores, matrix, request.alpha, 1.0, "local"
-    )
+        return replace(certificate, defect=defect)
+    if curvature.verdict == "minimum" and _survives_ties(problem, answer, stationary):
+        return replace(certificate, optimality="local")
+    return certificate
 
 
 def certify_stored_goals(
@@ -67,47 +77,174 @@ def certify_stored_goals(
     """Judge a stored answer, and say again what became of each goal."""
     by_default = np.any(proof.get("default_beta", 0))
     tau = default_tau(request) if by_default else tau_of(request.beta)
-    task = goal_problem(request, tau)
-    answer = Answer(delta, np.asarray(proof.get("rows", ()), dtype=int), multipliers)
-    certificate = certify_goals(task, answer)
+    problem = goal_problem(request, tau)
     if by_default and not np.isclose(request.beta * (1 + tau), 1, 1e-12, 0):
-        return _refuted(task), ()
-    if not (_is_dual(task, answer) and np.isfinite(certificate.error)):
-        return _refuted(task), ()
-    return certificate, outcomes(task, certificate.scores, answer.indices, multipliers)
+        return _refuted(problem, "it has a beta that is not the default, which it claims to be"), ()
+    answer = Answer(delta, np.asarray(proof.get("rows", ()), dtype=int), multipliers)
+    certificate = certify_goals(problem, answer)
+    if not np.isfinite(certificate.error):
+        return certificate, ()
+    return certificate, outcomes(problem, certificate.scores, answer.indices, multipliers)
 
 
-def _is_dual(task: GoalProblem, answer: Answer) -> bool:
-    rows, multipliers = answer.indices, answer.multipliers
-    if rows.shape != multipliers.shape or ((rows < 0) | (rows >= task.constraints.size)).any():
-        return False
-    signed = task.constraints.equal(rows) | (multipliers >= 0)
-    return bool((signed & np.isfinite(multipliers)).all())
+def first_order(
+    problem: GoalProblem, answer: Answer, adjoint: Vector | None = None
+) -> tuple[Certificate, StationaryPoint | None]:
+    """All checks but that of the curvature, and the point for that check if they leave it to do."""
+    request, variables, constraints = problem.request, problem.variables, problem.constraints
+    before = request.network.matrix
+    x = problem.entries.from_matrix(answer.delta)
+    if x is None or not (np.isfinite(x) & (x >= variables.lower) & (x <= variables.upper)).all():
+        return Certificate.refuted(before, request.alpha), None
+    if defect := _invalid_multipliers(problem, answer):
+        return _refuted(problem, defect), None
+    matrix = before + answer.delta
+    if request.measure == "pagerank" and (cut := nodes_cut_off(before, matrix)).size:
+        defect = f"it takes the last out-edge from {request.network.names(cut)}"
+        return _refuted(problem, defect), None
+    if (scores := _scores(problem, matrix) if x.any() else problem.today) is None:
+        return _refuted(problem, "it gives weights under which the scores do not exist"), None
 
+    cost, drift = variables.cost(x), _degree_drift(problem, x)
+    slack, scale = constraints.slack(scores, answer.indices)
+    binding = answer.multipliers != 0
+    # A rank goal lets some constraints be violated, but none that has a multiplier.
+    error = max(constraints.shortfall(scores).max(), (-slack / scale)[binding].max(initial=0))
+    defect = _defect(problem, scores, answer.indices[binding], drift)
+    figures = request.beta * cost, float(error), 0.0, 0.0, drift
+    certificate = Certificate(*figures, scores, matrix, request.alpha, 1.0, "local", defect=defect)
+    if not x.any():
+        return certificate, None
 
-def _gap(
-    task: GoalProblem, answer: Answer, x: Vector, point: ScoredNetwork, adjoint: Vector | None
-) -> float:
-    """ℒ(x, λ) − min ℒ(·, λ) + Σλ·slack, but that a row's shortfall cannot make up for waste."""
-    constraints, variables = task.constraints, task.variables
-    rows, multipliers = answer.indices, answer.multipliers
-    if not _is_dual(task, answer) or constraints.wasteful_goals(
-        point.scores, rows[multipliers != 0]
-    ):
-        return np.inf
-    start = np.zeros(point.scores.size) if adjoint is None else adjoint
-    adjoint = point.adjoint(multipliers @ constraints.jacobian(rows), start, _ADJOINT_ACCURACY)
+    point = scored_network(request.centrality, matrix, scores)
+    weights = answer.multipliers @ constraints.jacobian(answer.indices)
+    try:
+        adjoint = point.adjoint(weights, weights if adjoint is None else adjoint, _ADJOINT_ACCURACY)
+    except NotConverged:
+        return _refuted(problem, "it has multipliers whose adjoint cannot be computed"), None
     price = point.gradient(variables).prices(adjoint)
-    slack, scale = constraints.slack(point.scores, rows)
-    gap = np.maximum(multipliers * slack - _ROUNDING * np.abs(multipliers) * scale, 0).sum()
-    shifts = proximal_point(variables, variables.quadratic, price).shifts
-    if shifts is not None:
-        # Any shifts give a lower bound, so nothing rests on how well these balance the rows.
-        price = price - variables.spread(shifts)
-    soft = np.sign(price) * np.maximum(np.abs(price) - variables.linear, 0)
-    best = np.clip(soft / (2 * variables.quadratic), variables.lower, variables.upper)
-    return float(gap + abs(variables.excess(x, best, price)))
+    best = proximal_point(variables, variables.quadratic, price)
+    # Any shift of a balanced row's prices gives a lower bound, so nothing rests on the solver's.
+    shifted = price if best.shifts is None else price - variables.spread(best.shifts)
+    soft = np.sign(shifted) * np.maximum(np.abs(shifted) - variables.linear, 0)
+    least = np.clip(soft / (2 * variables.quadratic), variables.lower, variables.upper)
+    excess = abs(variables.excess(x, least, shifted))
+    surplus, deficit = _complementarity(answer.multipliers, slack, scale, cost)
+    gap, undercut = (excess + surplus) / cost, max(deficit - excess - surplus, 0) / cost
+    certificate = replace(
+        certificate, gap=float(gap), undercut=float(undercut), optimality="first-order"
+    )
+    if not certificate.holds(request.tol):
+        return certificate, None
+    dual = answer.indices[binding], answer.multipliers[binding], adjoint
+    return certificate, StationaryPoint(point, best.x, shifted, *dual, certificate.gap)
 
 
-def _refuted(task: GoalProblem) -> Certificate:
-    return Certificate.refuted(task.request.network.matrix, task.request.alpha)
+def nodes_cut_off(before: csr_array, after: csr_array) -> Indices:
+    """The nodes that lose their last out-edge. PageRank jumps there, and has no derivative."""
+    return np.flatnonzero((np.diff(after.indptr) == 0) & (np.diff(before.indptr) > 0))
+
+
+def _invalid_multipliers(problem: GoalProblem, answer: Answer) -> str | None:
+    indices, multipliers, constraints = answer.indices, answer.multipliers, problem.constraints
+    paired = indices.ndim == 1 and indices.shape == multipliers.shape
+    if not (paired and ((indices >= 0) & (indices < constraints.size)).all()):
+        return "it has multipliers that do not belong to the constraints of its goals"
+    if not (np.isfinite(multipliers) & (constraints.equal(indices) | (multipliers >= 0))).all():
+        return "it has a multiplier that is negative or not finite"
+    return None
+
+
+def _scores(problem: GoalProblem, matrix: csr_array) -> Vector | None:
+    try:
+        scores = problem.request.scores_of(matrix)
+    except NotConverged:
+        return None
+    # Beyond α = 1/ρ the equations of Katz still have a solution, but not a positive one.
+    return scores if scores.min() >= 0 else None
+
+
+def _degree_drift(problem: GoalProblem, x: Vector) -> float:
+    """The largest relative change of an out-degree that has to be kept."""
+    variables = problem.variables
+    if not (variables.balanced and x.any()):
+        return 0.0
+    degrees = problem.request.network.matrix.sum(axis=1)[variables.tails[variables.starts]]
+    return float((np.abs(variables.row_sums(x)) / degrees).max())
+
+
+def _defect(problem: GoalProblem, scores: Vector, binding: Indices, drift: float) -> str | None:
+    """What is wrong with an answer however loose `tol` is, if anything."""
+    constraints = problem.constraints
+    if drift > _MOST_DRIFT:
+        return f"it changes an out-degree that has to be kept, by {drift:.1e} of its size"
+    if (goal := constraints.unmet_order(scores)) is not None:
+        return f"it does not meet the goal that {goal}"
+    if wasteful := constraints.wasteful_goals(scores, binding):
+        goal = constraints.goals[wasteful[0]]
+        return f"it pays to pass more rivals than are needed for the goal that {goal}"
+    return None
+
+
+def _complementarity(
+    multipliers: Vector, slack: Vector, scale: Vector, cost: float
+) -> tuple[float, float]:
+    """The sums of λ·slack where it is positive and where it is negative, both as sizes.
+
+    They are kept apart, so that what a shortfall saves cannot hide waste elsewhere. Slack that may
+    be rounding is left out of the first, but only up to a fixed share of the cost, because huge
+    multipliers could otherwise excuse any waste. Each slack counts with at least its last digit.
+    """
+    products, worth = multipliers * slack, np.abs(multipliers) * scale
+    surplus = np.maximum(products, 0) + EPS * worth
+    rounding = np.minimum(surplus, SLACK_ROUNDING * worth).sum()
+    excused = min(rounding, MAX_GAP_FLOOR * cost)
+    return float(surplus.sum() - excused), float(np.maximum(-products, 0).sum())
+
+
+def _survives_ties(problem: GoalProblem, answer: Answer, stationary: StationaryPoint) -> bool:
+    """Whether a local minimum stays one, whichever of its tied rivals a rank goal leaves ahead.
+
+    Each other choice is checked with the multipliers of the rivals that it leaves ahead moved to
+    those that it passes in their place. If there are too many choices, the answer is False.
+    """
+    ties = list(_ties(problem, stationary))
+    if prod(comb(tied.size, spare) for tied, spare in ties) > _MOST_CHOICES:
+        return False
+    for choice in product(*(combinations(tied, spare) for tied, spare in ties)):
+        indices = stationary.indices.copy()
+        for (tied, _), ahead in zip(ties, choice, strict=True):
+            moved = np.isin(indices, ahead)
+            indices[moved] = np.setdiff1d(tied, [*ahead, *indices])[: np.count_nonzero(moved)]
+        if (indices != stationary.indices).any():
+            _, other = first_order(problem, Answer(answer.delta, indices, stationary.multipliers))
+            if other is None or second_order(problem, other).verdict != "minimum":
+                return False
+    return True
+
+
+def _ties(problem: GoalProblem, stationary: StationaryPoint) -> Iterator[tuple[Indices, int]]:
+    """For each rank goal that has a choice, its tied constraints and how many it may violate.
+
+    Twins, whose scores respond alike to a random change, give no choice while one must be passed.
+    """
+    constraints, variables, point = problem.constraints, problem.variables, stationary.point
+    relative_slack = constraints.relative_slack(point.scores)
+    for goal in np.unique(constraints.goal[stationary.indices]):
+        own = constraints.of_goal(goal)
+        spare = constraints.may_violate[goal] - int(np.count_nonzero(relative_slack[own] < -TIED))
+        if spare <= 0:
+            continue
+        change = np.random.default_rng(0).standard_normal(variables.size) / variables.quadratic**0.5
+        if variables.balanced:
+            change -= variables.spread(variables.row_sums(change) / variables.counts)
+        tied = own.start + np.flatnonzero(np.abs(relative_slack[own]) <= TIED)
+        source = point.gradient(variables).source(change)
+        slopes = constraints.jacobian(tied) @ point.tangent(source, 0.0)
+        binding = slopes[np.isin(tied, stationary.indices)]
+        if any(np.isclose(slopes, slope, 1e-9, 0).sum() <= spare for slope in binding):
+            yield tied, spare
+
+
+def _refuted(problem: GoalProblem, defect: str) -> Certificate:
+    return Certificate.refuted(problem.request.network.matrix, problem.request.alpha, defect)

@@ -1,16 +1,19 @@
-"""The tuning values of the goals solver, each with its reason. None of them loosens the judge.
+"""The descent: sequential convex programming for a fixed set of constraints on the scores.
 
-The rows that bind or are violated, with their multipliers and an adjoint for each.
+    minimise  cost(x)   subject to  slack(scores(A + Δ(x))) ≥ 0,   lower ≤ x ≤ upper
 
-An iterate of the descent, and the convex model of the goals around it.
+The cost is convex, and the scores are smooth but not convex. `Descent.run` repeats these steps:
 
-The test of a step: score the network there, and compare a merit function with its model.
+1. `Linearisation` picks the active constraints, and linearises them at the iterate.
+2. `Linearisation.solve` solves the convex subproblem, which gives a step and new multipliers.
+3. The descent ends if the iterate is feasible and stationary at those multipliers.
+4. `Anderson` extrapolates the step, and `try_step` computes the scores at its end. **A step is
+   accepted in `try_step`**, if an augmented Lagrangian falls by enough of what the model predicts.
+5. After a rejected step, `Damping` shortens the next one, and step 2 is repeated.
 
-How boldly to step, and when to give up.
+The tuning values stand beside the code that they tune. None of them bears on the certificate.
 
-Sequential convex programming: linearise the scores, solve for a step, and test it.
-
-Where a descent starts, and the answer that its last iterate gives.
+Nocedal and Wright, Numerical Optimization, 2nd edition (2006), chapters 17 and 18.
 """
 
 from collections.abc import Callable
@@ -22,133 +25,92 @@ import numpy as np
 
 from ..centrality.derivatives import Gradient, ScoredNetwork, scored_network
 from ..centrality.walks import FINEST
-from ..constraints.constraints import MARGIN, Constraints
+from ..constraints.constraints import Constraints
 from ..constraints.problem import GoalProblem
 from ..errors import NotConverged
+from ..goals import MARGIN
 from ..network.variables import Variables
 from ..qp.proximal import ProximalPoint, proximal_point
 from ..support.arrays import Indices, Mask, Vector
 from ..support.progress import progress
 from .anderson import Anderson, Step
-from .certificate import Answer
-from .subproblem import Solution, Subproblem, first_set, larger_set
+from .certificate import MAX_GAP_FLOOR, SLACK_ROUNDING, Answer, first_order, nodes_cut_off
+from .curvature import second_order
+from .jacobian import ImplicitJacobian, Jacobian, StoredJacobian
+from .subproblem import DualPoint, Subproblem, first_working_set, larger_working_set
 
-# The accuracy of the first steps' scores and gradients. Later ones follow the gap.
-ROUGH = 1e-4
-# A single row's adjoint only shapes Newton's step, since their weighted sum is solved in full.
-SKETCHY = 3e-3
-# Violated constraints join this many at a time, or as many as already bind.
-NEW_CONSTRAINTS = 4
-
-# The penalty lets the multipliers grow by about this factor in a step.
-GROWTH = 100.0
-# The least proximal weight. It keeps Δ resolvable in rows of tiny weights, whose prices are huge.
-LEAST_DAMPING = 1e-6
-# The weight of infeasibility beside the cost when a step is judged. Less lets steps go in circles.
-MERIT_PENALTY = 10.0
-# A step is kept if the linearisation's error takes at most this share of the promised descent.
-ERROR_ALLOWED = 0.8
-# Nor may it leave a row further from being met than the worst was, by more than this share.
-SLIP_ALLOWED = 0.1
-# It waits until what the rows lack is worth less than this share of the cost, since the steps
-# before that say nothing of those after.
-NEARLY_FEASIBLE = 0.1
-# The first steps are changed at random by up to this share. That is less than they are wrong by, so
-# it costs little, and enough to leave a saddle before the gap is small.
-NUDGE, NUDGED_STEPS = 0.03, 3
-# The most steps in one descent.
-STEPS = 600
-# Once a point would pass the judge, so many more steps may go into a better one.
-GRACE = 12
-# Steps that raise the multipliers and not the scores, before a proof of infeasibility is sought,
-# and before the descent gives up. Weights that span 10¹⁶ need some twenty such steps.
-STALLS_FOR_PROOF, STALLS = (2, 6, 14), 30
-# A failure whose error is below this is blamed on the solver, and not on the goals.
-NEARLY_MET = 1e-7
-
-# A row is let go once it has had slack and no multiplier for this many steps.
-_PATIENCE = 3
-# Adjoints are solved so many at a time, which shares each pass over the matrix and bounds memory.
-_COLUMNS = 16
+# The violated constraints of rank goals join so many at a time, or as many as already bind.
+_NEW_CONSTRAINTS = 4
+# A constraint leaves once it has had slack and no multiplier for this many steps.
+_IDLE_STEPS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class ActiveSet:
-    """`adjoints` has a column for each constraint, and `idle` counts its steps unused."""
+    """The constraints that bind or are violated, with what the next step can reuse.
+
+    `idle` counts the steps in which each had slack and no multiplier. `adjoint` is that of their
+    sum by the multipliers. `columns` has the adjoint of each, or is None if there are too many.
+    """
 
     indices: Indices
     multipliers: Vector
-    adjoints: Vector
     idle: Indices
+    adjoint: Vector
+    columns: Vector | None
 
     @classmethod
-    def none(cls, nodes: int) -> "ActiveSet":
-        """No rows."""
-        return cls(np.zeros(0, int), np.zeros(0), np.zeros((nodes, 0)), np.zeros(0, int))
+    def empty(cls, nodes: int) -> "ActiveSet":
+        """The set with no constraint."""
+        none = np.zeros(0, dtype=int)
+        return cls(none, np.zeros(0), none, np.zeros(nodes), np.zeros((nodes, 0)))
+
+    def at(self, solution: DualPoint) -> "ActiveSet":
+        """The set with the multipliers of a subproblem's solution."""
+        return replace(self, multipliers=solution.multipliers, adjoint=solution.adjoint)
 
     def only(self, kept: Mask) -> "ActiveSet":
-        """Some of the rows."""
+        """The set with some of the constraints."""
         if kept.all():
             return self
-        adjoints = np.ascontiguousarray(self.adjoints[:, kept])
-        return ActiveSet(self.indices[kept], self.multipliers[kept], adjoints, self.idle[kept])
+        columns = None if self.columns is None else self.columns.compress(kept, axis=1)
+        parts = self.indices[kept], self.multipliers[kept], self.idle[kept]
+        return ActiveSet(*parts, self.adjoint, columns)
 
-    def joined(self, rows: Indices) -> "ActiveSet":
-        """With more rows, whose adjoints are still to be found."""
-        if not rows.size:
-            return self
-        adjoints = np.hstack((self.adjoints, np.zeros((len(self.adjoints), rows.size))))
-        multipliers = np.append(self.multipliers, np.zeros(rows.size))
-        idle = np.append(self.idle, np.zeros_like(rows))
-        return ActiveSet(np.append(self.indices, rows), multipliers, adjoints, idle)
-
-    def renewed(self, constraints: Constraints, shares: Vector) -> "ActiveSet":
-        """Without the idle rows, and with the worst of those that `shares` shows to be unmet."""
-        unused = (self.multipliers == 0) & (shares[self.indices] > 0)
+    def updated(self, constraints: Constraints, relative_slack: Vector) -> "ActiveSet":
+        """The set without its idle constraints, and with the most violated of the others."""
+        unused = (self.multipliers == 0) & (relative_slack[self.indices] > 0)
         idle = np.where(unused, self.idle + 1, 0)
-        kept = replace(self, idle=idle).only(idle < _PATIENCE)
-        unmet = np.setdiff1d(np.flatnonzero(shares < 0), kept.indices, assume_unique=True)
-        unmet = unmet[np.argsort(shares[unmet], kind="stable")]
-        # Each goal has its say at once; only those with many rows join by degrees.
-        firsts = np.unique(constraints.goal[unmet], return_index=True)[1]
-        most = max(NEW_CONSTRAINTS, np.count_nonzero(kept.multipliers))
-        return kept.joined(np.union1d(unmet[firsts], unmet[:most]))
-
-    def refined(
-        self, constraints: Constraints, point: ScoredNetwork, scale: Vector, accuracy: float
-    ) -> "ActiveSet":
-        """With rough adjoints at `point`, whose sum by the multipliers has this `accuracy`."""
-        if not self.indices.size:
-            return self
-        normals, multipliers = constraints.jacobian(self.indices), self.multipliers
-        if self.indices.size == 1:
-            adjoints = point.adjoint(normals.T.toarray(), self.adjoints, accuracy)
-            return replace(self, adjoints=adjoints)
-        adjoints = np.empty_like(self.adjoints)
-        for first in range(0, self.indices.size, _COLUMNS):
-            block = slice(first, first + _COLUMNS)
-            weights = normals[block].T.toarray(order="C")
-            adjoints[:, block] = point.adjoint(weights, self.adjoints[:, block], SKETCHY)
-        if multipliers.any():
-            rough = adjoints @ multipliers
-            error = point.adjoint(multipliers @ normals, rough, accuracy) - rough
-            blame = multipliers * scale**2
-            adjoints += np.outer(error, blame / (blame @ multipliers))
-        return replace(self, adjoints=adjoints)
-
-
-# The penalty stops growing at this residual, so that rounding cannot drive dependent multipliers.
-_LEAST_RESIDUAL = 1e-10
-# Half of the slack that the judge counts as rounding.
-_SLACK_ROUNDING = 5e-13
+        kept = replace(self, idle=idle).only(idle < _IDLE_STEPS)
+        outside = relative_slack < 0
+        outside[kept.indices] = False
+        if not (violated := np.flatnonzero(outside)).size:
+            return kept
+        violated = violated[np.argsort(relative_slack[violated], kind="stable")]
+        # Under a cap or a floor most violated constraints will bind, so all join at once. Under a
+        # rank goal few will, so its worst one joins and the others follow by degrees.
+        joining = np.array([goal.k is None for goal in constraints.goals])[
+            constraints.goal[violated]
+        ]
+        joining[np.unique(constraints.goal[violated], return_index=True)[1]] = True
+        joining[: max(_NEW_CONSTRAINTS, np.count_nonzero(kept.multipliers))] = True
+        new = violated[joining]
+        return ActiveSet(
+            np.append(kept.indices, new),
+            np.append(kept.multipliers, np.zeros(new.size)),
+            np.append(kept.idle, np.zeros_like(new)),
+            kept.adjoint,
+            kept.columns,
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class DescentIterate:
-    """x on the working set, with scores that are right to `accuracy`.
+    """The change x on a `working` set of variables, and the `point` with its scores.
 
-    `level` is Σ|λ|·scale, the cost of a relative unit of all the goals, or a guess at it.
-    `unrest` is the share of the cost that the last model could have saved at the same multipliers.
+    The scores have the relative error `accuracy`. `multiplier_norm` is Σ|λ|·scale, or a guess at
+    it: what it would cost to tighten all goals by their own size. `stationarity` is the share of
+    the cost that the last linearised Lagrangian could have saved, which is 0 at a solution.
     """
 
     working: Variables
@@ -156,8 +118,8 @@ class DescentIterate:
     point: ScoredNetwork
     active: ActiveSet
     accuracy: float = 0.0
-    level: float = 0.0
-    unrest: float = 1.0
+    multiplier_norm: float = 0.0
+    stationarity: float = 1.0
 
     @cached_property
     def cost(self) -> float:
@@ -165,169 +127,226 @@ class DescentIterate:
         return self.working.cost(self.x)
 
 
+# The scores are never less accurate than this.
+_ROUGH = 1e-4
+# A subproblem is solved to this share of the residual that the next iterate is expected to have.
+_DUAL_ACCURACY = 1e-2
+# The penalty of the subproblem lets the multipliers grow by about this factor in one step.
+_GROWTH = 20.0
+# The penalty stops growing at this residual, so that rounding cannot drive dependent multipliers.
+_LEAST_RESIDUAL = 1e-10
+# An adjoint is stored for each active constraint if there are at most so many, or if all together
+# have at most so many entries.
+STORED_COLUMNS, STORED_ENTRIES = 24, 1e6
+
+
 class Linearisation:
-    """The `enforced` rows, linearised at an iterate. `solve` may widen its working set."""
+    """The `enforced` constraints, linearised at an iterate.
+
+    `violation` is the largest relative violation among them. `slack`, `scale` and `equal` describe
+    the active ones. `solve` may replace `iterate` by one with a larger working set.
+    """
 
     def __init__(
-        self, task: GoalProblem, enforced: Mask, iterate: DescentIterate, accuracy: float
+        self, problem: GoalProblem, enforced: Mask, iterate: DescentIterate, accuracy: float
     ) -> None:
-        constraints, point = task.constraints, iterate.point
-        shares = np.where(enforced, constraints.relative_slack(point.scores), np.inf)
-        active = iterate.active.renewed(constraints, shares)
-        self.task, self.violation = task, max(0.0, -float(shares.min(initial=0)))
+        constraints, point = problem.constraints, iterate.point
+        relative_slack = np.where(enforced, constraints.relative_slack(point.scores), np.inf)
+        active = iterate.active.updated(constraints, relative_slack)
+        self.problem, self.violation = problem, max(0.0, -float(relative_slack.min(initial=0)))
         self.slack, self.scale = constraints.slack(point.scores, active.indices)
         self.equal = constraints.equal(active.indices)
-        active = active.refined(constraints, point, self.scale, accuracy)
-        self._potentials = active.adjoints
+        count, nodes = active.indices.size, point.scores.size
+        data = point, constraints.jacobian(active.indices), active.multipliers, self.scale
+        self.jacobian: Jacobian
+        if count <= STORED_COLUMNS or count * nodes <= STORED_ENTRIES:
+            known = np.zeros((nodes, 0)) if active.columns is None else active.columns
+            self.jacobian = StoredJacobian(*data, known, accuracy)
+            active = replace(active, adjoint=self.jacobian.adjoint, columns=self.jacobian.columns)
+        else:
+            self.jacobian = ImplicitJacobian(*data, active.adjoint, accuracy)
+            active = replace(active, adjoint=self.jacobian.adjoint, columns=None)
         self.iterate = replace(iterate, active=active)
-        if not iterate.level:
-            self.iterate = replace(self.iterate, level=self._first_level())
+        if not iterate.multiplier_norm:
+            self.iterate = replace(self.iterate, multiplier_norm=self._first_multiplier_norm())
 
     def solve(
-        self, sigma: float, share: float, guess: ProximalPoint | None = None
-    ) -> tuple[Subproblem, Solution]:
-        """The step with the damping `sigma` that makes up this `share` of what the rows lack."""
-        variables, multipliers = self.task.variables, self.iterate.active.multipliers
-        residual = self._residual()
-        accuracy = (
-            np.maximum(1e-3 * residual * share * self.iterate.unrest**0.5, 1e-15) * self.scale
-        )
-        slack = np.where(self.equal | (self.slack < 0), share * self.slack, self.slack)
-        penalty = GROWTH * self.iterate.level / residual / self.scale**2
+        self, damping: "Damping", guess: ProximalPoint | None = None
+    ) -> tuple[Subproblem, DualPoint]:
+        """The subproblem with this damping, and its solution."""
+        variables, active = self.problem.variables, self.iterate.active
+        accuracy = self._dual_accuracy(damping.relaxation)
+        relaxed = np.where(self.equal | (self.slack < 0), damping.relaxation, 1) * self.slack
+        penalty = _GROWTH * self.iterate.multiplier_norm / self._residual / self.scale**2
         while True:
-            working, x = self.iterate.working, self.iterate.x
+            point, working, x = self.iterate.point, self.iterate.working, self.iterate.x
             whole = working.size == variables.size
-            gradient = self._gradient if whole else self.iterate.point.gradient(working)
-            damping = sigma * (gradient.curvature_scale(self._magnitude) + working.quadratic)
-            rows = slack, self.equal, multipliers, penalty
-            guarded = self.iterate.point.step_limits(working, x)
-            problem = Subproblem(guarded, gradient, self._potentials, x, damping, *rows)
-            solution = problem.solve(multipliers, accuracy, guess)
+            gradient = self._gradient if whole else point.gradient(working)
+            subproblem = Subproblem(
+                variables=point.step_limits(working, x),
+                gradient=gradient,
+                jacobian=self.jacobian,
+                centre=x,
+                damping=damping.weight
+                * (gradient.curvature_scale(self._magnitude) + working.quadratic),
+                slack=relaxed,
+                equal=self.equal,
+                reference=active.multipliers,
+                penalty=penalty,
+            )
+            solution = subproblem.solve(subproblem.first_dual_point(guess), accuracy)
             if whole:
-                return problem, solution
-            price = self._gradient.prices(self._potentials @ solution.multipliers)
-            if (larger := larger_set(variables, working, price)) is None:
-                return problem, solution
+                return subproblem, solution
+            price = self._gradient.prices(solution.adjoint)
+            if (larger := larger_working_set(variables, working, price)) is None:
+                return subproblem, solution
             wider, guess = np.zeros(larger.size), None
             wider[np.searchsorted(larger.positions, working.positions)] = x
             self.iterate = replace(self.iterate, working=larger, x=wider)
 
-    def gaps(self, solution: Solution) -> tuple[float, float, float]:
-        """At the new multipliers, as shares of the cost: the unrest, and the worth of the slack
-        of rows that are more than met, and of those that fall short.
+    def _dual_accuracy(self, relaxation: float) -> Vector:
+        """How far the solution of a subproblem may miss each linearised constraint."""
+        share = _DUAL_ACCURACY * self._residual * relaxation * self.iterate.stationarity**0.5
+        return max(share, 1e-15) * self.scale
+
+    def gaps(self, solution: DualPoint) -> tuple[float, float, float]:
+        """The parts of the iterate's duality gap at the new multipliers, as shares of the cost.
+
+        They are the stationarity, and the sums of λ·slack where that is positive and negative.
         """
         iterate, working, price = self.iterate, self.iterate.working, solution.price
         if not iterate.cost:
             return 1.0, 0.0, 0.0
-        best = proximal_point(working, working.quadratic, price, solution.response)
+        best = proximal_point(working, working.quadratic, price, solution.primal)
         if best.shifts is not None:
             price = price - working.spread(best.shifts)
-        unrest = abs(working.excess(iterate.x, best.x, price))
-        worth = (
-            solution.multipliers * self.slack * (np.abs(self.slack) > _SLACK_ROUNDING * self.scale)
-        )
-        surplus, deficit = float(worth[worth > 0].sum()), -float(worth[worth < 0].sum())
-        return unrest / iterate.cost, surplus / iterate.cost, deficit / iterate.cost
+        stationarity = abs(working.excess(iterate.x, best.x, price))
+        products = solution.multipliers * self.slack
+        # Leave out half of what the certificate takes for rounding.
+        rounding = np.abs(self.slack) <= SLACK_ROUNDING / 2 * self.scale
+        if products[rounding].clip(0).sum() <= MAX_GAP_FLOOR / 2 * iterate.cost:
+            products[rounding] = 0
+        surplus, deficit = float(products[products > 0].sum()), -float(products[products < 0].sum())
+        return stationarity / iterate.cost, surplus / iterate.cost, deficit / iterate.cost
 
     @cached_property
     def _gradient(self) -> Gradient:
-        return self.iterate.point.gradient(self.task.variables)
+        return self.iterate.point.gradient(self.problem.variables)
 
     @cached_property
     def _magnitude(self) -> Vector:
-        """The size of the potential before goals cancel in it, which sets the scale of damping."""
-        point, active = self.iterate.point, self.iterate.active
-        typical = self.iterate.level / self.scale / max(self.scale.size, 1)
-        sizes = np.abs(active.multipliers) + typical * (0.01 if active.multipliers.any() else 1)
-        magnitude = np.abs(active.adjoints) @ sizes
+        """The size of the adjoint before the constraints cancel in it, which scales the damping."""
+        point, multipliers = self.iterate.point, self.iterate.active.multipliers
+        typical = self.iterate.multiplier_norm / self.scale / max(self.scale.size, 1)
+        sizes = np.abs(multipliers) + typical * (0.01 if multipliers.any() else 1)
+        magnitude = self.jacobian.magnitude(sizes)
         return magnitude + 0.01 * (magnitude / point.unit).max() * point.unit
 
+    @cached_property
     def _residual(self) -> float:
-        """How far the iterate is from a solution, as a share of the scores."""
+        """How far the iterate is from a solution, as a relative change of the scores."""
         iterate = self.iterate
-        tight = self.equal | (iterate.active.multipliers > 0)
-        off = (np.where(tight, np.abs(self.slack), -self.slack) / self.scale).max(initial=0)
-        drift = iterate.cost / iterate.level * iterate.unrest**0.5
-        return max(float(off), min(drift, 1), min(100 * iterate.accuracy, ROUGH), _LEAST_RESIDUAL)
+        binding = self.equal | (iterate.active.multipliers > 0)
+        off = (np.where(binding, np.abs(self.slack), -self.slack) / self.scale).max(initial=0)
+        to_come = iterate.cost / iterate.multiplier_norm * iterate.stationarity**0.5
+        noise = min(100 * iterate.accuracy, _ROUGH)
+        return max(float(off), min(to_come, 1), noise, _LEAST_RESIDUAL)
 
-    def _first_level(self) -> float:
-        """A low guess: what the goals would cost if no variable met a limit."""
-        variables, lack = self.task.variables, -self.slack / self.scale
-        price = self._gradient.prices(self._potentials @ (lack / self.scale))
+    def _first_multiplier_norm(self) -> float:
+        """A low guess, from what the goals would cost if no variable met a bound."""
+        variables, violation = self.problem.variables, -self.slack / self.scale
+        price = self._gradient.prices(self.jacobian.combination(violation / self.scale))
         if variables.balanced and variables.size:
             price = price - variables.spread(variables.row_sums(price) / variables.counts)
-        if not (keenest := (np.abs(price) / (variables.linear + 1e-300)).max(initial=0)):
+        if not (largest := (np.abs(price) / (variables.linear + 1e-300)).max(initial=0)):
             return self.iterate.cost or 1.0
-        length = 1 / keenest + 2 * (lack @ lack) / (price @ (price / variables.quadratic))
-        return float(length * np.abs(lack).sum())
+        length = 1 / largest + 2 * (violation @ violation) / (price @ (price / variables.quadratic))
+        return float(length * np.abs(violation).sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`iterate` is None if the step is not good enough to keep.
+    """The outcome of a step. `iterate` is None if it was rejected.
 
-    `bend` is the linearisation's error. The step allows for `plain` of it by the cost's own
-    curvature, and for `damped` more by its damping. Below `noise` it cannot be measured.
+    `model_error` is what the linearisation missed of the merit function. The subproblem allows for
+    `cost_margin` of it by the curvature of the cost, and for `damping_margin` more by its damping.
+    An error below `noise` cannot be measured.
     """
 
     iterate: DescentIterate | None
-    bend: float
-    plain: float
-    damped: float
+    model_error: float
+    cost_margin: float
+    damping_margin: float
     noise: float
 
 
-def try_step(
-    model: Linearisation, problem: Subproblem, solution: Solution, x: Vector, accuracy: float
-) -> Trial:
-    """Keep x if it brings a fair share of the descent that the model promises for `solution`."""
-    old, multipliers, end = model.iterate, solution.multipliers, solution.response.x
-    working, constraints = old.working, model.task.constraints
-    cost = max(working.cost(x), old.cost)
-    level = max(float(np.abs(multipliers) @ model.scale) or old.level / 100, 1e-12 * cost, 1e-200)
-    reach = cost / level
-    penalty = MERIT_PENALTY * max(level, old.level) / model.scale**2
-    penalty /= max(model.violation, min(reach, 1), 1e-10)
+# The weight of the violation beside the cost in the merit function. With less, steps can cycle.
+_MERIT_PENALTY = 10.0
+# A step is accepted if the model's error takes at most this share of the predicted reduction,
+_ERROR_ALLOWED = 0.8
+# and if the largest relative violation of an active constraint grows by at most this much.
+_VIOLATION_GROWTH = 0.1
 
-    def merit(slack: Vector) -> float:
+
+def try_step(
+    model: Linearisation, subproblem: Subproblem, solution: DualPoint, x: Vector, accuracy: float
+) -> Trial:
+    """Accept or reject x, which is the subproblem's solution or a point extrapolated from it.
+
+    The merit function is the augmented Lagrangian at the new multipliers.
+    """
+    old, multipliers, end = model.iterate, solution.multipliers, solution.primal.x
+    working, no_price = old.working, np.zeros(1)
+    cost = max(working.cost(x), old.cost)
+    norm = float(np.abs(multipliers) @ model.scale) or old.multiplier_norm / 100
+    norm = max(norm, 1e-12 * cost, 1e-200)
+    # This is about the relative change of the scores that the whole cost has paid for.
+    distance = min(cost / norm, 1)
+    penalty = _MERIT_PENALTY * max(norm, old.multiplier_norm) / model.scale**2
+    penalty /= max(model.violation, distance, 1e-10)
+
+    def constraint_terms(slack: Vector) -> float:
         slack = np.where(model.equal, slack, np.minimum(slack, multipliers / penalty))
         return float(slack @ (penalty * slack / 2 - multipliers))
 
-    def linear(x: Vector) -> float:
-        return merit(problem.slack_at(x) - problem.slack + model.slack)
-
-    moved, zero = (x - old.x) ** 2, np.zeros(1)
-    plain, damped = float(working.quadratic @ moved), float(problem.damping @ moved)
-    expected = linear(end)
-    promised = max(
-        working.excess(old.x, end, zero) + merit(model.slack) - expected,
-        float((problem.quadratic + problem.damping) @ (end - old.x) ** 2),
+    linear_slack = solution.slack - subproblem.slack + model.slack
+    expected = constraint_terms(linear_slack)
+    predicted = max(
+        working.excess(old.x, end, no_price) + constraint_terms(model.slack) - expected,
+        float((subproblem.quadratic + subproblem.damping) @ (end - old.x) ** 2),
     )
-    accuracy = min(accuracy * min(reach, 1), 0.01 * promised / level, ROUGH)
+    squares = (x - old.x) ** 2
+    margins = float(working.quadratic @ squares), float(subproblem.damping @ squares)
+    accuracy = min(accuracy * distance, 0.01 * predicted / norm, _ROUGH)
     accuracy *= not old.point.system.direct
-    noise = 4 * level * max(accuracy + old.accuracy, FINEST)
-    if (point := score(model.task, working, x, old.point.scores, accuracy)) is None:
-        return Trial(None, np.inf, plain, damped, noise)
-    slack, scale = constraints.slack(point.scores, old.active.indices)
-    actual = merit(slack)
-    # Where scores are steep the multipliers are tiny, and alone would let the goals slip away.
-    slip = (np.where(model.equal, np.abs(slack), -slack) / scale).max(initial=0) - model.violation
-    new = None
-    error = actual - expected + working.excess(x, end, zero)
-    if error <= ERROR_ALLOWED * promised + noise and slip <= SLIP_ALLOWED:
-        active = replace(old.active, multipliers=multipliers)
-        new = DescentIterate(working, x, point, active, accuracy, level, old.unrest)
-    return Trial(new, actual - (expected if x is end else linear(x)), plain, damped, noise)
+    noise = 4 * norm * max(accuracy + old.accuracy, FINEST)
+    if (point := _scored(model.problem, working, x, old.point.scores, accuracy)) is None:
+        return Trial(None, np.inf, *margins, noise)
+
+    slack, scale = model.problem.constraints.slack(point.scores, old.active.indices)
+    actual = constraint_terms(slack)
+    error = actual - expected + working.excess(x, end, no_price)
+    # Where the scores are steep the multipliers are tiny, and the merit alone would lose the goals.
+    violation = (np.where(model.equal, np.abs(slack), -slack) / scale).max(initial=0)
+    accepted = (
+        error <= _ERROR_ALLOWED * predicted + noise
+        and violation <= model.violation + _VIOLATION_GROWTH
+    )
+
+    active = old.active.at(solution)
+    new = DescentIterate(working, x, point, active, accuracy, norm, old.stationarity)
+    if x is not end:
+        expected = constraint_terms(linear_slack + subproblem.effect(x - end))
+    return Trial(new if accepted else None, actual - expected, *margins, noise)
 
 
-def score(
-    task: GoalProblem, working: Variables, x: Vector, guess: Vector, accuracy: float
+def _scored(
+    problem: GoalProblem, working: Variables, x: Vector, guess: Vector, accuracy: float
 ) -> ScoredNetwork | None:
-    """The scores at x; None if there are none, or PageRank would jump since a node is cut off."""
-    request, before = task.request, task.request.network.matrix
+    """The network at x. None if it has no scores, or PageRank jumps as a node loses its edges."""
+    request, before = problem.request, problem.request.network.matrix
     matrix = before + working.delta(x, guess.size)
-    lost = (np.diff(matrix.indptr) == 0) & (np.diff(before.indptr) > 0)
-    if request.measure == "pagerank" and lost.any():
+    if request.measure == "pagerank" and nodes_cut_off(before, matrix).size:
         return None
     point = scored_network(request.centrality, matrix, guess)
     try:
@@ -337,91 +356,218 @@ def score(
     return point
 
 
-# Only a singularity, such as αρ = 1, calls for more damping than this.
-_MOST_DAMPING = 1e6
+# The least damping keeps x resolvable in rows of tiny weights, whose prices are huge. Only a
+# singularity, such as αρ = 1, calls for more than the most.
+_LEAST_DAMPING, _MOST_DAMPING = 1e-6, 1e6
 
 
 @dataclass(frozen=True)
 class Damping:
-    """The damping, and the share of the way to the goals that a step asks for.
+    """What shortens a step, as a trust region would.
 
-    Damping eases after `calm` steps that did not need it; each relapse makes it wait longer.
+    `weight` scales the proximal term of the subproblem, and `relaxation` is the share of each
+    violation that the step is to remove. The weight falls after some `easy_steps` that did not need
+    it. The more `rejections` there have been, the more such steps it waits for.
     """
 
-    sigma: float = LEAST_DAMPING
-    share: float = 1.0
-    calm: int = 0
-    relapses: float = 0
+    weight: float = _LEAST_DAMPING
+    relaxation: float = 1.0
+    easy_steps: int = 0
+    rejections: int = 0
 
-    @property
-    def exhausted(self) -> bool:
-        """Whether steps are too short to matter."""
-        return self.sigma > _MOST_DAMPING
+    def after_rejection(self, trial: Trial) -> "Damping":
+        """Add the damping that the model's error showed to be missing, and halve the relaxation."""
+        missing = trial.model_error - trial.cost_margin
+        needed = self.weight * missing / trial.damping_margin if trial.damping_margin else 0.0
+        weight = min(max(needed, 2 * self.weight), max(3 * self.weight, 0.1))
+        return Damping(weight, self.relaxation / 2, 0, self.rejections + 1)
 
-    def after_failure(self, trial: Trial) -> "Damping":
-        """Damp by as much as the error showed to be missing, within reason, and ask for less."""
-        needed = self.sigma * (trial.bend - trial.plain) / trial.damped if trial.damped else 0.0
-        sigma = min(max(needed, 2 * self.sigma), max(3 * self.sigma, 0.1))
-        return Damping(sigma, self.share / 2, 0, self.relapses + 0.5)
-
-    def after_success(self, trial: Trial) -> "Damping":
-        """Ask for more, and damp less if the error was far below what was allowed for."""
-        eased = replace(self, share=min(2 * self.share, 1.0), calm=0)
-        if not (trial.bend < 0.3 * trial.damped + trial.noise and trial.damped > 0.3 * trial.plain):
+    def after_acceptance(self, trial: Trial) -> "Damping":
+        """Double the relaxation, and damp less if the error was far below what was allowed for."""
+        eased = replace(self, relaxation=min(2 * self.relaxation, 1.0), easy_steps=0)
+        unneeded = trial.model_error < 0.3 * trial.damping_margin + trial.noise
+        if not (unneeded and trial.damping_margin > 0.3 * trial.cost_margin):
             return eased
-        if self.calm < min(self.relapses - 2, 8):
-            return replace(eased, calm=self.calm + 1)
-        return replace(eased, sigma=max(self.sigma / 3, LEAST_DAMPING))
+        if self.easy_steps < min(self.rejections / 2 - 2, 8):
+            return replace(eased, easy_steps=self.easy_steps + 1)
+        return replace(eased, weight=max(self.weight / 3, _LEAST_DAMPING))
+
+
+# After these numbers of stalls a proof of infeasibility is sought, and after the last number the
+# descent gives up. Weights that span 10¹⁶ need some twenty stalls on the way to an answer.
+_STALLS_FOR_PROOF, _MOST_STALLS = (2, 6, 14), 30
 
 
 class Stalls:
-    """Counts the steps in which the multipliers grow fivefold and the error does not halve."""
+    """Counts the times that the multipliers grow fivefold while the violation does not halve."""
 
-    def __init__(self, met: float) -> None:
-        self._met, self._count, self._error, self._level = met, 0, float("inf"), 0.0
+    def __init__(self, feasible: float) -> None:
+        self._feasible, self._count, self._violation, self._norm = feasible, 0, float("inf"), 0.0
 
     @property
     def hopeless(self) -> bool:
-        """Whether to give up, at the latest before the multipliers' squares overflow."""
-        return self._count >= STALLS or self._level > 1e100
+        """Whether to give up, at the latest before the squares of the multipliers overflow."""
+        return self._count >= _MOST_STALLS or self._norm > 1e100
 
-    def another(self, error: float, level: float) -> bool:
+    def record(self, violation: float, multiplier_norm: float) -> bool:
         """Take note of a step, and say whether it is time to look for a proof."""
-        if error < self._error / 2 or error <= self._met:
-            self._count, self._error, self._level = 0, max(error, self._met), level
-        elif level > 5 * self._level:
-            self._count, self._level = self._count + 1, level
-            return self._count in STALLS_FOR_PROOF
+        if violation < self._violation / 2 or violation <= self._feasible:
+            self._count, self._norm = 0, multiplier_norm
+            self._violation = max(violation, self._feasible)
+        elif multiplier_norm > 5 * self._norm:
+            self._count, self._norm = self._count + 1, multiplier_norm
+            return self._count in _STALLS_FOR_PROOF
         return False
 
 
-def failure_order(figures: tuple[float, float]) -> tuple[float, float]:
-    """Orders pairs of error and gap: by the error, and by the larger once that is small."""
-    return max(figures[0], NEARLY_MET), max(figures)
+# The most steps in one descent.
+STEPS = 600
+# Once a point would pass the certificate, so many more steps may go into a better one.
+_EXTRA_STEPS = 12
+# The adjoint is solved to the first share of √gap, and the scores to the second share of the gap.
+_ADJOINT_ACCURACY, _SCORE_ACCURACY = 1e-3, 1e-3
+# Extrapolation waits until the violation is worth less than this share of the cost, because the
+# steps before that say nothing about those after it.
+_NEARLY_FEASIBLE = 0.1
+# The first steps are perturbed at random by up to this share. That is less than their own error, so
+# it costs little, and it is enough to leave a saddle point before the gap is small.
+PERTURBATION, PERTURBED_STEPS = 0.03, 3
+# A failure whose error is below this is blamed on the solver, and not on the goals.
+NEARLY_MET = 1e-7
+# The steps that are tried from a saddle point, as shares of the size of the whole change.
+_ESCAPE_LENGTHS = (1e-4, 1e-3, 1e-2, 0.03, 0.1)
+# A change below this share of its weight is rounding, and so is this distance from a bound.
+_NEGLIGIBLE = 1e-13
 
 
 class Descent:
-    """A descent on the rows that are `enforced`, from Δ = 0 or from `start`.
+    """A descent under the constraints that are `enforced`, from Δ = 0 or from the change `start`.
 
-    `violation` estimates the certificate's error and `gap` its gap. `closest` holds the best pair
-    of them so far, `peak` the highest score, and `steps` counts the steps.
+    `violation` estimates the certificate's error, and `gap` its gap. `closest` holds the best pair
+    of them so far, `peak` the highest score so far, and `steps` the number of steps.
     """
 
-    def __init__(self, task: GoalProblem, enforced: Mask, start: Vector | None = None) -> None:
-        self.task, self.enforced = task, enforced
-        working, active = first_set(task.variables), ActiveSet.none(task.today.size)
-        today = scored_network(task.request.centrality, task.request.network.matrix, task.today)
-        self.iterate = DescentIterate(working, np.zeros(working.size), today, active)
-        if start is not None and (point := score(task, task.variables, start, task.today, 0.0)):
-            self.iterate = DescentIterate(task.variables, start, point, active)
+    def __init__(self, problem: GoalProblem, enforced: Mask, start: Vector | None = None) -> None:
+        self.problem, self.enforced = problem, enforced
+        request, variables, today = problem.request, problem.variables, problem.today
+        working, active = first_working_set(variables), ActiveSet.empty(today.size)
+        unchanged = scored_network(request.centrality, request.network.matrix, today)
+        self.iterate = DescentIterate(working, np.zeros(working.size), unchanged, active)
+        if start is not None and (point := _scored(problem, variables, start, today, 0.0)):
+            self.iterate = DescentIterate(variables, start, point, active)
         self.gap, self.violation, self.steps = 1.0, 1.0, 0
         self.closest, self.peak = (np.inf, np.inf), 0.0
-        self._caution, self._anderson = Damping(), Anderson()
+        self._damping, self._anderson = Damping(), Anderson()
 
-    @property
-    def problem(self) -> GoalProblem:
-        """What is to be solved."""
-        return self.task
+    def run(
+        self,
+        tol: float,
+        steps: int,
+        on_stall: Callable[["Descent"], None] | None,
+        feasible: float | None = None,
+    ) -> bool:
+        """Take at most so many `steps`, until `gap` ≤ `tol` and `violation` ≤ `feasible`.
+
+        Returns whether that was reached. `on_stall` is called now and then while the multipliers
+        grow and the violation does not fall. By default, `feasible` is small enough to tell a tie
+        from a lead, however loose `tol` is.
+        """
+        feasible = feasible or min(tol, MARGIN) / 10
+        stalls, guess, last_step = Stalls(feasible), None, self.steps + steps
+        best, best_gap = None, np.inf
+        while self.steps < last_step:
+            accuracy = _ADJOINT_ACCURACY * min(self.gap, 1) ** 0.5
+            model = Linearisation(self.problem, self.enforced, self.iterate, accuracy)
+            subproblem, solution = model.solve(self._damping, guess)
+            stationarity, surplus, deficit = model.gaps(solution)
+            iterate = replace(model.iterate, stationarity=min(stationarity, 1))
+            model.iterate = self.iterate = iterate
+            self.violation, self.gap = model.violation, stationarity + surplus + deficit
+            certified_gap = stationarity + surplus
+            self.closest = min(self.closest, (self.violation, certified_gap), key=failure_order)
+            self.peak = max(self.peak, float(iterate.point.scores.max()))
+            done = self._within(self.gap, tol, feasible)
+            # If rounding keeps the descent from ending, a point that came near may still pass.
+            near = self._within(
+                certified_gap, 3 * tol, min(30 * feasible, max(feasible, MARGIN / 10))
+            )
+            if done or (near and self.gap < best_gap):
+                best, best_gap = replace(iterate, active=iterate.active.at(solution)), self.gap
+                last_step = min(last_step, self.steps + _EXTRA_STEPS)
+            if stalls.record(self.violation, iterate.multiplier_norm) and on_stall and not best:
+                on_stall(self)
+            if done or stalls.hopeless:
+                break
+            if (guess := self._advance(model, subproblem, solution, tol, feasible)) is None:
+                break
+            self.steps += 1
+            progress.info(f"step {self.steps}: shortfall {self.violation:.0e}, gap {self.gap:.0e}")
+        self.iterate = best or self.iterate
+        return best is not None
+
+    def _within(self, gap: float, tol: float, feasible: float) -> bool:
+        """Whether the gap and the violation are small, by scores that are accurate enough."""
+        iterate = self.iterate
+        if not iterate.cost:
+            return self.violation == 0
+        needed = max(0.1 * tol * min(iterate.cost / iterate.multiplier_norm, 1), FINEST)
+        return gap <= tol and self.violation <= feasible and iterate.accuracy <= needed
+
+    def _advance(
+        self,
+        model: Linearisation,
+        subproblem: Subproblem,
+        solution: DualPoint,
+        tol: float,
+        feasible: float,
+    ) -> ProximalPoint | None:
+        """Try the extrapolated step, then the plain one, then ever more damped ones.
+
+        Returns the solution of the last subproblem, or None if no step was accepted.
+        """
+        iterate, before = model.iterate, self._damping
+        accuracy = _SCORE_ACCURACY * max(min(self.gap, 1), 10 * tol)
+        start, end = iterate.x, solution.primal.x
+        step = Step(start, end, solution.price - 2 * subproblem.damping * (end - start))
+        trial = extrapolated = None
+        infeasible = self.violation * iterate.multiplier_norm > _NEARLY_FEASIBLE * iterate.cost
+        # Once only the violation is left to remove, plain steps are Newton's and need no help.
+        stationary = iterate.stationarity < tol / 2
+        if infeasible or stationary:
+            self._anderson.forget()
+        else:
+            extrapolated = self._anderson.extrapolate(step, subproblem.quadratic)
+        if (target := extrapolated or self._perturbed(step, subproblem)) is not None:
+            x = subproblem.minimiser(target[1], target[0], solution.primal).x
+            trial = try_step(model, subproblem, solution, x, accuracy)
+            if extrapolated is not None:
+                self._anderson.report(trial.iterate is not None)
+        if trial is None or trial.iterate is None:
+            trial = try_step(model, subproblem, solution, end, accuracy)
+            if stationary and trial.iterate is not None:
+                trial = _second_order_correction(model, subproblem, solution, trial, feasible)
+        while trial.iterate is None:
+            self._damping = self._damping.after_rejection(trial)
+            if self._damping.weight > _MOST_DAMPING:
+                return None
+            subproblem, solution = model.solve(self._damping, solution.primal)
+            trial = try_step(model, subproblem, solution, solution.primal.x, accuracy)
+        self.iterate, self._damping = trial.iterate, self._damping.after_acceptance(trial)
+        if (self._damping.weight, self._damping.relaxation) != (before.weight, before.relaxation):
+            self._anderson.forget()
+        return solution.primal
+
+    def _perturbed(self, step: Step, subproblem: Subproblem) -> tuple[Vector, Vector] | None:
+        """A point near the end of an early step, and its prices.
+
+        Without it, nodes that are alike would be treated alike, which can lead to a saddle point.
+        """
+        if self.steps >= PERTURBED_STEPS or self.gap < PERTURBATION**2:
+            return None
+        random = np.random.default_rng(self.steps)
+        shares = random.uniform(-PERTURBATION, PERTURBATION, step.end.size)
+        change = shares * (step.end - step.start) * (step.end != 0)
+        return step.end + change, step.price + 2 * subproblem.variables.quadratic * change
 
     @property
     def scores(self) -> Vector:
@@ -441,146 +587,128 @@ class Descent:
     @property
     def adjoint(self) -> Vector:
         """The adjoint of the active constraints, summed by their multipliers."""
-        return self.iterate.active.adjoints @ self.multipliers
-
-    def answer(self) -> Answer:
-        """The current point, as the certificate takes it."""
-        return final_answer(self.task, self.iterate)
+        return self.iterate.active.adjoint
 
     @property
     def cost(self) -> float:
-        """J/β, corrected to first order for what the rows still lack."""
-        active, scores = self.iterate.active, self.iterate.point.scores
-        slack, _ = self.task.constraints.slack(scores, active.indices)
-        return self.iterate.cost - float(active.multipliers @ slack)
+        """J/β, corrected to first order for the slack and the violation that remain."""
+        slack, _ = self.problem.constraints.slack(self.scores, self.indices)
+        return self.iterate.cost - float(self.multipliers @ slack)
+
+    def answer(self) -> Answer:
+        """The current point as the certificate takes it, without changes that are only rounding."""
+        working, x = self.iterate.working, self.iterate.x
+        rounding = _NEGLIGIBLE * np.minimum(np.abs(x).max(initial=0), working.weights)
+        if working.balanced and working.size:
+            largest = working.spread(np.maximum.reduceat(np.abs(x), working.starts))
+            rounding = np.where(working.weights > 0, rounding, _NEGLIGIBLE * largest)
+        x = np.where(
+            np.abs(x) <= rounding, 0, np.where(x - working.lower <= rounding, working.lower, x)
+        )
+        binding = self.multipliers != 0
+        delta = working.delta(x, self.scores.size)
+        return Answer(delta, self.indices[binding], self.multipliers[binding])
 
     def with_constraints(self, enforced: Mask) -> "Descent":
-        """A copy that goes on from here with other rows."""
-        other, active = copy(self), self.iterate.active
-        kept = active.only(enforced[active.indices])
-        other.iterate = replace(self.iterate, active=kept, unrest=1)
+        """A copy that goes on from the current point under other constraints."""
+        other, kept = copy(self), self.iterate.active.only(enforced[self.indices])
+        other.iterate = replace(self.iterate, active=kept, stationarity=1)
         other.enforced, other.gap, other._anderson = enforced, 1.0, Anderson()
         return other
 
+    def along_negative_curvature(self) -> "Descent | None":
+        """A new descent that starts downhill from a saddle point, or None if none is found.
+
+        It moves along the direction of least curvature, as far as the Lagrangian keeps falling.
+        """
+        problem, variables, answer = self.problem, self.problem.variables, self.answer()
+        _, saddle = first_order(problem, answer, self.adjoint)
+        if saddle is None or (direction := second_order(problem, saddle).direction) is None:
+            return None
+
+        def lagrangian(x: Vector, point: ScoredNetwork) -> float:
+            slack, _ = problem.constraints.slack(point.scores, answer.indices)
+            return variables.cost(x) - float(answer.multipliers @ slack)
+
+        limits = saddle.point.step_limits(variables, saddle.x)
+        direction *= np.sqrt(self.iterate.cost / (variables.quadratic @ direction**2))
+        least, found = lagrangian(saddle.x, saddle.point), None
+        for length in _ESCAPE_LENGTHS:
+            before = least
+            for sign in (1, -1):
+                x = _nearest_permitted(limits, saddle.x + sign * length * direction)
+                point = _scored(problem, variables, x, saddle.point.scores, 0.0)
+                if point is not None and (value := lagrangian(x, point)) < least:
+                    least, found = value, (x, point)
+            if found and least == before:
+                break
+        if found is None:
+            return None
+        other = self.with_constraints(self.enforced)
+        other.iterate = DescentIterate(
+            variables, *found, other.iterate.active, 0.0, self.iterate.multiplier_norm
+        )
+        return other
+
     def estimate(self) -> float:
-        """The cost of meeting the rows, if the scores were linear in Δ."""
-        model = Linearisation(self.task, self.enforced, self.iterate, ROUGH)
-        problem, solution = model.solve(LEAST_DAMPING, 1.0)
-        cost = problem.variables.cost(solution.response.x)
+        """What it would cost to meet the constraints, if the scores were linear in Δ."""
+        model = Linearisation(self.problem, self.enforced, self.iterate, _ROUGH)
+        subproblem, solution = model.solve(Damping())
+        cost = subproblem.variables.cost(solution.primal.x)
         return cost - float(solution.multipliers @ solution.slack)
 
-    def run(self, tol: float, steps: int, on_stall: Callable[["Descent"], None] | None) -> bool:
-        """Go on until `gap` and `violation` are within `tol`; False if they do not get there.
 
-        `on_stall` is called now and then while the multipliers grow and the rows come no nearer.
-        """
-        # However loose `tol` is, the error must tell a tie from a lead.
-        met = min(tol, MARGIN) / 10
-        stalls, guess, last_step = Stalls(met), None, self.steps + steps
-        fair, fair_gap = None, np.inf
-        while self.steps < last_step:
-            model = Linearisation(
-                self.task, self.enforced, self.iterate, ROUGH * min(self.gap, 1) ** 0.5
-            )
-            problem, solution = model.solve(self._caution.sigma, self._caution.share, guess)
-            unrest, surplus, deficit = model.gaps(solution)
-            model.iterate = self.iterate = iterate = replace(model.iterate, unrest=min(unrest, 1))
-            self.violation, self.gap = model.violation, unrest + surplus + deficit
-            self.closest = min(self.closest, (self.violation, unrest + surplus), key=failure_order)
-            self.peak = max(self.peak, float(iterate.point.scores.max()))
-            # If rounding keeps it from settling, the judge may yet pass a point that came near.
-            done = self._within(self.gap, tol, met)
-            near = self._within(unrest + surplus, 3 * tol, min(30 * met, MARGIN / 10))
-            if done or (near and self.gap < fair_gap):
-                active = replace(iterate.active, multipliers=solution.multipliers)
-                fair, fair_gap = replace(iterate, active=active), self.gap
-                last_step = min(last_step, self.steps + GRACE)
-            if stalls.another(self.violation, iterate.level) and on_stall and not fair:
-                on_stall(self)
-            if done or stalls.hopeless:
-                break
-            if (last := self._advance(model, problem, solution, tol)) is None:
-                break
-            guess, self.steps = last.response, self.steps + 1
-            progress.info(f"step {self.steps}: shortfall {self.violation:.0e}, gap {self.gap:.0e}")
-        self.iterate = fair or self.iterate
-        return fair is not None
+def _second_order_correction(
+    model: Linearisation, subproblem: Subproblem, solution: DualPoint, trial: Trial, feasible: float
+) -> Trial:
+    """Remove the violation that an accepted step left, without moving along the constraints.
 
-    def _within(self, gap: float, tol: float, met: float) -> bool:
-        iterate = self.iterate
-        if not iterate.cost:
-            return self.violation == 0
-        needed = max(0.1 * tol * min(iterate.cost / iterate.level, 1), FINEST)
-        return gap <= tol and self.violation <= met and iterate.accuracy <= needed
+    The subproblem is solved again, shifted so that it has the true slack at the end of the step.
+    """
+    reached = trial.iterate
+    assert reached is not None
+    slack, _ = model.problem.constraints.slack(reached.point.scores, reached.active.indices)
+    binding = model.equal | (solution.multipliers > 0)
 
-    def _nudged(self, step: Step, problem: Subproblem) -> tuple[Vector, Vector] | None:
-        """The first steps are shaken, or nodes that are alike would stay alike, at a saddle."""
-        if self.steps >= NUDGED_STEPS or self.gap < NUDGE**2:
-            return None
-        draws = np.random.default_rng(self.steps).uniform(-NUDGE, NUDGE, step.end.size)
-        nudge = draws * (step.end - step.start) * (step.end != 0)
-        return step.end + nudge, step.price + 2 * problem.variables.quadratic * nudge
+    def residual(slack: Vector) -> float:
+        return float((np.where(binding, np.abs(slack), -slack) / model.scale).max(initial=0))
 
-    def _advance(
-        self, model: Linearisation, problem: Subproblem, solution: Solution, tol: float
-    ) -> Solution | None:
-        """Move to the extrapolated point, or else to the step's end, shortened until it is good."""
-        accuracy = 1e-3 * max(min(self.gap, 1), 10 * tol)
-        before, start, end = self._caution, model.iterate.x, solution.response.x
-        step = Step(start, end, solution.price - 2 * problem.damping * (end - start))
-        trial = beyond = None
-        far = self.violation * model.iterate.level > NEARLY_FEASIBLE * model.iterate.cost
-        # Where only the slack is left to settle, plain steps are Newton's.
-        if far or model.iterate.unrest < tol / 2:
-            self._anderson.forget()
-        else:
-            beyond = self._anderson.extrapolate(step, problem.quadratic)
-        if (bolder := beyond or self._nudged(step, problem)) is not None:
-            x = problem.respond(bolder[1], bolder[0], solution.response).x
-            trial = try_step(model, problem, solution, x, accuracy)
-            if beyond is not None:
-                self._anderson.report(trial.iterate is not None)
-        if trial is None or trial.iterate is None:
-            trial = try_step(model, problem, solution, end, accuracy)
-        while trial.iterate is None:
-            self._caution = self._caution.after_failure(trial)
-            if self._caution.exhausted:
-                return None
-            problem, solution = model.solve(self._caution.sigma, self._caution.share)
-            trial = try_step(model, problem, solution, solution.response.x, accuracy)
-        self.iterate, self._caution = trial.iterate, self._caution.after_success(trial)
-        if (self._caution.sigma, self._caution.share) != (before.sigma, before.share):
-            self._anderson.forget()
-        return solution
+    if residual(slack) <= feasible:
+        return trial
+    shifted = replace(subproblem, reference=solution.multipliers)
+    corrected = shifted.solve(replace(solution, slack=slack), feasible / 3 * model.scale)
+    x, scores = corrected.primal.x, reached.point.scores
+    if (point := _scored(model.problem, reached.working, x, scores, reached.accuracy)) is None:
+        return trial
+    if residual(
+        model.problem.constraints.slack(point.scores, reached.active.indices)[0]
+    ) > residual(slack):
+        return trial
+    active = reached.active.at(corrected)
+    return replace(trial, iterate=replace(reached, x=x, point=point, active=active))
 
 
-# Changes below this share of a weight are rounding, as is this distance from a limit.
-_DUST = 1e-13
+def failure_order(figures: tuple[float, float]) -> tuple[float, float]:
+    """A sort key for pairs of error and gap: the error, or the larger once the error is small."""
+    return max(figures[0], NEARLY_MET), max(figures)
 
 
-def starting_point(task: GoalProblem, attempt: int) -> Vector | None:
-    """No change at first, and then seeded ones, under which every permitted link has weight."""
+def starting_point(problem: GoalProblem, attempt: int) -> Vector | None:
+    """None for the first attempt. Later ones get a seeded change that leaves no weight at zero."""
     if attempt == 0:
         return None
-    variables, matrix = task.variables, task.request.network.matrix
+    variables, matrix = problem.variables, problem.request.network.matrix
     usual = np.median(matrix.data) if matrix.nnz else 1.0
     sizes = np.where(variables.weights > 0, variables.weights, usual)
     if variables.balanced:
         sizes = np.minimum(sizes, variables.spread(variables.room))
     draws = np.random.default_rng(attempt).uniform(-1, 1, variables.size)
     wanted = sizes * np.where(variables.weights > 0, 0.9 * draws, 0.5 * np.abs(draws))
-    pull = wanted + np.sign(wanted) * variables.linear
-    return proximal_point(variables, np.full(variables.size, 0.5), pull).x
+    price = wanted + np.sign(wanted) * variables.linear
+    return proximal_point(variables, np.full(variables.size, 0.5), price).x
 
 
-def final_answer(task: GoalProblem, iterate: DescentIterate) -> Answer:
-    """The iterate, with what is only rounding cleared away."""
-    working, x, active = iterate.working, iterate.x, iterate.active
-    dust = _DUST * np.minimum(np.abs(x).max(initial=0), working.weights)
-    if working.balanced and working.size:
-        largest = working.spread(np.maximum.reduceat(np.abs(x), working.starts))
-        dust = np.where(working.weights > 0, dust, _DUST * largest)
-    x = np.where(np.abs(x) <= dust, 0, np.where(x - working.lower <= dust, working.lower, x))
-    priced = active.multipliers != 0
-    delta = working.delta(x, task.today.size)
-    return Answer(delta, active.indices[priced], active.multipliers[priced])
+def _nearest_permitted(variables: Variables, wanted: Vector) -> Vector:
+    """The projection of a change on the bounds and the balanced rows."""
+    squares = replace(variables, linear=np.zeros(variables.size))
+    return proximal_point(squares, variables.quadratic, 2 * variables.quadratic * wanted).x

@@ -1,11 +1,19 @@
-"""The convex problem of one step, solved by Newton's method on its dual, which is small.
+"""The convex subproblem of one step, in which the scores are linear in the change x:
 
-    minimise  cost(x) + Σ damping·(x − centre)²   subject to  slack + G(x − centre) ≥ 0
+    minimise  cost(x) + Σ damping·(x − centre)²   subject to  slack + G(x − centre) ≥ 0.
+
+It is solved through its dual. Multipliers λ set a price Gᵀλ for each variable, and the x that is
+best at those prices is a proximal point. The dual function is concave and piecewise quadratic, and
+a semismooth Newton method with a line search maximises it.
 
 The dual is regularised by Σ(λ − reference)²/(2·penalty), as in the method of multipliers. It then
-has one maximum, also where the rows depend on each other or cannot be met.
+has one maximum, even if the constraints depend on each other or cannot be met.
 
-The working set: with a 1-norm most variables stay at zero, and need only be priced.
+With a 1-norm in the cost, most variables stay at zero. So the subproblem is solved on a working set
+of variables, which grows until the prices show that no other variable would move.
+
+Li, Sun and Toh, "A highly efficient semismooth Newton augmented Lagrangian method for solving Lasso
+problems", SIAM J. Optim. 28 (2018), use the same dual method.
 """
 
 from dataclasses import dataclass
@@ -15,41 +23,36 @@ import numpy as np
 
 from ..centrality.derivatives import Gradient
 from ..network.variables import Variables
-from ..qp.proximal import ProximalPoint, centred, marginal_prices, proximal_point, slopes
+from ..qp.proximal import ProximalPoint, marginal_prices, proximal_point, slopes
 from ..support.arrays import EPS, Indices, Mask, Vector
-
-# Pricing a subset pays only beyond this many variables.
-SCREENED_FROM = 3_000
-# The set of variables starts with this many groups, and at most triples in a round.
-FIRST_GROUPS = 500
-# Variables that would move at prices this much higher join too, which saves later rounds.
-PRICE_MARGIN = 1.3
-# The most steps of Newton's method on the dual, and of one line search.
-NEWTON_STEPS, LINE_STEPS = 50, 60
-
-# The Hessian's factor is formed in dense blocks of about this many numbers.
-_BLOCK = 2_000_000
-# Added to the Hessian's unit diagonal, so that rounding cannot make it singular.
-_RIDGE = 1e-13
+from .jacobian import Jacobian, Sensitivity
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """The multipliers, the prices that they set, the x for those, and its linearised slack."""
+class DualPoint:
+    """Multipliers, with their adjoint and prices, the best x at those, and its linearised slack."""
 
     multipliers: Vector
+    adjoint: Vector
     price: Vector
-    response: ProximalPoint
+    primal: ProximalPoint
     slack: Vector
+
+
+# The most steps of Newton's method. The next subproblem goes on from these multipliers, so more
+# steps would mostly refine a linearisation that is about to change.
+_NEWTON_STEPS = 3
+# The most trials of one line search.
+_LINE_STEPS = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """Each column of `potentials` gives a row of G. An `equal` row's multiplier has either sign."""
+    """The data of the problem above. The multiplier of an `equal` constraint has either sign."""
 
     variables: Variables
     gradient: Gradient
-    potentials: Vector
+    jacobian: Jacobian
     centre: Vector
     damping: Vector
     slack: Vector
@@ -59,157 +62,151 @@ class Subproblem:
 
     @cached_property
     def quadratic(self) -> Vector:
-        """The factor of x², damping included."""
+        """The factor of x², with the damping."""
         return self.variables.quadratic + self.damping
 
-    def solve(
-        self, multipliers: Vector, accuracy: Vector, guess: ProximalPoint | None = None
-    ) -> Solution:
-        """The maximum, at which no row is off by more than its `accuracy`."""
-        price = self.gradient.prices(self.potentials @ multipliers)
-        solution = self._solution(multipliers, price, self.respond(price, self.centre, guess))
-        for _ in range(NEWTON_STEPS):
-            multipliers = solution.multipliers
-            ascent = -solution.slack - (multipliers - self.reference) / self.penalty
+    def minimiser(
+        self, price: Vector, centre: Vector, guess: ProximalPoint | None
+    ) -> ProximalPoint:
+        """The x that minimises cost(x) − price·x + Σ damping·(x − centre)²."""
+        pull = price + 2 * self.damping * centre
+        return proximal_point(self.variables, self.quadratic, pull, guess)
+
+    def effect(self, change: Vector) -> Vector:
+        """G·change, the first-order change of the slack."""
+        return self.jacobian.effect(self.gradient.source(change))
+
+    def first_dual_point(self, guess: ProximalPoint | None) -> DualPoint:
+        """The dual point at the reference multipliers. A `guess` at its x saves time."""
+        multipliers, adjoint = self.reference, self.jacobian.adjoint
+        price = self.gradient.prices(adjoint)
+        primal = self.minimiser(price, self.centre, guess)
+        slack = self.slack + self.effect(primal.x - self.centre)
+        return DualPoint(multipliers, adjoint, price, primal, slack)
+
+    def solve(self, point: DualPoint, accuracy: Vector) -> DualPoint:
+        """Maximise the dual from `point`, until no constraint is off by more than `accuracy`."""
+        ridge, extra = 1 / self.penalty, 0.0
+        for _ in range(_NEWTON_STEPS):
+            multipliers = point.multipliers
+            ascent = -point.slack - (multipliers - self.reference) * ridge
             least = np.where(self.equal, -np.inf, -multipliers)
             if (np.where(least < 0, np.abs(ascent), ascent) <= accuracy).all():
                 break
-            direction = _bounded_newton(self._hessian(solution.response.x), ascent, least)
-            if (better := self._line_search(solution, direction, ascent)) is None:
-                return self._polished(solution, direction)
-            solution = better
-        return solution
+            moving = self._sensitivity(point.primal.x)
+            step = self.jacobian.newton_step(
+                self.gradient, moving, (1 + extra) * ridge, ascent, least
+            )
+            better, length = self._line_search(point, step, ascent)
+            if better is None:
+                return self._polished(point, moving, step)
+            # A step that was cut short met variables that the Hessian took for fixed. As in the
+            # method of Levenberg and Marquardt, the next one gets the curvature that was missing.
+            missing = (1 / length - 1) * float(ascent @ step) / float(step @ (ridge * step))
+            extra = extra / 4 if length == 1 else extra + missing * (step.size > 1)
+            point = better
+        return point
 
-    def respond(self, price: Vector, centre: Vector, guess: ProximalPoint | None) -> ProximalPoint:
-        """The x that minimises cost(x) − price·x + Σ damping·(x − centre)²."""
-        return proximal_point(
-            self.variables, self.quadratic, price + 2 * self.damping * centre, guess
-        )
+    def _sensitivity(self, x: Vector) -> Sensitivity:
+        return Sensitivity.of(self.variables, slopes(self.variables, self.quadratic, x))
 
-    def slack_at(self, x: Vector) -> Vector:
-        """The linearised slack."""
-        return self.slack + self.gradient.source(x - self.centre) @ self.potentials
+    def _line_search(
+        self, start: DualPoint, step: Vector, ascent: Vector
+    ) -> tuple[DualPoint | None, float]:
+        """A point near the maximum along the step, and its distance as a share of the step.
 
-    def _solution(self, multipliers: Vector, price: Vector, response: ProximalPoint) -> Solution:
-        return Solution(multipliers, price, response, self.slack_at(response.x))
-
-    def _hessian(self, x: Vector) -> Vector:
-        slope = slopes(self.variables, self.quadratic, x)
-        free = np.flatnonzero(slope)
-        tails, hessian = self.variables.tails[free], np.diag(1 / self.penalty)
-        cuts = np.searchsorted(tails, tails[:: max(_BLOCK // self.slack.size, 1)][1:])
-        for block, rows in zip(np.split(free, cuts), np.split(tails, cuts), strict=True):
-            prices = self.gradient.prices(self.potentials)[block]
-            factor = centred(rows if self.variables.balanced else None, slope[block], prices)
-            factor *= np.sqrt(slope[block])[:, None]
-            hessian += factor.T @ factor
-        return hessian
-
-    def _line_search(self, start: Solution, direction: Vector, ascent: Vector) -> Solution | None:
-        """A point near the root of the dual's slope, which is piecewise linear along the line."""
-        variables, x = self.variables, start.response.x
-        turn = self.gradient.prices(self.potentials @ direction)
-        rise, stiffness = float(ascent @ direction), float(direction @ (direction / self.penalty))
-        low, high, length, response, found = 0.0, 1.0, 1.0, start.response, None
-        moving = direction != 0
-        shortest = 4 * EPS * np.abs(start.multipliers[moving] / direction[moving]).min(initial=1e16)
-        for _ in range(LINE_STEPS if rise > 0 else 0):
+        The dual's slope along the line is piecewise linear, so a safeguarded Newton method finds
+        its root. There is no point if rounding hides all progress.
+        """
+        variables, x = self.variables, start.primal.x
+        adjoint_step = self.jacobian.combination(step)
+        price_step = self.gradient.prices(adjoint_step)
+        first_slope, ridge = float(ascent @ step), float(step @ (step / self.penalty))
+        low, high, length, primal, found = 0.0, 1.0, 1.0, start.primal, None
+        changing = step != 0
+        shortest = 4 * EPS * np.abs(start.multipliers[changing] / step[changing]).min(initial=1e16)
+        for _ in range(_LINE_STEPS if first_slope > 0 else 0):
             if high - low <= shortest:
-                return None
-            price = start.price + length * turn
-            response = self.respond(price, self.centre, response)
-            moved = response.x - x
-            slope = rise - float(turn @ moved) - length * stiffness
+                return None, 0.0
+            price = start.price + length * price_step
+            primal = self.minimiser(price, self.centre, primal)
+            slope = first_slope - float(price_step @ (primal.x - x)) - length * ridge
             if slope >= 0:
-                low, found = length, (length, price, response)
-                if length == 1 or slope <= rise / 2:
+                low, found = length, (length, price, primal)
+                if length == 1 or slope <= first_slope / 2:
                     break
             else:
-                pulled = price - self.damping * (response.x + x - 2 * self.centre)
-                gain = length * (rise - length * stiffness / 2)
-                gain += variables.excess(response.x, x, pulled)
-                if slope >= -1e-6 * rise or (slope >= -rise / 2 and gain > 0):
-                    found = length, price, response
+                net_price = price - self.damping * (primal.x + x - 2 * self.centre)
+                gain = length * (first_slope - length * ridge / 2)
+                gain += variables.excess(primal.x, x, net_price)
+                if slope >= -1e-6 * first_slope or (slope >= -first_slope / 2 and gain > 0):
+                    found = length, price, primal
                     break
                 high = length
-            length += slope / (stiffness + self._motion(response.x, turn)[1])
+            moving = self._sensitivity(primal.x)
+            curvature = float(moving.slopes @ moving.centred(price_step[moving.free]) ** 2)
+            length += slope / (ridge + curvature)
             if not low + (high - low) * 1e-9 < length < high - (high - low) * 1e-3:
                 length = (low + high) / 2 if low else high / 8
         if found is None:
-            return None
-        multipliers = start.multipliers + found[0] * direction
+            return None, 0.0
+        length, price, primal = found
+        multipliers = start.multipliers + length * step
         multipliers = np.where(self.equal, multipliers, np.maximum(multipliers, 0))
-        return self._solution(multipliers, *found[1:])
+        adjoint = start.adjoint + length * adjoint_step
+        slack = start.slack + self.effect(primal.x - x)
+        return DualPoint(multipliers, adjoint, price, primal, slack), length
 
-    def _motion(self, x: Vector, turn: Vector) -> tuple[Vector, float]:
-        """The derivative of x along a turn of the prices, and the dual's curvature that way."""
-        slope = slopes(self.variables, self.quadratic, x)
-        free = np.flatnonzero(slope)
-        tails = self.variables.tails[free] if self.variables.balanced else None
-        turned = centred(tails, slope[free], turn[free, None])[:, 0]
-        slope[free] *= turned
-        return slope, float(slope[free] @ turned)
-
-    def _polished(self, solution: Solution, direction: Vector) -> Solution:
-        """Take a last step in x itself, where it is too short for the prices to register."""
-        x, variables = solution.response.x, self.variables
-        moved = x + self._motion(x, self.gradient.prices(self.potentials @ direction))[0]
-        inside = (moved >= variables.lower) & (moved <= variables.upper) & (moved * x >= 0)
-        if not inside.all() or np.abs(direction).max() > 1e-9 * np.abs(solution.multipliers).max():
-            return solution
-        response = ProximalPoint(moved, solution.response.shifts)
-        return self._solution(solution.multipliers, solution.price, response)
+    def _polished(self, point: DualPoint, moving: Sensitivity, step: Vector) -> DualPoint:
+        """Take a last step in x itself, if it is too short to change the prices in float64."""
+        if np.abs(step).max() > 1e-9 * np.abs(point.multipliers).max():
+            return point
+        x, variables = point.primal.x, self.variables
+        price_step = self.gradient.prices(self.jacobian.combination(step))
+        moved = x.copy()
+        moved[moving.free] += moving.slopes * moving.centred(price_step[moving.free])
+        if not ((moved >= variables.lower) & (moved <= variables.upper) & (moved * x >= 0)).all():
+            return point
+        primal = ProximalPoint(moved, point.primal.shifts)
+        slack = point.slack + self.effect(moved - x)
+        return DualPoint(point.multipliers, point.adjoint, point.price, primal, slack)
 
 
-def _bounded_newton(hessian: Vector, ascent: Vector, least: Vector) -> Vector:
-    """The step ≥ `least` that maximises ascent·step − stepᵀ·hessian·step/2, by active sets."""
-    unit = 1 / np.sqrt(np.diag(hessian))
-    hessian = unit[:, None] * hessian * unit + _RIDGE * np.eye(unit.size)
-    ascent, floor = ascent * unit, least / unit
-    step, free = np.zeros(unit.size), (least < 0) | (ascent > 0)
-    for _ in range(4 * unit.size + 4):
-        move = np.zeros(unit.size)
-        move[free] = np.linalg.solve(hessian[free][:, free], (ascent - hessian @ step)[free])
-        if (blocked := np.flatnonzero(step + move < floor)).size:
-            shares = (floor - step)[blocked] / move[blocked]
-            step = np.maximum(step + shares.min() * move, floor)
-            stopped = blocked[shares == shares.min()]
-            step[stopped], free[stopped] = floor[stopped], False
-            continue
-        step += move
-        released = ~free & (ascent - hessian @ step > 1e-12 * np.abs(ascent[free]).max(initial=0))
-        if not released.any():
-            break
-        free |= released
-    return np.where(free, step * unit, least)
+# A working set pays only from this many variables on.
+SCREENED_FROM = 3_000
+# The set starts with so many variables, or balanced rows of them, and at most triples in a round.
+FIRST_GROUPS = 500
+# Variables that would move at prices this much higher join too, which saves later rounds.
+_PRICE_MARGIN = 1.3
 
 
-def first_set(variables: Variables) -> Variables:
-    """All of the variables where screening cannot pay, and otherwise none."""
+def first_working_set(variables: Variables) -> Variables:
+    """All of the variables if a working set cannot pay, and otherwise none."""
     if variables.size < SCREENED_FROM or not variables.linear.any():
         return variables
     return variables.subset(slice(0))
 
 
-def larger_set(variables: Variables, working: Variables, price: Vector) -> Variables | None:
-    """The set with the variables that are keenest to move, or None if none outside it would."""
-    # Nothing moves, alone or in a row, unless some price there exceeds its threshold.
-    tempted = PRICE_MARGIN * np.abs(price) > variables.linear
-    tempted[working.positions] = False
-    places = _with_their_rows(variables, np.flatnonzero(tempted))
+def larger_working_set(variables: Variables, working: Variables, price: Vector) -> Variables | None:
+    """The set with the variables added that gain most by moving; None if no other would move."""
+    # Nothing moves, alone or in a balanced row, unless a price there exceeds its 1-norm's weight.
+    candidates = _PRICE_MARGIN * np.abs(price) > variables.linear
+    candidates[working.positions] = False
+    places = _with_their_rows(variables, np.flatnonzero(candidates))
     others, price = variables.subset(places), price[places]
-    if not (places.size and (_keenness(others, price) > 0).any()):
+    if not (places.size and (_marginal_gain(others, price) > 0).any()):
         return None
-    keenness = _keenness(others, PRICE_MARGIN * price)
+    gain = _marginal_gain(others, _PRICE_MARGIN * price)
     most = max(FIRST_GROUPS, 2 * (working.starts.size if working.balanced else working.size))
-    joining = keenness > 0
+    joining = gain > 0
     if np.count_nonzero(joining) > most:
-        joining[np.argpartition(-keenness, most)[most:]] = False
+        joining[np.argpartition(-gain, most)[most:]] = False
     joined = places[np.flatnonzero(others.spread(joining) if others.balanced else joining)]
     return variables.subset(np.sort(np.append(working.positions, joined)))
 
 
 def _with_their_rows(variables: Variables, places: Indices) -> Indices:
+    """These places, and all others in their rows if the rows are balanced."""
     if not (variables.balanced and places.size):
         return places
     rows = np.searchsorted(variables.starts, places, side="right") - 1
@@ -219,10 +216,10 @@ def _with_their_rows(variables: Variables, places: Indices) -> Indices:
     return np.repeat(offsets, counts) + np.arange(counts.sum())
 
 
-def _keenness(variables: Variables, price: Vector) -> Vector:
-    """What a first unit of change gains, for each row if they are balanced or else each entry."""
+def _marginal_gain(variables: Variables, price: Vector) -> Vector:
+    """What a first unit of change gains, for each balanced row or else for each variable."""
     if variables.balanced:
-        buy, sell = marginal_prices(variables, price)
-        return buy - sell
+        earned, forgone = marginal_prices(variables, price)
+        return earned - forgone
     movable = np.where(price > 0, variables.upper > 0, variables.lower < 0)
     return np.abs(price) * movable - variables.linear
