@@ -109,7 +109,7 @@ def _least_on_cone(
 ) -> tuple[float | None, Vector | None]:
     """A lower bound on the curvature in the critical cone, and the direction that has it.
 
-    It starts with the outer subspace. If bounds or kinks block its direction of least curvature
+    It starts with the outer subspace. If bounds or kinks block a direction of negative curvature
     both ways, the cone has its least curvature on a face, where one more variable is fixed.
     """
     variables, x = problem.variables, answer.x
@@ -124,8 +124,10 @@ def _least_on_cone(
         if least > uncertain:
             found.append((least, direction))
             continue
+        if least >= -uncertain:
+            return least, direction
         blocking = _blocking(variables, answer, least, direction)
-        if not (least < 0 and 0 < blocking.size <= _MOST_FACES - len(faces)):
+        if not 0 < blocking.size <= _MOST_FACES - len(faces):
             return least, direction
         faces += [face for place in blocking if (face := fixed | {int(place)}) not in faces]
     return min(found, key=lambda pair: pair[0]) if found else (None, None)
@@ -163,7 +165,7 @@ def _blocking(
     """
     x, sizes = answer.x, variables.quadratic * direction**2
     moving = np.flatnonzero(sizes > 1e-12 * sizes.sum())
-    needed = np.sqrt(_LEAST_SAVING * variables.cost(x) / (max(-curvature, EPS) * sizes.sum()))
+    needed = np.sqrt(_LEAST_SAVING * variables.cost(x) / (-curvature * sizes.sum()))
     ends = x[moving] + np.outer([needed, -needed], direction[moving])
     stopped = (ends < variables.lower[moving]) | (ends > variables.upper[moving])
     # A variable at the kink can leave it only toward the side on which its price pays for that.
