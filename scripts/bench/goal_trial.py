@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 import enforce_centrality as library
-from enforce_centrality.constraints.problem import GoalProblem, goal_problem
+from enforce_centrality.constraints.problem import GoalProblem, default_tau, goal_problem
 from enforce_centrality.constraints.request import tau_of
 from enforce_centrality.network.network import Network, as_network
-from enforce_centrality.reach.certificate import certify_goals
+from enforce_centrality.reach.certificate import Answer, certify_goals, first_order
+from enforce_centrality.reach.curvature import second_order
 from enforce_centrality.support.arrays import Indices, Vector
 
 from ..comparison.trial import Record, best_time
@@ -21,8 +22,8 @@ from ..measure.metrics import peak_memory_mb
 from ..storage.store import load_matrix
 from .ipopt import ipopt
 
-# IPOPT gets the rows that are nearest to binding at our answer, and our choice of whom to pass.
-_ROWS = 300
+# IPOPT gets our choice of whom to pass, and the constraints nearest to binding at our answer.
+_CONSTRAINTS = 300
 _TOLERANCES = (1e-8, 1e-10, 1e-12)
 
 
@@ -35,7 +36,9 @@ def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: floa
     kind, who, keywords = cell["goal"]
     found: Record = {"nodes": network.size}
     if isinstance(who, int):
-        found["scores_seconds"], who = _by_rank(network, cell, who)
+        found["scores_seconds"], who, score = _by_rank(network, cell, who)
+        if kind == "cap":
+            who, keywords = None, {"score": score}
     elif isinstance(who, str) and who.startswith("group:"):
         table = pd.read_csv(target, dtype=str).to_numpy()
         who = table[table[:, 1] == who.removeprefix("group:"), 0].tolist()
@@ -53,23 +56,43 @@ def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: floa
     else:
         found |= {"status": "certified", "seconds": seconds, "objective": result.objective}
         found |= {"edits": result.delta.nnz, "iterations": result.info["iterations"]}
-    print(json.dumps(found | {"peak_memory_mb": peak_memory_mb()}))
+        found |= {"binding": result.multipliers.size, "optimality": result.optimality}
+    found["peak_memory_mb"] = peak_memory_mb()
+    if solver != "IPOPT":
+        found["curvature_seconds"] = _curvature_seconds(result, cell, time_limit)
+    print(json.dumps(found))
 
 
-def _by_rank(network: Network, cell: Record, rank: int) -> tuple[float, int]:
-    """The time of a call for the scores, and the node that has this rank."""
+def _curvature_seconds(result: library.Result, cell: Record, time_limit: float) -> float:
+    """The part of the call that the check of the curvature took, by timing that check again."""
+    request, beta = result._request, cell["options"]["beta"]
+    problem = goal_problem(request, default_tau(request) if beta is None else tau_of(beta))
+    _, point = first_order(problem, Answer(result.delta, result._proof["rows"], result.multipliers))
+
+    def measure() -> tuple[float, None]:
+        start = perf_counter()
+        if point is not None:
+            second_order(problem, point)
+        return perf_counter() - start, None
+
+    return best_time(measure, time_limit)[0]
+
+
+def _by_rank(network: Network, cell: Record, rank: int) -> tuple[float, int, float]:
+    """The time of a call for the scores, and the node that has this rank, with its score."""
     start = perf_counter()
     scores = getattr(library, cell["measure"])(network, cell["options"].get("alpha"))
-    return perf_counter() - start, int(np.argsort(-scores)[rank - 1])
+    seconds, node = perf_counter() - start, int(np.argsort(-scores)[rank - 1])
+    return seconds, node, float(scores[node])
 
 
 def _peer(result: library.Result, time_limit: float) -> Record:
     """At the loosest tolerance that passes our certificate; if none does, the quickest."""
     request = result._request
-    task = goal_problem(request, tau_of(request.beta))
-    rows, runs = _nearest_rows(task, result._contents.after), []
+    problem = goal_problem(request, tau_of(request.beta))
+    indices, runs = _nearest_constraints(problem, result._contents.after), []
     for tol in _TOLERANCES:
-        solve = ipopt(task, rows, tol)
+        solve = ipopt(problem, indices, tol)
 
         def measure(solve: Any = solve) -> tuple[float, Any]:
             start = perf_counter()
@@ -77,7 +100,7 @@ def _peer(result: library.Result, time_limit: float) -> Record:
             return perf_counter() - start, answer
 
         seconds, (answer, claim) = best_time(measure, time_limit)
-        verdict = certify_goals(task, answer)
+        verdict = certify_goals(problem, answer)
         runs.append({"seconds": seconds, "objective": verdict.objective, "peer_tol": tol})
         if verdict.holds(request.tol):
             return runs[-1] | {"status": "certified"}
@@ -85,9 +108,9 @@ def _peer(result: library.Result, time_limit: float) -> Record:
     return min(runs, key=lambda run: run["seconds"]) | {"status": "wrong", "reason": reason}
 
 
-def _nearest_rows(task: GoalProblem, scores: Vector) -> Indices:
-    (spare,) = task.constraints.may_violate
-    return np.argsort(task.constraints.relative_slack(scores))[spare : spare + _ROWS]
+def _nearest_constraints(problem: GoalProblem, scores: Vector) -> Indices:
+    (allowed,) = problem.constraints.may_violate
+    return np.argsort(problem.constraints.relative_slack(scores))[allowed : allowed + _CONSTRAINTS]
 
 
 if __name__ == "__main__":

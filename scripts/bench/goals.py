@@ -32,6 +32,21 @@ def large(run: Run) -> Iterator[Record]:
         yield _trial("scale", "ours", matrix, cell, run, _TIME_LIMIT)
 
 
+def wide_cap(run: Run) -> Iterator[Record]:
+    """A PageRank cap at the score of rank 1,001, which flattens the 1,000 nodes above it."""
+    size = 10**4 if run.quick else 10**5
+    if run.wants("scale_free"):
+        cell: Record = {
+            "network": "scale_free",
+            "measure": "pagerank",
+            "goal": ("cap", size // 100 + 1, {}),
+        }
+        cell |= {"options": {"alpha": 0.85, "beta": None}}
+        yield _trial(
+            "scale", "ours", seeded("scale_free", size, run.folder), cell, run, _TIME_LIMIT
+        )
+
+
 def _real(run: Run) -> Iterator[tuple[Path, Record]]:
     for cell in cases():
         if run.wants(cell["network"]):
@@ -77,35 +92,54 @@ def _race(trials: pd.DataFrame) -> Table:
         "J",
         "IPOPT's J",
         "its status",
+        "the curvature adds",
+        "ratio without it",
     )
-    ratios = []
+    ratios, added = [], []
     for names, rows in trials.groupby(["network", "measure", "scenario"], sort=False):
         ours, peer = (row for _, row in rows.iterrows())
         if ours["status"] != "certified" or pd.isna(peer["seconds"]):
-            yield *names, *[""] * 5, (peer if ours["status"] == "certified" else ours)["reason"]
+            yield (
+                *names,
+                *[""] * 5,
+                (peer if ours["status"] == "certified" else ours)["reason"],
+                "",
+                "",
+            )
             continue
         ratios.append(peer["seconds"] / ours["seconds"])
         times = f"{ours['seconds']:.3g}", f"{peer['seconds']:.3g}", f"{ratios[-1]:.1f}×"
         values = (
             "" if pd.isna(row["objective"]) else f"{row['objective']:.7g}" for row in (ours, peer)
         )
-        yield *names, *times, *values, peer["status"]
+        added.append(_curvature_factor(ours))
+        apart = f"{added[-1] - 1:.0%}", f"{ratios[-1] * added[-1]:.1f}×"
+        yield *names, *times, *values, peer["status"], *apart
     if ratios:
-        yield "geometric mean", *[""] * 4, f"{geometric_mean(pd.Series(ratios)):.1f}×", *[""] * 3
+        ratio, factor = (geometric_mean(pd.Series(column)) for column in (ratios, added))
+        apart = f"{factor - 1:.0%}", f"{ratio * factor:.1f}×"
+        yield "geometric mean", *[""] * 4, f"{ratio:.1f}×", *[""] * 3, *apart
+
+
+def _curvature_factor(row: pd.Series) -> float:
+    """The time of the whole call, as a multiple of its time without the check of the curvature."""
+    return float(row["seconds"] / (row["seconds"] - row["curvature_seconds"]))
 
 
 def _growth(trials: pd.DataFrame) -> Table:
-    yield "graph", "measure", "goal", "s", "in calls for the scores", "steps", "edits", "peak MB"
-    for row in trials.itertuples():
-        names = row.network, row.measure, row.scenario
-        if row.status != "certified":
-            yield *names, row.reason, *[""] * 4
+    times = "s", "in calls for the scores", "the curvature adds"
+    yield "graph", "measure", "goal", *times, "steps", "binding", "edits", "peak MB"
+    for _, row in trials.iterrows():
+        names = row["network"], row["measure"], row["scenario"]
+        if row["status"] != "certified":
+            yield *names, row["reason"], *[""] * 6
             continue
-        times = f"{row.seconds:.3g}", f"{row.seconds / row.scores_seconds:.1f}"
+        calls, added = row["seconds"] / row["scores_seconds"], _curvature_factor(row) - 1
+        counts = (row[name] for name in ("iterations", "binding", "edits", "peak_memory_mb"))
         yield (
             *names,
-            *times,
-            f"{row.iterations:.0f}",
-            f"{row.edits:,.0f}",
-            f"{row.peak_memory_mb:,.0f}",
+            f"{row['seconds']:.3g}",
+            f"{calls:.1f}",
+            f"{added:.0%}",
+            *map("{:,.0f}".format, counts),
         )

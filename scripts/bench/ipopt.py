@@ -36,11 +36,11 @@ class _Program:
         self.terms.append(np.broadcast_arrays(*map(np.atleast_1d, (rows, coefficients, a, b))))
 
 
-def ipopt(task: GoalProblem, rows: Indices, tol: float) -> Callable[[], tuple[Answer, str]]:
-    """Set up a solve for these rows of the goals, which returns its answer and IPOPT's status."""
+def ipopt(problem: GoalProblem, indices: Indices, tol: float) -> Callable[[], tuple[Answer, str]]:
+    """Set up a solve under these constraints, which returns its answer and IPOPT's status."""
     import casadi
 
-    variables, program = task.variables, _Program()
+    variables, program = problem.variables, _Program()
     zeros = np.zeros(variables.size)
     # With a 1-norm, each change is the difference of two nonnegative parts.
     parts = [(1.0, program.variables(zeros, variables.lower, variables.upper))]
@@ -48,12 +48,14 @@ def ipopt(task: GoalProblem, rows: Indices, tol: float) -> Callable[[], tuple[An
         program = _Program()
         rises = program.variables(zeros, 0, variables.upper)
         parts = [(1.0, rises), (-1.0, program.variables(zeros, 0, -variables.lower))]
-    scores, total = (_katz if task.request.measure == "katz" else _pagerank)(task, program, parts)
+    scores, total = (_katz if problem.request.measure == "katz" else _pagerank)(
+        problem, program, parts
+    )
     first = program.constraints
-    scale = task.constraints.slack(task.today, rows)[1] * program.start[total]
-    goals, normals = program.rows(rows.size), task.constraints.jacobian(rows).tocoo()
+    scale = problem.constraints.slack(problem.today, indices)[1] * program.start[total]
+    goals, normals = program.rows(indices.size), problem.constraints.jacobian(indices).tocoo()
     program.add(goals[normals.row], normals.data / scale[normals.row], scores[normals.col])
-    program.add(goals, task.constraints.slack(0 * task.today, rows)[0] / scale, total)
+    program.add(goals, problem.constraints.slack(0 * problem.today, indices)[0] / scale, total)
 
     v = casadi.MX.sym("v", program.start.size)
     cost = sum(
@@ -66,9 +68,8 @@ def ipopt(task: GoalProblem, rows: Indices, tol: float) -> Callable[[], tuple[An
         "print_time": False,
         "ipopt": {"tol": tol, "print_level": 0, "sb": "yes", "bound_relax_factor": 0},
     }
-    problem: Any = {"x": v, "f": cost, "g": values}
-    solver = casadi.nlpsol("goals", "ipopt", problem, options)
-    highest = np.append(np.zeros(first), np.where(task.constraints.equal(rows), 0, np.inf))
+    solver = casadi.nlpsol("goals", "ipopt", {"x": v, "f": cost, "g": values}, options)
+    highest = np.append(np.zeros(first), np.where(problem.constraints.equal(indices), 0, np.inf))
 
     def solve() -> tuple[Answer, str]:
         found = solver(x0=program.start, lbx=program.lower, ubx=program.upper, lbg=0, ubg=highest)
@@ -78,36 +79,39 @@ def ipopt(task: GoalProblem, rows: Indices, tol: float) -> Callable[[], tuple[An
         )
         multipliers = -duals[goals] * point[total] / scale
         multipliers = np.where(
-            task.constraints.equal(rows), multipliers, np.maximum(multipliers, 0)
+            problem.constraints.equal(indices), multipliers, np.maximum(multipliers, 0)
         )
-        answer = Answer(variables.delta(x, task.today.size), rows, multipliers)
+        answer = Answer(variables.delta(x, problem.today.size), indices, multipliers)
         return answer, solver.stats()["return_status"]
 
     return solve
 
 
 def _katz(
-    task: GoalProblem, program: _Program, parts: list[tuple[float, Indices]]
+    problem: GoalProblem, program: _Program, parts: list[tuple[float, Indices]]
 ) -> tuple[Indices, int]:
-    scores, rows = program.variables(task.today), program.rows(task.today.size)
+    scores, rows = program.variables(problem.today), program.rows(problem.today.size)
     program.add(rows, -1.0, scores)
     program.add(rows, 1.0)
-    for tails, heads, weights, changes in _edges(task, parts):
-        gainers, givers = (tails, heads) if task.request.direction == "out" else (heads, tails)
-        program.add(rows[gainers], task.request.alpha * weights, changes, scores[givers])
+    for tails, heads, weights, changes in _edges(problem, parts):
+        gainers, givers = (tails, heads) if problem.request.direction == "out" else (heads, tails)
+        program.add(rows[gainers], problem.request.alpha * weights, changes, scores[givers])
     return scores, 0
 
 
 def _pagerank(
-    task: GoalProblem, program: _Program, parts: list[tuple[float, Indices]]
+    problem: GoalProblem, program: _Program, parts: list[tuple[float, Indices]]
 ) -> tuple[Indices, int]:
     """Scores that are not normalised and near 1, with their total as one more variable."""
-    request, variables, size = task.request, task.variables, task.today.size
-    degrees, edges = request.network.matrix.sum(axis=1), _edges(task, parts)
+    request, variables, size = problem.request, problem.variables, problem.today.size
+    degrees, edges = request.network.matrix.sum(axis=1), _edges(problem, parts)
     inverse = np.divide(1, degrees, out=np.zeros(size), where=degrees > 0)
-    scores, total = program.variables(size * task.today), program.variables(np.array([1.0 * size]))
+    scores, total = (
+        program.variables(size * problem.today),
+        program.variables(np.array([1.0 * size])),
+    )
     rows, summed = program.rows(size), program.rows(1)
-    jumping = size * (1 - request.alpha + request.alpha * task.today[degrees == 0].sum())
+    jumping = size * (1 - request.alpha + request.alpha * problem.today[degrees == 0].sum())
     program.add(rows, -1.0, scores)
     program.add(rows, jumping * np.asarray(request.teleport))
     program.add(summed, 1 / size, scores)
@@ -121,7 +125,7 @@ def _pagerank(
                 rows[heads], request.alpha * weights * inverse[tails], changes, scores[tails]
             )
         return scores, int(total[0])
-    rates, shared = program.variables(size * task.today * inverse), program.rows(size)
+    rates, shared = program.variables(size * problem.today * inverse), program.rows(size)
     program.add(shared, -1.0, np.where(degrees > 0, scores, rates))
     for tails, heads, weights, changes in edges:
         program.add(shared[tails], weights, changes, rates[tails])
@@ -129,9 +133,9 @@ def _pagerank(
     return scores, int(total[0])
 
 
-def _edges(task: GoalProblem, parts: list[tuple[float, Indices]]) -> list[tuple[Any, ...]]:
+def _edges(problem: GoalProblem, parts: list[tuple[float, Indices]]) -> list[tuple[Any, ...]]:
     """A + Δ as tails, heads, coefficients and the variables that those multiply."""
-    links, variables = task.request.network.matrix.tocoo(), task.variables
+    links, variables = problem.request.network.matrix.tocoo(), problem.variables
     edges: list[tuple[Any, ...]] = [(links.row, links.col, links.data, 0)]
     for sign, part in parts:
         edges.append((variables.tails, variables.heads, sign, part))

@@ -49,7 +49,14 @@ SCALE = Section(
 SECTIONS = (
     CELLS,
     SCALE,
-    Section({"goals-ipopt": goals.beside_ipopt, "goals-scale": goals.large}, goals.tables),
+    Section(
+        {
+            "goals-ipopt": goals.beside_ipopt,
+            "goals-scale": goals.large,
+            "goals-cap": goals.wide_cap,
+        },
+        goals.tables,
+    ),
     Section({"reading-large": reading.large, "reading-small": reading.small}, reading.tables),
 )
 

@@ -22,17 +22,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..centrality.derivatives import scored_network
-from ..constraints.certificate import Certificate
+from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..constraints.constraints import TIED
 from ..constraints.outcomes import Outcome, outcomes
 from ..constraints.problem import GoalProblem, default_tau, goal_problem
 from ..constraints.request import Request, tau_of
 from ..errors import NotConverged
-from ..qp.proximal import proximal_point
+from ..qp.proximal import lagrangian_excess, proximal_point
 from ..support.arrays import EPS, Indices, Vector
-from .curvature import StationaryPoint, second_order
+from .curvature import StationaryPoint, fitted_multipliers, second_order
 
-MAX_GAP_FLOOR = 1e-6
 # Slack below this share of a constraint's scale may be the rounding of the scores.
 SLACK_ROUNDING = 1e-12
 # A degree that has to be kept may change by this share, however loose `tol` is.
@@ -115,6 +114,8 @@ def first_order(
     certificate = Certificate(*figures, scores, matrix, request.alpha, 1.0, "local", defect=defect)
     if not x.any():
         return certificate, None
+    if not cost:
+        return _refuted(problem, "it has a change whose cost is too small to compute"), None
 
     point = scored_network(request.centrality, matrix, scores)
     weights = answer.multipliers @ constraints.jacobian(answer.indices)
@@ -126,14 +127,13 @@ def first_order(
     best = proximal_point(variables, variables.quadratic, price)
     # Any shift of a balanced row's prices gives a lower bound, so nothing rests on the solver's.
     shifted = price if best.shifts is None else price - variables.spread(best.shifts)
-    soft = np.sign(shifted) * np.maximum(np.abs(shifted) - variables.linear, 0)
-    least = np.clip(soft / (2 * variables.quadratic), variables.lower, variables.upper)
-    excess = abs(variables.excess(x, least, shifted))
+    terms = shifted / variables.quadratic, variables.linear / variables.quadratic
+    excess = float(
+        variables.quadratic @ lagrangian_excess(x, *terms, variables.lower, variables.upper)
+    )
     surplus, deficit = _complementarity(answer.multipliers, slack, scale, cost)
     gap, undercut = (excess + surplus) / cost, max(deficit - excess - surplus, 0) / cost
-    certificate = replace(
-        certificate, gap=float(gap), undercut=float(undercut), optimality="first-order"
-    )
+    certificate = replace(certificate, gap=gap, undercut=undercut, optimality="first-order")
     if not certificate.holds(request.tol):
         return certificate, None
     dual = answer.indices[binding], answer.multipliers[binding], adjoint
@@ -205,8 +205,8 @@ def _complementarity(
 def _survives_ties(problem: GoalProblem, answer: Answer, stationary: StationaryPoint) -> bool:
     """Whether a local minimum stays one, whichever of its tied rivals a rank goal leaves ahead.
 
-    Each other choice is checked with the multipliers of the rivals that it leaves ahead moved to
-    those that it passes in their place. If there are too many choices, the answer is False.
+    Each other choice is checked with multipliers of its own, in which the rivals that it passes
+    take the place of those that it leaves ahead. If there are too many choices, it returns False.
     """
     ties = list(_ties(problem, stationary))
     if prod(comb(tied.size, spare) for tied, spare in ties) > _MOST_CHOICES:
@@ -217,7 +217,8 @@ def _survives_ties(problem: GoalProblem, answer: Answer, stationary: StationaryP
             moved = np.isin(indices, ahead)
             indices[moved] = np.setdiff1d(tied, [*ahead, *indices])[: np.count_nonzero(moved)]
         if (indices != stationary.indices).any():
-            _, other = first_order(problem, Answer(answer.delta, indices, stationary.multipliers))
+            multipliers = fitted_multipliers(problem, stationary, indices)
+            _, other = first_order(problem, Answer(answer.delta, indices, multipliers))
             if other is None or second_order(problem, other).verdict != "minimum":
                 return False
     return True

@@ -133,6 +133,23 @@ def _least_on_cone(
     return min(found, key=lambda pair: pair[0]) if found else (None, None)
 
 
+def fitted_multipliers(problem: GoalProblem, answer: StationaryPoint, indices: Indices) -> Vector:
+    """Multipliers for as many other constraints, which set the same prices as nearly as they can.
+
+    They are the answer's own, with a least-squares correction on the variables that are interior.
+    """
+    variables, point = problem.variables, answer.point
+    free = Sensitivity.of(variables, _interior(variables, answer.x) / variables.quadratic)
+    if indices.size * (free.free.size + point.scores.size) > STORED_ENTRIES:
+        return answer.multipliers
+    start = np.zeros((point.scores.size, indices.size))
+    adjoints = solve_adjoints(point, problem.constraints.jacobian(indices), start, 0.0)
+    prices = point.gradient(variables.subset(free.free)).prices(np.c_[adjoints, answer.adjoint])
+    prices = np.sqrt(free.slopes)[:, None] * free.centred(prices)
+    missing = prices[:, -1] - prices[:, :-1] @ answer.multipliers
+    return answer.multipliers + np.linalg.lstsq(prices[:, :-1], missing, rcond=_DEPENDENT)[0]
+
+
 def _interior(variables: Variables, x: Vector) -> Mask:
     """The variables that are at no bound, and not at the kink of the 1-norm."""
     return (x > variables.lower) & (x < variables.upper) & ((x != 0) | (variables.linear == 0))

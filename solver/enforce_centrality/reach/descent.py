@@ -25,6 +25,7 @@ import numpy as np
 
 from ..centrality.derivatives import Gradient, ScoredNetwork, scored_network
 from ..centrality.walks import FINEST
+from ..constraints.certificate import MAX_GAP_FLOOR
 from ..constraints.constraints import Constraints
 from ..constraints.problem import GoalProblem
 from ..errors import NotConverged
@@ -34,7 +35,7 @@ from ..qp.proximal import ProximalPoint, proximal_point
 from ..support.arrays import Indices, Mask, Vector
 from ..support.progress import progress
 from .anderson import Anderson, Step
-from .certificate import MAX_GAP_FLOOR, SLACK_ROUNDING, Answer, first_order, nodes_cut_off
+from .certificate import SLACK_ROUNDING, Answer, first_order, nodes_cut_off
 from .curvature import second_order
 from .jacobian import ImplicitJacobian, Jacobian, StoredJacobian
 from .subproblem import DualPoint, Subproblem, first_working_set, larger_working_set
