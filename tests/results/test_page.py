@@ -143,3 +143,8 @@ def test_different_scores_never_print_alike():
     assert shift(1, 1.00002) == "1 → 1.00002"
     texts = distinct_figures([0.25, 0.1313, 0.13130014, 0.13130014], [4] * 4, 1e-7)
     assert texts == ["0.25", "0.1313", "0.1313001", "0.1313001"]
+
+
+def test_nodes_that_tie_with_a_goals_node_show_its_rank():
+    shown = Highlights(reach_pagerank(nx.star_graph(5), goals.top(1, 2))._contents)
+    assert [shown.standing(node).rank_before for node in range(6)] == [1, 6, 6, 6, 6, 6]

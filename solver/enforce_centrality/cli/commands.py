@@ -11,7 +11,7 @@ import numpy as np
 from ..enforce.targets import ranking
 from ..errors import InfeasibleTarget, InputError
 from ..files.columns import FORMULA, Picked, cells, guard, write_columns
-from ..results.advice import advice_on
+from ..results.advice import advice_on, dangling_sources
 from ..results.folder import check_free
 from ..results.result import Provenance, Result
 from ..results.wording import CLAIMS, change_claim, plan_claim
@@ -40,6 +40,8 @@ def relink(args: Namespace) -> None:
         progress.info("solving")
         find: Any = relink_katz if args.measure == "katz" else relink_pagerank
         result = _save(args, find(network, goals, **measure_options(args, network), **options))
+    if warning := dangling_sources(result):
+        note(warning)
     printing.print_goals(result)
     printing.print_steps(result)
     printing.print_caveat(result)

@@ -51,6 +51,8 @@ class NodeNames:
         self._groups: Mapping[str, Sequence[Hashable]] = {}
         if args.groups:
             self._groups = read_side(lists.read_groups, args.groups, network, args)
+        elif args.group_by:
+            self._groups = lists.groups_by_attribute(network, args.group_by)
 
     def wanted(self) -> list[goals.Goal]:
         """The goals in the order given. An error names the flag."""

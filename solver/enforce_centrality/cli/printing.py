@@ -52,9 +52,9 @@ def print_steps(result: Result) -> None:
     """The edits of a plan in order, each with the scores and ranks once it is made."""
     shown = Highlights(result._contents)
     followed = [at for at, goal in enumerate(result.goals) if goal.kind != "floor"]
-    rows = []
-    for number, edit in enumerate(result.edits[:_STEPS_SHOWN]):
-        row = [f"{number + 1}. {shown.step(number)}"]
+    steps, rows = result.edits[:_STEPS_SHOWN], []
+    for number, edit in enumerate(steps):
+        row = [f"{number + 1:{len(str(len(steps)))}}. {shown.step(number)}"]
         for at in followed[:_GOALS_FOLLOWED]:
             rank = f", rank {edit.ranks[at]:,}" if edit.ranks[at] else ""
             row.append(f"score {figure(edit.scores[at])}{rank}")

@@ -48,7 +48,7 @@ def advised_command(args: Namespace, advice: Advice) -> str:
         values = value if isinstance(value, tuple) else (value,)
         added += [f"--{name}", *(v if isinstance(v, str) else f"{v:g}" for v in values)]
     replaced = {f"--{name}": _WEIGHTS[f"--{name}"] for name in advice.options}
-    return _rewritten(args, "reach", replaced, added, beside(args.out, "-".join(advice.options)))
+    return _rewritten(args, "reach", replaced, added, beside(args.out, next(iter(advice.options))))
 
 
 def relink_note(args: Namespace, result: Result) -> str | None:

@@ -1,4 +1,4 @@
-"""Advice on an answer to goals that is right but hard to act on, and options to try instead."""
+"""Advice on an answer to goals that is right, but may be hard to act on."""
 
 from typing import NamedTuple
 
@@ -39,7 +39,9 @@ def advice_on(result: Result) -> Advice | None:
     text = f"the answer {', and '.join(drawbacks)}"
     if rules.cost is None and weights.max() > _WIDE * weights.min():
         # Light edges cost next to nothing unless a change is counted as a share of its weight.
-        return Advice(text, {"cost": "relative"})
+        # Under that cost the default β is 0.5, and a larger one would still spread the change.
+        is_default = np.any(result._proof.get("default_beta"))
+        return Advice(text, {"cost": "relative", **({} if is_default else {"beta": 0.5})})
     if not is_many:
         return Advice(text, {"bounds": (rules.bounds[0] if rules.bounds else 0.0, _MODERATE)})
     # The 1-norm makes an answer sparse once τ = (1 − β)/β is well above the cost of an edit.
@@ -60,3 +62,22 @@ def _too_many(edits: int, shares: Vector, weights: int) -> list[str]:
     if 2 * (tiny := np.count_nonzero(np.abs(shares) < _TINY)) > edits:
         drawbacks.append(f"has {tiny:,} edits of less than {_TINY:.0%} among its {edits:,}")
     return drawbacks
+
+
+def dangling_sources(result: Result) -> str | None:
+    """A warning if a plan adds links at nodes that have none, which may not be the user's to edit.
+
+    Such a node passes all of its PageRank to its first link, so plans favour it.
+    """
+    request, plan = result._request, result._plan
+    if plan is None or plan.rules.sources is not None or plan.rules.pattern is not None:
+        return None
+    sources = np.unique(plan.steps[:, 0])
+    dangling = sources[np.diff(request.network.matrix.indptr)[sources] == 0]
+    if request.measure == "katz" or not dangling.size:
+        return None
+    return (
+        f"The plan adds links from {request.network.names(dangling)}, from which no link leaves "
+        "today. In a crawl, such a page is usually a file or lies outside the site. To allow only "
+        "the nodes that you can edit, name them or their group with --from (sources=)."
+    )

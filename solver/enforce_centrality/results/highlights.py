@@ -79,7 +79,9 @@ class Highlights:
     def name(self, node: int) -> str:
         """A node's label, as it is shown."""
         label = self.contents.labels[node]
-        return label.removeprefix(self.prefix) or label
+        rest = label.removeprefix(self.prefix)
+        # A bare slash would be a poor name for a home page.
+        return rest if len(rest) > 1 else label
 
     def edge(self, source: int, target: int) -> str:
         """An edge, as it is shown."""
@@ -193,10 +195,12 @@ class Highlights:
     @cached_property
     def _ranks(self) -> tuple[Indices, Indices]:
         before, after = _shared_ranks(self.contents.before), _shared_ranks(self.contents.after)
-        # A goal on a rank decides whether a tie counts for its node or against it.
+        # A goal on a rank decides whether a tie counts for its node or against it. The nodes that
+        # it ties with take the same rank, so that equal scores never show different ranks.
         for goal, outcome in zip(self.request.goals, self.result.goals, strict=True):
             if goal.k and outcome.rank_before and outcome.rank_after:
-                before[goal.nodes], after[goal.nodes] = outcome.rank_before, outcome.rank_after
+                before[before == before[goal.nodes]] = outcome.rank_before
+                after[after == after[goal.nodes]] = outcome.rank_after
         return before, after
 
     @property

@@ -15,7 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ..relink.plan import LinkRules, Plan
 from ..support.arrays import Indices
 from . import wording
-from .advice import advice_on
+from .advice import advice_on, dangling_sources
 from .drawing import draw
 from .highlights import TOP, Highlights, WeightChange, score_texts
 from .plot import progress_plots
@@ -73,6 +73,7 @@ def render(contents: Contents) -> str:
         sources=_weight_instructions(shown) if plan is None else _link_instructions(shown, plan),
         advice=advice_on(contents.result) if goals and plan is None else None,
         plots=progress_plots(contents),
+        dangling=dangling_sources(contents.result),
         drawing=draw(shown),
     )
 

@@ -160,14 +160,7 @@ class Result:
         >>> list(result.to_networkx().edges(data="weight"))
         [(0, 1, 2.0)]
         """
-        graph = changed_graph(self._request.network, self.matrix)
-        if self._plan is not None:
-            label = self._request.network.label
-            lowered = zip(*(self.delta < 0).nonzero(), strict=True)
-            gone = {(label(i), label(j)) for i, j in lowered if self.matrix[i, j] == 0}
-            edges = graph.edges(keys=True) if graph.is_multigraph() else graph.edges
-            graph.remove_edges_from([edge for edge in edges if edge[:2] in gone])
-        return graph
+        return changed_graph(self._request.network, self.matrix, self._plan is not None)
 
     def changes_frame(self) -> "DataFrame":
         """Return a table with a row for each changed weight, the largest change first.

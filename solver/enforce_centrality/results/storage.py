@@ -70,7 +70,8 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
     with staged(out, force) as folder:
         progress.info("writing the network")
         network, matrix = contents.request.network, contents.result.matrix
-        write_network(folder, network, matrix, contents.labels)
+        is_plan = contents.plan is not None
+        notes = write_network(folder, network, matrix, contents.labels, drop_removed=is_plan)
         progress.info("writing the changes and the scores")
         _write_tables(folder, contents)
         arrays: dict[str, Any] = _proof_arrays(contents)
@@ -85,7 +86,7 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
         summary = json.loads(json.dumps(summary, default=np.generic.item))
         summary["digest"] = summary_digest(summary)
         (folder / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
-    return []
+    return notes
 
 
 def summary_of(contents: Contents) -> Json:
@@ -108,7 +109,7 @@ def summary_of(contents: Contents) -> Json:
         "symmetric": rules.symmetric,
         "free_degrees": rules.free_degrees,
         "cost": "given" if isinstance(rules.cost, csr_array) else rules.cost,
-        "bounds": rules.bounds and [None if bound == inf else bound for bound in rules.bounds],
+        "bounds": rules.bounds and list(map(_or_null, rules.bounds)),
         **own,
         "nodes": request.network.size,
         "directed": request.network.directed or not rules.symmetric,
@@ -118,7 +119,7 @@ def summary_of(contents: Contents) -> Json:
             asdict(outcome) | {"asked": {k: v for k, v in goal.record().items() if k not in _SIDES}}
             for goal, outcome in zip(request.goals, result.goals, strict=True)
         ],
-        "plan": plan and plan.rules.record()[0] | {"bound": plan.bound},
+        "plan": plan and plan.rules.record()[0] | {"bound": _or_null(plan.bound)},
         "info": dict(result.info),
     }
 
@@ -146,6 +147,11 @@ def _proof_arrays(contents: Contents) -> Arrays:
         arrays["plan_steps"] = plan.steps
         parts |= {_PLAN_RULES: plan.rules.record()[1], _PLAN_PROOF: plan.proof}
     return arrays | {prefix + name: part[name] for prefix, part in parts.items() for name in part}
+
+
+def _or_null(bound: float) -> float | None:
+    """JSON has no infinity, so a missing upper bound is null."""
+    return None if bound == inf else bound
 
 
 def _pairs(matrix: csr_array) -> NDArray[Any]:
@@ -213,10 +219,9 @@ def load(folder: Path, summary: Json) -> StoredResult:
     request, plan = _stored_request(summary, arrays, _labels(nodes)), None
     if summary["plan"] is not None:
         settings = summary["plan"]
+        bound = inf if settings["bound"] is None else settings["bound"]
         rules = LinkRules.from_record(request.network, settings, _with_prefix(arrays, _PLAN_RULES))
-        plan = Plan(
-            rules, arrays["plan_steps"], settings["bound"], _with_prefix(arrays, _PLAN_PROOF)
-        )
+        plan = Plan(rules, arrays["plan_steps"], bound, _with_prefix(arrays, _PLAN_PROOF))
     numbers = ["before", "after", "delta", *(["effect"] if request.goals and not plan else [])]
     changes = _read_entries(folder / CHANGES, nodes, numbers)
     matrix = _read_entries(folder / NETWORK, nodes, ["weight"])["weight"]
@@ -275,9 +280,13 @@ def _stored_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Req
     sources = arrays.get("sources")
     if sources is not None:
         sources = resolve_nodes(Network(network.matrix), sources.tolist(), "sources")
-    own_rules = {"sources": sources, "free_degrees": summary["free_degrees"]}
+    # An option that does not apply has its default, with which the summary is compared later.
+    is_plan = summary["plan"] is not None
+    may_free = summary["measure"] == "pagerank" and bool(summary["goals"]) and not is_plan
+    own_rules: Json = {"sources": sources, "free_degrees": may_free and summary["free_degrees"]}
     rules = check_rules(network, pattern, summary["symmetric"], cost, bounds, **own_rules)
-    given = summary["measure"], alpha, summary["beta"], rules, summary["tol"]
+    beta, tol = (1.0, min(summary["tol"], 1e-8)) if is_plan else (summary["beta"], summary["tol"])
+    given = summary["measure"], alpha, beta, rules, tol
     return Request(network, *given, goals=_stored_goals(summary, arrays, network), **own)
 
 

@@ -44,6 +44,8 @@ from .storage import Json, StoredResult, load, migrated, read_plan, read_summary
 # second from one that an iteration gives, perhaps in another release or on another machine.
 _ROUNDING = 1e-12
 _ITERATED = 1e-9
+# The scores along a plan come from a chain of updates, which is less accurate.
+_UPDATED = 1e-7
 # The error and the gap are mostly rounding, so they are compared by their difference.
 _FIGURE_DIFFERENCE = 1e-8
 # The least curvature comes from a few Lanczos steps, so it has only a few digits.
@@ -237,7 +239,7 @@ def _check_plan(folder: Path, contents: Contents) -> None:
     for texts, row in zip(stored, rows, strict=True):
         for heading, text, cell in zip(headings, texts, row, strict=True):
             if isinstance(cell, float):
-                is_same = bool(text) and _close(float(text), cell, _ITERATED)
+                is_same = bool(text) and _close(float(text), cell, _UPDATED)
             else:
                 is_same = text == ("" if cell is None else str(cell))
             _require(is_same, folder / PLAN, f"has the wrong {heading} in step {row[0]}")
@@ -245,7 +247,8 @@ def _check_plan(folder: Path, contents: Contents) -> None:
 
 def _check_summary(path: Path, summary: Json, claimed: Contents, result: Result) -> None:
     expected = summary_of(result._contents)
-    for name in ("alpha", "r_hat", "objective", "norm_fro", "nodes", "raised", "lowered"):
+    options = ("beta", "tol", "directed", "free_degrees")
+    for name in (*options, "alpha", "r_hat", "objective", "norm_fro", "nodes", "raised", "lowered"):
         _require(_close(summary[name], expected[name], _ROUNDING), path, f"has the wrong {name}")
     allowed = dict.fromkeys(("error", "gap", "gap_floor", "undercut"), _FIGURE_DIFFERENCE)
     allowed["gap"] += max(result.gap_floor, 0.01 * result.gap)

@@ -6,6 +6,7 @@ Every sentence on what a certificate proves is made here, so that no place claim
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from math import inf
 
 from .result import Contents, Result
 
@@ -149,6 +150,8 @@ def plan_claim(contents: Contents) -> str:
     score = f"{length} for a score of {figure(result.objective, digits)}"
     if is_best:
         return f"{score}, the best possible"
+    if result.bound == inf:
+        return f"{score}; no bound on the score is known"
     side = "more" if "maximize" in kinds else "less"
     return f"{score}; no plan gives {side} than {figure(result.bound, digits)}"
 
@@ -161,10 +164,7 @@ def caveat(contents: Contents) -> str | None:
         if result.optimality == "global":
             floor = f"{result.gap_floor:.1e}"
             return f"{cause}, but the rounding of the target alone accounts for up to {floor}."
-        return (
-            f"{cause}. The change is so small beside the rounding of the target that no optimum "
-            "can be proved, and none is claimed."
-        )
+        return f"{cause}. Rounding keeps any optimum from being proved, so none is claimed."
     if result.optimality != "first-order":
         return None
     if contents.plan is not None:

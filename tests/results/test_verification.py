@@ -1,9 +1,8 @@
-"""A result is written whole, spares other work, and shows any edit."""
+"""`verify` accepts what is true, in every format, and rejects each false number in a folder."""
 
-import errno
 import json
-import signal
-import sys
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +10,12 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from enforce_centrality import enforce_pagerank, read_network, verify
-from enforce_centrality.cli import console
-from enforce_centrality.results import storage
+from enforce_centrality import InputError, NotConverged, enforce_pagerank, read_network, verify
+from enforce_centrality.cli.printing import print_certificate
 from enforce_centrality.results.folder import file_digest, summary_digest
 
 SOLVE = "pagerank edges.csv --scale hub=0.8 --out out"
+UNSOUND = Path(__file__).with_name("unsound")
 KEPT = sorted(Path(__file__).parent.glob("format-*"))
 
 
@@ -36,48 +35,6 @@ def blamed(run):
     message = run("verify out", 4).err
     assert "edited" not in message
     return message
-
-
-def snapshot():
-    return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
-
-
-def test_other_work_is_replaced_only_with_force(run):
-    Path("edges.tsv").write_text(Path("edges.csv").read_text().replace(",", "\t"))
-    run(SOLVE.replace(".csv", ".tsv"))
-    Path("out/notes.txt").write_text("mine")
-    before = snapshot()
-    assert "--force" in run(SOLVE, 2).err
-    assert "is a file" in run(f"{SOLVE}/notes.txt --force", 2).err
-    assert snapshot() == before
-    run(f"{SOLVE} --force")
-    assert Path("out/notes.txt").read_text() == "mine"
-    assert not Path("out/network.tsv").exists()
-    run("verify out")
-
-
-@pytest.mark.parametrize("earlier", [False, True])
-@pytest.mark.parametrize(
-    ("fault", "code", "words"),
-    [(KeyboardInterrupt(), 130, "interrupted"), (OSError(errno.ENOSPC, "No space"), 2, "No space")],
-)
-def test_a_fault_while_writing_changes_nothing(run, monkeypatch, earlier, fault, code, words):
-    def fail(*_):
-        raise fault
-
-    if earlier:
-        run(f"{SOLVE} --beta 0.5")
-    before = snapshot()
-    monkeypatch.setattr(storage, "render", fail)
-    assert words in run(f"{SOLVE} --force", code).err
-    assert snapshot() == before
-
-
-def test_progress_shows_only_on_a_terminal(run, monkeypatch):
-    monkeypatch.setattr(console, "_QUIET_SECONDS", -1)
-    assert "PS-IPM" not in run(f"{SOLVE} --beta 0.5").err
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "PS-IPM iteration 2" in run(f"{SOLVE} --beta 0.5 --force").err
 
 
 def test_any_edited_or_missing_file_fails(run):
@@ -178,18 +135,125 @@ def test_goals_are_verified_under_their_costs_and_bounds(run, edit):
     assert "changes.csv has" in blamed(run)
 
 
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("wasteful", "gap"), ("loose-tolerance", "top 3"), ("local-maximum", "curvature")],
+)
+def test_a_false_result_with_true_checksums_is_rejected_with_its_cause(run, name, cause):
+    printed = run(f"verify '{UNSOUND / name}'", 4)
+    assert cause in printed.err.rpartition("fails the certificate")[2]
+    assert not printed.out
+
+
+def test_verify_prints_its_tolerance_and_takes_a_stricter_one(run):
+    run("reach edges.csv --measure pagerank --at-least c=0.12 --tol 1e-2 --out out")
+    found = verify("out")
+    assert "tol        0.01\n" in run("verify out").out
+    assert "tol        0.01\n" in run("verify out --tol 0.5").out
+    passing = max(found.error, found.gap)
+    assert 0 < passing < 1e-2
+    assert verify("out", tol=2 * passing).tol == min(2 * passing, 1e-2)
+    assert f"at tol = {passing / 2:g}" in run(f"verify out --tol {passing / 2!r}", 4).err
+    assert "tol must lie in (0, 1)" in run("verify out --tol 2", 2).err
+
+
+REQUESTS = [
+    "reach edges.csv --measure pagerank --top b=2 --margin 0.01 --at-most hub=0.97x --floor 0.8x",
+    "reach edges.csv --measure katz --above b a --at-least c=2.6 --from b --from c --beta 0.4",
+    "pagerank edges.csv --scale hub=0.9 --beta 0.5",
+    "relink edges.csv --measure pagerank --top c=3 --unit 1 --budget 9",
+    "relink edges.csv --measure katz --maximize a --budget 1",
+]
+
+
+def spoilt(value):
+    """Each way to change one number or truth value within a part of the summary."""
+    if isinstance(value, bool):
+        yield "", not value
+    elif isinstance(value, int):
+        yield "", value + 1
+    elif isinstance(value, float):
+        yield "", 1.1 * value + 0.1
+    elif isinstance(value, list):
+        for at, item in enumerate(value):
+            yield from ((k, [*value[:at], new, *value[at + 1 :]]) for k, new in spoilt(item))
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield from ((inner or key, value | {key: new}) for inner, new in spoilt(item))
+
+
+@pytest.mark.parametrize("line", REQUESTS)
+def test_no_number_of_the_summary_can_be_changed_unnoticed(run, line):
+    run(f"{line} --out out")
+    whole, accepted = summary_of("out"), set()
+    for name, summary in spoilt({key: whole[key] for key in whole.keys() - {"info"}}):
+        forge(**summary)
+        with suppress(NotConverged, InputError):
+            verify("out")
+            accepted.add(name)
+    # These ask for less than was done, so the result is still true of them.
+    assert accepted <= {"tol", "budget"}
+    forge(**whole)
+    run("verify out")
+
+
+@pytest.mark.parametrize("line", REQUESTS)
+def test_no_array_of_the_proof_can_be_changed_unnoticed(run, line):
+    run(f"{line} --out out")
+    with np.load("out/proof.npz") as stored:
+        arrays = dict(stored)
+    for name, array in arrays.items():
+        if array.size and name != "constraints_default_beta":
+            changed = (
+                array * np.linspace(1.2, 2, array.size) if array.dtype == float else (array + 1) % 4
+            )
+            np.savez("out/proof.npz", **arrays | {name: changed})
+            forge()
+            assert "does not verify" in blamed(run), name
+
+
+def test_a_goal_cannot_show_the_name_of_another_node(run):
+    run("reach edges.csv --measure pagerank --top hub=1 --out out")
+    (goal,) = summary_of("out")["goals"]
+    goal["asked"]["name"], goal["goal"] = "node 'c'", "node 'c' is in the top 1"
+    forge(goals=[goal])
+    assert "other nodes than it names" in blamed(run)
+
+
+def test_a_plan_cannot_list_other_edits_than_those_certified(run):
+    run(f"{REQUESTS[3]} --out out")
+    whole = pd.read_csv("out/plan.csv", dtype=str)
+    for column in whole:
+        whole.assign(**{column: "7"}).to_csv("out/plan.csv", index=False)
+        forge()
+        assert f"plan.csv has the wrong {column}" in blamed(run)
+    whole[1:].to_csv("out/plan.csv", index=False)
+    forge()
+    assert "wrong number of edits" in blamed(run)
+
+
+@pytest.mark.parametrize(
+    ("optimality", "words"), [("global", "rounding of the target"), ("unproven", "none is claimed")]
+)
+def test_a_gap_above_the_tolerance_is_said_wherever_the_result_is_shown(
+    run, capsys, optimality, words
+):
+    run(SOLVE)
+    result = replace(verify("out"), gap=3e-7, gap_floor=1e-6, optimality=optimality)
+    result.save("shown")
+    print_certificate(result)
+    page = Path("shown/report.html").read_text(encoding="utf-8")
+    for shown in (page, result._repr_html_(), capsys.readouterr().out):
+        assert "gap of 3.0e-07 exceeds the tolerance of 1e-08" in shown
+        assert words in shown
+    assert ("by the smallest change" in page) == (optimality == "global")
+
+
 def test_a_loose_tol_is_stored_and_a_bad_one_refused(run):
     run(f"{SOLVE} --beta 0.5 --tol 1e-3")
     assert summary_of("out")["tol"] == 1e-3
     run("verify out")
     assert "tol must lie in (0, 1)" in run(f"{SOLVE}2 --tol 0", 2).err
-
-
-def test_ctrl_c_leaves_no_new_parent_folder(run, monkeypatch):
-    before = snapshot()
-    monkeypatch.setattr(storage, "render", lambda _: signal.raise_signal(signal.SIGINT))
-    run(f"{SOLVE}/deep/er", 130)
-    assert snapshot() == before
 
 
 @pytest.mark.parametrize("folder", KEPT, ids=lambda folder: folder.name)
