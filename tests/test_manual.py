@@ -51,7 +51,7 @@ def test_the_shell_examples(clone, page):
 def test_the_reference_has_every_export_and_flag():
     api, command = ((ROOT / "docs" / name).read_text() for name in ("api.md", "command.md"))
     assert [name for name in enforce_centrality.__all__ if f"`{name}" not in api] == []
-    for subcommand in ("reach", "katz", "pagerank", "scores", "verify"):
+    for subcommand in ("relink", "reach", "katz", "pagerank", "scores", "verify"):
         usage = subprocess.check_output(
             [sys.executable, "-m", "enforce_centrality", subcommand, "--help"], text=True
         )
