@@ -21,15 +21,23 @@ from .run import Run, Table, growth
 
 _LINES_A_NODE = 10
 _SMALL_RUNS = 5
+# The tenth of the nodes with the most in-edges then receives 46% of them.
+_SKEW = 3
 
 
 def large(run: Run) -> Iterator[Record]:
-    """Each step at sizes that grow tenfold, in a fresh process on one thread."""
-    for lines in (10**3, 10**4) if run.quick else (10**5, 10**6, 10**7):
-        if not run.wants(name := f"lines-{lines}"):
+    """Time each step in a fresh process on one thread, at sizes that grow tenfold.
+
+    The largest size is also timed with skewed in-degrees, where the target changes most weights
+    and the result's tables are therefore long.
+    """
+    sizes = (10**3, 10**4) if run.quick else (10**5, 10**6, 10**7)
+    for shape, lines in (*(("lines", size) for size in sizes), ("skewed", sizes[-1])):
+        if not run.wants(name := f"{shape}-{lines}"):
             continue
         with TemporaryDirectory() as folder:
-            path, out = _edge_list(Path(folder), lines, lines // _LINES_A_NODE), f"{folder}/out"
+            path = edge_list(Path(folder), lines, lines // _LINES_A_NODE, shape == "skewed")
+            out = f"{folder}/out"
             for step, *arguments in (
                 ("pandas", path),
                 ("read_network", path),
@@ -46,7 +54,7 @@ def small(run: Run) -> Iterator[Record]:
     if not run.wants(name := "lines-10"):
         return
     with TemporaryDirectory() as folder, released.checkout() as old:
-        path = _edge_list(Path(folder), 10, 3)
+        path = edge_list(Path(folder), 10, 3)
         command = ["-P", "-m", "enforce_centrality", "katz", path, "--equalize-top", "1"]
         versions: dict[str, dict[str, str]] = {"now": {}} | ({"first release": old} if old else {})
         runs: list[Record] = [
@@ -59,9 +67,12 @@ def small(run: Run) -> Iterator[Record]:
         yield min((it for it in runs if it["solver"] == version), key=lambda it: it["seconds"])
 
 
-def _edge_list(folder: Path, lines: int, nodes: int) -> str:
+def edge_list(folder: Path, lines: int, nodes: int, is_skewed: bool = False) -> str:
+    """Write random edges. If skewed, the in-degrees follow a power law, as on the web."""
     random = np.random.default_rng(1)
     sources, targets = random.integers(nodes, size=(2, lines))
+    if is_skewed:
+        targets = random.permutation(nodes)[(nodes * random.random(lines) ** _SKEW).astype(int)]
     with (path := folder / "edges.csv").open("wb") as file:
         file.write(b"source,target,weight\n")
         write_lines(
@@ -84,9 +95,13 @@ def _timed(arguments: list[str], paths: dict[str, str]) -> tuple[Record, str]:
 
 
 def tables(trials: pd.DataFrame) -> list[Table]:
-    """The steps at each size, and the command on a small file."""
-    is_small = trials["lines"] == 10
-    parts = (_by_size, trials[~is_small]), (_start_up, trials[is_small])
+    """Tabulate the steps at each size, on the skewed file, and on a small file."""
+    is_small, is_skewed = trials["lines"] == 10, trials["network"].str.startswith("skewed")
+    parts = (
+        (_by_size, trials[~is_small & ~is_skewed]),
+        (_skewed, trials[is_skewed]),
+        (_start_up, trials[is_small]),
+    )
     return [table(rows) for table, rows in parts if not rows.empty]
 
 
@@ -100,6 +115,12 @@ def _by_size(trials: pd.DataFrame) -> Table:
             else:
                 costs = f"{row.seconds:.3g}", f"{row.seconds / peer[row.lines]:.2f}×"
                 yield step, f"{row.lines:,}", *costs, f"{row.peak_memory_mb:,.0f}", *factors
+
+
+def _skewed(trials: pd.DataFrame) -> Table:
+    heading, *rows = (tuple(row)[:5] for row in _by_size(trials))
+    yield "step, with skewed in-degrees", *heading[1:]
+    yield from rows
 
 
 def _start_up(trials: pd.DataFrame) -> Table:

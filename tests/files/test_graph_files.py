@@ -63,6 +63,40 @@ def timed(*values):
         (f"{VERTICES}*Matrix\n0 2\n0 0\n", AB),
         ("*Vertices 2 1\r\n1 a\r\n2 b\r\n*Matrix\r\n2\r\n", BOTH),
         (f"{VERTICES}*Arcs\n1 2 2\n*Edges\n1 2 1\n", {("a", "b"): 3, ("b", "a"): 1}),
+        # Cytoscape.js, Cytoscape's desktop program, the JSON Graph Format, Neo4j, D3 and graphology
+        (
+            '[{"data": {"id": "a"}}, {"data": {"source": "a", "target": "b", "weight": 2}}, '
+            '{"data": {"id": "b"}}]',
+            AB,
+        ),
+        (
+            '{"elements": {"nodes": [{"data": {"id": "7", "SUID": 7, "name": "a"}}, '
+            '{"data": {"id": "8", "SUID": 8, "name": "b"}}], '
+            '"edges": [{"data": {"source": "7", "target": "8", "weight": 2}}]}}',
+            BOTH,
+        ),
+        (
+            '{"graph": {"nodes": {"a": {}, "b": {}}, '
+            '"edges": [{"source": "a", "target": "b", "metadata": {"weight": 2}}]}}',
+            AB,
+        ),
+        (
+            '{"nodes": [{"id": "a"}, {"id": "b"}], '
+            '"rels": [{"end": {"id": "b"}, "start": {"id": "a"}, "properties": {"weight": 2}}]}',
+            AB,
+        ),
+        (
+            '{"nodes": [{"name": "a", "index": 0}, {"name": "b", "index": 1}], "links": '
+            '[{"source": {"name": "a", "index": 0}, "target": {"name": "b", "index": 1}, "weight": 2}]}',
+            BOTH,
+        ),
+        (
+            '{"options": {"type": "mixed"}, "nodes": [{"key": "a"}, {"key": "b"}], "edges": '
+            '[{"source": "a", "target": "b", "undirected": true, "attributes": {"weight": 2}}]}',
+            BOTH,
+        ),
+        ('[{"from": 1, "to": "2"}, {"from": "1", "to": 2.0}]', {("1", "2"): 2}),
+        (f"A title\n{VERTICES}*Arcs\n1 2 2\n", AB),
         ("a b {'weight': np.float64(2.0)}\n", AB),
         ("# note\na,b,{'day': 'x y', 'more': {'weight': 9}, 'gap': nan, 'weight': 2}\n", AB),
     ],

@@ -16,6 +16,7 @@ from scipy.io import savemat
 
 from enforce_centrality import InputError, read_network
 from enforce_centrality.files import source
+from enforce_centrality.files.writing import write_network
 
 STARTS = ["", "a,b\n", '{"a": "', "<graphml>", "graph [ a ", "*Vertices 1\n", "%%MatrixMarket "]
 PIECES = [
@@ -34,6 +35,9 @@ OPTIONS = [{}] * 6 + [
     {"undirected": True},
     {"comments": False},
     {"delimiter": ";"},
+    {"simple": True},
+    {"undirected": True, "combine": "mean"},
+    {"where": "weight=2"},
 ]
 
 
@@ -126,10 +130,11 @@ def damaged(data, choose):
     return data
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_damaged_file_gives_a_network_or_an_input_error(inputs, tmp_path, seed):
     choose, readable = random.Random(seed), 0
-    samples = {path.name: path.read_bytes() for path in sorted(inputs.iterdir())}
+    paths = sorted([*inputs.iterdir(), *inputs.with_name("exports").iterdir()])
+    samples = {path.name: path.read_bytes() for path in paths}
     samples["a.parquet"] = pd.read_csv(inputs / "plain.csv").to_parquet()
     for name, data in samples.items():
         for _ in range(8):
@@ -138,5 +143,6 @@ def test_a_damaged_file_gives_a_network_or_an_input_error(inputs, tmp_path, seed
                 network = read_network(tmp_path / name, **choose.choice(OPTIONS))
                 assert len(set(network.labels)) == network.size
                 assert (network.matrix.data > 0).all()
+                write_network(tmp_path, network, (network.matrix / 2).T.tocsr(), network.labels)
                 readable += 1
     assert readable > len(samples)

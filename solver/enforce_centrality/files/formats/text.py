@@ -21,7 +21,7 @@ from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
 from ..edges import EdgeList, Reverses
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, parsing
-from ..tables.evidence import EDGES, SAMPLE, Schema, is_number
+from ..tables.evidence import EDGES, SAMPLE, Schema, directed_pairs, is_number
 from ..tables.grid import (
     Cells,
     Grid,
@@ -251,6 +251,13 @@ def detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
     starts = [line[: csv.field_size_limit()] for _, line in rows[:kept] if line.strip()]
     samples = {mark: [trimmed(split(line, mark)) for line in starts] for mark in _DELIMITERS + " "}
     for mark, sample in samples.items():
+        if (
+            mark != " "
+            and sample
+            and len(sample[0]) == usual_width(sample)
+            and directed_pairs(sample[0])
+        ):
+            return mark
         for at, cells in enumerate(sample):
             # A title such as "Flights from A to B" is no header of a table with spaces.
             if schema.is_header(cells) and (mark != " " or spans_rows(cells, sample[at + 1 :])):

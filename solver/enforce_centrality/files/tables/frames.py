@@ -204,27 +204,16 @@ def _labels(ends: "DataFrame") -> tuple[tuple[Hashable, ...], Indices]:
     codes, distinct = pd.factorize(ends.to_numpy(object).ravel())
     if codes.min(initial=0) < 0:
         raise InputError(f"row {ends.index[codes.argmin() // 2]} of the frame lacks a node")
-    labels = distinct.tolist()
-    kinds = set(map(type, labels))
-    if len(kinds) > 1 or kinds == {str}:
-        spelt = (
-            labels if kinds == {str} else [it if type(it) is str else _spelt(it) for it in labels]
-        )
-        keys = join_spellings(spelt)
-        if len(set(keys)) < len(keys) or len(kinds) > 1:
-            first: dict[Hashable, Hashable] = {}
-            for key, label in zip(keys, labels, strict=True):
-                is_whole = isinstance(label, float) and label.is_integer()
-                first.setdefault(
-                    key, int(label) if is_whole else key if type(label) is str else label
-                )
-            labels, codes = list(first.values()), pd.factorize(np.array(keys, object))[0][codes]
+    labels = [int(it) if type(it) is float and it.is_integer() else it for it in distinct.tolist()]
+    if strings := [it for it in labels if isinstance(it, str)]:
+        numbers = {str(it): it for it in labels if isinstance(it, int | np.integer)}
+        spelt = join_spellings(list(dict.fromkeys([*strings, *numbers])) if numbers else strings)
+        if numbers or spelt is not strings:
+            same: dict[Any, Any] = {it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)}
+            places: dict[Hashable, int] = {}
+            merged = [places.setdefault(same.get(it, it), len(places)) for it in labels]
+            labels, codes = list(places), np.array(merged)[codes]
     return tuple(labels), codes.reshape(-1, 2)
-
-
-def _spelt(label: object) -> str:
-    """Spell a number as a string would hold it, and any other label as no string would."""
-    return _cell(label) if isinstance(label, int | float | np.number) else f"\0{label!r}"
 
 
 def checked_network(source: NetworkLike, weight: Hashable | None = "weight") -> Network:

@@ -356,7 +356,7 @@ def _kept_rows(columns: list[Cells], conditions: Iterable[tuple[str, list[str]]]
     """Mark the rows that have one of the wanted values in each of the columns."""
     is_kept = np.ones(len(columns[0]), bool)
     for column, (name, wanted) in zip(columns, conditions, strict=True):
-        values, codes = encode_labels([column.cast(TEXT)])
+        values, codes = in_order_of_appearance(*encode_labels([column.cast(TEXT)]))
         is_kept &= matching(values, name, wanted)[codes[:, 0]]
     if not is_kept.any():
         raise InputError("no row meets all the conditions of --where")

@@ -1,0 +1,149 @@
+"""A graph file comes back with its new weights, and with everything else as it was."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from enforce_centrality import InputError, read_network
+from enforce_centrality.files.lists import groups_by_attribute
+from enforce_centrality.files.writing import write_network
+from enforce_centrality.network.network import changed_graph
+
+FOLDER = Path(__file__).parent
+SUFFIXES = ".graphml", ".gexf", ".gml", ".json", ".cyjs", ".net", ".paj", ".edgelist"
+UNREADABLE = "two_graphs.graphml", "other_name.graphml"
+GRAPH_FILES = sorted(
+    f"{path.parent.name}/{path.name}"
+    for path in FOLDER.glob("*/*")
+    if path.suffix in SUFFIXES and path.name not in (*UNREADABLE, "expected.json")
+)
+
+
+@pytest.fixture
+def rewrite(tmp_path):
+    def written(network, dense, **options):
+        (out := tmp_path / "out").mkdir(exist_ok=True)
+        written.notes = write_network(out, network, csr_array(dense), network.labels, **options)
+        written.path = max(out.iterdir(), key=lambda path: path.name != "network.csv")
+        return written.path.read_text(encoding="utf-8")
+
+    return written
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"directed": True}, {"undirected": True, "combine": "max"}]
+)
+@pytest.mark.parametrize("name", GRAPH_FILES)
+def test_edges_come_and_go(rewrite, name, options):
+    network = read_network(FOLDER / name, **options)
+    random = np.random.default_rng(len(name))
+    for is_symmetric, drop_removed in ((False, False), (False, True), (True, True)):
+        draws = random.random(network.matrix.shape)
+        dense = (network.matrix.toarray() + 0.25 * (draws > 0.7)) * (draws > 0.3)
+        dense = np.maximum(dense, dense.T) if is_symmetric else dense
+        rewrite(network, dense, drop_removed=drop_removed)
+        again = read_network(rewrite.path)
+        order = again.indices(network.labels)
+        assert np.array_equal(again.matrix.toarray()[np.ix_(order, order)], dense)
+        assert not (drop_removed and "weight 0" in again.format.summary)
+        if network.directed:
+            graph = changed_graph(network, csr_array(dense), drop_removed)
+            assert graph.size("weight") == dense.sum()
+            assert not drop_removed or graph.size() == np.count_nonzero(dense)
+
+
+@pytest.mark.parametrize(
+    "name", ["dynamic-attribute.gexf", "edge-id.graphml", "partition-first.paj"]
+)
+def test_only_the_changed_weight_differs(rewrite, name):
+    network = read_network(FOLDER / "exports" / name)
+    dense = network.matrix.toarray()
+    dense[dense == 5] = 5.5
+    original = (FOLDER / "exports" / name).read_text()
+    assert rewrite(network, dense) == re.sub(r'(?<=[" >])5(?=["<\n])', "5.5", original)
+    assert rewrite.notes == []
+
+
+@pytest.mark.parametrize("name", ["gephi-json.json", "cytoscape.cyjs", "nested-weight.json"])
+def test_json_keeps_the_form_of_its_program(rewrite, name):
+    network = read_network(FOLDER / "exports" / name)
+    dense = network.matrix.toarray()
+    dense[dense == 5] = 5.5
+    original = (FOLDER / "exports" / name).read_text()
+    assert json.loads(rewrite(network, dense)) == json.loads(original.replace(": 5", ": 5.5"))
+
+
+def test_yed_keeps_its_drawing(rewrite):
+    network = read_network(FOLDER / "exports/yed-labels.graphml")
+    text = rewrite(network, 2 * network.matrix)
+    assert text.count('<y:SmartNodeLabelModel distance="4.0"/>') == 3
+    assert read_network(rewrite.path).index("oak") == 2
+
+
+PROJECT = """*Network likes
+*Vertices 3
+1 "a" 0.1 0.2 ic Red
+2 "b"
+3 "c"
+*Arcs :1 "often"
+1 2 2 c Blue
+*Edges :2 "rarely"
+2 3 1 l "x y"
+*Network knows
+*Vertices 3
+*Arcslist
+1 2 3
+*Partition side
+*Vertices 3
+1
+1
+2
+"""
+
+
+def test_a_pajek_project_keeps_its_relations_and_its_other_objects(read, rewrite):
+    with pytest.raises(InputError, match="--where network=likes or --where network=knows"):
+        read(PROJECT, "a.paj")
+    read(PROJECT, "a.paj", where="network=likes")
+    assert groups_by_attribute(read.network, "side") == {"1": ["a", "b"], "2": ["c"]}
+    expected = PROJECT.replace("2 c Blue", "4 c Blue").replace("3 1 l", "3 2 l")
+    assert rewrite(read.network, 2 * read.network.matrix) == expected
+
+
+def test_sif_keeps_its_types_and_says_what_it_cannot(read, rewrite):
+    read("a binds b\nb blocks c\n", "a.sif", directed=True)
+    text = rewrite(read.network, [[0, 2.0, 1], [0, 0, 1], [0, 0, 0]])
+    assert text == "a\tbinds\tb\nb\tblocks\tc\na\tpd\tc\n"
+    assert re.search("no weights.*new edges.*--directed", " ".join(rewrite.notes))
+
+
+def test_a_table_names_the_columns_that_it_loses(read, rewrite):
+    read("from,to,weight,road\na,b,2,A1\n")
+    rewrite(read.network, read.network.matrix)
+    assert rewrite.notes == ["network.csv lacks these parts of the input: the column 'road'"]
+
+
+def test_where_and_simple_apply_to_a_graph_file(read, rewrite):
+    edges = [("a", "b", "x"), ("a", "b", "x"), ("b", "b", "x"), ("b", "a", "y")]
+    records = json.dumps([{"source": u, "target": v, "kind": kind} for u, v, kind in edges])
+    assert read(records, "a.json", where="kind=x", simple=True) == {("a", "b"): 1}
+    written = json.loads(rewrite(read.network, 3 * read.network.matrix))
+    assert written == [{"source": "a", "target": "b", "kind": "x", "weight": 3}]
+    assert "--where left out" in rewrite.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "attribute", "cause"),
+    [
+        ("exports/sides.gml", "team", "no node has the attribute 'team'.*'side'"),
+        ("exports/dynamic-attribute.gexf", "height", "of 'ash' is not one value"),
+        ("inputs/plain.csv", "side", "no attributes"),
+    ],
+)
+def test_an_attribute_that_gives_no_groups(name, attribute, cause):
+    with pytest.raises(InputError, match=cause):
+        groups_by_attribute(read_network(FOLDER / name), attribute)
