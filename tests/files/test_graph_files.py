@@ -87,7 +87,8 @@ def timed(*values):
         ),
         (
             '{"nodes": [{"name": "a", "index": 0}, {"name": "b", "index": 1}], "links": '
-            '[{"source": {"name": "a", "index": 0}, "target": {"name": "b", "index": 1}, "weight": 2}]}',
+            '[{"source": {"name": "a", "index": 0}, '
+            '"target": {"name": "b", "index": 1}, "weight": 2}]}',
             BOTH,
         ),
         (

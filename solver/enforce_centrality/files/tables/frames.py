@@ -209,7 +209,9 @@ def _labels(ends: "DataFrame") -> tuple[tuple[Hashable, ...], Indices]:
         numbers = {str(it): it for it in labels if isinstance(it, int | np.integer)}
         spelt = join_spellings(list(dict.fromkeys([*strings, *numbers])) if numbers else strings)
         if numbers or spelt is not strings:
-            same: dict[Any, Any] = {it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)}
+            same: dict[Any, Any] = {
+                it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)
+            }
             places: dict[Hashable, int] = {}
             merged = [places.setdefault(same.get(it, it), len(places)) for it in labels]
             labels, codes = list(places), np.array(merged)[codes]
