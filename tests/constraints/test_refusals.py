@@ -14,8 +14,8 @@ from enforce_centrality import (
     reach_pagerank,
 )
 from enforce_centrality.constraints import proofs
+from enforce_centrality.constraints.limits import Limits
 from enforce_centrality.goals import above, at_least, at_most, cap, exactly, outside_top, top
-from enforce_centrality.reach import search
 from tests.reach.cases import random_case
 
 CLUB = nx.karate_club_graph()
@@ -101,7 +101,7 @@ def test_a_new_link_brings_a_refused_goal_within_reach():
 
 def test_failed_choices_without_a_proof_prove_nothing(monkeypatch):
     monkeypatch.setattr(proofs, "_LEAST_SHORTFALL", np.inf)
-    monkeypatch.setattr(search, "prove_rank", lambda *_: None)
+    monkeypatch.setattr(Limits, "extreme_visits", lambda _, node, sign: sign * np.inf)
     with pytest.raises(NotConverged, match=r"proves nothing.* 'home' had rank 1\."):
         reach_pagerank(SITE, outside_top("home", 2))
 

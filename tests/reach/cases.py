@@ -1,6 +1,9 @@
-"""Seeded requests on small graphs, whose goals a known change meets, and judges from outside."""
+"""Seeded requests on small graphs, with independent ways to judge an answer.
 
-from dataclasses import dataclass
+Each case is built from a random permitted change, its witness, which meets all of its goals.
+"""
+
+from dataclasses import dataclass, replace
 
 import networkx as nx
 import numpy as np
@@ -8,7 +11,6 @@ import numpy as np
 from enforce_centrality import goals, reach_katz, reach_pagerank
 
 KINDS = ["at_least", "at_most", "exactly", "above", "top", "outside_top", "cap"]
-LEAD = 1 + 1e-6
 
 
 @dataclass
@@ -25,7 +27,9 @@ class Case:
 
     @property
     def balanced(self):
-        return self.measure == "pagerank" and not self.options["symmetric"]
+        """Whether the out-degrees must be kept."""
+        free = self.options["symmetric"] or self.options.get("degrees") == "free"
+        return self.measure == "pagerank" and not free
 
     @property
     def editable(self):
@@ -33,12 +37,15 @@ class Case:
         mask = self.matrix > 0 if pattern is None else pattern > 0
         if self.measure == "pagerank":
             linked = self.matrix.any(axis=1)
-            mask = mask & linked[:, None] & (linked | self.balanced)
+            mask = mask & linked[:, None] & (linked | (not self.options["symmetric"]))
+        if "sources" in self.options:
+            listed = np.isin(np.arange(len(mask)), self.options["sources"])
+            mask = mask & (listed[:, None] | (listed & self.options["symmetric"]))
         return mask
 
     @property
     def limits(self):
-        default = 0.1 * (self.measure == "pagerank" and not self.balanced), np.inf
+        default = 0.1 * (self.measure == "pagerank" and self.options["symmetric"]), np.inf
         low, high = self.options["bounds"] or default
         most = np.where(self.matrix > 0, high * np.where(self.matrix > 0, self.matrix, 1), np.inf)
         return low * self.matrix, most
@@ -60,7 +67,7 @@ class Case:
         return self.beta * (priced**2).sum() + (1 - self.beta) * np.abs(priced).sum()
 
     def scores(self, matrix):
-        """By dense algebra on the definitions."""
+        """The scores, by dense linear algebra on their definitions."""
         alpha, size = self.options["alpha"], len(matrix)
         if self.measure == "katz":
             step = matrix if self.options["direction"] == "out" else matrix.T
@@ -86,18 +93,28 @@ class Case:
         """Relative slack, in the words of the manual. Every entry must be nonnegative."""
         if goal.kind == "cap":
             return 1 - scores / goal.score
-        own = scores[members(goal.who)].sum()
+        if goal.kind == "floor":
+            covered = self.unnamed(today)
+            return scores[covered] / (goal.times * today[covered]) - 1
+        own, lead = scores[members(goal.who)].sum(), 1 + (goal.margin or 1e-6)
         if goal.kind == "above":
-            other = LEAD * scores[members(goal.other)].sum()
+            other = lead * scores[members(goal.other)].sum()
             return np.array([(own - other) / max(own, other, 1e-300)])
         if goal.k:
             others = np.sort(np.delete(scores, goal.who))[::-1]
             if goal.kind == "top":
-                return 1 - LEAD * others[goal.k - 1 :] / max(own, 1e-300)
-            return 1 - LEAD * own / np.maximum(others[: goal.k], 1e-300)
+                return 1 - lead * others[goal.k - 1 :] / max(own, 1e-300)
+            return 1 - lead * own / np.maximum(others[: goal.k], 1e-300)
         level = goal.score or goal.times * today[members(goal.who)].sum()
         signs = {"at_least": [1], "at_most": [-1], "exactly": [1, -1]}[goal.kind]
         return np.array(signs) * (own / level - 1)
+
+    def unnamed(self, today):
+        """The nodes that a floor covers."""
+        covered = today > 1e-12
+        for goal in self.wanted:
+            covered[members(goal.who) + members(goal.other)] = False
+        return covered
 
     def shortfall(self, matrix):
         scores, today = self.networkx_scores(matrix), self.networkx_scores(self.matrix)
@@ -105,11 +122,14 @@ class Case:
 
 
 def members(who):
-    return list(getattr(who, "nodes", [who]))
+    return [] if who is None else list(getattr(who, "nodes", [who]))
 
 
 def random_case(seed, *, kind=None, measure=None, wide=None, most_goals=4, **forced):
-    """`wide` scales the rows by up to 10⁹. What is not given is drawn."""
+    """A case whose first goal does not hold today. Options that are not given are drawn.
+
+    `wide` scales the rows by up to 10⁹. `sources="some"` draws half of the nodes as sources.
+    """
     rng = np.random.default_rng(seed)
     while True:
         chosen = measure or rng.choice(["katz", "pagerank"])
@@ -124,6 +144,35 @@ def random_case(seed, *, kind=None, measure=None, wide=None, most_goals=4, **for
         case.wanted = [_goal(rng, name, scores, today) for name in kinds]
         if all(case.wanted) and case.slacks(case.wanted[0], today, today).min(initial=0) < -1e-7:
             return case
+
+
+def owners_case(seed, *, floor=None, margins=None, **forced):
+    """A case that also draws free degrees, one-sided bounds, sources, a floor and margins."""
+    rng = np.random.default_rng([seed, 1])
+    drawn = {"measure": _pick(rng, "katz", "pagerank", "pagerank")}
+    if rng.random() < 0.4:
+        drawn["sources"] = "some"
+    if forced.get("measure", drawn["measure"]) == "pagerank" and rng.random() < 0.7:
+        drawn["degrees"] = "free"
+    if rng.random() < 0.4 and (drawn | forced).get("degrees") == "free":
+        drawn["bounds"] = _pick(rng, (1, np.inf), (1, 3), (0, 1), (0.3, 1))
+    case = random_case(seed, **drawn | forced)
+    scores, today = case.scores(case.witness), case.scores(case.matrix)
+    if rng.random() < 0.6 if margins is None else margins:
+        case.wanted = [_with_margin(rng, case, goal, scores) for goal in case.wanted]
+    if rng.random() < 0.6 if floor is None else floor:
+        covered = case.unnamed(today)
+        least = (scores[covered] / today[covered]).min(initial=1)
+        case.wanted += [goals.floor(least * _pick(rng, 1, 0.99))] if least > 1e-3 else []
+    return case
+
+
+def _with_margin(rng, case, goal, scores):
+    """The goal with a margin that the witness has, if it is a goal on an order."""
+    if goal.kind not in ("above", "top", "outside_top"):
+        return goal
+    lead = 1 / max(1 - case.slacks(goal, scores, scores).min(initial=1), 0.5) - 1
+    return replace(goal, margin=lead * _pick(rng, 0.99, 0.5))
 
 
 def _pick(rng, *choices):
@@ -170,6 +219,8 @@ def _network(rng, measure, wide, forced):
     if spread := options.get("teleport"):
         kept = (rng.random(size) < 0.4) | (np.arange(size) == 0) | (spread == "dense")
         options["teleport"] = rng.uniform(0.1, 1, size) * kept
+    if "sources" in options:
+        options["sources"] = rng.choice(size, size // 2, replace=False).tolist()
     return Case(measure, matrix, options)
 
 
@@ -191,13 +242,13 @@ def _witness(rng, case):
 
 
 def _goal(rng, kind, scores, today):
-    """A goal that `scores` meet, often with nothing to spare; None if this draw gives none."""
-    size, spare = scores.size, _pick(rng, 0, 0.01)
+    """A goal that `scores` meet, often with no slack; None if this draw gives none."""
+    size, slack = scores.size, _pick(rng, 0, 0.01)
     node, nodes = int(rng.integers(size)), rng.choice(size, 3, replace=False).tolist()
     who = _pick(rng, node, node, nodes)
     own, before = np.sum(scores[who]), np.sum(today[who])
     if kind == "cap":
-        return goals.cap(scores.max() * (1 + spare))
+        return goals.cap(scores.max() * (1 + slack))
     if kind == "above":
         other = _pick(rng, int(rng.integers(size)), nodes[:2])
         return goals.above(who, other) if own > 1.001 * np.sum(scores[other]) + 1e-6 else None
@@ -209,5 +260,5 @@ def _goal(rng, kind, scores, today):
         return goals.outside_top(node, int(ahead)) if ahead else None
     if min(own, before) < 1e-6:
         return None
-    level = own * (1 + spare * {"at_least": -1, "at_most": 1, "exactly": 0}[kind])
+    level = own * (1 + slack * {"at_least": -1, "at_most": 1, "exactly": 0}[kind])
     return getattr(goals, kind)(who, **_pick(rng, {"score": level}, {"times": level / before}))

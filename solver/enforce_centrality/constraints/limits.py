@@ -36,6 +36,8 @@ _ROUNDS = 40
 _ROUGH_ROUNDS, _ROUGH = 3, 1e-4
 # The bisection toward αρ = 1 takes this many steps.
 _HALVINGS = 12
+# Dinkelbach's method takes at most this many steps toward the limit of a node's visits.
+_RATIO_STEPS = 3
 # At most this many sweeps tighten the upper bounds on the visits. Each leaves them valid.
 _SWEEPS = 200
 # The fraction of an adjoint's size that rounding may account for. Every bound is widened by it.
@@ -214,19 +216,26 @@ class Limits:
                 return data, best + rounding
             data, best = np.where(better[rows], trial, data), np.where(better, means, best)
 
-    def stays_below(self, node: int, level: float, sign: int = 1) -> bool:
-        """Return whether the node's visits are always below the level, or above it for sign −1."""
-        if sign * (self.most_visits if sign > 0 else self.least_visits)[node] <= sign * level:
-            return True
+    def extreme_visits(self, node: int, sign: int) -> float:
+        """Return a tight bound on one node's visits: from above for sign 1, from below for −1."""
+        bound = sign * float((self.most_visits if sign > 0 else self.least_visits)[node])
         own = 1.0 * (np.arange(self._today.size) == node)
         if self._request.measure == "katz":
-            return self.highest(sign * own, own).bound < sign * level
-        if sign < 0 and self._may_dangle.any():
-            return False
-        # PageRank is the visits times the fraction of walkers who teleport, which is linear in it.
-        teleporting = np.where(self._linked, 1 - self._request.alpha, 1.0)
-        weights = sign * (own - level * teleporting)
-        return self.highest(weights, np.abs(weights)).bound < 0
+            return sign * min(bound, self.highest(sign * own, own).bound)
+        # The visits are PageRank over the fraction of walkers who teleport, which is linear in it
+        # and at least 1 − α. Dinkelbach's method maximises that ratio. If more nodes may dangle,
+        # the fraction is only a lower bound.
+        least_fraction, scores = 1 - self._request.alpha, self._today
+        teleporting = np.where(self._linked, least_fraction, 1.0)
+        for _ in range(0 if sign < 0 and self._may_dangle.any() else _RATIO_STEPS):
+            visits = float(scores[node] / (teleporting @ scores))
+            weights = sign * (own - visits * teleporting)
+            limit = self.highest(weights, np.abs(weights))
+            bound = min(bound, sign * visits + max(limit.bound, 0) / least_fraction)
+            scores = limit.scores
+            if bound - sign * visits <= 1e-8 * visits:
+                break
+        return sign * bound
 
     @cached_property
     def least_visits(self) -> Vector:

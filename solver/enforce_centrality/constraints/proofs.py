@@ -10,8 +10,8 @@ proves that once the weights are known. `ProofSearch` seeks the weights in two w
   the sum of squared violations. It either reaches scores that meet all of the constraints, or
   leaves a few violated, and the violations are then the weights.
 
-`prove_rank` covers every choice of rivals at once, from bounds on single nodes. `refusals.py` puts
-the proofs into words.
+`prove_rivals` covers all rivals of a rank goal at once, by simpler bounds on single nodes.
+`refusals.py` puts the proofs into words.
 """
 
 from collections import deque
@@ -55,13 +55,14 @@ class InfeasibilityProof:
 
 
 @dataclass(frozen=True, eq=False)
-class RankProof:
-    """A proof that a rank goal cannot hold: it needs one of these constraints, and none can."""
+class RivalsProof:
+    """A proof that not one of these constraints of a rank goal can hold, even alone."""
 
+    goal: int
     indices: Indices
 
 
-Proof = InfeasibilityProof | RankProof
+Proof = InfeasibilityProof | RivalsProof
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,31 +200,28 @@ def check_weights(
     return limit, InfeasibilityProof(indices, weights, scale, -best) if proved else None
 
 
-def prove_rank(problem: GoalProblem, limits: Limits, number: int) -> RankProof | None:
-    """Return a proof that the goal with this index is out of reach, from bounds on single nodes.
+def prove_rivals(problem: GoalProblem, limits: Limits, number: int) -> RivalsProof:
+    """Return the constraints of the rank goal with this index that bounds on single nodes refute.
 
-    A node cannot enter the top k if k others always keep more than it can get. It cannot leave the
-    top k if fewer than k others can get as much as it always keeps.
+    A node cannot pass a rival that always keeps more than the node can get. The strongest
+    refutations come first.
     """
     constraints, goal = problem.constraints, problem.request.goals[number]
     indices = np.arange(constraints.size)[constraints.of_goal(number)]
-    needed = constraints.may_violate[number] + 1
-    if goal.k is None or needed > indices.size:
-        return None
     sign, visits = (1, limits.least_visits) if goal.kind == "top" else (-1, limits.most_visits)
-    rivals = visits[constraints.rivals(indices)]
-    hardest = np.argsort(-sign * rivals, kind="stable")[:needed]
-    level = rivals[hardest[-1]] * (1 + (goal.margin or MARGIN) - MARGIN / 2) ** sign
-    if level < np.inf and limits.stays_below(goal.nodes[0], level, sign):
-        return RankProof(indices[hardest])
-    return None
+    lead = 1 + (goal.margin or MARGIN) - MARGIN / 2
+    rivals = sign * lead**sign * visits[constraints.rivals(indices)]
+    refuted = np.count_nonzero(rivals >= sign * limits.extreme_visits(goal.nodes[0], sign))
+    return RivalsProof(number, indices[np.argsort(-rivals, kind="stable")[:refuted]])
 
 
 def recheck(problem: GoalProblem, limits: Limits, proof: Proof) -> Proof | None:
     """Return the same proof under other limits, or None if it does not hold under them."""
-    if isinstance(proof, RankProof):
-        return prove_rank(problem, limits, problem.constraints.goal[proof.indices[0]])
-    return check_weights(problem, limits, proof.indices, proof.weights, proof.scale)[1]
+    if isinstance(proof, InfeasibilityProof):
+        return check_weights(problem, limits, proof.indices, proof.weights, proof.scale)[1]
+    again = prove_rivals(problem, limits, proof.goal)
+    is_enough = again.indices.size > problem.constraints.may_violate[proof.goal]
+    return again if is_enough or np.isin(proof.indices, again.indices).all() else None
 
 
 def check_feasible(request: Request) -> None:

@@ -8,8 +8,8 @@ from ..errors import InfeasibleTarget, NotConverged
 from ..support.arrays import Indices
 from .limits import Limits
 from .problem import GoalProblem, dangling_in_pattern
-from .proofs import InfeasibilityProof, Proof, RankProof, recheck
-from .request import Request
+from .proofs import InfeasibilityProof, Proof, RivalsProof, recheck
+from .request import Request, ResolvedGoal
 
 
 def check_caps(request: Request) -> None:
@@ -39,15 +39,14 @@ def refusal(problem: GoalProblem, proofs: Sequence[Proof]) -> InfeasibleTarget |
             )
         proofs = wider
     indices, message = _indices(proofs), _cause(problem, proofs)
-    if not _holds_on_any_network(problem, proofs[0]):
+    if not all(_holds_on_any_network(problem, proof) for proof in proofs):
         rests_on_degrees = request.keeps_degrees and not _rechecked(
             problem, Limits(problem, free_degrees=True), proofs
         )
         message += f". {advice(problem, indices, rests_on_degrees)}"
-    if isinstance(proofs[0], RankProof):
-        nodes = np.array(request.goals[constraints.goal[indices[0]]].nodes)
-    else:
-        nodes = np.unique(constraints.jacobian(indices).indices)
+    sums = [proof for proof in proofs if isinstance(proof, InfeasibilityProof)]
+    named = request.goals[constraints.goal[indices[0]]].nodes
+    nodes = np.unique(constraints.jacobian(_indices(sums)).indices).tolist() if sums else named
     return InfeasibleTarget(message, map(request.network.label, nodes))
 
 
@@ -106,7 +105,7 @@ def _rechecked(problem: GoalProblem, limits: Limits, proofs: Sequence[Proof]) ->
 
 def _holds_on_any_network(problem: GoalProblem, proof: Proof) -> bool:
     """Return whether the scores cancel in the proof's sum, so that no other rules would help."""
-    if isinstance(proof, RankProof):
+    if isinstance(proof, RivalsProof):
         return False
     factors = proof.weights / proof.scale
     weights = factors @ problem.constraints.jacobian(proof.indices)
@@ -119,46 +118,52 @@ def _cause(problem: GoalProblem, proofs: Sequence[Proof]) -> str:
     listed = " and ".join(f'"{goal}"' for goal in goals)
     sums = [proof for proof in proofs if isinstance(proof, InfeasibilityProof)]
     if len(goals) == 1:
-        limit = _limit_of_sums(problem, sums) if sums else _limit_of_rank(problem, proofs[0])
+        limit = _limit_of_rank(problem, proofs) if goals[0].k else _limit(problem, sums[0])
         return f"the goal {listed} is out of reach: {limit}"
+    cause = f"the goals {listed} cannot hold together: whatever changes, one of them is missed"
+    if len(sums) == len(proofs):
+        cause += f" by at least {100 * min(proof.shortfall for proof in sums):.3g}%"
     is_floor = np.array([goal.kind == "floor" for goal in constraints.goals])
-    floored = constraints.rivals(indices[is_floor[constraints.goal[indices]]])
-    return (
-        f"the goals {listed} cannot hold together: whatever changes, one of them is missed by at "
-        f"least {100 * min(proof.shortfall for proof in sums):.3g}%"
-    ) + f". The floor binds at {problem.request.network.names(floored)}" * bool(floored.size)
+    if (floored := constraints.rivals(indices[is_floor[constraints.goal[indices]]])).size:
+        cause += f". The floor is in the way at {problem.request.network.names(floored)}"
+    return cause
 
 
-def _limit_of_rank(problem: GoalProblem, proof: Proof) -> str:
-    constraints, network = problem.constraints, problem.request.network
-    goal = problem.request.goals[constraints.goal[proof.indices[0]]]
+def _limit_of_rank(problem: GoalProblem, proofs: Sequence[Proof]) -> str:
+    """Describe the rivals that one rank goal runs into."""
+    constraints, names, first = problem.constraints, problem.request.network.names, proofs[0]
+    goal = problem.request.goals[constraints.goal[first.indices[0]]]
     if goal.kind == "outside_top":
-        return f"{proof.indices.size:,} of the {network.size - 1:,} other nodes can never pass it"
-    most = Limits(problem, may_dangle=True).most(goal.nodes[0])
-    rivals = network.names(constraints.rivals(proof.indices))
-    return f"{goal.name} can have at most {most:.5g}, and can never pass {rivals}"
+        too_few = "no other node" if goal.k == 1 else f"fewer than {goal.k:,} other nodes"
+        return f"{too_few} can pass {goal.name}"
+    if len(proofs) == 1 and isinstance(first, RivalsProof):
+        most = Limits(problem, may_dangle=True).most(goal.nodes[0])
+        rivals = names(constraints.rivals(first.indices))
+        return f"{goal.name} can have at most {most:.5g}, and can never pass {rivals}"
+    rivals = names(constraints.rivals(_indices(proofs)))
+    if isinstance(first, InfeasibilityProof) and _indices(proofs).size == 1:
+        return _distance_behind(goal, rivals, first)
+    each_alone = all(isinstance(p, RivalsProof) or p.indices.size == 1 for p in proofs)
+    return f"{goal.name} can pass {'none' if each_alone else 'too few'} of {rivals}"
 
 
-def _limit_of_sums(problem: GoalProblem, proofs: Sequence[InfeasibilityProof]) -> str:
-    """Describe the limit that one goal runs into."""
-    constraints, proof, indices = problem.constraints, proofs[0], _indices(proofs)
+def _distance_behind(goal: ResolvedGoal, rival: str, proof: InfeasibilityProof) -> str:
+    missed = proof.shortfall * proof.scale[0]
+    if goal.margin is not None:
+        return f"{goal.name} stays at least {missed:.3g} short of that lead over {rival}"
+    behind = f"at least {missed:.3g} behind" if proof.shortfall > 1e-5 else "level with"
+    return f"{goal.name} stays {behind} {rival}"
+
+
+def _limit(problem: GoalProblem, proof: InfeasibilityProof) -> str:
+    """Describe the limit that one goal on scores runs into."""
+    constraints, indices = problem.constraints, proof.indices
     number = constraints.goal[indices[0]]
     goal = problem.request.goals[number]
+    if goal.kind == "above":
+        return _distance_behind(goal, goal.other_name, proof)
     # The shortfall in units of score. It is negative if an equation's level is too low.
     missed = proof.shortfall / (proof.weights / proof.scale).sum()
-    if goal.kind == "above" or (goal.kind == "top" and indices.size == 1):
-        other = goal.other_name or problem.request.network.names(constraints.rivals(indices))
-        if goal.margin is not None:
-            return f"{goal.name} stays at least {missed:.3g} short of that lead over {other}"
-        behind = f"at least {missed:.3g} behind" if missed > 1e-5 * proof.scale[0] else "level with"
-        return f"{goal.name} stays {behind} {other}"
-    if goal.kind == "top":
-        amount = "none" if all(proof.indices.size == 1 for proof in proofs) else "too few"
-        rivals = problem.request.network.names(constraints.rivals(indices))
-        return f"{goal.name} can pass {amount} of {rivals}"
-    if goal.kind == "outside_top":
-        rivals = problem.request.network.names(constraints.rivals(indices))
-        return f"not enough of {rivals} can pass {goal.name}"
     level = constraints.level(number)
     if goal.kind == "cap":
         names = problem.request.network.names(constraints.rivals(indices))

@@ -15,14 +15,14 @@ choice, given as a mask of the enforced constraints.
    constraint binds, and enforces one that was exempt.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from ..constraints.constraints import TIED, Constraints
 from ..constraints.problem import GoalProblem
-from ..constraints.proofs import InfeasibilityProof
+from ..constraints.proofs import InfeasibilityProof, Proof, RivalsProof
 from ..constraints.refusals import refusal
 from ..errors import InfeasibleTarget
 from ..support.arrays import Indices, Mask
@@ -143,26 +143,35 @@ class Choices:
         self._problem, self.ranks = problem, preferred_ranks(problem)
         self.proofs: list[InfeasibilityProof] = []
         self.suspected: list[Indices] = []
+        # The rivals that can never be passed, which every choice exempts.
+        self._lost: list[RivalsProof] = []
 
     def optional(self, indices: Indices) -> Indices:
         """Return those of the constraints that some choice can exempt."""
         constraints = self._problem.constraints
         return indices[np.array(constraints.may_violate)[constraints.goal[indices]] > 0]
 
-    def add_proof(self, proof: InfeasibilityProof) -> None:
-        """Add a proven conflict. Raises the refusal if no choice avoids all that are proven."""
+    def add_proof(self, proof: Proof) -> None:
+        """Add a proof. Raises the refusal if no choice avoids all that is proven."""
+        constraints = self._problem.constraints
+        if isinstance(proof, RivalsProof):
+            if proof.indices.size > constraints.may_violate[proof.goal]:
+                raise refusal(self._problem, [proof])
+            self._lost += [proof] if proof.indices.size else []
+            return
         if not self.optional(proof.indices).size:
             raise refusal(self._problem, [proof])
         self.proofs.append(proof)
-        exempt, exhaustive = hitting_set(self._problem.constraints, self._proven())
+        exempt, exhaustive = self._hitting_set([])
         if exempt is None and exhaustive:
-            raise refusal(self._problem, self.proofs)
+            goals = constraints.goal[np.concatenate([each.indices for each in self.proofs])]
+            lost = [each for each in self._lost if each.goal in goals]
+            raise refusal(self._problem, [*self.proofs, *lost])
 
     def best(self) -> Mask | None:
         """Return the enforced constraints of a choice that avoids every conflict, or None."""
         constraints = self._problem.constraints
-        conflicts = self._proven() + [self.optional(indices) for indices in self.suspected]
-        if (exempt := hitting_set(constraints, conflicts)[0]) is None:
+        if (exempt := self._hitting_set(self.suspected)[0]) is None:
             return None
         enforced = np.ones(constraints.size, dtype=bool)
         for number, goal in enumerate(constraints.goals):
@@ -174,29 +183,32 @@ class Choices:
                 enforced[indices[np.argpartition(ease, allowed - 1)[:allowed]]] = False
         return enforced
 
-    def _proven(self) -> list[Indices]:
-        by_weight = (p.indices[np.argsort(-np.abs(p.weights), kind="stable")] for p in self.proofs)
-        return [self.optional(indices) for indices in by_weight]
+    def _hitting_set(self, suspected: list[Indices]) -> tuple[list[int] | None, bool]:
+        lost = [index for proof in self._lost for index in proof.indices.tolist()]
+        proven = [p.indices[np.argsort(-np.abs(p.weights), kind="stable")] for p in self.proofs]
+        conflicts = [self.optional(indices).tolist() for indices in proven + suspected]
+        return hitting_set(self._problem.constraints, conflicts, lost)
 
 
 def hitting_set(
-    constraints: Constraints, conflicts: Sequence[Indices]
+    constraints: Constraints, conflicts: list[list[int]], given: list[int]
 ) -> tuple[list[int] | None, bool]:
-    """Search for constraints to exempt: one of each conflict, and no more than each goal allows.
+    """Search for constraints to exempt: the `given` ones, and at least one of each conflict.
 
-    Return them or None, and whether the search was exhaustive. It is a depth-first search that
-    branches on the smallest conflict, and prunes where the remaining conflicts include more
-    disjoint ones than there is room for. So k disjoint conflicts refute a top-k goal at once.
+    No goal may have more of them than it allows. Return them or None, and whether the search was
+    exhaustive. It is a depth-first search that branches on the smallest conflict, and prunes where
+    there are more disjoint conflicts than room. So k disjoint ones refute a top-k goal at once.
     """
-    stack: list[tuple[list[int], list[list[int]]]] = [([], [each.tolist() for each in conflicts])]
+    exempt_anyway = set(given)
+    stack = [(given, [each for each in conflicts if exempt_anyway.isdisjoint(each)])]
     for _ in range(_MOST_BRANCHES):
         if not stack:
             return None, True
         exempt, remaining = stack.pop()
-        used = np.bincount(constraints.goal[exempt], minlength=len(constraints.goals))
-        room = constraints.may_violate - used
         if not remaining:
             return exempt, True
+        used = np.bincount(constraints.goal[exempt], minlength=len(constraints.goals))
+        room = constraints.may_violate - used
         remaining = [[i for i in each if room[constraints.goal[i]]] for each in remaining]
         remaining.sort(key=len)
         goals = {constraints.goal[i] for each in remaining for i in each}

@@ -21,8 +21,8 @@ import numpy as np
 from ..constraints.certificate import Certificate
 from ..constraints.constraints import TIED
 from ..constraints.problem import GoalProblem
-from ..constraints.proofs import InfeasibilityProof, ProofSearch, Screening, prove_rank
-from ..constraints.refusals import check_caps, refusal
+from ..constraints.proofs import InfeasibilityProof, ProofSearch, Screening, prove_rivals
+from ..constraints.refusals import check_caps
 from ..support.arrays import Mask, Vector
 from ..support.progress import progress
 from .certificate import Answer, certify_goals
@@ -60,9 +60,9 @@ class GoalSearch:
         self._failures = Failures(problem)
         self._has_choices = any(problem.constraints.may_violate)
         self._last_screened: Descent | None = None
-        # A top-k goal can need k conflicts to be refuted, or to be met.
-        places = sum(goal.k or 0 for goal in problem.request.goals if goal.kind == "top")
-        self._screenings_left = 3 * (problem.rounds + min(places, 200))
+        # A rank goal can need k conflicts to be refuted, or to be met.
+        ranks = min(sum(goal.k or 0 for goal in problem.request.goals), 300)
+        self._screenings_left = max(3 * problem.rounds, 100) + 3 * ranks
 
     def run(self) -> Certified:
         """Return an answer, or raise `InfeasibleTarget` with a proof or `NotConverged` without."""
@@ -71,14 +71,14 @@ class GoalSearch:
             delta = problem.variables.delta(np.zeros(problem.variables.size), problem.today.size)
             answer = Answer(delta, np.zeros(0, dtype=int), np.zeros(0))
             return answer, certify_goals(problem, answer), np.zeros(problem.today.size)
-        choices = Choices(problem)
+        choices = self._choices
         check_caps(problem.request)
-        screening = self._reaches_far(choices)
+        screening = self._reaches_far()
         most_steps = STEPS * np.clip(problem.effort / 20, 1, 10)
         for attempt in range(1 + _RESTARTS * (problem.effort >= 1)):
             choices.suspected.clear()
             for _ in range(problem.rounds // (1 + 3 * attempt) if self._has_choices else 1):
-                enforced = self._screened_choice(choices) if screening else choices.best()
+                enforced = self._screened_choice() if screening else choices.best()
                 if enforced is None or self.steps >= most_steps:
                     break
                 descent = Descent(problem, enforced, starting_point(problem, attempt))
@@ -87,34 +87,41 @@ class GoalSearch:
                         return certified
                     choices.suspected.append(most_expensive(descent))
                 except _Refuted as refuted:
-                    self._add_proof(choices, refuted.proof)
+                    self._choices.add_proof(refuted.proof)
                 screening = self._has_choices
+                if self._screenings_left <= 0:
+                    break
             if not choices.suspected:
                 break
         raise self._failures.error(self._prover.limits)
 
-    def _reaches_far(self, choices: Choices) -> bool:
+    @cached_property
+    def _choices(self) -> Choices:
+        return Choices(self.problem)
+
+    def _reaches_far(self) -> bool:
         """Return whether a descent is so likely to fail that a screening should come first."""
         problem, constraints = self.problem, self.problem.constraints
         violated = np.flatnonzero(constraints.relative_slack(problem.today) < 0)
         tops = (goal for goal in constraints.goals if goal.kind == "top")
         return (
             (constraints.size > 1 and constraints.shortfall(problem.today).max() > _FAR)
-            or violated.size - choices.optional(violated).size > _MANY_VIOLATED
+            or violated.size - self._choices.optional(violated).size > _MANY_VIOLATED
             or not all(problem.has_editable_edges(goal.nodes) for goal in tops)
         )
 
     @cached_property
     def _prover(self) -> ProofSearch:
-        """The search for proofs. Its first use refuses rank goals that simple bounds rule out."""
+        """The search for proofs. Its first use finds the rivals that simple bounds rule out."""
         prover = ProofSearch(self.problem)
-        for number in range(len(self.problem.request.goals)):
-            if proof := prove_rank(self.problem, prover.limits, number):
-                raise refusal(self.problem, [proof])
+        for number, goal in enumerate(self.problem.request.goals):
+            if goal.k is not None:
+                self._choices.add_proof(prove_rivals(self.problem, prover.limits, number))
         return prover
 
-    def _screened_choice(self, choices: Choices) -> Mask | None:
+    def _screened_choice(self) -> Mask | None:
         """Return a choice that passes the screening, or failing that one that is not refuted."""
+        choices = self._choices
         earlier, cautious = len(choices.suspected), True
         while self._screenings_left > 0:
             if (enforced := choices.best()) is None:
@@ -129,17 +136,15 @@ class GoalSearch:
                 choices.suspected.append(found.violated)
             elif found.proof is None:
                 return enforced
-            self._add_disjoint_conflicts(choices, enforced, found.proof)
+            self._add_disjoint_conflicts(enforced, found.proof)
         del choices.suspected[earlier:]
         return choices.best()
 
-    def _add_disjoint_conflicts(
-        self, choices: Choices, enforced: Mask, proof: InfeasibilityProof | None
-    ) -> None:
+    def _add_disjoint_conflicts(self, enforced: Mask, proof: InfeasibilityProof | None) -> None:
         """Add the proof, and seek others that share no rival with it, which rule out the most."""
         while proof is not None:
-            self._add_proof(choices, proof)
-            conflict = choices.optional(proof.indices)
+            self._choices.add_proof(proof)
+            conflict = self._choices.optional(proof.indices)
             if conflict.size == 1 or self._screenings_left <= 0:
                 return
             enforced[conflict] = False
@@ -147,15 +152,12 @@ class GoalSearch:
 
     def _screen(self, enforced: Mask, iterations: int) -> Screening:
         self._screenings_left -= 1
+        progress.info(f"screening, with {len(self._choices.proofs)} conflicts known")
         found = self._prover.screen(enforced, iterations)
         # The screening lets the two directions of an edge differ.
         if not self.problem.request.rules.symmetric:
             self._failures.add_scores(found.scores)
         return found
-
-    def _add_proof(self, choices: Choices, proof: InfeasibilityProof) -> None:
-        choices.add_proof(proof)
-        progress.info(f"conflict {len(choices.proofs)}: choosing other rivals")
 
     def _solve(self, descent: Descent) -> Certified | None:
         """Return the answer after exchanges of rivals, or if that fails, the one without them."""
