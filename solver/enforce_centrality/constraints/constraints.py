@@ -167,6 +167,7 @@ class Constraints:
         For a rank goal, the worst violations are left out, as many as the goal allows.
         """
         slack = self.relative_slack(scores)
+        slack[np.isnan(slack)] = -np.inf
         worst = [
             np.partition(np.append(slack[self.of_goal(goal)], 0.0), allowed)[allowed]
             for goal, allowed in enumerate(self.may_violate)
@@ -179,7 +180,7 @@ class Constraints:
         No tolerance of the request applies. A lead may fall short of its margin by only half of
         the least margin, so that a tie or a wrong order never passes.
         """
-        unmet = np.flatnonzero(self._on_order & ~(self.shortfall(scores) <= MARGIN / 2))
+        unmet = np.flatnonzero(self._on_order & (self.shortfall(scores) > MARGIN / 2))
         return self.goals[unmet[0]] if unmet.size else None
 
     def wasteful_goals(self, scores: Vector, binding: Indices) -> list[int]:

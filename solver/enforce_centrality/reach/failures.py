@@ -81,7 +81,7 @@ class Failures:
                 score = distinct_from(outcome.after, constraints.level(number))
                 reached.append(f"{goal.name or 'the highest node'} had {score}")
         missed = f", which missed a goal by {100 * shortfalls.max():.3g}%" * bool(shortfalls.any())
-        return f"In the best attempt{missed}, {' and '.join(reached)}."
+        return f"In the best attempt{missed}, {' and '.join(dict.fromkeys(reached))}."
 
     def _limit_of_top(self, limits: Limits) -> str:
         """Return a sentence on the first top-k goal whose node cannot reach today's k-th score."""

@@ -85,9 +85,13 @@ class GoalSearch:
                 try:
                     if certified := self._solve(descent):
                         return certified
-                    choices.suspected.append(most_expensive(descent))
+                    proof = None
                 except _Refuted as refuted:
-                    self._choices.add_proof(refuted.proof)
+                    proof = refuted.proof
+                if proof is None:
+                    choices.suspected.append(most_expensive(descent))
+                else:
+                    choices.add_proof(proof)
                 screening = self._has_choices
                 if self._screenings_left <= 0:
                     break
