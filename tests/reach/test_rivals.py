@@ -99,6 +99,6 @@ def test_the_hitting_set_against_all_subsets(seed):
 
 def test_with_neither_answer_nor_proof_the_best_score_is_given():
     # The goal could be met if the two directions of an edge changed separately.
-    graph = nx.cycle_graph(3)
-    with pytest.raises(NotConverged, match=r"In the best attempt.* node 2 had 0\.\d+"):
-        reach_pagerank(graph, goals.at_least(2, 0.42), symmetric=True, bounds=(0.5, 2))
+    graph = nx.cycle_graph(5)
+    with pytest.raises(NotConverged, match=r"In the best attempt.* node 2 had 0\.32795"):
+        reach_pagerank(graph, goals.at_least(2, 0.33), symmetric=True, bounds=(0.5, 2))
