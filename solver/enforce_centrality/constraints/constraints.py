@@ -183,14 +183,14 @@ class Constraints:
         unmet = np.flatnonzero(self._on_order & (self.shortfall(scores) > MARGIN / 2))
         return self.goals[unmet[0]] if unmet.size else None
 
-    def wasteful_goals(self, scores: Vector, binding: Indices) -> list[int]:
+    def wasteful_goals(self, scores: Vector, binding: Indices, tied: float = TIED) -> list[int]:
         """Return the rank goals that spend on passing a rival which they need not pass.
 
         `binding` holds the constraints with a nonzero multiplier. A top-k goal lets k − 1 rivals
         stay ahead. If fewer are ahead or tied and one of its constraints still binds, dropping that
-        constraint would make the answer cheaper.
+        constraint would make the answer cheaper. A relative slack up to `tied` is a tie.
         """
-        not_passed = self.relative_slack(scores) <= TIED
+        not_passed = self.relative_slack(scores) <= tied
         not_passed[binding] = False
         return [
             int(goal)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..constraints.certificate import Certificate
 from ..constraints.limits import Limits
 from ..constraints.outcomes import Outcome, goal_outcomes
 from ..constraints.problem import GoalProblem
@@ -20,9 +21,18 @@ class Failures:
     def __init__(self, problem: GoalProblem) -> None:
         self._problem, self._best_scores = problem, problem.today
         self._error_and_gap, self._highest_score = (np.inf, np.inf), 0.0
+        self._defect: str | None = None
 
-    def add_descent(self, descent: Descent, error_and_gap: tuple[float, float]) -> None:
-        """Record a descent that gave no certified answer, with its best error and gap."""
+    def add_descent(self, descent: Descent) -> None:
+        """Record a descent that did not converge."""
+        self._add(descent, descent.closest)
+
+    def add_certificate(self, descent: Descent, certificate: Certificate) -> None:
+        """Record a descent whose answer failed the certificate."""
+        self._defect = certificate.defect or self._defect
+        self._add(descent, (certificate.error, certificate.gap))
+
+    def _add(self, descent: Descent, error_and_gap: tuple[float, float]) -> None:
         self._error_and_gap = min(self._error_and_gap, error_and_gap, key=failure_order)
         self._highest_score = max(self._highest_score, descent.peak)
         self.add_scores(descent.scores)
@@ -35,9 +45,11 @@ class Failures:
         """Return the error that says how close the best attempt came, and what to try."""
         problem, (error, gap) = self._problem, self._error_and_gap
         if error <= NEARLY_MET:
+            passes = max(error, gap) <= problem.request.tol
+            defect = f", but {self._defect}" if passes and self._defect else ""
             return NotConverged(
                 f"no answer passed the certificate at tol = {problem.request.tol:g}: the best had "
-                f"error {error:.1e} and gap {gap:.1e}. {self._advice_on_convergence()}"
+                f"error {error:.1e} and gap {gap:.1e}{defect}. {self._advice_on_convergence()}"
             )
         cause = "no change was found that meets the goals, and no proof that none does."
         if any(problem.constraints.may_violate):

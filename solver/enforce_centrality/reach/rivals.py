@@ -30,14 +30,20 @@ from .descent import Descent
 
 # The search for a hitting set gives up after visiting this many partial sets.
 _MOST_BRANCHES = 20_000
-# An exchange must save this fraction of J, which is well above the accuracy of the comparison.
-_LEAST_SAVING = 1e-4
+# Choices are compared at this gap and this violation. Only the best is solved to the tolerance.
+COMPARISON_GAP, COMPARISON_ERROR = 1e-4, 1e-4
+# An exchange must save this fraction of J, which is above the accuracy of the comparison.
+_LEAST_SAVING = 3e-4
+# An exchange that saves this fraction earns another trial, up to this many times.
+_LARGE_SAVING, _EXTRA_TRIALS = 0.02, 4
 # Exchanges are estimated by linearisation. One that seems this much worse may still be better.
 _ESTIMATE_ERROR = 0.25
 # Exchanges exempt one of this many most expensive rivals, and enforce one of this many nearest.
 _RIVALS_EXEMPTED, _RIVALS_ENFORCED = 3, 24
 # The most exchanges that are estimated in all, that are tried in all, and tried for one rival.
 _MOST_ESTIMATES, _MOST_TRIALS, _TRIALS_PER_RIVAL = 200, 30, 4
+# Below this effort, later rounds estimate only one new rival and this many that were cheapest.
+_THOROUGH, _RECONSIDERED = 50, 3
 
 # Runs a descent, and returns whether it converged.
 Converge = Callable[[Descent], bool]
@@ -183,6 +189,17 @@ class Choices:
                 enforced[indices[np.argpartition(ease, allowed - 1)[:allowed]]] = False
         return enforced
 
+    def possible(self, indices: Indices) -> Indices:
+        """Return the constraints without those that bounds on single nodes have refuted."""
+        for proof in self._lost:
+            indices = np.setdiff1d(indices, proof.indices, assume_unique=True)
+        return indices
+
+    def avoids_conflicts(self, enforced: Mask) -> bool:
+        """Return whether a choice exempts a constraint of every proven or suspected conflict."""
+        conflicts = [proof.indices for proof in self.proofs] + self.suspected
+        return not any(enforced[conflict].all() for conflict in conflicts)
+
     def _hitting_set(self, suspected: list[Indices]) -> tuple[list[int] | None, bool]:
         lost = [index for proof in self._lost for index in proof.indices.tolist()]
         proven = [p.indices[np.argsort(-np.abs(p.weights), kind="stable")] for p in self.proofs]
@@ -234,28 +251,31 @@ def _count_disjoint(conflicts: list[list[int]]) -> int:
     return count
 
 
-def drop_redundant_constraints(descent: Descent, converge: Converge) -> Descent | None:
+def drop_redundant_constraints(
+    descent: Descent, converge: Converge, tied: float = TIED
+) -> Descent | None:
     """Run the descent, and again each time that it turns out to pass more rivals than it must.
 
-    Return the last descent, or None if one does not converge.
+    Return the last descent, or None if one does not converge. `tied` is the relative slack that
+    counts as a tie, which must exceed the violation that `converge` leaves.
     """
     for _ in range(10 * descent.problem.rounds):
         if not converge(descent):
             break
-        if (enforced := _choice_without_waste(descent)) is None:
+        if (enforced := _choice_without_waste(descent, tied)) is None:
             return descent
         descent = descent.with_constraints(enforced)
     return None
 
 
-def _choice_without_waste(descent: Descent) -> Mask | None:
+def _choice_without_waste(descent: Descent, tied: float) -> Mask | None:
     """Enforce the exempt constraints that hold anyway, and exempt the most expensive instead."""
     constraints, scores = descent.problem.constraints, descent.scores
     indices, multipliers = descent.indices, descent.multipliers
-    if not (goals := constraints.wasteful_goals(scores, indices[multipliers != 0])):
+    if not (goals := constraints.wasteful_goals(scores, indices[multipliers != 0], tied)):
         return None
     slack, enforced = constraints.relative_slack(scores), descent.enforced.copy()
-    ease = np.where(enforced | (slack > TIED), np.maximum(slack, 0), -np.inf)
+    ease = np.where(enforced | (slack > tied), np.maximum(slack, 0), -np.inf)
     ease[indices] -= multipliers * constraints.slack(scores, indices)[1]
     for goal in goals:
         own, allowed = constraints.of_goal(goal), constraints.may_violate[goal]
@@ -272,40 +292,59 @@ def most_expensive(descent: Descent) -> Indices:
     return descent.indices[order[prices[order] > 1e-4 * prices.max(initial=0)]]
 
 
-def exchange_rivals(descent: Descent, converge: Converge) -> Descent:
-    """Make exchanges that lower J, the most promising first, until none does or the effort ends."""
-    effort, position = descent.problem.effort, 0
-    estimates = int(np.clip(5 * effort, 2, _MOST_ESTIMATES))
-    trials = int(np.clip(effort / 5, 2, _MOST_TRIALS))
+def exchange_rivals(descent: Descent, choices: Choices, converge: Converge) -> Descent:
+    """Make exchanges that lower J, the most promising first, until none does or the effort ends.
+
+    Each round takes one expensive binding constraint, and estimates J with each of several exempt
+    constraints in its place.
+    """
+    tied, effort = 3 * COMPARISON_ERROR, descent.problem.effort
+    descent = drop_redundant_constraints(descent, converge, tied) or descent
+    estimates_left = int(np.clip(5 * effort, 2, _MOST_ESTIMATES))
+    trials_left, extra_trials = int(np.clip(effort / 5, 2, _MOST_TRIALS)), _EXTRA_TRIALS
     allowance = _ESTIMATE_ERROR * min(effort / 100, 1) - _LEAST_SAVING
-    while position < _RIVALS_EXEMPTED and estimates and trials:
-        choices = _exchanges(descent, position, min(estimates, _RIVALS_ENFORCED))
-        costs = np.array([descent.with_constraints(enforced).estimate() for enforced in choices])
-        estimates, position = estimates - len(choices), position + 1
-        promising = np.count_nonzero(costs <= (1 + allowance) * descent.cost)
-        for best in np.argsort(costs)[: min(promising, trials, _TRIALS_PER_RIVAL)]:
-            trials -= 1
-            trial = drop_redundant_constraints(descent.with_constraints(choices[best]), converge)
+    position, extra_costs = 0, dict[int, float]()
+    while position < _RIVALS_EXEMPTED and estimates_left > 0 and trials_left:
+        exchanges = _exchanges(descent, choices, position, min(estimates_left, _RIVALS_ENFORCED))
+        if extra_costs and effort < _THOROUGH:
+            # Rivals that were cheap to pass in one round mostly stay so in the next.
+            cheapest = sorted(exchanges.keys() & extra_costs.keys(), key=extra_costs.__getitem__)
+            new = [added for added in exchanges if added not in extra_costs]
+            exchanges = {added: exchanges[added] for added in cheapest[:_RECONSIDERED] + new[:1]}
+        costs = {added: descent.with_constraints(exchanges[added]).estimate() for added in exchanges}
+        least = min(costs.values(), default=0)
+        extra_costs |= {added: cost - least for added, cost in costs.items()}
+        promising = [added for added in costs if costs[added] <= (1 + allowance) * descent.cost]
+        estimates_left, position = estimates_left - len(exchanges), position + 1
+        for added in sorted(promising, key=costs.__getitem__)[: min(trials_left, _TRIALS_PER_RIVAL)]:
+            trials_left -= 1
+            start = descent.with_constraints(exchanges[added])
+            trial = drop_redundant_constraints(start, converge, tied)
             if trial is not None and trial.cost < (1 - _LEAST_SAVING) * descent.cost:
+                if extra_trials and trial.cost < (1 - _LARGE_SAVING) * descent.cost:
+                    trials_left, extra_trials = trials_left + 1, extra_trials - 1
                 descent, position = trial, 0
                 break
     return descent
 
 
-def _exchanges(descent: Descent, position: int, most: int) -> list[Mask]:
+def _exchanges(descent: Descent, choices: Choices, position: int, most: int) -> dict[int, Mask]:
     """Return choices that exempt the rival at this position among the most expensive ones.
 
-    Each enforces instead one of the `most` exempt constraints that are nearest to holding.
+    Each is keyed by the exempt constraint that it enforces instead. These are the `most` that are
+    nearest to holding, less those that would complete a conflict.
     """
-    constraints = descent.problem.constraints
-    binding = [i for i in most_expensive(descent) if constraints.may_violate[constraints.goal[i]]]
-    if position >= len(binding):
-        return []
+    constraints, binding = descent.problem.constraints, choices.optional(most_expensive(descent))
+    if position >= binding.size:
+        return {}
     released = binding[position]
     exempt = np.flatnonzero(~descent.enforced & (constraints.goal == constraints.goal[released]))
+    exempt = choices.possible(exempt)
     slack, scale = constraints.slack(descent.scores, exempt)
-    choices = []
-    for added in exempt[np.argsort(-slack / scale, kind="stable")[:most]]:
-        choices.append(descent.enforced.copy())
-        choices[-1][[released, added]] = False, True
-    return choices
+    exchanges = {}
+    for added in exempt[np.argsort(-slack / scale, kind="stable")[:most]].tolist():
+        enforced = descent.enforced.copy()
+        enforced[[released, added]] = False, True
+        if choices.avoids_conflicts(enforced):
+            exchanges[added] = enforced
+    return exchanges

@@ -28,10 +28,15 @@ from ..support.progress import progress
 from .certificate import Answer, certify_goals
 from .descent import STEPS, Descent, starting_point
 from .failures import Failures
-from .rivals import Choices, drop_redundant_constraints, exchange_rivals, most_expensive
+from .rivals import (
+    COMPARISON_ERROR,
+    COMPARISON_GAP,
+    Choices,
+    drop_redundant_constraints,
+    exchange_rivals,
+    most_expensive,
+)
 
-# Choices are compared at this gap, and only the best is solved to the tolerance.
-_COMPARISON_GAP = 1e-5
 # An exchange of rivals is given up if its descent has not converged in this many steps.
 _EXCHANGE_STEPS = 60
 # Goals reach far if one falls short by this fraction, or if this many constraints are violated.
@@ -40,6 +45,8 @@ _FAR, _MANY_VIOLATED = 0.8, 200
 _SCREENING, _SHORT_SCREENING = 60, 8
 # The number of seeded random starts, for where a descent ends at a point that it cannot leave.
 _RESTARTS = 4
+# A descent leaves at most this many saddles. Each one that it leaves lowers J.
+_MOST_SADDLES = 20
 
 # An answer, its certificate, and the adjoint of the constraints summed by their multipliers.
 Certified = tuple[Answer, Certificate, Vector]
@@ -167,17 +174,22 @@ class GoalSearch:
         """Return the answer after exchanges of rivals, or if that fails, the one without them."""
         if not self._has_choices:
             return self._certified(descent)
-        if not self._converge(descent, _COMPARISON_GAP, persist=True):
+        if not self._converge(descent, COMPARISON_GAP, persist=True, feasible=COMPARISON_ERROR):
             return None
-        converge = partial(self._converge, tol=_COMPARISON_GAP)
-        best = exchange_rivals(drop_redundant_constraints(descent, converge) or descent, converge)
+        compare = partial(self._converge, tol=COMPARISON_GAP, feasible=COMPARISON_ERROR)
+        best = exchange_rivals(descent, self._choices, compare)
         return self._certified(best) or (None if best is descent else self._certified(descent))
 
     def _certified(self, descent: Descent) -> Certified | None:
-        """Finish the descent and certify its answer. If that fails, try again more accurately."""
+        """Finish the descent and certify its answer.
+
+        From a saddle, it goes on along the negative curvature. After any other failure of the
+        certificate, it tries once more with a higher accuracy.
+        """
         problem, tol = self.problem, self.problem.request.tol
-        for fraction in (0.3, 0.01):
-            converge = partial(self._converge, tol=fraction * tol, persist=True)
+        accuracies, saddles = [0.3 * tol, 0.01 * tol], 0
+        while accuracies:
+            converge = partial(self._converge, tol=accuracies[0], persist=True)
             if (finished := drop_redundant_constraints(descent, converge)) is None:
                 break
             descent, start = finished, perf_counter()
@@ -186,18 +198,25 @@ class GoalSearch:
             self.certificate_seconds += perf_counter() - start
             if certificate.holds(tol) and not problem.constraints.unmet_order(certificate.scores):
                 return answer, certificate, adjoint
-            self._failures.add_descent(descent, (certificate.error, certificate.gap))
+            self._failures.add_certificate(descent, certificate)
+            is_saddle = (certificate.curvature or 0) < 0 and saddles < _MOST_SADDLES
+            if is_saddle and (onward := descent.along_negative_curvature()):
+                descent, saddles = onward, saddles + 1
+            else:
+                del accuracies[0]
         return None
 
-    def _converge(self, descent: Descent, tol: float, persist: bool = False) -> bool:
+    def _converge(
+        self, descent: Descent, tol: float, feasible: float | None = None, persist: bool = False
+    ) -> bool:
         """Run a descent. With `persist` it gets all of its steps, and a stall starts a proof."""
         before, steps = descent.steps, STEPS if persist else _EXCHANGE_STEPS
         try:
-            converged = descent.run(tol, steps, self._refute if persist else None)
+            converged = descent.run(tol, steps, self._refute if persist else None, feasible)
         finally:
             self.steps += descent.steps - before
         if not converged and persist:
-            self._failures.add_descent(descent, descent.closest)
+            self._failures.add_descent(descent)
             self._refute(descent)
         return converged
 
