@@ -59,7 +59,7 @@ def certify_target(
             return Certificate.refuted(before, model.alpha, "it has a cost too large to compute")
         objective, floor = model.beta * terms.objective, rounding_floor(*model.right_hand_side())
         allowed = max(tol, min(floor, MAX_GAP_FLOOR))
-        if not delta.data.any():
+        if terms.objective == 0 and not delta.data.any():
             # No cost is negative, so Δ = 0 is optimal whatever the multipliers are.
             terms = DualityGap(1.0, 0.0, 0.0)
         elif terms.objective < _UNDERFLOW or _may_be_scaled_down(terms, allowed):

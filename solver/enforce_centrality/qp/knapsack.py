@@ -85,9 +85,9 @@ class KnapsackRows:
             return None
         for block in self.blocks((counts > 0) | (multipliers != 0)):
             x = block.entries_of(change)
-            if x is None or not ((x >= block.lower) & (x <= block.upper)).all():
+            if x is None or (terms := block.duality_gap(x, multipliers.take(block.rows))) is None:
                 return None
-            sums += block.duality_gap(x, multipliers.take(block.rows))
+            sums += terms
         return DualityGap(*sums.tolist())
 
 
@@ -144,12 +144,18 @@ class RowBlock:
         price, slope = self.prices(multipliers), 0.5 if self.cost is None else 0.5 / self.cost
         return soft_threshold(price, self.problem.tau, slope, self.lower, self.upper)
 
-    def duality_gap(self, x: Vector, multipliers: Vector) -> DualityGap:
-        """Return this block's part of the objective and of the gap."""
-        tau, scaled = self.problem.tau, (x, self.lower, self.upper)
-        z, lower, upper = scaled if self.cost is None else (self.cost * each for each in scaled)
-        excess = lagrangian_excess(z, self.prices(multipliers), tau, lower, upper).sum()
-        objective = np.einsum("i,i", z, z) + (tau and tau * np.abs(z).sum())
+    def duality_gap(self, x: Vector, multipliers: Vector) -> DualityGap | None:
+        """Return this block's part of the objective and the gap, or None if x breaks a bound."""
+        tau, price = self.problem.tau, self.prices(multipliers)
+        # An entry that is zero and whose price is below τ adds nothing, and most may be such.
+        at = ((x != 0) | (np.abs(price) > tau)).nonzero()[0] if tau else slice(None)
+        z, lower, upper = x[at], self.lower[at], self.upper[at]
+        if not ((z >= lower) & (z <= upper)).all():
+            return None
+        if self.cost is not None:
+            z, lower, upper = (self.cost[at] * each for each in (z, lower, upper))
+        excess = lagrangian_excess(z, price[at], tau, lower, upper).sum()
+        objective = np.einsum("i,i", z, z) + (tau * np.abs(z).sum() if tau else 0)
         return DualityGap(objective, excess, -np.einsum("i,i", multipliers, self.residual(x)))
 
     def residual(self, x: Vector) -> Vector:

@@ -54,11 +54,15 @@ def lagrangian_excess(
     The excess is (x − m)(x − u + m − u) + (tau·|x| − s·x). For an x within the bounds neither term
     is negative, even after rounding, so no entry can cancel the excess of another.
     """
-    subgradient = np.minimum(np.maximum(price, -tau), tau)
-    unbounded = (price - subgradient) / 2
+    has_one_norm = isinstance(tau, np.ndarray) or tau > 0
+    subgradient = np.minimum(np.maximum(price, -tau), tau) if has_one_norm else 0.0
+    unbounded = (price - subgradient if has_one_norm else price) / 2
     best = np.minimum(np.maximum(unbounded, lower), upper)
-    excess = (x - best) * ((x - unbounded) + (best - unbounded))
-    excess += tau * np.abs(x) - subgradient * x
+    excess = x - unbounded
+    excess += np.subtract(best, unbounded, out=unbounded)
+    excess *= np.subtract(x, best, out=best)
+    if has_one_norm:
+        excess += tau * np.abs(x) - subgradient * x
     return excess
 
 
