@@ -77,7 +77,7 @@ def _program(
     rhs: Numbers,
     beta: Any,
 ) -> tuple[QuadraticProgram, Callable[[Numbers], Numbers]]:
-    """The form of `qp.split`, x = p − m with rows of norm 1; and the way back to A + Δ."""
+    """Build `standard_form`'s program, with x = p − m and rows of norm 1, and the map to A + Δ."""
     tau, weights, count = (1 - beta) / beta, matrix[entries], free.size
     split = ~free & (tau > 0)
     falls = split[sums.columns]

@@ -14,7 +14,7 @@ from enforce_centrality.support import parallel
 
 
 @pytest.mark.parametrize("beta", [1, 0.1])
-def test_blocks_on_several_threads_give_the_same_answer(tools, monkeypatch, beta):
+def test_small_blocks_and_several_threads_give_the_same_answer(tools, monkeypatch, beta):
     weights = tools.random_matrix(3, 90, 0.1)
     target = reverse_top(katz(weights), 0.3)
     alone = enforce_katz(weights, target, beta=beta, cost="relative")
@@ -72,3 +72,20 @@ def test_pagerank_does_not_depend_on_its_start(tools, alpha, spoil):
     start = fresh * np.repeat([1 + spoil, 1 - spoil, 1], [8, 8, 1]) + spoil * (fresh == 0)
     found = pagerank_scores(csr_array(weights), alpha, teleport, start)
     assert found == pytest.approx(fresh, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("beta", [1, 0.05])
+def test_the_order_in_which_entries_are_stored_changes_no_verdict(tools, beta):
+    def scrambled(matrix):
+        """Each entry in two halves, with the columns of each row in falling order."""
+        rows, columns = matrix.nonzero()
+        order = np.lexsort((-columns, rows)).repeat(2)
+        return csr_array((matrix.data[order] / 2, columns[order], 2 * matrix.indptr), matrix.shape)
+
+    weights = csr_array(tools.random_matrix(4, 20))
+    target = reverse_top(katz(weights, 0.04), 0.4)
+    result = enforce_katz(scrambled(weights), target, alpha=0.04, beta=beta)
+    model = katz_model(scrambled(weights), target, alpha=0.04, beta=beta)
+    verdict = certify_target(model, scrambled(result.delta), result.multipliers)
+    assert verdict.holds()
+    assert verdict.objective == pytest.approx(result.objective, rel=1e-14)

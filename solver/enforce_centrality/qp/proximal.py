@@ -222,23 +222,6 @@ def slopes(variables: SeparableCost, quadratic: Vector, x: Vector) -> Vector:
     return (moving & (x > variables.lower) & (x < variables.upper)) * (0.5 / quadratic)
 
 
-def centred(tails: Indices | None, slope: Vector, prices: Vector) -> Vector:
-    """Subtract from each column of `prices` its mean in each row, weighted by `slope`.
-
-    A column is a change in the prices of the free entries, and the mean is the change of shift
-    that keeps the row's sum. The entries therefore move by `slope` times the result. `tails` gives
-    the row of each entry, or is None if the rows are not balanced.
-    """
-    if tails is None or not tails.size:
-        return prices
-    starts = np.flatnonzero(np.diff(tails, prepend=-1))
-    counts = np.diff(starts, append=tails.size)
-    # Subtracting each row's first price beforehand leaves an exact zero in a row of one entry.
-    prices = prices - np.repeat(prices[starts], counts, axis=0)
-    means = np.add.reduceat(slope[:, None] * prices, starts)
-    return prices - np.repeat(means / np.add.reduceat(slope, starts)[:, None], counts, axis=0)
-
-
 def order_within(groups: Indices, values: Vector) -> Indices:
     """Return the order by group and then by value. Two plain sorts are faster than `lexsort`."""
     order = np.argsort(values)
