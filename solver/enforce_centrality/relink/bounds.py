@@ -47,7 +47,8 @@ class PlanBounds:
 
     def __init__(self, problem: LinkProblem) -> None:
         self.problem = problem
-        # Pairs of a limit that was asked about, and the most edits up to it that are too few.
+        # Earlier answers. Each key is a number of edits up to which a proof was sought, and its
+        # value is the largest number, up to that one, that was proven too few.
         self._too_few: dict[int, int] = {}
 
     @cached_property
@@ -94,7 +95,7 @@ class PlanBounds:
         """Return the most edits, up to `limit`, that are proven too few for one goal, or 0."""
         if not limit:
             return 0
-        if not (violated := self._violated(goal, _FURTHER_RIVALS)).size:
+        if not (violated := self._violated(goal, self.problem.today)).size:
             is_too_few = self._rank_test(goal)
             return 0 if is_too_few is None else _last_true(is_too_few, limit)
         # The goal fails for as long as this many of its constraints do.
@@ -108,19 +109,19 @@ class PlanBounds:
                 break
         return limit
 
-    def _violated(self, goal: int, further: int = 0) -> Indices:
+    def _violated(self, goal: int, scores: Vector) -> Indices:
         """Return the constraints that are violated most, one more than the goal allows.
 
-        The nearest to holding comes first, and up to `further` lesser violations come last. There
+        The nearest to holding comes first, and a few lesser violations are added at the end. There
         are none if the goal holds, or if there would be too many.
         """
         problem, constraints = self.problem, self.problem.constraints
         count = constraints.may_violate[goal] + 1
         affordable = _RIVAL_EFFORT / (problem.matrix.nnz + problem.size)
-        slack = constraints.relative_slack(problem.today)[constraints.of_goal(goal)]
+        slack = constraints.relative_slack(scores)[constraints.of_goal(goal)]
         if count > min(np.clip(affordable, _FEWEST_RIVALS, _MOST_RIVALS), np.sum(slack < 0)):
             return np.zeros(0, dtype=int)
-        worst = highest(-slack, min(count + further, int(np.sum(slack < 0))))
+        worst = highest(-slack, min(count + _FURTHER_RIVALS, int(np.sum(slack < 0))))
         return constraints.starts[goal] + np.append(worst[:count][::-1], worst[count:])
 
     def _linear_form(self, index: int) -> tuple[Vector, float, float]:
@@ -128,7 +129,7 @@ class PlanBounds:
         constraints, indices = self.problem.constraints, np.array([index])
         slack, scale = constraints.slack(self.problem.today, indices)
         offset = constraints.slack(np.zeros(self.problem.size), indices)[0]
-        sign = -1.0 if slack[0] > 0 else 1.0
+        sign = -1.0 if slack[0] > 0 and constraints.equal(indices)[0] else 1.0
         return sign * constraints.jacobian(indices).toarray()[0], sign * offset[0], scale[0]
 
     def _shortage_test(self, index: int) -> Callable[[int], bool]:
@@ -161,17 +162,19 @@ class PlanBounds:
 
         return is_too_few
 
-    def obstacle(self) -> Obstacle | None:
-        """Return a goal that no plan of any length can meet, if one is found."""
-        for goal in range(len(self.problem.request.goals)):
-            violated = self._violated(goal)
-            limits = []
-            for index in violated:
-                if (slack := self._negative_limit(index)) is None:
+    def obstacle(self, scores: Vector) -> Obstacle | None:
+        """Return a goal that no plan of any length can meet, if one is found.
+
+        The constraints that are tried are those which `scores` violate most.
+        """
+        for goal, allowed in enumerate(self.problem.constraints.may_violate):
+            violated, proven = self._violated(goal, scores), 0
+            for tried, index in enumerate(violated, 1):
+                proven += (slack := self._negative_limit(index)) is not None
+                if proven > allowed:
+                    return Obstacle(goal, slack)
+                if violated.size - tried + proven <= allowed:
                     break
-                limits.append(slack)
-            if limits and len(limits) == violated.size:
-                return Obstacle(goal, limits[0] if len(limits) == 1 else None)
             if self.too_few_for(goal, self.problem.most_edits) == self.problem.most_edits:
                 return Obstacle(goal, None)
         return None
@@ -216,7 +219,9 @@ class PlanBounds:
         Σb/(1 − α). The secant method seeks the level at which the bound on that sum is zero.
         """
         least, alpha = float(self._gains.source.sum()), self.problem.request.alpha
-        level, best = float(weights @ self.problem.today), float(weights.max())
+        level = float(weights @ self.problem.today)
+        # The share 1 − α of all walkers has just teleported.
+        best = float((1 - alpha) * (weights @ self._gains.source) / least + alpha * weights.max())
         slope, previous = -1.0, None
         for _ in range(_SECANT_STEPS):
             excess = highest_sum(weights - level)

@@ -11,15 +11,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..centrality.derivatives import ScoredNetwork
+from ..constraints.request import floor_nodes
 from ..support.arrays import Indices, Vector
 from .plan import NO_NODE
-from .problem import NO_STEPS, FirstOrder, LinkProblem, highest, steps_of
+from .problem import NO_STEPS, Changes, FirstOrder, LinkProblem, highest, steps_of
 
 # Old links are estimated in chunks of this many, which bounds the memory.
 _CHUNK = 500_000
 # The sources with the best edits also offer their next best targets: this many, or more if the
 # sources are too few to fill the list.
 _FURTHER_TARGETS = 2
+# The gain of an edit that seems to break a floor counts this much.
+_HARMFUL = 1e-3
 
 
 class Shortlist:
@@ -37,6 +40,42 @@ class Shortlist:
             degrees = self.estimate.degrees
             flows = point.scores / (1 if degrees is None else degrees + problem.new_weight)
             self.rankings += [flows, -flows][: 1 + (problem.rewires or problem.sources_give)]
+
+        self._room = _room_above_floors(problem, point.scores)
+        self.has_floor = self._room is not None
+        if self._room is not None:
+            # Each entry is the flow along a link, as a multiple of what its receiver may lose.
+            self._exposure = links = point.system.step.tocoo(copy=True)
+            links.data *= point.scores[links.col] / self._room[links.row]
+            self._most_exposed = self._per_node(links.col, links.data)
+
+    def danger(self, steps: Indices) -> Vector:
+        """Return what these edits could take from each node directly, over what it may lose."""
+        changes = self._problem.changes(steps)
+        danger = self._exposure @ self._per_node(changes.givers, self._dilution(changes))
+        direct = self._per_node(changes.old_receivers, self._loss(changes))
+        return np.asarray(danger + direct)
+
+    def _per_node(self, nodes: Indices, values: Vector) -> Vector:
+        """Return the largest of the values at each node."""
+        largest = np.zeros(self._problem.size)
+        np.maximum.at(largest, nodes.ravel(), values.ravel())
+        return largest
+
+    def _dilution(self, changes: Changes) -> Vector:
+        """Return the share of its flow that each change takes from its giver's other links."""
+        growth, degrees = np.maximum(changes.gained - changes.lost, 0), self.estimate.degrees
+        if degrees is None:
+            return 0 * growth
+        return growth / np.where(growth > 0, degrees[changes.givers] + growth, 1)
+
+    def _loss(self, changes: Changes) -> Vector:
+        """Return the flow that each change takes from its old receiver, over what that may lose."""
+        assert self._room is not None
+        flows, degrees = self.estimate.flows[changes.givers] * changes.lost, self.estimate.degrees
+        if degrees is not None:
+            flows /= np.where(flows > 0, degrees[changes.givers], 1)
+        return flows / self._room[changes.old_receivers]
 
     def best(self, count: int) -> tuple[Indices, Vector]:
         """Return up to `count` edits with their estimated gains, the best first."""
@@ -77,7 +116,23 @@ class Shortlist:
         return steps[best[allowed][:count]]
 
     def _gains(self, steps: Indices) -> Vector:
-        return self.estimate.effects(self._problem.changes(steps))
+        changes, estimate = self._problem.changes(steps), self.estimate
+        gains = estimate.effects(changes)
+        if self._room is None:
+            return gains
+        # An edit ranks low if what a receiver loses directly would take it below a floor.
+        harm = self._loss(changes) + self._dilution(changes) * self._most_exposed[changes.givers]
+        return np.where((harm > 1).any(axis=1) & (gains > 0), _HARMFUL * gains, gains)
+
+
+def _room_above_floors(problem: LinkProblem, scores: Vector) -> Vector | None:
+    """Return how much score each node may still lose, or None if there is no floor."""
+    goals = problem.request.goals
+    if not (times := max((goal.times or 0 for goal in goals if goal.kind == "floor"), default=0)):
+        return None
+    room, nodes = np.full(problem.size, np.inf), floor_nodes(goals, problem.today)
+    room[nodes] = np.maximum(scores - times * problem.today, 1e-9 * problem.today)[nodes]
+    return room
 
 
 def _linking(steps: Indices) -> Indices:

@@ -116,16 +116,22 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
 
 def needless_step(problem: LinkProblem, steps: Indices, point: ScoredNetwork) -> int | None:
     """Return the position of a step without which the plan does as well, if there is one."""
-    suspects = range(len(steps)) if len(steps) <= EXACTLY_JUDGED else spare(problem, steps, point)
+    suspects = (
+        range(len(steps))
+        if len(steps) <= EXACTLY_JUDGED
+        else needless_to_first_order(problem, steps, point)
+    )
     for number, step in enumerate(reversed(suspects)):
         if number % 20 == 19:
             progress.info(f"checking that each edit is needed: {number + 1} of {len(suspects)}")
-        if as_good(problem, np.delete(steps, step, axis=0), point.scores):
+        if scored_if_as_good(problem, np.delete(steps, step, axis=0), point.scores):
             return step
     return None
 
 
-def spare(problem: LinkProblem, steps: Indices, point: ScoredNetwork) -> list[int]:
+def needless_to_first_order(
+    problem: LinkProblem, steps: Indices, point: ScoredNetwork
+) -> list[int]:
     """Return the positions of the steps that, to first order, the plan does not need."""
     scores, undone = point.scores, problem.changes(steps).undone()
     slack = problem.constraints.relative_slack(scores)
@@ -142,7 +148,7 @@ def spare(problem: LinkProblem, steps: Indices, point: ScoredNetwork) -> list[in
     return [int(step) for step in np.flatnonzero(is_spare)]
 
 
-def as_good(
+def scored_if_as_good(
     problem: LinkProblem, steps: Indices, scores: Vector, share: float = _LEAST_USE
 ) -> ScoredNetwork | None:
     """Return the network after `steps` if it meets the goals, and its objective is as good.
@@ -179,7 +185,7 @@ def _unproven_bound(bounds: PlanBounds, claimed: float, objective: float) -> str
         return "it has no bound"
     if problem.objective is not None:
         proven = problem.sign * bounds.best_value
-        if problem.sign * (claimed - proven) >= -_rounding(problem, objective):
+        if problem.sign * claimed >= bounds.best_value - _rounding(problem, objective):
             return None
         return f"it claims that no plan gets beyond {claimed:.9g}, but only {proven:.9g} is proven"
     needed = bounds.fewest_edits(int(np.ceil(np.clip(claimed, 0, objective))))

@@ -1,12 +1,12 @@
-"""Local search on a pool of edits, whose effects `updates.py` gives exactly.
+"""Local search on a pool: a restricted set of candidate edits, whose effects are known exactly.
 
     minimise  merit(plan)    over the plans of at most m edits from the pool
 
 The merit is the goals' weighted shortfall, less the objective if there is one. The moves are to
 add the best edit, and to exchange an edit for the best other one or for none. At a local minimum,
-the edits of a few random givers are taken out and the plan is refilled without them, which is kept if it is
-better. That is the "ruin and recreate" of Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, Journal
-of Computational Physics 159 (2000).
+the edits of a few random givers are taken out and the plan is refilled without those givers. The
+result is kept if it is better. That is the "ruin and recreate" of Schrimpf, Schneider,
+Stamm-Wilbrandt and Dueck, Journal of Computational Physics 159 (2000).
 """
 
 from typing import NamedTuple
@@ -36,18 +36,18 @@ class Merit:
     """The merit of plans near the one with these `scores`, from some of the constraints.
 
     The other constraints are taken to stay as they are. `outputs` has the sums of scores that the
-    merit depends on: one for each of `indices`, and then the objective.
+    merit depends on: the greater side of each of `indices`, their lesser sides, and the objective.
     """
 
     def __init__(
         self, problem: LinkProblem, scores: Vector, indices: Indices, goal_weights: Vector
     ) -> None:
         constraints, self._tol = problem.constraints, problem.request.tol
-        self._offsets = constraints.slack(np.zeros(problem.size), indices)[0][:, None]
-        self._scales = constraints.slack(scores, indices)[1][:, None]
+        offsets = constraints.slack(np.zeros(problem.size), indices)[0]
+        self._constants = np.maximum(np.append(offsets, -offsets), 0)[:, None]
         objective = np.zeros(problem.size) if problem.objective is None else problem.objective
         objective = csr_array(objective[None] * self.objective_weight(problem, scores))
-        self.outputs = csr_array(vstack((constraints.jacobian(indices), objective), format="csr"))
+        self.outputs = csr_array(vstack((*problem.sides(indices), objective), format="csr"))
         self._has_objective = problem.objective is not None
         slack, self._goals = constraints.relative_slack(scores), []
         for index in problem.deciding_constraints(scores):
@@ -73,7 +73,9 @@ class Merit:
     def of_outputs(self, outputs: Vector) -> tuple[Vector, Mask]:
         """Return the merit of each column of outputs, and whether it meets the goals."""
         merit, is_met = -outputs[-1], np.ones(outputs.shape[1], dtype=bool)
-        missing = -(outputs[:-1] + self._offsets) / self._scales
+        sides = outputs[:-1] + self._constants
+        greater, lesser = sides[: len(sides) // 2], sides[len(sides) // 2 :]
+        missing = (lesser - greater) / np.maximum(np.maximum(greater, lesser), 1e-300)
         for own, spare, is_equation, weight in self._goals:
             rows = np.abs(missing[own]) if is_equation else missing[own]
             if spare:

@@ -42,19 +42,19 @@ _GUESS_ACCURACY = 1e-9
 class Changes(NamedTuple):
     """Edits as changes of W. The last axis lists the changes that are made together.
 
-    In each change, a giver's link to `gainers` gains the weight `gained`, and its link to `losers`
-    loses the weight `lost`. Where a weight is zero, the node beside it is arbitrary.
+    In each change, a giver's link to its new receiver gains the weight `gained`, and its link to
+    its old receiver loses the weight `lost`. Where a weight is zero, its receiver is arbitrary.
     """
 
     givers: Indices
-    gainers: Indices
-    losers: Indices
+    new_receivers: Indices
+    old_receivers: Indices
     gained: Vector
     lost: Vector
 
     def undone(self) -> "Changes":
         """Return the changes that reverse these."""
-        return Changes(self.givers, self.losers, self.gainers, self.lost, self.gained)
+        return Changes(self.givers, self.old_receivers, self.new_receivers, self.lost, self.gained)
 
     def together(self, chosen: Indices) -> "Changes":
         """Return, for each row of `chosen`, the changes of all the edits that it lists."""
@@ -360,8 +360,17 @@ class LinkProblem:
     def gradient(self, scores: Vector, indices: Indices, weights: Vector | float = 1.0) -> Vector:
         """Return the gradient, by the scores, of a weighted sum of constraints' relative slack."""
         slack, scale = self.constraints.slack(scores, indices)
-        signs = np.where(self.constraints.equal(indices) & (slack > 0), -1, 1)
-        return np.asarray((signs * weights / scale) @ self.constraints.jacobian(indices))
+        factors = np.where(self.constraints.equal(indices) & (slack > 0), -1, 1) * weights / scale
+        greater, lesser = self.sides(indices)
+        # The scale is the larger side, so that side's derivative shrinks by the ratio of the two.
+        shares = 1 - np.maximum(slack, 0) / scale, 1 + np.minimum(slack, 0) / scale
+        return np.asarray((factors * shares[0]) @ greater - (factors * shares[1]) @ lesser)
+
+    def sides(self, indices: Indices) -> tuple[csr_array, csr_array]:
+        """Return the weights of the scores on the greater and on the lesser side of constraints."""
+        normals = self.constraints.jacobian(indices)
+        greater, lesser = (np.maximum(sign * normals.data, 0) for sign in (1, -1))
+        return with_data(normals, greater), with_data(normals, lesser)
 
 
 class FirstOrder:
@@ -377,8 +386,8 @@ class FirstOrder:
 
     def effects(self, changes: Changes) -> Vector:
         """Return the estimate for each row of `changes`."""
-        givers, gainers, losers, gained, lost = changes
-        worth = gained * self.adjoint[gainers] - lost * self.adjoint[losers]
+        givers, new_receivers, old_receivers, gained, lost = changes
+        worth = gained * self.adjoint[new_receivers] - lost * self.adjoint[old_receivers]
         if self.degrees is not None:
             means, degrees = self._means[givers], self.degrees[givers] + (gained - lost)
             emptied = degrees <= 1e-12 * lost

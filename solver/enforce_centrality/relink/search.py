@@ -4,14 +4,15 @@ Each round has three steps:
 
 1. Score the present plan on the whole network, and shortlist the edits that do the most for its
    unmet goals, or for the objective, to first order.
-2. Form the pool: the edits among the nodes of the plan and of the shortlists so far. Their effects
-   on the tightest constraints are exact and cheap (`updates.py`).
+2. Form the pool, a restricted set of candidates: the edits among the nodes of the plan and of the
+   shortlists so far. Their effects on the tightest constraints are exact and cheap (`updates.py`).
 3. Search the pool (`exchange.py`). Add the best edit while that helps, and exchange edits. Once the
    goals hold, drop the least useful edit, and exchange edits until they hold again.
 
 After a round without progress, the shortlist is longer and the unmet goals weigh more. A plan that
-outgrows the pool continues in batches of the shortlist, each scored on the whole network. Every
-limit is a count, so the same request always gets the same plan.
+outgrows the pool continues in batches of the shortlist, each scored on the whole network, and its
+least useful edits are exchanged in batches too. Every limit is a count, so the same request always
+gets the same plan.
 """
 
 import numpy as np
@@ -31,12 +32,16 @@ _MOST_ROUNDS, _MOST_BATCHES, _MOST_EDITS = 40, 400, 1_000_000
 _PATIENCE, _PATIENCE_WITHOUT_PLAN = 1, 6
 # The least length of the first shortlist, which often is all that it takes, and of later ones.
 _SHORTLIST, _LATER_SHORTLIST = 8, 28
+_MOST_DOUBLINGS = 3
 # The pool has at most so many nodes, so many entries in their columns, and about so many edits.
 _POOL_NODES, _POOL_ENTRIES, _POOL_EDITS = 600, 1.5e8, 2000
-# So many constraints on each side of a goal's deciding one are followed in the pool.
-_WINDOW = 4
+# So many constraints on each side of a goal's deciding one are followed in the pool, and so many
+# of the nodes that its edits could take below a floor.
+_WINDOW, _ENDANGERED = 4, 40
 # A round must improve the objective by this share of its gain so far to count as progress.
 _LEAST_GAIN = 1e-3
+# A long plan has this share of its edits replaced at first, and at most so many times.
+_EXCHANGED_SHARE, _MOST_EXCHANGES = 0.2, 8
 _COLUMN_ACCURACY = 1e-9
 
 
@@ -83,13 +88,14 @@ class PlanSearch:
                 self.closest, self.closest_length = point.scores, len(steps)
             return False
         value = -len(steps) if problem.objective is None else problem.value(point.scores)
-        if value > self.best_value:
+        is_shorter = self.best is not None and len(steps) < len(self.best)
+        if value > self.best_value - is_shorter * 1e-10 * abs(value):
             self.best, self.best_value = steps, value
         return True
 
-    def _move_to(self, steps: Indices) -> bool:
+    def _move_to(self, steps: Indices, point: ScoredNetwork | None = None) -> bool:
         """Make this the present plan if it has scores. Return whether it meets the goals."""
-        if (point := self._problem.scored(steps, self._point.scores)) is None:
+        if (point := point or self._problem.scored(steps, self._point.scores)) is None:
             return False
         if 0 < np.abs(self._deciding_slack(point.scores)).min(initial=1) < 1e-7:
             point = self._problem.scored(steps) or point
@@ -139,14 +145,15 @@ class PlanSearch:
             length, shortlist = len(self._steps), self._shortlist()
             growth = min(max(length, 4), max(self._longest - length, 0))
             least = _LATER_SHORTLIST if length else _SHORTLIST
-            listed, gains = shortlist.best((least + (growth or length // 2)) << stalls)
+            widening = 2 ** min(stalls, _MOST_DOUBLINGS)
+            listed, gains = shortlist.best(widening * (least + (growth or length // 2)))
             if problem.objective is None and growth > 4:
                 missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
                 growth = min(growth, 4 + int(np.searchsorted(np.cumsum(gains), missing)))
-                listed = listed[: (least + growth) << stalls]
+                listed = listed[: widening * (least + growth)]
             if not len(pool := self._pool(listed, shortlist)):
                 return
-            if self._search_pool(pool, length + growth):
+            if self._search_pool(pool, self._watch(pool, shortlist), length + growth):
                 stalls = 0
             else:
                 stalls += 1
@@ -157,10 +164,10 @@ class PlanSearch:
     def _fits_pool(self, steps: Indices) -> bool:
         return np.unique(steps).size <= self._pool_nodes // 2 and len(steps) <= _POOL_NODES // 3
 
-    def _search_pool(self, pool: Indices, length: int) -> bool:
+    def _search_pool(self, pool: Indices, watched: Indices, length: int) -> bool:
         """Search the pool for plans of at most this length. Return whether that made progress."""
         problem, before = self._problem, self.best_value
-        merit = self._merit(self._watch(pool))
+        merit = self._merit(watched)
         search = PoolSearch(self._inverse, pool, self._steps, merit, self._random)
         start = search.merit
         while True:
@@ -191,42 +198,31 @@ class PlanSearch:
         targets = nodes[problem.is_target[nodes]]
         if problem.is_target.sum() <= _SHORTLIST:
             targets = np.flatnonzero(problem.is_target)
-        count = max(_POOL_EDITS // (len(starts) * len(shortlist.rankings) + 1), 2)
+        # A floor makes each edit dearer to score, since many more constraints are followed.
+        edits = _POOL_EDITS // (4 if shortlist.has_floor else 1)
+        count = max(edits // (len(starts) * len(shortlist.rankings) + 1), 2)
         best = [targets[highest(ranking[targets], count)] for ranking in shortlist.rankings]
         linking = steps_of(starts[:, :1], starts[:, 1:2], np.unique(np.concatenate(best)))
         linking = linking[problem.may_link(linking[:, 0], linking[:, 2])]
         pool = [listed, linking[linking[:, 1] != linking[:, 2]], *[removals] * problem.removes]
         return np.unique(np.concatenate(pool), axis=0)
 
-    def _watch(self, pool: Indices) -> Indices:
-        """Return the constraints to follow: those that decide a goal, or may soon."""
+    def _watch(self, pool: Indices, shortlist: Shortlist) -> Indices:
+        """Return the constraints to follow: those that decide a goal, or did, or may soon."""
         problem, constraints = self._problem, self._problem.constraints
         slack = constraints.relative_slack(self._point.scores)
-        watched = [self._watched]
+        tightest, endangered = [self._watched], []
         for number, allowed in enumerate(constraints.may_violate):
             own, start = slack[constraints.of_goal(number)], constraints.starts[number]
             if own.size > allowed:
                 ends = max(allowed - _WINDOW, 0), min(allowed + _WINDOW, own.size - 1)
-                watched.append(start + np.argpartition(own, ends)[ends[0] : ends[1] + 1])
-            if problem.request.goals[number].kind == "floor" and own.size:
-                watched.append(start + self._most_dependent(pool, number))
-        self._watched = np.unique(np.concatenate(watched))
-        return self._watched
-
-    def _most_dependent(self, pool: Indices, floor: int) -> Indices:
-        """Return the constraints of a floor on the nodes that rely most on the pool's givers."""
-        problem, constraints = self._problem, self._problem.constraints
-        indices = np.arange(constraints.size)[constraints.of_goal(floor)]
-        nodes, changes = constraints.rivals(indices), problem.changes(pool)
-        places = np.full(problem.size, -1)
-        places[nodes] = np.arange(nodes.size)
-        # A link's receiver loses most, or the node that gets the largest share from its giver.
-        passed = problem.scored_today.system.step.tocsc()[:, np.unique(changes.givers)].tocoo()
-        shares = passed.data / np.maximum(problem.today[passed.row], 1e-300)
-        order = np.argsort(-shares * (places[passed.row] >= 0), kind="stable")
-        dependent = passed.row[order][occurrence(passed.col[order]) == 0]
-        found = places[np.append(dependent, changes.losers[changes.lost > 0])]
-        return found[found >= 0]
+                tightest.append(start + np.argpartition(own, ends)[ends[0] : ends[1] + 1])
+            if problem.request.goals[number].kind == "floor":
+                indices = start + np.arange(own.size)
+                danger = shortlist.danger(pool)[constraints.rivals(indices)]
+                endangered.append(indices[highest(danger, _ENDANGERED)])
+        self._watched = np.unique(np.concatenate(tightest))
+        return np.unique(np.concatenate([self._watched, *endangered]))
 
     # The search in batches
 
@@ -253,8 +249,8 @@ class PlanSearch:
             steps, merit = np.concatenate((self._steps, batch)), self._merit(everything)
             point = problem.scored(steps, self._point.scores)
             if point and merit.of_scores(point.scores) < merit.of_scores(self._point.scores) - 1e-9:
-                self._point, shortlist, size, refused = point, None, 2 * len(batch), 0
-                self._move_to(steps)
+                shortlist, size, refused = None, 2 * len(batch), 0
+                self._move_to(steps, point)
                 self._report("batches")
             else:
                 size, refused = max(len(batch) // 2, 1), refused + (len(batch) == 1)
@@ -274,6 +270,20 @@ class PlanSearch:
             return listed[: 1 + (self._longest - len(self._steps)) // 3]
         missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
         return listed[: 1 + np.searchsorted(np.cumsum(gains), missing / 3)]
+
+    def exchange_batches(self) -> None:
+        """Replace the least useful edits of the best plan by new batches, while that helps."""
+        problem, share = self._problem, _EXCHANGED_SHARE
+        for _ in range(_MOST_EXCHANGES):
+            if (best := self.best) is None or share < _EXCHANGED_SHARE / 4:
+                return
+            before = self.best_value
+            self._move_to(best)
+            losses = self._shortlist().estimate.effects(problem.changes(best).undone())
+            self._move_to(np.delete(best, highest(losses, int(share * len(best)) + 1), axis=0))
+            self.add_batches()
+            if self.best_value <= before + 1e-6 * abs(before):
+                share /= 2
 
     def restart_from(self, steps: Indices) -> None:
         """Make this the present plan."""

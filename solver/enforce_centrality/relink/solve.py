@@ -20,7 +20,14 @@ from ..constraints.request import Request
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..support.arrays import Indices, Vector
 from .bounds import Obstacle, PlanBounds
-from .certificate import EXACTLY_JUDGED, PlanVerdict, as_good, attains, certify_plan, spare
+from .certificate import (
+    EXACTLY_JUDGED,
+    PlanVerdict,
+    attains,
+    certify_plan,
+    needless_to_first_order,
+    scored_if_as_good,
+)
 from .plan import NO_NODE, LinkRules, Plan
 from .problem import NO_STEPS, LinkProblem
 from .search import PlanSearch
@@ -76,18 +83,20 @@ def _best_steps(bounds: PlanBounds, info: Info) -> Indices:
     budget = problem.rules.budget
     check_caps(problem.request)
     if budget is not None and bounds.fewest_by_gains(budget + 1) > budget:
-        _refuse(bounds)
+        _raise_if_proven_infeasible(bounds, problem.today)
     search = PlanSearch(bounds)
     search.search_pools()
     if search.best is None:
-        _refuse(bounds)
+        _raise_if_proven_infeasible(bounds, search.closest)
     if search.is_unfinished:
         search.add_batches()
+        search.exchange_batches()
         if search.best is not None:
             search.restart_from(_pruned(problem, search.best))
+            search.add_batches()
             search.search_pools()
     info["method"], info["iterations"] = "local-search", search.rounds
-    steps = _exhausted(bounds, search)
+    steps = _best_found(bounds, search)
     if steps is None:
         raise _not_found(problem, search)
     if steps is not search.best:
@@ -95,7 +104,7 @@ def _best_steps(bounds: PlanBounds, info: Info) -> Indices:
     return steps
 
 
-def _exhausted(bounds: PlanBounds, search: PlanSearch) -> Indices | None:
+def _best_found(bounds: PlanBounds, search: PlanSearch) -> Indices | None:
     """Return the best plan of the search, or a better one that trying all plans finds."""
     problem, steps = bounds.problem, search.best
     has_length = problem.objective is None and steps is not None
@@ -113,14 +122,14 @@ def _pruned(problem: LinkProblem, steps: Indices) -> Indices:
     point = problem.scored(steps)
     if point is None or not len(steps):
         return steps
-    kept, groups = np.ones(len(steps), dtype=bool), [spare(problem, steps, point)]
+    kept, groups = np.ones(len(steps), dtype=bool), [needless_to_first_order(problem, steps, point)]
     # Whole groups of edits may be needless, such as those that no walker reaches.
     for _ in range(2 * EXACTLY_JUDGED):
         if not groups or not (group := groups.pop()):
             break
         fewer = kept.copy()
         fewer[group] = False
-        if shorter := as_good(problem, steps[fewer], point.scores):
+        if shorter := scored_if_as_good(problem, steps[fewer], point.scores):
             kept, point = fewer, shorter
         elif len(group) > 1:
             groups += [group[: len(group) // 2], group[len(group) // 2 :]]
@@ -177,15 +186,18 @@ def _check_candidates(problem: LinkProblem) -> None:
     raise InputError(f"no edit is possible: {cause}")
 
 
-def _refuse(bounds: PlanBounds) -> None:
-    """Raise `InfeasibleTarget` if a proof puts the goals out of reach, in the budget or at all."""
+def _raise_if_proven_infeasible(bounds: PlanBounds, closest: Vector) -> None:
+    """Raise `InfeasibleTarget` if a proof puts the goals out of reach, in the budget or at all.
+
+    The proofs are sought for the constraints that the scores `closest` violate.
+    """
     problem, budget = bounds.problem, bounds.problem.rules.budget
     request, unlimited = problem.request, bounds
     if budget is not None:
         goals = tuple(goal for goal in request.goals if not goal.is_objective)
         rules = replace(problem.rules, budget=None)
         unlimited = PlanBounds(LinkProblem(replace(request, goals=goals), rules))
-    if obstacle := unlimited.obstacle():
+    if obstacle := unlimited.obstacle(closest):
         raise _out_of_reach(unlimited.problem, obstacle)
     most = unlimited.problem.most_edits
     needed = unlimited.fewest_edits(most + 1)

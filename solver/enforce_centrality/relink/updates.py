@@ -38,7 +38,7 @@ class InverseColumns:
 
     def needed_for(self, changes: Changes) -> Indices:
         """Return the nodes whose columns these changes need."""
-        nodes = [changes.gainers[changes.gained > 0], changes.losers[changes.lost > 0]]
+        nodes = [changes.new_receivers[changes.gained > 0], changes.old_receivers[changes.lost > 0]]
         if self.problem.is_pagerank:
             nodes.append(changes.givers[changes.gained != changes.lost])
         return np.unique(np.concatenate(nodes))
@@ -79,8 +79,8 @@ class ReducedSystem:
         problem = inverse.problem
         self._alpha, self._is_pagerank = problem.request.alpha, problem.is_pagerank
         nodes, local = np.unique(np.stack(changes[:3]), return_inverse=True)
-        givers, gainers, losers = local.reshape(3, *changes.givers.shape)
-        self.changes = Changes(givers, gainers, losers, changes.gained, changes.lost)
+        givers, new_receivers, old_receivers = local.reshape(3, *changes.givers.shape)
+        self.changes = Changes(givers, new_receivers, old_receivers, changes.gained, changes.lost)
         self._size = size = nodes.size
         # The rows are those of the nodes, then the outputs and, for PageRank, Σz.
         rows = [csr_array((np.ones(size), nodes, np.arange(size + 1)), (size, problem.size))]
@@ -145,7 +145,7 @@ class ReducedSystem:
 
     def _terms(self, changes: Changes) -> tuple[list[tuple[Vector, Indices, Vector]], Vector]:
         """Return R as a sum of columns of tables times factors, and how much errors grow in it."""
-        givers, gainers, losers, gained, lost = changes
+        givers, new_receivers, old_receivers, gained, lost = changes
         rates: Vector | float = self._alpha
         terms, magnification = [], np.ones(len(givers))
         if self._is_pagerank:
@@ -163,9 +163,9 @@ class ReducedSystem:
                 # A giver that loses its last link loses its whole column of W.
                 rescaling = growth / np.where(before > 0, np.where(emptied, before, -after), np.inf)
                 terms.append((self._inverse - self._identity, givers, rescaling))
-        terms.append((self._inverse, gainers, rates * gained))
+        terms.append((self._inverse, new_receivers, rates * gained))
         if lost.any():
-            terms.append((self._inverse, losers, -rates * lost))
+            terms.append((self._inverse, old_receivers, -rates * lost))
         return terms, magnification
 
     @staticmethod
