@@ -47,3 +47,5 @@ goals:
     top3: {kind: top, who: "rank:6", k: 3}
     top2: {kind: top, who: "rank:6", k: 2}
     top1: {kind: top, who: "rank:6", k: 1}
+  plans:
+    ten_links: {wanted: [{kind: maximize, who: "rank:6"}], budget: 10}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..comparison.trial import Record
-from . import cell_tables, cells, goals, reading, scale
+from . import cell_tables, cells, goals, plans, reading, scale
 from .run import Run, Table
 
 
@@ -56,6 +56,10 @@ SECTIONS = (
             "goals-cap": goals.wide_cap,
         },
         goals.tables,
+    ),
+    Section(
+        {"plans-real": plans.real, "plans-highs": plans.beside_highs, "plans-scale": plans.large},
+        plans.tables,
     ),
     Section({"reading-large": reading.large, "reading-small": reading.small}, reading.tables),
 )

@@ -32,6 +32,8 @@ _GOAL_KEYS = {
     **dict.fromkeys(("top", "outside_top"), ("who k",)),
     "above": ("who other",),
     "cap": ("score",),
+    "floor": ("times",),
+    **dict.fromkeys(("maximize", "minimize"), ("who",)),
 }
 
 
@@ -61,8 +63,8 @@ def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
         raise BadSetting(["run"], "every experiment is null" if run in _RUNS else problem)
     if (tables := settings.get("tables")) and not (tables.get("taus") or tables.get("betas")):
         raise BadSetting(["tables"], "give taus or betas")
-    for name, goal in settings.get("goals", {}).get("wanted", {}).items():
-        _check_goal(name, goal)
+    if "goals" in settings:
+        _check_goals(settings["goals"])
     settings["networks"] = _networks_in_use(settings)
     for key in ("mirror", "cache"):
         if key in settings:
@@ -72,11 +74,30 @@ def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
     return settings
 
 
-def _check_goal(name: str, goal: dict[str, Any]) -> None:
+def _check_goals(experiment: dict[str, Any]) -> None:
+    if not experiment.keys() & {"wanted", "plans"}:
+        raise BadSetting(["goals"], "give wanted, plans or both")
+    if "wanted" in experiment and "betas" not in experiment:
+        raise BadSetting(["goals"], "give betas for the goals under wanted")
+    for name, goal in experiment.get("wanted", {}).items():
+        _check_goal(["goals", "wanted", name], goal)
+    for name, plan in experiment.get("plans", {}).items():
+        for goal in plan["wanted"]:
+            _check_goal(["goals", "plans", name, "wanted"], goal)
+            if goal["kind"] in ("maximize", "minimize") and not plan.keys() & {
+                "budget",
+                "per_node",
+            }:
+                raise BadSetting(
+                    ["goals", "plans", name], f"{goal['kind']} needs budget or per_node"
+                )
+
+
+def _check_goal(key: list[str], goal: dict[str, Any]) -> None:
     options = [keys.split() for keys in _GOAL_KEYS[goal["kind"]]]
     if goal.keys() - {"kind"} not in map(set, options):
         takes = ", or ".join(map(" and ".join, options))
-        raise BadSetting(["goals", "wanted", name], f"{goal['kind']} takes {takes}")
+        raise BadSetting(key, f"{goal['kind']} takes {takes}")
 
 
 def _check_paths(settings: dict[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""What each goal costs, and what each rank costs one node."""
+"""The section on goals: what each costs in weights, what each rank costs, and the plans."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ..launch.job import run
 from ..storage.store import load_record, save_record
 from .figures import COLOURS, new_figure, save_figure
+from .plans import present_plans
 from .tabular import MEASURES, Column, Row, Table
 
 _COLUMNS = (
@@ -27,18 +28,30 @@ _PANELS = {"objective": "J of the locally smallest change", "changed": "edges ch
 
 
 def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
-    """`inputs` are the goals' records. The figure is drawn if `settings` says there are `ranks`."""
+    """`inputs` are the records of goals and plans. `settings` says whether there are `ranks`."""
+    records = list(map(load_record, inputs))
+    plans = [record for record in records if "plan" in record]
+    goals = [record for record in records if "plan" not in record]
+    shown = {
+        "table": _present(goals, settings["ranks"], folder) if goals else None,
+        "plans": present_plans(plans, folder) if plans else None,
+    }
+    save_record(output, settings | shown)
+
+
+def _present(records: list[Row], has_ranks: bool, folder: Path) -> Row:
+    """Save the table of the changes of weights and their figure, and return the table as shown."""
     rows = [
         row["outcome"]
         | row
         | {"asked": row["outcome"]["goal"], "changed": row["positive"] + row["negative"]}
-        for row in map(load_record, inputs)
+        for row in records
     ]
     title = f"Locally smallest changes that meet a goal on {MEASURES[rows[0]['measure']]} scores"
-    if settings["ranks"]:
+    if has_ranks:
         climbs = [row for row in rows if row["kind"] == "top"]
         save_figure(draw(climbs), folder / "figures" / "goal_ranks")
-    save_record(output, settings | {"table": Table("goals", title, _COLUMNS, rows).save(folder)})
+    return Table("goals", title, _COLUMNS, rows).save(folder)
 
 
 def draw(rows: list[Row]) -> Figure:

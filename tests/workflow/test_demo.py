@@ -16,6 +16,7 @@ def test_the_demo_builds_and_then_reruns_only_what_an_edit_touches(project):
         assert float(row["gap"]) <= max(1e-8, float(row["gap_floor"]))
     assert "les_miserables" in (project / "reports/demo/index.html").read_text()
     assert project.rows("results/demo/precision.csv")
+    assert (project / "reports/demo/figures/plan_scores.png").is_file()
     project.run("--report", "snakemake.html")
     assert (project / "snakemake.html").stat().st_size
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 from scipy.sparse import load_npz
 
-from scripts.storage.store import load_labels, load_matrix
+from scripts.storage.store import load_labels, load_matrix, load_record
 
 
 def test_goals_on_a_generated_network_and_a_file(project):
@@ -46,3 +46,35 @@ def test_goals_on_a_generated_network_and_a_file(project):
     printed = project.run(succeeds=False)
     assert "config key 'goals.wanted.pair': unknown node 'Valjean'" in printed
     assert "Traceback" not in printed
+
+
+def test_plans_are_one_job_each_and_an_edit_of_relink_reruns_only_them(project):
+    plans = {
+        "best": {"wanted": [{"kind": "maximize", "who": "rank:20"}], "budget": "3"},
+        "gentle": {
+            "wanted": [{"kind": "top", "who": "rank:20", "k": 10}, {"kind": "floor", "times": 0.7}],
+            "targets": "rank:20",
+        },
+    }
+    project.configure(goals={"networks": ["karate"], "measure": "pagerank", "plans": plans})
+    assert project.run().count("rule relink_plan:") == 2
+
+    matrix = load_matrix(project / "results/test/networks/karate.npz")
+    before = nx.pagerank(nx.DiGraph(matrix), 0.9, tol=1e-13, max_iter=999)
+    node = sorted(before, key=before.get, reverse=True)[19]
+    folder = project / "results/test/experiments/plans/pagerank/karate"
+    best, gentle = (
+        nx.pagerank(nx.DiGraph(matrix + load_npz(folder / f"{name}.npz")), 0.9, None, 999, 1e-13)
+        for name in plans
+    )
+    assert node in sorted(gentle, key=gentle.get)[-10:]
+    record = load_record(folder / "best.json")
+    assert record["objective"] == pytest.approx(best[node])
+    for scores in record["rules_of_thumb"].values():
+        assert before[node] < scores[0] < scores[2] <= record["objective"] * (1 + 1e-9)
+    assert len(record["rules_of_thumb"]) == 2
+    assert "Plans of whole links" in (project / "reports/test/index.html").read_text()
+    assert (project / "reports/test/figures/plan_scores.pdf").is_file()
+
+    project.edit("solver/enforce_centrality/relink/search.py")
+    assert project.due() == {"relink_plan": 2, "goals": 1, "report": 1, "all": 1}

@@ -31,8 +31,13 @@ def test_an_edit_reruns_the_jobs_that_import_it(built, source, jobs):
     assert built.due("cells") == jobs
 
 
-def test_editing_the_command_or_a_figure_solves_nothing(built):
-    for folder in ("solver/enforce_centrality/cli", "scripts/report", "scripts/experiments"):
+def test_editing_the_command_the_plans_or_a_figure_solves_nothing(built):
+    for folder in (
+        "solver/enforce_centrality/cli",
+        "solver/enforce_centrality/relink",
+        "scripts/report",
+        "scripts/experiments",
+    ):
         sources = list((built / folder).rglob("*.py"))
         assert sources
         for source in sources:

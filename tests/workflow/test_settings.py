@@ -10,6 +10,10 @@ from scripts.steps.generate import generate
 from tests.workflow.harness import FOUR_CELLS
 
 
+def plan(**keys):
+    return {"run": "demo", "goals": {"plans": {"p": keys}}}
+
+
 def goal(**keys):
     return {"run": "demo", "goals": {"wanted": {"g": keys}}}
 
@@ -40,6 +44,11 @@ def goal(**keys):
         (goal(kind="cap", who=1, score=0.1), "'goals.wanted.g': cap takes score"),
         (goal(kind="at_most", who=1, score=1, times=2), "'goals.wanted.g': .*, or who and times"),
         (goal(kind="top", who=1, k=0), "'goals.wanted.g.k'"),
+        (plan(wanted=[{"kind": "maximize", "who": 1}]), "'goals.plans.p': maximize needs budget"),
+        (plan(wanted=[{"kind": "floor"}]), "'goals.plans.p.wanted': floor takes times"),
+        (plan(wanted=[{"kind": "cap", "score": 1}], edits=["ad"]), "'goals.plans.p.edits'"),
+        ({"run": "demo", "goals": {"wanted": None, "plans": None}}, "'goals': give wanted"),
+        ({"run": "demo", "goals": {"betas": None}}, "'goals': give betas"),
         (goal(kind="tpo"), "'goals.wanted.g.kind'"),
         ({"run": "../up"}, "'run'"),
         ({"mirror": "/no/such/folder"}, "'mirror': /no/such/folder is not a folder"),

@@ -183,10 +183,10 @@ properties:
     properties:
       networks: *networks
   goals:
-    description: locally smallest changes that meet a goal, one job for each network, goal and β
+    description: changes of weights that meet a goal, and plans of whole links, one job for each
     type: object
     additionalProperties: false
-    required: [networks, measure, betas, wanted]
+    required: [networks, measure]
     properties:
       networks: *networks
       measure: *measure
@@ -196,14 +196,42 @@ properties:
         type: object
         minProperties: 1
         propertyNames: *name
-        additionalProperties:
+        additionalProperties: &goal
           type: object
           additionalProperties: false
           required: [kind]
-          properties:
+          properties: &goal_keys
             kind: {enum: [at_least, at_most, exactly, above, top, outside_top, cap]}
             who: *who
             other: *who
             score: {<<: *positive, description: a positive score}
             times: {<<: *positive, description: a positive multiple of today's score}
             k: {description: a rank from 1, type: integer, minimum: 1}
+      plans:
+        description: at least one request for whole links, each under a name for its files
+        type: object
+        minProperties: 1
+        propertyNames: *name
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [wanted]
+          properties:
+            wanted:
+              description: a list of the goals that the plan is to meet together
+              type: array
+              minItems: 1
+              items:
+                <<: *goal
+                properties:
+                  <<: *goal_keys
+                  kind:
+                    enum:
+                      [at_least, at_most, exactly, above, top, outside_top, cap, floor, maximize, minimize]
+            edits: {type: array, minItems: 1, items: {enum: [add, remove, rewire]}}
+            sources: *who
+            targets: *who
+            budget: &edit_count {description: a number of edits from 1, type: integer, minimum: 1}
+            per_node: *edit_count
+            unit: {<<: *positive, description: the positive weight of one edit}
+            symmetric: {type: boolean}

@@ -56,5 +56,9 @@ def goal_settings(wildcards):
     return dict(wildcards) | own | {"tol": config["tol"]}
 
 
+def plan_settings(wildcards):
+    return dict(wildcards) | {"request": config["goals"]["plans"][wildcards.plan]}
+
+
 def cell_method(wildcards):
     return "ps-ipm" if Cell.named(wildcards) in TABLE_CELLS else "auto"

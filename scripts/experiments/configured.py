@@ -1,0 +1,38 @@
+"""The goals and the nodes that a config names, as the library takes them."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from enforce_centrality import goals
+from enforce_centrality.enforce.targets import ranking
+from enforce_centrality.errors import InputError
+from enforce_centrality.network.network import Network
+from enforce_centrality.support.arrays import Vector
+
+from ..storage.store import load_labels, load_matrix
+
+
+def labelled_network(matrix: Path) -> Network:
+    """Return a stored network, with its labels as text."""
+    return Network(load_matrix(matrix), [str(label) for label in load_labels(matrix)])
+
+
+def configured_nodes(who: Any, network: Network, scores: Vector) -> Any:
+    """Return the label of a node or a list of labels, where "rank:N" is today's Nth node."""
+    if isinstance(who, list):
+        return [configured_nodes(name, network, scores) for name in who]
+    place = re.fullmatch(r"rank:(\d+)", str(who))
+    if not place or who in (network.labels or ()):
+        return str(who)
+    if not 1 <= int(place[1]) <= network.size:
+        raise InputError(f"there is no rank {place[1]} among {network.size} nodes")
+    return network.label(ranking(scores)[int(place[1]) - 1])
+
+
+def configured_goal(wanted: dict[str, Any], network: Network, scores: Vector) -> goals.Goal:
+    """Return a goal. The keys of `wanted` are those that the schema allows for its kind."""
+    named = [wanted[key] for key in ("who", "other") if key in wanted]
+    nodes = [configured_nodes(who, network, scores) for who in named]
+    numbers = {key: wanted[key] for key in ("score", "times", "k") if key in wanted}
+    return getattr(goals, wanted["kind"])(*nodes, **numbers)

@@ -1,0 +1,48 @@
+"""One plan of whole links on one network, with the rules of thumb beside it where they apply."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from enforce_centrality.api.plans import relink_katz, relink_pagerank
+from enforce_centrality.errors import InputError
+from enforce_centrality.relink.problem import LinkProblem
+
+from ..launch.job import run
+from ..storage.store import load_scores, save_matrix, save_record
+from .configured import configured_goal, configured_nodes, labelled_network
+from .rules_of_thumb import RULES, rules_apply, scores_by_rule
+
+# Each link of a rule of thumb costs a solve, so the rules are followed for at most this many.
+_MOST_RULE_LINKS = 200
+
+
+def main(matrix: Path, baseline: Path, settings: dict[str, Any], delta: Path, output: Path) -> None:
+    """`settings` has the measure, the `plan`'s name, and the `request` that the config gives it."""
+    network, options = labelled_network(matrix), dict(settings["request"])
+    scores, alpha = load_scores(baseline)
+    relink: Any = relink_katz if settings["measure"] == "katz" else relink_pagerank
+    try:
+        wanted = [configured_goal(goal, network, scores) for goal in options.pop("wanted")]
+        for key in options.keys() & {"sources", "targets"}:
+            options[key] = configured_nodes(options[key], network, scores)
+        result = relink(network, wanted, alpha=alpha, **options)
+    except InputError as error:
+        raise InputError(f"config key 'goals.plans.{settings['plan']}': {error}") from None
+    problem, rules = LinkProblem(result._request, result._plan.rules), {}
+    if rules_apply(problem):
+        (node,), links = problem.request.goals[0].nodes, min(len(result.edits), _MOST_RULE_LINKS)
+        for rule, name in RULES.items():
+            rules[name] = [float(after[node]) for after in scores_by_rule(problem, rule, links)]
+    record = {name: getattr(result, name) for name in ("objective", "bound", "optimality", "alpha")}
+    record |= {
+        "outcomes": list(map(asdict, result.goals)),
+        "edits": list(map(asdict, result.edits)),
+    }
+    save_matrix(delta, result.delta)
+    save_record(output, settings | record | {"rules_of_thumb": rules})
+    print(f"{len(result.edits)} edits, with the bound {result.bound:.9g}: {result.optimality}")
+
+
+if __name__ == "__main__":
+    run(main)
