@@ -23,6 +23,10 @@ ENDS = [
     ("citing", "cited"),
     ("exporter", "importer"),
     ("departure", "arrival"),
+    ("départ", "arrivée"),
+    ("pre", "post"),
+    ("subject", "object"),
+    ("retweeter", "retweeted"),
     ("row", "col"),
     ("1", "2"),
     ("a", "b"),
@@ -53,7 +57,12 @@ def random_table(choose):
     edges = {(label(u), label(v)): weight() for u, v in pairs}
     style, words, is_after = choose.choice(STYLES), choose.choice(ENDS), choose.random() < 0.3
     nouns = [choose.choice(NOUNS[len(words[0]) == 1 :])] * 2
-    if len(words[0]) > 3 and style is not STYLES[3] and choose.random() < 0.2:
+    if (
+        words in ENDS[:10]
+        and len(words[0]) > 3
+        and style is not STYLES[3]
+        and choose.random() < 0.2
+    ):
         nouns[1] = choose.choice(NOUNS)
     names = [
         style((f"{noun} {word}" if is_after or len(word) == 1 else f"{word} {noun}").split())
@@ -114,6 +123,9 @@ def lines(rows):
     [
         ("DEST_COUNTRY_NAME,ORIGIN_COUNTRY_NAME,count / b,a,2 / c,b,3 / a,c,4", HEAVY),
         ("cited,citing / b,a / c,b / a,c", RING),
+        ("DOLocationID,PULocationID / 12,11 / 13,12 / 11,13", NUMBERED),
+        ("mentee,mentor / b,a / c,b / a,c", RING),
+        ("label,parent,depth / a,7,2 / b,8,3", {("a", "7"): 2, ("b", "8"): 3}),
         ("tozip,fromzip / 12,11 / 13,12 / 11,13", NUMBERED),
         (":END_ID(Tree),weight:float,:TYPE,:START_ID(Tree) / b,2,X,a / c,3,X,b / a,4,X,c", HEAVY),
         ("to_city,from_city,to_state,from_state / b,a,X,X / c,b,Y,X / a,c,X,Y", RING),

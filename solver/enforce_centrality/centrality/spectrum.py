@@ -1,4 +1,10 @@
-"""The spectral radius of a nonnegative matrix, which limits Katz's α."""
+"""The spectral radius ρ of a nonnegative matrix, whose inverse is the limit of Katz's α.
+
+By the Perron–Frobenius theorem, ρ is itself an eigenvalue. Three methods are tried in the order of
+their cost, and each returns a value only if it can be trusted: power iteration with the
+Collatz–Wielandt bounds, Lanczos or Arnoldi iteration, and Noda's inverse iteration (Numer. Math.
+17, 1971).
+"""
 
 from inspect import signature
 
@@ -13,10 +19,16 @@ _KRYLOV_SIZE = 40
 _RESTARTS = 300
 _INVERSE_STEPS = 200
 _ACCURACY = 1e-13
+# Power iteration must gain this factor in every round, or else Krylov methods are cheaper.
+_ROUND_STEPS, _ROUND_GAIN = 6, 10
+# Between this and its inverse, weights times the entries of a vector cannot underflow or overflow.
+_TINY = 1e-140
 
 
 def spectral_radius(matrix: csr_array) -> float:
-    """ρ(A) for A ≥ 0, to about 13 digits. It is exactly 0 for an acyclic network."""
+    """Return ρ(A) for A ≥ 0, to about 13 digits. It is exactly 0 for an acyclic network."""
+    if matrix.shape[0] > _DENSE_SIZE and (radius := _by_power_iteration(matrix)) is not None:
+        return radius
     core = _cyclic_part(matrix)
     if core.nnz == 0:
         return 0.0
@@ -32,8 +44,39 @@ def spectral_radius(matrix: csr_array) -> float:
     return scale * (_by_inverse_iteration(core) if radius is None else radius)
 
 
+def _by_power_iteration(matrix: csr_array) -> float | None:
+    """Return ρ if power iteration encloses it quickly, as it does on small worlds, or else None.
+
+    For v ≥ 0, the least ratio (Av)ᵢ/vᵢ over vᵢ > 0 is a lower bound on ρ. The largest is an upper
+    bound if v is zero only at nodes that lead to no cycle, as v = Aᵏ1 is.
+    """
+    if not (matrix.nnz and _TINY < matrix.data.min() <= matrix.data.max() < 1 / _TINY):
+        return None
+    vector, last_change = np.ones(matrix.shape[0]), 1.0
+    while True:
+        for _ in range(_ROUND_STEPS):
+            previous, product = vector, matrix @ vector
+            if (largest := product.max()) == 0:
+                return 0.0
+            vector = product / largest
+            if vector.min(where=product > 0, initial=1) < _TINY:
+                return None
+        support = previous > 0
+        upper = (product[support] / previous[support]).max()
+        change = abs(vector - previous).max()
+        if change <= _ACCURACY:
+            # Nodes that reach only weaker components have smaller ratios, and are left out.
+            support &= product >= (1 - _ACCURACY) * upper * previous
+            lower = ((matrix @ (previous * support))[support] / previous[support]).min()
+            if lower >= (1 - _ACCURACY) * upper:
+                return float(np.clip(product.sum() / previous.sum(), lower, upper))
+        if not _ROUND_GAIN * change < last_change:
+            return None
+        last_change = change
+
+
 def _cyclic_part(matrix: csr_array) -> csr_array:
-    """The edges that lie on a cycle, on their own nodes. No others bear on the spectrum."""
+    """Keep only the edges and nodes that lie on cycles, since no others affect the spectrum."""
     from scipy.sparse.csgraph import connected_components
 
     count, component = connected_components(matrix, connection="strong")
@@ -47,7 +90,7 @@ def _cyclic_part(matrix: csr_array) -> csr_array:
 
 
 def _by_krylov(matrix: csr_array, symmetric: bool) -> float | None:
-    """The Perron root by Lanczos or Arnoldi, or None where that cannot be trusted."""
+    """Return ρ by Lanczos or Arnoldi iteration, or None if the result cannot be trusted."""
     from scipy.sparse.linalg import ArpackError, eigs, eigsh
 
     start = np.ones(matrix.shape[0])
@@ -63,14 +106,15 @@ def _by_krylov(matrix: csr_array, symmetric: bool) -> float | None:
         left = eigs(matrix.T, which="LR", **common)[0][0]
     except ArpackError:
         return None
-    # Far from normal, a small residual proves nothing; the two sides then disagree.
+    # For a matrix that is far from normal, a small residual proves nothing. The left and right
+    # eigenvalues then disagree.
     return (
         float(right.real) if abs(right - left) + abs(right.imag) <= _ACCURACY * abs(right) else None
     )
 
 
 def _by_inverse_iteration(matrix: csr_array) -> float:
-    """Noda's iteration, which is sure of the Perron root however the other eigenvalues lie.
+    """Noda's iteration, which converges to ρ wherever the other eigenvalues lie.
 
     For any v > 0, maxᵢ (Av)ᵢ/vᵢ bounds ρ from above, and inverse iteration shifted to that bound
     keeps v positive and lowers it. Rescaling A by v at each step keeps v from underflowing.

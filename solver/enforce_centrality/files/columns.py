@@ -5,10 +5,9 @@ leading apostrophe, which the readers remove again.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -50,53 +49,55 @@ def cells(labels: Sequence[str]) -> pa.Array:
     suspect = pc.match_substring_regex(names, _MAY_BE_FORMULA)
     guarded = texts([guard(label) for label in names.filter(suspect).to_pylist()])
     names = pc.replace_with_mask(names, suspect, guarded)
-    enclosed = _join("", text('"'), pc.replace_substring(names, '"', '""'), text('"'))
+    enclosed = _concatenated(text('"'), pc.replace_substring(names, '"', '""'), text('"'))
     return pc.if_else(pc.match_substring_regex(names, _NEEDS_QUOTES), enclosed, names)
 
 
 def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str = ",") -> None:
     """Write a header and the rows in UTF-8."""
     file.write(f"{delimiter.join(columns)}\n".encode())
-    first = next(iter(columns.values()))
+    parts: list[str | Column] = [it for column in columns.values() for it in (column, delimiter)]
+    _write_rows(file, [*parts[:-1], "\n"], ", ".join(columns), lambda numbers: numbers)
+
+
+def write_lines(file: BinaryIO, *parts: str | Column, decimal: str = ".") -> None:
+    """Write the concatenation of the parts for each row. A string is repeated in every row."""
+
+    def with_mark(numbers: pa.Array) -> pa.Array:
+        return numbers if decimal == "." else pc.replace_substring(numbers, ".", decimal)
+
+    _write_rows(file, parts, "the network", with_mark)
+
+
+def _write_rows(
+    file: BinaryIO,
+    parts: Sequence[str | Column],
+    what: str,
+    respell: Callable[[pa.Array], pa.Array],
+) -> None:
+    # Joining costs the same for each piece, so a constant is attached once to the labels before it.
+    pieces: list[str | Column] = []
+    for part in parts:
+        if isinstance(part, str) and pieces and isinstance(last := pieces[-1], Picked):
+            pieces[-1] = Picked(_concatenated(last.cells, text(part)), last.at)
+        else:
+            pieces.append(part)
+
+    def spelt(part: str | Column, block: slice) -> pa.Array | pa.Scalar:
+        if isinstance(part, str):
+            return text(part)
+        if isinstance(part, Picked):
+            return part.cells.take(wrap(part.at[block]))
+        return respell(wrap(part[block]).cast(TEXT))
+
+    first = next(part for part in parts if not isinstance(part, str))
     rows = len(first.at if isinstance(first, Picked) else first)
     for start in range(0, rows, _BLOCK_ROWS):
         if start:
-            progress.info(f"writing {', '.join(columns)}: {start:,} of {rows:,} rows")
-        *parts, last = (_text(part, slice(start, start + _BLOCK_ROWS)) for part in columns.values())
-        file.write(joined(_join(delimiter, *parts, _join("", last, text("\n")))))
-
-
-def _text(column: Column, block: slice) -> pa.Array:
-    if isinstance(column, Picked):
-        return column.cells.take(wrap(column.at[block]))
-    return wrap(column[block]).cast(TEXT)
-
-
-def _join(between: str, *parts: pa.Array | pa.Scalar) -> pa.Array:
-    return pc.binary_join_element_wise(*parts, text(between))
-
-
-def write_lines(file: BinaryIO, *parts: str | Picked | np.ndarray, decimal: str = ".") -> None:
-    """Write the concatenation of the parts for each row. A string is repeated in every row.
-
-    A number with an exponent always gets a decimal mark, because GML would read 1e-7 as a word.
-    """
-    first = next(part for part in parts if not isinstance(part, str))
-    size = len(first.at if isinstance(first, Picked) else first)
-    for start in range(0, size, _BLOCK_ROWS):
-        if start:
-            progress.info(f"writing the network: {start:,} of {size:,} rows")
+            progress.info(f"writing {what}: {start:,} of {rows:,} rows")
         block = slice(start, start + _BLOCK_ROWS)
-        pieces = (_piece(part, block, decimal) for part in parts)
-        file.write(joined(pc.binary_join_element_wise(*pieces, text(""))))
+        file.write(joined(_concatenated(*(spelt(part, block) for part in pieces))))
 
 
-def _piece(part: str | Picked | np.ndarray, block: slice, decimal: str) -> pa.Array | pa.Scalar:
-    if isinstance(part, str):
-        return text(part)
-    if isinstance(part, Picked):
-        return part.cells.take(wrap(part.at[block]))
-    numbers = wrap(part[block]).cast(TEXT)
-    if b"e" in joined(numbers).to_pybytes():
-        numbers = pc.replace_substring_regex(numbers, r"^(\d+)e", r"\1.0e")
-    return numbers if decimal == "." else pc.replace_substring(numbers, ".", decimal)
+def _concatenated(*parts: pa.Array | pa.Scalar) -> pa.Array:
+    return pc.binary_join_element_wise(*parts, text(""))

@@ -2,7 +2,7 @@
 
 There are three kinds of evidence: the words in a heading, the kind of values under it, and the
 labels that two columns have in common. `roles` weighs them. This module is plain Python, because
-pandas frames use it too, and every solve imports it.
+pandas frames use it too.
 """
 
 import re
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise, product
 from typing import Literal, NamedTuple
+from unicodedata import normalize
 
 from ...network.edges import id_spelling
 
@@ -20,27 +21,17 @@ SAMPLE = 200
 # Cells
 
 GROUP_SPACES = " '’\u00a0\u202f"
-
-
 OTHER_MARK = {".": ",", ",": "."}
-
-
 NUMBER_FORMS = {
     mark: rf"(?i)^[-+−]?(?:(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}{GROUP_SPACES}][0-9]{{3}})+)"
     rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[-+−]?[0-9]+)?|nan|inf|infinity)$"
     for mark, other in OTHER_MARK.items()
 }
-
-
 _COMPILED = {mark: re.compile(form, re.ASCII) for mark, form in NUMBER_FORMS.items()}
-
-
 TO_PLAIN = {
     mark: str.maketrans(mark + "−", ".-", other + GROUP_SPACES)
     for mark, other in OTHER_MARK.items()
 }
-
-
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 MISSING = "", "na", "n/a", "#n/a", "nan", "null", "none", "-"
 
@@ -159,6 +150,11 @@ _PAIRED_SIDES = (
         "arrivee? arr payee dropoff nach ziel cible"
     ),
 )
+# These mark a source and a target only in two headings that are otherwise the same.
+_MARKED_SIDES = (
+    _any_of(r"pre subject ego ^pu ^de$ (?<=\w{3})(?:er|or|ing)"),
+    _any_of(r"post object alter ^do ^vers$ (?<=\w{3})(?:ed|ee)"),
+)
 # Headings that differ only in the first two of these name a source and a target, unless there is
 # one with the third too: V1, V2 and V3 merely number the columns.
 _SERIES = (
@@ -177,14 +173,19 @@ _ANNOTATION = re.compile(r"[(\[].*|:(?:int|long|float|double|string)$", re.S)
 _DISTINCTIVE = 3
 
 
+def _plain(cell: str) -> str:
+    """Remove a heading's accents, and its unit or type."""
+    return re.sub("[\u0300-\u036f]", "", normalize("NFD", _ANNOTATION.sub("", cell)))
+
+
 def heading(cell: str) -> str:
     """Reduce a heading to its letters and digits in lower case, without a unit in brackets."""
-    return re.sub(r"[\W_]", "", _ANNOTATION.sub("", cell).casefold())
+    return re.sub(r"[\W_]", "", _plain(cell).casefold())
 
 
 def words(cell: str) -> list[str]:
     """Split a heading into lower-case words, at punctuation, digits and changes of case."""
-    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", _ANNOTATION.sub("", cell))
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", _plain(cell))
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
@@ -214,7 +215,11 @@ def directed_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """
     stems: list[list[set[str]]] = [[], []]
     for end, name in product((0, 1), map(heading, names)):
-        found = (it for sides in (_SIDES, _PAIRED_SIDES) for it in sides[end].finditer(name))
+        found = (
+            it
+            for sides in (_SIDES, _PAIRED_SIDES, _MARKED_SIDES)
+            for it in sides[end].finditer(name)
+        )
         stems[end].append({f"{name[: it.start()]} {name[it.end() :]}" for it in found})
     sources, targets = ([at for at, found in enumerate(each) if found] for each in stems)
     pairs = [(i, j) for i in sources[:_WIDEST] for j in targets[:_WIDEST] if i != j]
@@ -328,7 +333,7 @@ class SampledColumn:
     def is_named_attribute(self) -> bool:
         """Whether its heading and its values are those of an edge's weight or type."""
         if self.kind == "text":
-            return names_a_type(self.name or "")
+            return names_a_type(self.name or "") and len(self.labels) <= max(len(self.cells) / 4, 3)
         return self.is_named_weight or bool(_MEASURES.fullmatch(self.heading))
 
 

@@ -1,238 +1,38 @@
-"""A pandas frame as a network, a pattern or a cost: a table of edges, or a matrix with labels.
+"""The entry points through which a caller's network, pattern or cost may be a pandas frame."""
 
-The columns of a table are chosen by `roles`, as those of a file are. Every solve imports this
-module, so it imports pandas only when it is given a frame, and never imports pyarrow or a format.
-"""
+from collections.abc import Hashable
+from importlib import import_module
+from types import ModuleType
+from typing import Any
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-
-from ...errors import InputError
-from ...network.edges import (
-    Edges,
-    check_distinct,
-    check_float_ids,
-    is_a,
-    join_spellings,
-    no_attribute,
-)
+from ...network.edges import is_a
 from ...network.network import Network, NetworkLike, as_network
-from ...support.arrays import Indices
-from ..options import ReadOptions
-from .evidence import COSTS, DIRECTIONS, EDGES, SAMPLE, Schema, directed_pairs, numbered_pairs, side
-from .roles import TableSample, assign_roles, check_row_types, check_totals, either
-
-if TYPE_CHECKING:
-    from pandas import DataFrame, Index
-
-
-def frame_edges(
-    frame: "DataFrame", weight: Hashable | None, schema: Schema = EDGES, missing: float = np.nan
-) -> Edges:
-    """List the edges in a frame.
-
-    `weight` names a table's column, and "weight" stands for whichever column `roles` finds.
-    `missing` replaces NaN in a matrix, which pivoting leaves for the pairs that a table did not
-    list.
-    """
-    levels = [str(name) for name in frame.index.names]
-    is_keyed = frame.columns.name is None and (
-        side(levels[0]) is not None or any(schema.candidates(levels))
-    )
-    if frame.index.nlevels == 2 and frame.columns.nlevels == 1:
-        frame = frame.reset_index()
-    elif is_keyed and (
-        schema.is_header(keys := [*levels, *map(str, frame.columns)]) or directed_pairs(keys)
-    ):
-        frame = frame.reset_index(drop=levels[0] in frame.columns)
-    check_distinct(frame.columns.tolist(), "the frame has two columns")
-    if _has_row_labels(frame):
-        frame = frame.set_index(frame.columns[0])
-    names = [str(name) for name in frame.columns]
-    if not _is_matrix(frame, names, schema):
-        return _table_edges(frame, weight, schema)
-    if weight not in (None, "weight"):
-        raise InputError(f"the frame is an adjacency matrix, so it has no column {weight!r}")
-    edges = _matrix_edges(frame, missing)
-    if schema is EDGES and weight is not None:
-        check_totals(edges.labels, edges.ends, edges.weights)
-    return edges._replace(weights=np.ones(len(edges.ends))) if weight is None else edges
-
-
-def _is_counted(axis: "Index") -> bool:
-    """Tell whether an axis has pandas' default labels 0, 1, 2, …"""
-    return axis.dtype.kind in "iu" and np.array_equal(axis, np.arange(len(axis)))
-
-
-def _has_row_labels(frame: "DataFrame") -> bool:
-    """Tell whether the first column repeats the other headings, as in a matrix from read_csv."""
-    height, width = frame.shape
-    if (
-        width < 3
-        or height > 2 * width
-        or not _is_counted(frame.index)
-        or _is_counted(frame.columns)
-    ):
-        return False
-    rows, names = set(map(str, frame.iloc[:, 0])), set(map(str, frame.columns[1:]))
-    is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes.iloc[1:])
-    return is_numeric and len(rows) == height and 2 * len(rows & names) > max(len(names), 2)
-
-
-def _is_matrix(frame: "DataFrame", names: list[str], schema: Schema) -> bool:
-    height, width = frame.shape
-    is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes)
-    if height == width and set(map(str, frame.index)) == set(names):
-        return is_numeric or not any(isinstance(cell, str) for cell in frame.iloc[:, 0])
-    if schema.is_header(names) or directed_pairs(names) or not is_numeric:
-        return False
-    if frame.index.dtype.kind not in "iu" or frame.columns.name is not None:
-        return True
-    if not _is_counted(frame.columns) and all(name.lstrip("-").isdecimal() for name in names):
-        return True
-    if height != width or (width == 3 and schema.number_place(names) is not None):
-        return False
-    if not np.diagonal(frame.fillna(0)).any() or (width > 3 and not numbered_pairs(names)):
-        return True
-    raise InputError(
-        f"the frame may be an adjacency matrix or a table of {height} edges; give its rows the "
-        "labels of its columns, or call two columns 'source' and 'target'"
-    )
-
-
-def _matrix_edges(frame: "DataFrame", missing: float) -> Edges:
-    rows, columns = frame.index.tolist(), frame.columns.tolist()
-    check_distinct(rows, "the frame has two rows")
-    # read_csv turns the rows' labels into numbers, and leaves the columns' as text.
-    spelt = {str(label): label for label in rows}
-    columns = [spelt.get(str(label), label) for label in columns]
-    if len(rows) == len(columns) and set(rows).isdisjoint(columns) and frame.columns.name is None:
-        if _is_counted(frame.index):
-            rows = columns
-        elif _is_counted(frame.columns):
-            columns = rows
-    places = {label: at for at, label in enumerate(dict.fromkeys(rows + columns))}
-    ends, weights = [np.zeros((0, 2), int)], [np.zeros(0)]
-    for label, (name, column) in zip(columns, frame.items(), strict=True):
-        try:
-            values = column.to_numpy(float, na_value=missing)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"the frame's column {name!r} must hold numbers: {error}") from None
-        filled = np.flatnonzero(values)
-        # R and spreadsheets leave the diagonal missing where there are no self-loops.
-        filled = filled[(filled != places[label]) | ~np.isnan(values[filled])]
-        ends.append(np.column_stack((filled, np.full(filled.size, places[label]))))
-        weights.append(values[filled])
-    is_bare = _is_counted(frame.index) and list(places) == frame.index.tolist()
-    labels = range(len(rows)) if is_bare else tuple(places)
-    return Edges(labels, np.concatenate(ends), np.concatenate(weights))
-
-
-class _FrameSample(TableSample):
-    """The first rows of a frame, with errors that name Python's arguments instead of flags."""
-
-    def __init__(self, frame: "DataFrame") -> None:
-        self.keys = frame.columns.tolist()
-        first = frame.head(SAMPLE).astype(object)
-        rows = [list(map(_cell, row)) for row in first.where(first.notna(), "").to_numpy().tolist()]
-        names = [] if _is_counted(frame.columns) else [str(key).strip() for key in self.keys]
-        super().__init__(names, rows, frame.shape[1])
-
-    def title(self, at: int) -> str:
-        return f"the column {self.keys[at]!r}"
-
-    def error(self, text: str) -> InputError:
-        return InputError(f"in the frame, {text}")
-
-    def ask_ends(self, why: str, readings: Iterable[Sequence[int]] = ()) -> InputError:
-        advice = "keep one column called 'source' and one called 'target'"
-        for places in list(readings)[:1]:
-            kept, names = [self.keys[at] for at in places], ["source", "target", "weight"]
-            advice += f", as in frame[{kept}].set_axis({names[: len(kept)]}, axis=1)"
-        return self.error(f"{why}; {advice}")
-
-    def ask_weight(self, ends: Sequence[int], numeric: list[int], times: list[int]) -> InputError:
-        choices = either([*(f"weight={self.keys[at]!r}" for at in numeric), "weight=None"])
-        return InputError(f"the frame has no column 'weight'; say which: {choices}")
-
-    def keep_advice(self, at: int, value: str, options: ReadOptions) -> str:
-        rows = f"frame[frame[{self.keys[at]!r}] == {value!r}]"
-        return f"take {rows}, and then drop the repeated pairs and the self-links"
-
-
-def _cell(value: object) -> str:
-    """Spell a value as a text file would have it, where pandas may have made an id a float."""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
-
-
-def _table_edges(frame: "DataFrame", weight: Hashable | None, schema: Schema) -> Edges:
-    if frame.shape[1] < 2 or frame.empty:
-        raise InputError("the frame is no adjacency matrix, and has no rows with two columns")
-    options = ReadOptions(weight=None if weight is None else True)
-    if weight is not None and weight in frame.columns and (weight != "weight" or schema is EDGES):
-        options = ReadOptions(weight=str(frame.columns.get_loc(weight) + 1))
-    elif weight not in (None, "weight"):
-        raise no_attribute(weight, frame.columns.tolist())
-    table = _FrameSample(frame)
-    if schema is EDGES:
-        check_row_types(table, options, lambda at: Counter(map(str, frame.iloc[:, at])))
-    ends, number, direction = assign_roles(table, schema, options)
-    labels, codes = _labels(frame.iloc[:, ends])
-    weights = np.ones(len(frame)) if number is None else frame.iloc[:, number].to_numpy()
-    if direction is None:
-        return Edges(labels, codes, weights)
-    said = frame.iloc[:, direction].astype(object).fillna("").map(_cell).str.lower()
-    both = said.map(DIRECTIONS[table.columns[direction].heading])
-    for word in said[both.isna()][:1]:
-        raise table.error(f"{word!r} in {table.title(direction)} is no direction")
-    return Edges(labels, codes, weights, both.to_numpy(bool))
-
-
-def _labels(ends: "DataFrame") -> tuple[tuple[Hashable, ...], Indices]:
-    """Return the distinct labels in two columns, and the index of each cell among them.
-
-    pandas chooses a type for each column, so one id may be 7 in one and 7.0 or "7" in the other.
-    """
-    import pandas as pd
-
-    for name, column in ends.items():
-        if column.dtype.kind == "f":
-            check_float_ids(column.dropna().to_numpy(), f"the frame's column {name!r}")
-    codes, distinct = pd.factorize(ends.to_numpy(object).ravel())
-    if codes.min(initial=0) < 0:
-        raise InputError(f"row {ends.index[codes.argmin() // 2]} of the frame lacks a node")
-    labels = [int(it) if type(it) is float and it.is_integer() else it for it in distinct.tolist()]
-    if strings := [it for it in labels if isinstance(it, str)]:
-        numbers = {str(it): it for it in labels if isinstance(it, int | np.integer)}
-        spelt = join_spellings(list(dict.fromkeys([*strings, *numbers])) if numbers else strings)
-        if numbers or spelt is not strings:
-            same: dict[Any, Any] = {
-                it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)
-            }
-            places: dict[Hashable, int] = {}
-            merged = [places.setdefault(same.get(it, it), len(places)) for it in labels]
-            labels, codes = list(places), np.array(merged)[codes]
-    return tuple(labels), codes.reshape(-1, 2)
 
 
 def checked_network(source: NetworkLike, weight: Hashable | None = "weight") -> Network:
     """Check a caller's matrix, graph, frame or `Network`, and return it as a `Network`."""
     given: Any = source
-    return as_network(frame_edges(given, weight) if _is_frame(given) else given, weight)
+    return as_network(_reader().frame_edges(given, weight) if _is_frame(given) else given, weight)
 
 
 def pattern_edges(pattern: Any) -> Any:
     """Return the pairs that a frame marks. Any other kind of pattern is returned unchanged."""
-    return frame_edges(pattern, None, missing=0) if _is_frame(pattern) else pattern
+    return _reader().frame_edges(pattern, None, missing=0) if _is_frame(pattern) else pattern
 
 
 def cost_edges(cost: Any) -> Any:
     """Return the pairs and costs in a frame. Any other kind of cost is returned unchanged."""
-    return frame_edges(cost, "weight", COSTS, missing=0) if _is_frame(cost) else cost
+    return _reader().frame_costs(cost) if _is_frame(cost) else cost
 
 
 def _is_frame(source: object) -> bool:
     return is_a(source, "pandas", "DataFrame")
+
+
+def _reader() -> ModuleType:
+    """Import the code that reads frames.
+
+    Every solve imports this module. Importing the reader by name keeps it out of their start-up,
+    and out of the hash by which the workflow decides to solve again.
+    """
+    return import_module(f"{__package__}.dataframe")

@@ -186,7 +186,11 @@ def assign_roles(
     if options.weight is None:
         number = None
     elif number is None and schema.number and not given:
-        number = _unnamed_number(table, labels, direction, schema, options)
+        spare = _spare_columns(table, labels, [direction, *map(table.find, options.where)])
+        if schema is EDGES:
+            number = _unnamed_weight(table, labels, spare, options)
+        else:
+            number = _unnamed_value(table, spare, schema)
     used = [at for at in (*labels, number) if at is not None]
     if len(set(used)) < len(used):
         raise InputError("the source, the target and the weight must be different columns")
@@ -284,39 +288,60 @@ def _paired_ends(table: TableSample, number: int | None) -> Pair | None:
     """Return the columns whose headings form a pair, if there are any.
 
     Of several pairs the leftmost is taken, since the others usually describe its nodes, as
-    origin_state describes origin_city. A pair with more nodes than that one is a conflict.
+    from_state and to_state describe from_city and to_city.
     """
-    columns = table.columns
     named = sorted({*directed_pairs(table.names), *numbered_pairs(table.names)}, key=sorted)
     named = [pair for pair in named if number not in pair]
-    pairs = [
-        pair
-        for pair in named
-        if not any(columns[at].kind in ("blank", "date") for at in pair)
-        and (_overlap(table, pair) or all(columns[at].kind != "fraction" for at in pair))
-    ]
+    pairs = [pair for pair in named if _may_hold_labels(table, pair)]
+    # In u,v,start,end the second pair is a span of time.
     pairs = [pair for pair in pairs if not _is_interval(table, pair)] or pairs
     if not pairs:
-        return named[0] if named and len(columns) <= 3 else None
+        return named[0] if named and len(table.columns) == 2 + (number is not None) else None
     best = pairs[0]
-    rivals = [
-        pair
-        for pair in pairs[1:]
-        if (_nodes(table, pair) > _nodes(table, best) or not {*pair}.isdisjoint(best))
-        and (_overlap(table, pair) or columns[pair[0]].kind == "text" or not _overlap(table, best))
-    ]
-    if not _overlap(table, best) or columns[best[0]].kind != "text":
-        rivals += [
-            pair
-            for pair in _sharing_text(table, list(range(len(columns))))
-            if min(pair) <= min(best) or not {*pair}.isdisjoint(best)
-            if not _describes(table, pair, best)
-        ]
+    rivals = [pair for pair in pairs[1:] if _competes(table, pair, best)]
+    rivals += [it[::-1] if it[::-1] in named else it for it in _contradicting_text(table, best)]
     if rivals:
         why = "several columns may be the ends of edges"
-        ordered = [pair[::-1] if pair[::-1] in named else pair for pair in rivals]
-        raise table.ask_ends(why, _readings(table, [best, *ordered], number))
+        raise table.ask_ends(why, _readings(table, [best, *rivals], number))
     return best
+
+
+def _may_hold_labels(table: TableSample, pair: Pair) -> bool:
+    """Rule out pairs such as start_date and end_date, or from_lat and to_lat."""
+    first, second = (table.columns[at] for at in pair)
+    kinds = {first.kind, second.kind}
+    if kinds & {"blank", "date"} or (len(kinds) > 1 and (first.is_time or second.is_time)):
+        return False
+    return "fraction" not in kinds or _overlap(table, pair) > 0
+
+
+def _competes(table: TableSample, pair: Pair, best: Pair) -> bool:
+    """Tell whether a later pair of headings has as good a claim to be the ends as the first.
+
+    It has if it shares a column with it, or has more nodes, as the cities have in
+    from_state,to_state,from_city,to_city. Numbers that have nothing in common, such as two
+    populations, do not compete with columns that share their labels.
+    """
+    if {*pair}.isdisjoint(best) and _nodes(table, pair) <= _nodes(table, best):
+        return False
+    is_text = table.columns[pair[0]].kind == "text"
+    return is_text or _overlap(table, pair) > 0 or not _overlap(table, best)
+
+
+def _contradicting_text(table: TableSample, best: Pair) -> list[Pair]:
+    """Return the text columns whose shared labels contradict a pair of headings.
+
+    In who,whom,score1,score2 the headings pair the scores, but the labels pair the first two.
+    Columns further right are taken to describe the edges, and so are names beside ids.
+    """
+    if _overlap(table, best) and table.columns[best[0]].kind == "text":
+        return []
+    return [
+        pair
+        for pair in _sharing_text(table, list(range(len(table.columns))))
+        if min(pair) <= min(best) or not {*pair}.isdisjoint(best)
+        if not _describes(table, pair, best)
+    ]
 
 
 def _is_interval(table: TableSample, pair: Pair) -> bool:
@@ -394,47 +419,64 @@ def _unnamed_ends(
 def _better_pair(table: TableSample, free: list[int]) -> Pair | None:
     """Return a pair of columns that look more like the ends than the first two do, if any."""
     columns, first = table.columns, (free[0], free[1])
-    left, right = (columns[at] for at in first)
-    shared, rows = _overlap(table, first), len(left.cells)
-    if shared and "text" in (left.kind, right.kind):
+    kinds = [columns[at].kind for at in first]
+    if _overlap(table, first) and "text" in kinds:
         return None
-    # A list that is sorted by source shows few sources in its first rows, so they overlap little.
-    is_sorted = left.kind == "whole" and left.values == sorted(left.values)
-    is_sorted = is_sorted and len(set(zip(left.cells, right.cells, strict=True))) == rows
-    # Nor does a column that only rises, as times do, say anything by its overlap.
-    is_sorted = is_sorted or any(
-        it.values and it.values == sorted(set(it.values))
-        for it in (columns[at] for at in free[2:3])
-    )
     others = [at for at in free if not columns[at].is_named_attribute]
     for pair in comparable_pairs(columns, others):
-        rival, displaced = _overlap(table, pair), [columns[at] for at in first if at not in pair]
-        if not displaced:
-            continue
-        if any(it.is_named_attribute for it in displaced):
+        if pair != first and _displaces(table, pair, first):
             return pair
-        if columns[pair[0]].kind == "text":
-            is_better = (rival > 0 and len(displaced) == 1) or (
-                rival > 0 and 2 * _nodes(table, pair) > _nodes(table, first)
-            )
-            is_better = is_better or (displaced[0].is_named_index and len(free) == 3)
-        elif any(it.kind == "fraction" for it in displaced):
-            is_better = not shared or rival > shared
-        elif [it.kind for it in displaced] == ["text"]:
-            is_better = _may_be_type(displaced[0], columns[pair[0]], columns[pair[1]])
-        else:
-            is_better = rows >= _TELLING_ROWS and rival >= max(0.5, 3 * shared) and not is_sorted
-        if is_better:
-            return pair
-    if (
-        table.names
-        and len(free) < len(columns)
-        and (left.kind == "fraction") != (right.kind == "fraction")
-    ):
-        # The column that was taken for row numbers may hold the sources.
-        whole = free[left.kind == "fraction"]
-        return (0, whole) if free[0] > 0 and columns[0].is_named_index else None
+    # In ",partner,flow" the flows are no nodes, so the unnamed column is not an index.
+    nodes = [at for at in first if at in others and columns[at].kind != "fraction"]
+    if free[0] > 0 and columns[0].is_named_index and len(nodes) == 1 and len(columns) == 3:
+        return 0, nodes[0]
     return None
+
+
+def _displaces(table: TableSample, pair: Pair, first: Pair) -> bool:
+    """Tell whether the evidence for a pair outweighs the position of the first two columns.
+
+    Each rule stands under an example of the header or the row that it is for.
+    """
+    displaced = [table.columns[at] for at in first if at not in pair]
+    own, shared = _overlap(table, pair), _overlap(table, first)
+    # drug,target,affinity: a heading confirms the position.
+    if any(
+        side(table.columns[at].name or "", alone=True) == end
+        for end, at in enumerate(first)
+        if at not in pair
+    ):
+        return False
+    # who,flow,whom
+    if any(column.is_named_attribute for column in displaced):
+        return own > 0 or all(column.kind != "text" for column in displaced)
+    if table.columns[pair[0]].kind == "text":
+        # id,user,item
+        if displaced[0].is_named_index and len(table.columns) == 3:
+            return True
+        # ash,likes,elm. Two other columns with few labels, such as categories, are not enough.
+        return own > 0 and (len(displaced) == 1 or 2 * _nodes(table, pair) > _nodes(table, first))
+    # 0.5,11,12
+    if any(column.kind == "fraction" for column in displaced):
+        return not shared or own > shared
+    # 11,binds,12
+    if [column.kind for column in displaced] == ["text"]:
+        return _may_be_type(displaced[0], *(table.columns[at] for at in pair))
+    # Among whole numbers, only a far larger overlap counts, since weights overlap ids by chance.
+    return own >= max(0.5, 3 * shared) and _overlaps_are_telling(table, pair, first)
+
+
+def _overlaps_are_telling(table: TableSample, pair: Pair, first: Pair) -> bool:
+    """Tell whether the first rows are a fair sample for comparing overlaps of whole numbers.
+
+    A list that is sorted by source shows only a few sources, which then overlap little with the
+    targets. A column that only rises, as a clock does, overlaps any range of ids.
+    """
+    source, target, last = (table.columns[at] for at in (*first, pair[1]))
+    rows = len(source.cells)
+    has_repeats = len(set(zip(source.cells, target.cells, strict=True))) < rows
+    is_by_source = source.values == sorted(source.values) and not has_repeats
+    return rows >= _TELLING_ROWS and not is_by_source and last.values != sorted(set(last.values))
 
 
 def _may_be_type(text: SampledColumn, first: SampledColumn, second: SampledColumn) -> bool:
@@ -442,8 +484,9 @@ def _may_be_type(text: SampledColumn, first: SampledColumn, second: SampledColum
     kinds, rows = len(text.labels), len(text.cells)
     if kinds == rows or kinds > max(min(len(first.labels), len(second.labels)), rows / 10):
         return False
-    digits = [len(max(column.cells, key=len)) for column in (first, second)]
-    is_alike = abs(digits[0] - digits[1]) <= 1 < min(digits) and 4 * kinds <= len(second.labels)
+    # The first rows of a large network share few labels, but its ids are still of one size.
+    low, high = sorted(np.median(column.values) for column in (first, second))
+    is_alike = text.name is None and 10 < low <= high < 3 * low and 4 * kinds <= len(second.labels)
     return is_alike or overlap(first, second) >= 0.5
 
 
@@ -495,55 +538,61 @@ def _node_columns(
     return [node, *group, *(at for at in free if at != node)][:count]
 
 
-def _unnamed_number(
-    table: TableSample,
-    labels: list[int],
-    direction: int | None,
-    schema: Schema,
-    options: ReadOptions,
-) -> int | None:
-    """Find the number column where no standard heading names it.
+def _spare_columns(table: TableSample, labels: list[int], taken: list[int | None]) -> list[int]:
+    """Return the columns that could hold the number: not the labels, ids or row numbers."""
 
-    A table of values or costs must have one. In a list of edges it is optional, and a numeric
-    column may as well be a year or a status code, so it is taken only if it is the third of three.
-    """
-    columns = table.columns
-    filters = [table.find(name) for name in options.where]
-    others = [
+    def numbers_rows(at: int) -> bool:
+        column = table.columns[at]
+        return at < min(labels) and counts_up(column.cells) and not column.is_named_attribute
+
+    return [
         at
-        for at, column in enumerate(columns)
-        if at not in (*labels, direction, *filters) and not column.is_named_id
-        if not (at < min(labels) and counts_up(column.cells) and not column.is_named_attribute)
+        for at, column in enumerate(table.columns)
+        if at not in (*labels, *taken) and not column.is_named_id and not numbers_rows(at)
     ]
-    numeric = [at for at in others if columns[at].values]
-    if schema is not EDGES:
-        if len(numeric) == 1 or (not table.names and others[:1] == numeric[:1] != []):
-            return numeric[0]
-        name = "cost" if schema.is_of_pairs else "value"
-        raise table.error(f"call the column that holds the {name}s {name!r}")
+
+
+def _unnamed_value(table: TableSample, spare: list[int], schema: Schema) -> int:
+    """Find the values or costs, which such a table must have, where no heading names them."""
+    numeric = [at for at in spare if table.columns[at].values]
+    if len(numeric) == 1 or (not table.names and numeric and numeric[0] == spare[0]):
+        return numeric[0]
+    name = "cost" if schema.is_of_pairs else "value"
+    raise table.error(f"call the column that holds the {name}s {name!r}")
+
+
+def _unnamed_weight(
+    table: TableSample, ends: list[int], spare: list[int], options: ReadOptions
+) -> int | None:
+    """Find the weights where no standard heading names them, or return None if there are none."""
+    columns = table.columns
+    numeric = [at for at in spare if columns[at].values]
     times = [at for at in numeric if columns[at].is_time]
+    # source,target,count
     if len(numeric) == 1 and not times and columns[numeric[0]].is_named_weight:
         return numeric[0]
-    is_wide = (
-        len(columns) - len(filters) - sum(it.is_named_index for it in columns[: min(labels)]) > 3
-    )
-    if schema.is_header(table.names) or (table.names and is_wide and not options.header):
+    # A table with standard headings or with many columns may hold any figures about its edges,
+    # such as a crawler's status codes.
+    indices = sum(column.is_named_index for column in columns[: min(ends)])
+    is_wide = len(columns) - indices - len(options.where) > 3 and not options.header
+    if EDGES.is_header(table.names) or (table.names and is_wide):
         if numeric and not options.simple:
-            raise table.ask_weight(labels, numeric, times)
+            raise table.ask_weight(ends, numeric, times)
         return None
-    if not others:
+    # In any other table the weight comes next after the ends, unless that column is something else.
+    if not spare:
         return None
-    third = columns[others[0]]
-    if not numeric and (third.kind == "date" or (table.names and _are_certain(table, labels))):
+    third = columns[spare[0]]
+    if not numeric and (third.kind == "date" or (table.names and _are_certain(table, ends))):
         return None
-    if others[0] in times or third.kind == "date":
-        raise table.ask_weight(labels, numeric, sorted({others[0], *times}))
+    if spare[0] in times or third.kind == "date":
+        raise table.ask_weight(ends, numeric, sorted({spare[0], *times}))
     if not third.values:
-        why = f"{table.title(others[0])} has no number where a weight is due"
-        raise table.ask_ends(why, [labels, *((*labels, at) for at in numeric)])
+        why = f"{table.title(spare[0])} has no number where a weight is due"
+        raise table.ask_ends(why, [ends, *((*ends, at) for at in numeric)])
     if names_a_type(third.name or ""):
-        raise table.ask_weight(labels, numeric, times)
-    return others[0]
+        raise table.ask_weight(ends, numeric, times)
+    return spare[0]
 
 
 def _are_certain(table: TableSample, ends: list[int]) -> bool:
