@@ -113,10 +113,10 @@ def test_a_broken_bound_pattern_or_symmetry_is_rejected(seed, measure):
         {(k, m): 1e-12, (m, k): 1e-12},
         {(i, j): delta[i, j] * (1 - 1e-9) or 1e-12},
     ]
-    for edit in edits:
+    for edit, rule in zip(edits, ["bounds", "bounds", "not editable", "symmetry"], strict=True):
         spoiled = delta.copy()
         spoiled[tuple(zip(*edit, strict=True))] = list(edit.values())
-        assert "forbid" in judge(delta=spoiled, tol=0.5).fault(0.5)
+        assert rule in judge(delta=spoiled, tol=0.5).fault(0.5)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -54,11 +54,9 @@ class ScoredNetwork(ABC):
         """The variables, with bounds that keep the scores continuous in one step from x."""
         return variables
 
+    @abstractmethod
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
         """The adjoint of the sum weights·scores, or one for each column of `weights`."""
-        size = np.abs(weights.T / self.unit).max(axis=-1)
-        unit = np.multiply.outer(self.unit, np.where(size > 0, size, 1.0))
-        return self.system.solve(weights, start, unit, accuracy, adjoint=True)
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
         """The first-order change of the scores that a `Gradient.source` causes."""
@@ -88,6 +86,11 @@ class KatzNetwork(ScoredNetwork):
     @cached_property
     def unit(self) -> Vector:
         return 1 / self.scores
+
+    def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
+        size = np.abs(weights.T * self.scores).max(axis=-1)
+        unit = np.multiply.outer(self.unit, np.where(size > 0, size, 1.0))
+        return self.system.solve(weights, start, unit, accuracy, adjoint=True)
 
     def gradient(self, variables: Variables) -> "Gradient":
         rates = np.broadcast_to(self.centrality.alpha, self.scores.size)
@@ -130,7 +133,10 @@ class PageRankNetwork(ScoredNetwork):
         return np.ones(self.scores.size)
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
-        return super().adjoint(weights - self.scores @ weights, start, accuracy)
+        # The columns of a block share one unit, so their weights should be of one size.
+        source = weights - self.scores @ weights
+        unit = float(np.abs(source).max(initial=0)) or 1.0
+        return self.system.solve(source, start, unit, accuracy, adjoint=True)
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
         visits = super().tangent(source, accuracy)

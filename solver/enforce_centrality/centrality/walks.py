@@ -18,7 +18,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 
 from ..errors import NotConverged
-from ..support.arrays import EPS, Vector
+from ..support.arrays import EPS, Vector, with_data
 from ..support.parallel import product
 
 # Up to this many nodes, a factorisation costs less than the Krylov steps that it replaces.
@@ -29,6 +29,8 @@ FALLBACK_NODES = 100_000
 FINEST = 2e-14
 # If BiCGSTAB stalls with a relative residual below this, its solution is accepted.
 _STALL_ACCEPTED = 1e-12
+# A block that may be this rough is first tried in float32, which halves its memory traffic.
+_SINGLE_PRECISION_FROM = 1e-4
 
 
 class WalkSystem:
@@ -39,7 +41,13 @@ class WalkSystem:
         self.direct = step.shape[0] <= DIRECT_NODES
 
     def solve(
-        self, source: Vector, start: Vector, unit: Vector, accuracy: float, *, adjoint: bool = False
+        self,
+        source: Vector,
+        start: Vector,
+        unit: Vector | float,
+        accuracy: float,
+        *,
+        adjoint: bool = False,
     ) -> Vector:
         """Solve x = source + Wx from `start`, until no residual exceeds `accuracy` times `unit`.
 
@@ -47,8 +55,14 @@ class WalkSystem:
         block with one right-hand side in each column. Raises `NotConverged` if there is none.
         """
         if not self.direct:
-            walk = (self._transposed if adjoint else self.step).__matmul__
-            solution, residual = _iterate(walk, source, start, unit, max(accuracy, FINEST))
+            step = self._transposed if adjoint else self.step
+            if source.ndim > 1 and accuracy >= _SINGLE_PRECISION_FROM:
+                rough, residual = _iterate_in_float32(step, source, start, unit, accuracy)
+                if residual <= accuracy:
+                    return rough
+            solution, residual = _iterate(
+                step.__matmul__, source, start, unit, max(accuracy, FINEST)
+            )
             if residual <= max(accuracy, _STALL_ACCEPTED):
                 return solution
             if source.shape[0] > FALLBACK_NODES:
@@ -132,7 +146,7 @@ def _iterate(
     walk: Callable[[Vector], Vector],
     source: Vector,
     solution: Vector,
-    unit: Vector | None,
+    unit: Vector | float | None,
     accuracy: float,
 ) -> tuple[Vector, float]:
     """Restart BiCGSTAB for as long as that halves the residual. Returns the best solution with it.
@@ -148,9 +162,8 @@ def _iterate(
             return (solution, size) if size < least else (best, least)
         best, least = solution, size
 
-        def scaled_system(direction: Vector, scale: Vector = scale) -> Vector:
-            image = walk(direction * scale)
-            image /= scale
+        def scaled_system(direction: Vector, scale: Vector | float = scale) -> Vector:
+            image = walk(direction) if isinstance(scale, float) else walk(direction * scale) / scale
             return np.subtract(direction, image, out=image)
 
         target = max(accuracy / 2, _KRYLOV_REDUCTION * size)
@@ -162,14 +175,30 @@ def _iterate(
                 return solution, change
 
 
+@np.errstate(all="ignore")
+def _iterate_in_float32(
+    step: csr_array | csc_array,
+    source: Vector,
+    start: Vector,
+    unit: Vector | float,
+    accuracy: float,
+) -> tuple[Vector, float]:
+    data: list[Any] = [np.asarray(part, np.float32) for part in (step.data, source, start)]
+    unit = unit if isinstance(unit, float) else unit.astype(data[0].dtype)
+    walk = with_data(step, data[0]).__matmul__
+    solution, residual = _iterate(walk, data[1], data[2], unit, accuracy)
+    return solution.astype(float), residual
+
+
 def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: float) -> Vector:
     """Solve system(x) = residual, to an `accuracy` in the maximum norm. It overwrites `residual`.
 
     SciPy's version takes the first residual as the shadow residual. It breaks down when that is
     nonzero only at a node that lies on no short cycle, which is common here. This one is dense.
     """
-    shadow = np.random.default_rng(0).random(residual.shape) - 0.5
-    shadow += residual / _largest(residual)
+    shadow = residual / _largest(residual)
+    dense = np.random.default_rng(0).random(len(residual)).astype(residual.dtype) - 0.5
+    shadow += dense if residual.ndim == 1 else dense[:, None]
     solution, direction = np.zeros_like(residual), residual.copy()
     rho = np.vdot(shadow, residual)
     for _ in range(_KRYLOV_STEPS):

@@ -27,7 +27,7 @@ from ..centrality.scores import oriented
 from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..errors import NotConverged
 from ..qp.problem import DualityGap, ElasticNet
-from ..support.arrays import EPS, Vector, major_indices, sample, with_data
+from ..support.arrays import EPS, Vector, sample
 from ..support.parallel import product
 from .katz import KatzModel
 from .model import LIMIT_SLACK, TargetModel
@@ -173,29 +173,9 @@ def _fitting_scale(problem: ElasticNet, x: Vector, multipliers: Vector) -> float
 
 
 def _broken_rule(model: TargetModel, delta: csr_array) -> str:
-    """Name the first pair at which Δ breaks a rule, once it is known that it does."""
-    direction = model.direction if isinstance(model, KatzModel) else "out"
-    change = csr_array(delta, copy=True)
-    change.sum_duplicates()
-    change.eliminate_zeros()
-    entries, problem, x = model.entries, model.problem, change.data
-
-    def at_changes(values: Vector) -> Vector:
-        return sample(oriented(with_data(entries.current, values), direction), change)
-
-    lower, upper = (at_changes(entries.per_entry(end)) for end in (problem.lower, problem.upper))
-    weight, mirrored = sample(model.network.matrix, change), sample(change.T.tocsr(), change)
-    rules = (
-        (~np.isfinite(x), "which is not a finite number"),
-        (at_changes(np.ones(entries.current.nnz)) == 0, "but that pair is not editable"),
-        ((x < lower) & (x < -weight), "which makes the weight negative"),
-        ((x < lower) | (x > upper), "which takes the weight outside the bounds"),
-        (entries.symmetric & (x != mirrored), "and its reverse differently, against the symmetry"),
-    )
-    broken, rule = next((broken, rule) for broken, rule in rules if broken.any())
-    at, name = int(broken.argmax()), model.network.name
-    pair = f"{name(major_indices(change)[at])} → {name(change.indices[at])}"
-    return f"it changes {pair} by {x[at]:.6g} from {weight[at]:.6g}, {rule}"
+    transposed = isinstance(model, KatzModel) and model.direction == "in"
+    limits = model.problem.lower, model.problem.upper
+    return model.entries.broken_rule(model.network, delta, *limits, transposed=transposed)
 
 
 def _broken_shift(model: TargetModel, matrix: csr_array, alpha: float) -> str | None:

@@ -14,6 +14,7 @@ from scipy.sparse import coo_array, csc_array, csr_array
 
 from ..qp.proximal import SeparableCost
 from ..support.arrays import Indices, Vector, major_indices, sample, sum_by, with_data
+from .network import Network
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
@@ -92,6 +93,42 @@ class Entries:
         inside = np.count_nonzero(values) == delta.count_nonzero()
         tied = not self.symmetric or np.array_equal(x[self._variable], values)
         return x if inside and tied else None
+
+    def broken_rule(
+        self,
+        network: Network,
+        delta: csr_array,
+        lower: Vector,
+        upper: Vector,
+        transposed: bool = False,
+    ) -> str:
+        """Name the first pair at which Δ breaks a rule, once it is known that it does.
+
+        `lower` and `upper` bound the variables. With `transposed`, the entries are those of Δᵀ.
+        """
+        if delta.shape != self.current.shape:
+            return f"it has a change of the shape {delta.shape}, not {self.current.shape}"
+        change = csr_array(delta, copy=True)
+        change.sum_duplicates()
+        change.eliminate_zeros()
+
+        def at_changes(values: Vector) -> Vector:
+            matrix = with_data(self.current, values)
+            return sample(matrix.T.tocsr() if transposed else matrix, change)
+
+        x, lower, upper = change.data, *(at_changes(self.per_entry(end)) for end in (lower, upper))
+        weight, mirrored = sample(network.matrix, change), sample(change.T.tocsr(), change)
+        rules = (
+            (~np.isfinite(x), "which is not a finite number"),
+            (at_changes(np.ones(self.current.nnz)) == 0, "but that pair is not editable"),
+            ((x < lower) & (x < -weight), "which makes the weight negative"),
+            ((x < lower) | (x > upper), "which takes the weight outside the bounds"),
+            (self.symmetric & (x != mirrored), "and its reverse differently, against the symmetry"),
+        )
+        broken, rule = next((broken, rule) for broken, rule in rules if broken.any())
+        at = int(broken.argmax())
+        pair = f"{network.name(major_indices(change)[at])} → {network.name(change.indices[at])}"
+        return f"it changes {pair} by {x[at]:.6g} from {weight[at]:.6g}, {rule}"
 
 
 @dataclass(frozen=True, eq=False)

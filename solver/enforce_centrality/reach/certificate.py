@@ -65,7 +65,7 @@ def certify_goals(
             "nearby change meets them more cheaply"
         )
         return replace(certificate, defect=defect)
-    if curvature.verdict == "minimum" and _survives_ties(problem, answer, stationary):
+    if curvature.verdict == "minimum" and doubtful_choice(problem, answer, stationary) is None:
         return replace(certificate, optimality="local")
     return certificate
 
@@ -94,7 +94,9 @@ def first_order(
     before = request.network.matrix
     x = problem.entries.from_matrix(answer.delta)
     if x is None or not (np.isfinite(x) & (x >= variables.lower) & (x <= variables.upper)).all():
-        return Certificate.refuted(before, request.alpha), None
+        limits = variables.lower, variables.upper
+        broken = problem.entries.broken_rule(request.network, answer.delta, *limits)
+        return _refuted(problem, broken), None
     if defect := _invalid_multipliers(problem, answer):
         return _refuted(problem, defect), None
     matrix = before + answer.delta
@@ -202,15 +204,18 @@ def _complementarity(
     return float(surplus.sum() - excused), float(np.maximum(-products, 0).sum())
 
 
-def _survives_ties(problem: GoalProblem, answer: Answer, stationary: StationaryPoint) -> bool:
-    """Whether a local minimum stays one, whichever of its tied rivals a rank goal leaves ahead.
+def doubtful_choice(
+    problem: GoalProblem, answer: Answer, stationary: StationaryPoint
+) -> dict[int, bool] | None:
+    """None if a local minimum stays one, whichever of its tied rivals a rank goal leaves ahead.
 
-    Each other choice is checked with multipliers of its own, in which the rivals that it passes
-    take the place of those that it leaves ahead. If there are too many choices, it returns False.
+    Otherwise it is a choice under which that is not proven, which says for each tied constraint
+    whether it is enforced. It is empty if there are too many choices to check. Each is checked with
+    multipliers of its own, in which the rivals that it passes replace those that it leaves ahead.
     """
     ties = list(_ties(problem, stationary))
     if prod(comb(tied.size, spare) for tied, spare in ties) > _MOST_CHOICES:
-        return False
+        return {}
     for choice in product(*(combinations(tied, spare) for tied, spare in ties)):
         indices = stationary.indices.copy()
         for (tied, _), ahead in zip(ties, choice, strict=True):
@@ -220,8 +225,12 @@ def _survives_ties(problem: GoalProblem, answer: Answer, stationary: StationaryP
             multipliers = fitted_multipliers(problem, stationary, indices)
             _, other = first_order(problem, Answer(answer.delta, indices, multipliers))
             if other is None or second_order(problem, other).verdict != "minimum":
-                return False
-    return True
+                return {
+                    int(index): index not in ahead
+                    for (tied, _), ahead in zip(ties, choice, strict=True)
+                    for index in tied
+                }
+    return None
 
 
 def _ties(problem: GoalProblem, stationary: StationaryPoint) -> Iterator[tuple[Indices, int]]:

@@ -192,11 +192,11 @@ def _blocking(
 
 
 # The accuracy of the solves in a product with the Hessian, and of the constraints' adjoints.
-_PRODUCT_ACCURACY, _ADJOINT_ACCURACY = 1e-3, 1e-5
+_PRODUCT_ACCURACY, _ADJOINT_ACCURACY = 1e-3, 1e-4
 # The constraints' gradients are stored if all together have at most this many entries.
 STORED_ENTRIES = 2e7
 # Up to this many, they are stored at once. For more, a larger subspace is tried first.
-FEW_CONSTRAINTS = 8
+FEW_CONSTRAINTS = 32
 # Normalised gradients count as dependent if a singular value is below this, or below the second
 # figure if their adjoints are rough. Leaving one out only widens the subspace.
 _DEPENDENT, _DEPENDENT_ROUGH = 1e-9, 1e-3
@@ -233,7 +233,7 @@ class _Subspace:
         storable = count * (self._roots.size + point.scores.size) <= STORED_ENTRIES
         if count == 1 and self._answer.multipliers.size == 1:
             return self._least_orthogonal_to(self._answer.adjoint[:, None])
-        if count > FEW_CONSTRAINTS and not (point.system.direct and storable):
+        if not (storable and (count <= FEW_CONSTRAINTS or point.system.direct)):
             least, direction = self._least_orthogonal_to(self._answer.adjoint[:, None])
             self.is_regular = False
             if least is None or least > uncertain or not storable:

@@ -31,11 +31,11 @@ from ..constraints.problem import GoalProblem
 from ..errors import NotConverged
 from ..goals import MARGIN
 from ..network.variables import Variables
-from ..qp.proximal import ProximalPoint, proximal_point
+from ..qp.proximal import ProximalPoint, proximal_point, soft_threshold
 from ..support.arrays import Indices, Mask, Vector
 from ..support.progress import progress
 from .anderson import Anderson, Step
-from .certificate import SLACK_ROUNDING, Answer, first_order, nodes_cut_off
+from .certificate import SLACK_ROUNDING, Answer, doubtful_choice, first_order, nodes_cut_off
 from .curvature import second_order
 from .jacobian import ImplicitJacobian, Jacobian, StoredJacobian
 from .subproblem import DualPoint, Subproblem, first_working_set, larger_working_set
@@ -133,7 +133,7 @@ _ROUGH = 1e-4
 # A subproblem is solved to this share of the residual that the next iterate is expected to have.
 _DUAL_ACCURACY = 1e-2
 # The penalty of the subproblem lets the multipliers grow by about this factor in one step.
-_GROWTH = 20.0
+_GROWTH = 100.0
 # The penalty stops growing at this residual, so that rounding cannot drive dependent multipliers.
 _LEAST_RESIDUAL = 1e-10
 # An adjoint is stored for each active constraint if there are at most so many, or if all together
@@ -218,10 +218,13 @@ class Linearisation:
         iterate, working, price = self.iterate, self.iterate.working, solution.price
         if not iterate.cost:
             return 1.0, 0.0, 0.0
-        best = proximal_point(working, working.quadratic, price, solution.primal)
-        if best.shifts is not None:
-            price = price - working.spread(best.shifts)
-        stationarity = abs(working.excess(iterate.x, best.x, price))
+        # Any shifts of the balanced rows give an upper bound, and the subproblem's are nearly best.
+        if (shifts := solution.primal.shifts) is not None:
+            price = price - working.spread(shifts)
+        best = soft_threshold(
+            price, working.linear, 0.5 / working.quadratic, working.lower, working.upper
+        )
+        stationarity = abs(working.excess(iterate.x, best, price))
         products = solution.multipliers * self.slack
         # Leave out half of what the certificate takes for rounding.
         rounding = np.abs(self.slack) <= SLACK_ROUNDING / 2 * self.scale
@@ -620,12 +623,19 @@ class Descent:
     def along_negative_curvature(self) -> "Descent | None":
         """A new descent that starts downhill from a saddle point, or None if none is found.
 
-        It moves along the direction of least curvature, as far as the Lagrangian keeps falling.
+        It moves along the direction of least curvature, as far as the Lagrangian keeps falling. If
+        the doubt comes from tied rivals instead, it stays in place and passes the other rivals.
         """
         problem, variables, answer = self.problem, self.problem.variables, self.answer()
         _, saddle = first_order(problem, answer, self.adjoint)
-        if saddle is None or (direction := second_order(problem, saddle).direction) is None:
+        if saddle is None:
             return None
+        if (direction := second_order(problem, saddle).direction) is None:
+            if not (choice := doubtful_choice(problem, answer, saddle)):
+                return None
+            enforced = self.enforced.copy()
+            enforced[list(choice)] = list(choice.values())
+            return self.with_constraints(enforced)
 
         def lagrangian(x: Vector, point: ScoredNetwork) -> float:
             slack, _ = problem.constraints.slack(point.scores, answer.indices)
