@@ -45,8 +45,8 @@ _FAR, _MANY_VIOLATED = 0.8, 200
 _SCREENING, _SHORT_SCREENING = 60, 8
 # The number of seeded random starts, for where a descent ends at a point that it cannot leave.
 _RESTARTS = 4
-# A descent leaves at most this many saddles. Each one that it leaves lowers J.
-_MOST_SADDLES = 20
+# A descent leaves at most this many saddles.
+_MOST_SADDLES = 10
 
 # An answer, its certificate, and the adjoint of the constraints summed by their multipliers.
 Certified = tuple[Answer, Certificate, Vector]
@@ -183,28 +183,38 @@ class GoalSearch:
     def _certified(self, descent: Descent) -> Certified | None:
         """Finish the descent and certify its answer.
 
-        From a saddle, it goes on along the negative curvature. After any other failure of the
-        certificate, it tries once more with a higher accuracy.
+        From a stationary point that is not proven to be a minimum, it goes on along a direction of
+        negative curvature if there is one. If the certificate fails otherwise, it tries once more
+        with a higher accuracy.
         """
         problem, tol = self.problem, self.problem.request.tol
         accuracies, saddles = [0.3 * tol, 0.01 * tol], 0
+        best: Certified | None = None
         while accuracies:
-            converge = partial(self._converge, tol=accuracies[0], persist=True)
+            converge = partial(self._converge, tol=accuracies[0], persist=best is None)
             if (finished := drop_redundant_constraints(descent, converge)) is None:
                 break
             descent, start = finished, perf_counter()
             answer, adjoint = descent.answer(), descent.adjoint
             certificate = certify_goals(problem, answer, adjoint)
             self.certificate_seconds += perf_counter() - start
-            if certificate.holds(tol) and not problem.constraints.unmet_order(certificate.scores):
-                return answer, certificate, adjoint
-            self._failures.add_certificate(descent, certificate)
-            is_saddle = (certificate.curvature or 0) < 0 and saddles < _MOST_SADDLES
-            if is_saddle and (onward := descent.along_negative_curvature()):
+            if not certificate.holds(tol):
+                self._failures.add_certificate(descent, certificate)
+            elif best is None or certificate.objective <= best[1].objective:
+                best = answer, certificate, adjoint
+            is_stationary = max(certificate.error, certificate.gap) <= tol
+            may_be_saddle = is_stationary and certificate.optimality != "local"
+            if (
+                may_be_saddle
+                and saddles < _MOST_SADDLES
+                and (onward := descent.along_negative_curvature())
+            ):
                 descent, saddles = onward, saddles + 1
+            elif best is not None:
+                break
             else:
                 del accuracies[0]
-        return None
+        return best
 
     def _converge(
         self, descent: Descent, tol: float, feasible: float | None = None, persist: bool = False
