@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..comparison.trial import Record
-from . import cell_tables, cells, goals, plans, reading, scale
+from . import cell_tables, cells, goals, hard_goals, plans, reading, scale
 from .run import Run, Table
 
 
@@ -57,6 +57,7 @@ SECTIONS = (
         },
         goals.tables,
     ),
+    Section({"goals-hard": hard_goals.far_reaching}, hard_goals.tables),
     Section(
         {"plans-real": plans.real, "plans-highs": plans.beside_highs, "plans-scale": plans.large},
         plans.tables,

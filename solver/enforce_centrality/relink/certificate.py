@@ -27,13 +27,14 @@ from .bounds import PlanBounds
 from .plan import NO_NODE, Edit, Plan
 from .problem import LinkProblem, occurrence, values_at
 
-EXACTLY_JUDGED = 200
+_EXACTLY_JUDGED = 200
 # An edit that brings less than this share of the objective is needless.
 _LEAST_USE = 1e-12
-# Scores from a guess settle a question unless they are within this share of the other answer.
-_DOUBT = 1e-7
+# Inexact scores settle a question unless it hangs on less than this multiple of their accuracy.
+_DOUBT = 100
 # The goals' values are computed after every step while steps × entries is within this effort.
-_STEP_EFFORT = 2e8
+# Beyond it they are computed at evenly spaced steps, at about this many or more.
+_STEP_EFFORT, _FEWEST_SAMPLES = 5e7, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ def certify_plan(request: Request, plan: Plan, bounds: PlanBounds | None = None)
         defect = f"it does as well without its edit number {needless + 1}"
     else:
         defect = _unproven_bound(bounds, plan.bound, objective)
-    optimality: Optimality = "local" if len(steps) <= EXACTLY_JUDGED else "first-order"
+    optimality: Optimality = "local" if len(steps) <= _EXACTLY_JUDGED else "first-order"
     if defect is None and attains(problem, objective, plan.bound):
         optimality = "global"
     figures = objective, problem.shortfall(scores), 0.0, 0.0, 0.0
@@ -118,7 +119,7 @@ def needless_step(problem: LinkProblem, steps: Indices, point: ScoredNetwork) ->
     """Return the position of a step without which the plan does as well, if there is one."""
     suspects = (
         range(len(steps))
-        if len(steps) <= EXACTLY_JUDGED
+        if len(steps) <= _EXACTLY_JUDGED
         else needless_to_first_order(problem, steps, point)
     )
     for number, step in enumerate(reversed(suspects)):
@@ -132,7 +133,10 @@ def needless_step(problem: LinkProblem, steps: Indices, point: ScoredNetwork) ->
 def needless_to_first_order(
     problem: LinkProblem, steps: Indices, point: ScoredNetwork
 ) -> list[int]:
-    """Return the positions of the steps that, to first order, the plan does not need."""
+    """Return the positions of the steps that, to first order, the plan does not need.
+
+    The least useful comes last.
+    """
     scores, undone = point.scores, problem.changes(steps).undone()
     slack = problem.constraints.relative_slack(scores)
     sums = [
@@ -141,29 +145,29 @@ def needless_to_first_order(
     ]
     if problem.objective is not None:
         sums.append((problem.objective, _LEAST_USE * abs(problem.value(scores))))
-    is_spare = np.ones(len(steps), dtype=bool)
+    is_spare, effects = np.ones(len(steps), dtype=bool), np.zeros(len(steps))
     for weights, room in sums:
         adjoint = point.adjoint(weights, np.zeros(problem.size), 1e-12)
-        is_spare &= problem.first_order(point, adjoint).effects(undone) + room >= 0
-    return [int(step) for step in np.flatnonzero(is_spare)]
+        effect = problem.first_order(point, adjoint).effects(undone)
+        is_spare &= effect + room >= 0
+        effects += effect
+    return [int(step) for step in np.argsort(effects, kind="stable") if is_spare[step]]
 
 
-def scored_if_as_good(
-    problem: LinkProblem, steps: Indices, scores: Vector, share: float = _LEAST_USE
-) -> ScoredNetwork | None:
-    """Return the network after `steps` if it meets the goals, and its objective is as good.
-
-    The objective may fall short of the one under `scores` by this share.
-    """
-    value, point = problem.value(scores), problem.scored(steps, scores)
-    if point is None or problem.shortfall(point.scores) > problem.request.tol + _DOUBT:
-        return None
-    if problem.value(point.scores) < value - _DOUBT * abs(value):
-        return None
+def scored_if_as_good(problem: LinkProblem, steps: Indices, scores: Vector) -> ScoredNetwork | None:
+    """Return the network after `steps` if it meets the goals, and does as well as `scores`."""
+    value, guess = problem.value(scores), scores
+    # Rough scores are enough to show that most edits are needed.
+    for accuracy in (1e-6, 1e-9)[problem.objective is not None :]:
+        doubt, point = _DOUBT * accuracy, problem.scored(steps, guess, accuracy)
+        if point is None or problem.shortfall(guess := point.scores) > problem.request.tol + doubt:
+            return None
+        if problem.value(guess) < value - doubt * abs(value):
+            return None
     point = problem.scored(steps)
     if point is None or not problem.is_met(point.scores):
         return None
-    return point if problem.value(point.scores) >= value - share * abs(value) else None
+    return point if problem.value(point.scores) >= value - _LEAST_USE * abs(value) else None
 
 
 def attains(problem: LinkProblem, objective: float, bound: float) -> bool:
@@ -198,7 +202,7 @@ def _edits(problem: LinkProblem, steps: Indices, final: tuple[Outcome, ...]) -> 
     """Return the steps in the user's labels, each with the state of the goals after it."""
     request, count, edits = problem.request, len(steps), []
     label, guess = request.network.label, problem.today
-    affordable = max(_STEP_EFFORT / (problem.matrix.nnz + problem.size + 10_000), EXACTLY_JUDGED)
+    affordable = max(_STEP_EFFORT / (problem.matrix.nnz + problem.size + 10_000), _FEWEST_SAMPLES)
     stride = int(np.ceil(count / affordable))
     unknown = (np.nan,) * len(final), (np.nan,) * len(final), (None,) * len(final)
     weights = problem.weights(steps).tolist()

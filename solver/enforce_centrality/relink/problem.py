@@ -35,8 +35,6 @@ NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
 _REMAINDER = 1e-9
 # Katz scores above this may come from a system that is singular but for rounding.
 _SUSPECT_SCORE = 1e9
-# The relative accuracy of scores that are refined from a guess.
-_GUESS_ACCURACY = 1e-9
 
 
 class Changes(NamedTuple):
@@ -304,11 +302,13 @@ class LinkProblem:
         """Today's network with its scores."""
         return scored_network(self.request.centrality, self.matrix, self.today)
 
-    def scored(self, steps: Indices, guess: Vector | None = None) -> ScoredNetwork | None:
+    def scored(
+        self, steps: Indices, guess: Vector | None = None, accuracy: float = 1e-9
+    ) -> ScoredNetwork | None:
         """Return the network after these steps with its scores, or None if it has no Katz scores.
 
         Without a guess, the scores are those of `katz` or `pagerank`. With one they come sooner,
-        and are right to about nine digits.
+        and have about this relative accuracy.
         """
         if not len(steps):
             return self.scored_today
@@ -319,7 +319,7 @@ class LinkProblem:
                 point = scored_network(request.centrality, matrix, request.scores_of(matrix))
             else:
                 point = scored_network(request.centrality, matrix, guess)
-                point.refine(_GUESS_ACCURACY)
+                point.refine(accuracy)
             if point.scores.max() > _SUSPECT_SCORE:
                 katz_alpha(matrix, request.alpha)
         except (NotConverged, InputError):

@@ -35,6 +35,8 @@ _SHORTLIST, _LATER_SHORTLIST = 8, 28
 _MOST_DOUBLINGS = 3
 # The pool has at most so many nodes, so many entries in their columns, and about so many edits.
 _POOL_NODES, _POOL_ENTRIES, _POOL_EDITS = 600, 1.5e8, 2000
+# The longest plan that is sought in a pool is this effort over the network's size, within limits.
+_EFFORT, _POOL_LENGTHS = 5e7, (30, 200)
 # So many constraints on each side of a goal's deciding one are followed in the pool, and so many
 # of the nodes that its edits could take below a floor.
 _WINDOW, _ENDANGERED = 4, 40
@@ -42,6 +44,8 @@ _WINDOW, _ENDANGERED = 4, 40
 _LEAST_GAIN = 1e-3
 # A long plan has this share of its edits replaced at first, and at most so many times.
 _EXCHANGED_SHARE, _MOST_EXCHANGES = 0.2, 8
+# A batch does the first share of what is left to do, or the second if the estimates have been good.
+_BATCH_SHARES = (0.35, 0.85)
 _COLUMN_ACCURACY = 1e-9
 
 
@@ -65,6 +69,9 @@ class PlanSearch:
         self._inverse = InverseColumns(problem, _COLUMN_ACCURACY)
         self._listed, self._watched = NO_STEPS, np.zeros(0, dtype=np.int64)
         self._pool_nodes = int(np.clip(_POOL_ENTRIES / problem.size, 24, _POOL_NODES))
+        solves = _EFFORT / (problem.matrix.nnz + problem.size)
+        self._pool_length = int(np.clip(solves, *_POOL_LENGTHS))
+        self._exchanges = int(np.clip(solves / 10, 1, _MOST_EXCHANGES))
         self._random = np.random.default_rng(0)
         self._record(NO_STEPS, self._point)
 
@@ -147,8 +154,16 @@ class PlanSearch:
             least = _LATER_SHORTLIST if length else _SHORTLIST
             widening = 2 ** min(stalls, _MOST_DOUBLINGS)
             listed, gains = shortlist.best(widening * (least + (growth or length // 2)))
-            if problem.objective is None and growth > 4:
-                missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
+            if problem.objective is None and growth and len(listed):
+                missing = self._missing()
+                # Later edits tend to gain less, so the plan would be at least this long.
+                if (
+                    length + missing / max(gains[0], 1e-300)
+                    > 2 * self._pool_length
+                    > 2 * length
+                    > 0
+                ):
+                    return
                 growth = min(growth, 4 + int(np.searchsorted(np.cumsum(gains), missing)))
                 listed = listed[: widening * (least + growth)]
             if not len(pool := self._pool(listed, shortlist)):
@@ -159,10 +174,14 @@ class PlanSearch:
                 stalls += 1
                 unmet = problem.constraints.shortfall(self._point.scores) > problem.request.tol
                 self._goal_weights[unmet] *= 3
-            self._report(f"round {self.rounds}")
+            self._report()
 
     def _fits_pool(self, steps: Indices) -> bool:
-        return np.unique(steps).size <= self._pool_nodes // 2 and len(steps) <= _POOL_NODES // 3
+        return np.unique(steps).size <= self._pool_nodes // 2 and len(steps) <= self._pool_length
+
+    def _missing(self) -> float:
+        """Return the weighted shortfall of the present plan."""
+        return float(self._goal_weights @ self._problem.constraints.shortfall(self._point.scores))
 
     def _search_pool(self, pool: Indices, watched: Indices, length: int) -> bool:
         """Search the pool for plans of at most this length. Return whether that made progress."""
@@ -232,32 +251,36 @@ class PlanSearch:
         has_objective = self._problem.objective is not None
         return self.best is None or (has_objective and not self._fits_pool(self._steps))
 
-    def add_batches(self) -> None:
-        """Add the shortlist in batches, which double while they help and halve when they do not."""
-        problem, size, refused = self._problem, max(len(self._steps) // 4, 1), 0
-        everything = np.arange(problem.constraints.size)
-        shortlist = None
+    def add_batches(self, longest: int = _MOST_EDITS) -> None:
+        """Add the shortlist in batches, which grow while they help and halve when they do not."""
+        problem, size, refused = self._problem, max(len(self._steps), 1), 0
+        everything, share, shortlist = np.arange(problem.constraints.size), _BATCH_SHARES[0], None
         for _ in range(_MOST_BATCHES):
-            room = self._longest - len(self._steps)
+            room = min(self._longest, longest) - len(self._steps)
             if room <= 0 or refused > _SHORTLIST:
                 return
             shortlist = shortlist or self._shortlist()
             listed, gains = shortlist.best(2 * size + _SHORTLIST)
-            batch = self._batch(listed[refused:], gains[refused:])[: min(size, room)]
-            if not len(batch):
+            batch, gains = self._batch(listed[refused:], gains[refused:], share)
+            if not len(batch := batch[: min(size, room)]):
                 return
+            self.rounds += 1
             steps, merit = np.concatenate((self._steps, batch)), self._merit(everything)
             point = problem.scored(steps, self._point.scores)
-            if point and merit.of_scores(point.scores) < merit.of_scores(self._point.scores) - 1e-9:
-                shortlist, size, refused = None, 2 * len(batch), 0
+            gain = (
+                merit.of_scores(self._point.scores) - merit.of_scores(point.scores) if point else 0
+            )
+            # Edits whose gains add up as estimated hardly interact, so more of them may go at once.
+            share = _BATCH_SHARES[bool(abs(gain / gains[: len(batch)].sum() - 1) < 0.1)]
+            if gain > 1e-12:
+                shortlist, size, refused = None, 4 * len(batch), 0
                 self._move_to(steps, point)
-                self._report("batches")
+                self._report()
             else:
                 size, refused = max(len(batch) // 2, 1), refused + (len(batch) == 1)
-            self.rounds += 1
 
-    def _batch(self, listed: Indices, gains: Vector) -> Indices:
-        """Return the listed edits that go together, up to those that do a third of what is left."""
+    def _batch(self, listed: Indices, gains: Vector, share: float) -> tuple[Indices, Vector]:
+        """Return the first listed edits that go together and do this share of what is left."""
         problem = self._problem
         useful = gains > 0
         if problem.is_pagerank and np.unique(listed[:, 0]).size > _SHORTLIST:
@@ -267,15 +290,16 @@ class PlanSearch:
         fits = problem.within_quotas(np.concatenate((self._steps, listed)))[len(self._steps) :]
         listed, gains = listed[fits], gains[fits]
         if problem.objective is not None:
-            return listed[: 1 + (self._longest - len(self._steps)) // 3]
-        missing = self._goal_weights @ problem.constraints.shortfall(self._point.scores)
-        return listed[: 1 + np.searchsorted(np.cumsum(gains), missing / 3)]
+            count = 1 + int(share * (self._longest - len(self._steps)))
+            return listed[:count], gains[:count]
+        count = 1 + int(np.searchsorted(np.cumsum(gains), share * self._missing()))
+        return listed[:count], gains[:count]
 
     def exchange_batches(self) -> None:
         """Replace the least useful edits of the best plan by new batches, while that helps."""
         problem, share = self._problem, _EXCHANGED_SHARE
-        for _ in range(_MOST_EXCHANGES):
-            if (best := self.best) is None or share < _EXCHANGED_SHARE / 4:
+        for _ in range(self._exchanges):
+            if (best := self.best) is None or share < _EXCHANGED_SHARE / 4 or self._is_shortest():
                 return
             before = self.best_value
             self._move_to(best)
@@ -289,7 +313,7 @@ class PlanSearch:
         """Make this the present plan."""
         self._move_to(steps)
 
-    def _report(self, stage: str) -> None:
+    def _report(self) -> None:
         problem, scores = self._problem, self._point.scores
         if problem.objective is not None and self.best is not None:
             state = f"{len(self.best):,} edits give {problem.sign * self.best_value:.6g}"
@@ -297,4 +321,4 @@ class PlanSearch:
             state = f"{len(self.best):,} edits meet the goals"
         else:
             state = f"{len(self._steps):,} edits miss by {100 * problem.shortfall(scores):.3g}%"
-        progress.info(f"{stage}: {state}")
+        progress.info(f"round {self.rounds}: {state}")

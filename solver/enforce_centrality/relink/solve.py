@@ -21,7 +21,6 @@ from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..support.arrays import Indices, Vector
 from .bounds import Obstacle, PlanBounds
 from .certificate import (
-    EXACTLY_JUDGED,
     PlanVerdict,
     attains,
     certify_plan,
@@ -32,6 +31,8 @@ from .plan import NO_NODE, LinkRules, Plan
 from .problem import NO_STEPS, LinkProblem
 from .search import PlanSearch
 
+# A search that has no plan at this length first asks whether there can be one.
+_EDITS_BEFORE_PROOFS = 2000
 _REMEDIES = (
     "What may help: ask for less; allow more sources, targets or kinds of edit; raise the limits"
 )
@@ -86,9 +87,10 @@ def _best_steps(bounds: PlanBounds, info: Info) -> Indices:
         _raise_if_proven_infeasible(bounds, problem.today)
     search = PlanSearch(bounds)
     search.search_pools()
-    if search.best is None:
-        _raise_if_proven_infeasible(bounds, search.closest)
     if search.is_unfinished:
+        search.add_batches(_EDITS_BEFORE_PROOFS)
+        if search.best is None:
+            _raise_if_proven_infeasible(bounds, search.closest)
         search.add_batches()
         search.exchange_batches()
         if search.best is not None:
@@ -118,22 +120,17 @@ def _best_found(bounds: PlanBounds, search: PlanSearch) -> Indices | None:
 
 
 def _pruned(problem: LinkProblem, steps: Indices) -> Indices:
-    """Drop edits that the plan does not need, in one pass. The certificate finds any others."""
-    point = problem.scored(steps)
-    if point is None or not len(steps):
-        return steps
-    kept, groups = np.ones(len(steps), dtype=bool), [needless_to_first_order(problem, steps, point)]
-    # Whole groups of edits may be needless, such as those that no walker reaches.
-    for _ in range(2 * EXACTLY_JUDGED):
-        if not groups or not (group := groups.pop()):
-            break
-        fewer = kept.copy()
-        fewer[group] = False
-        if shorter := scored_if_as_good(problem, steps[fewer], point.scores):
-            kept, point = fewer, shorter
-        elif len(group) > 1:
-            groups += [group[: len(group) // 2], group[len(group) // 2 :]]
-    return steps[kept]
+    """Drop needless edits in bulk. The certificate finds any others, but only one at a time."""
+    point, count = problem.scored(steps), len(steps)
+    while point and count and (needless := needless_to_first_order(problem, steps, point)):
+        count = min(2 * count, len(needless))
+        while count:
+            fewer = np.delete(steps, needless[-count:], axis=0)
+            if shorter := scored_if_as_good(problem, fewer, point.scores):
+                steps, point = fewer, shorter
+                break
+            count //= 2
+    return steps
 
 
 def _in_order(problem: LinkProblem, steps: Indices) -> Indices:
