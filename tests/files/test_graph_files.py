@@ -97,6 +97,7 @@ def timed(*values):
             BOTH,
         ),
         ('[{"from": 1, "to": "2"}, {"from": "1", "to": 2.0}]', {("1", "2"): 2}),
+        (f"*Partition p\n*Vertices 2\n1\n1\n{VERTICES}*Arcs\n1 2 2\n".replace("\n", "\r"), AB),
         (f"A title\n{VERTICES}*Arcs\n1 2 2\n", AB),
         ("a b {'weight': np.float64(2.0)}\n", AB),
         ("# note\na,b,{'day': 'x y', 'more': {'weight': 9}, 'gap': nan, 'weight': 2}\n", AB),

@@ -126,6 +126,7 @@ def lines(rows):
         ("DOLocationID,PULocationID / 12,11 / 13,12 / 11,13", NUMBERED),
         ("mentee,mentor / b,a / c,b / a,c", RING),
         ("label,parent,depth / a,7,2 / b,8,3", {("a", "7"): 2, ("b", "8"): 3}),
+        ("from;to / 1 000;7 / 7;1000", {("1000", "7"): 1, ("7", "1000"): 1}),
         ("tozip,fromzip / 12,11 / 13,12 / 11,13", NUMBERED),
         (":END_ID(Tree),weight:float,:TYPE,:START_ID(Tree) / b,2,X,a / c,3,X,b / a,4,X,c", HEAVY),
         ("to_city,from_city,to_state,from_state / b,a,X,X / c,b,Y,X / a,c,X,Y", RING),
@@ -159,6 +160,7 @@ def test_read_by_evidence(read, content, expected):
 @pytest.mark.parametrize(
     ("content", "advice"),
     [
+        ("dest_town,origin_town,count", "no rows of data"),
         ("source,target,2019 / a,b,2 / b,c,3", "--weight 3"),
         ("who,whom,0 / a,b,2 / b,c,3 / c,a,4", "--header"),
         ("who,whom,2019 / a,b,2 / b,c,3 / c,a,4", "--header"),

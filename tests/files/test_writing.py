@@ -127,6 +127,13 @@ def test_a_table_names_the_columns_that_it_loses(read, rewrite):
     assert rewrite.notes == ["network.csv lacks these parts of the input: the column 'road'"]
 
 
+def test_a_list_cannot_name_a_node_whose_last_edge_is_removed(read, rewrite):
+    read("a b {}\nb c {}\n", "a.edgelist")
+    text = rewrite(read.network, [[0, 1.0, 0], [0, 0, 0], [0, 0, 0]], drop_removed=True)
+    assert text == "a b {'weight': 1.0}\n"
+    assert "1 node with no edge left, such as 'c'" in rewrite.notes[0]
+
+
 def test_where_and_simple_apply_to_a_graph_file(read, rewrite):
     edges = [("a", "b", "x"), ("a", "b", "x"), ("b", "b", "x"), ("b", "a", "y")]
     records = json.dumps([{"source": u, "target": v, "kind": kind} for u, v, kind in edges])

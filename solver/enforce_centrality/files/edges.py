@@ -53,6 +53,8 @@ class EdgeList:
         Marks the edges that --where and --simple keep, or is None if they keep all.
     as_listed
         Whether --directed made each edge go only the way that it is listed.
+    declared
+        How many nodes a graph file lists by themselves. The later ones are only ends of edges.
     """
 
     labels: list[str]
@@ -69,6 +71,7 @@ class EdgeList:
     document: Any = None
     kept: Mask | None = None
     as_listed: bool = False
+    declared: int | None = None
 
 
 def counted(number: int | np.integer, noun: str, verbs: str = "") -> str:
@@ -335,6 +338,16 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
     is_reversed = np.arange(keys.size) >= own
     is_redirected = (both != said_both[origins])[stays]
     added = np.flatnonzero((counts == 0) & (totals > 0))
+
+    named = np.concatenate((ends[stays].ravel(), *np.divmod(pairs[added], size)))
+    if (
+        listed.declared is not None
+        and (gone := np.setdiff1d(np.arange(listed.declared, size), named)).size
+    ):
+        changed.notes.append(
+            f"{counted(gone.size, 'node')} with no edge left, such as {changed.labels[gone[0]]!r}, "
+            "can be found only in network.csv, since the input names nodes only by their edges"
+        )
 
     def extended(values: np.ndarray, more: Any) -> Any:
         return np.append(values[stays], np.broadcast_to(more, added.size))

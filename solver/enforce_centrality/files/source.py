@@ -198,6 +198,7 @@ def detect_format(data: bytes, suffix: str) -> str:
     if suffix in (".lgl", ".adjlist"):
         raise InputError("it lists each node's neighbours; save it as a list of edges")
     start = data[:_SNIFFED_BYTES].decode(unicode_form(data), "replace")
+    start = start.replace("\r\n", "\n").replace("\r", "\n")
     for what, pattern in _UNSUPPORTED.items():
         if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"it is {what}")

@@ -24,7 +24,8 @@ _LABELS_COMPARED = 20_000
 # A whole number as a program may spell it: 7.0, 1e+05 or 1,000. 007 is text, and 1.000 is unclear.
 _WHOLE = r"-?(?:0|[1-9]\d{0,30})"
 _RESPELT = re.compile(
-    rf"{_WHOLE}(?:[.,](?!000$)0+|(?:[.,]\d{{1,30}})?[eE]\+?\d\d?)|([1-9]\d{{0,2}}(?:,\d{{3}})+)",
+    rf"{_WHOLE}(?:[.,](?!000$)0+|(?:[.,]\d{{1,30}})?[eE]\+?\d\d?)"
+    r"|([1-9]\d{0,2}(?:[, \u00a0\u202f]\d{3})+)",
     re.ASCII,
 )
 
@@ -89,7 +90,7 @@ def id_spelling(label: str) -> str:
     label = normalize("NFC", label).replace("\u00a0", " ").strip()
     if not (found := _RESPELT.fullmatch(label)):
         return label
-    value = Decimal(label.replace(",", "" if found[1] else "."))
+    value = Decimal(re.sub(r"\D", "", label) if found[1] else label.replace(",", "."))
     return str(int(value)) if value == int(value) else label
 
 
@@ -100,7 +101,7 @@ def join_spellings(labels: list[str]) -> list[str]:
     nothing is replaced. The list itself is returned if it is unchanged.
     """
     whole = "\0" + "\0".join(labels) + "\0"
-    if not re.search(r"\0-?\d++[.,eE][\d.,eE+]++\0", whole):
+    if not re.search(r"\0-?\d++[.,eE \u00a0\u202f][\d.,eE+ \u00a0\u202f]++\0", whole):
         return labels
     digits = {it: id_spelling(it) for it in labels if _RESPELT.fullmatch(it)}
     if any(digits.get(it, it) == it for it in re.findall(r"(?<=\0)-?\d++\.\d++(?=\0)", whole)):

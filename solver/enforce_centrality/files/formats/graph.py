@@ -102,6 +102,7 @@ def document_edges(
 
     Whichever of the two is not the label becomes an alias, which also finds the node.
     """
+    declared = len(document.nodes)
     ends = document.ends()
     labels, aliases = _labels(document, by_name, notes)
     kept = _kept_edges(document, options, notes)
@@ -120,6 +121,7 @@ def document_edges(
         aliases,
         document=document,
         kept=kept,
+        declared=declared,
     )
 
 

@@ -5,6 +5,7 @@ Python strings, from which the header and the roles of the columns are decided. 
 are then read in full as Arrow arrays.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -259,13 +260,17 @@ def in_order_of_appearance(labels: list[str], codes: Indices) -> tuple[list[str]
 
 
 def lookalike_notes(labels: list[str]) -> list[str]:
-    """Warn of the first two labels that differ only in case, character width or a final . or .0"""
+    """Warn of the first two labels that may be one node typed in two ways.
+
+    They differ only in case, in character width, in a final point or .0, or as 1.000 and 1000 do.
+    """
     whole = "\0".join(labels) + "\0"
     folded = normalize("NFKC", whole).casefold()
-    if folded == whole and ".\0" not in whole and ".0\0" not in whole:
+    folded = re.sub(r"\.(?:0?(?=\0)|(?<=\d\.)(?=\d{3}\0))", "", folded)
+    if folded == whole:
         return []
     seen: dict[str, str] = {}
     for label, plain in zip(labels, folded.split("\0"), strict=False):
-        if (other := seen.setdefault(plain.rstrip(".").removesuffix(".0"), label)) != label:
+        if (other := seen.setdefault(plain, label)) != label:
             return [f"{other!r} and {label!r} look alike, but were read as two nodes"]
     return []

@@ -98,7 +98,7 @@ def _standard_header_test(grid: Grid, schema: Schema) -> Callable[[list[str]], b
             return True
         # In a network of words, from,to,1 is an edge. So is node1,node2 above node2,node3.
         has_number = len(cells) > count and is_number(cells[count])
-        if has_number and not schema.is_of_pairs:
+        if has_number and (len(grid.sample) == 1 or not schema.is_of_pairs):
             return False
         may_be_edge = has_number or heading(cells[0]) == "node1"
         return not (may_be_edge and _recurs(cells, cells[:count], grid.sample))
@@ -107,9 +107,9 @@ def _standard_header_test(grid: Grid, schema: Schema) -> Callable[[list[str]], b
 
 
 def _recurs(row: list[str], labels: list[str], sample: list[Row]) -> bool:
-    """Tell whether one of a row's labels is also in another row, or the row is the only one."""
+    """Tell whether one of a row's labels is also in another row."""
     others = [cells for _, cells in sample if cells != row]
-    return len(sample) == 1 or any(not {*labels}.isdisjoint(cells) for cells in others)
+    return any(not {*labels}.isdisjoint(cells) for cells in others)
 
 
 def _search_header(
@@ -194,7 +194,12 @@ def _header_by_values(grid: Grid, schema: Schema, options: ReadOptions) -> Heade
     if not cells[0] and all(cells[1:]) and all(row[0] for _, row in sample[top + 1 :]):
         return Header(top + 1, line, cells, width, True)
     pairs = directed_pairs(cells) if schema.is_of_pairs else []
-    if pairs and not _recurs(cells, [cells[at] for at in pairs[0]], sample):
+    # A lone row such as start,end is an edge.
+    if (
+        pairs
+        and (len(sample) > 1 or width > 2)
+        and not _recurs(cells, [cells[at] for at in pairs[0]], sample)
+    ):
         return Header(top + 1, line, cells, width, True)
     if cells[:2] == ["", ""] and width == 3:
         # pandas heads a Series with two unnamed levels so.
