@@ -142,8 +142,7 @@ def fitted_multipliers(problem: GoalProblem, answer: StationaryPoint, indices: I
     free = Sensitivity.of(variables, _interior(variables, answer.x) / variables.quadratic)
     if indices.size * (free.free.size + point.scores.size) > STORED_ENTRIES:
         return answer.multipliers
-    start = np.zeros((point.scores.size, indices.size))
-    adjoints = solve_adjoints(point, problem.constraints.jacobian(indices), start, 0.0)
+    adjoints = solve_adjoints(point, problem.constraints.jacobian(indices), 0.0)
     prices = point.gradient(variables.subset(free.free)).prices(np.c_[adjoints, answer.adjoint])
     prices = np.sqrt(free.slopes)[:, None] * free.centred(prices)
     missing = prices[:, -1] - prices[:, :-1] @ answer.multipliers
@@ -238,10 +237,7 @@ class _Subspace:
             self.is_regular = False
             if least is None or least > uncertain or not storable:
                 return least, direction
-        start = np.zeros((point.scores.size, count))
-        return self._least_orthogonal_to(
-            solve_adjoints(point, self._normals, start, _ADJOINT_ACCURACY)
-        )
+        return self._least_orthogonal_to(solve_adjoints(point, self._normals, _ADJOINT_ACCURACY))
 
     def _least_orthogonal_to(self, adjoints: Vector) -> tuple[float | None, Vector | None]:
         """The same, among the directions that keep the sums of scores with these adjoints."""

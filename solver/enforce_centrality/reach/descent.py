@@ -136,6 +136,9 @@ _DUAL_ACCURACY = 1e-2
 _GROWTH = 100.0
 # The penalty stops growing at this residual, so that rounding cannot drive dependent multipliers.
 _LEAST_RESIDUAL = 1e-10
+# With more than a few active constraints, a subproblem gets only a few Newton steps. The next one
+# goes on from its multipliers, so more would mostly refine a linearisation that is about to change.
+_FEW_CONSTRAINTS, _NEWTON_STEPS, _MOST_NEWTON_STEPS = 12, 3, 50
 # An adjoint is stored for each active constraint if there are at most so many, or if all together
 # have at most so many entries.
 STORED_COLUMNS, STORED_ENTRIES = 24, 1e6
@@ -145,11 +148,17 @@ class Linearisation:
     """The `enforced` constraints, linearised at an iterate.
 
     `violation` is the largest relative violation among them. `slack`, `scale` and `equal` describe
-    the active ones. `solve` may replace `iterate` by one with a larger working set.
+    the active ones. `solve` may replace `iterate` by one with a larger working set. Each
+    subproblem gets `patience` more Newton steps than usual.
     """
 
     def __init__(
-        self, problem: GoalProblem, enforced: Mask, iterate: DescentIterate, accuracy: float
+        self,
+        problem: GoalProblem,
+        enforced: Mask,
+        iterate: DescentIterate,
+        accuracy: float,
+        patience: int = 0,
     ) -> None:
         constraints, point = problem.constraints, iterate.point
         relative_slack = np.where(enforced, constraints.relative_slack(point.scores), np.inf)
@@ -158,6 +167,10 @@ class Linearisation:
         self.slack, self.scale = constraints.slack(point.scores, active.indices)
         self.equal = constraints.equal(active.indices)
         count, nodes = active.indices.size, point.scores.size
+        few = count <= _FEW_CONSTRAINTS
+        self.newton_steps = (
+            _MOST_NEWTON_STEPS if few else min(_NEWTON_STEPS + patience, _MOST_NEWTON_STEPS)
+        )
         data = point, constraints.jacobian(active.indices), active.multipliers, self.scale
         self.jacobian: Jacobian
         if count <= STORED_COLUMNS or count * nodes <= STORED_ENTRIES:
@@ -195,7 +208,9 @@ class Linearisation:
                 reference=active.multipliers,
                 penalty=penalty,
             )
-            solution = subproblem.solve(subproblem.first_dual_point(guess), accuracy)
+            solution = subproblem.solve(
+                subproblem.first_dual_point(guess), accuracy, self.newton_steps
+            )
             if whole:
                 return subproblem, solution
             price = self._gradient.prices(solution.adjoint)
@@ -286,6 +301,8 @@ class Trial:
 
 # The weight of the violation beside the cost in the merit function. With less, steps can cycle.
 _MERIT_PENALTY = 10.0
+# Beyond this many binding constraints they share that weight, or it would reject most long steps.
+_FULLY_PENALISED = 4
 # A step is accepted if the model's error takes at most this share of the predicted reduction,
 _ERROR_ALLOWED = 0.8
 # and if the largest relative violation of an active constraint grows by at most this much.
@@ -308,6 +325,7 @@ def try_step(
     distance = min(cost / norm, 1)
     penalty = _MERIT_PENALTY * max(norm, old.multiplier_norm) / model.scale**2
     penalty /= max(model.violation, distance, 1e-10)
+    penalty /= max(np.count_nonzero(multipliers) / _FULLY_PENALISED, 1)
 
     def constraint_terms(slack: Vector) -> float:
         slack = np.where(model.equal, slack, np.minimum(slack, multipliers / penalty))
@@ -403,7 +421,7 @@ _STALLS_FOR_PROOF, _MOST_STALLS = (2, 6, 14), 30
 
 
 class Stalls:
-    """Counts the times that the multipliers grow fivefold while the violation does not halve."""
+    """Counts the times that the multipliers grow fivefold while the violation hardly falls."""
 
     def __init__(self, feasible: float) -> None:
         self._feasible, self._count, self._violation, self._norm = feasible, 0, float("inf"), 0.0
@@ -415,7 +433,7 @@ class Stalls:
 
     def record(self, violation: float, multiplier_norm: float) -> bool:
         """Take note of a step, and say whether it is time to look for a proof."""
-        if violation < self._violation / 2 or violation <= self._feasible:
+        if violation < 0.8 * self._violation or violation <= self._feasible:
             self._count, self._norm = 0, multiplier_norm
             self._violation = max(violation, self._feasible)
         elif multiplier_norm > 5 * self._norm:
@@ -478,15 +496,19 @@ class Descent:
         """
         feasible = feasible or min(tol, MARGIN) / 10
         stalls, guess, last_step = Stalls(feasible), None, self.steps + steps
-        best, best_gap = None, np.inf
+        best, best_gap, least_gap, improved_at = None, np.inf, np.inf, self.steps
         while self.steps < last_step:
             accuracy = _ADJOINT_ACCURACY * min(self.gap, 1) ** 0.5
-            model = Linearisation(self.problem, self.enforced, self.iterate, accuracy)
+            # Rough subproblems can make the steps cycle, so they get better while the gap stalls.
+            patience = (self.steps - improved_at) // 2
+            model = Linearisation(self.problem, self.enforced, self.iterate, accuracy, patience)
             subproblem, solution = model.solve(self._damping, guess)
             stationarity, surplus, deficit = model.gaps(solution)
             iterate = replace(model.iterate, stationarity=min(stationarity, 1))
             model.iterate = self.iterate = iterate
             self.violation, self.gap = model.violation, stationarity + surplus + deficit
+            if max(self.gap, self.violation) < least_gap:
+                least_gap, improved_at = max(self.gap, self.violation), self.steps
             certified_gap = stationarity + surplus
             self.closest = min(self.closest, (self.violation, certified_gap), key=failure_order)
             self.peak = max(self.peak, float(iterate.point.scores.max()))
@@ -687,7 +709,9 @@ def _second_order_correction(
     if residual(slack) <= feasible:
         return trial
     shifted = replace(subproblem, reference=solution.multipliers)
-    corrected = shifted.solve(replace(solution, slack=slack), feasible / 3 * model.scale)
+    corrected = shifted.solve(
+        replace(solution, slack=slack), feasible / 3 * model.scale, model.newton_steps
+    )
     x, scores = corrected.primal.x, reached.point.scores
     if (point := _scored(model.problem, reached.working, x, scores, reached.accuracy)) is None:
         return trial

@@ -121,16 +121,18 @@ _BY_NODES_FROM, _CANCELLATION = 1_000, 1e-12
 
 
 def solve_adjoints(
-    point: ScoredNetwork, normals: csr_array, start: Vector, accuracy: float
+    point: ScoredNetwork, normals: csr_array, accuracy: float, guess: Vector | None = None
 ) -> Vector:
-    """W, from a guess at it. Each row of `normals` is a constraint's derivative by the scores."""
-    width = max(_COLUMNS, _ENTRIES // len(start))
-    if normals.shape[0] <= width:
-        return point.adjoint(normals.T.toarray(order="C"), start, accuracy)
+    """W. Each row of `normals` is the derivative of one constraint by the scores."""
+    count, nodes = normals.shape
+    start = np.zeros((nodes, count)) if guess is None else guess
+    width = max(_COLUMNS, _ENTRIES // nodes)
+    if count <= width:
+        return point.adjoint(normals.toarray(order="F").T, start, accuracy)
     columns = np.empty_like(start)
-    for first in range(0, normals.shape[0], width):
+    for first in range(0, count, width):
         block = slice(first, first + width)
-        weights = normals[block].T.toarray(order="C")
+        weights = normals[block].toarray(order="F").T
         columns[:, block] = point.adjoint(weights, start[:, block].copy(), accuracy)
     return columns
 
@@ -148,15 +150,14 @@ class StoredJacobian(Jacobian):
         accuracy: float,
     ) -> None:
         many = multipliers.size > 1
-        # Constraints that have just joined come last, and have no column in the guess.
-        self.columns = (
-            np.pad(guess, ((0, 0), (0, multipliers.size - guess.shape[1])))
-            if guess.shape[1] < multipliers.size
-            else guess
-        )
-        if multipliers.size:
-            rough = _ROUGH_COLUMN if many else accuracy
-            self.columns = solve_adjoints(point, normals, self.columns, rough)
+        # The constraints that have just joined come last. They have no guess, and take longer.
+        known, rough = guess.shape[1], _ROUGH_COLUMN if many else accuracy
+        self.columns = guess
+        if known:
+            old = normals if known == multipliers.size else normals[:known]
+            self.columns = solve_adjoints(point, old, rough, guess)
+        if known < multipliers.size:
+            self.columns = np.hstack((self.columns, solve_adjoints(point, normals[known:], rough)))
         self.adjoint = self.columns @ multipliers
         if many and multipliers.any() and not point.system.direct:
             exact = point.adjoint(multipliers @ normals, self.adjoint, accuracy)

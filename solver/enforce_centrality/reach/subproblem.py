@@ -39,9 +39,6 @@ class DualPoint:
     slack: Vector
 
 
-# The most steps of Newton's method. The next subproblem goes on from these multipliers, so more
-# steps would mostly refine a linearisation that is about to change.
-_NEWTON_STEPS = 3
 # The most trials of one line search.
 _LINE_STEPS = 60
 
@@ -84,10 +81,10 @@ class Subproblem:
         slack = self.slack + self.effect(primal.x - self.centre)
         return DualPoint(multipliers, adjoint, price, primal, slack)
 
-    def solve(self, point: DualPoint, accuracy: Vector) -> DualPoint:
-        """Maximise the dual from `point`, until no constraint is off by more than `accuracy`."""
+    def solve(self, point: DualPoint, accuracy: Vector, steps: int) -> DualPoint:
+        """Take at most so many Newton steps, until no constraint is off by more than `accuracy`."""
         ridge, extra = 1 / self.penalty, 0.0
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(steps):
             multipliers = point.multipliers
             ascent = -point.slack - (multipliers - self.reference) * ridge
             least = np.where(self.equal, -np.inf, -multipliers)
