@@ -23,6 +23,8 @@ _CHUNK = 500_000
 _FURTHER_TARGETS = 2
 # The gain of an edit that seems to break a floor counts this much.
 _HARMFUL = 1e-3
+# A loop is worth trying if this share of a source's walkers would return, and so many are tried.
+_STRONG_LOOP, _LOOP_CLOSERS = 0.15, 8
 
 
 class Shortlist:
@@ -31,7 +33,7 @@ class Shortlist:
     def __init__(
         self, problem: LinkProblem, steps: Indices, point: ScoredNetwork, weights: Vector
     ) -> None:
-        self._problem, self._steps = problem, steps
+        self._problem, self._steps, self._point = problem, steps, point
         adjoint = point.adjoint(weights, weights, 1e-6)
         self.estimate: FirstOrder = problem.first_order(point, adjoint)
         # Each of these ranks the targets: by their worth as receivers, or their flow as givers.
@@ -74,7 +76,7 @@ class Shortlist:
         assert self._room is not None
         flows, degrees = self.estimate.flows[changes.givers] * changes.lost, self.estimate.degrees
         if degrees is not None:
-            flows /= np.where(flows > 0, degrees[changes.givers], 1)
+            flows /= np.where(flows > 0, np.maximum(degrees[changes.givers], changes.lost), 1)
         return flows / self._room[changes.old_receivers]
 
     def best(self, count: int) -> tuple[Indices, Vector]:
@@ -88,6 +90,29 @@ class Shortlist:
             listed += [firsts_steps, self._with_further_targets(firsts_steps, ranking, count)]
         steps = self._best_of(np.unique(np.concatenate([NO_STEPS, *listed]), axis=0), count)
         return steps, self._gains(steps)
+
+    def loop_closers(self, steps: Indices) -> Indices:
+        """Return edits like these, but to a target that sends many of its walkers straight back.
+
+        Such a loop multiplies the gain by up to 1/(1 − α²), which the first order does not see.
+        """
+        problem = self._problem
+        if not (problem.is_pagerank and (problem.adds or problem.rewires) and len(steps)):
+            return NO_STEPS
+        starts = np.unique(_linking(steps)[:, :2], axis=0)
+        starts = steps_of(starts[:, 0], starts[:, 1], NO_NODE)
+        sources, weights = starts[:, 0], problem.weights(starts)
+        shares = weights / (
+            problem.matrix[sources].sum(axis=1) + weights * (starts[:, 1] == NO_NODE)
+        )
+        back = self._point.system.step[sources].tocoo()
+        returning = problem.request.alpha * shares[back.row] * back.data
+        closers = steps_of(sources[back.row], starts[back.row, 1], back.col)
+        strong = np.flatnonzero((returning > _STRONG_LOOP) & (closers[:, 1] != closers[:, 2]))
+        strong = strong[problem.may_link(closers[strong, 0], closers[strong, 2])]
+        worth = self.estimate.adjoint - self.estimate.adjoint.min()
+        promise = returning * worth[back.col] * self._point.scores[sources[back.row]]
+        return closers[strong[highest(promise[strong], _LOOP_CLOSERS)]]
 
     def _linking_to(self, targets: Indices) -> Iterator[Indices]:
         """Yield the additions and the rewirings that link each source to its entry in `targets`."""

@@ -101,7 +101,10 @@ class _State(NamedTuple):
 
 
 class PoolSearch:
-    """A plan that moves within a pool of edits. The pool must hold the `steps` it starts from."""
+    """A plan that moves within a pool of edits. The pool must hold the `steps` it starts from.
+
+    Without a `random` generator, the search does not ruin and recreate.
+    """
 
     def __init__(
         self,
@@ -109,7 +112,7 @@ class PoolSearch:
         pool: Indices,
         steps: Indices,
         merit: Merit,
-        random: np.random.Generator,
+        random: np.random.Generator | None,
     ) -> None:
         problem = inverse.problem
         self._pool, self._merit, self._random = pool, merit, random
@@ -154,15 +157,11 @@ class PoolSearch:
         if is_final or len(state.chosen) < length:
             state = self._exchanged(state, length)
             for _ in range(_RUINS):
-                if self._is_done(state) or len(state.chosen) < 2:
+                if self._random is None or self._is_done(state) or len(state.chosen) < 2:
                     break
-                other = self._recreated(state, length)
+                other = self._recreated(state, length, self._random)
                 state = other if self._is_better(other, state) else state
         self._state = state
-
-    def drop_least_useful(self) -> None:
-        """Take out the edit whose loss raises the merit least."""
-        self._state = self._without_least_useful(self._state) or self._state
 
     def _is_done(self, state: _State) -> bool:
         return state.is_met and not self._has_objective
@@ -244,10 +243,10 @@ class PoolSearch:
                 break
         return state
 
-    def _recreated(self, state: _State, length: int) -> _State:
+    def _recreated(self, state: _State, length: int, random: np.random.Generator) -> _State:
         """Take out the edits of a few random givers, refill the plan without them, and exchange."""
         givers = self._changes.givers[:, 0]
-        ruined = self._random.choice(givers[state.chosen], self._random.integers(1, _MOST_RUINED))
+        ruined = random.choice(givers[state.chosen], random.integers(1, _MOST_RUINED))
         barred = np.isin(givers, ruined)
         while edits := [edit for edit in self._droppable(state) if barred[edit]]:
             state = self._without(state, edits[0])

@@ -168,7 +168,7 @@ class PlanSearch:
                 listed = listed[: widening * (least + growth)]
             if not len(pool := self._pool(listed, shortlist)):
                 return
-            if self._search_pool(pool, self._watch(pool, shortlist), length + growth):
+            if self._search_pool(pool, self._watch(pool, shortlist), length + growth, stalls > 0):
                 stalls = 0
             else:
                 stalls += 1
@@ -183,27 +183,45 @@ class PlanSearch:
         """Return the weighted shortfall of the present plan."""
         return float(self._goal_weights @ self._problem.constraints.shortfall(self._point.scores))
 
-    def _search_pool(self, pool: Indices, watched: Indices, length: int) -> bool:
+    def _search_pool(self, pool: Indices, watched: Indices, length: int, is_stalled: bool) -> bool:
         """Search the pool for plans of at most this length. Return whether that made progress."""
         problem, before = self._problem, self.best_value
         merit = self._merit(watched)
-        search = PoolSearch(self._inverse, pool, self._steps, merit, self._random)
+        # While a plan still grows, its pool is too narrow to be worth a thorough search.
+        random = self._random if length == len(self._steps) or is_stalled else None
+        search = PoolSearch(self._inverse, pool, self._steps, merit, random)
         start = search.merit
-        while True:
-            search.improve(min(length, self._longest), is_final=length >= self._longest)
-            is_met = self._move_to(search.steps)
-            if problem.objective is not None or not is_met or self._is_shortest():
-                break
-            search.drop_least_useful()
+        search.improve(min(length, self._longest), is_final=length >= self._longest)
+        if self._move_to(search.steps) and problem.objective is None:
+            self._shorten(search)
         gain = 0 if self.best is None else abs(self.best_value - problem.value(problem.today))
         return self.best_value > before + _LEAST_GAIN * gain or (
             search.merit < start - 1e-3 * abs(start) and (self.best is None or search.is_met)
         )
 
+    def _shorten(self, search: PoolSearch) -> None:
+        """Drop edits from a plan that meets the goals, for as long as exchanges make up for it."""
+        shorter, needed = [], self._bounds.fewest_by_gains(len(search.steps))
+        while search.is_met and (length := len(search.steps)) > needed:
+            search.improve(length - 1, is_final=True)
+            if len(search.steps) == length:
+                break
+            shorter.append(search.steps)
+        # The pool follows only some constraints, so the whole network has the last word. The
+        # search goes on from the longest plan that fails.
+        failed = None
+        for steps in reversed(shorter):
+            if self._move_to(steps):
+                break
+            failed = self._steps, self._point
+        if failed:
+            self._steps, self._point = failed
+
     def _pool(self, listed: Indices, shortlist: Shortlist) -> Indices:
         """Return the plan's edits, the shortlisted ones, and other edits among their nodes."""
         problem = self._problem
-        listed = np.concatenate((self._steps, listed, self._listed))
+        listed = np.concatenate((self._steps, listed))
+        listed = np.concatenate((listed, shortlist.loop_closers(listed), self._listed))
         listed = listed[np.sort(np.unique(listed, axis=0, return_index=True)[1])]
         # The oldest entries leave the list once it has too many nodes.
         nodes_so_far = np.cumsum(occurrence(listed.ravel()) == 0)[2::3]
