@@ -123,16 +123,22 @@ class ProofSearch:
             # Slow progress may be the fault of a rough limit, so an exact one follows it.
             highest = self.limits.highest if slow_iterations else self.limits.roughly_highest
             weights, factors = hull.weights, hull.weights / scale
-            limit = highest(factors @ jacobian, np.abs(factors) @ abs(jacobian))
+            sums = factors @ jacobian, np.abs(factors) @ abs(jacobian)
+            limit = highest(*sums)
             if limit.ray:
                 break
+            # If the rough limit suggests a proof, the exact one decides.
+            if not slow_iterations and factors @ (jacobian @ limit.scores + offset) < 0:
+                limit = self.limits.highest(*sums)
             self._known.append(limit)
             hull.add(limit.scores)
             if limit.bound + factors @ offset < 0:
                 separating = weights
                 break
             is_slow = hull.weights @ hull.weights > _STALLED * (weights @ weights)
-            slow_iterations = slow_iterations + 1 if is_slow else 0
+            # While many constraints are violated, slow progress is usual and says little.
+            is_narrow = np.count_nonzero(hull.violations > 0) <= _WORST_VIOLATED
+            slow_iterations = slow_iterations + 1 if is_slow and is_narrow else 0
         self._nearest, proof = hull.nearest, None
         order = np.argsort(-np.abs(hull.weights))[: np.count_nonzero(hull.weights)]
         violated = order[hull.violations[order] > 0]
@@ -141,7 +147,7 @@ class ProofSearch:
             # Cutting planes on the worst violations give the proofs with the fewest constraints.
             worst = violated[:_WORST_VIOLATED]
             proof = self.prove(indices[worst], hull.nearest, (hull.weights / scale)[worst])
-        if proof is None and (stalled or separating is not None):
+        if proof is None and (violated.size or separating is not None):
             proof = self._test(indices, hull.weights if separating is None else separating, scale)
         return Screening(hull.nearest, indices[violated], stalled, proof)
 
