@@ -73,8 +73,9 @@ class StationaryPoint:
 _LEAST_CERTAIN, _LEAST_CERTAIN_ROUGH = 1e-5, 2e-3
 # A constraint has no multiplier to speak of if that is below this share of the largest one.
 _WEAK_MULTIPLIER = 1e-9
-# A way down counts only if it could save this share of the cost before it meets a bound or a kink.
-_LEAST_SAVING = 1e-8
+# A way down is ignored if it saves less than the first share of the cost before it meets a bound or
+# a kink. It refutes an answer if it saves more than the second.
+_LEAST_SAVING, _SURE_SAVING = 1e-8, 1e-6
 # The most faces of the critical cone that are searched.
 _MOST_FACES = 40
 
@@ -99,7 +100,7 @@ def second_order(problem: GoalProblem, answer: StationaryPoint) -> Curvature:
     least, way_down = inner.least_curvature(uncertain)
     if least is None or way_down is None or least >= -uncertain:
         return Curvature("undecided", None, direction)
-    if inner.is_regular and not _blocking(variables, answer, least, way_down).size:
+    if inner.is_regular and not _blocking(variables, answer, least, way_down, _SURE_SAVING).size:
         return Curvature("saddle", least, way_down)
     return Curvature("undecided", None, direction)
 
@@ -112,8 +113,8 @@ def _least_on_cone(
     It starts with the outer subspace. If bounds or kinks block a direction of negative curvature
     both ways, the cone has its least curvature on a face, where one more variable is fixed.
     """
-    variables, x = problem.variables, answer.x
-    may_move, faces = _may_move(variables, x, answer.price), [frozenset[int]()]
+    variables, faces = problem.variables, [frozenset[int]()]
+    may_move = _may_move(variables, answer)
     found: list[tuple[float, Vector | None]] = []
     for fixed in faces:
         free = may_move.copy()
@@ -126,7 +127,7 @@ def _least_on_cone(
             continue
         if least >= -uncertain:
             return least, direction
-        blocking = _blocking(variables, answer, least, direction)
+        blocking = _blocking(variables, answer, least, direction, _LEAST_SAVING)
         if not 0 < blocking.size <= _MOST_FACES - len(faces):
             return least, direction
         faces += [face for place in blocking if (face := fixed | {int(place)}) not in faces]
@@ -154,14 +155,19 @@ def _interior(variables: Variables, x: Vector) -> Mask:
     return (x > variables.lower) & (x < variables.upper) & ((x != 0) | (variables.linear == 0))
 
 
-# A reduced cost below this share of the variable's marginal cost counts as zero.
-_ZERO_REDUCED_COST = 1e-4
+# A reduced cost counts as zero if it is below this share of the variable's marginal cost, and so
+# small that the gap could hide it. No gap is taken to be below the second figure.
+_ZERO_REDUCED_COST, _LEAST_GAP = 1e-4, 1e-12
 
 
-def _may_move(variables: Variables, x: Vector, price: Vector) -> Mask:
+def _may_move(variables: Variables, answer: StationaryPoint) -> Mask:
     """The variables that can rise or fall at no first-order cost."""
-    net, linear = price - 2 * variables.quadratic * x, variables.linear
-    doubt = _ZERO_REDUCED_COST * (np.abs(price - net) + linear) + 16 * EPS * np.abs(price)
+    x, price, linear = answer.x, answer.price, variables.linear
+    net = price - 2 * variables.quadratic * x
+    # A price that is wrong by δ adds δ²/(4·quadratic) to the gap. Twice that δ is allowed for.
+    hidden = 4 * np.sqrt(max(answer.gap, _LEAST_GAP) * variables.cost(x) * variables.quadratic)
+    doubt = np.minimum(_ZERO_REDUCED_COST * (np.abs(price - net) + linear), hidden)
+    doubt += 16 * EPS * np.abs(price)
     earned = np.where(x < variables.upper, net - np.where(x < 0, -linear, linear) + doubt, -np.inf)
     forgone = np.where(x > variables.lower, net - np.where(x > 0, linear, -linear) - doubt, np.inf)
     if not variables.balanced:
@@ -173,15 +179,19 @@ def _may_move(variables: Variables, x: Vector, price: Vector) -> Mask:
 
 
 def _blocking(
-    variables: Variables, answer: StationaryPoint, curvature: float, direction: Vector
+    variables: Variables,
+    answer: StationaryPoint,
+    curvature: float,
+    direction: Vector,
+    saving: float,
 ) -> Indices:
-    """The variables that stop a move along ±direction before it has saved anything to speak of.
+    """The variables that stop a move along ±direction before it saves this share of the cost.
 
     It is empty if one of the two ways is open.
     """
     x, sizes = answer.x, variables.quadratic * direction**2
     moving = np.flatnonzero(sizes > 1e-12 * sizes.sum())
-    needed = np.sqrt(_LEAST_SAVING * variables.cost(x) / (-curvature * sizes.sum()))
+    needed = np.sqrt(saving * variables.cost(x) / (-curvature * sizes.sum()))
     ends = x[moving] + np.outer([needed, -needed], direction[moving])
     stopped = (ends < variables.lower[moving]) | (ends > variables.upper[moving])
     # A variable at the kink can leave it only toward the side on which its price pays for that.

@@ -20,6 +20,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -456,8 +457,9 @@ _NEARLY_FEASIBLE = 0.1
 PERTURBATION, PERTURBED_STEPS = 0.03, 3
 # A failure whose error is below this is blamed on the solver, and not on the goals.
 NEARLY_MET = 1e-7
-# The steps that are tried from a saddle point, as shares of the size of the whole change.
-_ESCAPE_LENGTHS = (1e-4, 1e-3, 1e-2, 0.03, 0.1)
+# The steps that are tried from a saddle point, as shares of the size of the whole change, and
+# the share of the cost that one must save so that no longer one is tried.
+_ESCAPE_LENGTHS, _ESCAPE_SAVING = (1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.2, 0.4, 0.7, 1.0), 1e-4
 # A change below this share of its weight is rounding, and so is this distance from a bound.
 _NEGLIGIBLE = 1e-13
 
@@ -645,7 +647,7 @@ class Descent:
     def along_negative_curvature(self) -> "Descent | None":
         """A new descent that starts downhill from a saddle point, or None if none is found.
 
-        It moves along the direction of least curvature, as far as the Lagrangian keeps falling. If
+        It moves along the direction of least curvature, to where the Lagrangian is lower. If
         the doubt comes from tied rivals instead, it stays in place and passes the other rivals.
         """
         problem, variables, answer = self.problem, self.problem.variables, self.answer()
@@ -663,17 +665,23 @@ class Descent:
             slack, _ = problem.constraints.slack(point.scores, answer.indices)
             return variables.cost(x) - float(answer.multipliers @ slack)
 
-        limits = saddle.point.step_limits(variables, saddle.x)
-        direction *= np.sqrt(self.iterate.cost / (variables.quadratic @ direction**2))
+        # No variable crosses zero, where the 1-norm would make it dearer again.
+        limits, kinked = saddle.point.step_limits(variables, saddle.x), variables.linear > 0
+        lower = np.where(kinked & (saddle.x > 0), 0, limits.lower)
+        limits = replace(
+            limits, lower=lower, upper=np.where(kinked & (saddle.x < 0), 0, limits.upper)
+        )
+        direction *= np.sqrt(
+            (variables.quadratic @ saddle.x**2) / (variables.quadratic @ direction**2)
+        )
         least, found = lagrangian(saddle.x, saddle.point), None
-        for length in _ESCAPE_LENGTHS:
-            before = least
-            for sign in (1, -1):
-                x = _nearest_permitted(limits, saddle.x + sign * length * direction)
-                point = _scored(problem, variables, x, saddle.point.scores, 0.0)
-                if point is not None and (value := lagrangian(x, point)) < least:
-                    least, found = value, (x, point)
-            if found and least == before:
+        enough = least - _ESCAPE_SAVING * self.iterate.cost
+        for length, sign in product(_ESCAPE_LENGTHS, (1, -1)):
+            x = _nearest_permitted(limits, saddle.x + sign * length * direction)
+            point = _scored(problem, variables, x, saddle.point.scores, 0.0)
+            if point is not None and (value := lagrangian(x, point)) < least:
+                least, found = value, (x, point)
+            if least < enough:
                 break
         if found is None:
             return None
