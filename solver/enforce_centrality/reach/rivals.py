@@ -30,10 +30,8 @@ from .descent import Descent
 
 # The search for a hitting set gives up after visiting this many partial sets.
 _MOST_BRANCHES = 20_000
-# Choices are compared at this gap and this violation. Only the best is solved to the tolerance.
-COMPARISON_GAP, COMPARISON_ERROR = 1e-4, 1e-4
-# An exchange must save this fraction of J, which is above the accuracy of the comparison.
-_LEAST_SAVING = 3e-4
+# An exchange must save this fraction of J.
+_LEAST_SAVING = 1e-4
 # An exchange that saves this fraction earns another trial, up to this many times.
 _LARGE_SAVING, _EXTRA_TRIALS = 0.02, 4
 # Exchanges are estimated by linearisation. One that seems this much worse may still be better.
@@ -293,13 +291,25 @@ def most_expensive(descent: Descent) -> Indices:
     return descent.indices[order[prices[order] > 1e-4 * prices.max(initial=0)]]
 
 
+def comparison_accuracy(problem: GoalProblem) -> tuple[float, float]:
+    """Return the gap and the violation at which choices are compared.
+
+    Only the best choice is solved to the tolerance. The violation must be small beside the way that
+    the goals have to go, which is only the margin if they start from a tie.
+    """
+    if problem.effort >= _THOROUGH:
+        return 1e-5, TIED / 3
+    shortfall = problem.constraints.shortfall(problem.today).max()
+    return 1e-4, float(np.clip(1e-3 * shortfall, TIED / 3, 1e-4))
+
+
 def exchange_rivals(descent: Descent, choices: Choices, converge: Converge) -> Descent:
     """Make exchanges that lower J, the most promising first, until none does or the effort ends.
 
     Each round takes one expensive binding constraint, and estimates J with each of several exempt
     constraints in its place.
     """
-    tied, effort = 3 * COMPARISON_ERROR, _ExchangeEffort(descent)
+    tied, effort = max(3 * comparison_accuracy(descent.problem)[1], TIED), _ExchangeEffort(descent)
     descent = drop_redundant_constraints(descent, converge, tied) or descent
     position, extra_costs = 0, dict[int, float]()
     while position < _RIVALS_EXEMPTED and effort.estimates > 0 and effort.allows_trial:

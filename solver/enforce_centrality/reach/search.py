@@ -29,9 +29,8 @@ from .certificate import Answer, certify_goals
 from .descent import STEPS, Descent, starting_point
 from .failures import Failures
 from .rivals import (
-    COMPARISON_ERROR,
-    COMPARISON_GAP,
     Choices,
+    comparison_accuracy,
     drop_redundant_constraints,
     exchange_rivals,
     most_expensive,
@@ -174,9 +173,10 @@ class GoalSearch:
         """Return the answer after exchanges of rivals, or if that fails, the one without them."""
         if not self._has_choices:
             return self._certified(descent)
-        if not self._converge(descent, COMPARISON_GAP, persist=True, feasible=COMPARISON_ERROR):
+        gap, violation = comparison_accuracy(self.problem)
+        compare = partial(self._converge, tol=gap, feasible=violation)
+        if not compare(descent, persist=True):
             return None
-        compare = partial(self._converge, tol=COMPARISON_GAP, feasible=COMPARISON_ERROR)
         best = exchange_rivals(descent, self._choices, compare)
         return self._certified(best) or (None if best is descent else self._certified(descent))
 
