@@ -131,8 +131,8 @@ def lines(rows):
         (":END_ID(Tree),weight:float,:TYPE,:START_ID(Tree) / b,2,X,a / c,3,X,b / a,4,X,c", HEAVY),
         ("to_city,from_city,to_state,from_state / b,a,X,X / c,b,Y,X / a,c,X,Y", RING),
         ("start_id,start_name,end_id,end_name / 11,a,12,b / 12,b,13,c / 13,c,11,a", NUMBERED),
-        ("who,relation,whom / a,likes,b / b,likes,c / c,knows,a", None),
-        ("calls,who,whom / 2,a,b / 3,b,c / 4,c,a", HEAVY),
+        ("who,relation,whom / a,likes,b / b,likes,c / c,knows,a", RING),
+        ("calls,who,whom / 1,a,b / 1,b,c / 1,c,a", RING),
         ("who,flow,whom / 11,1,12 / 12,1,13 / 13,1,11", NUMBERED),
         ("v,w / 11,12 / 12,13 / 13,11", NUMBERED),
         ("sender,receiver,0 / a,b,2 / b,c,3 / c,a,4", HEAVY),
@@ -153,14 +153,16 @@ def lines(rows):
     ],
 )
 def test_read_by_evidence(read, content, expected):
-    options = {} if expected else {"header": True}
-    assert read(lines(content), **options) == (expected or RING)
+    assert read(lines(content)) == expected
 
 
 @pytest.mark.parametrize(
     ("content", "advice"),
     [
         ("dest_town,origin_town,count", "no rows of data"),
+        ("head,relation,tail / 1,0,2 / 2,0,3 / 3,1,1 / 1,1,3", "--columns head,tail"),
+        ("1,7,2 / 2,7,3 / 3,7,4 / 4,7,1", "--columns 1,3,2"),
+        ("link,u,v / 5,10,11 / 9,11,12 / 12,12,10 / 14,10,12", "'link' may be the weight"),
         ("source,target,2019 / a,b,2 / b,c,3", "--weight 3"),
         ("who,whom,0 / a,b,2 / b,c,3 / c,a,4", "--header"),
         ("who,whom,2019 / a,b,2 / b,c,3 / c,a,4", "--header"),

@@ -143,7 +143,7 @@ _SIDES = (
 _PAIRED_SIDES = (
     _any_of(
         "start(?:ing)? begin sender sending citing caller exporter follower departure depart dep "
-        "payer pickup von quelle"
+        "payer pickup regulator von quelle"
     ),
     _any_of(
         "end(?:ing)? sink receiver receiving recipient cited callee importer followe[ed] arrival "
@@ -152,20 +152,22 @@ _PAIRED_SIDES = (
 )
 # These mark a source and a target only in two headings that are otherwise the same.
 _MARKED_SIDES = (
-    _any_of(r"pre subject ego ^pu ^de$ (?<=\w{3})(?:er|or|ing)"),
-    _any_of(r"post object alter ^do ^vers$ (?<=\w{3})(?:ed|ee)"),
+    _any_of(r"pre subject ego home ^pu ^de$ (?<=\w{3})(?:er|or|ing)"),
+    _any_of(r"post object alter work ^do ^vers$ (?<=\w{3})(?:ed|ee)"),
 )
 # Headings that differ only in the first two of these name a source and a target, unless there is
 # one with the third too: V1, V2 and V3 merely number the columns.
 _SERIES = (
-    *("123", "012", "abc", "ijk", "xyz", "uv", "od", "st", "sd"),
+    *("123", "012", "abc", "ijk", "xyz", "uv", "od", "st", "sd", "hw"),
     *(("row", "col"), ("row", "column"), ("left", "right"), ("first", "second", "third")),
 )
 _ROW_NUMBERS = _any_of(r"(?:unnamed\d+)? index edgeid row(?:id|name)? id key no")
 _TIMES = _any_of("time timestamp ts unixts unixtime epoch date datetime year")
 _COUNTS = _any_of("counts? freq frequency wt wgt 0")
 _MEASURES = _any_of("data flow amount total score dist distance cost strength volume rating")
-_TYPES = _any_of("(?:edge|link|rel)?(?:type|kind|label) rel relation(?:ship)? interaction layer")
+_TYPES = _any_of(
+    "(?:edge|link|rel)?(?:type|kind|label) rel relation(?:ship)? interaction predicate layer"
+)
 _ID = re.compile(r"(?:[\W_](?i:id)|[a-z]I[dD])$")
 # A unit in brackets, or the type that Neo4j appends, as in weight:float.
 _ANNOTATION = re.compile(r"[(\[].*|:(?:int|long|float|double|string)$", re.S)
@@ -331,10 +333,12 @@ class SampledColumn:
 
     @property
     def is_named_attribute(self) -> bool:
-        """Whether its heading and its values are those of an edge's weight or type."""
-        if self.kind == "text":
-            return names_a_type(self.name or "") and len(self.labels) <= max(len(self.cells) / 4, 3)
-        return self.is_named_weight or bool(_MEASURES.fullmatch(self.heading))
+        """Whether its heading and its values are those of an edge's type or weight."""
+        # A column that is called just "label" may as well hold nodes.
+        if names_a_type(self.name or "") and self.heading != "label":
+            return len(self.labels) <= max(len(self.cells) / 4, 3)
+        is_measure = self.is_named_weight or bool(_MEASURES.fullmatch(self.heading))
+        return is_measure and self.kind != "text"
 
 
 def overlap(first: SampledColumn, second: SampledColumn) -> float:

@@ -203,9 +203,8 @@ def _is_matrix(values: np.ndarray, size: int, is_labelled: bool) -> bool | None:
     if size > 3:
         if not has_zero_diagonal and any(are_times(column) for column in values.T[2:]):
             return False
-        return (
-            has_zero_diagonal or has_fractions or bool((values[:, 2:] == 0).mean() >= 0.25) or None
-        )
+        is_sparse = bool(4 * np.count_nonzero(values[:, 2:] == 0) >= values[:, 2:].size > 0)
+        return has_zero_diagonal or has_fractions or is_sparse or None
     if size == 2:
         is_path = set(values.flat) in ({0, 1}, {0, 1, 2})
         return None if has_fractions or (has_zero_diagonal and not is_path) else False

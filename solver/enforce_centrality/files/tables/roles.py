@@ -461,22 +461,36 @@ def _displaces(table: TableSample, pair: Pair, first: Pair) -> bool:
         return not shared or own > shared
     # 11,binds,12
     if [column.kind for column in displaced] == ["text"]:
+        # A few types would repeat for one source, whereas the items that a user rates do not.
+        is_items = len(displaced[0].labels) > 2 and len(displaced[0].cells) >= _TELLING_ROWS
+        if is_items and not _has_repeats(table, first):
+            return False
         return _may_be_type(displaced[0], *(table.columns[at] for at in pair))
+    # 11,1,12 with the same number in the middle of every row
+    if pair[0] == first[0] and len(displaced[0].labels) == 1 and len(displaced[0].cells) > 2:
+        return own >= 0.5 and len(table.columns[pair[1]].labels) > 2
     # Among whole numbers, only a far larger overlap counts, since weights overlap ids by chance.
     return own >= max(0.5, 3 * shared) and _overlaps_are_telling(table, pair, first)
+
+
+def _has_repeats(table: TableSample, pair: Pair) -> bool:
+    """Tell whether the first rows list some edge twice if this pair holds the ends."""
+    edges = list(zip(*(table.columns[at].cells for at in pair), strict=True))
+    return len(set(edges)) < len(edges)
 
 
 def _overlaps_are_telling(table: TableSample, pair: Pair, first: Pair) -> bool:
     """Tell whether the first rows are a fair sample for comparing overlaps of whole numbers.
 
     A list that is sorted by source shows only a few sources, which then overlap little with the
-    targets. A column that only rises, as a clock does, overlaps any range of ids.
+    targets. A column that only rises, as a clock does, overlaps any range of ids. And if only the
+    other pair lists edges twice, its overlap is that of ratings with a few ids.
     """
-    source, target, last = (table.columns[at] for at in (*first, pair[1]))
-    rows = len(source.cells)
-    has_repeats = len(set(zip(source.cells, target.cells, strict=True))) < rows
-    is_by_source = source.values == sorted(source.values) and not has_repeats
-    return rows >= _TELLING_ROWS and not is_by_source and last.values != sorted(set(last.values))
+    source, last = table.columns[first[0]], table.columns[pair[1]]
+    if len(source.cells) < _TELLING_ROWS or last.values == sorted(set(last.values)):
+        return False
+    is_by_source = source.values == sorted(source.values)
+    return _has_repeats(table, first) or not (is_by_source or _has_repeats(table, pair))
 
 
 def _may_be_type(text: SampledColumn, first: SampledColumn, second: SampledColumn) -> bool:
@@ -590,7 +604,9 @@ def _unnamed_weight(
     if not third.values:
         why = f"{table.title(spare[0])} has no number where a weight is due"
         raise table.ask_ends(why, [ends, *((*ends, at) for at in numeric)])
-    if names_a_type(third.name or ""):
+    # Distinct whole numbers before the ends may be the ids of the edges.
+    may_be_ids = spare[0] < min(ends) and third.is_digits and len(third.labels) == len(third.cells)
+    if names_a_type(third.name or "") or (may_be_ids and not third.is_named_attribute):
         raise table.ask_weight(ends, numeric, times)
     return spare[0]
 

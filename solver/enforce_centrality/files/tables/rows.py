@@ -30,6 +30,7 @@ from .evidence import (
     directed_pairs,
     heading,
     is_number,
+    names_a_type,
     shown,
 )
 from .grid import (
@@ -200,6 +201,9 @@ def _header_by_values(grid: Grid, schema: Schema, options: ReadOptions) -> Heade
         and (len(sample) > 1 or width > 2)
         and not _recurs(cells, [cells[at] for at in pairs[0]], sample)
     ):
+        return Header(top + 1, line, cells, width, True)
+    has_type = width > 2 and any(map(names_a_type, cells)) and not any(map(is_number, cells))
+    if has_type and not _recurs(cells, cells, sample):
         return Header(top + 1, line, cells, width, True)
     if cells[:2] == ["", ""] and width == 3:
         # pandas heads a Series with two unnamed levels so.
