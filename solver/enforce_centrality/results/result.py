@@ -84,8 +84,8 @@ class Result:
     error : float
         The most by which a target or a goal is missed, relative to its size. It is at most `tol`.
     gap : float
-        The share of J that the lower bound leaves unexplained. It is at most `tol`, unless the
-        rounding of a target's own numbers accounts for more.
+        The share of J that the lower bound leaves unexplained. It is at most `tol`, unless
+        rounding accounts for more, which can happen only for a target.
     gap_floor : float
         The largest gap that is put down to that rounding in a result that is called "global".
     undercut : float
