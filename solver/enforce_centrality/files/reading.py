@@ -190,6 +190,8 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
     is_filtered = bool(options.where) and source.kind != "pajek"
     if is_filtered or (listed.kept is not None and not listed.kept.all()):
         source.lost.append(f"the edges that {'--where' if is_filtered else '--simple'} left out")
+    if options.weight is None and listed.weights is not None and (listed.weights != 1).any():
+        source.lost.append("the weights that --unweighted ignored")
     like = Format(
         name=name_of(path),
         summary=summary,
