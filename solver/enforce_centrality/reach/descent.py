@@ -141,7 +141,7 @@ _LEAST_RESIDUAL = 1e-10
 # goes on from its multipliers, so more would mostly refine a linearisation that is about to change.
 _FEW_CONSTRAINTS, _NEWTON_STEPS, _MOST_NEWTON_STEPS = 12, 3, 50
 # An adjoint is stored for each active constraint if there are at most so many, or if all together
-# have at most so many entries.
+# have at most so many entries and their dense Newton matrix is smaller still.
 STORED_COLUMNS, STORED_ENTRIES = 24, 1e6
 
 
@@ -149,8 +149,8 @@ class Linearisation:
     """The `enforced` constraints, linearised at an iterate.
 
     `violation` is the largest relative violation among them. `slack`, `scale` and `equal` describe
-    the active ones. `solve` may replace `iterate` by one with a larger working set. Each
-    subproblem gets `patience` more Newton steps than usual.
+    the active ones. `solve` may replace `iterate` by one with a larger working set. `extra_steps`
+    adds to the Newton steps that a subproblem with many constraints gets.
     """
 
     def __init__(
@@ -159,7 +159,7 @@ class Linearisation:
         enforced: Mask,
         iterate: DescentIterate,
         accuracy: float,
-        patience: int = 0,
+        extra_steps: int = 0,
     ) -> None:
         constraints, point = problem.constraints, iterate.point
         relative_slack = np.where(enforced, constraints.relative_slack(point.scores), np.inf)
@@ -170,11 +170,11 @@ class Linearisation:
         count, nodes = active.indices.size, point.scores.size
         few = count <= _FEW_CONSTRAINTS
         self.newton_steps = (
-            _MOST_NEWTON_STEPS if few else min(_NEWTON_STEPS + patience, _MOST_NEWTON_STEPS)
+            _MOST_NEWTON_STEPS if few else min(_NEWTON_STEPS + extra_steps, _MOST_NEWTON_STEPS)
         )
         data = point, constraints.jacobian(active.indices), active.multipliers, self.scale
         self.jacobian: Jacobian
-        if count <= STORED_COLUMNS or count * nodes <= STORED_ENTRIES:
+        if count <= STORED_COLUMNS or count * max(nodes, 5 * count) <= STORED_ENTRIES:
             known = np.zeros((nodes, 0)) if active.columns is None else active.columns
             self.jacobian = StoredJacobian(*data, known, accuracy)
             active = replace(active, adjoint=self.jacobian.adjoint, columns=self.jacobian.columns)
@@ -446,7 +446,7 @@ class Stalls:
 # The most steps in one descent.
 STEPS = 600
 # Once a point would pass the certificate, so many more steps may go into a better one.
-_EXTRA_STEPS = 12
+_POLISHING_STEPS = 12
 # The adjoint is solved to the first share of √gap, and the scores to the second share of the gap.
 _ADJOINT_ACCURACY, _SCORE_ACCURACY = 1e-3, 1e-3
 # Extrapolation waits until the violation is worth less than this share of the cost, because the
@@ -502,8 +502,8 @@ class Descent:
         while self.steps < last_step:
             accuracy = _ADJOINT_ACCURACY * min(self.gap, 1) ** 0.5
             # Rough subproblems can make the steps cycle, so they get better while the gap stalls.
-            patience = (self.steps - improved_at) // 2
-            model = Linearisation(self.problem, self.enforced, self.iterate, accuracy, patience)
+            extra_steps = (self.steps - improved_at) // 2
+            model = Linearisation(self.problem, self.enforced, self.iterate, accuracy, extra_steps)
             subproblem, solution = model.solve(self._damping, guess)
             stationarity, surplus, deficit = model.gaps(solution)
             iterate = replace(model.iterate, stationarity=min(stationarity, 1))
@@ -521,7 +521,7 @@ class Descent:
             )
             if done or (near and self.gap < best_gap):
                 best, best_gap = replace(iterate, active=iterate.active.at(solution)), self.gap
-                last_step = min(last_step, self.steps + _EXTRA_STEPS)
+                last_step = min(last_step, self.steps + _POLISHING_STEPS)
             if stalls.record(self.violation, iterate.multiplier_norm) and on_stall and not best:
                 on_stall(self)
             if done or stalls.hopeless:
