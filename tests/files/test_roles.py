@@ -50,7 +50,7 @@ STYLES = [
 def random_table(choose):
     """A frame with a source, a target, a weight and perhaps one more column, and its edges."""
     size = choose.choice([4, 8, 30, 300])
-    label = choose.choice([int, lambda at: 500 + 7 * at, "n{}".format, "Town {}".format])
+    label = choose.choice([int, lambda at: 500 + 7 * at, "n{}".format, "Fort {}".format])
     weight = choose.choice([lambda: choose.randint(1, 9), lambda: choose.randint(1, 99) / 8])
     pairs = [choose.sample(range(size), 2) for _ in range(choose.choice([2, 3]) * size)]
     pairs = sorted(pairs) if choose.random() < 0.5 else pairs
@@ -163,6 +163,7 @@ def test_read_by_evidence(read, content, expected):
         ("head,relation,tail / 1,0,2 / 2,0,3 / 3,1,1 / 1,1,3", "--columns head,tail"),
         ("1,7,2 / 2,7,3 / 3,7,4 / 4,7,1", "--columns 1,3,2"),
         ("link,u,v / 5,10,11 / 9,11,12 / 12,12,10 / 14,10,12", "'link' may be the weight"),
+        ("Town 1,Town 2,Flow / Town 2,Town 3,4 / Town 3,Town 1,5", "--header or --no-header"),
         ("source,target,2019 / a,b,2 / b,c,3", "--weight 3"),
         ("who,whom,0 / a,b,2 / b,c,3 / c,a,4", "--header"),
         ("who,whom,2019 / a,b,2 / b,c,3 / c,a,4", "--header"),

@@ -397,7 +397,7 @@ def _check_skipped_rows(
     for line, cells in skipped:
         if count <= len(cells) <= header.width and not known.isdisjoint(cells[:count]):
             advice = "; say whether it is a header: --header or --no-header"
-            may_be_header = line == header.line and all(map(str.isidentifier, cells))
+            may_be_header = line == header.line and all(cell[:1].isalpha() for cell in cells)
             raise InputError(
                 f"line {line}: {shown(cells)} names a node, but is not a row of the table"
                 + advice * (may_be_header and "NA" not in cells)
