@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse, triu
 
 from ..errors import InputError
-from ..network.network import Format, Network, as_network
+from ..network.network import Format, Network, with_checked_matrix
 from ..support.arrays import Indices, Mask, Vector, major_indices
 from .options import ReadOptions
 from .source import check_matrix, parsing
@@ -129,7 +129,9 @@ def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
         matrix, is_undirected = _mirrored(matrix, listed, "same", None, notes)[0], True
     if repeats:
         notes.insert(0, f"{counted(repeats, 'repeated edge', 'was/were')} summed")
-    network = as_network(Network(matrix, tuple(listed.labels), not is_undirected, tuple(notes)))
+    network = with_checked_matrix(
+        Network(matrix, tuple(listed.labels), not is_undirected, tuple(notes))
+    )
     edges = (matrix.nnz + np.count_nonzero(matrix.diagonal())) // 2 if is_undirected else matrix.nnz
     way = "undirected" if is_undirected else "directed"
     if not is_undirected and both.any():
@@ -226,7 +228,7 @@ def _mirrored(
 
 @dataclass(frozen=True)
 class ChangedNetwork:
-    """A changed `matrix`, to be written `like` the file that the network came from.
+    """A changed `matrix`, to be written in the `input_format` of its network.
 
     With `drop_removed`, a graph file's edge whose weight fell to 0 is left out. Writers append to
     `notes` what their format cannot express.
@@ -234,7 +236,7 @@ class ChangedNetwork:
 
     matrix: csr_array
     labels: Sequence[str]
-    like: Format | None
+    input_format: Format | None
     was_directed: bool
     drop_removed: bool = False
     notes: list[str] = field(default_factory=list)
@@ -300,8 +302,8 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
     Parallel edges share their new total in their old proportions. `as_arcs` is for a file that
     cannot say that an edge is undirected.
     """
-    assert changed.like is not None
-    listed: EdgeList = changed.like.listed
+    assert changed.input_format is not None
+    listed: EdgeList = changed.input_format.listed
     size, height = len(changed.labels), len(listed.ends)
     origins = np.arange(height) if listed.kept is None else np.flatnonzero(listed.kept)
     old = np.ones(height) if listed.weights is None else listed.weights

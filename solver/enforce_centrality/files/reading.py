@@ -192,7 +192,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         source.lost.append(f"the edges that {'--where' if is_filtered else '--simple'} left out")
     if options.weight is None and listed.weights is not None and (listed.weights != 1).any():
         source.lost.append("the weights that --unweighted ignored")
-    like = Format(
+    input_format = Format(
         name=name_of(path),
         summary=summary,
         kind=listed.kind or source.kind,
@@ -203,7 +203,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         lost=tuple(source.lost),
     )
     notes = (*source.notes, *network.notes)
-    return replace(network, notes=notes, aliases=listed.aliases, format=like)
+    return replace(network, notes=notes, aliases=listed.aliases, format=input_format)
 
 
 def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:

@@ -70,36 +70,44 @@ def write_network(
     if drop_removed and not matrix.data.all():
         matrix = matrix.copy()
         matrix.eliminate_zeros()
-    like = network.format
-    changed = ChangedNetwork(matrix, labels, like, network.directed, drop_removed)
+    input_format = network.format
+    changed = ChangedNetwork(matrix, labels, input_format, network.directed, drop_removed)
     with (folder / "network.csv").open("wb") as file:
         _write_list(file, changed, "text", ",")
-    if like is None:
+    if input_format is None:
         return []
-    if (name := f"network{_suffix(like)}{like.compression}") != "network.csv":
+    if (name := f"network{_suffix(input_format)}{input_format.compression}") != "network.csv":
         progress.info(f"writing {name}")
         with (folder / name).open("wb") as file:
-            plain = BytesIO() if like.compression else file
-            if like.kind in _WRITERS:
-                _WRITERS[like.kind][1](plain, changed)
-            elif like.kind == "adjacency":
-                write_adjacency(plain, matrix, labels, like.detail)
+            plain = BytesIO() if input_format.compression else file
+            if input_format.kind in _WRITERS:
+                _WRITERS[input_format.kind][1](plain, changed)
+            elif input_format.kind == "adjacency":
+                write_adjacency(plain, matrix, labels, input_format.detail)
             else:
-                _write_list(plain, changed, like.kind, like.detail)
+                _write_list(plain, changed, input_format.kind, input_format.detail)
             if isinstance(plain, BytesIO):
-                file.write(_COMPRESSORS[like.compression](plain.getvalue()))
-    if not like.lost:
+                file.write(_COMPRESSORS[input_format.compression](plain.getvalue()))
+    if not input_format.lost:
         return changed.notes
-    lost = ", ".join(like.lost[:_LOST_SHOWN])
-    more = f" and {len(like.lost) - _LOST_SHOWN} more" if len(like.lost) > _LOST_SHOWN else ""
+    lost = ", ".join(input_format.lost[:_LOST_SHOWN])
+    more = (
+        f" and {len(input_format.lost) - _LOST_SHOWN} more"
+        if len(input_format.lost) > _LOST_SHOWN
+        else ""
+    )
     return [f"{name} lacks these parts of the input: {lost}{more}", *changed.notes]
 
 
-def _suffix(like: Format) -> str:
-    if like.kind in _WRITERS:
-        return like.suffix if like.suffix in (".cyjs", ".paj") else _WRITERS[like.kind][0]
-    own = like.suffix if like.suffix not in ("", ".csv") else ".txt"
-    return _VARIANTS.get(like.kind, "") + _TEXT_SUFFIXES.get(like.detail, own)
+def _suffix(input_format: Format) -> str:
+    if input_format.kind in _WRITERS:
+        return (
+            input_format.suffix
+            if input_format.suffix in (".cyjs", ".paj")
+            else _WRITERS[input_format.kind][0]
+        )
+    own = input_format.suffix if input_format.suffix not in ("", ".csv") else ".txt"
+    return _VARIANTS.get(input_format.kind, "") + _TEXT_SUFFIXES.get(input_format.detail, own)
 
 
 def _write_list(file: BinaryIO, changed: ChangedNetwork, kind: str, mark: str) -> None:

@@ -16,6 +16,7 @@ from .edges import (
     adjacency,
     as_square,
     bad_weight,
+    check_distinct,
     id_spelling,
     igraph_edges,
     is_a,
@@ -59,6 +60,8 @@ NetworkLike: TypeAlias = Union[
 NodeValues: TypeAlias = Union[ArrayLike, Mapping[Any, float], "pandas.Series"]
 
 _NAMES_SHOWN = 8
+# The two directions of an undirected edge may differ by this fraction, from rounding.
+_ASYMMETRY = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -225,10 +228,13 @@ def as_network(source: NetworkLike, weight: Hashable | None = "weight") -> Netwo
             # igraph counts an undirected self-loop once for each of its ends; networkx does not.
             matrix = matrix + diags_array(matrix.diagonal())
         network = Network(matrix, labels, not np.all(edges.both), (), graph, weight)
-        return _checked(network)
+        return with_checked_matrix(network)
     if weight not in (None, "weight"):
         raise InputError(f"weight={weight!r} names an attribute or a column, but a matrix has none")
-    network = _checked(source if isinstance(source, Network) else Network(source))
+    network = with_checked_matrix(source if isinstance(source, Network) else Network(source))
+    # A reader guarantees the rest, but a caller may have built the network by hand.
+    if network.format is None:
+        _check_labels_and_symmetry(network)
     if weight is None:
         ones = with_data(network.matrix, np.ones(network.matrix.nnz))
         return replace(network, matrix=ones, weight=None)
@@ -244,7 +250,8 @@ def edges_of(source: Any, weight: Hashable | None) -> Edges | None:
     return source if isinstance(source, Edges) else None
 
 
-def _checked(network: Network) -> Network:
+def with_checked_matrix(network: Network) -> Network:
+    """Check the shape and the weights, and return the network with a canonical CSR matrix."""
     if (matrix := as_square(network.matrix, "the adjacency matrix")) is not network.matrix:
         network = replace(network, matrix=matrix)
     if network.size == 0:
@@ -262,6 +269,21 @@ def _checked(network: Network) -> Network:
         network = replace(network, matrix=network.matrix.copy())
         network.matrix.eliminate_zeros()
     return network
+
+
+def _check_labels_and_symmetry(network: Network) -> None:
+    if network.labels is not None and len(network._positions) < network.size:
+        check_distinct(network.labels, "two nodes are")
+    if network.directed:
+        return
+    matrix = network.matrix
+    unequal = (abs(matrix - matrix.T) > _ASYMMETRY * matrix).tocoo()
+    if unequal.nnz:
+        i, j = int(unequal.row[0]), int(unequal.col[0])
+        raise InputError(
+            f"the network is said to be undirected, but {network.name(i)} → {network.name(j)} has "
+            f"the weight {matrix[i, j]:.15g} and its reverse {matrix[j, i]:.15g}"
+        )
 
 
 def changed_graph(

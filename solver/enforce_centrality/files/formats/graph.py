@@ -249,8 +249,8 @@ def weight_names(changed: ChangedNetwork) -> list[str]:
     They go into the attribute that they came from. Other programs look for "weight", so it is
     written too, unless the file uses that name for something else.
     """
-    assert changed.like is not None
-    document: GraphDocument = changed.like.listed.document
+    assert changed.input_format is not None
+    document: GraphDocument = changed.input_format.listed.document
     taken = [key for key in _samples(document.edges) if key.casefold() == "weight"]
     if document.weight is None:
         if taken:

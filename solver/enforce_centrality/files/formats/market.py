@@ -76,7 +76,7 @@ def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: 
 
 def write_market(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the matrix in coordinate form with real weights, under the input's comments."""
-    assert changed.like is not None
+    assert changed.input_format is not None
     matrix = changed.matrix
     symmetry = "general" if (matrix != matrix.T).nnz else "symmetric"
-    mmwrite(file, matrix, comment=changed.like.detail, symmetry=symmetry)
+    mmwrite(file, matrix, comment=changed.input_format.detail, symmetry=symmetry)

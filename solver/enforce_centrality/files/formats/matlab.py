@@ -59,8 +59,8 @@ def read_matlab(source: Source, options: ReadOptions) -> EdgeList:
 
 def write_matlab(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the matrix under the name that it had in the input."""
-    assert changed.like is not None
-    name = changed.like.detail
+    assert changed.input_format is not None
+    name = changed.input_format.detail
     savemat(file, {name: {"A": changed.matrix} if name == "Problem" else changed.matrix})
 
 

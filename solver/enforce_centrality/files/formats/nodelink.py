@@ -242,8 +242,8 @@ def _resolve_ends(document: GraphDocument) -> bool:
 
 def write_nodelink(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the input's own objects with the new weights and edges."""
-    assert changed.like is not None
-    document: GraphDocument = changed.like.listed.document
+    assert changed.input_format is not None
+    document: GraphDocument = changed.input_format.listed.document
     data, by_position = document.source
     whole = json.loads(data)
     graph, nodes, edges, edge_list, _ = _parts(whole)
