@@ -11,7 +11,12 @@ from enforce_centrality import enforce_pagerank, goals, reach_pagerank, verify
 from enforce_centrality.results.drawing import draw
 from enforce_centrality.results.highlights import Highlights
 from enforce_centrality.results.page import render
-from enforce_centrality.results.wording import common_beginning, distinct_figures, shift, shortened
+from enforce_centrality.results.wording import (
+    before_after,
+    common_beginning,
+    distinct_figures,
+    shortened,
+)
 
 
 @pytest.fixture(scope="module")
@@ -140,7 +145,7 @@ def test_shortened_labels_keep_what_tells_them_apart():
 
 
 def test_different_scores_never_print_alike():
-    assert shift(1, 1.00002) == "1 → 1.00002"
+    assert before_after(1, 1.00002) == "1 → 1.00002"
     texts = distinct_figures([0.25, 0.1313, 0.13130014, 0.13130014], [4] * 4, 1e-7)
     assert texts == ["0.25", "0.1313", "0.1313001", "0.1313001"]
 

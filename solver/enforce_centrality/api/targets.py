@@ -75,8 +75,8 @@ def enforce_katz(
     -------
     Result
         The change `delta`, the changed network `matrix`, its `scores`, and the certificate. Its
-        `optimality` is "global". Only for a target so near today's scores that rounding hides the
-        optimum can the gap exceed `tol`: up to `gap_floor`, or further with "unproven".
+        `optimality` is "global". The gap can exceed `tol` only through rounding, for a target very
+        near today's scores. It then stays below `gap_floor`, or `optimality` is "unproven".
 
     Raises
     ------
@@ -186,8 +186,8 @@ def enforce_pagerank(
     -------
     Result
         The change `delta`, the changed network `matrix`, its `scores`, and the certificate. Its
-        `optimality` is "global". Only for a target so near today's scores that rounding hides the
-        optimum can the gap exceed `tol`: up to `gap_floor`, or further with "unproven".
+        `optimality` is "global". The gap can exceed `tol` only through rounding, for a target very
+        near today's scores. It then stays below `gap_floor`, or `optimality` is "unproven".
 
     Raises
     ------

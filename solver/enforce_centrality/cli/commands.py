@@ -85,7 +85,7 @@ def reach(args: Namespace) -> None:
 def enforce(args: Namespace) -> None:
     """Find the change of weights that gives a target, store it, and sum it up."""
     from ..api.targets import enforce_katz, enforce_pagerank
-    from ..enforce.partial import FREE
+    from ..enforce.partial import SUGGESTION_PREFIX
 
     target.check_target_given(args)
     check_free(args.out, args.force)
@@ -110,7 +110,10 @@ def enforce(args: Namespace) -> None:
             raise InfeasibleTarget(error.cause, error.nodes, f"{_INSTEAD}\n{command}") from None
         result = _save(args, result)
     if "note" in result.info:
-        cause, out = result.info["note"].partition(FREE)[0], suggestions.beside(args.out, "goals")
+        cause, out = (
+            result.info["note"].partition(SUGGESTION_PREFIX)[0],
+            suggestions.beside(args.out, "goals"),
+        )
         note(f"{cause}{_INSTEAD}\n{suggestions.reach_command(args, network, parts, out)}")
     printing.print_counts(result)
     printing.print_certificate(result)

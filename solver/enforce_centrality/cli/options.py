@@ -8,11 +8,10 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from ..centrality.scores import (
+    Centrality,
     katz_alpha,
-    katz_scores,
     oriented,
     pagerank_alpha,
-    pagerank_scores,
     teleport_vector,
 )
 from ..errors import InputError
@@ -47,9 +46,8 @@ def measure_options(args: Namespace, network: Network) -> dict[str, Any]:
 
 def scores_today(network: Network, measure: dict[str, Any]) -> Vector:
     """The scores under `measure_options`."""
-    if "teleport" in measure:
-        return pagerank_scores(network.matrix, measure["alpha"], measure["teleport"])
-    return katz_scores(oriented(network.matrix, measure["direction"]), measure["alpha"])
+    name = "pagerank" if "teleport" in measure else "katz"
+    return Centrality(name, **measure).scores(network.matrix)
 
 
 def weight_options(args: Namespace, network: Network) -> dict[str, Any]:

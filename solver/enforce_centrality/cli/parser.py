@@ -16,8 +16,8 @@ from .reading import add_reading
 
 _DESCRIPTION = """\
 Find a small change that gives a network the Katz or PageRank scores you want,
-with a certificate. For a few goals, 'relink' plans whole links and proves how
-few could do, and 'reach' finds a locally smallest change of weights. For a
+with a certificate. For a few goals, 'relink' plans whole links, with a bound on
+their number, and 'reach' finds a locally smallest change of weights. For a
 target, which fixes all scores, 'katz' and 'pagerank' find the smallest change."""
 _EPILOG = """\
 examples:
@@ -28,7 +28,7 @@ examples:
   enforce-centrality katz roads.mtx --swap 3 7 --symmetric --beta 0.1 --out result
   enforce-centrality verify result
 
-exit codes: 2 bad input, 3 out of reach, 4 the certificate does not hold"""
+exit codes: 2 bad input, 3 out of reach, 4 no certified answer"""
 _MEASURES = {"katz": "Katz scores", "pagerank": "PageRank"}
 _ALPHAS = {
     "katz": "Katz's attenuation, below 1/ρ(A) (default: half of that)",

@@ -1,10 +1,11 @@
 """What the commands print about a result."""
 
 from collections.abc import Sequence
+from math import isnan
 
 from ..results.highlights import Highlights, score_texts
 from ..results.result import Result
-from ..results.wording import caveat, count, figure, move, shift
+from ..results.wording import before_after, caveat, count, figure, move
 
 _EDITS_SHOWN = 10
 _STEPS_SHOWN = 30
@@ -42,7 +43,10 @@ def print_edits(result: Result) -> None:
     shown = Highlights(result._contents)
     edits = shown.edits(_EDITS_SHOWN, by_size=True)
     _print_rows(
-        [(shown.edge(e.source, e.target), f"weight {shift(e.before, e.after)}") for e in edits]
+        [
+            (shown.edge(e.source, e.target), f"weight {before_after(e.before, e.after)}")
+            for e in edits
+        ]
     )
     if more := shown.edit_count - len(edits):
         print(f"  and {count(more, 'smaller edit')}, in changes.csv")
@@ -57,7 +61,8 @@ def print_steps(result: Result) -> None:
         row = [f"{number + 1:{len(str(len(steps)))}}. {shown.step(number)}"]
         for at in followed[:_GOALS_FOLLOWED]:
             rank = f", rank {edit.ranks[at]:,}" if edit.ranks[at] else ""
-            row.append(f"score {figure(edit.scores[at])}{rank}")
+            # A long plan on a large network has scores only after some of its steps.
+            row.append("" if isnan(edit.scores[at]) else f"score {figure(edit.scores[at])}{rank}")
         rows.append(row)
     if rows:
         print("plan:")

@@ -21,7 +21,7 @@ _GOALS_SHOWN = 4
 # The test of whether goals can hold together takes a dense matrix with a row for each goal.
 _MOST_GOALS = 100
 # These words introduce the suggested call. The command replaces what follows them by its flags.
-FREE = "To leave their scores free, call"
+SUGGESTION_PREFIX = "To leave their scores free, call"
 
 
 def named_scores(network: Network, target: NodeValues) -> Vector | None:
@@ -41,7 +41,9 @@ def explain_refusal(
         return refusal
     fixed = _fixed_nodes_clause(request, wanted)
     cause = f"{refusal.cause}. The nodes left out stand in the way: {fixed}"
-    return InfeasibleTarget(cause, refusal.nodes, f"{FREE} {_call_with_goals(request, wanted)}")
+    return InfeasibleTarget(
+        cause, refusal.nodes, f"{SUGGESTION_PREFIX} {_call_with_goals(request, wanted)}"
+    )
 
 
 def partial_target_note(delta: csr_array, request: Request, wanted: Vector) -> str | None:
@@ -55,7 +57,7 @@ def partial_target_note(delta: csr_array, request: Request, wanted: Vector) -> s
     return (
         f"most of the network changed ({delta.nnz:,} entries, at {touched.sum():,} of "
         f"{network.size:,} nodes), because {_fixed_nodes_clause(request, wanted)}. "
-        f"{FREE} {_call_with_goals(request, wanted)}"
+        f"{SUGGESTION_PREFIX} {_call_with_goals(request, wanted)}"
     )
 
 

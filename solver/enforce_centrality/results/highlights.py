@@ -7,15 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..constraints.constraints import TIED
 from ..constraints.outcomes import Outcome
 from ..constraints.request import ResolvedGoal, floor_nodes
 from ..support.arrays import Indices, Vector, major_indices, sample, with_data
 from .result import Contents
 from .wording import digits_apart, distinct_figures
 
-# Scores this close share a rank. The share is above the certificate's default tolerance, and below
-# the lead by which a goal outranks.
-_TIE = 1e-7
 # A node that enters or leaves the top of this size is always among the side effects.
 TOP = 10
 
@@ -144,7 +142,7 @@ class Highlights:
         """
         before, after = self.contents.before, self.contents.after
         gain = sign * (after - before)
-        gain *= gain > _TIE * before
+        gain *= gain > TIED * before
         was_top, is_top = (ranks <= TOP for ranks in self._ranks)
         crosses = (was_top != is_top) & (is_top == (sign > 0))
         keys = gain + crosses * (2 * gain.max() or 1)
@@ -156,7 +154,7 @@ class Highlights:
         before, after = self.contents.before, self.contents.after
         moved = np.abs(after - before)
         nodes = _largest(moved, limit)
-        return [self.standing(node) for node in nodes if moved[node] > _TIE * before[node]]
+        return [self.standing(node) for node in nodes if moved[node] > TIED * before[node]]
 
     def leaders(self, limit: int) -> list[Standing]:
         """The top of the new ranking."""
@@ -208,7 +206,7 @@ class Highlights:
         """The nodes that the target moves, other than by the factor that most nodes share."""
         before, target = self.contents.before, self.contents.target
         factor = np.median(target[before > 0] / before[before > 0])
-        return np.flatnonzero(~np.isclose(target, factor * before, rtol=_TIE, atol=0))
+        return np.flatnonzero(~np.isclose(target, factor * before, rtol=TIED, atol=0))
 
     @cached_property
     def _effects(self) -> csr_array:
@@ -238,8 +236,8 @@ def score_texts(standings: Iterable[Standing]) -> dict[Standing, str]:
     """Each score before and after, in enough digits that no two different scores print alike."""
     rows = list(dict.fromkeys(standings))
     digits = [digits_apart(row.before, row.after) for row in rows]
-    before = distinct_figures([row.before for row in rows], digits, _TIE)
-    after = distinct_figures([row.after for row in rows], digits, _TIE)
+    before = distinct_figures([row.before for row in rows], digits, TIED)
+    after = distinct_figures([row.after for row in rows], digits, TIED)
     return {row: f"{old} → {new}" for row, old, new in zip(rows, before, after, strict=True)}
 
 
@@ -248,7 +246,7 @@ def _shared_ranks(scores: Vector) -> Indices:
     order = np.argsort(scores)
     ordered = scores[order]
     ranks = np.empty(scores.size, dtype=np.int64)
-    ranks[order] = scores.size + 1 - np.searchsorted(ordered, ordered * (1 + _TIE), side="right")
+    ranks[order] = scores.size + 1 - np.searchsorted(ordered, ordered * (1 + TIED), side="right")
     return ranks
 
 

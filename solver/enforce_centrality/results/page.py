@@ -20,12 +20,12 @@ from .drawing import draw
 from .highlights import TOP, Highlights, WeightChange, score_texts
 from .plot import progress_plots
 from .result import Contents
-from .wording import count, figure, shift
+from .wording import before_after, count, figure
 
 _GOALS_SHOWN = 100
 # A change of weights is listed whole up to this many edits. Of a longer one the page shows the
 # largest few edits at each of the sources with the most effect.
-_LISTED_WHOLE, _SOURCES_SHOWN, _EDITS_A_SOURCE = 60, 10, 4
+_LISTED_WHOLE, _SOURCES_SHOWN, _EDITS_PER_SOURCE = 60, 10, 4
 # The page of a plan is a list of work, so it has all of the steps unless they are very many.
 _STEPS_SHOWN = 2_000
 _MOVES_SHOWN = 15
@@ -94,7 +94,9 @@ def _fill(template: str, shown: Highlights, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.globals.update(values, words=wording, count=count, figure=figure, shift=shift, top=TOP)
+    pages.globals.update(
+        values, words=wording, count=count, figure=figure, before_after=before_after, top=TOP
+    )
     pages.globals.update(shown=shown, contents=shown.contents)
     pages.globals.update(request=shown.request, result=shown.result)
     return pages.get_template(template).render()
@@ -200,14 +202,14 @@ def _weight_instructions(shown: Highlights) -> list[SourceInstructions]:
     def instruction(change: WeightChange) -> Instruction:
         verb = "raise the" if change.delta > 0 else "lower the"
         verb = "remove the" if change.after == 0 else "add a" if change.before == 0 else verb
-        weights = shift(change.before, change.after)
+        weights = before_after(change.before, change.after)
         if shown.result.r_hat != 1:
             weights += f" (Δ = {figure(change.delta)})"
         action = f"{verb} link to {shown.name(change.target)}"
         return Instruction("up" if change.delta > 0 else "down", action, weights)
 
     is_short = shown.edit_count <= _LISTED_WHOLE
-    limits = (_LISTED_WHOLE,) * 2 if is_short else (_SOURCES_SHOWN, _EDITS_A_SOURCE)
+    limits = (_LISTED_WHOLE,) * 2 if is_short else (_SOURCES_SHOWN, _EDITS_PER_SOURCE)
     return [
         SourceInstructions(shown.name(source), list(map(instruction, changes)), effect, more)
         for source, effect, changes, more in shown.edits_by_source(*limits)

@@ -46,7 +46,9 @@ class Provenance(NamedTuple):
 class Result:
     """A change of a network's weights, with the certificate that it passed.
 
-    The functions `enforce_*`, `reach_*`, `relink_*` and `verify` return one.
+    The functions `enforce_*`, `reach_*`, `relink_*` and `verify` return one. Below, A is the
+    adjacency matrix, Δ its change, c the costs, and β the weight of the squares in the cost J. For
+    a PageRank target, "the shift" rescales the weights and raises α to remove negative self-loops.
 
     Attributes
     ----------
@@ -85,7 +87,8 @@ class Result:
         The most by which a target or a goal is missed, relative to its size. It is at most `tol`.
     gap : float
         The share of J that the lower bound leaves unexplained. It is at most `tol`, unless
-        rounding accounts for more, which can happen only for a target.
+        rounding accounts for more, which can happen only for a target. A plan has no duality
+        gap, so this is 0: compare its `objective` with its `bound`.
     gap_floor : float
         The largest gap that is put down to that rounding in a result that is called "global".
     undercut : float

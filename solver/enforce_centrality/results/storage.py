@@ -60,7 +60,7 @@ _ADDED_IN: dict[int, Json] = {
 # The two lists of nodes that a goal may have.
 _SIDES = ("nodes", "others")
 # The beginnings of the names of the arrays in proof.npz that belong together.
-_CONSTRAINTS, _PLAN_RULES, _PLAN_PROOF = "constraints_", "plan_rules_", "plan_proof_"
+_CONSTRAINTS, _PLAN_RULES = "constraints_", "plan_rules_"
 # Arrow needs each row to fit in a block, and a label may be a long address or a whole text.
 _BLOCK_BYTES = 1 << 24
 
@@ -145,7 +145,7 @@ def _proof_arrays(contents: Contents) -> Arrays:
     parts = {_CONSTRAINTS: contents.proof}
     if (plan := contents.plan) is not None:
         arrays["plan_steps"] = plan.steps
-        parts |= {_PLAN_RULES: plan.rules.record()[1], _PLAN_PROOF: plan.proof}
+        parts[_PLAN_RULES] = plan.rules.record()[1]
     return arrays | {prefix + name: part[name] for prefix, part in parts.items() for name in part}
 
 
@@ -221,7 +221,7 @@ def load(folder: Path, summary: Json) -> StoredResult:
         settings = summary["plan"]
         bound = inf if settings["bound"] is None else settings["bound"]
         rules = LinkRules.from_record(request.network, settings, _with_prefix(arrays, _PLAN_RULES))
-        plan = Plan(rules, arrays["plan_steps"], bound, _with_prefix(arrays, _PLAN_PROOF))
+        plan = Plan(rules, arrays["plan_steps"], bound)
     numbers = ["before", "after", "delta", *(["effect"] if request.goals and not plan else [])]
     changes = _read_entries(folder / CHANGES, nodes, numbers)
     matrix = _read_entries(folder / NETWORK, nodes, ["weight"])["weight"]

@@ -41,7 +41,7 @@ def digits_apart(first: float, second: float) -> int:
     return next((d for d in enough if figure(first, d) != figure(second, d)), _DIGITS)
 
 
-def shift(before: float, after: float) -> str:
+def before_after(before: float, after: float) -> str:
     """For example "1 → 2.5", with enough digits to show a small change."""
     digits = digits_apart(before, after)
     return f"{figure(before, digits)} → {figure(after, digits)}"
