@@ -24,7 +24,7 @@ GRAPH = nx.barabasi_albert_graph(400, 3, seed=2)
 @pytest.mark.parametrize("kind", ["cap", "floor"])
 def test_both_jacobians_agree(kind, measure, options, monkeypatch):
     today = np.array(list(getattr(library, measure)(GRAPH).values()))
-    wanted = [goals.cap(np.sort(today)[-16])]
+    wanted = [goals.cap(np.sort(today)[-20])]
     if kind == "floor":
         wanted = [goals.at_most(int(today.argmax()), times=0.6), goals.floor(times=0.97)]
     reach = getattr(library, f"reach_{measure}")

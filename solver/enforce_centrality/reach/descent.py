@@ -133,8 +133,9 @@ class DescentIterate:
 _ROUGH = 1e-4
 # A subproblem is solved to this share of the residual that the next iterate is expected to have.
 _DUAL_ACCURACY = 1e-2
-# The penalty of the subproblem lets the multipliers grow by about this factor in one step.
-_GROWTH = 100.0
+# The penalty of the subproblem lets the multipliers grow by about this factor in one step. The
+# second figure is for subproblems that get few Newton steps, which a larger penalty would need.
+_GROWTH, _ROUGH_GROWTH = 100.0, 20.0
 # The penalty stops growing at this residual, so that rounding cannot drive dependent multipliers.
 _LEAST_RESIDUAL = 1e-10
 # With more than a few active constraints, a subproblem gets only a few Newton steps. The next one
@@ -169,6 +170,7 @@ class Linearisation:
         self.equal = constraints.equal(active.indices)
         count, nodes = active.indices.size, point.scores.size
         few = count <= _FEW_CONSTRAINTS
+        self._growth = _GROWTH if few else _ROUGH_GROWTH
         self.newton_steps = (
             _MOST_NEWTON_STEPS if few else min(_NEWTON_STEPS + extra_steps, _MOST_NEWTON_STEPS)
         )
@@ -192,7 +194,7 @@ class Linearisation:
         variables, active = self.problem.variables, self.iterate.active
         accuracy = self._dual_accuracy(damping.relaxation)
         relaxed = np.where(self.equal | (self.slack < 0), damping.relaxation, 1) * self.slack
-        penalty = _GROWTH * self.iterate.multiplier_norm / self._residual / self.scale**2
+        penalty = self._growth * self.iterate.multiplier_norm / self._residual / self.scale**2
         while True:
             point, working, x = self.iterate.point, self.iterate.working, self.iterate.x
             whole = working.size == variables.size
