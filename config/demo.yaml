@@ -48,4 +48,4 @@ goals:
     top2: {kind: top, who: "rank:6", k: 2}
     top1: {kind: top, who: "rank:6", k: 1}
   plans:
-    ten_links: {wanted: [{kind: maximize, who: "rank:6"}], budget: 10}
+    ten_links: {wanted: [{kind: maximize, who: "rank:6"}], targets: "rank:6", budget: 10}

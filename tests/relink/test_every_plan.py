@@ -4,17 +4,18 @@ WIDE_RUN=1 runs 3,150 cases in place of the first few.
 """
 
 import os
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
 import enforce_centrality as ec
-from enforce_centrality.relink import exhaustive
+from enforce_centrality.relink import bounds, exhaustive, gains, search
 from tests.relink.small_plans import small_case
 
 # The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
-SEEDS = range(3150 if os.environ.get("WIDE_RUN") else 126)
+SEEDS = range(3150 if os.environ.get("WIDE_RUN") else 63)
 case_of = cache(small_case)
 
 
@@ -73,6 +74,16 @@ def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_p
     assert share_of_best() >= 0.95
 
 
+def test_the_methods_for_the_largest_networks_claim_nothing_false(monkeypatch):
+    """Batches replace the pools, and the bounds take the short cuts for many rivals and targets."""
+    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+    monkeypatch.setattr(search, "_POOL_LENGTHS", (0, 0))
+    monkeypatch.setattr(bounds, "_MOST_RIVALS", 1)
+    monkeypatch.setattr(gains, "_FEW_RECEIVERS", 1)
+    monkeypatch.setattr(gains, "_LISTED_LINKS", 1)
+    assert share_of_best() >= 0.8
+
+
 @pytest.mark.parametrize("seed", range(7, 7 + 9 * 42, 9))
 def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed, monkeypatch):
     monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
@@ -81,9 +92,10 @@ def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed, monkeypatch):
     for option in ("budget", "symmetric"):
         case.options.pop(option, None)
     case.options |= {"per_node": 1 + seed % 3, "sources": [0, 2]}
-    del case.edits
     if case.measure == "katz":
+        # No plan may come near αρ = 1.
         case.options["alpha"] /= 8
+    case = replace(case)
     assert judge(case) is not False
     if case.edits:
         assert case.solve().optimality == "global"

@@ -27,11 +27,13 @@ from .plan import NO_NODE
 from .problem import NO_STEPS, highest, occurrence, steps_of
 from .updates import InverseColumns
 
+# Whatever happens, the search ends after so many rounds in pools, batches in a row, or edits.
 _MOST_ROUNDS, _MOST_BATCHES, _MOST_EDITS = 40, 400, 1_000_000
 # The search ends after this many rounds in a row without progress: with a plan, and without one.
 _PATIENCE, _PATIENCE_WITHOUT_PLAN = 1, 6
 # The least length of the first shortlist, which often is all that it takes, and of later ones.
 _SHORTLIST, _LATER_SHORTLIST = 8, 28
+# Each round without progress doubles the shortlist, up to this many times.
 _MOST_DOUBLINGS = 3
 # The pool has at most so many nodes, so many entries in their columns, and about so many edits.
 _POOL_NODES, _POOL_ENTRIES, _POOL_EDITS = 600, 1.5e8, 2000
@@ -40,7 +42,7 @@ _EFFORT, _POOL_LENGTHS = 5e7, (30, 200)
 # So many constraints on each side of a goal's deciding one are followed in the pool, and so many
 # of the nodes that its edits could take below a floor.
 _WINDOW, _ENDANGERED = 4, 40
-# A round must improve the objective by this share of its gain so far to count as progress.
+# To count as progress, a round must improve the merit, or the objective's gain, by this share.
 _LEAST_GAIN = 1e-3
 # A long plan has this share of its edits replaced at first, and at most so many times.
 _EXCHANGED_SHARE, _MOST_EXCHANGES = 0.2, 8
@@ -156,13 +158,8 @@ class PlanSearch:
             listed, gains = shortlist.best(widening * (least + (growth or length // 2)))
             if problem.objective is None and growth and len(listed):
                 missing = self._missing()
-                # Later edits tend to gain less, so the plan would be at least this long.
-                if (
-                    length + missing / max(gains[0], 1e-300)
-                    > 2 * self._pool_length
-                    > 2 * length
-                    > 0
-                ):
+                # Later edits tend to gain less, so the plan may be sure to outgrow the pool.
+                if length and missing > (2 * self._pool_length - length) * gains[0] > 0:
                     return
                 growth = min(growth, 4 + int(np.searchsorted(np.cumsum(gains), missing)))
                 listed = listed[: widening * (least + growth)]
@@ -194,9 +191,13 @@ class PlanSearch:
         search.improve(min(length, self._longest), is_final=length >= self._longest)
         if self._move_to(search.steps) and problem.objective is None:
             self._shorten(search)
-        gain = 0 if self.best is None else abs(self.best_value - problem.value(problem.today))
-        return self.best_value > before + _LEAST_GAIN * gain or (
-            search.merit < start - 1e-3 * abs(start) and (self.best is None or search.is_met)
+        least = 0.0
+        if self.best is not None and not len(self._steps) == length < self._longest:
+            # The plan has stopped growing, and a tiny gain is not worth another round.
+            least = _LEAST_GAIN * abs(self.best_value - problem.value(problem.today))
+        is_nearer = search.merit < start - _LEAST_GAIN * abs(start)
+        return self.best_value > before + least or (
+            is_nearer and (self.best is None or search.is_met)
         )
 
     def _shorten(self, search: PoolSearch) -> None:
@@ -229,8 +230,10 @@ class PlanSearch:
         nodes = np.setdiff1d(listed, [NO_NODE])
         if not (problem.adds or problem.rewires):
             return listed
+        # A source, or a listed old link, is paired with each of the best targets among the nodes.
         sources = steps_of(nodes[problem.is_source[nodes]], NO_NODE, NO_NODE)
-        removals = np.unique(listed[listed[:, 1] != NO_NODE] * [1, 1, 0] - [0, 0, 1], axis=0)
+        links = np.unique(listed[listed[:, 1] != NO_NODE, :2], axis=0)
+        removals = steps_of(links[:, 0], links[:, 1], NO_NODE)
         starts = np.concatenate([sources] * problem.adds + [removals] * problem.rewires)
         targets = nodes[problem.is_target[nodes]]
         if problem.is_target.sum() <= _SHORTLIST:
@@ -285,9 +288,8 @@ class PlanSearch:
             self.rounds += 1
             steps, merit = np.concatenate((self._steps, batch)), self._merit(everything)
             point = problem.scored(steps, self._point.scores)
-            gain = (
-                merit.of_scores(self._point.scores) - merit.of_scores(point.scores) if point else 0
-            )
+            after = merit.of_scores(point.scores) if point else np.inf
+            gain = merit.of_scores(self._point.scores) - after
             # Edits whose gains add up as estimated hardly interact, so more of them may go at once.
             share = _BATCH_SHARES[bool(abs(gain / gains[: len(batch)].sum() - 1) < 0.1)]
             if gain > 1e-12:
