@@ -64,8 +64,9 @@ class InfeasibleTarget(Exception):
 class NotConverged(RuntimeError):
     """The computation ended with neither a certified answer nor a proof that there is none.
 
-    The message says how close the best attempt came, and what may help. The command exits with
-    status 4.
+    The message says how close the best attempt came, and what may help. `verify` also raises it
+    for a result that does not hold, and `katz` and `pagerank` if the scores do not converge. The
+    command exits with status 4.
 
     Examples
     --------

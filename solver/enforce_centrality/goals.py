@@ -347,9 +347,11 @@ def maximize(who: Who) -> Goal:
 
     Examples
     --------
-    >>> from enforce_centrality import goals
-    >>> goals.maximize("shop").kind
-    'maximize'
+    >>> from enforce_centrality import goals, relink_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> plan = relink_pagerank(links, goals.maximize(0), edits="remove", budget=1)
+    >>> print(f"{plan.goals[0].before:.3f} {plan.objective:.3f}")
+    0.333 0.433
     """
     return Goal("maximize", _frozen(who))
 
@@ -372,9 +374,11 @@ def minimize(who: Who) -> Goal:
 
     Examples
     --------
-    >>> from enforce_centrality import goals
-    >>> goals.minimize("shop").kind
-    'minimize'
+    >>> from enforce_centrality import goals, relink_pagerank
+    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    >>> plan = relink_pagerank(links, goals.minimize(0), edits="remove", budget=1)
+    >>> print(f"{plan.goals[0].before:.3f} {plan.objective:.3f}")
+    0.333 0.234
     """
     return Goal("minimize", _frozen(who))
 

@@ -7,7 +7,7 @@ import pytest
 from enforce_centrality import InputError, goals
 from enforce_centrality.constraints.constraints import Constraints
 from enforce_centrality.constraints.outcomes import goal_outcomes
-from enforce_centrality.constraints.request import ResolvedGoal, resolve_goals
+from enforce_centrality.constraints.request import resolve_goals
 from enforce_centrality.network.network import as_network
 
 NETWORK = as_network(nx.path_graph("abcd"))
@@ -45,10 +45,11 @@ def test_a_floor_covers_the_nodes_that_no_goal_names():
     assert (objective.before, objective.after) == pytest.approx((0.5, 0.02))
 
 
-def test_goals_survive_their_records():
+def test_a_record_holds_only_what_was_asked():
     wanted = [goals.top("a", 2, margin=0.05), goals.floor(), goals.minimize("b"), goals.top("c", 3)]
     resolved = resolve_goals(NETWORK, wanted)
-    assert tuple(ResolvedGoal.from_record(goal.record()) for goal in resolved) == resolved
+    assert resolved[0].record()["margin"] == 0.05
+    assert resolved[1].record() == {"kind": "floor", "name": "other node", "times": 0.9}
     assert str(resolved[0]) == "node 'a' is in the top 2 by a margin of 5%"
     assert "margin" not in resolved[3].record()
 

@@ -29,7 +29,8 @@ class Outcome:
         Whether the goal has a nonzero price.
     price : float
         The goal's Lagrange multiplier: how much the objective would rise for each unit of score
-        more that the goal demanded.
+        more that the goal demanded. A plan of whole links has no multipliers, so there `price` is
+        always 0 and `binds` is False.
     score_before, score_after : float
         The score of the node or group that the goal names first. For `cap` it is the largest score,
         and for `floor` that of the node which falls by the largest factor.

@@ -26,7 +26,7 @@ from .limits import Limit, Limits
 from .problem import GoalProblem, goal_problem
 from .request import Request
 
-# A smaller relative shortfall is no proof. A goal that is so close to its limit means the limit.
+# A smaller relative shortfall is no proof. A goal that is so close to its limit is not refused.
 _LEAST_SHORTFALL = 1e-10
 # The most violated constraint of each goal is first tried alone, for at most this many goals.
 _TRIED_ALONE = 4

@@ -70,12 +70,6 @@ class ResolvedGoal:
         """Return the fields that are set, in a form that can be stored as JSON."""
         return {key: value for key, value in asdict(self).items() if value not in (None, (), "")}
 
-    @classmethod
-    def from_record(cls, record: dict[str, Any]) -> "ResolvedGoal":
-        """Return the goal that `record` describes."""
-        groups: dict[str, Any] = {key: tuple(record.get(key, ())) for key in ("nodes", "others")}
-        return cls(**record | groups)
-
 
 def resolve_goals(network: Network, wanted: Goal | Iterable[Goal]) -> tuple[ResolvedGoal, ...]:
     """Check one goal or several against the network, and replace their labels with positions."""

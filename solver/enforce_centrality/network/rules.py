@@ -237,7 +237,10 @@ def _matrix_of_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_a
     try:
         labels = [end for source, target in pairs for end in (source, target)]
     except (TypeError, ValueError):
-        raise InputError(f"the {what} must be a matrix or (source, target) pairs") from None
+        raise InputError(
+            f"the {what} must be a matrix or (source, target) pairs; a nested list is read as "
+            "pairs, so give a matrix as a NumPy or SciPy array"
+        ) from None
     rows, columns = network.indices(labels).astype(np.int32).reshape(-1, 2).T
     return coo_array((np.ones(rows.size), (rows, columns)), shape=network.matrix.shape)
 
