@@ -76,3 +76,9 @@ def test_the_constructions_refuse_what_their_propositions_exclude():
         theory.katz_construction([[0, 1], [0, 0]], [2, 1], 0.5)
     with pytest.raises(InputError, match="strongly connected"):
         theory.pagerank_construction([[0, 1], [0, 1]], [0.5, 0.5])
+
+
+@pytest.mark.parametrize("function", [theory.pagerank_bound, theory.pagerank_construction])
+def test_a_dangling_node_is_named(function):
+    with pytest.raises(InputError, match=r"there are none at node 1$"):
+        function([[0, 1], [0, 0]], [0.45, 0.55])

@@ -16,8 +16,9 @@ from scipy.stats import kendalltau
 from .centrality.scores import katz_scores, pagerank_scores
 from .centrality.shift import shift
 from .enforce.katz import katz_model
-from .enforce.pagerank import pagerank_model
+from .enforce.pagerank import PageRankModel, pagerank_model
 from .errors import InputError
+from .files.tables.frames import checked_network
 from .network.network import NetworkLike, NodeValues
 from .support.arrays import Vector, major_indices, with_data
 
@@ -121,6 +122,8 @@ def katz_bounds(network: NetworkLike, target: NodeValues, alpha: float | None = 
     ------
     InputError
         If the network, the target or `alpha` is not valid.
+    NotConverged
+        If today's scores cannot be computed.
 
     Examples
     --------
@@ -156,7 +159,7 @@ def pagerank_scalings(
 
     They are σ = σ* + γ·w/π̂ for any number γ. With the out-degrees D and P = D⁻¹A, w is the
     stationary vector of P, and σ* solves (I − P)ᵀ diag(π̂) σ = ((1 − α)t − (I − αP)ᵀπ̂)/α with
-    π̂ᵀσ = 0. The edges stay nonnegative if σ ≥ −1.
+    π̂ᵀσ = 0, where t is the uniform teleport vector. The edges stay nonnegative if σ ≥ −1.
 
     Parameters
     ----------
@@ -187,7 +190,7 @@ def pagerank_scalings(
     >>> base.round(4), slope.round(4)
     (array([-0.25 ,  0.375]), array([0.8333, 1.25  ]))
     """
-    model = pagerank_model(network, target, alpha=alpha, loops="free")
+    model = _model_without_dangling_nodes(network, target, alpha)
     matrix, wanted, size = model.network.matrix, model.target, model.network.size
     if connected_components(matrix, connection="strong")[0] > 1 or not wanted.all():
         raise InputError("the construction needs a strongly connected network and a target > 0")
@@ -274,24 +277,38 @@ def pagerank_bound(network: NetworkLike, target: NodeValues, alpha: float = 0.85
     Raises
     ------
     InputError
-        If the network, the target or `alpha` is not valid.
+        If the network, the target or `alpha` is not valid, or a node has no out-edge.
+    NotConverged
+        If today's scores cannot be computed.
 
     Examples
     --------
     >>> round(pagerank_bound([[0, 1], [1, 0]], [0.6, 0.4], alpha=0.5), 4)
     0.3333
     """
-    model = pagerank_model(network, target, alpha=alpha, loops="free")
+    model = _model_without_dangling_nodes(network, target, alpha)
     matrix, wanted = model.network.matrix, model.target
     distance = np.abs(wanted - pagerank_scores(matrix, alpha, model.teleport)).sum()
     return float((1 - alpha) * distance / (alpha * (wanted / matrix.sum(axis=1)).max()))
 
 
+def _model_without_dangling_nodes(
+    network: NetworkLike, target: NodeValues, alpha: float
+) -> PageRankModel:
+    network = checked_network(network)
+    if (dangling := np.flatnonzero(np.diff(network.matrix.indptr) == 0)).size:
+        raise InputError(
+            "the paper's propositions on PageRank need out-edges at every node, and there are "
+            f"none at {network.names(dangling)}"
+        )
+    return pagerank_model(network, target, alpha=alpha, loops="free")
+
+
 def kendall(first: ArrayLike, second: ArrayLike) -> float:
     """Compute Kendall's tau-b, which measures how well two lists of scores agree in their order.
 
-    It is the number of concordant pairs less that of discordant pairs, as a share of the pairs
-    that are not tied.
+    It is the number of concordant pairs less that of discordant pairs, divided by √(n₁n₂), where
+    n₁ and n₂ count the pairs that are not tied in the first list and in the second.
 
     Parameters
     ----------

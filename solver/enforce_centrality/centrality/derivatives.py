@@ -10,7 +10,8 @@ is then
 
 where W is the matrix in s = 1 + Ws, d holds the out-degrees and P = D⁻¹A. So one solve for the
 *adjoint* w gives the whole gradient. We call its entries *prices*, since the solvers set them
-against the cost of a change. A product with the Hessian takes one forward and one adjoint solve.
+against the cost of a change. They are not the `price` of a goal in a result, which is a multiplier.
+A product with the Hessian takes one forward and one adjoint solve.
 """
 
 from abc import ABC, abstractmethod
@@ -65,7 +66,7 @@ class ScoredNetwork(ABC):
 
     @cached_property
     def _positive_scores(self) -> Vector:
-        return _at_least_the_least(self.scores)
+        return _without_zeros(self.scores)
 
 
 class KatzNetwork(ScoredNetwork):
@@ -122,9 +123,7 @@ class PageRankNetwork(ScoredNetwork):
         alpha, teleport, guess = self.centrality.alpha, self.centrality.teleport, self.scores
         assert teleport is not None
         source = (1 - alpha + alpha * guess[self.dangling].sum()) * teleport
-        visits = self.system.solve(
-            source, guess, _at_least_the_least(guess), accuracy * (1 - alpha)
-        )
+        visits = self.system.solve(source, guess, _without_zeros(guess), accuracy * (1 - alpha))
         visits = np.maximum(visits, 0)
         self.scores = visits / visits.sum()
 
@@ -166,7 +165,7 @@ def scored_network(centrality: Centrality, matrix: csr_array, scores: Vector) ->
     return kind(centrality, matrix, scores)
 
 
-def _at_least_the_least(scores: Vector) -> Vector:
+def _without_zeros(scores: Vector) -> Vector:
     """The scores, with the least positive one in place of each zero."""
     return np.maximum(scores, scores.min(where=scores > 0, initial=np.inf))
 
@@ -204,7 +203,7 @@ class Gradient:
     arcs: tuple[Arcs, ...]
 
     @property
-    def one_node_a_price(self) -> bool:
+    def prices_depend_on_one_node(self) -> bool:
         """Whether each price is its arc's flow times the adjoint at its receiver, and no more."""
         return len(self.arcs) == 1
 
@@ -299,7 +298,7 @@ class FreeDegreeGradient(KeptDegreeGradient):
     """PageRank's derivatives for any change. More weight on one edge dilutes the row's others."""
 
     @property
-    def one_node_a_price(self) -> bool:
+    def prices_depend_on_one_node(self) -> bool:
         return False
 
     def source(self, change: Vector) -> Vector:

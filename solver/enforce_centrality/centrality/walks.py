@@ -157,7 +157,7 @@ def _iterate(
     while True:
         scale = np.maximum(solution, _least_positive(solution)) if unit is None else unit
         residual = (source + walk(solution) - solution) / scale
-        size = _largest(residual)
+        size = _max_norm(residual)
         if size <= accuracy or not size < least / 2:
             return (solution, size) if size < least else (best, least)
         best, least = solution, size
@@ -196,7 +196,7 @@ def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: fl
     SciPy's version takes the first residual as the shadow residual. It breaks down when that is
     nonzero only at a node that lies on no short cycle, which is common here. This one is dense.
     """
-    shadow = residual / _largest(residual)
+    shadow = residual / _max_norm(residual)
     dense = np.random.default_rng(0).random(len(residual)).astype(residual.dtype) - 0.5
     shadow += dense if residual.ndim == 1 else dense[:, None]
     solution, direction = np.zeros_like(residual), residual.copy()
@@ -214,7 +214,7 @@ def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: fl
             break
         solution += omega * residual
         residual -= omega * smoothed
-        if not _largest(residual) > accuracy:
+        if not _max_norm(residual) > accuracy:
             break
         previous, rho = rho, np.vdot(shadow, residual)
         direction -= omega * image
@@ -223,7 +223,7 @@ def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: fl
     return solution
 
 
-def _largest(values: Vector) -> float:
+def _max_norm(values: Vector) -> float:
     return float(max(values.max(initial=0), -values.min(initial=0)))
 
 

@@ -89,7 +89,11 @@ def certify_stored_goals(
 def first_order(
     problem: GoalProblem, answer: Answer, adjoint: Vector | None = None
 ) -> tuple[Certificate, StationaryPoint | None]:
-    """All checks but that of the curvature, and the point for that check if they leave it to do."""
+    """Run every check but that of the curvature.
+
+    It also returns the point at which to check the curvature, or None if the answer has already
+    failed or changes nothing.
+    """
     request, variables, constraints = problem.request, problem.variables, problem.constraints
     before = request.network.matrix
     x = problem.entries.from_matrix(answer.delta)

@@ -8,7 +8,8 @@ The cost is convex, and the scores are smooth but not convex. `Descent.run` repe
 2. `Linearisation.solve` solves the convex subproblem, which gives a step and new multipliers.
 3. The descent ends if the iterate is feasible and stationary at those multipliers.
 4. `Anderson` extrapolates the step, and `try_step` computes the scores at its end. **A step is
-   accepted in `try_step`**, if an augmented Lagrangian falls by enough of what the model predicts.
+   accepted in `try_step`**, if an augmented Lagrangian falls by enough of what the model predicts,
+   and the largest relative violation grows by at most 0.1.
 5. After a rejected step, `Damping` shortens the next one, and step 2 is repeated.
 
 The tuning values stand beside the code that they tune. None of them bears on the certificate.

@@ -2,7 +2,8 @@
 
 The Jacobian by the variables is G = WᵀB. Each column of W is the adjoint of one constraint, and B
 is the `Gradient`'s map from a change to its direct effect on the scores. Newton's method on the
-dual of a step needs the matrix GDGᵀ, where D is the derivative of the variables by their prices.
+dual of a step needs the matrix GDGᵀ, where D is the derivative of the subproblem's minimiser with
+respect to the prices Gᵀλ.
 
 `StoredJacobian` keeps W, and forms that matrix. It suits few constraints. `ImplicitJacobian` keeps
 no column of W and uses conjugate gradients, in which a product costs one adjoint solve and one
@@ -179,7 +180,9 @@ class StoredJacobian(Jacobian):
         self, gradient: Gradient, moving: Sensitivity, ridge: Vector, ascent: Vector, least: Vector
     ) -> Vector:
         hessian = np.diag(ridge)
-        if gradient.one_node_a_price and moving.free.size > max(len(self.columns), _BY_NODES_FROM):
+        if gradient.prices_depend_on_one_node and moving.free.size > max(
+            len(self.columns), _BY_NODES_FROM
+        ):
             hessian += self._by_nodes(gradient.restricted(moving.free), moving)
         else:
             for block in moving.blocks(max(_BLOCK // ridge.size, 1000)):
