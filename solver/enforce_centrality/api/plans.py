@@ -113,8 +113,7 @@ def relink_pagerank(
     limits = {"edits": edits, "budget": budget, "per_node": per_node, "unit": unit}
     rules = _rules(network, sources, targets, pattern, keep, symmetric=symmetric, **limits)
     alpha, jump = pagerank_alpha(alpha), teleport_vector(network, teleport)
-    basis = network, "pagerank", alpha, 1.0, Rules(symmetric=rules.symmetric), _TOL
-    return _relink(Request(*basis, teleport=jump, goals=goals), rules)
+    return _relink(network, rules, measure="pagerank", alpha=alpha, teleport=jump, goals=goals)
 
 
 def relink_katz(
@@ -213,8 +212,7 @@ def relink_katz(
     limits = {"edits": edits, "budget": budget, "per_node": per_node, "unit": unit}
     rules = _rules(network, sources, targets, pattern, keep, symmetric=symmetric, **limits)
     alpha = katz_alpha(oriented(network.matrix, direction), alpha)
-    basis = network, "katz", alpha, 1.0, Rules(symmetric=rules.symmetric), _TOL
-    return _relink(Request(*basis, direction=direction, goals=goals), rules)
+    return _relink(network, rules, measure="katz", alpha=alpha, direction=direction, goals=goals)
 
 
 def _rules(
@@ -236,7 +234,9 @@ def _rules(
     )
 
 
-def _relink(request: Request, rules: LinkRules) -> Result:
+def _relink(network: Network, rules: LinkRules, **asked: Any) -> Result:
+    """Find and certify the plan. `asked` has the fields of the request that depend on the call."""
+    request = Request(network, beta=1.0, rules=Rules(symmetric=rules.symmetric), tol=_TOL, **asked)
     plan, verdict, today, info = find_plan(request, rules)
     return certified_result(
         request,

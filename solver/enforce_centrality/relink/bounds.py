@@ -8,7 +8,7 @@ Three arguments are combined, and the best of them counts:
 - `exhaustive.py` tries every plan, if there are few.
 
 None of them uses anything that the search found, so the certificate can repeat them. A constraint
-a·scores + β ≥ 0 is linear in z for Katz. For PageRank it is (a + β)·z ≥ 0, since scores = z/Σz.
+a·scores + h ≥ 0 is linear in z for Katz. For PageRank it is (a + h)·z ≥ 0, since scores = z/Σz.
 """
 
 from bisect import insort
@@ -18,11 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Indices, Vector
+from ..support.arrays import Indices, Vector, highest
 from .exhaustive import Enumeration
 from .gains import GainBounds
 from .policy import Policy, best_policy
-from .problem import LinkProblem, highest
+from .problem import LinkProblem
 
 # A constraint counts as out of reach only if it is missed by this share, which covers both the
 # certificate's tolerance and rounding.
@@ -125,7 +125,7 @@ class PlanBounds:
         return constraints.starts[goal] + np.append(worst[:count][::-1], worst[count:])
 
     def _linear_form(self, index: int) -> tuple[Vector, float, float]:
-        """Return a, β and the scale of a constraint. An equation counts as its violated half."""
+        """Return a, h and the scale of a constraint. An equation counts as its violated half."""
         constraints, indices = self.problem.constraints, np.array([index])
         slack, scale = constraints.slack(self.problem.today, indices)
         offset = constraints.slack(np.zeros(self.problem.size), indices)[0]

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..centrality.derivatives import ScoredNetwork
 from ..constraints.request import floor_nodes
-from ..support.arrays import Indices, Vector
+from ..support.arrays import Indices, Vector, highest
 from .plan import NO_NODE
-from .problem import NO_STEPS, Changes, FirstOrder, LinkProblem, highest, steps_of
+from .problem import NO_STEPS, Changes, FirstOrder, LinkProblem, steps_of
 
 # Old links are estimated in chunks of this many, which bounds the memory.
 _CHUNK = 500_000

@@ -8,9 +8,10 @@ Each has one unknown factor. Once that is bounded, every edit has a largest poss
 k largest of these bound the gain of any plan of k edits.
 
 Form (1) needs a ceiling on z′. If the edits pass a total flow Y to the receivers, z′ ≤ z + m·Y,
-where mᵢ is the largest M[i, j] over the allowed receivers j. In turn, Y is at most the k largest
-flows that edits could carry under that ceiling, and this inequality limits Y. It serves for Katz,
-where it is exact for new links into one node, and for PageRank's new links into a few nodes.
+where mᵢ is the largest entry [i, j] of M = (I − W)⁻¹ over the allowed receivers j. In turn, Y is at
+most the k largest flows that edits could carry under that ceiling, and this inequality limits Y.
+The form serves for Katz, where it is exact for new links into one node, and for PageRank's new
+links into a few nodes.
 
 Form (2) needs a range for w′, which value iteration narrows from the crudest one. It serves for
 all other edits under PageRank.
@@ -24,9 +25,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..support.arrays import Indices, Mask, Vector, sum_by
+from ..support.arrays import Indices, Mask, Vector, highest, sum_by
 from .plan import NO_NODE
-from .problem import LinkProblem, highest, occurrence, row_means
+from .problem import LinkProblem, occurrence, row_means
 from .updates import InverseColumns
 
 # Up to this many receivers, m comes from their columns of M.
@@ -173,9 +174,9 @@ class GainBounds:
         """Return the most that this many edits can pass on, if the givers have these z."""
         if self._problem.is_pagerank:
             carried = z * self._diverted
-            return sum(_largest([self._shares(end, carried, edits)], edits) for end in self._ends)
+            return sum(_top_k_sum([self._shares(end, carried, edits)], edits) for end in self._ends)
         return self._alpha * sum(
-            _largest(
+            _top_k_sum(
                 [(end.new_weight * z, end.new_links)]
                 + [end.link_gains(end.weights * z[end.givers])] * end.rewires,
                 edits,
@@ -208,7 +209,7 @@ class GainBounds:
         return lambda z, edits: (
             self._alpha
             * sum(
-                _largest(
+                _top_k_sum(
                     [(end.new_weight * z * worth, times) for worth, times in new]
                     + [end.link_gains(end.weights * z[end.givers] * old)],
                     edits,
@@ -275,7 +276,7 @@ class GainBounds:
         return lambda z, edits: (
             self._alpha
             * sum(
-                _largest(
+                _top_k_sum(
                     [self._shares(end, z * new, edits), end.link_gains(z[end.givers] * old)], edits
                 )
                 for end, new, old in listed
@@ -340,7 +341,7 @@ def _best_use(end: EditEnd, moved: Vector, removed: Vector | float) -> Vector:
     return np.maximum(np.broadcast_to(worth, end.givers.shape), -1e100)
 
 
-def _largest(lists: list[Gains], edits: float) -> float:
+def _top_k_sum(lists: list[Gains], edits: float) -> float:
     """Return the largest sum of this many gains, each taken at most as often as it can be had."""
     gains, times = (np.concatenate(part) for part in zip(*lists, strict=True))
     useful = (gains > 0) & (times > 0)

@@ -1,7 +1,7 @@
 """A plan of whole links: the rules that it obeys, its steps, and its edits as a user sees them."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -105,14 +105,12 @@ class Plan:
 
     Each row of `steps` is one edit: its source, its old target and its new target, with `NO_NODE`
     for a target that it does not have. `bound` is the least number of edits that any plan needs
-    or, under `maximize` or `minimize`, the best score that any plan can have. `proof` holds the
-    arrays that the check of the bound needs. Today's bounds are recomputed whole, and need none.
+    or, under `maximize` or `minimize`, the best score that any plan can have.
     """
 
     rules: LinkRules
     steps: Indices
     bound: float
-    proof: dict[str, Indices] = field(default_factory=dict)
 
 
 def check_link_rules(

@@ -35,7 +35,7 @@ _LEAST_GAIN = 2e-13
 
 
 class Policy(NamedTuple):
-    """The best plan for c·scores, and a bound on that sum which exceeds its own by rounding."""
+    """The best plan for c·scores. `bound` is the plan's sum, with an allowance for rounding."""
 
     steps: Indices
     bound: float

@@ -27,7 +27,16 @@ from ..constraints.request import Request
 from ..errors import InputError, NotConverged
 from ..network.rules import entries_where
 from ..qp.proximal import order_within
-from ..support.arrays import Indices, Mask, Vector, major_indices, sample, sum_by, with_data
+from ..support.arrays import (
+    Indices,
+    Mask,
+    Vector,
+    highest,
+    major_indices,
+    sample,
+    sum_by,
+    with_data,
+)
 from .plan import NO_NODE, LinkRules
 
 NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
@@ -414,14 +423,6 @@ def row_means(matrix: csr_array, values: Vector) -> Vector:
     """Return the weighted mean of `values` over each node's targets, or 0 if it has none."""
     degrees = matrix @ np.ones(values.size)
     return (matrix @ values) / np.where(degrees > 0, degrees, 1)
-
-
-def highest(values: Vector, count: int) -> Indices:
-    """Return the positions of the `count` highest values, the highest and then the first first."""
-    chosen = np.arange(values.size)
-    if 0 < count < values.size:
-        chosen = np.flatnonzero(values >= np.partition(values, -count)[-count])
-    return chosen[np.argsort(-values[chosen], kind="stable")[:count]]
 
 
 def best_in_rows(matrix: csr_array, values: Vector, count: int) -> Indices:

@@ -18,13 +18,13 @@ gets the same plan.
 import numpy as np
 
 from ..centrality.derivatives import ScoredNetwork
-from ..support.arrays import Indices, Vector
+from ..support.arrays import Indices, Vector, highest
 from ..support.progress import progress
 from .bounds import PlanBounds
 from .candidates import Shortlist
 from .exchange import Merit, PoolSearch
 from .plan import NO_NODE
-from .problem import NO_STEPS, highest, occurrence, steps_of
+from .problem import NO_STEPS, occurrence, steps_of
 from .updates import InverseColumns
 
 # Whatever happens, the search ends after so many rounds in pools, batches in a row, or edits.
@@ -46,7 +46,8 @@ _WINDOW, _ENDANGERED = 4, 40
 _LEAST_GAIN = 1e-3
 # A long plan has this share of its edits replaced at first, and at most so many times.
 _EXCHANGED_SHARE, _MOST_EXCHANGES = 0.2, 8
-# A batch does the first share of what is left to do, or the second if the estimates have been good.
+# A batch aims to cover 35% of the remaining shortfall or budget. It aims at 85% if the last batch
+# gained about what was estimated.
 _BATCH_SHARES = (0.35, 0.85)
 _COLUMN_ACCURACY = 1e-9
 

@@ -50,3 +50,11 @@ def row_blocks(starts: Indices, size: int) -> list[slice]:
     marks = np.arange(size, starts[-1] - size // 2, size, dtype=starts.dtype)
     cuts = sorted({0, *starts.searchsorted(marks).tolist(), starts.size - 1})
     return [slice(*ends) for ends in pairwise(cuts)]
+
+
+def highest(values: Vector, count: int) -> Indices:
+    """The positions of the `count` highest values, in falling order. Ties keep their order."""
+    chosen = np.arange(values.size)
+    if 0 < count < values.size:
+        chosen = np.flatnonzero(values >= np.partition(values, -count)[-count])
+    return chosen[np.argsort(-values[chosen], kind="stable")[:count]]
