@@ -10,7 +10,7 @@ import numpy as np
 
 from ..centrality.scores import katz_alpha, oriented, pagerank_alpha, teleport_vector
 from ..constraints.certificate import Info
-from ..constraints.outcomes import effects, outcomes
+from ..constraints.outcomes import effects, priced_outcomes
 from ..constraints.problem import dangling_in_pattern, default_tau, goal_problem, needs_free_degrees
 from ..constraints.request import (
     Request,
@@ -300,7 +300,7 @@ def _reach(request: Request, beta: float | None, start: float, notes: list[str])
         delta=answer.delta,
         multipliers=answer.multipliers,
         info=info,
-        goals=outcomes(problem, certificate.scores, answer.indices, answer.multipliers),
+        goals=priced_outcomes(problem, certificate.scores, answer.indices, answer.multipliers),
         _proof={"rows": answer.indices, "default_beta": np.array([int(beta is None)])},
         _effects=effects(problem, answer.delta, certificate.scores, adjoint),
         _before=problem.today,

@@ -82,15 +82,15 @@ class Limits:
         self._may_dangle = self._linked & (self._row_sums(self._low) == 0)
         self._may_dangle &= may_dangle and not self._keeps_degrees
 
-    def highest(self, weights: Vector, sizes: Vector) -> Limit:
+    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> Limit:
         """Return the limit of weights·scores.
 
         `sizes` is what |weights| would be if no terms had cancelled in it. It sets the allowance
-        for rounding.
+        for rounding. Once weights·scores exceeds `enough`, the search may end with a looser bound.
         """
         if self._request.measure == "katz":
             return self._highest_katz(weights, sizes)
-        return self._highest_pagerank(weights, _ROUNDS, 0.0)
+        return self._highest_pagerank(weights, _ROUNDS, 0.0, enough)
 
     def roughly_highest(self, weights: Vector, sizes: Vector) -> Limit:
         """Return scores that make weights·scores large, with a looser bound, in less time."""
@@ -147,7 +147,9 @@ class Limits:
                 outside = middle
         return point.scores
 
-    def _highest_pagerank(self, weights: Vector, rounds: int, accuracy: float) -> Limit:
+    def _highest_pagerank(
+        self, weights: Vector, rounds: int, accuracy: float, enough: float = np.inf
+    ) -> Limit:
         """For any w, c·π ≤ maxᵢ (c + Gw − w)ᵢ, with each row of the Google matrix G at its best."""
         alpha, teleport = self._request.alpha, self._request.teleport
         assert teleport is not None
@@ -164,6 +166,8 @@ class Limits:
             if bound <= weights @ point.scores + 10 * rounding:
                 break
             point = self._scored(data, accuracy)
+            if weights @ point.scores > enough:
+                break
         return Limit(float(bound + rounding), point.scores)
 
     @cached_property

@@ -51,7 +51,7 @@ class Outcome:
     rank_after: int | None
 
 
-def outcomes(
+def priced_outcomes(
     problem: GoalProblem, scores: Vector, indices: Indices, multipliers: Vector
 ) -> tuple[Outcome, ...]:
     """Return each goal's outcome, priced by the multipliers of the constraints at `indices`."""

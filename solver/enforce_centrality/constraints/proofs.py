@@ -200,8 +200,10 @@ def check_weights(
     indices, scale = indices[used], scale[used]
     weights = weights[used] / np.abs(weights[used]).sum()
     jacobian, factors = constraints.jacobian(indices), weights / scale
-    limit = limits.highest(factors @ jacobian, np.abs(factors) @ abs(jacobian))
-    best = limit.bound + factors @ constraints.slack(0 * limit.scores, indices)[0]
+    offset = factors @ constraints.slack(0 * problem.today, indices)[0]
+    # Scores with a clearly positive weighted slack already show that these weights prove nothing.
+    limit = limits.highest(factors @ jacobian, np.abs(factors) @ abs(jacobian), _AIM - offset)
+    best = limit.bound + offset
     proved = best < -_LEAST_SHORTFALL
     return limit, InfeasibilityProof(indices, weights, scale, -best) if proved else None
 

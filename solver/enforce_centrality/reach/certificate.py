@@ -24,7 +24,7 @@ from scipy.sparse import csr_array
 from ..centrality.derivatives import scored_network
 from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..constraints.constraints import TIED
-from ..constraints.outcomes import Outcome, outcomes
+from ..constraints.outcomes import Outcome, priced_outcomes
 from ..constraints.problem import GoalProblem, default_tau, goal_problem
 from ..constraints.request import Request, tau_of
 from ..errors import NotConverged
@@ -83,7 +83,7 @@ def certify_stored_goals(
     certificate = certify_goals(problem, answer)
     if not np.isfinite(certificate.error):
         return certificate, ()
-    return certificate, outcomes(problem, certificate.scores, answer.indices, multipliers)
+    return certificate, priced_outcomes(problem, certificate.scores, answer.indices, multipliers)
 
 
 def first_order(

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from ..constraints.constraints import TIED
 from ..constraints.outcomes import Outcome
 from ..constraints.request import ResolvedGoal, floor_nodes
-from ..support.arrays import Indices, Vector, major_indices, sample, with_data
+from ..support.arrays import Indices, Vector, highest, major_indices, sample, with_data
 from .result import Contents
 from .wording import digits_apart, distinct_figures
 
@@ -251,7 +251,4 @@ def _shared_ranks(scores: Vector) -> Indices:
 
 
 def _largest(keys: Vector, limit: int) -> list[int]:
-    """The positions of the largest keys, in order. The earlier of two equal keys comes first."""
-    least = np.partition(keys, -limit)[-limit] if keys.size > limit > 0 else -np.inf
-    chosen = np.flatnonzero(keys >= least)
-    return chosen[np.argsort(-keys[chosen], kind="stable")[:limit]].tolist()
+    return highest(keys, limit).tolist()
