@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from enforce_centrality.cli import console
-from enforce_centrality.results import storage
 
 SOLVE = "pagerank edges.csv --scale hub=0.8 --out out"
 
@@ -43,7 +42,7 @@ def test_a_fault_while_writing_changes_nothing(run, monkeypatch, earlier, fault,
     if earlier:
         run(f"{SOLVE} --beta 0.5")
     before = snapshot()
-    monkeypatch.setattr(storage, "render", fail)
+    monkeypatch.setattr("enforce_centrality.results.page.render", fail)
     assert words in run(f"{SOLVE} --force", code).err
     assert snapshot() == before
 
@@ -57,6 +56,8 @@ def test_progress_shows_only_on_a_terminal(run, monkeypatch):
 
 def test_ctrl_c_leaves_no_new_parent_folder(run, monkeypatch):
     before = snapshot()
-    monkeypatch.setattr(storage, "render", lambda _: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(
+        "enforce_centrality.results.page.render", lambda _: signal.raise_signal(signal.SIGINT)
+    )
     run(f"{SOLVE}/deep/er", 130)
     assert snapshot() == before

@@ -5,6 +5,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from importlib import import_module
 
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from .parser import build_parser
@@ -23,9 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv, Namespace(argv=argv))
     try:
         # Imported late, so that --help is quick and an early Ctrl-C is caught too.
-        from . import commands
-
-        getattr(commands, args.run)(args)
+        module = import_module(".verify" if args.run == "verify" else ".commands", __name__)
+        getattr(module, args.run)(args)
         sys.stdout.flush()
     except (InputError, InfeasibleTarget, NotConverged) as error:
         code = next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))

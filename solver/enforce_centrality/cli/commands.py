@@ -1,4 +1,4 @@
-"""What each subcommand does. Each imports its own solver, so that a small job loads no other."""
+"""The subcommands that read a network. Each imports its own solver, and so loads no other."""
 
 import shlex
 import sys
@@ -14,7 +14,7 @@ from ..files.columns import FORMULA, Picked, cells, guard, write_columns
 from ..results.advice import advice_on, dangling_sources
 from ..results.folder import check_free
 from ..results.result import Provenance, Result
-from ..results.wording import CLAIMS, change_claim, plan_claim
+from ..results.wording import CLAIMS, plan_claim
 from ..support.progress import progress
 from . import printing, suggestions, target
 from .console import note, status_line
@@ -132,19 +132,6 @@ def scores(args: Namespace) -> None:
     nodes = Picked(cells([str(network.label(node)) for node in range(network.size)]), order)
     ranks = np.arange(1, order.size + 1)
     write_columns(sys.stdout.buffer, {"node": nodes, "score": today[order], "rank": ranks})
-
-
-def verify(args: Namespace) -> None:
-    """Compute a stored result's certificate again."""
-    from ..results import verification
-
-    with status_line():
-        result = verification.verify(args.folder, tol=args.tol)
-    printing.print_goals(result)
-    printing.print_certificate(result)
-    done = "meets its goals" if result.goals else "reaches its target"
-    how = change_claim(result) if result.bound is None else plan_claim(result._contents)
-    print(f"verified: {args.folder} {done} with {how}")
 
 
 def _save(args: Namespace, result: Result) -> Result:

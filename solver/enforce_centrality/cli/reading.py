@@ -2,7 +2,6 @@
 
 import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .console import note
@@ -59,6 +58,8 @@ def add_reading(parser: ArgumentParser) -> None:
 
 def read(args: Namespace) -> "Network":
     """Read the network, and say what was read."""
+    from dataclasses import replace
+
     from ..files.options import conditions
     from ..files.reading import load
 

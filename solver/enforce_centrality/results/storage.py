@@ -26,7 +26,6 @@ from ..constraints.request import Request, ResolvedGoal, check_tol, resolve_goal
 from ..errors import InputError
 from ..files.arrow import unwrap
 from ..files.columns import Column, Picked, cells, guard, unguard, write_columns
-from ..files.writing import write_network
 from ..network.network import Network, as_network
 from ..network.rules import check_rules
 from ..relink.plan import LinkRules, Plan
@@ -45,7 +44,6 @@ from .folder import (
     staged,
     summary_digest,
 )
-from .page import render
 from .result import FIGURES, Contents, Provenance, Result
 
 Json = dict[str, Any]
@@ -67,6 +65,10 @@ _BLOCK_BYTES = 1 << 24
 
 def save(contents: Contents, out: Path, force: bool) -> list[str]:
     """Write every file of the result, or none. Returns notes on what a file could not keep."""
+    # These are imported late, because `verify` needs neither of them.
+    from ..files.writing import write_network
+    from .page import render
+
     with staged(out, force) as folder:
         progress.info("writing the network")
         network, matrix = contents.request.network, contents.result.matrix
