@@ -7,7 +7,6 @@ from scipy.sparse import eye_array
 
 import enforce_centrality as ec
 from enforce_centrality import goals
-from enforce_centrality.relink.certificate import certify_plan
 from scripts.bench.plan_cases import plan_case, read_groups, table_rows
 
 
@@ -39,11 +38,12 @@ def holds(goal, before, after):
 
 
 @pytest.mark.parametrize("number", range(24))
-def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number):
+def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number, tmp_path):
     row = table_rows(shared)[number]
     case = plan_case(shared, row)
     result = case.solve()
-    assert certify_plan(result._request, result._plan).certificate.holds()
+    result.save(tmp_path / "plan")
+    assert ec.verify(tmp_path / "plan").bound == result.bound
     after = networkx_scores(case, result.edits)
     if row["after"]:
         who = case.wanted[0].who
