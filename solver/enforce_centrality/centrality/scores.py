@@ -13,6 +13,8 @@ from ..support.parallel import product
 from .spectrum import spectral_radius
 from .walks import sum_walks
 
+# PageRank's α if none is given. The public signatures spell it out, so that `help` shows it.
+DEFAULT_DAMPING = 0.85
 # So many powers of αA are tried as a proof that αρ(A) < 1, before ρ(A) itself is computed.
 _POWERS_TRIED = 60
 # The relative error of scores that are computed from a given start.

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from ..centrality.scores import (
+    DEFAULT_DAMPING,
     Centrality,
     katz_alpha,
     oriented,
@@ -20,8 +21,6 @@ from ..network.network import Network
 from ..support.arrays import Vector
 from .console import note
 from .reading import side_layout
-
-_DAMPING = 0.85
 
 Read = TypeVar("Read")
 
@@ -40,7 +39,7 @@ def measure_options(args: Namespace, network: Network) -> dict[str, Any]:
         teleport = teleport_vector(network, weights)
     except InputError as error:
         raise InputError(f"{args.teleport}: {error}") from None
-    alpha = pagerank_alpha(_DAMPING if args.alpha is None else args.alpha)
+    alpha = pagerank_alpha(DEFAULT_DAMPING if args.alpha is None else args.alpha)
     return {"alpha": alpha, "teleport": teleport}
 
 

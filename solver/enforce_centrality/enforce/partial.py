@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..centrality.scores import DEFAULT_DAMPING
 from ..constraints.request import Request, resolve_goals
 from ..errors import InfeasibleTarget, NotConverged
 from ..goals import exactly
@@ -98,7 +99,7 @@ def _call_with_goals(request: Request, wanted: Vector) -> str:
         each = [f"goals.exactly({network.name(node)}, {wanted[node]:.10g})" for node in named]
         goals = each[0] if len(named) == 1 else f"[{', '.join(each)}]"
     options = {
-        f"alpha={request.alpha!r}": request.measure == "katz" or request.alpha != 0.85,
+        f"alpha={request.alpha!r}": request.measure == "katz" or request.alpha != DEFAULT_DAMPING,
         f"beta={request.beta!r}": request.beta < 1,
         "direction='in'": request.direction == "in",
         "teleport=teleport": request.teleport is not None and np.ptp(request.teleport) > 0,

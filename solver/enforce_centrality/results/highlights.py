@@ -71,7 +71,7 @@ class Highlights:
         nodes = [side[0] for side in sides if len(side) == 1]
         for goal in self.request.goals:
             if goal.kind == "cap" and goal.score:
-                nodes += _largest(before, int((before > goal.score).sum()))
+                nodes += highest(before, int((before > goal.score).sum())).tolist()
         return list(dict.fromkeys(nodes))
 
     def name(self, node: int) -> str:
@@ -99,7 +99,7 @@ class Highlights:
         """The changes with the most effect, or the largest. A symmetric pair is one change."""
         effects = self._effects
         keys = np.abs(sample(self.result.delta, effects)) if by_size else effects.data
-        return [self._change(entry) for entry in _largest(keys, limit)]
+        return [self._change(entry) for entry in highest(keys, limit)]
 
     def edits_by_source(self, sources: int, each: int) -> list[SourceChanges]:
         """The sources whose changes have the most effect together, each with its largest changes.
@@ -110,9 +110,9 @@ class Highlights:
         effects, groups = self._effects, []
         counts, totals = np.diff(effects.indptr), effects.sum(axis=1)
         edited = np.flatnonzero(counts)
-        for source in edited[_largest(totals[edited], sources)].tolist():
+        for source in edited[highest(totals[edited], sources)].tolist():
             sizes = np.abs(sample(self.result.delta[[source]], effects[[source]]))
-            changes = [self._change(effects.indptr[source] + at) for at in _largest(sizes, each)]
+            changes = [self._change(effects.indptr[source] + at) for at in highest(sizes, each)]
             more = int(counts[source]) - len(changes)
             groups.append(SourceChanges(source, float(totals[source]), changes, more))
         return groups
@@ -147,18 +147,18 @@ class Highlights:
         crosses = (was_top != is_top) & (is_top == (sign > 0))
         keys = gain + crosses * (2 * gain.max() or 1)
         keys[self.named if self.request.goals else self._moved_by_target] = 0
-        return [self.standing(node) for node in _largest(keys, limit) if keys[node]]
+        return [self.standing(node) for node in highest(keys, limit) if keys[node]]
 
     def score_moves(self, limit: int) -> list[Standing]:
         """The nodes whose score moved most."""
         before, after = self.contents.before, self.contents.after
         moved = np.abs(after - before)
-        nodes = _largest(moved, limit)
+        nodes = highest(moved, limit)
         return [self.standing(node) for node in nodes if moved[node] > TIED * before[node]]
 
     def leaders(self, limit: int) -> list[Standing]:
         """The top of the new ranking."""
-        return [self.standing(node) for node in _largest(self.contents.after, limit)]
+        return [self.standing(node) for node in highest(self.contents.after, limit)]
 
     def standing(self, node: int) -> Standing:
         """A node before and after the change."""
@@ -181,7 +181,7 @@ class Highlights:
             return [self.standing(node) for node in leaders]
         if goal.kind == "floor":
             nodes = floor_nodes(self.request.goals, before)
-            return [self.standing(nodes[at]) for at in _largest(-after[nodes] / before[nodes], 1)]
+            return [self.standing(nodes[at]) for at in highest(-after[nodes] / before[nodes], 1)]
         return [
             self.standing(nodes[0])
             if len(nodes) == 1
@@ -248,7 +248,3 @@ def _shared_ranks(scores: Vector) -> Indices:
     ranks = np.empty(scores.size, dtype=np.int64)
     ranks[order] = scores.size + 1 - np.searchsorted(ordered, ordered * (1 + TIED), side="right")
     return ranks
-
-
-def _largest(keys: Vector, limit: int) -> list[int]:
-    return highest(keys, limit).tolist()
