@@ -15,7 +15,7 @@ import requests
 from scipy.sparse import csr_array
 
 from enforce_centrality.errors import InputError
-from enforce_centrality.files.formats.matlab import variables
+from enforce_centrality.files.formats.mat import variables
 from enforce_centrality.network.network import as_network
 from enforce_centrality.support.arrays import Vector
 

@@ -5,7 +5,8 @@ from math import isnan
 
 from ..results.highlights import Highlights, score_texts
 from ..results.result import Result
-from ..results.wording import before_after, caveat, count, figure, move
+from ..results.wording import before_after, caveat, figure, move
+from ..support.wording import counted
 
 _EDITS_SHOWN = 10
 _STEPS_SHOWN = 30
@@ -35,7 +36,7 @@ def print_counts(result: Result) -> None:
     raised, lowered = result._contents.counts.values()
     is_paired = result.goals and result._request.rules.symmetric and result.delta.nnz
     both = ", counting both directions" if is_paired else ""
-    print(f"changed {count(raised + lowered, 'weight')}: {raised:,} up, {lowered:,} down{both}")
+    print(f"changed {counted(raised + lowered, 'weight')}: {raised:,} up, {lowered:,} down{both}")
 
 
 def print_edits(result: Result) -> None:
@@ -49,7 +50,7 @@ def print_edits(result: Result) -> None:
         ]
     )
     if more := shown.edit_count - len(edits):
-        print(f"  and {count(more, 'smaller edit')}, in changes.csv")
+        print(f"  and {counted(more, 'smaller edit')}, in changes.csv")
 
 
 def print_steps(result: Result) -> None:
@@ -68,7 +69,7 @@ def print_steps(result: Result) -> None:
         print("plan:")
     _print_rows(rows)
     if more := len(result.edits) - len(rows):
-        print(f"  and {count(more, 'more edit')}, in plan.csv")
+        print(f"  and {counted(more, 'more edit')}, in plan.csv")
 
 
 def print_certificate(result: Result) -> None:

@@ -65,7 +65,7 @@ def read(args: Namespace) -> "Network":
 
     options = replace(
         side_layout(args),
-        columns=tuple(args.columns.split(",")) if args.columns else None,
+        columns=tuple(args.columns.split(",")) if args.columns else (),
         delimiter={r"\t": "\t", "tab": "\t"}.get(args.delimiter, args.delimiter),
         header=args.header,
         matrix=args.matrix,

@@ -5,7 +5,7 @@ leading apostrophe, which the readers remove again.
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
@@ -57,24 +57,13 @@ def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str 
     """Write a header and the rows in UTF-8."""
     file.write(f"{delimiter.join(columns)}\n".encode())
     parts: list[str | Column] = [it for column in columns.values() for it in (column, delimiter)]
-    _write_rows(file, [*parts[:-1], "\n"], ", ".join(columns), lambda numbers: numbers)
+    write_lines(file, *parts[:-1], "\n", what=", ".join(columns))
 
 
-def write_lines(file: BinaryIO, *parts: str | Column, decimal: str = ".") -> None:
-    """Write the concatenation of the parts for each row. A string is repeated in every row."""
-
-    def with_mark(numbers: pa.Array) -> pa.Array:
-        return numbers if decimal == "." else pc.replace_substring(numbers, ".", decimal)
-
-    _write_rows(file, parts, "the network", with_mark)
-
-
-def _write_rows(
-    file: BinaryIO,
-    parts: Sequence[str | Column],
-    what: str,
-    respell: Callable[[pa.Array], pa.Array],
+def write_lines(
+    file: BinaryIO, *parts: str | Column, decimal: str = ".", what: str = "the network"
 ) -> None:
+    """Write the concatenation of the parts for each row. A string is repeated in every row."""
     # Joining costs the same for each piece, so a constant is attached once to the labels before it.
     pieces: list[str | Column] = []
     for part in parts:
@@ -88,7 +77,8 @@ def _write_rows(
             return text(part)
         if isinstance(part, Picked):
             return part.cells.take(wrap(part.at[block]))
-        return respell(wrap(part[block]).cast(TEXT))
+        numbers = wrap(part[block]).cast(TEXT)
+        return numbers if decimal == "." else pc.replace_substring(numbers, ".", decimal)
 
     first = next(part for part in parts if not isinstance(part, str))
     rows = len(first.at if isinstance(first, Picked) else first)

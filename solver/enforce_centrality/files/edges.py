@@ -13,10 +13,11 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse, triu
 
 from ..errors import InputError
-from ..network.network import Format, Network, with_checked_matrix
+from ..network.network import Network, with_checked_matrix
 from ..support.arrays import Indices, Mask, Vector, major_indices
+from ..support.wording import counted
 from .options import ReadOptions
-from .source import check_matrix, parsing
+from .source import MAX_NODES, check_matrix, parsing
 
 Reverses = Literal["same", "parallel", "either"]
 
@@ -71,13 +72,7 @@ class EdgeList:
     document: Any = None
     kept: Mask | None = None
     as_listed: bool = False
-    declared: int | None = None
-
-
-def counted(number: int | np.integer, noun: str, verbs: str = "") -> str:
-    """Return a phrase such as "1 edge was" or "2,000 edges were", given the verbs "was/were"."""
-    verb = f" {verbs.split('/')[bool(number != 1)]}" if verbs else ""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}{verb}"
+    declared: int = MAX_NODES
 
 
 def matrix_edges(matrix: Any, first: int) -> EdgeList:
@@ -102,7 +97,7 @@ def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
     notes = []
     if zeros := np.count_nonzero(~is_edge if listed.kept is None else listed.kept & ~is_edge):
         notes.append(
-            f"{counted(zeros, 'row')} of weight 0 {'was' if zeros == 1 else 'were'} dropped"
+            f"{counted(zeros, 'row')} of weight 0 {'were' if zeros > 1 else 'was'} dropped"
         )
     listed.as_listed = bool(options.directed)
     both = np.asarray(listed.both) & (not options.directed)
@@ -228,17 +223,18 @@ def _mirrored(
 
 @dataclass(frozen=True)
 class ChangedNetwork:
-    """A changed `matrix`, to be written in the `input_format` of its network.
+    """A changed `matrix`, to be written in the format of the file that `listed` its edges.
 
-    With `drop_removed`, a graph file's edge whose weight fell to 0 is left out. Writers append to
-    `notes` what their format cannot express.
+    `detail` is as in `Format`. With `drop_removed`, a graph file's edge whose weight fell to 0 is
+    left out. Writers append to `notes` what their format cannot express.
     """
 
     matrix: csr_array
     labels: Sequence[str]
-    input_format: Format | None
     was_directed: bool
-    drop_removed: bool = False
+    drop_removed: bool
+    listed: Any = None
+    detail: str = ""
     notes: list[str] = field(default_factory=list)
 
     @cached_property
@@ -248,13 +244,9 @@ class ChangedNetwork:
 
     def edges(self, once: bool) -> tuple[Indices, Indices, Vector]:
         """Return sources, targets and weights. `once` lists an undirected edge one way only."""
-        sources, targets, weights = (
-            major_indices(self.matrix),
-            self.matrix.indices,
-            self.matrix.data,
-        )
+        sources, targets = major_indices(self.matrix), self.matrix.indices
         kept = sources <= targets if once and not self.is_directed else slice(None)
-        return sources[kept], targets[kept], weights[kept]
+        return sources[kept], targets[kept], self.matrix.data[kept]
 
     def rows(self, once: bool = False) -> tuple[Indices, Indices, Vector]:
         """Return the edges, and a loop of weight 0 for each isolated node, so that it is named."""
@@ -268,7 +260,7 @@ class ChangedNetwork:
 
 
 class RevisedEdges(NamedTuple):
-    """The edges to write in place of those that a graph file `listed`, with their new weights.
+    """The edges to write in place of those that a graph file lists, with their new weights.
 
     The file's own edges come first, in their order, and `origins` gives their indices. Then come
     the reverses of undirected edges that became two arcs, which are `is_reversed` copies of their
@@ -278,22 +270,15 @@ class RevisedEdges(NamedTuple):
     direction must become `is_directed`. Otherwise an edge that differs from it must say so itself.
     """
 
-    listed: EdgeList
+    origins: Indices
     sources: Indices
     targets: Indices
-    weights: Vector
-    origins: Indices
     is_reversed: Mask
+    weights: Vector
     both: Mask
     is_changed: Mask
     is_directed: bool
     flips: bool
-
-    def has_parallels(self) -> bool:
-        """Tell whether two edges join the same pair of nodes."""
-        ends = np.column_stack((self.sources, self.targets))
-        ends = ends if self.is_directed else np.sort(ends)
-        return np.unique(ends[:, 0] * len(self.listed.labels) + ends[:, 1]).size < len(ends)
 
 
 def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
@@ -302,8 +287,7 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
     Parallel edges share their new total in their old proportions. `as_arcs` is for a file that
     cannot say that an edge is undirected.
     """
-    assert changed.input_format is not None
-    listed: EdgeList = changed.input_format.listed
+    listed: EdgeList = changed.listed
     size, height = len(changed.labels), len(listed.ends)
     origins = np.arange(height) if listed.kept is None else np.flatnonzero(listed.kept)
     old = np.ones(height) if listed.weights is None else listed.weights
@@ -342,10 +326,7 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
     added = np.flatnonzero((counts == 0) & (totals > 0))
 
     named = np.concatenate((ends[stays].ravel(), *np.divmod(pairs[added], size)))
-    if (
-        listed.declared is not None
-        and (gone := np.setdiff1d(np.arange(listed.declared, size), named)).size
-    ):
+    if (gone := np.setdiff1d(np.arange(size)[listed.declared :], named)).size:
         changed.notes.append(
             f"{counted(gone.size, 'node')} with no edge left, such as {changed.labels[gone[0]]!r}, "
             "can be found only in network.csv, since the input names nodes only by their edges"
@@ -355,7 +336,6 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
         return np.append(values[stays], np.broadcast_to(more, added.size))
 
     return RevisedEdges(
-        listed,
         sources=extended(ends[:, 0], pairs[added] // size),
         targets=extended(ends[:, 1], pairs[added] % size),
         weights=extended(weights, totals[added]),

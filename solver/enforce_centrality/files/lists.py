@@ -1,6 +1,6 @@
 """Tables about a network that is already read: values or groups of its nodes, pairs, and costs."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from os import PathLike
 
 import numpy as np
@@ -11,14 +11,16 @@ from ..network.edges import id_spelling
 from ..network.network import Network
 from ..network.rules import listed_costs
 from ..support.arrays import Indices
-from .edges import counted
+from ..support.wording import counted
 from .formats.graph import TimeSeries
 from .options import ReadOptions
 from .reading import read_grid, read_table
 from .source import Source, opened
-from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, Schema, shown
+from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, Schema, find_name, shown
 from .tables.grid import lookalike_notes
 from .tables.rows import Table
+
+Groups = dict[str, list[Hashable]]
 
 
 def read_values(
@@ -75,7 +77,7 @@ def read_costs(
 
 def read_groups(
     path: str | PathLike[str], network: Network, options: ReadOptions
-) -> tuple[dict[str, list[Hashable]], list[str]]:
+) -> tuple[Groups, list[str]]:
     """Return the labels in each group, and the notes on the file.
 
     A node may be in several groups. The table may list nodes that the network lacks, as a list of
@@ -83,32 +85,24 @@ def read_groups(
     """
     with opened(path) as source:
         table = _read(source, GROUPS, network, options)
-        nodes = {
-            code: network.find(table.labels[code])
-            for code in dict.fromkeys(table.codes[:, 0].tolist())
-        }
-        if unknown := [table.labels[code] for code, node in nodes.items() if node is None]:
+        rows = [(table.labels[node], table.labels[group]) for node, group in table.codes.tolist()]
+        nodes = {label: network.find(label) for label, _ in rows}
+        if unknown := [label for label, node in nodes.items() if node is None]:
             known = len(nodes) - len(unknown)
             if 5 * known <= len(nodes) and 2 * known < network.size:
-                examples = network.names(range(min(3, network.size)))
                 raise InputError(
                     f"only {known:,} of its {len(nodes):,} nodes are in the network: it has "
-                    f"{unknown[0]!r}, and the network has {examples}"
+                    f"{unknown[0]!r}, and the network has {network.names(range(network.size)[:3])}"
                 )
             source.notes.append(
                 f"{counted(len(unknown), 'node', 'is/are')} not in the network and "
                 f"{'was' if len(unknown) == 1 else 'were'} skipped, such as {unknown[0]!r}"
             )
-        groups: dict[str, list[Hashable]] = {}
-        for group, node in dict.fromkeys(
-            (group, nodes[code]) for code, group in table.codes.tolist()
-        ):
-            if node is not None and table.labels[group]:
-                groups.setdefault(table.labels[group], []).append(network.label(node))
+        groups = _grouped(network, ((nodes[label], group) for label, group in rows))
         return groups, source.notes + lookalike_notes(list(groups))
 
 
-def groups_by_attribute(network: Network, name: str) -> dict[str, list[Hashable]]:
+def groups_by_attribute(network: Network, name: str) -> Groups:
     """Return the labels of the nodes that have each value of an attribute in the network's file.
 
     A node that lacks the attribute is in no group, and one with a list of values is in several.
@@ -117,27 +111,26 @@ def groups_by_attribute(network: Network, name: str) -> dict[str, list[Hashable]
     nodes = list(getattr(listed and listed.document, "nodes", {}).values())
     names = list(dict.fromkeys(key for given in nodes for key in given))
     if not names:
-        raise InputError(
-            "the network's file gives its nodes no attributes; give a table with --groups"
-        )
-    if not (alike := [key for key in names if key.casefold() == name.casefold()]):
+        raise InputError("the network's nodes have no attributes; give a table with --groups")
+    if (key := find_name(names, name)) is None:
         raise InputError(f"no node has the attribute {name!r}; the attributes are {shown(names)}")
-    key = name if name in alike else alike[0]
-    groups: dict[str, list[Hashable]] = {}
-    for node, given in enumerate(nodes):
-        values = given.get(key)
+    members = []
+    for node, values in enumerate(given.get(key) for given in nodes):
         if isinstance(values, dict | TimeSeries):
-            raise InputError(
-                f"the {key!r} of {network.name(node)} is not one value, so it is no group"
-            )
-        values = values if isinstance(values, list) else [values]
-        # NaN, which pandas and igraph write for a missing value, differs from itself.
-        spelt = (
-            id_spelling(str(it)) if isinstance(it, float) else str(it).strip()
-            for it in values
-            if it is not None and it == it
-        )
-        for group in dict.fromkeys(filter(None, spelt)):
+            raise InputError(f"the {key!r} of {network.name(node)} is not one value to group by")
+        for it in values if isinstance(values, list) else [values]:
+            # NaN, which pandas and igraph write for a missing value, differs from itself.
+            if it is not None and it == it:
+                spell = id_spelling if isinstance(it, float) else str.strip
+                members.append((node, spell(str(it))))
+    return _grouped(network, members)
+
+
+def _grouped(network: Network, members: Iterable[tuple[int | None, str]]) -> Groups:
+    """Collect pairs of a node and its group, apart from unknown nodes and blank groups."""
+    groups: Groups = {}
+    for node, group in dict.fromkeys(members):
+        if node is not None and group:
             groups.setdefault(group, []).append(network.label(node))
     return groups
 

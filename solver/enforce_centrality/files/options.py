@@ -17,7 +17,7 @@ class ReadOptions:
     `command` is the command line, if there is one, for messages that repeat it with more flags.
     """
 
-    columns: tuple[str, ...] | None = None
+    columns: tuple[str, ...] = ()
     delimiter: str | None = None
     header: bool | None = None
     decimal: str | None = None
@@ -32,9 +32,9 @@ class ReadOptions:
     command: str = ""
 
     def __post_init__(self) -> None:
-        if self.columns is not None and len(self.columns) not in (2, 3):
+        if len(self.columns) not in (0, 2, 3):
             raise InputError("columns must name a source, a target and perhaps a weight")
-        if self.columns and len(self.columns) == 3 and isinstance(self.weight, str):
+        if len(self.columns) == 3 and isinstance(self.weight, str):
             raise InputError("name the weight once: as the third of --columns, or with --weight")
         if self.matrix and self.columns:
             raise InputError("--columns is for a list of edges, and --matrix for a matrix")
@@ -48,16 +48,18 @@ class ReadOptions:
 
 def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[str, list[str]]:
     """Convert `where`, a mapping or strings of the form COLUMN=VALUE, to the values by column."""
-    found: dict[str, list[str]] = {}
     if isinstance(where, Mapping):
-        for column, values in where.items():
-            is_many = isinstance(values, Iterable) and not isinstance(values, str)
-            found[str(column)] = list(map(str, values if is_many else [values]))
-        return found
-    for condition in [where] if isinstance(where, str) else where or ():
-        column, equals, value = str(condition).partition("=")
+        return {str(column): _listed(values) for column, values in where.items()}
+    found: dict[str, list[str]] = {}
+    for condition in _listed(where or ()):
+        column, equals, value = condition.partition("=")
         if not (column.strip() and equals):
             raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
         column = next((known for known in found if known.casefold() == column.casefold()), column)
         found.setdefault(column, []).append(value)
     return found
+
+
+def _listed(values: Any) -> list[str]:
+    is_many = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(map(str, values if is_many else [values]))

@@ -14,28 +14,10 @@ import numpy as np
 from ..errors import InputError
 from ..network.network import Format, Network
 from ..support.progress import progress
+from . import formats
 from .edges import EdgeList, assemble
-from .formats.edgelist import read_edgelist
-from .formats.gexf import read_gexf
-from .formats.gml import read_gml
+from .formats.comments import apply_comments, declared_options
 from .formats.graph import GraphDocument, as_graph
-from .formats.graphml import read_graphml
-from .formats.market import read_market
-from .formats.matlab import read_matlab
-from .formats.nodelink import read_nodelink
-from .formats.npz import read_npz
-from .formats.pajek import read_pajek
-from .formats.parquet import read_parquet
-from .formats.sif import read_sif
-from .formats.text import (
-    TextGrid,
-    konect_declaration,
-    konect_edges,
-    konect_options,
-    read_delimited,
-    says_undirected,
-)
-from .formats.xlsx import read_xlsx
 from .options import ReadOptions, conditions
 from .source import Source, check_columns, name_of, opened
 from .tables.evidence import EDGES, Schema
@@ -43,21 +25,7 @@ from .tables.grid import Grid, lookalike_notes
 from .tables.matrix import find_matrix, read_adjacency
 from .tables.rows import Table, read_list
 
-_READERS = {
-    "edgelist": read_edgelist,
-    "gexf": read_gexf,
-    "gml": read_gml,
-    "graphml": read_graphml,
-    "mat": read_matlab,
-    "mtx": read_market,
-    "nodelink": read_nodelink,
-    "npz": read_npz,
-    "pajek": read_pajek,
-    "sif": read_sif,
-}
-
-
-_GRIDS = {"text": read_delimited, "xlsx": read_xlsx, "parquet": read_parquet}
+_GRIDS = "text", "xlsx", "parquet"
 
 
 def read_network(
@@ -148,30 +116,24 @@ def read_network(
     """
     if directed and undirected:
         raise InputError("a network cannot be both directed and undirected")
-    if isinstance(columns, str):
-        columns = columns.split(",")
+    names = columns.split(",") if isinstance(columns, str) else () if columns is None else columns
     options = ReadOptions(
-        columns=None if columns is None else tuple(map(str, columns)),
+        columns=tuple(map(str, names)),
         delimiter=delimiter,
         header=header,
         decimal=decimal,
         encoding=encoding,
         comments=comments,
         matrix=matrix,
-        weight=None
-        if weight is None or weight is False
-        else True
-        if weight is True
-        else str(weight),
+        weight=weight or None if weight is None or isinstance(weight, bool) else str(weight),
         directed=directed if directed or undirected else None,
         where=conditions(where),
         simple=simple,
         combine=combine,
     )
     network = load(path, options)
-    assert network.format is not None
-    listed = network.format.listed
-    if listed is None or not isinstance(listed.document, GraphDocument):
+    listed = network.format and network.format.listed
+    if not listed or not isinstance(listed.document, GraphDocument):
         return network
     # Directed edges that were read as undirected no longer match the network's one for one.
     if not (network.directed or np.all(listed.both)):
@@ -195,7 +157,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
     input_format = Format(
         name=name_of(path),
         summary=summary,
-        kind=listed.kind or source.kind,
+        kind=(source.kind == "text" and listed.kind) or source.kind,
         suffix=source.suffix,
         compression=source.compression,
         detail=listed.detail,
@@ -210,7 +172,7 @@ def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:
     """Return the rows and columns of a text file, a workbook or a Parquet file."""
     if source.kind not in _GRIDS:
         raise InputError(f"it is a {source.kind} file, where a table is needed")
-    grid = _GRIDS[source.kind](source, schema, options)
+    grid: Grid = formats.module(source.kind).read(source, schema, options)
     if not grid.sample:
         raise InputError("it has no rows of data")
     check_columns(max(len(cells) for _, cells in grid.sample))
@@ -234,14 +196,15 @@ def read_table(
 
 
 def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
+    is_matrix = options.matrix if source.kind in _GRIDS else source.kind in ("mat", "mtx", "npz")
+    if options.where and is_matrix:
+        raise InputError("it is a matrix, which has no columns for --where")
     if source.kind in _GRIDS:
         return _table_edges(source, options)
-    listed = _READERS[source.kind](source, options)
+    listed: EdgeList = formats.module(source.kind).read(source, options)
     has_attributes = isinstance(listed.document, GraphDocument)
     if not has_attributes and options.weight not in (True, None, "weight"):
         raise InputError(f"its format gives weights no names, so none is called {options.weight!r}")
-    if options.where and listed.document is None:
-        raise InputError("it is a matrix, which has no columns for --where")
     if options.columns and (not has_attributes or len(options.columns) == 2):
         source.notes.append("it is no table, so --columns does not apply")
     return listed
@@ -249,22 +212,15 @@ def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
 
 def _table_edges(source: Source, options: ReadOptions) -> EdgeList:
     """List a table's edges, with the direction that its comments or one of its columns give."""
-    if options.matrix and options.where:
-        raise InputError("it is a matrix, which has no columns for --where")
     grid = read_grid(source, EDGES, options)
-    comments = grid.comments if isinstance(grid, TextGrid) else []
-    if declared := konect_declaration(comments):
-        options = konect_options(declared, options, grid)
-    table, is_matrix = read_table(grid, EDGES, options, source.notes)
+    table, is_matrix = read_table(grid, EDGES, declared_options(grid, options), source.notes)
     source.notes += lookalike_notes(table.labels)
     source.lost += table.unread
-    listed = EdgeList(*table[:5], columns=table.columns, detail=grid.delimiter)
-    kind = "adjacency" if is_matrix else "text"
+    listed = EdgeList(table.labels, table.codes, table.numbers, table.origin, table.lines)
+    listed.columns, listed.detail = table.columns, grid.delimiter
+    listed.kind = "adjacency" if is_matrix else ""
     if table.both is not None:
-        listed.both, listed.reverses, kind = table.both, "either", "gephi"
-    elif declared:
-        listed, kind = konect_edges(listed, declared, comments, source.notes), "konect"
-    elif says_undirected(comments):
-        listed.both, kind = True, "snap"
-    listed.kind = kind if source.kind == "text" else source.kind
+        listed.both, listed.reverses, listed.kind = table.both, "either", "gephi"
+    else:
+        apply_comments(listed, grid.comments, source.notes)
     return listed

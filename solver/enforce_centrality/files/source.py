@@ -174,10 +174,7 @@ _UNSUPPORTED = {
     "a DIMACS file; save it as a list of edges": r"(?:c\b.*+\n)*+p [a-z]+ \d+ \d+\s+[aecn] ",
     "an adjacency list of networkx; save it with write_edgelist": r"#.*\n# GMT .*\n# ",
 }
-_BY_SUFFIX = {
-    **{f".{kind}": kind for kind in ("xlsx", "npz", "mat", "mtx", "graphml", "gexf", "gml", "sif")},
-    ".parquet": "parquet",
-}
+_BY_SUFFIX = "xlsx", "parquet", "npz", "mat", "mtx", "graphml", "gexf", "gml", "sif"
 _ELEMENT_MARKS = {"graphml": b"<", "gexf": b"<", "nodelink": b"}", "gml": b"]"}
 
 
@@ -203,7 +200,7 @@ def detect_format(data: bytes, suffix: str) -> str:
         if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"it is {what}")
     found = (kind for kind, form in _BY_CONTENT.items() if re.match(form, start, re.IGNORECASE))
-    return next(found, _BY_SUFFIX.get(suffix, "text"))
+    return next(found, suffix[1:] if suffix[1:] in _BY_SUFFIX else "text")
 
 
 def element_mark(start: bytes, suffix: str) -> bytes | None:
@@ -225,19 +222,17 @@ def _archive_kind(data: bytes) -> str:
     raise InputError("it is a zip archive, but not an xlsx or npz file; unpack it")
 
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
 
 
 def unicode_form(data: bytes) -> str:
     """Return the encoding that a byte-order mark or the zero bytes show, or else UTF-8."""
     start = data[:200]
-    form = next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), "utf-8")
+    form = next((name for name, it in _BYTE_ORDER_MARKS.items() if start.startswith(it)), "utf-8")
     if form == "utf-8" and 4 * start.count(0) > len(start):
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return form

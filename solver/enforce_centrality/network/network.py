@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, diags_array, sparray, spmatrix
 
 from ..errors import InputError
 from ..support.arrays import Indices, Vector, with_data
+from ..support.wording import first_few
 from .edges import (
     Edges,
     adjacency,
@@ -144,9 +145,7 @@ class Network:
     def names(self, nodes: Iterable[int]) -> str:
         """List nodes for a message: the first few labels, and how many more there are."""
         nodes = list(nodes)
-        shown = ", ".join(self.name(node) for node in nodes[:_NAMES_SHOWN])
-        more = f" and {len(nodes) - _NAMES_SHOWN} more" if len(nodes) > _NAMES_SHOWN else ""
-        return f"node{'s' if len(nodes) > 1 else ''} {shown}{more}"
+        return f"node{'s' if len(nodes) > 1 else ''} {first_few(nodes, _NAMES_SHOWN, self.name)}"
 
     def find(self, label: Hashable) -> int | None:
         """Return the position of a node, or None if there is no such node.

@@ -14,13 +14,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..relink.plan import LinkRules, Plan
 from ..support.arrays import Indices
+from ..support.wording import counted, first_few
 from . import wording
 from .advice import advice_on, dangling_sources
 from .drawing import draw
 from .highlights import TOP, Highlights, WeightChange, score_texts
 from .plot import progress_plots
 from .result import Contents
-from .wording import before_after, count, figure
+from .wording import before_after, figure
 
 _GOALS_SHOWN = 100
 # A change of weights is listed whole up to this many edits. Of a longer one the page shows the
@@ -95,7 +96,7 @@ def _fill(template: str, shown: Highlights, **values: Any) -> str:
         lstrip_blocks=True,
     )
     pages.globals.update(
-        values, words=wording, count=count, figure=figure, before_after=before_after, top=TOP
+        values, words=wording, count=counted, figure=figure, before_after=before_after, top=TOP
     )
     pages.globals.update(shown=shown, contents=shown.contents)
     pages.globals.update(request=shown.request, result=shown.result)
@@ -120,7 +121,7 @@ def _options(shown: Highlights) -> Iterator[tuple[str, str]]:
             if order.size < request.network.size
             else "with unequal chances, most often to"
         )
-        jumps = f"A walker who jumps goes {where} {_some(shown, order)}."
+        jumps = f"A walker who jumps goes {where} {first_few(order, _NAMES_SHOWN, shown.name)}."
         yield "measure", f"Personalised PageRank, with α = {request.alpha:.10g}. {jumps}"
     if request.network.weight != "weight":
         weight = request.network.weight
@@ -134,7 +135,7 @@ def _options(shown: Highlights) -> Iterator[tuple[str, str]]:
         cost = "A change counts as a share of its weight"
     elif rules.cost is not None:
         cost = (
-            f"A change counts by its size times a cost, given for {count(rules.cost.nnz, 'pair')}"
+            f"A change counts by its size times a cost, given for {counted(rules.cost.nnz, 'pair')}"
         )
     spread = (
         "favours many small edits" if request.beta == 1 else "favours fewer edits the lower it is"
@@ -148,7 +149,7 @@ def _weight_rules(shown: Highlights) -> Iterator[str]:
     if rules.pattern is None:
         yield "The weight of any edge."
     else:
-        yield f"The weights of {count(rules.pattern.nnz, 'listed pair')}."
+        yield f"The weights of {counted(rules.pattern.nnz, 'listed pair')}."
     if rules.sources is not None:
         yield _only_sources(shown, rules.sources)
     if rules.symmetric:
@@ -172,28 +173,22 @@ def _link_rules(shown: Highlights, rules: LinkRules) -> Iterator[str]:
     if rules.sources is not None:
         yield _only_sources(shown, rules.sources)
     if rules.targets is not None:
-        yield f"New links may go only to {_some(shown, rules.targets)}."
+        yield f"New links may go only to {first_few(rules.targets, _NAMES_SHOWN, shown.name)}."
     if rules.pattern is not None:
-        yield f"Only {count(rules.pattern.nnz, 'listed pair')} may gain or lose a link."
+        yield f"Only {counted(rules.pattern.nnz, 'listed pair')} may gain or lose a link."
     if rules.keep is not None:
-        yield f"The plan keeps {count(rules.keep.nnz, 'listed link')}."
+        yield f"The plan keeps {counted(rules.keep.nnz, 'listed link')}."
     if rules.budget is not None:
-        yield f"It has at most {count(rules.budget, 'edit')}."
+        yield f"It has at most {counted(rules.budget, 'edit')}."
     if rules.per_node is not None:
-        yield f"One source gets at most {count(rules.per_node, 'edit')}."
+        yield f"One source gets at most {counted(rules.per_node, 'edit')}."
     if rules.symmetric:
         yield "Each edit covers both directions."
 
 
 def _only_sources(shown: Highlights, sources: Indices) -> str:
     side = "at" if shown.request.rules.symmetric else "from"
-    return f"Only the links {side} {_some(shown, sources)} may change."
-
-
-def _some(shown: Highlights, nodes: Indices) -> str:
-    """The first few nodes by name, and how many more there are."""
-    more = f" and {len(nodes) - _NAMES_SHOWN:,} more" * (len(nodes) > _NAMES_SHOWN)
-    return ", ".join(shown.name(node) for node in nodes[:_NAMES_SHOWN]) + more
+    return f"Only the links {side} {first_few(sources, _NAMES_SHOWN, shown.name)} may change."
 
 
 def _weight_instructions(shown: Highlights) -> list[SourceInstructions]:

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import inf
 
+from ..support.wording import counted
 from .result import Contents, Result
 
 _DIGITS = 4
@@ -23,11 +24,6 @@ CLAIMS = {
     "first-order": "first-order optimal",
     "unproven": "not proved to be the smallest",
 }
-
-
-def count(number: int, noun: str) -> str:
-    """For example "1 edge" or "2,000 edges"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def figure(number: float, digits: int = _DIGITS) -> str:
@@ -139,7 +135,7 @@ def plan_claim(contents: Contents) -> str:
     assert plan is not None and result.bound is not None
     only_links = plan.rules.unit is None and all(edit.kind == "add" for edit in result.edits)
     length, is_best = (
-        count(len(result.edits), "link" if only_links else "edit"),
+        counted(len(result.edits), "link" if only_links else "edit"),
         result.optimality == "global",
     )
     kinds = {goal.kind for goal in contents.request.goals}

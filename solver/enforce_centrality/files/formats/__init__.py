@@ -1,1 +1,13 @@
-"""The reader and the writer of each file format, one module a format."""
+"""One module for each format, named as `source.detect_format` names it.
+
+Each has a function `read`, which returns an `EdgeList` or a table's `Grid`, and a function `write`
+for the changed network. A module is imported only when a file needs it.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+
+def module(kind: str) -> ModuleType:
+    """Return the module that reads and writes this format."""
+    return import_module(f".{kind}", __name__)

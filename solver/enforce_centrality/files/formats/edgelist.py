@@ -9,18 +9,11 @@ from typing import BinaryIO
 from ...errors import InputError
 from ...support.progress import progress
 from ..arrow import split_lines
-from ..edges import ChangedNetwork, EdgeList, revise
+from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import MAX_DEPTH, Source, check_depth
-from .graph import (
-    Attributes,
-    GraphDocument,
-    document_edges,
-    each_edge,
-    revised_attributes,
-    weight_names,
-)
-from .text import says_undirected, snap_banner
+from .comments import says_undirected
+from .graph import Attributes, GraphDocument, RevisedGraph, document_edges
 
 _NUMBER = r"-?\d{1,300}+(?:\.\d*+)?(?:e[-+]?\d++)?"
 _ONE_NUMBER = re.compile(rf"\{{'(\w++)': ({_NUMBER})\}}")
@@ -29,9 +22,9 @@ _NOT_FINITE = re.compile(r"(?<=': )(-?inf|nan)(?=[,}])")
 _LINES_A_REPORT = 200_000
 
 
-def read_edgelist(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read the edges. Like a table, the file is directed unless a comment says otherwise."""
-    document, mark = GraphDocument(is_directed=True), options.delimiter
+    document, mark = GraphDocument(), options.delimiter
     comments: list[str] = []
     for number, line in split_lines(source.utf8(options.encoding)):
         line = line.strip()
@@ -41,11 +34,8 @@ def read_edgelist(source: Source, options: ReadOptions) -> EdgeList:
             comments += [] if document.edges else [line]
             continue
         mark = mark or (pair[-1:] if pair[-1:] in tuple("\t,;|") else " ")
-        ends = (
-            pair.split()
-            if mark == " "
-            else [end.strip() for end in pair.rstrip().removesuffix(mark).split(mark)]
-        )
+        cells = pair.split() if mark == " " else pair.rstrip().removesuffix(mark).split(mark)
+        ends = [cell.strip() for cell in cells]
         if len(ends) != 2 or not all(ends):
             raise InputError(
                 f"line {number}: {line[:80]!r} is not two labels and a dict; "
@@ -58,11 +48,11 @@ def read_edgelist(source: Source, options: ReadOptions) -> EdgeList:
                 f"line {number} may be a comment, or a row for the node {ends[0]!r}; "
                 "say which: --comments or --no-comments"
             )
-        document.add_edge(ends[0], ends[1], _attributes(brace + rest, number), False, number)
+        document.add_edge(ends[0], ends[1], _attributes(brace + rest, number), None, number)
         if len(document.edges) % _LINES_A_REPORT == 0:
             progress.info(f"reading: line {number:,}")
     source.lost += ["the comments"] * any(it and not says_undirected([it]) for it in comments)
-    document.both = [says_undirected(comments)] * len(document.edges)
+    document.is_directed = not says_undirected(comments)
     listed = document_edges(document, options, source.notes, by_name=False)
     listed.reverses, listed.detail = "same", mark or " "
     return listed
@@ -86,11 +76,10 @@ def _attributes(cell: str, line: int) -> Attributes:
     return {str(key): value for key, value in given.items()}
 
 
-def write_edgelist(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the input's edges with their attributes and the new weights."""
-    revised, labels = revise(changed), changed.labels
-    document, mark = revised.listed.document, revised.listed.detail
-    file.write(b"" if revised.is_directed else snap_banner(False).encode())
-    for edge in each_edge(revised, weight_names(changed)):
-        given = revised_attributes(document, edge)
-        file.write(f"{labels[edge.source]}{mark}{labels[edge.target]}{mark}{given!r}\n".encode())
+    revised, labels = RevisedGraph(changed), changed.labels
+    file.write(b"" if revised.default else b"# Undirected graph\n")
+    for edge in revised.edges():
+        cells = labels[edge.source], labels[edge.target], repr(revised.attributes(edge))
+        file.write(f"{changed.detail.join(cells)}\n".encode())

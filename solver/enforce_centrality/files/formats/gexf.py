@@ -5,161 +5,105 @@ and undirected edges.
 """
 
 from typing import Any, BinaryIO
+from xml.etree.ElementTree import Element
 
-from ...errors import InputError
-from ..edges import ChangedNetwork, EdgeList, revise
+from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source
-from ..tables.evidence import DIRECTIONS
+from . import markup
 from .graph import (
     Attributes,
     GraphDocument,
     RevisedEdge,
+    RevisedGraph,
     TimeSeries,
     document_edges,
     is_same_name,
-    weight_names,
 )
-from .markup import Element, XmlReader, edit_edges, parse_for_editing, typed, write_edited
 
 _VISUALS = "color", "position", "size", "shape", "thickness"
 
 
-class _GexfReader(XmlReader):
-    def __init__(self) -> None:
-        super().__init__()
-        self.document = GraphDocument()
-        self.has_graph = False
-        self.scope = self.title = self.kind = ""
-        self.declared: dict[tuple[str, str], tuple[str, str]] = {}
-        self.defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
-        self.owners: list[tuple[str, Attributes]] = []
-        self.valued: set[str] = set()
-
-    def opened(self, name: str, attributes: dict[str, str]) -> None:
-        if name in ("node", "edge"):
-            if "edge" in self.path or "data" in self.path:
-                raise InputError(f"line {self.line}: <{name}> is out of place in a GEXF file")
-            self._open_item(name, attributes)
-        elif name == "attvalue" and self.owners:
-            self._add_value(attributes)
-        elif name in _VISUALS and self.owners:
-            visuals = self.owners[-1][1].setdefault("viz", {})
-            if isinstance(visuals, dict):
-                visuals[name] = {key: value for key, value in attributes.items() if ":" not in key}
-        elif name == "attributes":
-            self.scope = attributes.get("class", "node")
-        elif name == "attribute":
-            key = self.needed(attributes, "id")
-            self.title, self.kind = attributes.get("title", key), attributes.get("type", "string")
-            self.declared[self.scope, key] = self.title, self.kind
-        elif name == "graph":
-            if self.has_graph:
-                raise InputError(f"line {self.line}: it holds a second graph; keep only one")
-            self.has_graph = True
-            self.document.is_directed = not self._is_both(attributes.get("defaultedgetype"), True)
-
-    def closed(self, name: str) -> None:
-        if name in ("node", "edge"):
-            scope, given = self.owners.pop()
-            given.update(
-                {key: value for key, value in self.defaults[scope].items() if key not in given}
-            )
-        elif name == "default" and self.scope in self.defaults:
-            self.defaults[self.scope][self.title] = typed("".join(self.text), self.kind)
-
-    def _open_item(self, name: str, attributes: dict[str, str]) -> None:
-        given: Attributes = {"label": attributes["label"]} if "label" in attributes else {}
-        if name == "node":
-            self.document.nodes[self.needed(attributes, "id")] = given
-        else:
-            if "weight" in attributes:
-                given["weight"] = typed(attributes["weight"], "double")
-            ends = self.needed(attributes, "source"), self.needed(attributes, "target")
-            both = self._is_both(attributes.get("type"), not self.document.is_directed)
-            self.document.add_edge(*ends, given, both, self.line)
-        self.owners.append((name, given))
-        self.valued.clear()
-
-    def _add_value(self, attributes: dict[str, str]) -> None:
-        scope, given = self.owners[-1]
-        key = attributes.get("for") or self.needed(attributes, "id")
-        title, kind = self.declared.get((scope, key), (key, "string"))
-        title = "weight" if scope == "edge" and title.casefold() == "weight" else title
-        value: Any = typed(self.needed(attributes, "value"), kind)
-        if title not in self.valued:
-            given[title] = value
-        elif isinstance(given.get(title), TimeSeries):
-            given[title].append(value)
-        elif given.setdefault(title, value) != value:
-            given[title] = TimeSeries([given[title], value])
-        self.valued.add(title)
-
-    def _is_both(self, word: str | None, or_else: bool) -> bool:
-        if word and word.lower() not in DIRECTIONS["type"]:
-            raise InputError(f"line {self.line}: {word!r} is no type of edge")
-        return DIRECTIONS["type"][word.lower()] if word else or_else
-
-
-def read_gexf(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a GEXF file. Nodes are called by their labels."""
-    reader = _GexfReader()
-    reader.document.source = reader.run(source.data, "GEXF")
-    if not reader.has_graph:
-        raise InputError("it holds no graph")
-    return document_edges(reader.document, options, source.notes, by_name=True)
+    root, text = markup.read_tree(source.data, "GEXF")
+    graph = markup.only_graph(root)
+    document = GraphDocument(bool(markup.direction(graph, "defaultedgetype")), source=text)
+    declared = {
+        (group.get("class", "node"), markup.needed(attribute, "id")): attribute
+        for group in graph.iter("attributes")
+        for attribute in group.iter("attribute")
+    }
+    for node in markup.below(root, "node"):
+        document.nodes[markup.needed(node, "id")] = _attributes(node, declared)
+    for edge in markup.below(root, "edge"):
+        markup.add_edge(document, edge, _attributes(edge, declared), "type")
+    for (scope, key), attribute in declared.items():
+        if (default := attribute.findtext("default")) is not None:
+            value = markup.typed(default, attribute.get("type", "string"))
+            document.set_default(scope, attribute.get("title", key), value)
+    return document_edges(document, options, source.notes, by_name=True)
 
 
-def write_gexf(file: BinaryIO, changed: ChangedNetwork) -> None:
-    """Write the input's own text with the new weights and edges."""
-    revised, names = revise(changed), weight_names(changed)
-    data = revised.listed.document.source
-    root = parse_for_editing(data)
-    graph = next(root.descendants("graph"), root)
-    parent = (graph.named("edges") or [graph.add("edges", {})])[-1]
+def _attributes(item: Element, declared: dict[tuple[str, str], Element]) -> Attributes:
+    """Return the label, the weight, the drawing and the declared values of a node or an edge."""
+    given: Attributes = {"label": item.attrib["label"]} if "label" in item.attrib else {}
+    if item.tag == "edge" and "weight" in item.attrib:
+        given["weight"] = markup.typed(item.attrib["weight"], "double")
+    values: dict[str, list[Any]] = {}
+    for child in item:
+        if child.tag in _VISUALS:
+            drawn = {k: it for k, it in child.items() if k != markup.LINE and ":" not in k}
+            given.setdefault("viz", {})[child.tag] = drawn
+        for value in child.iter("attvalue") if child.tag != "nodes" else ():
+            key = value.get("for") or markup.needed(value, "id")
+            attribute: Any = declared.get((item.tag, key), {})
+            title, kind = attribute.get("title", key), attribute.get("type", "string")
+            title = "weight" if item.tag == "edge" and title.casefold() == "weight" else title
+            values.setdefault(title, []).append(markup.typed(markup.needed(value, "value"), kind))
+    for title, series in values.items():
+        given[title] = series[0] if len(set(series)) == 1 else TimeSeries(series)
+    return given
+
+
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
+    """Write the input's own elements with the new weights and edges."""
+    revised = RevisedGraph(changed)
+    root = markup.editable_tree(revised.document.source)
+    graph = next(markup.below(root, "graph"))
+    lists = list(markup.below(graph, "edges")) or [markup.add(graph, "edges", {})]
     if revised.flips:
-        graph.set("defaultedgetype", "directed" if revised.is_directed else "undirected")
-    if "count" in parent.attributes:
-        parent.set(
-            "count", revised.weights.size if len([*root.descendants("edges")]) == 1 else None
-        )
-    keys = {name: _weight_keys(graph, name) for name in names}
+        graph.set("defaultedgetype", "directed" if revised.default else "undirected")
+    for edges in [] if revised.has_same_edges else lists:
+        if edges.attrib.pop("count", None) and len(lists) == 1:
+            edges.set("count", str(revised.size))
+    keys = {name: _weight_keys(graph, name) for name in revised.names}
 
     def edit(element: Element, edge: RevisedEdge) -> None:
         if edge.is_directed is not None:
             element.set("type", "directed" if edge.is_directed else "undirected")
-        elif revised.flips and "type" in element.attributes:
-            element.set("type", None)
         for name, weight in edge.weights.items():
-            values = [it for held in element.named("attvalues") for it in held.named("attvalue")]
-            found = [
-                it
-                for it in values
-                if (it.attributes.get("for") or it.attributes["id"]) in keys[name]
-            ]
-            is_own = name in ("weight", "label")
-            if not (found or is_own):
-                held = (element.named("attvalues") or [element.add("attvalues", {})])[0]
-                found = [held.add("attvalue", {"for": keys[name][0]})]
+            values = markup.below(element, "attvalue")
+            found = [it for it in values if (it.get("for") or it.get("id")) in keys[name]]
+            if name in ("weight", "label") and (name in element.attrib or not found):
+                element.set(name, repr(weight))
+            elif not found:
+                held = list(markup.below(element, "attvalues")) or [
+                    markup.add(element, "attvalues", {})
+                ]
+                found = [markup.add(held[0], "attvalue", {"for": keys[name][0]})]
             for value in found:
-                value.set("value", weight)
-            if is_own and (name in element.attributes or not found):
-                element.set(name, weight)
+                value.set("value", repr(weight))
 
-    edit_edges(revised, names, root, parent, edit)
-    write_edited(file, root, data)
+    markup.write_edges(file, revised, root, lists[-1], edit)
 
 
 def _weight_keys(graph: Element, name: str) -> list[str]:
     """Return the ids of the edges' attributes with this name, and declare them as doubles."""
-    found = [
-        attribute
-        for declared in graph.named("attributes")
-        if declared.attributes.get("class") == "edge"
-        for attribute in declared.named("attribute")
-        if is_same_name(attribute.attributes.get("title", attribute.attributes["id"]), name)
-    ]
+    groups = [it for it in markup.below(graph, "attributes") if it.get("class") == "edge"]
+    declared = [it for group in groups for it in markup.below(group, "attribute")]
+    found = [it for it in declared if is_same_name(it.get("title", it.attrib["id"]), name)]
     for attribute in found:
-        if attribute.attributes.get("type") in ("integer", "long", "short", "float"):
+        if attribute.get("type") in ("integer", "long", "short", "float"):
             attribute.set("type", "double")
-    return [attribute.attributes["id"] for attribute in found] or [name]
+    return [attribute.attrib["id"] for attribute in found] or [name]

@@ -7,18 +7,10 @@ from typing import Any, BinaryIO
 
 from ...errors import InputError
 from ...support.progress import progress
-from ..edges import ChangedNetwork, EdgeList, revise
+from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source, check_depth
-from .graph import (
-    Attributes,
-    GraphDocument,
-    document_edges,
-    each_edge,
-    revised_attributes,
-    truth,
-    weight_names,
-)
+from .graph import Attributes, GraphDocument, RevisedGraph, document_edges, truth
 
 _TOKEN = re.compile(
     r'\s*+(?:([^\W\d][\w.]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\]\["]++))|(\])|#.*+|(\S)|\Z)'
@@ -28,7 +20,7 @@ _SPECIAL = re.compile(r'[^ -~]|[&"]')
 _EDGES_A_REPORT = 100_000
 
 
-def read_gml(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a GML file. Nodes are called by their labels."""
     text = source.utf8(options.encoding).decode()
     document = GraphDocument()
@@ -59,11 +51,6 @@ def read_gml(source: Source, options: ReadOptions) -> EdgeList:
     graph.pop("multigraph", None)
     document.attributes = graph
     document.source = {key: value for key, value in lists[0].items() if key != "graph"}
-    # Gephi says on each edge of a mixed graph whether it is directed.
-    document.both = [
-        not (truth(given["directed"], "directed") if "directed" in given else document.is_directed)
-        for given in document.edges
-    ]
     for node in document.ids:
         if node not in document.nodes:
             raise InputError(f"an edge ends at {node!r}, which is the id of no node")
@@ -80,7 +67,9 @@ def _close(keys: list[str], lists: list[Attributes], document: GraphDocument) ->
     if not all(isinstance(node, int | float | str) for node in ids):
         raise InputError("a node needs one id, and an edge one source and one target")
     if key == "edge":
-        document.add_edge(ids[0], ids[1], given, False)
+        # Gephi says on each edge of a mixed graph whether it is directed.
+        said = truth(given["directed"], "directed") if "directed" in given else None
+        document.add_edge(ids[0], ids[1], given, said)
         if len(document.edges) % _EDGES_A_REPORT == 0:
             progress.info(f"reading: {len(document.edges):,} edges")
     elif document.nodes.setdefault(ids[0], given) is not given:
@@ -107,23 +96,18 @@ def _unescaped(string: str) -> str:
     return _ENTITY.sub(lambda found: html.unescape(found[0]), string) if "&" in string else string
 
 
-def write_gml(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the input's graph with its attributes and the new weights."""
-    revised = revise(changed)
-    document, ids = revised.listed.document, list(revised.listed.document.nodes)
-    is_directed = revised.is_directed if revised.flips else document.is_directed
-    facts = {"directed": int(is_directed)} | document.attributes
+    revised = RevisedGraph(changed)
+    document, ids = revised.document, list(revised.document.nodes)
+    facts = {"directed": int(revised.default)} | document.attributes
     facts |= {"multigraph": 1} if revised.has_parallels() else {}
     lines = [_spelt({key: value}).lstrip() for key, value in document.source.items()]
     lines += "graph [", _spelt(facts)
     lines += (f" node [{_spelt({'id': node} | given)} ]" for node, given in document.nodes.items())
-    for edge in each_edge(revised, weight_names(changed)):
-        given = {"source": ids[edge.source], "target": ids[edge.target]}
-        given |= revised_attributes(document, edge)
-        if edge.is_directed is not None:
-            given["directed"] = int(edge.is_directed)
-        elif revised.flips and "directed" in given:
-            given["directed"] = int(is_directed)
+    for edge in revised.edges():
+        given = {"source": ids[edge.source], "target": ids[edge.target]} | revised.attributes(edge)
+        given |= {} if edge.is_directed is None else {"directed": int(edge.is_directed)}
         lines.append(f" edge [{_spelt(given)} ]")
     file.write("\n".join([*lines, "]", ""]).encode())
 

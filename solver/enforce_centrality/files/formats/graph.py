@@ -1,7 +1,7 @@
 """What the formats with attributes have in common: GraphML, GEXF, GML, JSON and networkx's lists.
 
 Their readers fill a `GraphDocument`, from which `document_edges` chooses the nodes' labels and the
-attribute that is the weight. Their writers take from `each_edge` what has changed on each edge.
+attribute that is the weight. A `RevisedGraph` tells their writers what has changed on each edge.
 """
 
 import re
@@ -16,10 +16,11 @@ import numpy as np
 from ...errors import InputError
 from ...network.edges import check_distinct
 from ...support.arrays import Indices, Mask, Vector
-from ..edges import ChangedNetwork, EdgeList, RevisedEdges
+from ...support.wording import either
+from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
-from ..tables.evidence import WEIGHTS, heading, is_number, shown
-from ..tables.roles import either, matching
+from ..tables.evidence import WEIGHTS, find_name, heading, is_number, shown
+from ..tables.filters import Coded, kept_by_where
 
 Attributes = dict[str, Any]
 
@@ -45,10 +46,11 @@ def truth(value: object, name: str) -> bool:
 class GraphDocument:
     """A graph file's attributes, its nodes by id, and its edges.
 
-    `ids` holds each edge's source and target in turn. `edges`, `both` and `lines` hold its
-    attributes, whether it is undirected, and its line. `weight` is the attribute that was chosen as
-    the weight. An attribute such as "Weight" is renamed "weight", and `spelling` remembers its own
-    name. `source` is whatever else of the file its writer needs.
+    `ids` holds each edge's source and target in turn. `edges`, `directions` and `lines` hold its
+    attributes, whether it says that it is directed (None if it follows `is_directed`), and its
+    line. `weight` is the attribute that was chosen as the weight. An attribute such as "Weight" is
+    renamed "weight", and `spelling` remembers its own name. `source` is whatever else of the file
+    its writer needs.
     """
 
     is_directed: bool = False
@@ -56,21 +58,32 @@ class GraphDocument:
     nodes: dict[Hashable, Attributes] = field(default_factory=dict)
     ids: list[Hashable] = field(default_factory=list)
     edges: list[Attributes] = field(default_factory=list)
-    both: list[bool] = field(default_factory=list)
+    directions: list[bool | None] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     weight: str | None = None
     spelling: str = "weight"
     source: Any = None
 
     def add_edge(
-        self, source: Hashable, target: Hashable, given: Attributes, both: bool, line: int = 0
+        self,
+        source: Hashable,
+        target: Hashable,
+        given: Attributes,
+        said: bool | None,
+        line: int = 0,
     ) -> None:
-        """Add an edge between two ids. `both` says that it is undirected."""
+        """Add an edge between two ids. `said` is its entry in `directions`."""
         self.ids += source, target
         self.edges.append(given)
-        self.both.append(both)
+        self.directions.append(said)
         if line:
             self.lines.append(line)
+
+    def set_default(self, scope: str, name: str, value: Any) -> None:
+        """Give a value to each "node", each "edge" or "all" that lack this attribute."""
+        for own, items in (("node", self.nodes.values()), ("edge", self.edges)):
+            for given in items if scope in (own, "all") else ():
+                given.setdefault(name, value)
 
     def ends(self) -> Indices:
         """Return each edge's ends as positions among the nodes. Unknown ids become nodes."""
@@ -105,18 +118,19 @@ def document_edges(
     declared = len(document.nodes)
     ends = document.ends()
     labels, aliases = _labels(document, by_name, notes)
-    kept = _kept_edges(document, options, notes)
+    columns = [_column(document, name) for name in options.where]
+    kept = kept_by_where(columns, options, "edge", notes) if columns else None
     document.weight = name = _weight_name(document, options, notes)
     if name and (missing := sum(name not in given for given in document.edges)):
         notes.append(f"edges with no {name!r} weigh 1 ({missing:,})")
-    both: Mask | bool = np.array(document.both) if document.both else not document.is_directed
+    directed = [document.is_directed if said is None else said for said in document.directions]
     return EdgeList(
         labels,
         ends,
         document.weights(labels, kept) if name else None,
         f"the attribute {name!r}",
         np.array(document.lines) if document.lines else None,
-        both,
+        ~np.array(directed) if directed else not document.is_directed,
         "parallel",
         aliases,
         document=document,
@@ -125,18 +139,11 @@ def document_edges(
     )
 
 
-def _kept_edges(document: GraphDocument, options: ReadOptions, notes: list[str]) -> Mask | None:
-    """Mark the edges whose attributes meet the conditions of --where."""
-    if not options.where:
-        return None
-    kept, keys = np.ones(len(document.edges), bool), list(_samples(document.edges))
-    for name, wanted in options.where.items():
-        if not (alike := [key for key in keys if key.casefold() == name.casefold()]):
-            raise InputError(f"no edge has {name!r}; the attributes are {shown(keys)}")
-        key = name if name in alike else alike[0]
-        kept &= matching([str(given.get(key, "")) for given in document.edges], name, wanted)
-    notes.append(f"--where kept {np.count_nonzero(kept):,} of {kept.size:,} edges")
-    return kept
+def _column(document: GraphDocument, name: str) -> Coded:
+    """Return an attribute of each edge, for --where."""
+    if (key := find_name(keys := list(_samples(document.edges)), name)) is None:
+        raise InputError(f"no edge has {name!r}; the attributes are {shown(keys)}")
+    return [str(given.get(key, "")) for given in document.edges], np.arange(len(document.edges))
 
 
 def _labels(
@@ -162,25 +169,18 @@ def _labels(
 
 
 def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]) -> str | None:
-    wanted = (
-        options.columns[2]
-        if len(options.columns or "") == 3 and options.columns
-        else options.weight
-    )
-    if wanted is None or options.weight is None:
+    if options.weight is None:
         return None
-    samples = _samples(document.edges)
+    wanted, samples = (*options.columns[2:], options.weight)[0], _samples(document.edges)
     name = "weight" if wanted is True else wanted
-    alike = [key for key in samples if key.casefold() == name.casefold()]
-    if wanted is True and alike not in ([], ["weight"]):
-        document.spelling = name if name in alike else alike[0]
-        for given in document.edges:
-            for key in alike:
-                if key != name and key in given:
-                    given.setdefault(name, given.pop(key))
+    if (found := find_name(samples, name)) and wanted is not True:
+        return found
+    if found:
+        document.spelling = found
+        for key in [key for key in samples if key != name == key.casefold()]:
+            for given in (given for given in document.edges if key in given):
+                given.setdefault(name, given.pop(key))
         return name
-    if alike:
-        return name if name in alike else alike[0]
     numeric = [key for key, value in samples.items() if key not in EDGE_IDS and _is_numeric(value)]
     flags = [f"--weight {quote(key)}" for key in numeric]
     if wanted is not True:
@@ -214,7 +214,12 @@ def as_graph(listed: EdgeList, is_directed: bool) -> Any:
     import networkx as nx
 
     document, names = listed.document, listed.labels
-    rows = zip(listed.ends.tolist(), document.edges, document.both, strict=True)
+    rows = zip(
+        listed.ends.tolist(),
+        document.edges,
+        np.broadcast_to(listed.both, len(listed.ends)),
+        strict=True,
+    )
     kept = list(rows if listed.kept is None else compress(rows, listed.kept))
     edges = [(names[i], names[j], given) for (i, j), given, _ in kept]
     if is_directed and not listed.as_listed:
@@ -231,8 +236,8 @@ def as_graph(listed: EdgeList, is_directed: bool) -> Any:
 class RevisedEdge(NamedTuple):
     """One edge to write. `origin` is its index in the file, or −1 for a new edge.
 
-    `weights` holds the attributes that must be set. `is_directed` is None if the edge may follow
-    the file's default, or what it says already.
+    `weights` holds the attributes that must be set. `is_directed` is None unless the edge must say
+    a direction that it would not have otherwise.
     """
 
     origin: int
@@ -243,62 +248,61 @@ class RevisedEdge(NamedTuple):
     is_directed: bool | None
 
 
-def weight_names(changed: ChangedNetwork) -> list[str]:
-    """Return the attributes that receive the new weights.
-
-    They go into the attribute that they came from. Other programs look for "weight", so it is
-    written too, unless the file uses that name for something else.
-    """
-    assert changed.input_format is not None
-    document: GraphDocument = changed.input_format.listed.document
-    taken = [key for key in _samples(document.edges) if key.casefold() == "weight"]
-    if document.weight is None:
-        if taken:
-            changed.notes.append(
-                f"the edges' {taken[0]!r} was not read, and the new weights replace it"
-            )
-        return taken[:1] or ["weight"]
-    return (
-        [document.spelling]
-        if document.weight == "weight"
-        else [document.weight] + ["weight"] * (not taken)
-    )
-
-
 def is_same_name(key: str, name: str) -> bool:
     """Tell whether a file's attribute has this name. Only "weight" may differ in case."""
     return key == name or key.casefold() == name.casefold() == "weight"
 
 
-def each_edge(revised: RevisedEdges, names: list[str]) -> Iterator[RevisedEdge]:
-    """Yield the edges with what must be written on each, so that all the rest can stay as it is."""
-    document: GraphDocument = revised.listed.document
-    # An attribute that the weights did not come from is written on every edge.
-    always = names[1:] if document.weight else names
-    columns: list[np.ndarray] = [
-        revised.origins,
-        revised.sources,
-        revised.targets,
-        revised.is_reversed,
-    ]
-    columns += revised.weights, revised.both, revised.is_changed
-    for origin, source, target, is_reversed, weight, both, is_changed in zip(
-        *(column.tolist() for column in columns), strict=True
-    ):
-        said = not document.is_directed if origin < 0 else document.both[origin]
-        # After a flip, only an edge that contradicted the old default still does.
-        follows = both == said or (revised.flips and said != document.is_directed)
-        weights = dict.fromkeys(names if is_changed else always, weight)
-        yield RevisedEdge(
-            origin, source, target, is_reversed, weights, None if follows else not both
+class RevisedGraph:
+    """What must be written on each edge of a graph file, so that all the rest can stay as it is.
+
+    `names` are the attributes that receive the weights. `default` is the direction of an edge that
+    states none, and `flips` tells whether the file's own default must change to it.
+    """
+
+    def __init__(self, changed: ChangedNetwork, as_arcs: bool = False) -> None:
+        self._revised = revised = revise(changed, as_arcs)
+        self.document: GraphDocument = changed.listed.document
+        self.flips, self.size = revised.flips, revised.weights.size
+        self.default = revised.is_directed if self.flips else self.document.is_directed
+        self.is_mixed = revised.is_directed and revised.both.any()
+        self.has_same_edges = np.array_equal(revised.origins, np.arange(len(self.document.edges)))
+        # The weights go into the attribute that they came from. Other programs look for "weight",
+        # so it is written too, unless the file uses that name for something else.
+        read, taken = self.document.weight, find_name(_samples(self.document.edges), "weight")
+        self.names = [self.document.spelling if read == "weight" else read or taken or "weight"]
+        self.names += ["weight"] if read and not taken else []
+        if taken and not read:
+            changed.notes.append(
+                f"the edges' {taken!r} was not read, and the new weights replace it"
+            )
+
+    def edges(self) -> Iterator[RevisedEdge]:
+        """Yield the edges to write."""
+        # An attribute that the weights did not come from is written on every edge.
+        always = self.names[1:] if self.document.weight else self.names
+        rows = zip(
+            *(it.tolist() for it in self._revised if isinstance(it, np.ndarray)), strict=True
         )
+        for origin, source, target, is_reversed, weight, both, is_changed in rows:
+            said = self.document.directions[origin] if origin >= 0 else None
+            is_wrong = both == (self.default if said is None else said)
+            weights = dict.fromkeys(self.names if is_changed else always, weight)
+            yield RevisedEdge(
+                origin, source, target, is_reversed, weights, not both if is_wrong else None
+            )
 
+    def has_parallels(self) -> bool:
+        """Tell whether two edges join the same pair of nodes."""
+        ends = np.column_stack((self._revised.sources, self._revised.targets))
+        ends = ends if self._revised.is_directed else np.sort(ends)
+        return np.unique(ends @ (len(self.document.nodes), 1)).size < len(ends)
 
-def revised_attributes(document: GraphDocument, edge: RevisedEdge) -> Attributes:
-    """Return an edge's attributes with its new weight, for a format that is written from them."""
-    given = document.edges[edge.origin] if edge.origin >= 0 else {}
-    return {
-        document.spelling if key == document.weight == "weight" else key: value
-        for key, value in given.items()
-        if not (edge.is_reversed and key in EDGE_IDS)
-    } | edge.weights
+    def attributes(self, edge: RevisedEdge) -> Attributes:
+        """Return an edge's attributes with its new weight, for a format written from them."""
+        given = self.document.edges[edge.origin] if edge.origin >= 0 else {}
+        return {
+            self.document.spelling if key == self.document.weight == "weight" else key: value
+            for key, value in given.items()
+            if not (edge.is_reversed and key in EDGE_IDS)
+        } | edge.weights

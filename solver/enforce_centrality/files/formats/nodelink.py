@@ -13,13 +13,14 @@ A changed network is written by editing the input's own objects, so it keeps its
 
 import json
 from collections.abc import Hashable, Sequence
+from copy import deepcopy
 from functools import lru_cache
 from itertools import compress
 from typing import Any, BinaryIO, NamedTuple
 
 from ...errors import InputError
 from ...network.edges import id_spelling, join_spellings
-from ..edges import ChangedNetwork, EdgeList, revise
+from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import MAX_DEPTH, Source, check_depth
 from ..tables.evidence import directed_pairs
@@ -28,15 +29,22 @@ from .graph import (
     Attributes,
     GraphDocument,
     RevisedEdge,
+    RevisedGraph,
     document_edges,
-    each_edge,
     is_same_name,
     truth,
-    weight_names,
 )
 
 _EDGE_LISTS = "links", "edges", "relationships", "rels"
 _NESTS = "attributes", "data", "properties", "metadata"
+_GRAPH_TYPES = "undirected", "directed", "mixed"
+# The keys that state an edge's direction, with their values for undirected and for directed.
+_DIRECTIONS: dict[str, tuple[Any, Any]] = {
+    "directed": (False, True),
+    "undirected": (True, False),
+    "type": ("undirected", "directed"),
+    "Type": ("Undirected", "Directed"),
+}
 
 
 class _Parts(NamedTuple):
@@ -49,7 +57,7 @@ class _Parts(NamedTuple):
     is_directed: bool | None
 
 
-def read_nodelink(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a JSON graph. Nodes are called by their ids, or else by their names or positions."""
     data = source.utf8(options.encoding)
     graph, nodes, edges, _, is_directed = _parts(_loaded(data))
@@ -58,18 +66,15 @@ def read_nodelink(source: Source, options: ReadOptions) -> EdgeList:
     for node, given in zip(_node_ids(nodes), map(_flattened, nodes), strict=True):
         if document.nodes.setdefault(node, given) is not given:
             raise InputError(f"two nodes are called {node!r}")
-    is_said = is_directed is not None
     for at, edge in enumerate(edges, 1):
         holder, keys = _end_keys(edge)
         if not keys:
             raise InputError(f"edge {at} lacks a 'source' or a 'target'")
         tail, head = _id(holder.pop(keys[0])), _id(holder.pop(keys[1]))
         given = _flattened(edge)
-        own = _direction(given)
-        is_said = is_said or own is not None
-        document.add_edge(tail, head, given, not (document.is_directed if own is None else own))
+        document.add_edge(tail, head, given, _direction(given))
     document.source = data, _resolve_ends(document)
-    if not is_said and options.directed is None:
+    if {is_directed, options.directed, *document.directions} == {None}:
         source.notes.append("it does not say that it is directed; if it is, give --directed")
     # Cytoscape's desktop program numbers the nodes itself, and keeps the user's ids as names.
     by_name = bool(nodes) and all("SUID" in given for given in document.nodes.values())
@@ -107,10 +112,7 @@ def _parts(whole: Any) -> _Parts:
         nodes, edges = holder.get("nodes", []), _objects(holder.get(key))
         edge_list, default = edges, True if key in _EDGE_LISTS[2:] else default
         if isinstance(nodes, dict):
-            nodes = [
-                {"id": node} | given
-                for node, given in zip(nodes, _objects([*nodes.values()]), strict=True)
-            ]
+            nodes = [{"id": node} | _objects([given])[0] for node, given in nodes.items()]
         elif isinstance(nodes, list):
             nodes = [{"id": it} if isinstance(it, str | int) else it for it in nodes]
     else:
@@ -137,12 +139,7 @@ def _objects(items: Any) -> list[Attributes]:
 def _options(graph: Attributes) -> Attributes:
     """Return graphology's options, or an empty dict."""
     options = graph.get("options")
-    is_graphology = isinstance(options, dict) and options.get("type") in (
-        "directed",
-        "undirected",
-        "mixed",
-    )
-    return graph["options"] if is_graphology else {}
+    return options if isinstance(options, dict) and options.get("type") in _GRAPH_TYPES else {}
 
 
 def _nests(item: Attributes) -> list[Attributes]:
@@ -163,9 +160,7 @@ def _flattened(item: Attributes) -> Attributes:
 
 def _node_ids(nodes: list[Attributes]) -> list[Hashable]:
     """Take the ids out of the nodes. Without ids they have their names, or else their positions."""
-    nested: list[Attributes] = [
-        node["data"] if type(node.get("data")) is dict else {} for node in nodes
-    ]
+    nested = [node["data"] if type(node.get("data")) is dict else node for node in nodes]
     for holders, key in ((nodes, "id"), (nodes, "key"), (nested, "id")):
         if all(key in holder for holder in holders):
             return [_id(holder.pop(key)) for holder in holders]
@@ -216,84 +211,55 @@ def _resolve_ends(document: GraphDocument) -> bool:
     An end may also spell an id differently, as "7" does the number 7.
     """
     known = list(document.nodes)
-    strangers = [end for end in document.ids if end not in document.nodes]
-    if not strangers:
-        return False
-    if not known:
-        distinct = list(dict.fromkeys(strangers))
-        keys = join_spellings(
-            [id_spelling(str(it)) if type(it) is float else str(it) for it in distinct]
-        )
-        first = dict(zip(reversed(keys), reversed(distinct), strict=True))
-        same = {end: first[key] for end, key in zip(distinct, keys, strict=True)}
-        document.ids = [same[end] for end in document.ids]
-        return False
-    spelt = {id_spelling(str(node)): node for node in known}
-    if all(id_spelling(str(end)) in spelt for end in strangers):
-        document.ids = [
-            end if end in document.nodes else spelt[id_spelling(str(end))] for end in document.ids
-        ]
-        return False
-    if not all(type(end) is int and 0 <= end < len(known) for end in document.ids):
-        raise InputError(f"an edge ends at {strangers[0]!r}, which is the id of no node")
-    document.ids = [known[end] for end in document.ids if isinstance(end, int)]
-    return True
+    strangers = list(dict.fromkeys(end for end in document.ids if end not in document.nodes))
+    if known:
+        spelt = {id_spelling(str(node)): node for node in known} if strangers else {}
+        same = {end: spelt.get(id_spelling(str(end))) for end in strangers}
+    else:
+        keys = [id_spelling(str(end)) if type(end) is float else str(end) for end in strangers]
+        pairs, spelt = zip(strangers, join_spellings(keys), strict=True), {}
+        same = {end: spelt.setdefault(key, end) for end, key in pairs}
+    if by_position := None in same.values():
+        if not all(type(end) is int and 0 <= end < len(known) for end in document.ids):
+            raise InputError(f"an edge ends at {strangers[0]!r}, which is the id of no node")
+        same = dict(enumerate(known))
+    document.ids = [same.get(end, end) for end in document.ids] if same else document.ids
+    return by_position
 
 
-def write_nodelink(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the input's own objects with the new weights and edges."""
-    assert changed.input_format is not None
-    document: GraphDocument = changed.input_format.listed.document
-    data, by_position = document.source
-    whole = json.loads(data)
-    graph, nodes, edges, edge_list, _ = _parts(whole)
-    revised, settings = revise(changed, as_arcs=not graph), _options(graph)
-    ids = range(len(document.nodes)) if by_position else list(document.nodes)
-    # A new edge has the form of the first one, without its attributes.
-    first = (
-        edges[0] if edges else {"source": 0, "target": 0} | ({"attributes": {}} if settings else {})
-    )
-    holder, keys = _end_keys(first)
-    nests = [key for key in _NESTS if type(first.get(key)) is dict] or ["attributes"] * bool(
-        settings
-    )
-    blank: Attributes = {
-        key: dict.fromkeys(keys) if first.get(key) is holder else {} for key in nests[:1]
-    }
-    blank = (dict.fromkeys(keys) if holder is first else {}) | blank
-    blank |= {"group": "edges"} if first.get("group") == "edges" else {}
-    written = []
-    for edge in each_edge(revised, weight_names(changed)):
-        old = edges[edge.origin] if edge.origin >= 0 else blank
-        item = {
-            key: dict(it) if key in _NESTS and type(it) is dict else it for key, it in old.items()
-        }
-        _edit(item, edge, ids, bool(settings))
-        if edge.is_directed is not None or (
-            revised.flips and _direction(_flattened(item)) is not None
-        ):
-            is_directed = revised.is_directed if edge.is_directed is None else edge.is_directed
-            _set_direction(item, is_directed, bool(settings))
-        written.append(item)
+    data, by_position = changed.listed.document.source
+    graph, nodes, edges, edge_list, _ = _parts(whole := json.loads(data))
+    revised, settings = RevisedGraph(changed, as_arcs=not graph), _options(graph)
+    ids = range(len(changed.labels)) if by_position else list(revised.document.nodes)
+    blank, written = _blank(edges[0] if edges else {"source": 0, "target": 0}), []
+    for edge in revised.edges():
+        item = edges[edge.origin] if edge.origin >= 0 else blank
+        written.append(deepcopy(item) if edge.is_reversed or edge.origin < 0 else item)
+        _edit(written[-1], edge, ids, bool(settings))
     edge_list[:] = (nodes if edge_list is not edges else []) + written
-    if settings:
-        is_mixed = revised.is_directed and revised.both.any()
-        if revised.flips and settings["type"] != "mixed":
-            settings["type"] = "directed" if revised.is_directed else "undirected"
-        elif revised.flips or is_mixed:
-            settings["type"] = "mixed" if revised.is_directed else "undirected"
+    if settings and (revised.flips or revised.is_mixed):
+        settings["type"] = "mixed" if revised.is_mixed else _GRAPH_TYPES[revised.default]
     elif revised.flips and graph:
-        graph["directed"] = revised.is_directed
+        graph["directed"] = revised.default
     for holder, key in ((graph, "multigraph"), (settings, "multi")):
         if key in holder and not holder[key] and revised.has_parallels():
             holder[key] = True
     file.write(json.dumps(whole).encode() + b"\n")
 
 
-def _edit(
-    item: Attributes, edge: RevisedEdge, ids: Sequence[Hashable], is_graphology: bool
-) -> None:
-    """Set an edge's ends and weights, each in the object where the file keeps it."""
+def _blank(edge: Attributes) -> Attributes:
+    """Return an edge of the same form, without its attributes."""
+    holder, keys = _end_keys(edge)
+    nests = [key for key in _NESTS if type(edge.get(key)) is dict]
+    blank: Attributes = {key: dict.fromkeys(keys if edge[key] is holder else ()) for key in nests}
+    blank |= {"group": "edges"} if edge.get("group") == "edges" else {}
+    return dict.fromkeys(keys if holder is edge else ()) | blank
+
+
+def _edit(item: Attributes, edge: RevisedEdge, ids: Sequence[Any], is_graphology: bool) -> None:
+    """Set an edge's ends, weights and direction, each where and how the file keeps it."""
     holder, (source, target) = _end_keys(item)
     if edge.origin < 0:
         holder[source], holder[target] = ids[edge.source], ids[edge.target]
@@ -308,20 +274,9 @@ def _edit(
         found = [(it, key) for it in holders for key in it if is_same_name(key, name)]
         for holder, key in found or [(holders[0], name)]:
             holder[key] = weight
-
-
-def _set_direction(item: Attributes, is_directed: bool, is_graphology: bool) -> None:
-    """Make an edge say its direction, in the words that it already uses if it has any."""
-    word = "directed" if is_directed else "undirected"
-    values = {
-        "directed": is_directed,
-        "undirected": not is_directed,
-        "type": word,
-        "Type": word.title(),
-    }
-    holders = item, *_nests(item)
-    found = [
-        (it, key) for it in holders for key in values if _direction({key: it.get(key)}) is not None
-    ]
-    for holder, key in found or [(item, "undirected" if is_graphology else "directed")]:
-        holder[key] = values[key]
+    if edge.is_directed is not None:
+        found = [
+            (it, key) for it in holders for key in it if _direction({key: it[key]}) is not None
+        ]
+        for holder, key in found or [(item, "undirected" if is_graphology else "directed")]:
+            holder[key] = _DIRECTIONS[key][edge.is_directed]

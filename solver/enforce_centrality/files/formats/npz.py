@@ -10,10 +10,10 @@ from scipy.sparse import load_npz, save_npz
 from ..edges import ChangedNetwork, EdgeList, matrix_edges
 from ..options import ReadOptions
 from ..source import Source, check_array, check_matrix, parsing
-from .matlab import only_matrix
+from .mat import only_matrix
 
 
-def read_npz(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a sparse or dense matrix, whose nodes are numbered from 0."""
     with parsing("npz"):
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
@@ -31,6 +31,6 @@ def read_npz(source: Source, options: ReadOptions) -> EdgeList:
     return matrix_edges(matrix, 0)
 
 
-def write_npz(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the matrix as `scipy.sparse.save_npz` does."""
     save_npz(file, changed.matrix)

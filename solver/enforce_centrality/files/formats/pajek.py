@@ -17,13 +17,14 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...support.arrays import Indices, Vector
+from ...support.wording import either
 from ..arrow import Lines, split_lines, texts, unwrap, wrap
 from ..columns import Picked, write_lines
 from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source, check_matrix
+from ..tables.filters import matching
 from ..tables.grid import parse_numbers
-from ..tables.roles import either, matching
 
 _VERTEX = re.compile(r'\s*(\d{1,18})(?:\s+(?:"(.*?)"(?:\s|$)|(\S+))|\s*$)', re.ASCII)
 _VALUE = r"(?i:[-+.,\d]|nan\b|na\b|inf)"
@@ -71,7 +72,7 @@ class PajekProject:
         }
 
 
-def read_pajek(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a network or a project. Vertices are called by their labels, or else their numbers."""
     data = source.utf8(options.encoding)
     sections, values = _network(_sections(split_lines(data).without("%#")), options)
@@ -218,20 +219,19 @@ def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOpt
     return _Links(ends, values[at], lines[at])
 
 
-def write_pajek(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the input's own text with its sections of links replaced.
 
     Each link stays in its relation and keeps its drawing attributes. New links join the last one.
     """
     revised = revise(changed)
-    project: PajekProject = revised.listed.document
+    project: PajekProject = changed.listed.document
     lines = split_lines(project.data)
     offsets = lines.offsets()
     # What follows the two vertices and the value on each line.
     tails = pc.replace_substring_regex(lines.text, rf"^\s*\S+\s+\S+(?:[ \t]+{_VALUE}\S*)?|\s+$", "")
     tails = pa.concat_arrays([tails, texts([""])])
-    assert revised.listed.lines is not None
-    rows = lines.numbers.searchsorted(np.append(revised.listed.lines, 0)[revised.origins])
+    rows = lines.numbers.searchsorted(np.append(changed.listed.lines, 0)[revised.origins])
     ends = np.cumsum([count for _, count in project.sections])
     places = np.where(
         revised.origins < 0, ends.size - 1, ends.searchsorted(revised.origins, "right")

@@ -39,7 +39,7 @@ class ParquetGrid(Grid):
         return columns, np.arange(1, table.num_rows + 1)
 
 
-def read_parquet(source: Source, schema: Schema, options: ReadOptions) -> ParquetGrid:
+def read(source: Source, schema: Schema, options: ReadOptions) -> ParquetGrid:
     """Read the file as a table with a header. A frame's index comes first, as in pandas' CSV."""
     from pyarrow.parquet import ParquetFile
 
@@ -97,7 +97,7 @@ def _check_row_size(size: int) -> None:
         raise InputError(f"a row is longer than the limit of {MAX_LINE / 1e6:g} MB")
 
 
-def write_parquet(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the rows of network.csv."""
     from pyarrow.parquet import write_table
 

@@ -13,13 +13,13 @@ from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source
 from ..tables.evidence import directed_pairs, names_a_type, shown
+from ..tables.filters import matching
 from ..tables.grid import encode_labels, in_order_of_appearance, join_ids, lookalike_notes
-from ..tables.roles import matching
 
 _KINDS_SHOWN = 8
 
 
-def read_sif(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read undirected edges of weight 1. Tabs separate the cells, or else spaces do."""
     data = source.utf8(options.encoding)
     lines = split_lines(data)
@@ -86,10 +86,10 @@ def _is_header(cells: list[str], others: pa.Array) -> bool:
     return True
 
 
-def write_sif(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the remaining edges with their interaction types, and then the isolated nodes."""
     revised = revise(changed)
-    kinds, header = revised.listed.document, revised.listed.detail
+    kinds, header = changed.listed.document, changed.detail
     is_edge = revised.weights > 0
     sources, targets, origins = (
         it[is_edge] for it in (revised.sources, revised.targets, revised.origins)

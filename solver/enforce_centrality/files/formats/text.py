@@ -1,4 +1,4 @@
-"""CSV, TSV and other delimited text, with the comments of KONECT's and SNAP's edge lists.
+"""CSV, TSV and other delimited text.
 
 The text is split into lines, the delimiter is detected from the first of them, and comments and
 blank lines are set aside. pyarrow then parses the rest in blocks. Rows that it rejects for their
@@ -7,7 +7,7 @@ length are split again by Python's csv module.
 
 import csv
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +18,6 @@ from ...errors import InputError
 from ...support.arrays import Indices, Mask
 from ...support.progress import progress
 from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
-from ..edges import EdgeList, Reverses
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, parsing
 from ..tables.evidence import EDGES, SAMPLE, Schema, directed_pairs, is_number
@@ -29,18 +28,18 @@ from ..tables.grid import (
     Selection,
     check_width,
     columns_of,
-    in_order_of_appearance,
     spans_rows,
     trimmed,
     usual_width,
 )
 
-COMMENT = r"^\s*(?:[#%]|//)"
-COMMENT_INITIALS = b"#%/ \t"
+_COMMENT = r"^\s*(?:[#%]|//)"
+_COMMENT_INITIALS = b"#%/ \t"
 _DELIMITERS = "\t;,|"
 _SAMPLE_CHARACTERS = 1 << 20
 _BLOCK_LINES = 1 << 17
 _SAMPLE_BYTES = 1 << 22
+_METIS_HEADER = re.compile(r"(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?", re.A)
 _QUOTED = r'"(?:[^"]|"")*"'
 # pyarrow needs a delimiter of one byte, and this one stands in for any other.
 _STAND_IN = "\x1f"
@@ -51,12 +50,11 @@ class TextGrid(Grid):
     """A delimited text. Each item of `rows` is one row, which may span several lines."""
 
     rows: Lines
-    comments: list[str]
 
     def take(self, part: Selection) -> tuple[list[Cells], Indices]:
         rows = self.rows[part.first :]
         # The rows are split again, because the sample omits their trailing blank cells.
-        first = (split(line, self.delimiter) for _, line in rows[: len(self.sample)])
+        first = (_split(line, self.delimiter) for _, line in rows[: len(self.sample)])
         width = max(usual_width(first), max(part.columns) + 1)
         blocks = []
         for at in range(0, len(rows), _BLOCK_LINES):
@@ -105,7 +103,7 @@ class TextGrid(Grid):
         return [pa.chunked_array([*column.chunks, more]).take(order) for column, more in pairs]
 
 
-def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> TextGrid:
+def read(source: Source, schema: Schema, options: ReadOptions) -> TextGrid:
     """Split a text into rows, and leave out its blank lines and comments."""
     data, delimiter = source.utf8(options.encoding), options.delimiter
     if declared := re.match(rb'"?sep=([^"\n])"?(?=\n)', data):
@@ -113,14 +111,14 @@ def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> Text
     if delimiter and not delimiter.isascii():
         data, delimiter = data.replace(delimiter.encode(), _STAND_IN.encode()), _STAND_IN
     lines = split_lines(data)
-    is_comment = lines.matching(COMMENT, COMMENT_INITIALS)
-    delimiter = delimiter or detect_delimiter(lines, is_comment, schema)
+    is_comment = lines.matching(_COMMENT, _COMMENT_INITIALS)
+    delimiter = delimiter or _detect_delimiter(lines, is_comment, schema)
     if b'"' in data:
         lines, is_comment = _join_quoted(data, lines, is_comment, delimiter)
-    tagged = tagged_rows(lines, is_comment, delimiter, schema, options.comments)
+    tagged = _tagged_rows(lines, is_comment, delimiter, schema, options.comments)
     is_comment[is_comment.copy()] = ~tagged
     initials = f' \t\f"{delimiter}'.encode() + b"\xc2"
-    is_row = ~(is_comment | lines.matching(rf'^(?:[\s\pZ{any_of(delimiter)}]|"")*$', initials))
+    is_row = ~(is_comment | lines.matching(rf'^(?:[\s\pZ{_any_of(delimiter)}]|"")*$', initials))
     if schema is EDGES and delimiter in " \t" and not options.columns:
         _refuse_metis(lines, is_row, is_comment)
     rows, top = lines[is_row], int(is_row.argmax()) if is_row.any() else 0
@@ -131,9 +129,9 @@ def read_delimited(source: Source, schema: Schema, options: ReadOptions) -> Text
         _split_rows(first, delimiter),
         len(rows),
         rows,
-        [line for _, line in above],
+        comments=[line for _, line in above],
         delimiter=delimiter,
-        comment_rows=[(number, comment_cells(line, delimiter)) for number, line in above],
+        comment_rows=[(number, _comment_cells(line, delimiter)) for number, line in above],
         quoted={number for number, line in first if line.lstrip().startswith('"')},
     )
 
@@ -146,9 +144,7 @@ def _refuse_metis(lines: Lines, is_row: Mask, is_comment: Mask) -> None:
     """
     top = int(is_row.argmax()) if is_row.any() else len(lines)
     first = "".join(line for _, line in lines[top : top + 1])
-    head = re.fullmatch(
-        r"\s*(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*", first, re.A
-    )
+    head = _METIS_HEADER.fullmatch(first.strip())
     if not head or not 1 < np.count_nonzero(is_row) - 1 <= int(head[1]):
         return
     has_size, has_weights, step = map(int, (head[3] or "").zfill(3))
@@ -176,7 +172,7 @@ def _split_rows(lines: Lines, delimiter: str, kept: int = 1) -> list[Row]:
     rows = []
     for number, line in lines:
         try:
-            cells = split(line, delimiter) or [""]
+            cells = _split(line, delimiter) or [""]
             rows.append((number, [*map(str.strip, cells[:kept]), *trimmed(cells[kept:])]))
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
@@ -187,7 +183,7 @@ def _join_quoted(
     data: bytes, lines: Lines, is_comment: np.ndarray, delimiter: str
 ) -> tuple[Lines, np.ndarray]:
     """Join the lines that belong to one row because a quoted cell contains line ends."""
-    mark = any_of(delimiter)
+    mark = _any_of(delimiter)
     closed = rf' *(?:{_QUOTED}(?:[^{mark}"][^{mark}]*)?|[^{mark}" ][^{mark}]*)?[{mark}]'
     is_open = lines.matching(rf'^(?:{closed})* *"(?:[^"]|"")*$') & ~is_comment
     if not is_open.any():
@@ -208,7 +204,7 @@ def _join_quoted(
 
 def _without_padding(block: Lines, delimiter: str) -> pa.Buffer:
     """Remove what pyarrow cannot skip: runs of spaces, and spaces before a quotation mark."""
-    rows, mark = block.text, any_of(delimiter)
+    rows, mark = block.text, _any_of(delimiter)
     data = joined(rows).to_pybytes()
     cell = rf"({_QUOTED}[^{mark}]*|[^{mark}]+)"
     if delimiter != " ":
@@ -224,7 +220,7 @@ def _without_padding(block: Lines, delimiter: str) -> pa.Buffer:
     return joined(rows)
 
 
-def split(line: str, delimiter: str) -> list[str]:
+def _split(line: str, delimiter: str) -> list[str]:
     """Split one row into cells. The delimiter " " stands for any run of spaces and tabs."""
     line = line.replace("\t", " ").strip(" ") if delimiter == " " else line
     try:
@@ -236,12 +232,12 @@ def split(line: str, delimiter: str) -> list[str]:
         ) from None
 
 
-def any_of(delimiter: str) -> str:
+def _any_of(delimiter: str) -> str:
     """Spell the delimiter for use inside a character class, in Python's syntax and in RE2's."""
     return r" \t" if delimiter == " " else rf"\x{ord(delimiter):02x}"
 
 
-def detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
+def _detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
     """Return the delimiter that reveals a known header, or else splits most of the first lines."""
     rows = lines[: 50 * SAMPLE][~is_comment[: 50 * SAMPLE]][:SAMPLE]
     if not len(rows):
@@ -249,14 +245,10 @@ def detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
         return next((mark for mark in _DELIMITERS if mark in marked), " ")
     kept = max(2, int((rows.offsets() - rows.offsets()[0]).searchsorted(_SAMPLE_CHARACTERS)))
     starts = [line[: csv.field_size_limit()] for _, line in rows[:kept] if line.strip()]
-    samples = {mark: [trimmed(split(line, mark)) for line in starts] for mark in _DELIMITERS + " "}
+    samples = {mark: [trimmed(_split(line, mark)) for line in starts] for mark in _DELIMITERS + " "}
     for mark, sample in samples.items():
-        if (
-            mark != " "
-            and sample
-            and len(sample[0]) == usual_width(sample)
-            and directed_pairs(sample[0])
-        ):
+        is_full = mark != " " and sample and len(sample[0]) == usual_width(sample)
+        if is_full and directed_pairs(sample[0]):
             return mark
         for at, cells in enumerate(sample):
             # A title such as "Flights from A to B" is no header of a table with spaces.
@@ -278,19 +270,19 @@ def detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
     return " " if spaced and any(len(cells) != full for cells in samples[best]) else best
 
 
-def comment_cells(comment: str, delimiter: str) -> list[str]:
+def _comment_cells(comment: str, delimiter: str) -> list[str]:
     """Return the cells of a comment, without its comment mark."""
-    return trimmed(split(comment.lstrip().lstrip("#%/")[: csv.field_size_limit()], delimiter))
+    return trimmed(_split(comment.lstrip().lstrip("#%/")[: csv.field_size_limit()], delimiter))
 
 
-def tagged_rows(
+def _tagged_rows(
     lines: Lines, is_comment: Mask, delimiter: str, schema: Schema, choice: bool | None
 ) -> Mask:
     """Mark the comment lines that are really rows, with a first label such as #tag.
 
     `choice` is the value of --comments, or None if the user has not given it.
     """
-    comments, mark = lines[is_comment], any_of(delimiter)
+    comments, mark = lines[is_comment], _any_of(delimiter)
     gap = f"[{mark}]+" if delimiter == " " else f" *[{mark}] *"
     tag, cell = rf"[#%][\pL\pN_][^{mark}]*", rf'(?:"[^"]*"|[^{mark}]*)'
     between = "?" if delimiter == " " else "*"
@@ -300,17 +292,17 @@ def tagged_rows(
     for at in found[:SAMPLE].nonzero()[0].tolist():
         line = comments.text[at].as_py().rstrip("\n")
         is_konect = re.match(r"%(?:a?sym|bip) ", line)
-        found[at] = not (is_konect or schema.is_header(comment_cells(line, delimiter)))
+        found[at] = not (is_konect or schema.is_header(_comment_cells(line, delimiter)))
     if choice is None:
         is_open = found.copy()
         for initial in "#%" if found.any() else "":
             has_it = found & comments.matching(rf"^\s*{initial}")
-            tags = [split(line, delimiter)[0].strip() for _, line in comments[has_it][:SAMPLE]]
+            tags = [_split(line, delimiter)[0].strip() for _, line in comments[has_it][:SAMPLE]]
             is_open &= ~has_it | (not _are_labels(tags, lines[~is_comment], mark))
         for line_number, line in comments[is_open][:1]:
             raise InputError(
                 f"line {line_number} may be a comment, or a row for the node "
-                f"{split(line, delimiter)[0].strip()!r}; say which: --comments or --no-comments"
+                f"{_split(line, delimiter)[0].strip()!r}; say which: --comments or --no-comments"
             )
     return found & (not choice)
 
@@ -323,66 +315,4 @@ def _are_labels(tags: list[str], rows: Lines, mark: str) -> bool:
     if any(re.match("%[C-F][0-9A-F]%[89AB][0-9A-F]", tag) for tag in tags):
         return True
     spelt = "|".join("".join(rf"\x{{{ord(it):x}}}" for it in tag) for tag in tags if len(tag) < 200)
-    return bool(spelt) and bool(
-        rows.matching(rf'[{mark}] *"?(?:{spelt})"? *(?:[{mark}]|\n|$)').any()
-    )
-
-
-_KONECT_DECLARATION = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
-_KONECT_SIZES = re.compile(r"% ?(\d{1,18})(?:\s+\d+){2}\s*$")
-# With these kinds of weights, a KONECT network has no parallel edges.
-_KONECT_SIMPLE = None, "unweighted", "posweighted", "signed", "weighted"
-
-
-def konect_declaration(comments: list[str]) -> re.Match[str] | None:
-    """Find KONECT's comment, which states the network's structure and kind of weights."""
-    return next(filter(None, map(_KONECT_DECLARATION.match, comments)), None)
-
-
-def konect_options(declared: re.Match[str], options: ReadOptions, grid: Grid) -> ReadOptions:
-    """Read a KONECT file as a list, with weights in column 3 if it declares any."""
-    is_weighted = declared[2] != "unweighted" and (declared[2] or "").endswith("weighted")
-    is_open = options.weight is True and not options.columns and not options.matrix
-    if is_weighted and is_open and usual_width(cells for _, cells in grid.sample) > 2:
-        options = replace(options, weight="3")
-    return replace(options, matrix=bool(options.matrix))
-
-
-def konect_edges(
-    listed: EdgeList, declared: re.Match[str], comments: list[str], notes: list[str]
-) -> EdgeList:
-    """Apply KONECT's declaration, in which `sym` and `bip` mean undirected.
-
-    A bipartite file numbers each side from 1, so its nodes are renamed L1, L2, … and R1, R2, …
-    """
-    structure, weights = declared.groups()
-    sizes = next(filter(None, map(_KONECT_SIZES.match, comments)), None)
-    if sizes and int(sizes[1]) > len(listed.ends):
-        notes.append(f"it declares {int(sizes[1]):,} edges, but lists {len(listed.ends):,}")
-    if structure == "bip":
-        sides = [side + label for side in "LR" for label in listed.labels]
-        labels, ends = in_order_of_appearance(sides, listed.ends + np.array([0, len(sides) // 2]))
-        listed = replace(listed, labels=labels, ends=ends)
-        notes.append("it is bipartite: the first column's nodes are L1, L2, …, the second's R1, …")
-    reverses: Reverses = "same" if weights in _KONECT_SIMPLE else "parallel"
-    return replace(listed, both=structure != "asym", reverses=reverses)
-
-
-def konect_banner(is_directed: bool) -> str:
-    """Return the comment that starts a KONECT file."""
-    return f"% {'asym' if is_directed else 'sym'} posweighted\n"
-
-
-_SNAP_UNDIRECTED = re.compile(
-    r"\s*(?:[#%]+|//)\s*undirected(?:\s*$|\s*,|\s+(?:graph|network|(?:un)?weighted)\b)", re.I
-)
-
-
-def says_undirected(comments: list[str]) -> bool:
-    """Whether a comment above the table starts like "Undirected graph"."""
-    return any(map(_SNAP_UNDIRECTED.match, comments))
-
-
-def snap_banner(is_directed: bool) -> str:
-    """Return the comment that starts a SNAP file."""
-    return f"# {'Directed' if is_directed else 'Undirected'} graph\n"
+    return bool(spelt and rows.matching(rf'[{mark}] *"?(?:{spelt})"? *(?:[{mark}]|\n|$)').any())

@@ -7,6 +7,7 @@ import zipfile
 from dataclasses import dataclass
 from typing import BinaryIO
 from unicodedata import normalize
+from xml.parsers.expat import ParserCreate
 
 from ...errors import InputError
 from ...support.arrays import Indices
@@ -16,7 +17,7 @@ from ..options import ReadOptions
 from ..source import Source, parsing
 from ..tables.evidence import SAMPLE, Schema
 from ..tables.grid import Cells, Grid, Row, Selection, columns_of, trimmed
-from .markup import check_markup
+from .markup import parse
 
 _SHEET_ROWS = 1 << 20
 _ROWS_A_REPORT = 20_000
@@ -32,7 +33,7 @@ class SheetGrid(Grid):
         return columns_of(self.rows[part.first :], part)
 
 
-def read_xlsx(source: Source, schema: Schema, options: ReadOptions) -> SheetGrid:
+def read(source: Source, schema: Schema, options: ReadOptions) -> SheetGrid:
     """Read the only sheet that has a known header, or else the only one that is not empty."""
     sheets = _sheets(source.data)
     headed = [
@@ -58,9 +59,10 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
     sheets: dict[str, list[Row]] = {}
     with parsing("xlsx"), warnings.catch_warnings(action="ignore"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            # openpyxl has no limits of its own.
             for name in archive.namelist():
                 if name.endswith((".xml", ".rels")):
-                    check_markup(archive.open(name))
+                    parse(ParserCreate(), archive.open(name), lambda *_: None, lambda _: None)
         for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True):
             sheet.reset_dimensions()
             for number, values in enumerate(sheet.values, 1):
@@ -76,7 +78,7 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
     return sheets
 
 
-def write_xlsx(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write one sheet with the rows of network.csv."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell

@@ -3,8 +3,7 @@
 The columns of a table are chosen by `roles`, as those of a file are.
 """
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,9 +11,14 @@ import numpy as np
 from ...errors import InputError
 from ...network.edges import Edges, check_distinct, check_float_ids, join_spellings, no_attribute
 from ...support.arrays import Indices
+from ...support.wording import either
 from ..options import ReadOptions
-from .evidence import COSTS, DIRECTIONS, EDGES, SAMPLE, Schema, directed_pairs, numbered_pairs, side
-from .roles import TableSample, assign_roles, check_row_types, check_totals, either
+from .evidence import COSTS, EDGES, SAMPLE, Schema, directed_pairs, numbered_pairs, side
+from .filters import Coded, check_row_types
+from .grid import merge_labels
+from .roles import assign_roles
+from .sample import TableSample
+from .totals import check_totals
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Index
@@ -140,15 +144,15 @@ class _FrameSample(TableSample):
     def title(self, at: int) -> str:
         return f"the column {self.keys[at]!r}"
 
-    def error(self, text: str) -> InputError:
-        return InputError(f"in the frame, {text}")
+    def error(self, text: str, line: Any = None) -> InputError:
+        return InputError(f"in {'' if line is None else f'row {line} of '}the frame, {text}")
 
-    def ask_ends(self, why: str, readings: Iterable[Sequence[int]] = ()) -> InputError:
-        advice = "keep one column called 'source' and one called 'target'"
-        for places in list(readings)[:1]:
-            kept, names = [self.keys[at] for at in places], ["source", "target", "weight"]
-            advice += f", as in frame[{kept}].set_axis({names[: len(kept)]}, axis=1)"
-        return self.error(f"{why}; {advice}")
+    def ask_ends(self, why: str, readings: Sequence[Sequence[int]]) -> InputError:
+        kept, names = [self.keys[at] for at in readings[0]], ["source", "target", "weight"]
+        return self.error(
+            f"{why}; keep one column called 'source' and one called 'target', as in "
+            f"frame[{kept}].set_axis({names[: len(kept)]}, axis=1)"
+        )
 
     def ask_weight(self, ends: Sequence[int], numeric: list[int], times: list[int]) -> InputError:
         choices = either([*(f"weight={self.keys[at]!r}" for at in numeric), "weight=None"])
@@ -173,18 +177,20 @@ def _table_edges(frame: "DataFrame", weight: Hashable | None, schema: Schema) ->
     elif weight not in (None, "weight"):
         raise no_attribute(weight, frame.columns.tolist())
     table = _FrameSample(frame)
+
+    def whole_column(at: int) -> Coded:
+        codes, values = frame.iloc[:, at].astype(object).factorize()
+        return merge_labels([*map(_cell, values), ""], codes)
+
     if schema is EDGES:
-        check_row_types(table, options, lambda at: Counter(map(str, frame.iloc[:, at])))
+        check_row_types(table, options, whole_column)
     ends, number, direction = assign_roles(table, schema, options)
     labels, codes = _labels(frame.iloc[:, ends])
     weights = np.ones(len(frame)) if number is None else frame.iloc[:, number].to_numpy()
-    if direction is None:
-        return Edges(labels, codes, weights)
-    said = frame.iloc[:, direction].astype(object).fillna("").map(_cell).str.lower()
-    both = said.map(DIRECTIONS[table.columns[direction].heading])
-    for word in said[both.isna()][:1]:
-        raise table.error(f"{word!r} in {table.title(direction)} is no direction")
-    return Edges(labels, codes, weights, both.to_numpy(bool))
+    both = direction is not None and table.undirected_rows(
+        direction, *whole_column(direction), frame.index
+    )
+    return Edges(labels, codes, weights, both)
 
 
 def _labels(ends: "DataFrame") -> tuple[tuple[Hashable, ...], Indices]:
@@ -201,14 +207,12 @@ def _labels(ends: "DataFrame") -> tuple[tuple[Hashable, ...], Indices]:
     if codes.min(initial=0) < 0:
         raise InputError(f"row {ends.index[codes.argmin() // 2]} of the frame lacks a node")
     labels = [int(it) if type(it) is float and it.is_integer() else it for it in distinct.tolist()]
-    if strings := [it for it in labels if isinstance(it, str)]:
-        numbers = {str(it): it for it in labels if isinstance(it, int | np.integer)}
-        spelt = join_spellings(list(dict.fromkeys([*strings, *numbers])) if numbers else strings)
-        if numbers or spelt is not strings:
-            same: dict[Any, Any] = {
-                it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)
-            }
-            places: dict[Hashable, int] = {}
-            merged = [places.setdefault(same.get(it, it), len(places)) for it in labels]
-            labels, codes = list(places), np.array(merged)[codes]
+    strings = [it for it in labels if isinstance(it, str)]
+    numbers = {str(it): it for it in labels if isinstance(it, int | np.integer)} if strings else {}
+    spelt = join_spellings(list(dict.fromkeys([*strings, *numbers])) if numbers else strings)
+    if numbers or spelt is not strings:
+        same: dict[Any, Any] = {
+            it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)
+        }
+        labels, codes = merge_labels([same.get(it, it) for it in labels], codes)
     return tuple(labels), codes.reshape(-1, 2)

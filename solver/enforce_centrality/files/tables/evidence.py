@@ -6,10 +6,9 @@ pandas frames use it too.
 """
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from itertools import combinations, pairwise, product
+from itertools import pairwise, product
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
@@ -163,6 +162,7 @@ _SERIES = (
 )
 _ROW_NUMBERS = _any_of(r"(?:unnamed\d+)? index edgeid row(?:id|name)? id key no")
 _TIMES = _any_of("time timestamp ts unixts unixtime epoch date datetime year")
+# pandas heads the counts of groupby().size() with 0.
 _COUNTS = _any_of("counts? freq frequency wt wgt 0")
 _MEASURES = _any_of("data flow amount total score dist distance cost strength volume rating")
 _TYPES = _any_of(
@@ -183,6 +183,12 @@ def _plain(cell: str) -> str:
 def heading(cell: str) -> str:
     """Reduce a heading to its letters and digits in lower case, without a unit in brackets."""
     return re.sub(r"[\W_]", "", _plain(cell).casefold())
+
+
+def find_name(names: Collection[str], name: str) -> str | None:
+    """Return this name if it is among the names, or else the first that differs only in case."""
+    alike = (known for known in names if known.casefold() == name.casefold())
+    return name if name in names else next(alike, None)
 
 
 def words(cell: str) -> list[str]:
@@ -224,14 +230,14 @@ def directed_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
         )
         stems[end].append({f"{name[: it.start()]} {name[it.end() :]}" for it in found})
     sources, targets = ([at for at, found in enumerate(each) if found] for each in stems)
-    pairs = [(i, j) for i in sources[:_WIDEST] for j in targets[:_WIDEST] if i != j]
+    pairs = [(i, j) for i in sources[:WIDEST] for j in targets[:WIDEST] if i != j]
     alike = [(i, j) for i, j in pairs if stems[0][i] & stems[1][j]]
     return alike or [(i, j) for i, j in pairs if (side(names[i]), side(names[j])) == (0, 1)]
 
 
 def numbered_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """Find the pairs of headings like protein1 and protein2, u and v, or row and col."""
-    flat = [heading(name)[:80] for name in names[:_WIDEST]]
+    flat = [heading(name)[:80] for name in names[:WIDEST]]
     pairs = []
     for (at, name), series in product(enumerate(flat), _SERIES):
         for found in re.finditer(series[0], name):
@@ -251,21 +257,21 @@ def names_a_type(name: str) -> bool:
 # Columns
 
 # Pairs of columns are compared only among this many.
-_WIDEST = 64
+WIDEST = 64
 _MANY_ROWS = 50
 
 
-@dataclass
 class SampledColumn:
     """A column's heading, which is None if the table has no header, and its first cells."""
 
-    name: str | None
-    cells: list[str]
-
-    @cached_property
-    def heading(self) -> str:
-        """The heading as `heading` reduces it."""
-        return heading(self.name or "")
+    def __init__(self, name: str | None, cells: list[str]) -> None:
+        self.name, self.cells, self.heading = name, cells, heading(name or "")
+        self.is_digits = all(cell.isdecimal() and len(cell) < 20 for cell in cells)
+        # Whether the heading is that of row numbers, or of anything that identifies things.
+        self.is_named_index = name is not None and bool(_ROW_NUMBERS.fullmatch(self.heading))
+        self.is_named_id = self.is_named_index or bool(_ID.search(name or ""))
+        is_weight = "weight" in words(name or "") and side(name or "") is None
+        self.is_named_weight = is_weight or bool(_COUNTS.fullmatch(self.heading))
 
     @cached_property
     def values(self) -> list[float]:
@@ -289,9 +295,9 @@ class SampledColumn:
         return "fraction" if any(value % 1 > 0 for value in self.values) else "whole"
 
     @property
-    def is_digits(self) -> bool:
-        """Whether every cell is a short string of digits."""
-        return all(cell.isdecimal() and len(cell) < 20 for cell in self.cells)
+    def is_distinct(self) -> bool:
+        """Whether no label repeats."""
+        return len(self.labels) == len(self.cells)
 
     @property
     def is_named_time(self) -> bool:
@@ -310,26 +316,13 @@ class SampledColumn:
         steps = {later - value for value, later in pairwise(self.values)}
         return min(steps) >= 0 and 4 * len(steps) > len(self.cells)
 
-    @property
-    def is_named_index(self) -> bool:
-        """Whether its heading is one that a column of row numbers may have."""
-        return self.name is not None and bool(_ROW_NUMBERS.fullmatch(self.heading))
-
-    @property
-    def is_named_id(self) -> bool:
-        """Whether its heading says that it identifies things, and so does not measure them."""
-        return self.is_named_index or _ID.search(self.name or "") is not None
-
-    @property
-    def is_named_weight(self) -> bool:
-        """Whether its heading has the word "weight", or is that of a count.
-
-        pandas heads the counts of `groupby().size()` with 0.
-        """
-        name = self.name or ""
-        return bool(_COUNTS.fullmatch(self.heading)) or (
-            "weight" in words(name) and side(name) is None
-        )
+    def is_index(self, width: int) -> bool:
+        """Tell whether it surely numbers or names the rows of a table of this width."""
+        # A column called "id" may as well hold the nodes, and so may a "row" whose values repeat.
+        if not self.is_named_index or self.heading in ("id", "key", "no"):
+            return False
+        is_unnamed = not self.heading or self.heading.startswith("unnamed")
+        return (is_unnamed or self.is_distinct) and (self.is_digits or width > 3)
 
     @property
     def is_named_attribute(self) -> bool:
@@ -339,23 +332,6 @@ class SampledColumn:
             return len(self.labels) <= max(len(self.cells) / 4, 3)
         is_measure = self.is_named_weight or bool(_MEASURES.fullmatch(self.heading))
         return is_measure and self.kind != "text"
-
-
-def overlap(first: SampledColumn, second: SampledColumn) -> float:
-    """Return the Jaccard index of two columns' labels, or 0 if they hold different kinds."""
-    if {first.kind, second.kind} == {"whole", "fraction"}:
-        return 0.0
-    return len(first.labels & second.labels) / max(len(first.labels | second.labels), 1)
-
-
-def comparable_pairs(columns: Sequence[SampledColumn], places: list[int]) -> list[tuple[int, int]]:
-    """Return the pairs among these places that hold labels of one kind, by falling overlap."""
-    pairs = [
-        (i, j)
-        for i, j in combinations(places[:_WIDEST], 2)
-        if columns[i].kind == columns[j].kind and columns[i].kind in ("text", "whole")
-    ]
-    return sorted(pairs, key=lambda pair: -overlap(columns[pair[0]], columns[pair[1]]))
 
 
 def may_number_rows(first: SampledColumn, second: SampledColumn, third: SampledColumn) -> bool:

@@ -8,10 +8,10 @@ are then read in full as Arrow arrays.
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, NamedTuple, TypeAlias
 from unicodedata import normalize
 
 import numpy as np
@@ -110,17 +110,19 @@ class Grid(ABC):
     """A table of `height` rows.
 
     `sample` holds the first rows with their line numbers, without trailing blank cells. Only text
-    files have a `delimiter`, `comment_rows` (the comments above the first row, split into cells)
-    and `quoted` (the lines of the sample that start with a quotation mark). `has_header` is set by
-    formats whose first row is always a header.
+    files have a `delimiter`, `comments` above the first row, `comment_rows` (the same, split into
+    cells) and `quoted` (the lines of the sample that start with a quotation mark). `has_header` is
+    set by formats whose first row is always a header.
     """
 
     sample: list[Row]
     height: int
-    delimiter: str = field(default="", kw_only=True)
-    comment_rows: list[Row] = field(default_factory=list, kw_only=True)
-    quoted: set[int] = field(default_factory=set, kw_only=True)
-    has_header: bool = field(default=False, kw_only=True)
+    _: KW_ONLY
+    delimiter: str = ""
+    comments: list[str] = field(default_factory=list)
+    comment_rows: list[Row] = field(default_factory=list)
+    quoted: set[int] = field(default_factory=set)
+    has_header: bool = False
 
     @abstractmethod
     def take(self, part: Selection) -> tuple[list[Cells], Indices]:
@@ -191,9 +193,9 @@ def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[l
     return merge_labels(list(joined), codes)
 
 
-def merge_labels(labels: list[str], codes: Indices) -> tuple[list[str], Indices]:
+def merge_labels(labels: list[Any], codes: Indices) -> tuple[list[Any], Indices]:
     """Give equal labels one index."""
-    places: dict[str, int] = {}
+    places: dict[Hashable, int] = {}
     merged = np.array([places.setdefault(label, len(places)) for label in labels], np.int32)
     return list(places), merged[codes]
 

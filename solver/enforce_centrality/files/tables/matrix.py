@@ -7,6 +7,7 @@ it is not, and None if the user must say. Rows and columns are matched by label.
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -32,14 +33,12 @@ from .evidence import (
     value_of,
 )
 from .grid import Cells, Grid, Selection, encode_labels, parse_numbers
-from .roles import check_totals
 from .rows import Table
+from .totals import check_totals
 
 # What a cell may hold in place of a number.
 _ENTRY_WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 
-_ZEROS = "0", "0.0", *(word for word, value in _ENTRY_WORDS.items() if not value)
-_ONES = tuple(word for word, value in _ENTRY_WORDS.items() if value)
 _NO_LOOP = *MISSING, "–", "—", "x", "."
 # How many rows and columns are examined.
 _CORNER = 30
@@ -48,13 +47,14 @@ _CORNER = 30
 class MatrixLayout(NamedTuple):
     """Where a matrix lies in a grid: its entries start at row `first`, in `size` columns.
 
-    `names` holds the labels of the columns, if there are any.
+    `names` holds the labels of the columns, if there are any. `verdict` is as the module says.
     """
 
     first: int
     size: int
     names: list[str]
     has_row_names: bool
+    verdict: bool | None
 
 
 def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayout | None:
@@ -68,25 +68,23 @@ def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
     top = next((at for at, (_, cells) in enumerate(grid.sample) if len(cells) > 1), 0)
     head, *body = (cells for _, cells in grid.sample[top:])
     height = grid.height - top - 1
-    is_named_list = any(schema.is_header(cells) for _, cells in grid.comment_rows)
-    is_named_list = is_named_list or schema.is_header(head) or isinstance(options.weight, str)
-    is_named_list = is_named_list or bool(directed_pairs(head))
+    is_named_list = any(map(schema.is_header, [head, *(cells for _, cells in grid.comment_rows)]))
+    is_named_list = is_named_list or isinstance(options.weight, str) or bool(directed_pairs(head))
     found = [_with_fewer_labels(head, body, height, options)]
     if options.header is not False and body:
         is_unlabelled = is_number(head[0]) and not options.header
         found.insert(is_unlabelled, _with_both_labels(head, body, height, is_named_list))
-    shapes = [(shape[0]._replace(first=shape[0].first + top), shape[1]) for shape in found if shape]
+    layouts = [it._replace(first=it.first + top) for it in found if it]
+    if options.matrix and not layouts:
+        raise InputError("it is no square of numbers, with any labels above it and on its left")
     if options.matrix:
-        if not shapes:
-            raise InputError("it is no square of numbers, with any labels above it and on its left")
-        likely = [square for square, verdict in shapes if verdict is not False]
-        fitting = [square for square, _ in shapes if square.size == grid.height - square.first]
-        return (likely or fitting or shapes[0])[0]
-    is_ambiguous = not shapes and _resembles_matrix([head, *body], height + 1)
-    for square, verdict in shapes:
-        if verdict and not is_ambiguous and (square.has_row_names or not is_named_list):
-            return square
-        is_ambiguous = is_ambiguous or (verdict is None and not is_named_list)
+        likely = [it for it in layouts if it.verdict is not False]
+        return (likely or [it for it in layouts if it.size == grid.height - it.first] or layouts)[0]
+    is_ambiguous = not layouts and _resembles_matrix([head, *body], height + 1)
+    for layout in layouts:
+        if layout.verdict and not is_ambiguous and (layout.has_row_names or not is_named_list):
+            return layout
+        is_ambiguous = is_ambiguous or (layout.verdict is None and not is_named_list)
     if is_ambiguous and schema is EDGES and not is_named_list:
         raise InputError(
             f"line {grid.sample[top][0]}: it may be an adjacency matrix or a list of edges; "
@@ -131,44 +129,44 @@ def _entries(rows: list[list[str]], skip: int) -> np.ndarray | None:
 
 def _with_both_labels(
     head: list[str], body: list[list[str]], height: int, is_named_list: bool
-) -> tuple[MatrixLayout, bool | None] | None:
-    """Return the layout with labels above and on the left, and its verdict, if it fits."""
+) -> MatrixLayout | None:
+    """Return the layout with labels above and on the left, if it fits."""
     is_short = max(map(len, body)) == len(head) + 1
     corner, names = ("", head) if is_short else (head[0], head[1:])
     rows, size = [cells[0] for cells in body], len(names)
     values = _entries(body, 1)
     if not size or not all(names):
         return None
-    square, is_square, known = MatrixLayout(1, size, names, True), height == size, {*names}
+    judged, is_square, known = partial(MatrixLayout, 1, size, names, True), height == size, {*names}
     is_also_column = [bool({row, _r_name(row)} & known) for row in rows[:_CORNER]]
     if values is None or len(set(rows)) < len(rows):
         # The same words on both sides make it a matrix. Reading it will then name the fault.
         has_word_labels = not any(map(is_number, names)) and (size > 2 or not (corner or is_short))
-        return (square, True) if is_square and has_word_labels and all(is_also_column) else None
+        return judged(True) if is_square and has_word_labels and all(is_also_column) else None
     if is_number(corner) or (corner and size < 3 and all(map(is_number, names))):
-        return square, False
+        return judged(False)
     if _are_default_names(names) and all(row.isdecimal() for row in rows):
         is_sure = size > 3 or not values.diagonal().any()
-        return square, (is_sure or None) if is_square else False
+        return judged((is_sure or None) if is_square else False)
     if is_square and all(is_also_column) and (size > 1 or not (corner or is_short)):
-        return square, True
+        return judged(True)
     if is_named_list or is_short:
-        return square, False
+        return judged(False)
     if any(is_also_column) and (size > 2 or not corner):
-        return square, True
+        return judged(True)
     if corner:
-        return square, None if size > 3 and not any(map(is_number, rows)) else False
+        return judged(None if size > 3 and not any(map(is_number, rows)) else False)
     if is_square and counts_up(rows):
-        return square, _is_matrix(values, size, True)
+        return judged(_is_matrix(values, size, True))
     if all(row.isdecimal() for row in rows):
-        return square, None if all(map(is_number, names)) else False
-    return square, (is_square and _are_default_names(names)) or None
+        return judged(None if all(map(is_number, names)) else False)
+    return judged((is_square and _are_default_names(names)) or None)
 
 
 def _with_fewer_labels(
     head: list[str], body: list[list[str]], height: int, options: ReadOptions
-) -> tuple[MatrixLayout, bool | None] | None:
-    """Return the layout with labels on at most one side, and its verdict, if it fits."""
+) -> MatrixLayout | None:
+    """Return the layout with labels on at most one side, if it fits."""
     size, rows = max(map(len, [head, *body])), [head, *body]
     has_word_labels = not any(map(is_number, head))
     values = _entries(body, 0)
@@ -177,20 +175,19 @@ def _with_fewer_labels(
         if not (has_word_labels or options.header):
             has_zero_diagonal = size > 3 and not values.diagonal().any()
             verdict = verdict if has_zero_diagonal or (size > 2 and counts_up(head)) else False
-        return MatrixLayout(1, size, head, False), verdict
+        return MatrixLayout(1, size, head, False, verdict)
     if options.header:
         return None
     if (values := _entries(rows, 0)) is not None:
-        if height + 1 == size and head[0].casefold() in _NO_LOOP[1:]:
-            return MatrixLayout(0, size, [], False), None
         if height + 1 == size:
-            return MatrixLayout(0, size, [], False), _is_matrix(values, size, False)
-        is_like = not values.diagonal().any() or np.isin(values, (0, 1)).all()
-        return MatrixLayout(0, size, [], False), None if is_like and min(
-            values.shape
-        ) > 3 else False
+            is_corner_missing = head[0].casefold() in _NO_LOOP[1:]
+            verdict = None if is_corner_missing else _is_matrix(values, size, False)
+        else:
+            is_like = not values.diagonal().any() or np.isin(values, (0, 1)).all()
+            verdict = None if is_like and min(values.shape) > 3 else False
+        return MatrixLayout(0, size, [], False, verdict)
     if (values := _entries(rows, 1)) is not None and height + 2 == size > 3:
-        return MatrixLayout(0, size - 1, [], True), _is_matrix(values, size - 1, True) or None
+        return MatrixLayout(0, size - 1, [], True, _is_matrix(values, size - 1, True) or None)
     return None
 
 
@@ -243,9 +240,8 @@ def read_adjacency(
     entries, (column, row) = entries.take(wrap(order)), np.divmod(at[order], height)
     ends = np.column_stack((row, np.array([places[name] for name in names])[column]))
     # R and spreadsheets leave the diagonal missing where there are no self-loops.
-    is_entry = (ends[:, 0] != ends[:, 1]) | ~unwrap(
-        pc.is_in(pc.utf8_lower(entries), texts(_NO_LOOP))
-    )
+    is_missing = unwrap(pc.is_in(pc.utf8_lower(entries), texts(_NO_LOOP)))
+    is_entry = (ends[:, 0] != ends[:, 1]) | ~is_missing
     entries, ends, row = entries.filter(wrap(is_entry)), ends[is_entry], row[is_entry]
     weights = parse_numbers(entries, lines[row], grid.delimiter, options.decimal)
     check_totals(list(places), ends, weights)
@@ -258,7 +254,7 @@ def _nonzero_cells(columns: list[Cells]) -> tuple[pa.Array, Indices]:
     """Return the cells that are not plainly zero, with their column-major positions."""
     found: list[pa.Array] = []
     places, start = [], 0
-    zeros, ones, one = texts(_ZEROS), texts(_ONES), text("1")
+    zeros, ones, one = texts(["0", "0.0", "", "false"]), texts(["true"]), text("1")
     for column in columns:
         written = pc.utf8_trim_whitespace(column)
         words = pc.utf8_lower(written)

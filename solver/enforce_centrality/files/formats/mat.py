@@ -42,7 +42,7 @@ def variables(data: bytes) -> dict[str, Any]:
     return {name: value for name, value in found.items() if not name.startswith("__")}
 
 
-def read_matlab(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read SuiteSparse's Problem.A, or A, or the only matrix. Nodes are numbered from 1."""
     found = variables(source.data)
     if isinstance(problem := found.get("Problem"), dict) and "A" in problem:
@@ -57,10 +57,9 @@ def read_matlab(source: Source, options: ReadOptions) -> EdgeList:
     return listed
 
 
-def write_matlab(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the matrix under the name that it had in the input."""
-    assert changed.input_format is not None
-    name = changed.input_format.detail
+    name = changed.detail
     savemat(file, {name: {"A": changed.matrix} if name == "Problem" else changed.matrix})
 
 

@@ -21,7 +21,7 @@ _NUMBER = r"(?i:[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|nan|inf))"
 _SIZE = re.compile(r"\s*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*", re.ASCII)
 
 
-def read_market(source: Source, options: ReadOptions) -> EdgeList:
+def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a Matrix Market file, whose nodes are numbered from 1."""
     data = source.utf8("latin-1")
     if not (banner := _BANNER.match(data)):
@@ -74,9 +74,8 @@ def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: 
     return rows
 
 
-def write_market(file: BinaryIO, changed: ChangedNetwork) -> None:
+def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the matrix in coordinate form with real weights, under the input's comments."""
-    assert changed.input_format is not None
     matrix = changed.matrix
     symmetry = "general" if (matrix != matrix.T).nnz else "symmetric"
-    mmwrite(file, matrix, comment=changed.input_format.detail, symmetry=symmetry)
+    mmwrite(file, matrix, comment=changed.detail, symmetry=symmetry)

@@ -1,0 +1,152 @@
+"""Which two columns of a table hold the sources and the targets of its edges.
+
+Standard headings, such as "source" and "target", settle it. Otherwise each pair of columns gets
+points for its headings, its position and the labels that it shares, and loses points for a column
+that seems to hold something else. The best pair must lead by more than position alone is worth.
+Only in a plain list of edges, where position is the convention, do the first two columns win by any
+lead. Where the evidence conflicts, the error lists the readings with the flag for each.
+"""
+
+import re
+from itertools import combinations, product
+from operator import le
+
+import numpy as np
+
+from ..options import ReadOptions
+from .evidence import (
+    EDGES,
+    WIDEST,
+    Schema,
+    directed_pairs,
+    may_number_rows,
+    may_time_rows,
+    numbered_pairs,
+    side,
+)
+from .sample import TableSample
+
+Pair = tuple[int, int]
+
+# The points of the first two columns, and so the lead that any other pair needs.
+_POSITION = 2
+# The values of a crawler's column "Target", which is the attribute of an HTML link.
+_LINK_TARGETS = {"_self", "_blank", "_top", "_parent", "_new"}
+# Columns of small numbers have values in common by chance, so fewer rows than this prove nothing.
+_TELLING_ROWS = 8
+_START = re.compile("start|begin|dep")
+_SEVERAL = "several columns may be the ends of edges"
+
+
+def find_ends(table: TableSample, number: int | None, schema: Schema, options: ReadOptions) -> Pair:
+    """Return the columns of the sources and the targets. `number` is the weight's, if known."""
+    if schema.is_header(table.names):
+        return _standard_ends(table, number, schema)
+    columns, free = table.columns, table.without_index(number, 2)[:WIDEST]
+    if len(free) < 2:
+        return 0, 1
+    first = free[0], free[1]
+    # Words such as origin and dest say more than the markers in score1 and score2.
+    named = dict.fromkeys(numbered_pairs(table.names), 2) | dict.fromkeys(
+        directed_pairs(table.names), 3
+    )
+    pairs = [it[::-1] if it[::-1] in named else it for it in combinations(free, 2)]
+    # In "row,col,data" and ",partner,flow", what looks like an index may hold the sources.
+    pairs += [it for it in named if number not in it] + [(0, free[0])] * (
+        len(columns) == 3 and 0 not in (*free, number)
+    )
+    points = {pair: _points(table, pair, {*pair} == {*first}, named.get(pair, 0)) for pair in pairs}
+    for pair in [it for it in pairs if points[it] > _POSITION and (it in named or it == first)]:
+        points = {it: own for it, own in points.items() if not _describes(table, it, pair)}
+    best = max(points, key=points.__getitem__)
+    # Single letters, as in "id,u,v", are too weak to rule out the first column.
+    is_weak = best not in named or (0 not in best and len(columns[best[0]].heading) == 1)
+    if is_weak and schema is EDGES and free[:3] == [0, 1, 2]:
+        _check_first_column(table, number, (2, 1) if (2, 1) in named else (1, 2))
+    is_plain = len(free) == 2 or (len(free) == 3 and number is None and columns[free[2]].values)
+    if best != first or not (is_plain or options.header or not table.names):
+        rivals = sorted(points, key=lambda pair: -points[pair])[:3]
+        rivals = [pair for pair in rivals if points[best] - points[pair] <= _POSITION]
+        if len(rivals) > 1 or points[best] < 0 or not table.names:
+            is_sif = not table.names and best == (0, 2) and columns[1].kind == "text"
+            why = _SEVERAL + " (a SIF file needs the suffix .sif)" * is_sif
+            raise table.ask_ends(why, table.readings([*rivals, first], number))
+    for at in [] if best in named else free:
+        end = side(columns[at].name or "", alone=True)
+        if end is not None and best[end] != at and columns[at].kind in ("text", "whole"):
+            other = best[end] if at in best else best[1 - end]
+            why = f"{table.title(at)} seems to hold the {('sources', 'targets')[end]}"
+            readings = [(other, at) if end else (at, other), best]
+            raise table.ask_ends(why, table.readings(readings, number))
+    return best
+
+
+def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> float:
+    """Weigh the evidence that a pair of columns holds the ends, given its headings' points."""
+    source, target = ends = [table.columns[at] for at in pair]
+    kinds, rows, shared = {source.kind, target.kind}, len(source.cells), table.overlap(pair)
+    # Columns that only describe the edges, such as two countries, repeat their pairs of values.
+    variety = len(set(zip(source.cells, target.cells, strict=True))) / rows
+    points = _POSITION * is_first + (headings and headings + 2 * variety)
+    # In drug,target,affinity one heading confirms the position.
+    sides = [side(it.name or "", alone=True) for it in ends]
+    points += 2 * (is_first and not headings and (sides[0] == 0 or sides[1] == 1))
+    points += 3 * all(it.is_named_id and not it.is_named_index for it in ends)
+    if kinds == {"text"} and shared and table.nodes(pair) > 2:
+        points += 4 * variety
+    elif kinds == {"whole"}:
+        # Weights have values in common with ids by chance, and a clock has with any range of them.
+        is_telling = rows >= _TELLING_ROWS and target.values != sorted(set(target.values))
+        # The first rows of a large network share few ids, but they have many, of one size.
+        low, high = sorted(np.median(it.values) for it in ends)
+        likeness = (1.25 if 10 < low <= high < 2 * low else 0.5) * (2 * len(target.labels) > rows)
+        points += max((2.5 if is_telling or is_first else 1.5) * variety * shared, likeness)
+        is_span = all(map(le, source.values, target.values)) and _START.search(source.heading)
+        points -= 4 * bool(is_span)
+    elif (source.kind, target.kind) == ("whole", "text") and not headings:
+        # In "11 binds 12" the words are few, and repeat for one source. A user's items do not.
+        are_few = len(target.labels) <= max(2, rows / 4) < rows
+        points -= 1.75 if variety < 1 else 1 if are_few else 0.5
+    points -= 5 * bool(kinds & {"blank", "date", "fraction"})
+    points -= 3.5 * any(it.is_named_attribute or it.is_named_time for it in ends)
+    points -= 2 * (not headings and any(it.is_named_id and it.is_distinct for it in ends))
+    return points - 1.5 * any(len(it.labels) == 1 < rows - 1 for it in ends)
+
+
+def _describes(table: TableSample, pair: Pair, ends: Pair) -> bool:
+    """Tell whether a later pair of columns gives a fact about each node, such as its name."""
+    if min(pair) < min(ends) or {*pair} & {*ends} or table.nodes(pair) > table.nodes(ends):
+        return False
+    nodes, *facts = (
+        [cell for at in it for cell in table.columns[at].cells] for it in (ends, pair, pair[::-1])
+    )
+    return any(len(set(zip(nodes, it, strict=True))) == len(set(nodes)) for it in facts)
+
+
+def _standard_ends(table: TableSample, number: int | None, schema: Schema) -> Pair:
+    """Choose among standard headings, such as a crawler's Target and Destination."""
+    sources, targets = schema.candidates(table.names)
+    pairs = list(product(sources, targets))
+    filled = [it for it in pairs if not any(table.columns[at].labels <= _LINK_TARGETS for at in it)]
+    if sharing := list(filter(table.overlap, filled)):
+        return sharing[0]
+    if not filled or (filled[0] == pairs[0] and abs(pairs[0][0] - pairs[0][1]) == 1):
+        filled = pairs[:1]
+    # "source" may be where a row came from, beside columns such as from_user and to_user.
+    others = filter(table.overlap, directed_pairs(table.names))
+    filled += [pair for pair in others if table.nodes(pair) > table.nodes(filled[0])]
+    if len(filled) > 1:
+        raise table.ask_ends(_SEVERAL, table.readings(filled, number))
+    return filled[0]
+
+
+def _check_first_column(table: TableSample, number: int | None, others: Pair) -> None:
+    """Ask if the first column may hold the rows' numbers or times, and the `others` the ends."""
+    columns = table.columns
+    is_time = may_time_rows(*columns[:3])
+    if is_time or may_number_rows(*columns[:3]):
+        rest = [at for at in range(3, len(columns)) if columns[at].values]
+        readings = [others, *((*others, at) for at in (rest if number is None else [number]))]
+        readings += [(0, 1), (0, 1, 2)] if columns[2].values else [(0, 1)]
+        what = "hold times" if is_time else "number the rows"
+        raise table.ask_ends(f"{table.title(0)} may {what}, or hold the sources", readings)

@@ -1,0 +1,79 @@
+"""Keeping only some edges with --where, and asking for that on the export of a site crawler."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from ...errors import InputError
+from ...network.edges import id_spelling
+from ...support.arrays import Indices, Mask
+from ...support.wording import counted
+from ..options import ReadOptions
+from .evidence import shown, words
+from .sample import TableSample
+
+# A column as its distinct values, and the index of each cell among them.
+Coded = tuple[list[str], Indices]
+
+# The types of rows in a crawler's export: links that a reader can follow, and all the others.
+_HYPERLINK = re.compile(r"(?:hyper|text ?)?links?|a? ?href|a|anchor|text|html", re.I)
+_RESOURCE = re.compile(
+    r"\b(?:images?|img|css|style(?:sheet)?s?|js|(?:java)?scripts?|fonts?|i?frames?|canonical|"
+    r"hreflang|redirect)\b",
+    re.I,
+)
+
+
+def matching(values: Sequence[str], name: str, wanted: list[str]) -> Mask:
+    """Mark the values that --where keeps, whatever their case or the spelling of a number."""
+    spelt = [id_spelling(value).casefold() for value in values]
+    keys = {id_spelling(value).casefold(): value for value in wanted}
+    for key in keys.keys() - set(spelt):
+        has = shown(list(dict.fromkeys(values)))
+        raise InputError(f"no edge has {keys[key]!r} as its {name!r}; the values are {has}")
+    return np.array([value in keys for value in spelt], bool)
+
+
+def kept_by_where(
+    columns: Iterable[Coded], options: ReadOptions, what: str, notes: list[str]
+) -> Mask:
+    """Mark the rows or edges that meet every condition, given a column for each."""
+    pairs = zip(columns, options.where.items(), strict=True)
+    kept = np.all([matching(values, *it)[codes.ravel()] for (values, codes), it in pairs], axis=0)
+    if not kept.any():
+        raise InputError(f"no {what} meets all the conditions of --where")
+    notes.append(f"--where kept {np.count_nonzero(kept):,} of {counted(kept.size, what)}")
+    return kept
+
+
+def check_row_types(
+    table: TableSample, options: ReadOptions, whole_column: Callable[[int], Coded]
+) -> None:
+    """Ask which rows are meant if a crawler's export mixes hyperlinks with images or scripts.
+
+    The whole column is read, since the first rows may all be of one type.
+    """
+    typed = [
+        at
+        for at, column in enumerate(table.columns)
+        if {"type", "kind", "tag", "element"} & {*words(column.name or "")}
+        and any(_HYPERLINK.fullmatch(it) or _RESOURCE.search(it) for it in column.labels)
+    ]
+    addresses = sum(
+        2 * sum("/" in cell for cell in it.cells) > len(it.cells) for it in table.columns
+    )
+    if addresses < 2 or any(table.find(name) in typed for name in options.where):
+        return
+    for at in typed:
+        values, codes = whole_column(at)
+        counts = dict(zip(values, np.bincount(codes, minlength=len(values)).tolist(), strict=True))
+        kinds = [it for it in counts if counts[it] and it != table.names[at]]
+        if len(kinds) > 1 and any(map(_RESOURCE.search, kinds)):
+            kinds.sort(key=lambda kind: -counts[kind])
+            links = next(filter(_HYPERLINK.fullmatch, kinds), kinds[0])
+            listed = ", ".join(f"{kind!r} ({counts[kind]:,})" for kind in kinds[:12])
+            raise table.error(
+                f"{table.title(at)} has rows of several types: {listed}. To keep only the type "
+                f"{links!r} and count each link once, {table.keep_advice(at, links, options)}"
+            )
