@@ -36,7 +36,7 @@ class EdgeList:
     weights, origin
         The weights, or None if each edge weighs 1, and a phrase for where they came from.
     lines
-        The line on which each edge stands, for messages.
+        The line on which each edge stands, for messages, or None if that is unknown.
     both
         Marks the undirected edges. It may be one boolean for all of them.
     reverses
@@ -62,7 +62,7 @@ class EdgeList:
     ends: Indices
     weights: Vector | None = None
     origin: str = ""
-    lines: Indices | None = None
+    lines: Any = None
     both: Mask | bool = False
     reverses: Reverses = "same"
     aliases: Mapping[str, int] = field(default_factory=dict)
@@ -124,9 +124,7 @@ def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
         matrix, is_undirected = _mirrored(matrix, listed, "same", None, notes)[0], True
     if repeats:
         notes.insert(0, f"{counted(repeats, 'repeated edge', 'was/were')} summed")
-    network = with_checked_matrix(
-        Network(matrix, tuple(listed.labels), not is_undirected, tuple(notes))
-    )
+    network = Network(matrix, tuple(listed.labels), not is_undirected, tuple(notes))
     edges = (matrix.nnz + np.count_nonzero(matrix.diagonal())) // 2 if is_undirected else matrix.nnz
     way = "undirected" if is_undirected else "directed"
     if not is_undirected and both.any():
@@ -134,7 +132,7 @@ def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
     is_weighted = listed.weights is not None and options.weight is not None
     origin = f"weights from {listed.origin}" if is_weighted else "unweighted"
     facts = counted(network.size, "node"), counted(edges, "edge"), way, listed.columns, origin
-    return network, "; ".join((", ".join(filter(None, facts)), *notes))
+    return with_checked_matrix(network), "; ".join((", ".join(filter(None, facts)), *notes))
 
 
 def _weights(listed: EdgeList, options: ReadOptions) -> Vector:
@@ -166,9 +164,7 @@ def _simplified(
     pairs = ends[:, 0] * len(listed.labels) + ends[:, 1]
     order = np.argsort(pairs, kind="stable")
     rows, starts = rows[order], np.flatnonzero(np.diff(pairs[order], prepend=-1))
-    low, high, total = (
-        it.reduceat(weights[rows], starts) for it in (np.minimum, np.maximum, np.add)
-    )
+    low, high = (it.reduceat(weights[rows], starts) for it in (np.minimum, np.maximum))
     for at in np.flatnonzero(high - low > _ROUNDING * high)[: int(options.combine is None)]:
         source, target = (listed.labels[end] for end in listed.ends[rows[starts[at]]])
         raise InputError(
@@ -176,6 +172,7 @@ def _simplified(
             f"{low[at]:.15g} and {high[at]:.15g}; give --combine sum, mean, max or min, "
             "or --unweighted"
         )
+    total = np.add.reduceat(weights[rows], starts)
     combined = {"sum": total, "mean": total / np.diff(starts, append=rows.size), "min": low}
     simple = np.zeros(weights.size)
     simple[rows[starts]] = combined.get(options.combine or "", high)
@@ -198,15 +195,13 @@ def _mirrored(
     larger = matrix.maximum(reverse)
     if not upper.nnz:
         return larger, 0
+    twice = "edges listed in both directions"
     is_parallel = reverses == "parallel" or (reverses == "either" and unequal.nnz > 0)
     if combine or is_parallel:
         total = upper + lower
         combined = {"mean": total / 2, "max": upper.maximum(lower), "min": upper.minimum(lower)}
         pairs = combined.get(combine or "", total)
-        if combine:
-            notes.append(
-                f"edges listed in both directions got the {combine} of the two ({upper.nnz:,})"
-            )
+        notes += [f"{twice} got the {combine} of the two ({upper.nnz:,})"] if combine else []
         one_way = larger - larger.multiply((upper + upper.T).astype(bool))
         return csr_array(one_way + pairs + pairs.T), 0 if combine else upper.nnz
     if unequal.nnz:
@@ -217,7 +212,7 @@ def _mirrored(
             f"weight {matrix[i, j]:.15g} and its reverse {matrix[j, i]:.15g}; give --combine sum, "
             f"mean, max or min, or read it {advice}"
         )
-    notes.append(f"edges listed in both directions were counted once ({upper.nnz:,})")
+    notes.append(f"{twice} were counted once ({upper.nnz:,})")
     return larger, 0
 
 

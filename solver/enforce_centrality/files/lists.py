@@ -12,13 +12,13 @@ from ..network.network import Network
 from ..network.rules import listed_costs
 from ..support.arrays import Indices
 from ..support.wording import counted
+from .edges import EdgeList
 from .formats.graph import TimeSeries
 from .options import ReadOptions
-from .reading import read_grid, read_table
-from .source import Source, opened
-from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, Schema, find_name, shown
+from .reading import read_table
+from .source import opened
+from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, find_name, shown
 from .tables.grid import lookalike_notes
-from .tables.rows import Table
 
 Groups = dict[str, list[Hashable]]
 
@@ -28,8 +28,8 @@ def read_values(
 ) -> tuple[dict[Hashable, float], list[str]]:
     """Return a target or a teleport vector by label, and the notes on the file."""
     with opened(path) as source:
-        table = _read(source, VALUES, network, options)
-        nodes, values = _nodes(table, network)[:, 0], table.numbers
+        table = read_table(source, VALUES, options, network)
+        nodes, values = _nodes(table, network)[:, 0], table.weights
         assert values is not None
         for row in np.flatnonzero(~np.isfinite(values))[:1]:
             name = network.name(nodes[row])
@@ -47,7 +47,7 @@ def read_pairs(
 ) -> tuple[Indices, list[str]]:
     """Return the positions of the two nodes of each pair, and the notes on the file."""
     with opened(path) as source:
-        return _nodes(_read(source, PAIRS, network, options), network), source.notes
+        return _nodes(read_table(source, PAIRS, options, network), network), source.notes
 
 
 def read_costs(
@@ -58,8 +58,8 @@ def read_costs(
     In an undirected network, a pair's cost holds for both directions.
     """
     with opened(path) as source:
-        table = _read(source, COSTS, network, options)
-        ends, costs = _nodes(table, network), table.numbers
+        table = read_table(source, COSTS, options, network)
+        ends, costs = _nodes(table, network), table.weights
         assert costs is not None
         first = _first_rows(ends[:, 0].astype(np.int64) * network.size + ends[:, 1])
         faults = {
@@ -84,8 +84,8 @@ def read_groups(
     all airports does, unless so few of its nodes match that it seems to be about another network.
     """
     with opened(path) as source:
-        table = _read(source, GROUPS, network, options)
-        rows = [(table.labels[node], table.labels[group]) for node, group in table.codes.tolist()]
+        table = read_table(source, GROUPS, options, network)
+        rows = [(table.labels[node], table.labels[group]) for node, group in table.ends.tolist()]
         nodes = {label: network.find(label) for label, _ in rows}
         if unknown := [label for label, node in nodes.items() if node is None]:
             known = len(nodes) - len(unknown)
@@ -135,19 +135,15 @@ def _grouped(network: Network, members: Iterable[tuple[int | None, str]]) -> Gro
     return groups
 
 
-def _read(source: Source, schema: Schema, network: Network, options: ReadOptions) -> Table:
-    return read_table(read_grid(source, schema, options), schema, options, source.notes, network)[0]
-
-
 def _first_rows(keys: Indices) -> Indices:
     """For each row, return the first row that has the same key."""
     _, first, at = np.unique(keys, return_index=True, return_inverse=True)
     return first[at]
 
 
-def _nodes(table: Table, network: Network) -> Indices:
+def _nodes(table: EdgeList, network: Network) -> Indices:
     """Return the position of each cell's node, or fail with the line of an unknown one."""
-    used = np.flatnonzero(np.bincount(table.codes.ravel())).tolist()
+    used = np.flatnonzero(np.bincount(table.ends.ravel())).tolist()
     nodes = np.zeros(len(table.labels), np.int32)
     try:
         nodes[used] = network.indices([table.labels[code] for code in used])
@@ -156,6 +152,6 @@ def _nodes(table: Table, network: Network) -> Indices:
             try:
                 network.index(table.labels[code])
             except InputError as error:
-                row = (table.codes == code).any(axis=1).argmax()
+                row = (table.ends == code).any(axis=1).argmax()
                 raise InputError(f"line {table.lines[row]}: {error}") from None
-    return nodes[table.codes]
+    return nodes[table.ends]

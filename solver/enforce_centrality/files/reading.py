@@ -23,7 +23,7 @@ from .source import Source, check_columns, name_of, opened
 from .tables.evidence import EDGES, Schema
 from .tables.grid import Grid, lookalike_notes
 from .tables.matrix import find_matrix, read_adjacency
-from .tables.rows import Table, read_list
+from .tables.rows import read_list
 
 _GRIDS = "text", "xlsx", "parquet"
 
@@ -168,31 +168,28 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
     return replace(network, notes=notes, aliases=listed.aliases, format=input_format)
 
 
-def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:
-    """Return the rows and columns of a text file, a workbook or a Parquet file."""
+def read_table(
+    source: Source, schema: Schema, options: ReadOptions, network: Network | None = None
+) -> EdgeList:
+    """Read a text file, a workbook or a Parquet file, as a list or as an adjacency matrix."""
     if source.kind not in _GRIDS:
         raise InputError(f"it is a {source.kind} file, where a table is needed")
     grid: Grid = formats.module(source.kind).read(source, schema, options)
     if not grid.sample:
         raise InputError("it has no rows of data")
     check_columns(max(len(cells) for _, cells in grid.sample))
-    return grid
-
-
-def read_table(
-    grid: Grid,
-    schema: Schema,
-    options: ReadOptions,
-    notes: list[str],
-    network: Network | None = None,
-) -> tuple[Table, bool]:
-    """Read a grid as a list or as an adjacency matrix, and tell whether it was a matrix."""
+    options = declared_options(grid, options) if schema is EDGES else options
     said = replace(options, header=True) if grid.has_header else options
     if not (schema.is_of_pairs and (layout := find_matrix(grid, schema, said))):
-        return read_list(grid, schema, options, notes, network), False
-    if options.weight not in (True, None, "weight"):
+        listed = read_list(grid, schema, options, source, network)
+    elif options.weight in (True, None, "weight"):
+        listed = read_adjacency(grid, layout, options, source.notes)
+    else:
         raise InputError(f"it is an adjacency matrix, so it has no column {options.weight!r}")
-    return read_adjacency(grid, layout, options, notes), True
+    if schema is EDGES:
+        source.notes += lookalike_notes(listed.labels)
+        apply_comments(listed, [] if listed.kind == "gephi" else grid.comments, source.notes)
+    return listed
 
 
 def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
@@ -200,27 +197,11 @@ def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
     if options.where and is_matrix:
         raise InputError("it is a matrix, which has no columns for --where")
     if source.kind in _GRIDS:
-        return _table_edges(source, options)
+        return read_table(source, EDGES, options)
     listed: EdgeList = formats.module(source.kind).read(source, options)
     has_attributes = isinstance(listed.document, GraphDocument)
     if not has_attributes and options.weight not in (True, None, "weight"):
         raise InputError(f"its format gives weights no names, so none is called {options.weight!r}")
     if options.columns and (not has_attributes or len(options.columns) == 2):
         source.notes.append("it is no table, so --columns does not apply")
-    return listed
-
-
-def _table_edges(source: Source, options: ReadOptions) -> EdgeList:
-    """List a table's edges, with the direction that its comments or one of its columns give."""
-    grid = read_grid(source, EDGES, options)
-    table, is_matrix = read_table(grid, EDGES, declared_options(grid, options), source.notes)
-    source.notes += lookalike_notes(table.labels)
-    source.lost += table.unread
-    listed = EdgeList(table.labels, table.codes, table.numbers, table.origin, table.lines)
-    listed.columns, listed.detail = table.columns, grid.delimiter
-    listed.kind = "adjacency" if is_matrix else ""
-    if table.both is not None:
-        listed.both, listed.reverses, listed.kind = table.both, "either", "gephi"
-    else:
-        apply_comments(listed, grid.comments, source.notes)
     return listed

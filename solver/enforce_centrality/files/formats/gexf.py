@@ -55,7 +55,7 @@ def _attributes(item: Element, declared: dict[tuple[str, str], Element]) -> Attr
         if child.tag in _VISUALS:
             drawn = {k: it for k, it in child.items() if k != markup.LINE and ":" not in k}
             given.setdefault("viz", {})[child.tag] = drawn
-        for value in child.iter("attvalue") if child.tag != "nodes" else ():
+        for value in child.iter("attvalue") if child.tag not in ("nodes", "node") else ():
             key = value.get("for") or markup.needed(value, "id")
             attribute: Any = declared.get((item.tag, key), {})
             title, kind = attribute.get("title", key), attribute.get("type", "string")

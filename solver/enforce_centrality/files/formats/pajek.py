@@ -16,7 +16,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
-from ...support.arrays import Indices, Vector
 from ...support.wording import either
 from ..arrow import Lines, split_lines, texts, unwrap, wrap
 from ..columns import Picked, write_lines
@@ -32,14 +31,6 @@ _VALUE = r"(?i:[-+.,\d]|nan\b|na\b|inf)"
 _VERTEX_VALUES = "partition", "vector", "permutation"
 _LINK_SECTIONS = "arcs", "edges", "arcslist", "edgeslist", "matrix"
 _OTHER_OBJECTS = "cluster", "hierarchy", "description"
-
-
-class _Links(NamedTuple):
-    """The links of one section, between vertices that are numbered from 1."""
-
-    ends: Indices
-    weights: Vector | None
-    lines: Indices
 
 
 class _Section(NamedTuple):
@@ -83,7 +74,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     size, first_mode = int(sizes[1]), int(sizes[2] or 0)
     check_matrix((size, size), 0)
     labels = _labels(vertices.rows, size, source.notes)
-    parts, both = [], []
+    parts = []
     for section in links:
         if section.kind == "vertices":
             raise InputError(f"line {section.line}: it holds a second network; keep only one")
@@ -93,9 +84,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
             parts.append(_lists(section.rows))
         else:
             parts.append(_pairs(section.rows, options))
-        both.append(
-            section.kind.startswith("edges") or (section.kind == "matrix" and first_mode > 0)
-        )
+    both = [it.kind.startswith("edges") or (it.kind == "matrix" and first_mode > 0) for it in links]
     counts = [len(part.ends) for part in parts]
     ends = np.concatenate([np.zeros((0, 2), int), *(part.ends for part in parts)]) - 1
     lines = np.concatenate([np.zeros(0, int), *(part.lines for part in parts)])
@@ -175,36 +164,33 @@ def _labels(rows: Lines, size: int, notes: list[str]) -> list[str]:
     return numbered
 
 
-def _pairs(rows: Lines, options: ReadOptions) -> _Links:
+def _pairs(rows: Lines, options: ReadOptions) -> EdgeList:
     """Read lines of two vertices, an optional value, and optional drawing attributes."""
     rows.require(r"^\s*\d{1,18}\s+\d{1,18}(?:\s|$)", "a line between two vertices")
     words, counts = rows.words()
     starts = counts.cumsum() - counts
-    ends = np.column_stack(
-        [unwrap(words.take(wrap(starts + at)).cast(pa.int64())) for at in (0, 1)]
-    )
+    ends = unwrap(words.take(wrap(np.add.outer(starts, (0, 1)).ravel())).cast(pa.int64()))
+    ends = ends.reshape(-1, 2)
     valued = np.flatnonzero(counts > 2)
     cells = words.take(wrap(starts[valued] + 2))
     is_value = unwrap(pc.match_substring_regex(cells, f"^{_VALUE}"))
     if not is_value.any():
-        return _Links(ends, None, rows.numbers)
-    weights, valued = np.ones(len(rows)), valued[is_value]
-    weights[valued] = parse_numbers(
-        cells.filter(wrap(is_value)), rows.numbers[valued], " ", options.decimal
-    )
-    return _Links(ends, weights, rows.numbers)
+        return EdgeList([], ends, lines=rows.numbers)
+    weights, valued, cells = np.ones(len(rows)), valued[is_value], cells.filter(wrap(is_value))
+    weights[valued] = parse_numbers(cells, rows.numbers[valued], " ", options.decimal)
+    return EdgeList([], ends, weights, lines=rows.numbers)
 
 
-def _lists(rows: Lines) -> _Links:
+def _lists(rows: Lines) -> EdgeList:
     """Read lines of a vertex and its neighbours."""
     rows.require(r"^\s*(?:-?\d{1,18}(?:\s+|$))+$", "a vertex and its neighbours")
     words, counts = rows.words()
     vertices, starts = abs(unwrap(words.cast(pa.int64()))), counts.cumsum() - counts
     ends = np.column_stack((np.repeat(vertices[starts], counts - 1), np.delete(vertices, starts)))
-    return _Links(ends, None, np.repeat(rows.numbers, counts - 1))
+    return EdgeList([], ends, lines=np.repeat(rows.numbers, counts - 1))
 
 
-def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOptions) -> _Links:
+def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOptions) -> EdgeList:
     """Read a matrix. In a two-mode network, rows are the first mode and columns the second."""
     height, width = first_mode or size, size - first_mode
     words, counts = rows.words()
@@ -216,7 +202,7 @@ def _matrix(rows: Lines, size: int, first_mode: int, line: int, options: ReadOpt
     values = parse_numbers(words, lines, " ", options.decimal)
     at = np.flatnonzero(values)
     ends = np.column_stack((at // width + 1, at % width + first_mode + 1))
-    return _Links(ends, values[at], lines[at])
+    return EdgeList([], ends, values[at], lines=lines[at])
 
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
@@ -232,21 +218,18 @@ def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     tails = pc.replace_substring_regex(lines.text, rf"^\s*\S+\s+\S+(?:[ \t]+{_VALUE}\S*)?|\s+$", "")
     tails = pa.concat_arrays([tails, texts([""])])
     rows = lines.numbers.searchsorted(np.append(changed.listed.lines, 0)[revised.origins])
-    ends = np.cumsum([count for _, count in project.sections])
-    places = np.where(
-        revised.origins < 0, ends.size - 1, ends.searchsorted(revised.origins, "right")
-    )
+    ends, is_new = np.cumsum([count for _, count in project.sections]), revised.origins < 0
+    places = np.where(is_new, ends.size - 1, ends.searchsorted(revised.origins, "right"))
     written = 0
     for at, (section, _) in enumerate(project.sections):
         last = section.rows.numbers[-1] if len(section.rows) else section.line
         start, end = offsets[lines.numbers.searchsorted([section.line, last]) + np.array([0, 1])]
-        file.write(
-            project.data[written : start if at else end].rstrip(b"\n")
-            + b"\n" * bool(written < start or not at)
-        )
+        # The first section lists the vertices, and stays.
+        if kept := project.data[written : start if at else end]:
+            file.write(kept.rstrip(b"\n") + b"\n")
         written = end
         title = f" {section.title}".rstrip() if at else ""
-        has_tail = (revised.origins >= 0) & (section.kind in ("arcs", "edges"))
+        has_tail = ~is_new & (section.kind in ("arcs", "edges"))
         for is_both, keyword in enumerate(("*Arcs", "*Edges")):
             chosen = np.flatnonzero((places == at) & (revised.both == is_both))
             is_last = at == ends.size - 1 and not revised.weights.size

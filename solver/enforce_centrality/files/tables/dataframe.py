@@ -16,6 +16,7 @@ from ..options import ReadOptions
 from .evidence import COSTS, EDGES, SAMPLE, Schema, directed_pairs, numbered_pairs, side
 from .filters import Coded, check_row_types
 from .grid import merge_labels
+from .matrix import r_name
 from .roles import assign_roles
 from .sample import TableSample
 from .totals import check_totals
@@ -70,14 +71,11 @@ def _is_counted(axis: "Index") -> bool:
 def _has_row_labels(frame: "DataFrame") -> bool:
     """Tell whether the first column repeats the other headings, as in a matrix from read_csv."""
     height, width = frame.shape
-    if (
-        width < 3
-        or height > 2 * width
-        or not _is_counted(frame.index)
-        or _is_counted(frame.columns)
-    ):
+    is_plain = _is_counted(frame.index) and not _is_counted(frame.columns)
+    if width < 3 or height > 2 * width or not is_plain:
         return False
     rows, names = set(map(str, frame.iloc[:, 0])), set(map(str, frame.columns[1:]))
+    rows = {row if row in names else r_name(row) for row in rows}
     is_numeric = all(kind.kind in "biuf" for kind in frame.dtypes.iloc[1:])
     return is_numeric and len(rows) == height and 2 * len(rows & names) > max(len(names), 2)
 
@@ -106,8 +104,12 @@ def _is_matrix(frame: "DataFrame", names: list[str], schema: Schema) -> bool:
 def _matrix_edges(frame: "DataFrame", missing: float) -> Edges:
     rows, columns = frame.index.tolist(), frame.columns.tolist()
     check_distinct(rows, "the frame has two rows")
+    if frame.index.nlevels == 1 and frame.index.hasnans:
+        raise InputError("a row of the frame has no label; read it with keep_default_na=False")
     # read_csv turns the rows' labels into numbers, and leaves the columns' as text.
     spelt = {str(label): label for label in rows}
+    if {*map(str, columns)} <= (mangled := {r_name(text): it for text, it in spelt.items()}).keys():
+        spelt = mangled | spelt
     columns = [spelt.get(str(label), label) for label in columns]
     if len(rows) == len(columns) and set(rows).isdisjoint(columns) and frame.columns.name is None:
         if _is_counted(frame.index):
@@ -147,12 +149,10 @@ class _FrameSample(TableSample):
     def error(self, text: str, line: Any = None) -> InputError:
         return InputError(f"in {'' if line is None else f'row {line} of '}the frame, {text}")
 
-    def ask_ends(self, why: str, readings: Sequence[Sequence[int]]) -> InputError:
+    def columns_advice(self, readings: list[Sequence[int]]) -> str:
         kept, names = [self.keys[at] for at in readings[0]], ["source", "target", "weight"]
-        return self.error(
-            f"{why}; keep one column called 'source' and one called 'target', as in "
-            f"frame[{kept}].set_axis({names[: len(kept)]}, axis=1)"
-        )
+        example = f"frame[{kept}].set_axis({names[: len(kept)]}, axis=1)"
+        return f"keep one column called 'source' and one called 'target', as in {example}"
 
     def ask_weight(self, ends: Sequence[int], numeric: list[int], times: list[int]) -> InputError:
         choices = either([*(f"weight={self.keys[at]!r}" for at in numeric), "weight=None"])
@@ -187,9 +187,9 @@ def _table_edges(frame: "DataFrame", weight: Hashable | None, schema: Schema) ->
     ends, number, direction = assign_roles(table, schema, options)
     labels, codes = _labels(frame.iloc[:, ends])
     weights = np.ones(len(frame)) if number is None else frame.iloc[:, number].to_numpy()
-    both = direction is not None and table.undirected_rows(
-        direction, *whole_column(direction), frame.index
-    )
+    if direction is None:
+        return Edges(labels, codes, weights)
+    both = table.undirected_rows(direction, *whole_column(direction), frame.index)
     return Edges(labels, codes, weights, both)
 
 
@@ -211,8 +211,6 @@ def _labels(ends: "DataFrame") -> tuple[tuple[Hashable, ...], Indices]:
     numbers = {str(it): it for it in labels if isinstance(it, int | np.integer)} if strings else {}
     spelt = join_spellings(list(dict.fromkeys([*strings, *numbers])) if numbers else strings)
     if numbers or spelt is not strings:
-        same: dict[Any, Any] = {
-            it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)
-        }
+        same: Any = {it: numbers.get(key, key) for it, key in zip(strings, spelt, strict=False)}
         labels, codes = merge_labels([same.get(it, it) for it in labels], codes)
     return tuple(labels), codes.reshape(-1, 2)

@@ -16,11 +16,12 @@ import numpy as np
 from ..options import ReadOptions
 from .evidence import (
     EDGES,
+    MANY_ROWS,
     WIDEST,
+    SampledColumn,
     Schema,
+    counts_up,
     directed_pairs,
-    may_number_rows,
-    may_time_rows,
     numbered_pairs,
     side,
 )
@@ -45,40 +46,45 @@ def find_ends(table: TableSample, number: int | None, schema: Schema, options: R
     columns, free = table.columns, table.without_index(number, 2)[:WIDEST]
     if len(free) < 2:
         return 0, 1
-    first = free[0], free[1]
     # Words such as origin and dest say more than the markers in score1 and score2.
-    named = dict.fromkeys(numbered_pairs(table.names), 2) | dict.fromkeys(
-        directed_pairs(table.names), 3
-    )
-    pairs = [it[::-1] if it[::-1] in named else it for it in combinations(free, 2)]
-    # In "row,col,data" and ",partner,flow", what looks like an index may hold the sources.
-    pairs += [it for it in named if number not in it] + [(0, free[0])] * (
-        len(columns) == 3 and 0 not in (*free, number)
-    )
-    points = {pair: _points(table, pair, {*pair} == {*first}, named.get(pair, 0)) for pair in pairs}
-    for pair in [it for it in pairs if points[it] > _POSITION and (it in named or it == first)]:
-        points = {it: own for it, own in points.items() if not _describes(table, it, pair)}
-    best = max(points, key=points.__getitem__)
+    named = dict.fromkeys(numbered_pairs(table.names), 2)
+    named |= dict.fromkeys(directed_pairs(table.names), 3)
+    first, points = _candidates(table, free, number, named)
+    best, *others = sorted(points, key=lambda pair: -points[pair])
     # Single letters, as in "id,u,v", are too weak to rule out the first column.
     is_weak = best not in named or (0 not in best and len(columns[best[0]].heading) == 1)
-    if is_weak and schema is EDGES and free[:3] == [0, 1, 2]:
-        _check_first_column(table, number, (2, 1) if (2, 1) in named else (1, 2))
+    if is_weak and schema is EDGES and free[:3] == [0, 1, 2] and (what := _other_use(*columns[:3])):
+        why = f"{table.title(0)} may {what}, or hold the sources"
+        raise table.ask_ends(why, [(2, 1) if (2, 1) in named else (1, 2), first], number)
     is_plain = len(free) == 2 or (len(free) == 3 and number is None and columns[free[2]].values)
     if best != first or not (is_plain or options.header or not table.names):
-        rivals = sorted(points, key=lambda pair: -points[pair])[:3]
-        rivals = [pair for pair in rivals if points[best] - points[pair] <= _POSITION]
-        if len(rivals) > 1 or points[best] < 0 or not table.names:
+        rivals = [pair for pair in others[:2] if points[best] - points[pair] <= _POSITION]
+        if rivals or points[best] < 0 or not table.names:
             is_sif = not table.names and best == (0, 2) and columns[1].kind == "text"
             why = _SEVERAL + " (a SIF file needs the suffix .sif)" * is_sif
-            raise table.ask_ends(why, table.readings([*rivals, first], number))
+            raise table.ask_ends(why, [best, *rivals, first], number)
     for at in [] if best in named else free:
         end = side(columns[at].name or "", alone=True)
         if end is not None and best[end] != at and columns[at].kind in ("text", "whole"):
             other = best[end] if at in best else best[1 - end]
             why = f"{table.title(at)} seems to hold the {('sources', 'targets')[end]}"
-            readings = [(other, at) if end else (at, other), best]
-            raise table.ask_ends(why, table.readings(readings, number))
+            raise table.ask_ends(why, [(other, at) if end else (at, other), best], number)
     return best
+
+
+def _candidates(
+    table: TableSample, free: list[int], number: int | None, named: dict[Pair, int]
+) -> tuple[Pair, dict[Pair, float]]:
+    """Return the first pair of `free` columns, and the points of each pair that may be the ends."""
+    # In ",partner,flow", what looks like an index may hold the sources.
+    places = range(3) if len(table.columns) == 3 else free
+    pairs = [(free[0], free[1]), *combinations(places, 2), *named]
+    pairs = [it[::-1] if it[::-1] in named else it for it in pairs if number not in it]
+    points = {pair: _points(table, pair, pair == pairs[0], named.get(pair, 0)) for pair in pairs}
+    for pair in [it for it in points if points[it] > _POSITION]:
+        if pair in named or (pair == pairs[0] and table.overlap(pair)):
+            points = {it: own for it, own in points.items() if not _describes(table, it, pair)}
+    return pairs[0], points
 
 
 def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> float:
@@ -102,7 +108,7 @@ def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> fl
         likeness = (1.25 if 10 < low <= high < 2 * low else 0.5) * (2 * len(target.labels) > rows)
         points += max((2.5 if is_telling or is_first else 1.5) * variety * shared, likeness)
         is_span = all(map(le, source.values, target.values)) and _START.search(source.heading)
-        points -= 4 * bool(is_span)
+        points -= 4 * bool(is_span and headings)
     elif (source.kind, target.kind) == ("whole", "text") and not headings:
         # In "11 binds 12" the words are few, and repeat for one source. A user's items do not.
         are_few = len(target.labels) <= max(2, rows / 4) < rows
@@ -136,17 +142,21 @@ def _standard_ends(table: TableSample, number: int | None, schema: Schema) -> Pa
     others = filter(table.overlap, directed_pairs(table.names))
     filled += [pair for pair in others if table.nodes(pair) > table.nodes(filled[0])]
     if len(filled) > 1:
-        raise table.ask_ends(_SEVERAL, table.readings(filled, number))
+        raise table.ask_ends(_SEVERAL, filled, number)
     return filled[0]
 
 
-def _check_first_column(table: TableSample, number: int | None, others: Pair) -> None:
-    """Ask if the first column may hold the rows' numbers or times, and the `others` the ends."""
-    columns = table.columns
-    is_time = may_time_rows(*columns[:3])
-    if is_time or may_number_rows(*columns[:3]):
-        rest = [at for at in range(3, len(columns)) if columns[at].values]
-        readings = [others, *((*others, at) for at in (rest if number is None else [number]))]
-        readings += [(0, 1), (0, 1, 2)] if columns[2].values else [(0, 1)]
-        what = "hold times" if is_time else "number the rows"
-        raise table.ask_ends(f"{table.title(0)} may {what}, or hold the sources", readings)
+def _other_use(first: SampledColumn, second: SampledColumn, third: SampledColumn) -> str | None:
+    """Say if the first column may time or number the rows, while the next two are alike."""
+    sizes = [max(map(len, column.cells)) for column in (first, second, third)]
+    is_unix_time = sizes[0] >= 9 > max(sizes[1:]) and first.is_time and third.is_digits
+    are_alike = not second.is_time and bool(second.values) == bool(third.values)
+    if are_alike if first.is_named_time else is_unix_time:
+        return "hold times"
+    if second.is_digits and third.is_digits and len(first.cells) > 2 and counts_up(first.cells):
+        low, high = sorted((max(second.values, default=0), max(third.values, default=0)))
+        is_closer = len(second.labels & third.labels) > len(second.labels & first.labels)
+        is_as_large = len(first.cells) >= MANY_ROWS and 2 * low >= high
+        if first.is_named_index or (len(third.labels) > 1 and (is_closer or is_as_large)):
+            return "number the rows"
+    return None

@@ -258,7 +258,7 @@ def names_a_type(name: str) -> bool:
 
 # Pairs of columns are compared only among this many.
 WIDEST = 64
-_MANY_ROWS = 50
+MANY_ROWS = 50
 
 
 class SampledColumn:
@@ -310,7 +310,7 @@ class SampledColumn:
         # An unknown time is often written as 0.
         if self.is_named_time or are_times(filter(None, self.values)):
             return True
-        if self.name is not None or len(self.cells) < _MANY_ROWS or not self.is_digits:
+        if self.name is not None or len(self.cells) < MANY_ROWS or not self.is_digits:
             return False
         # Seconds since the first event are whole numbers that rise by uneven steps.
         steps = {later - value for value, later in pairwise(self.values)}
@@ -332,24 +332,3 @@ class SampledColumn:
             return len(self.labels) <= max(len(self.cells) / 4, 3)
         is_measure = self.is_named_weight or bool(_MEASURES.fullmatch(self.heading))
         return is_measure and self.kind != "text"
-
-
-def may_number_rows(first: SampledColumn, second: SampledColumn, third: SampledColumn) -> bool:
-    """Tell whether the first column counts the rows, while the next two resemble each other."""
-    if len(first.cells) < 3 or not counts_up(first.cells):
-        return False
-    if first.is_named_index:
-        return second.is_digits and third.is_digits
-    if not (second.is_digits and third.is_digits) or len(third.labels) == 1:
-        return False
-    low, high = sorted((max(second.values, default=0), max(third.values, default=0)))
-    is_alike = len(first.cells) >= _MANY_ROWS and 2 * low >= high
-    return is_alike or len(second.labels & third.labels) > len(second.labels & first.labels)
-
-
-def may_time_rows(first: SampledColumn, second: SampledColumn, third: SampledColumn) -> bool:
-    """Tell whether the first column holds times, while the next two resemble each other."""
-    if first.is_named_time:
-        return not second.is_time and bool(second.values) == bool(third.values)
-    sizes = [max(map(len, column.cells)) for column in (first, second, third)]
-    return sizes[0] >= 9 > max(sizes[1:]) and first.is_time and third.is_digits

@@ -7,6 +7,7 @@ it is not, and None if the user must say. Rows and columns are matched by label.
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import BinaryIO, NamedTuple
 
@@ -20,6 +21,7 @@ from ...network.edges import check_distinct, join_spellings
 from ...support.arrays import Indices
 from ..arrow import TEXT, text, texts, unwrap, wrap
 from ..columns import cells
+from ..edges import EdgeList
 from ..options import ReadOptions
 from ..source import check_array
 from .evidence import (
@@ -33,7 +35,6 @@ from .evidence import (
     value_of,
 )
 from .grid import Cells, Grid, Selection, encode_labels, parse_numbers
-from .rows import Table
 from .totals import check_totals
 
 # What a cell may hold in place of a number.
@@ -98,7 +99,7 @@ def _are_default_names(names: list[str]) -> bool:
     return counts_up([re.sub(r"^(?:V|X|Column ?)", "", name) for name in names])
 
 
-def _r_name(label: str) -> str:
+def r_name(label: str) -> str:
     """Return a label as R's make.names spells it in a header."""
     name = re.sub(r"[^\w.]", ".", label)
     return name if re.match(r"[^\W\d_]|\.(?!\d)", label) else f"X{name}"
@@ -138,7 +139,7 @@ def _with_both_labels(
     if not size or not all(names):
         return None
     judged, is_square, known = partial(MatrixLayout, 1, size, names, True), height == size, {*names}
-    is_also_column = [bool({row, _r_name(row)} & known) for row in rows[:_CORNER]]
+    is_also_column = [bool({row, r_name(row)} & known) for row in rows[:_CORNER]]
     if values is None or len(set(rows)) < len(rows):
         # The same words on both sides make it a matrix. Reading it will then name the fault.
         has_word_labels = not any(map(is_number, names)) and (size > 2 or not (corner or is_short))
@@ -214,7 +215,7 @@ def _is_matrix(values: np.ndarray, size: int, is_labelled: bool) -> bool | None:
 
 def read_adjacency(
     grid: Grid, square: MatrixLayout, options: ReadOptions, notes: list[str]
-) -> Table:
+) -> EdgeList:
     """Read the nonzero entries. Each is an edge from its row's node to its column's."""
     height, skip = grid.height - square.first, int(square.has_row_names)
     check_array((height, square.size))
@@ -231,7 +232,7 @@ def read_adjacency(
     names, rows = labels[: len(square.names)], labels[len(square.names) :]
     if "" in rows:
         raise InputError(f"line {lines[rows.index('')]}: a node has no label")
-    rows, names = _match_labels(rows, names, square.size)
+    rows, names = match_labels(rows, names, square.size)
     places = {label: at for at, label in enumerate(dict.fromkeys(rows + names))}
     if len(places) > min(height, square.size):
         notes.append(f"its {height:,} rows and {square.size:,} columns were matched by label")
@@ -247,7 +248,8 @@ def read_adjacency(
     check_totals(list(places), ends, weights)
     kept = weights != 0
     origin = "the entries of an adjacency matrix"
-    return Table(list(places), ends[kept], weights[kept], origin, lines[row][kept])
+    listed = EdgeList(list(places), ends[kept], weights[kept], origin, lines[row][kept])
+    return replace(listed, kind="adjacency", detail=grid.delimiter)
 
 
 def _nonzero_cells(columns: list[Cells]) -> tuple[pa.Array, Indices]:
@@ -266,7 +268,7 @@ def _nonzero_cells(columns: list[Cells]) -> tuple[pa.Array, Indices]:
     return pa.chunked_array(found, TEXT).combine_chunks(), np.concatenate(places)
 
 
-def _match_labels(rows: list[str], names: list[str], size: int) -> tuple[list[str], list[str]]:
+def match_labels(rows: list[str], names: list[str], size: int) -> tuple[list[str], list[str]]:
     """Return the labels of the rows and of the columns. A side with none takes the other's."""
     if not (rows and names):
         rows = names = rows or names or [str(node + 1) for node in range(size)]
@@ -275,7 +277,7 @@ def _match_labels(rows: list[str], names: list[str], size: int) -> tuple[list[st
     if len({spelt[it] for it in rows}) == len(set(rows)):
         rows, names = [spelt[it] for it in rows], [spelt[it] for it in names]
     known = set(rows)
-    mangled = {_r_name(row): row for row in rows}
+    mangled = {r_name(row): row for row in rows}
     if all(name in known or name in mangled for name in names):
         names = [name if name in known else mangled[name] for name in names]
     elif len(rows) == size and known.isdisjoint(names):

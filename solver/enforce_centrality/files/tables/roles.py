@@ -6,7 +6,6 @@ evidence for the two ends of an edge.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from ...errors import InputError
 from ...support.wording import either
@@ -16,18 +15,14 @@ from .evidence import DIRECTIONS, EDGES, Schema, counts_up, names_a_type, shown
 from .sample import TableSample
 
 
-class Roles(NamedTuple):
-    """The positions of the columns to read. `labels` holds the ends, or a node and its group."""
-
-    labels: list[int]
-    number: int | None
-    direction: int | None
-
-
 def assign_roles(
     table: TableSample, schema: Schema, options: ReadOptions, is_node: Callable[[str], bool] = bool
-) -> Roles:
-    """Decide which columns to read. For a table about a network's nodes, `is_node` knows them."""
+) -> tuple[list[int], int | None, int | None]:
+    """Return the columns of the labels, and of the number and the direction if there are any.
+
+    The labels are the two ends, or a node and perhaps its group. For a table about a network's
+    nodes, `is_node` knows them.
+    """
     headings = [column.heading for column in table.columns]
     given = [_named(table, name) for name in options.columns]
     number = next(iter(given[2:]), None) if given else schema.number_place(table.names)
@@ -56,7 +51,7 @@ def assign_roles(
         is_by_name = schema.is_header(table.names) or at == schema.number_place(table.names)
         if is_by_name and headings[at] and headings.count(headings[at]) > 1:
             raise table.error(f"two columns are called {table.names[at]!r}; rename one")
-    return Roles(labels, number, direction)
+    return labels, number, direction
 
 
 def _named(table: TableSample, name: str) -> int:
@@ -135,8 +130,8 @@ def _unnamed_weight(
     if spare[0] in times or third.kind == "date":
         raise table.ask_weight(ends, numeric, sorted({spare[0], *times}))
     if not third.values:
-        why = f"{table.title(spare[0])} has no number where a weight is due"
-        raise table.ask_ends(why, [ends, *((*ends, at) for at in numeric)])
+        advice = table.columns_advice([ends, *((*ends, at) for at in numeric)])
+        raise table.error(f"{table.title(spare[0])} has no number where a weight is due; {advice}")
     # Distinct whole numbers before the ends may be the ids of the edges.
     may_be_ids = spare[0] < min(ends) and third.is_digits and third.is_distinct
     if names_a_type(third.name or "") or (may_be_ids and not third.is_named_attribute):

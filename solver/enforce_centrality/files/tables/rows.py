@@ -4,17 +4,16 @@
 columns from the first rows, and `read_list` reads them in full.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...errors import InputError
 from ...network.network import Network
-from ...support.arrays import Indices, Mask, Vector
+from ...support.arrays import Indices, Mask
 from ...support.progress import progress
 from ..arrow import TEXT, wrap
+from ..edges import EdgeList
 from ..options import ReadOptions
+from ..source import Source
 from .evidence import EDGES, Schema
 from .filters import check_row_types, kept_by_where
 from .grid import (
@@ -31,32 +30,15 @@ from .roles import assign_roles
 from .sample import TableSample
 
 
-@dataclass
-class Table:
-    """The rows of a table. Each row of `codes` holds indices into `labels`, and began on `lines`.
-
-    `both` marks the rows that say they are undirected. For messages, `origin` names the column of
-    `numbers`, `columns` those of the labels, and `unread` those that were left out.
-    """
-
-    labels: list[str]
-    codes: Indices
-    numbers: Vector | None
-    origin: str
-    lines: Indices
-    both: Mask | None = None
-    columns: str = ""
-    unread: Sequence[str] = ()
-
-
 def read_list(
-    grid: Grid, schema: Schema, options: ReadOptions, notes: list[str], network: Network | None
-) -> Table:
+    grid: Grid, schema: Schema, options: ReadOptions, source: Source, network: Network | None
+) -> EdgeList:
     """Read a table with one edge, pair or node in each row, or fail at the first faulty row.
 
-    `network` is the one that a table of values, groups or pairs is about.
+    `network` is the one that a table of values, groups or pairs is about. The `ends` of the result
+    then hold a node, a node and its group, or a pair, and its `weights` hold the values.
     """
-    header = find_header(grid, schema, options)
+    header, notes = find_header(grid, schema, options), source.notes
     rows = [cells for _, cells in grid.sample[header.first :] if cells != header.names]
     if not rows:
         raise InputError("it has no rows of data")
@@ -77,16 +59,14 @@ def read_list(
     nodes, numeric = 2 if schema.is_of_pairs else 1, [] if number is None else [number]
     used = [at for at in (*places, number, direction) if at is not None]
     needed = max(places[:nodes] + numeric) + 1
-    columns, lines = grid.take(
-        Selection(header.first, used + filters, needed, header.width, numeric)
-    )
+    selection = Selection(header.first, used + filters, needed, header.width, numeric)
+    columns, lines = grid.take(selection)
 
     progress.info(f"reading: the labels of {lines.size:,} rows")
     labels, codes = encode_labels(columns[: len(places)], is_guarded=bool(grid.delimiter))
     columns, conditions = columns[len(places) : len(used)], columns[len(used) :]
-    is_kept = ~_repeats_header(
-        [header.names[at] for at in places + numeric if header.names], labels, codes, columns
-    )
+    names = [header.names[at] for at in places + numeric if header.names]
+    is_kept = ~_repeats_header(names, labels, codes, columns)
     if not is_kept.all():
         notes.append(f"line {lines[is_kept.argmin()]} repeats the header, and was skipped")
     if filters:
@@ -103,9 +83,8 @@ def read_list(
     if "" in labels and (is_blank := codes[:, :nodes] == labels.index("")).any():
         raise InputError(f"line {lines[is_blank.any(axis=1).argmax()]}: a node has no label")
     check_skipped_rows(grid, header, len(places), labels, notes)
-    unread = [
-        at for at, it in enumerate(sample.columns) if at not in used and (at or it.name != "")
-    ]
+    unread = [at for at in range(header.names[:1] == [""], header.width) if at not in used]
+    source.lost += map(sample.title, unread)
     if unread and not filters and (not header.names or number is None):
         notes.append(f"only {len(used)} of the {header.width} columns were read")
 
@@ -121,13 +100,14 @@ def read_list(
             columns = [column[1:] for column in columns]
 
     ends = " → ".join(sample.columns[at].name or f"column {at + 1}" for at in places)
-    table = Table(labels, codes, None, "", lines, None, ends, list(map(sample.title, unread)))
+    table = EdgeList(labels, codes, lines=lines, columns=ends, detail=grid.delimiter)
     if number is not None:
-        table.numbers = parse_numbers(columns[0], lines, grid.delimiter, options.decimal)
+        table.weights = parse_numbers(columns[0], lines, grid.delimiter, options.decimal)
         table.origin = sample.title(number).removeprefix("the column ")
     if direction is not None:
         said, picks = encode_labels(columns[-1:])
         table.both = sample.undirected_rows(direction, said, picks[:, 0], lines)
+        table.kind, table.reverses = "gephi", "either"
     return table
 
 

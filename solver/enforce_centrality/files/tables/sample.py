@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...support.arrays import Indices, Mask
 from ...support.wording import either
 from ..options import ReadOptions
-from .evidence import DIRECTIONS, SampledColumn, find_name, shown
+from .evidence import DIRECTIONS, SampledColumn, counts_up, find_name, shown
 
 _UNUSABLE = re.compile(r"^\d*$|^-|,")
 
@@ -46,12 +46,6 @@ class TableSample:
             del free[0]
         return free
 
-    def readings(self, pairs: Iterable[Sequence[int]], number: int | None) -> list[Sequence[int]]:
-        """Add to each pair the weight that goes with it: the known one, or the only other one."""
-        numeric = [at for at, it in enumerate(self.columns) if it.values and len(self.columns) == 3]
-        weights = numeric if number is None else [number]
-        return [(*pair, *(at for at in weights if at not in pair)) for pair in pairs]
-
     def title(self, at: int) -> str:
         """Refer to a column in a sentence."""
         name = self.columns[at].name
@@ -82,10 +76,22 @@ class TableSample:
         """Return an error about the table's columns, or about one line."""
         return InputError(f"line {self.line if line is None else line}: {text}")
 
-    def ask_ends(self, why: str, readings: Sequence[Sequence[int]]) -> InputError:
-        """Return the error that asks which of these columns hold the edges."""
+    def ask_ends(self, why: str, pairs: Iterable[Sequence[int]], number: int | None) -> InputError:
+        """Return the error that offers these ends, each with its weight if only one is possible."""
+        numeric = {at for at, it in enumerate(self.columns) if it.values and not it.is_time}
+        numeric -= {0} if counts_up(self.columns[0].cells) else set()
+        numeric = numeric if number is None else {number}
+        readings = [(*it, *rest) if len(rest := numeric - {*it}) == 1 else it for it in pairs]
+        return self.error(f"{why}; {self.columns_advice(readings)}")
+
+    def columns_advice(self, readings: list[Sequence[int]]) -> str:
+        """Say how to choose one of these lists of a source, a target and perhaps a weight."""
         flags = dict.fromkeys(f"--columns {self._argument(places)}" for places in readings)
-        return self.error(f"{why}; say which: {either(flags)}")
+        return f"say which: {either(flags)}"
+
+    def weight_flags(self, places: list[int]) -> list[str]:
+        """Return the flags that take each of these columns as the weight."""
+        return [f"--weight {self._argument([at])}" for at in places]
 
     def ask_weight(self, ends: Sequence[int], numeric: list[int], times: list[int]) -> InputError:
         """Return the error that asks whether a column is the weight. Times are not offered."""
@@ -107,10 +113,6 @@ class TableSample:
             flags = f"--where {quote(f'{name}={value}')}{'' if options.simple else ' --simple'}"
             return f"run\n{options.command} {flags}"
         return f"give where={ {name: value}!r} and simple=True (--where, --simple)"
-
-    def weight_flags(self, places: list[int]) -> list[str]:
-        """Return the flags that take each of these columns as the weight."""
-        return [f"--weight {self._argument([at])}" for at in places]
 
     def _argument(self, places: Sequence[int]) -> str:
         """Spell columns for a flag: by heading if the headings are usable, and else by number."""
