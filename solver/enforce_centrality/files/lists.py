@@ -17,8 +17,9 @@ from .formats.graph import TimeSeries
 from .options import ReadOptions
 from .reading import read_table
 from .source import opened
-from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, find_name, shown
-from .tables.grid import lookalike_notes
+from .tables.cells import shown
+from .tables.evidence import COSTS, GROUPS, PAIRS, VALUES, find_name
+from .tables.labels import lookalike_notes
 
 Groups = dict[str, list[Hashable]]
 

@@ -21,7 +21,8 @@ from .formats.graph import GraphDocument, as_graph
 from .options import ReadOptions, conditions
 from .source import Source, check_columns, name_of, opened
 from .tables.evidence import EDGES, Schema
-from .tables.grid import Grid, lookalike_notes
+from .tables.grid import Grid
+from .tables.labels import lookalike_notes
 from .tables.matrix import find_matrix, read_adjacency
 from .tables.rows import read_list
 

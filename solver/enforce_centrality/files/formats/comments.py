@@ -7,7 +7,8 @@ import numpy as np
 
 from ..edges import EdgeList
 from ..options import ReadOptions
-from ..tables.grid import Grid, in_order_of_appearance, usual_width
+from ..tables.grid import Grid, usual_width
+from ..tables.labels import in_order_of_appearance
 
 _KONECT = re.compile(r"% ?(sym|asym|bip)(?:\s+(\w+))?\s*$")
 _KONECT_SIZES = re.compile(r"% ?(\d{1,18})(?:\s+\d+){2}\s*$")

@@ -13,7 +13,8 @@ from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import MAX_DEPTH, Source, check_depth
 from .comments import says_undirected
-from .graph import Attributes, GraphDocument, RevisedGraph, document_edges
+from .graph import Attributes, GraphDocument, document_edges
+from .revised import RevisedGraph
 
 _NUMBER = r"-?\d{1,300}+(?:\.\d*+)?(?:e[-+]?\d++)?"
 _ONE_NUMBER = re.compile(rf"\{{'(\w++)': ({_NUMBER})\}}")
@@ -48,7 +49,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
                 f"line {number} may be a comment, or a row for the node {ends[0]!r}; "
                 "say which: --comments or --no-comments"
             )
-        document.add_edge(ends[0], ends[1], _attributes(brace + rest, number), None, number)
+        document.add_edge(ends, _attributes(brace + rest, number), None, number)
         if len(document.edges) % _LINES_A_REPORT == 0:
             progress.info(f"reading: line {number:,}")
     source.lost += ["the comments"] * any(it and not says_undirected([it]) for it in comments)

@@ -11,15 +11,8 @@ from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source
 from . import markup
-from .graph import (
-    Attributes,
-    GraphDocument,
-    RevisedEdge,
-    RevisedGraph,
-    TimeSeries,
-    document_edges,
-    is_same_name,
-)
+from .graph import Attributes, GraphDocument, TimeSeries, document_edges
+from .revised import RevisedEdge, RevisedGraph, is_same_name
 
 _VISUALS = "color", "position", "size", "shape", "thickness"
 
@@ -37,7 +30,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     for node in markup.below(root, "node"):
         document.nodes[markup.needed(node, "id")] = _attributes(node, declared)
     for edge in markup.below(root, "edge"):
-        markup.add_edge(document, edge, _attributes(edge, declared), "type")
+        markup.add_edge(document, edge, _attributes(edge, declared), markup.direction(edge, "type"))
     for (scope, key), attribute in declared.items():
         if (default := attribute.findtext("default")) is not None:
             value = markup.typed(default, attribute.get("type", "string"))

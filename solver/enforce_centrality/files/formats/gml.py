@@ -10,7 +10,8 @@ from ...support.progress import progress
 from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source, check_depth
-from .graph import Attributes, GraphDocument, RevisedGraph, document_edges, truth
+from .graph import Attributes, GraphDocument, document_edges, truth
+from .revised import RevisedGraph
 
 _TOKEN = re.compile(
     r'\s*+(?:([^\W\d][\w.]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\]\["]++))|(\])|#.*+|(\S)|\Z)'
@@ -69,7 +70,7 @@ def _close(keys: list[str], lists: list[Attributes], document: GraphDocument) ->
     if key == "edge":
         # Gephi says on each edge of a mixed graph whether it is directed.
         said = truth(given["directed"], "directed") if "directed" in given else None
-        document.add_edge(ids[0], ids[1], given, said)
+        document.add_edge(ids, given, said)
         if len(document.edges) % _EDGES_A_REPORT == 0:
             progress.info(f"reading: {len(document.edges):,} edges")
     elif document.nodes.setdefault(ids[0], given) is not given:

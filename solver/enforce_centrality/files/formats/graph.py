@@ -1,15 +1,15 @@
 """What the formats with attributes have in common: GraphML, GEXF, GML, JSON and networkx's lists.
 
 Their readers fill a `GraphDocument`, from which `document_edges` chooses the nodes' labels and the
-attribute that is the weight. A `RevisedGraph` tells their writers what has changed on each edge.
+attribute that is the weight.
 """
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from itertools import compress
 from shlex import quote
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from ...errors import InputError
 from ...network.edges import check_distinct
 from ...support.arrays import Indices, Mask, Vector
 from ...support.wording import either
-from ..edges import ChangedNetwork, EdgeList, revise
+from ..edges import EdgeList
 from ..options import ReadOptions
-from ..tables.evidence import WEIGHTS, find_name, heading, is_number, shown
+from ..tables.cells import is_number, shown
+from ..tables.evidence import WEIGHTS, find_name, heading
 from ..tables.filters import Coded, kept_by_where
 
 Attributes = dict[str, Any]
@@ -64,16 +65,9 @@ class GraphDocument:
     spelling: str = "weight"
     source: Any = None
 
-    def add_edge(
-        self,
-        source: Hashable,
-        target: Hashable,
-        given: Attributes,
-        said: bool | None,
-        line: int = 0,
-    ) -> None:
-        """Add an edge between two ids. `said` is its entry in `directions`."""
-        self.ids += source, target
+    def add_edge(self, ends: Any, given: Attributes, said: bool | None, line: int = 0) -> None:
+        """Add an edge between a pair of ids. `said` is its entry in `directions`."""
+        self.ids += ends
         self.edges.append(given)
         self.directions.append(said)
         if line:
@@ -141,7 +135,7 @@ def document_edges(
 
 def _column(document: GraphDocument, name: str) -> Coded:
     """Return an attribute of each edge, for --where."""
-    if (key := find_name(keys := list(_samples(document.edges)), name)) is None:
+    if (key := find_name(keys := list(sample_attributes(document.edges)), name)) is None:
         raise InputError(f"no edge has {name!r}; the attributes are {shown(keys)}")
     return [str(given.get(key, "")) for given in document.edges], np.arange(len(document.edges))
 
@@ -171,7 +165,7 @@ def _labels(
 def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]) -> str | None:
     if options.weight is None:
         return None
-    wanted, samples = (*options.columns[2:], options.weight)[0], _samples(document.edges)
+    wanted, samples = (*options.columns[2:], options.weight)[0], sample_attributes(document.edges)
     name = "weight" if wanted is True else wanted
     if (found := find_name(samples, name)) and wanted is not True:
         return found
@@ -196,12 +190,11 @@ def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]
     return None
 
 
-def _samples(edges: Iterable[Attributes]) -> Attributes:
+def sample_attributes(edges: Iterable[Attributes]) -> Attributes:
     """Return one value of each attribute that any edge has."""
     samples: Attributes = {}
     for given in edges:
-        if not given.keys() <= samples.keys():
-            samples = samples | {key: value for key, value in given.items() if key not in samples}
+        samples.update(given)
     return samples
 
 
@@ -214,12 +207,8 @@ def as_graph(listed: EdgeList, is_directed: bool) -> Any:
     import networkx as nx
 
     document, names = listed.document, listed.labels
-    rows = zip(
-        listed.ends.tolist(),
-        document.edges,
-        np.broadcast_to(listed.both, len(listed.ends)),
-        strict=True,
-    )
+    is_both = np.broadcast_to(listed.both, len(listed.ends)).tolist()
+    rows = zip(listed.ends.tolist(), document.edges, is_both, strict=True)
     kept = list(rows if listed.kept is None else compress(rows, listed.kept))
     edges = [(names[i], names[j], given) for (i, j), given, _ in kept]
     if is_directed and not listed.as_listed:
@@ -231,78 +220,3 @@ def as_graph(listed: EdgeList, is_directed: bool) -> Any:
     graph.add_nodes_from(zip(names, document.nodes.values(), strict=True))
     graph.add_edges_from(edges)
     return graph
-
-
-class RevisedEdge(NamedTuple):
-    """One edge to write. `origin` is its index in the file, or −1 for a new edge.
-
-    `weights` holds the attributes that must be set. `is_directed` is None unless the edge must say
-    a direction that it would not have otherwise.
-    """
-
-    origin: int
-    source: int
-    target: int
-    is_reversed: bool
-    weights: dict[str, float]
-    is_directed: bool | None
-
-
-def is_same_name(key: str, name: str) -> bool:
-    """Tell whether a file's attribute has this name. Only "weight" may differ in case."""
-    return key == name or key.casefold() == name.casefold() == "weight"
-
-
-class RevisedGraph:
-    """What must be written on each edge of a graph file, so that all the rest can stay as it is.
-
-    `names` are the attributes that receive the weights. `default` is the direction of an edge that
-    states none, and `flips` tells whether the file's own default must change to it.
-    """
-
-    def __init__(self, changed: ChangedNetwork, as_arcs: bool = False) -> None:
-        self._revised = revised = revise(changed, as_arcs)
-        self.document: GraphDocument = changed.listed.document
-        self.flips, self.size = revised.flips, revised.weights.size
-        self.default = revised.is_directed if self.flips else self.document.is_directed
-        self.is_mixed = revised.is_directed and revised.both.any()
-        self.has_same_edges = np.array_equal(revised.origins, np.arange(len(self.document.edges)))
-        # The weights go into the attribute that they came from. Other programs look for "weight",
-        # so it is written too, unless the file uses that name for something else.
-        read, taken = self.document.weight, find_name(_samples(self.document.edges), "weight")
-        self.names = [self.document.spelling if read == "weight" else read or taken or "weight"]
-        self.names += ["weight"] if read and not taken else []
-        if taken and not read:
-            changed.notes.append(
-                f"the edges' {taken!r} was not read, and the new weights replace it"
-            )
-
-    def edges(self) -> Iterator[RevisedEdge]:
-        """Yield the edges to write."""
-        # An attribute that the weights did not come from is written on every edge.
-        always = self.names[1:] if self.document.weight else self.names
-        rows = zip(
-            *(it.tolist() for it in self._revised if isinstance(it, np.ndarray)), strict=True
-        )
-        for origin, source, target, is_reversed, weight, both, is_changed in rows:
-            said = self.document.directions[origin] if origin >= 0 else None
-            is_wrong = both == (self.default if said is None else said)
-            weights = dict.fromkeys(self.names if is_changed else always, weight)
-            yield RevisedEdge(
-                origin, source, target, is_reversed, weights, not both if is_wrong else None
-            )
-
-    def has_parallels(self) -> bool:
-        """Tell whether two edges join the same pair of nodes."""
-        ends = np.column_stack((self._revised.sources, self._revised.targets))
-        ends = ends if self._revised.is_directed else np.sort(ends)
-        return np.unique(ends @ (len(self.document.nodes), 1)).size < len(ends)
-
-    def attributes(self, edge: RevisedEdge) -> Attributes:
-        """Return an edge's attributes with its new weight, for a format written from them."""
-        given = self.document.edges[edge.origin] if edge.origin >= 0 else {}
-        return {
-            self.document.spelling if key == self.document.weight == "weight" else key: value
-            for key, value in given.items()
-            if not (edge.is_reversed and key in EDGE_IDS)
-        } | edge.weights

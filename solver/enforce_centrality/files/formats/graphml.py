@@ -12,14 +12,8 @@ from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source
 from . import markup
-from .graph import (
-    Attributes,
-    GraphDocument,
-    RevisedEdge,
-    RevisedGraph,
-    document_edges,
-    is_same_name,
-)
+from .graph import Attributes, GraphDocument, document_edges
+from .revised import RevisedEdge, RevisedGraph, is_same_name
 
 _DRAWN_LABELS = "NodeLabel", "EdgeLabel", "Label.Text"
 
@@ -37,7 +31,8 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     is_directed = bool(markup.direction(markup.only_graph(root), "edgedefault"))
     document = GraphDocument(is_directed, source=text)
 
-    def walk(parent: Element, given: Attributes, nested_default: bool | None) -> None:
+    def walk(parent: Element, given: Attributes, default: bool | None) -> None:
+        """Put the parent's data into `given`. `default` is a nested graph's own direction."""
         for element in parent:
             if element.tag == "data":
                 key = markup.needed(element, "key")
@@ -53,20 +48,21 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
             elif element.tag == "edge":
                 own = {key: it for key, it in element.items() if key in ("id", "label")}
                 walk(element, own, None)
-                markup.add_edge(document, element, own, "directed", nested_default)
+                markup.add_edge(
+                    document, element, own, markup.direction(element, "directed", default)
+                )
             elif element.tag == "node":
                 node = markup.needed(element, "id")
-                walk(element, document.nodes.setdefault(node, {}), nested_default)
+                walk(element, document.nodes.setdefault(node, {}), default)
             elif element.tag == "graph" and parent is not root:
-                said = markup.direction(element, "edgedefault")
-                walk(element, {}, nested_default if said is None else said)
+                walk(element, {}, markup.direction(element, "edgedefault", default))
             else:
-                walk(element, given, nested_default)
+                walk(element, given, default)
 
     walk(root, document.attributes, None)
     for key in root.iterfind("key"):
-        if default := key.findtext("default"):
-            value = markup.typed(default, key.get("attr.type", "string"))
+        if cell := key.findtext("default"):
+            value = markup.typed(cell, key.get("attr.type", "string"))
             document.set_default(key.get("for", "all"), _title(key), value)
     return document_edges(document, options, source.notes, by_name=False)
 
@@ -105,7 +101,7 @@ def write(file: BinaryIO, changed: ChangedNetwork) -> None:
         for name, weight in edge.weights.items():
             found = [it for it in markup.below(element, "data") if it.get("key") in keys[name]]
             for value in found or [markup.add(element, "data", {"key": keys[name][0]})]:
-                value.text = repr(weight)
+                value.text, value[:] = repr(weight), []
 
     markup.write_edges(file, revised, root, graphs[0], edit)
 

@@ -16,7 +16,8 @@ from xml.parsers import expat
 from ...errors import InputError
 from ...support.progress import progress
 from ..source import LineLengthCheck, check_depth, parsing, unicode_form
-from .graph import Attributes, GraphDocument, RevisedEdge, RevisedGraph, truth
+from .graph import Attributes, GraphDocument, truth
+from .revised import RevisedEdge, RevisedGraph
 
 _CHUNK = 1 << 22
 _ENTITY_CHARACTERS = 1000
@@ -93,27 +94,20 @@ def needed(element: Element, name: str) -> str:
     return value
 
 
-def direction(element: Element, name: str) -> bool | None:
-    """Return whether this attribute says "directed", or None if the element lacks it."""
+def direction(element: Element, name: str, default: bool | None = None) -> bool | None:
+    """Return whether this attribute says "directed", or the default if the element lacks it."""
     try:
-        return truth(element.get(name), name) if element.get(name) else None
+        return truth(word, name) if (word := element.get(name)) else default
     except InputError:
-        raise fault(element, f"{name} cannot be {element.get(name)!r}") from None
+        raise fault(element, f"{name} cannot be {word!r}") from None
 
 
-def add_edge(
-    document: GraphDocument,
-    edge: Element,
-    given: Attributes,
-    name: str,
-    default: bool | None = None,
-) -> None:
-    """Add an <edge> that may state its direction in the attribute `name`."""
+def add_edge(document: GraphDocument, edge: Element, given: Attributes, said: bool | None) -> None:
+    """Add an <edge>, and empty it, so that the tree gives up its memory as the document grows."""
     if len(edge) and len([*edge.iter("edge")]) > 1:
         raise fault(edge, "an edge holds another edge")
-    said, ends = direction(edge, name), (needed(edge, "source"), needed(edge, "target"))
-    document.add_edge(*ends, given, default if said is None else said, int(edge.attrib[LINE]))
-    # The tree gives up its memory as the document grows.
+    ends = needed(edge, "source"), needed(edge, "target")
+    document.add_edge(ends, given, said, int(edge.attrib[LINE]))
     edge.clear()
 
 
@@ -143,10 +137,8 @@ def typed(cell: str, kind: str) -> Any:
 
 def editable_tree(data: bytes) -> Element:
     """Return the tree of a document that `read_tree` has accepted, with prefixes and comments."""
-    parser, builder = (
-        expat.ParserCreate("utf-8"),
-        TreeBuilder(insert_comments=True, insert_pis=True),
-    )
+    parser = expat.ParserCreate("utf-8")
+    builder = TreeBuilder(insert_comments=True, insert_pis=True)
     parser.CharacterDataHandler, parser.CommentHandler = builder.data, builder.comment
     parser.ProcessingInstructionHandler = builder.pi
 
@@ -190,14 +182,14 @@ def write_edges(
     data, nodes = revised.document.source, [*map(str, revised.document.nodes)]
     elements = list(below(root, "edge"))
     removed = set(elements)
-    taken = {element.get("id") for element in elements}
+    taken = {element.get("id") for element in elements} - {None}
     fresh = (name for number in count(len(elements)) if (name := f"e{number}") not in taken)
     for edge in revised.edges():
         element = elements[edge.origin] if edge.origin >= 0 else add(parent, "edge", {})
         if edge.is_reversed:
             parent.append(element := deepcopy(element))
         if edge.is_reversed or edge.origin < 0:
-            element.attrib |= {"id": next(fresh)} if taken - {None} else {}
+            element.attrib |= {"id": next(fresh)} if taken else {}
             element.attrib |= {"source": nodes[edge.source], "target": nodes[edge.target]}
             element.tail = "\n"
         removed.discard(element)

@@ -24,16 +24,8 @@ from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import MAX_DEPTH, Source, check_depth
 from ..tables.evidence import directed_pairs
-from .graph import (
-    EDGE_IDS,
-    Attributes,
-    GraphDocument,
-    RevisedEdge,
-    RevisedGraph,
-    document_edges,
-    is_same_name,
-    truth,
-)
+from .graph import EDGE_IDS, Attributes, GraphDocument, document_edges, truth
+from .revised import RevisedEdge, RevisedGraph, is_same_name
 
 _EDGE_LISTS = "links", "edges", "relationships", "rels"
 _NESTS = "attributes", "data", "properties", "metadata"
@@ -70,9 +62,9 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
         holder, keys = _end_keys(edge)
         if not keys:
             raise InputError(f"edge {at} lacks a 'source' or a 'target'")
-        tail, head = _id(holder.pop(keys[0])), _id(holder.pop(keys[1]))
+        ends = _id(holder.pop(keys[0])), _id(holder.pop(keys[1]))
         given = _flattened(edge)
-        document.add_edge(tail, head, given, _direction(given))
+        document.add_edge(ends, given, _direction(given))
     document.source = data, _resolve_ends(document)
     if {is_directed, options.directed, *document.directions} == {None}:
         source.notes.append("it does not say that it is directed; if it is, give --directed")

@@ -22,8 +22,8 @@ from ..columns import Picked, write_lines
 from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source, check_matrix
+from ..tables.cells import parse_numbers
 from ..tables.filters import matching
-from ..tables.grid import parse_numbers
 
 _VERTEX = re.compile(r'\s*(\d{1,18})(?:\s+(?:"(.*?)"(?:\s|$)|(\S+))|\s*$)', re.ASCII)
 _VALUE = r"(?i:[-+.,\d]|nan\b|na\b|inf)"

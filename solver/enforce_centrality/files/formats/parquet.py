@@ -15,8 +15,9 @@ from ..arrow import TEXT, text, texts, unwrap, wrap
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, check_array, check_bytes, parsing
-from ..tables.evidence import SAMPLE, Schema
-from ..tables.grid import Cells, Grid, Selection, trimmed
+from ..tables.cells import Cells
+from ..tables.evidence import Schema
+from ..tables.grid import SAMPLE, Grid, Selection, trimmed
 
 _INDEX = "__index_level_0__"
 

@@ -12,9 +12,10 @@ from ..columns import Picked, write_lines
 from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source
-from ..tables.evidence import directed_pairs, names_a_type, shown
+from ..tables.cells import shown
+from ..tables.evidence import directed_pairs, names_a_type
 from ..tables.filters import matching
-from ..tables.grid import encode_labels, in_order_of_appearance, join_ids, lookalike_notes
+from ..tables.labels import encode_labels, in_order_of_appearance, join_ids, lookalike_notes
 
 _KINDS_SHOWN = 8
 

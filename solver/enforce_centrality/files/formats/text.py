@@ -20,9 +20,10 @@ from ...support.progress import progress
 from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, parsing
-from ..tables.evidence import EDGES, SAMPLE, Schema, directed_pairs, is_number
+from ..tables.cells import Cells, is_number
+from ..tables.evidence import EDGES, Schema, directed_pairs
 from ..tables.grid import (
-    Cells,
+    SAMPLE,
     Grid,
     Row,
     Selection,

@@ -15,8 +15,9 @@ from ...support.progress import progress
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import Source, parsing
-from ..tables.evidence import SAMPLE, Schema
-from ..tables.grid import Cells, Grid, Row, Selection, columns_of, trimmed
+from ..tables.cells import Cells
+from ..tables.evidence import Schema
+from ..tables.grid import SAMPLE, Grid, Row, Selection, columns_of, trimmed
 from .markup import parse
 
 _SHEET_ROWS = 1 << 20

@@ -13,9 +13,10 @@ from ...network.edges import Edges, check_distinct, check_float_ids, join_spelli
 from ...support.arrays import Indices
 from ...support.wording import either
 from ..options import ReadOptions
-from .evidence import COSTS, EDGES, SAMPLE, Schema, directed_pairs, numbered_pairs, side
+from .evidence import COSTS, EDGES, Schema, directed_pairs, numbered_pairs, side
 from .filters import Coded, check_row_types
-from .grid import merge_labels
+from .grid import SAMPLE
+from .labels import merge_labels
 from .matrix import r_name
 from .roles import assign_roles
 from .sample import TableSample

@@ -14,13 +14,13 @@ from operator import le
 import numpy as np
 
 from ..options import ReadOptions
+from .cells import counts_up
 from .evidence import (
     EDGES,
     MANY_ROWS,
     WIDEST,
     SampledColumn,
     Schema,
-    counts_up,
     directed_pairs,
     numbered_pairs,
     side,

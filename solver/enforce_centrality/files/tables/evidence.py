@@ -1,70 +1,18 @@
 """What the headings and the first rows of a table suggest about each of its columns.
 
 There are three kinds of evidence: the words in a heading, the kind of values under it, and the
-labels that two columns have in common. `roles` weighs them. This module is plain Python, because
-pandas frames use it too.
+labels that two columns have in common. `ends` and `roles` weigh them.
 """
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import pairwise, product
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 from ...network.edges import id_spelling
-
-# How many rows are examined.
-SAMPLE = 200
-
-# Cells
-
-GROUP_SPACES = " '’\u00a0\u202f"
-OTHER_MARK = {".": ",", ",": "."}
-NUMBER_FORMS = {
-    mark: rf"(?i)^[-+−]?(?:(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}{GROUP_SPACES}][0-9]{{3}})+)"
-    rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[-+−]?[0-9]+)?|nan|inf|infinity)$"
-    for mark, other in OTHER_MARK.items()
-}
-_COMPILED = {mark: re.compile(form, re.ASCII) for mark, form in NUMBER_FORMS.items()}
-TO_PLAIN = {
-    mark: str.maketrans(mark + "−", ".-", other + GROUP_SPACES)
-    for mark, other in OTHER_MARK.items()
-}
-DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
-MISSING = "", "na", "n/a", "#n/a", "nan", "null", "none", "-"
-
-
-def value_of(cell: str) -> float | None:
-    """Return the number in a cell, which may have a decimal point or comma, or else None."""
-    marks = (mark for mark, form in _COMPILED.items() if form.fullmatch(cell))
-    return next((float(cell.translate(TO_PLAIN[mark])) for mark in marks), None)
-
-
-def is_number(cell: str) -> bool:
-    """Tell whether a cell holds a number."""
-    return value_of(cell) is not None
-
-
-def counts_up(cells: list[str]) -> bool:
-    """Tell whether the cells are 0, 1, 2, … or 1, 2, 3, …"""
-    return any(cells == [str(at + start) for at in range(len(cells))] for start in (0, 1))
-
-
-def are_times(numbers: Iterable[float]) -> bool:
-    """Tell whether all are Unix times (1989 to 2039, in s, ms, µs or ns), years, or yyyymmdd."""
-    values = list(numbers)
-    low, high = min(values, default=0), max(values, default=0)
-    if any(6e8 * unit <= low and high <= 2.2e9 * unit for unit in (1, 1e3, 1e6, 1e9)):
-        return True
-    is_whole = len(values) > 2 and low < high and all(value % 1 == 0 for value in values)
-    return is_whole and any(1900 * unit <= low and high < 2040 * unit for unit in (1, 1e4))
-
-
-def shown(cells: Sequence[str]) -> str:
-    """Return a row as messages show it."""
-    return str([cell[:80] for cell in cells[:20]] + ["…"] * (len(cells) > 20))
-
+from .cells import DATE, MISSING, are_times, is_number, value_of
 
 # Headings
 

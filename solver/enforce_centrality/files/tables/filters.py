@@ -10,7 +10,8 @@ from ...network.edges import id_spelling
 from ...support.arrays import Indices, Mask
 from ...support.wording import counted
 from ..options import ReadOptions
-from .evidence import shown, words
+from .cells import shown
+from .evidence import words
 from .sample import TableSample
 
 # A column as its distinct values, and the index of each cell among them.

@@ -14,20 +14,9 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...support.arrays import Indices
 from ..options import ReadOptions
-from .evidence import (
-    DATE,
-    EDGES,
-    MISSING,
-    SAMPLE,
-    Schema,
-    counts_up,
-    directed_pairs,
-    heading,
-    is_number,
-    names_a_type,
-    shown,
-)
-from .grid import Grid, Row, spans_rows, usual_width
+from .cells import DATE, MISSING, counts_up, is_number, shown
+from .evidence import EDGES, Schema, directed_pairs, heading, names_a_type
+from .grid import SAMPLE, Grid, Row, spans_rows, usual_width
 
 _DEFAULT_NAMES = ["V1", "V2"], ["X1", "X2"], ["Column1", "Column2"]
 

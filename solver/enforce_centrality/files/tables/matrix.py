@@ -24,17 +24,10 @@ from ..columns import cells
 from ..edges import EdgeList
 from ..options import ReadOptions
 from ..source import check_array
-from .evidence import (
-    EDGES,
-    MISSING,
-    Schema,
-    are_times,
-    counts_up,
-    directed_pairs,
-    is_number,
-    value_of,
-)
-from .grid import Cells, Grid, Selection, encode_labels, parse_numbers
+from .cells import MISSING, Cells, are_times, counts_up, is_number, parse_numbers, value_of
+from .evidence import EDGES, Schema, directed_pairs
+from .grid import Grid, Selection
+from .labels import encode_labels
 from .totals import check_totals
 
 # What a cell may hold in place of a number.

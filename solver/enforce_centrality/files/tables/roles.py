@@ -10,8 +10,9 @@ from collections.abc import Callable
 from ...errors import InputError
 from ...support.wording import either
 from ..options import ReadOptions
+from .cells import counts_up, shown
 from .ends import find_ends
-from .evidence import DIRECTIONS, EDGES, Schema, counts_up, names_a_type, shown
+from .evidence import DIRECTIONS, EDGES, Schema, names_a_type
 from .sample import TableSample
 
 

@@ -14,18 +14,12 @@ from ..arrow import TEXT, wrap
 from ..edges import EdgeList
 from ..options import ReadOptions
 from ..source import Source
+from .cells import Cells, parse_numbers
 from .evidence import EDGES, Schema
 from .filters import check_row_types, kept_by_where
-from .grid import (
-    Cells,
-    Grid,
-    Selection,
-    encode_labels,
-    in_order_of_appearance,
-    join_ids,
-    parse_numbers,
-)
+from .grid import Grid, Selection
 from .header import check_skipped_rows, find_header, heads_edges, may_head_number
+from .labels import encode_labels, in_order_of_appearance, join_ids
 from .roles import assign_roles
 from .sample import TableSample
 

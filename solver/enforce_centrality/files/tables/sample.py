@@ -11,7 +11,8 @@ from ...errors import InputError
 from ...support.arrays import Indices, Mask
 from ...support.wording import either
 from ..options import ReadOptions
-from .evidence import DIRECTIONS, SampledColumn, counts_up, find_name, shown
+from .cells import counts_up, shown
+from .evidence import DIRECTIONS, SampledColumn, find_name
 
 _UNUSABLE = re.compile(r"^\d*$|^-|,")
 
