@@ -110,3 +110,18 @@ def test_patterns_and_costs(labelled):
 def test_a_matrix_frame_is_read_from_csv_with_numbers_for_rows_and_text_for_columns(arcs):
     frame = pd.DataFrame([[0, 2], [3, 0]], index=[7, 5], columns=["5", "7"])
     assert arcs(checked_network(frame)) == {(7, 7): 2, (5, 5): 3}
+
+
+def test_the_headings_that_r_writes_match_the_rows_as_in_a_file(arcs):
+    rows = {"Unnamed: 0": ["New York", "b", "1"], "New.York": [0, 0, 4], "b": [2, 0, 0]}
+    frame = pd.DataFrame(rows | {"X1": [0, 3, 0]})
+    assert arcs(checked_network(frame)) == {
+        ("New York", "b"): 2,
+        ("b", "1"): 3,
+        ("1", "New York"): 4,
+    }
+
+
+def test_a_row_label_that_pandas_took_for_missing_is_refused():
+    with pytest.raises(ec.InputError, match="keep_default_na"):
+        checked_network(SQUARE.set_axis(["elm", np.nan, "ash"]))

@@ -134,6 +134,15 @@ def lines(rows):
         ("who,relation,whom / a,likes,b / b,likes,c / c,knows,a", RING),
         ("calls,who,whom / 1,a,b / 1,b,c / 1,c,a", RING),
         ("who,flow,whom / 11,1,12 / 12,1,13 / 13,1,11", NUMBERED),
+        ("iso_d,iso_o / 12,11 / 13,12 / 11,13", NUMBERED),
+        ("who,whom,from_state,to_state / a,b,X,X / b,c,X,Y / c,a,Y,X", RING),
+        (
+            "km,userId,movieId / 1,a,x / 1,b,y / 1,b,x",
+            dict.fromkeys(map(tuple, ["ax", "by", "bx"]), 1),
+        ),
+        ("Our graph 2020 / 11 12 / 12 13 / 13 11", NUMBERED),
+        ("a,NA,2 / b,NA,3", {("a", "NA"): 2, ("b", "NA"): 3}),
+        ("11,12,2,a,b / 12,13,3,b,c", {("11", "12"): 2, ("12", "13"): 3}),
         ("v,w / 11,12 / 12,13 / 13,11", NUMBERED),
         ("sender,receiver,0 / a,b,2 / b,c,3 / c,a,4", HEAVY),
         ("who,whom,0 / 11,12,1 / 12,13,1 / 13,11,1", NUMBERED),
@@ -189,6 +198,27 @@ def test_read_by_evidence(read, content, expected):
 def test_conflicting_evidence_is_asked_about(read, content, advice):
     with pytest.raises(InputError, match=advice):
         read(lines(content))
+
+
+def test_coordinates_are_not_the_ends(read):
+    rows = "winner,loser,from_lat,to_lat / a,b,50.1,51.2 / b,c,51.2,52.3 / c,a,52.3,50.1"
+    with pytest.raises(InputError, match="--unweighted or --columns winner,loser"):
+        read(lines(rows))
+
+
+@pytest.mark.parametrize("is_sorted", [False, True])
+def test_types_between_the_ids_of_a_large_network_are_asked_about(read, is_sorted):
+    choose = random.Random(0)
+    sources = [at // 20 if is_sorted else choose.randrange(10**5) for at in range(300)]
+    rows = (f"{it},R{choose.randrange(12)},{choose.randrange(10**5)}\n" for it in sources)
+    with pytest.raises(InputError, match="--columns 1,3"):
+        read("".join(rows))
+
+
+def test_ratings_of_a_few_items_are_read_by_position(read):
+    rows = [(user, f"film{item}", 1 + (user + item) % 5) for user in range(60) for item in range(4)]
+    found = read("".join(f"{user},{item},{stars}\n" for user, item, stars in rows))
+    assert found == {(str(user), item): stars for user, item, stars in rows}
 
 
 def test_a_line_of_sizes_is_skipped_as_a_header(read):

@@ -84,6 +84,43 @@ def test_yed_keeps_its_drawing(rewrite):
     assert read_network(rewrite.path).index("oak") == 2
 
 
+DECORATED = """<?xml version="1.0" encoding="UTF-8"?>
+<!-- Drawn by <hand> -->
+<g:graphml xmlns:g="http://graphml.graphdrawing.org/xmlns">
+<g:key id="w" for="edge" attr.name="weight" attr.type="double"/>
+<g:graph edgedefault="undirected"><?layout fixed?>
+<g:node id="a"><g:data key="note">one&#13;two &amp; three</g:data></g:node>
+<g:node id="b" title="x&#10;y"><g:graph edgedefault="directed"><g:node id="c"></g:node>
+<g:edge source="b" target="c"><g:data key="w">5</g:data></g:edge></g:graph></g:node>
+<!-- the only road -->
+<g:edge source="a" target="b"><g:data key="w">2</g:data></g:edge>
+</g:graph>
+</g:graphml>
+<!-- end -->
+"""
+
+
+def test_xml_keeps_its_prefixes_comments_and_nested_graphs(read, rewrite):
+    assert read(DECORATED, "a.graphml") == {("a", "b"): 2, ("b", "a"): 2, ("b", "c"): 5}
+    dense = read.network.matrix.toarray()
+    dense[1, 2] = 7.5
+    assert rewrite(read.network, dense) == DECORATED.replace(">5<", ">7.5<")
+    dense[2, 0], dense[0, 1] = 3, 0
+    text = rewrite(read.network, dense, drop_removed=True)
+    assert '<g:edge source="c" target="a"><g:data key="w">3.0</g:data></g:edge>' in text
+    assert read(text, "a.graphml") == {("b", "a"): 2, ("b", "c"): 7.5, ("c", "a"): 3}
+
+
+def test_a_comment_inside_a_weight_leaves_no_old_digits(read, rewrite):
+    read(DECORATED.replace(">5<", "><!-- km -->5<"), "a.graphml")
+    assert read(rewrite(read.network, 2 * read.network.matrix), "a.graphml")["b", "c"] == 10
+
+
+def test_an_edge_keeps_its_own_spelling_of_a_direction_that_stays(rewrite):
+    network = read_network(FOLDER / "exports/edge-directed-no.gml", directed=True)
+    assert 'target 3 directed "Y"' in rewrite(network, network.matrix)
+
+
 PROJECT = """*Network likes
 *Vertices 3
 1 "a" 0.1 0.2 ic Red

@@ -7,6 +7,7 @@ anything of that size is allocated.
 
 import bz2
 import codecs
+import gc
 import gzip
 import io
 import lzma
@@ -75,6 +76,9 @@ def name_of(path: str | PathLike[str]) -> str:
 @contextmanager
 def opened(path: str | PathLike[str]) -> Iterator[Source]:
     """Open a file, or stdin for "-". Errors raised in the block get the file's name."""
+    # Readers make millions of small objects, and searching those for cycles would double the time.
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         yield _unpack(path)
     except InputError as error:
@@ -83,6 +87,9 @@ def opened(path: str | PathLike[str]) -> Iterator[Source]:
         raise InputError(f"{name_of(path)}: it is truncated or damaged ({error})") from None
     except OSError as error:
         raise InputError(f"{name_of(path)}: {error.strerror or error}") from None
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 @contextmanager

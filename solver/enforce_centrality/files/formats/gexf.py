@@ -4,59 +4,78 @@ networkx's reader is not used, because it refuses Gephi's newer files, and graph
 and undirected edges.
 """
 
-from typing import Any, BinaryIO
+from typing import BinaryIO
 from xml.etree.ElementTree import Element
 
 from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source
 from . import markup
-from .graph import Attributes, GraphDocument, TimeSeries, document_edges
+from .graph import Attributes, TimeSeries, document_edges
 from .revised import RevisedEdge, RevisedGraph, is_same_name
 
 _VISUALS = "color", "position", "size", "shape", "thickness"
 
 
+class _GexfReader(markup.XmlReader):
+    def __init__(self) -> None:
+        super().__init__()
+        # The scope, title and type of the attribute that is being declared, and of all by id.
+        self.scope = self.title = self.kind = ""
+        self.declared: dict[tuple[str, str], tuple[str, str]] = {}
+        # For each open node or edge: which it is, its attributes, and those that had an <attvalue>.
+        self.owners: list[tuple[str, Attributes, set[str]]] = []
+
+    def opened(self, name: str, attributes: dict[str, str]) -> None:
+        if name in ("node", "edge"):
+            given: Attributes = {"label": attributes["label"]} if "label" in attributes else {}
+            self.owners.append((name, given, set()))
+            if name == "node":
+                self.document.nodes[self.needed(attributes, "id")] = given
+                return
+            if "weight" in attributes:
+                given["weight"] = markup.typed(attributes["weight"], "double")
+            self.add_edge(attributes, given, self.direction(attributes, "type"))
+        elif name == "attvalue" and self.owners:
+            self._add_value(attributes)
+        elif name in _VISUALS and self.owners:
+            if isinstance(visuals := self.owners[-1][1].setdefault("viz", {}), dict):
+                visuals[name] = {key: value for key, value in attributes.items() if ":" not in key}
+        elif name == "attributes":
+            self.scope = attributes.get("class", "node")
+        elif name == "attribute":
+            key = self.needed(attributes, "id")
+            self.title, self.kind = attributes.get("title", key), attributes.get("type", "string")
+            self.declared[self.scope, key] = self.title, self.kind
+        elif name == "graph":
+            self.open_graph(attributes, "defaultedgetype")
+
+    def closed(self, name: str) -> None:
+        if name in ("node", "edge"):
+            self.owners.pop()
+        elif name == "default":
+            value = markup.typed("".join(self.text), self.kind)
+            self.defaults.append((self.scope, self.title, value))
+
+    def _add_value(self, attributes: dict[str, str]) -> None:
+        scope, given, valued = self.owners[-1]
+        key = attributes.get("for") or self.needed(attributes, "id")
+        title, kind = self.declared.get((scope, key), (key, "string"))
+        title = "weight" if scope == "edge" and title.casefold() == "weight" else title
+        value = markup.typed(self.needed(attributes, "value"), kind)
+        if title not in valued:
+            given[title] = value
+        elif isinstance(given[title], TimeSeries):
+            given[title].append(value)
+        elif given[title] != value:
+            given[title] = TimeSeries([given[title], value])
+        valued.add(title)
+
+
 def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a GEXF file. Nodes are called by their labels."""
-    root, text = markup.read_tree(source.data, "GEXF")
-    graph = markup.only_graph(root)
-    document = GraphDocument(bool(markup.direction(graph, "defaultedgetype")), source=text)
-    declared = {
-        (group.get("class", "node"), markup.needed(attribute, "id")): attribute
-        for group in graph.iter("attributes")
-        for attribute in group.iter("attribute")
-    }
-    for node in markup.below(root, "node"):
-        document.nodes[markup.needed(node, "id")] = _attributes(node, declared)
-    for edge in markup.below(root, "edge"):
-        markup.add_edge(document, edge, _attributes(edge, declared), markup.direction(edge, "type"))
-    for (scope, key), attribute in declared.items():
-        if (default := attribute.findtext("default")) is not None:
-            value = markup.typed(default, attribute.get("type", "string"))
-            document.set_default(scope, attribute.get("title", key), value)
+    document = _GexfReader().read(source.data, "GEXF")
     return document_edges(document, options, source.notes, by_name=True)
-
-
-def _attributes(item: Element, declared: dict[tuple[str, str], Element]) -> Attributes:
-    """Return the label, the weight, the drawing and the declared values of a node or an edge."""
-    given: Attributes = {"label": item.attrib["label"]} if "label" in item.attrib else {}
-    if item.tag == "edge" and "weight" in item.attrib:
-        given["weight"] = markup.typed(item.attrib["weight"], "double")
-    values: dict[str, list[Any]] = {}
-    for child in item:
-        if child.tag in _VISUALS:
-            drawn = {k: it for k, it in child.items() if k != markup.LINE and ":" not in k}
-            given.setdefault("viz", {})[child.tag] = drawn
-        for value in child.iter("attvalue") if child.tag not in ("nodes", "node") else ():
-            key = value.get("for") or markup.needed(value, "id")
-            attribute: Any = declared.get((item.tag, key), {})
-            title, kind = attribute.get("title", key), attribute.get("type", "string")
-            title = "weight" if item.tag == "edge" and title.casefold() == "weight" else title
-            values.setdefault(title, []).append(markup.typed(markup.needed(value, "value"), kind))
-    for title, series in values.items():
-        given[title] = series[0] if len(set(series)) == 1 else TimeSeries(series)
-    return given
 
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:

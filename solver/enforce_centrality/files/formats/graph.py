@@ -73,12 +73,6 @@ class GraphDocument:
         if line:
             self.lines.append(line)
 
-    def set_default(self, scope: str, name: str, value: Any) -> None:
-        """Give a value to each "node", each "edge" or "all" that lack this attribute."""
-        for own, items in (("node", self.nodes.values()), ("edge", self.edges)):
-            for given in items if scope in (own, "all") else ():
-                given.setdefault(name, value)
-
     def ends(self) -> Indices:
         """Return each edge's ends as positions among the nodes. Unknown ids become nodes."""
         self.nodes.update({node: {} for node in dict.fromkeys(self.ids) if node not in self.nodes})
@@ -194,7 +188,8 @@ def sample_attributes(edges: Iterable[Attributes]) -> Attributes:
     """Return one value of each attribute that any edge has."""
     samples: Attributes = {}
     for given in edges:
-        samples.update(given)
+        if not given.keys() <= samples.keys():
+            samples |= {key: value for key, value in given.items() if key not in samples}
     return samples
 
 

@@ -12,73 +12,82 @@ from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source
 from . import markup
-from .graph import Attributes, GraphDocument, document_edges
+from .graph import document_edges
 from .revised import RevisedEdge, RevisedGraph, is_same_name
 
 _DRAWN_LABELS = "NodeLabel", "EdgeLabel", "Label.Text"
 
 
-def read(source: Source, options: ReadOptions) -> EdgeList:
-    """Read a GraphML file. Nodes are called by their ids, and nested graphs join the outer one."""
-    root, text = markup.read_tree(source.data, "GraphML")
-    if root.tag != "graphml":
-        raise InputError(f"it is XML, but neither GraphML nor GEXF: it starts with <{root.tag}>")
-    # Neo4j leaves some keys undeclared, and gives one id to a node's key and an edge's.
-    keys: dict[tuple[str, str], tuple[str, str]] = {}
-    for key in root.iterfind("key"):
-        name, scope = markup.needed(key, "id"), key.get("for", "all")
-        keys[scope, name] = keys["", name] = _title(key), key.get("attr.type", "string")
-    is_directed = bool(markup.direction(markup.only_graph(root), "edgedefault"))
-    document = GraphDocument(is_directed, source=text)
+class _GraphmlReader(markup.XmlReader):
+    """Reads a GraphML file. The nodes and edges of nested graphs join the outermost one."""
 
-    def walk(parent: Element, given: Attributes, default: bool | None) -> None:
-        """Put the parent's data into `given`. `default` is a nested graph's own direction."""
-        for element in parent:
-            if element.tag == "data":
-                key = markup.needed(element, "key")
-                name, kind = keys.get((parent.tag, key)) or keys.get(("", key)) or (key, "")
-                if len(element):
-                    _read_drawing(element, given)
-                elif element.text:
-                    given[name] = markup.typed(element.text, kind)
-            elif element.tag in ("hyperedge", "locator"):
-                raise markup.fault(element, f"a {element.tag} cannot be read as edges")
-            elif parent.tag == "edge" and element.tag in ("graph", "node", "edge"):
-                raise markup.fault(element, f"<{element.tag}> cannot be read inside an edge")
-            elif element.tag == "edge":
-                own = {key: it for key, it in element.items() if key in ("id", "label")}
-                walk(element, own, None)
-                markup.add_edge(
-                    document, element, own, markup.direction(element, "directed", default)
-                )
-            elif element.tag == "node":
-                node = markup.needed(element, "id")
-                walk(element, document.nodes.setdefault(node, {}), default)
-            elif element.tag == "graph" and parent is not root:
-                walk(element, {}, markup.direction(element, "edgedefault", default))
+    def __init__(self) -> None:
+        super().__init__()
+        # A key is its scope, name and type.
+        self.key, self.is_plain = ("", "", ""), False
+        self.keys: dict[tuple[str, str], tuple[str, str, str]] = {}
+        # Two stacks: the direction that each nested graph gives, and each element's attributes.
+        self.nested: list[bool | None] = [None]
+        self.owners = [self.document.attributes]
+
+    def opened(self, name: str, attributes: dict[str, str]) -> None:
+        self.is_plain = name in ("data", "default")
+        if not self.path and name != "graphml":
+            raise InputError(f"it is XML, but neither GraphML nor GEXF: it starts with <{name}>")
+        if name == "data":
+            # Neo4j leaves some keys undeclared, and gives one id to a node's key and an edge's.
+            key = self.needed(attributes, "key")
+            self.key = self.keys.get((self.path[-1], key)) or self.keys.get(
+                ("", key), ("", key, "")
+            )
+        elif "data" in self.path:
+            self._add_label(self.path[-1], attributes.get("Text") if name == "Label" else None)
+            if name == "Geometry":
+                self.owners[-1].update({at: attributes[at] for at in "xy" if at in attributes})
+        elif name == "edge":
+            self.owners.append({it: attributes[it] for it in ("id", "label") if it in attributes})
+            said = self.direction(attributes, "directed")
+            self.add_edge(attributes, self.owners[-1], self.nested[-1] if said is None else said)
+        elif name == "node":
+            self.owners.append(self.document.nodes.setdefault(self.needed(attributes, "id"), {}))
+        elif name == "key":
+            key, get = self.needed(attributes, "id"), attributes.get
+            self.key = get("for", "all"), get("attr.name", key), get("attr.type", "string")
+            self.keys[self.key[0], key] = self.keys["", key] = self.key
+        elif name in ("hyperedge", "locator") or (name == "graph" and "edge" in self.path):
+            raise self.fault(f"a {name} inside <{self.path[-1]}> cannot be read as edges")
+        elif name == "graph" and "graph" in self.path:
+            said = self.direction(attributes, "edgedefault")
+            self.nested.append(self.nested[-1] if said is None else said)
+            self.owners.append({})
+        elif name == "graph":
+            self.open_graph(attributes, "edgedefault")
+
+    def closed(self, name: str) -> None:
+        if self.is_plain and (cell := "".join(self.text)):
+            scope, title, kind = self.key
+            if name == "data":
+                self.owners[-1][title] = markup.typed(cell, kind)
             else:
-                walk(element, given, default)
+                self.defaults.append((scope, title, markup.typed(cell, kind)))
+        elif "data" in self.path:
+            self._add_label(name, None)
+        elif name in ("node", "edge"):
+            self.owners.pop()
+        elif name == "graph" and "graph" in self.path:
+            del self.nested[-1], self.owners[-1]
+        self.is_plain = False
 
-    walk(root, document.attributes, None)
-    for key in root.iterfind("key"):
-        if cell := key.findtext("default"):
-            value = markup.typed(cell, key.get("attr.type", "string"))
-            document.set_default(key.get("for", "all"), _title(key), value)
+    def _add_label(self, holder: str, label: str | None) -> None:
+        """Take a label from yEd's drawing: the one given, or the text so far in its `holder`."""
+        if label := (label or ("".join(self.text) if holder in _DRAWN_LABELS else "")).strip():
+            self.owners[-1].setdefault("label", label)
+
+
+def read(source: Source, options: ReadOptions) -> EdgeList:
+    """Read a GraphML file. Nodes are called by their ids."""
+    document = _GraphmlReader().read(source.data, "GraphML")
     return document_edges(document, options, source.notes, by_name=False)
-
-
-def _title(key: Element) -> str:
-    return key.get("attr.name", key.attrib["id"])
-
-
-def _read_drawing(data: Element, given: Attributes) -> None:
-    """Take a label and a position from yEd's drawing, which is where yEd keeps them."""
-    for element in data.iter():
-        if element.tag == "Geometry":
-            given.update({axis: it for axis, it in element.items() if axis in ("x", "y")})
-        label = element.text if element.tag in _DRAWN_LABELS else None
-        if label := (element.get("Text", "") if element.tag == "Label" else label or "").strip():
-            given.setdefault("label", label)
 
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
@@ -110,7 +119,7 @@ def _weight_keys(root: Element, name: str) -> list[str]:
     """Return the ids of the edges' keys with this name, after declaring them to hold doubles."""
     keys = [key for key in markup.below(root, "key") if "id" in key.attrib]
     found = [it for it in keys if it.get("for", "all") in ("edge", "all")]
-    found = [key for key in found if is_same_name(_title(key), name)]
+    found = [key for key in found if is_same_name(key.get("attr.name", key.attrib["id"]), name)]
     if not found:
         # An undeclared key has its name for its id.
         fresh = name

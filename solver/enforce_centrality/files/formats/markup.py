@@ -1,4 +1,4 @@
-"""XML for GraphML, GEXF and xlsx: parsing it within the limits, and editing a document's edges.
+"""XML for GraphML, GEXF and xlsx: streaming it within the limits, and editing a document's edges.
 
 A changed network is written by editing the input's own tree of elements. Drawings, nested graphs,
 time spans and whatever else the readers do not interpret are therefore kept as they were.
@@ -15,7 +15,7 @@ from xml.parsers import expat
 
 from ...errors import InputError
 from ...support.progress import progress
-from ..source import LineLengthCheck, check_depth, parsing, unicode_form
+from ..source import MAX_DEPTH, LineLengthCheck, check_depth, parsing, unicode_form
 from .graph import Attributes, GraphDocument, truth
 from .revised import RevisedEdge, RevisedGraph
 
@@ -23,30 +23,15 @@ _CHUNK = 1 << 22
 _ENTITY_CHARACTERS = 1000
 _ENCODING = re.compile(rb"""\A(\s*<\?xml[^>]*encoding=["'])([\w-]+)""")
 _PROLOGUE = re.compile(rb"(?s)(?:<!--.*?-->|<\?.*?\?>|<!|[^<])*+")
-# `read_tree` keeps an element's line under this name, which no attribute can have.
-LINE: Any = 0
+
 # ElementTree writes nothing for an empty element with this tag.
 _NO_TAG: Any = None
 
 
-def parse(
-    parser: Any, file: IO[bytes], opened: Callable[..., object], closed: Callable[..., object]
-) -> None:
-    """Call `opened` and `closed` for each element, and refuse a document that exceeds a limit."""
-    depth, gauge = 0, LineLengthCheck(b"<")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth
-        check_depth(depth := depth + 1)
-        opened(tag, attributes)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        closed(tag)
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
+def _parse(parser: Any, file: IO[bytes], opened: Any, closed: Any) -> None:
+    parser.StartElementHandler, parser.EndElementHandler = opened, closed
     parser.buffer_text, parser.EntityDeclHandler = True, _check_entity
+    gauge = LineLengthCheck(b"<")
     while chunk := file.read(_CHUNK):
         gauge.check(chunk, lambda: parser.CurrentLineNumber - 1)
         parser.Parse(chunk, False)
@@ -61,64 +46,87 @@ def _check_entity(name: str, is_parameter: bool, value: str | None, *_: object) 
         raise InputError(f"its entity {name!r} holds markup; write the markup out in its place")
 
 
-def read_tree(data: bytes, what: str) -> tuple[Element, bytes]:
-    """Return a document's elements without their namespace prefixes, and its text in UTF-8."""
-    parser, builder = expat.ParserCreate("utf-8"), TreeBuilder()
-    parser.CharacterDataHandler = builder.data
+class XmlReader:
+    """A streaming reader. By itself it only checks the limits; a format fills the `document`.
 
-    def opened(tag: str, attributes: dict[Any, Any]) -> None:
-        attributes[LINE] = parser.CurrentLineNumber + skipped
-        builder.start(tag.rpartition(":")[2], attributes)
+    `opened` and `closed` receive each element's name without its namespace prefix. `path` holds the
+    names of the enclosing elements, and `text` the characters since the last start tag.
+    `defaults` holds the scope, the name and the value of each attribute that has a default.
+    """
 
-    with parsing(what):
-        declared, form = _ENCODING.match(data[:200]), unicode_form(data)
-        # A program may declare the UTF-16 of its strings, and save them as UTF-8.
-        if declared and form == "utf-8" and not declared[2].lower().startswith(b"utf-16"):
-            form = declared[2].decode()
-        data = data if form.lower() == "utf-8" else data.decode(form).encode()
-        body = data.lstrip()
-        skipped = data.count(b"\n", 0, len(data) - len(body))
-        parse(parser, io.BytesIO(body), opened, builder.end)
-    return builder.close(), body
+    def __init__(self, encoding: str | None = "utf-8") -> None:
+        self.parser = expat.ParserCreate(encoding)
+        self.document, self.has_graph = GraphDocument(), False
+        self.defaults: list[tuple[str, str, Any]] = []
+        self.path: list[str] = []
+        self.text: list[str] = []
 
+    def opened(self, name: str, attributes: dict[str, str]) -> None:
+        """Handle an element's start tag."""
 
-def fault(element: Element, cause: str) -> InputError:
-    """Return an error that names the element's line."""
-    return InputError(f"line {element.get(LINE)}: {cause}")
+    def closed(self, name: str) -> None:
+        """Handle an element's end tag."""
 
+    def parse(self, file: IO[bytes]) -> None:
+        """Handle each element of a file."""
+        self.parser.CharacterDataHandler = self.text.append
+        _parse(self.parser, file, self._start, lambda _: self.closed(self.path.pop()))
 
-def needed(element: Element, name: str) -> str:
-    """Return an attribute that the element must have."""
-    if (value := element.get(name)) is None:
-        raise fault(element, f"the attribute {name!r} is missing")
-    return value
+    def read(self, data: bytes, what: str) -> GraphDocument:
+        """Return the graph in a file of the format `what`. Its source is the text in UTF-8."""
+        with parsing(what):
+            declared, form = _ENCODING.match(data[:200]), unicode_form(data)
+            # A program may declare the UTF-16 of its strings, and save them as UTF-8.
+            if declared and form == "utf-8" and not declared[2].lower().startswith(b"utf-16"):
+                form = declared[2].decode()
+            data = data if form.lower() == "utf-8" else data.decode(form).encode()
+            self.document.source = body = data.lstrip()
+            self._skipped = data.count(b"\n", 0, len(data) - len(body))
+            self.parse(io.BytesIO(body))
+        if not self.has_graph:
+            raise InputError("it holds no graph")
+        for scope, name, value in self.defaults:
+            nodes = self.document.nodes.values() if scope in ("node", "all") else ()
+            for given in [*nodes, *(self.document.edges if scope in ("edge", "all") else ())]:
+                given.setdefault(name, value)
+        return self.document
 
+    def fault(self, cause: str) -> InputError:
+        """Return an error that names the line that the parser has reached."""
+        return InputError(f"line {self.parser.CurrentLineNumber + self._skipped}: {cause}")
 
-def direction(element: Element, name: str, default: bool | None = None) -> bool | None:
-    """Return whether this attribute says "directed", or the default if the element lacks it."""
-    try:
-        return truth(word, name) if (word := element.get(name)) else default
-    except InputError:
-        raise fault(element, f"{name} cannot be {word!r}") from None
+    def needed(self, attributes: dict[str, str], name: str) -> str:
+        """Return an attribute that the element must have."""
+        if name not in attributes:
+            raise self.fault(f"the attribute {name!r} is missing")
+        return attributes[name]
 
+    def direction(self, attributes: dict[str, str], name: str) -> bool | None:
+        """Return whether this attribute says "directed", or None if the element lacks it."""
+        try:
+            return truth(attributes[name], name) if attributes.get(name) else None
+        except InputError as error:
+            raise self.fault(str(error)) from None
 
-def add_edge(document: GraphDocument, edge: Element, given: Attributes, said: bool | None) -> None:
-    """Add an <edge>, and empty it, so that the tree gives up its memory as the document grows."""
-    if len(edge) and len([*edge.iter("edge")]) > 1:
-        raise fault(edge, "an edge holds another edge")
-    ends = needed(edge, "source"), needed(edge, "target")
-    document.add_edge(ends, given, said, int(edge.attrib[LINE]))
-    edge.clear()
+    def open_graph(self, attributes: dict[str, str], name: str) -> None:
+        """Start the outermost <graph>, which states its direction in the attribute `name`."""
+        if self.has_graph:
+            raise self.fault("it holds a second graph; keep only one")
+        self.has_graph, self.document.is_directed = True, bool(self.direction(attributes, name))
 
+    def add_edge(self, attributes: dict[str, str], given: Attributes, said: bool | None) -> None:
+        """Add an <edge> to the document."""
+        if not self.has_graph or "edge" in self.path or "data" in self.path:
+            raise self.fault("an edge is out of place")
+        ends = self.needed(attributes, "source"), self.needed(attributes, "target")
+        self.document.add_edge(ends, given, said, self.parser.CurrentLineNumber + self._skipped)
 
-def only_graph(root: Element) -> Element:
-    """Return the outermost <graph>."""
-    graphs = root.findall("graph")
-    if not graphs:
-        raise InputError("it holds no graph")
-    if len(graphs) > 1:
-        raise fault(graphs[1], "it holds a second graph; keep only one")
-    return graphs[0]
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self.opened(name := name.rpartition(":")[2], attributes)
+        self.text.clear()
+        self.path.append(name)
+        if len(self.path) > MAX_DEPTH:
+            check_depth(len(self.path))
 
 
 def typed(cell: str, kind: str) -> Any:
@@ -136,7 +144,7 @@ def typed(cell: str, kind: str) -> Any:
 
 
 def editable_tree(data: bytes) -> Element:
-    """Return the tree of a document that `read_tree` has accepted, with prefixes and comments."""
+    """Return the tree of a document that was read, with its prefixes and its comments."""
     parser = expat.ParserCreate("utf-8")
     builder = TreeBuilder(insert_comments=True, insert_pis=True)
     parser.CharacterDataHandler, parser.CommentHandler = builder.data, builder.comment
@@ -148,7 +156,7 @@ def editable_tree(data: bytes) -> Element:
         if not (len(element) or element.text or data.endswith(b"/>", 0, parser.CurrentByteIndex)):
             element.append(Element(_NO_TAG))
 
-    parse(parser, io.BytesIO(data), builder.start, closed)
+    _parse(parser, io.BytesIO(data), builder.start, closed)
     return builder.close()
 
 

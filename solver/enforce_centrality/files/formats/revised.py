@@ -53,7 +53,9 @@ class RevisedGraph:
         self.names = [self.document.spelling if read == "weight" else read or taken or "weight"]
         self.names += ["weight"] if read and not taken else []
         if taken and not read:
-            changed.notes.append(f"the new weights replace the edges' unread {taken!r}")
+            changed.notes.append(
+                f"the edges' {taken!r} was not read, and the new weights replace it"
+            )
 
     def edges(self) -> Iterator[RevisedEdge]:
         """Yield the edges to write."""

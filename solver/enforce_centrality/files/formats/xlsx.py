@@ -7,7 +7,6 @@ import zipfile
 from dataclasses import dataclass
 from typing import BinaryIO
 from unicodedata import normalize
-from xml.parsers.expat import ParserCreate
 
 from ...errors import InputError
 from ...support.arrays import Indices
@@ -18,7 +17,7 @@ from ..source import Source, parsing
 from ..tables.cells import Cells
 from ..tables.evidence import Schema
 from ..tables.grid import SAMPLE, Grid, Row, Selection, columns_of, trimmed
-from .markup import parse
+from .markup import XmlReader
 
 _SHEET_ROWS = 1 << 20
 _ROWS_A_REPORT = 20_000
@@ -63,7 +62,7 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
             # openpyxl has no limits of its own.
             for name in archive.namelist():
                 if name.endswith((".xml", ".rels")):
-                    parse(ParserCreate(), archive.open(name), lambda *_: None, lambda _: None)
+                    XmlReader(None).parse(archive.open(name))
         for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True):
             sheet.reset_dimensions()
             for number, values in enumerate(sheet.values, 1):

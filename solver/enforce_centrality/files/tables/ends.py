@@ -63,7 +63,7 @@ def find_ends(table: TableSample, number: int | None, schema: Schema, options: R
             is_sif = not table.names and best == (0, 2) and columns[1].kind == "text"
             why = _SEVERAL + " (a SIF file needs the suffix .sif)" * is_sif
             raise table.ask_ends(why, [best, *rivals, first], number)
-    for at in [] if best in named else free:
+    for at in [] if best in named else sorted({*free}.difference(*named)):
         end = side(columns[at].name or "", alone=True)
         if end is not None and best[end] != at and columns[at].kind in ("text", "whole"):
             other = best[end] if at in best else best[1 - end]

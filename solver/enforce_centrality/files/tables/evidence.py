@@ -235,7 +235,8 @@ class SampledColumn:
     def kind(self) -> Literal["blank", "date", "text", "whole", "fraction"]:
         """The kind of values. A column of numbers is of "fraction" unless all are whole."""
         if not self.labels:
-            return "blank"
+            # Without a header, a column that only says NA may be the hub of a star.
+            return "text" if self.name is None and any(self.cells) else "blank"
         if all(map(DATE.match, self.labels)):
             return "date"
         if not all(map(is_number, self.labels)):

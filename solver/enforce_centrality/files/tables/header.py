@@ -199,7 +199,7 @@ def _start_of_numbers(sample: list[Row], top: int, schema: Schema, options: Read
     given = [int(place[:9]) - 1 for place in places if isinstance(place, str) and place.isdecimal()]
     is_due = schema.number and options.weight is not None and len(options.columns) != 2
     column = max(given[0], 0) if given else len(schema.labels)
-    for at, (_, cells) in enumerate(sample):
+    for at, (_, cells) in enumerate(sample if len(sample[top][1]) > len(schema.labels) else []):
         if is_due and column < len(cells) and is_number(cells[column]):
             return at
     # Otherwise words are a header if they stand above a column of numbers or dates.
