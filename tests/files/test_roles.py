@@ -187,6 +187,10 @@ def test_read_by_evidence(read, content, expected):
         ("u,v,label / 1,2,0 / 2,3,1 / 3,1,1", "--weight label"),
         ("0.5,11,12 / 1.5,12,13 / 2.5,13,11 / 1.5,11,13", "--columns 2,3,1"),
         ("11 binds 12 / 12 binds 13 / 13 binds 14", "SIF.*--columns 1,3"),
+        ("101 activates 102 / 102 inhibits 103 / 103 binds 101", "--columns 1,3"),
+        ("7157 interacts 4193 / 7157 interacts 1029 / 672 interacts 675", "--columns 1,3"),
+        ("gene,disease,pmid,score / a,x,7,0.5 / b,y,8,0.2", "as in --columns gene,disease"),
+        ("trip_id,bike_id,from_id,to_id,seconds / 1,50,3,4,99 / 2,51,4,5,70", "--weight seconds"),
         ("4 5 / 0 1 / 1 2 / 2 3 / 3 0 / 0 2", "numbers of nodes and edges"),
         ("% a triangle / 3 3 1 / 2 5 3 6 / 1 5 3 7 / 1 6 2 7", "METIS"),
         ("5 2 / 2 / 1 /  / 5 / 4", "METIS"),
@@ -213,6 +217,12 @@ def test_types_between_the_ids_of_a_large_network_are_asked_about(read, is_sorte
     rows = (f"{it},R{choose.randrange(12)},{choose.randrange(10**5)}\n" for it in sources)
     with pytest.raises(InputError, match="--columns 1,3"):
         read("".join(rows))
+
+
+@pytest.mark.parametrize("header", ["", "who,whom,calls\n"])
+def test_a_list_that_starts_with_a_hub_is_read_by_position(read, header):
+    edges = {("0", str(at * 7 % 251)): 1 + at * at % 97 for at in range(1, 251)}
+    assert read(header + "".join(f"{u},{v},{it}\n" for (u, v), it in edges.items())) == edges
 
 
 def test_ratings_of_a_few_items_are_read_by_position(read):

@@ -62,7 +62,8 @@ def find_ends(table: TableSample, number: int | None, schema: Schema, options: R
         if rivals or points[best] < 0 or not table.names:
             is_sif = not table.names and best == (0, 2) and columns[1].kind == "text"
             why = _SEVERAL + " (a SIF file needs the suffix .sif)" * is_sif
-            raise table.ask_ends(why, [best, *rivals, first], number)
+            likely = [pair for pair in rivals if points[pair] > 0]
+            raise table.ask_ends(why, [best, *likely, first], number)
     for at in [] if best in named else sorted({*free}.difference(*named)):
         end = side(columns[at].name or "", alone=True)
         if end is not None and best[end] != at and columns[at].kind in ("text", "whole"):
@@ -112,11 +113,12 @@ def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> fl
     elif (source.kind, target.kind) == ("whole", "text") and not headings:
         # In "11 binds 12" the words are few, and repeat for one source. A user's items do not.
         are_few = len(target.labels) <= max(2, rows / 4) < rows
-        points -= 1.75 if variety < 1 else 1 if are_few else 0.5
+        points -= 1.75 if variety < 1 and not table.names else 1 if are_few else 0.6
     points -= 5 * bool(kinds & {"blank", "date", "fraction"})
     points -= 3.5 * any(it.is_named_attribute or it.is_named_time for it in ends)
     points -= 2 * (not headings and any(it.is_named_id and it.is_distinct for it in ends))
-    return points - 1.5 * any(len(it.labels) == 1 < rows - 1 for it in ends)
+    # The first rows of a sorted list may all have one source, but hardly one target.
+    return points - 1.5 * (len(target.labels) == 1 < rows - 1)
 
 
 def _describes(table: TableSample, pair: Pair, ends: Pair) -> bool:

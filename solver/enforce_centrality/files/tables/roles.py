@@ -116,8 +116,9 @@ def _unnamed_weight(
         return numeric[0]
     # A table with standard headings or with many columns may hold any figures about its edges,
     # such as a crawler's status codes.
-    before = sum(at < min(ends) for at in spare)
-    is_wide = max(before, len(spare) - before, len(numeric) - len(times)) > 1
+    before = sum(not column.is_named_index for column in columns[: min(ends)])
+    after = len(columns) - min(ends) - len(ends) - len(options.where)
+    is_wide = max(before, after, len(numeric) - len(times)) > 1
     if EDGES.is_header(table.names) or (table.names and is_wide and not options.header):
         if numeric and not options.simple:
             raise table.ask_weight(ends, numeric, times)

@@ -88,7 +88,7 @@ class TableSample:
     def columns_advice(self, readings: list[Sequence[int]]) -> str:
         """Say how to choose one of these lists of a source, a target and perhaps a weight."""
         flags = dict.fromkeys(f"--columns {self._argument(places)}" for places in readings)
-        return f"say which: {either(flags)}"
+        return f"say which{':' if len(flags) > 1 else ', as in'} {either(flags)}"
 
     def weight_flags(self, places: list[int]) -> list[str]:
         """Return the flags that take each of these columns as the weight."""
