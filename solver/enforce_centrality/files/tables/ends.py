@@ -98,7 +98,7 @@ def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> fl
     # In drug,target,affinity one heading confirms the position.
     sides = [side(it.name or "", alone=True) for it in ends]
     points += 2 * (is_first and not headings and (sides[0] == 0 or sides[1] == 1))
-    points += 3 * all(it.is_named_id and not it.is_named_index for it in ends)
+    points += 4 * all(it.is_named_id and not it.is_named_index for it in ends)
     if kinds == {"text"} and shared and table.nodes(pair) > 2:
         points += 4 * variety
     elif kinds == {"whole"}:
