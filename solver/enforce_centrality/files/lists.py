@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..network.edges import id_spelling
 from ..network.network import Network
 from ..network.rules import listed_costs
-from ..support.arrays import Indices
+from ..support.arrays import Indices, Vector
 from ..support.wording import counted
 from .edges import EdgeList
 from .formats.graph import TimeSeries
@@ -29,17 +29,8 @@ def read_values(
 ) -> tuple[dict[Hashable, float], list[str]]:
     """Return a target or a teleport vector by label, and the notes on the file."""
     with opened(path) as source:
-        table = read_table(source, VALUES, options, network)
-        nodes, values = _nodes(table, network)[:, 0], table.weights
-        assert values is not None
-        for row in np.flatnonzero(~np.isfinite(values))[:1]:
-            name = network.name(nodes[row])
-            raise InputError(f"line {table.lines[row]}: the value of {name} is {values[row]}")
-        first = _first_rows(nodes)
-        for row in np.flatnonzero(values != values[first])[:1]:
-            name = network.name(nodes[row])
-            raise InputError(f"line {table.lines[row]}: {name} has another value above")
-        labels = map(network.label, nodes.tolist())
+        nodes, values = _numbers(read_table(source, VALUES, options, network), network, "value")
+        labels = map(network.label, nodes[:, 0].tolist())
         return dict(zip(labels, values.tolist(), strict=True)), source.notes
 
 
@@ -59,20 +50,8 @@ def read_costs(
     In an undirected network, a pair's cost holds for both directions.
     """
     with opened(path) as source:
-        table = read_table(source, COSTS, options, network)
-        ends, costs = _nodes(table, network), table.weights
-        assert costs is not None
-        first = _first_rows(ends[:, 0].astype(np.int64) * network.size + ends[:, 1])
-        faults = {
-            "must have a positive, finite cost": ~((costs > 0) & (costs < np.inf)),
-            "has another cost above": costs != costs[first],
-        }
-        for fault, is_faulty in faults.items():
-            for row in np.flatnonzero(is_faulty)[:1]:
-                pair = " → ".join(map(network.name, ends[row]))
-                raise InputError(f"line {table.lines[row]}: {pair} {fault}")
-        rows = np.unique(first)
-        listed = coo_array((costs[rows], tuple(ends[rows].T)), shape=network.matrix.shape)
+        ends, costs = _numbers(read_table(source, COSTS, options, network), network, "cost")
+        listed = coo_array((costs, tuple(ends.T)), shape=network.matrix.shape)
         return listed_costs(network, listed), source.notes
 
 
@@ -136,10 +115,23 @@ def _grouped(network: Network, members: Iterable[tuple[int | None, str]]) -> Gro
     return groups
 
 
-def _first_rows(keys: Indices) -> Indices:
-    """For each row, return the first row that has the same key."""
+def _numbers(table: EdgeList, network: Network, what: str) -> tuple[Indices, Vector]:
+    """Return each node with its "value", or each pair with its "cost". A row may be repeated."""
+    nodes, numbers = _nodes(table, network), np.asarray(table.weights)
+    keys = nodes[:, 0].astype(np.int64) * network.size + nodes[:, -1]
     _, first, at = np.unique(keys, return_index=True, return_inverse=True)
-    return first[at]
+    is_valid = np.isfinite(numbers) & ((numbers > 0) | (what == "value"))
+    for row in np.flatnonzero(~is_valid | (numbers != numbers[first[at]]))[:1]:
+        name = " → ".join(map(network.name, nodes[row]))
+        if is_valid[row]:
+            cause = f"{name} has another {what} above"
+        elif what == "cost":
+            cause = f"{name} must have a positive, finite cost"
+        else:
+            cause = f"the value of {name} is {numbers[row]}"
+        raise InputError(f"line {table.lines[row]}: {cause}")
+    first.sort()
+    return nodes[first], numbers[first]
 
 
 def _nodes(table: EdgeList, network: Network) -> Indices:

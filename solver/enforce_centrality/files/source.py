@@ -63,8 +63,18 @@ class Source:
     lost: list[str] = field(default_factory=list)
 
     def utf8(self, encoding: str | None) -> bytes:
-        """Return the text as UTF-8. It replaces `data`, so that memory holds only one copy."""
-        self.data = as_utf8(self.data, encoding, self.notes)
+        """Convert `data` to UTF-8 in normal form C, with line feeds as line ends, and return it.
+
+        `encoding` is used only if the text is not valid Unicode.
+        """
+        if not (self.data.isascii() and unicode_form(self.data) == "utf-8"):
+            text = _decode(self.data, encoding, self.notes).replace("\ufeff", "")
+            self.data = unicodedata.normalize("NFC", text).encode(errors="replace")
+        if b"\0" in self.data:
+            raise InputError("it is a binary file, of no format that can be read")
+        if b"\r" in self.data:
+            self.data = self.data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        self.data = self.data.rstrip(b"\x1a")
         return self.data
 
 
@@ -123,10 +133,8 @@ def _unpack(path: str | PathLike[str]) -> Source:
         else:
             file = sys.stdin.buffer
         start = file.read(_CHUNK)
-        compression = next(
-            (end for end, (magic, _) in _COMPRESSIONS.items() if re.match(magic, start)), ""
-        )
-        if compression:
+        found = (end for end, (magic, _) in _COMPRESSIONS.items() if re.match(magic, start))
+        if compression := next(found, ""):
             file = stack.enter_context(_COMPRESSIONS[compression][1](_Rewound(start, file)))
             start = file.read(_CHUNK)
         data = _read_all(start, file, element_mark(start, suffix))
@@ -243,21 +251,6 @@ def unicode_form(data: bytes) -> str:
     if form == "utf-8" and 4 * start.count(0) > len(start):
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return form
-
-
-def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """Convert text to UTF-8 in normal form C, with line feeds as line ends.
-
-    `encoding` is used only if the text is not valid Unicode.
-    """
-    if not (data.isascii() and unicode_form(data) == "utf-8"):
-        text = _decode(data, encoding, notes).replace("\ufeff", "")
-        data = unicodedata.normalize("NFC", text).encode(errors="replace")
-    if b"\0" in data:
-        raise InputError("it is a binary file, of no format that can be read")
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.rstrip(b"\x1a")
 
 
 def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:

@@ -1,7 +1,7 @@
 """Parquet files, which pyarrow reads and writes."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -22,26 +22,11 @@ from ..tables.grid import SAMPLE, Grid, Selection, trimmed
 _INDEX = "__index_level_0__"
 
 
-@dataclass
-class ParquetGrid(Grid):
-    """The columns that are not nested. Their names are the first row, which counts as line 0."""
+def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
+    """Read the columns that are not nested. Their names are the first row, which counts as line 0.
 
-    file: Any
-    names: list[str]
-
-    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
-        with parsing("Parquet"):
-            table = self.file.read(list({self.names[at] for at in part.columns}))
-            table.validate(full=True)
-            for name in (self.names[at] for at in part.columns[:2] if at not in part.numeric):
-                if pa.types.is_floating(table[name].type):
-                    check_float_ids(unwrap(table[name].drop_null()), f"the column {name!r}")
-            columns = [_cells(table[self.names[at]], at in part.numeric) for at in part.columns]
-        return columns, np.arange(1, table.num_rows + 1)
-
-
-def read(source: Source, schema: Schema, options: ReadOptions) -> ParquetGrid:
-    """Read the file as a table with a header. A frame's index comes first, as in pandas' CSV."""
+    A frame's index comes first, as in pandas' CSV.
+    """
     from pyarrow.parquet import ParquetFile
 
     with parsing("Parquet"):
@@ -62,7 +47,18 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> ParquetGrid:
         rows = zip(*(_cells(first[name], False).to_pylist() for name in names), strict=True)
         header = ["" if name == _INDEX else name.strip() for name in names]
         sample = list(enumerate([header, *(trimmed(row) or [""] for row in rows)]))
-    return ParquetGrid(sample, facts.num_rows + 1, file, names, has_header=True)
+    return Grid(sample, facts.num_rows + 1, partial(_take, file, names), has_header=True)
+
+
+def _take(file: Any, names: list[str], part: Selection) -> tuple[list[Cells], Indices]:
+    with parsing("Parquet"):
+        table = file.read(list({names[at] for at in part.columns}))
+        table.validate(full=True)
+        for name in (names[at] for at in part.columns[:2] if at not in part.numeric):
+            if pa.types.is_floating(table[name].type):
+                check_float_ids(unwrap(table[name].drop_null()), f"the column {name!r}")
+        columns = [_cells(table[names[at]], at in part.numeric) for at in part.columns]
+    return columns, np.arange(1, table.num_rows + 1)
 
 
 def _cells(column: Cells, may_be_numbers: bool) -> Cells:

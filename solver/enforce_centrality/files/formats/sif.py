@@ -41,9 +41,8 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     starts = counts.cumsum() - counts
     is_node = np.ones(len(words), bool)
     is_node[starts[counts > 1] + 1] = False
-    labels, codes = in_order_of_appearance(
-        *join_ids(*encode_labels([words.filter(wrap(is_node))]), source.notes)
-    )
+    labels, codes = in_order_of_appearance(*encode_labels([words.filter(wrap(is_node))]))
+    labels, codes = join_ids(labels, codes, source.notes)
     kinds, kind_codes = encode_labels([words.filter(wrap(~is_node))])
     partners = (counts - 2).clip(0)
     firsts = (partners + 1).cumsum() - partners - 1

@@ -7,7 +7,7 @@ length are split again by Python's csv module.
 
 import csv
 import re
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -22,22 +22,11 @@ from ..options import ReadOptions
 from ..source import MAX_LINE, Source, parsing
 from ..tables.cells import Cells, is_number
 from ..tables.evidence import EDGES, Schema, directed_pairs
-from ..tables.grid import (
-    SAMPLE,
-    Grid,
-    Row,
-    Selection,
-    check_width,
-    columns_of,
-    spans_rows,
-    trimmed,
-    usual_width,
-)
+from ..tables.grid import SAMPLE, Grid, Row, Selection, columns_of, spans_rows, trimmed, usual_width
 
 _COMMENT = r"^\s*(?:[#%]|//)"
 _COMMENT_INITIALS = b"#%/ \t"
 _DELIMITERS = "\t;,|"
-_SAMPLE_CHARACTERS = 1 << 20
 _BLOCK_LINES = 1 << 17
 _SAMPLE_BYTES = 1 << 22
 _METIS_HEADER = re.compile(r"(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?", re.A)
@@ -46,65 +35,7 @@ _QUOTED = r'"(?:[^"]|"")*"'
 _STAND_IN = "\x1f"
 
 
-@dataclass
-class TextGrid(Grid):
-    """A delimited text. Each item of `rows` is one row, which may span several lines."""
-
-    rows: Lines
-
-    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
-        rows = self.rows[part.first :]
-        # The rows are split again, because the sample omits their trailing blank cells.
-        first = (_split(line, self.delimiter) for _, line in rows[: len(self.sample)])
-        width = max(usual_width(first), max(part.columns) + 1)
-        blocks = []
-        for at in range(0, len(rows), _BLOCK_LINES):
-            progress.info(f"reading: row {at:,} of {len(rows):,}")
-            blocks.append(self._parse(rows[at : at + _BLOCK_LINES], part, width))
-        columns = zip(*blocks, strict=True)
-        whole = [[chunk for piece in pieces for chunk in piece.chunks] for pieces in columns]
-        return [pa.chunked_array(chunks, TEXT) for chunks in whole], rows.numbers
-
-    def _parse(self, block: Lines, part: Selection, width: int) -> list[pa.ChunkedArray]:
-        is_ragged = np.zeros(len(block), bool)
-
-        def set_aside(row: arrow_csv.InvalidRow) -> str:
-            is_ragged[row.number - 1] = True
-            return "skip"
-
-        names = [str(at) for at in range(width)]
-        wanted = [names[at] for at in sorted({*part.columns, *range(part.width, width)})]
-        with parsing("CSV"):
-            table = arrow_csv.read_csv(
-                pa.BufferReader(_without_padding(block, self.delimiter)),
-                arrow_csv.ReadOptions(
-                    column_names=names, use_threads=False, block_size=2 * MAX_LINE
-                ),
-                arrow_csv.ParseOptions(
-                    delimiter=self.delimiter, newlines_in_values=True, invalid_row_handler=set_aside
-                ),
-                arrow_csv.ConvertOptions(
-                    column_types=dict.fromkeys(wanted, TEXT), include_columns=wanted
-                ),
-            )
-        even, ragged = np.flatnonzero(~is_ragged), np.flatnonzero(is_ragged)
-        if even.size != table.num_rows:
-            raise InputError(f"from line {block.numbers[0]} on, quotation marks do not pair up")
-        is_long = np.zeros(len(block), bool)
-        for name in names[part.width :]:
-            is_long[even] |= unwrap(pc.binary_length(table[name])) > 0
-        for line, cells in _split_rows(block[is_long], self.delimiter, part.needed):
-            check_width(line, cells, part)
-        columns = [table[names[at]] for at in part.columns]
-        if not ragged.size:
-            return columns
-        rest, _ = columns_of(_split_rows(block[is_ragged], self.delimiter, part.needed), part)
-        order = wrap(np.argsort(np.concatenate((even, ragged))))
-        pairs = zip(columns, rest, strict=True)
-        return [pa.chunked_array([*column.chunks, more]).take(order) for column, more in pairs]
-
-
-def read(source: Source, schema: Schema, options: ReadOptions) -> TextGrid:
+def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
     """Split a text into rows, and leave out its blank lines and comments."""
     data, delimiter = source.utf8(options.encoding), options.delimiter
     if declared := re.match(rb'"?sep=([^"\n])"?(?=\n)', data):
@@ -124,17 +55,74 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> TextGrid:
         _refuse_metis(lines, is_row, is_comment)
     rows, top = lines[is_row], int(is_row.argmax()) if is_row.any() else 0
     above = list(lines[:top][is_comment[:top]][:SAMPLE])
-    fitting = int(rows.offsets()[: SAMPLE + 1].searchsorted(rows.offsets()[0] + _SAMPLE_BYTES))
-    first = rows[: min(max(fitting, 4), SAMPLE)]
-    return TextGrid(
+    first = _first(rows)
+    return Grid(
         _split_rows(first, delimiter),
         len(rows),
-        rows,
+        partial(_take, rows, delimiter),
         comments=[line for _, line in above],
         delimiter=delimiter,
         comment_rows=[(number, _comment_cells(line, delimiter)) for number, line in above],
         quoted={number for number, line in first if line.lstrip().startswith('"')},
     )
+
+
+def _take(rows: Lines, delimiter: str, part: Selection) -> tuple[list[Cells], Indices]:
+    """Parse the columns in blocks. Each item of `rows` is one row, which may span several lines."""
+    rows = rows[part.first :]
+    # The rows are split again, because the sample omits their trailing blank cells.
+    first = (_split(line, delimiter) for _, line in _first(rows))
+    width = max(usual_width(first), max(part.columns) + 1)
+    blocks = []
+    for at in range(0, len(rows), _BLOCK_LINES):
+        progress.info(f"reading: row {at:,} of {len(rows):,}")
+        blocks.append(_parse(rows[at : at + _BLOCK_LINES], delimiter, part, width))
+    columns = zip(*blocks, strict=True)
+    whole = [[chunk for piece in pieces for chunk in piece.chunks] for pieces in columns]
+    return [pa.chunked_array(chunks, TEXT) for chunks in whole], rows.numbers
+
+
+def _parse(block: Lines, delimiter: str, part: Selection, width: int) -> list[pa.ChunkedArray]:
+    is_ragged = np.zeros(len(block), bool)
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        is_ragged[row.number - 1] = True
+        return "skip"
+
+    names = [str(at) for at in range(width)]
+    wanted = [names[at] for at in sorted({*part.columns, *range(part.width, width)})]
+    with parsing("CSV"):
+        table = arrow_csv.read_csv(
+            pa.BufferReader(_without_padding(block, delimiter)),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2 * MAX_LINE),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, invalid_row_handler=set_aside
+            ),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(wanted, TEXT), include_columns=wanted
+            ),
+        )
+    even, ragged = np.flatnonzero(~is_ragged), np.flatnonzero(is_ragged)
+    if even.size != table.num_rows:
+        raise InputError(f"from line {block.numbers[0]} on, quotation marks do not pair up")
+    is_long = np.zeros(len(block), bool)
+    for name in names[part.width :]:
+        is_long[even] |= unwrap(pc.binary_length(table[name])) > 0
+    # This fails at a row with too many cells, unless the rest of it is a comment.
+    columns_of(_split_rows(block[is_long], delimiter, part.needed), part)
+    columns = [table[names[at]] for at in part.columns]
+    if not ragged.size:
+        return columns
+    rest, _ = columns_of(_split_rows(block[is_ragged], delimiter, part.needed), part)
+    order = wrap(np.argsort(np.concatenate((even, ragged))))
+    pairs = zip(columns, rest, strict=True)
+    return [pa.chunked_array([*column.chunks, more]).take(order) for column, more in pairs]
+
+
+def _first(rows: Lines) -> Lines:
+    """Return the rows of the sample, which are fewer if they are very long."""
+    fitting = int(rows.offsets()[: SAMPLE + 1].searchsorted(rows.offsets()[0] + _SAMPLE_BYTES))
+    return rows[: min(max(fitting, 4), SAMPLE)]
 
 
 def _refuse_metis(lines: Lines, is_row: Mask, is_comment: Mask) -> None:
@@ -240,12 +228,11 @@ def _any_of(delimiter: str) -> str:
 
 def _detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
     """Return the delimiter that reveals a known header, or else splits most of the first lines."""
-    rows = lines[: 50 * SAMPLE][~is_comment[: 50 * SAMPLE]][:SAMPLE]
+    rows = _first(lines[: 50 * SAMPLE][~is_comment[: 50 * SAMPLE]])
     if not len(rows):
         marked = "".join(line for _, line in lines[:SAMPLE])
         return next((mark for mark in _DELIMITERS if mark in marked), " ")
-    kept = max(2, int((rows.offsets() - rows.offsets()[0]).searchsorted(_SAMPLE_CHARACTERS)))
-    starts = [line[: csv.field_size_limit()] for _, line in rows[:kept] if line.strip()]
+    starts = [line[: csv.field_size_limit()] for _, line in rows if line.strip()]
     samples = {mark: [trimmed(_split(line, mark)) for line in starts] for mark in _DELIMITERS + " "}
     for mark, sample in samples.items():
         is_full = mark != " " and sample and len(sample[0]) == usual_width(sample)

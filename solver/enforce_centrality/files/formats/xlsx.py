@@ -4,43 +4,26 @@ import io
 import re
 import warnings
 import zipfile
-from dataclasses import dataclass
 from typing import BinaryIO
 from unicodedata import normalize
 
 from ...errors import InputError
-from ...support.arrays import Indices
 from ...support.progress import progress
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import Source, parsing
-from ..tables.cells import Cells
 from ..tables.evidence import Schema
-from ..tables.grid import SAMPLE, Grid, Row, Selection, columns_of, trimmed
+from ..tables.grid import SAMPLE, Grid, Row, columns_of, trimmed
 from .markup import XmlReader
 
 _SHEET_ROWS = 1 << 20
 _ROWS_A_REPORT = 20_000
 
 
-@dataclass
-class SheetGrid(Grid):
-    """The rows of one sheet."""
-
-    rows: list[Row]
-
-    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
-        return columns_of(self.rows[part.first :], part)
-
-
-def read(source: Source, schema: Schema, options: ReadOptions) -> SheetGrid:
+def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
     """Read the only sheet that has a known header, or else the only one that is not empty."""
     sheets = _sheets(source.data)
-    headed = [
-        title
-        for title, rows in sheets.items()
-        if any(schema.is_header(cells) for _, cells in rows[:SAMPLE])
-    ]
+    headed = [it for it in sheets if any(schema.is_header(row) for _, row in sheets[it][:SAMPLE])]
     if len(sheets) > 1 and len(headed) != 1:
         raise InputError(f"any of the sheets {list(headed or sheets)} may be meant; keep only one")
     rows: list[Row] = []
@@ -50,7 +33,7 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> SheetGrid:
             source.lost += [f"the sheet {other!r}" for other in sheets if other != title]
         margin = min(next(i for i, cell in enumerate(row[1]) if cell) for row in sheets[title])
         rows = [(number, cells[margin:]) for number, cells in sheets[title]]
-    return SheetGrid(rows[:SAMPLE], len(rows), rows)
+    return Grid(rows[:SAMPLE], len(rows), lambda part: columns_of(rows[part.first :], part))
 
 
 def _sheets(data: bytes) -> dict[str, list[Row]]:
@@ -70,9 +53,7 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
                     raise InputError(f"the sheet {sheet.title!r} has more rows than Excel allows")
                 if number % _ROWS_A_REPORT == 0:
                     progress.info(f"reading: row {number:,}")
-                cells = trimmed(
-                    "" if value is None else normalize("NFC", str(value)) for value in values
-                )
+                cells = trimmed("" if it is None else normalize("NFC", str(it)) for it in values)
                 if cells and not re.match("[#%] ", cells[0]):
                     sheets.setdefault(sheet.title, []).append((number, cells))
     return sheets

@@ -77,13 +77,9 @@ def parse_numbers(cells: Cells, lines: Indices, delimiter: str, decimal: str | N
     elif decimal != "." and not _holding(cells, ".").any():
         with suppress(pa.ArrowInvalid):
             return unwrap(pc.replace_substring(cells, ",", ".").cast(pa.float64()))
-    cells = pc.utf8_trim_whitespace(cells)
-    if delimiter != ";" and decimal != ",":
-        with suppress(pa.ArrowInvalid):
-            return unwrap(cells.cast(pa.float64()))
-    fits = {
-        mark: unwrap(pc.match_substring_regex(cells, form)) for mark, form in _NUMBER_FORMS.items()
-    }
+    if not (trimmed := pc.utf8_trim_whitespace(cells)).equals(cells):
+        return parse_numbers(trimmed, lines, delimiter, decimal)
+    fits = {it: unwrap(pc.match_substring_regex(cells, _NUMBER_FORMS[it])) for it in ".,"}
     marks = [mark for mark in fits if fits[mark].all()]
     if not marks:
         raise _unreadable(cells, lines, fits)

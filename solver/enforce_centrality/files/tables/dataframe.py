@@ -36,14 +36,11 @@ def frame_edges(
     list.
     """
     levels = [str(name) for name in frame.index.names]
-    is_keyed = frame.columns.name is None and (
-        side(levels[0]) is not None or any(schema.candidates(levels))
-    )
+    keys = [*levels, *map(str, frame.columns)] if frame.columns.name is None else []
+    is_keyed = side(levels[0]) is not None or any(schema.candidates(levels))
     if frame.index.nlevels == 2 and frame.columns.nlevels == 1:
         frame = frame.reset_index()
-    elif is_keyed and (
-        schema.is_header(keys := [*levels, *map(str, frame.columns)]) or directed_pairs(keys)
-    ):
+    elif is_keyed and (schema.is_header(keys) or directed_pairs(keys)):
         frame = frame.reset_index(drop=levels[0] in frame.columns)
     check_distinct(frame.columns.tolist(), "the frame has two columns")
     if _has_row_labels(frame):

@@ -15,16 +15,7 @@ import numpy as np
 
 from ..options import ReadOptions
 from .cells import counts_up
-from .evidence import (
-    EDGES,
-    MANY_ROWS,
-    WIDEST,
-    SampledColumn,
-    Schema,
-    directed_pairs,
-    numbered_pairs,
-    side,
-)
+from .evidence import EDGES, MANY_ROWS, SampledColumn, Schema, directed_pairs, numbered_pairs, side
 from .sample import TableSample
 
 Pair = tuple[int, int]
@@ -43,7 +34,7 @@ def find_ends(table: TableSample, number: int | None, schema: Schema, options: R
     """Return the columns of the sources and the targets. `number` is the weight's, if known."""
     if schema.is_header(table.names):
         return _standard_ends(table, number, schema)
-    columns, free = table.columns, table.without_index(number, 2)[:WIDEST]
+    columns, free = table.columns, table.without_index(number, 2)
     if len(free) < 2:
         return 0, 1
     # Words such as origin and dest say more than the markers in score1 and score2.

@@ -34,19 +34,16 @@ class Schema(NamedTuple):
     def candidates(self, cells: Sequence[str]) -> list[list[int]]:
         """For each label column, return the positions in this row of its standard headings."""
         names = [heading(cell) for cell in cells]
-        return [_positions(names, choices) for choices in self.labels]
+        return [[names.index(it) for it in choices if it in names] for choices in self.labels]
 
     def number_place(self, cells: Sequence[str]) -> int | None:
         """Return the position in this row of the best standard heading for the number."""
-        return next(iter(_positions([heading(cell) for cell in cells], self.number)), None)
+        names = [heading(cell) for cell in cells]
+        return next((names.index(it) for it in self.number if it in names), None)
 
     def is_header(self, cells: Sequence[str]) -> bool:
         """Tell whether the row has a standard heading for every label column."""
         return len(cells) > 1 and all(self.candidates(cells))
-
-
-def _positions(names: list[str], choices: tuple[str, ...]) -> list[int]:
-    return [names.index(name) for name in choices if name in names]
 
 
 def _standard(*stems: str) -> tuple[str, ...]:
@@ -171,11 +168,8 @@ def directed_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """
     stems: list[list[set[str]]] = [[], []]
     for end, name in product((0, 1), map(heading, names)):
-        found = (
-            it
-            for sides in (_SIDES, _PAIRED_SIDES, _MARKED_SIDES)
-            for it in sides[end].finditer(name)
-        )
+        patterns = _SIDES[end], _PAIRED_SIDES[end], _MARKED_SIDES[end]
+        found = (it for pattern in patterns for it in pattern.finditer(name))
         stems[end].append({f"{name[: it.start()]} {name[it.end() :]}" for it in found})
     sources, targets = ([at for at, found in enumerate(each) if found] for each in stems)
     pairs = [(i, j) for i in sources[:WIDEST] for j in targets[:WIDEST] if i != j]

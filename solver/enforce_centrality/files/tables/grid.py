@@ -5,10 +5,9 @@ Python strings, from which the header and the roles of the columns are decided. 
 are then read in full as Arrow arrays.
 """
 
-from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -39,9 +38,10 @@ class Selection(NamedTuple):
 
 
 @dataclass
-class Grid(ABC):
+class Grid:
     """A table of `height` rows.
 
+    `take` returns whole columns and the rows' lines, and fails at a row of the wrong width.
     `sample` holds the first rows with their line numbers, without trailing blank cells. Only text
     files have a `delimiter`, `comments` above the first row, `comment_rows` (the same, split into
     cells) and `quoted` (the lines of the sample that start with a quotation mark). `has_header` is
@@ -50,16 +50,12 @@ class Grid(ABC):
 
     sample: list[Row]
     height: int
-    _: KW_ONLY
+    take: Callable[[Selection], tuple[list[Cells], Indices]]
     delimiter: str = ""
     comments: list[str] = field(default_factory=list)
     comment_rows: list[Row] = field(default_factory=list)
     quoted: set[int] = field(default_factory=set)
     has_header: bool = False
-
-    @abstractmethod
-    def take(self, part: Selection) -> tuple[list[Cells], Indices]:
-        """Return the columns and the rows' lines. Fail at a row of the wrong width."""
 
 
 def trimmed(cells: Iterable[str]) -> list[str]:
@@ -77,24 +73,19 @@ def usual_width(rows: Iterable[list[str]]) -> int:
 
 
 def columns_of(rows: Sequence[Row], part: Selection) -> tuple[list[Cells], Indices]:
-    """Implement `Grid.take` for rows that are already split into cells."""
+    """Take columns from rows that are split into cells. A trailing comment is no cell."""
     for line, cells in rows:
-        check_width(line, cells, part)
+        if len(cells) < part.needed:
+            raise InputError(
+                f"line {line}: {shown(cells)} has too few columns; {part.needed} are needed"
+            )
+        if len(cells) > part.width and cells[part.width][:2] not in ("#", "# "):
+            raise InputError(
+                f"line {line}: {shown(cells)} has {len(cells)} columns where the table has "
+                f"{part.width}; put quotation marks around a cell that holds the delimiter"
+            )
     columns = [[cells[at] if at < len(cells) else "" for _, cells in rows] for at in part.columns]
     return list(map(texts, columns)), np.array([line for line, _ in rows], int)
-
-
-def check_width(line: int, cells: list[str], part: Selection) -> None:
-    """Refuse a row with too few or too many cells. A trailing comment does not count."""
-    if len(cells) < part.needed:
-        raise InputError(
-            f"line {line}: {shown(cells)} has too few columns; {part.needed} are needed"
-        )
-    if len(cells) > part.width and cells[part.width][:2] not in ("#", "# "):
-        raise InputError(
-            f"line {line}: {shown(cells)} has {len(cells)} columns where the table has "
-            f"{part.width}; put quotation marks around a label or number that holds the delimiter"
-        )
 
 
 def spans_rows(header: list[str], rows: list[list[str]]) -> bool:

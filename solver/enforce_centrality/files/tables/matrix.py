@@ -225,7 +225,7 @@ def read_adjacency(
     names, rows = labels[: len(square.names)], labels[len(square.names) :]
     if "" in rows:
         raise InputError(f"line {lines[rows.index('')]}: a node has no label")
-    rows, names = match_labels(rows, names, square.size)
+    rows, names = _match_labels(rows, names, square.size)
     places = {label: at for at, label in enumerate(dict.fromkeys(rows + names))}
     if len(places) > min(height, square.size):
         notes.append(f"its {height:,} rows and {square.size:,} columns were matched by label")
@@ -261,7 +261,7 @@ def _nonzero_cells(columns: list[Cells]) -> tuple[pa.Array, Indices]:
     return pa.chunked_array(found, TEXT).combine_chunks(), np.concatenate(places)
 
 
-def match_labels(rows: list[str], names: list[str], size: int) -> tuple[list[str], list[str]]:
+def _match_labels(rows: list[str], names: list[str], size: int) -> tuple[list[str], list[str]]:
     """Return the labels of the rows and of the columns. A side with none takes the other's."""
     if not (rows and names):
         rows = names = rows or names or [str(node + 1) for node in range(size)]

@@ -12,7 +12,7 @@ from ...support.arrays import Indices, Mask
 from ...support.wording import either
 from ..options import ReadOptions
 from .cells import counts_up, shown
-from .evidence import DIRECTIONS, SampledColumn, find_name
+from .evidence import DIRECTIONS, WIDEST, SampledColumn, find_name
 
 _UNUSABLE = re.compile(r"^\d*$|^-|,")
 
@@ -45,7 +45,7 @@ class TableSample:
         free = [at for at in range(len(self.columns)) if at != number]
         while len(free) > needed and self.columns[free[0]].is_index(len(self.columns)):
             del free[0]
-        return free
+        return free[:WIDEST]
 
     def title(self, at: int) -> str:
         """Refer to a column in a sentence."""
