@@ -4,9 +4,10 @@
 other way for graph files, so that their edges keep their attributes when the weights change.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from inspect import signature
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -73,6 +74,11 @@ class EdgeList:
     kept: Mask | None = None
     as_listed: bool = False
     declared: int = MAX_NODES
+
+
+def with_sparse_arrays(reader: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a reader of SciPy's return sparse arrays. From 1.18 it warns otherwise."""
+    return partial(reader, spmatrix=False) if "spmatrix" in signature(reader).parameters else reader
 
 
 def matrix_edges(matrix: Any, first: int) -> EdgeList:

@@ -19,8 +19,6 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from functools import partial
-from inspect import signature
 from math import prod
 from os import PathLike
 from pathlib import Path
@@ -114,11 +112,6 @@ def parsing(what: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(f"it is not a whole, valid {what} file ({error})") from None
-
-
-def with_sparse_arrays(reader: Callable[..., Any]) -> Callable[..., Any]:
-    """Make a reader of SciPy's return sparse arrays. From 1.18 it warns otherwise."""
-    return partial(reader, spmatrix=False) if "spmatrix" in signature(reader).parameters else reader
 
 
 def _unpack(path: str | PathLike[str]) -> Source:

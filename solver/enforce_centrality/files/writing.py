@@ -67,10 +67,9 @@ def write_network(
                 _write_list(plain, changed, input_format.kind, input_format.detail)
             if isinstance(plain, BytesIO):
                 file.write(_COMPRESSORS[input_format.compression](plain.getvalue()))
-    if not input_format.lost:
-        return changed.notes
-    lost = first_few(input_format.lost, _LOST_SHOWN)
-    return [f"{name} lacks these parts of the input: {lost}", *changed.notes]
+    if lost := first_few(input_format.lost, _LOST_SHOWN):
+        changed.notes.insert(0, f"{name} lacks these parts of the input: {lost}")
+    return changed.notes
 
 
 def _suffix(input_format: Format) -> str:

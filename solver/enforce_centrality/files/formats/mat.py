@@ -10,18 +10,9 @@ from scipy.io import loadmat, savemat, whosmat
 from scipy.sparse import csc_array, issparse
 
 from ...errors import InputError
-from ..edges import ChangedNetwork, EdgeList, matrix_edges
+from ..edges import ChangedNetwork, EdgeList, matrix_edges, with_sparse_arrays
 from ..options import ReadOptions
-from ..source import (
-    MAX_BYTES,
-    Source,
-    check_array,
-    check_bytes,
-    check_depth,
-    check_matrix,
-    parsing,
-    with_sparse_arrays,
-)
+from ..source import MAX_BYTES, Source, check_array, check_bytes, check_depth, check_matrix, parsing
 
 _MATRIX, _COMPRESSED = 14, 15
 
@@ -99,16 +90,10 @@ def _from_hdf5(item: Any, depth: int = 0) -> Any:
         shape = int(item.attrs["MATLAB_sparse"]), item["jc"].size - 1
         check_matrix((max(shape),) * 2, max(part.size for part in item.values()))
         # MATLAB leaves out the arrays of a matrix with no entries.
-        data, rows = (
-            item[part][:] if part in item else np.zeros(0, int) for part in ("data", "ir")
-        )
+        data, rows = (item[it][:] if it in item else np.zeros(0, int) for it in ("data", "ir"))
         return csc_array((data, rows, item["jc"][:]), shape=shape)
     if hasattr(item, "items"):
-        return {
-            name: _from_hdf5(part, depth + 1)
-            for name, part in item.items()
-            if not name.startswith("#")
-        }
+        return {name: _from_hdf5(it, depth + 1) for name, it in item.items() if name[0] != "#"}
     check_array(item.shape)
     if item.attrs.get("MATLAB_class") in (b"char", "char"):
         return "".join(map(chr, item[:].ravel()))

@@ -10,9 +10,9 @@ from scipy.sparse import tril
 
 from ...errors import InputError
 from ..arrow import split_lines
-from ..edges import ChangedNetwork, EdgeList, matrix_edges
+from ..edges import ChangedNetwork, EdgeList, matrix_edges, with_sparse_arrays
 from ..options import ReadOptions
-from ..source import Source, check_matrix, parsing, with_sparse_arrays
+from ..source import Source, check_matrix, parsing
 
 _BANNER = re.compile(
     rb"\s*%+ *matrixmarket\s+matrix\s+(coordinate|array)\s+(\w+)\s+([\w-]+)", re.IGNORECASE

@@ -90,18 +90,14 @@ def _parse(block: Lines, delimiter: str, part: Selection, width: int) -> list[pa
         return "skip"
 
     names = [str(at) for at in range(width)]
-    wanted = [names[at] for at in sorted({*part.columns, *range(part.width, width)})]
+    kept = [names[at] for at in sorted({*part.columns, *range(part.width, width)})]
+    reading = arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2 * MAX_LINE)
+    splitting = arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True)
+    splitting.invalid_row_handler = set_aside
+    as_text = arrow_csv.ConvertOptions(column_types=dict.fromkeys(kept, TEXT), include_columns=kept)
     with parsing("CSV"):
-        table = arrow_csv.read_csv(
-            pa.BufferReader(_without_padding(block, delimiter)),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2 * MAX_LINE),
-            arrow_csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=True, invalid_row_handler=set_aside
-            ),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(wanted, TEXT), include_columns=wanted
-            ),
-        )
+        data = pa.BufferReader(_without_padding(block, delimiter))
+        table = arrow_csv.read_csv(data, reading, splitting, as_text)
     even, ragged = np.flatnonzero(~is_ragged), np.flatnonzero(is_ragged)
     if even.size != table.num_rows:
         raise InputError(f"from line {block.numbers[0]} on, quotation marks do not pair up")
