@@ -106,11 +106,12 @@ def test_two_weights_for_one_undirected_edge_are_refused(read):
         read("a,b,1\nb,a,2\n", undirected=True)
 
 
-def test_a_workbook_with_a_cover_sheet_a_title_and_a_margin(read, tmp_path):
+@pytest.mark.parametrize("ends", [("From", "To"), ("origin_town", "dest_town")])
+def test_a_workbook_with_a_cover_sheet_a_title_and_a_margin(read, tmp_path, ends):
     book = openpyxl.Workbook()
     book.active.append(["About this file"])
     sheet = book.create_sheet("data")
-    for row in (["Flights"], [], ["From", "To", "Weight"], *((*e, w) for e, w in EDGES.items())):
+    for row in (["Flights"], [], [*ends, "Weight"], *((*e, w) for e, w in EDGES.items())):
         sheet.append([None, *row])
     book.save(tmp_path / "edges.xlsx")
     assert read(None, "edges.xlsx") == EDGES

@@ -31,10 +31,10 @@ class _GraphmlReader(markup.XmlReader):
         self.owners = [self.document.attributes]
 
     def opened(self, name: str, attributes: dict[str, str]) -> None:
-        self.is_plain = name in ("data", "default")
+        self.is_plain = name in ("data", "default") and "data" not in self.path
         if not self.path and name != "graphml":
             raise InputError(f"it is XML, but neither GraphML nor GEXF: it starts with <{name}>")
-        if name == "data":
+        if name == "data" and self.is_plain:
             # Neo4j leaves some keys undeclared, and gives one id to a node's key and an edge's.
             key = self.needed(attributes, "key")
             self.key = self.keys.get((self.path[-1], key)) or self.keys.get(

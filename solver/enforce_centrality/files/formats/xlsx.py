@@ -12,7 +12,7 @@ from ...support.progress import progress
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import Source, parsing
-from ..tables.evidence import Schema
+from ..tables.evidence import Schema, directed_pairs
 from ..tables.grid import SAMPLE, Grid, Row, columns_of, trimmed
 from .markup import XmlReader
 
@@ -24,6 +24,8 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
     """Read the only sheet that has a known header, or else the only one that is not empty."""
     sheets = _sheets(source.data)
     headed = [it for it in sheets if any(schema.is_header(row) for _, row in sheets[it][:SAMPLE])]
+    if not headed and schema.is_of_pairs:
+        headed = [it for it in sheets if any(directed_pairs(row) for _, row in sheets[it][:10])]
     if len(sheets) > 1 and len(headed) != 1:
         raise InputError(f"any of the sheets {list(headed or sheets)} may be meant; keep only one")
     rows: list[Row] = []
