@@ -111,6 +111,11 @@ def test_xml_keeps_its_prefixes_comments_and_nested_graphs(read, rewrite):
     assert read(text, "a.graphml") == {("b", "a"): 2, ("b", "c"): 7.5, ("c", "a"): 3}
 
 
+def test_xml_keeps_a_space_before_the_end_of_an_empty_tag(read, rewrite):
+    read(spaced := DECORATED.replace("/>", " />"), "a.graphml")
+    assert rewrite(read.network, read.network.matrix) == spaced
+
+
 def test_data_inside_other_data_is_no_weight(read):
     inner = '<g:data key="w">2</g:data><g:data key="x"><g:data key="w">9</g:data></g:data>'
     assert read(DECORATED.replace('<g:data key="w">2</g:data>', inner), "a.graphml")["a", "b"] == 2

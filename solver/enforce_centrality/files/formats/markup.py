@@ -206,7 +206,8 @@ def write_edges(
         element.clear()
         element.tag = _NO_TAG
     # A carriage return is lost unless it is escaped, and ElementTree escapes it only in attributes.
-    body = tostring(root, "unicode").replace(" />", "/>").replace("\r", "&#13;")
+    body = tostring(root, "unicode").replace("\r", "&#13;")
+    body = body if b" />" in data else body.replace(" />", "/>")
     _, is_closed, rest = data.rpartition(f"</{root.tag}".encode())
     file.write(_ENCODING.sub(rb"\1UTF-8", next(_PROLOGUE.finditer(data))[0]) + body.encode())
     file.write(rest.partition(b">")[2] if is_closed else b"")
