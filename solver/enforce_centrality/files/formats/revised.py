@@ -46,10 +46,8 @@ class RevisedGraph:
         self.has_same_edges = np.array_equal(revised.origins, np.arange(len(self.document.edges)))
         # The weights go into the attribute that they came from. Other programs look for "weight",
         # so it is written too, unless the file uses that name for something else.
-        read, taken = (
-            self.document.weight,
-            find_name(sample_attributes(self.document.edges), "weight"),
-        )
+        read = self.document.weight
+        taken = find_name(sample_attributes(self.document.edges), "weight")
         self.names = [self.document.spelling if read == "weight" else read or taken or "weight"]
         self.names += ["weight"] if read and not taken else []
         if taken and not read:

@@ -10,8 +10,7 @@ lead. Where the evidence conflicts, the error lists the readings with the flag f
 import re
 from itertools import combinations, product
 from operator import le
-
-import numpy as np
+from statistics import median
 
 from ..options import ReadOptions
 from .cells import counts_up
@@ -73,9 +72,11 @@ def _candidates(
     pairs = [(free[0], free[1]), *combinations(places, 2), *named]
     pairs = [it[::-1] if it[::-1] in named else it for it in pairs if number not in it]
     points = {pair: _points(table, pair, pair == pairs[0], named.get(pair, 0)) for pair in pairs}
-    for pair in [it for it in points if points[it] > _POSITION]:
-        if pair in named or (pair == pairs[0] and table.overlap(pair)):
-            points = {it: own for it, own in points.items() if not _describes(table, it, pair)}
+    for pair, own in list(points.items()):
+        if own > _POSITION and (pair in named or (pair == pairs[0] and table.overlap(pair))):
+            rivals = (it for it in points if points[it] >= own - _POSITION)
+            for rival in [it for it in rivals if _describes(table, it, pair)]:
+                del points[rival]
     return pairs[0], points
 
 
@@ -87,8 +88,8 @@ def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> fl
     variety = len(set(zip(source.cells, target.cells, strict=True))) / rows
     points = _POSITION * is_first + (headings and headings + 2 * variety)
     # In drug,target,affinity one heading confirms the position.
-    sides = [side(it.name or "", alone=True) for it in ends]
-    points += 2 * (is_first and not headings and (sides[0] == 0 or sides[1] == 1))
+    confirmations = (side(it.name or "", alone=True) == end for end, it in enumerate(ends))
+    points += 2 * (is_first and not headings and any(confirmations))
     points += 4 * all(it.is_named_id and not it.is_named_index for it in ends)
     if kinds == {"text"} and shared and table.nodes(pair) > 2:
         points += 4 * variety
@@ -96,7 +97,7 @@ def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> fl
         # Weights have values in common with ids by chance, and a clock has with any range of them.
         is_telling = rows >= _TELLING_ROWS and target.values != sorted(set(target.values))
         # The first rows of a large network share few ids, but they have many, of one size.
-        low, high = sorted(np.median(it.values) for it in ends)
+        low, high = sorted(median(it.values) for it in ends)
         likeness = (1.25 if 10 < low <= high < 2 * low else 0.5) * (2 * len(target.labels) > rows)
         points += max((2.5 if is_telling or is_first else 1.5) * variety * shared, likeness)
         is_span = all(map(le, source.values, target.values)) and _START.search(source.heading)

@@ -267,7 +267,7 @@ class SampledColumn:
         is_unnamed = not self.heading or self.heading.startswith("unnamed")
         return (is_unnamed or self.is_distinct) and (self.is_digits or width > 3)
 
-    @property
+    @cached_property
     def is_named_attribute(self) -> bool:
         """Whether its heading and its values are those of an edge's type or weight."""
         # A column that is called just "label" may as well hold nodes.
