@@ -143,6 +143,11 @@ def lines(rows):
         ("Our graph 2020 / 11 12 / 12 13 / 13 11", NUMBERED),
         ("a,NA,2 / b,NA,3", {("a", "NA"): 2, ("b", "NA"): 3}),
         ("11,12,2,a,b / 12,13,3,b,c", {("11", "12"): 2, ("12", "13"): 3}),
+        ("trip_id,return_kiosk,checkout_kiosk / 7,b,a / 8,c,b / 9,a,c", RING),
+        ("recipient,donor / b,a / c,b / a,c", RING),
+        ("# count, user_a, user_b / 2,a,b / 3,b,c / 4,c,a", HEAVY),
+        ("# format: u v / a b 2 / b c 3 / c a 4", HEAVY),
+        (",0,1,2 / 0,11,12,1 / 1,12,13,1 / 2,13,11,1 / 3,11,12,0", NUMBERED),
         ("v,w / 11,12 / 12,13 / 13,11", NUMBERED),
         ("sender,receiver,0 / a,b,2 / b,c,3 / c,a,4", HEAVY),
         ("who,whom,0 / 11,12,1 / 12,13,1 / 13,11,1", NUMBERED),
@@ -176,6 +181,12 @@ def test_read_by_evidence(read, content, expected):
         ("source,target,2019 / a,b,2 / b,c,3", "--weight 3"),
         ("who,whom,0 / a,b,2 / b,c,3 / c,a,4", "--header"),
         ("who,whom,2019 / a,b,2 / b,c,3 / c,a,4", "--header"),
+        ("url,referrer,status / b,a,200 / c,b,404", "--columns referrer,url"),
+        ("tweet_id,user_id,other_id / 901,11,12 / 905,12,13", "--columns user_id,other_id"),
+        ("tf,confidence,target,mor / a,A,b,1 / a,B,c,1", "--columns tf,target,mor or"),
+        ("node_1,rel,node_2,sourceID / 1,x,2,leak / 1,y,3,leak", "--columns node_1,node_2 or"),
+        ("Q1 P1 Q2 / Q3 P2 Q4 / Q5 P1 Q6", "--columns 1,3"),
+        ("a,b,NA / c,d,2 / d,e,3 / e,c,4", "line 1.*'NA'"),
         ("destination,town,n / b,a,2 / c,b,3", "--columns town,destination,n or"),
         (
             "from_state,to_state,from_city,to_city / X,X,a,b / X,Y,b,c",
@@ -229,6 +240,33 @@ def test_ratings_of_a_few_items_are_read_by_position(read):
     rows = [(user, f"film{item}", 1 + (user + item) % 5) for user in range(60) for item in range(4)]
     found = read("".join(f"{user},{item},{stars}\n" for user, item, stars in rows))
     assert found == {(str(user), item): stars for user, item, stars in rows}
+
+
+@pytest.mark.parametrize("header", ["", "customer,product,qty\n"])
+def test_purchases_are_read_by_position_though_the_amounts_look_like_ids(read, header):
+    choose = random.Random(0)
+    pairs = [(str(1000 + 37 * user), f"item{item}") for user in range(60) for item in range(4)]
+    edges = {pair: choose.randint(1, 5000) for pair in pairs}
+    assert read(header + "".join(f"{u},{v},{it}\n" for (u, v), it in edges.items())) == edges
+
+
+@pytest.mark.parametrize(
+    ("row", "advice"),
+    [
+        (lambda at, u, v: f"{140 + at // 8 * 20} {u} {v}", "times or layers.*--columns 2,3 or"),
+        (lambda at, u, v: f"{1 + at // 150} {u} {v} 0.5", "times or layers.*--columns 2,3,4 or"),
+        (lambda at, u, v: f"{at} {at // 9} {9 * v} 0.5", "number the rows.*--columns 2,3,4 or"),
+    ],
+)
+def test_a_leading_clock_layer_or_row_number_is_asked_about(read, row, advice):
+    choose = random.Random(0)
+    with pytest.raises(InputError, match=advice):
+        read("\n".join(row(at, *choose.sample(range(1, 60), 2)) for at in range(300)))
+
+
+def test_a_year_names_its_column(read):
+    content = lines("u,v,2020,2021 / a,b,1,2 / b,c,1,3 / c,a,1,4")
+    assert read(content, weight="2021") == read(content, columns="1,2,2021") == HEAVY
 
 
 def test_a_line_of_sizes_is_skipped_as_a_header(read):

@@ -43,10 +43,15 @@ def find_ends(table: TableSample, number: int | None, schema: Schema, options: R
     best, *others = sorted(points, key=lambda pair: -points[pair])
     # Single letters, as in "id,u,v", are too weak to rule out the first column.
     is_weak = best not in named or (0 not in best and len(columns[best[0]].heading) == 1)
-    if is_weak and schema is EDGES and free[:3] == [0, 1, 2] and (what := _other_use(*columns[:3])):
+    if is_weak and schema is EDGES and free[:3] == [0, 1, 2] and (what := _other_use(table)):
         why = f"{table.title(0)} may {what}, or hold the sources"
         raise table.ask_ends(why, [(2, 1) if (2, 1) in named else (1, 2), first], number)
-    is_plain = len(free) == 2 or (len(free) == 3 and number is None and columns[free[2]].values)
+    if best not in named:
+        _check_lone_headings(table, sorted({*free}.difference(*named)), best, number)
+    may_be_weight = (
+        number is None and columns[free[-1]].values and not columns[free[-1]].is_named_id
+    )
+    is_plain = len(free) == 2 or (len(free) == 3 and may_be_weight)
     if best != first or not (is_plain or options.header or not table.names):
         rivals = [pair for pair in others[:2] if points[best] - points[pair] <= _POSITION]
         if rivals or points[best] < 0 or not table.names:
@@ -54,13 +59,19 @@ def find_ends(table: TableSample, number: int | None, schema: Schema, options: R
             why = _SEVERAL + " (a SIF file needs the suffix .sif)" * is_sif
             likely = [pair for pair in rivals if points[pair] > 0]
             raise table.ask_ends(why, [best, *likely, first], number)
-    for at in [] if best in named else sorted({*free}.difference(*named)):
-        end = side(columns[at].name or "", alone=True)
-        if end is not None and best[end] != at and columns[at].kind in ("text", "whole"):
+    return best
+
+
+def _check_lone_headings(
+    table: TableSample, places: list[int], best: Pair, number: int | None
+) -> None:
+    """Ask if a heading names one end, as in "destination,town", and `best` does not have it so."""
+    ends = {at: side(table.columns[at].name or "", alone=True) for at in places}
+    for at, end in ends.items():
+        if end is not None and best[end] != at and table.columns[at].kind in ("text", "whole"):
             other = best[end] if at in best else best[1 - end]
             why = f"{table.title(at)} seems to hold the {('sources', 'targets')[end]}"
             raise table.ask_ends(why, [(other, at) if end else (at, other), best], number)
-    return best
 
 
 def _candidates(
@@ -85,7 +96,7 @@ def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> fl
     source, target = ends = [table.columns[at] for at in pair]
     kinds, rows, shared = {source.kind, target.kind}, len(source.cells), table.overlap(pair)
     # Columns that only describe the edges, such as two countries, repeat their pairs of values.
-    variety = len(set(zip(source.cells, target.cells, strict=True))) / rows
+    variety = table.variety(pair)
     points = _POSITION * is_first + (headings and headings + 2 * variety)
     # In drug,target,affinity one heading confirms the position.
     confirmations = (side(it.name or "", alone=True) == end for end, it in enumerate(ends))
@@ -103,14 +114,26 @@ def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> fl
         is_span = all(map(le, source.values, target.values)) and _START.search(source.heading)
         points -= 4 * bool(is_span and headings)
     elif (source.kind, target.kind) == ("whole", "text") and not headings:
-        # In "11 binds 12" the words are few, and repeat for one source. A user's items do not.
-        are_few = len(target.labels) <= max(2, rows / 4) < rows
-        points -= 1.75 if variety < 1 and not table.names else 1 if are_few else 0.6
+        points += _item_points(source, target, variety)
     points -= 5 * bool(kinds & {"blank", "date", "fraction"})
     points -= 3.5 * any(it.is_named_attribute or it.is_named_time for it in ends)
     points -= 2 * (not headings and any(it.is_named_id and it.is_distinct for it in ends))
     # The first rows of a sorted list may all have one source, but hardly one target.
     return points - 1.5 * (len(target.labels) == 1 < rows - 1)
+
+
+def _item_points(numbers: SampledColumn, words: SampledColumn, variety: float) -> float:
+    """Weigh whether words after numbers are targets, as rated items are, or the types of edges.
+
+    In "11 binds 12" the words are few, and repeat for one source. A user's items do not repeat,
+    which says something once the users have come up again so often that chance would repeat one.
+    """
+    rows = len(numbers.cells)
+    if variety == 1 and 1 < len(numbers.labels) <= rows - len(words.labels) / 2:
+        return 0.5
+    if variety < 1 and words.name is None:
+        return -1.75
+    return -1 if len(words.labels) <= max(2, rows / 4) < rows else -0.6
 
 
 def _describes(table: TableSample, pair: Pair, ends: Pair) -> bool:
@@ -126,7 +149,9 @@ def _describes(table: TableSample, pair: Pair, ends: Pair) -> bool:
 def _standard_ends(table: TableSample, number: int | None, schema: Schema) -> Pair:
     """Choose among standard headings, such as a crawler's Target and Destination."""
     sources, targets = schema.candidates(table.names)
-    pairs = list(product(sources, targets))
+    # node1 goes with node2, sooner than with a column such as targetId.
+    numbered = {at for at, it in enumerate(table.columns) if it.heading in ("node1", "node2")}
+    pairs = sorted(product(sources, targets), key=lambda pair: len(numbered & {*pair}) == 1)
     filled = [it for it in pairs if not any(table.columns[at].labels <= _LINK_TARGETS for at in it)]
     if sharing := list(filter(table.overlap, filled)):
         return sharing[0]
@@ -140,8 +165,9 @@ def _standard_ends(table: TableSample, number: int | None, schema: Schema) -> Pa
     return filled[0]
 
 
-def _other_use(first: SampledColumn, second: SampledColumn, third: SampledColumn) -> str | None:
+def _other_use(table: TableSample) -> str | None:
     """Say if the first column may time or number the rows, while the next two are alike."""
+    first, second, third, *rest = table.columns
     sizes = [max(map(len, column.cells)) for column in (first, second, third)]
     is_unix_time = sizes[0] >= 9 > max(sizes[1:]) and first.is_time and third.is_digits
     are_alike = not second.is_time and bool(second.values) == bool(third.values)
@@ -150,7 +176,12 @@ def _other_use(first: SampledColumn, second: SampledColumn, third: SampledColumn
     if second.is_digits and third.is_digits and len(first.cells) > 2 and counts_up(first.cells):
         low, high = sorted((max(second.values, default=0), max(third.values, default=0)))
         is_closer = len(second.labels & third.labels) > len(second.labels & first.labels)
-        is_as_large = len(first.cells) >= MANY_ROWS and 2 * low >= high
-        if first.is_named_index or (len(third.labels) > 1 and (is_closer or is_as_large)):
+        is_long = len(first.cells) >= MANY_ROWS and (2 * low >= high or bool(rest))
+        if first.is_named_index or (len(third.labels) > 1 and (is_closer or is_long)):
             return "number the rows"
+    # In "t i j" the first two columns repeat their pairs, and the next two share their labels.
+    if not table.names and third.is_digits and len(second.labels & third.labels) >= _TELLING_ROWS:
+        shares_more = table.overlap((1, 2)) > 3 * table.overlap((0, 1))
+        if shares_more and table.variety((0, 1)) < 1:
+            return "hold times or layers"
     return None

@@ -81,17 +81,17 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 # Words for a source and for a target. The first two say so even if the other end is not named.
 _SIDES = (
-    _any_of("sources? src from origin[e]? origen orig"),
-    _any_of("targets? tgt trg to dst destinations? destino dest"),
+    _any_of("sources? src from origin[e]? origen orig sender referr?er referring"),
+    _any_of("targets? tgt trg to dst destinations? destino dest recipient"),
 )
 _PAIRED_SIDES = (
     _any_of(
-        "start(?:ing)? begin sender sending citing caller exporter follower departure depart dep "
-        "payer pickup regulator von quelle"
+        "start(?:ing)? begin sending citing caller exporter follower departure depart dep "
+        "payer pickup checkout donor previous regulator von quelle"
     ),
     _any_of(
-        "end(?:ing)? sink receiver receiving recipient cited callee importer followe[ed] arrival "
-        "arrivee? arr payee dropoff nach ziel cible"
+        "end(?:ing)? sink receiver receiving cited callee importer followe[ed] arrival "
+        "arrivee? arr payee dropoff return current nach ziel cible"
     ),
 )
 # These mark a source and a target only in two headings that are otherwise the same.

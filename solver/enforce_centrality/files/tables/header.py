@@ -15,10 +15,11 @@ from ...errors import InputError
 from ...support.arrays import Indices
 from ..options import ReadOptions
 from .cells import DATE, MISSING, counts_up, is_number, shown
-from .evidence import EDGES, Schema, directed_pairs, heading, names_a_type
+from .evidence import EDGES, Schema, directed_pairs, heading, names_a_type, numbered_pairs
 from .grid import SAMPLE, Grid, Row, spans_rows, usual_width
 
 _DEFAULT_NAMES = ["V1", "V2"], ["X1", "X2"], ["Column1", "Column2"]
+_YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 class Header(NamedTuple):
@@ -40,7 +41,10 @@ def find_header(grid: Grid, schema: Schema, options: ReadOptions) -> Header:
     if grid.has_header:
         return Header(1, *grid.sample[0], len(grid.sample[0][1]))
     given = [it for it in (*options.columns, options.weight, *options.where) if isinstance(it, str)]
-    if named := {name.strip().casefold() for name in given if not name.isdecimal()}:
+    # A number is a column's position, unless it is a year that heads one.
+    width = max(len(cells) for _, cells in grid.sample)
+    given = [it for it in given if not it.isdecimal() or (_YEAR.fullmatch(it) and int(it) > width)]
+    if named := {name.strip().casefold() for name in given}:
         if found := _search_header(grid, lambda cells: named <= {*map(str.casefold, cells)}):
             return found
         if options.columns and not options.where:
@@ -51,7 +55,14 @@ def find_header(grid: Grid, schema: Schema, options: ReadOptions) -> Header:
     is_standard = partial(_is_standard, grid.sample, schema)
     if options.header is not False and (found := _search_header(grid, is_standard, schema)):
         return _fitted_to_rows(found, grid, options)
-    return _header_by_values(grid, schema, options)
+    found = _header_by_values(grid, schema, options)
+    if found.first == 0 and options.header is None and schema.is_of_pairs and not options.columns:
+        # A comment such as "# time,user_a,user_b" matters if it speaks against the position.
+        for line, cells in grid.comment_rows[-1:]:
+            pairs = directed_pairs(cells) or numbered_pairs(cells)
+            if len(cells) == found.width and pairs and (0, 1) not in pairs and ":" not in cells[0]:
+                return Header(0, line, cells, found.width)
+    return found
 
 
 def _is_standard(sample: list[Row], schema: Schema, cells: list[str]) -> bool:
@@ -200,7 +211,7 @@ def _start_of_numbers(sample: list[Row], top: int, schema: Schema, options: Read
     is_due = schema.number and options.weight is not None and len(options.columns) != 2
     column = max(given[0], 0) if given else len(schema.labels)
     for at, (_, cells) in enumerate(sample if len(sample[top][1]) > len(schema.labels) else []):
-        if is_due and column < len(cells) and is_number(cells[column]):
+        if is_due and column < len(cells) and (is_number(cells[column]) or cells[column] == "NA"):
             return at
     # Otherwise words are a header if they stand above a column of numbers or dates.
     cells, below = sample[top][1], [row for _, row in sample[top + 1 :]]
@@ -241,8 +252,7 @@ def may_head_number(rows: list[list[str]], number: int | None) -> bool:
     if number is None or rows[0][:3] == ["0", "1", "2"]:
         return True
     first, *others = (row[number] if number < len(row) else "" for row in rows)
-    is_year = re.compile(r"(?:19|20)\d\d").fullmatch
-    return first == "0" or bool(is_year(first) and not any(map(is_year, others)))
+    return first == "0" or bool(_YEAR.fullmatch(first) and not any(map(_YEAR.fullmatch, others)))
 
 
 def heads_edges(first: list[str], others: list[str], lines: Indices, number: int | None) -> bool:

@@ -132,7 +132,9 @@ def _unnamed_weight(
     if spare[0] in times or third.kind == "date":
         raise table.ask_weight(ends, numeric, sorted({spare[0], *times}))
     if not third.values:
-        advice = table.columns_advice([ends, *((*ends, at) for at in numeric)])
+        # Three columns of words may be a subject, a relation and an object.
+        others = [(*ends, at) for at in numeric] or [(ends[0], spare[0])]
+        advice = table.columns_advice([ends, *others])
         raise table.error(f"{table.title(spare[0])} has no number where a weight is due; {advice}")
     # Distinct whole numbers before the ends may be the ids of the edges.
     may_be_ids = spare[0] < min(ends) and third.is_digits and third.is_distinct

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...support.arrays import Indices, Mask
 from ...support.wording import either
 from ..options import ReadOptions
-from .cells import counts_up, shown
+from .cells import shown
 from .evidence import DIRECTIONS, WIDEST, SampledColumn, find_name
 
 _UNUSABLE = re.compile(r"^\d*$|^-|,")
@@ -30,6 +30,9 @@ class TableSample:
             SampledColumn(name, [row[at] if at < len(row) else "" for row in rows])
             for at, name in enumerate(names or [None] * width)
         ]
+        # pandas heads unnamed columns with 0, 1, 2, and only a lone 0 heads counts.
+        if "0" in names and "1" in names:
+            self.columns[names.index("0")].is_named_weight = False
 
     def nodes(self, pair: Sequence[int]) -> int:
         """Count the nodes that the first rows have if this pair of columns holds the ends."""
@@ -39,6 +42,11 @@ class TableSample:
         """Return the Jaccard index of two columns' labels."""
         first, second = (self.columns[at].labels for at in pair)
         return len(first & second) / max(len(first | second), 1)
+
+    def variety(self, pair: Sequence[int]) -> float:
+        """Return the number of distinct pairs in two columns, as a fraction of the rows."""
+        first, second = (self.columns[at].cells for at in pair)
+        return len(set(zip(first, second, strict=True))) / len(first)
 
     def without_index(self, number: int | None, needed: int) -> list[int]:
         """Return the columns that may hold labels: all but the number and leading row numbers."""
@@ -79,8 +87,13 @@ class TableSample:
 
     def ask_ends(self, why: str, pairs: Iterable[Sequence[int]], number: int | None) -> InputError:
         """Return the error that offers these ends, each with its weight if only one is possible."""
-        numeric = {at for at, it in enumerate(self.columns) if it.values and not it.is_time}
-        numeric -= {0} if counts_up(self.columns[0].cells) else set()
+        numeric = {
+            at
+            for at, it in enumerate(self.columns)
+            if it.kind in ("whole", "fraction") and not (it.is_time or it.is_named_id)
+            # A first column in rising order numbers the rows, or is a clock.
+            if at or it.values != sorted(it.values)
+        }
         numeric = numeric if number is None else {number}
         readings = [(*it, *rest) if len(rest := numeric - {*it}) == 1 else it for it in pairs]
         return self.error(f"{why}; {self.columns_advice(readings)}")
