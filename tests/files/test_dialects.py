@@ -202,3 +202,29 @@ def test_seconds_since_the_first_event_are_no_weights(read):
     assert len(read("".join(f"{i % 7} {i} {i + 1}\n" for i in range(60)))) == 60
     with pytest.raises(InputError, match="seems to hold times"):
         read("".join(f"{i % 7} {i} {i * i}\n" for i in range(60)))
+
+
+@pytest.mark.parametrize("label", ["#ai", "#", "%", "//cdn.example.org/a"])
+@pytest.mark.parametrize("extra", ["mention", "2020-01-05"])
+def test_a_row_that_starts_like_a_comment_is_not_lost(read, label, extra):
+    rows = f"source,target,kind\nbob,al,{extra}\n# a note, with, commas\n{label},bob,{extra}\n"
+    with pytest.raises(InputError, match="line 4 may be a comment"):
+        read(rows)
+    assert read(rows, comments=True) == {("bob", "al"): 1}
+    assert read(rows, comments=False) == {("bob", "al"): 1, (label, "bob"): 1}
+    assert (label, "bob") in read(f"{rows}al,{label},{extra}\n")
+
+
+def test_words_after_a_comment_mark_are_a_row_only_if_the_first_is_a_node(read):
+    assert len(read("a b x\n#second part follows\nb c x\n", columns="1,2")) == 2
+    assert len(read("a #b x\n#b c x\n", columns="1,2")) == 2
+
+
+def test_a_workbook_has_comments_only_in_rows_of_one_cell(read, tmp_path):
+    from openpyxl import Workbook
+
+    book = Workbook()
+    for row in (["from", "to"], ["# a note"], ["# 1 fan", "b"]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert read(None, "a.xlsx") == {("# 1 fan", "b"): 1}

@@ -147,3 +147,20 @@ def test_other_numeric_attributes_are_listed_and_can_be_named(read):
 def test_refused(read, content, cause):
     with pytest.raises(InputError, match=f"graph: .*{cause}"):
         read(content, "graph")
+
+
+@pytest.mark.parametrize("start", ["a pp b\t\n", "# a\tnote\na pp b\n"])
+def test_a_stray_tab_does_not_become_the_delimiter_of_sif(read, start):
+    assert read(f"{start}b pp c\n", "a.sif", directed=True) == {("a", "b"): 1, ("b", "c"): 1}
+
+
+def test_sif_with_tabs_on_only_some_lines_is_refused(read):
+    with pytest.raises(InputError, match=r"line 3.*has spaces where other lines have tabs"):
+        read("a\tpp\tb\na lone node\nb pp c\n", "a.sif")
+
+
+def test_a_note_says_that_json_ends_are_positions_though_some_are_ids(read):
+    links = '[{"source": 1, "target": 2}, {"source": 2, "target": 0}]'
+    content = f'{{"directed": true, "nodes": [1, 2, 3], "links": {links}}}'
+    assert read(content, "a.json") == {("2", "3"): 1, ("3", "1"): 1}
+    assert "no node has the id 0" in read.notes

@@ -124,3 +124,18 @@ def test_graphml_with_another_case_and_a_default(tmp_path):
     network = read_network(tmp_path / "a.graphml")
     assert (network.labels, network.directed) == (("007", "b", "c"), False)
     assert network.matrix.toarray().tolist() == [[0, 2, 0], [2, 0, 5], [0, 5, 0]]
+
+
+@pytest.mark.parametrize("name", ["All Saints", "Sum 41"])
+def test_a_hub_whose_name_has_a_word_for_totals(read, name):
+    assert len(read(f",{name},b,c\n{name},0,5,4\nb,2,0,3\nc,1,2,0\n")) == 6
+
+
+def test_rounded_totals_under_such_a_name_are_refused(read):
+    with pytest.raises(InputError, match="'All sectors', holds the sums"):
+        read(",a,b,c\na,0,5,4\nb,2,0,3\nc,1,2,0\nAll sectors,3,8,7\n")
+
+
+def test_where_does_not_turn_a_matrix_into_a_list(read):
+    with pytest.raises(InputError, match="no columns for --where"):
+        read(",a,b,c\na,0,1,2\nb,3,0,4\nc,5,1,0\n", where="a=3")

@@ -201,3 +201,58 @@ def test_where_and_simple_apply_to_a_graph_file(read, rewrite):
 def test_an_attribute_that_gives_no_groups(name, attribute, cause):
     with pytest.raises(InputError, match=cause):
         groups_by_attribute(read_network(FOLDER / name), attribute)
+
+
+@pytest.mark.parametrize("back", [0.5, 0.25])
+def test_an_edge_that_is_listed_both_ways_has_its_whole_weight_on_each_line(read, rewrite, back):
+    read("# Undirected graph\na b {'weight': 1}\nb a {'weight': 1}\nb c {}\n", "a.edgelist")
+    text = rewrite(read.network, dense := [[0, 0.5, 3], [back, 0, 1], [3, 1, 0]])
+    assert f"a b {{'weight': 0.5}}\nb a {{'weight': {back}}}\n" in text
+    assert read_network(rewrite.path).matrix.toarray().tolist() == dense
+
+
+def test_a_list_keeps_its_integers_and_infinities(read, rewrite):
+    attributes = "{'year': 2020}", "{'n': 9007199254740993}", "{'cap': -inf, 'word': 'nan'}"
+    read("".join(f"a b{at} {it}\n" for at, it in enumerate(attributes)), "a.edgelist")
+    text = rewrite(read.network, read.network.matrix)
+    assert re.findall("{.*", text.replace(", 'weight': 1.0", "")) == list(attributes)
+
+
+@pytest.mark.parametrize("mark", ["§", ":"])
+@pytest.mark.parametrize("rows", ['"h:1",b,1\n', ',"h:1",b\n"h:1",0,1\nb,0,0\n'])
+def test_a_table_keeps_an_unusual_delimiter(read, rewrite, rows, mark):
+    read(rows.replace(",", mark), delimiter=mark)
+    text = rewrite(read.network, 2.5 * read.network.matrix)
+    assert read(text, delimiter=mark) == {("h:1", "b"): 2.5}
+
+
+def test_gml_keeps_its_control_characters_and_stays_a_multigraph(read, rewrite):
+    nodes = 'node [ id 0 label "a&#133;" ] node [ id 1 label "b" ]'
+    content = f"graph [ directed 1 multigraph 1 {nodes} edge [ source 0 target 1 ] ]"
+    assert read(content, "a.gml") == {("a\x85", "b"): 1}
+    assert re.search('(?s)multigraph 1.*"a&#133;"', rewrite(read.network, read.network.matrix))
+
+
+def test_a_reversed_edge_swaps_its_ports(read, rewrite):
+    read(DECORATED.replace('source="a"', 'source="a" sourceport="east"'), "a.graphml")
+    text = rewrite(read.network, [[0, 2.0, 0], [3, 0, 5], [0, 0, 0]])
+    assert '<g:edge source="b" targetport="east" target="a">' in text
+
+
+def test_a_general_matrix_stays_general_though_it_is_symmetric(read, rewrite):
+    read("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 1\n2 1 1\n", "a.mtx")
+    assert "real general" in rewrite(read.network, read.network.matrix)
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "lost"),
+    [
+        ("# roads\na,b,1\n", "a.csv", "the comments"),
+        ("*Vertices 2\n*Arcs\n% by road\n1 2\n", "a.net", "the comments among the links"),
+        ("Source,Target,Type\na,b,Undirected\nb,c,Directed\n", "a.csv", "undirected edges"),
+    ],
+)
+def test_what_cannot_be_written_back_is_named(read, rewrite, content, name, lost):
+    read(content, name)
+    rewrite(read.network, read.network.matrix)
+    assert lost in rewrite.notes[0]

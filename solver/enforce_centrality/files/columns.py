@@ -43,14 +43,15 @@ class Picked(NamedTuple):
 Column = Picked | Vector | Indices
 
 
-def cells(labels: Sequence[str]) -> pa.Array:
+def cells(labels: Sequence[str], delimiter: str = ",") -> pa.Array:
     """Return the labels as CSV cells, quoted and guarded wherever they could be misread."""
     names = texts(labels)
     suspect = pc.match_substring_regex(names, _MAY_BE_FORMULA)
     guarded = texts([guard(label) for label in names.filter(suspect).to_pylist()])
     names = pc.replace_with_mask(names, suspect, guarded)
     enclosed = _concatenated(text('"'), pc.replace_substring(names, '"', '""'), text('"'))
-    return pc.if_else(pc.match_substring_regex(names, _NEEDS_QUOTES), enclosed, names)
+    needs_quotes = pc.match_substring_regex(names, rf"{_NEEDS_QUOTES}|\x{{{ord(delimiter):x}}}")
+    return pc.if_else(needs_quotes, enclosed, names)
 
 
 def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str = ",") -> None:

@@ -156,6 +156,8 @@ def _weights(listed: EdgeList, options: ReadOptions) -> Vector:
         raise InputError(
             f"{'' if listed.lines is None else f'line {listed.lines[at]}: '}the weight of the "
             f"edge {source!r} → {target!r} is {cause} ({weights[at]:g})"
+            + "; --unweighted ignores the weights"
+            * (cause == "negative")
         )
     return weights
 
@@ -298,16 +300,17 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
     is_link = keys != reverse_keys
 
     # An arc that --undirected made go both ways needs no copy if the file lists its reverse.
-    has_reverse = np.zeros(own, bool)
-    if not (changed.was_directed or said_both.all()):
-        has_reverse = ~said_both[origins] & is_link & np.isin(reverse_keys, keys)
-    is_directed = bool(changed.is_directed or as_arcs or has_reverse.any())
+    # Nor does an undirected edge whose listed reverse is the same edge, and has its whole weight.
+    has_reverse = is_link & (~said_both[origins] | (listed.reverses == "same"))
+    has_reverse &= has_reverse.any() and not changed.was_directed and np.isin(reverse_keys, keys)
+    is_directed = bool(changed.is_directed or as_arcs or (has_reverse & ~said_both[origins]).any())
     was_both = (said_both[origins] & (not listed.as_listed)) | (not changed.was_directed)
     copied = np.flatnonzero(was_both & is_link & ~has_reverse & is_directed)
     ends, origins = np.concatenate((ends, ends[copied, ::-1])), np.append(origins, origins[copied])
-    keys = np.append(keys, reverse_keys[copied]) if is_directed else np.minimum(keys, reverse_keys)
+    keys = np.where(is_directed | has_reverse, keys, np.minimum(keys, reverse_keys))
+    keys = np.append(keys, reverse_keys[copied])
 
-    sources, targets, new = changed.edges(once=not is_directed)
+    sources, targets, new = changed.edges(once=False)
     pairs, at = np.unique(np.append(keys, sources * np.int64(size) + targets), return_inverse=True)
     at, totals = at[: keys.size], np.bincount(at[keys.size :], new, pairs.size)
     counts, old = np.bincount(at, minlength=pairs.size), old[origins]
@@ -324,7 +327,8 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
         stays[own:] &= ~both[copied]
     is_reversed = np.arange(keys.size) >= own
     is_redirected = (both != said_both[origins])[stays]
-    added = np.flatnonzero((counts == 0) & (totals > 0))
+    is_upper = pairs // size <= pairs % size
+    added = np.flatnonzero((counts == 0) & (totals > 0) & (is_directed | is_upper))
 
     named = np.concatenate((ends[stays].ravel(), *np.divmod(pairs[added], size)))
     if (gone := np.setdiff1d(np.arange(size)[listed.declared :], named)).size:

@@ -27,6 +27,7 @@ from .tables.matrix import find_matrix, read_adjacency
 from .tables.rows import read_list
 
 _GRIDS = "text", "xlsx", "parquet"
+_NO_COLUMNS = "it is a matrix, which has no columns for --where"
 
 
 def read_network(
@@ -183,20 +184,22 @@ def read_table(
     said = replace(options, header=True) if grid.has_header else options
     if not (schema.is_of_pairs and (layout := find_matrix(grid, schema, said))):
         listed = read_list(grid, schema, options, source, network)
+    elif options.where:
+        raise InputError(_NO_COLUMNS)
     elif options.weight in (True, None, "weight"):
         listed = read_adjacency(grid, layout, options, source.notes)
     else:
         raise InputError(f"it is an adjacency matrix, so it has no column {options.weight!r}")
     if schema is EDGES:
+        listed.detail = options.delimiter or listed.detail
         source.notes += lookalike_notes(listed.labels)
         apply_comments(listed, [] if listed.kind == "gephi" else grid.comments, source.notes)
     return listed
 
 
 def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
-    is_matrix = options.matrix if source.kind in _GRIDS else source.kind in ("mat", "mtx", "npz")
-    if options.where and is_matrix:
-        raise InputError("it is a matrix, which has no columns for --where")
+    if options.where and source.kind in ("mat", "mtx", "npz"):
+        raise InputError(_NO_COLUMNS)
     if source.kind in _GRIDS:
         return read_table(source, EDGES, options)
     listed: EdgeList = formats.module(source.kind).read(source, options)

@@ -95,6 +95,6 @@ def _write_list(file: BinaryIO, changed: ChangedNetwork, kind: str, mark: str) -
     elif kind == "snap":
         head = f"# {way} graph\n# {head}"
     file.write(head.encode())
-    names, decimal = cells(changed.labels), "," if mark == ";" else "."
+    names, decimal = cells(changed.labels, mark), "," if mark == ";" else "."
     ends = Picked(names, sources), mark, Picked(names, targets), mark
     write_lines(file, *ends, weights, end, decimal=decimal)

@@ -19,8 +19,14 @@ from .revised import RevisedGraph
 _NUMBER = r"-?\d{1,300}+(?:\.\d*+)?(?:e[-+]?\d++)?"
 _ONE_NUMBER = re.compile(rf"\{{'(\w++)': ({_NUMBER})\}}")
 _NUMPY = re.compile(r"np\.(?:float|u?int)\d++\(([^()']*+)\)")
-_NOT_FINITE = re.compile(r"(?<=': )(-?inf|nan)(?=[,}])")
 _LINES_A_REPORT = 200_000
+
+
+class _NotFinite(ast.NodeTransformer):
+    """Turns inf and nan, which Python prints but does not read as literals, into numbers."""
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        return ast.Constant(float(node.id)) if node.id in ("inf", "nan") else node
 
 
 def read(source: Source, options: ReadOptions) -> EdgeList:
@@ -64,12 +70,13 @@ def _attributes(cell: str, line: int) -> Attributes:
         return {}
     cell = _NUMPY.sub(r"\1", cell) if "np." in cell else cell
     if found := _ONE_NUMBER.fullmatch(cell):
-        return {found[1]: float(found[2])}
+        return {found[1]: (int if found[2].lstrip("-").isdecimal() else float)(found[2])}
     if cell.count("[") + cell.count("{") + cell.count("(") > MAX_DEPTH:
         check_depth(max(accumulate((mark in "[{(") - (mark in ")}]") for mark in cell)))
     try:
         with warnings.catch_warnings(action="ignore"):
-            given = ast.literal_eval(_NOT_FINITE.sub(r"'\1'", cell))
+            tree = ast.parse(cell, mode="eval")
+        given = ast.literal_eval(_NotFinite().visit(tree) if re.search("inf|nan", cell) else tree)
     except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
         given = None
     if not isinstance(given, dict):

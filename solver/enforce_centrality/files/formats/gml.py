@@ -16,7 +16,7 @@ from .revised import RevisedGraph
 _TOKEN = re.compile(
     r'\s*+(?:([^\W\d][\w.]*+)\s*+(?:(\[)|"([^"]*+)"|([^\s\]\["]++))|(\])|#.*+|(\S)|\Z)'
 )
-_ENTITY = re.compile(r"&(?:#\d{1,7}|#x[\da-fA-F]{1,6}|\w{1,30});")
+_ENTITY = re.compile(r"&(?:#(\d{1,7})|#x[\da-fA-F]{1,6}|\w{1,30});")
 _SPECIAL = re.compile(r'[^ -~]|[&"]')
 _EDGES_A_REPORT = 100_000
 
@@ -49,9 +49,9 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     if not isinstance(graph := lists[0].get("graph"), dict):
         raise InputError("it holds several graphs; keep only one" if graph else "it holds no graph")
     document.is_directed = truth(graph.pop("directed", 0), "directed")
-    graph.pop("multigraph", None)
+    del lists[0]["graph"]
+    document.source = lists[0], {key: graph.pop(key) for key in graph.keys() & {"multigraph"}}
     document.attributes = graph
-    document.source = {key: value for key, value in lists[0].items() if key != "graph"}
     for node in document.ids:
         if node not in document.nodes:
             raise InputError(f"an edge ends at {node!r}, which is the id of no node")
@@ -94,16 +94,21 @@ def _number(word: str) -> int | float | str:
 
 
 def _unescaped(string: str) -> str:
-    return _ENTITY.sub(lambda found: html.unescape(found[0]), string) if "&" in string else string
+    def character(found: re.Match[str]) -> str:
+        # HTML drops or replaces control characters, which networkx writes by their numbers.
+        return chr(int(found[1])) if 0 < int(found[1] or 0) < 160 else html.unescape(found[0])
+
+    return _ENTITY.sub(character, string) if "&" in string else string
 
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the input's graph with its attributes and the new weights."""
     revised = RevisedGraph(changed)
     document, ids = revised.document, list(revised.document.nodes)
-    facts = {"directed": int(revised.default)} | document.attributes
+    outside, said = document.source
+    facts = {"directed": int(revised.default)} | said | document.attributes
     facts |= {"multigraph": 1} if revised.has_parallels() else {}
-    lines = [_spelt({key: value}).lstrip() for key, value in document.source.items()]
+    lines = [_spelt({key: value}).lstrip() for key, value in outside.items()]
     lines += "graph [", _spelt(facts)
     lines += (f" node [{_spelt({'id': node} | given)} ]" for node, given in document.nodes.items())
     for edge in revised.edges():

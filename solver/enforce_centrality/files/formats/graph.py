@@ -169,7 +169,8 @@ def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]
             for given in (given for given in document.edges if key in given):
                 given.setdefault(name, given.pop(key))
         return name
-    numeric = [key for key, value in samples.items() if key not in EDGE_IDS and _is_numeric(value)]
+    numeric = [key for key, value in samples.items() if _is_numeric(value)]
+    numeric = [key for key in numeric if key not in (*EDGE_IDS, "directed")]
     flags = [f"--weight {quote(key)}" for key in numeric]
     if wanted is not True:
         raise InputError(f"no edge has {name!r}; give {either([*flags, '--unweighted'])}")

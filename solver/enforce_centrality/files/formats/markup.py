@@ -23,6 +23,7 @@ _CHUNK = 1 << 22
 _ENTITY_CHARACTERS = 1000
 _ENCODING = re.compile(rb"""\A(\s*<\?xml[^>]*encoding=["'])([\w-]+)""")
 _PROLOGUE = re.compile(rb"(?s)(?:<!--.*?-->|<\?.*?\?>|<!|[^<])*+")
+_OTHER_PORT = {"sourceport": "targetport", "targetport": "sourceport"}
 
 # ElementTree writes nothing for an empty element with this tag.
 _NO_TAG: Any = None
@@ -196,6 +197,7 @@ def write_edges(
         element = elements[edge.origin] if edge.origin >= 0 else add(parent, "edge", {})
         if edge.is_reversed:
             parent.append(element := deepcopy(element))
+            element.attrib = {_OTHER_PORT.get(key, key): it for key, it in element.items()}
         if edge.is_reversed or edge.origin < 0:
             element.attrib |= {"id": next(fresh)} if taken else {}
             element.attrib |= {"source": nodes[edge.source], "target": nodes[edge.target]}

@@ -76,6 +76,5 @@ def _check_entries(body: bytes, is_array: bool, is_symmetric: bool, is_pattern: 
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the matrix in coordinate form with real weights, under the input's comments."""
-    matrix = changed.matrix
-    symmetry = "general" if (matrix != matrix.T).nnz else "symmetric"
-    mmwrite(file, matrix, comment=changed.detail, symmetry=symmetry)
+    symmetry = "general" if changed.is_directed else "symmetric"
+    mmwrite(file, changed.matrix, comment=changed.detail, symmetry=symmetry)

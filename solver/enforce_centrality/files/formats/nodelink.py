@@ -65,7 +65,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
         ends = _id(holder.pop(keys[0])), _id(holder.pop(keys[1]))
         given = _flattened(edge)
         document.add_edge(ends, given, _direction(given))
-    document.source = data, _resolve_ends(document)
+    document.source = data, _resolve_ends(document, source.notes)
     if {is_directed, options.directed, *document.directions} == {None}:
         source.notes.append("it does not say that it is directed; if it is, give --directed")
     # Cytoscape's desktop program numbers the nodes itself, and keeps the user's ids as names.
@@ -197,7 +197,7 @@ def _id(value: Any) -> Hashable:
     return tuple(map(_id, value)) if type(value) is list else value
 
 
-def _resolve_ends(document: GraphDocument) -> bool:
+def _resolve_ends(document: GraphDocument, notes: list[str]) -> bool:
     """Match the edges' ends with the nodes, and tell whether they are positions in their list.
 
     An end may also spell an id differently, as "7" does the number 7.
@@ -214,6 +214,11 @@ def _resolve_ends(document: GraphDocument) -> bool:
     if by_position := None in same.values():
         if not all(type(end) is int and 0 <= end < len(known) for end in document.ids):
             raise InputError(f"an edge ends at {strangers[0]!r}, which is the id of no node")
+        if any(end in document.nodes for end in document.ids):
+            notes.append(
+                f"no node has the id {strangers[0]}, so the ends of all edges were read as "
+                "positions in the list of nodes, from 0"
+            )
         same = dict(enumerate(known))
     document.ids = [same.get(end, end) for end in document.ids] if same else document.ids
     return by_position

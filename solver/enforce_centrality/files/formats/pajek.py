@@ -41,6 +41,10 @@ class _Section(NamedTuple):
     title: str
     rows: Lines
 
+    @property
+    def last_line(self) -> int:
+        return int(self.rows.numbers.max(initial=self.line))
+
 
 @dataclass
 class PajekProject:
@@ -66,8 +70,12 @@ class PajekProject:
 def read(source: Source, options: ReadOptions) -> EdgeList:
     """Read a network or a project. Vertices are called by their labels, or else their numbers."""
     data = source.utf8(options.encoding)
-    sections, values = _network(_sections(split_lines(data).without("%#")), options)
+    text = split_lines(data)
+    sections, values = _network(_sections(text.without("%#")), options)
     vertices, *links = sections
+    comments = text.numbers[text.matching(r"^\s*[%#]", b"%# \t")]
+    if any(((it.line < comments) & (comments < it.last_line)).any() for it in links):
+        source.lost.append("the comments among the links")
     sizes = re.match(r"(\d{1,18})(?:\s+(\d{1,9}))?(?!\S)", vertices.title, re.ASCII)
     if vertices.kind != "vertices" or not sizes:
         raise _out_of_place(vertices)
@@ -218,12 +226,12 @@ def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     tails = pc.replace_substring_regex(lines.text, rf"^\s*\S+\s+\S+(?:[ \t]+{_VALUE}\S*)?|\s+$", "")
     tails = pa.concat_arrays([tails, texts([""])])
     rows = lines.numbers.searchsorted(np.append(changed.listed.lines, 0)[revised.origins])
-    ends, is_new = np.cumsum([count for _, count in project.sections]), revised.origins < 0
-    places = np.where(is_new, ends.size - 1, ends.searchsorted(revised.origins, "right"))
+    bounds, is_new = np.cumsum([count for _, count in project.sections]), revised.origins < 0
+    places = np.where(is_new, bounds.size - 1, bounds.searchsorted(revised.origins, "right"))
     written = 0
     for at, (section, _) in enumerate(project.sections):
-        last = section.rows.numbers[-1] if len(section.rows) else section.line
-        start, end = offsets[lines.numbers.searchsorted([section.line, last]) + np.array([0, 1])]
+        first, last = lines.numbers.searchsorted([section.line, section.last_line])
+        start, end = offsets[first], offsets[last + 1]
         # The first section lists the vertices, and stays.
         if kept := project.data[written : start if at else end]:
             file.write(kept.rstrip(b"\n") + b"\n")
@@ -232,7 +240,7 @@ def write(file: BinaryIO, changed: ChangedNetwork) -> None:
         has_tail = ~is_new & (section.kind in ("arcs", "edges"))
         for is_both, keyword in enumerate(("*Arcs", "*Edges")):
             chosen = np.flatnonzero((places == at) & (revised.both == is_both))
-            is_last = at == ends.size - 1 and not revised.weights.size
+            is_last = at == bounds.size - 1 and not revised.weights.size
             if chosen.size or (is_last and is_both != revised.is_directed):
                 file.write(f"{keyword}{title}\n".encode())
                 tail = Picked(tails, np.where(has_tail, rows, len(lines))[chosen])

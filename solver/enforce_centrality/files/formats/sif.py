@@ -26,7 +26,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     lines = split_lines(data)
     lines = lines[~lines.matching(r"^\s*(?:#\s|$)", b"# \t\f\v")]
     words, counts = lines.words()
-    if b"\t" in data:
+    if b"\t" in data and lines.matching(r"\S *\t\s*\S").any():
         split = pc.split_pattern_regex(pc.ascii_trim_whitespace(lines.text), r" *\t\s*")
         words, counts = split.flatten(), unwrap(pc.list_value_length(split))
     header = ""
@@ -44,6 +44,9 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     labels, codes = in_order_of_appearance(*encode_labels([words.filter(wrap(is_node))]))
     labels, codes = join_ids(labels, codes, source.notes)
     kinds, kind_codes = encode_labels([words.filter(wrap(~is_node))])
+    for number, line in lines[counts == 1]:
+        if len(parts := line.split()) > 2 and parts[1] in kinds:
+            raise InputError(f"line {number}: {line[:80]!r} has spaces where other lines have tabs")
     partners = (counts - 2).clip(0)
     firsts = (partners + 1).cumsum() - partners - 1
     ends = np.column_stack((np.repeat(codes[firsts, 0], partners), np.delete(codes[:, 0], firsts)))

@@ -21,7 +21,7 @@ from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, parsing
 from ..tables.cells import Cells, is_number
-from ..tables.evidence import EDGES, Schema, directed_pairs
+from ..tables.evidence import EDGES, WIDEST, Schema, directed_pairs
 from ..tables.grid import SAMPLE, Grid, Row, Selection, columns_of, spans_rows, trimmed, usual_width
 
 _COMMENT = r"^\s*(?:[#%]|//)"
@@ -49,6 +49,7 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
         lines, is_comment = _join_quoted(data, lines, is_comment, delimiter)
     tagged = _tagged_rows(lines, is_comment, delimiter, schema, options.comments)
     is_comment[is_comment.copy()] = ~tagged
+    source.lost += ["the comments"] * bool(is_comment.any())
     initials = f' \t\f"{delimiter}'.encode() + b"\xc2"
     is_row = ~(is_comment | lines.matching(rf'^(?:[\s\pZ{_any_of(delimiter)}]|"")*$', initials))
     if schema is EDGES and delimiter in " \t" and not options.columns:
@@ -266,29 +267,43 @@ def _tagged_rows(
 
     `choice` is the value of --comments, or None if the user has not given it.
     """
-    comments, mark = lines[is_comment], _any_of(delimiter)
+    comments, rows, mark = lines[is_comment], lines[~is_comment], _any_of(delimiter)
+    if choice or not len(comments):
+        return np.zeros(len(comments), bool)
     gap = f"[{mark}]+" if delimiter == " " else f" *[{mark}] *"
     tag, cell = rf"[#%][\pL\pN_][^{mark}]*", rf'(?:"[^"]*"|[^{mark}]*)'
     between = "?" if delimiter == " " else "*"
     number = rf'(?:{cell}{gap}){between}"?[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?"?(?:{gap}|\s*$)'
-    pair = rf'|(?:"[^"]*"|[^{mark}\s][^{mark}]*)[{mark}\s]*$' if len(schema.labels) == 2 else ""
-    found = comments.matching(rf"^\s*{tag}{gap}(?:{number}|{tag}{pair})").copy()
+    filled = rf'(?:"[^"]*"|[^{mark}\s][^{mark}]*)'
+    pair = rf"|{filled}[{mark}\s]*$" if len(schema.labels) == 2 else ""
+    # A line may be a row if a tag comes before a number, another tag, or just one more label.
+    is_likely = comments.matching(rf"^\s*{tag}{gap}(?:{number}|{tag}{pair})")
+    # So may one that has as many cells as the rows. But prose has spaces, and a comment at the top
+    # may be a header, so there the label must also occur elsewhere.
+    first = _split_rows(_first(rows), delimiter)
+    more = max(min(usual_width(cells for _, cells in first), WIDEST) - 2, 0)
+    start = rf"{tag}|//\S+" if delimiter == " " else rf"(?:[#%]|//)(?:[^{mark}\s][^{mark}]*)?"
+    end = r"\s*$" if delimiter == " " else ""
+    is_full = comments.matching(rf"^\s*(?:{start}){gap}{filled}(?:{gap}{cell}){{{more}}}{end}")
+    top = next((number for number, cells in first if any(cells)), np.inf)
+    found = is_likely | is_full
+    is_likely = is_likely | (is_full & (comments.numbers > top) & (delimiter != " "))
     for at in found[:SAMPLE].nonzero()[0].tolist():
         line = comments.text[at].as_py().rstrip("\n")
         is_konect = re.match(r"%(?:a?sym|bip) ", line)
         found[at] = not (is_konect or schema.is_header(_comment_cells(line, delimiter)))
-    if choice is None:
-        is_open = found.copy()
-        for initial in "#%" if found.any() else "":
-            has_it = found & comments.matching(rf"^\s*{initial}")
-            tags = [_split(line, delimiter)[0].strip() for _, line in comments[has_it][:SAMPLE]]
-            is_open &= ~has_it | (not _are_labels(tags, lines[~is_comment], mark))
-        for line_number, line in comments[is_open][:1]:
-            raise InputError(
-                f"line {line_number} may be a comment, or a row for the node "
-                f"{_split(line, delimiter)[0].strip()!r}; say which: --comments or --no-comments"
-            )
-    return found & (not choice)
+    for initial in "#%/" if choice is None else "":
+        has_it = found & comments.matching(rf"^\s*{initial}")
+        tags = [_split(line, delimiter)[0].strip() for _, line in comments[has_it][:SAMPLE]]
+        if not _are_labels(tags, rows, mark):
+            for line_number, line in comments[has_it & is_likely][:1]:
+                raise InputError(
+                    f"line {line_number} may be a comment, or a row for the node "
+                    f"{_split(line, delimiter)[0].strip()!r}; "
+                    "say which: --comments or --no-comments"
+                )
+            found &= ~has_it
+    return found
 
 
 def _are_labels(tags: list[str], rows: Lines, mark: str) -> bool:

@@ -56,7 +56,7 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
                 if number % _ROWS_A_REPORT == 0:
                     progress.info(f"reading: row {number:,}")
                 cells = trimmed("" if it is None else normalize("NFC", str(it)) for it in values)
-                if cells and not re.match("[#%] ", cells[0]):
+                if len(cells) > 1 or (cells and not re.match("[#%] ", cells[0])):
                     sheets.setdefault(sheet.title, []).append((number, cells))
     return sheets
 

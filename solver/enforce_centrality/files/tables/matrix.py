@@ -57,13 +57,13 @@ def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
     An ambiguous table is an error only if it holds the network, since --matrix applies to no other
     file.
     """
-    if options.matrix is False or options.columns or options.where:
+    if options.matrix is False or options.columns:
         return None
     top = next((at for at, (_, cells) in enumerate(grid.sample) if len(cells) > 1), 0)
     head, *body = (cells for _, cells in grid.sample[top:])
     height = grid.height - top - 1
     is_named_list = any(map(schema.is_header, [head, *(cells for _, cells in grid.comment_rows)]))
-    is_named_list = is_named_list or isinstance(options.weight, str) or bool(directed_pairs(head))
+    is_named_list |= isinstance(options.weight, str) or bool(options.where or directed_pairs(head))
     found = [_with_fewer_labels(head, body, height, options)]
     if options.header is not False and body:
         is_unlabelled = is_number(head[0]) and not options.header
@@ -285,7 +285,7 @@ def _match_labels(rows: list[str], names: list[str], size: int) -> tuple[list[st
 
 def write_adjacency(file: BinaryIO, matrix: csr_array, labels: Sequence[str], mark: str) -> None:
     """Write a dense matrix with labels on both sides, one row at a time."""
-    names = cells(labels).to_pylist()
+    names = cells(labels, mark).to_pylist()
     file.write((mark.join(['""', *names]) + "\n").encode())
     for name, start, end in zip(names, matrix.indptr, matrix.indptr[1:], strict=False):
         row = np.full(len(names), "0", object)

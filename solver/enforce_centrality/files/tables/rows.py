@@ -102,6 +102,8 @@ def read_list(
         said, picks = encode_labels(columns[-1:])
         table.both = sample.undirected_rows(direction, said, picks[:, 0], lines)
         table.kind, table.reverses = "gephi", "either"
+        if table.both.any() and not (grid.delimiter and table.both.all()):
+            source.lost.append("the marks of the undirected edges, which are listed both ways")
     return table
 
 
