@@ -139,3 +139,8 @@ def test_rounded_totals_under_such_a_name_are_refused(read):
 def test_where_does_not_turn_a_matrix_into_a_list(read):
     with pytest.raises(InputError, match="no columns for --where"):
         read(",a,b,c\na,0,1,2\nb,3,0,4\nc,5,1,0\n", where="a=3")
+
+
+def test_a_blank_heading_is_no_node_of_a_matrix(read):
+    edges = read(",Unnamed: 0,a,b\n0,1,0,9\n2,4,0,27\n3,6,0,42\n4,8,0,59\n")
+    assert edges == {("0", target): 1 for target in ("9", "27", "42", "59")}

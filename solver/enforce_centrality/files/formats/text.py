@@ -122,6 +122,11 @@ def _first(rows: Lines) -> Lines:
     return rows[: min(max(fitting, 4), SAMPLE)]
 
 
+def _first_rows(lines: Lines, is_comment: Mask) -> Lines:
+    """Return the first lines that are no comments, without copying all the others."""
+    return _first(lines[: 50 * SAMPLE][~is_comment[: 50 * SAMPLE]])
+
+
 def _refuse_metis(lines: Lines, is_row: Mask, is_comment: Mask) -> None:
     """Refuse a METIS graph, which may look like a list of edges.
 
@@ -225,7 +230,7 @@ def _any_of(delimiter: str) -> str:
 
 def _detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
     """Return the delimiter that reveals a known header, or else splits most of the first lines."""
-    rows = _first(lines[: 50 * SAMPLE][~is_comment[: 50 * SAMPLE]])
+    rows = _first_rows(lines, is_comment)
     if not len(rows):
         marked = "".join(line for _, line in lines[:SAMPLE])
         return next((mark for mark in _DELIMITERS if mark in marked), " ")
@@ -267,7 +272,7 @@ def _tagged_rows(
 
     `choice` is the value of --comments, or None if the user has not given it.
     """
-    comments, rows, mark = lines[is_comment], lines[~is_comment], _any_of(delimiter)
+    comments, mark = lines[is_comment], _any_of(delimiter)
     if choice or not len(comments):
         return np.zeros(len(comments), bool)
     gap = f"[{mark}]+" if delimiter == " " else f" *[{mark}] *"
@@ -278,11 +283,12 @@ def _tagged_rows(
     pair = rf"|{filled}[{mark}\s]*$" if len(schema.labels) == 2 else ""
     # A line may be a row if a tag comes before a number, another tag, or just one more label.
     is_likely = comments.matching(rf"^\s*{tag}{gap}(?:{number}|{tag}{pair})")
-    # So may one that has as many cells as the rows. But prose has spaces, and a comment at the top
-    # may be a header, so there the label must also occur elsewhere.
-    first = _split_rows(_first(rows), delimiter)
+    # So may one that has as many cells as the rows, even if it starts with a lone mark or with an
+    # address such as //example.org. But prose has spaces, and a comment at the top may be a header,
+    # so in those cases the label must also occur elsewhere.
+    first = _split_rows(_first_rows(lines, is_comment), delimiter)
     more = max(min(usual_width(cells for _, cells in first), WIDEST) - 2, 0)
-    start = rf"{tag}|//\S+" if delimiter == " " else rf"(?:[#%]|//)(?:[^{mark}\s][^{mark}]*)?"
+    start = rf"{tag}|//[\w.-]+\.\pL[^{mark}]*" + ("" if delimiter == " " else "|[#%]")
     end = r"\s*$" if delimiter == " " else ""
     is_full = comments.matching(rf"^\s*(?:{start}){gap}{filled}(?:{gap}{cell}){{{more}}}{end}")
     top = next((number for number, cells in first if any(cells)), np.inf)
@@ -295,7 +301,7 @@ def _tagged_rows(
     for initial in "#%/" if choice is None else "":
         has_it = found & comments.matching(rf"^\s*{initial}")
         tags = [_split(line, delimiter)[0].strip() for _, line in comments[has_it][:SAMPLE]]
-        if not _are_labels(tags, rows, mark):
+        if tags and not _are_labels(tags, lines[~is_comment], mark):
             for line_number, line in comments[has_it & is_likely][:1]:
                 raise InputError(
                     f"line {line_number} may be a comment, or a row for the node "

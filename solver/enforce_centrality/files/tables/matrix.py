@@ -164,7 +164,7 @@ def _with_fewer_labels(
     size, rows = max(map(len, [head, *body])), [head, *body]
     has_word_labels = not any(map(is_number, head))
     values = _entries(body, 0)
-    if values is not None and height == size == len({*head}) and options.header is not False:
+    if values is not None and height == size == len({*head} - {""}) and options.header is not False:
         verdict = _is_matrix(values, size, has_word_labels)
         if not (has_word_labels or options.header):
             has_zero_diagonal = size > 3 and not values.diagonal().any()
