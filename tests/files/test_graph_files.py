@@ -164,3 +164,14 @@ def test_a_note_says_that_json_ends_are_positions_though_some_are_ids(read):
     content = f'{{"directed": true, "nodes": [1, 2, 3], "links": {links}}}'
     assert read(content, "a.json") == {("2", "3"): 1, ("3", "1"): 1}
     assert "no node has the id 0" in read.notes
+
+
+def test_the_direction_of_an_edge_is_not_offered_as_its_weight(read):
+    read("graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 directed 1 km 4 ] ]")
+    assert read.notes.endswith("give --weight km")
+
+
+def test_a_negative_weight_can_be_ignored(read):
+    with pytest.raises(InputError, match=r"negative \(-1\); --unweighted ignores"):
+        read(content := "*Vertices 2\n*Arcs\n1 2 -1\n")
+    assert read(content, weight=None) == {("1", "2"): 1}

@@ -152,12 +152,11 @@ def _weights(listed: EdgeList, options: ReadOptions) -> Vector:
         weights = np.where(listed.kept, weights, 0.0)
     for at in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
         cause = "NaN" if np.isnan(weights[at]) else "negative" if weights[at] < 0 else "infinite"
+        advice = "; --unweighted ignores the weights" if cause == "negative" else ""
         source, target = (listed.labels[end] for end in listed.ends[at])
         raise InputError(
             f"{'' if listed.lines is None else f'line {listed.lines[at]}: '}the weight of the "
-            f"edge {source!r} → {target!r} is {cause} ({weights[at]:g})"
-            + "; --unweighted ignores the weights"
-            * (cause == "negative")
+            f"edge {source!r} → {target!r} is {cause} ({weights[at]:g}){advice}"
         )
     return weights
 
@@ -301,8 +300,10 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
 
     # An arc that --undirected made go both ways needs no copy if the file lists its reverse.
     # Nor does an undirected edge whose listed reverse is the same edge, and has its whole weight.
-    has_reverse = is_link & (~said_both[origins] | (listed.reverses == "same"))
-    has_reverse &= has_reverse.any() and not changed.was_directed and np.isin(reverse_keys, keys)
+    may_pair = is_link & (~said_both[origins] | (listed.reverses == "same"))
+    has_reverse = np.zeros(own, bool)
+    if may_pair.any() and not changed.was_directed:
+        has_reverse = may_pair & np.isin(reverse_keys, keys)
     is_directed = bool(changed.is_directed or as_arcs or (has_reverse & ~said_both[origins]).any())
     was_both = (said_both[origins] & (not listed.as_listed)) | (not changed.was_directed)
     copied = np.flatnonzero(was_both & is_link & ~has_reverse & is_directed)
@@ -310,7 +311,7 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
     keys = np.where(is_directed | has_reverse, keys, np.minimum(keys, reverse_keys))
     keys = np.append(keys, reverse_keys[copied])
 
-    sources, targets, new = changed.edges(once=False)
+    sources, targets, new = changed.edges(once=not (is_directed or has_reverse.any()))
     pairs, at = np.unique(np.append(keys, sources * np.int64(size) + targets), return_inverse=True)
     at, totals = at[: keys.size], np.bincount(at[keys.size :], new, pairs.size)
     counts, old = np.bincount(at, minlength=pairs.size), old[origins]

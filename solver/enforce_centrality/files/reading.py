@@ -191,6 +191,7 @@ def read_table(
     else:
         raise InputError(f"it is an adjacency matrix, so it has no column {options.weight!r}")
     if schema is EDGES:
+        # The grid has a stand-in for a delimiter beyond ASCII, and the writer needs the real one.
         listed.detail = options.delimiter or listed.detail
         source.notes += lookalike_notes(listed.labels)
         apply_comments(listed, [] if listed.kind == "gephi" else grid.comments, source.notes)

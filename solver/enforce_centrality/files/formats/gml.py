@@ -50,7 +50,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
         raise InputError("it holds several graphs; keep only one" if graph else "it holds no graph")
     document.is_directed = truth(graph.pop("directed", 0), "directed")
     del lists[0]["graph"]
-    document.source = lists[0], {key: graph.pop(key) for key in graph.keys() & {"multigraph"}}
+    document.source = lists[0], graph.pop("multigraph", None)
     document.attributes = graph
     for node in document.ids:
         if node not in document.nodes:
@@ -94,20 +94,23 @@ def _number(word: str) -> int | float | str:
 
 
 def _unescaped(string: str) -> str:
-    def character(found: re.Match[str]) -> str:
-        # HTML drops or replaces control characters, which networkx writes by their numbers.
-        return chr(int(found[1])) if 0 < int(found[1] or 0) < 160 else html.unescape(found[0])
+    return _ENTITY.sub(_character, string) if "&" in string else string
 
-    return _ENTITY.sub(character, string) if "&" in string else string
+
+def _character(entity: re.Match[str]) -> str:
+    # HTML drops or replaces control characters, which networkx writes by their numbers.
+    code = int(entity[1] or 0)
+    return chr(code) if 0 < code < 160 else html.unescape(entity[0])
 
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the input's graph with its attributes and the new weights."""
     revised = RevisedGraph(changed)
     document, ids = revised.document, list(revised.document.nodes)
-    outside, said = document.source
-    facts = {"directed": int(revised.default)} | said | document.attributes
-    facts |= {"multigraph": 1} if revised.has_parallels() else {}
+    outside, multigraph = document.source
+    facts = {"directed": int(revised.default)}
+    facts |= {} if multigraph is None else {"multigraph": multigraph}
+    facts |= document.attributes | ({"multigraph": 1} if revised.has_parallels() else {})
     lines = [_spelt({key: value}).lstrip() for key, value in outside.items()]
     lines += "graph [", _spelt(facts)
     lines += (f" node [{_spelt({'id': node} | given)} ]" for node, given in document.nodes.items())

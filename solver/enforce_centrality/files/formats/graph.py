@@ -27,6 +27,7 @@ Attributes = dict[str, Any]
 
 # These attributes identify an edge, so they are no weights, and a reversed copy omits them.
 EDGE_IDS = "id", "key", "networkx_key", "SUID"
+_NO_WEIGHTS = *EDGE_IDS, "directed"
 _NAMES = "label", "name"
 _TRUTH = dict.fromkeys(("1", "true", "t", "yes", "y", "directed"), True)
 _TRUTH |= dict.fromkeys(("0", "false", "f", "no", "n", "undirected", "mutual"), False)
@@ -169,8 +170,7 @@ def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]
             for given in (given for given in document.edges if key in given):
                 given.setdefault(name, given.pop(key))
         return name
-    numeric = [key for key, value in samples.items() if _is_numeric(value)]
-    numeric = [key for key in numeric if key not in (*EDGE_IDS, "directed")]
+    numeric = [key for key, it in samples.items() if key not in _NO_WEIGHTS and _is_numeric(it)]
     flags = [f"--weight {quote(key)}" for key in numeric]
     if wanted is not True:
         raise InputError(f"no edge has {name!r}; give {either([*flags, '--unweighted'])}")

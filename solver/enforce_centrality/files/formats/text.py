@@ -275,24 +275,13 @@ def _tagged_rows(
     comments, mark = lines[is_comment], _any_of(delimiter)
     if choice or not len(comments):
         return np.zeros(len(comments), bool)
-    gap = f"[{mark}]+" if delimiter == " " else f" *[{mark}] *"
-    tag, cell = rf"[#%][\pL\pN_][^{mark}]*", rf'(?:"[^"]*"|[^{mark}]*)'
-    between = "?" if delimiter == " " else "*"
-    number = rf'(?:{cell}{gap}){between}"?[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?"?(?:{gap}|\s*$)'
-    filled = rf'(?:"[^"]*"|[^{mark}\s][^{mark}]*)'
-    pair = rf"|{filled}[{mark}\s]*$" if len(schema.labels) == 2 else ""
-    # A line may be a row if a tag comes before a number, another tag, or just one more label.
-    is_likely = comments.matching(rf"^\s*{tag}{gap}(?:{number}|{tag}{pair})")
-    # So may one that has as many cells as the rows, even if it starts with a lone mark or with an
-    # address such as //example.org. But prose has spaces, and a comment at the top may be a header,
-    # so in those cases the label must also occur elsewhere.
     first = _split_rows(_first_rows(lines, is_comment), delimiter)
-    more = max(min(usual_width(cells for _, cells in first), WIDEST) - 2, 0)
-    start = rf"{tag}|//[\w.-]+\.\pL[^{mark}]*" + ("" if delimiter == " " else "|[#%]")
-    end = r"\s*$" if delimiter == " " else ""
-    is_full = comments.matching(rf"^\s*(?:{start}){gap}{filled}(?:{gap}{cell}){{{more}}}{end}")
-    top = next((number for number, cells in first if any(cells)), np.inf)
+    width = usual_width(cells for _, cells in first)
+    is_likely, is_full = map(comments.matching, _row_patterns(delimiter, schema, width))
     found = is_likely | is_full
+    # Prose has spaces, and a comment at the top may be a header. There a line's width is no reason
+    # to ask, and it is a row only if its label also occurs elsewhere.
+    top = next((number for number, cells in first if any(cells)), np.inf)
     is_likely = is_likely | (is_full & (comments.numbers > top) & (delimiter != " "))
     for at in found[:SAMPLE].nonzero()[0].tolist():
         line = comments.text[at].as_py().rstrip("\n")
@@ -310,6 +299,27 @@ def _tagged_rows(
                 )
             found &= ~has_it
     return found
+
+
+def _row_patterns(delimiter: str, schema: Schema, width: int) -> tuple[str, str]:
+    """Return two patterns of comment lines that may be rows.
+
+    In the first, a tag comes before a number, another tag, or just one more label. The second has
+    `width` cells, and may also start with a lone mark or with an address such as //example.org.
+    """
+    mark, is_spaced = _any_of(delimiter), delimiter == " "
+    gap = f"[{mark}]+" if is_spaced else f" *[{mark}] *"
+    tag, cell = rf"[#%][\pL\pN_][^{mark}]*", rf'(?:"[^"]*"|[^{mark}]*)'
+    between = "?" if is_spaced else "*"
+    number = rf'(?:{cell}{gap}){between}"?[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?"?(?:{gap}|\s*$)'
+    filled = rf'(?:"[^"]*"|[^{mark}\s][^{mark}]*)'
+    pair = rf"|{filled}[{mark}\s]*$" if len(schema.labels) == 2 else ""
+    start = rf"{tag}|//[\w.-]+\.\pL[^{mark}]*" + ("" if is_spaced else "|[#%]")
+    more, end = max(min(width, WIDEST) - 2, 0), r"\s*$" if is_spaced else ""
+    return (
+        rf"^\s*{tag}{gap}(?:{number}|{tag}{pair})",
+        rf"^\s*(?:{start}){gap}{filled}(?:{gap}{cell}){{{more}}}{end}",
+    )
 
 
 def _are_labels(tags: list[str], rows: Lines, mark: str) -> bool:

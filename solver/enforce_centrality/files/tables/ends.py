@@ -66,8 +66,8 @@ def _check_lone_headings(
     table: TableSample, places: list[int], best: Pair, number: int | None
 ) -> None:
     """Ask if a heading names one end, as in "destination,town", and `best` does not have it so."""
-    ends = {at: side(table.columns[at].name or "", alone=True) for at in places}
-    for at, end in ends.items():
+    for at in places:
+        end = side(table.columns[at].name or "", alone=True)
         if end is not None and best[end] != at and table.columns[at].kind in ("text", "whole"):
             other = best[end] if at in best else best[1 - end]
             why = f"{table.title(at)} seems to hold the {('sources', 'targets')[end]}"
