@@ -14,6 +14,7 @@ zero columns for the dangling nodes, b is a multiple of the teleport vector and 
 z/Σz. The giver on a link is its source, except for Katz's direction "out", where it is its target.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -94,6 +95,15 @@ class LinkProblem:
             if goal.is_objective:
                 self.sign = 1.0 if goal.kind == "maximize" else -1.0
                 self.objective = np.where(self._mask(np.array(goal.nodes)), self.sign, 0.0)
+
+    def without_budget(self) -> "LinkProblem":
+        """Return the problem of meeting the same constraints by the fewest edits, however many.
+
+        The objective stays among the request's goals, since a floor spares the nodes that it names.
+        """
+        problem = LinkProblem(self.request, replace(self.rules, budget=None))
+        problem.objective = None
+        return problem
 
     def _mask(self, nodes: Indices | None) -> Mask:
         mask = np.full(self.size, nodes is None)

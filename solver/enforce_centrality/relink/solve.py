@@ -7,7 +7,6 @@
 4. Needless edits are dropped, the rest are put in order of their use, and the plan is certified.
 """
 
-from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
@@ -191,9 +190,7 @@ def _raise_if_proven_infeasible(bounds: PlanBounds, closest: Vector) -> None:
     problem, budget = bounds.problem, bounds.problem.rules.budget
     request, unlimited = problem.request, bounds
     if budget is not None:
-        goals = tuple(goal for goal in request.goals if not goal.is_objective)
-        rules = replace(problem.rules, budget=None)
-        unlimited = PlanBounds(LinkProblem(replace(request, goals=goals), rules))
+        unlimited = PlanBounds(problem.without_budget())
     if obstacle := unlimited.obstacle(closest):
         raise _out_of_reach(unlimited.problem, obstacle)
     most = unlimited.problem.most_edits
