@@ -27,20 +27,29 @@ def main(argv: Sequence[str] | None = None) -> int:
         module = import_module(".verify" if args.run == "verify" else ".commands", __name__)
         getattr(module, args.run)(args)
         sys.stdout.flush()
-    except (InputError, InfeasibleTarget, NotConverged) as error:
-        code = next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
-        return _fail(str(error), code)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     except BrokenPipeError:
-        # Whoever reads the output has had enough. Python would complain again when it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # Whoever reads the output has had enough.
+        _drop_unwritten_output()
         return 141
     except MemoryError:
         return _fail("out of memory", 1)
     except OSError as error:
+        _drop_unwritten_output()
         return _fail(str(error), 1)
+    except (InputError, InfeasibleTarget, NotConverged) as error:
+        code = next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
+        return _fail(str(error), code)
     return 0
+
+
+def _drop_unwritten_output() -> None:
+    """Discard what stdout cannot take. Python would try again on exit, and change the code."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(message: str, code: int) -> int:

@@ -6,13 +6,12 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..enforce.targets import ranking
 from ..errors import InfeasibleTarget, InputError
-from ..files.columns import FORMULA, Picked, cells, guard, write_columns
+from ..files.columns import FORMULA, Picked, cells, write_columns
 from ..results.advice import advice_on, dangling_sources
 from ..results.folder import check_free
+from ..results.highlights import shared_ranks
 from ..results.result import Provenance, Result
 from ..results.wording import CLAIMS, plan_claim
 from ..support.progress import progress
@@ -121,7 +120,7 @@ def enforce(args: Namespace) -> None:
 
 
 def scores(args: Namespace) -> None:
-    """Print each node with its score and its rank."""
+    """Print each node with its score and its rank, which tied nodes share."""
     with status_line():
         network = read(args)
         progress.info("computing the scores")
@@ -130,7 +129,7 @@ def scores(args: Namespace) -> None:
         note(f"alpha = {measure['alpha']!r}")
     order = ranking(today)
     nodes = Picked(cells([str(network.label(node)) for node in range(network.size)]), order)
-    ranks = np.arange(1, order.size + 1)
+    ranks = shared_ranks(today)[order]
     write_columns(sys.stdout.buffer, {"node": nodes, "score": today[order], "rank": ranks})
 
 
@@ -148,5 +147,5 @@ def _save(args: Namespace, result: Result) -> Result:
     if result.delta.nnz and not (request.network.directed or request.rules.symmetric):
         note("the network was undirected, but the result is directed; --symmetric prevents that")
     if formula := next(filter(FORMULA.match, result._contents.labels), None):
-        note(f"text files have {guard(formula)} for {formula}, so that spreadsheets do not run it")
+        note(f"text files put ' before {formula!r}, so that spreadsheets do not run it")
     return result

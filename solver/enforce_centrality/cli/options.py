@@ -20,7 +20,7 @@ from ..files import lists
 from ..network.network import Network
 from ..support.arrays import Vector
 from .console import note
-from .reading import side_layout
+from .reading import check_input_spared, side_layout
 
 Read = TypeVar("Read")
 
@@ -78,6 +78,7 @@ def read_side(
     reader: Callable[..., tuple[Read, list[str]]], path: str, network: Network, args: Namespace
 ) -> Read:
     """Read a file about the network's nodes, and show the notes on it."""
+    check_input_spared(args, network, path)
     content, notes = reader(path, network, side_layout(args))
     for text in notes:
         note(f"{path}: {text}")

@@ -77,11 +77,22 @@ def read(args: Namespace) -> "Network":
         command=shlex.join(["enforce-centrality", *args.argv]),
     )
     network = load(args.network, options)
+    check_input_spared(args, network, args.network)
     assert network.format is not None
     summary = network.format.summary
     for text in (summary, *(text for text in network.notes if text not in summary)):
         note(f"{network.format.name}: {text}")
     return network
+
+
+def check_input_spared(args: Namespace, network: "Network", path: str) -> None:
+    """Refuse to read a file that the command's result would replace."""
+    if "out" in args:
+        from ..files.source import location
+        from ..files.writing import network_file
+        from ..results.folder import check_spared
+
+        check_spared(location(path), args.out, network_file(network), args.run == "relink")
 
 
 def side_layout(args: Namespace) -> "ReadOptions":

@@ -1,7 +1,7 @@
 """Writing columns as text, a block of rows at a time and at full precision.
 
-A spreadsheet would run a label such as =1+1 as a formula. Such a label is therefore written with a
-leading apostrophe, which the readers remove again.
+A spreadsheet would run a label such as =1+1 as a formula, also after blank space. Such a label is
+therefore written with a leading apostrophe, which the readers remove again.
 """
 
 import re
@@ -15,7 +15,7 @@ from ..support.arrays import Indices, Vector
 from ..support.progress import progress
 from .arrow import TEXT, joined, text, texts, wrap
 
-FORMULA = re.compile(r"'*(?:[=@]|[-+](?![\d.]*$))")
+FORMULA = re.compile(r"'*\s*(?:[=@]|[-+](?![\d.]*$))")
 
 
 def guard(label: str) -> str:
@@ -29,7 +29,7 @@ def unguard(cell: str) -> str:
 
 
 _BLOCK_ROWS = 1 << 18
-_MAY_BE_FORMULA = r"^['=@+-]"
+_MAY_BE_FORMULA = r"^[\pZ\pC'=@+-]"
 _NEEDS_QUOTES = r'[\pZ\pC",;|]|^[#%/]|^$'
 
 
@@ -59,6 +59,15 @@ def write_columns(file: BinaryIO, columns: Mapping[str, Column], delimiter: str 
     file.write(f"{delimiter.join(columns)}\n".encode())
     parts: list[str | Column] = [it for column in columns.values() for it in (column, delimiter)]
     write_lines(file, *parts[:-1], "\n", what=", ".join(columns))
+
+
+def write_rows(file: BinaryIO, rows: Sequence[Sequence[str | float | None]]) -> None:
+    """Write a small table in UTF-8, with its text as `cells` spells it. None is an empty cell."""
+    words = list({cell for row in rows for cell in row if isinstance(cell, str)})
+    spelt: dict[object, str] = dict(zip(words, cells(words).to_pylist(), strict=True))
+    spelt[None] = ""
+    for row in rows:
+        file.write(f"{','.join(spelt.get(cell, str(cell)) for cell in row)}\n".encode())
 
 
 def write_lines(

@@ -19,7 +19,7 @@ from .edges import EdgeList, assemble
 from .formats.comments import apply_comments, declared_options
 from .formats.graph import GraphDocument, as_graph
 from .options import ReadOptions, conditions
-from .source import Source, check_columns, name_of, opened
+from .source import Source, check_columns, location, name_of, opened
 from .tables.evidence import EDGES, Schema
 from .tables.grid import Grid
 from .tables.labels import lookalike_notes
@@ -158,6 +158,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         source.lost.append("the weights that --unweighted ignored")
     input_format = Format(
         name=name_of(path),
+        path=location(path),
         summary=summary,
         kind=(source.kind == "text" and listed.kind) or source.kind,
         suffix=source.suffix,

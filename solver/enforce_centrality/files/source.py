@@ -81,6 +81,11 @@ def name_of(path: str | PathLike[str]) -> str:
     return "stdin" if path == "-" else str(Path(path))
 
 
+def location(path: str | PathLike[str]) -> Path:
+    """Return the absolute path of the file, which a shell may also have opened as stdin."""
+    return Path("/dev/stdin") if path == "-" else Path(path).absolute()
+
+
 @contextmanager
 def opened(path: str | PathLike[str]) -> Iterator[Source]:
     """Open a file, or stdin for "-". Errors raised in the block get the file's name."""

@@ -55,7 +55,7 @@ def write_network(
     if input_format is None:
         return []
     changed = replace(changed, listed=input_format.listed, detail=input_format.detail)
-    if (name := f"network{_suffix(input_format)}{input_format.compression}") != "network.csv":
+    if (name := network_file(network)) != "network.csv":
         progress.info(f"writing {name}")
         with (folder / name).open("wb") as file:
             plain = BytesIO() if input_format.compression else file
@@ -70,6 +70,13 @@ def write_network(
     if lost := first_few(input_format.lost, _LOST_SHOWN):
         changed.notes.insert(0, f"{name} lacks these parts of the input: {lost}")
     return changed.notes
+
+
+def network_file(network: Network) -> str:
+    """Return the name of the file that holds the changed network in the format of its input."""
+    if network.format is None:
+        return "network.csv"
+    return f"network{_suffix(network.format)}{network.format.compression}"
 
 
 def _suffix(input_format: Format) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
 import numpy as np
@@ -35,14 +36,16 @@ if TYPE_CHECKING:
 class Format(NamedTuple):
     """Where a network was read from, and what is needed to write a file of the same kind.
 
-    `name` is the file's name as the user gave it, or "stdin", and `summary` is the line that says
-    what was read. `kind` names the format, `suffix` is the file's own, and `compression` is a
-    suffix such as ".gz", or empty. `detail` is a table's delimiter or a MAT variable's name.
+    `name` is the file's name as the user gave it, or "stdin", and `path` is its absolute path.
+    `summary` is the line that says what was read. `kind` names the format, `suffix` is the file's
+    own, and `compression` is a suffix such as ".gz", or empty. `detail` is a table's delimiter or a
+    MAT variable's name.
     `listed` is the `EdgeList` of a graph file, whose writer revises the file's own edges. `lost`
     names the parts of the file that its writer cannot reproduce.
     """
 
     name: str
+    path: Path
     summary: str
     kind: str
     suffix: str

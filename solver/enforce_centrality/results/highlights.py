@@ -192,7 +192,7 @@ class Highlights:
 
     @cached_property
     def _ranks(self) -> tuple[Indices, Indices]:
-        before, after = _shared_ranks(self.contents.before), _shared_ranks(self.contents.after)
+        before, after = shared_ranks(self.contents.before), shared_ranks(self.contents.after)
         # A goal on a rank decides whether a tie counts for its node or against it. The nodes that
         # it ties with take the same rank, so that equal scores never show different ranks.
         for goal, outcome in zip(self.request.goals, self.result.goals, strict=True):
@@ -241,7 +241,7 @@ def score_texts(standings: Iterable[Standing]) -> dict[Standing, str]:
     return {row: f"{old} → {new}" for row, old, new in zip(rows, before, after, strict=True)}
 
 
-def _shared_ranks(scores: Vector) -> Indices:
+def shared_ranks(scores: Vector) -> Indices:
     """For each node, 1 more than the number of nodes that are ahead of it."""
     order = np.argsort(scores)
     ordered = scores[order]

@@ -4,8 +4,8 @@
 their fields are described in docs/results.md.
 """
 
-import csv
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
 from math import inf
@@ -25,7 +25,7 @@ from ..constraints.outcomes import Outcome
 from ..constraints.request import Request, ResolvedGoal, check_tol, resolve_goals, resolve_nodes
 from ..errors import InputError
 from ..files.arrow import unwrap
-from ..files.columns import Column, Picked, cells, guard, unguard, write_columns
+from ..files.columns import Column, Picked, cells, unguard, write_columns, write_rows
 from ..network.network import Network, as_network
 from ..network.rules import check_rules
 from ..relink.plan import LinkRules, Plan
@@ -40,6 +40,7 @@ from .folder import (
     REPORT,
     SCORES,
     SUMMARY,
+    check_spared,
     file_digest,
     staged,
     summary_digest,
@@ -49,7 +50,7 @@ from .result import FIGURES, Contents, Provenance, Result
 Json = dict[str, Any]
 Arrays = dict[str, NDArray[Any]]
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # The fields that each format version added, with the values that older folders implied.
 _ADDED_IN: dict[int, Json] = {
     2: {"optimality": "global", "tol": 1e-8, "cost": None, "bounds": None, "goals": []},
@@ -66,13 +67,15 @@ _BLOCK_BYTES = 1 << 24
 def save(contents: Contents, out: Path, force: bool) -> list[str]:
     """Write every file of the result, or none. Returns notes on what a file could not keep."""
     # These are imported late, because `verify` needs neither of them.
-    from ..files.writing import write_network
+    from ..files.writing import network_file, write_network
     from .page import render
 
+    network, matrix = contents.request.network, contents.result.matrix
+    is_plan = contents.plan is not None
+    if network.format is not None:
+        check_spared(network.format.path, out, network_file(network), is_plan)
     with staged(out, force) as folder:
         progress.info("writing the network")
-        network, matrix = contents.request.network, contents.result.matrix
-        is_plan = contents.plan is not None
         notes = write_network(folder, network, matrix, contents.labels, drop_removed=is_plan)
         progress.info("writing the changes and the scores")
         _write_tables(folder, contents)
@@ -171,11 +174,8 @@ def _write_tables(folder: Path, contents: Contents) -> None:
         with (folder / name).open("wb") as file:
             write_columns(file, columns)
     if contents.plan is not None:
-        with (folder / PLAN).open("w", encoding="utf-8", newline="") as text:
-            csv.writer(text).writerows(
-                [guard(cell) if isinstance(cell, str) else cell for cell in row]
-                for row in contents.plan_rows()
-            )
+        with (folder / PLAN).open("wb") as file:
+            write_rows(file, contents.plan_rows())
 
 
 class StoredResult(NamedTuple):
@@ -218,7 +218,8 @@ def load(folder: Path, summary: Json) -> StoredResult:
     nodes, scores = table["node"].combine_chunks(), {name: unwrap(table[name]) for name in ranked}
     with np.load(folder / PROOF) as stored:
         arrays = dict(stored)
-    request, plan = _stored_request(summary, arrays, _labels(nodes)), None
+    labels = _labels(nodes, summary["format_version"])
+    request, plan = _stored_request(summary, arrays, labels), None
     if summary["plan"] is not None:
         settings = summary["plan"]
         bound = inf if settings["bound"] is None else settings["bound"]
@@ -313,7 +314,13 @@ def _stored_goals(summary: Json, arrays: Arrays, network: Network) -> tuple[Reso
 def read_plan(folder: Path, headings: Sequence[Any]) -> list[list[str]]:
     """The rows of plan.csv below its headings, as text."""
     columns = _read_table(folder / PLAN, list(headings), []).to_pydict().values()
-    return [list(map(unguard, row)) for row in zip(*columns, strict=True)]
+    version = read_summary(folder)["format_version"]
+    return [[_unguarded(cell, version) for cell in row] for row in zip(*columns, strict=True)]
+
+
+def _unguarded(cell: str, version: int) -> str:
+    """The text of a cell. Before format 4, a formula after blank space had no guard."""
+    return cell if version < 4 and re.match(r"'+\s", cell) else unguard(cell)
 
 
 def _with_prefix(arrays: Mapping[str, NDArray[Any]], prefix: str) -> Arrays:
@@ -321,13 +328,13 @@ def _with_prefix(arrays: Mapping[str, NDArray[Any]], prefix: str) -> Arrays:
     return {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
 
 
-def _labels(nodes: pa.Array) -> list[str]:
+def _labels(nodes: pa.Array, version: int) -> list[str]:
     """The labels that were written as these cells."""
     if len(pc.unique(nodes)) < len(nodes):
         raise ValueError(f"{SCORES} lists a node twice")
     labels: list[str] = nodes.to_pylist()
     for node in pc.indices_nonzero(pc.starts_with(nodes, "'")).to_pylist():
-        labels[node] = unguard(labels[node])
+        labels[node] = _unguarded(labels[node], version)
     return labels
 
 
