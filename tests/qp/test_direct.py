@@ -40,3 +40,20 @@ def test_a_breakdown_brings_more_regularisation(monkeypatch, has_cholmod):
     assert solver.solve(np.array([1.0, -1]), 0)[0] > 1e15
     with pytest.raises(ArithmeticError, match="not positive definite"):
         solver.factor(np.array([1.0, 0, 0]), 1e-30)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("once", [True, False])
+@pytest.mark.parametrize("size", [2, 200])
+def test_cholmod_solves_nearly_singular_systems_and_reports_indefinite_ones(size, once):
+    """The larger block is dense enough for the supernodal code."""
+    pytest.importorskip("sksparse.cholmod")
+    block, tiny = np.ones((size, size)) + np.eye(size), [[1e-40]]
+    cholesky = direct.analyse(lower(block, tiny), once=once)
+    for scale in (1, 2, 3):
+        cholesky.factorise(lower(scale * block, tiny))
+        expected = [1 / (scale * (size + 1))] * size + [1e40]
+        assert cholesky.solve(np.ones(size + 1)) == pytest.approx(expected)
+    assert cholesky.nnz() == size * (size + 1) // 2 + 1
+    with pytest.raises(ArithmeticError):
+        cholesky.factorise(lower(block - 1.5 * np.eye(size), tiny))

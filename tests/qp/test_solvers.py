@@ -1,8 +1,5 @@
 """PS-IPM and its linear solvers, against PIQP."""
 
-import sys
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from scipy import sparse
@@ -50,6 +47,7 @@ def test_each_linear_solver(tools, monkeypatch, fills_in, has_cholmod, beta):
     target = reverse_top(pagerank(weights), 0.4)
     result = enforce_pagerank(weights, target, beta=beta, method="ps-ipm")
     factorisation = "cholmod" if has_cholmod else "qdldl"
+    assert linear.factorisation_name() == factorisation
     assert result.info["linear_solver"] == ("cg" if fills_in else factorisation)
     assert result.objective == pytest.approx(tools.pagerank_optimum(weights, target, 0.85, beta))
 
@@ -104,13 +102,6 @@ def test_a_tolerance_out_of_reach_is_an_error(tools):
     weights = tools.random_matrix(4, 30)
     with pytest.raises(NotConverged, match="no answer passed the certificate"):
         enforce_pagerank(weights, reverse_top(pagerank(weights), 0.5), tol=1e-18)
-
-
-def test_a_scikit_sparse_that_cannot_be_used_is_named(monkeypatch):
-    package = SimpleNamespace(__version__="0.5.0", cholmod=SimpleNamespace())
-    monkeypatch.setitem(sys.modules, "sksparse", package)
-    with pytest.warns(UserWarning, match="scikit-sparse 0.5.0 is installed but not used"):
-        assert direct.cholmod.__wrapped__() is None
 
 
 @pytest.mark.parametrize("beta", [1, 0.01])

@@ -18,6 +18,7 @@ from .direct import (
     SchurComplement,
     SparseSolver,
     analyse,
+    factorisation_name,
     level_width,
 )
 from .iterative import (
@@ -29,7 +30,7 @@ from .iterative import (
     is_laplacian,
 )
 
-__all__ = ["LinearSolver", "SparseSolver", "choose_solver", "direct_solver"]
+__all__ = ["LinearSolver", "SparseSolver", "choose_solver", "direct_solver", "factorisation_name"]
 
 # With fewer rows, a factorisation is too quick for the many calls of an iterative solver to pay.
 _MIN_ITERATIVE_ROWS = 1000

@@ -8,6 +8,8 @@ Davis, Direct Methods for Sparse Linear Systems (2006), describes the orderings 
 """
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from itertools import combinations
 from types import ModuleType
@@ -155,8 +157,8 @@ def _pairs_in_columns(matrix: csc_array) -> tuple[np.ndarray, ...]:
     return tuple(np.concatenate(found, axis=1))
 
 
-class Cholmod:
-    """CHOLMOD's factorisation. `width` predicts the width of the factor's densest block."""
+class Cholmod04:
+    """CHOLMOD through scikit-sparse 0.4. `width` predicts that of the factor's densest block."""
 
     name = "cholmod"
 
@@ -204,8 +206,64 @@ class Cholmod:
         """Judge by the true work when the first factor shows it, and otherwise by the width."""
         if self._count != 1 or not self._valid:
             return self.width**2 > _SUPERNODAL_WIDTH**2 * self._threshold_factor
-        heights = np.diff(self._factor.LD().indptr).astype(float)
-        return bool(np.mean(heights**2) > _SUPERNODAL_FLOPS_PER_COLUMN * self._threshold_factor)
+        flops = _flops_per_column(np.diff(self._factor.LD().indptr))
+        return flops > _SUPERNODAL_FLOPS_PER_COLUMN * self._threshold_factor
+
+
+class Cholmod05:
+    """CHOLMOD through scikit-sparse 0.5, which shows the factor's size before computing it."""
+
+    name = "cholmod"
+
+    def __init__(
+        self, lower: csc_array, module: ModuleType, once: bool, preconditions: bool
+    ) -> None:
+        self._module, self._once = module, once
+        mode = "auto" if once else "simplicial"
+        self._factor = module.CholeskyFactor(lower, lower=True, supernodal_mode=mode, order="amd")
+        self.width = _front_width(lower, self._factor.perm)
+        threshold = _SUPERNODAL_FLOPS_PER_COLUMN * (_PRECONDITIONER_FACTOR if preconditions else 1)
+        self._wants_supernodes = not once and _flops_per_column(self._factor.colcount) > threshold
+
+    def factorise(self, lower: csc_array) -> None:
+        """Factorise these values. Raises `ArithmeticError` on a pivot that is not positive."""
+        # The second analysis waits until now, since a wide factor may never be computed.
+        if self._wants_supernodes and not self._factor.is_super:
+            self._factor = self._module.CholeskyFactor(
+                lower, lower=True, supernodal_mode="supernodal", order="default"
+            )
+        with self._checked():
+            self._factor.factorize(lower, ldl=False)
+        # This is the ratio of the smallest pivot to the largest. At zero, `solve` would refuse.
+        if not self._factor.rcond > 0:
+            raise ArithmeticError("a pivot is not positive")
+        if self._once:
+            # This call makes the factor simplicial, which solves faster.
+            self._factor.change_factor(kind="LDL")
+
+    def solve(self, rhs: Vector) -> Vector:
+        """Solve with the last factor."""
+        with self._checked():
+            return self._factor.solve(rhs)
+
+    def nnz(self) -> int:
+        """Count the entries of the factor."""
+        return int(self._factor.nnz)
+
+    @contextmanager
+    def _checked(self) -> Iterator[None]:
+        """Report a breakdown, but not a nearly singular matrix, which a late iterate always has."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", self._module.CholmodWarning)
+            try:
+                yield
+            except self._module.CholmodNotPositiveDefiniteError as error:
+                raise ArithmeticError(str(error)) from None
+
+
+def _flops_per_column(heights: Indices) -> float:
+    """Return the mean work for a column of a factor whose columns have these numbers of entries."""
+    return float(np.mean(heights.astype(float) ** 2))
 
 
 class Qdldl:
@@ -264,7 +322,7 @@ class Qdldl:
         return self._solver.factors()[0].nnz + self._upper.shape[0] if self._solver else 0
 
 
-Cholesky = Cholmod | Qdldl
+Cholesky = Cholmod04 | Cholmod05 | Qdldl
 
 
 def analyse(lower: csc_array, once: bool = False, preconditions: bool = False) -> Cholesky:
@@ -274,26 +332,26 @@ def analyse(lower: csc_array, once: bool = False, preconditions: bool = False) -
     `preconditions` an iteration, it is tuned for about ten solves for each factorisation.
     """
     module = cholmod()
-    return Cholmod(lower, module, once, preconditions) if module else Qdldl(lower)
+    if module is None:
+        return Qdldl(lower)
+    if hasattr(module, "CholeskyFactor"):
+        return Cholmod05(lower, module, once, preconditions)
+    return Cholmod04(lower, module, once, preconditions)
+
+
+def factorisation_name() -> str:
+    """Return the name of the factorisation that this installation uses: "cholmod" or "qdldl"."""
+    return "qdldl" if cholmod() is None else "cholmod"
 
 
 @cache
 def cholmod() -> ModuleType | None:
-    """Return scikit-sparse's CHOLMOD module, if a version with this interface is installed."""
+    """Return scikit-sparse's CHOLMOD module, if it is installed."""
     try:
-        import sksparse
         from sksparse import cholmod as module
     except ImportError:
         return None
-    if hasattr(module, "analyze"):
-        return module
-    version = getattr(sksparse, "__version__", "0.5 or later")
-    warnings.warn(
-        f"scikit-sparse {version} is installed but not used, since 0.5 changed its interface; "
-        "install scikit-sparse>=0.4.16,<0.5 (pip or conda) for faster PageRank solves",
-        stacklevel=1,
-    )
-    return None
+    return module
 
 
 def level_width(lower: csc_array) -> int:
