@@ -8,6 +8,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 IMPORT_ROOTS = (ROOT, ROOT / "solver")
+# No import statement shows that the module on the left may load any module of the package on the
+# right. The tests of the workflow check each job that they run for modules that its hash lacks.
+_LOADED_BY_NAME = {"enforce_centrality.files.reading": "enforce_centrality.files.formats"}
 
 
 def code(*parts: str) -> str:
@@ -58,6 +61,8 @@ def _source(module: str) -> Path | None:
 
 def _imports(module: str) -> Iterator[str]:
     """Names that may be modules which this one loads."""
+    if (package := _LOADED_BY_NAME.get(module)) and (init := _source(package)):
+        yield from (f"{package}.{path.stem}" for path in init.parent.glob("[!_]*.py"))
     for origin, name, for_types in _statements(module):
         if not for_types:
             yield from (origin, f"{origin}.{name}")

@@ -7,12 +7,15 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import networkx as nx
 import yaml
 from scipy.io import savemat
 from scipy.sparse import csc_array
+
+from scripts.plan.code import closure
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = (
@@ -31,10 +34,13 @@ FOUR_CELLS = {
 
 
 class Project:
-    """Unless a test says otherwise, its run is "test" and downloads point at a closed port."""
+    """Unless a test says otherwise, its run is "test" and downloads point at a closed port.
+
+    `jobs` has the modules that have run as jobs. Each is checked for code that its hash lacks.
+    """
 
     def __init__(self, folder, original=None, empty=False):
-        self.folder = folder
+        self.folder, self.jobs = folder, set()
         if original:
             shutil.copytree(original.folder, folder)
             return
@@ -46,6 +52,8 @@ class Project:
                 shutil.copytree(ROOT / name, folder / name)
             else:
                 shutil.copy(ROOT / name, folder)
+        shutil.copy(Path(__file__).with_name("note_imports.py"), folder / "sitecustomize.py")
+        (folder / "imports").mkdir()
         self.configure(tables=FOUR_CELLS)
 
     def __truediv__(self, path):
@@ -91,7 +99,15 @@ class Project:
             timeout=900,
         )
         assert (done.returncode == 0) == succeeds, done.stdout
+        self._check_imports()
         return done.stdout
+
+    def _check_imports(self):
+        for note in self.folder.glob("imports/*"):
+            job = note.name.split()[0]
+            assert not set(note.read_text().split()) - hashed_modules(job), job
+            self.jobs.add(job)
+            note.unlink()
 
     def due(self, *arguments):
         """How many jobs of each rule a run would start."""
@@ -105,6 +121,13 @@ class Project:
     def numbers(self, path="results/test/cells.csv"):
         """The rows as text, without what differs from run to run."""
         return [{k: v for k, v in row.items() if k not in TIMINGS} for row in self.rows(path)]
+
+
+@cache
+def hashed_modules(job):
+    """The names of the modules whose content decides whether this kind of job runs again."""
+    files = [path.relative_to(ROOT).with_suffix("").as_posix() for path in closure(job)]
+    return {name.removeprefix("solver/").removesuffix("/__init__").replace("/", ".") for name in files}
 
 
 def save_problem(folder, name, graph):

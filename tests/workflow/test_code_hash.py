@@ -3,13 +3,17 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
+import networkx as nx
 import pytest
 
 from scripts.plan.code import ROOT, closure, code
 from scripts.plan.published import printed
+from scripts.plan.settings import load
+from tests.workflow.harness import FOUR_CELLS
 
+PAPER = load({})
+CAP = {"kind": "cap", "score": 0.09}
 LAUNCHED = r"\{params.launch} ([\w.]+)"
 SHORTHANDS = {
     r'compute\("(\w+)"\)': r"{params.launch} scripts.experiments.\1",
@@ -43,17 +47,44 @@ def test_every_rule_hashes_the_module_that_it_runs():
         assert re.search(rf'code\(\s*f?"{module}"', rule), rule
 
 
-@pytest.mark.parametrize("module", MODULES)
-def test_the_closure_holds_all_that_python_loads(module):
-    listing = f"""
-import sys
-sys.path[:0] = ['.', 'solver']
-import {module}
-for name, loaded in sys.modules.items():
-    if name.startswith(('scripts', 'enforce_centrality')): print(loaded.__file__)
-"""
-    listed = subprocess.check_output([sys.executable, "-c", listing], cwd=ROOT, text=True)
-    assert {Path(line).resolve() for line in listed.splitlines()} <= closure(module)
+def test_each_kind_of_job_loads_only_what_its_hash_holds(project, mirror):
+    """The harness compares the two after each job. This run has a job of each kind."""
+    (project / "roads.gml").write_text("\n".join(nx.generate_gml(nx.wheel_graph(12))))
+    one_cell = {"measures": ["katz"], "taus": [0], "networks": ["uk", "roads"]}
+    project.configure(
+        mirror=str(mirror),
+        networks={"roads": {"file": "roads.gml"}},
+        tables=FOUR_CELLS | one_cell,
+        heatmaps={"networks": ["uk"], "fractions": [0.1], "betas": [1]},
+        sioux_falls=PAPER["sioux_falls"],
+        tsdp=PAPER["tsdp"],
+        solvers=PAPER["solvers"] | {"networks": ["karate"], "taus": [0]},
+        precision=PAPER["precision"] | {"betas": [1], "tolerances": [1e-6, 1e-9]},
+        theory={"networks": ["karate"]},
+        goals=load({"run": "demo"})["goals"] | {"betas": [1], "wanted": {"cap": CAP}},
+    )
+    checks = [
+        f"results/test/experiments/{check}/karate/S1_top0.1_tau0.json"
+        for check in ("tied_ranks/katz", "extra_bounds/pagerank")
+    ]
+    project.run("all", "report_partial", *checks)
+    assert project.jobs == set(MODULES)
+
+
+def test_an_edit_to_a_reader_reads_a_users_file_again(project):
+    (project / "roads.gml").write_text("\n".join(nx.generate_gml(nx.wheel_graph(12))))
+    grid = FOUR_CELLS | {"networks": ["roads", "karate"]}
+    project.configure(networks={"roads": {"file": "roads.gml"}}, tables=grid)
+    matrices = [f"results/test/networks/{name}.npz" for name in grid["networks"]]
+    project.run(*matrices)
+    project.edit("solver/enforce_centrality/files/formats/gml.py")
+    assert project.due(*matrices) == {"read": 1}
+
+
+def test_every_format_is_in_the_hash_of_the_job_that_reads():
+    formats = set((ROOT / "solver/enforce_centrality/files/formats").glob("*.py"))
+    assert formats
+    assert formats <= closure("scripts.steps.read")
 
 
 def test_a_lazy_package_brings_only_the_names_that_are_used(project):
