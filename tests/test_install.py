@@ -6,6 +6,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+from enforce_centrality import __version__
+
 ROOT = Path(__file__).resolve().parents[1]
 WITHOUT_EXTRAS = """
 import sys
@@ -25,9 +27,14 @@ def test_the_wheel_solves_an_edge_list(run, tmp_path):
         shutil.copy(ROOT / name, source)
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", source]
     subprocess.run(build, check=True, capture_output=True)
-    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
+    with zipfile.ZipFile(next(source.glob(f"dist/*-{__version__}-*.whl"))) as wheel:
         wheel.extractall("site")
     solve = ["pagerank", "edges.csv", "--swap", "a", "c", "--out", "out"]
     subprocess.run([sys.executable, "-c", WITHOUT_EXTRAS, tmp_path / "site", *solve], check=True)
     assert '"linear_solver": "qdldl"' in Path("out/summary.json").read_text()
     run("verify out")
+
+
+def test_the_citation_and_the_changelog_name_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    assert (ROOT / "CHANGELOG.md").read_text().split("\n## ")[1].startswith(f"{__version__}\n")

@@ -6,6 +6,8 @@ Names load on first use, so that a program pays for, and depends on, only the pa
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .support.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from . import goals
     from .api.goals import reach_katz, reach_pagerank

@@ -127,7 +127,9 @@ class Project:
 def hashed_modules(job):
     """The names of the modules whose content decides whether this kind of job runs again."""
     files = [path.relative_to(ROOT).with_suffix("").as_posix() for path in closure(job)]
-    return {name.removeprefix("solver/").removesuffix("/__init__").replace("/", ".") for name in files}
+    return {
+        name.removeprefix("solver/").removesuffix("/__init__").replace("/", ".") for name in files
+    }
 
 
 def save_problem(folder, name, graph):

@@ -1,11 +1,8 @@
-"""The version that is installed."""
+"""The version of this library. pyproject.toml reads it from here."""
 
-from importlib.metadata import PackageNotFoundError, version
+__version__ = "0.4.0"
 
 
 def installed_version() -> str:
-    """The distribution's version."""
-    try:
-        return version("enforce-centrality")
-    except PackageNotFoundError:
-        return "not installed"
+    """Return the version, which holds in a checkout that is not installed too."""
+    return __version__
