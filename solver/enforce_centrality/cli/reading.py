@@ -33,6 +33,12 @@ def add_reading(parser: ArgumentParser) -> None:
     add("--unweighted", action="store_true", help="each listed edge weighs 1")
     add = group.add_argument
     add(
+        "--site",
+        action="store_true",
+        help="NETWORK is a crawl: follow its redirects, keep the links among the site's own pages, "
+        "and plan only what an editor can carry out",
+    )
+    add(
         "--where",
         action="append",
         metavar="COLUMN=VALUE",
@@ -73,6 +79,7 @@ def read(args: Namespace) -> "Network":
         directed=args.directed if args.directed or args.undirected else None,
         where=conditions(args.where),
         simple=args.simple,
+        site=args.site,
         combine=args.combine,
         command=shlex.join(["enforce-centrality", *args.argv]),
     )

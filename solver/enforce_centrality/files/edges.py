@@ -5,7 +5,7 @@ other way for graph files, so that their edges keep their attributes when the we
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from inspect import signature
 from typing import Any, Literal, NamedTuple
@@ -15,6 +15,7 @@ from scipy.sparse import coo_array, csr_array, issparse, triu
 
 from ..errors import InputError
 from ..network.network import Network, with_checked_matrix
+from ..network.site import Site
 from ..support.arrays import Indices, Mask, Vector, major_indices
 from ..support.wording import counted
 from .options import ReadOptions
@@ -57,6 +58,12 @@ class EdgeList:
         Whether --directed made each edge go only the way that it is listed.
     declared
         How many nodes a graph file lists by themselves. The later ones are only ends of edges.
+    filtered
+        The ends of a table's rows that --where left out, with −1 for a label that is no node.
+    site
+        The rules for a plan, if a crawl was read as a site.
+    others
+        The other columns of a table of pairs, by heading.
     """
 
     labels: list[str]
@@ -74,6 +81,9 @@ class EdgeList:
     kept: Mask | None = None
     as_listed: bool = False
     declared: int = MAX_NODES
+    filtered: Indices | None = None
+    site: Site | None = None
+    others: dict[str, Any] = field(default_factory=dict)
 
 
 def with_sparse_arrays(reader: Callable[..., Any]) -> Callable[..., Any]:
@@ -94,10 +104,18 @@ def matrix_edges(matrix: Any, first: int) -> EdgeList:
     return EdgeList(labels, np.column_stack(edges.coords), edges.data, "the entries")
 
 
+def marked(pairs: Indices, size: int) -> csr_array:
+    """Return the boolean matrix that marks these pairs, except for those with a negative end."""
+    if pairs.min(initial=0) < 0:
+        pairs = pairs[(pairs[:, 0] >= 0) & (pairs[:, 1] >= 0)]
+    return coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(size, size)).tocsr()
+
+
 def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
     """Build the network, and the line that says what was read. Record in `listed` what was kept."""
     shape = len(listed.labels), len(listed.labels)
     check_matrix(shape, len(listed.ends))
+    filtered = listed.filtered if listed.kept is None else listed.ends[~listed.kept]
     weights = _weights(listed, options)
     is_edge = weights > 0
     notes = []
@@ -130,7 +148,13 @@ def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
         matrix, is_undirected = _mirrored(matrix, listed, "same", None, notes)[0], True
     if repeats:
         notes.insert(0, f"{counted(repeats, 'repeated edge', 'was/were')} summed")
-    network = Network(matrix, tuple(listed.labels), not is_undirected, tuple(notes))
+    network = Network(
+        matrix, tuple(listed.labels), not is_undirected, tuple(notes), site=listed.site
+    )
+    if filtered is not None:
+        pairs = marked(filtered, network.size)
+        pairs = pairs + pairs.T if is_undirected else pairs
+        network = replace(network, filtered=pairs > matrix.astype(bool))
     edges = (matrix.nnz + np.count_nonzero(matrix.diagonal())) // 2 if is_undirected else matrix.nnz
     way = "undirected" if is_undirected else "directed"
     if not is_undirected and both.any():

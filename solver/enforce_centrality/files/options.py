@@ -28,6 +28,7 @@ class ReadOptions:
     directed: bool | None = None
     where: Mapping[str, list[str]] = field(default_factory=dict)
     simple: bool = False
+    site: bool = False
     combine: str | None = None
     command: str = ""
 
@@ -38,6 +39,12 @@ class ReadOptions:
             raise InputError("name the weight once: as the third of --columns, or with --weight")
         if self.matrix and self.columns:
             raise InputError("--columns is for a list of edges, and --matrix for a matrix")
+        is_weighted = len(self.columns) == 3 or isinstance(self.weight, str) or self.combine
+        if self.site and (is_weighted or self.matrix or self.directed is False):
+            raise InputError(
+                "--site reads a list of directed links that each count once, so it does not go "
+                "with a weight, --combine, --matrix or --undirected"
+            )
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n\0'):
             raise InputError(f"the delimiter must be one character, not {self.delimiter!r}")
         if self.decimal not in (None, ".", ","):

@@ -15,10 +15,12 @@ from ..errors import InputError
 from ..network.network import Format, Network
 from ..support.progress import progress
 from . import formats
+from .addresses import joined_notes, twin_notes
 from .edges import EdgeList, assemble
 from .formats.comments import apply_comments, declared_options
 from .formats.graph import GraphDocument, as_graph
 from .options import ReadOptions, conditions
+from .site import read_site
 from .source import Source, check_columns, location, name_of, opened
 from .tables.evidence import EDGES, Schema
 from .tables.grid import Grid
@@ -38,6 +40,7 @@ def read_network(
     weight: str | int | Literal[True] | None = True,
     where: Mapping[str, Any] | Sequence[str] | str | None = None,
     simple: bool = False,
+    site: bool = False,
     combine: Literal["sum", "mean", "max", "min"] | None = None,
     columns: Sequence[str | int] | None = None,
     delimiter: str | None = None,
@@ -74,6 +77,10 @@ def read_network(
         may have any of several values that are given for one column.
     simple : bool, default False
         Count each pair of nodes once, however often it is listed, and drop self-links.
+    site : bool, default False
+        Read a crawler's export as a site. Redirects and canonicals are followed, and only followed
+        hyperlinks between the site's own live pages count, each pair once. A plan on such a network
+        keeps the template, and starts new links only at crawled pages.
     combine : {"sum", "mean", "max", "min"}, optional
         How to make one weight of the two directions of an undirected edge, or of the repeats of a
         pair under `simple`. Without it, they must weigh the same.
@@ -131,6 +138,7 @@ def read_network(
         directed=directed if directed or undirected else None,
         where=conditions(where),
         simple=simple,
+        site=site,
         combine=combine,
     )
     network = load(path, options)
@@ -167,20 +175,26 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         listed=None if listed.document is None else listed,
         lost=tuple(source.lost),
     )
-    notes = (*source.notes, *network.notes)
+    notes = (*source.notes, *twin_notes(listed.labels), *network.notes)
     return replace(network, notes=notes, aliases=listed.aliases, format=input_format)
 
 
-def read_table(
-    source: Source, schema: Schema, options: ReadOptions, network: Network | None = None
-) -> EdgeList:
-    """Read a text file, a workbook or a Parquet file, as a list or as an adjacency matrix."""
+def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:
+    """Split a table of any format into rows and columns."""
     if source.kind not in _GRIDS:
         raise InputError(f"it is a {source.kind} file, where a table is needed")
     grid: Grid = formats.module(source.kind).read(source, schema, options)
     if not grid.sample:
         raise InputError("it has no rows of data")
     check_columns(max(len(cells) for _, cells in grid.sample))
+    return grid
+
+
+def read_table(
+    source: Source, schema: Schema, options: ReadOptions, network: Network | None = None
+) -> EdgeList:
+    """Read a text file, a workbook or a Parquet file, as a list or as an adjacency matrix."""
+    grid = read_grid(source, schema, options)
     options = declared_options(grid, options) if schema is EDGES else options
     said = replace(options, header=True) if grid.has_header else options
     if not (schema.is_of_pairs and (layout := find_matrix(grid, schema, said))):
@@ -194,17 +208,21 @@ def read_table(
     if schema is EDGES:
         # The grid has a stand-in for a delimiter beyond ASCII, and the writer needs the real one.
         listed.detail = options.delimiter or listed.detail
-        source.notes += lookalike_notes(listed.labels)
+        source.notes += joined_notes(listed.labels) + lookalike_notes(listed.labels)
         apply_comments(listed, [] if listed.kind == "gephi" else grid.comments, source.notes)
     return listed
 
 
 def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
+    if options.site:
+        listed = read_site(read_grid(source, EDGES, options), options, source)
+        source.notes += lookalike_notes(listed.labels)
+        return replace(listed, detail=options.delimiter or listed.detail)
     if options.where and source.kind in ("mat", "mtx", "npz"):
         raise InputError(_NO_COLUMNS)
     if source.kind in _GRIDS:
         return read_table(source, EDGES, options)
-    listed: EdgeList = formats.module(source.kind).read(source, options)
+    listed = formats.module(source.kind).read(source, options)
     has_attributes = isinstance(listed.document, GraphDocument)
     if not has_attributes and options.weight not in (True, None, "weight"):
         raise InputError(f"its format gives weights no names, so none is called {options.weight!r}")

@@ -26,6 +26,7 @@ from .edges import (
     networkx_edges,
     real,
 )
+from .site import Site
 
 if TYPE_CHECKING:
     import igraph
@@ -94,6 +95,10 @@ class Network:
         Other names that find a node, such as its label in a GraphML file, with its position.
     format : Format, optional
         Set by `read_network`, so that a result can be written in the format of its input.
+    site : Site, optional
+        Set by ``read_network(site=True)``: the rules that the crawl sets for a plan.
+    filtered : scipy.sparse.csr_array, optional
+        Set by `read_network`: it marks the pairs that have no edge only because of `where`.
 
     Examples
     --------
@@ -113,6 +118,8 @@ class Network:
     weight: Hashable | None = "weight"
     aliases: Mapping[str, int] = field(default_factory=dict)
     format: Format | None = None
+    site: Site | None = None
+    filtered: csr_array | None = None
 
     def __repr__(self) -> str:
         return f"Network(nodes={self.size}, entries={self.matrix.nnz}, directed={self.directed})"
@@ -154,8 +161,11 @@ class Network:
         """Return the position of a node, or None if there is no such node.
 
         Files have text for labels, so the number 7 also finds "7". So do "7.0" and " 7", unless
-        the network has several nodes that they could mean.
+        the network has several nodes that they could mean. On a site, an address loses its
+        fragment, and a moved one finds its destination.
         """
+        if self.site is not None and isinstance(label, str):
+            label = label.partition("#")[0]
         for known in (self._positions, self.aliases):
             for key in (label, str(label)):
                 if isinstance(key, Hashable) and key in known:

@@ -1,6 +1,5 @@
 """Keeping only some edges with --where, and asking for that on the export of a site crawler."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -11,19 +10,11 @@ from ...support.arrays import Indices, Mask
 from ...support.wording import counted
 from ..options import ReadOptions
 from .cells import shown
-from .evidence import words
+from .crawl import ANY_LINK, RESOURCE, type_columns
 from .sample import TableSample
 
 # A column as its distinct values, and the index of each cell among them.
 Coded = tuple[list[str], Indices]
-
-# The types of rows in a crawler's export: links that a reader can follow, and all the others.
-_HYPERLINK = re.compile(r"(?:hyper|text ?)?links?|a? ?href|a|anchor|text|html", re.I)
-_RESOURCE = re.compile(
-    r"\b(?:images?|img|css|style(?:sheet)?s?|js|(?:java)?scripts?|fonts?|i?frames?|canonical|"
-    r"hreflang|redirect)\b",
-    re.I,
-)
 
 
 def matching(values: Sequence[str], name: str, wanted: list[str]) -> Mask:
@@ -55,12 +46,7 @@ def check_row_types(
 
     The whole column is read, since the first rows may all be of one type.
     """
-    typed = [
-        at
-        for at, column in enumerate(table.columns)
-        if {"type", "kind", "tag", "element"} & {*words(column.name or "")}
-        and any(_HYPERLINK.fullmatch(it) or _RESOURCE.search(it) for it in column.labels)
-    ]
+    typed = type_columns(table)
     addresses = sum(
         2 * sum("/" in cell for cell in it.cells) > len(it.cells) for it in table.columns
     )
@@ -70,9 +56,9 @@ def check_row_types(
         values, codes = whole_column(at)
         counts = dict(zip(values, np.bincount(codes, minlength=len(values)).tolist(), strict=True))
         kinds = [it for it in counts if counts[it] and it != table.names[at]]
-        if len(kinds) > 1 and any(map(_RESOURCE.search, kinds)):
+        if len(kinds) > 1 and any(map(RESOURCE.search, kinds)):
             kinds.sort(key=lambda kind: -counts[kind])
-            links = next(filter(_HYPERLINK.fullmatch, kinds), kinds[0])
+            links = next(filter(ANY_LINK.fullmatch, kinds), kinds[0])
             listed = ", ".join(f"{kind!r} ({counts[kind]:,})" for kind in kinds[:12])
             raise table.error(
                 f"{table.title(at)} has rows of several types: {listed}. To keep only the type "

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from ...network.edges import join_spellings
 from ...support.arrays import Indices
-from ..arrow import texts, unwrap, wrap
+from ..arrow import TEXT, texts, unwrap, wrap
 from ..columns import unguard
 from .cells import Cells
 
@@ -37,6 +37,14 @@ def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[l
         plain if (plain := label.replace("\u00a0", " ")) in known else label for label in labels
     )
     return merge_labels(list(joined), codes)
+
+
+def encode_words(column: Cells) -> tuple[list[str], Indices]:
+    """Do as `encode_labels` does for one column, but faster if it has few distinct values."""
+    cells = column.cast(TEXT)
+    distinct = pc.unique(cells)
+    words = [word.strip() for word in distinct.to_pylist()]
+    return merge_labels(words, unwrap(pc.index_in(cells, distinct)))
 
 
 def merge_labels(labels: list[Any], codes: Indices) -> tuple[list[Any], Indices]:
@@ -95,12 +103,22 @@ def _endings(cells: pa.Array) -> Indices:
     return keys % _BUCKETS
 
 
+def first_uses(codes: Indices, count: int) -> Indices:
+    """Return those of `count` codes that are used, in the order of their first use."""
+    first = np.full(count, codes.size, np.int32)
+    np.minimum.at(first, codes.ravel(), np.arange(codes.size, dtype=np.int32))
+    return np.argsort(first)[: np.count_nonzero(first < codes.size)]
+
+
+def places_among(labels: list[str], nodes: list[str]) -> Indices:
+    """Return the position of each label among the nodes, or −1 if it is none of them."""
+    spellings = (pc.index_in(texts(it), texts(nodes)) for it in (labels, join_spellings(labels)))
+    return unwrap(pc.coalesce(*spellings, wrap(np.full(len(labels), -1, np.int32))))
+
+
 def in_order_of_appearance(labels: list[str], codes: Indices) -> tuple[list[str], Indices]:
     """Renumber the labels in the order of their first use, and drop the unused ones."""
-    flat = codes.ravel()
-    first = np.full(len(labels), flat.size, np.int32)
-    np.minimum.at(first, flat, np.arange(flat.size, dtype=np.int32))
-    order = np.argsort(first)[: np.count_nonzero(first < flat.size)]
+    flat, order = codes.ravel(), first_uses(codes, len(labels))
     places = np.empty(len(labels), np.int32)
     places[order] = np.arange(order.size)
     renumbered = unwrap(wrap(places).take(wrap(flat))).reshape(codes.shape)

@@ -10,18 +10,33 @@ from ...errors import InputError
 from ...network.network import Network
 from ...support.arrays import Indices, Mask
 from ...support.progress import progress
-from ..arrow import TEXT, wrap
+from ..arrow import wrap
 from ..edges import EdgeList
 from ..options import ReadOptions
 from ..source import Source
 from .cells import Cells, parse_numbers
+from .crawl import is_crawl
 from .evidence import EDGES, Schema
 from .filters import check_row_types, kept_by_where
 from .grid import Grid, Selection
-from .header import check_skipped_rows, find_header, heads_edges, may_head_number
-from .labels import encode_labels, in_order_of_appearance, join_ids
+from .header import Header, check_skipped_rows, find_header, heads_edges, may_head_number
+from .labels import encode_labels, encode_words, in_order_of_appearance, join_ids, places_among
 from .roles import assign_roles
 from .sample import TableSample
+
+
+def sampled(grid: Grid, schema: Schema, options: ReadOptions) -> tuple[Header, TableSample]:
+    """Find the header, and return it with the first rows below it."""
+    header = find_header(grid, schema, options)
+    return header, sample_below(header, grid)
+
+
+def sample_below(header: Header, grid: Grid) -> TableSample:
+    """Return the first rows of data."""
+    rows = [cells for _, cells in grid.sample[header.first :] if cells != header.names]
+    if not rows:
+        raise InputError("it has no rows of data")
+    return TableSample(header.names, rows, header.width, header.line)
 
 
 def read_list(
@@ -32,23 +47,24 @@ def read_list(
     `network` is the one that a table of values, groups or pairs is about. The `ends` of the result
     then hold a node, a node and its group, or a pair, and its `weights` hold the values.
     """
-    header, notes = find_header(grid, schema, options), source.notes
-    rows = [cells for _, cells in grid.sample[header.first :] if cells != header.names]
-    if not rows:
-        raise InputError("it has no rows of data")
-    sample = TableSample(header.names, rows, header.width, header.line)
+    (header, sample), notes = sampled(grid, schema, options), source.notes
 
     def is_node(label: str) -> bool:
         return network is not None and network.find(label) is not None
 
     def whole_column(at: int) -> tuple[list[str], Indices]:
-        values, codes = encode_labels(grid.take(Selection(header.first, [at], 1, header.width))[0])
-        return values, codes[:, 0]
+        return encode_words(grid.take(Selection(header.first, [at], 1, header.width))[0][0])
 
     filters = [sample.find(name) for name in options.where]
-    if schema is EDGES:
-        check_row_types(sample, options, whole_column)
-    places, number, direction = assign_roles(sample, schema, options, is_node)
+    advice = _site_advice(sample, options) if schema is EDGES else ""
+    try:
+        if schema is EDGES:
+            check_row_types(sample, options, whole_column)
+        places, number, direction = assign_roles(sample, schema, options, is_node)
+    except InputError as question:
+        raise InputError(f"{advice}\nOtherwise, {question}" if advice else str(question)) from None
+    if advice:
+        notes.append(advice)
     # A blank group is allowed, but a blank node is not.
     nodes, numeric = 2 if schema.is_of_pairs else 1, [] if number is None else [number]
     used = [at for at in (*places, number, direction) if at is not None]
@@ -64,8 +80,8 @@ def read_list(
     if not is_kept.all():
         notes.append(f"line {lines[is_kept.argmin()]} repeats the header, and was skipped")
     if filters:
-        cells = (in_order_of_appearance(*encode_labels([it.cast(TEXT)])) for it in conditions)
-        is_kept &= kept_by_where(cells, options, "row", notes)
+        is_kept &= kept_by_where(map(encode_words, conditions), options, "row", notes)
+    all_labels, left_out = labels, codes[~is_kept]
     if not is_kept.any():
         raise InputError("it has no rows of data")
     if not is_kept.all():
@@ -86,15 +102,18 @@ def read_list(
     own = int(codes[0].max()) + 1
     is_apart = own == len(places) and lines.size > 1 and codes[1:].min() >= own
     is_open = is_apart and is_kept[0] and not (header.is_sure or header.names)
-    if is_open and may_head_number(rows, number):
+    if is_open and may_head_number([it for _, it in grid.sample[header.first :]], number):
         is_unknown = not any(map(is_node, labels[:nodes]))
         if is_unknown if network else heads_edges(labels[:own], labels[own:], lines, number):
             notes.append(f"line {lines[0]} was taken for a heading: {labels[:own]}")
             labels, codes, lines = labels[own:], codes[1:] - own, lines[1:]
             columns = [column[1:] for column in columns]
 
-    ends = " → ".join(sample.columns[at].name or f"column {at + 1}" for at in places)
-    table = EdgeList(labels, codes, lines=lines, columns=ends, detail=grid.delimiter)
+    table = EdgeList(
+        labels, codes, lines=lines, columns=sample.ends_title(places), detail=grid.delimiter
+    )
+    if filters:
+        table.filtered = places_among(all_labels, labels)[left_out]
     if number is not None:
         table.weights = parse_numbers(columns[0], lines, grid.delimiter, options.decimal)
         table.origin = sample.title(number).removeprefix("the column ")
@@ -105,6 +124,14 @@ def read_list(
         if table.both.any() and not (grid.delimiter and table.both.all()):
             source.lost.append("the marks of the undirected edges, which are listed both ways")
     return table
+
+
+def _site_advice(sample: TableSample, options: ReadOptions) -> str:
+    """Suggest --site if the table is a crawler's export."""
+    if not is_crawl(sample):
+        return ""
+    advice = "it looks like a crawl. To follow its redirects and keep to the site's own pages, give"
+    return f"{advice} {'--site' if options.command else 'site=True (--site)'}"
 
 
 def _repeats_header(

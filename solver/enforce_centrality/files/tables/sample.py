@@ -60,6 +60,10 @@ class TableSample:
         name = self.columns[at].name
         return f"the column {name!r}" if name else f"column {at + 1}"
 
+    def ends_title(self, places: Sequence[int]) -> str:
+        """Name the columns of the sources and the targets."""
+        return " → ".join(self.columns[at].name or f"column {at + 1}" for at in places)
+
     def find(self, name: str, advice: str = "") -> int:
         """Return the position of the column with this number, counted from 1, or this heading."""
         name, width = name.strip(), len(self.columns)
