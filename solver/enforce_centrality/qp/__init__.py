@@ -8,6 +8,7 @@ standard_form.py  the elastic net as a smooth, well-scaled program
 newton.py         semismooth Newton on the dual
 ipm.py            the proximal stabilised interior point method, PS-IPM
 cut_basis.py      PS-IPM for costs that span many orders of magnitude
+zeros.py          exact zeros in place of the noise that linear solves leave
 infeasibility.py  Farkas certificates
 linear/           direct and iterative solvers for the Schur complement
 """

@@ -16,7 +16,7 @@ for many rows at once:
 4. Subtract what those entries supply from b, and repeat with the others.
 
 The subtraction cancels digits if a row loses nearly all of its weight. Such rows are solved by
-bisection on y.
+bisection on y. `crossover` uses pegging to finish a run of the interior point method.
 """
 
 from collections.abc import Callable, Iterator
@@ -27,13 +27,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..support.arrays import EPS, Indices, Mask, Vector, row_blocks, sum_by, with_data
-from .problem import DualityGap
+from .problem import DualityGap, ElasticNet
 from .proximal import bracket_roots, interpolate_roots, lagrangian_excess, soft_threshold
 
 # Rows are taken in blocks of about this many entries, so that the work stays in the cache.
 _BLOCK_ENTRIES = 1 << 15
 # `reduceat` sums rows with more entries than this faster, and `bincount` shorter ones.
 _LONG_ROW = 12
+# A move is negligible only if it supplies less than this fraction of its row's b.
+_NEGLIGIBLE_SUPPLY = 1e-6
+# An entry whose price is this fraction of τ may yet move.
+_NEARLY_MOVING = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +92,8 @@ class KnapsackRows:
             if x is None or (terms := block.duality_gap(x, multipliers.take(block.rows))) is None:
                 return None
             sums += terms
-        return DualityGap(*sums.tolist())
+        objective, excess, overshoot = sums.tolist()
+        return DualityGap(objective=objective, excess=excess, overshoot=overshoot)
 
 
 class RowBlock:
@@ -156,7 +161,8 @@ class RowBlock:
             z, lower, upper = (self.cost[at] * each for each in (z, lower, upper))
         excess = lagrangian_excess(z, price[at], tau, lower, upper).sum()
         objective = np.einsum("i,i", z, z) + (tau * np.abs(z).sum() if tau else 0)
-        return DualityGap(objective, excess, -np.einsum("i,i", multipliers, self.residual(x)))
+        overshoot = -np.einsum("i,i", multipliers, self.residual(x))
+        return DualityGap(objective=objective, excess=excess, overshoot=overshoot)
 
     def residual(self, x: Vector) -> Vector:
         """Return each row's right-hand side less what x supplies."""
@@ -164,7 +170,7 @@ class RowBlock:
         wanted, cancelling = problem.rhs.take(self.rows), problem.cancelling.take(self.rows)
         if cancelling.any():
             wanted = np.where(cancelling, problem.total.take(self.rows), wanted)
-            x = x + self.weight * cancelling.take(self.row_of)
+            x = np.where(cancelling.take(self.row_of), x + self.weight, x)
         return wanted - self.sums(self.coefficient * x)
 
 
@@ -181,6 +187,36 @@ def solutions(problem: KnapsackRows) -> Iterator[tuple[csr_array, Vector]]:
         x, multipliers = x + more, multipliers + their_multipliers
     yield x, multipliers
     yield _solve_rows(problem, moving, _bisect_block)
+
+
+def crossover(problem: ElasticNet, x: Vector, multipliers: Vector) -> tuple[Vector, Vector]:
+    """Solve exactly on the entries that move, or nearly do, at an interior point.
+
+    As for Katz, each column must have one entry, in the order of the rows, and tau·√weight must be
+    the same for all.
+
+    An interior point method stops on a gap that is relative to the whole objective. In a row whose
+    change is tiny, it has by then not yet told the zeros from the other entries.
+    """
+    least = _NEGLIGIBLE_SUPPLY * np.abs(problem.rhs)
+    at = np.flatnonzero(x)
+    row, slope = problem.matrix.indices.take(at).astype(np.intp), problem.matrix.data.take(at)
+    threshold = _NEARLY_MOVING * problem.weight.take(at) * problem.tau.take(at)
+    is_near = np.abs(multipliers).take(row) * slope >= threshold
+    kept = np.flatnonzero(is_near | (slope * np.abs(x.take(at)) >= least.take(row)))
+    if not kept.size:
+        return x, multipliers
+    at, row, slope = at.take(kept), row.take(kept), slope.take(kept)
+
+    first, cost = _run_starts(row), np.sqrt(problem.weight.take(at))
+    moving, row_of = row.take(first), np.arange(first.size).repeat(np.diff(first, append=at.size))
+    rhs, tau = problem.rhs.take(moving), problem.tau[at[0]] * cost[0]
+    sign = np.sign(rhs).take(row_of)
+    room = np.where(sign > 0, problem.upper.take(at), -problem.lower.take(at)) * cost
+    moves, prices = _peg(slope / cost, room, row_of, first, np.abs(rhs), tau)
+    x, multipliers = np.zeros(x.size), np.zeros(multipliers.size)
+    x[at], multipliers[moving] = sign * moves / cost, np.sign(rhs) * prices
+    return x, multipliers
 
 
 class _BlockSolution(NamedTuple):
@@ -231,11 +267,16 @@ def _peg_block(block: RowBlock) -> _BlockSolution:
         if cost is not None:
             cost, limit = cost.take(kept), limit.take(kept)
     moves, multipliers = _peg(slope, room, row_of, first, demand, tau)
+    if tau:
+        # If some entries meet the demand at their bounds, its rounding error spills onto the next.
+        spill = np.minimum(block.problem.noise.take(block.rows), _NEGLIGIBLE_SUPPLY * demand)
+        tiny = (slope * moves <= spill.take(row_of)) & (moves < _NEGLIGIBLE_SUPPLY * room)
+        np.copyto(moves, 0, where=tiny)
     if cost is not None:
         moves = np.where(moves < room, np.minimum(moves / cost, limit), limit)
     sign = np.sign(rhs)
     moves *= sign.take(row_of)
-    return _BlockSolution(sign * multipliers, row_of, columns, moves)
+    return _BlockSolution(multipliers=sign * multipliers, row_of=row_of, columns=columns, x=moves)
 
 
 @np.errstate(divide="ignore", over="ignore")
@@ -246,7 +287,7 @@ def _may_move(slope: Vector, room: Vector, row_of: Indices, demand: Vector, tau:
     strong 1-norm, few entries move even at that multiplier.
     """
     best = np.zeros(demand.size)
-    np.maximum.at(best, row_of, slope * (slope * room >= demand.take(row_of)))
+    np.maximum.at(best, row_of, np.where(slope * room >= demand.take(row_of), slope, 0))
     return slope >= (best / (1 + 2 * demand / (tau * best))).take(row_of)
 
 
@@ -265,7 +306,7 @@ def _peg(
         # to 0 stay there. If they supply too little, those clipped to `room` stay there.
         surplus = np.bincount(row, rate * (clipped - wanted), demand.size)
         fixed = (clipped > wanted) == (surplus > 0).take(row)
-        demand = demand - np.bincount(row, rate * clipped * fixed, demand.size)
+        demand = demand - np.bincount(row, np.where(fixed, rate * clipped, 0), demand.size)
         undecided = (surplus != 0).take(row_of)
         undecided[outside[fixed]] = False
         if not (kept := undecided.nonzero()[0]).size:
@@ -321,7 +362,7 @@ def _bisect_block(block: RowBlock) -> _BlockSolution:
     remains = (x == block.lower) & (under > x) & (residuals[1] < 0).take(row_of)
     x = np.where(remains, np.nextafter(x, 0), x)
     multipliers = sign * np.where(fraction < 0.5, low, high).view(float)
-    return _BlockSolution(multipliers, row_of, block.columns, x)
+    return _BlockSolution(multipliers=multipliers, row_of=row_of, columns=block.columns, x=x)
 
 
 def _row_sums(values: Vector, row_of: Indices, first: Indices) -> Vector:

@@ -2,7 +2,8 @@
 
 1. Cheap tests look for a proof that there is no solution.
 2. Semismooth Newton on the dual runs if the 1-norm is weak.
-3. PS-IPM runs on the standard form, and its late iterates are polished.
+3. PS-IPM runs on the standard form, and its late iterates are polished. If the constraints share
+   no variable, a crossover to the exact solution is tried first.
 4. PS-IPM runs in the cut basis, twice. This comes before step 3 if the costs span many orders.
 5. A linear program looks for a proof that there is no solution.
 
@@ -22,10 +23,12 @@ from ..support.progress import progress
 from .cut_basis import cut_basis_iterates
 from .infeasibility import FarkasTests, least_violation_ray
 from .ipm import Settings, TapiaIndicators, iterates, polish
+from .knapsack import crossover
 from .linear import SparseSolver, choose_solver
 from .newton import newton_iterates
 from .problem import ElasticNet
 from .standard_form import StandardForm, conductance_spread, flow_form, standard_form, unsplit_form
+from .zeros import without_noise
 
 Candidates = Iterator[tuple[Vector, Vector]]
 
@@ -112,7 +115,7 @@ class ElasticNetSolver:
         if (np.abs(problem.rhs) <= self._allowed).all():
             yield no_change
         if self._closest:
-            yield self._closest
+            yield from self._cleaned_first(*self._closest)
 
     def statistics(self) -> SolverStatistics:
         """Return the work that has been done so far."""
@@ -137,10 +140,10 @@ class ElasticNetSolver:
             self._newton_steps += 1
             progress.info("dual Newton step %d", self._newton_steps)
             if feasible:
-                yield from self._if_promising(form, x, y)
+                yield from self._if_promising(form.primal(x), form.dual(y))
 
     def _interior_point(self) -> Candidates:
-        form, linear = self._form, self._linear_solver(self._form)
+        problem, form, linear = self._problem, self._form, self._linear_solver(self._form)
         # A corrector pays by saving factorisations, and a diagonal one costs next to nothing.
         settings = Settings(correctors=0) if linear.name == "diagonal" else Settings()
         allowed = _POLISH_MARGIN * form.scaled_residual(self._allowed)
@@ -157,11 +160,15 @@ class ElasticNetSolver:
                 self._farkas.check_direction(form.dual(point.y - last_y))
             last_y, last_gap = point.y, point.complementarity
             if point.gap <= _GAP_MARGIN * self._tol:
+                multipliers = form.dual(point.y)
+                if problem.matrix.nnz == problem.lower.size and problem.tau.all():
+                    exact = crossover(problem, form.primal(point.x), multipliers)
+                    yield from self._if_promising(*exact)
                 try:
                     x = polish(point, indicators, linear, settings, allowed)
                 except ArithmeticError:
                     continue
-                yield from self._if_promising(form, x, point.y)
+                yield from self._if_promising(form.primal(x), multipliers)
             if point.gap < _SMALLEST_GAP:
                 break
 
@@ -179,31 +186,41 @@ class ElasticNetSolver:
                 self._farkas.check_direction(form.dual(point.dy))
             gaps.append(gap)
             if gap <= _RESIDUAL_MARGIN * self._tol:
-                yield from self._if_promising(form, point.x, point.y)
+                yield from self._if_promising(form.primal(point.x), form.dual(point.y), form.slack)
             if _has_stalled(gaps) or gap < _SMALLEST_GAP * self._tol:
                 break
         if point and gap > _RESIDUAL_MARGIN * self._tol:
-            yield from self._if_promising(form, point.x, point.y)
+            yield from self._if_promising(form.primal(point.x), form.dual(point.y), form.slack)
 
-    def _if_promising(self, form: StandardForm, scaled_x: Vector, scaled_y: Vector) -> Candidates:
-        """Yield the point, unscaled, if its residual and gap are small. Else keep it if closest.
+    def _if_promising(
+        self, x: Vector, multipliers: Vector, slack: Vector | float = 0.0
+    ) -> Candidates:
+        """Yield the point if its residual and gap are small. Else keep it if closest.
 
         The certificate computes scores, which costs far more than this test. It would accept a
         point that costs less than the dual bound. But that point falls short of the constraints, so
-        the run goes on unless the form's slack variables explain the shortfall.
+        the run goes on unless the `slack` of each constraint explains the shortfall.
         """
         problem, tol = self._problem, self._tol
-        x, multipliers = problem.snap_to_bounds(form.primal(scaled_x)), form.dual(scaled_y)
+        x = problem.snap_to_bounds(x)
         residual = np.abs(problem.matrix @ x - problem.rhs)
         miss = float((residual / problem.unit).max())
         if miss <= tol and (terms := problem.duality_gap(x, multipliers)).objective > 0:
-            is_close = terms.undercut <= tol or (residual <= _SLACKS * form.slack).all()
+            is_close = terms.undercut <= tol or (residual <= _SLACKS * slack).all()
             if terms.gap <= tol and is_close and (residual <= self._allowed).all():
-                yield x, multipliers
+                yield from self._cleaned_first(x, multipliers)
                 return
             miss = max(miss, min(terms.gap, tol))
         if miss < self._closest_miss:
             self._closest_miss, self._closest = miss, (x, multipliers)
+
+    def _cleaned_first(self, x: Vector, multipliers: Vector) -> Candidates:
+        """Yield the point with zeros in place of its noise, and then the point as it is."""
+        accuracy = max(_POLISH_MARGIN * _RESIDUAL_MARGIN * self._tol, SCORE_ACCURACY)
+        cleaned = without_noise(self._problem, x, accuracy, self._allowed)
+        if not np.array_equal(cleaned, x):
+            yield cleaned, multipliers
+        yield x, multipliers
 
     @cached_property
     def _form(self) -> StandardForm:
