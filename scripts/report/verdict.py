@@ -1,9 +1,11 @@
-"""Whether a published norm is reproduced and, if it is not, why."""
+"""Whether a published norm is reproduced and, if it is not, why; and how the counts compare."""
 
 import math
 from typing import Any, NamedTuple
 
-REPRODUCED, UNEXPLAINED = "reproduced", "unexplained"
+from ..measure.metrics import COUNT_THRESHOLD
+
+REPRODUCED, UNEXPLAINED, TARGET_MISSED = "reproduced", "unexplained", "target missed"
 # A cause that only fits has this before its name, and is counted apart.
 LIKELY = "likely "
 DIGITS = 4
@@ -11,6 +13,8 @@ DIGITS = 4
 NOISE_LEVEL = 1e-4
 # A run that stops before it has moved prints less than this share of the least possible norm.
 UNMOVED_SHARE = 1e-3
+# A count within this share of the published one is close to it.
+CLOSE_SHARE = 0.01
 
 
 class Evidence(NamedTuple):
@@ -41,7 +45,7 @@ def cause(cell: dict[str, Any], printed: float, evidence: Evidence) -> str:
         REPRODUCED: agrees(cell["rel_norm"], printed),
         "absolute norm": agrees(cell["norm_fro"], printed),
         "copied column": printed in evidence.others,
-        "target missed": cell["measure"] == "pagerank" and 0 < printed < UNMOVED_SHARE * least,
+        TARGET_MISSED: cell["measure"] == "pagerank" and 0 < printed < UNMOVED_SHARE * least,
         "extra bounds": tried == "extra_bounds" and agrees(check["rel_norm"], printed),
         "tied ranks": tried == "tied_ranks" and check["lowest"] <= printed <= check["highest"],
         "solver noise": any(agrees(norm, printed) for norm in left),
@@ -54,5 +58,34 @@ def cause(cell: dict[str, Any], printed: float, evidence: Evidence) -> str:
 def tally(verdicts: list[str]) -> dict[str, int]:
     """How many norms are reproduced, have a confirmed cause, have a likely one, and have none."""
     counts = {name: verdicts.count(name) for name in (REPRODUCED, UNEXPLAINED)}
-    counts["likely"] = sum(verdict.startswith(LIKELY) for verdict in verdicts)
+    counts["likely"] = len([verdict for verdict in verdicts if verdict.startswith(LIKELY)])
     return counts | {"confirmed": len(verdicts) - sum(counts.values()), "compared": len(verdicts)}
+
+
+def compare_counts(causes: dict[str, list[dict[str, Any]]]) -> dict[str, float]:
+    """How the counts of raised and lowered entries compare, given the cells under each verdict.
+
+    A published change that misses its target is not compared. `equal_above` is the number of cells
+    that are equal once our changes up to `threshold` are left out.
+    """
+    cells = [cell for name, group in causes.items() if name != TARGET_MISSED for cell in group]
+    kinds = [_relation(cell, cell["positive"], cell["negative"]) for cell in cells]
+    above = [_relation(cell, cell["positive_above"], cell["negative_above"]) for cell in cells]
+    return {kind: kinds.count(kind) for kind in ("equal", "close", "fewer", "other")} | {
+        "compared": len(cells),
+        "missed": len(causes.get(TARGET_MISSED, ())),
+        "equal_above": above.count("equal"),
+        "threshold": COUNT_THRESHOLD,
+    }
+
+
+def _relation(cell: dict[str, Any], raised: int, lowered: int) -> str:
+    """Whether these counts are "equal" to the published ones, "close", "fewer" or "other"."""
+    pairs = (raised, cell["published_positive"]), (lowered, cell["published_negative"])
+    if all(ours == printed for ours, printed in pairs):
+        return "equal"
+    if all(abs(ours - printed) <= CLOSE_SHARE * printed for ours, printed in pairs):
+        return "close"
+    if raised + lowered < cell["published_positive"] + cell["published_negative"]:
+        return "fewer"
+    return "other"

@@ -5,10 +5,10 @@ import csv
 import pytest
 
 from scripts.plan.published import printed, printed_objective, printed_rows
-from scripts.report import heatmaps
+from scripts.report import heatmaps, verdict
 from scripts.report.html import render
 from scripts.report.tabular import Column, Table
-from scripts.report.verdict import Evidence, cause
+from scripts.report.verdict import Evidence, cause, compare_counts, tally
 
 CELL = {"measure": "pagerank", "rel_norm": 0.2, "norm_fro": 40.0}
 NOTHING = Evidence(others=[], least=None, check={})
@@ -44,6 +44,49 @@ BOUNDS = {"check": "extra_bounds", "rel_norm": 0.20102}
 )
 def test_a_difference_gets_only_a_cause_that_is_borne_out(cell, published, evidence, expected):
     assert cause(CELL | cell, published, NOTHING._replace(**evidence)) == expected
+
+
+def counted(positive, negative, tiny=0):
+    """A cell whose published counts are 1000 and 500, and which has `tiny` very small rises."""
+    ours = {"positive": positive, "negative": negative}
+    above = {"positive_above": positive - tiny, "negative_above": negative}
+    published = {"published_positive": 1000, "published_negative": 500, "published_table": 2}
+    return ours | above | published | {"network": "a"}
+
+
+@pytest.mark.parametrize(
+    ("counts", "kind"),
+    [
+        ((1000, 500), "equal"),
+        ((1010, 495), "close"),
+        ((1000, 494), "fewer"),
+        ((1011, 500), "other"),
+        ((500, 1000), "other"),
+    ],
+)
+def test_each_count_is_compared_with_the_published_one(counts, kind):
+    found = compare_counts({"reproduced": [counted(*counts)]})
+    assert [name for name in ("equal", "close", "fewer", "other") if found[name]] == [kind]
+
+
+def test_the_verdict_says_how_the_counts_compare(tmp_path):
+    causes = {
+        "reproduced": [counted(1000, 500), counted(1003, 500, tiny=3), counted(1001, 500)],
+        "absolute norm": [counted(10, 5)] * 3,
+        "target missed": [counted(1000, 500)] * 4,
+    }
+    norms = tally([name for name, cells in causes.items() for _ in cells])
+    values = {"causes": causes, "norms": norms, "limits": verdict, "published_count": 120}
+    values |= {"parts": {}, "heat": {"compared": 0}, "solved": [], "unanswered": {}}
+    texts = []
+    for template in ("verdict.jinja", "verdict_text.jinja"):
+        render(template, tmp_path / "text", **values)
+        texts.append((tmp_path / "text").read_text())
+        assert "we change fewer entries in 3, and as many or more in 0." in texts[-1]
+    page, text = texts
+    assert "Of 6 published counts of changed entries, 1 are equal to ours and 2 within 1%" in text
+    assert "Without our changes of up to 1e-10, 2 rows are equal." in page
+    assert "The 4 rows whose published change misses its target are left out." in page
 
 
 def test_the_published_values_are_those_of_the_paper(shared):
