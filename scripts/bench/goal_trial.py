@@ -10,7 +10,7 @@ import pandas as pd
 
 import enforce_centrality as library
 from enforce_centrality.constraints.problem import GoalProblem, default_tau, goal_problem
-from enforce_centrality.constraints.request import tau_of
+from enforce_centrality.constraints.request import GoalRequest, tau_of
 from enforce_centrality.network.network import Network, as_network
 from enforce_centrality.reach.certificate import Answer, certify_goals, first_order
 from enforce_centrality.reach.curvature import second_order
@@ -66,7 +66,11 @@ def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: floa
 def _curvature_seconds(result: library.Result, cell: Record, time_limit: float) -> float:
     """The part of the call that the check of the curvature took, by timing that check again."""
     request, beta = result._request, cell["options"]["beta"]
-    problem = goal_problem(request, default_tau(request) if beta is None else tau_of(beta))
+    assert isinstance(request, GoalRequest)
+    problem = goal_problem(
+        request,
+        default_tau(request.network.matrix, request.rules) if beta is None else tau_of(beta),
+    )
     _, point = first_order(problem, Answer(result.delta, result._proof["rows"], result.multipliers))
 
     def measure() -> tuple[float, None]:
@@ -89,6 +93,7 @@ def _by_rank(network: Network, cell: Record, rank: int) -> tuple[float, int, flo
 def _peer(result: library.Result, time_limit: float) -> Record:
     """At the loosest tolerance that passes our certificate; if none does, the quickest."""
     request = result._request
+    assert isinstance(request, GoalRequest)
     problem = goal_problem(request, tau_of(request.beta))
     indices, runs = _nearest_constraints(problem, result._contents.after), []
     for tol in _TOLERANCES:

@@ -48,7 +48,7 @@ def ipopt(problem: GoalProblem, indices: Indices, tol: float) -> Callable[[], tu
         program = _Program()
         rises = program.variables(zeros, 0, variables.upper)
         parts = [(1.0, rises), (-1.0, program.variables(zeros, 0, -variables.lower))]
-    scores, total = (_katz if problem.request.measure == "katz" else _pagerank)(
+    scores, total = (_katz if problem.request.measure.name == "katz" else _pagerank)(
         problem, program, parts
     )
     first = program.constraints
@@ -94,8 +94,8 @@ def _katz(
     program.add(rows, -1.0, scores)
     program.add(rows, 1.0)
     for tails, heads, weights, changes in _edges(problem, parts):
-        gainers, givers = (tails, heads) if problem.request.direction == "out" else (heads, tails)
-        program.add(rows[gainers], problem.request.alpha * weights, changes, scores[givers])
+        givers, gainers = problem.request.measure.givers_and_receivers(tails, heads)
+        program.add(rows[gainers], problem.request.measure.alpha * weights, changes, scores[givers])
     return scores, 0
 
 
@@ -111,9 +111,11 @@ def _pagerank(
         program.variables(np.array([1.0 * size])),
     )
     rows, summed = program.rows(size), program.rows(1)
-    jumping = size * (1 - request.alpha + request.alpha * problem.today[degrees == 0].sum())
+    jumping = size * (
+        1 - request.measure.alpha + request.measure.alpha * problem.today[degrees == 0].sum()
+    )
     program.add(rows, -1.0, scores)
-    program.add(rows, jumping * np.asarray(request.teleport))
+    program.add(rows, jumping * request.measure.keywords()["teleport"])
     program.add(summed, 1 / size, scores)
     program.add(summed, -1 / size, total)
     if variables.balanced:
@@ -122,14 +124,17 @@ def _pagerank(
             program.add(kept, sign, part)
         for tails, heads, weights, changes in edges:
             program.add(
-                rows[heads], request.alpha * weights * inverse[tails], changes, scores[tails]
+                rows[heads],
+                request.measure.alpha * weights * inverse[tails],
+                changes,
+                scores[tails],
             )
         return scores, int(total[0])
     rates, shared = program.variables(size * problem.today * inverse), program.rows(size)
     program.add(shared, -1.0, np.where(degrees > 0, scores, rates))
     for tails, heads, weights, changes in edges:
         program.add(shared[tails], weights, changes, rates[tails])
-        program.add(rows[heads], request.alpha * weights, changes, rates[tails])
+        program.add(rows[heads], request.measure.alpha * weights, changes, rates[tails])
     return scores, int(total[0])
 
 

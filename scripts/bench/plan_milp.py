@@ -19,8 +19,9 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
+from enforce_centrality.constraints.kinds import AtLeast, Top
 from enforce_centrality.goals import MARGIN
-from enforce_centrality.relink.gains import GainBounds
+from enforce_centrality.relink.gains import gain_bounds
 from enforce_centrality.relink.plan import NO_NODE
 from enforce_centrality.relink.problem import LinkProblem, steps_of
 from enforce_centrality.support.arrays import Indices
@@ -28,8 +29,8 @@ from enforce_centrality.support.arrays import Indices
 
 def highs_plan(problem: LinkProblem, links: int, seconds: float) -> tuple[Indices | None, float]:
     """Return the best plan of at most `links` links that HiGHS finds in time, and its time."""
-    (goal,), size, alpha = problem.request.goals, problem.size, problem.request.alpha
-    (node,), gains = goal.nodes, GainBounds(problem)
+    (goal,), size, alpha = problem.request.goals, problem.size, problem.measure.alpha
+    (node,), gains = goal.nodes, gain_bounds(problem)
     repeats = int(min(links, problem.per_node)) if problem.rules.unit else 1
     free = np.flatnonzero(problem.free_targets)
     sources, count = np.repeat(free, repeats), free.size * repeats
@@ -37,11 +38,11 @@ def highs_plan(problem: LinkProblem, links: int, seconds: float) -> tuple[Indice
     shares = np.diff(added / (problem.matrix.sum(axis=1)[free, None] + added), prepend=0).ravel()
 
     # z is scaled by n, so that the solver's absolute tolerances suit it.
-    source, ceiling = size * gains.source, gains.ceiling(links)
+    source, ceiling = size * gains.base, gains.ceiling(links)
     assert ceiling is not None
-    most_scale = 1 / gains.source.sum() if goal.is_objective else 1.0
+    most_scale = 1 / gains.base.sum() if goal.is_objective else 1.0
     ceiling = size * most_scale * ceiling * (1 + 1e-9)
-    rivals = np.flatnonzero((goal.kind == "top") & (ceiling >= size * problem.today[node] / 1.01))
+    rivals = np.flatnonzero(isinstance(goal, Top) & (ceiling >= size * problem.today[node] / 1.01))
     rivals = rivals[rivals != node]
 
     step, nodes = problem.scored_today.system.step, eye_array(size, format="csr")
@@ -61,7 +62,7 @@ def highs_plan(problem: LinkProblem, links: int, seconds: float) -> tuple[Indice
         ([None, None, None, each[later - 1] - each[later], None], 0, np.inf),
         ([None, None, None, csr_array(np.ones((1, count))), None], 0, links),
         ([passed, None, None, None, exempt], 0, np.inf),
-        ([None, None, None, None, csr_array(np.ones((1, rivals.size)))], 0, (goal.k or 1) - 1),
+        ([None, None, None, None, csr_array(np.ones((1, rivals.size)))], 0, goal.may_violate(size)),
     ]
     cost = np.zeros(size + 1 + 2 * count + rivals.size)
     chosen = slice(size + 1 + count, size + 1 + 2 * count)
@@ -70,8 +71,8 @@ def highs_plan(problem: LinkProblem, links: int, seconds: float) -> tuple[Indice
         rows.append(([total, None, None, None, None], size, size))
     else:
         cost[chosen] = 1
-    if goal.kind == "at_least":
-        level = problem.constraints.level(0)
+    if isinstance(goal, AtLeast):
+        level = goal.level(problem.today)
         rows.append(([own - level * total, None, None, None, None], 0, np.inf))
     heights = [next(b for b in blocks if b is not None).shape[0] for blocks, _, _ in rows]
     low, high = (

@@ -11,6 +11,7 @@ import numpy as np
 import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.network.network import as_network
+from enforce_centrality.relink.plan import PlanRequest
 from enforce_centrality.relink.problem import LinkProblem
 
 from ..comparison.trial import Record, best_time
@@ -40,8 +41,8 @@ def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: floa
     found |= {"objective": result.objective, "bound": result.bound}
     found |= {"optimality": result.optimality, "peak_memory_mb": peak_memory_mb()}
     if solver != "ours":
-        assert result._plan is not None
-        problem = LinkProblem(result._request, result._plan.rules)
+        assert isinstance(result._request, PlanRequest)
+        problem = LinkProblem(result._request)
         if solver == "HiGHS":
             found = _peer(problem, len(result.edits), time_limit)
         elif rules_apply(problem):

@@ -29,7 +29,7 @@ def main(matrix: Path, baseline: Path, settings: dict[str, Any], delta: Path, ou
         result = relink(network, wanted, alpha=alpha, **options)
     except InputError as error:
         raise InputError(f"config key 'goals.plans.{settings['plan']}': {error}") from None
-    problem, rules = LinkProblem(result._request, result._plan.rules), {}
+    problem, rules = LinkProblem(result._request), {}
     if rules_apply(problem):
         (node,), links = problem.request.goals[0].nodes, min(len(result.edits), _MOST_RULE_LINKS)
         for rule, name in RULES.items():

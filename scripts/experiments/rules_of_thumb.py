@@ -19,7 +19,7 @@ def rules_apply(problem: LinkProblem) -> bool:
     """Return whether the request is to raise one node's PageRank by new links."""
     goal, *others = problem.request.goals
     raises_one = len(goal.nodes) == 1 and goal.kind in ("at_least", "top", "maximize")
-    return problem.is_pagerank and problem.adds and raises_one and not others
+    return problem.measure.dilutes and problem.adds and raises_one and not others
 
 
 def scores_by_rule(problem: LinkProblem, rule: str, links: int) -> Iterator[Vector]:
@@ -32,4 +32,4 @@ def scores_by_rule(problem: LinkProblem, rule: str, links: int) -> Iterator[Vect
         merits = merits / (problem.matrix.sum(axis=1) + problem.new_weight)
     steps = steps[highest(merits[steps[:, 0]], links)]
     for count in range(1, len(steps) + 1):
-        yield problem.request.scores_of(problem.changed(steps[:count]))
+        yield problem.measure.scores(problem.changed(steps[:count]))

@@ -3,9 +3,17 @@
 Pass one goal or a list of them to `reach_katz` or `reach_pagerank`, which change weights, or to
 `relink_katz` or `relink_pagerank`, which add and remove whole links.
 
-Wherever a goal takes `who`, that is one node's label, or a list or set of labels whose scores are
-summed. To outrank a node is to be ahead of it by a relative margin. The default of 1e-6 is enough
-for any program to rank the result in the same way.
+Wherever a goal takes `who`, that is one of these:
+
+- a node's label;
+- a list or set of labels, whose scores are summed;
+- a mapping from labels to positive weights, for a weighted sum of their scores;
+- a pandas Series. If all of its values are labels of the network, it lists those nodes, as a
+  frame's column does. Otherwise its index has the labels and its values are the weights. Where both
+  readings fit, it is a list and a warning says so; `series.to_dict()` always means weights.
+
+To outrank a node is to be ahead of it by a relative margin. The default of 1e-6 is enough for any
+program to rank the result in the same way.
 
 Examples
 --------
@@ -16,10 +24,11 @@ Examples
 array([0.355, 0.323, 0.323])
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from math import inf
 from numbers import Integral, Real
+from sys import float_info
+from typing import Any
 
 from .errors import InputError
 
@@ -30,6 +39,7 @@ __all__ = [
     "cap",
     "exactly",
     "floor",
+    "lift",
     "maximize",
     "minimize",
     "outside_top",
@@ -44,10 +54,19 @@ Who = Hashable | Iterable[Hashable]
 
 @dataclass(frozen=True)
 class Group:
-    """Nodes whose scores are summed, with an optional name for messages."""
+    """Nodes whose scores are summed, with an optional name for messages and optional weights."""
 
     nodes: tuple[Hashable, ...]
     name: str | None = None
+    weights: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """A pandas Series. Only the network can tell whether its values are labels or weights."""
+
+    index: tuple[Hashable, ...]
+    values: tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -62,16 +81,21 @@ class Goal:
     k: int | None = None
     margin: float | None = None
 
+    def __post_init__(self) -> None:
+        if self.kind not in __all__:
+            raise InputError(f"there is no goal {self.kind!r}; the goals are {', '.join(__all__)}")
+
 
 def at_least(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
     """Ask that a node or a group has at least a given score.
 
     Parameters
     ----------
-    who : label, or list or set of labels
-        A node, or a group of nodes whose scores are summed.
+    who : label, list or set of labels, or mapping or Series of weights
+        A node, or a group of nodes whose scores are summed, each times its positive weight. A
+        Series whose values are all labels lists those nodes, and any other has weights by label.
     score : float, optional
-        The score. PageRank sums to 1 over all nodes, and a Katz score is at least 1.
+        The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
     times : float, optional
         The score as a multiple of today's. Give either this or `score`.
 
@@ -100,10 +124,11 @@ def at_most(who: Who, score: float | None = None, *, times: float | None = None)
 
     Parameters
     ----------
-    who : label, or list or set of labels
-        A node, or a group of nodes whose scores are summed.
+    who : label, list or set of labels, or mapping or Series of weights
+        A node, or a group of nodes whose scores are summed, each times its positive weight. A
+        Series whose values are all labels lists those nodes, and any other has weights by label.
     score : float, optional
-        The score. PageRank sums to 1 over all nodes, and a Katz score is at least 1.
+        The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
     times : float, optional
         The score as a multiple of today's. Give either this or `score`.
 
@@ -132,10 +157,11 @@ def exactly(who: Who, score: float | None = None, *, times: float | None = None)
 
     Parameters
     ----------
-    who : label, or list or set of labels
-        A node, or a group of nodes whose scores are summed.
+    who : label, list or set of labels, or mapping or Series of weights
+        A node, or a group of nodes whose scores are summed, each times its positive weight. A
+        Series whose values are all labels lists those nodes, and any other has weights by label.
     score : float, optional
-        The score. PageRank sums to 1 over all nodes, and a Katz score is at least 1.
+        The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
     times : float, optional
         The score as a multiple of today's. Give either this or `score`.
 
@@ -164,9 +190,9 @@ def above(a: Who, b: Who, *, margin: float | None = None) -> Goal:
 
     Parameters
     ----------
-    a, b : label, or list or set of labels
+    a, b : label, list or set of labels, or mapping or Series of weights
         The node or group that is to be ahead, and the one that is to be behind. A group's scores
-        are summed.
+        are summed, as in `at_least`.
     margin : float, optional
         The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A wide
         margin keeps the goal met when the new weights are rounded. The default, 1e-6, is also the
@@ -190,7 +216,7 @@ def above(a: Who, b: Who, *, margin: float | None = None) -> Goal:
     >>> print(round(scores[0] / scores[1], 6))
     1.05
     """
-    return Goal("above", _frozen(a), _frozen(b), margin=_margin(margin, "above"))
+    return Goal("above", frozen(a), frozen(b), margin=_margin(margin, "above"))
 
 
 def top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
@@ -333,12 +359,13 @@ def maximize(who: Who) -> Goal:
     """Ask for the highest score that a limited number of whole links can give a node or a group.
 
     Only `relink_katz` and `relink_pagerank` take this goal, and they need `budget` or `per_node`
-    with it. A request has at most one `maximize` or `minimize`, and its other goals still hold.
+    with it. A request has at most one `maximize`, `minimize` or `lift`, and its other goals hold.
 
     Parameters
     ----------
-    who : label, or list or set of labels
-        A node, or a group of nodes whose scores are summed.
+    who : label, list or set of labels, or mapping or Series of weights
+        A node, or a group of nodes whose scores are summed, each times its positive weight. A
+        Series whose values are all labels lists those nodes, and any other has weights by label.
 
     Returns
     -------
@@ -353,19 +380,20 @@ def maximize(who: Who) -> Goal:
     >>> print(f"{plan.goals[0].before:.3f} {plan.objective:.3f}")
     0.333 0.433
     """
-    return Goal("maximize", _frozen(who))
+    return Goal("maximize", frozen(who))
 
 
 def minimize(who: Who) -> Goal:
     """Ask for the lowest score that a limited number of whole links can give a node or a group.
 
     Only `relink_katz` and `relink_pagerank` take this goal, and they need `budget` or `per_node`
-    with it. A request has at most one `maximize` or `minimize`, and its other goals still hold.
+    with it. A request has at most one `maximize`, `minimize` or `lift`, and its other goals hold.
 
     Parameters
     ----------
-    who : label, or list or set of labels
-        A node, or a group of nodes whose scores are summed.
+    who : label, list or set of labels, or mapping or Series of weights
+        A node, or a group of nodes whose scores are summed, each times its positive weight. A
+        Series whose values are all labels lists those nodes, and any other has weights by label.
 
     Returns
     -------
@@ -380,21 +408,45 @@ def minimize(who: Who) -> Goal:
     >>> print(f"{plan.goals[0].before:.3f} {plan.objective:.3f}")
     0.333 0.234
     """
-    return Goal("minimize", _frozen(who))
+    return Goal("minimize", frozen(who))
+
+
+def lift(who: Who) -> Goal:
+    """Ask that a limited number of whole links raises many nodes at once, each as far as it can.
+
+    The objective is the geometric mean, over the nodes, of the new score divided by today's. So to
+    double a weak node counts as much as to double a strong one, and a plan gains more by serving
+    all of them than by favouring a few, as it would under `maximize`.
+
+    Only `relink_katz` and `relink_pagerank` take this goal, and they need a limit such as `budget`
+    with it. A request has at most one `maximize`, `minimize` or `lift`, and its other goals hold.
+
+    Parameters
+    ----------
+    who : label, list or set of labels, or mapping or Series of priorities
+        The nodes, each of which must have a score today. Positive priorities weigh the mean. A
+        Series whose values are all labels lists those nodes, and any other has priorities by label.
+
+    Returns
+    -------
+    Goal
+        The goal, to be passed alone or in a list as the argument `wanted`.
+    """
+    return Goal("lift", frozen(who))
 
 
 def _level(kind: str, who: Who, score: float | None, times: float | None) -> Goal:
     if (score is None) == (times is None):
         raise InputError(f"{kind} needs either a score or times=, the multiple of today's score")
     if score is None:
-        return Goal(kind, _frozen(who), times=_positive(times, f"times of {kind}"))
-    return Goal(kind, _frozen(who), score=_positive(score, f"the score of {kind}"))
+        return Goal(kind, frozen(who), times=_positive(times, f"times of {kind}"))
+    return Goal(kind, frozen(who), score=_positive(score, f"the score of {kind}"))
 
 
 def _rank(kind: str, node: Hashable, k: int, margin: float | None) -> Goal:
     if isinstance(k, bool) or not isinstance(k, Integral) or k < 1:
         raise InputError(f"k of {kind} must be a whole number from 1, not {k!r}")
-    return Goal(kind, _frozen(node), k=int(k), margin=_margin(margin, kind))
+    return Goal(kind, frozen(node), k=int(k), margin=_margin(margin, kind))
 
 
 def _margin(margin: float | None, kind: str) -> float | None:
@@ -409,13 +461,18 @@ def _margin(margin: float | None, kind: str) -> float | None:
 
 
 def _positive(number: float | None, what: str) -> float:
-    if isinstance(number, bool) or not (isinstance(number, Real) and 0 < number < inf):
+    if isinstance(number, bool) or not (isinstance(number, Real) and 0 < number <= float_info.max):
         raise InputError(f"{what} must be a positive number, not {number!r}")
     return float(number)
 
 
-def _frozen(who: Who) -> Hashable:
-    """Make a list or set a `Group`. A tuple or frozenset is kept, since it may be a label."""
+def frozen(who: Any) -> Hashable:
+    """Make a collection hashable. A tuple or frozenset is kept, since it may be a label."""
     if isinstance(who, str | bytes | tuple | frozenset) or not isinstance(who, Iterable):
         return who
+    # A mapping with no number in it, such as the nodes of a networkx graph, only lists its keys.
+    if isinstance(who, Mapping) and any(isinstance(value, Real) for value in who.values()):
+        return Group(tuple(who), weights=tuple(who.values()))
+    if hasattr(who, "to_frame") and hasattr(who, "items"):
+        return Column(index=tuple(who.index), values=tuple(who))  # type: ignore[attr-defined]
     return Group(tuple(who))

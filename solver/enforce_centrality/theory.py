@@ -13,7 +13,6 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 from scipy.stats import kendalltau
 
-from .centrality.scores import katz_scores, pagerank_scores
 from .centrality.shift import shift
 from .enforce.katz import katz_model
 from .enforce.pagerank import PageRankModel, pagerank_model
@@ -132,7 +131,7 @@ def katz_bounds(network: NetworkLike, target: NodeValues, alpha: float | None = 
     """
     model = katz_model(network, target, alpha=alpha)
     matrix, wanted, size = model.network.matrix, model.target, model.network.size
-    scores = katz_scores(matrix, model.alpha)
+    scores = model.measure.scores(matrix)
     solve = splu((eye_array(size) - model.alpha * matrix).tocsc()).solve
     blocks = (
         np.eye(size, min(_COLUMNS_AT_ONCE, size - first), -first)
@@ -288,7 +287,7 @@ def pagerank_bound(network: NetworkLike, target: NodeValues, alpha: float = 0.85
     """
     model = _model_without_dangling_nodes(network, target, alpha)
     matrix, wanted = model.network.matrix, model.target
-    distance = np.abs(wanted - pagerank_scores(matrix, alpha, model.teleport)).sum()
+    distance = np.abs(wanted - model.measure.scores(matrix)).sum()
     return float((1 - alpha) * distance / (alpha * (wanted / matrix.sum(axis=1)).max()))
 
 

@@ -23,7 +23,7 @@ def test_highs_finds_the_proven_optimum(goal, options):
     graph.remove_edges_from([*graph.in_edges(11), *graph.out_edges(4)])
     result = relink_pagerank(graph, goal, targets=11, **options)
     assert result.optimality == "global" and len(result.edits) > 1
-    problem = LinkProblem(result._request, result._plan.rules)
+    problem = LinkProblem(result._request)
     steps, _ = highs_plan(problem, options.get("budget", len(result.edits) + 2), 30)
     scores = problem.scored(steps).scores
     assert problem.is_met(scores)

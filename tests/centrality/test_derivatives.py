@@ -27,7 +27,7 @@ def test_the_derivatives_by_differences(seed, measure, symmetric, options, direc
     monkeypatch.setattr(walks, "DIRECT_NODES", direct)
     variables, size, rng = problem.variables, len(case.matrix), np.random.default_rng(seed)
     request, weights = problem.request, rng.normal(size=size)
-    point = scored_network(request.centrality, request.network.matrix, problem.today)
+    point = scored_network(request.measure, request.network.matrix, problem.today)
     gradient, adjoint = point.gradient(variables), point.adjoint(weights, np.zeros(size), 1e-13)
     u, v = 1e-4 * rng.normal(size=(2, variables.size))
     if variables.balanced:

@@ -6,8 +6,8 @@ import pytest
 
 from enforce_centrality import InputError, goals
 from enforce_centrality.constraints.constraints import Constraints
+from enforce_centrality.constraints.kinds import resolve_goals
 from enforce_centrality.constraints.outcomes import goal_outcomes
-from enforce_centrality.constraints.request import resolve_goals
 from enforce_centrality.network.network import as_network
 
 NETWORK = as_network(nx.path_graph("abcd"))

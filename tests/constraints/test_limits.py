@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from enforce_centrality import goals
-from enforce_centrality.constraints.limits import Limits
+from enforce_centrality.constraints import limits as module
 from enforce_centrality.constraints.problem import goal_problem
 from tests.reach.cases import Case, owners_case
 
@@ -14,7 +14,7 @@ from tests.reach.cases import Case, owners_case
 def limits_of(case, **options):
     # A goal that holds already gives the checked request without a search.
     idle = Case(case.measure, case.matrix, case.options, [goals.floor(0.5)])
-    return Limits(goal_problem(idle.solve()._request, 1.0), **options)
+    return module.limits_of(goal_problem(idle.solve()._request, 1.0), **options)
 
 
 def visits(case, matrix):

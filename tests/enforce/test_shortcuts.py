@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 
 from enforce_centrality import enforce_katz, katz, pagerank
 from enforce_centrality.centrality.scores import pagerank_scores
-from enforce_centrality.enforce.certificate import certify_target, one_sweep
+from enforce_centrality.enforce.certificate import certify_target
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.targets import reverse_top
 from enforce_centrality.qp import knapsack
@@ -51,13 +51,13 @@ def test_one_sweep_never_understates_the_error(alpha, spoil):
     model = katz_model(triangle, np.full(3, 1 / (1 - 2 * alpha)), alpha=alpha)
     true = 1 / (1 - 2 * alpha * (1 + spoil))
     error = abs(true / model.target[0] - 1)
-    assert error <= one_sweep(model, csr_array(triangle * (1 + spoil)))[1] <= 1.1 * error
+    assert error <= model.quick_scores(csr_array(triangle * (1 + spoil)))[1] <= 1.1 * error
 
 
 def test_one_sweep_proves_nothing_where_the_scores_do_not_exist():
     triangle = 1 - np.eye(3)
     model = katz_model(triangle, np.full(3, 1e12), alpha=0.25)
-    assert one_sweep(model, csr_array(2 * triangle))[1] == np.inf
+    assert model.quick_scores(csr_array(2 * triangle))[1] == np.inf
     assert not certify_target(model, csr_array(triangle), np.zeros(3)).holds()
 
 

@@ -23,7 +23,11 @@ from enforce_centrality.qp import knapsack
 
 CORE, SIZE = 6, 12
 SEEDS = range(18 if os.environ.get("WIDE_RUN") else 3)
-MEASURES = {"katz": (katz_model, enforce_katz), "pagerank": (pagerank_model, enforce_pagerank)}
+MEASURES = {
+    "katz": (katz_model, enforce_katz),
+    "katz with a base": (katz_model, enforce_katz),
+    "pagerank": (pagerank_model, enforce_pagerank),
+}
 
 every_case = pytest.mark.parametrize(
     ("measure", "wide", "seed"), list(product(MEASURES, (False, True), SEEDS))
@@ -62,10 +66,12 @@ def solved(measure, wide, seed, distance=0.3, symmetric=False, bounds=None):
     if symmetric:
         weights, factors = np.maximum(weights, weights.T), np.minimum(factors, factors.T)
     options = {"beta": (1, 0.5, 0.05)[seed % 3], "symmetric": symmetric, "bounds": bounds}
-    if measure == "katz":
+    if measure == "katz with a base":
+        options["base"] = 10 ** rng.uniform(-3, 3, SIZE)
+    if measure != "pagerank":
         options |= {"alpha": 0.4 / np.abs(np.linalg.eigvals(weights)).max()}
         options |= {"cost": "relative" if seed % 2 else None}
-        target = katz(weights * factors, options["alpha"])
+        target = katz(weights * factors, options["alpha"], base=options.get("base"))
     else:
         teleport = np.append(np.ones(CORE), 10.0 ** -np.arange(0, 18, 3))
         options |= {"teleport": teleport, "loops": "free" if symmetric else "nonnegative"}
@@ -83,7 +89,7 @@ def useless_edit(answer, node):
     """The largest move between two edges of a node that changes no score, halved."""
     model, edit = answer.model, np.zeros((SIZE, SIZE))
     first, second, other = (node + 1) % CORE, (node + 2) % CORE, (node + 3) % CORE
-    if model.request(1e-8).measure == "katz":
+    if model.measure.name == "katz":
         edit[node, [first, second]] = 1 / model.target[first], -1 / model.target[second]
     else:
         # Another node moves the same flow back.
@@ -286,11 +292,8 @@ def test_the_solver_prefers_a_later_candidate_that_is_proved(
 def test_a_target_near_todays_scores_verifies_with_the_same_gap(tmp_path, measure, seed):
     """Here one rounding error in a stored target or teleport vector would change the gap."""
     answer = solved(measure, False, seed, distance=1e-11)
-    request = answer.model.request(1e-8)
-    options = {"teleport": request.teleport} if measure == "pagerank" else {}
-    result = MEASURES[measure][1](
-        answer.weights, answer.model.target, alpha=request.alpha, **options
-    )
+    options = answer.model.measure.keywords()
+    result = MEASURES[measure][1](answer.weights, answer.model.target, **options)
     result.save(tmp_path / "result")
     again = verify(tmp_path / "result")
     assert (again.gap, again.undercut) == pytest.approx((result.gap, result.undercut), abs=1e-12)

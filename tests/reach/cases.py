@@ -62,6 +62,10 @@ class Case:
         typical = np.median((self.costs * self.matrix)[self.matrix > 0])
         return self.options["beta"] or 1 / (1 + typical)
 
+    @property
+    def base(self):
+        return self.options.get("base", np.ones(len(self.matrix)))
+
     def objective(self, delta):
         priced = self.costs * delta
         return self.beta * (priced**2).sum() + (1 - self.beta) * np.abs(priced).sum()
@@ -71,7 +75,7 @@ class Case:
         alpha, size = self.options["alpha"], len(matrix)
         if self.measure == "katz":
             step = matrix if self.options["direction"] == "out" else matrix.T
-            return np.linalg.solve(np.eye(size) - alpha * step, np.ones(size))
+            return np.linalg.solve(np.eye(size) - alpha * step, self.base)
         jump = np.ones(size) if self.options["teleport"] is None else self.options["teleport"]
         degrees = matrix.sum(axis=1, keepdims=True)
         walk = matrix / np.where(degrees > 0, degrees, 1)
@@ -82,7 +86,9 @@ class Case:
         graph, alpha = nx.from_numpy_array(matrix, create_using=nx.DiGraph), self.options["alpha"]
         if self.measure == "katz":
             graph = graph.reverse() if self.options["direction"] == "out" else graph
-            found = nx.katz_centrality_numpy(graph, alpha, normalized=False, weight="weight")
+            found = nx.katz_centrality_numpy(
+                graph, alpha, dict(enumerate(self.base)), normalized=False, weight="weight"
+            )
         else:
             jump = self.options["teleport"]
             jump = None if jump is None else dict(enumerate(jump))
@@ -128,7 +134,8 @@ def members(who):
 def random_case(seed, *, kind=None, measure=None, wide=None, most_goals=4, **forced):
     """A case whose first goal does not hold today. Options that are not given are drawn.
 
-    `wide` scales the rows by up to 10⁹. `sources="some"` draws half of the nodes as sources.
+    `wide` scales the rows by up to 10⁹. `sources="some"` draws half of the nodes as sources,
+    and `base="wide"` draws a base for Katz that spans 10⁶.
     """
     rng = np.random.default_rng(seed)
     while True:
@@ -219,6 +226,8 @@ def _network(rng, measure, wide, forced):
     if spread := options.get("teleport"):
         kept = (rng.random(size) < 0.4) | (np.arange(size) == 0) | (spread == "dense")
         options["teleport"] = rng.uniform(0.1, 1, size) * kept
+    if "base" in options:
+        options["base"] = 10 ** rng.uniform(-3, 3, size)
     if "sources" in options:
         options["sources"] = rng.choice(size, size // 2, replace=False).tolist()
     return Case(measure, matrix, options)

@@ -96,7 +96,8 @@ class SmallCase:
             step = alpha * (matrices if self.options["direction"] == "out" else matrices.mT)
             exists = np.abs(np.linalg.eigvals(step)).max(axis=-1) < 1 - 1e-9
             step = step * exists[:, None, None]
-            solved = np.linalg.solve(np.eye(size) - step, np.ones((len(step), size, 1)))[..., 0]
+            base = np.ones((len(step), size, 1)) * np.c_[self.options.get("base", np.ones(size))]
+            solved = np.linalg.solve(np.eye(size) - step, base)[..., 0]
             return np.where(exists[:, None], solved, np.nan)
         jump = self.options.get("teleport", np.ones(size))
         jump, degrees = jump / jump.sum(), matrices.sum(axis=-1, keepdims=True)
@@ -117,13 +118,13 @@ class SmallCase:
         return holds
 
     def _holds(self, goal, scores):
-        own, lead = scores[:, members(goal.who)].sum(axis=1), 1 + (goal.margin or 1e-6) - 1e-8
+        own, lead = total(goal.who, scores), 1 + (goal.margin or 1e-6) - 1e-8
         if goal.kind == "top":
             return (own[:, None] <= lead * scores).sum(axis=1) <= goal.k
         if goal.kind == "outside_top":
             return (scores > lead * own[:, None]).sum(axis=1) >= goal.k
         if goal.kind == "above":
-            return own > lead * scores[:, members(goal.other)].sum(axis=1)
+            return own > lead * total(goal.other, scores)
         if goal.kind == "cap":
             return scores.max(axis=1) <= goal.score * (1 + 1e-8)
         if goal.kind == "floor":
@@ -170,7 +171,7 @@ class SmallCase:
     def best(self):
         """The best objective, times the sign, of the plans that were tried and meet the goals."""
         scores = np.concatenate(self.tried[0])
-        values = self.sign * scores[:, members(self.wanted[0].who)].sum(axis=1)
+        values = self.sign * total(self.wanted[0].who, scores)
         return values[self.holds(scores)].max(initial=-np.inf)
 
 
@@ -178,8 +179,16 @@ def members(who):
     return [] if who is None else list(getattr(who, "nodes", [who]))
 
 
-def small_case(seed):
-    """A request whose kind of edit, kind of goal and measure cycle with the seed."""
+def total(who, scores):
+    """The weighted sum of the members' scores, in each row."""
+    return (scores[..., members(who)] * (getattr(who, "weights", None) or 1)).sum(axis=-1)
+
+
+def small_case(seed, uneven=False):
+    """A request whose kind of edit, kind of goal and measure cycle with the seed.
+
+    With `uneven`, Katz's base spans six orders of magnitude, and a group's weights span four.
+    """
     random = np.random.default_rng(seed)
     size, symmetric = int(random.integers(4, 7)), random.random() < 0.25
     matrix = 1.0 * (random.random((size, size)) < random.uniform(0.15, 0.55))
@@ -212,21 +221,23 @@ def small_case(seed):
     }
     options = {name: value for name, (share, value) in chances.items() if random.random() < share}
     options["edits"] = KINDS[seed % len(KINDS)]
-    measure = "katz" if seed % 5 < 2 else "pagerank"
+    measure = "katz" if seed % 5 < (4 if uneven else 2) else "pagerank"
     if measure == "katz":
         radius = max(np.abs(np.linalg.eigvals(matrix)).max(), matrix.max(), 1)
         options["alpha"] = random.uniform(0.05, 0.7) / radius
         options["direction"] = random.choice(["in", "out"]).item()
+        if uneven:
+            options["base"] = 10 ** random.uniform(-3, 3, size) * random.choice([1e-3, 1, 1e3])
     else:
         options["alpha"] = random.choice([0.5, 0.85, 0.85, 0.95]).item()
         if random.random() < 0.3:
             options["teleport"] = random.integers(0, 2, size) + (np.arange(size) == 1) * 0.5
     case = SmallCase(matrix, measure, options, [])
-    case.wanted = _goals(case, GOALS[seed % len(GOALS)], random)
+    case.wanted = _goals(case, GOALS[seed % len(GOALS)], random, uneven)
     return case
 
 
-def _goals(case, kind, random):
+def _goals(case, kind, random, uneven):
     """Goals that a random plan nearly meets, so that most are within reach and few hold today."""
     plan, size = [], len(case.matrix)
     for edit in random.permutation(case.edits)[: random.integers(1, 6)].tolist():
@@ -238,7 +249,10 @@ def _goals(case, kind, random):
     node = int(growth.argmax() if rises else growth.argmin())
     other = int((node + random.integers(1, size)) % size)
     who = [node, other] if random.random() < 0.3 else [node]
-    level = max(after[who].sum() * random.choice([1, 1, 0.8, 1.2]), 1e-3)
+    weights = 10 ** random.uniform(-2, 2, len(who)) if uneven else np.ones(len(who))
+    level = after[who] @ weights * random.choice([1, 1, 0.8, 1.2])
+    level = (level or 1e-3) if uneven else max(level, 1e-3)
+    who = dict(zip(who, weights, strict=True)) if uneven else who
     rank, margin = int((case.today > case.today[node]).sum()), random.choice([None, None, 0.05])
     if kind in ("maximize", "minimize") and not {"budget", "per_node"} & set(case.options):
         case.options[random.choice(["budget", "per_node"]).item()] = int(random.integers(1, 3))

@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from enforce_centrality import InputError, goals, relink_katz, relink_pagerank
-from enforce_centrality.relink.certificate import certify_plan
+from enforce_centrality.relink.certificate import PlanCertificate, certify_plan
 from enforce_centrality.relink.plan import LinkRules
 
 CLUB = nx.to_numpy_array(nx.karate_club_graph(), weight=None)
@@ -20,22 +20,26 @@ def found():
 
 
 def judged(result, rules=None, **changes):
-    plan = replace(result._plan, rules=replace(result._plan.rules, **rules or {}), **changes)
-    return certify_plan(result._request, plan).certificate
+    request = replace(result._request, rules=replace(result._request.rules, **rules or {}))
+    return certify_plan(request, replace(result._contents.plan, **changes))
+
+
+def passes(verdict):
+    return isinstance(verdict, PlanCertificate)
 
 
 def extended(result, *steps):
-    return np.vstack((result._plan.steps, steps))
+    return np.vstack((result._contents.plan.steps, steps))
 
 
 def test_the_plan_that_was_found_passes(found):
-    assert judged(found).holds() and len(found.edits) > 3
+    assert passes(judged(found)) and len(found.edits) > 3
 
 
 def test_a_plan_that_misses_its_goal_is_rejected(found):
     assert (
         'misses the goal "node 11 is in the top 5"'
-        in judged(found, steps=found._plan.steps[1:]).defect
+        in judged(found, steps=found._contents.plan.steps[1:]).defect
     )
 
 
@@ -79,7 +83,7 @@ def test_a_plan_is_held_to_every_rule(found):
 
 def test_a_bound_may_be_weaker_than_the_proven_one_but_not_stronger(found):
     assert found.bound < len(found.edits)
-    assert judged(found, bound=found.bound - 1).holds()
+    assert passes(judged(found, bound=found.bound - 1))
     for bound in (found.bound + 0.5, found.bound + 1, len(found.edits) + 1, np.inf):
         assert "are proven" in judged(found, bound=bound).defect
     assert judged(found, bound=np.nan).defect == "it has no bound"
@@ -88,16 +92,16 @@ def test_a_bound_may_be_weaker_than_the_proven_one_but_not_stronger(found):
 def test_a_plan_is_global_only_if_it_attains_the_claimed_bound():
     best = relink_pagerank(CLUB, goals.maximize(11), targets=11, budget=2)
     assert best.optimality == "global" and best.bound == best.objective
-    assert judged(best, bound=0.5).optimality == "local" and judged(best, bound=0.5).holds()
+    assert judged(best, bound=0.5).optimality == "local" and passes(judged(best, bound=0.5))
     worse = np.array([(26, -1, 11), (25, -1, 11)])
     verdict = judged(best, steps=worse)
-    assert verdict.holds() and verdict.optimality == "local"
+    assert passes(verdict) and verdict.optimality == "local"
     assert "is proven" in judged(best, steps=worse, bound=verdict.objective).defect
 
 
 def test_an_edit_that_lowers_the_objective_is_needless():
     best = relink_pagerank(CLUB, goals.minimize(0), edits="remove", budget=2)
-    harmful = np.vstack((best._plan.steps[:1], [(1, 30, -1)]))
+    harmful = np.vstack((best._contents.plan.steps[:1], [(1, 30, -1)]))
     assert "without its edit number 2" in judged(best, steps=harmful).defect
 
 
@@ -118,7 +122,7 @@ def test_a_plan_without_katz_scores_is_rejected(alpha):
 def test_rules_survive_their_record_and_are_checked_again():
     options = {"sources": [1, 2, 3], "targets": 11, "keep": [(1, 0)], "pattern": 1 - np.eye(34)}
     result = relink_pagerank(CLUB, goals.maximize(11), per_node=1, unit=0.5, **options)
-    network, (settings, arrays) = result._request.network, result._plan.rules.record()
+    network, (settings, arrays) = result._request.network, result._request.rules.record()
     again = LinkRules.from_record(network, settings, arrays).record()
     assert again[0] == settings and again[1].keys() == options.keys()
     assert all(np.array_equal(again[1][name], arrays[name]) for name in options)

@@ -17,6 +17,7 @@ from tests.relink.small_plans import small_case
 # The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
 SEEDS = range(3150 if os.environ.get("WIDE_RUN") else 63)
 case_of = cache(small_case)
+even_and_uneven = pytest.mark.parametrize("uneven", [False, True])
 
 
 def judge(case):
@@ -32,7 +33,7 @@ def judge(case):
         return True if is_complete else None
     except ec.NotConverged:
         return None if shortest is None else False
-    plan = [tuple(step) for step in result._plan.steps.tolist()]
+    plan = [tuple(step) for step in result._contents.plan.steps.tolist()]
     assert set(plan) <= set(case.edits) and len(plan) <= case.options.get("budget", np.inf)
     assert not plan or case.is_allowed(plan)
     np.testing.assert_allclose(result.matrix.toarray(), case.changed(plan), rtol=1e-12)
@@ -53,11 +54,11 @@ def judge(case):
     return bool(is_best)
 
 
-def share_of_best():
+def share_of_best(uneven):
     verdicts = {}
     for seed in SEEDS:
         try:
-            verdicts[seed] = judge(case_of(seed))
+            verdicts[seed] = judge(case_of(seed, uneven))
         except Exception as error:
             raise AssertionError(f"seed {seed}") from error
     known = [verdict for verdict in verdicts.values() if verdict is not None]
@@ -65,23 +66,28 @@ def share_of_best():
     return np.mean(known)
 
 
-def test_small_cases_are_solved_exactly():
-    assert share_of_best() == 1
+@even_and_uneven
+def test_small_cases_are_solved_exactly(uneven):
+    assert share_of_best(uneven) == 1
 
 
-def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(monkeypatch):
+@even_and_uneven
+def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(
+    uneven, monkeypatch
+):
     monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
-    assert share_of_best() >= 0.95
+    assert share_of_best(uneven) >= 0.95
 
 
-def test_the_methods_for_the_largest_networks_claim_nothing_false(monkeypatch):
+@even_and_uneven
+def test_the_methods_for_the_largest_networks_claim_nothing_false(uneven, monkeypatch):
     """Batches replace the pools, and the bounds take the short cuts for many rivals and targets."""
     monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
     monkeypatch.setattr(search, "_POOL_LENGTHS", (0, 0))
     monkeypatch.setattr(bounds, "_MOST_RIVALS", 1)
     monkeypatch.setattr(gains, "_FEW_RECEIVERS", 1)
     monkeypatch.setattr(gains, "_LISTED_LINKS", 1)
-    assert share_of_best() >= 0.8
+    assert share_of_best(uneven) >= 0.8
 
 
 @pytest.mark.parametrize("seed", range(7, 7 + 9 * 42, 9))

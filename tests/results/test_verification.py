@@ -3,14 +3,26 @@
 import json
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
+from itertools import product
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from enforce_centrality import InputError, NotConverged, enforce_pagerank, read_network, verify
+from enforce_centrality import (
+    InputError,
+    NotConverged,
+    enforce_pagerank,
+    goals,
+    reach_pagerank,
+    read_network,
+    verify,
+)
+from enforce_centrality.cli import main
 from enforce_centrality.cli.printing import print_certificate
 from enforce_centrality.results.folder import file_digest, summary_digest
 
@@ -212,12 +224,86 @@ def test_no_array_of_the_proof_can_be_changed_unnoticed(run, line):
             assert "does not verify" in blamed(run), name
 
 
-def test_a_goal_cannot_show_the_name_of_another_node(run):
+@pytest.mark.parametrize(
+    ("name", "version"),
+    [
+        *product(["node 'c'", 'node "c"', "node 7", "node  'c'", "page 'c'", "c", ""], [3, 4]),
+        ("node c", 4),
+        ("node ‘c’", 4),
+        ("the group of 4 nodes", 4),
+    ],
+)
+def test_a_goal_cannot_show_the_name_of_another_node(run, name, version):
     run("reach edges.csv --measure pagerank --top hub=1 --out out")
     (goal,) = summary_of("out")["goals"]
-    goal["asked"]["name"], goal["goal"] = "node 'c'", "node 'c' is in the top 1"
-    forge(goals=[goal])
+    goal["asked"]["name"], goal["goal"] = name, f"{name} is in the top 1"
+    forge(goals=[goal], format_version=version)
     assert "other nodes than it names" in blamed(run)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["it's", 'a "b"', "c\\d"],
+        [1, "1", 1.5],
+        [(0, 1), (0, "1"), frozenset([2])],
+        [date(2020, 1, day) for day in (1, 2, 3)],
+        list(np.arange(3)),
+    ],
+)
+def test_a_goal_on_any_kind_of_label_verifies(tmp_path, labels):
+    graph = nx.complete_graph(labels, nx.DiGraph)
+    wanted = [goals.top(labels[0], 1), goals.above(labels[:2], labels[2], margin=1.1)]
+    reach_pagerank(graph, wanted).save(tmp_path / "out")
+    assert verify(tmp_path / "out").goals[0].rank_after == 1
+
+
+def test_verify_prints_every_rule_that_the_claim_depends_on(run):
+    Path("pairs.csv").write_text("source,target\nhub,c\n")
+    Path("groups.csv").write_text("node,group\na,x\nc,x\n")
+    rules = "--editable pairs.csv --from hub --to c --per-node 2 --budget 5 --groups groups.csv"
+    run(f"relink edges.csv --measure pagerank --at-least group:x=1.01x {rules} --out out")
+    printed = run("verify out").out
+    assert "the fewest possible" in printed
+    for rule in (
+        "PageRank, with α = 0.85",
+        "Only 1 listed pair may gain or lose a link",
+        "Only the links from hub",
+        "New links may go only to c",
+        "at most 5 edits",
+        "One source gets at most 2 edits",
+        "group x: It has 2 nodes: a, c.",
+    ):
+        assert rule in printed
+    run("katz edges.csv --scale hub=0.9 --cost relative --bounds 0.2 3 --beta 0.5 --out weights")
+    printed = run("verify weights").out
+    for rule in ("at least 0.2 and at most 3 times", "as a share of its weight", "β is 0.5"):
+        assert rule in printed
+
+
+def with_each_value(value, new):
+    """Each way to put `new` in the place of one part of the summary."""
+    yield new
+    if isinstance(value, list):
+        for at, item in enumerate(value):
+            yield from ([*value[:at], it, *value[at + 1 :]] for it in with_each_value(item, new))
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield from (value | {key: it} for it in with_each_value(item, new))
+
+
+@pytest.mark.parametrize("line", [REQUESTS[0], *REQUESTS[2:4]])
+@pytest.mark.parametrize("new", [10**400, "text"], ids=["huge", "text"])
+def test_no_value_in_the_summary_gives_a_traceback(run, capsys, line, new):
+    run(f"{line} --out out")
+    whole, refused = summary_of("out"), 0
+    for key in whole.keys() - {"files", "digest", "info"}:
+        for value in with_each_value(whole[key], new):
+            forge(**whole | {key: value})
+            code = main(["verify", "out"])
+            assert code in (0, 2, 4) and "Traceback" not in capsys.readouterr().err, key
+            refused += code != 0
+    assert refused > 25
 
 
 def test_a_plan_cannot_list_other_edits_than_those_certified(run):
@@ -241,7 +327,7 @@ def test_a_gap_above_the_tolerance_is_said_wherever_the_result_is_shown(
     run(SOLVE)
     result = replace(verify("out"), gap=3e-7, gap_floor=1e-6, optimality=optimality)
     result.save("shown")
-    print_certificate(result)
+    print_certificate(result._contents)
     page = Path("shown/report.html").read_text(encoding="utf-8")
     for shown in (page, result._repr_html_(), capsys.readouterr().out):
         assert "gap of 3.0e-07 exceeds the tolerance of 1e-08" in shown

@@ -8,18 +8,13 @@ from typing import Literal
 
 import numpy as np
 
-from ..centrality.scores import katz_alpha, oriented, pagerank_alpha, teleport_vector
+from ..centrality.measures import Katz, Measure, PageRank
 from ..constraints.certificate import Info
+from ..constraints.kinds import Objective, ResolvedGoal, resolve_goals
+from ..constraints.members import resolve_nodes
 from ..constraints.outcomes import effects, priced_outcomes
 from ..constraints.problem import dangling_in_pattern, default_tau, goal_problem, needs_free_degrees
-from ..constraints.request import (
-    Request,
-    ResolvedGoal,
-    check_tol,
-    resolve_goals,
-    resolve_nodes,
-    tau_of,
-)
+from ..constraints.request import GoalRequest, check_tol, tau_of
 from ..errors import InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..goals import Goal, Who
@@ -27,7 +22,7 @@ from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike, Rules, check_rules
 from ..reach.search import GoalSearch
 from ..results.advice import advice_on
-from ..results.result import Result, certified_result
+from ..results.result import Result, certified_result, warn_if_directed
 from ..support.progress import log
 
 # PageRank is discontinuous where a node loses its last edge, so by default a symmetric change keeps
@@ -46,6 +41,7 @@ def reach_katz(
     alpha: float | None = None,
     beta: float | None = None,
     direction: str = "out",
+    base: NodeValues | None = None,
     pattern: PatternLike | None = None,
     sources: Who | None = None,
     symmetric: bool = False,
@@ -56,7 +52,7 @@ def reach_katz(
 ) -> Result:
     """Find a small change of the weights under which the Katz scores meet the goals.
 
-    The Katz scores of the adjacency matrix A are (I − αA)⁻¹1.
+    The Katz scores of the adjacency matrix A are (I − αA)⁻¹b, where the base b is 1 by default.
     The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ| locally. The problem is not convex, so a
     cheaper change may lie elsewhere. Scores that no goal names are free, and α never changes.
 
@@ -75,6 +71,9 @@ def reach_katz(
         which changes few edges whatever the unit of the weights.
     direction : {"out", "in"}, default "out"
         Whether a score counts the walks that leave a node or, with Aᵀ for A, those that reach it.
+    base : array, Series or mapping from label to number, optional
+        The positive score b that each node has of its own, before any walk is counted. It is
+        networkx's `beta`. It is 1 by default, and at the nodes that a mapping leaves out.
     pattern : matrix, graph, data frame or list of (source, target), optional
         The only pairs whose weights may change; by default, the existing edges. A listed pair that
         is not an edge may become one.
@@ -104,7 +103,7 @@ def reach_katz(
     Raises
     ------
     InputError
-        If an argument is not valid, or a goal is `maximize` or `minimize`.
+        If an argument is not valid, or a goal is `maximize`, `minimize` or `lift`.
     InfeasibleTarget
         If a proof shows that no permitted change meets the goals.
     NotConverged
@@ -122,9 +121,8 @@ def reach_katz(
     network = checked_network(network, weight)
     goals = _checked_goals(network, wanted)
     rules = _checked_rules(network, pattern, sources, symmetric, cost, bounds)
-    alpha = katz_alpha(oriented(network.matrix, direction), alpha)
-    request = Request(network, "katz", alpha, 1, rules, tol, direction, goals=goals)
-    return _reach(request, beta, start, [])
+    measure = Katz.checked(network, alpha, direction, base)
+    return _reach(_request(network, measure, goals, rules, beta, tol), beta, start, [])
 
 
 def reach_pagerank(
@@ -201,7 +199,7 @@ def reach_pagerank(
     Raises
     ------
     InputError
-        If an argument is not valid, or a goal is `maximize` or `minimize`.
+        If an argument is not valid, or a goal is `maximize`, `minimize` or `lift`.
     InfeasibleTarget
         If a proof shows that no permitted change meets the goals.
     NotConverged
@@ -220,8 +218,7 @@ def reach_pagerank(
     bounds = _SYMMETRIC_BOUNDS if symmetric and bounds is None else bounds
     goals = _checked_goals(network, wanted)
     rules = _checked_rules(network, pattern, sources, symmetric, cost, bounds)
-    alpha, jump = pagerank_alpha(alpha), teleport_vector(network, teleport)
-    request = Request(network, "pagerank", alpha, 1, rules, tol, teleport=jump, goals=goals)
+    request = _request(network, PageRank.checked(network, alpha, teleport), goals, rules, beta, tol)
     request, notes = _with_degrees(request, degrees)
     return _reach(request, beta, start, notes + _note_on_dangling_nodes(request))
 
@@ -229,10 +226,10 @@ def reach_pagerank(
 def _checked_goals(network: Network, wanted: Goal | Iterable[Goal]) -> tuple[ResolvedGoal, ...]:
     goals = resolve_goals(network, wanted)
     for goal in goals:
-        if goal.is_objective:
+        if isinstance(goal, Objective):
             raise InputError(
                 f"{goal.kind} needs a budget of whole links, which only relink takes; for a change "
-                f"of weights, name a score with at_{'least' if goal.kind == 'maximize' else 'most'}"
+                f"of weights, name a score with {goal.fixed_as}"
             )
     return goals
 
@@ -251,7 +248,25 @@ def _checked_rules(
     )
 
 
-def _with_degrees(request: Request, degrees: str) -> tuple[Request, list[str]]:
+def _request(
+    network: Network,
+    measure: Measure,
+    goals: tuple[ResolvedGoal, ...],
+    rules: Rules,
+    beta: float | None,
+    tol: float,
+) -> GoalRequest:
+    check_tol(tol)
+    if beta is None:
+        beta = 1 / (1 + default_tau(network.matrix, rules))
+    else:
+        tau_of(beta)
+    return GoalRequest(
+        network=network, measure=measure, tol=tol, beta=float(beta), rules=rules, goals=goals
+    )
+
+
+def _with_degrees(request: GoalRequest, degrees: str) -> tuple[GoalRequest, list[str]]:
     """Decide whether the out-degrees are free. Return the request, and a note if "auto" did it."""
     rules = request.rules
     if degrees not in ("auto", "kept", "free"):
@@ -266,7 +281,7 @@ def _with_degrees(request: Request, degrees: str) -> tuple[Request, list[str]]:
     return replace(request, rules=rules), [_DEGREES_FREED] if freed else []
 
 
-def _note_on_dangling_nodes(request: Request) -> list[str]:
+def _note_on_dangling_nodes(request: GoalRequest) -> list[str]:
     if not (nodes := dangling_in_pattern(request)).size:
         return []
     return [
@@ -276,11 +291,9 @@ def _note_on_dangling_nodes(request: Request) -> list[str]:
     ]
 
 
-def _reach(request: Request, beta: float | None, start: float, notes: list[str]) -> Result:
-    """Search for an answer, and wrap it as a result. `start` is when the call began."""
-    check_tol(request.tol)
-    tau = default_tau(request) if beta is None else tau_of(beta)
-    request = replace(request, beta=1 / (1 + tau) if beta is None else float(beta))
+def _reach(request: GoalRequest, beta: float | None, start: float, notes: list[str]) -> Result:
+    """Search for an answer, and wrap it. `beta` is as given, and the call began at `start`."""
+    tau = default_tau(request.network.matrix, request.rules) if beta is None else tau_of(beta)
     for note in notes:
         log.info(note)
     problem = goal_problem(request, tau)
@@ -305,7 +318,8 @@ def _reach(request: Request, beta: float | None, start: float, notes: list[str])
         _effects=effects(problem, answer.delta, certificate.scores, adjoint),
         _before=problem.today,
     )
-    if log.isEnabledFor(INFO) and (advice := advice_on(result)):
+    warn_if_directed(result, request.rules.symmetric)
+    if log.isEnabledFor(INFO) and (advice := advice_on(request, result)):
         options = ", ".join(f"{name}={value!r}" for name, value in advice.options.items())
         log.info(f"{advice.drawback}; try {options}")
     return result

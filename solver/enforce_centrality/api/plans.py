@@ -3,19 +3,16 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-import numpy as np
-
-from ..centrality.scores import katz_alpha, oriented, pagerank_alpha, teleport_vector
-from ..constraints.request import Request, resolve_goals, resolve_nodes
+from ..centrality.measures import Katz, Measure, PageRank
+from ..constraints.kinds import ResolvedGoal, resolve_goals
+from ..constraints.members import resolve_nodes
 from ..files.tables.frames import checked_network, pattern_edges
 from ..goals import Goal, Who
 from ..network.network import Network, NetworkLike, NodeValues
-from ..network.rules import PatternLike, Rules
-from ..relink.plan import LinkRules, check_link_rules
+from ..network.rules import PatternLike
+from ..relink.plan import TOL, LinkRules, PlanRequest, check_link_rules
 from ..relink.solve import find_plan
-from ..results.result import Result, certified_result
-
-_TOL = 1e-8
+from ..results.result import Result, plan_result, warn_if_directed
 
 
 def relink_pagerank(
@@ -112,8 +109,7 @@ def relink_pagerank(
     goals = resolve_goals(network, wanted)
     limits = {"edits": edits, "budget": budget, "per_node": per_node, "unit": unit}
     rules = _rules(network, sources, targets, pattern, keep, symmetric=symmetric, **limits)
-    alpha, jump = pagerank_alpha(alpha), teleport_vector(network, teleport)
-    return _relink(network, rules, measure="pagerank", alpha=alpha, teleport=jump, goals=goals)
+    return _relink(network, PageRank.checked(network, alpha, teleport), goals, rules)
 
 
 def relink_katz(
@@ -131,6 +127,7 @@ def relink_katz(
     symmetric: bool = False,
     alpha: float | None = None,
     direction: str = "out",
+    base: NodeValues | None = None,
     weight: Hashable | None = "weight",
 ) -> Result:
     """Find a short plan of whole links under which the Katz scores meet the goals.
@@ -171,6 +168,9 @@ def relink_katz(
     direction : {"out", "in"}, default "out"
         Whether a node scores for the walks that leave it or, as in networkx, for those that reach
         it. With "out", a node rises by links of its own, so it belongs in `sources`.
+    base : array, Series or mapping from label to number, optional
+        The positive score b that each node has of its own, before any walk is counted. It is
+        networkx's `beta`. It is 1 by default, and at the nodes that a mapping leaves out.
     weight : str or None, default "weight"
         The edge attribute or the column that holds the weights. None ignores the weights.
 
@@ -211,8 +211,7 @@ def relink_katz(
     goals = resolve_goals(network, wanted)
     limits = {"edits": edits, "budget": budget, "per_node": per_node, "unit": unit}
     rules = _rules(network, sources, targets, pattern, keep, symmetric=symmetric, **limits)
-    alpha = katz_alpha(oriented(network.matrix, direction), alpha)
-    return _relink(network, rules, measure="katz", alpha=alpha, direction=direction, goals=goals)
+    return _relink(network, Katz.checked(network, alpha, direction, base), goals, rules)
 
 
 def _rules(
@@ -234,19 +233,12 @@ def _rules(
     )
 
 
-def _relink(network: Network, rules: LinkRules, **asked: Any) -> Result:
-    """Find and certify the plan. `asked` has the fields of the request that depend on the call."""
-    request = Request(network, beta=1.0, rules=Rules(symmetric=rules.symmetric), tol=_TOL, **asked)
-    plan, verdict, today, info = find_plan(request, rules)
-    return certified_result(
-        request,
-        verdict.certificate,
-        delta=verdict.delta,
-        multipliers=np.zeros(0),
-        info=info,
-        goals=verdict.outcomes,
-        edits=verdict.edits,
-        bound=plan.bound,
-        _plan=plan,
-        _before=today,
-    )
+def _relink(
+    network: Network, measure: Measure, goals: tuple[ResolvedGoal, ...], rules: LinkRules
+) -> Result:
+    """Find and certify the plan."""
+    request = PlanRequest(network=network, measure=measure, tol=TOL, goals=goals, rules=rules)
+    found = find_plan(request)
+    result = plan_result(request, found.plan, found.certificate, found.info, found.today)
+    warn_if_directed(result, rules.symmetric)
+    return result

@@ -2,14 +2,7 @@
 
 from collections.abc import Hashable
 
-from ..centrality.scores import (
-    katz_alpha,
-    katz_scores,
-    oriented,
-    pagerank_alpha,
-    pagerank_scores,
-    teleport_vector,
-)
+from ..centrality.measures import Katz, PageRank
 from ..files.tables.frames import checked_network
 from ..network.network import NetworkLike, NodeValues, Scores
 
@@ -19,12 +12,14 @@ def katz(
     alpha: float | None = None,
     *,
     direction: str = "out",
+    base: NodeValues | None = None,
     weight: Hashable | None = "weight",
 ) -> Scores:
-    """Compute the Katz scores (I − αA)⁻¹1, without normalising them.
+    """Compute the Katz scores (I − αA)⁻¹b, without normalising them.
 
     A node's score is the weighted number of walks that leave it, in which a walk of length k counts
-    αᵏ times the product of its weights. The empty walk counts 1, so no score is below 1.
+    αᵏ times the product of its weights, times the base of the node at its far end. The empty walk
+    counts too, so no score is below its base. With a base, this is the Katz–Bonacich centrality.
 
     Parameters
     ----------
@@ -35,6 +30,9 @@ def katz(
         The attenuation factor, below 1/ρ(A) for the spectral radius ρ. The default is 1/(2ρ(A)).
     direction : {"out", "in"}, default "out"
         With "in", a node scores for the walks that reach it, as it does in networkx.
+    base : array, Series or mapping from label to number, optional
+        The positive score b that each node has of its own, before any walk is counted. It is
+        networkx's `beta`. It is 1 by default, and at the nodes that a mapping leaves out.
     weight : hashable or None, default "weight"
         The edge attribute of a graph, or the column of a data frame, that holds the weights. With
         None, every edge has the weight 1.
@@ -47,8 +45,8 @@ def katz(
     Raises
     ------
     InputError
-        If the network is not valid, if αρ(A) ≥ 1, or if `alpha` is None and the network has no
-        cycle, so that ρ(A) = 0.
+        If the network or the base is not valid, if αρ(A) ≥ 1, or if `alpha` is None and the network
+        has no cycle, so that ρ(A) = 0.
     NotConverged
         If α is so near its limit that the scores cannot be computed.
 
@@ -62,10 +60,11 @@ def katz(
     array([1.5, 1. ])
     >>> katz([[0, 1], [0, 0]], alpha=0.5, direction="in")
     array([1. , 1.5])
+    >>> katz([[0, 1], [0, 0]], alpha=0.5, base={1: 4})
+    array([3., 4.])
     """
     network = checked_network(network, weight)
-    matrix = oriented(network.matrix, direction)
-    return network.keyed(katz_scores(matrix, katz_alpha(matrix, alpha)))
+    return network.keyed(Katz.checked(network, alpha, direction, base).scores(network.matrix))
 
 
 def pagerank(
@@ -118,5 +117,4 @@ def pagerank(
     array([0.4, 0.6])
     """
     network = checked_network(network, weight)
-    jump = teleport_vector(network, teleport)
-    return network.keyed(pagerank_scores(network.matrix, pagerank_alpha(alpha), jump))
+    return network.keyed(PageRank.checked(network, alpha, teleport).scores(network.matrix))

@@ -13,7 +13,7 @@ from ..errors import InfeasibleTarget, InputError
 from ..files.tables.frames import checked_network
 from ..network.network import NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike
-from ..results.result import Result, certified_result
+from ..results.result import Result, certified_result, warn_if_directed
 from ..support.progress import log
 
 
@@ -24,6 +24,7 @@ def enforce_katz(
     alpha: float | None = None,
     beta: float = 1.0,
     direction: str = "out",
+    base: NodeValues | None = None,
     pattern: PatternLike | None = None,
     symmetric: bool = False,
     cost: CostLike | None = None,
@@ -34,7 +35,7 @@ def enforce_katz(
 ) -> Result:
     """Find the smallest change of weights that gives every node a chosen Katz score.
 
-    The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, subject to (I − α(A + Δ))⁻¹1 = target and
+    The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, subject to (I − α(A + Δ))⁻¹b = target and
     A + Δ ≥ 0. The problem is strictly convex, so the optimum is unique and global.
 
     Parameters
@@ -43,14 +44,17 @@ def enforce_katz(
         A square array or sparse matrix in which ``A[i, j]`` is the weight of the edge i → j, a
         networkx or igraph graph, a table of edges, or what `read_network` returns.
     target : sequence or mapping
-        A score of at least 1 for each node, or a mapping that names some nodes. The nodes that it
-        leaves out keep today's scores.
+        A score of at least its base for each node, or a mapping that names some nodes. The nodes
+        that it leaves out keep today's scores.
     alpha : float, optional
         The attenuation α, below 1/ρ(A) for the spectral radius ρ. The default is 1/(2ρ(A)).
     beta : float, default 1
         The weight β of the squares in J, in (0, 1]. A smaller value changes fewer edges.
     direction : {"out", "in"}, default "out"
         Whether a node's score counts the walks that leave it or those that arrive at it.
+    base : array, Series or mapping from label to number, optional
+        The positive score b that each node has of its own, before any walk is counted. It is
+        networkx's `beta`. It is 1 by default, and at the nodes that a mapping leaves out.
     pattern : matrix or iterable of (source, target), optional
         The pairs whose weight may change, which may include new edges. By default, these are the
         edges of the network.
@@ -112,6 +116,7 @@ def enforce_katz(
         alpha=alpha,
         beta=beta,
         direction=direction,
+        base=base,
         pattern=pattern,
         symmetric=symmetric,
         cost=cost,
@@ -251,6 +256,7 @@ def _solve(model: TargetModel, target: NodeValues, method: str, tol: float, star
     ):
         result.info["note"] = note
         log.info(note)
+    warn_if_directed(result, model.rules.symmetric)
     return result
 
 

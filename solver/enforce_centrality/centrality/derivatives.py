@@ -8,7 +8,7 @@ is then
     Katz:      α·s_g·w_r                        with (I − W)ᵀw = c,
     PageRank:  α·(π_g/d_g)·(w_r − (Pw)_g)       with (I − αP)w = c − c·π,
 
-where W is the matrix in s = 1 + Ws, d holds the out-degrees and P = D⁻¹A. So one solve for the
+where W is the matrix in s = b + Ws, d holds the out-degrees and P = D⁻¹A. So one solve for the
 *adjoint* w gives the whole gradient. We call its entries *prices*, since the solvers set them
 against the cost of a change. They are not the `price` of a goal in a result, which is a multiplier.
 A product with the Hessian takes one forward and one adjoint solve.
@@ -18,16 +18,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..errors import NotConverged
 from ..network.variables import Variables
-from ..support.arrays import Indices, Vector, sum_by, with_data
-from .scores import Centrality
-from .walks import WalkSystem
+from ..support.arrays import Indices, Vector, row_means, sum_by, with_data
+from .measures import Katz, Measure, PageRank
+from .walks import WalkSystem, sum_walks
 
 
 class ScoredNetwork(ABC):
@@ -35,8 +35,31 @@ class ScoredNetwork(ABC):
 
     system: WalkSystem
 
-    def __init__(self, centrality: Centrality, matrix: csr_array, scores: Vector) -> None:
-        self.centrality, self.matrix, self.scores = centrality, matrix, scores
+    def __init__(self, measure: Measure, matrix: csr_array, scores: Vector) -> None:
+        self.measure, self.matrix, self.scores = measure, matrix, scores
+        self.rates = measure.rates(matrix)
+
+    @property
+    def flows(self) -> Vector:
+        """The score that each giver passes on along a unit of weight."""
+        return self.rates * self.scores
+
+    @property
+    @abstractmethod
+    def base(self) -> Vector:
+        """The vector b for which these very scores solve s = b + Ws."""
+
+    @property
+    @abstractmethod
+    def column_unit(self) -> Vector:
+        """About how large the entries in each row of (I − W)⁻¹ can be."""
+
+    @abstractmethod
+    def row_means(self, adjoint: Vector) -> Vector | None:
+        """What the score is worth that more weight on one edge diverts from its giver's others.
+
+        It is None if no edge takes from another.
+        """
 
     @abstractmethod
     def refine(self, accuracy: float) -> None:
@@ -70,19 +93,35 @@ class ScoredNetwork(ABC):
 
 
 class KatzNetwork(ScoredNetwork):
-    """The scores solve s = 1 + αAs, with Aᵀ in place of A for the direction "in"."""
+    """The scores solve s = b + αAs, with Aᵀ in place of A for the direction "in"."""
 
-    def __init__(self, centrality: Centrality, matrix: csr_array, scores: Vector) -> None:
-        super().__init__(centrality, matrix, scores)
-        step = with_data(matrix, centrality.alpha * matrix.data)
-        self.system = WalkSystem(step if centrality.direction == "out" else step.T)
+    measure: Katz
+
+    def __init__(self, measure: Katz, matrix: csr_array, scores: Vector) -> None:
+        super().__init__(measure, matrix, scores)
+        step = with_data(matrix, measure.alpha * matrix.data)
+        self.system = WalkSystem(step.T if measure.tails_give else step)
 
     def refine(self, accuracy: float) -> None:
-        # The largest residual bounds each relative error, and a positive solution proves αρ < 1.
-        guess = self.scores
-        self.scores = self.system.solve(np.ones(guess.size), guess, guess, accuracy / guess.max())
-        if not (self.scores.min() > 0.5 and self.scores.max() < np.inf):
+        # Residuals within ε·b give relative errors within ε. A positive solution proves αρ < 1.
+        base, guess = self.base, self.scores
+        self.scores = self.system.solve(base, guess, guess, accuracy / (guess / base).max())
+        if not ((self.scores > base / 2).all() and self.scores.max() < np.inf):
             raise NotConverged("the Katz scores do not exist")
+
+    @property
+    def base(self) -> Vector:
+        return self.measure.base
+
+    @cached_property
+    def column_unit(self) -> Vector:
+        """The row sums of (I − W)⁻¹, which are the scores for the base 1."""
+        if not self.measure.has_base:
+            return self.scores
+        return sum_walks(self.system.step.tocsr(), np.ones(self.scores.size))
+
+    def row_means(self, adjoint: Vector) -> None:
+        return None
 
     @cached_property
     def unit(self) -> Vector:
@@ -94,9 +133,7 @@ class KatzNetwork(ScoredNetwork):
         return self.system.solve(weights, start, unit, accuracy, adjoint=True)
 
     def gradient(self, variables: Variables) -> "Gradient":
-        rates = np.broadcast_to(self.centrality.alpha, self.scores.size)
-        arcs = _arcs(variables, rates, self.scores, reverse=self.centrality.direction == "out")
-        return Gradient(self, tuple(arcs))
+        return Gradient(self, tuple(_arcs(self, variables)))
 
 
 # One step leaves at least the first share of a node's heaviest edge. All steps together leave at
@@ -110,22 +147,37 @@ class PageRankNetwork(ScoredNetwork):
     `walk` is αP, and `inverse_degrees` is 0 at the dangling nodes.
     """
 
-    def __init__(self, centrality: Centrality, matrix: csr_array, scores: Vector) -> None:
-        super().__init__(centrality, matrix, scores)
-        degrees = matrix @ np.ones(scores.size)
-        self.dangling = degrees <= 0
-        self.inverse_degrees = np.divide(1, degrees, out=0 * degrees, where=~self.dangling)
-        rates = np.repeat(centrality.alpha * self.inverse_degrees, np.diff(matrix.indptr))
-        self.walk = with_data(matrix, matrix.data * rates)
+    measure: PageRank
+
+    def __init__(self, measure: PageRank, matrix: csr_array, scores: Vector) -> None:
+        super().__init__(measure, matrix, scores)
+        self.dangling = self.rates == 0
+        self.inverse_degrees = self.rates / measure.alpha
+        self.walk = with_data(matrix, matrix.data * np.repeat(self.rates, np.diff(matrix.indptr)))
         self.system = WalkSystem(self.walk.T)
 
     def refine(self, accuracy: float) -> None:
-        alpha, teleport, guess = self.centrality.alpha, self.centrality.teleport, self.scores
-        assert teleport is not None
-        source = (1 - alpha + alpha * guess[self.dangling].sum()) * teleport
-        visits = self.system.solve(source, guess, _without_zeros(guess), accuracy * (1 - alpha))
+        guess, contraction = self.scores, 1 - self.measure.alpha
+        visits = self.system.solve(self.base, guess, _without_zeros(guess), accuracy * contraction)
         visits = np.maximum(visits, 0)
         self.scores = visits / visits.sum()
+
+    @cached_property
+    def degrees(self) -> Vector:
+        """The weighted out-degrees."""
+        return self.matrix.sum(axis=1)
+
+    @property
+    def base(self) -> Vector:
+        alpha = self.measure.alpha
+        return (1 - alpha + alpha * self.scores[self.dangling].sum()) * self.measure.teleport
+
+    @property
+    def column_unit(self) -> Vector:
+        return self.unit
+
+    def row_means(self, adjoint: Vector) -> Vector:
+        return row_means(self.matrix, adjoint)
 
     @cached_property
     def unit(self) -> Vector:
@@ -142,9 +194,11 @@ class PageRankNetwork(ScoredNetwork):
         return visits - visits.sum() * self.scores
 
     def gradient(self, variables: Variables) -> "Gradient":
-        arcs = tuple(_arcs(variables, self.centrality.alpha * self.inverse_degrees, self.scores))
+        arcs = tuple(_arcs(self, variables))
         # Where a row's changes sum to zero, the term (Pw)_g, which they share, has no effect.
-        return (KeptDegreeGradient if variables.balanced else FreeDegreeGradient)(self, arcs)
+        if variables.balanced:
+            return KeptDegreeGradient(self, arcs)
+        return FreeDegreeGradient(self, arcs)
 
     def step_limits(self, variables: Variables, x: Vector) -> Variables:
         """PageRank jumps when a node loses its last out-edge, so its heaviest may only shrink."""
@@ -155,14 +209,27 @@ class PageRankNetwork(ScoredNetwork):
         if variables.symmetric:
             protected |= weights >= heaviest[variables.heads]
         kept = np.maximum(_KEPT_IN_A_STEP * weights, _KEPT_IN_ALL * variables.weights)
-        lower = protected * np.minimum(kept, weights) - variables.weights
+        lower = np.where(protected, np.minimum(kept, weights), 0) - variables.weights
         return replace(variables, lower=np.maximum(variables.lower, lower))
 
 
-def scored_network(centrality: Centrality, matrix: csr_array, scores: Vector) -> ScoredNetwork:
+_NETWORKS: dict[type, Any] = {Katz: KatzNetwork, PageRank: PageRankNetwork}
+
+
+def scored_network(measure: Measure, matrix: csr_array, scores: Vector) -> ScoredNetwork:
     """The measure on `matrix`, with `scores` that are known or guessed."""
-    kind = KatzNetwork if centrality.measure == "katz" else PageRankNetwork
-    return kind(centrality, matrix, scores)
+    return _NETWORKS[type(measure)](measure, matrix, scores)
+
+
+def edge_worth(
+    adjoint: Vector, means: Vector | None, givers: Indices, receivers: Indices
+) -> Vector:
+    """What a unit of score is worth on each edge: w_r, less the giver's entry of `means` if any.
+
+    This times the giver's flow is the derivative by the edge's weight. `adjoint` may be a block.
+    """
+    worth = adjoint.take(receivers, axis=0)
+    return worth if means is None else worth - means.take(givers, axis=0)
 
 
 def _without_zeros(scores: Vector) -> Vector:
@@ -180,14 +247,12 @@ class Arcs(NamedTuple):
     counted: Vector
 
 
-def _arcs(
-    variables: Variables, rates: Vector, scores: Vector, reverse: bool = False
-) -> Iterator[Arcs]:
-    tails, heads, flows = variables.tails, variables.heads, rates * scores
-    givers, receivers = (heads, tails) if reverse else (tails, heads)
+def _arcs(point: ScoredNetwork, variables: Variables) -> Iterator[Arcs]:
+    tails, heads, flows = variables.tails, variables.heads, point.flows
+    givers, receivers = point.measure.givers_and_receivers(tails, heads)
     yield Arcs(givers, receivers, flows[givers], np.broadcast_to(1.0, tails.size))
     if variables.symmetric:
-        counted = 1.0 * (tails != heads)
+        counted = np.where(tails == heads, 0.0, 1.0)
         yield Arcs(receivers, givers, flows[receivers] * counted, counted)
 
 
@@ -240,7 +305,7 @@ class Gradient:
         A price is the giver's score times a factor. With C for those factors and T for the change
         of what the givers pass on, the Hessian is CᵀT + TᵀC. Each solve has this `accuracy`.
         """
-        point, rates, dilution = self.point, self._rates, self._dilution
+        point, rates, dilution = self.point, self.point.rates, self._dilution
         factors = [
             difference * rates[arcs.givers] * arcs.counted
             for arcs, difference in zip(self.arcs, self._differences(adjoint), strict=True)
@@ -260,18 +325,17 @@ class Gradient:
         return product
 
     @property
-    def _rates(self) -> Vector:
-        """The share of its score that each node passes on by a unit of weight."""
-        return np.broadcast_to(self.point.centrality.alpha, self.point.scores.size)
-
-    @property
     def _dilution(self) -> Vector | None:
         """How much less of its score each node passes on for a unit more of degree, if any."""
         return None
 
     def _differences(self, adjoint: Vector) -> list[Vector]:
         """What a unit of score is worth on each arc."""
-        return [adjoint.take(arcs.receivers, axis=0) for arcs in self.arcs]
+        means = self._row_means(adjoint)
+        return [edge_worth(adjoint, means, arcs.givers, arcs.receivers) for arcs in self.arcs]
+
+    def _row_means(self, adjoint: Vector) -> Vector | None:
+        return None
 
     def _by_node(self, parts: list[tuple[Indices, Vector]]) -> Vector:
         sums = (sum_by(nodes, values, self.point.scores.size) for nodes, values in parts)
@@ -287,10 +351,6 @@ class KeptDegreeGradient(Gradient):
     def curvature_scale(self, magnitude: Vector) -> Vector:
         (arcs,) = self.arcs
         return arcs.flows * self.point.inverse_degrees[arcs.givers] * magnitude[arcs.receivers]
-
-    @property
-    def _rates(self) -> Vector:
-        return self.point.centrality.alpha * self.point.inverse_degrees
 
 
 @dataclass(frozen=True, eq=False)
@@ -320,13 +380,6 @@ class FreeDegreeGradient(KeptDegreeGradient):
     def _dilution(self) -> Vector:
         return self.point.scores * self.point.inverse_degrees
 
-    def _differences(self, adjoint: Vector) -> list[Vector]:
-        means = self._row_means(adjoint)
-        return [
-            adjoint.take(arcs.receivers, axis=0) - means.take(arcs.givers, axis=0)
-            for arcs in self.arcs
-        ]
-
     def _row_means(self, adjoint: Vector) -> Vector:
         """P·adjoint, at least at the givers."""
         nodes, rows = self._rows
@@ -337,7 +390,7 @@ class FreeDegreeGradient(KeptDegreeGradient):
     @cached_property
     def _rows(self) -> tuple[Indices | slice, csr_array]:
         """Nodes that include the givers, with their rows of P. Few variables need few rows."""
-        walk, alpha = self.point.walk, self.point.centrality.alpha
+        walk, alpha = self.point.walk, self.point.measure.alpha
         nodes: Indices | slice = slice(None)
         if 10 * self.arcs[0].givers.size + 10_000 < walk.nnz:
             nodes = np.unique(np.concatenate([arcs.givers for arcs in self.arcs]))

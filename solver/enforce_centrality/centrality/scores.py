@@ -1,6 +1,5 @@
 """Katz and PageRank scores, and the checks on their parameters."""
 
-from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -23,28 +22,9 @@ _SCORE_ACCURACY = 1e-13
 _LEAST_CONTRACTION = 1e-3
 
 
-@dataclass(frozen=True, eq=False)
-class Centrality:
-    """A measure, "katz" or "pagerank", with parameters that have been checked.
-
-    Only Katz has a `direction`, and only PageRank has a `teleport` vector.
-    """
-
-    measure: str
-    alpha: float
-    direction: str = "out"
-    teleport: Vector | None = None
-
-    def scores(self, matrix: csr_array) -> Vector:
-        """The scores under these weights, as `katz` and `pagerank` compute them."""
-        if self.teleport is None:
-            return katz_scores(oriented(matrix, self.direction), self.alpha)
-        return pagerank_scores(matrix, self.alpha, self.teleport)
-
-
-def katz_scores(matrix: csr_array, alpha: float) -> Vector:
-    """The Katz scores (I − αA)⁻¹1, for input that has been checked."""
-    return sum_walks(with_data(matrix, alpha * matrix.data), np.ones(matrix.shape[0]))
+def katz_scores(matrix: csr_array, alpha: float, base: Vector) -> Vector:
+    """The Katz scores (I − αA)⁻¹b, for input that has been checked."""
+    return sum_walks(with_data(matrix, alpha * matrix.data), base)
 
 
 def pagerank_scores(
@@ -118,6 +98,19 @@ def katz_alpha(matrix: csr_array, alpha: float | None) -> float:
             f"1/ρ(A) = {1 / radius:.10g}"
         )
     return alpha
+
+
+def base_vector(network: Network, base: NodeValues | None) -> Vector:
+    """Katz's b: 1 for None, and 1 at the nodes that a mapping leaves out."""
+    if base is None:
+        return np.ones(network.size)
+    values = np.nan_to_num(network.per_node(base, "base"), nan=1.0)
+    if (bad := np.flatnonzero(values <= 0)).size:
+        raise InputError(
+            f"the base must be positive, but it is not at {network.names(bad)} (the first is "
+            f"{values[bad[0]]:g})"
+        )
+    return values
 
 
 def pagerank_alpha(alpha: float) -> float:

@@ -3,22 +3,23 @@
 import shlex
 import sys
 from argparse import Namespace
-from dataclasses import replace
 from typing import Any
 
 from ..enforce.targets import ranking
 from ..errors import InfeasibleTarget, InputError
 from ..files.columns import FORMULA, Picked, cells, write_columns
-from ..results.advice import advice_on, dangling_sources
+from ..results.advice import advice_on
 from ..results.folder import check_free
 from ..results.highlights import shared_ranks
-from ..results.result import Provenance, Result
-from ..results.wording import CLAIMS, plan_claim
+from ..results.questions import CONTENTS
+from ..results.result import Result
+from ..results.storage import save
+from ..support.arrays import Vector
 from ..support.progress import progress
 from . import printing, suggestions, target
 from .console import note, status_line
 from .goals import NodeNames, check_goals_given
-from .options import link_options, measure_options, scores_today, weight_options
+from .options import link_options, measure_of, weight_options
 from .reading import read
 
 _INSTEAD = "To leave their scores free, run"
@@ -26,7 +27,7 @@ _INSTEAD = "To leave their scores free, run"
 
 def relink(args: Namespace) -> None:
     """Find a plan of whole links that meets the goals, store it, and print its steps."""
-    from ..api.plans import relink_katz, relink_pagerank
+    from ..api import plans
 
     check_goals_given(args)
     check_free(args.out, args.force)
@@ -37,21 +38,22 @@ def relink(args: Namespace) -> None:
         options["sources"] = names.nodes("--from", args.sources)
         options["targets"] = names.nodes("--to", args.targets)
         progress.info("solving")
-        find: Any = relink_katz if args.measure == "katz" else relink_pagerank
-        result = _save(args, find(network, goals, **measure_options(args, network), **options))
-    if warning := dangling_sources(result):
+        find = getattr(plans, f"relink_{args.measure}")
+        result = find(network, goals, **measure_of(args, network).keywords(), **options)
+        contents = _save(args, result)
+    for warning in contents.warnings():
         note(warning)
-    printing.print_goals(result)
-    printing.print_steps(result)
-    printing.print_caveat(result)
-    is_idle = not result.edits and not result.bound
-    claim = "the goals hold already" if is_idle else plan_claim(result._contents)
-    print(f"{claim}; result in {args.out}")
+    printing.print_goals(contents)
+    printing.print_steps(contents)
+    printing.print_caveat(contents)
+    print(
+        f"{'the goals hold already' if contents.is_idle else contents.claim}; result in {args.out}"
+    )
 
 
 def reach(args: Namespace) -> None:
     """Find a change of weights that meets the goals, store it, and sum it up."""
-    from ..api.goals import reach_katz, reach_pagerank
+    from ..api import goals as on_weights
 
     check_goals_given(args)
     check_free(args.out, args.force)
@@ -64,26 +66,27 @@ def reach(args: Namespace) -> None:
         options["sources"] = names.nodes("--from", args.sources)
         options |= {"degrees": args.degrees} if args.degrees else {}
         progress.info("solving")
-        find: Any = reach_katz if args.measure == "katz" else reach_pagerank
-        result = _save(args, find(network, goals, **measure_options(args, network), **options))
+        find = getattr(on_weights, f"reach_{args.measure}")
+        result = find(network, goals, **measure_of(args, network).keywords(), **options)
+        contents = _save(args, result)
     if "note" in result.info:
         note(result.info["note"])
-    if advice := advice_on(result):
+    if advice := advice_on(contents.request, result):
         command = suggestions.advised_command(args, advice)
         note(f"{advice.drawback}. For one that is easier to act on, try\n{command}")
     if whole_links := suggestions.relink_note(args, result):
         note(whole_links)
-    printing.print_goals(result)
-    printing.print_counts(result)
-    printing.print_edits(result)
-    printing.print_certificate(result)
-    claim = f"the change is {CLAIMS[result.optimality]}"
+    printing.print_goals(contents)
+    printing.print_counts(contents)
+    printing.print_edits(contents)
+    printing.print_certificate(contents)
+    claim = f"the change is {contents.quality}"
     print(f"{claim if result.delta.nnz else 'the goals hold already'}; result in {args.out}")
 
 
 def enforce(args: Namespace) -> None:
     """Find the change of weights that gives a target, store it, and sum it up."""
-    from ..api.targets import enforce_katz, enforce_pagerank
+    from ..api import targets
     from ..enforce.partial import SUGGESTION_PREFIX
 
     target.check_target_given(args)
@@ -91,31 +94,31 @@ def enforce(args: Namespace) -> None:
     with status_line():
         network = read(args)
         progress.info("computing today's scores")
-        measure = measure_options(args, network)
-        today = scores_today(network, measure)
+        measure = measure_of(args, network)
+        today = measure.scores(network.matrix)
         parts = list(target.read_parts(args, network, today))
         wanted = target.combine(args, network, today, parts)
         options = weight_options(args, network)
-        find: Any = enforce_katz
-        if args.measure == "pagerank":
-            find, options["loops"] = enforce_pagerank, args.loops
+        if "loops" in args:
+            options["loops"] = args.loops
+        find = getattr(targets, f"enforce_{args.measure}")
         progress.info("solving")
         try:
-            result = replace(find(network, wanted, **measure, **options), _before=today)
+            result = find(network, wanted, **measure.keywords(), **options)
         except InfeasibleTarget as error:
             if not error.instead:
                 raise
             command = suggestions.reach_command(args, network, parts, args.out)
             raise InfeasibleTarget(error.cause, error.nodes, f"{_INSTEAD}\n{command}") from None
-        result = _save(args, result)
+        contents = _save(args, result, today)
     if "note" in result.info:
         cause, out = (
             result.info["note"].partition(SUGGESTION_PREFIX)[0],
             suggestions.beside(args.out, "goals"),
         )
         note(f"{cause}{_INSTEAD}\n{suggestions.reach_command(args, network, parts, out)}")
-    printing.print_counts(result)
-    printing.print_certificate(result)
+    printing.print_counts(contents)
+    printing.print_certificate(contents)
     print(f"result in {args.out}")
 
 
@@ -124,28 +127,29 @@ def scores(args: Namespace) -> None:
     with status_line():
         network = read(args)
         progress.info("computing the scores")
-        measure = measure_options(args, network)
-        today = scores_today(network, measure)
-        note(f"alpha = {measure['alpha']!r}")
+        measure = measure_of(args, network)
+        today = measure.scores(network.matrix)
+        note(f"alpha = {measure.alpha!r}")
     order = ranking(today)
     nodes = Picked(cells([str(network.label(node)) for node in range(network.size)]), order)
     ranks = shared_ranks(today)[order]
     write_columns(sys.stdout.buffer, {"node": nodes, "score": today[order], "rank": ranks})
 
 
-def _save(args: Namespace, result: Result) -> Result:
-    """Store the result with the command that made it, and say what the user may not expect."""
-    command = shlex.join(["enforce-centrality", *args.argv])
-    result = replace(result, _provenance=Provenance(command=command))
-    result.save(args.out, force=args.force)
-    request = result._request
-    if result.alpha != request.alpha:
+def _save(args: Namespace, result: Result, today: Vector | None = None) -> Any:
+    """Store the result with the command that made it, and return its contents.
+
+    It also says what the user may not expect.
+    """
+    request, command = result._request, shlex.join(["enforce-centrality", *args.argv])
+    contents = CONTENTS[request.question](result, before=today, command=command)
+    for text in save(contents, args.out, args.force):
+        note(text)
+    if result.alpha != request.measure.alpha:
         note(
-            f"alpha has changed from {request.alpha:g} to {result.alpha!r}: the new "
+            f"alpha has changed from {request.measure.alpha:g} to {result.alpha!r}: the new "
             "network has the target scores only with the new alpha. --loops nonnegative keeps alpha"
         )
-    if result.delta.nnz and not (request.network.directed or request.rules.symmetric):
-        note("the network was undirected, but the result is directed; --symmetric prevents that")
-    if formula := next(filter(FORMULA.match, result._contents.labels), None):
+    if formula := next(filter(FORMULA.match, contents.labels), None):
         note(f"text files put ' before {formula!r}, so that spreadsheets do not run it")
-    return result
+    return contents

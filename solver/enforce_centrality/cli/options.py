@@ -2,51 +2,41 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from ..centrality.scores import (
-    DEFAULT_DAMPING,
-    Centrality,
-    katz_alpha,
-    oriented,
-    pagerank_alpha,
-    teleport_vector,
-)
+from ..centrality.measures import Measure, checked_measure, measure_class
+from ..centrality.scores import base_vector, teleport_vector
 from ..errors import InputError
 from ..files import lists
 from ..network.network import Network
-from ..support.arrays import Vector
 from .console import note
 from .reading import check_input_spared, side_layout
 
 Read = TypeVar("Read")
 
-
-def measure_options(args: Namespace, network: Network) -> dict[str, Any]:
-    """The keywords that define the measure, checked and with their defaults."""
-    foreign = "teleport" if args.measure == "katz" else "direction"
-    if getattr(args, foreign, None):
-        raise InputError(f"--{foreign} does not apply to {args.measure}")
-    if args.measure == "katz":
-        direction = args.direction or "out"
-        alpha = katz_alpha(oriented(network.matrix, direction), args.alpha)
-        return {"alpha": alpha, "direction": direction}
-    weights = read_side(lists.read_values, args.teleport, network, args) if args.teleport else None
-    try:
-        teleport = teleport_vector(network, weights)
-    except InputError as error:
-        raise InputError(f"{args.teleport}: {error}") from None
-    alpha = pagerank_alpha(DEFAULT_DAMPING if args.alpha is None else args.alpha)
-    return {"alpha": alpha, "teleport": teleport}
+# The parameters of a measure that come from a table of nodes, each with its check.
+_VECTORS: dict[str, Any] = {"base": base_vector, "teleport": teleport_vector}
 
 
-def scores_today(network: Network, measure: dict[str, Any]) -> Vector:
-    """The scores under `measure_options`."""
-    name = "pagerank" if "teleport" in measure else "katz"
-    return Centrality(name, **measure).scores(network.matrix)
+def measure_of(args: Namespace, network: Network) -> Measure:
+    """The measure that the flags define, checked and with its defaults."""
+    given = {name: getattr(args, name, None) for name in ("alpha", "direction", *_VECTORS)}
+    own = {field.name for field in fields(measure_class(args.measure))}
+    for name, value in given.items():
+        if value is not None and name not in own:
+            raise InputError(f"--{name} does not apply to {args.measure}")
+    for name, check in _VECTORS.items():
+        if path := given[name]:
+            values = read_side(lists.read_values, path, network, args)
+            try:
+                given[name] = check(network, values)
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+    return checked_measure(network, args.measure, **given)
 
 
 def weight_options(args: Namespace, network: Network) -> dict[str, Any]:

@@ -184,6 +184,7 @@ def _add_measure(parser: ArgumentParser, measures: list[str]) -> None:
             choices=["out", "in"],
             help="Katz counts the walks that leave a node (default) or, as networkx, that reach it",
         )
+        add("--base", metavar="FILE", help="a table of nodes and their own Katz scores; default 1")
     if "pagerank" in measures:
         add("--teleport", metavar="FILE", help="a table of nodes and their teleport weights")
 

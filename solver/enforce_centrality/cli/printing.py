@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from math import isnan
 
+from ..results.contents import Contents
+from ..results.goals import GoalContents
 from ..results.highlights import Highlights, score_texts
-from ..results.result import Result
-from ..results.wording import before_after, caveat, figure, move
+from ..results.plans import PlanContents
+from ..results.wording import before_after, figure, move
 from ..support.wording import counted
 
 _EDITS_SHOWN = 10
@@ -16,14 +18,14 @@ _GOALS_FOLLOWED = 3
 _WIDEST_PADDING = 48
 
 
-def print_goals(result: Result) -> None:
+def print_goals(contents: Contents) -> None:
     """Each goal, with the scores and ranks before and after."""
-    goals = Highlights(result._contents).goals() if result.goals else []
+    goals = Highlights(contents).goals()
     scores = score_texts(row for goal in goals for row in goal.standings)
     for outcome, standings in goals:
         # A plan has no multipliers, so nothing is known of whether its goals bind.
-        is_slack = result.bound is None and not outcome.binds
-        _print_line(f"goal: {outcome.goal}{' (does not bind)' * is_slack}")
+        is_slack = isinstance(contents, GoalContents) and not outcome.binds
+        _print_line(f"goal: {outcome.goal}{' (does not bind)' if is_slack else ''}")
         rows = []
         for row in standings:
             rank = f"rank {move(row.rank_before, row.rank_after)}" if row.rank_before else ""
@@ -31,17 +33,17 @@ def print_goals(result: Result) -> None:
         _print_rows(rows)
 
 
-def print_counts(result: Result) -> None:
+def print_counts(contents: Contents) -> None:
     """How many weights changed."""
-    raised, lowered = result._contents.counts.values()
-    is_paired = result.goals and result._request.rules.symmetric and result.delta.nnz
+    raised, lowered = contents.counts.values()
+    is_paired = contents.goals and contents.symmetric and raised + lowered
     both = ", counting both directions" if is_paired else ""
     print(f"changed {counted(raised + lowered, 'weight')}: {raised:,} up, {lowered:,} down{both}")
 
 
-def print_edits(result: Result) -> None:
+def print_edits(contents: Contents) -> None:
     """The largest changes of weight, in the user's labels."""
-    shown = Highlights(result._contents)
+    shown = Highlights(contents)
     edits = shown.edits(_EDITS_SHOWN, by_size=True)
     _print_rows(
         [
@@ -53,13 +55,14 @@ def print_edits(result: Result) -> None:
         print(f"  and {counted(more, 'smaller edit')}, in changes.csv")
 
 
-def print_steps(result: Result) -> None:
+def print_steps(contents: PlanContents) -> None:
     """The edits of a plan in order, each with the scores and ranks once it is made."""
-    shown = Highlights(result._contents)
-    followed = [at for at, goal in enumerate(result.goals) if goal.kind != "floor"]
+    shown, result = Highlights(contents), contents.result
+    followed = [at for at, goal in enumerate(contents.goals) if not goal.is_safeguard]
     steps, rows = result.edits[:_STEPS_SHOWN], []
     for number, edit in enumerate(steps):
-        row = [f"{number + 1:{len(str(len(steps)))}}. {shown.step(number)}"]
+        words = shown.step(contents.plan.steps[number], contents.request.rules.unit)
+        row = [f"{number + 1:{len(str(len(steps)))}}. {words}"]
         for at in followed[:_GOALS_FOLLOWED]:
             rank = f", rank {edit.ranks[at]:,}" if edit.ranks[at] else ""
             # A long plan on a large network has scores only after some of its steps.
@@ -72,28 +75,28 @@ def print_steps(result: Result) -> None:
         print(f"  and {counted(more, 'more edit')}, in plan.csv")
 
 
-def print_certificate(result: Result) -> None:
+def print_certificate(contents: Contents) -> None:
     """α, the objective, and how far the answer may be from what was asked and from the optimum."""
+    result = contents.result
     print(f"alpha      {result.alpha!r}")
     print(f"objective  {result.objective:.10g}")
     print(f"error      {result.error:.1e}")
-    print(
-        f"gap        {result.gap:.1e}"
-        if result.bound is None
-        else f"bound      {result.bound:.10g}"
-    )
-    if result.undercut > result.tol:
-        print(f"undercut   {result.undercut:.1e}")
-    if result.curvature is not None:
-        print(f"curvature  {result.curvature:.3g}")
+    for name, value in contents.figures():
+        print(f"{name:<11}{value}")
     print(f"tol        {result.tol:g}")
-    print_caveat(result)
+    print_caveat(contents)
 
 
-def print_caveat(result: Result) -> None:
+def print_options(contents: Contents) -> None:
+    """Every option that the claim depends on."""
+    for heading, text in contents.options(contents.labels.__getitem__):
+        _print_line(f"{heading}: {text}")
+
+
+def print_caveat(contents: Contents) -> None:
     """What the certificate leaves open, if it proves less than usual."""
-    if text := caveat(result._contents):
-        print(text)
+    if contents.caveat:
+        print(contents.caveat)
 
 
 def _print_rows(rows: Sequence[Sequence[str]]) -> None:

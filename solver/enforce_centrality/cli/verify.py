@@ -3,7 +3,6 @@
 from argparse import Namespace
 
 from ..results import verification
-from ..results.wording import change_claim, plan_claim
 from . import printing
 from .console import status_line
 
@@ -11,9 +10,9 @@ from .console import status_line
 def verify(args: Namespace) -> None:
     """Compute a stored result's certificate again."""
     with status_line():
-        result = verification.verify(args.folder, tol=args.tol)
-    printing.print_goals(result)
-    printing.print_certificate(result)
-    done = "meets its goals" if result.goals else "reaches its target"
-    how = change_claim(result) if result.bound is None else plan_claim(result._contents)
-    print(f"verified: {args.folder} {done} with {how}")
+        contents = verification.verify(args.folder, tol=args.tol)._contents
+    printing.print_goals(contents)
+    printing.print_options(contents)
+    printing.print_certificate(contents)
+    done = "meets its goals" if contents.goals else "reaches its target"
+    print(f"verified: {args.folder} {done} with {contents.claim}")

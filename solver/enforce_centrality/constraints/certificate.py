@@ -1,4 +1,4 @@
-"""The verdict on an answer, which has the same form for targets, goals and plans."""
+"""The verdict on a change of weights, which has the same form for a target and for goals."""
 
 from dataclasses import dataclass
 from typing import Literal, TypedDict
@@ -31,7 +31,7 @@ class Info(TypedDict, total=False):
     note: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Certificate:
     """How far a change Δ is from what was asked, and from the optimum.
 
@@ -69,13 +69,13 @@ class Certificate:
 
     objective: float
     error: float
-    gap: float
-    gap_floor: float
     drift: float
     scores: Vector
     matrix: csr_array
     alpha: float
-    r_hat: float
+    gap: float = 0.0
+    gap_floor: float = 0.0
+    r_hat: float = 1.0
     optimality: Optimality = "global"
     undercut: float = 0.0
     curvature: float | None = None
@@ -87,9 +87,17 @@ class Certificate:
     @classmethod
     def refuted(cls, matrix: csr_array, alpha: float, defect: str = _FORBIDDEN) -> "Certificate":
         """Return the verdict on a change of `matrix` that is forbidden, or has no scores."""
-        unknown = np.full(matrix.shape[0], np.nan)
-        figures = np.nan, np.inf, np.inf, 0.0, np.inf
-        return cls(*figures, unknown, matrix, alpha, 1.0, "unproven", defect=defect)
+        return cls(
+            objective=np.nan,
+            error=np.inf,
+            gap=np.inf,
+            drift=np.inf,
+            scores=np.full(matrix.shape[0], np.nan),
+            matrix=matrix,
+            alpha=alpha,
+            optimality="unproven",
+            defect=defect,
+        )
 
     def holds(self, tol: float = 1e-8) -> bool:
         """Whether Δ does what was asked, and is as good as `optimality` says, both to `tol`."""

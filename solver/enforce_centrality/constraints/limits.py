@@ -16,6 +16,7 @@ Fercoq, Akian, Bouhtou and Gaubert, "Ergodic control and polyhedral approaches t
 optimization", arXiv:1011.2348.
 """
 
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,10 +25,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..centrality.derivatives import ScoredNetwork, scored_network
+from ..centrality.measures import Katz, PageRank
 from ..centrality.walks import sum_walks
 from ..errors import NotConverged
 from ..qp.proximal import order_within
-from ..support.arrays import Vector, major_indices, sample, sum_by, with_data
+from ..support.arrays import Vector, major_indices, sample, sum_by, unit_vector, with_data
 from .problem import GoalProblem
 
 # The most rounds of policy iteration.
@@ -56,7 +58,7 @@ class Limit:
     ray: bool = False
 
 
-class Limits:
+class Limits(ABC):
     """The limits under the rules of one problem.
 
     The two options widen the rules for PageRank, to show what a refusal rests on. `free_degrees`
@@ -68,6 +70,7 @@ class Limits:
     ) -> None:
         request, editable = problem.request, problem.entries.current
         self._request, self._today = request, problem.today
+        self._measure = request.measure
         self._keeps_degrees = request.keeps_degrees and not free_degrees
         # `_links` stores every entry that is or may become an edge. The arrays follow its order.
         ones = with_data(editable, np.ones(editable.nnz))
@@ -82,49 +85,72 @@ class Limits:
         self._may_dangle = self._linked & (self._row_sums(self._low) == 0)
         self._may_dangle &= may_dangle and not self._keeps_degrees
 
+    @abstractmethod
     def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> Limit:
         """Return the limit of weights·scores.
 
         `sizes` is what |weights| would be if no terms had cancelled in it. It sets the allowance
         for rounding. Once weights·scores exceeds `enough`, the search may end with a looser bound.
         """
-        if self._request.measure == "katz":
-            return self._highest_katz(weights, sizes)
-        return self._highest_pagerank(weights, _ROUNDS, 0.0, enough)
 
     def roughly_highest(self, weights: Vector, sizes: Vector) -> Limit:
         """Return scores that make weights·scores large, with a looser bound, in less time."""
-        if self._request.measure == "katz":
-            return self._highest_katz(weights, sizes)
-        return self._highest_pagerank(weights, _ROUGH_ROUNDS, _ROUGH)
+        return self.highest(weights, sizes)
+
+    @property
+    @abstractmethod
+    def least_visits(self) -> Vector:
+        """A lower bound on each node's visits, from the walks along the least weights.
+
+        The visits are in the same order as the scores. For Katz they are the scores, and for
+        PageRank they are z = t + αPᵀz, which is not normalised.
+        """
+
+    @property
+    @abstractmethod
+    def most_visits(self) -> Vector:
+        """An upper bound on each node's visits, from the walks along the largest weights."""
+
+    def extreme_visits(self, node: int, sign: int) -> float:
+        """Return a tight bound on one node's visits: from above for sign 1, from below for −1."""
+        visits = self.most_visits if sign > 0 else self.least_visits
+        return sign * self._tightened(node, sign, sign * float(visits[node]))
+
+    @abstractmethod
+    def _tightened(self, node: int, sign: int, bound: float) -> float:
+        """Return a bound on sign times one node's visits that is no worse than the given one."""
 
     def most(self, node: int) -> float:
         """Return an upper bound on one node's score."""
-        own = 1.0 * (np.arange(self._today.size) == node)
+        own = unit_vector(self._today.size, node)
         return self.highest(own, own).bound
 
     def _row_sums(self, values: Vector) -> Vector:
         return sum_by(self._rows, values, self._today.size)
 
     def _scored(self, data: Vector, accuracy: float = 0.0) -> ScoredNetwork:
-        point = scored_network(self._request.centrality, with_data(self._links, data), self._today)
+        point = scored_network(self._measure, with_data(self._links, data), self._today)
         point.refine(accuracy)
         return point
 
-    def _highest_katz(self, weights: Vector, sizes: Vector) -> Limit:
-        """If w ≥ c + αAᵀw for every permitted A, then c·s ≤ Σw.
+
+class KatzLimits(Limits):
+    """Katz scores rise with every weight, so each row is best at one of its bounds."""
+
+    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> Limit:
+        """If w ≥ c + αAᵀw for every permitted A, then c·s ≤ b·w for the base b.
 
         The right side is largest where the rows with w > 0 are at their upper bounds, and all other
         rows at their lower ones.
         """
-        gainers = self._rows if self._request.direction == "out" else self._links.indices
+        gainers = self._measure.givers_and_receivers(self._rows, self._links.indices)[1]
         data, zeros = self._low, np.zeros(weights.size)
         point = self._scored(data)
         for _ in range(_ROUNDS):
             adjoint, scale = (point.adjoint(source, zeros, 0.0) for source in (weights, sizes))
             wanted = np.where((adjoint > _ROUNDING * scale)[gainers], self._high, data)
             if np.array_equal(wanted, data):
-                return Limit(float(adjoint.sum() + _ROUNDING * scale.sum()), point.scores)
+                return Limit(float(point.base @ (adjoint + _ROUNDING * scale)), point.scores)
             if (unbounded := gainers[wanted == np.inf]).size:
                 source = zeros.copy()
                 source[unbounded[np.argmax(adjoint[unbounded] / scale[unbounded])]] = 1
@@ -147,12 +173,38 @@ class Limits:
                 outside = middle
         return point.scores
 
-    def _highest_pagerank(
+    @cached_property
+    def least_visits(self) -> Vector:
+        return self._scored(self._low).scores
+
+    @cached_property
+    def most_visits(self) -> Vector:
+        with suppress(NotConverged):
+            if np.isfinite(self._high).all():
+                return self._scored(self._high).scores
+        return np.full(self._today.size, np.inf)
+
+    def _tightened(self, node: int, sign: int, bound: float) -> float:
+        own = unit_vector(self._today.size, node)
+        return min(bound, self.highest(sign * own, own).bound)
+
+
+class PageRankLimits(Limits):
+    """Each row of the walk is best where its mean of the adjoint is highest."""
+
+    _measure: PageRank
+
+    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> Limit:
+        return self._highest(weights, _ROUNDS, 0.0, enough)
+
+    def roughly_highest(self, weights: Vector, sizes: Vector) -> Limit:
+        return self._highest(weights, _ROUGH_ROUNDS, _ROUGH)
+
+    def _highest(
         self, weights: Vector, rounds: int, accuracy: float, enough: float = np.inf
     ) -> Limit:
         """For any w, c·π ≤ maxᵢ (c + Gw − w)ᵢ, with each row of the Google matrix G at its best."""
-        alpha, teleport = self._request.alpha, self._request.teleport
-        assert teleport is not None
+        alpha, teleport = self._measure.alpha, self._measure.teleport
         best_rows = self._best_kept_rows if self._keeps_degrees else self._best_free_rows
         point, adjoint = self._unchanged, np.zeros(weights.size)
         for _ in range(rounds):
@@ -172,7 +224,7 @@ class Limits:
 
     @cached_property
     def _unchanged(self) -> ScoredNetwork:
-        return scored_network(self._request.centrality, self._request.network.matrix, self._today)
+        return scored_network(self._measure, self._request.network.matrix, self._today)
 
     def _best_kept_rows(self, adjoint: Vector) -> tuple[Vector, Vector]:
         """Return the weights that maximise each row's mean of the adjoint, and bounds on the means.
@@ -220,16 +272,12 @@ class Limits:
                 return data, best + rounding
             data, best = np.where(better[rows], trial, data), np.where(better, means, best)
 
-    def extreme_visits(self, node: int, sign: int) -> float:
-        """Return a tight bound on one node's visits: from above for sign 1, from below for −1."""
-        bound = sign * float((self.most_visits if sign > 0 else self.least_visits)[node])
-        own = 1.0 * (np.arange(self._today.size) == node)
-        if self._request.measure == "katz":
-            return sign * min(bound, self.highest(sign * own, own).bound)
+    def _tightened(self, node: int, sign: int, bound: float) -> float:
+        own = unit_vector(self._today.size, node)
         # The visits are PageRank over the fraction of walkers who teleport, which is linear in it
         # and at least 1 − α. Dinkelbach's method maximises that ratio. If more nodes may dangle,
         # the fraction is only a lower bound.
-        least_fraction, scores = 1 - self._request.alpha, self._today
+        least_fraction, scores = 1 - self._measure.alpha, self._today
         teleporting = np.where(self._linked, least_fraction, 1.0)
         for _ in range(0 if sign < 0 and self._may_dangle.any() else _RATIO_STEPS):
             visits = float(scores[node] / (teleporting @ scores))
@@ -239,30 +287,18 @@ class Limits:
             scores = limit.scores
             if bound - sign * visits <= 1e-8 * visits:
                 break
-        return sign * bound
+        return bound
 
     @cached_property
     def least_visits(self) -> Vector:
-        """A lower bound on each node's visits, from the walks along the least weights.
-
-        The visits are in the same order as the scores. For Katz they are the scores, and for
-        PageRank they are z = t + αPᵀz, which is not normalised.
-        """
-        if (teleport := self._request.teleport) is None:
-            return self._scored(self._low).scores
+        alpha, teleport = self._measure.alpha, self._measure.teleport
         least = self._probabilities(self._low, self._high, 1)
         least[self._may_dangle[self._rows]] = 0
-        return sum_walks(with_data(self._links, self._request.alpha * least).T.tocsr(), teleport)
+        return sum_walks(with_data(self._links, alpha * least).T.tocsr(), teleport)
 
     @cached_property
     def most_visits(self) -> Vector:
-        """An upper bound on each node's visits, from the walks along the largest weights."""
-        alpha, teleport = self._request.alpha, self._request.teleport
-        if teleport is None:
-            with suppress(NotConverged):
-                if np.isfinite(self._high).all():
-                    return self._scored(self._high).scores
-            return np.full(self._today.size, np.inf)
+        alpha, teleport = self._measure.alpha, self._measure.teleport
         step = with_data(self._links, alpha * self._probabilities(self._high, self._low, -1)).T
         visits = np.full(teleport.size, 1 / (1 - alpha))
         for _ in range(_SWEEPS):
@@ -292,3 +328,17 @@ class Limits:
     def _degrees(self) -> Vector:
         """For each entry, the weighted out-degree of its row today."""
         return self._row_sums(self._weights)[self._rows]
+
+
+_LIMITS: dict[type, type[KatzLimits | PageRankLimits]] = {
+    Katz: KatzLimits,
+    PageRank: PageRankLimits,
+}
+
+
+def limits_of(
+    problem: GoalProblem, *, free_degrees: bool = False, may_dangle: bool = False
+) -> Limits:
+    """Return the limits for the problem's measure. `Limits` describes the options."""
+    limits = _LIMITS[type(problem.request.measure)]
+    return limits(problem, free_degrees=free_degrees, may_dangle=may_dangle)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..goals import MARGIN
+from ..centrality.changes import first_order
+from ..centrality.derivatives import scored_network
 from ..support.arrays import Indices, Vector, major_indices, sum_by
+from .kinds import ResolvedGoal
 from .problem import GoalProblem
-from .request import ResolvedGoal, floor_nodes
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Outcome:
     before, after : float
         What the goal is about, before and after the change. That is the rank for `top` and
         `outside_top`, the first score less the second for `above`, the largest score for `cap`,
-        the least ratio of a score to today's for `floor`, and otherwise the score.
+        the least ratio of a score to today's for `floor`, the mean gain for `lift`, and otherwise
+        the score.
     binds : bool
         Whether the goal has a nonzero price.
     price : float
@@ -69,48 +71,21 @@ def goal_outcomes(
     """Return each goal's outcome under the scores `after`. Without `prices`, no goal binds."""
     described = []
     for goal, price in zip(goals, np.zeros(len(goals)) if prices is None else prices, strict=True):
-        if goal.kind == "floor":
-            values, scores = _largest_fall(floor_nodes(goals, before), before, after)
-        else:
-            values = _value(goal, before), _value(goal, after)
-            scores = _score(goal, before), _score(goal, after)
-        ranks = _rank(goal, before), _rank(goal, after)
-        described.append(
-            Outcome(str(goal), goal.kind, *values, bool(price), float(price), *scores, *ranks)
+        values, scores = goal.values(before, after), goal.scores(before, after)
+        outcome = Outcome(
+            goal=str(goal),
+            kind=goal.kind,
+            before=values[0],
+            after=values[1],
+            binds=bool(price),
+            price=float(price),
+            score_before=scores[0],
+            score_after=scores[1],
+            rank_before=goal.rank(before),
+            rank_after=goal.rank(after),
         )
+        described.append(outcome)
     return tuple(described)
-
-
-def _largest_fall(
-    nodes: Indices, before: Vector, after: Vector
-) -> tuple[tuple[float, float], tuple[float, float]]:
-    """Return the ratios to today's score, and the scores, of the node that falls the most."""
-    if not nodes.size:
-        return (1.0, 1.0), (0.0, 0.0)
-    node = nodes[np.argmin(after[nodes] / before[nodes])]
-    return (1.0, float(after[node] / before[node])), (float(before[node]), float(after[node]))
-
-
-def _score(goal: ResolvedGoal, scores: Vector) -> float:
-    return float(scores.max() if goal.kind == "cap" else scores[list(goal.nodes)].sum())
-
-
-def _rank(goal: ResolvedGoal, scores: Vector) -> int | None:
-    """Return the rank of a single node. Scores within half of `MARGIN` of each other are tied."""
-    if len(goal.nodes) != 1:
-        return None
-    own, lead = scores[goal.nodes[0]], 1 + MARGIN / 2
-    if goal.kind == "top":
-        return int(np.count_nonzero(scores * lead >= own))
-    return 1 + int(np.count_nonzero(scores > own * lead))
-
-
-def _value(goal: ResolvedGoal, scores: Vector) -> float:
-    if goal.k is not None:
-        return _rank(goal, scores) or 0
-    if goal.kind != "above":
-        return _score(goal, scores)
-    return _score(goal, scores) - float(scores[list(goal.others)].sum())
 
 
 def effects(problem: GoalProblem, delta: csr_array, scores: Vector, adjoint: Vector) -> Vector:
@@ -119,14 +94,9 @@ def effects(problem: GoalProblem, delta: csr_array, scores: Vector, adjoint: Vec
     `adjoint` belongs to the sum of the constraints, weighted by their multipliers. The fractions
     are in the order of `delta.data`, and sum to 1.
     """
-    request, tails, heads = problem.request, major_indices(delta), delta.indices
-    if request.measure == "katz":
-        gainers, givers = (tails, heads) if request.direction == "out" else (heads, tails)
-        gains = delta.data * adjoint[gainers] * scores[givers]
-    else:
-        # An edit moves walkers between its head and the tail's other edges, as they are today.
-        matrix = request.network.matrix
-        degrees = matrix.sum(axis=1)[tails]
-        row_means = (matrix @ adjoint)[tails] / degrees
-        gains = delta.data * scores[tails] / degrees * (adjoint[heads] - row_means)
+    measure = problem.request.measure
+    # An edit is set against its giver's other edges as they are today.
+    point = scored_network(measure, problem.request.network.matrix, scores)
+    ends = measure.givers_and_receivers(major_indices(delta), delta.indices)
+    gains = delta.data * first_order(point, adjoint).prices(*ends)
     return gains / (gains.sum() or 1.0)

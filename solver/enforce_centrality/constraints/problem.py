@@ -10,12 +10,13 @@ pair in a symmetric change. Where PageRank keeps the out-degrees, each row's var
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from ..network.rules import entries_where
+from ..network.rules import Rules, entries_where
 from ..network.variables import Entries, Variables
 from ..support.arrays import Indices, Mask, Vector
 from .constraints import Constraints
-from .request import Request
+from .request import GoalRequest
 
 # A search takes EFFORT / (number of entries) rounds, within these limits. So a small network is
 # searched thoroughly, a large one answers soon, and the result never depends on the clock.
@@ -26,7 +27,7 @@ EFFORT, FEWEST_ROUNDS, MOST_ROUNDS = 2e5, 12, 200
 class GoalProblem:
     """The variables and the constraints of a request. `today` holds the unchanged scores."""
 
-    request: Request
+    request: GoalRequest
     today: Vector
     entries: Entries
     variables: Variables
@@ -44,25 +45,25 @@ class GoalProblem:
 
     def has_editable_edges(self, nodes: tuple[int, ...]) -> bool:
         """Return whether any edge may change along which these nodes collect their scores."""
-        variables, outward = self.variables, self.request.measure == "katz"
-        ends = [variables.tails, variables.heads]
-        if not variables.symmetric:
-            ends = ends[:1] if outward and self.request.direction == "out" else ends[1:]
-        return any(np.isin(end, nodes).any() for end in ends)
+        variables = self.variables
+        ends = self.request.measure.givers_and_receivers(variables.tails, variables.heads)
+        if variables.symmetric:
+            return bool(np.isin(ends, nodes).any())
+        return bool(np.isin(ends[1], nodes).any())
 
 
-def goal_problem(request: Request, tau: float) -> GoalProblem:
+def goal_problem(request: GoalRequest, tau: float) -> GoalProblem:
     """Return the problem for a request.
 
     τ = (1 − β)/β is passed separately, because β rounds to 1 if the weights are tiny.
     """
     today = request.scores_today()
     entries = editable_entries(request)
-    constraints = Constraints(request.goals, today, request.scores_may_vanish)
+    constraints = Constraints(request.goals, today, request.measure.may_vanish)
     return GoalProblem(request, today, entries, variables_of(request, entries, tau), constraints)
 
 
-def editable_entries(request: Request) -> Entries:
+def editable_entries(request: GoalRequest) -> Entries:
     """Return the entries that may change.
 
     For PageRank, a node with no out-edge gets none. Its walkers teleport today, and all of them
@@ -70,23 +71,25 @@ def editable_entries(request: Request) -> Entries:
     """
     matrix, rules = request.network.matrix, request.rules
     entries = Entries(rules.editable(matrix), rules.symmetric)
-    if request.measure == "katz" or rules.pattern is None:
+    if rules.pattern is None:
         return entries
-    marked, linked = entries.current, np.diff(matrix.indptr) > 0
-    kept = linked[entries.rows] & (linked[marked.indices] | (not rules.symmetric))
-    return Entries(entries_where(marked, kept), rules.symmetric)
+    jumps = request.measure.jumps_at(matrix)
+    dropped = jumps[entries.rows]
+    if rules.symmetric:
+        dropped |= jumps[entries.current.indices]
+    return Entries(entries_where(entries.current, ~dropped), rules.symmetric)
 
 
-def dangling_in_pattern(request: Request) -> Indices:
+def dangling_in_pattern(request: GoalRequest) -> Indices:
     """Return the nodes whose listed pairs `editable_entries` drops, since they have no out-edge."""
     matrix, rules = request.network.matrix, request.rules
-    if request.measure == "katz" or rules.pattern is None:
+    if rules.pattern is None:
         return np.zeros(0, dtype=int)
     listed = np.diff(rules.editable(matrix).indptr) > 0
-    return np.flatnonzero(listed & (np.diff(matrix.indptr) == 0))
+    return np.flatnonzero(listed & request.measure.jumps_at(matrix))
 
 
-def needs_free_degrees(request: Request) -> bool:
+def needs_free_degrees(request: GoalRequest) -> bool:
     """Return whether no PageRank can change while the out-degrees are kept, but some can if not."""
     entries, matrix = editable_entries(request), request.network.matrix
     lower, upper = request.rules.limits(entries.current.data)
@@ -103,7 +106,7 @@ def needs_free_degrees(request: Request) -> bool:
     return bool(((movable > 0) & (edges > 1)).any())
 
 
-def variables_of(request: Request, entries: Entries, tau: float) -> Variables:
+def variables_of(request: GoalRequest, entries: Entries, tau: float) -> Variables:
     """Return the variables for these entries, each with its cost and its bounds."""
     rules, current = request.rules, entries.current
     costs = None if rules.cost is None else rules.costs(request.network.matrix, current)
@@ -117,13 +120,22 @@ def variables_of(request: Request, entries: Entries, tau: float) -> Variables:
         upper = np.minimum(upper, -2 * np.bincount(tails, lower)[tails])
     positions = np.arange(tails.size, dtype=current.indptr.dtype)
     heads = entries.per_variable(current.indices)
-    terms = quadratic, quadratic * threshold, lower, upper
-    return Variables(tails, *terms, balanced, positions, heads, weights, rules.symmetric)
+    return Variables(
+        rows=tails,
+        quadratic=quadratic,
+        linear=quadratic * threshold,
+        lower=lower,
+        upper=upper,
+        balanced=balanced,
+        positions=positions,
+        heads=heads,
+        weights=weights,
+        symmetric=rules.symmetric,
+    )
 
 
-def default_tau(request: Request) -> float:
+def default_tau(matrix: csr_array, rules: Rules) -> float:
     """Return the median of c·weight over the edges, which is τ where no β is given."""
-    matrix = request.network.matrix
     if matrix.nnz == 0:
         return 1.0
-    return float(np.median(request.rules.costs(matrix, matrix) * matrix.data))
+    return float(np.median(rules.costs(matrix, matrix) * matrix.data))

@@ -21,10 +21,11 @@ import numpy as np
 
 from ..errors import InfeasibleTarget
 from ..goals import MARGIN
-from ..support.arrays import Indices, Mask, Vector
-from .limits import Limit, Limits
+from ..support.arrays import Indices, Mask, Vector, unit_vector
+from .kinds import Cap, Rank
+from .limits import Limit, Limits, limits_of
 from .problem import GoalProblem, goal_problem
-from .request import Request
+from .request import GoalRequest
 
 # A smaller relative shortfall is no proof. A goal that is so close to its limit is not refused.
 _LEAST_SHORTFALL = 1e-10
@@ -82,7 +83,7 @@ class ProofSearch:
     """Seeks the weights of a proof. It remembers the scores that it meets, which are all cuts."""
 
     def __init__(self, problem: GoalProblem) -> None:
-        self._problem, self.limits = problem, Limits(problem)
+        self._problem, self.limits = problem, limits_of(problem)
         self._known = deque([Limit(np.inf, problem.today)], max(problem.rounds, _SCORES_KEPT))
         self._nearest = problem.today
 
@@ -98,7 +99,7 @@ class ProofSearch:
         order = np.argsort(-violation)[: np.count_nonzero(violation > 0)]
         firsts = np.sort(np.unique(constraints.goal[indices[order]], return_index=True)[1])
         for worst in order[firsts[:_TRIED_ALONE]]:
-            alone = -np.sign(slack) * (np.arange(indices.size) == worst)
+            alone = -np.sign(slack) * unit_vector(indices.size, worst)
             if proof := self._test(indices, alone, scale):
                 return proof
         cuts = max(self._problem.rounds // 2, _FEWEST_CUTS)
@@ -172,7 +173,8 @@ class ProofSearch:
             for limit in known
         ]
         # The last variable bounds the weighted slack of every point. Along a ray it must not rise.
-        cuts = np.column_stack((slacks / scale @ signs, [limit.ray - 1.0 for limit in known]))
+        last_column = [0.0 if limit.ray else -1.0 for limit in known]
+        cuts = np.column_stack((slacks / scale @ signs, last_column))
         cuts /= np.maximum(np.abs(cuts).max(axis=1, keepdims=True), np.finfo(float).tiny)
         last = np.eye(cuts.shape[1])[-1]
         found = linprog(
@@ -216,10 +218,11 @@ def prove_rivals(problem: GoalProblem, limits: Limits, number: int) -> RivalsPro
     """
     constraints, goal = problem.constraints, problem.request.goals[number]
     indices = np.arange(constraints.size)[constraints.of_goal(number)]
-    sign, visits = (1, limits.least_visits) if goal.kind == "top" else (-1, limits.most_visits)
-    lead = 1 + (goal.margin or MARGIN) - MARGIN / 2
+    assert isinstance(goal, Rank)
+    sign, lead = goal.sign, 1 + goal.lead - MARGIN / 2
+    visits = limits.least_visits if sign > 0 else limits.most_visits
     rivals = sign * lead**sign * visits[constraints.rivals(indices)]
-    refuted = np.count_nonzero(rivals >= sign * limits.extreme_visits(goal.nodes[0], sign))
+    refuted = np.count_nonzero(rivals >= sign * limits.extreme_visits(goal.node, sign))
     return RivalsProof(number, indices[np.argsort(-rivals, kind="stable")[:refuted]])
 
 
@@ -232,7 +235,7 @@ def recheck(problem: GoalProblem, limits: Limits, proof: Proof) -> Proof | None:
     return again if is_enough or np.isin(proof.indices, again.indices).all() else None
 
 
-def check_feasible(request: Request) -> None:
+def check_feasible(request: GoalRequest) -> None:
     """Raise `InfeasibleTarget` if a short search proves that goals on scores are out of reach."""
     problem = goal_problem(request, 0.0)
     indices = np.arange(problem.constraints.size)
@@ -268,7 +271,8 @@ class _ConvexHull:
         self._minimise()
 
     def _slack(self, scores: Vector) -> Vector:
-        return self._constraints.slack(scores, self._indices)[0] / self.scale - _AIM * ~self._equal
+        slack = self._constraints.slack(scores, self._indices)[0] / self.scale
+        return np.where(self._equal, slack, slack - _AIM)
 
     def _minimise(self) -> None:
         mix = _best_combination(np.array([self._slack(self.nearest), *self._slacks]), self._equal)
@@ -283,9 +287,9 @@ def _common_scale(problem: GoalProblem) -> Vector:
     constraints, today = problem.constraints, problem.today
     scale = constraints.slack(today)[1]
     for number, goal in enumerate(constraints.goals):
-        if goal.kind == "cap":
+        if isinstance(goal, Cap):
             scale[constraints.of_goal(number)] = goal.score
-        elif goal.k is not None:
+        elif isinstance(goal, Rank):
             border = np.partition(today, -goal.k)[-goal.k]
             scale[constraints.of_goal(number)] = border or today.mean()
     return scale

@@ -28,7 +28,6 @@ from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..errors import NotConverged
 from ..qp.problem import DualityGap, ElasticNet
 from ..support.arrays import EPS, Vector, sample
-from ..support.parallel import product
 from .katz import KatzModel
 from .model import LIMIT_SLACK, TargetModel
 
@@ -54,7 +53,7 @@ def certify_target(
     with np.errstate(over="ignore", invalid="ignore"):
         terms = _gap_terms(model, delta, multipliers)
         if terms is None:
-            return Certificate.refuted(before, model.alpha, _broken_rule(model, delta))
+            return Certificate.refuted(before, model.alpha, model.broken_rule(delta))
         if not terms.objective < np.inf:
             return Certificate.refuted(before, model.alpha, "it has a cost too large to compute")
         objective, floor = model.beta * terms.objective, rounding_floor(*model.right_hand_side())
@@ -72,7 +71,7 @@ def certify_target(
     if r_hat > 1 and (defect := _broken_shift(model, matrix, alpha)):
         return Certificate.refuted(before, model.alpha, defect)
     scores, error = _scores_and_error(model, matrix, alpha, tol)
-    if error > tol and (katz := _by_rows(model)) and katz.rows.cancelling.any():
+    if error > tol and (katz := model.by_rows()) and katz.rows.cancelling.any():
         matrix = restore_digits(katz, delta, matrix)
         scores, error = _scores_and_error(model, matrix, alpha, tol)
     drifts = model.degree_changes(matrix)
@@ -108,11 +107,6 @@ def rounding_floor(rhs: Vector, noise: Vector) -> float:
     return rho * (2 + rho) / (1 + rho) ** 2
 
 
-def _by_rows(model: TargetModel) -> KatzModel | None:
-    """Return the model if its rows are independent, which allows faster checks."""
-    return model if isinstance(model, KatzModel) and not model.entries.symmetric else None
-
-
 def _malformed(model: TargetModel, delta: csr_array, multipliers: Vector) -> str | None:
     if delta.shape != model.network.matrix.shape:
         return "it has a change of another size than the network"
@@ -123,7 +117,7 @@ def _malformed(model: TargetModel, delta: csr_array, multipliers: Vector) -> str
 
 def _gap_terms(model: TargetModel, delta: csr_array, multipliers: Vector) -> DualityGap | None:
     """Return the objective and the terms of the gap, or None if Δ breaks a rule."""
-    if katz := _by_rows(model):
+    if katz := model.by_rows():
         change = oriented(delta.tocsr(), katz.direction)
         if not (change.has_canonical_format and change.data.all()):
             change = change.copy()
@@ -172,12 +166,6 @@ def _fitting_scale(problem: ElasticNet, x: Vector, multipliers: Vector) -> float
     return float(free @ gradient) / priced if priced > 0 else 1.0
 
 
-def _broken_rule(model: TargetModel, delta: csr_array) -> str:
-    transposed = isinstance(model, KatzModel) and model.direction == "in"
-    limits = model.problem.lower, model.problem.upper
-    return model.entries.broken_rule(model.network, delta, *limits, transposed=transposed)
-
-
 def _broken_shift(model: TargetModel, matrix: csr_array, alpha: float) -> str | None:
     """Check the network and the α after the shift, whose size the answer has decided."""
     if not alpha < 1:
@@ -194,10 +182,9 @@ def _scores_and_error(
     model: TargetModel, matrix: csr_array, alpha: float, tol: float
 ) -> tuple[Vector, float]:
     """Return the scores of the changed network, and their largest relative error or a bound."""
-    if isinstance(model, KatzModel):
-        scores, bound = one_sweep(model, matrix)
-        if bound <= min(tol, _REPORTABLE_ERROR):
-            return scores, bound
+    scores, bound = model.quick_scores(matrix)
+    if bound <= min(tol, _REPORTABLE_ERROR):
+        return scores, bound
     try:
         scores = model.scores(matrix, alpha)
     except NotConverged:
@@ -209,20 +196,6 @@ def _errors(model: TargetModel, scores: Vector) -> Vector:
     """A PageRank target of zero is measured against the smallest positive one."""
     target = model.target
     return np.abs(scores - target) / np.maximum(target, target[target > 0].min())
-
-
-def one_sweep(model: KatzModel, matrix: csr_array) -> tuple[Vector, float]:
-    """Return Katz scores after one Jacobi sweep from the target t, and a bound on t's error.
-
-    The matrix Â is nonnegative. Let r = 1 − (I − αÂ)t and ε = max|r| < 1. Then αÂt < t, so
-    αρ(Â) < 1 and M = (I − αÂ)⁻¹ is nonnegative too. The true scores M1 differ from t by Mr, which
-    is at most ε·M1. Here ε includes the worst rounding of the product.
-    """
-    summed, target = oriented(matrix, model.direction), model.target
-    scores = 1 + model.alpha * product(summed)(target)
-    rounding = (np.diff(summed.indptr) + 3) * (EPS / 2) * scores
-    worst = float((np.abs(scores - target) + rounding).max())
-    return scores, worst / (1 - worst) if worst < 1 else np.inf
 
 
 def restore_digits(model: KatzModel, delta: csr_array, matrix: csr_array) -> csr_array:

@@ -1,8 +1,8 @@
 """The problem for a Katz target, and the words for a target that is out of reach.
 
-The changed network has the scores μ̂ exactly when α(A + Δ)μ̂ = μ̂ − 1, that is, when
+The changed network has the scores μ̂ exactly when α(A + Δ)μ̂ = μ̂ − b for the base b, that is, when
 
-    Δμ̂ = (μ̂ − 1)/α − Aμ̂.
+    Δμ̂ = (μ̂ − b)/α − Aμ̂.
 
 This is one linear constraint on each row of Δ. Unless the change must be symmetric, the rows are
 independent, and qp/knapsack.py solves them exactly.
@@ -16,8 +16,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ..centrality.scores import katz_alpha, katz_scores, oriented
-from ..constraints.request import Request, tau_of
+from ..centrality.measures import Katz
+from ..centrality.scores import oriented
+from ..constraints.request import tau_of
 from ..errors import InfeasibleTarget, InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..network.network import Network, NetworkLike, NodeValues
@@ -25,7 +26,7 @@ from ..network.rules import CostLike, PatternLike, Rules, check_rules
 from ..network.variables import Entries
 from ..qp.knapsack import KnapsackRows
 from ..qp.problem import ElasticNet
-from ..support.arrays import Vector, with_data
+from ..support.arrays import EPS, Vector, with_data
 from ..support.parallel import product
 from .model import LIMIT_SLACK, TargetModel, significant_difference
 
@@ -35,7 +36,7 @@ _CANCELLATION = 1e3
 _RANGES_SHOWN = 3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class KatzModel(TargetModel):
     """A Katz request. For the direction "in", its entries and rows are those of Aᵀ.
 
@@ -43,9 +44,18 @@ class KatzModel(TargetModel):
     than its own entries allow, and −1 at each that asks for less. It is None if no row does.
     """
 
-    direction: str
+    measure: Katz
     rows: KnapsackRows
     unreachable: Vector | None
+
+    @property
+    def direction(self) -> str:
+        """Whether the rows are those of A, for "out", or those of Aᵀ."""
+        return self.measure.direction
+
+    @property
+    def _is_transposed(self) -> bool:
+        return self.direction == "in"
 
     @cached_property
     def problem(self) -> ElasticNet:  # type: ignore[override]
@@ -79,14 +89,31 @@ class KatzModel(TargetModel):
     def right_hand_side(self) -> tuple[Vector, Vector]:
         return self.rows.rhs, self.rows.noise
 
-    def request(self, tol: float) -> Request:
-        return Request(self.network, "katz", self.alpha, self.beta, self.rules, tol, self.direction)
+    def check_reachable(self) -> None:
+        if self.unreachable is not None:
+            raise self.refusal(self.unreachable)
+
+    def by_rows(self) -> "KatzModel | None":
+        return None if self.entries.symmetric else self
+
+    def quick_scores(self, matrix: csr_array) -> tuple[Vector, float]:
+        """Return the scores after one Jacobi sweep from the target t, and a bound on t's error.
+
+        The matrix Â is nonnegative. Let r = b − (I − αÂ)t and ε = max|r/b| < 1. Then αÂt < t, so
+        αρ(Â) < 1 and M = (I − αÂ)⁻¹ is nonnegative too. The true scores Mb differ from t by Mr,
+        which is at most ε·Mb. Here ε includes the worst rounding of the product.
+        """
+        summed, base = oriented(matrix, self.direction), self.measure.base
+        scores = base + self.alpha * product(summed)(self.target)
+        rounding = (np.diff(summed.indptr) + 3) * (EPS / 2) * scores
+        worst = float(((np.abs(scores - self.target) + rounding) / base).max())
+        return scores, worst / (1 - worst) if worst < 1 else np.inf
 
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
         return self.network.matrix + delta, self.alpha, 1.0
 
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
-        return katz_scores(oriented(matrix, self.direction), alpha)
+        return self.measure.scores(matrix)
 
     def refusal(self, ray: Vector) -> InfeasibleTarget:
         return _infeasibility_error(self, self.direction, ray)
@@ -99,6 +126,7 @@ def katz_model(
     alpha: float | None = None,
     beta: float = 1.0,
     direction: str = "out",
+    base: NodeValues | None = None,
     pattern: PatternLike | None = None,
     symmetric: bool = False,
     cost: CostLike | None = None,
@@ -106,9 +134,9 @@ def katz_model(
 ) -> KatzModel:
     """Check a Katz request and build its problem. `enforce_katz` describes the arguments."""
     network, tau = checked_network(network), tau_of(beta)
-    matrix = oriented(network.matrix, direction)
-    alpha = katz_alpha(matrix, alpha)
-    wanted = _whole_target(network, matrix, alpha, target)
+    measure = Katz.checked(network, alpha, direction, base)
+    matrix, alpha = oriented(network.matrix, direction), measure.alpha
+    wanted = _whole_target(network, measure, target)
     rules = check_rules(network, pattern_edges(pattern), symmetric, cost_edges(cost), bounds)
     editable = rules.editable(network.matrix)
     current = matrix if pattern is None else oriented(editable, direction)
@@ -116,7 +144,7 @@ def katz_model(
     if cost is not None:
         costs = oriented(with_data(editable, rules.costs(network.matrix, editable)), direction).data
 
-    unit, total, counts = wanted / alpha, (wanted - 1) / alpha, np.diff(matrix.indptr)
+    unit, total, counts = wanted / alpha, (wanted - measure.base) / alpha, np.diff(matrix.indptr)
     rhs, noise = significant_difference(total, product(matrix)(wanted), unit, counts)
     unreachable = None
     if pattern is not None:
@@ -126,8 +154,16 @@ def katz_model(
         rhs, total, unreachable = _snap_to_limits(current, rules, wanted, rhs, total, slack)
     cancelling = rhs < -_CANCELLATION * total
     rows = KnapsackRows(current, wanted, rhs, total, cancelling, noise, rules.limits, costs, tau)
-    shared = network, wanted, alpha, float(beta), rules, Entries(current, symmetric)
-    return KatzModel(*shared, direction, rows, unreachable)
+    return KatzModel(
+        network=network,
+        target=wanted,
+        measure=measure,
+        beta=float(beta),
+        rules=rules,
+        entries=Entries(current, symmetric),
+        rows=rows,
+        unreachable=unreachable,
+    )
 
 
 def _snap_to_limits(
@@ -145,22 +181,24 @@ def _snap_to_limits(
     return np.where(missed, rhs, allowed), nearest, unreachable
 
 
-def _whole_target(network: Network, matrix: csr_array, alpha: float, target: NodeValues) -> Vector:
+def _whole_target(network: Network, measure: Katz, target: NodeValues) -> Vector:
     """Return a target for every node. The nodes that are not named keep their scores."""
-    wanted = network.per_node(target, "target")
-    if wanted.min() >= 1:
+    wanted, base = network.per_node(target, "target"), measure.base
+    if (wanted >= base).all():
         return wanted
-    if (low := np.flatnonzero(wanted < 1 - LIMIT_SLACK)).size:
+    if (low := np.flatnonzero(wanted < (1 - LIMIT_SLACK) * base)).size:
+        least = "its base" if measure.has_base else "1"
         raise InputError(
-            f"a Katz score is at least 1, but the target is below 1 at {network.names(low)} "
-            f"(the first is {wanted[low[0]]:.10g}); scores here are not normalised"
+            f"a Katz score is at least {least}, but the target is below {least} at "
+            f"{network.names(low)} (the first is {wanted[low[0]]:.10g}); scores here are not "
+            "normalised"
         )
     if (unnamed := np.isnan(wanted)).any():
-        wanted[unnamed] = katz_scores(matrix, alpha)[unnamed]
-    return np.maximum(wanted, 1)
+        wanted[unnamed] = measure.scores(network.matrix)[unnamed]
+    return np.maximum(wanted, base)
 
 
-def _infeasibility_error(model: TargetModel, direction: str, ray: Vector) -> InfeasibleTarget:
+def _infeasibility_error(model: KatzModel, direction: str, ray: Vector) -> InfeasibleTarget:
     """Name the nodes of a Farkas ray, the scores that they can have, and what may help."""
     nodes = np.flatnonzero(ray)
     shown = nodes[:_RANGES_SHOWN]
@@ -181,7 +219,7 @@ def _infeasibility_error(model: TargetModel, direction: str, ray: Vector) -> Inf
     )
 
 
-def _missed_range(model: TargetModel, direction: str, node: int) -> str | None:
+def _missed_range(model: KatzModel, direction: str, node: int) -> str | None:
     """State the range of scores that a node's own edges allow, if its target is outside it."""
     free = model.entries.current[[node]]
     today = oriented(model.network.matrix, direction)[[node]].toarray()[0]
@@ -189,9 +227,9 @@ def _missed_range(model: TargetModel, direction: str, node: int) -> str | None:
     for limit in model.rules.limits(free.data):
         weights = today.copy()
         weights[free.indices] += limit
-        # The node's score s solves s = 1 + α·(loop·s + what its other edges bring).
+        # The node's score s solves s = b + α·(loop·s + what its other edges bring).
         divisor, weights[node] = 1 - model.alpha * weights[node], 0
-        others = 1 + model.alpha * weights @ model.target
+        others = model.measure.base[node] + model.alpha * weights @ model.target
         ends.append(others / divisor if divisor > 0 else np.inf)
     (lowest, highest), wanted = ends, model.target[node]
     if lowest == highest:

@@ -7,17 +7,22 @@ between its variables and Δ, and puts a proof of infeasibility into words.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..constraints.request import Request
+from ..centrality.measures import Measure
+from ..constraints.request import TargetRequest
 from ..errors import InfeasibleTarget
 from ..network.network import Network
 from ..network.rules import Rules
 from ..network.variables import Entries
 from ..qp.problem import ElasticNet
 from ..support.arrays import EPS, Indices, Vector
+
+if TYPE_CHECKING:
+    from .katz import KatzModel
 
 # A target that is beyond a hard limit by less than this fraction of a score is taken to mean the
 # limit. The certificate still measures the error against the target as it was given.
@@ -30,16 +35,22 @@ class _HasProblem(ABC):
     problem: ElasticNet
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class TargetModel(_HasProblem):
     """A request, with every input checked, and the `ElasticNet` that it amounts to."""
 
     network: Network
     target: Vector
-    alpha: float
+    measure: Measure
     beta: float
     rules: Rules
     entries: Entries
+    loops: str | None = None
+
+    @property
+    def alpha(self) -> float:
+        """The α that was asked for."""
+        return self.measure.alpha
 
     def delta(self, x: Vector) -> csr_array:
         """Convert the problem's variables to Δ."""
@@ -57,9 +68,38 @@ class TargetModel(_HasProblem):
         """Return the problem's b, and the bound on its rounding."""
         return self.problem.rhs, self.problem.noise
 
-    @abstractmethod
-    def request(self, tol: float) -> Request:
+    def request(self, tol: float) -> TargetRequest:
         """Return what was asked, with every default filled in."""
+        return TargetRequest(
+            network=self.network,
+            measure=self.measure,
+            tol=tol,
+            beta=self.beta,
+            rules=self.rules,
+            loops=self.loops,
+        )
+
+    def check_reachable(self) -> None:
+        """Raise `InfeasibleTarget` if building the problem has shown that it has no solution."""
+        return
+
+    def by_rows(self) -> "KatzModel | None":
+        """Return the model if its rows are independent, which allows an exact method."""
+        return None
+
+    def broken_rule(self, delta: csr_array) -> str:
+        """Name the first pair at which Δ breaks a rule, once it is known that it does."""
+        limits, transposed = (self.problem.lower, self.problem.upper), self._is_transposed
+        return self.entries.broken_rule(self.network, delta, *limits, transposed=transposed)
+
+    @property
+    def _is_transposed(self) -> bool:
+        """Whether the entries are those of Δᵀ."""
+        return False
+
+    def quick_scores(self, matrix: csr_array) -> tuple[Vector, float]:
+        """Return scores that are had without a solve, and a bound on the error of the target."""
+        return self.target, np.inf
 
     @abstractmethod
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:

@@ -15,9 +15,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
 
-from ..centrality.scores import pagerank_alpha, pagerank_scores, teleport_vector
+from ..centrality.measures import PageRank
+from ..centrality.scores import pagerank_scores
 from ..centrality.shift import shift
-from ..constraints.request import Request, tau_of
+from ..constraints.request import tau_of
 from ..errors import InfeasibleTarget, InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..network.network import Network, NetworkLike, NodeValues
@@ -31,23 +32,19 @@ from .model import LIMIT_SLACK, TargetModel, significant_difference
 _SUM_TOLERANCE = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PageRankModel(TargetModel):
     """A PageRank request, in which `loops` is "free", "nonnegative" or "none"."""
 
     problem: ElasticNet
-    teleport: Vector
+    measure: PageRank
     loops: str
-
-    def request(self, tol: float) -> Request:
-        shared = self.network, "pagerank", self.alpha, self.beta, self.rules, tol
-        return Request(*shared, teleport=self.teleport, loops=self.loops)
 
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
         return shift(self.network.matrix + delta, self.alpha)
 
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
-        return pagerank_scores(matrix, alpha, self.teleport, start=self.target)
+        return pagerank_scores(matrix, alpha, self.measure.teleport, start=self.target)
 
     def degree_changes(self, matrix: csr_array) -> Vector:
         # The final weights are summed, and not Δ, whose large entries could cancel in rounding.
@@ -72,9 +69,10 @@ def pagerank_model(
     bounds: tuple[float, float] | None = None,
 ) -> PageRankModel:
     """Check a PageRank request and build its problem. `enforce_pagerank` describes it."""
-    network, tau, alpha = checked_network(network), tau_of(beta), pagerank_alpha(alpha)
+    network, tau = checked_network(network), tau_of(beta)
+    measure = PageRank.checked(network, alpha, teleport)
     matrix, size = network.matrix, network.size
-    jump = teleport_vector(network, teleport)
+    alpha, jump = measure.alpha, measure.teleport
     wanted = _whole_target(network, alpha, jump, target)
     degrees = matrix.sum(axis=1)
     dangling = degrees == 0
@@ -107,7 +105,16 @@ def pagerank_model(
         unit=np.concatenate((unit, np.where(dangling, 1, degrees))),
         potential=np.concatenate((np.ones(size), -rate)),
     )
-    return PageRankModel(network, wanted, alpha, float(beta), rules, entries, problem, jump, loops)
+    return PageRankModel(
+        network=network,
+        target=wanted,
+        measure=measure,
+        beta=float(beta),
+        rules=rules,
+        entries=entries,
+        problem=problem,
+        loops=loops,
+    )
 
 
 def _constraints(entries: Entries, rate: Vector) -> csc_array:

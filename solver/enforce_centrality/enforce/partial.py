@@ -5,13 +5,11 @@ meant. If that causes a refusal or a very large change, the user is shown the ca
 leaves those scores free.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.scores import DEFAULT_DAMPING
-from ..constraints.request import Request, resolve_goals
+from ..constraints.kinds import resolve_goals
+from ..constraints.request import GoalRequest, TargetRequest
 from ..errors import InfeasibleTarget, NotConverged
 from ..goals import exactly
 from ..network.network import Network, NodeValues
@@ -35,7 +33,7 @@ def named_scores(network: Network, target: NodeValues) -> Vector | None:
 
 
 def explain_refusal(
-    refusal: InfeasibleTarget, request: Request, wanted: Vector
+    refusal: InfeasibleTarget, request: TargetRequest, wanted: Vector
 ) -> InfeasibleTarget:
     """Add to a refusal that the nodes left out are in the way, if freeing them may help."""
     if not _freedom_may_help(refusal, request, wanted):
@@ -47,7 +45,7 @@ def explain_refusal(
     )
 
 
-def partial_target_note(delta: csr_array, request: Request, wanted: Vector) -> str | None:
+def partial_target_note(delta: csr_array, request: TargetRequest, wanted: Vector) -> str | None:
     """Return a note if a target for a minority of the nodes changed most of the network."""
     network = request.network
     touched = np.diff(delta.indptr) > 0
@@ -62,7 +60,7 @@ def partial_target_note(delta: csr_array, request: Request, wanted: Vector) -> s
     )
 
 
-def _freedom_may_help(refusal: InfeasibleTarget, request: Request, wanted: Vector) -> bool:
+def _freedom_may_help(refusal: InfeasibleTarget, request: TargetRequest, wanted: Vector) -> bool:
     """Whether the named scores may be reachable as goals. For very many, this is a guess."""
     from ..constraints.proofs import check_feasible
 
@@ -70,8 +68,16 @@ def _freedom_may_help(refusal: InfeasibleTarget, request: Request, wanted: Vecto
     if len(named) > _MOST_GOALS:
         return bool(np.isnan(wanted[network.indices(refusal.nodes)]).any())
     goals = resolve_goals(network, [exactly(network.label(node), wanted[node]) for node in named])
+    freed = GoalRequest(
+        network=network,
+        measure=request.measure,
+        tol=request.tol,
+        beta=request.beta,
+        rules=request.rules,
+        goals=goals,
+    )
     try:
-        check_feasible(replace(request, goals=goals, loops=None))
+        check_feasible(freed)
     except (InfeasibleTarget, NotConverged):
         return False
     return True
@@ -81,16 +87,16 @@ def _named(wanted: Vector) -> list[int]:
     return list(np.flatnonzero(~np.isnan(wanted)).tolist())
 
 
-def _fixed_nodes_clause(request: Request, wanted: Vector) -> str:
+def _fixed_nodes_clause(request: TargetRequest, wanted: Vector) -> str:
     count = np.isnan(wanted).sum()
     nodes = (
         f"the {count:,} nodes that it leaves out" if count > 1 else "the node that it leaves out"
     )
-    held = "today's scores" if request.measure == "katz" else "today's proportions"
+    held = "today's proportions" if request.measure.sums_to_one else "today's scores"
     return f"a target also holds {nodes} at {held}"
 
 
-def _call_with_goals(request: Request, wanted: Vector) -> str:
+def _call_with_goals(request: TargetRequest, wanted: Vector) -> str:
     """Return the call that asks for the named scores as goals. Long arguments appear by name."""
     network, rules, named = request.network, request.rules, _named(wanted)
     if len(named) > _GOALS_SHOWN:
@@ -99,10 +105,8 @@ def _call_with_goals(request: Request, wanted: Vector) -> str:
         each = [f"goals.exactly({network.name(node)}, {wanted[node]:.10g})" for node in named]
         goals = each[0] if len(named) == 1 else f"[{', '.join(each)}]"
     options = {
-        f"alpha={request.alpha!r}": request.measure == "katz" or request.alpha != DEFAULT_DAMPING,
+        **dict.fromkeys(request.measure.arguments(), True),
         f"beta={request.beta!r}": request.beta < 1,
-        "direction='in'": request.direction == "in",
-        "teleport=teleport": request.teleport is not None and np.ptp(request.teleport) > 0,
         "pattern=pattern": rules.pattern is not None,
         "symmetric=True": rules.symmetric,
         "cost='relative'" if isinstance(rules.cost, str) else "cost=cost": rules.cost is not None,
@@ -110,4 +114,4 @@ def _call_with_goals(request: Request, wanted: Vector) -> str:
         f"weight={network.weight!r}": network.weight != "weight",
     }
     given = "".join(f", {option}" for option, applies in options.items() if applies)
-    return f"reach_{request.measure}(network, {goals}{given})"
+    return f"reach_{request.measure.name}(network, {goals}{given})"

@@ -6,23 +6,26 @@ that holds as "unproven", and if there is none of those either, the solve is an 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..centrality.measures import Katz, PageRank
 from ..centrality.scores import oriented
 from ..constraints.certificate import Certificate, Info
+from ..constraints.request import TargetRequest
 from ..errors import InputError, NotConverged
 from ..qp import knapsack
 from ..qp.infeasibility import Infeasible
 from ..qp.solve import SCORE_ACCURACY, ElasticNetSolver
 from ..support.arrays import Vector
 from .certificate import SHIFT_BREAKS_BOUNDS, certify_target
-from .katz import KatzModel
+from .katz import KatzModel, katz_model
 from .model import TargetModel
+from .pagerank import pagerank_model
 
 _Candidates = Iterator[tuple[csr_array, Vector]]
 
@@ -33,6 +36,26 @@ class _Judged(NamedTuple):
     certificate: Certificate
 
 
+_MODELS: dict[type, Callable[..., TargetModel]] = {Katz: katz_model, PageRank: pagerank_model}
+
+
+def model_of(request: TargetRequest, target: Vector) -> TargetModel:
+    """Build the model of a stored request again, with all of its checks."""
+    rules, options = request.rules, request.measure.keywords()
+    if request.loops is not None:
+        options["loops"] = request.loops
+    return _MODELS[type(request.measure)](
+        request.network,
+        target,
+        beta=request.beta,
+        pattern=rules.pattern,
+        symmetric=rules.symmetric,
+        cost=rules.cost,
+        bounds=rules.bounds,
+        **options,
+    )
+
+
 def find_change(
     model: TargetModel, method: str, tol: float, start: float
 ) -> tuple[csr_array, Vector, Certificate, Info]:
@@ -41,10 +64,9 @@ def find_change(
     Raises `InfeasibleTarget` on a proof that there is no answer, and `NotConverged` if no
     candidate passes.
     """
-    if isinstance(model, KatzModel) and model.unreachable is not None:
-        raise model.refusal(model.unreachable)
-    if isinstance(model, KatzModel) and method == "exact":
-        solver, candidates = None, _exact_candidates(model)
+    model.check_reachable()
+    if method == "exact" and (independent := model.by_rows()):
+        solver, candidates = None, _exact_candidates(independent)
     else:
         solver = ElasticNetSolver(model.problem, tol)
         candidates = _general_candidates(model, solver, method)
@@ -114,7 +136,7 @@ def _not_converged(
         if best.passing_tol() <= 1e-2:
             enough = 10.0 ** math.ceil(math.log10(best.passing_tol()))
             remedies.append(f"ask for tol = {enough:g}")
-    if method == "ps-ipm" and isinstance(model, KatzModel) and not model.entries.symmetric:
+    if method == "ps-ipm" and model.by_rows():
         remedies.append("use the method 'exact'")
     remedies.append("move the target toward today's scores, as it may be at the limit of reach")
     if model.beta < 1:

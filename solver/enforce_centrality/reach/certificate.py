@@ -26,7 +26,7 @@ from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..constraints.constraints import TIED
 from ..constraints.outcomes import Outcome, priced_outcomes
 from ..constraints.problem import GoalProblem, default_tau, goal_problem
-from ..constraints.request import Request, tau_of
+from ..constraints.request import GoalRequest, tau_of
 from ..errors import NotConverged
 from ..qp.proximal import lagrangian_excess, proximal_point
 from ..support.arrays import EPS, Indices, Vector
@@ -71,11 +71,11 @@ def certify_goals(
 
 
 def certify_stored_goals(
-    request: Request, delta: csr_array, multipliers: Vector, proof: Mapping[str, Indices]
+    request: GoalRequest, delta: csr_array, multipliers: Vector, proof: Mapping[str, Indices]
 ) -> tuple[Certificate, tuple[Outcome, ...]]:
     """Judge a stored answer, and say again what became of each goal."""
     by_default = np.any(proof.get("default_beta", 0))
-    tau = default_tau(request) if by_default else tau_of(request.beta)
+    tau = default_tau(request.network.matrix, request.rules) if by_default else tau_of(request.beta)
     problem = goal_problem(request, tau)
     if by_default and not np.isclose(request.beta * (1 + tau), 1, 1e-12, 0):
         return _refuted(problem, "it has a beta that is not the default, which it claims to be"), ()
@@ -104,10 +104,10 @@ def first_order(
     if defect := _invalid_multipliers(problem, answer):
         return _refuted(problem, defect), None
     matrix = before + answer.delta
-    if request.measure == "pagerank" and (cut := nodes_cut_off(before, matrix)).size:
+    if (cut := request.measure.cut_off(before, matrix)).size:
         defect = f"it takes the last out-edge from {request.network.names(cut)}"
         return _refuted(problem, defect), None
-    if (scores := _scores(problem, matrix) if x.any() else problem.today) is None:
+    if (scores := request.measure.scores_if_any(matrix) if x.any() else problem.today) is None:
         return _refuted(problem, "it gives weights under which the scores do not exist"), None
 
     cost, drift = variables.cost(x), _degree_drift(problem, x)
@@ -116,14 +116,22 @@ def first_order(
     # A rank goal lets some constraints be violated, but none that has a multiplier.
     error = max(constraints.shortfall(scores).max(), (-slack / scale)[binding].max(initial=0))
     defect = _defect(problem, scores, answer.indices[binding], drift)
-    figures = request.beta * cost, float(error), 0.0, 0.0, drift
-    certificate = Certificate(*figures, scores, matrix, request.alpha, 1.0, "local", defect=defect)
+    certificate = Certificate(
+        objective=request.beta * cost,
+        error=float(error),
+        drift=drift,
+        scores=scores,
+        matrix=matrix,
+        alpha=request.measure.alpha,
+        optimality="local",
+        defect=defect,
+    )
     if not x.any():
         return certificate, None
     if not cost:
         return _refuted(problem, "it has a change whose cost is too small to compute"), None
 
-    point = scored_network(request.centrality, matrix, scores)
+    point = scored_network(request.measure, matrix, scores)
     weights = answer.multipliers @ constraints.jacobian(answer.indices)
     try:
         adjoint = point.adjoint(weights, weights if adjoint is None else adjoint, _ADJOINT_ACCURACY)
@@ -146,11 +154,6 @@ def first_order(
     return certificate, StationaryPoint(point, best.x, shifted, *dual, certificate.gap)
 
 
-def nodes_cut_off(before: csr_array, after: csr_array) -> Indices:
-    """The nodes that lose their last out-edge. PageRank jumps there, and has no derivative."""
-    return np.flatnonzero((np.diff(after.indptr) == 0) & (np.diff(before.indptr) > 0))
-
-
 def _invalid_multipliers(problem: GoalProblem, answer: Answer) -> str | None:
     indices, multipliers, constraints = answer.indices, answer.multipliers, problem.constraints
     paired = indices.ndim == 1 and indices.shape == multipliers.shape
@@ -159,15 +162,6 @@ def _invalid_multipliers(problem: GoalProblem, answer: Answer) -> str | None:
     if not (np.isfinite(multipliers) & (constraints.equal(indices) | (multipliers >= 0))).all():
         return "it has a multiplier that is negative or not finite"
     return None
-
-
-def _scores(problem: GoalProblem, matrix: csr_array) -> Vector | None:
-    try:
-        scores = problem.request.scores_of(matrix)
-    except NotConverged:
-        return None
-    # Beyond α = 1/ρ the equations of Katz still have a solution, but not a positive one.
-    return scores if scores.min() >= 0 else None
 
 
 def _degree_drift(problem: GoalProblem, x: Vector) -> float:
@@ -261,4 +255,6 @@ def _ties(problem: GoalProblem, stationary: StationaryPoint) -> Iterator[tuple[I
 
 
 def _refuted(problem: GoalProblem, defect: str) -> Certificate:
-    return Certificate.refuted(problem.request.network.matrix, problem.request.alpha, defect)
+    return Certificate.refuted(
+        problem.request.network.matrix, problem.request.measure.alpha, defect
+    )

@@ -37,7 +37,7 @@ from ..qp.proximal import ProximalPoint, proximal_point, soft_threshold
 from ..support.arrays import Indices, Mask, Vector
 from ..support.progress import progress
 from .anderson import Anderson, Step
-from .certificate import SLACK_ROUNDING, Answer, doubtful_choice, first_order, nodes_cut_off
+from .certificate import SLACK_ROUNDING, Answer, doubtful_choice, first_order
 from .curvature import second_order
 from .jacobian import ImplicitJacobian, Jacobian, StoredJacobian
 from .subproblem import DualPoint, Subproblem, first_working_set, larger_working_set
@@ -92,7 +92,7 @@ class ActiveSet:
         violated = violated[np.argsort(relative_slack[violated], kind="stable")]
         # Under a cap or a floor most violated constraints will bind, so all join at once. Under a
         # rank goal few will, so its worst one joins and the others follow by degrees.
-        joining = np.array([goal.k is None for goal in constraints.goals])[
+        joining = np.array([not goal.has_rivals for goal in constraints.goals])[
             constraints.goal[violated]
         ]
         joining[np.unique(constraints.goal[violated], return_index=True)[1]] = True
@@ -372,9 +372,9 @@ def _scored(
     """The network at x. None if it has no scores, or PageRank jumps as a node loses its edges."""
     request, before = problem.request, problem.request.network.matrix
     matrix = before + working.delta(x, guess.size)
-    if request.measure == "pagerank" and nodes_cut_off(before, matrix).size:
+    if request.measure.cut_off(before, matrix).size:
         return None
-    point = scored_network(request.centrality, matrix, guess)
+    point = scored_network(request.measure, matrix, guess)
     try:
         point.refine(accuracy)
     except NotConverged:
@@ -478,7 +478,7 @@ class Descent:
         self.problem, self.enforced = problem, enforced
         request, variables, today = problem.request, problem.variables, problem.today
         working, active = first_working_set(variables), ActiveSet.empty(today.size)
-        unchanged = scored_network(request.centrality, request.network.matrix, today)
+        unchanged = scored_network(request.measure, request.network.matrix, today)
         self.iterate = DescentIterate(working, np.zeros(working.size), unchanged, active)
         if start is not None and (point := _scored(problem, variables, start, today, 0.0)):
             self.iterate = DescentIterate(variables, start, point, active)

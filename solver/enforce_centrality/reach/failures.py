@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..constraints.certificate import Certificate
+from ..constraints.kinds import Cap, Rank, Top
 from ..constraints.limits import Limits
-from ..constraints.outcomes import Outcome, goal_outcomes
 from ..constraints.problem import GoalProblem
-from ..constraints.refusals import advice, distinct_from
+from ..constraints.refusals import advice
 from ..errors import NotConverged
 from ..support.arrays import Vector
 from .descent import NEARLY_MET, Descent, failure_order
@@ -62,45 +62,34 @@ class Failures:
         everything = np.arange(problem.constraints.size)
         return NotConverged(f"{cause} {self._best_reached()} {advice(problem, everything)}")
 
-    def _outcomes(self, scores: Vector) -> tuple[Outcome, ...]:
-        return goal_outcomes(self._problem.request.goals, self._problem.today, scores)
-
     def _distance(self, scores: Vector) -> float:
         """Sum the goals' relative shortfalls. A rank goal also counts the ranks that it lacks."""
         distance = self._problem.constraints.shortfall(scores)
-        for number, outcome in enumerate(self._outcomes(scores)):
-            if distance[number] and (k := self._problem.request.goals[number].k):
-                distance[number] += abs(outcome.after - k - (outcome.kind == "outside_top"))
+        for number, goal in enumerate(self._problem.request.goals):
+            if distance[number] and isinstance(goal, Rank):
+                distance[number] += abs((goal.rank(scores) or 0) - goal.nearest_rank)
         return float(distance.sum())
 
     def _best_reached(self) -> str:
         """Return a sentence with the rank or score of each goal that the best attempt missed."""
-        constraints, reached = self._problem.constraints, []
-        shortfalls = constraints.shortfall(self._best_scores)
-        for number, outcome in enumerate(self._outcomes(self._best_scores)):
-            goal = constraints.goals[number]
-            if shortfalls[number] < shortfalls.max() * 1e-3:
-                continue
-            if goal.k is not None:
-                reached.append(f"{goal.name} had rank {outcome.rank_after:,}")
-            elif goal.kind == "above":
-                other = outcome.score_after - outcome.after
-                own = distinct_from(outcome.score_after, other)
-                reached.append(f"{goal.name} had {own} and {goal.other_name} {other:.5g}")
-            elif goal.kind == "floor":
-                reached.append(f"a node fell to {outcome.after:.5g}× today's score")
-            else:
-                score = distinct_from(outcome.after, constraints.level(number))
-                reached.append(f"{goal.name or 'the highest node'} had {score}")
-        missed = f", which missed a goal by {100 * shortfalls.max():.3g}%" * bool(shortfalls.any())
+        constraints, scores = self._problem.constraints, self._best_scores
+        shortfalls = constraints.shortfall(scores)
+        reached = [
+            goal.reached(self._problem.today, scores)
+            for goal, shortfall in zip(constraints.goals, shortfalls, strict=True)
+            if shortfall >= 1e-3 * shortfalls.max()
+        ]
+        missed = ""
+        if shortfalls.any():
+            missed = f", which missed a goal by {100 * shortfalls.max():.3g}%"
         return f"In the best attempt{missed}, {' and '.join(dict.fromkeys(reached))}."
 
     def _limit_of_top(self, limits: Limits) -> str:
         """Return a sentence on the first top-k goal whose node cannot reach today's k-th score."""
         today = self._problem.today
         for goal in self._problem.request.goals:
-            if goal.kind == "top" and goal.k:
-                most, rival = limits.most(goal.nodes[0]), np.sort(today)[-goal.k]
+            if isinstance(goal, Top):
+                most, rival = limits.most(goal.node), np.sort(today)[-goal.k]
                 if most < rival:
                     limit = f"{goal.name} can have at most {most:.5g}"
                     return f" Rank {goal.k} has {rival:.5g} today, and {limit}."
@@ -108,8 +97,8 @@ class Failures:
 
     def _advice_on_convergence(self) -> str:
         request, highest = self._problem.request, self._problem.today.max()
-        if request.measure == "katz" and self._highest_score > _DIVERGING * highest:
-            has_cap = any(goal.kind == "cap" for goal in request.goals)
+        if not request.measure.always_exists and self._highest_score > _DIVERGING * highest:
+            has_cap = any(isinstance(goal, Cap) for goal in request.goals)
             cap = "lower the cap" if has_cap else f"add a cap, such as {10 * highest:.0f}"
             bounds = "give bounds" if request.rules.bounds is None else "narrow the bounds"
             return (
@@ -121,7 +110,7 @@ class Failures:
         if request.tol < enough <= 1e-2:
             steps.append(f"ask for tol = {enough:g}")
         may_fall = (request.rules.bounds or (0, np.inf))[0] < 1
-        if request.measure == "pagerank" and not request.keeps_degrees and may_fall:
+        if request.may_cut_off and may_fall:
             steps.append("raise the lower bound, since PageRank jumps when a node is cut off")
         if request.beta < 1:
             steps.append("raise beta")

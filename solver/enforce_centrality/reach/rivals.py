@@ -21,6 +21,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from ..constraints.constraints import TIED, Constraints
+from ..constraints.kinds import Above, Rank
 from ..constraints.problem import GoalProblem
 from ..constraints.proofs import InfeasibilityProof, Proof, RivalsProof
 from ..constraints.refusals import refusal
@@ -77,14 +78,16 @@ def _rank_intervals(
     The third value lists the pairs of nodes (a, b) in which a must outrank b.
     """
     goals = problem.request.goals
-    pairs = [(g.nodes[0], g.others[0]) for g in goals if len(g.nodes) == len(g.others) == 1]
-    named = {node for pair in pairs for node in pair} | {g.nodes[0] for g in goals if g.k}
+    ranked = [goal for goal in goals if isinstance(goal, Rank)]
+    ends = [(goal.who.node, goal.other.node) for goal in goals if isinstance(goal, Above)]
+    pairs = [(a, b) for a, b in ends if a is not None and b is not None]
+    named = {node for pair in pairs for node in pair} | {goal.node for goal in ranked}
     best, worst = dict.fromkeys(named, 0), dict.fromkeys(named, problem.today.size - 1)
-    for goal in goals:
-        if goal.k and goal.kind == "top":
-            worst[goal.nodes[0]] = min(worst[goal.nodes[0]], goal.k - 1)
-        elif goal.k:
-            best[goal.nodes[0]] = max(best[goal.nodes[0]], goal.k)
+    for goal in ranked:
+        if goal.sign > 0:
+            worst[goal.node] = min(worst[goal.node], goal.k - 1)
+        else:
+            best[goal.node] = max(best[goal.node], goal.k)
     leaders = {node: [a for a, b in pairs if b == node] for node in named}
     try:
         sequence = list(TopologicalSorter(leaders).static_order())
@@ -128,7 +131,7 @@ def _contradiction(problem: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
     goals = [
         str(goal)
         for goal in problem.request.goals
-        if (goal.k or goal.others) and nodes >= {*goal.nodes, *goal.others}
+        if goal.lead and all(members.node in nodes for members in goal.members.values())
     ]
     return InfeasibleTarget(
         f"the goals contradict each other: in no order of the nodes is it true that "
@@ -182,7 +185,7 @@ class Choices:
         for number, goal in enumerate(constraints.goals):
             if allowed := constraints.may_violate[number]:
                 indices = np.arange(constraints.size)[constraints.of_goal(number)]
-                sign = 1.0 if goal.kind == "top" else -1.0
+                sign = -1.0 if goal.rivals_are_greater else 1.0
                 ease = sign * self.ranks[constraints.rivals(indices)]
                 ease[np.isin(indices, exempt)] = -np.inf
                 enforced[indices[np.argpartition(ease, allowed - 1)[:allowed]]] = False

@@ -20,6 +20,7 @@ import numpy as np
 
 from ..constraints.certificate import Certificate
 from ..constraints.constraints import TIED
+from ..constraints.kinds import Rank, Top
 from ..constraints.problem import GoalProblem
 from ..constraints.proofs import InfeasibilityProof, ProofSearch, Screening, prove_rivals
 from ..constraints.refusals import check_caps
@@ -67,7 +68,7 @@ class GoalSearch:
         self._has_choices = any(problem.constraints.may_violate)
         self._last_screened: Descent | None = None
         # A rank goal can need k conflicts to be refuted, or to be met.
-        ranks = min(sum(goal.k or 0 for goal in problem.request.goals), 300)
+        ranks = min(sum(goal.k for goal in problem.request.goals if isinstance(goal, Rank)), 300)
         self._screenings_left = max(3 * problem.rounds, 100) + 3 * ranks
 
     def run(self) -> Certified:
@@ -78,7 +79,7 @@ class GoalSearch:
             answer = Answer(delta, np.zeros(0, dtype=int), np.zeros(0))
             return answer, certify_goals(problem, answer), np.zeros(problem.today.size)
         choices = self._choices
-        check_caps(problem.request)
+        check_caps(problem.request, problem.request.goals)
         screening = self._reaches_far()
         most_steps = STEPS * np.clip(problem.effort / 20, 1, 10)
         for attempt in range(1 + _RESTARTS * (problem.effort >= 1)):
@@ -113,7 +114,7 @@ class GoalSearch:
         """Return whether a descent is so likely to fail that a screening should come first."""
         problem, constraints = self.problem, self.problem.constraints
         violated = np.flatnonzero(constraints.relative_slack(problem.today) < 0)
-        tops = (goal for goal in constraints.goals if goal.kind == "top")
+        tops = (goal for goal in constraints.goals if isinstance(goal, Top))
         return (
             (constraints.size > 1 and constraints.shortfall(problem.today).max() > _FAR)
             or violated.size - self._choices.optional(violated).size > _MANY_VIOLATED
@@ -125,7 +126,7 @@ class GoalSearch:
         """The search for proofs. Its first use finds the rivals that simple bounds rule out."""
         prover = ProofSearch(self.problem)
         for number, goal in enumerate(self.problem.request.goals):
-            if goal.k is not None:
+            if goal.has_rivals:
                 self._choices.add_proof(prove_rivals(self.problem, prover.limits, number))
         return prover
 

@@ -7,20 +7,20 @@ Three arguments are combined, and the best of them counts:
 - `policy.py` gives the exact limit of one sum under the limit per node.
 - `exhaustive.py` tries every plan, if there are few.
 
-None of them uses anything that the search found, so the certificate can repeat them. A constraint
-a·scores + h ≥ 0 is linear in z for Katz. For PageRank it is (a + h)·z ≥ 0, since scores = z/Σz.
+None of them uses anything that the search found, so the certificate can repeat them.
 """
 
 from bisect import insort
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..support.arrays import Indices, Vector, highest
+from ..constraints.kinds import Rank
+from ..support.arrays import Indices, Vector, highest, unit_vector
 from .exhaustive import Enumeration
-from .gains import GainBounds
+from .gains import GainBounds, gain_bounds
 from .policy import Policy, best_policy
 from .problem import LinkProblem
 
@@ -32,7 +32,6 @@ _CLEARANCE = 1e-7
 _RIVAL_EFFORT, _FEWEST_RIVALS, _MOST_RIVALS = 4e7, 12, 200
 # A rival with a lower score may be harder to pass, so this many more are tried.
 _FURTHER_RIVALS = 4
-_SECANT_STEPS = 8
 
 
 class Obstacle(NamedTuple):
@@ -53,7 +52,7 @@ class PlanBounds:
 
     @cached_property
     def _gains(self) -> GainBounds:
-        return GainBounds(self.problem)
+        return gain_bounds(self.problem)
 
     @cached_property
     def enumeration(self) -> Enumeration:
@@ -135,8 +134,7 @@ class PlanBounds:
     def _shortage_test(self, index: int) -> Callable[[int], bool]:
         """Return the test of whether a number of edits is too few for one constraint."""
         normal, offset, scale = self._linear_form(index)
-        if self.problem.is_pagerank:
-            normal, offset = normal + offset, 0.0
+        normal, offset = self._gains.in_visits(normal, offset)
         bound = self._gains.highest_sum(normal)
         return lambda edits: bound(edits) + offset < -_CLEARANCE * scale
 
@@ -147,12 +145,10 @@ class PlanBounds:
         k-th highest ceiling.
         """
         problem, gains, goal = self.problem, self._gains, self.problem.request.goals[number]
-        if goal.k is None or goal.k >= problem.size or not gains.has_ceiling:
+        if not isinstance(goal, Rank) or goal.k >= problem.size or not gains.has_ceiling:
             return None
-        node, place, sign = goal.nodes[0], -goal.k, 1 if goal.kind == "top" else -1
-        bound = gains.highest_sum(sign * 1.0 * (np.arange(problem.size) == node))
-        only_rise = not (problem.is_pagerank or problem.removes or problem.rewires)
-        floors = problem.today if only_rise else gains.source
+        node, place, sign = goal.node, -goal.k, goal.sign
+        bound, floors = gains.highest_sum(sign * unit_vector(problem.size, node)), gains.floors
 
         def is_too_few(edits: int) -> bool:
             if (rivals := floors if sign > 0 else gains.ceiling(edits)) is None:
@@ -182,11 +178,8 @@ class PlanBounds:
     def _negative_limit(self, index: int) -> float | None:
         """Return a negative bound on a constraint's slack under any plan, if one is found."""
         problem, (normal, offset, scale) = self.problem, self._linear_form(index)
-        limit = np.inf
-        if policy := best_policy(problem, normal):
-            limit = policy.bound
-        elif problem.is_pagerank and self._gains.pagerank_limit(normal + offset) < 0:
-            limit = self._highest_ratio(normal, self._gains.pagerank_limit)
+        policy = best_policy(problem, normal)
+        limit = policy.bound if policy else self._gains.limit_below(normal, -offset)
         return limit + offset if limit + offset < -_CLEARANCE * scale else None
 
     @cached_property
@@ -200,38 +193,8 @@ class PlanBounds:
         self.enumeration.extend_to(problem.most_edits)
         if self.enumeration.is_complete and self.enumeration.best is not None:
             return self.enumeration.value
-
-        def highest_sum(weights: Vector, edits: int) -> float:
-            return self._gains.highest_sum(weights)(edits)
-
-        if problem.is_pagerank:
-            bound = self._highest_ratio(objective, partial(highest_sum, edits=problem.most_edits))
-        else:
-            bound = highest_sum(objective, problem.most_edits)
-            # Every Katz score is at least 1.
-            bound = min(bound, objective.sum()) if problem.sign < 0 else bound
+        bound = self._gains.highest_value(objective, problem.most_edits)
         return min(bound, policy.bound if policy else np.inf)
-
-    def _highest_ratio(self, weights: Vector, highest_sum: Callable[[Vector], float]) -> float:
-        """Return a bound on PageRank's weights·z′/Σz′, from bounds on sums over z′.
-
-        For any level λ, the ratio is λ + (weights − λ)·z′/Σz′, and Σz′ lies between Σb and
-        Σb/(1 − α). The secant method seeks the level at which the bound on that sum is zero.
-        """
-        least, alpha = float(self._gains.source.sum()), self.problem.request.alpha
-        level = float(weights @ self.problem.today)
-        # The share 1 − α of all walkers has just teleported.
-        best = float((1 - alpha) * (weights @ self._gains.source) / least + alpha * weights.max())
-        slope, previous = -1.0, None
-        for _ in range(_SECANT_STEPS):
-            excess = highest_sum(weights - level)
-            best = min(best, level + max(excess, excess * (1 - alpha)) / least)
-            if previous is not None:
-                slope = min((excess - previous[1]) / (level - previous[0]), -least)
-            previous, level = (level, excess), min(level - excess / slope, best)
-            if abs(level - previous[0]) <= 1e-11 * abs(level):
-                break
-        return best
 
 
 def _last_true(test: Callable[[int], bool], limit: int) -> int:

@@ -10,11 +10,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..centrality.changes import Changes, first_order
 from ..centrality.derivatives import ScoredNetwork
-from ..constraints.request import floor_nodes
+from ..constraints.kinds import Floor
 from ..support.arrays import Indices, Vector, highest
 from .plan import NO_NODE
-from .problem import NO_STEPS, Changes, FirstOrder, LinkProblem, steps_of
+from .problem import NO_STEPS, LinkProblem, steps_of
 
 # Old links are estimated in chunks of this many, which bounds the memory.
 _CHUNK = 500_000
@@ -35,13 +36,14 @@ class Shortlist:
     ) -> None:
         self._problem, self._steps, self._point = problem, steps, point
         adjoint = point.adjoint(weights, weights, 1e-6)
-        self.estimate: FirstOrder = problem.first_order(point, adjoint)
+        self.estimate = first_order(point, adjoint)
         # Each of these ranks the targets: by their worth as receivers, or their flow as givers.
-        self.rankings = [adjoint] * problem.sources_give
+        self.rankings = [adjoint] if problem.sources_give else []
         if problem.targets_give:
-            degrees = self.estimate.degrees
-            flows = point.scores / (1 if degrees is None else degrees + problem.new_weight)
-            self.rankings += [flows, -flows][: 1 + (problem.rewires or problem.sources_give)]
+            flows = self.estimate.new_flows(problem.new_weight)
+            self.rankings.append(flows)
+            if problem.rewires or problem.sources_give:
+                self.rankings.append(-flows)
 
         self._room = _room_above_floors(problem, point.scores)
         self.has_floor = self._room is not None
@@ -54,7 +56,7 @@ class Shortlist:
     def danger(self, steps: Indices) -> Vector:
         """Return what these edits could take from each node directly, over what it may lose."""
         changes = self._problem.changes(steps)
-        danger = self._exposure @ self._per_node(changes.givers, self._dilution(changes))
+        danger = self._exposure @ self._per_node(changes.givers, self.estimate.dilution(changes))
         direct = self._per_node(changes.old_receivers, self._loss(changes))
         return np.asarray(danger + direct)
 
@@ -64,25 +66,16 @@ class Shortlist:
         np.maximum.at(largest, nodes.ravel(), values.ravel())
         return largest
 
-    def _dilution(self, changes: Changes) -> Vector:
-        """Return the share of its flow that each change takes from its giver's other links."""
-        growth, degrees = np.maximum(changes.gained - changes.lost, 0), self.estimate.degrees
-        if degrees is None:
-            return 0 * growth
-        return growth / np.where(growth > 0, degrees[changes.givers] + growth, 1)
-
     def _loss(self, changes: Changes) -> Vector:
         """Return the flow that each change takes from its old receiver, over what that may lose."""
         assert self._room is not None
-        flows, degrees = self.estimate.flows[changes.givers] * changes.lost, self.estimate.degrees
-        if degrees is not None:
-            flows /= np.where(flows > 0, np.maximum(degrees[changes.givers], changes.lost), 1)
-        return flows / self._room[changes.old_receivers]
+        return self.estimate.lost_flows(changes) / self._room[changes.old_receivers]
 
     def best(self, count: int) -> tuple[Indices, Vector]:
         """Return up to `count` edits with their estimated gains, the best first."""
-        problem, lists = self._problem, [self._problem.removals] * self._problem.removes
-        listed = [self._best_of(chunk, count) for steps in lists for chunk in _chunks(steps)]
+        problem = self._problem
+        removals = problem.removals if problem.removes else NO_STEPS
+        listed = [self._best_of(chunk, count) for chunk in _chunks(removals)]
         for ranking in self.rankings if problem.adds or problem.rewires else ():
             targets = problem.best_targets(ranking, 1, steps=self._steps)[:, 0]
             firsts = [self._best_of(chunk, count) for chunk in self._linking_to(targets)]
@@ -97,7 +90,7 @@ class Shortlist:
         Such a loop multiplies the gain by up to 1/(1 − α²), which the first order does not see.
         """
         problem = self._problem
-        if not (problem.is_pagerank and (problem.adds or problem.rewires) and len(steps)):
+        if not (problem.measure.dilutes and (problem.adds or problem.rewires) and len(steps)):
             return NO_STEPS
         starts = np.unique(_linking(steps)[:, :2], axis=0)
         starts = steps_of(starts[:, 0], starts[:, 1], NO_NODE)
@@ -106,7 +99,7 @@ class Shortlist:
             problem.matrix[sources].sum(axis=1) + weights * (starts[:, 1] == NO_NODE)
         )
         back = self._point.system.step[sources].tocoo()
-        returning = problem.request.alpha * shares[back.row] * back.data
+        returning = problem.measure.alpha * shares[back.row] * back.data
         closers = steps_of(sources[back.row], starts[back.row, 1], back.col)
         strong = np.flatnonzero((returning > _STRONG_LOOP) & (closers[:, 1] != closers[:, 2]))
         strong = strong[problem.may_link(closers[strong, 0], closers[strong, 2])]
@@ -146,16 +139,20 @@ class Shortlist:
         if self._room is None:
             return gains
         # An edit ranks low if what a receiver loses directly would take it below a floor.
-        harm = self._loss(changes) + self._dilution(changes) * self._most_exposed[changes.givers]
+        harm = (
+            self._loss(changes)
+            + self.estimate.dilution(changes) * self._most_exposed[changes.givers]
+        )
         return np.where((harm > 1).any(axis=1) & (gains > 0), _HARMFUL * gains, gains)
 
 
 def _room_above_floors(problem: LinkProblem, scores: Vector) -> Vector | None:
     """Return how much score each node may still lose, or None if there is no floor."""
-    goals = problem.request.goals
-    if not (times := max((goal.times or 0 for goal in goals if goal.kind == "floor"), default=0)):
+    floors = [goal for goal in problem.request.goals if isinstance(goal, Floor)]
+    if not floors:
         return None
-    room, nodes = np.full(problem.size, np.inf), floor_nodes(goals, problem.today)
+    times, nodes = max(floor.times for floor in floors), floors[0].protected(problem.today)
+    room = np.full(problem.size, np.inf)
     room[nodes] = np.maximum(scores - times * problem.today, 1e-9 * problem.today)[nodes]
     return room
 

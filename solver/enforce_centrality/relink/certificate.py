@@ -17,14 +17,14 @@ from numbers import Real
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..centrality.changes import first_order
 from ..centrality.derivatives import ScoredNetwork
-from ..constraints.certificate import Certificate, Optimality
+from ..constraints.certificate import Optimality
 from ..constraints.outcomes import Outcome, goal_outcomes
-from ..constraints.request import Request
 from ..support.arrays import Indices, Vector
 from ..support.progress import progress
 from .bounds import PlanBounds
-from .plan import NO_NODE, Edit, Plan
+from .plan import NO_NODE, Edit, Plan, PlanRequest
 from .problem import LinkProblem, occurrence, values_at
 
 _EXACTLY_JUDGED = 200
@@ -37,50 +37,66 @@ _DOUBT = 100
 _STEP_EFFORT, _FEWEST_SAMPLES = 5e7, 50
 
 
-@dataclass(frozen=True, eq=False)
-class PlanVerdict:
-    """The certificate of a plan, with its Δ, its edits and what became of each goal.
+@dataclass(frozen=True)
+class RejectedPlan:
+    """Why a plan fails its certificate, as a clause that begins with "it".
 
-    If the plan breaks a rule or has no scores, Δ is zero and there are no edits or outcomes.
-    `needless` is the position of a step that can be dropped, if that is the plan's defect.
+    `needless` is the position of a step that can be dropped, if that is the defect.
     """
 
-    certificate: Certificate
-    delta: csr_array
-    edits: list[Edit]
-    outcomes: tuple[Outcome, ...]
+    defect: str
     needless: int | None = None
 
 
-def certify_plan(request: Request, plan: Plan, bounds: PlanBounds | None = None) -> PlanVerdict:
-    """Judge a plan. `bounds` may hold what was already proven for this request and these rules."""
-    bounds = bounds or PlanBounds(LinkProblem(request, plan.rules))
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlanCertificate:
+    """What was found of a plan that passed every check.
+
+    `error` is the largest relative shortfall of a goal, and `matrix` is A + Δ with the `scores`.
+    """
+
+    objective: float
+    error: float
+    optimality: Optimality
+    scores: Vector
+    matrix: csr_array
+    delta: csr_array
+    edits: list[Edit]
+    outcomes: tuple[Outcome, ...]
+
+
+def certify_plan(
+    request: PlanRequest, plan: Plan, bounds: PlanBounds | None = None
+) -> PlanCertificate | RejectedPlan:
+    """Judge a plan. `bounds` may hold what was already proven for this request."""
+    bounds = bounds or PlanBounds(LinkProblem(request))
     problem, steps = bounds.problem, np.asarray(plan.steps)
-    defect = broken_rule(problem, steps)
-    point = None if defect else problem.scored(steps := steps.astype(np.int64))
-    if point is None:
-        defect = defect or "it makes αρ at least 1, so that the Katz scores do not exist"
-        refuted = Certificate.refuted(problem.matrix, request.alpha, defect)
-        return PlanVerdict(refuted, csr_array(problem.matrix.shape), [], ())
-    scores, needless = point.scores, None
-    objective = len(steps) if problem.objective is None else problem.sign * problem.value(scores)
+    if defect := broken_rule(problem, steps):
+        return RejectedPlan(defect)
+    steps = steps.astype(np.int64)
+    if (point := problem.scored(steps)) is None:
+        return RejectedPlan("it makes αρ at least 1, so that the Katz scores do not exist")
+    scores = point.scores
     if not problem.is_met(scores):
         missed = request.goals[int(problem.constraints.shortfall(scores).argmax())]
-        defect = f'it misses the goal "{missed}"'
-    elif (needless := needless_step(problem, steps, point)) is not None:
-        defect = f"it does as well without its edit number {needless + 1}"
-    else:
-        defect = _unproven_bound(bounds, plan.bound, objective)
+        return RejectedPlan(f'it misses the goal "{missed}"')
+    if (needless := needless_step(problem, steps, point)) is not None:
+        return RejectedPlan(f"it does as well without its edit number {needless + 1}", needless)
+    objective = len(steps) if problem.objective is None else problem.sign * problem.value(scores)
+    if defect := _unproven_bound(bounds, plan.bound, objective):
+        return RejectedPlan(defect)
     optimality: Optimality = "local" if len(steps) <= _EXACTLY_JUDGED else "first-order"
-    if defect is None and attains(problem, objective, plan.bound):
-        optimality = "global"
-    figures = objective, problem.shortfall(scores), 0.0, 0.0, 0.0
-    certificate = Certificate(
-        *figures, scores, point.matrix, request.alpha, 1.0, optimality, defect=defect
-    )
     outcomes = goal_outcomes(request.goals, problem.today, scores)
-    edits = [] if needless is not None else _edits(problem, steps, outcomes)
-    return PlanVerdict(certificate, problem.delta(steps), edits, outcomes, needless)
+    return PlanCertificate(
+        objective=objective,
+        error=problem.shortfall(scores),
+        optimality="global" if attains(problem, objective, plan.bound) else optimality,
+        scores=scores,
+        matrix=point.matrix,
+        delta=problem.delta(steps),
+        edits=_edits(problem, steps, outcomes),
+        outcomes=outcomes,
+    )
 
 
 def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
@@ -148,7 +164,7 @@ def needless_to_first_order(
     is_spare, effects = np.ones(len(steps), dtype=bool), np.zeros(len(steps))
     for weights, room in sums:
         adjoint = point.adjoint(weights, np.zeros(problem.size), 1e-12)
-        effect = problem.first_order(point, adjoint).effects(undone)
+        effect = first_order(point, adjoint).effects(undone)
         is_spare &= effect + room >= 0
         effects += effect
     return [int(step) for step in np.argsort(effects, kind="stable") if is_spare[step]]
@@ -158,7 +174,8 @@ def scored_if_as_good(problem: LinkProblem, steps: Indices, scores: Vector) -> S
     """Return the network after `steps` if it meets the goals, and does as well as `scores`."""
     value, guess = problem.value(scores), scores
     # Rough scores are enough to show that most edits are needed.
-    for accuracy in (1e-6, 1e-9)[problem.objective is not None :]:
+    accuracies = (1e-6, 1e-9) if problem.objective is None else (1e-9,)
+    for accuracy in accuracies:
         doubt, point = _DOUBT * accuracy, problem.scored(steps, guess, accuracy)
         if point is None or problem.shortfall(guess := point.scores) > problem.request.tol + doubt:
             return None
@@ -179,7 +196,7 @@ def _rounding(problem: LinkProblem, score: float) -> float:
     """Return by how much two computations of the best score may differ."""
     if problem.objective is None:
         return 0.0
-    return 1e-8 * abs(score) + problem.is_pagerank * 1e-12 / (1 - problem.request.alpha)
+    return 1e-8 * abs(score) + problem.measure.rounding * np.abs(problem.objective).max()
 
 
 def _unproven_bound(bounds: PlanBounds, claimed: float, objective: float) -> str | None:

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array, vstack
 
 from ..support.arrays import Indices, Mask, Vector
 from .problem import LinkProblem
-from .updates import InverseColumns, ReducedSystem
+from .updates import InverseColumns, ReducedSystem, reduced_system
 
 # A move must lower the merit by this much, since less may be rounding.
 _LEAST_PROGRESS = 1e-9
@@ -117,7 +117,7 @@ class PoolSearch:
         problem = inverse.problem
         self._pool, self._merit, self._random = pool, merit, random
         self._has_objective = problem.objective is not None
-        system = ReducedSystem(inverse, problem.changes(pool), merit.outputs)
+        system = reduced_system(inverse, problem.changes(pool), merit.outputs)
         self._changes, self._undone = system.changes, system.changes.undone()
         self._quotas = [
             (np.unique(keys, return_inverse=True)[1], most)

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, vstack
 from ..support.arrays import Indices, Mask, Vector
 from .plan import NO_NODE
 from .problem import NO_STEPS, LinkProblem, steps_of
-from .updates import InverseColumns, ReducedSystem
+from .updates import InverseColumns, ReducedSystem, reduced_system
 
 # The effort is counted in entries of arrays. All of it takes about a second. Stored plans rely on
 # these limits for their bounds, so they may grow but not shrink.
@@ -60,7 +60,7 @@ class Enumeration:
             return
         system = None
         for plans in self._plans(candidates, changes.givers.shape[1]):
-            system = system or ReducedSystem(inverse, changes, self._outputs())
+            system = system or reduced_system(inverse, changes, self._outputs())
             if not self._try_plans(system, candidates, plans):
                 return
             self.is_complete = plans.shape[1] == problem.most_edits

@@ -19,15 +19,17 @@ all other edits under PageRank.
 docs/plans.md derives the gain of each kind of edit.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..support.arrays import Indices, Mask, Vector, highest, sum_by
+from ..centrality.measures import Katz, PageRank
+from ..support.arrays import Indices, Mask, Vector, highest, row_means, sum_by, unit_vector
 from .plan import NO_NODE
-from .problem import LinkProblem, occurrence, row_means
+from .problem import LinkProblem, occurrence
 from .updates import InverseColumns
 
 # Up to this many receivers, m comes from their columns of M.
@@ -35,7 +37,7 @@ _FEW_RECEIVERS = 8
 # The gains of this many new links at one node are listed, and later ones count as the last.
 _LISTED_LINKS = 32
 _ADJOINT_ACCURACY = 1e-12
-_CEILING_STEPS, _RANGE_STEPS = 30, 6
+_CEILING_STEPS, _RANGE_STEPS, _SECANT_STEPS = 30, 6, 8
 
 # Possible gains of single edits, and how many times each can be had.
 Gains = tuple[Vector, Vector]
@@ -70,40 +72,62 @@ class EditEnd:
         return gains[useful], np.minimum(self.times[useful], self.per_giver)
 
 
-class GainBounds:
+class GainBounds(ABC):
     """Bounds on c·z′ for one problem. For PageRank, z is scaled so that today's sums to 1."""
 
     def __init__(self, problem: LinkProblem) -> None:
-        self._problem, self._alpha = problem, problem.request.alpha
+        self._problem, self._alpha = problem, problem.measure.alpha
         self._ends = _edit_ends(problem)
-        self._degrees = problem.matrix.sum(axis=1)
         self._flows: dict[float, float] = {}
-        self.source = np.ones(problem.size)
-        if problem.request.teleport is not None:
-            jumping = 1 - self._alpha + self._alpha * problem.today[self._degrees == 0].sum()
-            self.source = jumping * problem.request.teleport
-        links_in = problem.adds or problem.rewires
-        self._receivers = np.flatnonzero(
-            links_in & (problem.is_target & problem.sources_give)
-            | links_in & (problem.is_source & problem.targets_give)
-        )
+        self.base = problem.scored_today.base
+        receives = np.zeros(problem.size, dtype=bool)
         if problem.rules.pattern is not None and not problem.targets_give:
-            self._receivers = np.flatnonzero(problem.free_pairs(by_target=True))
-        only_adds = not (problem.removes or problem.rewires)
-        is_few = self._receivers.size <= _FEW_RECEIVERS
-        self.has_ceiling = not problem.is_pagerank or (only_adds and is_few)
+            receives = problem.free_pairs(by_target=True) > 0
+        elif problem.adds or problem.rewires:
+            if problem.sources_give:
+                receives |= problem.is_target
+            if problem.targets_give:
+                receives |= problem.is_source
+        self._receivers = np.flatnonzero(receives)
+        self._only_adds = not (problem.removes or problem.rewires)
 
+    @property
+    @abstractmethod
+    def has_ceiling(self) -> bool:
+        """Whether form (1) applies."""
+
+    @property
+    def floors(self) -> Vector:
+        """A lower bound on z′ under any plan."""
+        return self.base
+
+    @abstractmethod
+    def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
+        """Return a and h such that a·z + h has the sign of normal·scores + offset."""
+
+    @abstractmethod
     def highest_sum(self, weights: Vector) -> Callable[[float], float]:
         """Return the function of k that bounds weights·z′ over all plans of at most k edits."""
-        forms = [self._by_ceiling(weights)] if self.has_ceiling else []
-        if self._problem.is_pagerank and not (forms and self._receivers.size == 1):
-            forms.append(self._by_range(weights))
-        return lambda edits: min(form(edits) for form in forms)
 
-    def pagerank_limit(self, weights: Vector) -> float:
-        """Return a bound on weights·z′ for any number of edits."""
-        steps = int(min(np.log(1e-9) / np.log(self._alpha), 500))
-        return float(self.source @ self._highest_adjoint(weights, steps))
+    @abstractmethod
+    def highest_value(self, weights: Vector, edits: float) -> float:
+        """Return a bound on weights·scores over all plans of at most this many edits."""
+
+    def limit_below(self, weights: Vector, level: float) -> float:
+        """Return a bound on weights·scores for any number of edits, or ∞ if none is below level."""
+        return np.inf
+
+    @abstractmethod
+    def _gains_under(self, adjoint: Vector) -> Callable[[Vector, float], float]:
+        """Return the bound on the gain, as a function of the givers' z and the number of edits."""
+
+    @abstractmethod
+    def _flows_under(self, z: Vector, edits: float) -> float:
+        """Return the most that this many edits can pass on, if the givers have these z."""
+
+    @abstractmethod
+    def _crude_flow(self, first: float, edits: float) -> float:
+        """Return some bound on Y, given the `first` flow that the edits carry under today's z."""
 
     # Form (1): today's adjoint, and a ceiling on the new z
 
@@ -111,15 +135,12 @@ class GainBounds:
         problem, adjoint = self._problem, self._adjoint(weights)
         # With the residual, the identity holds for an inexact adjoint too.
         residual = np.abs(weights + problem.scored_today.system.step.T @ adjoint - adjoint)
-        if problem.is_pagerank:
-            gains = self._pagerank_gains(adjoint, adjoint)
-        else:
-            gains = self._katz_gains(adjoint)
+        gains = self._gains_under(adjoint)
 
         def bound(edits: float) -> float:
             if (ceiling := self.ceiling(edits)) is None:
                 return np.inf
-            return float(self.source @ adjoint + residual @ ceiling + gains(ceiling, edits))
+            return float(self.base @ adjoint + residual @ ceiling + gains(ceiling, edits))
 
         return bound
 
@@ -142,9 +163,10 @@ class GainBounds:
         if self._receivers.size <= _FEW_RECEIVERS:
             columns = InverseColumns(problem, _ADJOINT_ACCURACY).columns(self._receivers)
             return np.max([np.zeros(problem.size), *columns], axis=0)
-        # Katz's z holds the row sums of M, and M = I + MW.
+        # Only Katz gets here. No entry of M exceeds the sum of its row, and M = I + MW.
         heaviest = self._alpha * problem.matrix.data.max(initial=0)
-        return np.minimum(problem.today, 1 + heaviest * problem.today)
+        row_sums = problem.scored_today.column_unit
+        return np.minimum(row_sums, 1 + heaviest * row_sums)
 
     def _most_flow(self, edits: float) -> float:
         """Return a bound on every Y with Y ≤ F(Y), for the k largest flows F under z + m·Y.
@@ -155,48 +177,51 @@ class GainBounds:
         today, spread = self._problem.today, self._spread
         if not (first := self._flows_under(today, edits)) < np.inf or first == 0:
             return first
-        if self._problem.is_pagerank:
-            # No z′ can exceed Σb/(1 − α), and only the share α of any z′ flows on.
-            flow = self._alpha * float(self.source.sum()) / (1 - self._alpha)
-            if self._receivers.size == 1:
-                flow = min(flow, flow / self._alpha / spread[self._receivers[0]])
-        elif (slope := self._flows_under(spread, edits)) < 1 - 1e-9:
-            flow = first / (1 - slope)
-        else:
-            return np.inf
+        if (flow := self._crude_flow(first, edits)) == np.inf:
+            return flow
         for _ in range(_CEILING_STEPS):
             if (carried := self._flows_under(today + spread * flow, edits)) >= flow * (1 - 1e-12):
                 break
             flow = first / (1 - (carried - first) / flow)
         return flow
 
+
+class KatzGains(GainBounds):
+    """The scores are z, and form (1) serves for every kind of edit."""
+
+    @property
+    def has_ceiling(self) -> bool:
+        return True
+
+    @property
+    def floors(self) -> Vector:
+        return self._problem.today if self._only_adds else self.base
+
+    def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
+        return normal, offset
+
+    def highest_sum(self, weights: Vector) -> Callable[[float], float]:
+        return self._by_ceiling(weights)
+
+    def highest_value(self, weights: Vector, edits: float) -> float:
+        bound = self.highest_sum(weights)(edits)
+        # No score is below its base.
+        return min(bound, float(weights @ self.base)) if weights.max() <= 0 else bound
+
+    def _crude_flow(self, first: float, edits: float) -> float:
+        slope = self._flows_under(self._spread, edits)
+        return first / (1 - slope) if slope < 1 - 1e-9 else np.inf
+
     def _flows_under(self, z: Vector, edits: float) -> float:
-        """Return the most that this many edits can pass on, if the givers have these z."""
-        if self._problem.is_pagerank:
-            carried = z * self._diverted
-            return sum(_top_k_sum([self._shares(end, carried, edits)], edits) for end in self._ends)
-        return self._alpha * sum(
-            _top_k_sum(
-                [(end.new_weight * z, end.new_links)]
-                + [end.link_gains(end.weights * z[end.givers])] * end.rewires,
-                edits,
-            )
-            for end in self._ends
-        )
+        total = 0.0
+        for end in self._ends:
+            flows = [(end.new_weight * z, end.new_links)]
+            if end.rewires:
+                flows.append(end.link_gains(end.weights * z[end.givers]))
+            total += _top_k_sum(flows, edits)
+        return self._alpha * total
 
-    @cached_property
-    def _diverted(self) -> Vector | float:
-        """The share of a walker who takes a new link that counts as flow, for each giver.
-
-        With a single receiver, the walkers who would have reached it anyway are no gain to it.
-        """
-        if self._receivers.size != 1:
-            return self._alpha
-        visits = self._adjoint(1.0 * (np.arange(self._problem.size) == self._receivers[0]))
-        return np.maximum(self._alpha - visits / visits[self._receivers[0]] + 1e-10, 0)
-
-    def _katz_gains(self, adjoint: Vector) -> Callable[[Vector, float], float]:
-        """Return the bound on the gain, as a function of the givers' z and the number of edits."""
+    def _gains_under(self, adjoint: Vector) -> Callable[[Vector, float], float]:
         listed = []
         for end in self._ends:
             best, second = end.best_receivers(adjoint, 2).T
@@ -218,11 +243,93 @@ class GainBounds:
             )
         )
 
+
+class PageRankGains(GainBounds):
+    """The scores are z/Σz, so a·scores + h ≥ 0 is the same as (a + h)·z ≥ 0."""
+
+    @cached_property
+    def _degrees(self) -> Vector:
+        return self._problem.matrix.sum(axis=1)
+
+    @property
+    def has_ceiling(self) -> bool:
+        return self._only_adds and self._receivers.size <= _FEW_RECEIVERS
+
+    def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
+        return normal + offset, 0.0
+
+    def highest_sum(self, weights: Vector) -> Callable[[float], float]:
+        forms = [self._by_ceiling(weights)] if self.has_ceiling else []
+        if not (forms and self._receivers.size == 1):
+            forms.append(self._by_range(weights))
+        return lambda edits: min(form(edits) for form in forms)
+
+    def highest_value(self, weights: Vector, edits: float) -> float:
+        return self._highest_ratio(weights, lambda shifted: self.highest_sum(shifted)(edits))
+
+    def limit_below(self, weights: Vector, level: float) -> float:
+        if self._limit(weights - level) < 0:
+            return self._highest_ratio(weights, self._limit)
+        return np.inf
+
+    def _limit(self, weights: Vector) -> float:
+        """Return a bound on weights·z′ for any number of edits."""
+        steps = int(min(np.log(1e-9) / np.log(self._alpha), 500))
+        return float(self.base @ self._highest_adjoint(weights, steps))
+
+    def _highest_ratio(self, weights: Vector, highest_sum: Callable[[Vector], float]) -> float:
+        """Return a bound on PageRank's weights·z′/Σz′, from bounds on sums over z′.
+
+        For any level λ, the ratio is λ + (weights − λ)·z′/Σz′, and Σz′ lies between Σb and
+        Σb/(1 − α). The secant method seeks the level at which the bound on that sum is zero.
+        """
+        least, alpha = float(self.base.sum()), self._alpha
+        level = float(weights @ self._problem.today)
+        # The share 1 − α of all walkers has just teleported.
+        best = float((1 - alpha) * (weights @ self.base) / least + alpha * weights.max())
+        slope, previous = -1.0, None
+        for _ in range(_SECANT_STEPS):
+            excess = highest_sum(weights - level)
+            best = min(best, level + max(excess, excess * (1 - alpha)) / least)
+            if previous is not None:
+                slope = min((excess - previous[1]) / (level - previous[0]), -least)
+            previous, level = (level, excess), min(level - excess / slope, best)
+            if abs(level - previous[0]) <= 1e-11 * abs(level):
+                break
+        return best
+
+    # Form (1)
+
+    def _gains_under(self, adjoint: Vector) -> Callable[[Vector, float], float]:
+        return self._gains_in_range(adjoint, adjoint)
+
+    def _crude_flow(self, first: float, edits: float) -> float:
+        # No z′ can exceed Σb/(1 − α), and only the share α of any z′ flows on.
+        flow = self._alpha * float(self.base.sum()) / (1 - self._alpha)
+        if self._receivers.size == 1:
+            return min(flow, flow / self._alpha / self._spread[self._receivers[0]])
+        return flow
+
+    def _flows_under(self, z: Vector, edits: float) -> float:
+        carried = z * self._diverted
+        return sum(_top_k_sum([self._shares(end, carried, edits)], edits) for end in self._ends)
+
+    @cached_property
+    def _diverted(self) -> Vector | float:
+        """The share of a walker who takes a new link that counts as flow, for each giver.
+
+        With a single receiver, the walkers who would have reached it anyway are no gain to it.
+        """
+        if self._receivers.size != 1:
+            return self._alpha
+        visits = self._adjoint(unit_vector(self._problem.size, self._receivers[0]))
+        return np.maximum(self._alpha - visits / visits[self._receivers[0]] + 1e-10, 0)
+
     # Form (2): today's z, and a range for the new adjoint
 
     def _by_range(self, weights: Vector) -> Callable[[float], float]:
         high = self._highest_adjoint(weights, _RANGE_STEPS)
-        gains = self._pagerank_gains(-self._highest_adjoint(-weights, _RANGE_STEPS), high)
+        gains = self._gains_in_range(-self._highest_adjoint(-weights, _RANGE_STEPS), high)
         today = self._problem.today
         return lambda edits: float(weights @ today + gains(today, edits))
 
@@ -263,8 +370,8 @@ class GainBounds:
         share = added / np.where(added > 0, self._degrees + added, 1)
         return share, losable > 0, (removable > 0) & (removable >= self._degrees * (1 - 1e-8))
 
-    def _pagerank_gains(self, low: Vector, high: Vector) -> Callable[[Vector, float], float]:
-        """Return the bound on the gain for an adjoint in this range, as `_katz_gains` does."""
+    def _gains_in_range(self, low: Vector, high: Vector) -> Callable[[Vector, float], float]:
+        """Return the bound on the gain for an adjoint in this range, as `_gains_under` does."""
         means = row_means(self._problem.matrix, low)
         kept = self._highest_means(high) if self._row_freedom[1].any() else high
         listed = []
@@ -297,6 +404,14 @@ class GainBounds:
         left = np.maximum(end.new_links[givers, None] - counts + 1, 0)
         times = np.where(counts == counts.size, left, np.minimum(left, 1))
         return (worth[givers, None] * shares).ravel(), times.ravel()
+
+
+_GAINS: dict[type, type[KatzGains | PageRankGains]] = {Katz: KatzGains, PageRank: PageRankGains}
+
+
+def gain_bounds(problem: LinkProblem) -> GainBounds:
+    """Return the bounds for the problem's measure."""
+    return _GAINS[type(problem.measure)](problem)
 
 
 def _edit_ends(problem: LinkProblem) -> list[EditEnd]:

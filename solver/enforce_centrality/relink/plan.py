@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..constraints.kinds import Objective, ResolvedGoal
+from ..constraints.request import Request
 from ..errors import InputError
 from ..network.network import Network
 from ..network.rules import PatternLike, check_rules
 from ..support.arrays import Indices
 
 KINDS = ("add", "remove", "rewire")
+# The relative tolerance to which a plan meets its goals.
+TOL = 1e-8
 # In a step, this stands for the old target of an addition and for the new target of a removal.
 NO_NODE = -1
 
@@ -99,6 +103,21 @@ class LinkRules:
         return check_link_rules(network, symmetric=bool(settings.get("symmetric")), **options)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlanRequest(Request):
+    """A request for whole links that meet some goals."""
+
+    question = "plan"
+
+    goals: tuple[ResolvedGoal, ...]
+    rules: LinkRules
+
+    @property
+    def objective(self) -> Objective | None:
+        """The goal that is to be as well met as it can be, if there is one."""
+        return next((goal for goal in self.goals if isinstance(goal, Objective)), None)
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """What the search claims, and what `certify_plan` checks.
@@ -108,9 +127,17 @@ class Plan:
     or, under `maximize` or `minimize`, the best score that any plan can have.
     """
 
-    rules: LinkRules
     steps: Indices
     bound: float
+
+    def record(self) -> dict[str, Any]:
+        """Return the arrays that are stored, which is all but the bound."""
+        return {"steps": self.steps}
+
+    @classmethod
+    def from_record(cls, arrays: Mapping[str, Any], bound: float) -> "Plan":
+        """Return the plan that `record` gave. Only its certificate checks it."""
+        return cls(steps=arrays["steps"], bound=bound)
 
 
 def check_link_rules(

@@ -17,15 +17,18 @@ Fercoq, Akian, Bouhtou and Gaubert, "Ergodic control and polyhedral approaches t
 optimization", IEEE Transactions on Automatic Control 58 (2013).
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..support.arrays import Indices, Mask, Vector, sum_by
+from ..centrality.derivatives import KatzNetwork, PageRankNetwork
+from ..centrality.measures import Katz, PageRank
+from ..support.arrays import Indices, Mask, Vector, row_means, sum_by
 from ..support.progress import progress
 from .plan import NO_NODE
-from .problem import NO_STEPS, LinkProblem, best_in_rows, row_means, steps_of
+from .problem import NO_STEPS, LinkProblem, best_in_rows, steps_of
 
 _MOST_ROUNDS = 100
 # The most entries of the table that has a row for each source and a column for each of its edits.
@@ -54,7 +57,7 @@ def best_policy(problem: LinkProblem, weights: Vector) -> Policy | None:
     limit = min(problem.edits_at_source.max(), problem.most_edits)
     if not sources.size or sources.size * limit > _MOST_ENTRIES:
         return None
-    choices = _Choices(problem, sources, int(limit))
+    choices, improve = _Choices(problem, sources, int(limit)), _IMPROVEMENTS[type(problem.measure)]
     steps, values, guess = NO_STEPS, np.zeros(problem.size), problem.today
     for number in range(_MOST_ROUNDS):
         if (point := problem.scored(steps, guess)) is None:
@@ -65,31 +68,60 @@ def best_policy(problem: LinkProblem, weights: Vector) -> Policy | None:
             values = point.adjoint(weights, values, 0.0)
         else:
             values = np.sign(weights.sum()) * guess
-        if (teleport := problem.request.teleport) is not None:
-            least, present = _LEAST_GAIN * np.abs(values).max(), row_means(point.matrix, values)
-            # If no row's mean exceeds the raised level, no choice of links has a mean above it.
-            proposed = choices.best(values, present + least)
-            improves = row_means(problem.changed(proposed), values) > present + least / 2
-            residual = weights - total + problem.request.alpha * present - values
-            rounding = least + residual.max() + abs(values @ teleport)
-        else:
-            proposed = choices.best(values, np.zeros(problem.size))
-            changed = problem.changed(proposed)
-            least = _LEAST_GAIN * ((changed + point.matrix) @ np.abs(values))
-            improves = changed @ values > point.matrix @ values + least
-            rounding = 1e-10 * (np.abs(weights) @ guess)
+        proposed, improves, rounding = improve(choices, point, weights, values)
         if not improves.any():
-            return Policy(steps, total + max(float(rounding), 0.0))
+            return Policy(steps, total + max(rounding, 0.0))
         steps = np.concatenate((steps[~improves[steps[:, 0]]], proposed[improves[proposed[:, 0]]]))
         progress.info(f"policy iteration {number + 1}: {len(steps):,} edits")
     return None
+
+
+class _Improvement(NamedTuple):
+    """The best edits at each source, whether they beat its present ones, and the bound's error."""
+
+    proposed: Indices
+    improves: Mask
+    rounding: float
+
+
+def _improve_katz(
+    choices: "_Choices", point: KatzNetwork, weights: Vector, values: Vector
+) -> _Improvement:
+    proposed = choices.best(values, np.zeros(values.size))
+    changed = choices.problem.changed(proposed)
+    least = _LEAST_GAIN * ((changed + point.matrix) @ np.abs(values))
+    return _Improvement(
+        proposed=proposed,
+        improves=changed @ values > point.matrix @ values + least,
+        rounding=1e-10 * float(np.abs(weights) @ point.scores),
+    )
+
+
+def _improve_pagerank(
+    choices: "_Choices", point: PageRankNetwork, weights: Vector, values: Vector
+) -> _Improvement:
+    least, present = _LEAST_GAIN * np.abs(values).max(), point.row_means(values)
+    # If no row's mean exceeds the raised level, no choice of links has a mean above it.
+    proposed = choices.best(values, present + least)
+    residual = weights - weights @ point.scores + point.measure.alpha * present - values
+    return _Improvement(
+        proposed=proposed,
+        improves=row_means(choices.problem.changed(proposed), values) > present + least / 2,
+        rounding=float(least + residual.max() + abs(values @ point.measure.teleport)),
+    )
+
+
+_IMPROVEMENTS: dict[type, Callable[..., _Improvement]] = {
+    Katz: _improve_katz,
+    PageRank: _improve_pagerank,
+}
 
 
 class _Choices:
     """Step 2: the edits, at most `limit` at each of `sources`, that gain the most."""
 
     def __init__(self, problem: LinkProblem, sources: Indices, limit: int) -> None:
-        self._problem, self._sources, self._limit = problem, sources, limit
+        self.problem, self._sources, self._limit = problem, sources, limit
         # A link that can lose several units is listed once for each.
         times = np.minimum(problem.removable.data, limit).astype(np.int64)
         removals = np.repeat(problem.removals, times * np.isin(problem.removals[:, 0], sources), 0)
@@ -100,7 +132,7 @@ class _Choices:
 
     def best(self, values: Vector, levels: Vector) -> Indices:
         """Return the steps that maximise Σⱼ A′ᵢⱼ·(valuesⱼ − levelsᵢ) at each source i."""
-        problem, sources, limit = self._problem, self._sources, self._limit
+        problem, sources, limit = self.problem, self._sources, self._limit
         new = problem.best_targets(values, 1 if problem.rules.unit else limit, sources)
         new = np.broadcast_to(new, (sources.size, limit))
         new_worth = np.where(new == NO_NODE, -np.inf, values[new] - levels[sources, None])
@@ -141,7 +173,7 @@ class _Choices:
         if self._limit == 1:
             return np.zeros(0, dtype=int)
         rows, weights = self._rows[useful], self._weights[useful]
-        problem = self._problem
+        problem = self.problem
         usual = problem.new_weight if problem.adds else weights[np.searchsorted(rows, rows)]
         return np.flatnonzero(sum_by(rows, 1.0 * (weights != usual), self._sources.size))
 
@@ -155,7 +187,7 @@ class _Choices:
         """
         from scipy.optimize import linear_sum_assignment
 
-        problem, limit = self._problem, self._limit
+        problem, limit = self.problem, self._limit
         links = np.arange(*self._links.indptr[row : row + 2])
         links = links[promise[links] > 0]
         weights = np.append(self._weights[links], np.full(limit, problem.new_weight))

@@ -8,23 +8,20 @@ A plan is a multiset of steps (source, old target, new target). Every step is ju
 network: a link is added where there is none today, and only today's links lose weight. So the order
 of the steps does not matter, and any part of an allowed plan is allowed too.
 
-Both measures solve z = b + Wz, where W[j, i] is the fraction of zᵢ that the *giver* i passes to the
-*receiver* j. For Katz, W is αAᵀ or αA, b is 1 and the scores are z. For PageRank, W is αPᵀ with
-zero columns for the dangling nodes, b is a multiple of the teleport vector and the scores are
-z/Σz. The giver on a link is its source, except for Katz's direction "out", where it is its target.
+An edit changes W in z = b + Wz, as `centrality/measures.py` defines it with its givers and
+receivers. The giver on a link is its source, except for Katz's direction "out".
 """
 
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
+from ..centrality.changes import Changes
 from ..centrality.derivatives import ScoredNetwork, scored_network
-from ..centrality.scores import katz_alpha
 from ..constraints.constraints import Constraints
-from ..constraints.request import Request
+from ..constraints.kinds import Lift
 from ..errors import InputError, NotConverged
 from ..network.rules import entries_where
 from ..qp.proximal import order_within
@@ -38,36 +35,11 @@ from ..support.arrays import (
     sum_by,
     with_data,
 )
-from .plan import NO_NODE, LinkRules
+from .plan import NO_NODE, PlanRequest
 
 NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
 # What is left of a weight after whole units were taken counts as nothing below this many units.
 _REMAINDER = 1e-9
-# Katz scores above this may come from a system that is singular but for rounding.
-_SUSPECT_SCORE = 1e9
-
-
-class Changes(NamedTuple):
-    """Edits as changes of W. The last axis lists the changes that are made together.
-
-    In each change, a giver's link to its new receiver gains the weight `gained`, and its link to
-    its old receiver loses the weight `lost`. Where a weight is zero, its receiver is arbitrary.
-    """
-
-    givers: Indices
-    new_receivers: Indices
-    old_receivers: Indices
-    gained: Vector
-    lost: Vector
-
-    def undone(self) -> "Changes":
-        """Return the changes that reverse these."""
-        return Changes(self.givers, self.old_receivers, self.new_receivers, self.lost, self.gained)
-
-    def together(self, chosen: Indices) -> "Changes":
-        """Return, for each row of `chosen`, the changes of all the edits that it lists."""
-        shape = (*chosen.shape[:-1], chosen.shape[-1] * self.givers.shape[-1])
-        return Changes._make(part[chosen].reshape(shape) for part in self)
 
 
 class LinkProblem:
@@ -77,33 +49,31 @@ class LinkProblem:
     `removable` stores the links that may lose weight, each with the number of times that it may.
     """
 
-    def __init__(self, request: Request, rules: LinkRules) -> None:
-        self.request, self.rules = request, rules
+    def __init__(self, request: PlanRequest) -> None:
+        self.request, self.measure = request, request.measure
+        self.rules = rules = request.rules
         self.matrix, self.size = request.network.matrix, request.network.size
-        self.is_pagerank = request.measure == "pagerank"
-        self.sources_give = self.is_pagerank or request.direction == "in" or rules.symmetric
-        self.targets_give = rules.symmetric or not self.sources_give
+        self.sources_give = self.measure.tails_give or rules.symmetric
+        self.targets_give = not self.measure.tails_give or rules.symmetric
         self.today = request.scores_today()
-        self.constraints = Constraints(request.goals, self.today, request.scores_may_vanish)
+        self.constraints = Constraints(request.goals, self.today, self.measure.may_vanish)
         self.per_node = float(rules.per_node or np.inf)
         self.is_source, self.is_target = self._mask(rules.sources), self._mask(rules.targets)
         self.adds, self.removes = "add" in rules.edits, "remove" in rules.edits
         self.rewires = "rewire" in rules.edits
         self.objective: Vector | None = None
         self.sign = 1.0
-        for goal in request.goals:
-            if goal.is_objective:
-                self.sign = 1.0 if goal.kind == "maximize" else -1.0
-                self.objective = np.where(self._mask(np.array(goal.nodes)), self.sign, 0.0)
+        if isinstance(goal := request.objective, Lift):
+            raise InputError("no search takes the goal lift yet")
+        if goal is not None:
+            self.sign = float(goal.sign)
+            self.objective = self.sign * goal.who.coefficients(self.size)
 
     def without_budget(self) -> "LinkProblem":
-        """Return the problem of meeting the same constraints by the fewest edits, however many.
-
-        The objective stays among the request's goals, since a floor spares the nodes that it names.
-        """
-        problem = LinkProblem(self.request, replace(self.rules, budget=None))
-        problem.objective = None
-        return problem
+        """Return the problem of meeting the same constraints by the fewest edits, however many."""
+        goals = tuple(goal for goal in self.request.goals if not goal.is_objective)
+        rules = replace(self.rules, budget=None)
+        return LinkProblem(replace(self.request, goals=goals, rules=rules))
 
     def _mask(self, nodes: Indices | None) -> Mask:
         mask = np.full(self.size, nodes is None)
@@ -319,7 +289,7 @@ class LinkProblem:
     @cached_property
     def scored_today(self) -> ScoredNetwork:
         """Today's network with its scores."""
-        return scored_network(self.request.centrality, self.matrix, self.today)
+        return scored_network(self.measure, self.matrix, self.today)
 
     def scored(
         self, steps: Indices, guess: Vector | None = None, accuracy: float = 1e-9
@@ -331,26 +301,19 @@ class LinkProblem:
         """
         if not len(steps):
             return self.scored_today
-        request, matrix = self.request, self.changed(steps)
+        measure, matrix = self.measure, self.changed(steps)
         try:
             # A score of zero stays exact only if it is computed from the start.
-            if guess is None or request.scores_may_vanish:
-                point = scored_network(request.centrality, matrix, request.scores_of(matrix))
+            if guess is None or measure.may_vanish:
+                point = scored_network(measure, matrix, measure.scores(matrix))
             else:
-                point = scored_network(request.centrality, matrix, guess)
+                point = scored_network(measure, matrix, guess)
                 point.refine(accuracy)
-            if point.scores.max() > _SUSPECT_SCORE:
-                katz_alpha(matrix, request.alpha)
-        except (NotConverged, InputError):
-            if self.is_pagerank:
+        except NotConverged:
+            if measure.always_exists:
                 raise
             return None
-        # If αρ > 1, the equations of Katz may still have a solution, but not a positive one.
-        return point if point.scores.min() >= 0 else None
-
-    def first_order(self, point: ScoredNetwork, adjoint: Vector) -> "FirstOrder":
-        """Return the estimate of what edits at `point` do to the sum that has this adjoint."""
-        return FirstOrder(point, adjoint, self.is_pagerank)
+        return point if measure.are_scores(point.scores, matrix) else None
 
     # What the scores are worth
 
@@ -392,29 +355,6 @@ class LinkProblem:
         return with_data(normals, greater), with_data(normals, lesser)
 
 
-class FirstOrder:
-    """The effect of edits on c·scores, to first order, from the adjoint w = c + Wᵀw.
-
-    The exact effect is Σᵢ z′ᵢ·(ΔWᵀw)ᵢ, with the new scores z′. The estimate takes the present ones.
-    """
-
-    def __init__(self, point: ScoredNetwork, adjoint: Vector, is_pagerank: bool) -> None:
-        self.adjoint, self.flows = adjoint, point.centrality.alpha * point.scores
-        self.degrees = point.matrix.sum(axis=1) if is_pagerank else None
-        self._means = row_means(point.matrix, adjoint) if is_pagerank else adjoint
-
-    def effects(self, changes: Changes) -> Vector:
-        """Return the estimate for each row of `changes`."""
-        givers, new_receivers, old_receivers, gained, lost = changes
-        worth = gained * self.adjoint[new_receivers] - lost * self.adjoint[old_receivers]
-        if self.degrees is not None:
-            means, degrees = self._means[givers], self.degrees[givers] + (gained - lost)
-            emptied = degrees <= 1e-12 * lost
-            worth = (worth - (gained - lost) * means) / np.where(emptied, 1, degrees)
-            worth = np.where(emptied, -means, worth)
-        return (self.flows[givers] * worth).sum(axis=-1)
-
-
 def steps_of(sources: Indices, old: Indices | int, new: Indices | int) -> Indices:
     """Return steps from their three columns, which are broadcast against each other."""
     columns = np.broadcast_arrays(sources, old, new)
@@ -427,12 +367,6 @@ def values_at(matrix: csr_array, rows: Indices, columns: Indices) -> Vector:
     if matrix.nnz and given.any():
         values[given] = matrix[rows[given], columns[given]]
     return values
-
-
-def row_means(matrix: csr_array, values: Vector) -> Vector:
-    """Return the weighted mean of `values` over each node's targets, or 0 if it has none."""
-    degrees = matrix @ np.ones(values.size)
-    return (matrix @ values) / np.where(degrees > 0, degrees, 1)
 
 
 def best_in_rows(matrix: csr_array, values: Vector, count: int) -> Indices:

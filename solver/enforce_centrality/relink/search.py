@@ -126,7 +126,7 @@ class PlanSearch:
         deciding = problem.deciding_constraints(scores)
         slack = constraints.relative_slack(scores)
         # All violated constraints of a cap or a floor count, and only the deciding one of a rank.
-        is_rank = np.array([goal.k is not None for goal in problem.request.goals])
+        is_rank = np.array([goal.has_rivals for goal in problem.request.goals])
         violated: Indices = np.flatnonzero((slack < 0) & ~is_rank[constraints.goal])
         violated = np.union1d(violated, deciding[slack[deciding] < 0])
         if not violated.size and problem.objective is None:
@@ -258,7 +258,7 @@ class PlanSearch:
             if own.size > allowed:
                 ends = max(allowed - _WINDOW, 0), min(allowed + _WINDOW, own.size - 1)
                 tightest.append(start + np.argpartition(own, ends)[ends[0] : ends[1] + 1])
-            if problem.request.goals[number].kind == "floor":
+            if problem.request.goals[number].is_safeguard:
                 indices = start + np.arange(own.size)
                 danger = shortlist.danger(pool)[constraints.rivals(indices)]
                 endangered.append(indices[highest(danger, _ENDANGERED)])
@@ -304,7 +304,7 @@ class PlanSearch:
         """Return the first listed edits that go together and do this share of what is left."""
         problem = self._problem
         useful = gains > 0
-        if problem.is_pagerank and np.unique(listed[:, 0]).size > _SHORTLIST:
+        if problem.measure.dilutes and np.unique(listed[:, 0]).size > _SHORTLIST:
             # The edits of one source compete for its walkers, so their gains do not add up.
             useful &= occurrence(listed[:, 0]) == 0
         listed, gains = listed[useful], gains[useful]

@@ -12,21 +12,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..centrality.changes import first_order
 from ..constraints.certificate import Info
-from ..constraints.outcomes import goal_outcomes
+from ..constraints.kinds import Above, Level, Rank
 from ..constraints.refusals import check_caps
-from ..constraints.request import Request
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..support.arrays import Indices, Vector
 from .bounds import Obstacle, PlanBounds
 from .certificate import (
-    PlanVerdict,
+    PlanCertificate,
     attains,
     certify_plan,
     needless_to_first_order,
     scored_if_as_good,
 )
-from .plan import NO_NODE, LinkRules, Plan
+from .plan import NO_NODE, Plan, PlanRequest
 from .problem import NO_STEPS, LinkProblem
 from .search import PlanSearch
 
@@ -38,21 +38,21 @@ _REMEDIES = (
 
 
 class FoundPlan(NamedTuple):
-    """A plan with its verdict, today's scores, and how the plan was found."""
+    """A plan with its certificate, today's scores, and how the plan was found."""
 
     plan: Plan
-    verdict: PlanVerdict
+    certificate: PlanCertificate
     today: Vector
     info: Info
 
 
-def find_plan(request: Request, rules: LinkRules) -> FoundPlan:
+def find_plan(request: PlanRequest) -> FoundPlan:
     """Return a certified plan. Raises `InputError`, `InfeasibleTarget` or `NotConverged`."""
     start = perf_counter()
-    problem = LinkProblem(request, rules)
-    if problem.objective is not None and rules.budget is None and rules.per_node is None:
+    problem, rules = LinkProblem(request), request.rules
+    if request.objective is not None and rules.budget is None and rules.per_node is None:
         raise InputError(
-            f"{'maximize' if problem.sign > 0 else 'minimize'} needs a limit on the edits: give "
+            f"{request.objective.kind} needs a limit on the edits: give "
             "budget= (--budget), per_node= (--per-node) or both"
         )
     bounds, info = PlanBounds(problem), Info(method="none", iterations=0)
@@ -62,15 +62,17 @@ def find_plan(request: Request, rules: LinkRules) -> FoundPlan:
         _check_candidates(problem)
         steps = _in_order(problem, _best_steps(bounds, info))
     while True:
-        plan, searched = Plan(rules, steps, _bound(bounds, steps)), perf_counter()
+        plan, searched = Plan(steps=steps, bound=_bound(bounds, steps)), perf_counter()
         verdict = certify_plan(request, plan, bounds)
-        if verdict.needless is None:
+        if isinstance(verdict, PlanCertificate):
             break
+        if verdict.needless is None:
+            raise NotConverged(
+                f"the plan that was found does not pass its certificate: {verdict.defect}"
+            )
         steps = np.delete(steps, verdict.needless, axis=0)
-    if fault := verdict.certificate.fault(request.tol):
-        raise NotConverged(f"the plan that was found does not pass its certificate: {fault}")
     info["solve_seconds"], info["certificate_seconds"] = searched - start, perf_counter() - searched
-    return FoundPlan(plan, verdict, problem.today, info)
+    return FoundPlan(plan=plan, certificate=verdict, today=problem.today, info=info)
 
 
 def _best_steps(bounds: PlanBounds, info: Info) -> Indices:
@@ -81,7 +83,7 @@ def _best_steps(bounds: PlanBounds, info: Info) -> Indices:
             info["method"] = "policy-iteration"
             return _pruned(problem, policy.steps)
     budget = problem.rules.budget
-    check_caps(problem.request)
+    check_caps(problem.request, problem.request.goals)
     if budget is not None and bounds.fewest_by_gains(budget + 1) > budget:
         _raise_if_proven_infeasible(bounds, problem.today)
     search = PlanSearch(bounds)
@@ -141,9 +143,9 @@ def _in_order(problem: LinkProblem, steps: Indices) -> Indices:
         deciding = problem.deciding_constraints(problem.today)
         is_unmet = problem.constraints.relative_slack(problem.today)[deciding] < 0
         weights = problem.gradient(problem.today, deciding[is_unmet])
-    estimate = problem.first_order(today, today.adjoint(weights, weights, 1e-6))
+    estimate = first_order(today, today.adjoint(weights, weights, 1e-6))
     steps = steps[np.argsort(-estimate.effects(problem.changes(steps)), kind="stable")]
-    if problem.is_pagerank:
+    if problem.measure.always_exists:
         return steps
     # With the removals first, the Katz scores exist after each addition.
     return steps[np.argsort(steps[:, 2] != NO_NODE, kind="stable")]
@@ -213,14 +215,14 @@ def _raise_if_proven_infeasible(bounds: PlanBounds, closest: Vector) -> None:
 def _out_of_reach(problem: LinkProblem, obstacle: Obstacle) -> InfeasibleTarget:
     goal, network = problem.request.goals[obstacle.goal], problem.request.network
     limit = "no allowed plan meets it, however long"
-    if goal.kind == "above" and obstacle.slack is not None:
-        limit = f"{goal.name} cannot get ahead of {goal.other_name}"
-    elif goal.k is not None:
-        rivals = "pass enough of the nodes ahead of it" if goal.kind == "top" else "fall far enough"
+    if isinstance(goal, Above) and obstacle.slack is not None:
+        limit = f"{goal.name} cannot get ahead of {goal.other.name}"
+    elif isinstance(goal, Rank):
+        rivals = "pass enough of the nodes ahead of it" if goal.sign > 0 else "fall far enough"
         limit = f"{goal.name} cannot {rivals}"
-    elif goal.nodes and obstacle.slack is not None:
-        level = problem.constraints.level(obstacle.goal)
-        if problem.today[list(goal.nodes)].sum() < level:
+    elif isinstance(goal, Level) and obstacle.slack is not None:
+        level = goal.level(problem.today)
+        if goal.who.total(problem.today) < level:
             limit = f"{goal.name} can have at most {level + obstacle.slack:.6g}"
         else:
             limit = f"{goal.name} keeps at least {level - obstacle.slack:.6g}"
@@ -232,10 +234,9 @@ def _out_of_reach(problem: LinkProblem, obstacle: Obstacle) -> InfeasibleTarget:
 def _not_found(problem: LinkProblem, search: PlanSearch) -> NotConverged:
     goals, shortfalls = problem.request.goals, problem.constraints.shortfall(search.closest)
     worst = int(shortfalls.argmax())
-    outcome = goal_outcomes(goals, problem.today, search.closest)[worst]
-    rank = f", at rank {outcome.rank_after:,}" if goals[worst].k is not None else ""
+    rank = f", at rank {goals[worst].rank(search.closest):,}" if goals[worst].has_rivals else ""
     advice = _REMEDIES
-    if goals[worst].kind == "exactly":
+    if goals[worst].is_equation:
         advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
     count = search.closest_length
     return NotConverged(

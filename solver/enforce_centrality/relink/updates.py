@@ -16,12 +16,15 @@ Sherman, Morrison and Woodbury.
 
 from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from ..centrality.changes import Changes
+from ..centrality.measures import Katz, PageRank
 from ..support.arrays import Indices, Mask, Vector, with_data
-from .problem import Changes, LinkProblem
+from .problem import LinkProblem
 
 # An update that magnifies the errors of the columns by more than this is not trusted.
 _MOST_MAGNIFICATION = 1e5
@@ -39,7 +42,7 @@ class InverseColumns:
     def needed_for(self, changes: Changes) -> Indices:
         """Return the nodes whose columns these changes need."""
         nodes = [changes.new_receivers[changes.gained > 0], changes.old_receivers[changes.lost > 0]]
-        if self.problem.is_pagerank:
+        if self.problem.measure.dilutes:
             nodes.append(changes.givers[changes.gained != changes.lost])
         return np.unique(np.concatenate(nodes))
 
@@ -48,8 +51,7 @@ class InverseColumns:
         known = self._known = {n: self._known[n] for n in nodes.tolist() if n in self._known}
         missing = [node for node in nodes.tolist() if node not in known]
         system, size = self.problem.scored_today.system, self.problem.size
-        # A Katz score says how large the entries in its row of M can be.
-        unit = np.ones(size) if self.problem.is_pagerank else self.problem.today
+        unit = self.problem.scored_today.column_unit
         width = max(_BLOCK_ENTRIES // size, 1)
         for start in range(0, len(missing), width):
             block = missing[start : start + width]
@@ -68,24 +70,31 @@ class InverseColumns:
         return matrix.sum(axis=1), with_data(matrix, pieces).sum(axis=1)
 
 
+# R as a sum of columns of tables times factors. Each term is a table, nodes and factors.
+_Terms = list[tuple[Vector, Indices, Vector]]
+
+
 class ReducedSystem:
     """The part of M and z that some candidate edits need, for today's network or an edited one.
 
     It follows the sums `outputs`·scores. `changes` are the candidates' changes, renumbered for
-    this system, and all methods take changes in that numbering.
+    this system, and all methods take changes in that numbering. This class is Katz's, and
+    PageRank extends it.
     """
 
     def __init__(self, inverse: InverseColumns, changes: Changes, outputs: csr_array) -> None:
         problem = inverse.problem
-        self._alpha, self._is_pagerank = problem.request.alpha, problem.is_pagerank
+        self._alpha = problem.measure.alpha
         nodes, local = np.unique(np.stack(changes[:3]), return_inverse=True)
         givers, new_receivers, old_receivers = local.reshape(3, *changes.givers.shape)
-        self.changes = Changes(givers, new_receivers, old_receivers, changes.gained, changes.lost)
+        self.changes = changes._replace(
+            givers=givers, new_receivers=new_receivers, old_receivers=old_receivers
+        )
+        self._nodes = nodes
         self._size = size = nodes.size
-        # The rows are those of the nodes, then the outputs and, for PageRank, Σz.
-        rows = [csr_array((np.ones(size), nodes, np.arange(size + 1)), (size, problem.size))]
-        rows += [outputs] + [csr_array(np.ones((1, problem.size)))] * self._is_pagerank
-        picker = csr_array(vstack(rows, format="csr"))
+        # The rows are those of the nodes, and then the outputs.
+        own = csr_array((np.ones(size), nodes, np.arange(size + 1)), (size, problem.size))
+        picker = csr_array(vstack((own, outputs), format="csr"))
         self._identity = picker[:, nodes].toarray()
         self._inverse = self._identity.copy()
         needed = inverse.needed_for(changes)
@@ -94,7 +103,6 @@ class ReducedSystem:
         ):
             self._inverse[:, place] = picker @ column
         self._z = picker @ problem.today
-        self._degrees, self._pieces = (values[nodes] for values in inverse.rows)
 
     def outputs(self) -> Vector:
         """Return the present outputs, as one column."""
@@ -120,13 +128,10 @@ class ReducedSystem:
         for table, nodes, factors in terms:
             for column, flows in zip(nodes.T, (factors * new_z).T, strict=True):
                 outputs = outputs + table[self._size :].take(column, axis=1) * flows
-        # A positive solution for the givers makes all Katz scores positive, which proves αρ < 1.
-        exist = (new_z > 0).all(axis=1) | self._is_pagerank
-        # PageRank's systems are never near singular, however small their determinants are.
-        is_regular = (np.abs(determinants) * _MOST_MAGNIFICATION > 1) | self._is_pagerank
+        exist, is_regular = self._verdicts(new_z, determinants)
         return self._normalised(outputs), exist, is_regular & (magnification < _MOST_MAGNIFICATION)
 
-    def after(self, changes: Changes) -> "ReducedSystem":
+    def after(self, changes: Changes) -> Self:
         """Return the system once the single row of `changes` is made."""
         terms, _ = self._terms(changes)
         givers, other = changes.givers[0], copy(self)
@@ -134,42 +139,29 @@ class ReducedSystem:
         responses = responses @ np.linalg.inv(self._system(changes, terms)[0])
         other._inverse = self._inverse + responses @ self._inverse[givers]
         other._z = self._z + responses @ self._z[givers]
-        growth, count = (changes.gained - changes.lost)[0], _count(changes)[0]
-        other._pieces = self._pieces + np.bincount(givers, count, self._size)
-        degrees = self._degrees + np.bincount(givers, growth, self._size)
-        other._degrees = degrees * (other._pieces > 0)
         return other
 
     def _normalised(self, outputs: Vector) -> Vector:
-        return outputs[:-1] / outputs[-1] if self._is_pagerank else outputs
+        return outputs
 
-    def _terms(self, changes: Changes) -> tuple[list[tuple[Vector, Indices, Vector]], Vector]:
-        """Return R as a sum of columns of tables times factors, and how much errors grow in it."""
-        givers, new_receivers, old_receivers, gained, lost = changes
-        rates: Vector | float = self._alpha
-        terms, magnification = [], np.ones(len(givers))
-        if self._is_pagerank:
-            growth, count = gained - lost, _count(changes)
-            total = growth
-            if givers.shape[1] > 1:
-                same = givers[:, :, None] == givers[:, None, :]
-                total, count = (np.einsum("bst,bt->bs", same, part) for part in (growth, count))
-            before = self._degrees[givers]
-            emptied = self._pieces[givers] + count == 0
-            after = np.where(emptied, np.inf, np.maximum(before + total, 1e-16 * before))
-            rates = self._alpha / after
-            magnification = (before / after).max(axis=1)
-            if growth.any():
-                # A giver that loses its last link loses its whole column of W.
-                rescaling = growth / np.where(before > 0, np.where(emptied, before, -after), np.inf)
-                terms.append((self._inverse - self._identity, givers, rescaling))
-        terms.append((self._inverse, new_receivers, rates * gained))
-        if lost.any():
-            terms.append((self._inverse, old_receivers, -rates * lost))
-        return terms, magnification
+    def _verdicts(self, new_z: Vector, determinants: Vector) -> tuple[Mask, Mask]:
+        """Return where the scores exist, and where the system is far enough from singular."""
+        # A positive solution for the givers makes all Katz scores positive, which proves αρ < 1.
+        return new_z.min(axis=1) > 0, np.abs(determinants) * _MOST_MAGNIFICATION > 1
+
+    def _terms(self, changes: Changes) -> tuple[_Terms, Vector]:
+        """Return R, and how much errors grow in it."""
+        return self._receiver_terms(changes, self._alpha), np.ones(len(changes.givers))
+
+    def _receiver_terms(self, changes: Changes, rates: Vector | float) -> _Terms:
+        """Return the part of R that flows to the receivers, at these rates for a unit of weight."""
+        terms = [(self._inverse, changes.new_receivers, rates * changes.gained)]
+        if changes.lost.any():
+            terms.append((self._inverse, changes.old_receivers, -rates * changes.lost))
+        return terms
 
     @staticmethod
-    def _system(changes: Changes, terms: list[tuple[Vector, Indices, Vector]]) -> Vector:
+    def _system(changes: Changes, terms: _Terms) -> Vector:
         """Return I − R[G] for each row of `changes`."""
         rows = changes.givers[:, :, None]
         system = np.eye(rows.shape[1])
@@ -177,6 +169,55 @@ class ReducedSystem:
             entries = table.take(rows * table.shape[1] + nodes[:, None, :])
             system = system - entries * factors[:, None, :]
         return system
+
+
+class PageRankReducedSystem(ReducedSystem):
+    """An edit also rescales its giver's other links, and the outputs are divided by Σz."""
+
+    def __init__(self, inverse: InverseColumns, changes: Changes, outputs: csr_array) -> None:
+        total = csr_array(np.ones((1, inverse.problem.size)))
+        super().__init__(inverse, changes, csr_array(vstack((outputs, total), format="csr")))
+        self._degrees, self._pieces = (values[self._nodes] for values in inverse.rows)
+
+    def after(self, changes: Changes) -> Self:
+        other, givers = super().after(changes), changes.givers[0]
+        growth, count = (changes.gained - changes.lost)[0], _count(changes)[0]
+        other._pieces = self._pieces + np.bincount(givers, count, self._size)
+        degrees = self._degrees + np.bincount(givers, growth, self._size)
+        other._degrees = np.where(other._pieces > 0, degrees, 0.0)
+        return other
+
+    def _normalised(self, outputs: Vector) -> Vector:
+        return outputs[:-1] / outputs[-1]
+
+    def _verdicts(self, new_z: Vector, determinants: Vector) -> tuple[Mask, Mask]:
+        # These systems are never near singular, however small their determinants are.
+        everywhere = np.ones(determinants.size, dtype=bool)
+        return everywhere, everywhere
+
+    def _terms(self, changes: Changes) -> tuple[_Terms, Vector]:
+        givers, growth, count = changes.givers, changes.gained - changes.lost, _count(changes)
+        total, terms = growth, []
+        if givers.shape[1] > 1:
+            same = givers[:, :, None] == givers[:, None, :]
+            total, count = (np.einsum("bst,bt->bs", same, part) for part in (growth, count))
+        before = self._degrees[givers]
+        emptied = self._pieces[givers] + count == 0
+        after = np.where(emptied, np.inf, np.maximum(before + total, 1e-16 * before))
+        if growth.any():
+            # A giver that loses its last link loses its whole column of W.
+            rescaling = growth / np.where(before > 0, np.where(emptied, before, -after), np.inf)
+            terms.append((self._inverse - self._identity, givers, rescaling))
+        terms += self._receiver_terms(changes, self._alpha / after)
+        return terms, (before / after).max(axis=1)
+
+
+_SYSTEMS: dict[type, type[ReducedSystem]] = {Katz: ReducedSystem, PageRank: PageRankReducedSystem}
+
+
+def reduced_system(inverse: InverseColumns, changes: Changes, outputs: csr_array) -> ReducedSystem:
+    """Return the reduced system for the problem's measure."""
+    return _SYSTEMS[type(inverse.problem.measure)](inverse, changes, outputs)
 
 
 def _count(changes: Changes) -> Vector:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..constraints.request import GoalRequest
 from ..support.arrays import Vector, sample
 from .result import Result
 
@@ -24,9 +25,9 @@ class Advice(NamedTuple):
     options: dict[str, str | float | tuple[float, float]]
 
 
-def advice_on(result: Result) -> Advice | None:
+def advice_on(request: GoalRequest, result: Result) -> Advice | None:
     """Advice if the answer changes most weights, multiplies one by far, or is mostly tiny edits."""
-    request, changes = result._request, result.delta.data
+    changes = result.delta.data
     rules, weights = request.rules, request.network.matrix.data
     before = sample(request.network.matrix, result.delta)
     shares = changes[before > 0] / before[before > 0]
@@ -57,27 +58,8 @@ def _too_many(edits: int, shares: Vector, weights: int) -> list[str]:
     drawbacks = []
     if 2 * shares.size > weights:
         removed = np.count_nonzero(shares <= -1)
-        zeros = f" and sets {removed:,} to zero" * bool(removed)
+        zeros = f" and sets {removed:,} to zero" if removed else ""
         drawbacks.append(f"changes {shares.size:,} of the {weights:,} weights{zeros}")
     if 2 * (tiny := np.count_nonzero(np.abs(shares) < _TINY)) > edits:
         drawbacks.append(f"has {tiny:,} edits of less than {_TINY:.0%} among its {edits:,}")
     return drawbacks
-
-
-def dangling_sources(result: Result) -> str | None:
-    """A warning if a plan adds links at nodes that have none, which may not be the user's to edit.
-
-    Such a node passes all of its PageRank to its first link, so plans favour it.
-    """
-    request, plan = result._request, result._plan
-    if plan is None or plan.rules.sources is not None or plan.rules.pattern is not None:
-        return None
-    sources = np.unique(plan.steps[:, 0])
-    dangling = sources[np.diff(request.network.matrix.indptr)[sources] == 0]
-    if request.measure == "katz" or not dangling.size:
-        return None
-    return (
-        f"The plan adds links from {request.network.names(dangling)}, from which no link leaves "
-        "today. In a crawl, such a page is usually a file or lies outside the site. To allow only "
-        "the nodes that you can edit, name them or their group with --from (sources=)."
-    )

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from ..support.arrays import Vector
+from .contents import Contents
 from .highlights import Highlights
-from .result import Contents
 from .wording import shortened
 
 _WHOLE_UP_TO = 40
@@ -57,13 +57,12 @@ def neighbourhood(shown: Highlights) -> tuple[list[int], list[DrawnEdge]]:
         if edit.source in places and edit.target in places
     ]
     drawn = {link[:2] for link in edited}
-    if shown.request.rules.symmetric:
+    if shown.contents.symmetric:
         drawn |= {(j, i) for i, j in drawn}
     others = [
         link
         for link in _links(shown.contents, nodes)
-        if link[:2] not in drawn
-        and not (shown.request.rules.symmetric and link.source > link.target)
+        if link[:2] not in drawn and not (shown.contents.symmetric and link.source > link.target)
     ]
     # The heaviest few of each node show how the parts hang together; all would hide the edits.
     return nodes, _heaviest(others, len(nodes) if is_whole else _OTHER_EDGES_A_NODE) + edited[::-1]
@@ -208,13 +207,13 @@ def _canvas(
     points = _fill_canvas(layout if kind == "wide" else layout[:, ::-1], size)
     scores = shown.contents.after[nodes]
     radii = 3.5 + 8 * np.sqrt(scores / (scores.max() or 1))
-    sides = [side for goal in shown.request.goals for side in (goal.nodes, goal.others)]
+    sides = [side.nodes for goal in shown.contents.goals for side in goal.members.values()]
     roles = [
         "named" if node in shown.named else "member" if any(node in s for s in sides) else ""
         for node in nodes
     ]
     dots = [Dot(*dot) for dot in zip(nodes, *points.T, radii, roles, strict=True)]
-    bend = 0 if shown.request.rules.symmetric else _BEND
+    bend = 0 if shown.contents.symmetric else _BEND
     paths = [(link, _path(link, points, radii, bend)) for link in links]
     names = shortened([shown.name(node) for node in nodes], name_length)
     return Canvas(kind, (width, height), dots, paths, _place_names(names, dots, links, size))

@@ -1,6 +1,6 @@
 """What a person wants to know of a result. The command, the page and the notebook all show it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..constraints.constraints import TIED
+from ..constraints.kinds import Rank, ResolvedGoal
 from ..constraints.outcomes import Outcome
-from ..constraints.request import ResolvedGoal, floor_nodes
-from ..support.arrays import Indices, Vector, highest, major_indices, sample, with_data
-from .result import Contents
+from ..support.arrays import Indices, Vector, highest, sample, with_data
+from .contents import Contents
 from .wording import digits_apart, distinct_figures
 
 # A node that enters or leaves the top of this size is always among the side effects.
@@ -61,18 +61,11 @@ class Highlights:
     def __init__(self, contents: Contents, prefix: str = "") -> None:
         self.contents, self.prefix = contents, prefix
         self.result, self.request = contents.result, contents.request
-        self.measure = "Katz scores" if self.request.measure == "katz" else "PageRank"
 
     @cached_property
     def named(self) -> list[int]:
         """The nodes that goals name one by one, and those that a cap pushes down."""
-        before = self.contents.before
-        sides = (side for goal in self.request.goals for side in (goal.nodes, goal.others))
-        nodes = [side[0] for side in sides if len(side) == 1]
-        for goal in self.request.goals:
-            if goal.kind == "cap" and goal.score:
-                nodes += highest(before, int((before > goal.score).sum())).tolist()
-        return list(dict.fromkeys(nodes))
+        return self.contents.moved_on_purpose() if self.contents.goals else []
 
     def name(self, node: int) -> str:
         """A node's label, as it is shown."""
@@ -88,11 +81,11 @@ class Highlights:
     @property
     def arrow(self) -> str:
         """The sign between the two ends of an edit."""
-        return "↔" if self.request.rules.symmetric else "→"
+        return "↔" if self.contents.symmetric else "→"
 
     def goals(self) -> list[GoalRow]:
         """Each goal, in the order in which it was asked."""
-        pairs = zip(self.request.goals, self.result.goals, strict=True)
+        pairs = zip(self.contents.goals, self.result.goals, strict=True)
         return [GoalRow(outcome, self._standings(goal)) for goal, outcome in pairs]
 
     def edits(self, limit: int, by_size: bool = False) -> list[WeightChange]:
@@ -117,11 +110,9 @@ class Highlights:
             groups.append(SourceChanges(source, float(totals[source]), changes, more))
         return groups
 
-    def step(self, number: int) -> str:
-        """An edit of the plan in a few words, such as "add blog → sale"."""
-        assert self.contents.plan is not None
-        source, old, new = self.contents.plan.steps[number]
-        unit = self.contents.plan.rules.unit
+    def step(self, step: Sequence[int], unit: float | None) -> str:
+        """A step of a plan in a few words, such as "add blog → sale"."""
+        source, old, new = step
         if old < 0:
             return f"add {f'{unit:g} to ' if unit else ''}{self.edge(source, new)}"
         if new < 0:
@@ -142,11 +133,11 @@ class Highlights:
         """
         before, after = self.contents.before, self.contents.after
         gain = sign * (after - before)
-        gain *= gain > TIED * before
+        gain[gain <= TIED * before] = 0
         was_top, is_top = (ranks <= TOP for ranks in self._ranks)
         crosses = (was_top != is_top) & (is_top == (sign > 0))
-        keys = gain + crosses * (2 * gain.max() or 1)
-        keys[self.named if self.request.goals else self._moved_by_target] = 0
+        keys = np.where(crosses, gain + (2 * gain.max() or 1), gain)
+        keys[self.contents.moved_on_purpose()] = 0
         return [self.standing(node) for node in highest(keys, limit) if keys[node]]
 
     def score_moves(self, limit: int) -> list[Standing]:
@@ -176,60 +167,36 @@ class Highlights:
 
     def _standings(self, goal: ResolvedGoal) -> list[Standing]:
         before, after = self.contents.before, self.contents.after
-        if goal.kind == "cap":
-            leaders = dict.fromkeys((int(before.argmax()), int(after.argmax())))
-            return [self.standing(node) for node in leaders]
-        if goal.kind == "floor":
-            nodes = floor_nodes(self.request.goals, before)
-            return [self.standing(nodes[at]) for at in highest(-after[nodes] / before[nodes], 1)]
-        return [
-            self.standing(nodes[0])
-            if len(nodes) == 1
-            else Standing(name, before[list(nodes)].sum(), after[list(nodes)].sum())
-            for nodes, name in ((goal.nodes, goal.name), (goal.others, goal.other_name))
-            if nodes
-        ]
+        standings = []
+        for shown in goal.shown(before, after):
+            if isinstance(shown, int):
+                standings.append(self.standing(shown))
+            elif shown.node is not None:
+                standings.append(self.standing(shown.node))
+            else:
+                standings.append(Standing(shown.name, shown.total(before), shown.total(after)))
+        return standings
 
     @cached_property
     def _ranks(self) -> tuple[Indices, Indices]:
         before, after = shared_ranks(self.contents.before), shared_ranks(self.contents.after)
         # A goal on a rank decides whether a tie counts for its node or against it. The nodes that
         # it ties with take the same rank, so that equal scores never show different ranks.
-        for goal, outcome in zip(self.request.goals, self.result.goals, strict=True):
-            if goal.k and outcome.rank_before and outcome.rank_after:
-                before[before == before[goal.nodes]] = outcome.rank_before
-                after[after == after[goal.nodes]] = outcome.rank_after
+        for goal, outcome in zip(self.contents.goals, self.result.goals, strict=True):
+            if isinstance(goal, Rank) and outcome.rank_before and outcome.rank_after:
+                before[before == before[goal.node]] = outcome.rank_before
+                after[after == after[goal.node]] = outcome.rank_after
         return before, after
-
-    @property
-    def _moved_by_target(self) -> Indices:
-        """The nodes that the target moves, other than by the factor that most nodes share."""
-        before, target = self.contents.before, self.contents.target
-        factor = np.median(target[before > 0] / before[before > 0])
-        return np.flatnonzero(~np.isclose(target, factor * before, rtol=TIED, atol=0))
 
     @cached_property
     def _effects(self) -> csr_array:
-        shares = self._rerouted() if self.contents.effects is None else self.contents.effects
-        effects = with_data(self.result.delta, shares)
-        if not self.request.rules.symmetric:
+        effects = with_data(self.result.delta, self.contents.effects())
+        if not self.contents.symmetric:
             return effects
         # The two directions are summed as coordinates, so that a change with no effect stays.
         entries = effects.tocoo()
         ends = np.minimum(*entries.coords), np.maximum(*entries.coords)
         return csr_array((entries.data, ends), shape=entries.shape)
-
-    def _rerouted(self) -> Vector:
-        """The share that each entry of Δ has of all the score that Δ reroutes."""
-        delta, after = self.result.delta, self.contents.after
-        sources = major_indices(delta)
-        if self.request.measure == "pagerank":
-            degrees = self.request.network.matrix.sum(axis=1)[sources]
-            carried = after[sources] / np.where(degrees > 0, degrees, np.abs(delta.data))
-        else:
-            carried = after[delta.indices if self.request.direction == "out" else sources]
-        flows = np.abs(delta.data) * carried
-        return flows / (flows.sum() or 1)
 
 
 def score_texts(standings: Iterable[Standing]) -> dict[Standing, str]:

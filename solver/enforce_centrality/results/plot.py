@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..constraints.kinds import Above, Cap, Level
 from ..support.arrays import Vector
-from .result import Contents
+from .plans import PlanContents
 from .wording import figure
 
 _MOST_PLOTS = 4
@@ -37,25 +38,26 @@ class Plot(NamedTuple):
     fewest: Mark | None
 
 
-def progress_plots(contents: Contents) -> list[Plot]:
+def progress_plots(contents: PlanContents) -> list[Plot]:
     """A plot for each of the first few goals of a plan. A floor makes no progress, and has none."""
     if not contents.result.edits:
         return []
-    followed = [at for at, goal in enumerate(contents.request.goals) if goal.kind != "floor"]
+    followed = [at for at, goal in enumerate(contents.request.goals) if not goal.is_safeguard]
     return [_plot(contents, at) for at in followed[:_MOST_PLOTS]]
 
 
-def _plot(contents: Contents, at: int) -> Plot:
+def _plot(contents: PlanContents, at: int) -> Plot:
     result, goals = contents.result, contents.request.goals
     goal, outcome, edits = goals[at], result.goals[at], result.edits
-    if goal.kind == "above":
-        quantity, values = "lead", np.array([outcome.before, *(edit.values[at] for edit in edits)])
-        levels = {"level": 0.0}
-    else:
-        quantity = "largest score" if goal.kind == "cap" else "score"
-        values = np.array([outcome.score_before, *(edit.scores[at] for edit in edits)])
-        wanted = goal.score or (goal.times or 0) * outcome.score_before
-        levels = {"goal": wanted} if wanted else {}
+    quantity, levels = "score", {}
+    values = np.array([outcome.score_before, *(edit.scores[at] for edit in edits)])
+    if isinstance(goal, Above):
+        quantity, levels = "lead", {"level": 0.0}
+        values = np.array([outcome.before, *(edit.values[at] for edit in edits)])
+    elif isinstance(goal, Cap):
+        quantity, levels = "largest score", {"goal": goal.score}
+    elif isinstance(goal, Level):
+        levels = {"goal": goal.level(contents.before)}
     assert result.bound is not None
     if goal.is_objective and np.isfinite(result.bound):
         levels["proven bound"] = result.bound

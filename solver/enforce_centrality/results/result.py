@@ -1,7 +1,5 @@
-"""What a solve returns, and the tables that its files and its frames are both made from."""
+"""What a solve returns."""
 
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
@@ -15,23 +13,21 @@ from scipy.sparse import csr_array
 
 from ..constraints.certificate import Certificate, Info, Optimality
 from ..constraints.outcomes import Outcome
-from ..constraints.request import Request
-from ..enforce.targets import ranking
+from ..constraints.request import Request, WeightRequest
 from ..network.network import Scores, changed_graph
-from ..support.arrays import Indices, Vector, major_indices, sample
+from ..support.arrays import Vector
 from ..support.progress import log
 
 if TYPE_CHECKING:
     from networkx import Graph
     from pandas import DataFrame, Index
 
-    from ..relink.plan import Edit, Plan
+    from ..relink.certificate import PlanCertificate
+    from ..relink.plan import Edit, Plan, PlanRequest
+    from .contents import Contents
 
 # The numbers that a result takes from its certificate, and that summary.json stores.
 FIGURES = ("alpha", "r_hat", "objective", "error", "gap", "gap_floor", "undercut", "curvature")
-_NOT_UTF_8 = re.compile("[\ud800-\udfff]")
-
-Columns = dict[str, Vector | Indices]
 
 
 class Provenance(NamedTuple):
@@ -42,7 +38,7 @@ class Provenance(NamedTuple):
     command: str | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """A change of a network's weights, with the certificate that it passed.
 
@@ -99,7 +95,7 @@ class Result:
     tol : float
         The tolerance at which the certificate holds.
     multipliers : numpy.ndarray
-        The Lagrange multipliers that prove the lower bound.
+        The Lagrange multipliers that prove the lower bound of a change of weights.
     info : dict
         How the answer was found: `method`, `iterations`, `solve_seconds`, `certificate_seconds`,
         and further counts that depend on the method. `note` holds any advice on the answer.
@@ -114,28 +110,27 @@ class Result:
 
     objective: float
     error: float
-    gap: float
-    gap_floor: float
-    undercut: float
-    curvature: float | None
+    gap: float = 0.0
+    gap_floor: float = 0.0
+    undercut: float = 0.0
+    curvature: float | None = None
     optimality: Optimality
     alpha: float
-    r_hat: float
+    r_hat: float = 1.0
     delta: csr_array = field(repr=False)
     matrix: csr_array = field(repr=False)
     scores: Scores = field(repr=False)
     target: Scores = field(repr=False)
-    multipliers: Vector = field(repr=False)
+    multipliers: Vector = field(default_factory=lambda: np.zeros(0), repr=False)
     info: Info = field(repr=False)
     _request: Request = field(repr=False)
     goals: tuple[Outcome, ...] = field(default=(), repr=False)
     edits: list["Edit"] = field(default_factory=list, repr=False)
     bound: float | None = None
-    _plan: "Plan | None" = field(default=None, repr=False)
-    # For goals on weights: the arrays that the certificate needs beside the multipliers, and the
-    # share of the progress toward the goals that each entry of `delta.data` makes, to first order.
-    _proof: dict[str, Indices] = field(default_factory=dict, repr=False)
-    _effects: Vector | None = field(default=None, repr=False)
+    # The arrays that the certificate needs beside Δ and the multipliers.
+    _proof: dict[str, Any] = field(default_factory=dict, repr=False)
+    # For goals on weights, each entry's share of the progress toward them, in the order of Δ.
+    _effects: Vector = field(default_factory=lambda: np.zeros(0), repr=False)
     # The scores before the change, if the solver has computed them already.
     _before: Vector | None = field(default=None, repr=False)
     _provenance: Provenance = field(default=Provenance(), repr=False)
@@ -163,7 +158,7 @@ class Result:
         >>> list(result.to_networkx().edges(data="weight"))
         [(0, 1, 2.0)]
         """
-        return changed_graph(self._request.network, self.matrix, self._plan is not None)
+        return changed_graph(self._request.network, self.matrix, self._contents.removes_links)
 
     def changes_frame(self) -> "DataFrame":
         """Return a table with a row for each changed weight, the largest change first.
@@ -250,11 +245,11 @@ class Result:
 
     @cached_property
     def _contents(self) -> "Contents":
-        return Contents(self)
+        return _sibling("questions").CONTENTS[self._request.question](self)
 
 
-def certified_result(request: Request, certificate: Certificate, **fields: Any) -> Result:
-    """The result with the figures, the network and the scores that the certificate found."""
+def certified_result(request: WeightRequest, certificate: Certificate, **fields: Any) -> Result:
+    """The result for a change of weights, with all that its certificate found."""
     scores = request.network.keyed(certificate.scores)
     names = (*FIGURES, "optimality", "matrix")
     found: dict[str, Any] = {name: getattr(certificate, name) for name in names}
@@ -262,89 +257,37 @@ def certified_result(request: Request, certificate: Certificate, **fields: Any) 
     return Result(_request=request, **found | fields)
 
 
-class Contents:
-    """A result as the rest of this package reads it: all of its parts, with nodes by position."""
-
-    def __init__(self, result: Result) -> None:
-        self.result, self.request = result, result._request
-        self.proof, self.effects = result._proof, result._effects
-        self.plan, self.provenance = result._plan, result._provenance
-        if (read := self.request.network.format) is not None:
-            self.provenance = self.provenance._replace(file=read.name, read_as=read.summary)
-        self.before = self.request.scores_today() if result._before is None else result._before
-        self.target, self.after = _in_node_order(result.target), _in_node_order(result.scores)
-
-    @cached_property
-    def labels(self) -> list[str]:
-        """Each node as text. Labels that would read alike, as 1 and "1" would, are told apart."""
-        network = self.request.network
-        labels: Iterable[Any] = range(network.size) if network.labels is None else network.labels
-        for spell in (str, repr):
-            texts = list(map(spell, labels))
-            if len(set(texts)) == network.size and not _NOT_UTF_8.search("".join(texts)):
-                return texts
-        return [f"{text} #{node}" for node, text in enumerate(texts)]
-
-    @property
-    def counts(self) -> dict[str, int]:
-        """How many weights were raised, and how many were lowered."""
-        changes = self.result.delta.data
-        return {"raised": int((changes > 0).sum()), "lowered": int((changes < 0).sum())}
-
-    def change_columns(self) -> Columns:
-        """A row for each entry of Δ, the largest first. The two ends are node positions."""
-        delta = self.result.delta
-        columns: Columns = {
-            "source": major_indices(delta),
-            "target": delta.indices,
-            "before": sample(self.request.network.matrix, delta),
-            "after": sample(self.result.matrix, delta),
-            "delta": delta.data,
-        }
-        if self.effects is not None:
-            columns["effect"] = self.effects
-        order = np.argsort(-np.abs(delta.data), kind="stable")
-        return {name: column[order] for name, column in columns.items()}
-
-    def plan_rows(self) -> list[list[str | float | None]]:
-        """The headings of plan.csv, and a row for each edit of the plan. None is an empty cell."""
-        assert self.plan is not None
-        numbers = range(1, len(self.request.goals) + 1)
-        figures = [f"{name}_{number}" for number in numbers for name in ("score", "rank")]
-        rows: list[list[Any]] = [
-            ["step", "edit", "source", "target", "old_target", "weight", *figures]
-        ]
-        for edit, (source, old, new) in zip(
-            self.result.edits, self.plan.steps.tolist(), strict=True
-        ):
-            ends = (source, new, old) if new >= 0 else (source, old, new)
-            row = [len(rows), edit.kind, *(self.labels[end] if end >= 0 else None for end in ends)]
-            row.append(edit.weight)
-            for score, rank in zip(edit.scores, edit.ranks, strict=True):
-                row += [None if np.isnan(score) else score, rank]
-            rows.append(row)
-        return rows
-
-    def score_columns(self) -> Columns:
-        """A row for each node."""
-        scores: Columns = {"before": self.before, "target": self.target, "after": self.after}
-        # Equal targets are met only to within the error, which should not reorder their nodes.
-        slack = 0 if self.request.goals else 2 * self.result.error
-        return scores | {
-            "rank_before": _ranks(self.before),
-            "rank_target": _ranks(self.target),
-            "rank_after": _ranks(self.after, slack),
-        }
+def plan_result(
+    request: "PlanRequest", plan: "Plan", certificate: "PlanCertificate", info: Info, today: Vector
+) -> Result:
+    """The result for a plan that has passed its certificate."""
+    scores = request.network.keyed(certificate.scores)
+    return Result(
+        objective=certificate.objective,
+        error=certificate.error,
+        optimality=certificate.optimality,
+        alpha=request.measure.alpha,
+        delta=certificate.delta,
+        matrix=certificate.matrix,
+        scores=scores,
+        target=scores,
+        info=info,
+        goals=certificate.outcomes,
+        edits=certificate.edits,
+        bound=plan.bound,
+        _request=request,
+        _proof=plan.record(),
+        _before=today,
+    )
 
 
-def _ranks(scores: Vector, slack: float = 0) -> Indices:
-    ranks = np.empty(scores.size, dtype=np.int64)
-    ranks[ranking(scores, slack)] = np.arange(1, scores.size + 1)
-    return ranks
-
-
-def _in_node_order(scores: Scores) -> Vector:
-    return np.fromiter(scores.values(), float) if isinstance(scores, dict) else scores
+def warn_if_directed(result: Result, symmetric: bool) -> None:
+    """Say so if edits in one direction have made an undirected network a directed one."""
+    if result.delta.nnz and not (result._request.network.directed or symmetric):
+        log.warning(
+            "the network was undirected, but the result is directed; --symmetric (symmetric=True) "
+            "prevents that"
+        )
 
 
 def _sibling(module: str) -> ModuleType:

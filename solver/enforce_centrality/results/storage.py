@@ -6,32 +6,30 @@ their fields are described in docs/results.md.
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
-from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 from scipy.sparse import coo_array, csr_array
 
 from .. import goals
-from ..centrality.scores import katz_alpha, oriented, pagerank_alpha, teleport_vector
+from ..centrality.measures import measure_class
+from ..constraints.kinds import ResolvedGoal, resolve_goals
 from ..constraints.outcomes import Outcome
-from ..constraints.request import Request, ResolvedGoal, check_tol, resolve_goals, resolve_nodes
+from ..constraints.request import Request, check_tol
 from ..errors import InputError
 from ..files.arrow import unwrap
 from ..files.columns import Column, Picked, cells, unguard, write_columns, write_rows
 from ..network.network import Network, as_network
-from ..network.rules import check_rules
-from ..relink.plan import LinkRules, Plan
 from ..support.arrays import Vector, with_data
 from ..support.progress import progress
 from ..support.version import installed_version
+from .contents import Arrays, Contents, Json, stored_pairs
 from .folder import (
     CHANGES,
     NETWORK,
@@ -45,10 +43,8 @@ from .folder import (
     staged,
     summary_digest,
 )
-from .result import FIGURES, Contents, Provenance, Result
-
-Json = dict[str, Any]
-Arrays = dict[str, NDArray[Any]]
+from .questions import CONTENTS
+from .result import FIGURES, Provenance, Result
 
 FORMAT_VERSION = 4
 # The fields that each format version added, with the values that older folders implied.
@@ -56,10 +52,10 @@ _ADDED_IN: dict[int, Json] = {
     2: {"optimality": "global", "tol": 1e-8, "cost": None, "bounds": None, "goals": []},
     3: {"undercut": 0.0, "curvature": None, "provenance": {}, "free_degrees": False, "plan": None},
 }
-# The two lists of nodes that a goal may have.
-_SIDES = ("nodes", "others")
-# The beginnings of the names of the arrays in proof.npz that belong together.
-_CONSTRAINTS, _PLAN_RULES = "constraints_", "plan_rules_"
+# Every summary has these fields, with these values where its question has no such option.
+_UNUSED: Json = {"beta": 1.0, "free_degrees": False, "cost": None, "bounds": None, "plan": None}
+# For each sum that a goal may have: its array in proof.npz, and the key of its name in the summary.
+_SUMS = {"who": ("goal_nodes", "name"), "other": ("goal_others", "other_name")}
 # Arrow needs each row to fit in a block, and a label may be a long address or a whole text.
 _BLOCK_BYTES = 1 << 24
 
@@ -71,14 +67,19 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
     from .page import render
 
     network, matrix = contents.request.network, contents.result.matrix
-    is_plan = contents.plan is not None
+    tables = contents.further_tables()
     if network.format is not None:
-        check_spared(network.format.path, out, network_file(network), is_plan)
+        check_spared(network.format.path, out, network_file(network), PLAN in tables)
     with staged(out, force) as folder:
         progress.info("writing the network")
-        notes = write_network(folder, network, matrix, contents.labels, drop_removed=is_plan)
+        notes = write_network(
+            folder, network, matrix, contents.labels, drop_removed=contents.removes_links
+        )
         progress.info("writing the changes and the scores")
         _write_tables(folder, contents)
+        for name, rows in tables.items():
+            with (folder / name).open("wb") as file:
+                write_rows(file, rows)
         arrays: dict[str, Any] = _proof_arrays(contents)
         np.savez(folder / PROOF, **arrays)
         progress.info("drawing the report")
@@ -96,71 +97,58 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
 
 def summary_of(contents: Contents) -> Json:
     """All of summary.json but the checksums."""
-    result, request, rules = contents.result, contents.request, contents.request.rules
-    plan = contents.plan
-    own = (
-        {"direction": request.direction} if request.measure == "katz" else {"loops": request.loops}
-    )
+    result, request = contents.result, contents.request
+    own = request.measure.record()[0]
+    goals = [_as_stored(goal, contents.labels) for goal in contents.goals]
     return {
         "format_version": FORMAT_VERSION,
         "version": installed_version(),
         "provenance": contents.provenance._asdict(),
-        "measure": request.measure,
+        "question": request.question,
+        "measure": request.measure.name,
         "optimality": result.optimality,
         **{name: getattr(result, name) for name in FIGURES},
-        "alpha_given": float(request.alpha),
-        "beta": float(request.beta),
+        "alpha_given": request.measure.alpha,
         "tol": float(request.tol),
-        "symmetric": rules.symmetric,
-        "free_degrees": rules.free_degrees,
-        "cost": "given" if isinstance(rules.cost, csr_array) else rules.cost,
-        "bounds": rules.bounds and list(map(_or_null, rules.bounds)),
-        **own,
+        "symmetric": contents.symmetric,
+        # A summary has either a direction or a rule on loops, which only a target sets.
+        **(own or {"loops": None}),
+        **_UNUSED,
+        **contents.record(),
         "nodes": request.network.size,
-        "directed": request.network.directed or not rules.symmetric,
+        "directed": request.network.directed or not contents.symmetric,
         **contents.counts,
         "norm_fro": float(np.linalg.norm(result.delta.data)),
         "goals": [
-            asdict(outcome) | {"asked": {k: v for k, v in goal.record().items() if k not in _SIDES}}
-            for goal, outcome in zip(request.goals, result.goals, strict=True)
+            asdict(outcome) | {"goal": str(goal), "asked": goal.record()}
+            for goal, outcome in zip(goals, result.goals, strict=True)
         ],
-        "plan": plan and plan.rules.record()[0] | {"bound": _or_null(plan.bound)},
         "info": dict(result.info),
     }
 
 
+def _as_stored(goal: Any, labels: Sequence[str]) -> ResolvedGoal:
+    """The goal under names that follow from the stored labels, so that `verify` can check them."""
+    for field, members in goal.members.items():
+        if not members.is_named and members.name not in (names := members.possible_names(labels)):
+            goal = replace(goal, **{field: replace(members, name=names[0])})
+    return goal
+
+
 def _proof_arrays(contents: Contents) -> Arrays:
     """All of proof.npz: what the certificate needs beyond the tables and the summary."""
-    request, rules = contents.request, contents.request.rules
-    matrix, multipliers = request.network.matrix, contents.result.multipliers
-    arrays = {"multipliers": multipliers, "edges": _pairs(matrix), "weights": matrix.data}
-    if rules.pattern is not None:
-        arrays["editable"] = _pairs(rules.pattern)
-    if rules.sources is not None:
-        arrays["sources"] = rules.sources
-    if isinstance(rules.cost, csr_array):
-        arrays |= {"cost_pairs": _pairs(rules.cost), "costs": rules.cost.data}
-    if request.teleport is not None:
-        arrays["teleport"] = request.teleport
-    for side in _SIDES if request.goals else ():
-        members = [
-            (at, node) for at, goal in enumerate(request.goals) for node in getattr(goal, side)
-        ]
-        arrays[f"goal_{side}"] = np.array(members, dtype=np.int64).reshape(-1, 2).T
-    parts = {_CONSTRAINTS: contents.proof}
-    if (plan := contents.plan) is not None:
-        arrays["plan_steps"] = plan.steps
-        parts[_PLAN_RULES] = plan.rules.record()[1]
-    return arrays | {prefix + name: part[name] for prefix, part in parts.items() for name in part}
-
-
-def _or_null(bound: float) -> float | None:
-    """JSON has no infinity, so a missing upper bound is null."""
-    return None if bound == inf else bound
-
-
-def _pairs(matrix: csr_array) -> NDArray[Any]:
-    return np.stack(matrix.tocoo(copy=False).coords)
+    matrix = contents.request.network.matrix
+    arrays: Arrays = {"multipliers": contents.result.multipliers}
+    arrays |= {"edges": stored_pairs(matrix), "weights": matrix.data}
+    for field, (key, _) in _SUMS.items() if contents.goals else ():
+        sums = {
+            at: it.members[field] for at, it in enumerate(contents.goals) if field in it.members
+        }
+        listed = [(at, node) for at, members in sums.items() for node in members.nodes]
+        arrays[key] = np.array(listed, dtype=np.int64).reshape(-1, 2).T
+        if any(members.is_weighted for members in sums.values()):
+            arrays[f"{key}_weights"] = np.concatenate([it.weights for it in sums.values()])
+    return arrays | contents.request.measure.record()[1] | contents.arrays()
 
 
 def _write_tables(folder: Path, contents: Contents) -> None:
@@ -173,9 +161,6 @@ def _write_tables(folder: Path, contents: Contents) -> None:
     for name, columns in ((CHANGES, changes), (SCORES, scores)):
         with (folder / name).open("wb") as file:
             write_columns(file, columns)
-    if contents.plan is not None:
-        with (folder / PLAN).open("wb") as file:
-            write_rows(file, contents.plan_rows())
 
 
 class StoredResult(NamedTuple):
@@ -208,6 +193,11 @@ def migrated(summary: Json) -> Json:
     for version, added in _ADDED_IN.items():
         if summary["format_version"] < version:
             summary = summary | added
+    if summary["format_version"] < 4:
+        # Earlier formats did not name their question.
+        if summary["plan"] is not None:
+            return summary | {"question": "plan"}
+        return summary | {"question": "goals" if summary["goals"] else "target"}
     return summary
 
 
@@ -219,16 +209,18 @@ def load(folder: Path, summary: Json) -> StoredResult:
     with np.load(folder / PROOF) as stored:
         arrays = dict(stored)
     labels = _labels(nodes, summary["format_version"])
-    request, plan = _stored_request(summary, arrays, labels), None
-    if summary["plan"] is not None:
-        settings = summary["plan"]
-        bound = inf if settings["bound"] is None else settings["bound"]
-        rules = LinkRules.from_record(request.network, settings, _with_prefix(arrays, _PLAN_RULES))
-        plan = Plan(rules, arrays["plan_steps"], bound)
-    numbers = ["before", "after", "delta", *(["effect"] if request.goals and not plan else [])]
+    shared, reader = _shared_request(summary, arrays, labels), CONTENTS[summary["question"]]
+    own = reader.from_record(
+        summary, arrays, shared, _stored_goals(summary, arrays, shared.network)
+    )
+    numbers = ["before", "after", "delta"]
+    if reader.has_effects:
+        numbers.append("effect")
     changes = _read_entries(folder / CHANGES, nodes, numbers)
     matrix = _read_entries(folder / NETWORK, nodes, ["weight"])["weight"]
     matrix.eliminate_zeros()
+    if reader.has_effects:
+        own["_effects"] = changes["effect"].data
     claimed = Result(
         **{name: summary[name] for name in (*FIGURES, "optimality", "info")},
         delta=changes["delta"],
@@ -240,80 +232,48 @@ def load(folder: Path, summary: Json) -> StoredResult:
             Outcome(**{field.name: goal[field.name] for field in fields(Outcome)})
             for goal in summary["goals"]
         ),
-        _request=request,
-        _plan=plan,
-        _proof=_with_prefix(arrays, _CONSTRAINTS),
-        _effects=changes["effect"].data if "effect" in changes else None,
+        **own,
         _before=scores["before"],
         _provenance=Provenance(**summary["provenance"]),
     )
     return StoredResult(claimed, changes, scores)
 
 
-def _stored_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Request:
-    """The request that was stored, checked as a new one is."""
-
-    def matrix(pairs: str, values: NDArray[Any]) -> csr_array:
-        return coo_array((values, tuple(arrays[pairs])), shape=(len(labels),) * 2).tocsr()
-
-    network = as_network(Network(matrix("edges", arrays["weights"]), labels, summary["directed"]))
-    pattern = None
-    if "editable" in arrays:
-        pattern = matrix("editable", np.ones(arrays["editable"].shape[1]))
-    cost = matrix("cost_pairs", arrays["costs"]) if summary["cost"] == "given" else summary["cost"]
-    bounds = None
-    if summary["bounds"] is not None:
-        low, high = summary["bounds"]
-        bounds = low, inf if high is None else high
-    if summary["measure"] == "pagerank":
-        alpha = pagerank_alpha(summary["alpha_given"])
-        if not np.allclose(
-            teleport_vector(network, arrays["teleport"]), arrays["teleport"], 1e-12, 0
-        ):
-            raise ValueError("the teleport vector does not sum to 1")
-        own = {"teleport": arrays["teleport"], "loops": summary["loops"]}
-    elif summary["measure"] == "katz":
-        own, alpha = {"direction": summary["direction"]}, float(summary["alpha_given"])
-        # The model of a target makes this check itself.
-        if summary["goals"]:
-            katz_alpha(oriented(network.matrix, summary["direction"]), alpha)
-    else:
-        raise ValueError(f"there is no measure {summary['measure']!r}")
+def _shared_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Request:
+    """What every stored request has, checked as in a new one."""
+    shape = len(labels), len(labels)
+    matrix = coo_array((arrays["weights"], tuple(arrays["edges"])), shape=shape).tocsr()
+    network = as_network(Network(matrix, labels, summary["directed"]))
     check_tol(summary["tol"])
-    sources = arrays.get("sources")
-    if sources is not None:
-        sources = resolve_nodes(Network(network.matrix), sources.tolist(), "sources")
-    # An option that does not apply has its default, with which the summary is compared later.
-    is_plan = summary["plan"] is not None
-    may_free = summary["measure"] == "pagerank" and bool(summary["goals"]) and not is_plan
-    own_rules: Json = {"sources": sources, "free_degrees": may_free and summary["free_degrees"]}
-    rules = check_rules(network, pattern, summary["symmetric"], cost, bounds, **own_rules)
-    beta, tol = (1.0, min(summary["tol"], 1e-8)) if is_plan else (summary["beta"], summary["tol"])
-    given = summary["measure"], alpha, beta, rules, tol
-    return Request(network, *given, goals=_stored_goals(summary, arrays, network), **own)
+    alpha, stored = float(summary["alpha_given"]), summary | arrays
+    measure = measure_class(summary["measure"]).from_record(network, alpha, stored)
+    return Request(network=network, measure=measure, tol=summary["tol"])
 
 
 def _stored_goals(summary: Json, arrays: Arrays, network: Network) -> tuple[ResolvedGoal, ...]:
     """The goals, made again by their public functions, which check their numbers."""
     wanted, names = [], []
     for at, stored in enumerate(summary["goals"]):
-        options = dict(stored["asked"])
-        names.append({key: options.pop(key, "") for key in ("name", "other_name")})
+        options, groups = dict(stored["asked"]), []
+        names.append({field: options.pop(key, "") for field, (_, key) in _SUMS.items()})
         if (kind := options.pop("kind")) not in goals.__all__:
             raise ValueError(f"there is no goal {kind!r}")
-        members = (arrays[f"goal_{side}"] for side in _SIDES)
-        sides = [nodes[numbers == at].tolist() for numbers, nodes in members]
-        wanted.append(getattr(goals, kind)(*filter(None, sides), **options))
-    resolved = resolve_goals(Network(network.matrix), wanted) if wanted else ()
+        for key, _ in _SUMS.values():
+            numbers, nodes = arrays[key]
+            if (own := numbers == at).any():
+                weights = arrays.get(f"{key}_weights", np.ones(nodes.size))[own]
+                groups.append(goals.Group(tuple(nodes[own].tolist()), weights=tuple(weights)))
+        wanted.append(getattr(goals, kind)(*groups, **options))
+    resolved: Any = resolve_goals(Network(network.matrix), wanted) if wanted else ()
     return tuple(
-        replace(goal, **name) if goal.nodes else goal
+        replace(goal, **{key: replace(it, name=name[key]) for key, it in goal.members.items()})
         for goal, name in zip(resolved, names, strict=True)
     )
 
 
-def read_plan(folder: Path, headings: Sequence[Any]) -> list[list[str]]:
-    """The rows of plan.csv below its headings, as text."""
-    columns = _read_table(folder / PLAN, list(headings), []).to_pydict().values()
+def read_rows(folder: Path, name: str, headings: Sequence[Any]) -> list[list[str]]:
+    """The rows of one of a result's further tables below its headings, as text."""
+    columns = _read_table(folder / name, list(headings), []).to_pydict().values()
     version = read_summary(folder)["format_version"]
     return [[_unguarded(cell, version) for cell in row] for row in zip(*columns, strict=True)]
 
@@ -321,11 +281,6 @@ def read_plan(folder: Path, headings: Sequence[Any]) -> list[list[str]]:
 def _unguarded(cell: str, version: int) -> str:
     """The text of a cell. Before format 4, a formula after blank space had no guard."""
     return cell if version < 4 and re.match(r"'+\s", cell) else unguard(cell)
-
-
-def _with_prefix(arrays: Mapping[str, NDArray[Any]], prefix: str) -> Arrays:
-    """The arrays whose names begin with the prefix, under the rest of their names."""
-    return {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
 
 
 def _labels(nodes: pa.Array, version: int) -> list[str]:

@@ -9,8 +9,8 @@
 """
 
 import re
-from collections.abc import Sequence
-from dataclasses import astuple, replace
+from ast import literal_eval
+from dataclasses import astuple
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,14 +18,11 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from ..constraints.certificate import Certificate
-from ..constraints.request import Request, check_tol
-from ..enforce.certificate import certify_target
-from ..enforce.katz import katz_model
-from ..enforce.pagerank import pagerank_model
+from ..constraints.request import check_tol
 from ..errors import NotConverged
 from ..support.arrays import sample
 from ..support.progress import progress
+from .contents import Contents, Json, Rows
 from .folder import (
     CHANGES,
     NETWORK,
@@ -37,8 +34,8 @@ from .folder import (
     file_digest,
     summary_digest,
 )
-from .result import Contents, Result, certified_result
-from .storage import Json, StoredResult, load, migrated, read_plan, read_summary, summary_of
+from .result import Result
+from .storage import StoredResult, load, migrated, read_rows, read_summary, summary_of
 
 # A stored number may differ by the first share from one that a few operations give, and by the
 # second from one that an iteration gives, perhaps in another release or on another machine.
@@ -50,10 +47,15 @@ _UPDATED = 1e-7
 _FIGURE_DIFFERENCE = 1e-8
 # The least curvature comes from a few Lanczos steps, so it has only a few digits.
 _CURVATURE_DIFFERENCE = 0.05
-# What a summary may claim of a target and of goals, from the weakest claim to the strongest.
-_TARGET_CLAIMS = ("unproven", "global")
-_GOAL_CLAIMS = ("first-order", "local", "global")
-_DAMAGE = (LookupError, ValueError, TypeError, AttributeError, EOFError, BadZipFile)
+_DAMAGE = (
+    ArithmeticError,
+    AttributeError,
+    BadZipFile,
+    EOFError,
+    LookupError,
+    TypeError,
+    ValueError,
+)
 
 
 def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
@@ -103,12 +105,12 @@ def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
         summary = migrated(summary)
         stored = load(folder, summary)
         claimed = stored.claimed._contents
-        _check_goal_names(folder / SUMMARY, claimed.request)
+        _check_goal_names(folder / SUMMARY, claimed, summary["format_version"])
         progress.info("computing the certificate")
         result = _certified(folder, claimed, claimed.request.tol)
         _check_tables(folder, stored, result)
-        if claimed.plan is not None:
-            _check_plan(folder, result._contents)
+        for name, rows in result._contents.further_tables().items():
+            _check_rows(folder, name, rows)
         _check_summary(folder / SUMMARY, summary, claimed, result)
         if tol is not None and tol < result.tol:
             result = _certified(folder, claimed, tol)
@@ -120,7 +122,11 @@ def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
 def _require(holds: bool | np.bool_, path: Path, fault: str) -> None:
     """Blame a file, unless the condition holds."""
     if not holds:
-        raise NotConverged(f"the result does not verify: {path} {fault}")
+        raise _failure(path, fault)
+
+
+def _failure(path: Path, fault: str) -> NotConverged:
+    return NotConverged(f"the result does not verify: {path} {fault}")
 
 
 def _check_digests(folder: Path, summary: Json) -> None:
@@ -134,76 +140,36 @@ def _check_digests(folder: Path, summary: Json) -> None:
         _require(file_digest(folder / name) == summary["files"][name], folder / name, "was edited")
 
 
-def _check_goal_names(path: Path, request: Request) -> None:
+def _check_goal_names(path: Path, claimed: Contents, version: int) -> None:
     """A goal is shown by its name but judged by its nodes, so the two must agree."""
-    labels: Any = request.network.labels
-    for goal in request.goals:
-        for nodes, name in ((goal.nodes, goal.name), (goal.others, goal.other_name)):
-            fits = _describes(name, [labels[node] for node in nodes])
+    for goal in claimed.goals:
+        for members in goal.members.values():
+            fits = members.is_named or members.name in members.possible_names(claimed.labels)
+            # Earlier formats spelt any label by its `repr`, which its text may not determine.
+            fits = fits or (version < 4 and _spells_objects(members.name))
             _require(fits, path, f"has other nodes than it names in the goal that {goal}")
 
 
-def _describes(name: str, labels: Sequence[str]) -> bool:
-    """Whether a goal's name for some nodes can stand for these labels.
-
-    A name spells each label by its `repr`. A folder holds a label as text, from which the `repr`
-    follows only for strings and plain numbers, so names with any other label are not compared.
-    """
-    if size := re.fullmatch(r"the group of ([\d,]+) nodes", name):
-        return size[1] == f"{len(labels):,}"
-    plain = r"'[^'\\]*'|-?\d+(?:\.\d+)?"
-    if not re.fullmatch(rf"(?:the group of nodes|node) (?:(?:{plain})(?:, |$))+", name):
+def _spells_objects(name: str) -> bool:
+    """Whether a name lists labels of which some are no literals of Python, as dates are not."""
+    if not (listed := re.fullmatch("(?:the group of nodes|node) (.*)", name, re.DOTALL)):
+        return False
+    try:
+        literal_eval(listed[1])
+    except (SyntaxError, ValueError):
         return True
-    spelt = re.findall(plain, name)
-    return len(spelt) == len(labels) and all(
-        word.strip("'") in (label.strip("'"), label.rpartition(" #")[0].strip("'"))
-        for word, label in zip(spelt, labels, strict=True)
-    )
+    return False
 
 
 def _certified(folder: Path, claimed: Contents, tol: float) -> Result:
-    """The stored change with the figures of a fresh certificate, which must hold at `tol`."""
-    stored, request = claimed.result, replace(claimed.request, tol=tol)
-    found: dict[str, Any]
-    if claimed.plan is not None:
-        from ..relink.certificate import certify_plan
-
-        checked = certify_plan(request, claimed.plan)
-        certificate = checked.certificate
-        found = {"goals": checked.outcomes, "edits": checked.edits, "delta": checked.delta}
-        found |= {"bound": claimed.plan.bound, "_plan": claimed.plan}
-    elif request.goals:
-        from ..reach.certificate import certify_stored_goals
-
-        certificate, outcomes = certify_stored_goals(
-            request, stored.delta, stored.multipliers, claimed.proof
-        )
-        found = {"goals": outcomes, "_proof": claimed.proof, "_effects": claimed.effects}
-    else:
-        certificate = _certify_stored_target(request, claimed)
-        found = {"target": request.network.keyed(claimed.target)}
-    fault = certificate.fault(tol)
-    name, what = (CHANGES, "a change") if claimed.plan is None else (PLAN, "a plan")
-    cause = f"has {what} that fails the certificate at tol = {tol:g}: {fault}"
-    _require(fault is None, folder / name, cause)
-    kept = {name: getattr(stored, name) for name in ("delta", "multipliers", "info")}
-    kept |= {"_before": claimed.before, "_provenance": claimed.provenance}
-    return certified_result(request, certificate, **kept | found)
-
-
-def _certify_stored_target(request: Request, claimed: Contents) -> Certificate:
-    rules = request.rules
-    options: dict[str, Any] = {"alpha": request.alpha, "beta": request.beta}
-    options |= {"pattern": rules.pattern, "symmetric": rules.symmetric}
-    options |= {"cost": rules.cost, "bounds": rules.bounds}
-    if request.measure == "katz":
-        build: Any = katz_model
-        options["direction"] = request.direction
-    else:
-        build = pagerank_model
-        options |= {"teleport": request.teleport, "loops": request.loops}
-    model = build(request.network, claimed.target, **options)
-    return certify_target(model, claimed.result.delta, claimed.result.multipliers, request.tol)
+    """The stored answer with the figures of a fresh certificate, which must hold at `tol`."""
+    verdict = claimed.certified(tol)
+    if isinstance(verdict, Result):
+        return verdict
+    name, what = claimed.answer
+    raise _failure(
+        folder / name, f"has {what} that fails the certificate at tol = {tol:g}: {verdict}"
+    )
 
 
 def _check_tables(folder: Path, stored: StoredResult, result: Result) -> None:
@@ -222,42 +188,42 @@ def _check_tables(folder: Path, stored: StoredResult, result: Result) -> None:
     for name, matrix in (("before", request.network.matrix), ("after", claimed.matrix)):
         is_same = _close(stored.changes[name].data, sample(matrix, claimed.delta), _ROUNDING)
         _require(is_same, folder / CHANGES, f"has the wrong weights under '{name}'")
-    fresh = {"before": request.scores_today(), "after": after}
-    if request.goals:
-        fresh["target"] = after
+    fresh = {"before": request.scores_today(), "target": result._contents.target, "after": after}
     # The ranks are those of the stored scores, since rounding may break a tie differently now.
     for name, column in (claimed._contents.score_columns() | fresh).items():
         is_same = _close(stored.scores[name], column, _ITERATED)
         _require(is_same, folder / SCORES, f"has the wrong values under '{name}'")
 
 
-def _check_plan(folder: Path, contents: Contents) -> None:
+def _check_rows(folder: Path, name: str, table: Rows) -> None:
     """plan.csv is what a person carries out, so it must list the very plan that was certified."""
-    headings, *rows = contents.plan_rows()
-    stored = read_plan(folder, headings)
-    _require(len(stored) == len(rows), folder / PLAN, "has the wrong number of edits")
+    headings, *rows = table
+    stored = read_rows(folder, name, headings)
+    _require(len(stored) == len(rows), folder / name, "has the wrong number of edits")
     for texts, row in zip(stored, rows, strict=True):
         for heading, text, cell in zip(headings, texts, row, strict=True):
             if isinstance(cell, float):
                 is_same = bool(text) and _close(float(text), cell, _UPDATED)
             else:
                 is_same = text == ("" if cell is None else str(cell))
-            _require(is_same, folder / PLAN, f"has the wrong {heading} in step {row[0]}")
+            _require(is_same, folder / name, f"has the wrong {heading} in step {row[0]}")
 
 
 def _check_summary(path: Path, summary: Json, claimed: Contents, result: Result) -> None:
     expected = summary_of(result._contents)
-    options = ("beta", "tol", "directed", "free_degrees")
+    options = ("beta", "tol", "directed", "symmetric", "free_degrees")
     for name in (*options, "alpha", "r_hat", "objective", "norm_fro", "nodes", "raised", "lowered"):
         _require(_close(summary[name], expected[name], _ROUNDING), path, f"has the wrong {name}")
+    for name in ("cost", "bounds"):
+        _require(summary[name] == expected[name], path, f"has the wrong {name}")
     allowed = dict.fromkeys(("error", "gap", "gap_floor", "undercut"), _FIGURE_DIFFERENCE)
     allowed["gap"] += max(result.gap_floor, 0.01 * result.gap)
     allowed["undercut"] += max(result.gap_floor, 0.01 * result.undercut)
-    claims: Sequence[str] = _GOAL_CLAIMS if result.goals else _TARGET_CLAIMS
+    claims = claimed.claims
     if summary["format_version"] < 3:
         # These formats defined the gap and its floor otherwise, and had one claim for each kind of
         # result. The figures and the claim of the fresh certificate stand in their place.
-        allowed, claims = {"error": _FIGURE_DIFFERENCE}, ["local" if result.goals else "global"]
+        allowed, claims = {"error": _FIGURE_DIFFERENCE}, claims[-1:]
     else:
         claims = claims[: claims.index(result.optimality) + 1]
     for name, difference in allowed.items():

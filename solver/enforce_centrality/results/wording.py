@@ -1,29 +1,14 @@
-"""Numbers, labels and claims as people read them, in the command's output and on the page.
-
-Every sentence on what a certificate proves is made here, so that no place claims more than another.
-"""
+"""Numbers and labels as people read them, in the command's output and on the page."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from math import inf
-
-from ..support.wording import counted
-from .result import Contents, Result
 
 _DIGITS = 4
 _MOST_DIGITS = 8
 # A common beginning is left out of labels only from this length on.
 _SHORTEST_PREFIX = 12
 _LABELS_SAMPLED = 2_000
-
-# What each kind of optimality makes of a change of weights.
-CLAIMS = {
-    "global": "the smallest",
-    "local": "locally smallest",
-    "first-order": "first-order optimal",
-    "unproven": "not proved to be the smallest",
-}
 
 
 def figure(number: float, digits: int = _DIGITS) -> str:
@@ -119,52 +104,3 @@ def _repeats(texts: Sequence[str]) -> list[list[int]]:
     for at, text in enumerate(texts):
         places[text].append(at)
     return [group for group in places.values() if len(group) > 1]
-
-
-def change_claim(result: Result) -> str:
-    """For example "the smallest change" or "a locally smallest change"."""
-    claim = CLAIMS[result.optimality]
-    if result.optimality == "unproven":
-        return f"a change that is {claim}"
-    return f"{claim} change" if result.optimality == "global" else f"a {claim} change"
-
-
-def plan_claim(contents: Contents) -> str:
-    """A plan's length and its bound, such as "10 links; at least 8 are needed"."""
-    result, plan = contents.result, contents.plan
-    assert plan is not None and result.bound is not None
-    only_links = plan.rules.unit is None and all(edit.kind == "add" for edit in result.edits)
-    length, is_best = (
-        counted(len(result.edits), "link" if only_links else "edit"),
-        result.optimality == "global",
-    )
-    kinds = {goal.kind for goal in contents.request.goals}
-    if not kinds & {"maximize", "minimize"}:
-        needed = f"; at least {result.bound:,.0f} {'is' if result.bound == 1 else 'are'} needed"
-        return length + (", the fewest possible" if is_best else needed)
-    digits = digits_apart(result.objective, result.bound)
-    score = f"{length} for a score of {figure(result.objective, digits)}"
-    if is_best:
-        return f"{score}, the best possible"
-    if result.bound == inf:
-        return f"{score}; no bound on the score is known"
-    side = "more" if "maximize" in kinds else "less"
-    return f"{score}; no plan gives {side} than {figure(result.bound, digits)}"
-
-
-def caveat(contents: Contents) -> str | None:
-    """A sentence on what a certificate leaves open, if it proves less than usual."""
-    result = contents.result
-    if result.gap > result.tol and contents.plan is None:
-        cause = f"The gap of {result.gap:.1e} exceeds the tolerance of {result.tol:g}"
-        if result.optimality == "global":
-            floor = f"{result.gap_floor:.1e}"
-            return f"{cause}, but the rounding of the target alone accounts for up to {floor}."
-        return f"{cause}. Rounding keeps any optimum from being proved, so none is claimed."
-    if result.optimality != "first-order":
-        return None
-    if contents.plan is not None:
-        return (
-            "The plan is long, so it was checked only to first order that no edit can be dropped."
-        )
-    return "The curvature could not be decided, so a nearby change may still be cheaper."

@@ -35,12 +35,25 @@ def sum_by(groups: Indices, values: Vector, size: int) -> Vector:
     return np.asarray(np.bincount(groups, values, minlength=size), dtype=float)
 
 
+def unit_vector(size: int, position: int) -> Vector:
+    """The vector that is 1 at this position and 0 elsewhere."""
+    vector = np.zeros(size)
+    vector[position] = 1
+    return vector
+
+
 def sample(matrix: csr_array, at: csr_array) -> Vector:
     """The values of `matrix` at the entries that `at` stores."""
     if at.nnz == 0:
         return np.zeros(0)
     # SciPy fails on index arrays that do not own their memory, as unpickled ones do not.
     return np.asarray(matrix[major_indices(at), at.indices.copy()], dtype=float)
+
+
+def row_means(matrix: csr_array, values: Vector) -> Vector:
+    """The weighted mean of `values` over the columns of each row, or 0 for an empty row."""
+    sums = matrix @ np.ones(values.size)
+    return (matrix @ values) / np.where(sums > 0, sums, 1)
 
 
 def row_blocks(starts: Indices, size: int) -> list[slice]:

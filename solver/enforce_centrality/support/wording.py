@@ -6,8 +6,9 @@ from typing import Any
 
 def counted(number: Any, noun: str, verbs: str = "") -> str:
     """Return a phrase such as "1 edge was" or "2,000 edges were", given the verbs "was/were"."""
-    verb = f" {verbs.split('/')[bool(number != 1)]}" if verbs else ""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}{verb}"
+    singular, _, plural = verbs.partition("/")
+    words = f"{noun} {singular}" if number == 1 else f"{noun}s {plural}"
+    return f"{number:,} {words}".rstrip()
 
 
 def either(choices: Iterable[str]) -> str:
@@ -20,3 +21,9 @@ def first_few(items: Any, most: int, spell: Callable[[Any], str] = str) -> str:
     """List at most this many items, and say how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(spell, items[:most])) + more
+
+
+def distinct_from(value: float, level: float) -> str:
+    """Format a value with five digits, or with as many as tell it from the level."""
+    digits = next((d for d in range(5, 13) if f"{value:.{d}g}" != f"{level:.{d}g}"), 13)
+    return f"{value:.{digits}g}"
