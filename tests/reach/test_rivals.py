@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from enforce_centrality import InfeasibleTarget, NotConverged, goals, reach_pagerank
+from enforce_centrality import InfeasibleTarget, NotConverged, goals, reach_katz, reach_pagerank
 from enforce_centrality.reach.rivals import hitting_set
 from tests.reach.test_real import read, table
 
@@ -102,3 +102,32 @@ def test_with_neither_answer_nor_proof_the_best_score_is_given():
     graph = nx.cycle_graph(5)
     with pytest.raises(NotConverged, match=r"In the best attempt.* node 2 had 0\.32795"):
         reach_pagerank(graph, goals.at_least(2, 0.33), symmetric=True, bounds=(0.5, 2))
+
+
+@pytest.mark.parametrize("others", [0, 20_000])
+def test_tied_rivals_do_not_hide_a_cheaper_choice(others):
+    # The five twins cannot be lowered, and passing one of them costs 9². It is cheaper to meet the
+    # leader halfway, for 5² + 5². The other nodes only leave the search less effort to spend.
+    graph = nx.DiGraph()
+    nx.add_path(graph, range(others), weight=0.1)
+    graph.add_weighted_edges_from((f"twin {number}", "end", 10) for number in range(5))
+    graph.add_weighted_edges_from([("leader", "end", 11), ("ours", "end", 1)])
+    editable = [("leader", "end"), ("ours", "end")]
+    result = reach_katz(graph, goals.top("ours", 6), alpha=1, beta=1, pattern=editable)
+    assert result.objective == pytest.approx(50, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("file", "goal", "objective"),
+    [
+        # Four rivals are almost tied at the tenth rank.
+        ("cs-stanford.csv.gz", goals.top("4670", 10), 105.7521),
+        # The first descent is long, and several exchanges in a row each save much.
+        ("java.csv.gz", goals.top("171", 5), 36.5228),
+        # Many constraints bind, so a rough estimate would rank the exchanges wrongly.
+        ("hollins.csv.gz", goals.outside_top("1", 20), 645.9434),
+    ],
+)
+def test_exchanges_find_the_best_known_choice(shared, file, goal, objective):
+    result = reach_pagerank(read(shared / "networks" / file), goal)
+    assert result.objective <= 1.0001 * objective

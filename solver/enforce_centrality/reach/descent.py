@@ -152,7 +152,8 @@ class Linearisation:
 
     `violation` is the largest relative violation among them. `slack`, `scale` and `equal` describe
     the active ones. `solve` may replace `iterate` by one with a larger working set. `extra_steps`
-    adds to the Newton steps that a subproblem with many constraints gets.
+    adds to the Newton steps that a subproblem with many constraints gets. A constraint becomes
+    active if its relative slack is below `tied`.
     """
 
     def __init__(
@@ -161,11 +162,12 @@ class Linearisation:
         enforced: Mask,
         iterate: DescentIterate,
         accuracy: float,
-        extra_steps: int = 0,
+        extra_steps: int,
+        tied: float = 0.0,
     ) -> None:
         constraints, point = problem.constraints, iterate.point
         relative_slack = np.where(enforced, constraints.relative_slack(point.scores), np.inf)
-        active = iterate.active.updated(constraints, relative_slack)
+        active = iterate.active.updated(constraints, relative_slack - tied)
         self.problem, self.violation = problem, max(0.0, -float(relative_slack.min(initial=0)))
         self.slack, self.scale = constraints.slack(point.scores, active.indices)
         self.equal = constraints.equal(active.indices)
@@ -694,9 +696,16 @@ class Descent:
         )
         return other
 
-    def estimate(self) -> float:
-        """What it would cost to meet the constraints, if the scores were linear in Δ."""
-        model = Linearisation(self.problem, self.enforced, self.iterate, _ROUGH)
+    def estimate(self, tied: float) -> float:
+        """What it would cost to meet the constraints, if the scores were linear in Δ.
+
+        Constraints with a relative slack below `tied` count as active. Otherwise it would seem to
+        cost nothing to pass one of several tied rivals in place of another. The subproblem is
+        solved in full, since no later step corrects it and its dual value would be too low.
+        """
+        model = Linearisation(
+            self.problem, self.enforced, self.iterate, _ROUGH, _MOST_NEWTON_STEPS, tied
+        )
         subproblem, solution = model.solve(Damping())
         cost = subproblem.variables.cost(solution.primal.x)
         return cost - float(solution.multipliers @ solution.slack)

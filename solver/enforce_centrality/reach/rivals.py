@@ -41,9 +41,8 @@ _ESTIMATE_ERROR = 0.25
 _RIVALS_EXEMPTED, _RIVALS_ENFORCED = 3, 24
 # The most exchanges that are estimated in all, that are tried in all, and tried for one rival.
 _MOST_ESTIMATES, _MOST_TRIALS, _TRIALS_PER_RIVAL = 200, 30, 4
-# Below this effort, later rounds estimate only one new rival and this many that were cheapest,
-# and the steps and estimates of a choice and its exchanges are limited to this many.
-_THOROUGH, _RECONSIDERED, _MOST_STEPS = 50, 3, 70
+# From this effort on, choices are compared more accurately.
+_THOROUGH = 50
 
 # Runs a descent, and returns whether it converged.
 Converge = Callable[[Descent], bool]
@@ -312,83 +311,50 @@ def exchange_rivals(descent: Descent, choices: Choices, converge: Converge) -> D
     Each round takes one expensive binding constraint, and estimates J with each of several exempt
     constraints in its place.
     """
-    tied, effort = max(3 * comparison_accuracy(descent.problem)[1], TIED), _ExchangeEffort(descent)
-    descent = drop_redundant_constraints(descent, converge, tied) or descent
-    position, extra_costs = 0, dict[int, float]()
-    while position < _RIVALS_EXEMPTED and effort.estimates > 0 and effort.allows_trial:
-        exchanges = _exchanges(descent, choices, position, min(effort.estimates, _RIVALS_ENFORCED))
-        if extra_costs and not effort.thorough:
-            # Rivals that were cheap to pass in one round mostly stay so in the next.
-            known = sorted(exchanges.keys() & extra_costs.keys(), key=extra_costs.__getitem__)
-            new = [added for added in exchanges if added not in extra_costs]
-            exchanges = {added: exchanges[added] for added in known[:_RECONSIDERED] + new[:1]}
-        starts = {added: descent.with_constraints(choice) for added, choice in exchanges.items()}
-        costs = {added: start.estimate() for added, start in starts.items()}
-        extra_costs |= {added: cost - min(costs.values()) for added, cost in costs.items()}
-        effort.count_estimates(len(costs))
+    effort = descent.problem.effort
+    estimates_left = int(np.clip(5 * effort, 2, _MOST_ESTIMATES))
+    trials_left, extra_trials = int(np.clip(effort / 5, 2, _MOST_TRIALS)), _EXTRA_TRIALS
+    # An exchange is tried if its estimate is at most this multiple of the current J.
+    promising = 1 + _ESTIMATE_ERROR * min(effort / 100, 1) - _LEAST_SAVING
+    tied = max(3 * comparison_accuracy(descent.problem)[1], TIED)
+    descent, position = drop_redundant_constraints(descent, converge, tied) or descent, 0
+    while position < _RIVALS_EXEMPTED and estimates_left > 0 and trials_left > 0:
+        exchanges = _exchanges(descent, choices, position, min(estimates_left, _RIVALS_ENFORCED))
+        estimates_left -= len(exchanges)
         position += 1
-        for added in sorted(costs, key=costs.__getitem__)[:_TRIALS_PER_RIVAL]:
-            if not (effort.allows_trial and costs[added] <= effort.promising * descent.cost):
+        costs = {start: start.estimate(tied) for start in exchanges}
+        for start in sorted(costs, key=costs.__getitem__)[: min(trials_left, _TRIALS_PER_RIVAL)]:
+            if costs[start] > promising * descent.cost:
                 break
-            trial = drop_redundant_constraints(starts[added], converge, tied)
+            trial = drop_redundant_constraints(start, converge, tied)
             saving = 0.0 if trial is None else 1 - trial.cost / descent.cost
-            effort.count_trial((trial or starts[added]).steps - descent.steps, saving)
+            if saving > _LARGE_SAVING and extra_trials > 0:
+                extra_trials -= 1
+            else:
+                trials_left -= 1
             if trial is not None and saving > _LEAST_SAVING:
                 descent, position = trial, 0
                 break
     return descent
 
 
-class _ExchangeEffort:
-    """What is left to spend on exchanges. A small network gets more, and is searched thoroughly.
+def _exchanges(descent: Descent, choices: Choices, position: int, most: int) -> list[Descent]:
+    """Return descents that exempt the rival at this position among the most expensive ones.
 
-    An exchange is `promising` if its estimate is at most this multiple of the current J.
-    """
-
-    def __init__(self, descent: Descent) -> None:
-        effort = descent.problem.effort
-        self.thorough = effort >= _THOROUGH
-        self.promising = 1 + _ESTIMATE_ERROR * min(effort / 100, 1) - _LEAST_SAVING
-        self.estimates = int(np.clip(5 * effort, 2, _MOST_ESTIMATES))
-        self._trials, self._extra_trials = int(np.clip(effort / 5, 2, _MOST_TRIALS)), _EXTRA_TRIALS
-        self._steps, self._last_steps = descent.steps, 0
-
-    @property
-    def allows_trial(self) -> bool:
-        """Whether another trial fits, if it takes as long as the last. The first always does."""
-        fits = not self._last_steps or self._steps + self._last_steps <= _MOST_STEPS
-        return self._trials > 0 and (self.thorough or fits)
-
-    def count_estimates(self, count: int) -> None:
-        """Count estimates, each of which costs about as much as a step."""
-        self.estimates, self._steps = self.estimates - count, self._steps + count
-
-    def count_trial(self, steps: int, saving: float) -> None:
-        """Count a trial that took these steps and saved this fraction of J."""
-        self._steps, self._last_steps = self._steps + steps, steps
-        if saving > _LARGE_SAVING and self._extra_trials:
-            self._extra_trials -= 1
-        else:
-            self._trials -= 1
-
-
-def _exchanges(descent: Descent, choices: Choices, position: int, most: int) -> dict[int, Mask]:
-    """Return choices that exempt the rival at this position among the most expensive ones.
-
-    Each is keyed by the exempt constraint that it enforces instead. These are the `most` that are
-    nearest to holding, less those that would complete a conflict.
+    Each enforces an exempt constraint instead. These are the `most` that are nearest to holding,
+    less those that would complete a conflict.
     """
     constraints, binding = descent.problem.constraints, choices.optional(most_expensive(descent))
     if position >= binding.size:
-        return {}
+        return []
     released = binding[position]
     same_goal = constraints.goal == constraints.goal[released]
     exempt = choices.possible(np.flatnonzero(same_goal & ~descent.enforced))
     slack, scale = constraints.slack(descent.scores, exempt)
-    exchanges = {}
+    exchanges = []
     for added in exempt[np.argsort(-slack / scale, kind="stable")[:most]].tolist():
         enforced = descent.enforced.copy()
         enforced[[released, added]] = False, True
         if choices.avoids_conflicts(enforced):
-            exchanges[added] = enforced
+            exchanges.append(descent.with_constraints(enforced))
     return exchanges
