@@ -12,7 +12,7 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from enforce_centrality.files.columns import write_lines
+from enforce_centrality.files.columns import Column, Picked, cells, write_columns, write_lines
 
 from ..comparison.trial import THREAD_LIMITS, Record
 from ..plan.code import ROOT
@@ -23,13 +23,15 @@ _LINES_A_NODE = 10
 _SMALL_RUNS = 5
 # The tenth of the nodes with the most in-edges then receives 46% of them.
 _SKEW = 3
+_CRAWL_STEPS = "without --site", "with --site"
+_ROWS_A_PAGE = 50
 
 
 def large(run: Run) -> Iterator[Record]:
     """Time each step in a fresh process on one thread, at sizes that grow tenfold.
 
     The largest size is also timed with skewed in-degrees, where the target changes most weights
-    and the result's tables are therefore long.
+    and the result's tables are therefore long, and as a crawl with and without --site.
     """
     sizes = (10**3, 10**4) if run.quick else (10**5, 10**6, 10**7)
     for shape, lines in (*(("lines", size) for size in sizes), ("skewed", sizes[-1])):
@@ -44,9 +46,18 @@ def large(run: Run) -> Iterator[Record]:
                 ("katz", path, "--equalize-top", "0.1", "--out", out),
                 ("verify", out),
             ):
-                record, printed = _timed(["-m", "scripts.bench.reading_step", step, *arguments], {})
-                costs = json.loads(printed) if record["status"] == "done" else {}
-                yield {"network": name, "lines": lines, "solver": step} | record | costs
+                yield {"network": name, "lines": lines} | _step(step, *arguments)
+    if run.wants(name := f"crawl-{sizes[-1]}"):
+        with TemporaryDirectory() as folder:
+            path = crawl(Path(folder), sizes[-1])
+            for step in _CRAWL_STEPS:
+                yield {"network": name, "lines": sizes[-1]} | _step(step, path)
+
+
+def _step(step: str, *arguments: str) -> Record:
+    record, printed = _timed(["-m", "scripts.bench.reading_step", step, *arguments], {})
+    costs = json.loads(printed) if record["status"] == "done" else {}
+    return {"solver": step} | record | costs
 
 
 def small(run: Run) -> Iterator[Record]:
@@ -81,6 +92,29 @@ def edge_list(folder: Path, lines: int, nodes: int, is_skewed: bool = False) -> 
     return str(path)
 
 
+def crawl(folder: Path, rows: int) -> str:
+    """Write a crawler's export, in which 2% of the addresses redirect and 1% are dead."""
+    random, size = np.random.default_rng(1), rows // _ROWS_A_PAGE
+    addresses = cells([f"https://www.shop.example/part-{at % 20}/page-{at}" for at in range(size)])
+    statuses = random.choice([200, 301, 404], size, p=[0.97, 0.02, 0.01])
+    moved, live = np.flatnonzero(statuses == 301), np.flatnonzero(statuses == 200)
+    sources = np.append(np.sort(random.choice(live, rows - moved.size)), moved)
+    targets = (size * random.random(rows) ** _SKEW).astype(int)
+    types = np.append(random.choice(2, rows - moved.size, p=[0.9, 0.1]), np.full(moved.size, 2))
+    columns: dict[str, Column] = {
+        "Type": Picked(cells(["Hyperlink", "Image", "HTTP Redirect"]), types),
+        "Source": Picked(addresses, sources),
+        "Destination": Picked(addresses, targets),
+        "Anchor": Picked(cells([f"Page {at}" for at in range(size)]), targets),
+        "Status Code": statuses[targets],
+        "Follow": Picked(cells(["true", "false"]), random.choice(2, rows, p=[0.98, 0.02])),
+        "Link Position": Picked(cells(["Content", "Navigation"]), random.choice(2, rows)),
+    }
+    with (path := folder / "crawl.csv").open("wb") as file:
+        write_columns(file, columns)
+    return str(path)
+
+
 def _timed(arguments: list[str], paths: dict[str, str]) -> tuple[Record, str]:
     """The wall time of a Python process, and what it printed."""
     environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1") | paths
@@ -95,11 +129,13 @@ def _timed(arguments: list[str], paths: dict[str, str]) -> tuple[Record, str]:
 
 
 def tables(trials: pd.DataFrame) -> list[Table]:
-    """Tabulate the steps at each size, on the skewed file, and on a small file."""
+    """Tabulate the steps at each size, on the skewed file, on the crawl, and on a small file."""
     is_small, is_skewed = trials["lines"] == 10, trials["network"].str.startswith("skewed")
+    is_crawl = trials["network"].str.startswith("crawl")
     parts = (
-        (_by_size, trials[~is_small & ~is_skewed]),
+        (_by_size, trials[~is_small & ~is_skewed & ~is_crawl]),
         (_skewed, trials[is_skewed]),
+        (_site, trials[is_crawl]),
         (_start_up, trials[is_small]),
     )
     return [table(rows) for table, rows in parts if not rows.empty]
@@ -121,6 +157,17 @@ def _skewed(trials: pd.DataFrame) -> Table:
     heading, *rows = (tuple(row)[:5] for row in _by_size(trials))
     yield "step, with skewed in-degrees", *heading[1:]
     yield from rows
+
+
+def _site(trials: pd.DataFrame) -> Table:
+    yield "read_network on a crawl", "lines", "s", "times as long", "peak MB"
+    plain = trials.set_index("solver")["seconds"][_CRAWL_STEPS[0]]
+    for row in trials.itertuples():
+        if row.status != "done":
+            yield row.solver, f"{row.lines:,}", f"failed: {row.reason}", "", ""
+        else:
+            costs = f"{row.seconds:.3g}", f"{row.seconds / plain:.2f}×"
+            yield row.solver, f"{row.lines:,}", *costs, f"{row.peak_memory_mb:,.0f}"
 
 
 def _start_up(trials: pd.DataFrame) -> Table:

@@ -4,8 +4,16 @@ import json
 import sys
 from contextlib import redirect_stdout
 from time import perf_counter
+from typing import Any
 
 from ..measure.metrics import peak_memory_mb
+
+# The arguments of each step that calls `read_network`. A crawl is not read without some.
+_READINGS: dict[str, dict[str, Any]] = {
+    "read_network": {},
+    "without --site": {"where": "Type=Hyperlink", "simple": True},
+    "with --site": {"site": True},
+}
 
 
 def main(step: str, *arguments: str) -> None:
@@ -18,11 +26,11 @@ def main(step: str, *arguments: str) -> None:
         frame = pd.read_csv(arguments[0])
         pd.factorize(pd.concat([frame["source"], frame["target"]]))
         costs["seconds"] = perf_counter() - start
-    elif step == "read_network":
+    elif step in _READINGS:
         from enforce_centrality import read_network
 
         start = perf_counter()
-        read_network(arguments[0])
+        read_network(arguments[0], **_READINGS[step])
         costs["seconds"] = perf_counter() - start
     else:
         from enforce_centrality.cli import main as command

@@ -55,7 +55,8 @@ def test_the_line_names_the_columns(run):
 def test_a_label_with_a_trailing_space_is_found_by_a_table():
     network = read_network(EXPORTS / "sides.gml")
     sides = {"left": ["ash ", "elm"], "right": ["oak"]}
-    assert lists.read_groups(EXPORTS / "sides.csv", network, ReadOptions()) == (sides, [])
+    notes = ["nodes from 'node', groups from 'group'"]
+    assert lists.read_groups(EXPORTS / "sides.csv", network, ReadOptions()) == (sides, notes)
     assert lists.groups_by_attribute(network, "Side") == sides
 
 
@@ -83,4 +84,4 @@ def test_routes_with_a_table_of_all_airports(shared):
     groups, notes = lists.read_groups(table, network, ReadOptions())
     known = listed[listed["node"].isin(network.labels)]
     assert groups["Iceland"] == known["node"][known["group"] == "Iceland"].tolist()
-    assert notes[0].startswith(f"{listed['node'].nunique() - known['node'].nunique():,} nodes are")
+    assert notes[1].startswith(f"{listed['node'].nunique() - known['node'].nunique():,} nodes are")

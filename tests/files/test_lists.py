@@ -75,4 +75,5 @@ def test_the_published_groups(shared):
     groups, notes = lists.read_groups(
         shared / "networks/retweets_groups.csv", network, ReadOptions()
     )
-    assert (sorted(groups), sum(map(len, groups.values())), notes) == (["a", "b"], 18470, [])
+    assert (sorted(groups), sum(map(len, groups.values()))) == (["a", "b"], 18470)
+    assert notes == ["nodes from 'node', groups from 'group'"]

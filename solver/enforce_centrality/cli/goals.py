@@ -1,7 +1,10 @@
 """The goals, and the nodes and groups, that the flags of `relink` and `reach` name."""
 
 from argparse import Namespace
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from fnmatch import fnmatchcase
+from itertools import product
+from shlex import quote
 from typing import Any
 
 from .. import goals
@@ -11,7 +14,7 @@ from ..network.edges import nearest
 from ..network.network import Network
 from .options import read_side
 
-_GROUP = "group:"
+_GROUP, _FILE, _MATCH, _EACH = "group:", "file:", "match:", "each:"
 _GROUPS_SHOWN = 8
 _TIMES = ("x", "X", "×")
 _LEVELS = {"--at-least": goals.at_least, "--at-most": goals.at_most, "--exactly": goals.exactly}
@@ -49,6 +52,8 @@ class NodeNames:
     def __init__(self, args: Namespace, network: Network) -> None:
         self._args, self._network = args, network
         self._groups: Mapping[str, Sequence[Hashable]] = {}
+        # Several flags may name one file, and a pipe can be read only once.
+        self._files: dict[tuple[str, object], lists.NodeList] = {}
         if args.groups:
             self._groups = read_side(lists.read_groups, args.groups, network, args)
         elif args.group_by:
@@ -59,7 +64,7 @@ class NodeNames:
         wanted = []
         for flag, words in self._args.goals:
             try:
-                wanted.append(self._goal(flag, words))
+                wanted += self._goals(flag, words)
             except InputError as error:
                 raise InputError(f"{flag} {' '.join(words)}: {error}") from None
             except ValueError:
@@ -71,46 +76,87 @@ class NodeNames:
         labels: list[Hashable] = []
         for word in words or ():
             try:
-                who = self._who(word)
+                labels += self._members(self._after(_EACH, word) or word)
             except InputError as error:
                 raise InputError(f"{flag} {word}: {error}") from None
-            labels += who.nodes if isinstance(who, goals.Group) else [who]
         return labels if words else None
 
-    def _goal(self, flag: str, words: list[str]) -> goals.Goal:
+    def _goals(self, flag: str, words: list[str]) -> list[goals.Goal]:
         lead = {} if self._args.margin is None else {"margin": self._args.margin}
         if flag == "--above":
-            return goals.above(self._who(words[0]), self._who(words[1]), **lead)
+            pairs = list(product(self._each(words[0]), self._each(words[1])))
+            # A node that is to outrank each member of its own group need not outrank itself.
+            pairs = [(a, b) for a, b in pairs if a != b] or pairs
+            return [goals.above(a, b, **lead) for a, b in pairs]
         if flag == "--cap":
-            return goals.cap(float(words[0]))
+            return [goals.cap(float(words[0]))]
         if flag == "--floor":
             # A bare number would read as a score, which a floor does not take.
-            return goals.floor(times=float(words[0][:-1] if words[0].endswith(_TIMES) else ""))
+            return [goals.floor(times=float(words[0][:-1] if words[0].endswith(_TIMES) else ""))]
         if flag in _OBJECTIVES:
-            return _OBJECTIVES[flag](self._who(words[0]))
+            return [_OBJECTIVES[flag](who) for who in self._each(words[0])]
         # A label may hold '=', and a number may not.
         name, number = (part.strip() for part in words[0].rsplit("=", 1))
         if flag in _RANKS:
             k = int(number)
-            return _RANKS[flag](self._who(name), k, **lead)
+            return [_RANKS[flag](who, k, **lead) for who in self._each(name)]
         if number.endswith(_TIMES):
             times = float(number[:-1])
-            return _LEVELS[flag](self._who(name), times=times)
+            return [_LEVELS[flag](who, times=times) for who in self._each(name)]
         score = float(number)
-        return _LEVELS[flag](self._who(name), score)
+        return [_LEVELS[flag](who, score) for who in self._each(name)]
 
-    def _who(self, text: str) -> Hashable:
+    def _after(self, prefix: str, text: str) -> str | None:
+        """What follows the prefix, unless the text lacks it or is a node's own name."""
+        if text.startswith(prefix) and self._network.find(text) is None:
+            return text.removeprefix(prefix)
+        return None
+
+    def _each(self, text: str) -> Sequence[Hashable]:
+        """The subject of each goal that WHO asks for: the members after each:, or else itself."""
+        if members := self._after(_EACH, text):
+            return self._members(members)
+        return [self._who(text, lists.read_priorities)]
+
+    def _members(self, text: str) -> Sequence[Hashable]:
+        who = self._who(text, lists.read_nodes)
+        return who.nodes if isinstance(who, goals.Group) else [who]
+
+    def _who(self, text: str, reader: Callable[..., tuple[lists.NodeList, list[str]]]) -> Hashable:
+        """The node or the group that WHO names. `reader` reads a file, with or without weights."""
+        if path := self._after(_FILE, text):
+            if (path, reader) not in self._files:
+                self._files[path, reader] = read_side(reader, path, self._network, self._args)
+            listed = self._files[path, reader]
+            return goals.Group(nodes=listed.nodes, name=text, weights=listed.weights)
+        if pattern := self._after(_MATCH, text):
+            return goals.Group(nodes=self._matching(pattern), name=text)
+        return self._node_or_group(text)
+
+    def _matching(self, pattern: str) -> tuple[Hashable, ...]:
+        labels = list(map(str, self._network.labels or ()))
+        if found := tuple(label for label in labels if fnmatchcase(label, pattern)):
+            return found
+        wider = f"*{pattern.strip('*')}*"
+        if any(fnmatchcase(label, wider) for label in labels):
+            raise InputError(
+                f"no whole label matches {pattern!r}; did you mean {quote(_MATCH + wider)}?"
+            )
+        examples = self._network.names(range(self._network.size)[:3])
+        raise InputError(f"no label matches {pattern!r}; the network has the {examples}")
+
+    def _node_or_group(self, text: str) -> Hashable:
         """The group of that name if there is one, or else the node, whose label may begin alike."""
-        name, groups = text.removeprefix(_GROUP), self._groups
-        if name != text and name in groups:
+        name, groups = lists.group_spelling(text.removeprefix(_GROUP)), self._groups
+        if text.startswith(_GROUP) and name in groups:
             return goals.Group(tuple(groups[name]), name)
         try:
             return self._network.label(self._network.index(text))
         except InputError:
-            if text in groups:
+            if name in groups:
                 hint = f"for the group, write {_GROUP}{text}"
                 raise InputError(f"unknown node {text!r}; {hint}") from None
-            if name == text:
+            if not text.startswith(_GROUP):
                 raise
         if not groups:
             raise InputError(

@@ -18,8 +18,11 @@ from .reading import check_input_spared, side_layout
 
 Read = TypeVar("Read")
 
-# The parameters of a measure that come from a table of nodes, each with its check.
-_VECTORS: dict[str, Any] = {"base": base_vector, "teleport": teleport_vector}
+# The parameters of a measure that come from a table of nodes, each with its reader and its check.
+_VECTORS: dict[str, tuple[Any, Any]] = {
+    "base": (lists.read_base, base_vector),
+    "teleport": (lists.read_teleport, teleport_vector),
+}
 
 
 def measure_of(args: Namespace, network: Network) -> Measure:
@@ -29,9 +32,9 @@ def measure_of(args: Namespace, network: Network) -> Measure:
     for name, value in given.items():
         if value is not None and name not in own:
             raise InputError(f"--{name} does not apply to {args.measure}")
-    for name, check in _VECTORS.items():
+    for name, (reader, check) in _VECTORS.items():
         if path := given[name]:
-            values = read_side(lists.read_values, path, network, args)
+            values = read_side(reader, path, network, args)
             try:
                 given[name] = check(network, values)
             except InputError as error:
@@ -68,10 +71,11 @@ def read_side(
     reader: Callable[..., tuple[Read, list[str]]], path: str, network: Network, args: Namespace
 ) -> Read:
     """Read a file about the network's nodes, and show the notes on it."""
-    check_input_spared(args, network, path)
+    file, _ = lists.split_column(path)
+    check_input_spared(args, network, file)
     content, notes = reader(path, network, side_layout(args))
     for text in notes:
-        note(f"{path}: {text}")
+        note(f"{file}: {text}")
     return content
 
 

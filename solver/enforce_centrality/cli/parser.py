@@ -131,7 +131,9 @@ def _add_goals(parser: ArgumentParser, whole_links: bool) -> None:
     _add_output(parser)
     group = parser.add_argument_group(
         "the goals",
-        "Give one or more; each may be repeated. WHO is a node, or group:NAME for a group's sum.",
+        "Give one or more; each may be repeated. WHO is a node, or the sum over group:NAME, "
+        "match:GLOB or file:PATH, a list of nodes with optional weights. each:WHO makes one goal "
+        "for each member.",
     )
     add = group.add_argument
     for flag, (metavar, text) in (_GOALS | _OBJECTIVES).items():
@@ -153,7 +155,7 @@ def _add_goals(parser: ArgumentParser, whole_links: bool) -> None:
         help="the relative lead by which a node must outrank another, such as 0.05 (default: 1e-6)",
     )
     add = group.add_mutually_exclusive_group().add_argument
-    add("--groups", metavar="FILE", help="a table of nodes and their groups")
+    add("--groups", metavar="FILE[:COLUMN]", help="a table of nodes and their groups")
     add("--group-by", metavar="NAME", help="the node attribute of NETWORK that holds the groups")
     _add_measure(parser, list(_MEASURES))
 
@@ -164,7 +166,7 @@ def _add_target(parser: ArgumentParser) -> None:
         "Give one or more. Other nodes keep their Katz scores, or share the rest of the PageRank; "
         "the command 'reach' leaves them free.",
     ).add_argument
-    add("--target", metavar="FILE", help="a table of nodes and the scores that they should have")
+    add("--target", metavar="FILE[:COLUMN]", help="a table of nodes and their wanted scores")
     add("--set", metavar="NODE=VALUE", action="append", default=[], help="give a node this score")
     add("--scale", metavar="NODE=FACTOR", action="append", default=[], help="multiply its score")
     add("--swap", metavar="NODE", nargs=2, action="append", default=[], help="exchange two scores")
@@ -184,9 +186,13 @@ def _add_measure(parser: ArgumentParser, measures: list[str]) -> None:
             choices=["out", "in"],
             help="Katz counts the walks that leave a node (default) or, as networkx, that reach it",
         )
-        add("--base", metavar="FILE", help="a table of nodes and their own Katz scores; default 1")
+        add(
+            "--base",
+            metavar="FILE[:COLUMN]",
+            help="a table of nodes and their own Katz scores; default 1",
+        )
     if "pagerank" in measures:
-        add("--teleport", metavar="FILE", help="a table of nodes and their teleport weights")
+        add("--teleport", metavar="FILE[:COLUMN]", help="a list of nodes, perhaps with weights")
 
 
 def _add_weights(parser: ArgumentParser, beta: float | None) -> _ActionsContainer:
@@ -205,7 +211,7 @@ def _add_weights(parser: ArgumentParser, beta: float | None) -> _ActionsContaine
     add("--editable", metavar="FILE", help="a list of the only edges that may change, or appear")
     add(
         "--cost",
-        metavar="relative|FILE",
+        metavar="relative|FILE[:COLUMN]",
         help="count a change relative to its weight, or times its cost in a table of source, "
         "target and cost (default: 1 for each edge)",
     )
@@ -242,8 +248,7 @@ def _add_links(parser: ArgumentParser) -> None:
         metavar="WHO",
         dest="targets",
         action="append",
-        help="a node, or group:NAME, that new and rewired links may go to; may be repeated "
-        "(default: all)",
+        help="the nodes that new and rewired links may go to; may be repeated (default: all)",
     )
     add("--editable", metavar="FILE", help="a list of the only pairs that may gain or lose a link")
     add("--keep", metavar="FILE", help="a list of links that must stay")
@@ -264,5 +269,5 @@ def _add_sources(group: _ActionsContainer) -> None:
         metavar="WHO",
         dest="sources",
         action="append",
-        help="a node, or group:NAME, whose links may change; may be repeated (default: all)",
+        help="the nodes whose links may change; may be repeated (default: all)",
     )

@@ -16,9 +16,9 @@ def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
         "network",
         metavar="NETWORK",
-        help="a table of edges or an adjacency matrix (CSV, TSV, spaces, xlsx, Parquet), or "
-        "GraphML, GEXF, GML, Pajek, SIF, JSON, a networkx edge list, .mtx, .mat or .npz; "
-        "perhaps as .gz, .bz2 or .xz; - for stdin",
+        help="a table of edges or an adjacency matrix (CSV, TSV, spaces, xlsx, Parquet, JSON "
+        "Lines), or GraphML, GEXF, GML, Pajek, SIF, JSON, a networkx edge list, .mtx, .mat or "
+        ".npz; perhaps as .gz, .bz2 or .xz; - for stdin",
     )
     group = parser.add_argument_group(
         "reading",

@@ -59,6 +59,11 @@ def unwrap(array: pa.Array | pa.ChunkedArray) -> NDArray[Any]:
     return np.frombuffer(array.buffers()[1], kind, len(array), array.offset * kind.itemsize)
 
 
+def is_list(kind: pa.DataType) -> bool:
+    """Tell whether this is the type of any of Arrow's kinds of lists."""
+    return isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
+
+
 def joined(strings: pa.Array) -> pa.Buffer:
     """Return the concatenated bytes of the strings, without copying them."""
     offsets = np.frombuffer(strings.buffers()[1], np.int64)

@@ -15,6 +15,7 @@ class ReadOptions:
 
     `directed` is None where the file decides. `where` maps a column to the values that are kept.
     `command` is the command line, if there is one, for messages that repeat it with more flags.
+    `file` is the name of a table about the network, for messages that spell FILE:COLUMN.
     """
 
     columns: tuple[str, ...] = ()
@@ -31,6 +32,7 @@ class ReadOptions:
     site: bool = False
     combine: str | None = None
     command: str = ""
+    file: str = ""
 
     def __post_init__(self) -> None:
         if len(self.columns) not in (0, 2, 3):

@@ -27,8 +27,9 @@ from .tables.grid import Grid
 from .tables.labels import lookalike_notes
 from .tables.matrix import find_matrix, read_adjacency
 from .tables.rows import read_list
+from .tables.totals import total_notes
 
-_GRIDS = "text", "xlsx", "parquet"
+_GRIDS = "text", "xlsx", "parquet", "jsonl"
 _NO_COLUMNS = "it is a matrix, which has no columns for --where"
 
 
@@ -52,10 +53,10 @@ def read_network(
 ) -> Network:
     """Read a network from a table of edges, an adjacency matrix or a graph file.
 
-    The formats are delimited text, xlsx, Parquet, GraphML, GEXF, GML, JSON, Pajek, SIF, networkx's
-    edge lists, Matrix Market, MAT and npz. Each is recognised by its content, and may be compressed
-    with gzip, bzip2 or xz. The direction that a file states is used, and a table that states none
-    is directed. Repeated edges are summed.
+    The formats are delimited text, xlsx, Parquet, JSON Lines, GraphML, GEXF, GML, JSON, Pajek, SIF,
+    networkx's edge lists, Matrix Market, MAT and npz. Each is recognised by its content, and may be
+    compressed with gzip, bzip2 or xz. The direction that a file states is used, and a table that
+    states none is directed. Repeated edges are summed.
 
     The arguments from `columns` on are needed only when an error asks for them. Errors name the
     command's flags: ``--weight km`` is ``weight="km"``, and ``--no-header`` is ``header=False``.
@@ -159,6 +160,9 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         source.data = b""
         progress.info(f"reading: the matrix of {len(listed.ends):,} edges")
         network, summary = assemble(listed, options)
+    source.notes += twin_notes(listed.labels)
+    if listed.weights is not None and options.weight is not None and listed.kind != "adjacency":
+        source.notes += total_notes(listed.labels, listed.ends, listed.weights)
     is_filtered = bool(options.where) and source.kind != "pajek"
     if is_filtered or (listed.kept is not None and not listed.kept.all()):
         source.lost.append(f"the edges that {'--where' if is_filtered else '--simple'} left out")
@@ -175,7 +179,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         listed=None if listed.document is None else listed,
         lost=tuple(source.lost),
     )
-    notes = (*source.notes, *twin_notes(listed.labels), *network.notes)
+    notes = (*source.notes, *network.notes)
     return replace(network, notes=notes, aliases=listed.aliases, format=input_format)
 
 
@@ -193,11 +197,11 @@ def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:
 def read_table(
     source: Source, schema: Schema, options: ReadOptions, network: Network | None = None
 ) -> EdgeList:
-    """Read a text file, a workbook or a Parquet file, as a list or as an adjacency matrix."""
+    """Read a table of pairs of any format, as a list or as an adjacency matrix."""
     grid = read_grid(source, schema, options)
     options = declared_options(grid, options) if schema is EDGES else options
     said = replace(options, header=True) if grid.has_header else options
-    if not (schema.is_of_pairs and (layout := find_matrix(grid, schema, said))):
+    if not (layout := find_matrix(grid, schema, said)):
         listed = read_list(grid, schema, options, source, network)
     elif options.where:
         raise InputError(_NO_COLUMNS)

@@ -14,6 +14,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from unicodedata import normalize
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -22,7 +23,7 @@ from ..errors import InputError
 from ..network.site import LinkText, Site
 from ..support.arrays import Indices, Mask, major_indices
 from ..support.progress import progress
-from ..support.wording import counted, either
+from ..support.wording import counted, either, first_few
 from .addresses import is_address, joined_notes, parts, site_of
 from .arrow import wrap
 from .edges import EdgeList, marked
@@ -31,12 +32,14 @@ from .source import Source
 from .tables.cells import Cells, shown
 from .tables.crawl import ANY_LINK, HYPERLINK, crawl_columns
 from .tables.evidence import PAIRS
-from .tables.filters import kept_by_where
+from .tables.filters import Coded, kept_by_where
 from .tables.grid import Grid, Selection
+from .tables.header import Header, find_header
 from .tables.labels import encode_labels, encode_words, first_uses, merge_labels
 from .tables.roles import assign_roles
-from .tables.rows import sampled
+from .tables.rows import sample_below
 
+_TYPES_SHOWN = 10
 _TEMPLATE = re.compile("nav|menu|header|footer|aside|sidebar", re.I)
 _FILE = re.compile(
     r"[^?]*\.(?:pdf|docx?|xlsx?|pptx?|od[tsp]|rtf|txt|csv|epub|ics|xml|rss|json|css|js|zip|gz|tar|"
@@ -61,11 +64,12 @@ class _Crawl:
     lines: Indices
     columns: dict[str, Cells]
 
-    def rows_with(self, column: str, test: Callable[[str], object]) -> Mask:
-        """Mark the rows whose cell passes the test. None does if the column is missing."""
+    def words(self, column: str) -> Coded:
+        """Return a column as plain words, without stray marks. A missing column is blank."""
         if column not in self.columns:
-            return np.zeros(len(self.ends), bool)
-        return _passing(*encode_words(self.columns[column]), test)
+            return [""], np.zeros(len(self.ends), np.uint8)
+        words, codes = encode_words(self.columns[column])
+        return [normalize("NFKC", word).strip(".,;:!'\" ") for word in words], codes
 
 
 def _passing(words: list[str], codes: Indices, test: Callable[[str], object]) -> Mask:
@@ -74,7 +78,8 @@ def _passing(words: list[str], codes: Indices, test: Callable[[str], object]) ->
 
 def read_site(grid: Grid, options: ReadOptions, source: Source) -> EdgeList:
     """Return the links that count, each once, with the rules for a plan as their `site`."""
-    header, table = sampled(grid, PAIRS, options)
+    header = _header(grid, options)
+    table = sample_below(header, grid)
     places = assign_roles(table, PAIRS, replace(options, weight=None))[0]
     named = {name: at for name, at in crawl_columns(table)._asdict().items() if at is not None}
     filters = [table.find(name) for name in options.where]
@@ -97,16 +102,28 @@ def read_site(grid: Grid, options: ReadOptions, source: Source) -> EdgeList:
     return replace(listed, columns=table.ends_title(places), detail=grid.delimiter)
 
 
+def _header(grid: Grid, options: ReadOptions) -> Header:
+    """Find the header as in any table, or else as the row above the first address."""
+    header = find_header(grid, PAIRS, options)
+    if header.names or options.header is False:
+        return header
+    rows = grid.sample
+    first = next((at for at, (_, cells) in enumerate(rows) if any(map(is_address, cells))), 0)
+    if first and len(names := rows[first - 1][1]) >= header.width:
+        return Header(first, rows[first - 1][0], names, len(names))
+    return header
+
+
 def _links(crawl: _Crawl, is_chosen: Mask, notes: list[str]) -> EdgeList:
     """Apply the rules. --where chooses among the links, but leaves the moves and statuses alone."""
-    is_hyperlink, moves = _types(crawl, is_chosen)
+    is_hyperlink, moves, other_types = _types(crawl, is_chosen)
     host, is_inside = _host(crawl, is_hyperlink)
     final, is_moved = _destinations(len(crawl.addresses), moves)
     status = _statuses(crawl)
     sources, targets = crawl.ends[:, 0], final[crawl.ends[:, 1]]
     is_link, left_out = is_chosen.copy(), []
     for noun, cause, fails in (
-        ("row", " of other types", ~is_hyperlink),
+        ("row", f" of other types ({first_few(other_types, _TYPES_SHOWN)})", ~is_hyperlink),
         ("link", " from moved addresses", is_moved[sources]),
         ("link", " into loops of moves", is_moved[targets]),
         ("link", " from or to other sites", ~(is_inside[sources] & is_inside[targets])),
@@ -153,25 +170,27 @@ def _links(crawl: _Crawl, is_chosen: Mask, notes: list[str]) -> EdgeList:
     return EdgeList(labels, ends, aliases=site.moved, site=site, filtered=filtered)
 
 
-def _types(crawl: _Crawl, is_chosen: Mask) -> tuple[Mask, Indices]:
-    """Mark the hyperlinks, and return the ends of the redirects and then of the canonicals."""
+def _types(crawl: _Crawl, is_chosen: Mask) -> tuple[Mask, Indices, list[str]]:
+    """Return the hyperlinks, the ends of the redirects and then canonicals, and other types."""
     if "type" not in crawl.columns:
-        return np.ones(len(crawl.ends), bool), crawl.ends[:0]
-    types, codes = encode_words(crawl.columns["type"])
+        return np.ones(len(crawl.ends), bool), crawl.ends[:0], []
+    types, codes = crawl.words("type")
     rows_with = partial(_passing, types, codes)
     is_redirect, is_canonical = (
         rows_with(re.compile(word, re.I).search) for word in ("redirect", "canonical")
     )
     moves = np.concatenate((crawl.ends[is_redirect], crawl.ends[is_canonical]))
-    for name in (HYPERLINK, ANY_LINK):
-        if any(map(name.fullmatch, types)):
-            return rows_with(name.fullmatch), moves
-    if is_chosen.all():
+    if names := [name for name in (HYPERLINK, ANY_LINK) if any(map(name.fullmatch, types))]:
+        is_hyperlink = rows_with(names[0].fullmatch)
+    elif not is_chosen.all():
+        is_hyperlink = is_chosen & ~is_redirect & ~is_canonical
+    else:
         raise InputError(
             f"none of the types {shown(types)} is known as that of a hyperlink; "
             "name it: --where COLUMN=TYPE"
         )
-    return is_chosen & ~is_redirect & ~is_canonical, moves
+    others = np.flatnonzero(np.bincount(codes[is_chosen & ~is_hyperlink]))
+    return is_hyperlink, moves, [types[code][:40] or "blank" for code in others]
 
 
 def _host(crawl: _Crawl, is_hyperlink: Mask) -> tuple[str, Mask]:
@@ -214,19 +233,18 @@ def _destinations(size: int, moves: Indices) -> tuple[Indices, Mask]:
 def _statuses(crawl: _Crawl) -> Indices:
     """Return the highest status that the rows give each address, or 0 if they give none."""
     status = np.zeros(len(crawl.addresses), np.int16)
-    if "status" in crawl.columns:
-        words, codes = encode_words(crawl.columns["status"])
-        numbers = [int(it[0]) if (it := re.match(r"\d{3}\b", word)) else 0 for word in words]
-        np.maximum.at(status, crawl.ends[:, 1], np.array(numbers, np.int16)[codes])
+    words, codes = crawl.words("status")
+    numbers = [int(it[0]) if (it := re.match(r"\d{3}\b", word)) else 0 for word in words]
+    np.maximum.at(status, crawl.ends[:, 1], np.array(numbers, np.int16)[codes])
     return status
 
 
 def _nofollow(crawl: _Crawl, matters: Mask) -> Mask:
     """Mark the nofollow links. A row that `matters` must say clearly whether it is one."""
-    found = crawl.rows_with("rel", lambda rel: "nofollow" in rel.lower())
+    found = _passing(*crawl.words("rel"), lambda rel: "nofollow" in rel.lower())
     for column, (nofollow, follow) in _NOFOLLOW.items():
         if column in crawl.columns:
-            words, codes = encode_words(crawl.columns[column])
+            words, codes = crawl.words(column)
             said = [re.sub("[ _-]", "", word.lower()) for word in words]
             is_nofollow = _passing(said, codes, nofollow.__contains__)
             is_clear = is_nofollow | _passing(said, codes, follow.__contains__)
@@ -260,10 +278,9 @@ def _template(
 ) -> csr_array:
     """Mark the template's links: by position, or else those to pages that most pages link to."""
     size = links.shape[0]
-    if "position" in crawl.columns:
-        positions, codes = encode_words(crawl.columns["position"])
-        if any(positions):
-            return marked(pairs[is_link & _passing(positions, codes, _TEMPLATE.search)], size)
+    positions, codes = crawl.words("position")
+    if any(positions):
+        return marked(pairs[is_link & _passing(positions, codes, _TEMPLATE.search)], size)
     is_common = 2 * np.bincount(links.indices, minlength=size) > crawled
     return marked(pairs[is_link & is_common[pairs[:, 1]]], size)
 

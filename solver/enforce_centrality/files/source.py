@@ -172,6 +172,7 @@ _BY_CONTENT = {
     "mtx": r"\s*+%+ *matrixmarket",
     "gexf": _PROLOGUE + r"(?:<!doctype +|<(?:\w+:)?)gexf",
     "graphml": r"\s*+(?:<\?xml|<!--|<!doctype +graphml|<graphml)",
+    "jsonl": r"\s*+\{.*\}[ \t]*+\n\s*+\{",
     "nodelink": r'\s*+(?:\[\s*+)?\{\s*+"[^"]*"\s*:',
     "gml": rf'(?:{_COMMENTS}(?!graph\b)\w++[ \t]++(?:"[^"]*"|[\d.]++))*+{_COMMENTS}graph\s*+\[',
     "pajek": _COMMENTS + r"\*(?:vertices[ \t]+\d|network\b)|(?:.*+\n)+?[ \t]*\*vertices[ \t]+\d",
@@ -203,6 +204,8 @@ def detect_format(data: bytes, suffix: str) -> str:
         return "mat"
     if data.startswith(b"PAR1\x15"):
         return "parquet"
+    if suffix in (".jl", ".jsonl", ".ndjson") and re.match(rb"[^\w,]{0,16}\{", data):
+        return "jsonl"
     if suffix == ".metis":
         raise InputError("it is a METIS file; save it as a list of edges")
     if suffix in (".lgl", ".adjlist"):

@@ -82,7 +82,9 @@ def network_file(network: Network) -> str:
 def _suffix(input_format: Format) -> str:
     kind, own = input_format.kind, input_format.suffix
     if kind not in _TEXT_KINDS:
-        return own if own in (".cyjs", ".paj") else _SUFFIXES.get(kind, f".{kind}")
+        return (
+            own if own in (".cyjs", ".paj", ".jl", ".ndjson") else _SUFFIXES.get(kind, f".{kind}")
+        )
     own = own if own not in ("", ".csv") else ".txt"
     return _TEXT_KINDS[kind] + _TEXT_SUFFIXES.get(input_format.detail, own)
 

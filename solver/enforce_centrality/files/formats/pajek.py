@@ -26,6 +26,8 @@ from ..tables.cells import parse_numbers
 from ..tables.filters import matching
 
 _VERTEX = re.compile(r'\s*(\d{1,18})(?:\s+(?:"(.*?)"(?:\s|$)|(\S+))|\s*$)', re.ASCII)
+# networkx puts a backslash before each quotation mark and backslash in a label. Pajek does not.
+_ESCAPED_VERTEX = re.compile(r'\s*(\d{1,18})\s+"((?:[^"\\]|\\["\\])*+)"(?:\s|$)', re.ASCII)
 _VALUE = r"(?i:[-+.,\d]|nan\b|na\b|inf)"
 # The sections of a project that give each vertex a number, under a *Vertices line of their own.
 _VERTEX_VALUES = "partition", "vector", "permutation"
@@ -161,10 +163,13 @@ def _out_of_place(section: _Section) -> InputError:
 def _labels(rows: Lines, size: int, notes: list[str]) -> list[str]:
     numbered = list(map(str, range(1, size + 1)))
     labels = numbered.copy()
+    slashed = rows[rows.matching(r'^\s*\d+\s+"[^"]*\\')]
+    has_escapes = all(_ESCAPED_VERTEX.match(line) for _, line in slashed)
     for number, line in rows:
-        if not (found := _VERTEX.match(line)) or not 1 <= int(found[1]) <= size:
+        escaped = _ESCAPED_VERTEX.match(line) if has_escapes and "\\" in line else None
+        if not (found := escaped or _VERTEX.match(line)) or not 1 <= int(found[1]) <= size:
             raise InputError(f"line {number}: {line[:80]!r} is not a vertex from 1 to {size}")
-        if label := found[2] or found[3]:
+        if label := re.sub(r"\\(.)", r"\1", found[2]) if escaped else found[2] or found[3]:
             labels[int(found[1]) - 1] = re.sub("&#(10|34|38);", lambda it: chr(int(it[1])), label)
     if len(set(labels)) == size:
         return labels

@@ -11,21 +11,22 @@ import pyarrow.compute as pc
 from ...errors import InputError
 from ...network.edges import check_float_ids
 from ...support.arrays import Indices
-from ..arrow import TEXT, text, texts, unwrap, wrap
+from ..arrow import TEXT, is_list, text, texts, unwrap, wrap
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, check_array, check_bytes, parsing
 from ..tables.cells import Cells
-from ..tables.evidence import Schema
+from ..tables.evidence import VECTORS, Schema
 from ..tables.grid import SAMPLE, Grid, Selection, trimmed
 
 _INDEX = "__index_level_0__"
 
 
 def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
-    """Read the columns that are not nested. Their names are the first row, which counts as line 0.
+    """Read the columns that are not nested, and also the lists in a table of vectors.
 
-    A frame's index comes first, as in pandas' CSV.
+    Their names are the first row, which counts as line 0. A frame's index comes first, as in
+    pandas' CSV.
     """
     from pyarrow.parquet import ParquetFile
 
@@ -38,7 +39,11 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
         for group in groups:
             _check_row_size(group.total_byte_size // max(group.num_rows, 1))
         index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-        names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        names = [
+            field.name
+            for field in file.schema_arrow
+            if not pa.types.is_nested(field.type) or (schema is VECTORS and is_list(field.type))
+        ]
         source.lost += [f"the column {it!r}" for it in file.schema_arrow.names if it not in names]
         names.sort(key=lambda name: name not in index)
         first = next(file.iter_batches(SAMPLE, columns=names), None) if names else None
@@ -65,6 +70,8 @@ def _cells(column: Cells, may_be_numbers: bool) -> Cells:
     """Convert a column to text, unless it is numeric and may stay so."""
     is_float = pa.types.is_floating(column.type)
     if may_be_numbers and (is_float or pa.types.is_integer(column.type)) and not column.null_count:
+        return column
+    if may_be_numbers and is_list(column.type):
         return column
     if is_float:
         # As text, a float with eleven digits would have an exponent.

@@ -236,13 +236,20 @@ def _detect_delimiter(lines: Lines, is_comment: Mask, schema: Schema) -> str:
         return next((mark for mark in _DELIMITERS if mark in marked), " ")
     starts = [line[: csv.field_size_limit()] for _, line in rows if line.strip()]
     samples = {mark: [trimmed(_split(line, mark)) for line in starts] for mark in _DELIMITERS + " "}
+
+    def is_spaced_header(at: int) -> bool:
+        """A title, such as "Flights from A to B", is none, and nor is "Page path,Views"."""
+        is_delimited = any(
+            1 < len(samples[it][at]) == usual_width(samples[it][at + 1 :]) for it in _DELIMITERS
+        )
+        return spans_rows(samples[" "][at], samples[" "][at + 1 :]) and not is_delimited
+
     for mark, sample in samples.items():
         is_full = mark != " " and sample and len(sample[0]) == usual_width(sample)
         if is_full and directed_pairs(sample[0]):
             return mark
         for at, cells in enumerate(sample):
-            # A title such as "Flights from A to B" is no header of a table with spaces.
-            if schema.is_header(cells) and (mark != " " or spans_rows(cells, sample[at + 1 :])):
+            if schema.is_header(cells) and (mark != " " or is_spaced_header(at)):
                 return mark
     splits = {mark: sum(len(cells) > 1 for cells in samples[mark]) for mark in _DELIMITERS}
     best = max(splits, key=splits.__getitem__)

@@ -55,15 +55,18 @@ _ENDS = (
     (*_standard("source", "from", "src", "origin"), "node1"),
     (*_standard("target", "to", "dst", "tgt", "dest", "destination"), "node2"),
 )
-_NODE = "node", "nodeid", "label", "name", "id", "vertex"
+_NODE = "node", "nodeid", "label", "name", "id", "vertex", "url", "page", "address"
+_VALUES = "target", "teleport", "score", "value", "katz", "pagerank", "weight", "probability"
 WEIGHTS = "weight", "weights", "edgeweight", "w", "value"
 
 EDGES = Schema(_ENDS, WEIGHTS)
 PAIRS = Schema(_ENDS, ())
 COSTS = Schema(_ENDS, ("cost", "costs", "c", "value"))
-VALUES = Schema(
-    (_NODE,), ("target", "teleport", "score", "value", "katz", "pagerank", "weight", "probability")
-)
+TARGET = Schema((_NODE,), _VALUES)
+TELEPORT = Schema((_NODE,), ("teleport", *_VALUES))
+BASE = Schema((_NODE,), ("base", "beta", "value", "weight", "score"))
+PRIORITIES = Schema((_NODE,), ("priority", "priorities", "weight", "weights", "value"))
+VECTORS = Schema((_NODE,), ("embedding", "embeddings", "vector", "vectors"))
 GROUPS = Schema(
     (_NODE, ("group", "groups", "community", "class", "cluster", "category", "modularityclass")), ()
 )

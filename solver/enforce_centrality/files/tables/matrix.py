@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from operator import eq
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -24,9 +25,9 @@ from ..columns import cells
 from ..edges import EdgeList
 from ..options import ReadOptions
 from ..source import check_array
-from .cells import MISSING, Cells, are_times, counts_up, is_number, parse_numbers, value_of
+from .cells import MISSING, Cells, are_times, counts_up, is_number, parse_numbers, shown, value_of
 from .evidence import EDGES, Schema, directed_pairs
-from .grid import Grid, Selection
+from .grid import Grid, Row, Selection
 from .labels import encode_labels
 from .totals import check_totals
 
@@ -36,6 +37,7 @@ _ENTRY_WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 _NO_LOOP = *MISSING, "–", "—", "x", "."
 # How many rows and columns are examined.
 _CORNER = 30
+_MOST_LEVELS = 4
 
 
 class MatrixLayout(NamedTuple):
@@ -62,6 +64,7 @@ def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
     top = next((at for at, (_, cells) in enumerate(grid.sample) if len(cells) > 1), 0)
     head, *body = (cells for _, cells in grid.sample[top:])
     height = grid.height - top - 1
+    _check_one_level(grid.sample[top:])
     is_named_list = any(map(schema.is_header, [head, *(cells for _, cells in grid.comment_rows)]))
     is_named_list |= isinstance(options.weight, str) or bool(options.where or directed_pairs(head))
     found = [_with_fewer_labels(head, body, height, options)]
@@ -85,6 +88,25 @@ def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
             "say which: --matrix or --no-matrix"
         )
     return None
+
+
+def _check_one_level(sample: list[Row]) -> None:
+    """Refuse a matrix whose nodes have labels on several levels, such as a region and a sector."""
+    rows = [cells for _, cells in sample]
+    for depth in range(2, min(len(rows), _MOST_LEVELS + 1)):
+        outer, inner = rows[0][depth:], rows[depth - 1][depth : depth + _CORNER]
+        body = [cells for cells in rows[depth:] if len(cells) > depth]
+        left = [cells[depth - 1] for cells in body[:_CORNER]]
+        # A table of inputs and outputs may have more columns than rows, or more rows.
+        shared = sum(map(eq, inner, left))
+        is_repeated = len(set(outer)) < len(rows[depth - 1]) - depth
+        has_words = _entries(rows[:1], depth) is None and _entries(body, depth) is not None
+        if shared > max(2, min(len(inner), len(left)) / 2) and is_repeated and has_words:
+            raise InputError(
+                f"lines {sample[0][0]} to {sample[depth - 1][0]}: it is a matrix with {depth} rows "
+                f"of labels, {shown(outer[:6])} to {shown(inner[:6])}; join each node's labels "
+                "into one, above and on the left"
+            )
 
 
 def _are_default_names(names: list[str]) -> bool:

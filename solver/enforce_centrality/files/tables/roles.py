@@ -5,54 +5,51 @@ disagree. The user's word comes first, then the headings, and then the values. `
 evidence for the two ends of an edge.
 """
 
-from collections.abc import Callable
-
 from ...errors import InputError
 from ...support.wording import either
 from ..options import ReadOptions
-from .cells import counts_up, shown
+from .cells import counts_up
 from .ends import find_ends
 from .evidence import DIRECTIONS, EDGES, Schema, names_a_type
 from .sample import TableSample
 
 
 def assign_roles(
-    table: TableSample, schema: Schema, options: ReadOptions, is_node: Callable[[str], bool] = bool
+    table: TableSample, schema: Schema, options: ReadOptions
 ) -> tuple[list[int], int | None, int | None]:
-    """Return the columns of the labels, and of the number and the direction if there are any.
-
-    The labels are the two ends, or a node and perhaps its group. For a table about a network's
-    nodes, `is_node` knows them.
-    """
+    """Return the columns of the two ends, and of the number and the direction if there are any."""
     headings = [column.heading for column in table.columns]
     given = [_named(table, name) for name in options.columns]
     number = next(iter(given[2:]), None) if given else schema.number_place(table.names)
     if isinstance(options.weight, str):
-        number = _named(table, options.weight)
-    elif schema.is_of_pairs and len(headings) == 2 and "w" in headings:
+        number = _named(table, options.weight) if schema is EDGES else table.find(options.weight)
+    elif len(headings) == 2 and "w" in headings:
         # In a table headed v and w, the second column is no weight.
         number = None
-    if schema.is_of_pairs:
-        labels = given[:2] or list(find_ends(table, number, schema, options))
-    else:
-        labels = _node_columns(table, number, schema, is_node)
+    labels = given[:2] or list(find_ends(table, number, schema, options))
     direction = _direction(table, [*labels, number]) if schema is EDGES else None
     if options.weight is None:
         number = None
     elif number is None and schema.number and not given:
-        spare = _spare_columns(table, labels, [direction, *map(table.find, options.where)])
+        spare = spare_columns(table, labels, [direction, *map(table.find, options.where)])
         if schema is EDGES:
             number = _unnamed_weight(table, labels, spare, options)
         else:
-            number = _unnamed_value(table, spare, schema)
+            number = _unnamed_cost(table, spare, options.file)
     used = [at for at in (*labels, number) if at is not None]
     if len(set(used)) < len(used):
         raise InputError("the source, the target and the weight must be different columns")
     for at in [] if given else used if options.weight is True else labels:
-        is_by_name = schema.is_header(table.names) or at == schema.number_place(table.names)
-        if is_by_name and headings[at] and headings.count(headings[at]) > 1:
-            raise table.error(f"two columns are called {table.names[at]!r}; rename one")
+        if schema.is_header(table.names) or at == schema.number_place(table.names):
+            check_unique_heading(table, at)
     return labels, number, direction
+
+
+def check_unique_heading(table: TableSample, at: int) -> None:
+    """Refuse a column that was chosen by a heading which another column has too."""
+    headings = [column.heading for column in table.columns]
+    if headings[at] and headings.count(headings[at]) > 1:
+        raise table.error(f"two columns are called {table.names[at]!r}; rename one")
 
 
 def _named(table: TableSample, name: str) -> int:
@@ -60,32 +57,7 @@ def _named(table: TableSample, name: str) -> int:
     return table.find(name, f"; give {either([*table.weight_flags(numeric), '--unweighted'])}")
 
 
-def _node_columns(
-    table: TableSample, number: int | None, schema: Schema, is_node: Callable[[str], bool]
-) -> list[int]:
-    """Return the column of nodes in a table of values or groups, and then that of the groups."""
-    columns, count = table.columns, len(schema.labels)
-
-    def known(at: int) -> int:
-        return sum(map(is_node, columns[at].labels))
-
-    if schema.is_header(table.names):
-        nodes, *groups = schema.candidates(table.names)
-        filled = (max(it, key=lambda at: any(columns[at].cells)) for it in groups)
-        return [max(nodes, key=known), *filled]
-    free = table.without_index(number, count)
-    if len(free) < count:
-        return list(range(count))
-    group = schema.candidates(table.names)[1][:1] if count == 2 else []
-    if len(free) > count + (number is None) and table.names and not group:
-        names = "node and value" if schema.number else "node and group"
-        raise table.error(f"{shown(table.names)} are not known headings; call two of them {names}")
-    free = [at for at in free if at not in group]
-    node = free[0] if known(free[0]) and not group else max(free, key=known)
-    return [node, *group, *(at for at in free if at != node)][:count]
-
-
-def _spare_columns(table: TableSample, labels: list[int], taken: list[int | None]) -> list[int]:
+def spare_columns(table: TableSample, labels: list[int], taken: list[int | None]) -> list[int]:
     """Return the columns that could hold the number: not the labels, ids or row numbers."""
     return [
         at
@@ -95,13 +67,14 @@ def _spare_columns(table: TableSample, labels: list[int], taken: list[int | None
     ]
 
 
-def _unnamed_value(table: TableSample, spare: list[int], schema: Schema) -> int:
-    """Find the values or costs, which such a table must have, where no heading names them."""
+def _unnamed_cost(table: TableSample, spare: list[int], file: str) -> int:
+    """Find the costs, which such a table must have, where no heading names them."""
     numeric = [at for at in spare if table.columns[at].values]
     if len(numeric) == 1 or (not table.names and numeric and numeric[0] == spare[0]):
         return numeric[0]
-    name = "cost" if schema.is_of_pairs else "value"
-    raise table.error(f"call the column that holds the {name}s {name!r}")
+    if numeric and file:
+        raise table.error(table.ask_column("costs", numeric, file))
+    raise table.error("call the column that holds the costs 'cost'")
 
 
 def _unnamed_weight(

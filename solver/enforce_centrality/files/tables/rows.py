@@ -1,4 +1,4 @@
-"""Reading a table that has one edge, pair or node in each row.
+"""Reading a table that has one edge or pair in each row.
 
 `header` decides where the data starts and what the columns are called. `roles` then chooses the
 columns from the first rows, and `read_list` reads them in full.
@@ -16,19 +16,13 @@ from ..options import ReadOptions
 from ..source import Source
 from .cells import Cells, parse_numbers
 from .crawl import is_crawl
-from .evidence import EDGES, Schema
+from .evidence import EDGES, PAIRS, Schema
 from .filters import check_row_types, kept_by_where
 from .grid import Grid, Selection
 from .header import Header, check_skipped_rows, find_header, heads_edges, may_head_number
 from .labels import encode_labels, encode_words, in_order_of_appearance, join_ids, places_among
 from .roles import assign_roles
 from .sample import TableSample
-
-
-def sampled(grid: Grid, schema: Schema, options: ReadOptions) -> tuple[Header, TableSample]:
-    """Find the header, and return it with the first rows below it."""
-    header = find_header(grid, schema, options)
-    return header, sample_below(header, grid)
 
 
 def sample_below(header: Header, grid: Grid) -> TableSample:
@@ -42,12 +36,12 @@ def sample_below(header: Header, grid: Grid) -> TableSample:
 def read_list(
     grid: Grid, schema: Schema, options: ReadOptions, source: Source, network: Network | None
 ) -> EdgeList:
-    """Read a table with one edge, pair or node in each row, or fail at the first faulty row.
+    """Read a table with one edge or pair in each row, or fail at the first faulty row.
 
-    `network` is the one that a table of values, groups or pairs is about. The `ends` of the result
-    then hold a node, a node and its group, or a pair, and its `weights` hold the values.
+    `network` is the one that a table of pairs is about.
     """
-    (header, sample), notes = sampled(grid, schema, options), source.notes
+    header, notes = find_header(grid, schema, options), source.notes
+    sample = sample_below(header, grid)
 
     def is_node(label: str) -> bool:
         return network is not None and network.find(label) is not None
@@ -60,15 +54,17 @@ def read_list(
     try:
         if schema is EDGES:
             check_row_types(sample, options, whole_column)
-        places, number, direction = assign_roles(sample, schema, options, is_node)
+        places, number, direction = assign_roles(sample, schema, options)
     except InputError as question:
         raise InputError(f"{advice}\nOtherwise, {question}" if advice else str(question)) from None
     if advice:
         notes.append(advice)
-    # A blank group is allowed, but a blank node is not.
-    nodes, numeric = 2 if schema.is_of_pairs else 1, [] if number is None else [number]
+    numeric = [] if number is None else [number]
     used = [at for at in (*places, number, direction) if at is not None]
-    needed = max(places[:nodes] + numeric) + 1
+    unread = [at for at in range(header.names[:1] == [""], header.width) if at not in used]
+    others = unread if schema is PAIRS else []
+    used += others
+    needed = max(places + numeric) + 1
     selection = Selection(header.first, used + filters, needed, header.width, numeric)
     columns, lines = grid.take(selection)
 
@@ -90,12 +86,11 @@ def read_list(
     labels, codes = in_order_of_appearance(labels, codes)
     if network is None:
         labels, codes = join_ids(labels, codes, notes)
-    if "" in labels and (is_blank := codes[:, :nodes] == labels.index("")).any():
+    if "" in labels and (is_blank := codes == labels.index("")).any():
         raise InputError(f"line {lines[is_blank.any(axis=1).argmax()]}: a node has no label")
     check_skipped_rows(grid, header, len(places), labels, notes)
-    unread = [at for at in range(header.names[:1] == [""], header.width) if at not in used]
     source.lost += map(sample.title, unread)
-    if unread and not filters and (not header.names or number is None):
+    if unread and schema is EDGES and not filters and (not header.names or number is None):
         notes.append(f"only {len(used)} of the {header.width} columns were read")
 
     # A first row with labels that no other row has may be a header of unknown words.
@@ -103,7 +98,7 @@ def read_list(
     is_apart = own == len(places) and lines.size > 1 and codes[1:].min() >= own
     is_open = is_apart and is_kept[0] and not (header.is_sure or header.names)
     if is_open and may_head_number([it for _, it in grid.sample[header.first :]], number):
-        is_unknown = not any(map(is_node, labels[:nodes]))
+        is_unknown = not any(map(is_node, labels[:own]))
         if is_unknown if network else heads_edges(labels[:own], labels[own:], lines, number):
             notes.append(f"line {lines[0]} was taken for a heading: {labels[:own]}")
             labels, codes, lines = labels[own:], codes[1:] - own, lines[1:]
@@ -112,6 +107,8 @@ def read_list(
     table = EdgeList(
         labels, codes, lines=lines, columns=sample.ends_title(places), detail=grid.delimiter
     )
+    for at, column in zip(others, columns, strict=False):
+        table.others[sample.columns[at].name or f"column {at + 1}"] = column
     if filters:
         table.filtered = places_among(all_labels, labels)[left_out]
     if number is not None:

@@ -9,11 +9,12 @@ import numpy as np
 
 from ...errors import InputError
 from ...support.arrays import Indices, Mask
-from ...support.wording import either
+from ...support.wording import either, first_few
 from ..options import ReadOptions
 from .cells import shown
 from .evidence import DIRECTIONS, WIDEST, SampledColumn, find_name
 
+_FLAGS_SHOWN = 12
 _UNUSABLE = re.compile(r"^\d*$|^-|,")
 
 
@@ -87,7 +88,9 @@ class TableSample:
 
     def error(self, text: str, line: Any = None) -> InputError:
         """Return an error about the table's columns, or about one line."""
-        return InputError(f"line {self.line if line is None else line}: {text}")
+        line = self.line if line is None else line
+        # The headings of Parquet and JSON Lines stand on no line.
+        return InputError(f"line {line}: {text}" if line else text)
 
     def ask_ends(self, why: str, pairs: Iterable[Sequence[int]], number: int | None) -> InputError:
         """Return the error that offers these ends, each with its weight if only one is possible."""
@@ -124,6 +127,17 @@ class TableSample:
             advice += "; if it is the weight after all, add it there as the third column"
         return self.error(f"{', and '.join(facts)}; {advice}")
 
+    def ask_column(self, what: str, places: Sequence[int], file: str) -> str:
+        """Ask which of these columns of a table about the network is meant."""
+        which = shown(self.names) if self.names else "its columns"
+        flags = self.column_flags(places, file)
+        return f"none of {which} stands out as the {what}; say which: {flags}"
+
+    def column_flags(self, places: Sequence[int], file: str) -> str:
+        """Spell FILE:COLUMN for each of these columns."""
+        flags = [self._argument([at], f"{file}:") for at in places]
+        return either(flags) if len(flags) <= _FLAGS_SHOWN else first_few(flags, _FLAGS_SHOWN)
+
     def keep_advice(self, at: int, value: str, options: ReadOptions) -> str:
         """Say how to keep only the rows with this value in a column, and each link once."""
         name = self.names[at]
@@ -132,11 +146,11 @@ class TableSample:
             return f"run\n{options.command} {flags}"
         return f"give where={ {name: value}!r} and simple=True (--where, --simple)"
 
-    def _argument(self, places: Sequence[int]) -> str:
+    def _argument(self, places: Sequence[int], prefix: str = "") -> str:
         """Spell columns for a flag: by heading if the headings are usable, and else by number."""
         known = [name.casefold() for name in self.names]
         names = [self.columns[at].name or "" for at in places]
         is_usable = all(
             known.count(it.casefold()) == 1 and not _UNUSABLE.search(it) for it in names
         )
-        return quote(",".join(names if is_usable else [str(at + 1) for at in places]))
+        return quote(prefix + ",".join(names if is_usable else [str(at + 1) for at in places]))

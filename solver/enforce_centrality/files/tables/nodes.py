@@ -1,0 +1,322 @@
+"""A table with a row for each node of a network that is already read.
+
+The network shows which column holds the nodes. For the other column, the user's FILE:COLUMN comes
+first, then a standard heading, and then the only column that could be meant.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ...errors import InputError
+from ...network.network import Network
+from ...support.arrays import Indices, Mask, Vector
+from ...support.wording import counted
+from ..addresses import near_miss
+from ..arrow import TEXT, unwrap, wrap
+from ..options import ReadOptions
+from .cells import Cells, counts_up, is_number, parse_numbers
+from .evidence import GROUPS, SampledColumn, Schema, heading
+from .grid import Grid, Selection, usual_width
+from .header import Header, check_skipped_rows, find_header, may_head_number
+from .labels import encode_labels, in_order_of_appearance
+from .roles import check_unique_heading, spare_columns
+from .rows import sample_below
+
+_PERCENT = "[ \u00a0\u202f]?%$"
+
+
+class NodeRows(NamedTuple):
+    """The rows that name a node.
+
+    `is_alias` marks those that use another name than the node's label, and `codes` are equal where
+    the names are.
+    """
+
+    nodes: Indices
+    is_alias: Mask
+    codes: Indices
+    lines: Indices
+    columns: list[Cells]
+
+
+class NodeTable:
+    """Chooses the columns of a table about nodes, and reads them.
+
+    `options.weight` is the COLUMN of FILE:COLUMN, if there is one. That column is `chosen`, unless
+    it `names_nodes`.
+    """
+
+    def __init__(
+        self, grid: Grid, schema: Schema, options: ReadOptions, network: Network, notes: list[str]
+    ) -> None:
+        self._file, self._grid, self._schema = options.file, grid, schema
+        self._decimal, self._network = options.decimal, network
+        self.notes, self.is_guarded = notes, bool(grid.delimiter)
+        self._header = self._find_header(options)
+        self.sample = sample_below(self._header, grid)
+        self.chosen = self.sample.find(options.weight) if isinstance(options.weight, str) else None
+        self.names_nodes = False
+        if self.chosen is not None and schema is not GROUPS and self._holds_nodes(self.chosen):
+            self.node, self.chosen, self.names_nodes = self.chosen, None, True
+        else:
+            self.node = self._node_column()
+        if self.chosen == self.node:
+            raise self.sample.error("it has only one column, which must hold the nodes")
+
+    def _is_node(self, label: str) -> bool:
+        return self._network.find(label) is not None
+
+    def _known(self, at: int) -> int:
+        column = self.sample.columns[at]
+        known = sum(map(self._is_node, set(column.cells)))
+        # A few whole numbers among fractions match numbered nodes by chance.
+        return 0 if column.kind == "fraction" and 2 * known < len(column.labels) else known
+
+    def _holds_nodes(self, at: int) -> bool:
+        column = self.sample.columns[at]
+        is_named = column.heading in self._schema.labels[0]
+        return (is_named or column.kind == "text") and self._known(at) > 0
+
+    def _find_header(self, options: ReadOptions) -> Header:
+        """Find the header as in any table, or else as a first row that names no node."""
+        grid = self._grid
+        if grid.has_header or usual_width(cells for _, cells in grid.sample):
+            header = find_header(grid, self._schema, options)
+            if self._is_data(header):
+                header = find_header(
+                    grid, self._schema._replace(labels=((),) * len(self._schema.labels)), options
+                )
+        else:
+            header = Header(0, grid.sample[0][0], [], 1)
+        if header.names:
+            return header._replace(
+                is_sure=header.is_sure or not any(map(self._is_node, header.names))
+            )
+        rows = [cells for _, cells in grid.sample[header.first :]]
+        if len(rows) < 2 or len(rows[0]) != header.width or not self._heads(rows):
+            return header
+        return Header(header.first + 1, *grid.sample[header.first], header.width)
+
+    def _is_data(self, header: Header) -> bool:
+        """Tell whether a node's row was taken for the header, for a cell such as "page"."""
+        others = (name for name in header.names if heading(name) not in self._schema.labels[0])
+        is_odd = header.first > 1 or any(map(is_number, header.names))
+        return is_odd and any(map(self._is_node, others))
+
+    def _heads(self, rows: list[list[str]]) -> bool:
+        """Tell whether the first row is a header, and not the row of an unknown node."""
+        first, *below = rows
+        words = {cell for cell in first if not is_number(cell)}
+        if self._is_node(first[0]) or any(map(self._is_node, words)):
+            return False
+        if any(re.search(r"^/|//|\d%$", word) for word in words):
+            return False
+        numbers = [at for at, cell in enumerate(first) if cell not in words]
+        if numbers and not may_head_number(rows, numbers[0]):
+            return False
+        return all(map(words.isdisjoint, below))
+
+    def _node_column(self) -> int:
+        """Of the columns with a standard heading, or else of all, choose one with known nodes."""
+        names, taken = self.sample.names, self.chosen
+        if taken is None:
+            taken = self._standard_column()
+            if taken is not None and self._schema is not GROUPS and self._holds_nodes(taken):
+                taken = None
+        free = self.sample.without_index(taken, len(self._schema.labels)) or [0]
+        standard = [at for at in self._schema.candidates(names)[0] if at != taken]
+        node = max(standard, key=self._known, default=free[0])
+        # A frame's index may hold the nodes, unless it merely counts the rows.
+        if (
+            not standard
+            and taken != 0
+            and 0 not in free
+            and not counts_up(self.sample.columns[0].cells)
+        ):
+            node = max(node, 0, key=self._known)
+        # Any column of figures has values in common with numbered nodes, so this comes last.
+        if not self._known(node):
+            rivals = [at for at in range(len(self.sample.columns)) if at != taken]
+            rivals = list(filter(self._holds_nodes, rivals)) if standard else rivals
+            node = max([node, *rivals], key=self._known)
+        if node in standard:
+            check_unique_heading(self.sample, node)
+        return node
+
+    def _standard_column(self) -> int | None:
+        """Return the column with the best standard heading for the values or the groups."""
+        if self._schema is not GROUPS:
+            return self._schema.number_place(self.sample.names)
+        places = GROUPS.candidates(self.sample.names)[1]
+        return max(places, key=lambda at: any(self.sample.columns[at].cells), default=None)
+
+    def named_column(self) -> int | None:
+        """Return the column that the user or a standard heading names, if there is one."""
+        if self.chosen is not None:
+            return self.chosen
+        if (at := self._standard_column()) is None or at == self.node:
+            return None
+        check_unique_heading(self.sample, at)
+        return at
+
+    def spare(self) -> list[int]:
+        """Return the columns that hold neither the nodes, nor ids, nor row numbers, nor nothing."""
+        places = spare_columns(self.sample, [self.node], [])
+        return [at for at in places if any(self.sample.columns[at].cells)]
+
+    def value_column(self, what: str, is_optional: bool) -> list[int]:
+        """Choose the column of values, and say so. If they are optional, there may be none."""
+        columns, spare = self.sample.columns, self.spare()
+        figures = [at for at in spare if _holds_figures(columns[at])]
+        plain = [at for at in figures if columns[at].values] or figures
+        at = self.named_column()
+        if is_optional and (self.names_nodes or (at is None and not figures)):
+            at = None
+        elif at is None:
+            is_next = not self.sample.names and plain and plain[0] == spare[0]
+            if len(plain) != 1 and not is_next:
+                raise self.ask(what, figures or spare, is_optional)
+            at = plain[0]
+        taken = [] if at is None else [at]
+        self.note_columns(what, taken, figures)
+        return taken
+
+    def group_column(self) -> int:
+        """Choose the column of groups, and say so."""
+        columns, spare = self.sample.columns, self.spare()
+        if (at := self.named_column()) is None:
+            # In the last resort, groups may have ids.
+            spare = spare or [at for at in range(len(columns)) if at > self.node]
+            # A label or a title describes one node, where a group is shared by several.
+            likely = [at for at in spare if not self._describes_nodes(at)] or spare
+            if not likely or (self.sample.names and len(likely) > 1 and len(spare) > 2):
+                raise self.ask("groups", spare)
+            at = likely[0]
+        self.note_columns("groups", [at], spare)
+        return at
+
+    def _describes_nodes(self, at: int) -> bool:
+        column = self.sample.columns[at]
+        is_named = column.heading in (*self._schema.labels[0], "title")
+        return is_named and 2 * len(column.labels) > len(column.cells)
+
+    def ask(self, what: str, places: list[int], is_optional: bool = False) -> InputError:
+        """Return the error that offers these columns."""
+        if not places:
+            return self.sample.error(f"it has nodes, but no column of {what}")
+        text = self.sample.ask_column(what, places, self._file)
+        if is_optional and self._holds_nodes(self.node):
+            text += (
+                f"; or, for the nodes alone, {self.sample.column_flags([self.node], self._file)}"
+            )
+        return self.sample.error(text)
+
+    def note_columns(self, what: str, taken: list[int], others: Sequence[int] = ()) -> None:
+        """Say which columns were taken, and which `others` could have been meant."""
+        titles = [self.sample.title(at).removeprefix("the column ") for at in (self.node, *taken)]
+        note = f"nodes from {titles[0]}"
+        if len(taken) > 1:
+            note += f", {what} from the {len(taken):,} columns {titles[1]} to {titles[-1]}"
+        elif taken:
+            note += f", {what} from {titles[1]}"
+        elif what:
+            note += f", with equal {what}"
+        others = [at for at in others if at not in taken]
+        if others and self.chosen is None and not self.names_nodes:
+            note += f"; for another column, give {self.sample.column_flags(others, self._file)}"
+        self.notes.append(note)
+
+    def rows(self, places: Sequence[int], is_strict: bool = False) -> NodeRows:
+        """Read these columns. Rows of unknown nodes are skipped, or are an error if `is_strict`."""
+        header = self._header
+        numeric = [] if self._schema is GROUPS else places
+        needed = max([self.node, *numeric]) + 1
+        selection = Selection(header.first, [self.node, *places], needed, header.width, numeric)
+        (first, *columns), lines = self._grid.take(selection)
+        labels, codes = in_order_of_appearance(*encode_labels([first], self.is_guarded))
+        check_skipped_rows(self._grid, header, 1, labels, self.notes)
+        is_kept = np.ones(lines.size, bool)
+        name = self.sample.columns[self.node].name
+        if name in labels and not self._is_node(name):
+            is_kept = codes[:, 0] != labels.index(name)
+            self.notes.append(f"line {lines[is_kept.argmin()]} repeats the header, and was skipped")
+        nodes = find_nodes(
+            self._network, labels, codes[is_kept], lines[is_kept], self.notes, is_strict
+        )
+        nodes = nodes[codes[:, 0]]
+        is_kept &= nodes >= 0
+        if not is_kept.all():
+            columns = [column.filter(wrap(is_kept)) for column in columns]
+        is_alias = np.array([label in self._network.aliases for label in labels])
+        own = codes[is_kept, 0]
+        return NodeRows(
+            nodes=nodes[is_kept],
+            is_alias=is_alias[own],
+            codes=own,
+            lines=lines[is_kept],
+            columns=columns,
+        )
+
+    def numbers(self, cells: Cells, lines: Indices) -> Vector:
+        """Convert a column to floats. 5% is 0.05."""
+        scale: Vector | float = 1.0
+        if cells.type == TEXT and (is_share := unwrap(pc.match_substring(cells, "%"))).any():
+            cells = pc.replace_substring_regex(pc.utf8_trim_whitespace(cells), _PERCENT, "")
+            scale = np.where(is_share, 100.0, 1.0)
+        return parse_numbers(cells, lines, self._grid.delimiter, self._decimal) / scale
+
+
+def _holds_figures(column: SampledColumn) -> bool:
+    """Tell whether most cells are numbers, perhaps with a sign such as % or $."""
+    figures = sum(is_number(it.strip("%$€£ \u202f")) for it in column.labels)
+    return 2 * figures >= len(column.labels) and bool(figures or column.values)
+
+
+def find_nodes(
+    network: Network,
+    labels: list[str],
+    codes: Indices,
+    lines: Indices,
+    notes: list[str],
+    is_strict: bool = False,
+) -> Indices:
+    """Return the position of each label that the rows of `codes` use, or −1 if it is no node.
+
+    A table may list nodes that the network lacks, as a list of all airports does, unless so few
+    match that it seems to be about another network.
+    """
+    used = np.flatnonzero(np.bincount(codes.ravel()))
+    nodes = np.full(len(labels), -1, np.int32)
+    nodes[used] = [
+        -1 if (it := network.find(labels[code])) is None else it for code in used.tolist()
+    ]
+    is_skipped = (nodes[codes] < 0).any(axis=1)
+    if not is_skipped.any():
+        return nodes
+    unknown = [labels[code] for code in used[nodes[used] < 0].tolist()]
+    hint = near_miss(unknown, map(str, network.labels or ()))
+    if is_strict:
+        try:
+            network.index(unknown[0])
+        except InputError as error:
+            raise InputError(f"line {lines[is_skipped.argmax()]}: {error}{hint}") from None
+    known = used.size - len(unknown)
+    if 5 * known <= used.size and 2 * known < network.size:
+        hint = hint or f", and the network has {network.names(range(network.size)[:3])}"
+        raise InputError(
+            f"only {known:,} of its {used.size:,} nodes are in the network: "
+            f"it has {unknown[0]!r}{hint}"
+        )
+    if is_skipped.all():
+        raise InputError(
+            f"each row has a node that the network lacks, such as {unknown[0]!r}{hint}"
+        )
+    notes.append(
+        f"{counted(len(unknown), 'node', 'is/are')} not in the network, such as {unknown[0]!r}, "
+        f"so {counted(is_skipped.sum(), 'row', 'was/were')} skipped{hint}"
+    )
+    return nodes
