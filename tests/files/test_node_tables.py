@@ -44,6 +44,8 @@ def side(tmp_path, monkeypatch):
         ("who,score,new: score\noak,5,2\nelm,5,1\n", "t.csv:new: score"),
         ("who,a,b\noak,5,2\nelm,5,1\n", "t.csv:B"),
         ("slug,type,visits\noak,page,2\nelm,post,1\n", "t.csv"),
+        ("URL,visits,url\noak,2,/x\nelm,1,/y\n", "t.csv"),
+        ("who,2024,age\noak,2,7\nelm,1,8\n", "t.csv"),
         ("oak,5,2\nelm,5,1\n", "t.csv:3"),
         ("who,2023,2024\noak,5,2\nelm,5,1\n", "t.csv:2024"),
     ],
@@ -65,6 +67,24 @@ def test_numbered_nodes_are_not_confused_with_their_figures(side):
     }
     assert side(lists.read_teleport, "12,345\n", labels=labels) == {"12": 345}
     assert side(lists.read_nodes, "weak pages\n3\n1\n", labels=labels).nodes == ("3", "1")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "paper,label\n3,1\n0,2\n",
+        "who,group,url\n3,1,/x\n0,2,/y\n",
+        ",who,group\n0,3,1\n1,0,2\n",
+        ",,group\n0,3,1\n1,0,2\n",
+    ],
+)
+def test_numbered_nodes_are_not_confused_with_their_groups(side, content):
+    assert side(lists.read_groups, content, labels=list("0123")) == {"1": ["3"], "2": ["0"]}
+
+
+def test_a_node_called_page_is_no_heading(side):
+    for content in ("share,who\n1,elm\n2,page\n", "2,page\n1,elm\n", "page,2\nelm,1\n"):
+        assert side(lists.read_values, content, labels=["elm", "page"]) == {"elm": 1, "page": 2}
 
 
 def test_a_file_with_a_colon_in_its_name_is_still_meant(side):
@@ -96,6 +116,7 @@ def test_priorities_say_whether_the_file_had_weights(side):
         ("Id,Label,kind\noak,An oak,x\nelm,An elm,y\n", "t.csv"),
         ("node,party,age\noak,x,3\nelm,y,4\n", "t.csv"),
         ("node,label\noak,x\nelm,y\n", "t.csv"),
+        ("node,label,age\noak,x,3\nelm,y,4\n", "t.csv"),
         ("node,party_id\noak,x\nelm,y\n", "t.csv"),
         ("fir,x\noak,x\nelm,y\n", "t.csv"),
         ("node,group\nNew York\nfir\nyew\noak,x\nelm,y\n", "t.csv"),
@@ -119,7 +140,12 @@ def test_the_columns_of_groups(side, content, path):
             "t.csv:b",
             r"no column is called 'b'.*\['node', 'a'",
         ),
-        (lists.read_teleport, "node,a,b\noak,1,2\n", "t.csv", "for the nodes alone, t.csv:node"),
+        (
+            lists.read_teleport,
+            "node,a,b\noak,1,2\n",
+            "t.csv",
+            "for the nodes alone, give t.csv:node",
+        ),
         (lists.read_teleport, "node,sales\noak,$5\n", "t.csv", r"line 2: '\$5' is not a number"),
         (lists.read_teleport, "node,value,Value\noak,1,2\n", "t.csv", "two columns are called"),
         (

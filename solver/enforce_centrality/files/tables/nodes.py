@@ -19,7 +19,7 @@ from ..addresses import near_miss
 from ..arrow import TEXT, unwrap, wrap
 from ..options import ReadOptions
 from .cells import Cells, counts_up, is_number, parse_numbers
-from .evidence import GROUPS, SampledColumn, Schema, heading
+from .evidence import GROUPS, SampledColumn, Schema
 from .grid import Grid, Selection, usual_width
 from .header import Header, check_skipped_rows, find_header, may_head_number
 from .labels import encode_labels, in_order_of_appearance
@@ -87,9 +87,8 @@ class NodeTable:
         if grid.has_header or usual_width(cells for _, cells in grid.sample):
             header = find_header(grid, self._schema, options)
             if self._is_data(header):
-                header = find_header(
-                    grid, self._schema._replace(labels=((),) * len(self._schema.labels)), options
-                )
+                no_headings = ((),) * len(self._schema.labels)
+                header = find_header(grid, self._schema._replace(labels=no_headings), options)
         else:
             header = Header(0, grid.sample[0][0], [], 1)
         if header.names:
@@ -103,9 +102,12 @@ class NodeTable:
 
     def _is_data(self, header: Header) -> bool:
         """Tell whether a node's row was taken for the header, for a cell such as "page"."""
-        others = (name for name in header.names if heading(name) not in self._schema.labels[0])
-        is_odd = header.first > 1 or any(map(is_number, header.names))
-        return is_odd and any(map(self._is_node, others))
+        if not any(map(self._is_node, header.names)):
+            return False
+        rows, top = [cells for _, cells in self._grid.sample], max(header.first - 1, 0)
+        numbers = [at for at, name in enumerate(header.names) if is_number(name)]
+        is_below_node = any(self._is_node(cell) for cells in rows[:top] for cell in cells)
+        return is_below_node or not all(may_head_number(rows[top:], at) for at in numbers)
 
     def _heads(self, rows: list[list[str]]) -> bool:
         """Tell whether the first row is a header, and not the row of an unknown node."""
@@ -121,31 +123,32 @@ class NodeTable:
         return all(map(words.isdisjoint, below))
 
     def _node_column(self) -> int:
-        """Of the columns with a standard heading, or else of all, choose one with known nodes."""
-        names, taken = self.sample.names, self.chosen
+        """Choose a column with known nodes: by a standard heading, by position, or else any."""
+        columns, taken = self.sample.columns, self.chosen
         if taken is None:
             taken = self._standard_column()
             if taken is not None and self._schema is not GROUPS and self._holds_nodes(taken):
                 taken = None
-        free = self.sample.without_index(taken, len(self._schema.labels)) or [0]
-        standard = [at for at in self._schema.candidates(names)[0] if at != taken]
-        node = max(standard, key=self._known, default=free[0])
+        places = [at for at in range(len(columns)) if at != taken] or [0]
+        first = [*self.sample.without_index(taken, 2 if taken is None else 1), 0][0]
         # A frame's index may hold the nodes, unless it merely counts the rows.
-        if (
-            not standard
-            and taken != 0
-            and 0 not in free
-            and not counts_up(self.sample.columns[0].cells)
-        ):
-            node = max(node, 0, key=self._known)
-        # Any column of figures has values in common with numbered nodes, so this comes last.
-        if not self._known(node):
-            rivals = [at for at in range(len(self.sample.columns)) if at != taken]
-            rivals = list(filter(self._holds_nodes, rivals)) if standard else rivals
-            node = max([node, *rivals], key=self._known)
-        if node in standard:
-            check_unique_heading(self.sample, node)
-        return node
+        if first and 0 in places and counts_up(columns[0].cells):
+            places.remove(0)
+        elif 0 in places:
+            first = max(first, 0, key=self._known)
+        standard = [at for at in self._schema.candidates(self.sample.names)[0] if at != taken]
+        if self._schema is GROUPS and taken is None:
+            # A label may as well be a class.
+            standard = [at for at in standard if columns[at].heading != "label"]
+        node = max(standard, key=self._known, default=first)
+        if self._known(node):
+            return node
+        # Figures have values in common with numbered nodes, so they never replace numbered nodes.
+        if standard and columns[node].kind != "text":
+            places = list(filter(self._holds_nodes, places))
+        elif standard:
+            places = [first, *filter(self._holds_nodes, places)]
+        return max([node, *places], key=self._known)
 
     def _standard_column(self) -> int | None:
         """Return the column with the best standard heading for the values or the groups."""
@@ -163,57 +166,70 @@ class NodeTable:
         check_unique_heading(self.sample, at)
         return at
 
-    def spare(self) -> list[int]:
-        """Return the columns that hold neither the nodes, nor ids, nor row numbers, nor nothing."""
-        places = spare_columns(self.sample, [self.node], [])
-        return [at for at in places if any(self.sample.columns[at].cells)]
+    def spare(self, is_optional: bool = False) -> list[int]:
+        """Return the other filled columns. Ids and row numbers count only if nothing else can."""
+        columns = self.sample.columns
+        filled = [at for at, it in enumerate(columns) if at != self.node and any(it.cells)]
+        places = [at for at in spare_columns(self.sample, [self.node], []) if at in filled]
+        if places or is_optional:
+            return places
+        return [at for at in filled if not columns[at].is_named_index]
 
     def value_column(self, what: str, is_optional: bool) -> list[int]:
         """Choose the column of values, and say so. If they are optional, there may be none."""
-        columns, spare = self.sample.columns, self.spare()
+        columns, spare = self.sample.columns, self.spare(is_optional)
         figures = [at for at in spare if _holds_figures(columns[at])]
         plain = [at for at in figures if columns[at].values] or figures
         at = self.named_column()
         if is_optional and (self.names_nodes or (at is None and not figures)):
             at = None
         elif at is None:
-            is_next = not self.sample.names and plain and plain[0] == spare[0]
+            # A lone heading such as 2024, or the 0 of pandas, says as little as none.
+            numbered = [at for at in plain if is_number(columns[at].name or "")]
+            is_unnamed = not self.sample.names or numbered == plain[:1]
+            is_next = is_unnamed and plain and plain[0] == spare[0]
             if len(plain) != 1 and not is_next:
                 raise self.ask(what, figures or spare, is_optional)
             at = plain[0]
         taken = [] if at is None else [at]
         self.note_columns(what, taken, figures)
+        if is_optional and taken and self.named_column() is None:
+            self.notes[-1] += self._nodes_alone()
         return taken
 
     def group_column(self) -> int:
         """Choose the column of groups, and say so."""
-        columns, spare = self.sample.columns, self.spare()
+        spare = self.spare()
         if (at := self.named_column()) is None:
-            # In the last resort, groups may have ids.
-            spare = spare or [at for at in range(len(columns)) if at > self.node]
-            # A label or a title describes one node, where a group is shared by several.
-            likely = [at for at in spare if not self._describes_nodes(at)] or spare
+            likely = [at for at in spare if not self._describes_nodes(at, spare)] or spare
             if not likely or (self.sample.names and len(likely) > 1 and len(spare) > 2):
                 raise self.ask("groups", spare)
             at = likely[0]
         self.note_columns("groups", [at], spare)
         return at
 
-    def _describes_nodes(self, at: int) -> bool:
-        column = self.sample.columns[at]
-        is_named = column.heading in (*self._schema.labels[0], "title")
-        return is_named and 2 * len(column.labels) > len(column.cells)
+    def _describes_nodes(self, at: int, spare: list[int]) -> bool:
+        """Tell whether a column only names each node, as a label does beside its id."""
+        columns = self.sample.columns
+        if columns[at].heading not in (*self._schema.labels[0], "title"):
+            return False
+        is_beside_id = columns[self.node].heading == "id" and columns[at].is_distinct
+        return is_beside_id or any(
+            len(columns[it].labels) < len(columns[at].labels) for it in spare
+        )
 
     def ask(self, what: str, places: list[int], is_optional: bool = False) -> InputError:
         """Return the error that offers these columns."""
         if not places:
             return self.sample.error(f"it has nodes, but no column of {what}")
         text = self.sample.ask_column(what, places, self._file)
-        if is_optional and self._holds_nodes(self.node):
-            text += (
-                f"; or, for the nodes alone, {self.sample.column_flags([self.node], self._file)}"
-            )
-        return self.sample.error(text)
+        return self.sample.error(text + self._nodes_alone() if is_optional else text)
+
+    def _nodes_alone(self) -> str:
+        """Say how to ignore the values, if the column of nodes can be named for that."""
+        if not self._holds_nodes(self.node):
+            return ""
+        return f"; for the nodes alone, give {self.sample.column_flags([self.node], self._file)}"
 
     def note_columns(self, what: str, taken: list[int], others: Sequence[int] = ()) -> None:
         """Say which columns were taken, and which `others` could have been meant."""
