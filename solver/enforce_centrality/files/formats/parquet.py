@@ -20,6 +20,8 @@ from ..tables.evidence import VECTORS, Schema
 from ..tables.grid import SAMPLE, Grid, Selection, trimmed
 
 _INDEX = "__index_level_0__"
+# Decoding a whole column of lists at once takes several times its size.
+_BATCH_ROWS = 1 << 13
 
 
 def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
@@ -57,7 +59,11 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
 
 def _take(file: Any, names: list[str], part: Selection) -> tuple[list[Cells], Indices]:
     with parsing("Parquet"):
-        table = file.read(list({names[at] for at in part.columns}))
+        wanted = list({names[at] for at in part.columns})
+        if any(is_list(file.schema_arrow.field(name).type) for name in wanted):
+            table = pa.Table.from_batches(file.iter_batches(_BATCH_ROWS, columns=wanted))
+        else:
+            table = file.read(wanted)
         table.validate(full=True)
         for name in (names[at] for at in part.columns[:2] if at not in part.numeric):
             if pa.types.is_floating(table[name].type):
