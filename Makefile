@@ -1,4 +1,5 @@
-# make demo | paper [MIRROR=DIR] | bench [MIRROR=DIR] | test | test-slurm | test-lowest | setup
+# make demo | paper [MIRROR=DIR] | bench [MIRROR=DIR] | test | lint | setup
+#    | test-slurm | test-lowest | test-conda | test-newest
 
 PYTHON ?= python3
 CORES ?= all
@@ -12,7 +13,7 @@ PINS := $(firstword $(shell cat envs/requirements*.txt pyproject.toml | cksum))
 READY := .venv/ready-$(PINS)
 SLURM_PLUGIN := .venv/slurm-$(PINS)
 
-.PHONY: demo paper bench test lint test-slurm test-lowest setup
+.PHONY: demo paper bench test lint test-slurm test-lowest test-conda test-newest setup
 
 demo: $(READY)
 	@$(QUIETLY) reports/demo --cores $(CORES) --config run=demo
@@ -40,6 +41,13 @@ test-slurm: $(SLURM_PLUGIN)
 
 test-lowest: $(READY)
 	$(BIN)/python -m pytest tests/workflow/lowest/check_lowest.py
+
+test-conda: $(READY)
+	$(BIN)/python -m pytest tests/workflow/conda/check_conda.py
+
+# Not in .ci/run, so that another project's release cannot stop ours.
+test-newest: $(READY)
+	$(BIN)/python -m pytest tests/workflow/conda/check_newest.py
 
 setup:
 	bash envs/setup.sh

@@ -30,7 +30,7 @@ include: "workflow/rules/report.smk"
 
 onstart:
     require_hosts()
-    prepare_software()
+    software.compile_sources()
 
 
 # The default as the first rule here. `default_target` would also override an including workflow's.

@@ -1,4 +1,6 @@
 # Every experiment that needs no download, on small networks.
+title: "Enforcing Katz and PageRank: what reproduces"
+
 tables:
   networks: &dataset [karate, les_miserables, mesh, scale_free, wide_weights]
   measures: [katz, pagerank]

@@ -1,4 +1,6 @@
 # Every experiment of Cipolla, Durastante and Meini, arXiv:2409.02524.
+title: "Enforcing Katz and PageRank: what reproduces"
+
 tables:
   networks: &dataset
     [EX5, PGPgiantcompo, cage10, cage11, cs4, ct2010, cti, data, de2010, delaunay_n16, fe_4elt2,

@@ -1,21 +1,14 @@
 """The goals and the nodes that a config names, as the library takes them."""
 
 import re
-from pathlib import Path
 from typing import Any
 
 from enforce_centrality import goals
+from enforce_centrality.constraints.kinds import resolve_goals
 from enforce_centrality.enforce.targets import ranking
 from enforce_centrality.errors import InputError
 from enforce_centrality.network.network import Network
 from enforce_centrality.support.arrays import Vector
-
-from ..storage.store import load_labels, load_matrix
-
-
-def labelled_network(matrix: Path) -> Network:
-    """Return a stored network, with its labels as text."""
-    return Network(load_matrix(matrix), [str(label) for label in load_labels(matrix)])
 
 
 def configured_nodes(who: Any, network: Network, scores: Vector) -> Any:
@@ -36,3 +29,8 @@ def configured_goal(wanted: dict[str, Any], network: Network, scores: Vector) ->
     nodes = [configured_nodes(who, network, scores) for who in named]
     numbers = {key: wanted[key] for key in ("score", "times", "k") if key in wanted}
     return getattr(goals, wanted["kind"])(*nodes, **numbers)
+
+
+def in_words(wanted: list[goals.Goal], network: Network) -> str:
+    """Return the goals as a result words them, for a request that has no result."""
+    return "; ".join(map(str, resolve_goals(network, wanted)))

@@ -5,19 +5,28 @@ from pathlib import Path
 from typing import Any
 
 from enforce_centrality.api.goals import reach_katz, reach_pagerank
-from enforce_centrality.errors import InputError
+from enforce_centrality.errors import InfeasibleTarget, InputError, NotConverged
 
 from ..launch.job import run
 from ..measure.metrics import sizes
+from ..storage.networks import load_network
 from ..storage.store import load_scores, save_matrix, save_record
-from .configured import configured_goal, labelled_network
+from ..storage.unanswered import CERTIFIED, save_unanswered
+from .configured import configured_goal, in_words
 
-_CERTIFIED = ("objective", "error", "gap", "gap_floor", "optimality")
+_FIGURES = ("objective", "error", "gap", "gap_floor", "optimality")
 
 
-def main(matrix: Path, baseline: Path, settings: dict[str, Any], delta: Path, output: Path) -> None:
+def main(
+    matrix: Path,
+    source: dict[str, Any],
+    baseline: Path,
+    settings: dict[str, Any],
+    delta: Path,
+    output: Path,
+) -> None:
     """`settings` has the measure, β and tolerance, the `goal`'s name and what is `wanted` by it."""
-    network = labelled_network(matrix)
+    network = load_network(matrix, source)
     scores, alpha = load_scores(baseline)
     reach: Any = reach_katz if settings["measure"] == "katz" else reach_pagerank
     try:
@@ -25,7 +34,11 @@ def main(matrix: Path, baseline: Path, settings: dict[str, Any], delta: Path, ou
         result = reach(network, goal, alpha=alpha, beta=settings["beta"], tol=settings["tol"])
     except InputError as error:
         raise InputError(f"config key 'goals.wanted.{settings['goal']}': {error}") from None
-    record = settings | {name: getattr(result, name) for name in _CERTIFIED} | {"alpha": alpha}
+    except (InfeasibleTarget, NotConverged) as error:
+        save_unanswered(error, settings | {"asked": in_words([goal], network)}, delta, output)
+        return
+    record = settings | {name: getattr(result, name) for name in _FIGURES}
+    record |= {"alpha": alpha, "status": CERTIFIED}
     record |= {"outcome": asdict(result.goals[0])} | sizes(network.matrix, result.delta)
     save_matrix(delta, result.delta)
     save_record(output, record)

@@ -5,21 +5,30 @@ from pathlib import Path
 from typing import Any
 
 from enforce_centrality.api.plans import relink_katz, relink_pagerank
-from enforce_centrality.errors import InputError
+from enforce_centrality.errors import InfeasibleTarget, InputError, NotConverged
 from enforce_centrality.relink.problem import LinkProblem
 
 from ..launch.job import run
+from ..storage.networks import load_network
 from ..storage.store import load_scores, save_matrix, save_record
-from .configured import configured_goal, configured_nodes, labelled_network
+from ..storage.unanswered import CERTIFIED, save_unanswered
+from .configured import configured_goal, configured_nodes, in_words
 from .rules_of_thumb import RULES, rules_apply, scores_by_rule
 
 # Each link of a rule of thumb costs a solve, so the rules are followed for at most this many.
 _MOST_RULE_LINKS = 200
 
 
-def main(matrix: Path, baseline: Path, settings: dict[str, Any], delta: Path, output: Path) -> None:
+def main(
+    matrix: Path,
+    source: dict[str, Any],
+    baseline: Path,
+    settings: dict[str, Any],
+    delta: Path,
+    output: Path,
+) -> None:
     """`settings` has the measure, the `plan`'s name, and the `request` that the config gives it."""
-    network, options = labelled_network(matrix), dict(settings["request"])
+    network, options = load_network(matrix, source), dict(settings["request"])
     scores, alpha = load_scores(baseline)
     relink: Any = relink_katz if settings["measure"] == "katz" else relink_pagerank
     try:
@@ -29,6 +38,9 @@ def main(matrix: Path, baseline: Path, settings: dict[str, Any], delta: Path, ou
         result = relink(network, wanted, alpha=alpha, **options)
     except InputError as error:
         raise InputError(f"config key 'goals.plans.{settings['plan']}': {error}") from None
+    except (InfeasibleTarget, NotConverged) as error:
+        save_unanswered(error, settings | {"asked": in_words(wanted, network)}, delta, output)
+        return
     problem, rules = LinkProblem(result._request), {}
     if rules_apply(problem):
         (node,), links = problem.request.goals[0].nodes, min(len(result.edits), _MOST_RULE_LINKS)
@@ -36,6 +48,7 @@ def main(matrix: Path, baseline: Path, settings: dict[str, Any], delta: Path, ou
             rules[name] = [float(after[node]) for after in scores_by_rule(problem, rule, links)]
     record = {name: getattr(result, name) for name in ("objective", "bound", "optimality", "alpha")}
     record |= {
+        "status": CERTIFIED,
         "outcomes": list(map(asdict, result.goals)),
         "edits": list(map(asdict, result.edits)),
     }

@@ -36,15 +36,23 @@ def digest(path: Path) -> str:
 
 def closure(module: str) -> set[Path]:
     """This project's files that `python -m module` can import, late imports included."""
-    files: set[Path] = set()
+    return {path for name in _reached(module) if (path := _source(name))}
+
+
+def packages(module: str) -> set[str]:
+    """The top-level packages, ours and others', that the files of a module's closure import."""
+    return {name.partition(".")[0] for name in _reached(module)}
+
+
+def _reached(module: str) -> set[str]:
+    names: set[str] = set()
     waiting = [module, f"{module}.__main__"] if _source(module) else []
     while waiting:
         name = waiting.pop()
-        path = _source(name)
-        if path and path not in files:
-            files.add(path)
+        if name not in names:
+            names.add(name)
             waiting += [name.rpartition(".")[0], *_imports(name)]
-    return files
+    return names
 
 
 def _data_files(path: Path) -> set[Path]:

@@ -3,6 +3,8 @@
 from itertools import product
 from typing import Any, NamedTuple
 
+PAPER_SCENARIOS = ("S1", "S2", "S2-index")
+
 
 def spell(number: float) -> str:
     """A number as file names have it: 100, 100.0 and 1e2 are all "100"."""
@@ -51,19 +53,35 @@ def table_cells(tables: dict[str, Any] | None) -> list[Cell]:
 
 
 def heatmap_cells(heatmaps: dict[str, Any] | None) -> list[Cell]:
-    """The cells of the `heatmaps` key, which are all Katz under S1."""
+    """The cells of the `heatmaps` key, which are all Katz."""
     if not heatmaps:
         return []
-    return _grid(["katz"], ["S1"], heatmaps, [tau_of(beta) for beta in heatmaps["betas"]])
+    taus = [tau_of(beta) for beta in heatmaps["betas"]]
+    return _grid(["katz"], scenarios_of(heatmaps), heatmaps, taus)
+
+
+def scenarios_of(experiment: dict[str, Any]) -> list[str]:
+    """The scenarios of the tables or the heat maps. The paper draws its heat maps for S1."""
+    return list(dict.fromkeys(experiment.get("scenarios", ["S1"])))
+
+
+def heatmap_name(scenario: str, kind: str) -> str:
+    """The name of one of a scenario's heat maps."""
+    return f"heatmap_{kind}" if scenario == "S1" else f"heatmap_{scenario}_{kind}"
 
 
 def _grid(
     measures: list[str], scenarios: list[str], axes: dict[str, Any], taus: list[float]
 ) -> list[Cell]:
-    numbers = ([float(spell(value)) for value in axis] for axis in (axes["fractions"], taus))
-    return list(
-        dict.fromkeys(map(Cell._make, product(measures, axes["networks"], scenarios, *numbers)))
-    )
+    cells = []
+    for measure, network, scenario in product(measures, axes["networks"], scenarios):
+        # A scenario of the user's own is a target for the whole network.
+        fractions = axes["fractions"] if scenario in PAPER_SCENARIOS else [1]
+        for fraction, tau in product(fractions, taus):
+            cells.append(
+                Cell(measure, network, scenario, float(spell(fraction)), float(spell(tau)))
+            )
+    return list(dict.fromkeys(cells))
 
 
 def table_name(cell: Cell) -> str:

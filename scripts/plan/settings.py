@@ -12,6 +12,8 @@ from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
 from .code import ROOT
+from .grid import PAPER_SCENARIOS, heatmap_cells, scenarios_of, table_cells
+from .study import scenario_file
 
 EXPERIMENTS = (
     "tables",
@@ -25,7 +27,8 @@ EXPERIMENTS = (
 )
 SOURCES = ("collection", "file", "generator")
 
-_RUNS = ("paper", "demo")
+# These files of config/ are not runs.
+_OTHER_FILES = ("defaults", "networks", "published")
 # The sets of keys that each kind of goal may have.
 _GOAL_KEYS = {
     **dict.fromkeys(("at_least", "at_most", "exactly"), ("who score", "who times")),
@@ -49,8 +52,9 @@ def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
 
     A cluster's jobs do not `check_paths`, since their hosts need not see what other jobs read.
     """
-    run = str(user.get("run", _RUNS[0]))
-    layers = ["defaults", "networks", *([run] if run in _RUNS else [])]
+    run = str(user.get("run", "paper"))
+    has_file = run not in _OTHER_FILES and run in {path.stem for path in ROOT.glob("config/*.yaml")}
+    layers = ["defaults", "networks", run] if has_file else ["defaults", "networks"]
     settings: dict[str, Any] = {}
     for layer in [*(_read(ROOT / "config" / f"{name}.yaml") for name in layers), user]:
         settings = _merged(settings, layer)
@@ -59,10 +63,13 @@ def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
     if error := best_match(Draft202012Validator(schema).iter_errors(settings)):
         raise _explained(error)
     if not settings.keys() & EXPERIMENTS:
-        problem = f"{run!r} is not paper or demo, and no --configfile gives it an experiment"
-        raise BadSetting(["run"], "every experiment is null" if run in _RUNS else problem)
+        if has_file:
+            raise BadSetting(["run"], f"config/{run}.yaml has no experiment, or every one is null")
+        problem = f"neither config/{run}.yaml nor a --configfile gives it an experiment"
+        raise BadSetting(["run"], f"{run!r} is not paper or demo, and {problem}")
     if (tables := settings.get("tables")) and not (tables.get("taus") or tables.get("betas")):
         raise BadSetting(["tables"], "give taus or betas")
+    _check_scenarios(settings)
     if "goals" in settings:
         _check_goals(settings["goals"])
     settings["networks"] = _networks_in_use(settings)
@@ -72,6 +79,22 @@ def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
     if check_paths:
         _check_paths(settings)
     return settings
+
+
+def _check_scenarios(settings: dict[str, Any]) -> None:
+    own = settings.setdefault("scenarios", {})
+    for name, scenario in own.items():
+        if name in PAPER_SCENARIOS:
+            raise BadSetting(["scenarios", name], "that is the name of a scenario of the paper")
+        own[name] = {key: str(Path(path).expanduser()) for key, path in scenario.items()}
+    known = [*PAPER_SCENARIOS, *own]
+    for key in ("tables", "heatmaps"):
+        for name in scenarios_of(settings[key]) if key in settings else ():
+            if name not in known:
+                advice = _hint(name, known) or "; add it under 'scenarios'"
+                raise BadSetting([key, "scenarios"], f"unknown scenario {name!r}{advice}")
+            if name in PAPER_SCENARIOS and "fractions" not in settings[key]:
+                raise BadSetting([key], f"give fractions for {name}")
 
 
 def _check_goals(experiment: dict[str, Any]) -> None:
@@ -106,10 +129,22 @@ def _check_paths(settings: dict[str, Any]) -> None:
     for name, entry in settings["networks"].items():
         if "file" in entry and not Path(entry["file"]).is_file():
             raise BadSetting(["networks", name, "file"], f"{entry['file']} is not a file")
+    for cell in table_cells(settings.get("tables")) + heatmap_cells(settings.get("heatmaps")):
+        if scenario := settings["scenarios"].get(cell.scenario):
+            file = scenario_file(scenario, cell.measure, cell.network)
+            if not Path(file).is_file():
+                raise BadSetting(["scenarios", cell.scenario, *scenario], f"{file} is not a file")
 
 
 def _read(path: Path) -> dict[str, Any]:
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
+    try:
+        with path.open("rb") as file:
+            content = yaml.safe_load(file) or {}
+    except yaml.YAMLError as error:
+        raise BadSetting(["run"], f"its file is not valid YAML: {error}") from None
+    if not isinstance(content, dict):
+        raise BadSetting(["run"], f"{path} must hold keys and their values")
+    return content
 
 
 def _merged(below: Any, above: Any) -> Any:
@@ -128,6 +163,8 @@ def _typed(value: Any, schema: dict[str, Any]) -> Any:
     A key set to null goes, unless it is misspelt and has to be reported.
     """
     kind = schema.get("type")
+    if kind in (["integer", "array"], ["number", "array"]):
+        kind = "array" if isinstance(value, list) else kind[0]
     if kind == "object" and isinstance(value, dict):
         known, other = schema.get("properties", {}), schema["additionalProperties"] or {}
         return {

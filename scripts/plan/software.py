@@ -1,12 +1,16 @@
-"""What the jobs' Python needs before they start."""
+"""The software that the jobs will run: its bytecode, its libraries' versions and its commit."""
 
 import py_compile
+import shutil
+import subprocess
+from collections.abc import Iterable
 from contextlib import suppress
-from importlib.metadata import PackageNotFoundError, version
+from functools import cache
 from importlib.util import cache_from_source, source_hash
 from pathlib import Path
 
-from .code import ROOT
+from ..measure.machine import NUMERICAL_LIBRARIES, installed_version
+from .code import ROOT, packages
 
 
 def compile_sources() -> None:
@@ -23,15 +27,17 @@ def compile_sources() -> None:
                 py_compile.compile(str(source), invalidation_mode=by_content, quiet=2)
 
 
-def unused_cholmod() -> str | None:
-    """A warning, if the scikit-sparse that is installed is one that the solver cannot use."""
-    try:
-        found = version("scikit-sparse")
-    except PackageNotFoundError:
-        return None
-    if found.startswith("0.4."):
-        return None
-    return (
-        f"warning: scikit-sparse {found} is installed but not used, so PageRank is slower; "
-        "install 'scikit-sparse>=0.4.16,<0.5' with pip or conda, or run make setup"
-    )
+def library_versions(modules: Iterable[str]) -> str:
+    """The installed versions of the numerical libraries that these modules can import."""
+    imported = {package for module in modules for package in packages(module)}
+    names = [name for package, name in NUMERICAL_LIBRARIES.items() if package in imported]
+    return ", ".join(f"{name} {installed_version(name)}" for name in names)
+
+
+@cache
+def checkout_commit() -> str:
+    """The commit of this checkout, with "-dirty" if a tracked file differs. Empty without git."""
+    if not (ROOT / ".git").exists() or not shutil.which("git"):
+        return ""
+    describe = ["git", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]
+    return subprocess.run(describe, cwd=ROOT, capture_output=True, text=True).stdout.strip()

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ..plan.grid import Cell, spell, table_name
-from .tabular import MEASURES, Column, Row, Table
+from ..plan.grid import PAPER_SCENARIOS, Cell, spell, table_name
+from .tabular import MEASURES, Column, Row, Table, status_columns
 
 _COLUMNS = (
     Column("network", "network"),
@@ -35,8 +35,11 @@ def cell_tables(rows: Iterable[Row]) -> list[Table]:
 
 def _table(cell: Cell, rows: list[Row]) -> Table:
     keys = {key for row in rows for key in row} - ({"r_hat"} if cell.measure == "katz" else set())
-    title = f"{MEASURES[cell.measure]}, {cell.scenario} on {100 * cell.fraction:g}% of the nodes"
+    title = f"{MEASURES[cell.measure]}, {cell.scenario}"
+    if cell.scenario in PAPER_SCENARIOS:
+        title += f" on {100 * cell.fraction:g}% of the nodes"
     title += f", τ = {spell(cell.tau)}"
     if number := next((row["published_table"] for row in rows if "published_table" in row), None):
         title += f" (Table {number} of the paper)"
-    return Table(table_name(cell), title, [c for c in _COLUMNS if c.key in keys], rows)
+    columns = [column for column in _COLUMNS if column.key in keys]
+    return Table(table_name(cell), title, columns + status_columns(rows), rows)

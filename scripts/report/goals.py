@@ -8,9 +8,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ..launch.job import run
 from ..storage.store import load_record, save_record
+from ..storage.unanswered import is_answered
 from .figures import COLOURS, new_figure, save_figure
-from .plans import present_plans
-from .tabular import MEASURES, Column, Row, Table
+from .plans import draw_scores, draw_sweeps, plan_row, plan_table
+from .tabular import MEASURES, Column, Row, Table, status_columns
 
 _COLUMNS = (
     Column("network", "network"),
@@ -28,30 +29,34 @@ _PANELS = {"objective": "J of the locally smallest change", "changed": "edges ch
 
 
 def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
-    """`inputs` are the records of goals and plans. `settings` says whether there are `ranks`."""
+    """`inputs` are the records of goals and plans. `settings` names the `figures` to draw."""
     records = list(map(load_record, inputs))
-    plans = [record for record in records if "plan" in record]
-    goals = [record for record in records if "plan" not in record]
+    plans = [plan_row(record) for record in records if "plan" in record]
+    goals = [_goal_row(record) for record in records if "plan" not in record]
+    drawings = {
+        "goal_ranks": lambda: draw([row for row in goals if row.get("kind") == "top"]),
+        "plan_scores": lambda: draw_scores(plans),
+        "plan_sweeps": lambda: draw_sweeps(plans),
+    }
+    for name in settings["figures"]:
+        save_figure(drawings[name](), folder / "figures" / name)
     shown = {
-        "table": _present(goals, settings["ranks"], folder) if goals else None,
-        "plans": present_plans(plans, folder) if plans else None,
+        "table": _goal_table(goals).save(folder) if goals else None,
+        "plans": plan_table(plans).save(folder) if plans else None,
     }
     save_record(output, settings | shown)
 
 
-def _present(records: list[Row], has_ranks: bool, folder: Path) -> Row:
-    """Save the table of the changes of weights and their figure, and return the table as shown."""
-    rows = [
-        row["outcome"]
-        | row
-        | {"asked": row["outcome"]["goal"], "changed": row["positive"] + row["negative"]}
-        for row in records
-    ]
+def _goal_row(record: Row) -> Row:
+    if not is_answered(record):
+        return record
+    outcome, changed = record["outcome"], record["positive"] + record["negative"]
+    return outcome | record | {"asked": outcome["goal"], "changed": changed}
+
+
+def _goal_table(rows: list[Row]) -> Table:
     title = f"Locally smallest changes that meet a goal on {MEASURES[rows[0]['measure']]} scores"
-    if has_ranks:
-        climbs = [row for row in rows if row["kind"] == "top"]
-        save_figure(draw(climbs), folder / "figures" / "goal_ranks")
-    return Table("goals", title, _COLUMNS, rows).save(folder)
+    return Table("goals", title, [*_COLUMNS, *status_columns(rows)], rows)
 
 
 def draw(rows: list[Row]) -> Figure:
@@ -70,7 +75,8 @@ def draw(rows: list[Row]) -> Figure:
         axes.set(xlabel="rank asked for", ylabel=label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.invert_xaxis()
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    if lines:
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 

@@ -1,4 +1,4 @@
-"""Katz under S1, over the fraction of nodes and β: the objective, and the share changed."""
+"""Katz in each scenario, over the fraction of nodes and β: the objective and the share changed."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -9,14 +9,22 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ..launch.job import run
+from ..plan.grid import PAPER_SCENARIOS, heatmap_name
 from ..plan.published import printed_objective
 from ..storage.store import load_record, save_record
+from ..storage.unanswered import is_answered
 from .figures import new_figure, save_figure
-from .tabular import Column, Row, Table, beside
+from .tabular import Column, Row, Table, beside, status_columns
 
 _WITHIN = 1e-4
+# A cell that is out of reach has none of these.
+_SIZES = [
+    *(f"{of}norm_{norm}" for of in ("", "matrix_") for norm in ("fro", "entrywise", "induced")),
+    *("positive", "negative", "nnz"),
+]
 _COLUMNS = (
     Column("network", "network"),
+    Column("scenario", "scenario"),
     Column("fraction", "fraction", "g"),
     Column("beta", "β", "g"),
     Column("objective_share", "J ratio", ".3e"),
@@ -28,22 +36,47 @@ _COLUMNS = (
 
 def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
     """`inputs` are the cells."""
-    cells = pd.DataFrame(map(load_record, inputs))
+    records = list(map(load_record, inputs))
+    cells = pd.DataFrame(dict.fromkeys(_SIZES, np.nan) | record for record in records)
     for key, norm in (("objective_share", "entrywise"), ("induced_share", "induced")):
         cells[key] = _objective(cells, norm) / _objective(cells, norm, of="matrix_")
     cells["objective_induced"] = _objective(cells, "induced")
     cells["changed_share"] = (cells["positive"] + cells["negative"]) / cells["nnz"]
-    rows = [row | _published(row, settings["as_published"]) for row in cells.to_dict("records")]
-    Table("heatmaps", "Katz, S1", _COLUMNS, rows).save(folder)
-    for name, key, norm in (("", "objective_share", "Σ|Δ|"), ("_induced", "induced_share", "‖Δ‖₁")):
+    rows = [
+        row | _published(row, settings["as_published"]) if is_answered(record) else record
+        for record, row in zip(
+            records, cells.drop(columns="reason", errors="ignore").to_dict("records"), strict=True
+        )
+    ]
+    Table("heatmaps", "Katz", [*_COLUMNS, *status_columns(records)], rows).save(folder)
+    scenarios = [
+        {"name": scenario, "count": len(own), "figures": _save_figures(scenario, own, folder)}
+        for scenario, own in cells.groupby("scenario", sort=False)
+    ]
+    unanswered = [record for record in records if not is_answered(record)]
+    columns = [column for column in _COLUMNS if column.key in ("network", "scenario", "beta")]
+    columns += status_columns(records)
+    blank = Table("heatmaps", "The cells that have no answer", columns, unanswered).shown()
+    save_record(output, {"scenarios": scenarios, "blank": blank, "verdict": compare(rows)})
+
+
+def _save_figures(scenario: str, cells: pd.DataFrame, folder: Path) -> dict[str, str]:
+    """Return the name of each kind of figure. A scenario with no fractions has one panel."""
+    across = ("beta", "fraction") if scenario in PAPER_SCENARIOS else ("scenario", "beta")
+    drawn = {}
+    for kind, key, norm in (
+        ("objective", "objective_share", "Σ|Δ|"),
+        ("objective_induced", "induced_share", "‖Δ‖₁"),
+    ):
         # An unchanged network has no logarithm, and is left blank.
         logs = cells.assign(value=np.log10(cells[key].where(cells[key] > 0)))
-        figure = draw(logs, "beta", "fraction", f"log₁₀ J(Δ)/J(A), with {norm}", "{:z.1f}")
-        save_figure(figure, folder / "figures" / f"heatmap_objective{name}")
+        drawn[kind] = draw(logs, *across, f"log₁₀ J(Δ)/J(A), with {norm}", "{:z.1f}")
     shares = cells.assign(value=100 * cells["changed_share"])
-    figure = draw(shares, "fraction", "beta", "entries changed (% of those of A)", "{:.0f}")
-    save_figure(figure, folder / "figures" / "heatmap_changed")
-    save_record(output, {"count": len(cells), "verdict": compare(rows)})
+    panels = "fraction" if scenario in PAPER_SCENARIOS else "scenario"
+    drawn["changed"] = draw(shares, panels, "beta", "entries changed (% of those of A)", "{:.0f}")
+    for kind, figure in drawn.items():
+        save_figure(figure, folder / "figures" / heatmap_name(scenario, kind))
+    return {kind: heatmap_name(scenario, kind) for kind in drawn}
 
 
 def compare(rows: list[Row]) -> Row:
@@ -74,7 +107,8 @@ def draw(cells: pd.DataFrame, panels: str, columns: str, label: str, form: str) 
     for axes, (value, group) in zip(row, groups, strict=True):
         grid = group.pivot(index="network", columns=columns, values="value").loc[networks]
         image = axes.imshow(grid, "viridis", scale, aspect="auto")
-        axes.set(title=f"{names[panels]} = {value:g}", xlabel=names[columns])
+        title = value if panels == "scenario" else f"{names[panels]} = {value:g}"
+        axes.set(title=title, xlabel=names[columns])
         axes.set_xticks(range(grid.shape[1]), [f"{tick:g}" for tick in grid.columns], size=9)
         axes.set_yticks(range(len(networks)), networks)
         axes.tick_params(length=0)
@@ -93,8 +127,10 @@ def _objective(cells: pd.DataFrame, norm: str, of: str = "") -> pd.Series:
 
 
 def _published(row: Row, networks: list[str]) -> Row:
+    if row["scenario"] != "S1" or row["network"] not in networks:
+        return {}
     value = printed_objective(row["network"], row["fraction"], row["beta"])
-    return beside({"objective_induced": value}) if value and row["network"] in networks else {}
+    return beside({"objective_induced": value}) if value else {}
 
 
 if __name__ == "__main__":

@@ -1,22 +1,35 @@
 """The report: the verdict, the paper's sections, and how the run was made."""
 
 import csv
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import yaml
 
 from ..launch.job import run
-from ..measure.machine import describe
 from ..plan.published import printed
-from ..storage.store import load_record
+from ..storage.store import load_provenance, load_record
+from ..storage.unanswered import is_answered
+from . import provenance
 from . import verdict as limits
 from .html import render
 from .tabular import Row
 
 
-def main(sections: list[Path], cells: Path, settings: Row, output: Path, verdict: Path) -> None:
-    """Put the sections together. Each is named by its file. `verdict` is its head, as text."""
+def main(
+    sections: list[Path],
+    cells: Path,
+    records: list[Path],
+    settings: Row,
+    output: Path,
+    verdict: Path,
+) -> None:
+    """Put the sections together. Each is named by its file. `verdict` is its head, as text.
+
+    `records` are those of all the jobs that computed a number.
+    """
+    records = list(dict.fromkeys(records))
+    unanswered = [record for record in map(load_record, records) if not is_answered(record)]
     parts = {path.stem: load_record(path) for path in sections}
     causes = defaultdict(list)
     for name in ("katz_tables", "pagerank_tables"):
@@ -27,6 +40,7 @@ def main(sections: list[Path], cells: Path, settings: Row, output: Path, verdict
         solved = [
             {key: float(row[key]) for key in ("error", "gap", "gap_floor")}
             for row in csv.DictReader(file)
+            if is_answered(row)
         ]
     values = {
         "parts": parts,
@@ -40,7 +54,9 @@ def main(sections: list[Path], cells: Path, settings: Row, output: Path, verdict
         "settings_text": yaml.safe_dump(
             settings, default_flow_style=None, sort_keys=False, width=88
         ),
-        "machine": describe(),
+        "provenance": provenance.tally(list(map(load_provenance, records))),
+        "unanswered": Counter(record["status"] for record in unanswered),
+        "is_study": settings["run"] not in ("paper", "demo"),
     }
     render("report.jinja", output, **values)
     render("verdict_text.jinja", verdict, **values)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..launch.job import run
-from ..plan.grid import Cell, spell
+from ..plan.grid import PAPER_SCENARIOS, Cell, spell
 from ..plan.published import printed, printed_rows
 from ..storage.store import load_record, save_record
 from .cell_tables import cell_tables
@@ -19,8 +19,9 @@ def main(inputs: list[Path], settings: Row, folder: Path, output: Path) -> None:
     checks = {Cell.named(row): row for row in records[count:] if "check" in row}
     rows = []
     for cell, row in cells.items():
-        estimates = conditions[cell.network][f"{cell.scenario}_{spell(cell.fraction)}"]
-        row = row | {"cond": estimates["split" if cell.tau else "smooth"]}
+        if cell.scenario in PAPER_SCENARIOS:
+            estimates = conditions[cell.network][f"{cell.scenario}_{spell(cell.fraction)}"]
+            row = row | {"cond": estimates["split" if cell.tau else "smooth"]}
         if cell.network in settings["as_published"] and cell.fraction == printed()["fraction"]:
             row |= _compared(cell, cells, checks.get(cell, {}))
         rows.append(row)

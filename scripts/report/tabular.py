@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..steps.collect import write_rows
 from ..storage.atomic import write_text
+from ..storage.unanswered import is_answered
 
 Row = dict[str, Any]
 
@@ -20,6 +21,7 @@ _LATEX = {
     **{"‖Δ‖₁": r"$\|\Delta\|_1$", "Σ|Δ|": r"$\sum|\Delta|$", "LLᵀ": r"$LL^\top$"},
     **{"r̂": r"$\hat r$", "κ": r"$\kappa_\tau$", "−": "$-$", "–": "--"},
     **{"α": r"$\alpha$", "β": r"$\beta$", "τ": r"$\tau$"},
+    **{"→": r"$\to$", "≥": r"$\ge$", "≤": r"$\le$", "×": r"$\times$", "ρ": r"$\rho$"},
 }
 _SPECIAL = re.compile("|".join(map(re.escape, sorted(_LATEX, key=len, reverse=True))))
 
@@ -49,7 +51,9 @@ class Table(NamedTuple):
     def shown(self) -> Row:
         """What the page needs. Each cell is our text and the published one, if any."""
         cells = [[_pair(column, row) for column in self.columns] for row in self.rows]
-        columns = [{"heading": c.heading, "is_number": bool(c.format)} for c in self.columns]
+        columns = [
+            {"key": c.key, "heading": c.heading, "is_number": bool(c.format)} for c in self.columns
+        ]
         return {"name": self.name, "title": self.title, "columns": columns, "rows": cells}
 
     def save(self, folder: Path) -> Row:
@@ -69,7 +73,12 @@ class Table(NamedTuple):
         def line(texts: list[str]) -> str:
             return " & ".join(map(_escaped, texts)) + r" \\"
 
-        aligned = "".join("r" if column.format else "l" for column in self.columns)
+        def alignment(column: Column) -> str:
+            if column.key == "reason":
+                return "p{5cm}"
+            return "r" if column.format else "l"
+
+        aligned = "".join(map(alignment, self.columns))
         lines = [
             r"\begin{table}\centering\footnotesize\setlength{\tabcolsep}{3pt}",
             rf"\caption{{{_escaped(self.title)}}}",
@@ -80,6 +89,13 @@ class Table(NamedTuple):
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
+
+
+def status_columns(rows: list[Row]) -> list[Column]:
+    """The columns that say why a request has no answer, if any of these has none."""
+    if all(map(is_answered, rows)):
+        return []
+    return [Column("status", "status"), Column("reason", "reason")]
 
 
 def beside(published: Row) -> Row:

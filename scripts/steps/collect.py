@@ -8,6 +8,7 @@ from typing import Any
 from ..launch.job import run
 from ..storage.atomic import atomic
 from ..storage.store import FORMAT_VERSION, load_record
+from ..storage.unanswered import CERTIFIED
 
 COLUMNS = (
     *("measure", "network", "scenario", "fraction", "tau", "beta", "alpha", "tol"),
@@ -18,12 +19,14 @@ COLUMNS = (
     *("method", "linear_solver", "loops", "iterations", "newton_steps", "cg_steps", "factor_nnz"),
     *("exact_objective_diff", "exact_delta_diff"),
     *("seconds", "certificate_seconds", "peak_memory_mb", "format_version"),
+    *("status", "reason"),
 )
 
 
 def main(cells: list[Path], output: Path) -> None:
     """Gather the cells' metrics, in the order given."""
-    rows = (load_record(cell) | {"format_version": FORMAT_VERSION} for cell in cells)
+    defaults = {"format_version": FORMAT_VERSION, "status": CERTIFIED}
+    rows = (defaults | load_record(cell) for cell in cells)
     write_rows(output, COLUMNS, rows)
 
 

@@ -5,22 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from enforce_centrality.files.reading import read_network
-
 from ..launch.job import run
+from ..storage.networks import read_source
 from ..storage.store import save_matrix
 
 
-def main(file: Path, entry: dict[str, Any], output: Path) -> None:
-    """Store the network's matrix with its labels. `entry` is the manifest's."""
-    options = entry.get("options", {})
-    # In the config, null removes a key, so false stands for no weights.
-    if options.get("weight") is False:
-        options["weight"] = None
-    network = read_network(file, undirected=entry.get("undirected", False), **options)
+def main(source: dict[str, Any], output: Path) -> None:
+    """Store the network's matrix with its labels. `source` is its entry in the manifest."""
+    network = read_source(source)
     print(network, *network.notes, sep="\n")
-    labels = np.array([str(network.label(node)) for node in range(network.size)])
-    save_matrix(output, network.matrix, labels=labels)
+    save_matrix(output, network.matrix, labels=np.array(network.labels))
 
 
 if __name__ == "__main__":

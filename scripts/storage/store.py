@@ -78,14 +78,24 @@ def load_scores(path: Path) -> Scores:
 
 
 def save_record(path: Path, record: dict[str, Any]) -> None:
-    """Write a JSON object. Arrays become lists."""
-    content = {"format_version": FORMAT_VERSION} | record
+    """Write a JSON object, with what computed it under "provenance". Arrays become lists."""
+    from ..measure.provenance import provenance
+
+    computed_by = provenance(factorises=record.get("linear_solver") != "none")
+    content = {"format_version": FORMAT_VERSION} | record | {"provenance": computed_by}
     write_text(path, json.dumps(content, indent=1, default=lambda array: array.tolist()) + "\n")
 
 
 def load_record(path: Path) -> dict[str, Any]:
-    """An object from `save_record`, such as a cell's metrics."""
-    return _current(json.loads(path.read_text(encoding="utf-8")), path)
+    """An object as it was given to `save_record`, such as a cell's metrics."""
+    record = _current(json.loads(path.read_text(encoding="utf-8")), path)
+    record.pop("provenance", None)
+    return record
+
+
+def load_provenance(path: Path) -> dict[str, Any]:
+    """What computed a record. It is empty for one from before version 0.4.0."""
+    return json.loads(path.read_text(encoding="utf-8")).get("provenance", {})
 
 
 def _current(content: dict[str, Any], path: Path) -> dict[str, Any]:

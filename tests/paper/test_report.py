@@ -89,8 +89,8 @@ def test_the_verdict_says_how_the_counts_compare(tmp_path):
     assert "The 4 rows whose published change misses its target are left out." in page
 
 
-def test_the_published_values_are_those_of_the_paper(shared):
-    with (shared / "paper/published.csv").open() as file:
+def test_the_published_values_are_those_of_the_paper(reference):
+    with (reference / "paper/published.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == sum(len(table["rows"]) for table in printed()["tables"]) == 120
     renamed = {"rel_norm": "norm_column", "factor_nnz": "nnz_chol"}
@@ -101,8 +101,8 @@ def test_the_published_values_are_those_of_the_paper(shared):
             assert ours.get(key) == (float(text) if text else None), (row, key)
 
 
-def test_the_values_of_the_heat_map_are_the_authors(shared):
-    with (shared / "paper/heatmap.csv").open() as file:
+def test_the_values_of_the_heat_map_are_the_authors(reference):
+    with (reference / "paper/heatmap.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == 375
     for row in rows:

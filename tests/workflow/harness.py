@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from collections import Counter
 from functools import cache
 from pathlib import Path
@@ -22,6 +23,7 @@ SOURCES = (
     *("Snakefile", "config", "envs", "profiles", "reports/templates"),
     *("scripts", "solver", "workflow"),
 )
+LIBRARY_ONLY = [f"--ignore=tests/{folder}" for folder in ("bench", "paper", "workflow")]
 TIMINGS = ("seconds", "certificate_seconds", "peak_memory_mb")
 
 FOUR_CELLS = {
@@ -121,6 +123,14 @@ class Project:
     def numbers(self, path="results/test/cells.csv"):
         """The rows as text, without what differs from run to run."""
         return [{k: v for k, v in row.items() if k not in TIMINGS} for row in self.rows(path)]
+
+
+def job_requirements():
+    """What pyproject.toml lists for the jobs. Snakemake starts them, and is not needed inside."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    listed = project["dependencies"] + extras["cholmod"] + extras["workflow"]
+    return [line for line in listed if not line.startswith("snakemake")]
 
 
 @cache

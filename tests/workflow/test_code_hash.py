@@ -50,11 +50,13 @@ def test_every_rule_hashes_the_module_that_it_runs():
 def test_each_kind_of_job_loads_only_what_its_hash_holds(project, mirror):
     """The harness compares the two after each job. This run has a job of each kind."""
     (project / "roads.gml").write_text("\n".join(nx.generate_gml(nx.wheel_graph(12))))
+    (project / "same.py").write_text("def same(network, scores):\n    return scores\n")
     one_cell = {"measures": ["katz"], "taus": [0], "networks": ["uk", "roads"]}
     project.configure(
         mirror=str(mirror),
         networks={"roads": {"file": "roads.gml"}},
-        tables=FOUR_CELLS | one_cell,
+        scenarios={"same": {"function": "same.py:same"}},
+        tables=FOUR_CELLS | one_cell | {"scenarios": ["S1", "same"]},
         heatmaps={"networks": ["uk"], "fractions": [0.1], "betas": [1]},
         sioux_falls=PAPER["sioux_falls"],
         tsdp=PAPER["tsdp"],

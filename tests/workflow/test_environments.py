@@ -5,12 +5,11 @@ import sys
 import tomllib
 from importlib.metadata import packages_distributions, requires
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tests.workflow.harness import ROOT
+from tests.workflow.harness import ROOT, job_requirements
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = PROJECT["optional-dependencies"]
@@ -31,22 +30,23 @@ def pins(pattern):
     return {name: str(specifier).removeprefix("==") for name, specifier in found.items()}
 
 
-def test_conda_has_what_jobs_need_in_the_same_ranges():
+def conda_pins():
+    """The versions in envs/conda.yaml, under the names that pip knows."""
     *conda, pip = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"]
-    python = f"python{PROJECT['requires-python']}"
-    wanted = by_name(
-        [python, "pip", *PROJECT["dependencies"], *EXTRAS["cholmod"], *EXTRAS["workflow"]]
-    )
-    # Snakemake starts the jobs, and is not needed inside them.
-    del wanted["snakemake"]
-    assert by_name(conda + pip["pip"]) == wanted
+    renamed = {"qdldl-python": "qdldl", "matplotlib-base": "matplotlib"}
+    pairs = (line.split("==") for line in conda + pip["pip"] if line not in ("python=3.11", "pip"))
+    return {renamed.get(name, name): version for name, version in pairs}
+
+
+def test_conda_has_what_jobs_need_at_pips_versions():
+    pinned = pins("requirements*.txt")
+    assert conda_pins() == {name: pinned[name] for name in by_name(job_requirements())}
 
 
 def test_conda_has_every_package_that_the_jobs_import():
-    """`make test-lowest` goes further, and runs the demo on that list alone."""
-    *conda, pip = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"]
+    """`make test-conda` runs the demo on that list, but the demo downloads nothing."""
     # MarkupSafe is part of Jinja's interface, and Gurobi is optional.
-    offered = {*by_name(conda + pip["pip"]), "markupsafe"}
+    offered = {*conda_pins(), "markupsafe"}
     own = {"scripts", "enforce_centrality", "gurobipy", *sys.stdlib_module_names}
     homes = packages_distributions()
     for source in (ROOT / "scripts").rglob("*.py"):
@@ -56,17 +56,6 @@ def test_conda_has_every_package_that_the_jobs_import():
             )
             for name in set(map("".join, imported)) - own:
                 assert offered & set(map(canonicalize_name, homes[name])), (source, name)
-
-
-@pytest.mark.parametrize(("installed", "warns"), [("0.5.0", True), ("0.4.16", False)])
-def test_a_scikit_sparse_that_is_not_used_is_named(project, monkeypatch, installed, warns):
-    record = project / f"site/scikit_sparse-{installed}.dist-info"
-    record.mkdir(parents=True)
-    (record / "METADATA").write_text(f"Name: scikit-sparse\nVersion: {installed}\n")
-    monkeypatch.setenv("PYTHONPATH", str(record.parent))
-    printed = project.run("results/test/networks/karate.npz")
-    assert (f"warning: scikit-sparse {installed} is installed but not used" in printed) == warns
-    assert ("install 'scikit-sparse>=0.4.16,<0.5'" in printed) == warns
 
 
 def test_the_pins_lie_in_the_declared_ranges():

@@ -78,3 +78,37 @@ def test_plans_are_one_job_each_and_an_edit_of_relink_reruns_only_them(project):
 
     project.edit("solver/enforce_centrality/relink/search.py")
     assert project.due() == {"relink_plan": 2, "goals": 1, "report": 1, "all": 1}
+
+
+CRAWL = """Type,Source,Destination,Status Code,Follow
+Hyperlink,https://tea.example/,https://tea.example/green/,200,true
+Hyperlink,https://tea.example/,https://tea.example/pots,301,true
+Hyperlink,https://tea.example/green/,https://tea.example/,200,true
+Hyperlink,https://tea.example/green/,https://tea.example/black/,200,true
+Hyperlink,https://tea.example/green/,https://other.example/,200,true
+Hyperlink,https://tea.example/black/,https://tea.example/,200,true
+Hyperlink,https://tea.example/pots/,https://tea.example/,200,true
+HTTP Redirect,https://tea.example/pots,https://tea.example/pots/,200,true
+"""
+
+
+def test_a_crawl_is_read_as_a_site_and_a_goal_may_name_a_moved_address(project):
+    (project / "crawl.csv").write_text(CRAWL)
+    wanted = [{"kind": "maximize", "who": "https://tea.example/pots"}]
+    plans = {"best": {"wanted": wanted, "budget": 1}}
+    goals = {"networks": ["tea"], "measure": "pagerank", "plans": plans}
+    project.configure(networks={"tea": {"file": "crawl.csv", "site": True}}, goals=goals)
+    plan = "results/test/experiments/plans/pagerank/tea/best.json"
+    project.run(plan)
+    labels = load_labels(project / "results/test/networks/tea.npz")
+    assert sorted(labels) == [
+        f"https://tea.example/{path}" for path in ("", "black/", "green/", "pots/")
+    ]
+    (edit,) = load_record(project / plan)["edits"]
+    assert edit["target"] == "https://tea.example/pots/"
+
+    # A link that is not followed changes a plan's rules, although the matrix stays the same.
+    link = "Hyperlink,https://tea.example/green/,https://tea.example/pots/,200,false\n"
+    project.edit("crawl.csv", CRAWL, CRAWL + link)
+    project.run("results/test/baselines/pagerank/tea.npz")
+    assert project.due(plan) == {"relink_plan": 1}

@@ -51,6 +51,18 @@ def goal(**keys):
         ({"run": "demo", "goals": {"betas": None}}, "'goals': give betas"),
         (goal(kind="tpo"), "'goals.wanted.g.kind'"),
         ({"run": "../up"}, "'run'"),
+        ({"run": "published"}, "'run': 'published' is not paper or demo"),
+        ({"scenarios": {"S1": {"file": "a.csv"}}}, "'scenarios.S1': that is the name of a"),
+        ({"scenarios": {"x": {}}}, "'scenarios.x': .*either a file or a function"),
+        ({"scenarios": {"x": {"function": "a.py"}}}, "'scenarios.x.function': .*file.py:name"),
+        (
+            {"scenarios": {"x": {"file": "{network}.csv"}}, "heatmaps": {"scenarios": ["x"]}},
+            "'scenarios.x.file': EX5.csv is not a file",
+        ),
+        ({"heatmaps": {"scenarios": ["x"]}}, "'heatmaps.scenarios': unknown scenario 'x'; add"),
+        ({"tables": {"fractions": None}}, "'tables': give fractions for S1"),
+        (plan(wanted=[{"kind": "cap", "score": 1}], budget=[2, 0]), "'goals.plans.p.budget'"),
+        (plan(wanted=[{"kind": "cap", "score": 1}], per_node=[]), "'goals.plans.p.per_node'"),
         ({"mirror": "/no/such/folder"}, "'mirror': /no/such/folder is not a folder"),
         ({"networks": {"uk": {"generator": "mesh"}}}, "'networks.uk': give exactly one of"),
         (

@@ -1,4 +1,7 @@
-"""envs/setup.sh on imitations of other machines. Each tool is a stub that notes its calls."""
+"""envs/setup.sh on imitations of other machines. Each tool is a stub that notes its calls.
+
+The checks in conda/ run it on a real Python 3.14.
+"""
 
 import shutil
 import subprocess
@@ -9,7 +12,7 @@ from tests.workflow.harness import ROOT
 
 PYTHON = """
 case "$*" in
-*version_info*) [[ $* =~ \\(3,\\ ([0-9]+)\\) ]]; ((MINOR >= BASH_REMATCH[1])) ;;
+*version_info*) [[ $* =~ \\(3,\\ ([0-9]+)\\) ]]; ((13 >= BASH_REMATCH[1])) ;;
 "-m venv .venv") mkdir -p .venv/bin && cp "$0" .venv/bin/python ;;
 *install*) echo "pip $* in ${SUITESPARSE_INCLUDE_DIR:-}:${SUITESPARSE_LIBRARY_DIR:-}" >>calls ;;
 esac
@@ -24,14 +27,14 @@ def set_up(tmp_path):
     for name in ("bash", "dirname", "mkdir", "cp", "tail", "touch", "grep"):
         (tools / name).symlink_to(shutil.which(name))
 
-    def set_up(minor, **stubs):
+    def set_up(**stubs):
         for name, body in ({"python3": PYTHON, "id": "echo 1000"} | stubs).items():
             (tools / name).write_text(f"#!/usr/bin/env bash\n{body}\n")
             (tools / name).chmod(0o755)
         (tmp_path / "calls").touch()
         done = subprocess.run(
             [tools / "bash", tmp_path / "envs/setup.sh"],
-            env={"PATH": str(tools), "MINOR": str(minor), "CXX": "compiler"},
+            env={"PATH": str(tools), "CXX": "compiler"},
             capture_output=True,
             text=True,
         )
@@ -41,25 +44,17 @@ def set_up(tmp_path):
 
 
 def test_with_no_compiler_it_goes_on_and_says_what_is_missing(set_up):
-    status, printed, calls = set_up(13)
+    status, printed, calls = set_up()
     assert status == 0
     assert "requirements.txt" in calls
     assert "cholmod" not in calls
     assert "apt-get install g++" in printed
 
 
-def test_python_3_14_with_no_compiler_stops_before_it_makes_anything(set_up, tmp_path):
-    status, printed, calls = set_up(14)
-    assert (status, calls) == (1, "")
-    assert "needs a compiler" in printed
-    assert "PYTHON=python3.13" in printed
-    assert not (tmp_path / ".venv").exists()
-
-
 def test_root_gets_the_compiler_before_the_pins_and_quietly(set_up):
     apt = 'echo "apt $1" >>calls; echo Unpacking; touch installed'
     stubs = {"id": "echo 0", "apt-get": apt, "compiler": "grep -q . && [[ -f installed ]]"}
-    status, printed, calls = set_up(14, **stubs)
+    status, printed, calls = set_up(**stubs)
     assert status == 0
     assert calls.index("apt install") < calls.index("requirements.txt") < calls.index("cholmod")
     assert "Unpacking" not in printed
@@ -70,14 +65,14 @@ def test_homebrews_headers_are_found(set_up, tmp_path):
     headers.mkdir(parents=True)
     (headers / "cholmod.h").touch()
     compiler = f'! grep -q cholmod || [[ "$*" == *"{headers}"* ]]'
-    status, printed, calls = set_up(13, brew=f"echo '{tmp_path}/cellar'", compiler=compiler)
+    status, printed, calls = set_up(brew=f"echo '{tmp_path}/cellar'", compiler=compiler)
     assert status == 0
     assert "Homebrew" in printed
     assert f"requirements-cholmod.txt in {headers}:{tmp_path}/cellar/lib" in calls
 
 
 def test_homebrew_without_the_headers_gets_its_own_advice(set_up):
-    status, printed, _ = set_up(13, brew="echo /absent", compiler="! grep -q cholmod")
+    status, printed, _ = set_up(brew="echo /absent", compiler="! grep -q cholmod")
     assert status == 0
     assert "brew install suite-sparse" in printed
     assert "apt-get" not in printed

@@ -31,6 +31,8 @@ rule target:
         TARGET,
     log:
         log_of(TARGET),
+    wildcard_constraints:
+        scenario=one_of(PAPER_SCENARIOS),
     group:
         job_group
     conda:
@@ -47,11 +49,43 @@ rule target:
         " --output {output:q} &> {log:q}"
 
 
+rule own_target:
+    input:
+        network_file,
+        matrix=MATRIX,
+        baseline=BASELINE,
+        file=lambda wildcards: users_files([own_scenario_file(wildcards)]),
+    output:
+        TARGET,
+    log:
+        log_of(TARGET),
+    wildcard_constraints:
+        scenario=one_of(OWN_SCENARIOS),
+        fraction="1",
+    group:
+        job_group
+    conda:
+        CONDA
+    resources:
+        mem_mb=job_memory,
+        runtime=job_minutes,
+    params:
+        launch=launch,
+        code=code("scripts.steps.own_target"),
+        content=lambda wildcards: content(own_scenario_file(wildcards)),
+        source=network_source,
+        scenario=as_json(lambda wildcards: OWN_SCENARIOS[wildcards.scenario]),
+    shell:
+        "{params.launch} scripts.steps.own_target --matrix {input.matrix:q} --source {params.source:q}"
+        " --baseline {input.baseline:q} --file {input.file:q} --scenario {params.scenario:q}"
+        " --output {output:q} &> {log:q}"
+
+
 rule solve:
     input:
         keep_going,
         matrix=MATRIX,
-        target=rules.target.output,
+        target=TARGET,
     output:
         metrics=CELL,
         delta=DELTA,

@@ -1,19 +1,28 @@
 # Goals met by locally smallest changes of weights, with one job for each network, goal and β, and
-# by plans of whole links, with one job for each network and plan.
+# by plans of whole links, with one job for each network, plan and value of a listed limit.
 
 from scripts.plan.grid import spell
+from scripts.plan.study import plan_jobs
 
 GOALS = config["goals"]
 REACHED = f"{RECORDS}/goals/{{measure}}/{{network}}/{{goal}}/beta{{beta}}.json"
 PLANNED = f"{RECORDS}/plans/{{measure}}/{{network}}/{{plan}}.json"
 WANTED = GOALS.get("wanted", {})
-PLANS = GOALS.get("plans", {})
-HAS_RANKS = any(goal["kind"] == "top" for goal in WANTED.values())
+PLANS = plan_jobs(GOALS.get("plans", {}))
+GOAL_TABLES = [name for name, jobs in {"goals": WANTED, "plans": PLANS}.items() if jobs]
+GOAL_FIGURES = []
+if any(goal["kind"] == "top" for goal in WANTED.values()):
+    GOAL_FIGURES.append("goal_ranks")
+if PLANS:
+    GOAL_FIGURES.append("plan_scores")
+if any(job["swept"] for job in PLANS.values()):
+    GOAL_FIGURES.append("plan_sweeps")
 
 
 rule reach_goal:
     input:
         keep_going,
+        network_file,
         matrix=MATRIX,
         baseline=BASELINE,
     output:
@@ -35,9 +44,10 @@ rule reach_goal:
     params:
         launch=launch,
         code=code("scripts.experiments.goals"),
+        source=network_source,
         settings=as_json(goal_settings),
     shell:
-        "{params.launch} scripts.experiments.goals --matrix {input.matrix:q}"
+        "{params.launch} scripts.experiments.goals --matrix {input.matrix:q} --source {params.source:q}"
         " --baseline {input.baseline:q} --settings {params.settings:q}"
         " --delta {output.delta:q} --output {output.record:q} &> {log:q}"
 
@@ -45,6 +55,7 @@ rule reach_goal:
 rule relink_plan:
     input:
         keep_going,
+        network_file,
         matrix=MATRIX,
         baseline=BASELINE,
     output:
@@ -65,26 +76,31 @@ rule relink_plan:
     params:
         launch=launch,
         code=code("scripts.experiments.plans"),
-        settings=as_json(plan_settings),
+        source=network_source,
+        settings=as_json(lambda wildcards: dict(wildcards) | PLANS[wildcards.plan]),
     shell:
-        "{params.launch} scripts.experiments.plans --matrix {input.matrix:q}"
+        "{params.launch} scripts.experiments.plans --matrix {input.matrix:q} --source {params.source:q}"
         " --baseline {input.baseline:q} --settings {params.settings:q}"
         " --delta {output.delta:q} --output {output.record:q} &> {log:q}"
 
 
 rule goals:
     input:
-        expand(
-            REACHED,
-            measure=GOALS["measure"],
-            network=GOALS["networks"],
-            beta=list(dict.fromkeys(map(spell, GOALS.get("betas", ())))),
-            goal=list(WANTED),
+        computed(
+            expand(
+                REACHED,
+                measure=GOALS["measure"],
+                network=GOALS["networks"],
+                beta=list(dict.fromkeys(map(spell, GOALS.get("betas", ())))),
+                goal=list(WANTED),
+            )
         ),
-        expand(PLANNED, measure=GOALS["measure"], network=GOALS["networks"], plan=list(PLANS)),
+        computed(
+            expand(PLANNED, measure=GOALS["measure"], network=GOALS["networks"], plan=list(PLANS))
+        ),
     output:
-        tables("Goals", *["goals"] * bool(WANTED), *["plans"] * bool(PLANS)),
-        figures("Goals", *["goal_ranks"] * HAS_RANKS, *["plan_scores"] * bool(PLANS)),
+        tables("Goals", *GOAL_TABLES),
+        figures("Goals", *GOAL_FIGURES),
         section=section("goals"),
     log:
         log_of(SECTION.format("goals")),
@@ -95,6 +111,6 @@ rule goals:
         launch=launch,
         code=presenter("goals"),
         folder=reports_folder,
-        settings=as_json({"ranks": HAS_RANKS}),
+        settings=as_json({"figures": GOAL_FIGURES}),
     shell:
         present("goals")

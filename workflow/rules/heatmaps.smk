@@ -1,4 +1,6 @@
-# Katz under S1, over fractions and β. The cells are shared with the tables.
+# Katz under each scenario, over fractions and β. The cells are shared with the tables.
+
+from scripts.plan.grid import heatmap_name, scenarios_of
 
 
 rule heatmaps:
@@ -6,7 +8,14 @@ rule heatmaps:
         cell_files(HEATMAP_CELLS),
     output:
         tables("Heat maps", "heatmaps"),
-        figures("Heat maps", "heatmap_objective", "heatmap_objective_induced", "heatmap_changed"),
+        [
+            file
+            for scenario in scenarios_of(config["heatmaps"])
+            for kind in ("objective", "objective_induced", "changed")
+            for file in figures(
+                "Heat maps", heatmap_name(scenario, kind), caption=f"heatmap_{kind}"
+            )
+        ],
         section=section("heatmaps"),
     log:
         log_of(SECTION.format("heatmaps")),

@@ -34,6 +34,8 @@ rule generate:
     params:
         launch=launch,
         code=code("scripts.steps.generate"),
+        # It draws the seeded graphs. No other job computes with it.
+        networkx="conda" if IN_CONDA else installed_version("networkx"),
         generator=lambda wildcards: NETWORKS[wildcards.network]["generator"],
     shell:
         "{params.launch} scripts.steps.generate --generator {params.generator:q}"
@@ -42,8 +44,7 @@ rule generate:
 
 rule read:
     input:
-        # The file counts by its content, below, and not by its date. `local` keeps a prefix off it.
-        lambda wildcards: ancient(local(NETWORKS[wildcards.network]["file"])),
+        network_file,
     output:
         MATRIX,
     log:
@@ -58,8 +59,6 @@ rule read:
     params:
         launch=launch,
         code=code("scripts.steps.read"),
-        content=lambda wildcards: digest(Path(NETWORKS[wildcards.network]["file"])),
-        entry=network_keys("undirected", "options"),
+        source=network_source,
     shell:
-        "{params.launch} scripts.steps.read --file {input:q} --entry {params.entry:q}"
-        " --output {output:q} &> {log:q}"
+        "{params.launch} scripts.steps.read --source {params.source:q} --output {output:q} &> {log:q}"

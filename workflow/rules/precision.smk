@@ -28,7 +28,7 @@ rule sweep_tolerances:
 
 rule collect_precision:
     input:
-        expand(SWEEP, measure=["katz", "pagerank"], beta=map(spell, PRECISION["betas"])),
+        computed(expand(SWEEP, measure=["katz", "pagerank"], beta=map(spell, PRECISION["betas"]))),
     output:
         f"{RESULTS}/precision.csv",
     log:

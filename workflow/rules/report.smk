@@ -5,6 +5,8 @@ rule report:
     input:
         sections=SECTIONS,
         cells=CELLS_CSV,
+        figures=FIGURES,
+        records=COMPUTED,
     output:
         page=report(f"{REPORTS}/index.html", caption=str(CAPTIONS / "page.rst"), category="Report"),
         verdict=f"{REPORTS}/verdict.txt",
@@ -19,14 +21,14 @@ rule report:
         settings=as_json(
             {
                 key: config[key]
-                for key in ("run", "alpha", "tol", *settings.EXPERIMENTS)
-                if key in config
+                for key in ("run", "title", "alpha", "tol", "scenarios", *settings.EXPERIMENTS)
+                if config.get(key)
             }
         ),
     shell:
         "{params.launch} scripts.report.page --sections {input.sections:q} --cells {input.cells:q}"
-        " --settings {params.settings:q} --output {output.page:q} --verdict {output.verdict:q}"
-        " &> {log:q}"
+        " --records {input.records:q} --settings {params.settings:q}"
+        " --output {output.page:q} --verdict {output.verdict:q} &> {log:q}"
 
 
 rule report_partial:

@@ -9,6 +9,8 @@ CAPTIONS = ROOT / "reports" / "templates" / "captions"
 RECORDS = f"{RESULTS}/experiments"
 SECTION = f"{RESULTS}/sections/{{}}.json"
 SECTIONS = []
+FIGURES = []
+COMPUTED = cell_files(CELLS)
 
 ARGUMENTS = "--inputs {input:q} --settings {params.settings:q}"
 
@@ -30,6 +32,12 @@ def section(name):
     return SECTIONS[-1]
 
 
+def computed(files):
+    """The records that a section presents. The page says what computed them."""
+    COMPUTED.extend(files)
+    return files
+
+
 def shown(category, folder, suffixes, names, caption=None):
     """Outputs under REPORTS. The first suffix of each goes into `snakemake --report`."""
     files = []
@@ -40,8 +48,10 @@ def shown(category, folder, suffixes, names, caption=None):
     return files
 
 
-def figures(category, *names):
-    return shown(category, "figures", (".png", ".pdf"), names)
+def figures(category, *names, caption=None):
+    """The files of some figures, which the page is then to embed."""
+    FIGURES.extend(f"{REPORTS}/figures/{name}.png" for name in names)
+    return shown(category, "figures", (".png", ".pdf"), names, caption)
 
 
 def tables(category, *names, caption=None):

@@ -22,7 +22,7 @@ rule solve_sioux_falls:
 
 rule sioux_falls:
     input:
-        rules.solve_sioux_falls.output,
+        computed([f"{RECORDS}/sioux_falls.json"]),
     output:
         tables("Sioux Falls", "sioux_falls"),
         figures("Sioux Falls", "sioux_falls"),

@@ -33,7 +33,7 @@ rule compare_solvers:
 
 rule solvers:
     input:
-        cell_files(COMPARED, COMPARISON),
+        computed(cell_files(COMPARED, COMPARISON)),
     output:
         tables("Other solvers", "solvers"),
         section=section("solvers"),

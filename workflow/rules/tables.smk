@@ -9,6 +9,7 @@ CONDITIONING = f"{RECORDS}/conditioning/{{measure}}/{{network}}.json"
 TABLE_TARGETS = {
     cell.path("{scenario}_{fraction}"): cell._replace(measure="{measure}", network="{network}")
     for cell in TABLE_CELLS
+    if cell.scenario in PAPER_SCENARIOS
 }
 
 
@@ -62,9 +63,9 @@ for measure in dict.fromkeys(TABLES["measures"]):
         name:
             f"{measure}_tables"
         input:
-            expand(CONDITIONING, measure=measure, network=TABLES["networks"]),
+            computed(expand(CONDITIONING, measure=measure, network=TABLES["networks"])),
             cell_files(own_cells),
-            [cell.path(CHECKED[check]) for cell, check in SUSPECTS.items() if cell in own_cells],
+            computed([cell.path(CHECKED[SUSPECTS[cell]]) for cell in SUSPECTS if cell in own_cells]),
         output:
             tables("Result tables", *dict.fromkeys(map(table_name, own_cells)), caption="results"),
             section=section(f"{measure}_tables"),

@@ -40,8 +40,8 @@ rule check_examples:
 
 rule theory:
     input:
-        rules.check_examples.output,
-        expand(BOUNDS, network=config["theory"]["networks"]),
+        computed([f"{RECORDS}/examples.json"]),
+        computed(expand(BOUNDS, network=config["theory"]["networks"])),
     output:
         tables("Theory", "theory"),
         section=section("theory"),

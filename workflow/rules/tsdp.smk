@@ -20,7 +20,7 @@ rule solve_tsdp:
 
 rule tsdp:
     input:
-        rules.solve_tsdp.output,
+        computed([f"{RECORDS}/tsdp.json"]),
     output:
         tables("TSDP", "tsdp"),
         figures("TSDP", "tsdp_errors", "tsdp_patterns", "tsdp_norms"),

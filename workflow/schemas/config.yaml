@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The settings of one run. docs/workflow.md explains how they are layered.
+description: The settings of one run. config/README.md explains how they are layered.
 
 # Anchors rather than $ref, so that the loader can follow the types when it reads numbers.
 $defs:
@@ -13,7 +13,7 @@ $defs:
     pattern: '^([A-Za-z0-9][A-Za-z0-9_.+-]*/)?[A-Za-z0-9][A-Za-z0-9_.+-]*$'
   networks: &networks {type: array, minItems: 1, items: *network}
   measure: &measure {enum: [katz, pagerank]}
-  scenario: &scenario {enum: [S1, S2, S2-index]}
+  scenarios: &scenarios {type: array, minItems: 1, items: *name}
   fraction: &fraction
     description: the share of the nodes whose scores change, in (0, 1]
     type: number
@@ -47,6 +47,7 @@ additionalProperties: false
 required: [run, cache, download, alpha, tol, networks]
 properties:
   run: *name
+  title: {description: the heading of the report, type: string}
   mirror: {description: a folder of Group/name.mat files to read instead of downloading, type: string}
   cache: {description: the folder in which all runs keep their downloads, type: string}
   download:
@@ -75,7 +76,11 @@ properties:
       type: object
       additionalProperties: false
       dependentRequired:
-        {url: [collection], fingerprint: [collection], undirected: [file], options: [file]}
+        url: [collection]
+        fingerprint: [collection]
+        undirected: [file]
+        site: [file]
+        options: [file]
       properties:
         collection:
           description: Group/name in the SuiteSparse collection, the mirror and the cache
@@ -88,6 +93,7 @@ properties:
           pattern: '^[0-9a-f]{32}$'
         file: {description: a file in any format that read_network takes, type: string}
         undirected: {description: whether each edge of the file goes both ways, type: boolean}
+        site: {description: whether the file is a crawler's export to read as a site, type: boolean}
         options:
           description: further keywords of read_network, for a file whose error asks for one
           type: object
@@ -107,25 +113,45 @@ properties:
         entries: {description: the number of nonzeros; it sizes the jobs, type: integer, minimum: 1}
         katz_alpha: {<<: *positive, description: "α for Katz, which an acyclic network needs"}
 
+  scenarios:
+    description: targets of your own, by name
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      description: either a file or a function
+      type: object
+      additionalProperties: false
+      minProperties: 1
+      maxProperties: 1
+      properties:
+        file:
+          description: a table of nodes and their scores; {network} and {measure} are filled in
+          type: string
+        function:
+          description: file.py:name, a function of the network and today's scores
+          type: string
+          pattern: '^.+:[^\W\d]\w*$'
+
   tables:
     description: the result tables, one cell for each combination, solved by PS-IPM
     type: object
     additionalProperties: false
-    required: [networks, measures, scenarios, fractions]
+    required: [networks, measures, scenarios]
     properties:
       networks: *networks
       measures: {type: array, minItems: 1, items: *measure}
-      scenarios: {type: array, minItems: 1, items: *scenario}
+      scenarios: *scenarios
       fractions: *fractions
       taus: {type: array, items: *tau}
       betas: {type: array, items: *beta}
   heatmaps:
-    description: the two heat maps of Katz under S1
+    description: the heat maps of Katz, under S1 unless scenarios are given
     type: object
     additionalProperties: false
-    required: [networks, fractions, betas]
+    required: [networks, betas]
     properties:
       networks: *networks
+      scenarios: *scenarios
       fractions: *fractions
       betas: *betas
   sioux_falls:
@@ -160,7 +186,7 @@ properties:
     properties:
       networks: *networks
       measure: *measure
-      scenario: *scenario
+      scenario: {enum: [S1, S2, S2-index]}
       fraction: *fraction
       taus: {type: array, minItems: 1, items: *tau}
       time_limit: {<<: *positive, description: the seconds that one solve may take}
@@ -231,7 +257,12 @@ properties:
             edits: {type: array, minItems: 1, items: {enum: [add, remove, rewire]}}
             sources: *who
             targets: *who
-            budget: &edit_count {description: a number of edits from 1, type: integer, minimum: 1}
-            per_node: *edit_count
+            budget: &edit_counts
+              description: a number of edits from 1, or a list of them with a job for each
+              type: [integer, array]
+              minimum: 1
+              minItems: 1
+              items: {description: a number of edits from 1, type: integer, minimum: 1}
+            per_node: *edit_counts
             unit: {<<: *positive, description: the positive weight of one edit}
             symmetric: {type: boolean}

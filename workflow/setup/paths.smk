@@ -32,13 +32,14 @@ def networks_with(source):
 wildcard_constraints:
     measure="katz|pagerank",
     network=one_of(NETWORKS),
-    scenario="S1|S2|S2-index",
+    scenario=one_of([*PAPER_SCENARIOS, *OWN_SCENARIOS]),
     fraction="[0-9][0-9.e-]*",
     tau="[0-9][0-9.e-]*",
 
 
-def reports_folder(wildcards):
-    return on_disk(f"{REPORTS}/")
+def reports_folder(wildcards, output):
+    """The folder of a section's first table or figure, wherever Snakemake wants that written."""
+    return str(Path(output[0]).parents[1])
 
 
 def log_of(output):

@@ -1,7 +1,6 @@
-"""The jobs and the library on the packages of envs/conda.yaml alone, each at its floor.
+"""The jobs and the library on the packages that pyproject.toml lists alone, each at its floor.
 
-test_environments.py holds those floors equal to pyproject.toml's. This file installs with pip, so
-only `make test-lowest` runs it.
+This file installs with pip, so only `make test-lowest` runs it.
 """
 
 import os
@@ -9,11 +8,8 @@ import subprocess
 import sys
 
 import pytest
-import yaml
 
-from tests.workflow.harness import ROOT, Project
-
-LIBRARY_ONLY = [f"--ignore=tests/{folder}" for folder in ("bench", "paper", "workflow")]
+from tests.workflow.harness import LIBRARY_ONLY, ROOT, Project, job_requirements
 
 
 def install(python, *requirements):
@@ -23,11 +19,9 @@ def install(python, *requirements):
 
 @pytest.fixture(scope="module")
 def python(tmp_path_factory):
-    *conda, pip = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"]
-    listed = [line for line in conda + pip["pip"] if not line.startswith(("python>", "pip"))]
     folder = tmp_path_factory.mktemp("lowest")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
-    install(folder / "bin/python", *(line.replace(">=", "==") for line in listed))
+    install(folder / "bin/python", *(line.replace(">=", "==") for line in job_requirements()))
     return str(folder / "bin/python")
 
 
@@ -38,7 +32,6 @@ def test_the_demos_jobs_run_on_that_list_alone(python, tmp_path):
     project.configure(run="demo")
     project.run("--cores", os.cpu_count())
     page = (project / "reports/demo/index.html").read_text()
-    assert "<th>snakemake</th><td>not installed</td>" in page
     assert "<th>scipy</th><td>1.13.1</td>" in page
     outcomes = {
         (row["solver"], row["outcome"]) for row in project.rows("reports/demo/tables/solvers.csv")
