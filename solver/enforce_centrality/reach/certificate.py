@@ -79,7 +79,8 @@ def certify_stored_goals(
     problem = goal_problem(request, tau)
     if by_default and not np.isclose(request.beta * (1 + tau), 1, 1e-12, 0):
         return _refuted(problem, "it has a beta that is not the default, which it claims to be"), ()
-    answer = Answer(delta, np.asarray(proof.get("rows", ()), dtype=int), multipliers)
+    indices = np.asarray(proof.get("rows", ()), dtype=int)
+    answer = Answer(delta=delta, indices=indices, multipliers=multipliers)
     certificate = certify_goals(problem, answer)
     if not np.isfinite(certificate.error):
         return certificate, ()
@@ -150,8 +151,15 @@ def first_order(
     certificate = replace(certificate, gap=gap, undercut=undercut, optimality="first-order")
     if not certificate.holds(request.tol):
         return certificate, None
-    dual = answer.indices[binding], answer.multipliers[binding], adjoint
-    return certificate, StationaryPoint(point, best.x, shifted, *dual, certificate.gap)
+    return certificate, StationaryPoint(
+        point=point,
+        x=best.x,
+        price=shifted,
+        indices=answer.indices[binding],
+        multipliers=answer.multipliers[binding],
+        adjoint=adjoint,
+        gap=certificate.gap,
+    )
 
 
 def _invalid_multipliers(problem: GoalProblem, answer: Answer) -> str | None:
@@ -221,7 +229,8 @@ def doubtful_choice(
             indices[moved] = np.setdiff1d(tied, [*ahead, *indices])[: np.count_nonzero(moved)]
         if (indices != stationary.indices).any():
             multipliers = fitted_multipliers(problem, stationary, indices)
-            _, other = first_order(problem, Answer(answer.delta, indices, multipliers))
+            rechosen = replace(answer, indices=indices, multipliers=multipliers)
+            _, other = first_order(problem, rechosen)
             if other is None or second_order(problem, other).verdict != "minimum":
                 return {
                     int(index): index not in ahead
@@ -250,7 +259,7 @@ def _ties(problem: GoalProblem, stationary: StationaryPoint) -> Iterator[tuple[I
         source = point.gradient(variables).source(change)
         slopes = constraints.jacobian(tied) @ point.tangent(source, 0.0)
         binding = slopes[np.isin(tied, stationary.indices)]
-        if any(np.isclose(slopes, slope, 1e-9, 0).sum() <= spare for slope in binding):
+        if any(np.count_nonzero(np.isclose(slopes, slope, 1e-9, 0)) <= spare for slope in binding):
             yield tied, spare
 
 

@@ -91,18 +91,18 @@ def second_order(problem: GoalProblem, answer: StationaryPoint) -> Curvature:
     kept = np.union1d(strong, np.flatnonzero(constraints.equal()))
     least, direction = _least_on_cone(problem, answer, kept, uncertain)
     if least is None or least > uncertain:
-        return Curvature("minimum", least)
+        return Curvature(verdict="minimum", least=least)
     if least >= -uncertain:
-        return Curvature("undecided", max(least, 0.0))
+        return Curvature(verdict="undecided", least=max(least, 0.0))
 
     binding = np.flatnonzero(np.abs(constraints.relative_slack(scores)) <= TIED)
     inner = _Subspace(problem, answer, _interior(variables, answer.x), np.union1d(kept, binding))
     least, way_down = inner.least_curvature(uncertain)
     if least is None or way_down is None or least >= -uncertain:
-        return Curvature("undecided", None, direction)
+        return Curvature(verdict="undecided", direction=direction)
     if inner.is_regular and not _blocking(variables, answer, least, way_down, _SURE_SAVING).size:
-        return Curvature("saddle", least, way_down)
-    return Curvature("undecided", None, direction)
+        return Curvature(verdict="saddle", least=least, direction=way_down)
+    return Curvature(verdict="undecided", direction=direction)
 
 
 def _least_on_cone(
@@ -140,7 +140,8 @@ def fitted_multipliers(problem: GoalProblem, answer: StationaryPoint, indices: I
     They are the answer's own, with a least-squares correction on the variables that are interior.
     """
     variables, point = problem.variables, answer.point
-    free = Sensitivity.of(variables, _interior(variables, answer.x) / variables.quadratic)
+    slopes = np.where(_interior(variables, answer.x), 1 / variables.quadratic, 0.0)
+    free = Sensitivity.of(variables, slopes)
     if indices.size * (free.free.size + point.scores.size) > STORED_ENTRIES:
         return answer.multipliers
     adjoints = solve_adjoints(point, problem.constraints.jacobian(indices), 0.0)
@@ -225,7 +226,7 @@ class _Subspace:
         if variables.balanced:
             free = free & variables.spread(variables.row_sums(free.astype(float)) > 1)
         self._answer, self._size, self.is_regular = answer, variables.size, False
-        self._free = Sensitivity.of(variables, free * (0.5 / variables.quadratic))
+        self._free = Sensitivity.of(variables, np.where(free, 0.5 / variables.quadratic, 0.0))
         self._roots = np.sqrt(self._free.slopes)
         self._gradient = answer.point.gradient(variables.subset(self._free.free))
         self._normals: csr_array = problem.constraints.jacobian(kept)

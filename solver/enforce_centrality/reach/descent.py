@@ -14,7 +14,9 @@ The cost is convex, and the scores are smooth but not convex. `Descent.run` repe
 
 The tuning values stand beside the code that they tune. None of them bears on the certificate.
 
-Nocedal and Wright, Numerical Optimization, 2nd edition (2006), chapters 17 and 18.
+For the augmented Lagrangian and the second-order correction, see Nocedal and Wright, Numerical
+Optimization, 2nd edition (2006), chapters 17 and 18. The rules for the penalties, the damping and
+the accuracies are not the book's, and each is derived where it is used.
 """
 
 from collections.abc import Callable
@@ -66,7 +68,13 @@ class ActiveSet:
     def empty(cls, nodes: int) -> "ActiveSet":
         """The set with no constraint."""
         none = np.zeros(0, dtype=int)
-        return cls(none, np.zeros(0), none, np.zeros(nodes), np.zeros((nodes, 0)))
+        return cls(
+            indices=none,
+            multipliers=np.zeros(0),
+            idle=none,
+            adjoint=np.zeros(nodes),
+            columns=np.zeros((nodes, 0)),
+        )
 
     def at(self, solution: DualPoint) -> "ActiveSet":
         """The set with the multipliers of a subproblem's solution."""
@@ -77,8 +85,13 @@ class ActiveSet:
         if kept.all():
             return self
         columns = None if self.columns is None else self.columns.compress(kept, axis=1)
-        parts = self.indices[kept], self.multipliers[kept], self.idle[kept]
-        return ActiveSet(*parts, self.adjoint, columns)
+        return replace(
+            self,
+            indices=self.indices[kept],
+            multipliers=self.multipliers[kept],
+            idle=self.idle[kept],
+            columns=columns,
+        )
 
     def updated(self, constraints: Constraints, relative_slack: Vector) -> "ActiveSet":
         """The set without its idle constraints, and with the most violated of the others."""
@@ -98,12 +111,11 @@ class ActiveSet:
         joining[np.unique(constraints.goal[violated], return_index=True)[1]] = True
         joining[: max(_NEW_CONSTRAINTS, np.count_nonzero(kept.multipliers))] = True
         new = violated[joining]
-        return ActiveSet(
-            np.append(kept.indices, new),
-            np.append(kept.multipliers, np.zeros(new.size)),
-            np.append(kept.idle, np.zeros_like(new)),
-            kept.adjoint,
-            kept.columns,
+        return replace(
+            kept,
+            indices=np.append(kept.indices, new),
+            multipliers=np.append(kept.multipliers, np.zeros(new.size)),
+            idle=np.append(kept.idle, np.zeros_like(new)),
         )
 
 
@@ -197,6 +209,8 @@ class Linearisation:
         variables, active = self.problem.variables, self.iterate.active
         accuracy = self._dual_accuracy(damping.relaxation)
         relaxed = np.where(self.equal | (self.slack < 0), damping.relaxation, 1) * self.slack
+        # At the solution, λ − reference = −penalty·slack. So a slack of residual·scale that the
+        # step cannot remove changes |λ|·scale by growth·multiplier_norm.
         penalty = self._growth * self.iterate.multiplier_norm / self._residual / self.scale**2
         while True:
             point, working, x = self.iterate.point, self.iterate.working, self.iterate.x
@@ -227,14 +241,19 @@ class Linearisation:
             self.iterate = replace(self.iterate, working=larger, x=wider)
 
     def _dual_accuracy(self, relaxation: float) -> Vector:
-        """How far the solution of a subproblem may miss each linearised constraint."""
+        """How far the solution of a subproblem may miss each linearised constraint.
+
+        As in an inexact Newton method, it is the residual times a factor that tends to 0.
+        """
         share = _DUAL_ACCURACY * self._residual * relaxation * self.iterate.stationarity**0.5
         return max(share, 1e-15) * self.scale
 
     def gaps(self, solution: DualPoint) -> tuple[float, float, float]:
         """The parts of the iterate's duality gap at the new multipliers, as shares of the cost.
 
-        They are the stationarity, and the sums of λ·slack where that is positive and negative.
+        With L = cost − λ·slack for the linearised Lagrangian, the gap is
+        cost(x) − min L = (L(x) − min L) + λ·slack(x). The parts are the first term, which is the
+        stationarity, and the sums of λ·slack where that is positive and where it is negative.
         """
         iterate, working, price = self.iterate, self.iterate.working, solution.price
         if not iterate.cost:
@@ -273,12 +292,19 @@ class Linearisation:
         iterate = self.iterate
         binding = self.equal | (iterate.active.multipliers > 0)
         off = (np.where(binding, np.abs(self.slack), -self.slack) / self.scale).max(initial=0)
+        # The whole change moves the scores by about cost/multiplier_norm. The Lagrangian is
+        # quadratic near its minimum, so the share √stationarity of that is still to come.
         to_come = iterate.cost / iterate.multiplier_norm * iterate.stationarity**0.5
         noise = min(100 * iterate.accuracy, _ROUGH)
         return max(float(off), min(to_come, 1), noise, _LEAST_RESIDUAL)
 
     def _first_multiplier_norm(self) -> float:
-        """A low guess, from what the goals would cost if no variable met a bound."""
+        """A low guess, from what the goals would cost if no variable met a bound.
+
+        With v for the relative violations, take λ = t·v/scale, which sets the prices t·p. The first
+        variable leaves zero at t = 1/max(|p|/linear). Without a 1-norm, x = t·p/(2·quadratic)
+        removes the violation along v at t = 2·v·v/Σ(p²/quadratic). The guess adds the two.
+        """
         variables, violation = self.problem.variables, -self.slack / self.scale
         price = self._gradient.prices(self.jacobian.combination(violation / self.scale))
         if variables.balanced and variables.size:
@@ -320,7 +346,13 @@ def try_step(
 ) -> Trial:
     """Accept or reject x, which is the subproblem's solution or a point extrapolated from it.
 
-    The merit function is the augmented Lagrangian at the new multipliers.
+    The merit function is the augmented Lagrangian at the new multipliers λ, with the penalties μ:
+
+        cost(x) + Σ (μ·s²/2 − λ·s).
+
+    For an equation, s is the slack. An inequality is the equation slack − t = 0 with t ≥ 0, and the
+    best t leaves s = min(slack, λ/μ). The model is the same function of the linearised slack. As in
+    a trust-region method, the actual reduction must be a share of the one that the model predicts.
     """
     old, multipliers, end = model.iterate, solution.multipliers, solution.primal.x
     working, no_price = old.working, np.zeros(1)
@@ -329,9 +361,7 @@ def try_step(
     norm = max(norm, 1e-12 * cost, 1e-200)
     # This is about the relative change of the scores that the whole cost has paid for.
     distance = min(cost / norm, 1)
-    penalty = _MERIT_PENALTY * max(norm, old.multiplier_norm) / model.scale**2
-    penalty /= max(model.violation, distance, 1e-10)
-    penalty /= max(np.count_nonzero(multipliers) / _FULLY_PENALISED, 1)
+    penalty = _merit_penalty(model, multipliers, max(norm, old.multiplier_norm), distance)
 
     def constraint_terms(slack: Vector) -> float:
         slack = np.where(model.equal, slack, np.minimum(slack, multipliers / penalty))
@@ -339,20 +369,30 @@ def try_step(
 
     linear_slack = solution.slack - subproblem.slack + model.slack
     expected = constraint_terms(linear_slack)
+    # The damped Lagrangian is strongly convex and least at `end`, so it falls by the second term.
     predicted = max(
         working.excess(old.x, end, no_price) + constraint_terms(model.slack) - expected,
         float((subproblem.quadratic + subproblem.damping) @ (end - old.x) ** 2),
     )
     squares = (x - old.x) ** 2
-    margins = float(working.quadratic @ squares), float(subproblem.damping @ squares)
+    # A relative error ε of the scores changes the merit by about norm·ε.
     accuracy = min(accuracy * distance, 0.01 * predicted / norm, _ROUGH)
-    accuracy *= not old.point.system.direct
+    if old.point.system.direct:
+        accuracy = 0.0
     noise = 4 * norm * max(accuracy + old.accuracy, FINEST)
+    rejected = Trial(
+        iterate=None,
+        model_error=np.inf,
+        cost_margin=float(working.quadratic @ squares),
+        damping_margin=float(subproblem.damping @ squares),
+        noise=noise,
+    )
     if (point := _scored(model.problem, working, x, old.point.scores, accuracy)) is None:
-        return Trial(None, np.inf, *margins, noise)
+        return rejected
 
     slack, scale = model.problem.constraints.slack(point.scores, old.active.indices)
     actual = constraint_terms(slack)
+    # The merit at x less the model at `end` is the predicted reduction less the actual one.
     error = actual - expected + working.excess(x, end, no_price)
     # Where the scores are steep the multipliers are tiny, and the merit alone would lose the goals.
     violation = (np.where(model.equal, np.abs(slack), -slack) / scale).max(initial=0)
@@ -361,11 +401,33 @@ def try_step(
         and violation <= model.violation + _VIOLATION_GROWTH
     )
 
-    active = old.active.at(solution)
-    new = DescentIterate(working, x, point, active, accuracy, norm, old.stationarity)
+    new = replace(
+        old,
+        x=x,
+        point=point,
+        active=old.active.at(solution),
+        accuracy=accuracy,
+        multiplier_norm=norm,
+    )
     if x is not end:
         expected = constraint_terms(linear_slack + subproblem.effect(x - end))
-    return Trial(new if accepted else None, actual - expected, *margins, noise)
+    return replace(rejected, iterate=new if accepted else None, model_error=actual - expected)
+
+
+def _merit_penalty(
+    model: Linearisation, multipliers: Vector, norm: float, distance: float
+) -> Vector:
+    """The penalty μ of each active constraint in the merit function.
+
+    To first order, a relative violation v of all constraints is worth norm·v of the cost. The
+    violations that matter have the size d of the present one, or of the `distance` that the scores
+    have come. With μ = weight·norm/(d·scale²), the term μ·s²/2 of a constraint that is violated by
+    d is weight/2 times that worth, whatever the units of the cost and the scores are. Each binding
+    constraint adds such a term, while `norm` covers them all, so many of them share the weight.
+    """
+    sharing = max(np.count_nonzero(multipliers) / _FULLY_PENALISED, 1)
+    size = max(model.violation, distance, 1e-10)
+    return _MERIT_PENALTY * norm / model.scale**2 / size / sharing
 
 
 def _scored(
@@ -406,9 +468,12 @@ class Damping:
     def after_rejection(self, trial: Trial) -> "Damping":
         """Add the damping that the model's error showed to be missing, and halve the relaxation."""
         missing = trial.model_error - trial.cost_margin
+        # The damping's margin is proportional to its weight, so this weight would have covered it.
         needed = self.weight * missing / trial.damping_margin if trial.damping_margin else 0.0
         weight = min(max(needed, 2 * self.weight), max(3 * self.weight, 0.1))
-        return Damping(weight, self.relaxation / 2, 0, self.rejections + 1)
+        return Damping(
+            weight=weight, relaxation=self.relaxation / 2, rejections=self.rejections + 1
+        )
 
     def after_acceptance(self, trial: Trial) -> "Damping":
         """Double the relaxation, and damp less if the error was far below what was allowed for."""
@@ -481,9 +546,11 @@ class Descent:
         request, variables, today = problem.request, problem.variables, problem.today
         working, active = first_working_set(variables), ActiveSet.empty(today.size)
         unchanged = scored_network(request.measure, request.network.matrix, today)
-        self.iterate = DescentIterate(working, np.zeros(working.size), unchanged, active)
+        self.iterate = DescentIterate(
+            working=working, x=np.zeros(working.size), point=unchanged, active=active
+        )
         if start is not None and (point := _scored(problem, variables, start, today, 0.0)):
-            self.iterate = DescentIterate(variables, start, point, active)
+            self.iterate = DescentIterate(working=variables, x=start, point=point, active=active)
         self.gap, self.violation, self.steps = 1.0, 1.0, 0
         self.closest, self.peak = (np.inf, np.inf), 0.0
         self._damping, self._anderson = Damping(), Anderson()
@@ -543,6 +610,7 @@ class Descent:
         iterate = self.iterate
         if not iterate.cost:
             return self.violation == 0
+        # A relative error ε of the scores hides multiplier_norm·ε of the cost from the gap.
         needed = max(0.1 * tol * min(iterate.cost / iterate.multiplier_norm, 1), FINEST)
         return gap <= tol and self.violation <= feasible and iterate.accuracy <= needed
 
@@ -561,7 +629,9 @@ class Descent:
         iterate, before = model.iterate, self._damping
         accuracy = _SCORE_ACCURACY * max(min(self.gap, 1), 10 * tol)
         start, end = iterate.x, solution.primal.x
-        step = Step(start, end, solution.price - 2 * subproblem.damping * (end - start))
+        # The damping acts on the end of the step as a change of the prices by its gradient.
+        price = solution.price - 2 * subproblem.damping * (end - start)
+        step = Step(start=start, end=end, price=price)
         trial = extrapolated = None
         infeasible = self.violation * iterate.multiplier_norm > _NEARLY_FEASIBLE * iterate.cost
         # Once only the violation is left to remove, plain steps are Newton's and need no help.
@@ -599,7 +669,8 @@ class Descent:
             return None
         random = np.random.default_rng(self.steps)
         shares = random.uniform(-PERTURBATION, PERTURBATION, step.end.size)
-        change = shares * (step.end - step.start) * (step.end != 0)
+        change = np.where(step.end != 0, shares * (step.end - step.start), 0.0)
+        # A free variable is best where its price equals its marginal cost, so both move together.
         return step.end + change, step.price + 2 * subproblem.variables.quadratic * change
 
     @property
@@ -640,7 +711,9 @@ class Descent:
         )
         binding = self.multipliers != 0
         delta = working.delta(x, self.scores.size)
-        return Answer(delta, self.indices[binding], self.multipliers[binding])
+        return Answer(
+            delta=delta, indices=self.indices[binding], multipliers=self.multipliers[binding]
+        )
 
     def with_constraints(self, enforced: Mask) -> "Descent":
         """A copy that goes on from the current point under other constraints."""
@@ -676,6 +749,7 @@ class Descent:
         limits = replace(
             limits, lower=lower, upper=np.where(kinked & (saddle.x < 0), 0, limits.upper)
         )
+        # The direction gets the length of the whole change, in the norm of the cost.
         direction *= np.sqrt(
             (variables.quadratic @ saddle.x**2) / (variables.quadratic @ direction**2)
         )
@@ -690,10 +764,8 @@ class Descent:
                 break
         if found is None:
             return None
-        other = self.with_constraints(self.enforced)
-        other.iterate = DescentIterate(
-            variables, *found, other.iterate.active, 0.0, self.iterate.multiplier_norm
-        )
+        other, (x, point) = self.with_constraints(self.enforced), found
+        other.iterate = replace(other.iterate, working=variables, x=x, point=point, accuracy=0.0)
         return other
 
     def estimate(self, tied: float) -> float:

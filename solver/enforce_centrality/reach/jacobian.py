@@ -42,7 +42,8 @@ class Sensitivity:
     def of(cls, variables: Variables, slopes: Vector) -> "Sensitivity":
         """From a slope for every variable, which is 0 for those that are not free."""
         free = np.flatnonzero(slopes)
-        return cls(free, slopes[free], variables.tails[free] if variables.balanced else None)
+        tails = variables.tails[free] if variables.balanced else None
+        return cls(free=free, slopes=slopes[free], tails=tails)
 
     def centred(self, prices: Vector) -> Vector:
         """The prices of the free variables, or columns of them, less the mean of each row."""
@@ -70,7 +71,11 @@ class Sensitivity:
         parts = map(slice, [0, *cuts], [*cuts, None])
         tails = self.tails
         return [
-            Sensitivity(self.free[at], self.slopes[at], None if tails is None else tails[at])
+            Sensitivity(
+                free=self.free[at],
+                slopes=self.slopes[at],
+                tails=None if tails is None else tails[at],
+            )
             for at in parts
         ]
 
@@ -198,7 +203,7 @@ class StoredJacobian(Jacobian):
         """
         (arcs,), columns = gradient.arcs, self.columns
         # A variable that is alone in its balanced row cannot move.
-        slopes = moving.slopes * (moving.diagonal() > 0)
+        slopes = np.where(moving.diagonal() > 0, moving.slopes, 0.0)
         factor = np.sqrt(gradient.squares_by_node(slopes))[:, None] * columns
         hessian = factor.T @ factor
         if moving.tails is not None:
@@ -301,11 +306,12 @@ class ImplicitJacobian(Jacobian):
         squares += self._point.system.step.power(2) @ squares
         diagonal = self._normals.power(2) @ squares + ridge
         step, residual, free = np.zeros(ascent.size), ascent, (least < 0) | (ascent > 0)
-        enough = _CG_ACCURACY**2 * (ascent * free) @ (ascent / diagonal)
+        enough = _CG_ACCURACY**2 * np.where(free, ascent, 0.0) @ (ascent / diagonal)
         for done in range(_CG_ROUNDS):
             if done:
                 residual = ascent - product(step)
-            step += _conjugate_gradients(product, residual, free / diagonal, enough)
+            preconditioner = np.where(free, 1 / diagonal, 0.0)
+            step += _conjugate_gradients(product, residual, preconditioner, enough)
             if not (blocked := step < least).any():
                 break
             step[blocked], free[blocked] = least[blocked], False

@@ -164,7 +164,8 @@ class Choices:
         if isinstance(proof, RivalsProof):
             if proof.indices.size > constraints.may_violate[proof.goal]:
                 raise refusal(self._problem, [proof])
-            self._lost += [proof] if proof.indices.size else []
+            if proof.indices.size:
+                self._lost.append(proof)
             return
         if not self.optional(proof.indices).size:
             raise refusal(self._problem, [proof])
@@ -233,7 +234,7 @@ def hitting_set(
         if not remaining[0] or _count_disjoint(remaining) > room[list(goals)].sum():
             continue
         # Constraints that settle more conflicts come first. A branch leaves out those before it.
-        branches = sorted(remaining[0], key=lambda i: -sum(i in each for each in remaining))
+        branches = sorted(remaining[0], key=lambda i: -sum(1 for each in remaining if i in each))
         for position, index in reversed(list(enumerate(branches))):
             earlier = set(branches[:position])
             rest = [

@@ -76,13 +76,14 @@ class GoalSearch:
         problem = self.problem
         if problem.constraints.shortfall(problem.today).max() <= min(problem.request.tol, TIED):
             delta = problem.variables.delta(np.zeros(problem.variables.size), problem.today.size)
-            answer = Answer(delta, np.zeros(0, dtype=int), np.zeros(0))
+            answer = Answer(delta=delta, indices=np.zeros(0, dtype=int), multipliers=np.zeros(0))
             return answer, certify_goals(problem, answer), np.zeros(problem.today.size)
         choices = self._choices
         check_caps(problem.request, problem.request.goals)
         screening = self._reaches_far()
         most_steps = STEPS * np.clip(problem.effort / 20, 1, 10)
-        for attempt in range(1 + _RESTARTS * (problem.effort >= 1)):
+        restarts = _RESTARTS if problem.effort >= 1 else 0
+        for attempt in range(1 + restarts):
             choices.suspected.clear()
             for _ in range(problem.rounds // (1 + 3 * attempt) if self._has_choices else 1):
                 enforced = self._screened_choice() if screening else choices.best()

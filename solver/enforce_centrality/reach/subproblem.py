@@ -16,7 +16,7 @@ Li, Sun and Toh, "A highly efficient semismooth Newton augmented Lagrangian meth
 problems", SIAM J. Optim. 28 (2018), use the same dual method.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -79,7 +79,9 @@ class Subproblem:
         price = self.gradient.prices(adjoint)
         primal = self.minimiser(price, self.centre, guess)
         slack = self.slack + self.effect(primal.x - self.centre)
-        return DualPoint(multipliers, adjoint, price, primal, slack)
+        return DualPoint(
+            multipliers=multipliers, adjoint=adjoint, price=price, primal=primal, slack=slack
+        )
 
     def solve(self, point: DualPoint, accuracy: Vector, steps: int) -> DualPoint:
         """Take at most so many Newton steps, until no constraint is off by more than `accuracy`."""
@@ -97,10 +99,13 @@ class Subproblem:
             better, length = self._line_search(point, step, ascent)
             if better is None:
                 return self._polished(point, moving, step)
-            # A step that was cut short met variables that the Hessian took for fixed. As in the
-            # method of Levenberg and Marquardt, the next one gets the curvature that was missing.
-            missing = (1 / length - 1) * float(ascent @ step) / float(step @ (ridge * step))
-            extra = extra / 4 if length == 1 else extra + missing * (step.size > 1)
+            if length == 1:
+                extra /= 4
+            elif step.size > 1:
+                # A step that was cut short met variables that the Hessian took for fixed. The
+                # curvature along it was ascent·step/length, and not ascent·step. As in the method
+                # of Levenberg and Marquardt, the next step gets the difference as a larger ridge.
+                extra += (1 / length - 1) * float(ascent @ step) / float(step @ (ridge * step))
             point = better
         return point
 
@@ -133,6 +138,8 @@ class Subproblem:
                 if length == 1 or slope <= first_slope / 2:
                     break
             else:
+                # The step went past the maximum, but will do if the dual has risen. Its gain is
+                # that at the old x, less what the new x saves of the Lagrangian.
                 net_price = price - self.damping * (primal.x + x - 2 * self.centre)
                 gain = length * (first_slope - length * ridge / 2)
                 gain += variables.excess(primal.x, x, net_price)
@@ -152,7 +159,10 @@ class Subproblem:
         multipliers = np.where(self.equal, multipliers, np.maximum(multipliers, 0))
         adjoint = start.adjoint + length * adjoint_step
         slack = start.slack + self.effect(primal.x - x)
-        return DualPoint(multipliers, adjoint, price, primal, slack), length
+        end = DualPoint(
+            multipliers=multipliers, adjoint=adjoint, price=price, primal=primal, slack=slack
+        )
+        return end, length
 
     def _polished(self, point: DualPoint, moving: Sensitivity, step: Vector) -> DualPoint:
         """Take a last step in x itself, if it is too short to change the prices in float64."""
@@ -164,9 +174,9 @@ class Subproblem:
         moved[moving.free] += moving.slopes * moving.centred(price_step[moving.free])
         if not ((moved >= variables.lower) & (moved <= variables.upper) & (moved * x >= 0)).all():
             return point
-        primal = ProximalPoint(moved, point.primal.shifts)
+        primal = replace(point.primal, x=moved)
         slack = point.slack + self.effect(moved - x)
-        return DualPoint(point.multipliers, point.adjoint, point.price, primal, slack)
+        return replace(point, primal=primal, slack=slack)
 
 
 # A working set pays only from this many variables on.
@@ -219,4 +229,4 @@ def _marginal_gain(variables: Variables, price: Vector) -> Vector:
         earned, forgone = marginal_prices(variables, price)
         return earned - forgone
     movable = np.where(price > 0, variables.upper > 0, variables.lower < 0)
-    return np.abs(price) * movable - variables.linear
+    return np.where(movable, np.abs(price), 0.0) - variables.linear
