@@ -295,8 +295,7 @@ class Linearisation:
         # The whole change moves the scores by about cost/multiplier_norm. The Lagrangian is
         # quadratic near its minimum, so the share √stationarity of that is still to come.
         to_come = iterate.cost / iterate.multiplier_norm * iterate.stationarity**0.5
-        noise = min(100 * iterate.accuracy, _ROUGH)
-        return max(float(off), min(to_come, 1), noise, _LEAST_RESIDUAL)
+        return max(float(off), min(to_come, 1), _LEAST_RESIDUAL)
 
     def _first_multiplier_norm(self) -> float:
         """A low guess, from what the goals would cost if no variable met a bound.
@@ -478,8 +477,7 @@ class Damping:
     def after_acceptance(self, trial: Trial) -> "Damping":
         """Double the relaxation, and damp less if the error was far below what was allowed for."""
         eased = replace(self, relaxation=min(2 * self.relaxation, 1.0), easy_steps=0)
-        unneeded = trial.model_error < 0.3 * trial.damping_margin + trial.noise
-        if not (unneeded and trial.damping_margin > 0.3 * trial.cost_margin):
+        if not trial.model_error < 0.3 * trial.damping_margin + trial.noise:
             return eased
         if self.easy_steps < min(self.rejections / 2 - 2, 8):
             return replace(eased, easy_steps=self.easy_steps + 1)

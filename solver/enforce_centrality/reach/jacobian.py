@@ -255,8 +255,6 @@ def _bounded_maximum(hessian: Vector, ascent: Vector, least: Vector) -> Vector:
 _ROUGH_PRODUCT, _ROUGH_STEP = 1e-2, 1e-3
 # Conjugate gradients stop at this relative residual, or after so many steps.
 _CG_ACCURACY, _CG_STEPS = 0.03, 30
-# They start again at most so often, each time without the multipliers that crossed their bounds.
-_CG_ROUNDS = 3
 
 
 class ImplicitJacobian(Jacobian):
@@ -280,8 +278,8 @@ class ImplicitJacobian(Jacobian):
         source = self._transposed @ weights
         return self._point.adjoint(source, source, accuracy)
 
-    def effect(self, source: Vector, accuracy: float = _ROUGH_STEP) -> Vector:
-        effect = self._normals @ self._point.tangent(source, accuracy)
+    def effect(self, source: Vector) -> Vector:
+        effect = self._normals @ self._point.tangent(source, _ROUGH_STEP)
         if self._multipliers.any():
             error = source @ self.adjoint - effect @ self._multipliers
             effect += error * _error_shares(self._multipliers, self._scale)
@@ -305,25 +303,18 @@ class ImplicitJacobian(Jacobian):
         squares = gradient.squares_by_node(moving.diagonal())
         squares += self._point.system.step.power(2) @ squares
         diagonal = self._normals.power(2) @ squares + ridge
-        step, residual, free = np.zeros(ascent.size), ascent, (least < 0) | (ascent > 0)
-        enough = _CG_ACCURACY**2 * np.where(free, ascent, 0.0) @ (ascent / diagonal)
-        for done in range(_CG_ROUNDS):
-            if done:
-                residual = ascent - product(step)
-            preconditioner = np.where(free, 1 / diagonal, 0.0)
-            step += _conjugate_gradients(product, residual, preconditioner, enough)
-            if not (blocked := step < least).any():
-                break
-            step[blocked], free[blocked] = least[blocked], False
+        preconditioner = np.where((least < 0) | (ascent > 0), 1 / diagonal, 0.0)
+        step = np.maximum(_conjugate_gradients(product, ascent, preconditioner), least)
         return step if step @ ascent > 0 else np.maximum(ascent / diagonal, least)
 
 
 def _conjugate_gradients(
-    product: Callable[[Vector], Vector], residual: Vector, preconditioner: Vector, enough: float
+    product: Callable[[Vector], Vector], residual: Vector, preconditioner: Vector
 ) -> Vector:
     """Solve product(x) = residual on the entries where the diagonal `preconditioner` is not 0."""
     solution, direction = np.zeros(residual.size), preconditioner * residual
     size = residual @ direction
+    enough = _CG_ACCURACY**2 * size
     for _ in range(_CG_STEPS):
         if not size > enough:
             break

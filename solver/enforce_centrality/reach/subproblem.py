@@ -16,7 +16,7 @@ Li, Sun and Toh, "A highly efficient semismooth Newton augmented Lagrangian meth
 problems", SIAM J. Optim. 28 (2018), use the same dual method.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -98,7 +98,7 @@ class Subproblem:
             )
             better, length = self._line_search(point, step, ascent)
             if better is None:
-                return self._polished(point, moving, step)
+                break
             if length == 1:
                 extra /= 4
             elif step.size > 1:
@@ -163,20 +163,6 @@ class Subproblem:
             multipliers=multipliers, adjoint=adjoint, price=price, primal=primal, slack=slack
         )
         return end, length
-
-    def _polished(self, point: DualPoint, moving: Sensitivity, step: Vector) -> DualPoint:
-        """Take a last step in x itself, if it is too short to change the prices in float64."""
-        if np.abs(step).max() > 1e-9 * np.abs(point.multipliers).max():
-            return point
-        x, variables = point.primal.x, self.variables
-        price_step = self.gradient.prices(self.jacobian.combination(step))
-        moved = x.copy()
-        moved[moving.free] += moving.slopes * moving.centred(price_step[moving.free])
-        if not ((moved >= variables.lower) & (moved <= variables.upper) & (moved * x >= 0)).all():
-            return point
-        primal = replace(point.primal, x=moved)
-        slack = point.slack + self.effect(moved - x)
-        return replace(point, primal=primal, slack=slack)
 
 
 # A working set pays only from this many variables on.
