@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 PAPER_SCENARIOS = ("S1", "S2", "S2-index")
+HEATMAP_KINDS = ("objective", "objective_induced", "changed")
 
 
 def spell(number: float) -> str:

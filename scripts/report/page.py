@@ -7,6 +7,7 @@ from pathlib import Path
 import yaml
 
 from ..launch.job import run
+from ..plan.grid import HEATMAP_KINDS, heatmap_name
 from ..plan.published import printed
 from ..storage.store import load_provenance, load_record
 from ..storage.unanswered import is_answered
@@ -30,7 +31,7 @@ def main(
     """
     records = list(dict.fromkeys(records))
     unanswered = [record for record in map(load_record, records) if not is_answered(record)]
-    parts = {path.stem: load_record(path) for path in sections}
+    parts = {path.stem: _section(path) for path in sections}
     causes = defaultdict(list)
     for name in ("katz_tables", "pagerank_tables"):
         for cell in parts.get(name, {}).get("cells", ()):
@@ -60,6 +61,18 @@ def main(
     }
     render("report.jinja", output, **values)
     render("verdict_text.jinja", verdict, **values)
+
+
+def _section(path: Path) -> Row:
+    """A section's record, with the keys that one from before version 0.4.0 implied."""
+    section = load_record(path)
+    if path.stem == "heatmaps" and "scenarios" not in section:
+        figures = {kind: heatmap_name("S1", kind) for kind in HEATMAP_KINDS}
+        only = {"name": "S1", "count": section["count"], "figures": figures}
+        section |= {"scenarios": [only], "blank": {"rows": []}}
+    if path.stem == "goals" and "figures" not in section:
+        section["figures"] = ["goal_ranks"] if section["ranks"] else []
+    return section
 
 
 def _place(cause: str, cells: list[Row]) -> tuple[bool, bool, int]:

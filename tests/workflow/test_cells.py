@@ -1,6 +1,8 @@
 """What a cell stores, against networkx, dense algebra and worked examples."""
 
 import json
+import os
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -114,6 +116,24 @@ def test_the_results_of_the_first_release_open(project):
     matrix = load_matrix(project / "results/test/networks/karate.npz")
     wanted, alpha = load_scores(project / "results/test/targets/katz/karate/S1_top0.1.npz")
     assert wanted - alpha * (matrix + delta) @ wanted == pytest.approx(np.ones(34))
+
+
+def test_the_records_and_the_sections_of_the_last_release_make_a_report(project):
+    stored, page = (
+        Path(__file__).with_name("format-1-sections"),
+        project / "reports/test/index.html",
+    )
+    shutil.copy(stored / "config.yaml", project / "test.yaml")
+    # The first run draws the sections from the old records, and the second takes the old sections.
+    for rules in ({"dataset", "katz_tables", "heatmaps", "goals", "report"}, {"report"}):
+        shutil.copytree(stored, project / "results/test", dirs_exist_ok=True)
+        shutil.rmtree(project / ".snakemake", ignore_errors=True)
+        page.unlink(missing_ok=True)
+        for path in project.folder.glob("re*/test/**/*"):
+            os.utime(path, (1e9, 1e9))
+        assert set(re.findall(r"localrule (\w+):", project.run())) == rules | {"all"}
+        assert "<th>enforce-centrality</th><td>not recorded</td>" in page.read_text()
+        assert page.read_text().count("<img") == 5
 
 
 def test_a_result_in_another_format_is_refused(tmp_path):

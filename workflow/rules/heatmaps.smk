@@ -1,6 +1,6 @@
 # Katz under each scenario, over fractions and β. The cells are shared with the tables.
 
-from scripts.plan.grid import heatmap_name, scenarios_of
+from scripts.plan.grid import HEATMAP_KINDS, heatmap_name, scenarios_of
 
 
 rule heatmaps:
@@ -11,7 +11,7 @@ rule heatmaps:
         [
             file
             for scenario in scenarios_of(config["heatmaps"])
-            for kind in ("objective", "objective_induced", "changed")
+            for kind in HEATMAP_KINDS
             for file in figures(
                 "Heat maps", heatmap_name(scenario, kind), caption=f"heatmap_{kind}"
             )
