@@ -124,8 +124,8 @@ def test_the_records_and_the_sections_of_the_last_release_make_a_report(project)
         project / "reports/test/index.html",
     )
     shutil.copy(stored / "config.yaml", project / "test.yaml")
-    # The first run draws the sections from the old records, and the second takes the old sections.
-    for rules in ({"dataset", "katz_tables", "heatmaps", "goals", "report"}, {"report"}):
+    # The first run draws the figures from the old records, and the second takes the old sections.
+    for rules in ({"heatmaps", "goals", "report"}, {"report"}):
         shutil.copytree(stored, project / "results/test", dirs_exist_ok=True)
         shutil.rmtree(project / ".snakemake", ignore_errors=True)
         page.unlink(missing_ok=True)
