@@ -21,8 +21,8 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from enforce_centrality.constraints.kinds import AtLeast, Top
 from enforce_centrality.goals import MARGIN
+from enforce_centrality.network.edits import NO_NODE
 from enforce_centrality.relink.gains import gain_bounds
-from enforce_centrality.relink.plan import NO_NODE
 from enforce_centrality.relink.problem import LinkProblem, steps_of
 from enforce_centrality.support.arrays import Indices
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from enforce_centrality.relink.plan import NO_NODE
+from enforce_centrality.network.edits import NO_NODE
 from enforce_centrality.relink.problem import LinkProblem, steps_of
 from enforce_centrality.support.arrays import Vector, highest
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .api.goals import reach_katz, reach_pagerank
     from .api.plans import relink_katz, relink_pagerank
     from .api.scores import katz, pagerank
+    from .api.similar import similar_pairs
     from .api.targets import enforce_katz, enforce_pagerank
     from .errors import InfeasibleTarget, InputError, NotConverged
     from .files.reading import read_network
@@ -36,6 +37,7 @@ __all__ = [
     "read_network",
     "relink_katz",
     "relink_pagerank",
+    "similar_pairs",
     "verify",
 ]
 
@@ -54,6 +56,7 @@ _HOMES = {
     "read_network": "files.reading",
     "relink_katz": "api.plans",
     "relink_pagerank": "api.plans",
+    "similar_pairs": "api.similar",
     "verify": "results.verification",
 }
 

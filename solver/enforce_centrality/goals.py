@@ -431,6 +431,15 @@ def lift(who: Who) -> Goal:
     -------
     Goal
         The goal, to be passed alone or in a list as the argument `wanted`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from enforce_centrality import goals, relink_pagerank
+    >>> club, wanted = nx.karate_club_graph().to_directed(), goals.lift([12, 16, 26])
+    >>> result = relink_pagerank(club, wanted, budget=3, weight=None)
+    >>> round(result.objective, 2), len(result.edits)
+    (1.36, 3)
     """
     return Goal("lift", frozen(who))
 

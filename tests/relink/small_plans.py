@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
+import networkx as nx
 import numpy as np
 
 import enforce_centrality as ec
@@ -52,10 +53,12 @@ class SmallCase:
         unit, kinds = options.get("unit"), options["edits"]
         pattern = options.get("pattern", np.ones(a.shape))
         keep = options.get("keep", np.zeros(a.shape))
+        forbid = options.get("forbid", np.zeros(a.shape))
         listed = []
         for i in options.get("sources", nodes):
             targets = options.get("targets", nodes)
-            new = [j for j in targets if j != i and pattern[i, j] and (unit or not a[i, j])]
+            new = [j for j in targets if j != i and pattern[i, j] > forbid[i, j]]
+            new = [j for j in new if unit or not a[i, j]]
             old = [j for j in nodes if a[i, j] >= (unit or 1e-99) and pattern[i, j] > keep[i, j]]
             listed += [(i, -1, j) for j in new] * ("add" in kinds)
             listed += [(i, j, -1) for j in old] * ("remove" in kinds)
@@ -71,12 +74,34 @@ class SmallCase:
         options, unit = self.options, self.options.get("unit")
         if max(Counter(i for i, _, _ in plan).values()) > options.get("per_node", np.inf):
             return False
+        into = Counter(k for _, _, k in plan if k >= 0)
+        if max(into.values(), default=0) > options.get("per_target", np.inf):
+            return False
+        if self.cost(plan) > options.get("budget", np.inf) + 1e-9:
+            return False
         pair = (lambda *ends: tuple(sorted(ends))) if options.get("symmetric") else lambda *e: e
         old = Counter(pair(i, j) for i, j, _ in plan if j >= 0)
         new = Counter(pair(i, k) for i, _, k in plan if k >= 0)
         if unit:
             return all(count * unit <= self.matrix[ends] for ends, count in old.items())
         return max([*old.values(), *new.values()]) == 1
+
+    @property
+    def start(self):
+        """The edits that are decided, in the form of `edits`."""
+        forms = {"add": lambda i, k: (i, -1, k), "remove": lambda i, j: (i, j, -1)}
+        given = self.options.get("start", [])
+        return [forms.get(kind, lambda *ends: ends)(*ends) for kind, *ends in given]
+
+    def cost(self, plan):
+        costs = self.options.get("cost", np.ones(self.matrix.shape))
+        return sum(costs[i, k if k >= 0 else j] for i, j, k in plan)
+
+    def keeps_paths(self, changed):
+        if (root := self.options.get("reachable_from")) is None:
+            return True
+        before, after = (nx.descendants(nx.DiGraph(a), root) for a in (self.matrix, changed))
+        return before <= after
 
     def changed(self, plan):
         a = self.matrix.copy()
@@ -131,48 +156,68 @@ class SmallCase:
             named = [n for other in self.wanted for n in members(other.who) + members(other.other)]
             kept = scores >= goal.times * self.today * (1 - 1e-8)
             return np.delete(kept, named, axis=1).all(axis=1)
-        if goal.kind in ("maximize", "minimize"):
+        if goal.kind in ("maximize", "minimize", "lift"):
             return True
         high_enough, low_enough = own >= goal.score * (1 - 1e-8), own <= goal.score * (1 + 1e-8)
         return (high_enough | (goal.kind == "at_most")) & (low_enough | (goal.kind == "at_least"))
 
     @property
     def sign(self):
-        """1 under maximize, -1 under minimize, and 0 without an objective."""
-        return {"maximize": 1, "minimize": -1}.get(self.wanted[0].kind, 0)
+        """1 under maximize and lift, -1 under minimize, and 0 without an objective."""
+        return {"maximize": 1, "lift": 1, "minimize": -1}.get(self.wanted[0].kind, 0)
 
     @cached_property
-    def tried(self):
-        """The scores of all plans of each length, and whether there is no longer plan."""
-        plans, levels = [()], [self.today[None]]
+    def _trial(self):
+        """The scores and the costs of the plans of each length, and whether none is longer."""
+        plans, levels, costs = [()], [], []
         repeat, edits = 0 if self.options.get("unit") else 1, self.edits
-        while len(levels) <= self.options.get("budget", np.inf):
+
+        def whole(plan):
+            return self.start + [edits[e] for e in plan]
+
+        while plans:
+            matrices = np.array([self.changed(whole(plan)) for plan in plans])
+            is_kept = np.array([self.keeps_paths(matrix) for matrix in matrices])
+            levels.append(np.where(is_kept[:, None], self.scores(matrices), np.nan))
+            costs.append([self.cost(whole(plan)) for plan in plans])
+            if "cost" not in self.options and costs[-1][0] == self.options.get("budget"):
+                break
             starts = [plan[-1] + repeat if plan else 0 for plan in plans]
             if sum(len(edits) - start for start in starts) > MOST_PLANS or len(levels) > 12:
-                return levels, False
+                return levels, costs, False
             longer = [
                 (*plan, last)
                 for plan, start in zip(plans, starts, strict=True)
                 for last in range(start, len(edits))
             ]
-            plans = [plan for plan in longer if self.is_allowed([edits[e] for e in plan])]
-            if not plans:
-                break
-            matrices = [self.changed([edits[e] for e in plan]) for plan in plans]
-            levels.append(self.scores(np.array(matrices)))
-        return levels, True
+            plans = [plan for plan in longer if self.is_allowed(whole(plan))]
+        return levels, costs, True
+
+    @property
+    def tried(self):
+        """The scores of all plans of each length, and whether there is no longer plan."""
+        return self._trial[0], self._trial[2]
 
     @cached_property
-    def shortest(self):
-        """The length of the shortest plan that was tried and meets the goals, or None."""
-        return next((k for k, scores in enumerate(self.tried[0]) if self.holds(scores).any()), None)
+    def cheapest(self):
+        """The least cost of a plan that was tried and meets the goals, or None."""
+        scores, costs = map(np.concatenate, self._trial[:2])
+        return min(costs[self.holds(scores)], default=None)
+
+    def values(self, scores):
+        """The objective under each row of scores."""
+        who = self.wanted[0].who
+        if self.wanted[0].kind != "lift":
+            return total(who, scores)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logarithms = np.log(scores / self.today)
+        return np.exp(total(who, logarithms) / total(who, np.ones(len(self.matrix))))
 
     @cached_property
     def best(self):
         """The best objective, times the sign, of the plans that were tried and meet the goals."""
         scores = np.concatenate(self.tried[0])
-        values = self.sign * total(self.wanted[0].who, scores)
-        return values[self.holds(scores)].max(initial=-np.inf)
+        return (self.sign * self.values(scores))[self.holds(scores)].max(initial=-np.inf)
 
 
 def members(who):
@@ -273,3 +318,49 @@ def _goals(case, kind, random, uneven):
     if random.random() < 0.2:
         wanted.append(goals.at_least(other, max(0.98 * after[other], 1e-3)))
     return wanted
+
+
+def campaign_case(seed):
+    """A request for several nodes at once, with costs, limits, vetoes, a start and a root."""
+    base, random = small_case(seed, uneven=seed % 4 == 3), np.random.default_rng([seed, 1])
+    size, options = len(base.matrix), dict(base.options)
+    if random.random() < 0.5:
+        options["edits"] = [["add"], ["add"], ["rewire"], ["add", "rewire"]][random.integers(4)]
+
+    def by_pair(values):
+        return np.triu(values) + np.triu(values, 1).T if options.get("symmetric") else values
+
+    costs = random.uniform(0.3, 3, (size, size))
+    chances = {
+        "cost": (0.45, by_pair([costs, np.ceil(2 * costs) / 2, np.ceil(costs)][seed % 3])),
+        "per_target": (0.35, int(random.integers(1, 3))),
+        "forbid": (0.3, by_pair(1.0 * (random.random((size, size)) < 0.25))),
+        "reachable_from": (0.5, int(random.integers(size))),
+    }
+    options |= {name: value for name, (share, value) in chances.items() if random.random() < share}
+    ask = ("each", "each", "lift", "lift", "as before")[random.integers(5)]
+    if ask == "lift" and not {"budget", "per_node"} & set(options):
+        options["budget"] = int(random.integers(1, 4))
+    if "cost" in options and "budget" in options:
+        options["budget"] *= 1.3
+    case, plan = SmallCase(base.matrix, base.measure, options, base.wanted), []
+    for edit in map(tuple, random.permutation(case.edits)[: random.integers(2, 7)].tolist()):
+        changed = case.changed([*plan, edit])
+        has_scores = not np.isnan(case.scores(changed[None])).any()
+        if case.is_allowed([*plan, edit]) and case.keeps_paths(changed) and has_scores:
+            plan.append(edit)
+    if random.random() < 0.35:
+        options["start"] = [
+            ("add", i, k) if j < 0 else ("remove", i, j) if k < 0 else ("rewire", i, j, k)
+            for i, j, k in plan[: random.integers(1, 3)]
+        ]
+    after = case.scores(case.changed(plan)[None])[0]
+    nodes = [node for node in np.argsort(case.today - after).tolist() if case.today[node] > 0]
+    if ask == "lift":
+        case.wanted = [goals.lift({node: random.uniform(1, 5) for node in nodes[:3]})]
+    elif ask == "each":
+        levels = case.today + (after - case.today) * random.choice([0.5, 0.9, 1, 1.3])
+        case.wanted = [goals.at_least(node, max(levels[node], 1e-6)) for node in nodes[:3]]
+    if ask != "as before" and random.random() < 0.25:
+        case.wanted += base.wanted[1:] if base.sign or ask == "each" else base.wanted
+    return case

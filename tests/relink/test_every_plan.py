@@ -5,60 +5,66 @@ WIDE_RUN=1 runs 3,150 cases in place of the first few.
 
 import os
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
 import enforce_centrality as ec
-from enforce_centrality.relink import bounds, exhaustive, gains, search
-from tests.relink.small_plans import small_case
+from enforce_centrality.relink import bounds, candidates, ceilings, exhaustive, gains, joint, search
+from tests.relink.small_plans import campaign_case, small_case
 
 # The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
 SEEDS = range(3150 if os.environ.get("WIDE_RUN") else 63)
-case_of = cache(small_case)
-even_and_uneven = pytest.mark.parametrize("uneven", [False, True])
+CASES = {
+    "even": cache(small_case),
+    "uneven": cache(partial(small_case, uneven=True)),
+    "campaign": cache(campaign_case),
+}
+each_family = pytest.mark.parametrize("family", CASES)
 
 
 def judge(case):
     """Assert that nothing false is claimed. Return whether the answer is the best, if known."""
-    (levels, is_complete), shortest = case.tried, case.shortest
+    (levels, is_complete), cheapest = case.tried, case.cheapest
     try:
         result = case.solve()
     except ec.InputError as error:
         assert not case.edits and "no edit is possible" in str(error)
         return None
     except ec.InfeasibleTarget:
-        assert shortest is None
+        assert cheapest is None
         return True if is_complete else None
     except ec.NotConverged:
-        return None if shortest is None else False
+        return None if cheapest is None else False
     plan = [tuple(step) for step in result._contents.plan.steps.tolist()]
-    assert set(plan) <= set(case.edits) and len(plan) <= case.options.get("budget", np.inf)
-    assert not plan or case.is_allowed(plan)
+    assert set(plan) <= set(case.edits) and plan[: len(case.start)] == case.start
+    assert not plan or (case.is_allowed(plan) and case.keeps_paths(case.changed(plan)))
     np.testing.assert_allclose(result.matrix.toarray(), case.changed(plan), rtol=1e-12)
     scores = case.scores(case.changed(plan)[None])
     np.testing.assert_allclose(result.scores, scores[0], rtol=1e-8, atol=1e-14)
     assert case.holds(scores)[0]
     if case.sign:
+        assert result.objective == pytest.approx(case.values(scores)[0], rel=1e-7, abs=1e-14)
         rounding = 2e-8 * abs(case.best) + 1e-10
         assert case.sign * result.bound >= case.best - rounding
         is_best = case.sign * result.objective >= case.best - rounding
     else:
-        assert result.bound <= result.objective == len(plan)
-        assert shortest is None or result.bound <= shortest
-        is_best = len(plan) == (len(levels) if shortest is None else shortest)
-        if shortest is None and not is_best:
-            return None
+        assert result.bound <= result.objective == pytest.approx(case.cost(plan), rel=1e-12)
+        if cheapest is None:
+            is_next = "cost" not in case.options and len(plan) == len(case.start) + len(levels)
+            return True if is_next else None
+        assert result.bound <= cheapest * (1 + 1e-9)
+        is_best = result.objective <= cheapest * (1 + 1e-9)
     assert is_best or result.optimality != "global"
     return bool(is_best)
 
 
-def share_of_best(uneven):
+def share_of_best(family):
     verdicts = {}
     for seed in SEEDS:
         try:
-            verdicts[seed] = judge(case_of(seed, uneven))
+            verdicts[seed] = judge(CASES[family](seed))
         except Exception as error:
             raise AssertionError(f"seed {seed}") from error
     known = [verdict for verdict in verdicts.values() if verdict is not None]
@@ -66,28 +72,31 @@ def share_of_best(uneven):
     return np.mean(known)
 
 
-@even_and_uneven
-def test_small_cases_are_solved_exactly(uneven):
-    assert share_of_best(uneven) == 1
+@each_family
+def test_small_cases_are_solved_exactly(family):
+    assert share_of_best(family) == 1
 
 
-@even_and_uneven
+@each_family
 def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(
-    uneven, monkeypatch
+    family, monkeypatch
 ):
     monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
-    assert share_of_best(uneven) >= 0.95
+    assert share_of_best(family) >= 0.95
 
 
-@even_and_uneven
-def test_the_methods_for_the_largest_networks_claim_nothing_false(uneven, monkeypatch):
-    """Batches replace the pools, and the bounds take the short cuts for many rivals and targets."""
+@each_family
+def test_the_methods_for_the_largest_networks_claim_nothing_false(family, monkeypatch):
+    """No search lists all edits or forms a pool, and the bounds take all of their short cuts."""
     monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
     monkeypatch.setattr(search, "_POOL_LENGTHS", (0, 0))
     monkeypatch.setattr(bounds, "_MOST_RIVALS", 1)
     monkeypatch.setattr(gains, "_FEW_RECEIVERS", 1)
     monkeypatch.setattr(gains, "_LISTED_LINKS", 1)
-    assert share_of_best(uneven) >= 0.8
+    monkeypatch.setattr(candidates, "_FEW_EDITS", 4)
+    monkeypatch.setattr(ceilings, "_COLUMN_EFFORT", 0)
+    monkeypatch.setattr(joint, "_OWN_COLUMNS", 3)
+    assert share_of_best(family) >= 0.8
 
 
 @pytest.mark.parametrize("seed", range(7, 7 + 9 * 42, 9))

@@ -60,9 +60,9 @@ def check_refusal(case, refusal):
     assert set(refusal.nodes) <= set(members(case.wanted[-1].who))
     if counts := re.search(r"with a budget of (\d+): at least (\d+) edits are needed", message):
         budget, needed = map(int, counts.groups())
-        assert case.options["budget"] == budget < needed <= (unlimited.shortest or np.inf)
+        assert case.options["budget"] == budget < needed <= (unlimited.cheapest or np.inf)
         return "budget"
-    assert "out of reach" in message and unlimited.shortest is None
+    assert "out of reach" in message and unlimited.cheapest is None
     if limit := re.search(r"node (\d) (can have at most|keeps at least) ([\d.e-]+\d)", message):
         scores = np.concatenate(levels)[:, int(limit[1])]
         if limit[2] == "can have at most":

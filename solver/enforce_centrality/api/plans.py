@@ -1,18 +1,26 @@
 """The public functions for plans of whole links. They check the input, search and certify."""
 
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ..centrality.measures import Katz, Measure, PageRank
 from ..constraints.kinds import ResolvedGoal, resolve_goals
 from ..constraints.members import resolve_nodes
-from ..files.tables.frames import checked_network, pattern_edges
+from ..errors import InputError
+from ..files.tables.details import details_of
+from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..goals import Goal, Who
+from ..network.edges import is_a
+from ..network.edits import NO_NODE, EditsLike, resolve_edits
 from ..network.network import Network, NetworkLike, NodeValues
-from ..network.rules import PatternLike
+from ..network.rules import CostLike, PatternLike
 from ..relink.plan import TOL, LinkRules, PlanRequest, check_link_rules
 from ..relink.solve import find_plan
-from ..results.result import Result, plan_result, warn_if_directed
+from ..results.result import Result, orphan_note, plan_result, warn_if_directed
+from ..support.progress import log
 
 
 def relink_pagerank(
@@ -24,8 +32,13 @@ def relink_pagerank(
     targets: Who | None = None,
     pattern: PatternLike | None = None,
     keep: PatternLike | None = None,
-    budget: int | None = None,
+    forbid: PatternLike | None = None,
+    cost: CostLike | None = None,
+    budget: float | None = None,
     per_node: int | None = None,
+    per_target: int | None = None,
+    start: EditsLike | None = None,
+    reachable_from: Hashable | None = None,
     unit: float | None = None,
     symmetric: bool = False,
     alpha: float = 0.85,
@@ -42,8 +55,8 @@ def relink_pagerank(
     network : matrix, graph, frame or Network
         `A[i, j]` is the weight of the link i → j. It is never modified.
     wanted : Goal or list of Goal
-        Any goals from `enforce_centrality.goals`. One of them may be `maximize` or `minimize`,
-        which needs `budget` or `per_node`.
+        Any goals from `enforce_centrality.goals`. One of them may be `maximize`, `minimize` or
+        `lift`, which needs a limit such as `budget`.
     edits : {"add", "remove", "rewire"} or a list of them, default "add"
         The kinds of edit that are allowed. To rewire is to give a link another target; it is one
         edit, and the weight stays. A link is added only where there is none, never from a node to
@@ -53,13 +66,27 @@ def relink_pagerank(
     targets : node, or list of nodes and groups, optional
         The nodes that a new or rewired link may go to. By default, all.
     pattern : pairs, matrix, graph or frame, optional
-        The only pairs that may gain or lose a link.
+        The only pairs that may gain or lose a link, such as those of `similar_pairs`. The other
+        columns of a frame are carried into the plan's table.
     keep : pairs, matrix, graph or frame, optional
         Links that must not be removed or rewired.
-    budget : int, optional
-        The most edits in all.
+    forbid : pairs, matrix, graph or frame, optional
+        Pairs that must not gain a link.
+    cost : mapping, matrix or frame, optional
+        The positive cost of editing each pair. A pair that is not listed costs 1, and a rewiring
+        costs what its new pair does. The plan is then the cheapest, and no longer the shortest.
+    budget : number, optional
+        The most edits in all or, with `cost`, the most that they may cost.
     per_node : int, optional
         The most edits at one source.
+    per_target : int, optional
+        The most new or rewired links into one node.
+    start : list of edits, or frame, optional
+        Edits that are decided. Each is `("add", source, target)`, `("remove", source, target)`,
+        `("rewire", source, old, new)`, one of a result's `edits`, or a row of a plan.csv. The plan
+        begins with them, they count toward its limits, and the bound is for plans that have them.
+    reachable_from : node, optional
+        Whatever can be reached from this node today stays reachable.
     unit : float, optional
         For counted data, such as flights. Each edit adds, takes away or moves this weight, and a
         pair may be edited again.
@@ -76,10 +103,10 @@ def relink_pagerank(
     -------
     Result
         `edits` lists the edits in the order in which to make them, and is empty if the goals hold
-        already. `objective` is their number or, under `maximize` or `minimize`, the score. `bound`
-        is proven: no allowed plan has fewer edits, or a better score. `optimality` is "global" if
-        the plan attains the bound. Otherwise it is "local": no edit can be dropped. Past 200 edits
-        that is judged to first order, and it is "first-order".
+        already. `objective` is their number or their cost, or else the value of `maximize`,
+        `minimize` or `lift`. `bound` is proven: no allowed plan has a better objective.
+        `optimality` is "global" if the plan attains the bound. Otherwise it is "local": no edit can
+        be dropped. Past 200 edits that is judged to first order, and it is "first-order".
 
     Raises
     ------
@@ -107,9 +134,24 @@ def relink_pagerank(
     """
     network = checked_network(network, weight)
     goals = resolve_goals(network, wanted)
-    limits = {"edits": edits, "budget": budget, "per_node": per_node, "unit": unit}
-    rules = _rules(network, sources, targets, pattern, keep, symmetric=symmetric, **limits)
-    return _relink(network, PageRank.checked(network, alpha, teleport), goals, rules)
+    rules = link_rules(
+        network,
+        edits=edits,
+        sources=sources,
+        targets=targets,
+        pattern=pattern,
+        keep=keep,
+        forbid=forbid,
+        cost=cost,
+        budget=budget,
+        per_node=per_node,
+        per_target=per_target,
+        start=start,
+        reachable_from=reachable_from,
+        unit=unit,
+        symmetric=symmetric,
+    )
+    return _relink(network, PageRank.checked(network, alpha, teleport), goals, rules, pattern)
 
 
 def relink_katz(
@@ -121,8 +163,13 @@ def relink_katz(
     targets: Who | None = None,
     pattern: PatternLike | None = None,
     keep: PatternLike | None = None,
-    budget: int | None = None,
+    forbid: PatternLike | None = None,
+    cost: CostLike | None = None,
+    budget: float | None = None,
     per_node: int | None = None,
+    per_target: int | None = None,
+    start: EditsLike | None = None,
+    reachable_from: Hashable | None = None,
     unit: float | None = None,
     symmetric: bool = False,
     alpha: float | None = None,
@@ -140,8 +187,8 @@ def relink_katz(
     network : matrix, graph, frame or Network
         `A[i, j]` is the weight of the link i → j. It is never modified.
     wanted : Goal or list of Goal
-        Any goals from `enforce_centrality.goals`. One of them may be `maximize` or `minimize`,
-        which needs `budget` or `per_node`.
+        Any goals from `enforce_centrality.goals`. One of them may be `maximize`, `minimize` or
+        `lift`, which needs a limit such as `budget`.
     edits : {"add", "remove", "rewire"} or a list of them, default "add"
         The kinds of edit that are allowed. To rewire is to give a link another target; it is one
         edit, and the weight stays. A link is added only where there is none, never from a node to
@@ -151,13 +198,27 @@ def relink_katz(
     targets : node, or list of nodes and groups, optional
         The nodes that a new or rewired link may go to. By default, all.
     pattern : pairs, matrix, graph or frame, optional
-        The only pairs that may gain or lose a link.
+        The only pairs that may gain or lose a link, such as those of `similar_pairs`. The other
+        columns of a frame are carried into the plan's table.
     keep : pairs, matrix, graph or frame, optional
         Links that must not be removed or rewired.
-    budget : int, optional
-        The most edits in all.
+    forbid : pairs, matrix, graph or frame, optional
+        Pairs that must not gain a link.
+    cost : mapping, matrix or frame, optional
+        The positive cost of editing each pair. A pair that is not listed costs 1, and a rewiring
+        costs what its new pair does. The plan is then the cheapest, and no longer the shortest.
+    budget : number, optional
+        The most edits in all or, with `cost`, the most that they may cost.
     per_node : int, optional
         The most edits at one source.
+    per_target : int, optional
+        The most new or rewired links into one node.
+    start : list of edits, or frame, optional
+        Edits that are decided. Each is `("add", source, target)`, `("remove", source, target)`,
+        `("rewire", source, old, new)`, one of a result's `edits`, or a row of a plan.csv. The plan
+        begins with them, they count toward its limits, and the bound is for plans that have them.
+    reachable_from : node, optional
+        Whatever can be reached from this node today stays reachable.
     unit : float, optional
         For counted data, such as flights. Each edit adds, takes away or moves this weight, and a
         pair may be edited again.
@@ -178,10 +239,10 @@ def relink_katz(
     -------
     Result
         `edits` lists the edits in the order in which to make them, and is empty if the goals hold
-        already. `objective` is their number or, under `maximize` or `minimize`, the score. `bound`
-        is proven: no allowed plan has fewer edits, or a better score. `optimality` is "global" if
-        the plan attains the bound. Otherwise it is "local": no edit can be dropped. Past 200 edits
-        that is judged to first order, and it is "first-order".
+        already. `objective` is their number or their cost, or else the value of `maximize`,
+        `minimize` or `lift`. `bound` is proven: no allowed plan has a better objective.
+        `optimality` is "global" if the plan attains the bound. Otherwise it is "local": no edit can
+        be dropped. Past 200 edits that is judged to first order, and it is "first-order".
 
     Raises
     ------
@@ -209,36 +270,82 @@ def relink_katz(
     """
     network = checked_network(network, weight)
     goals = resolve_goals(network, wanted)
-    limits = {"edits": edits, "budget": budget, "per_node": per_node, "unit": unit}
-    rules = _rules(network, sources, targets, pattern, keep, symmetric=symmetric, **limits)
-    return _relink(network, Katz.checked(network, alpha, direction, base), goals, rules)
+    rules = link_rules(
+        network,
+        edits=edits,
+        sources=sources,
+        targets=targets,
+        pattern=pattern,
+        keep=keep,
+        forbid=forbid,
+        cost=cost,
+        budget=budget,
+        per_node=per_node,
+        per_target=per_target,
+        start=start,
+        reachable_from=reachable_from,
+        unit=unit,
+        symmetric=symmetric,
+    )
+    return _relink(network, Katz.checked(network, alpha, direction, base), goals, rules, pattern)
 
 
-def _rules(
+def link_rules(
     network: Network,
-    sources: Who | None,
-    targets: Who | None,
-    pattern: PatternLike | None,
-    keep: PatternLike | None,
+    *,
+    sources: Who | None = None,
+    targets: Who | None = None,
+    pattern: PatternLike | None = None,
+    keep: PatternLike | None = None,
+    forbid: PatternLike | None = None,
+    cost: CostLike | None = None,
+    start: EditsLike | None = None,
+    reachable_from: Hashable | None = None,
     **others: Any,
 ) -> LinkRules:
     """Replace the labels in the options with positions, and check them."""
+    root = None
+    if reachable_from is not None:
+        root, *more = resolve_nodes(network, reachable_from, "reachable_from").tolist()
+        if more:
+            raise InputError(f"reachable_from must be one node, not {reachable_from!r}")
     return check_link_rules(
         network,
         sources=None if sources is None else resolve_nodes(network, sources, "sources"),
         targets=None if targets is None else resolve_nodes(network, targets, "targets"),
-        pattern=pattern_edges(pattern),
-        keep=pattern_edges(keep),
+        pattern=_pairs(pattern),
+        keep=_pairs(keep),
+        forbid=_pairs(forbid),
+        cost=cost_edges(cost),
+        start=None if start is None else resolve_edits(network, start, "start"),
+        reachable_from=root,
         **others,
     )
 
 
+def _pairs(given: Any) -> Any:
+    """Return the pairs that an option marks. A frame without rows marks none."""
+    return [] if is_a(given, "pandas", "DataFrame") and not len(given) else pattern_edges(given)
+
+
 def _relink(
-    network: Network, measure: Measure, goals: tuple[ResolvedGoal, ...], rules: LinkRules
+    network: Network,
+    measure: Measure,
+    goals: tuple[ResolvedGoal, ...],
+    rules: LinkRules,
+    pattern: PatternLike | None,
 ) -> Result:
     """Find and certify the plan."""
     request = PlanRequest(network=network, measure=measure, tol=TOL, goals=goals, rules=rules)
     found = find_plan(request)
     result = plan_result(request, found.plan, found.certificate, found.info, found.today)
+    if is_a(pattern, "pandas", "DataFrame") and result.edits:
+        sources, old, new = found.plan.steps.T
+        pairs = np.column_stack((sources, np.where(new == NO_NODE, old, new)))
+        either_way = rules.symmetric or not network.directed
+        details = details_of(network, pattern, pattern_edges(pattern), pairs, either_way)
+        result = replace(result, _details=details)
     warn_if_directed(result, rules.symmetric)
+    if note := orphan_note(result):
+        log.warning(note)
     return result

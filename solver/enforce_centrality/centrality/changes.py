@@ -5,12 +5,16 @@ The estimate takes the present ones. Unlike a derivative it uses the whole of Δ
 is not linear in the weights.
 """
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..support.arrays import Indices, Vector
 from .derivatives import KatzNetwork, PageRankNetwork, ScoredNetwork, edge_worth
+
+# A giver has no link left if its degree is below this share of the weight that it has just lost.
+_EMPTY = 1e-12
 
 
 class Changes(NamedTuple):
@@ -43,11 +47,23 @@ class Changes(NamedTuple):
 
 
 class FirstOrder:
-    """The estimate at one point, for the sum with this `adjoint`. This class is Katz's."""
+    """The estimate at one point, for the sum with this `adjoint`. This class is Katz's.
+
+    The adjoint may be a block with a column for each of several sums. `scores` are the givers'
+    scores that the estimate takes, and may be replaced.
+    """
 
     def __init__(self, point: ScoredNetwork, adjoint: Vector) -> None:
-        self.adjoint, self._point = adjoint, point
+        self.adjoint, self.scores, self._point = adjoint, point.scores, point
         self._means = point.row_means(adjoint)
+
+    def of_sums(self, columns: slice) -> Self:
+        """Return the estimate for some columns of a block."""
+        part = copy(self)
+        part.adjoint = np.ascontiguousarray(self.adjoint[:, columns])
+        if self._means is not None:
+            part._means = np.ascontiguousarray(self._means[:, columns])
+        return part
 
     def prices(self, givers: Indices, receivers: Indices) -> Vector:
         """Return the derivative of the sum by the weight of each of these edges."""
@@ -55,7 +71,25 @@ class FirstOrder:
 
     def effects(self, changes: Changes) -> Vector:
         """Return the estimate for each row of `changes`."""
-        return (self._point.flows[changes.givers] * self._worth(changes)).sum(axis=-1)
+        gained, lost, diverted = self.moved(changes)
+        effects = _sum_of_entries(self.adjoint, changes.new_receivers, gained)
+        if lost.any():
+            effects -= _sum_of_entries(self.adjoint, changes.old_receivers, lost)
+        if self._means is not None:
+            effects -= _sum_of_entries(self._means, changes.givers, diverted)
+        return effects
+
+    def moved(self, changes: Changes) -> tuple[Vector, Vector, Vector]:
+        """Return the scores that each change moves.
+
+        They are what it gives to its new receiver, what it takes from its old one, and what it
+        diverts from all of its giver's present links alike.
+        """
+        flows = self._point.measure.alpha * self.scores[changes.givers]
+        return flows * changes.gained, flows * changes.lost, np.zeros(flows.shape)
+
+    def make(self, changes: Changes) -> None:
+        """Let later estimates start from the links that these changes leave."""
 
     def new_flows(self, weight: float) -> Vector:
         """Return the score that a new link of this weight would carry from each giver."""
@@ -69,28 +103,34 @@ class FirstOrder:
         """Return the share of their flow that each change takes from its giver's other links."""
         return np.zeros(changes.givers.shape)
 
-    def _worth(self, changes: Changes) -> Vector:
-        givers, new_receivers, old_receivers, gained, lost = changes
-        gain = gained * edge_worth(self.adjoint, self._means, givers, new_receivers)
-        return gain - lost * edge_worth(self.adjoint, self._means, givers, old_receivers)
-
 
 class PageRankFirstOrder(FirstOrder):
     """A giver divides the share α of its score among its links, by their weights after the edit."""
 
     def __init__(self, point: PageRankNetwork, adjoint: Vector) -> None:
         super().__init__(point, adjoint)
-        self._degrees, self._passed_on = point.degrees, point.measure.alpha * point.scores
+        self._degrees, self._passed_on = point.degrees.copy(), point.measure.alpha * point.scores
 
-    def effects(self, changes: Changes) -> Vector:
-        assert self._means is not None
-        givers = changes.givers
-        degrees = self._degrees[givers] + (changes.gained - changes.lost)
+    def moved(self, changes: Changes) -> tuple[Vector, Vector, Vector]:
+        passed_on = self._point.measure.alpha * self.scores[changes.givers]
+        growth = changes.gained - changes.lost
+        degrees = self._degrees[changes.givers] + growth
         # A giver that loses its last link no longer passes anything along links.
-        emptied = degrees <= 1e-12 * changes.lost
-        worth = self._worth(changes) / np.where(emptied, 1, degrees)
-        worth = np.where(emptied, -self._means[givers], worth)
-        return (self._passed_on[givers] * worth).sum(axis=-1)
+        emptied = degrees <= _EMPTY * changes.lost
+        flows = passed_on / np.where(emptied, np.inf, degrees)
+        diverted = np.where(emptied, passed_on, flows * growth)
+        return flows * changes.gained, flows * changes.lost, diverted
+
+    def make(self, changes: Changes) -> None:
+        assert self._means is not None
+        for giver, new, old, gained, lost in zip(*(part.flat for part in changes), strict=True):
+            total = self._degrees[giver] * self._means[giver]
+            total += gained * self.adjoint[new] - lost * self.adjoint[old]
+            degree = self._degrees[giver] + (gained - lost)
+            if degree > _EMPTY * lost:
+                self._degrees[giver], self._means[giver] = degree, total / degree
+            else:
+                self._degrees[giver] = self._means[giver] = 0
 
     def new_flows(self, weight: float) -> Vector:
         return self._passed_on * (weight / (self._degrees + weight))
@@ -103,6 +143,11 @@ class PageRankFirstOrder(FirstOrder):
     def dilution(self, changes: Changes) -> Vector:
         growth = np.maximum(changes.gained - changes.lost, 0)
         return growth / np.where(growth > 0, self._degrees[changes.givers] + growth, 1)
+
+
+def _sum_of_entries(values: Vector, nodes: Indices, factors: Vector) -> Vector:
+    """Return for each row of `nodes` the sum of their values, or rows of values, times factors."""
+    return np.asarray(np.einsum("mq,mq...->m...", factors, values.take(nodes, axis=0)))
 
 
 _ESTIMATES: dict[type, type[FirstOrder]] = {

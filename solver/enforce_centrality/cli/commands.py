@@ -28,6 +28,7 @@ _INSTEAD = "To leave their scores free, run"
 def relink(args: Namespace) -> None:
     """Find a plan of whole links that meets the goals, store it, and print its steps."""
     from ..api import plans
+    from ..results.result import orphan_note
 
     check_goals_given(args)
     check_free(args.out, args.force)
@@ -42,7 +43,9 @@ def relink(args: Namespace) -> None:
         result = find(network, goals, **measure_of(args, network).keywords(), **options)
         contents = _save(args, result)
     for warning in contents.warnings():
-        note(warning)
+        # The library has given this one itself.
+        if warning != orphan_note(result):
+            note(warning)
     printing.print_goals(contents)
     printing.print_steps(contents)
     printing.print_caveat(contents)

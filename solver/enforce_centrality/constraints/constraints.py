@@ -17,7 +17,7 @@ from scipy.sparse import csr_array, diags_array, eye_array, vstack
 
 from ..goals import MARGIN
 from ..support.arrays import Indices, Mask, Vector
-from .kinds import Constants, ResolvedGoal, Side
+from .kinds import Constants, Rank, ResolvedGoal, Side
 from .members import Members
 
 # A rival whose relative slack is at most this is tied with the goal's node.
@@ -131,6 +131,33 @@ class Constraints:
             for goal, allowed in enumerate(self.may_violate)
         ]
         return np.maximum(-np.array(worst), 0)
+
+    def deciding(self, slack: Vector) -> Indices:
+        """Return for each goal with constraints the one of least slack that may not be violated."""
+        deciding = []
+        for goal, allowed in enumerate(self.may_violate):
+            if (own := slack[self.of_goal(goal)]).size > allowed:
+                deciding.append(self.starts[goal] + np.argpartition(own, allowed)[allowed])
+        return np.array(deciding, dtype=np.int64)
+
+    @cached_property
+    def ceded(self) -> Indices:
+        """The constraints of rank goals that may as well be violated, because of the other goals.
+
+        If u must be in the top 3, then v can be in the top 5 only with room for u ahead of it, and
+        it need not try to pass u. The same holds for nodes that must be outside the top.
+        """
+        ranks = {at: goal for at, goal in enumerate(self.goals) if isinstance(goal, Rank)}
+        ceded = []
+        for at, goal in ranks.items():
+            stricter = {
+                other.node
+                for other in ranks.values()
+                if other.sign == goal.sign and other.sign * other.k <= goal.sign * goal.k
+            }
+            own = np.arange(*self.starts[at : at + 2])
+            ceded += own[np.isin(self.rivals(own), list(stricter))].tolist()
+        return np.array(ceded, dtype=np.int64)
 
     def unmet_order(self, scores: Vector) -> ResolvedGoal | None:
         """Return the first goal on a rank or an order that does not hold, or None if all do.

@@ -1,17 +1,19 @@
-"""Proven bounds on all plans: how few edits can meet the goals, and how good a score can be.
+"""Proven bounds on all plans: how cheaply the goals can be met, and how good an objective can be.
 
-Three arguments are combined, and the best of them counts:
+Four arguments are combined, and the best of them counts:
 
+- `joint.py` bounds all goals together, if the possible edits can be listed.
 - `gains.py` bounds what k edits can add to a constraint's slack. If a goal has more constraints
   that stay violated than it may have, it needs more than k edits.
 - `policy.py` gives the exact limit of one sum under the limit per node.
 - `exhaustive.py` tries every plan, if there are few.
 
-None of them uses anything that the search found, so the certificate can repeat them.
+The first holds for whatever multipliers it is given. The others use nothing that the search found,
+so the certificate can repeat them all.
 """
 
 from bisect import insort
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,13 +22,13 @@ import numpy as np
 from ..constraints.kinds import Rank
 from ..support.arrays import Indices, Vector, highest, unit_vector
 from .exhaustive import Enumeration
-from .gains import GainBounds, gain_bounds
+from .gains import CLEARANCE, GainBounds, gain_bounds
+from .joint import Relaxation
+from .objectives import ScoreSum
+from .plan import Multipliers
 from .policy import Policy, best_policy
 from .problem import LinkProblem
 
-# A constraint counts as out of reach only if it is missed by this share, which covers both the
-# certificate's tolerance and rounding.
-_CLEARANCE = 1e-7
 # Each rival of a rank goal costs a solve. Their number is this effort over the network's size,
 # within these limits. Stored plans rely on them for their bounds, so they may grow but not shrink.
 _RIVAL_EFFORT, _FEWEST_RIVALS, _MOST_RIVALS = 4e7, 12, 200
@@ -55,32 +57,56 @@ class PlanBounds:
         return gain_bounds(self.problem)
 
     @cached_property
+    def relaxation(self) -> Relaxation | None:
+        """What the joint bounds are about, if they apply."""
+        return Relaxation.of(self.problem, self._gains)
+
+    @cached_property
     def enumeration(self) -> Enumeration:
         """The plans that have been tried one by one."""
         return Enumeration(self.problem)
 
     @cached_property
     def policy(self) -> Policy | None:
-        """The best plan for the objective alone under the limit per node, if there is one."""
+        """The best plan for the objective's weights under the limit per node alone, if any."""
         problem = self.problem
         if problem.objective is None or problem.rules.per_node is None:
             return None
-        return best_policy(problem, problem.objective)
+        return best_policy(problem, problem.objective.weights)
 
-    def fewest_edits(self, enough: int) -> int:
-        """Return a number of edits, at most `enough`, that every plan for the goals needs."""
-        if (needed := self.fewest_by_gains(enough)) == enough:
-            return needed
-        enumeration = self.enumeration
-        enumeration.extend_to(enough - 1)
-        if enumeration.best is not None:
-            return needed if self.problem.objective is not None else len(enumeration.best)
-        return (
-            enough if enumeration.is_complete else min(max(needed, enumeration.tried + 1), enough)
-        )
+    def least_cost(self, enough: float, multipliers: Multipliers | None) -> float:
+        """Return a cost, at most `enough`, that every plan for the goals needs."""
+        problem, needed = self.problem, 0.0
+        if multipliers is not None and self.relaxation is not None:
+            least = self.relaxation.least_cost(multipliers)
+            needed = problem.proven_cost(least, float(multipliers.level)) if least > 0 else 0.0
+        for bound in (self.least_by_trying, self.least_by_gains):
+            if needed < enough * (1 - 1e-9):
+                needed = max(needed, bound(enough))
+        return needed if needed < enough * (1 - 1e-9) else enough
+
+    def least_by_trying(self, enough: float) -> float:
+        """Return `least_cost` as far as trying the plans one by one proves it."""
+        enumeration, cheapest = self.enumeration, self.problem.cheapest
+        enumeration.extend_to(self._edits_for(enough) - 1)
+        if enumeration.is_complete:
+            return min(enough, -enumeration.worth)
+        return min(enough, -enumeration.worth, (enumeration.tried + 1) * cheapest)
+
+    def least_by_gains(self, enough: float) -> float:
+        """Return `least_cost` as far as the gains of single edits prove it."""
+        edits = self.fewest_by_gains(self._edits_for(enough))
+        if edits > self.problem.most_edits:
+            return enough
+        return min(enough, edits * self.problem.cheapest)
+
+    def _edits_for(self, cost: float) -> int:
+        """Return a number of edits that no plan has if it costs less than this."""
+        problem = self.problem
+        return int(min(np.ceil(cost / problem.cheapest * (1 - 1e-12)), problem.most_edits + 1))
 
     def fewest_by_gains(self, enough: int) -> int:
-        """Return `fewest_edits` as far as the gains of single edits prove it."""
+        """Return a number of edits, at most `enough`, that the gains of single edits call for."""
         if enough == 0 or self.problem.is_met(self.problem.today):
             return 0
         for limit, too_few in self._too_few.items():
@@ -123,20 +149,12 @@ class PlanBounds:
         worst = highest(-slack, min(count + _FURTHER_RIVALS, int(np.sum(slack < 0))))
         return constraints.starts[goal] + np.append(worst[:count][::-1], worst[count:])
 
-    def _linear_form(self, index: int) -> tuple[Vector, float, float]:
-        """Return a, h and the scale of a constraint. An equation counts as its violated half."""
-        constraints, indices = self.problem.constraints, np.array([index])
-        slack, scale = constraints.slack(self.problem.today, indices)
-        offset = constraints.slack(np.zeros(self.problem.size), indices)[0]
-        sign = -1.0 if slack[0] > 0 and constraints.equal(indices)[0] else 1.0
-        return sign * constraints.jacobian(indices).toarray()[0], sign * offset[0], scale[0]
-
     def _shortage_test(self, index: int) -> Callable[[int], bool]:
         """Return the test of whether a number of edits is too few for one constraint."""
-        normal, offset, scale = self._linear_form(index)
+        normal, offset, scale = self.problem.linear_form(index)
         normal, offset = self._gains.in_visits(normal, offset)
         bound = self._gains.highest_sum(normal)
-        return lambda edits: bound(edits) + offset < -_CLEARANCE * scale
+        return lambda edits: bound(edits) + offset < -CLEARANCE * scale
 
     def _rank_test(self, number: int) -> Callable[[int], bool] | None:
         """Return such a test for a rank goal with too many rivals to take them one by one.
@@ -154,47 +172,79 @@ class PlanBounds:
             if (rivals := floors if sign > 0 else gains.ceiling(edits)) is None:
                 return False
             level = np.partition(np.delete(rivals, node), place)[place]
-            return bool(bound(edits) < sign * level - _CLEARANCE * level)
+            return bool(bound(edits) < sign * level - CLEARANCE * level)
 
         return is_too_few
 
-    def obstacle(self, scores: Vector) -> Obstacle | None:
-        """Return a goal that no plan of any length can meet, if one is found.
+    def obstacles(self, *plans: Vector) -> Iterator[Obstacle]:
+        """Yield each goal that is proven out of reach of all plans, however long.
 
-        The constraints that are tried are those which `scores` violate most.
+        Only those are tried that the scores of all these plans miss, beginning with the constraints
+        that the first plan violates most.
         """
-        for goal, allowed in enumerate(self.problem.constraints.may_violate):
-            violated, proven = self._violated(goal, scores), 0
-            for tried, index in enumerate(violated, 1):
-                proven += (slack := self._negative_limit(index)) is not None
-                if proven > allowed:
-                    return Obstacle(goal, slack)
-                if violated.size - tried + proven <= allowed:
-                    break
-            if self.too_few_for(goal, self.problem.most_edits) == self.problem.most_edits:
-                return Obstacle(goal, None)
-        return None
+        problem = self.problem
+        shortfalls = np.min([problem.constraints.shortfall(scores) for scores in plans], axis=0)
+        for goal in np.flatnonzero(shortfalls > problem.request.tol):
+            if obstacle := self._obstacle(int(goal), plans[0]):
+                yield obstacle
+
+    def _obstacle(self, goal: int, scores: Vector) -> Obstacle | None:
+        allowed, most = self.problem.constraints.may_violate[goal], self.problem.most_edits
+        violated, proven = self._violated(goal, scores), 0
+        for tried, index in enumerate(violated, 1):
+            proven += (slack := self._negative_limit(index)) is not None
+            if proven > allowed:
+                return Obstacle(goal, slack)
+            if violated.size - tried + proven <= allowed:
+                break
+        if self.too_few_for(goal, most) == most:
+            return Obstacle(goal, None)
+        if violated.size <= allowed or self.relaxation is None:
+            return None
+        is_proven = self.relaxation.is_out_of_reach(np.sort(violated[: allowed + 1]))
+        return Obstacle(goal, None) if is_proven else None
 
     def _negative_limit(self, index: int) -> float | None:
         """Return a negative bound on a constraint's slack under any plan, if one is found."""
-        problem, (normal, offset, scale) = self.problem, self._linear_form(index)
+        problem, (normal, offset, scale) = self.problem, self.problem.linear_form(index)
         policy = best_policy(problem, normal)
         limit = policy.bound if policy else self._gains.limit_below(normal, -offset)
-        return limit + offset if limit + offset < -_CLEARANCE * scale else None
+        return limit + offset if limit + offset < -CLEARANCE * scale else None
+
+    def best_value(self, enough: float, multipliers: Multipliers | None) -> float:
+        """Return a bound on the objective of every plan that meets the goals.
+
+        No better one is sought once a bound is at most `enough`.
+        """
+        bound = np.inf
+        if multipliers is not None and self.relaxation is not None:
+            bound = self.relaxation.highest_gain(multipliers)
+        return bound if bound <= enough else min(bound, self._best_value)
 
     @cached_property
-    def best_value(self) -> float:
-        """A bound on the objective c·scores of every plan that meets the goals."""
+    def _best_value(self) -> float:
         problem, objective = self.problem, self.problem.objective
         assert objective is not None
+        if not problem.most_edits:
+            return objective.value(problem.today)
         policy = self.policy
-        if policy and len(policy.steps) <= problem.most_edits and not problem.constraints.size:
+        if policy and not problem.constraints.size and self.is_policy_best:
             return policy.bound
         self.enumeration.extend_to(problem.most_edits)
         if self.enumeration.is_complete and self.enumeration.best is not None:
-            return self.enumeration.value
-        bound = self._gains.highest_value(objective, problem.most_edits)
+            return self.enumeration.worth
+        bound = self._gains.highest_value(objective.weights, problem.most_edits)
         return min(bound, policy.bound if policy else np.inf)
+
+    @cached_property
+    def is_policy_best(self) -> bool:
+        """Whether the policy is for the objective itself, and obeys the rules that it ignores."""
+        problem = self.problem
+        if not isinstance(problem.objective, ScoreSum) or self.policy is None:
+            return False
+        steps = self.policy.steps
+        is_allowed = problem.cost(steps) <= problem.budget and problem.within_quotas(steps).all()
+        return bool(is_allowed and not problem.cut_off(steps).size)
 
 
 def _last_true(test: Callable[[int], bool], limit: int) -> int:

@@ -13,12 +13,14 @@ import numpy as np
 from ..centrality.changes import Changes, first_order
 from ..centrality.derivatives import ScoredNetwork
 from ..constraints.kinds import Floor
+from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector, highest
-from .plan import NO_NODE
 from .problem import NO_STEPS, LinkProblem, steps_of
 
 # Old links are estimated in chunks of this many, which bounds the memory.
 _CHUNK = 500_000
+# Up to this many edits are all candidates, and up to the second number if a pattern lists them.
+_FEW_EDITS, _FEW_LISTED_EDITS = 40_000, 1_000_000
 # The sources with the best edits also offer their next best targets: this many, or more if the
 # sources are too few to fill the list.
 _FURTHER_TARGETS = 2
@@ -44,6 +46,10 @@ class Shortlist:
             self.rankings.append(flows)
             if problem.rewires or problem.sources_give:
                 self.rankings.append(-flows)
+        # A target that has all the links it may get ranks last.
+        linked = np.bincount(steps[steps[:, 2] != NO_NODE, 2], minlength=problem.size)
+        is_full = linked >= problem.room_at_target
+        self.rankings = [np.where(is_full, -np.inf, ranking) for ranking in self.rankings]
 
         self._room = _room_above_floors(problem, point.scores)
         self.has_floor = self._room is not None
@@ -77,12 +83,19 @@ class Shortlist:
         removals = problem.removals if problem.removes else NO_STEPS
         listed = [self._best_of(chunk, count) for chunk in _chunks(removals)]
         for ranking in self.rankings if problem.adds or problem.rewires else ():
-            targets = problem.best_targets(ranking, 1, steps=self._steps)[:, 0]
-            firsts = [self._best_of(chunk, count) for chunk in self._linking_to(targets)]
-            firsts_steps = self._best_of(np.concatenate([NO_STEPS, *firsts]), count)
-            listed += [firsts_steps, self._with_further_targets(firsts_steps, ranking, count)]
+            firsts = self._to_best_targets(ranking, count)
+            listed += [firsts, self._with_further_targets(firsts, ranking, count)]
         steps = self._best_of(np.unique(np.concatenate([NO_STEPS, *listed]), axis=0), count)
-        return steps, self._gains(steps)
+        return steps, self.gains(steps)
+
+    def best_starts(self, count: int) -> Indices:
+        """Return the best additions and rewirings, with one target for each source or old link."""
+        return np.concatenate([self._to_best_targets(ranking, count) for ranking in self.rankings])
+
+    def _to_best_targets(self, ranking: Vector, count: int) -> Indices:
+        targets = self._problem.best_targets(ranking, 1, steps=self._steps)[:, 0]
+        best = [self._best_of(chunk, count) for chunk in self._linking_to(targets)]
+        return self._best_of(np.concatenate([NO_STEPS, *best]), count)
 
     def loop_closers(self, steps: Indices) -> Indices:
         """Return edits like these, but to a target that sends many of its walkers straight back.
@@ -124,7 +137,7 @@ class Shortlist:
         return _linking(steps_of(steps[:, :1], steps[:, 1:2], targets[places]))
 
     def _best_of(self, steps: Indices, count: int) -> Indices:
-        gains = self._gains(steps)
+        gains = self.gains(steps)
         # Each step of the plan shuts out few candidates, so the quotas are checked on the best.
         best = highest(gains, 4 * (count + len(self._steps)))
         allowed = self._problem.may_follow(self._steps, steps[best])
@@ -133,9 +146,10 @@ class Shortlist:
             return steps[best[highest(gains[best], count)]]
         return steps[best[allowed][:count]]
 
-    def _gains(self, steps: Indices) -> Vector:
+    def gains(self, steps: Indices) -> Vector:
+        """Return the estimated gain of each edit for each unit of its cost."""
         changes, estimate = self._problem.changes(steps), self.estimate
-        gains = estimate.effects(changes)
+        gains = estimate.effects(changes) / self._problem.rules.costs(steps)
         if self._room is None:
             return gains
         # An edit ranks low if what a receiver loses directly would take it below a floor.
@@ -144,6 +158,39 @@ class Shortlist:
             + self.estimate.dilution(changes) * self._most_exposed[changes.givers]
         )
         return np.where((harm > 1).any(axis=1) & (gains > 0), _HARMFUL * gains, gains)
+
+
+def promising_edits(
+    problem: LinkProblem,
+    steps: Indices,
+    point: ScoredNetwork,
+    weights: Vector,
+    count: int,
+    adjoints: Vector | None = None,
+) -> Indices:
+    """Return all edits if they are few, and otherwise a wide choice of those that raise a sum.
+
+    The choice pairs the sources, or old links, of the `count` best edits with the best targets. It
+    has the best target for each column of `adjoints` too.
+    """
+    listed = problem.every_edit(_FEW_EDITS if problem.rules.pattern is None else _FEW_LISTED_EDITS)
+    if listed is not None:
+        return listed
+    shortlist = Shortlist(problem, steps, point, weights)
+    best = shortlist.best(count)[0]
+    removals = problem.removals if problem.removes else NO_STEPS
+    removals = removals[highest(shortlist.gains(removals), _FEW_EDITS)]
+    if not (problem.adds or problem.rewires):
+        return removals
+    starts = np.concatenate((shortlist.best_starts(count), steps[steps[:, 2] != NO_NODE]))
+    starts, targets = np.unique(starts[:, :2], axis=0), np.flatnonzero(problem.is_target)
+    width = max(_FEW_EDITS // (len(starts) * len(shortlist.rankings) + 1), 1)
+    chosen = [highest(ranking[targets], width) for ranking in shortlist.rankings]
+    if adjoints is not None and problem.sources_give:
+        chosen.append(adjoints[targets].argmax(axis=0))
+    pairs = steps_of(starts[:, :1], starts[:, 1:], targets[np.unique(np.concatenate(chosen))])
+    pairs = _linking(pairs[problem.may_link(pairs[:, 0], pairs[:, 2])])
+    return np.concatenate((best, removals, pairs))
 
 
 def _room_above_floors(problem: LinkProblem, scores: Vector) -> Vector | None:

@@ -2,10 +2,11 @@
 
 It checks, in this order:
 
-1. Every step is an edit that the rules allow, and the plan is within its limits.
+1. Every step is an edit that the rules allow, the plan begins with its start, and it is within its
+   limits.
 2. The scores of the changed network, computed afresh, meet the goals.
-3. No edit can be dropped: without it a goal fails, or the objective is worse.
-4. The claimed bound is no better than one that `bounds.py` proves.
+3. No edit after the start can be dropped: without it a goal fails, or the objective is worse.
+4. The claimed bound is no better than one that `bounds.py` proves, with the plan's multipliers.
 
 The plan is "global" if it attains the claimed bound, and otherwise "local". In a plan of more than
 200 edits, step 3 passes an edit that is needed to first order. Such a plan is "first-order".
@@ -13,6 +14,7 @@ The plan is "global" if it attains the claimed bound, and otherwise "local". In 
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -20,21 +22,22 @@ from scipy.sparse import csr_array
 from ..centrality.changes import first_order
 from ..centrality.derivatives import ScoredNetwork
 from ..constraints.certificate import Optimality
+from ..constraints.kinds import Lift
 from ..constraints.outcomes import Outcome, goal_outcomes
+from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector
 from ..support.progress import progress
 from .bounds import PlanBounds
-from .plan import NO_NODE, Edit, Plan, PlanRequest
-from .problem import LinkProblem, occurrence, values_at
+from .edits import edits_of
+from .plan import Edit, Multipliers, Plan, PlanRequest, values_at
+from .problem import LinkProblem, occurrence
 
-_EXACTLY_JUDGED = 200
+EXACTLY_JUDGED = 200
 # An edit that brings less than this share of the objective is needless.
 _LEAST_USE = 1e-12
 # Inexact scores settle a question unless it hangs on less than this multiple of their accuracy.
 _DOUBT = 100
-# The goals' values are computed after every step while steps × entries is within this effort.
-# Beyond it they are computed at evenly spaced steps, at about this many or more.
-_STEP_EFFORT, _FEWEST_SAMPLES = 5e7, 50
+_NO_SCORES = "it makes αρ at least 1, so that the Katz scores do not exist"
 
 
 @dataclass(frozen=True)
@@ -68,35 +71,46 @@ class PlanCertificate:
 def certify_plan(
     request: PlanRequest, plan: Plan, bounds: PlanBounds | None = None
 ) -> PlanCertificate | RejectedPlan:
-    """Judge a plan. `bounds` may hold what was already proven for this request."""
-    bounds = bounds or PlanBounds(LinkProblem(request))
-    problem, steps = bounds.problem, np.asarray(plan.steps)
-    if defect := broken_rule(problem, steps):
+    """Judge a plan. `bounds` may hold what was already proven for what follows the start."""
+    whole, steps = bounds.problem.whole if bounds else LinkProblem(request), np.asarray(plan.steps)
+    if defect := broken_rule(whole, steps) or broken_start(whole):
         return RejectedPlan(defect)
-    steps = steps.astype(np.int64)
-    if (point := problem.scored(steps)) is None:
-        return RejectedPlan("it makes αρ at least 1, so that the Katz scores do not exist")
+    steps, begun = steps.astype(np.int64), len(whole.start)
+    if not np.array_equal(steps[:begun], whole.start):
+        return RejectedPlan("it does not begin with the edits of its start")
+    if (point := whole.scored(steps)) is None:
+        return RejectedPlan(_NO_SCORES)
     scores = point.scores
-    if not problem.is_met(scores):
-        missed = request.goals[int(problem.constraints.shortfall(scores).argmax())]
+    if not whole.is_met(scores):
+        missed = request.goals[int(whole.constraints.shortfall(scores).argmax())]
         return RejectedPlan(f'it misses the goal "{missed}"')
-    if (needless := needless_step(problem, steps, point)) is not None:
-        return RejectedPlan(f"it does as well without its edit number {needless + 1}", needless)
-    objective = len(steps) if problem.objective is None else problem.sign * problem.value(scores)
-    if defect := _unproven_bound(bounds, plan.bound, objective):
+    bounds = bounds or PlanBounds(whole.remainder())
+    if (needless := needless_step(bounds.problem, steps[begun:], point)) is not None:
+        number = begun + needless + 1
+        return RejectedPlan(f"it does as well without its edit number {number}", number - 1)
+    objective = whole.cost(steps)
+    if whole.objective is not None:
+        objective = whole.objective.sign * whole.value(scores)
+    if defect := _unproven_bound(bounds, plan, objective):
         return RejectedPlan(defect)
-    optimality: Optimality = "local" if len(steps) <= _EXACTLY_JUDGED else "first-order"
-    outcomes = goal_outcomes(request.goals, problem.today, scores)
+    optimality: Optimality = "local" if len(steps) - begun <= EXACTLY_JUDGED else "first-order"
     return PlanCertificate(
         objective=objective,
-        error=problem.shortfall(scores),
-        optimality="global" if attains(problem, objective, plan.bound) else optimality,
+        error=whole.shortfall(scores),
+        optimality="global" if attains(whole, objective, plan.bound) else optimality,
         scores=scores,
         matrix=point.matrix,
-        delta=problem.delta(steps),
-        edits=_edits(problem, steps, outcomes),
-        outcomes=outcomes,
+        delta=whole.delta(steps),
+        edits=edits_of(whole, steps, scores),
+        outcomes=goal_outcomes(request.goals, whole.today, scores),
     )
+
+
+def broken_start(problem: LinkProblem) -> str | None:
+    """Return a clause on why no plan can begin with the start, or None if one can."""
+    if defect := broken_rule(problem, problem.start):
+        return defect
+    return None if problem.scored(problem.start) else _NO_SCORES
 
 
 def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
@@ -107,9 +121,14 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
     sources, old, new = steps.T
     if (steps >= problem.size).any() or (steps < NO_NODE).any() or (sources == NO_NODE).any():
         return "it names a node that the network does not have"
-    if rules.budget is not None and len(steps) > rules.budget:
-        return f"it has {len(steps):,} edits, and the budget is {rules.budget:,}"
     steps = steps.astype(np.int64)
+    if problem.cost(steps) > problem.budget:
+        amount = (
+            f"has {len(steps):,} edits"
+            if rules.cost is None
+            else f"costs {problem.cost(steps):,.10g}"
+        )
+        return f"it {amount}, and the budget is {rules.budget:,.10g}"
     kinds = np.where(new == NO_NODE, problem.removes, problem.rewires)
     quotas = [occurrence(keys) >= most for keys, most in problem.quotas(steps)]
     faults = {
@@ -123,11 +142,16 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
         "makes more edits at one node than per_node allows": quotas[0],
         "takes more from a link than it has": quotas[1],
         "makes the same link twice": quotas[2],
+        "makes more links into one node than per_target allows": quotas[3],
     }
     for fault, broken in faults.items():
         if broken.any():
             step = int(broken.argmax())
             return f"it {fault} (edit {step + 1}, at {network.name(sources[step])})"
+    if (cut_off := problem.cut_off(steps)).size:
+        assert rules.reachable_from is not None
+        root = network.name(rules.reachable_from)
+        return f"it leaves no path from {root} to {network.names(cut_off)}"
     return None
 
 
@@ -135,7 +159,7 @@ def needless_step(problem: LinkProblem, steps: Indices, point: ScoredNetwork) ->
     """Return the position of a step without which the plan does as well, if there is one."""
     suspects = (
         range(len(steps))
-        if len(steps) <= _EXACTLY_JUDGED
+        if len(steps) <= EXACTLY_JUDGED
         else needless_to_first_order(problem, steps, point)
     )
     for number, step in enumerate(reversed(suspects)):
@@ -160,10 +184,11 @@ def needless_to_first_order(
         for index in problem.deciding_constraints(scores)
     ]
     if problem.objective is not None:
-        sums.append((problem.objective, _LEAST_USE * abs(problem.value(scores))))
+        gradient = problem.objective.gradient(scores)
+        sums.append((gradient, _LEAST_USE * abs(problem.value(scores))))
     is_spare, effects = np.ones(len(steps), dtype=bool), np.zeros(len(steps))
-    for weights, room in sums:
-        adjoint = point.adjoint(weights, np.zeros(problem.size), 1e-12)
+    for gradient, room in sums:
+        adjoint = point.adjoint(gradient, np.zeros(problem.size), 1e-12)
         effect = first_order(point, adjoint).effects(undone)
         is_spare &= effect + room >= 0
         effects += effect
@@ -182,59 +207,63 @@ def scored_if_as_good(problem: LinkProblem, steps: Indices, scores: Vector) -> S
         if problem.value(guess) < value - doubt * abs(value):
             return None
     point = problem.scored(steps)
-    if point is None or not problem.is_met(point.scores):
+    if point is None or not problem.is_met(point.scores) or problem.cut_off(steps).size:
         return None
     return point if problem.value(point.scores) >= value - _LEAST_USE * abs(value) else None
 
 
 def attains(problem: LinkProblem, objective: float, bound: float) -> bool:
-    """Return whether a number of edits equals the bound, or a score does but for rounding."""
+    """Return whether the objective equals the bound but for rounding."""
     return abs(objective - bound) <= _rounding(problem, objective)
 
 
-def _rounding(problem: LinkProblem, score: float) -> float:
-    """Return by how much two computations of the best score may differ."""
+def _rounding(problem: LinkProblem, objective: float) -> float:
+    """Return by how much two computations of the best objective may differ."""
     if problem.objective is None:
-        return 0.0
-    return 1e-8 * abs(score) + problem.measure.rounding * np.abs(problem.objective).max()
+        return 0.0 if problem.rules.cost is None else 1e-9 * objective
+    weights = problem.objective.weights
+    if not isinstance(problem.request.objective, Lift):
+        return 1e-8 * abs(objective) + problem.measure.rounding * np.abs(weights).max()
+    # A mean gain is made of ratios of scores, and even a small score has all of its digits.
+    return 1e-8 * objective
 
 
-def _unproven_bound(bounds: PlanBounds, claimed: float, objective: float) -> str | None:
+def _unproven_bound(bounds: PlanBounds, plan: Plan, objective: float) -> str | None:
     """Return a clause on what is wrong with the claimed bound, or None if it is proven."""
-    problem = bounds.problem
+    problem, claimed, multipliers = bounds.problem, plan.bound, plan.multipliers
     if not isinstance(claimed, Real) or np.isnan(float(claimed)):
         return "it has no bound"
+    if multipliers is not None and not _are_multipliers(problem, multipliers):
+        return "it has multipliers that are negative, or that do not fit its goals and limits"
+    rounding = _rounding(problem, objective)
     if problem.objective is not None:
-        proven = problem.sign * bounds.best_value
-        if problem.sign * claimed >= bounds.best_value - _rounding(problem, objective):
+        enough = problem.objective.sign * claimed + rounding
+        if (value := bounds.best_value(enough, multipliers)) <= enough:
             return None
+        proven = problem.objective.sign * value
         return f"it claims that no plan gets beyond {claimed:.9g}, but only {proven:.9g} is proven"
-    needed = bounds.fewest_edits(int(np.ceil(np.clip(claimed, 0, objective))))
-    if claimed <= needed:
+    spent = problem.whole.cost(problem.whole.start)
+    needed = spent + bounds.least_cost(max(min(claimed, objective) - spent, 0), multipliers)
+    if claimed <= needed + rounding:
         return None
-    return f"it claims that at least {claimed:g} edits are needed, but only {needed} are proven"
+    if problem.rules.cost is not None:
+        return f"it claims that no plan costs less than {claimed:g}, but only {needed:g} is proven"
+    return f"it claims that at least {claimed:g} edits are needed, but only {needed:g} are proven"
 
 
-def _edits(problem: LinkProblem, steps: Indices, final: tuple[Outcome, ...]) -> list[Edit]:
-    """Return the steps in the user's labels, each with the state of the goals after it."""
-    request, count, edits = problem.request, len(steps), []
-    label, guess = request.network.label, problem.today
-    affordable = max(_STEP_EFFORT / (problem.matrix.nnz + problem.size + 10_000), _FEWEST_SAMPLES)
-    stride = int(np.ceil(count / affordable))
-    unknown = (np.nan,) * len(final), (np.nan,) * len(final), (None,) * len(final)
-    weights = problem.weights(steps).tolist()
-    for done, ((source, old, new), weight) in enumerate(zip(steps, weights, strict=True), 1):
-        outcomes = final if done == count else None
-        if done < count and done % stride == 0 and (point := problem.scored(steps[:done], guess)):
-            guess = point.scores
-            outcomes = goal_outcomes(request.goals, problem.today, guess)
-            if done % (20 * stride) == 0:
-                progress.info(f"scoring the plan step by step: {done:,} of {count:,}")
-        states = [(o.after, o.score_after, o.rank_after) for o in outcomes or ()]
-        kind = "add" if old == NO_NODE else "remove" if new == NO_NODE else "rewire"
-        target, old_target = label(old if new == NO_NODE else new), None
-        if kind == "rewire":
-            old_target = label(old)
-        values, scores, ranks = zip(*states, strict=True) if states else unknown
-        edits.append(Edit(kind, label(source), target, old_target, weight, values, scores, ranks))
-    return edits
+def _are_multipliers(problem: LinkProblem, multipliers: Multipliers) -> bool:
+    """Return whether each part has the right shape and range, so that weak duality applies."""
+
+    def is_list(given: Any, kinds: str, end: float) -> bool:
+        values = np.asarray(given)
+        is_typed = values.ndim == 1 and values.dtype.kind in kinds
+        return is_typed and bool(((values >= 0) & (values < end)).all())
+
+    constraints, weights, limits, prices, level = multipliers
+    return (
+        is_list(constraints, "i", problem.constraints.size)
+        and bool((np.diff(constraints) > 0).all())
+        and is_list(limits, "i", 2 * problem.size + 1)
+        and all(is_list(values, "f", 1e100) for values in (weights, prices, [level]))
+        and limits.size == prices.size
+    )

@@ -36,7 +36,8 @@ class Merit:
     """The merit of plans near the one with these `scores`, from some of the constraints.
 
     The other constraints are taken to stay as they are. `outputs` has the sums of scores that the
-    merit depends on: the greater side of each of `indices`, their lesser sides, and the objective.
+    merit depends on: the greater side of each of `indices`, their lesser sides, and those of the
+    objective.
     """
 
     def __init__(
@@ -45,10 +46,11 @@ class Merit:
         constraints, self._tol = problem.constraints, problem.request.tol
         offsets = constraints.slack(np.zeros(problem.size), indices)[0]
         self._constants = np.maximum(np.append(offsets, -offsets), 0)[:, None]
-        objective = np.zeros(problem.size) if problem.objective is None else problem.objective
-        objective = csr_array(objective[None] * self.objective_weight(problem, scores))
-        self.outputs = csr_array(vstack((*problem.sides(indices), objective), format="csr"))
-        self._has_objective = problem.objective is not None
+        outputs, self._objective = list(problem.sides(indices)), problem.objective
+        if problem.objective is not None:
+            outputs.append(problem.objective.sums)
+        self.outputs = csr_array(vstack(outputs, format="csr"))
+        self._objective_weight = self.objective_weight(problem, scores)
         slack, self._goals = constraints.relative_slack(scores), []
         for index in problem.deciding_constraints(scores):
             goal = constraints.goal[index]
@@ -66,14 +68,13 @@ class Merit:
         """Return the factor of the objective in the merit."""
         return _OBJECTIVE_WEIGHT / (abs(problem.value(scores)) or 1 / problem.size)
 
-    def of_scores(self, scores: Vector) -> float:
-        """Return the merit of a plan with these scores."""
-        return float(self.of_outputs((self.outputs @ scores)[:, None])[0][0])
-
     def of_outputs(self, outputs: Vector) -> tuple[Vector, Mask]:
         """Return the merit of each column of outputs, and whether it meets the goals."""
-        merit, is_met = -outputs[-1], np.ones(outputs.shape[1], dtype=bool)
-        sides = outputs[:-1] + self._constants
+        count = len(self._constants)
+        merit, is_met = np.zeros(outputs.shape[1]), np.ones(outputs.shape[1], dtype=bool)
+        if self._objective is not None:
+            merit -= self._objective_weight * self._objective.of_sums(outputs[count:])
+        sides = outputs[:count] + self._constants
         greater, lesser = sides[: len(sides) // 2], sides[len(sides) // 2 :]
         missing = (lesser - greater) / np.maximum(np.maximum(greater, lesser), 1e-300)
         for own, spare, is_equation, weight in self._goals:
@@ -83,7 +84,7 @@ class Merit:
             worst = rows.max(axis=0)
             is_met &= worst <= self._tol
             merit += weight * np.maximum(worst, 0)
-            if not self._has_objective:
+            if self._objective is None:
                 merit += _SPARE_SLACK * worst
             if len(rows) > 1:
                 others = np.maximum(rows, 0).sum(axis=0) - np.maximum(worst, 0)
@@ -119,6 +120,7 @@ class PoolSearch:
         self._has_objective = problem.objective is not None
         system = reduced_system(inverse, problem.changes(pool), merit.outputs)
         self._changes, self._undone = system.changes, system.changes.undone()
+        self._costs, self._budget = problem.rules.costs(pool), problem.budget
         self._quotas = [
             (np.unique(keys, return_inverse=True)[1], most)
             for keys, most in problem.quotas(pool)
@@ -184,9 +186,16 @@ class PoolSearch:
         with np.errstate(invalid="ignore"):
             merits, is_met = self._merit.of_outputs(outputs)
         usable = exist & trusted & np.isfinite(merits)
-        for keys, most in () if undo else self._quotas:
-            usable &= np.bincount(keys[state.chosen], minlength=keys.size)[keys] < most
+        if not undo:
+            usable &= self._may_follow(state.chosen)
         return np.where(usable, merits, np.inf), is_met & usable
+
+    def _may_follow(self, chosen: list[int]) -> Mask:
+        """Return whether each edit of the pool is within the budget and the quotas."""
+        allowed = self._costs + self._costs[chosen].sum() <= self._budget
+        for keys, most in self._quotas:
+            allowed &= np.bincount(keys[chosen], minlength=keys.size)[keys] < most
+        return np.asarray(allowed)
 
     def _with_best(self, state: _State, rival: _State, barred: Mask | slice) -> _State | None:
         """Return the plan with the best edit added that is not barred, if that beats `rival`."""

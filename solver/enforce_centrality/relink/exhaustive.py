@@ -12,8 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ..support.arrays import Indices, Mask, Vector
-from .plan import NO_NODE
-from .problem import NO_STEPS, LinkProblem, steps_of
+from .problem import NO_STEPS, LinkProblem
 from .updates import InverseColumns, ReducedSystem, reduced_system
 
 # The effort is counted in entries of arrays. All of it takes about a second. Stored plans rely on
@@ -27,36 +26,43 @@ _SCREEN = 1e-7
 class Enumeration:
     """Tries the plans of a problem in order of length, and remembers what it found.
 
-    `tried` is the length up to which every plan has been tried. `best` is the shortest of those
-    plans that meets the goals or, under an objective, the best, and `value` is its objective.
-    `is_complete` says that there is no longer plan.
+    `tried` is the length up to which every plan has been tried. `best` is the cheapest of those
+    plans that meets the goals or, under an objective, the best, and `worth` is its value or
+    minus its cost. `is_complete` says that there is no longer plan.
     """
 
     def __init__(self, problem: LinkProblem) -> None:
         self._problem = problem
-        self.tried, self.is_complete, self.value = 0, False, -np.inf
+        self.tried, self.is_complete, self.worth = 0, False, -np.inf
         self.best: Indices | None = None
-        self._rescored = 0
+        self._rescored, self._sums = 0, problem.constraints.size
+        if problem.objective is not None:
+            self._sums += problem.objective.sums.shape[0] - 1
         self._consider(NO_STEPS)
         self._lengths = self._try_lengths()
 
     def extend_to(self, length: int) -> None:
         """Try all plans of up to this many edits, as far as the effort allows or there is need."""
-        while self.tried < length and (self.best is None or self._problem.objective is not None):
+        while self.tried < length and not self._is_settled():
             if not next(self._lengths, False):
                 return
             self.tried += 1
 
+    def _is_settled(self) -> bool:
+        """Return whether every longer plan costs at least as much as the best one."""
+        problem = self._problem
+        return problem.objective is None and (self.tried + 1) * problem.cheapest >= -self.worth
+
     def _try_lengths(self) -> Iterator[bool]:
         """Try one more length for each item."""
-        problem, constraints = self._problem, self._problem.constraints
+        problem = self._problem
         if (candidates := self._candidates()) is None:
             return
         changes, inverse = problem.changes(candidates), InverseColumns(problem, 1e-13)
         columns = inverse.needed_for(changes).size
         if columns * (problem.matrix.nnz + problem.size) > _COLUMN_EFFORT:
             return
-        if np.unique(np.stack(changes[:3])).size * (constraints.size + columns) > _COLUMN_EFFORT:
+        if np.unique(np.stack(changes[:3])).size * (self._sums + columns) > _COLUMN_EFFORT:
             return
         system = None
         for plans in self._plans(candidates, changes.givers.shape[1]):
@@ -69,31 +75,17 @@ class Enumeration:
     def _candidates(self) -> Indices | None:
         """Return every allowed edit, or None if there are too many."""
         problem = self._problem
-        free, removals = problem.free_targets, problem.removals
-        sources = np.flatnonzero(free)
-        per_pair = problem.adds + problem.rewires * np.diff(problem.removable.indptr)
-        count = free @ per_pair + problem.removes * len(removals)
-        if not 0 < count <= _MOST_CANDIDATES or sources.size * free.max() > 10 * _MOST_CANDIDATES:
+        if (candidates := problem.every_edit(_MOST_CANDIDATES)) is None or not len(candidates):
             return None
-        listed = [removals] * problem.removes
-        if sources.size:
-            targets = problem.best_targets(np.zeros(problem.size), int(free.max()), sources)
-            linking = [steps_of(sources[:, None], NO_NODE, targets)] * problem.adds
-            if problem.rewires:
-                moved = removals[free[removals[:, 0]] > 0]
-                new = targets[np.searchsorted(sources, moved[:, 0])]
-                linking.append(steps_of(moved[:, :1], moved[:, 1:2], new))
-            listed += [s[(s[:, 2] != NO_NODE) & (s[:, 2] != s[:, 1])] for s in linking]
-        candidates = np.concatenate(listed)
-        if problem.rules.per_node is None:
+        if problem.rules.per_node is None and problem.rules.per_target is None:
             # A symmetric edit is then the same from either end.
-            pairs = np.column_stack([keys for keys, _ in problem.quotas(candidates)[1:]])
+            pairs = np.column_stack([keys for keys, _ in problem.quotas(candidates)[1:3]])
             candidates = candidates[np.sort(np.unique(pairs, axis=0, return_index=True)[1])]
-        return candidates if len(candidates) else None
+        return candidates
 
     def _plans(self, candidates: Indices, changes_each: int) -> Iterator[Indices]:
         """Yield all plans of one edit, of two, and so on, as positions in `candidates`."""
-        problem, effort = self._problem, 0.0
+        problem, effort, costs = self._problem, 0.0, self._problem.rules.costs(candidates)
         quotas = [quota for quota in problem.quotas(candidates) if quota[1].min() < np.inf]
         plans, first = np.zeros((1, 0), dtype=np.int32), np.zeros(1, dtype=np.int64)
         for length in range(1, problem.most_edits + 1):
@@ -105,35 +97,39 @@ class Enumeration:
             plans, allowed = plans[parents], np.ones(parents.size, dtype=bool)
             for keys, most in quotas:
                 allowed &= (keys[plans] == keys[last, None]).sum(axis=1) < most[last]
+            if problem.rules.cost is not None:
+                allowed &= costs[plans].sum(axis=1) + costs[last] <= problem.budget
             plans = np.column_stack((plans, last.astype(np.int32)))[allowed]
             if not len(plans):
                 self.is_complete = True
                 return
             # With a unit, the same edit may be made again.
             first = last[allowed] + (problem.rules.unit is None)
-            effort += (len(plans) + 1000) * order * (problem.constraints.size + 4 + 2 * order)
+            effort += (len(plans) + 1000) * order * (self._sums + 4 + 2 * order)
             if effort > _EFFORT:
                 return
             yield plans
 
     def _outputs(self) -> csr_array:
-        """Return the constraints' normals, and then the objective's."""
+        """Return the constraints' normals, and then the sums of the objective if there is one."""
         problem = self._problem
-        objective = np.zeros(problem.size) if problem.objective is None else problem.objective
         normals = problem.constraints.jacobian(np.arange(problem.constraints.size))
-        return csr_array(vstack((normals, csr_array(objective[None])), format="csr"))
+        if problem.objective is None:
+            return normals
+        return csr_array(vstack((normals, problem.objective.sums), format="csr"))
 
     def _try_plans(self, system: ReducedSystem, candidates: Indices, plans: Indices) -> bool:
         """Try plans of one length. Return False if too many of them needed scoring again."""
         problem = self._problem
-        width = problem.constraints.size + (plans.shape[1] * system.changes.givers.shape[1]) ** 2
+        width = self._sums + (plans.shape[1] * system.changes.givers.shape[1]) ** 2
         chunks = np.array_split(plans, 1 + len(plans) * width // _CHUNK_ENTRIES)
         values = np.concatenate([self._screen(system, chunk) for chunk in chunks if len(chunk)])
+        if problem.objective is None:
+            costs = problem.rules.costs(candidates)[plans].sum(axis=1)
+            values = np.where(values > -np.inf, -costs, values)
         passed = np.flatnonzero(values > -np.inf)
         for plan in passed[np.argsort(-values[passed], kind="stable")]:
-            if self.best is not None and (
-                problem.objective is None or values[plan] <= self.value + 1e-10 * abs(self.value)
-            ):
+            if self.best is not None and values[plan] <= self.worth + 1e-10 * abs(self.worth):
                 break
             self._rescored += 1
             if self._rescored > _MOST_RESCORED:
@@ -144,8 +140,10 @@ class Enumeration:
     def _screen(self, system: ReducedSystem, plans: Indices) -> Vector:
         """Return each plan's objective: −∞ if it surely fails, and ∞ if the update cannot tell."""
         outputs, exist, trusted = system.outputs_after(system.changes.together(plans))
-        may_hold = exist & self._may_hold(outputs[:-1])
-        return np.where(trusted, np.where(may_hold, outputs[-1], -np.inf), np.inf)
+        objective, count = self._problem.objective, self._problem.constraints.size
+        may_hold = exist & self._may_hold(outputs[:count])
+        values = 0.0 if objective is None else objective.of_sums(outputs[count:])
+        return np.where(trusted, np.where(may_hold, values, -np.inf), np.inf)
 
     def _may_hold(self, sums: Vector) -> Mask:
         """Return whether the goals may hold, given the linear part of each constraint's slack."""
@@ -163,9 +161,10 @@ class Enumeration:
         return holds
 
     def _consider(self, steps: Indices) -> None:
-        point = self._problem.scored(steps)
-        if point is None or not self._problem.is_met(point.scores):
+        problem = self._problem
+        point = problem.scored(steps)
+        if point is None or not problem.is_met(point.scores) or problem.cut_off(steps).size:
             return
-        value = self._problem.value(point.scores)
-        if self.best is None or value > self.value + 1e-12 * abs(self.value):
-            self.best, self.value = steps, value
+        worth = problem.worth(steps, point.scores)
+        if self.best is None or worth > self.worth + 1e-12 * abs(self.worth):
+            self.best, self.worth = steps, worth

@@ -27,8 +27,8 @@ from functools import cached_property
 import numpy as np
 
 from ..centrality.measures import Katz, PageRank
+from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Mask, Vector, highest, row_means, sum_by, unit_vector
-from .plan import NO_NODE
 from .problem import LinkProblem, occurrence
 from .updates import InverseColumns
 
@@ -36,6 +36,9 @@ from .updates import InverseColumns
 _FEW_RECEIVERS = 8
 # The gains of this many new links at one node are listed, and later ones count as the last.
 _LISTED_LINKS = 32
+# A constraint counts as out of reach only if it is missed by this share, which covers both the
+# certificate's tolerance and rounding.
+CLEARANCE = 1e-7
 _ADJOINT_ACCURACY = 1e-12
 _CEILING_STEPS, _RANGE_STEPS, _SECANT_STEPS = 30, 6, 8
 
@@ -122,11 +125,11 @@ class GainBounds(ABC):
         """Return the bound on the gain, as a function of the givers' z and the number of edits."""
 
     @abstractmethod
-    def _flows_under(self, z: Vector, edits: float) -> float:
+    def flows_under(self, z: Vector, edits: float) -> float:
         """Return the most that this many edits can pass on, if the givers have these z."""
 
     @abstractmethod
-    def _crude_flow(self, first: float, edits: float) -> float:
+    def _crude_flow(self, first: float, edits: float, spread: Vector) -> float:
         """Return some bound on Y, given the `first` flow that the edits carry under today's z."""
 
     # Form (1): today's adjoint, and a ceiling on the new z
@@ -152,7 +155,7 @@ class GainBounds(ABC):
     def ceiling(self, edits: float) -> Vector | None:
         """Return z + m·Y for plans of this many edits, or None if Y has no bound."""
         if edits not in self._flows:
-            self._flows[edits] = self._most_flow(edits)
+            self._flows[edits] = self.most_flow(edits, self._spread)
         flow = self._flows[edits]
         return self._problem.today + self._spread * flow if flow < np.inf else None
 
@@ -168,19 +171,19 @@ class GainBounds(ABC):
         row_sums = problem.scored_today.column_unit
         return np.minimum(row_sums, 1 + heaviest * row_sums)
 
-    def _most_flow(self, edits: float) -> float:
+    def most_flow(self, edits: float, spread: Vector) -> float:
         """Return a bound on every Y with Y ≤ F(Y), for the k largest flows F under z + m·Y.
 
         F is convex, so it lies below its chord from 0 to any bound. Where the chord meets the
         diagonal is then a better bound.
         """
-        today, spread = self._problem.today, self._spread
-        if not (first := self._flows_under(today, edits)) < np.inf or first == 0:
+        today = self._problem.today
+        if not (first := self.flows_under(today, edits)) < np.inf or first == 0:
             return first
-        if (flow := self._crude_flow(first, edits)) == np.inf:
+        if (flow := self._crude_flow(first, edits, spread)) == np.inf:
             return flow
         for _ in range(_CEILING_STEPS):
-            if (carried := self._flows_under(today + spread * flow, edits)) >= flow * (1 - 1e-12):
+            if (carried := self.flows_under(today + spread * flow, edits)) >= flow * (1 - 1e-12):
                 break
             flow = first / (1 - (carried - first) / flow)
         return flow
@@ -208,11 +211,11 @@ class KatzGains(GainBounds):
         # No score is below its base.
         return min(bound, float(weights @ self.base)) if weights.max() <= 0 else bound
 
-    def _crude_flow(self, first: float, edits: float) -> float:
-        slope = self._flows_under(self._spread, edits)
+    def _crude_flow(self, first: float, edits: float, spread: Vector) -> float:
+        slope = self.flows_under(spread, edits)
         return first / (1 - slope) if slope < 1 - 1e-9 else np.inf
 
-    def _flows_under(self, z: Vector, edits: float) -> float:
+    def flows_under(self, z: Vector, edits: float) -> float:
         total = 0.0
         for end in self._ends:
             flows = [(end.new_weight * z, end.new_links)]
@@ -303,16 +306,22 @@ class PageRankGains(GainBounds):
     def _gains_under(self, adjoint: Vector) -> Callable[[Vector, float], float]:
         return self._gains_in_range(adjoint, adjoint)
 
-    def _crude_flow(self, first: float, edits: float) -> float:
+    def _crude_flow(self, first: float, edits: float, spread: Vector) -> float:
         # No z′ can exceed Σb/(1 − α), and only the share α of any z′ flows on.
         flow = self._alpha * float(self.base.sum()) / (1 - self._alpha)
-        if self._receivers.size == 1:
+        if self._receivers.size == 1 and self._only_adds:
             return min(flow, flow / self._alpha / self._spread[self._receivers[0]])
         return flow
 
-    def _flows_under(self, z: Vector, edits: float) -> float:
-        carried = z * self._diverted
-        return sum(_top_k_sum([self._shares(end, carried, edits)], edits) for end in self._ends)
+    def flows_under(self, z: Vector, edits: float) -> float:
+        total = 0.0
+        for end in self._ends:
+            flows = [self._shares(end, z * self._diverted, edits)]
+            if end.rewires:
+                shares = self._alpha * end.weights / self._degrees[end.givers]
+                flows.append(end.link_gains(shares * z[end.givers]))
+            total += _top_k_sum(flows, edits)
+        return total
 
     @cached_property
     def _diverted(self) -> Vector | float:
@@ -320,7 +329,7 @@ class PageRankGains(GainBounds):
 
         With a single receiver, the walkers who would have reached it anyway are no gain to it.
         """
-        if self._receivers.size != 1:
+        if self._receivers.size != 1 or not self._only_adds:
             return self._alpha
         visits = self._adjoint(unit_vector(self._problem.size, self._receivers[0]))
         return np.maximum(self._alpha - visits / visits[self._receivers[0]] + 1e-10, 0)
@@ -435,12 +444,12 @@ def _edit_ends(problem: LinkProblem) -> list[EditEnd]:
 
     ends = []
     if problem.sources_give:
-        links = problem.adds * np.minimum(problem.free_targets * repeats, problem.per_node)
+        links = problem.adds * np.minimum(problem.free_targets * repeats, problem.room_at_source)
         edited = sources, old, weights, times, problem.removes, problem.rewires, problem.per_node
         ends.append(EditEnd(links, problem.new_weight, best_targets, *edited))
     if problem.targets_give:
         # Seen from its targets, a rewired link is removed at one and added at the other.
-        linked_to = problem.free_pairs(by_target=True) * repeats
+        linked_to = np.minimum(problem.free_pairs(by_target=True) * repeats, problem.room_at_target)
         heaviest = weights.max(initial=0) * problem.rewires
         weight = max(problem.new_weight * problem.adds, heaviest) or 1.0
         gaining = EditEnd(linked_to, weight, best_sources, old[:0], old[:0], times[:0], times[:0])

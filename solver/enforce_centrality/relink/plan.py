@@ -3,23 +3,25 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from sys import float_info
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, issparse
 
 from ..constraints.kinds import Objective, ResolvedGoal
 from ..constraints.request import Request
 from ..errors import InputError
+from ..network.edges import Edges
+from ..network.edits import KINDS, NO_NODE
 from ..network.network import Network
-from ..network.rules import PatternLike, check_rules
-from ..support.arrays import Indices
+from ..network.rules import CostLike, PatternLike, check_rules
+from ..support.arrays import Indices, Vector
 
-KINDS = ("add", "remove", "rewire")
 # The relative tolerance to which a plan meets its goals.
 TOL = 1e-8
-# In a step, this stands for the old target of an addition and for the new target of a removal.
-NO_NODE = -1
+_LIMITS = ("budget", "per_node", "per_target", "unit")
+_PAIRS = ("pattern", "keep", "forbid")
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,11 @@ class Edit:
         For each goal, the score of its node or group.
     ranks : tuple of int or None
         For each goal, the rank of its node, or None if the goal is not about a single node.
+    serves : node label or None
+        The node that the step is for. Of the nodes that the goals name, it is the one that the
+        edited link passes score to, or else the one whose score changes by the largest factor.
+    served_score : float
+        The score of that node.
 
     Notes
     -----
@@ -58,14 +65,17 @@ class Edit:
     values: tuple[float, ...]
     scores: tuple[float, ...]
     ranks: tuple[int | None, ...]
+    serves: Hashable | None = None
+    served_score: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)
 class LinkRules:
     """The options of `relink_pagerank` and `relink_katz`, checked and with nodes as positions.
 
-    `sources` and `targets` are sorted. `pattern` and `keep` store a one for each pair that they
-    list. None means that the option sets no limit.
+    `sources` and `targets` are sorted. `pattern`, `keep` and `forbid` store a one for each pair
+    that they list, `cost` stores the costs that were given, and `start` has a row for each step.
+    None means that the option sets no limit.
     """
 
     edits: tuple[str, ...] = ("add",)
@@ -73,20 +83,36 @@ class LinkRules:
     targets: Indices | None = None
     pattern: csr_array | None = None
     keep: csr_array | None = None
-    budget: int | None = None
+    forbid: csr_array | None = None
+    cost: csr_array | None = None
+    budget: float | None = None
     per_node: int | None = None
+    per_target: int | None = None
+    start: Indices | None = None
+    reachable_from: int | None = None
     unit: float | None = None
     symmetric: bool = False
 
-    def record(self) -> tuple[dict[str, Any], dict[str, Indices]]:
+    def costs(self, steps: Indices) -> Vector:
+        """Return the cost of each step, which is that of its new pair if it has one."""
+        if self.cost is None:
+            return np.ones(len(steps))
+        sources, old, new = steps.T
+        given = values_at(self.cost, sources, np.where(new == NO_NODE, old, new))
+        return np.where(given > 0, given, 1.0)
+
+    def record(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Return the rules in two parts: what JSON can hold, and the arrays that are set."""
-        settings = {name: getattr(self, name) for name in ("budget", "per_node", "unit")}
-        nodes = {"sources": self.sources, "targets": self.targets}
-        pairs = {"pattern": self.pattern, "keep": self.keep}
-        arrays = {name: listed for name, listed in nodes.items() if listed is not None}
-        for name, marked in pairs.items():
-            if marked is not None:
+        settings = {name: getattr(self, name) for name in _LIMITS}
+        nodes = {"sources": self.sources, "targets": self.targets, "start": self.start}
+        arrays: dict[str, Any] = {name: each for name, each in nodes.items() if each is not None}
+        for name in (*_PAIRS, "cost"):
+            if (marked := getattr(self, name)) is not None:
                 arrays[name] = np.column_stack(marked.nonzero())
+        if self.cost is not None:
+            arrays["cost_values"] = self.cost.data
+        if self.reachable_from is not None:
+            arrays["reachable_from"] = np.array([self.reachable_from])
         return {"edits": list(self.edits), **settings, "symmetric": self.symmetric}, arrays
 
     @classmethod
@@ -94,12 +120,18 @@ class LinkRules:
         cls, network: Network, settings: Mapping[str, Any], arrays: Mapping[str, Any]
     ) -> "LinkRules":
         """Return the rules that `record` gave, checked as new ones are. Raises `InputError`."""
-        options = {name: settings.get(name) for name in ("edits", "budget", "per_node", "unit")}
+        options = {name: settings.get(name) for name in ("edits", *_LIMITS)}
         for name in {"sources", "targets"} & set(arrays):
             options[name] = np.unique(_positions(network, arrays[name], name, ()))
-        for name in {"pattern", "keep"} & set(arrays):
+        for name in {*_PAIRS, "cost"} & set(arrays):
             ends = _positions(network, arrays[name], name, (2,)).T
-            options[name] = csr_array((np.ones(ends.shape[1]), tuple(ends)), network.matrix.shape)
+            values = arrays["cost_values"] if name == "cost" else np.ones(ends.shape[1])
+            options[name] = csr_array((values, tuple(ends)), network.matrix.shape)
+        if "start" in arrays:
+            options["start"] = _positions(network, arrays["start"], "start", (3,), NO_NODE)
+        if "reachable_from" in arrays:
+            (root,) = _positions(network, arrays["reachable_from"], "reachable_from", ())
+            options["reachable_from"] = int(root)
         return check_link_rules(network, symmetric=bool(settings.get("symmetric")), **options)
 
 
@@ -118,26 +150,46 @@ class PlanRequest(Request):
         return next((goal for goal in self.goals if isinstance(goal, Objective)), None)
 
 
+class Multipliers(NamedTuple):
+    """The dual solution from which `joint.py` proves a bound on all goals together.
+
+    `weights` belong to the `constraints`. Under `lift` there are no constraints, and each weight is
+    the gain of a member at which the tangent is taken. `prices` belong to the `limits`: the one at
+    each source, then the one at each target, and last the budget. `level` is the cost up to which
+    plans are ruled out, and is 0 under `lift`.
+    """
+
+    constraints: Indices
+    weights: Vector
+    limits: Indices
+    prices: Vector
+    level: float
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """What the search claims, and what `certify_plan` checks.
 
     Each row of `steps` is one edit: its source, its old target and its new target, with `NO_NODE`
-    for a target that it does not have. `bound` is the least number of edits that any plan needs
-    or, under `maximize` or `minimize`, the best score that any plan can have.
+    for a target that it does not have. `bound` is the least cost of any plan or, under an
+    objective, the best value that any plan can have. The `multipliers` may be needed to prove it.
     """
 
     steps: Indices
     bound: float
+    multipliers: Multipliers | None = None
 
     def record(self) -> dict[str, Any]:
         """Return the arrays that are stored, which is all but the bound."""
-        return {"steps": self.steps}
+        return {"steps": self.steps} | (self.multipliers._asdict() if self.multipliers else {})
 
     @classmethod
     def from_record(cls, arrays: Mapping[str, Any], bound: float) -> "Plan":
         """Return the plan that `record` gave. Only its certificate checks it."""
-        return cls(steps=arrays["steps"], bound=bound)
+        multipliers = None
+        if "weights" in arrays:
+            multipliers = Multipliers._make(arrays[name] for name in Multipliers._fields)
+        return cls(steps=arrays["steps"], bound=bound, multipliers=multipliers)
 
 
 def check_link_rules(
@@ -148,8 +200,13 @@ def check_link_rules(
     targets: Indices | None = None,
     pattern: PatternLike | None = None,
     keep: PatternLike | None = None,
+    forbid: PatternLike | None = None,
+    cost: CostLike | None = None,
     budget: Any = None,
     per_node: Any = None,
+    per_target: Any = None,
+    start: Indices | None = None,
+    reachable_from: int | None = None,
     unit: Any = None,
     symmetric: bool = False,
 ) -> LinkRules:
@@ -159,25 +216,62 @@ def check_link_rules(
         raise InputError(
             f"edits must be 'add', 'remove', 'rewire' or a list of these, not {edits!r}"
         )
-    is_weight = isinstance(unit, Real) and not isinstance(unit, bool) and 0 < float(unit) < np.inf
-    if unit is not None and not is_weight:
-        raise InputError(f"unit must be a positive number, not {unit!r}")
-    editable = check_rules(network, pattern, symmetric).pattern
-    try:
-        kept = None if keep is None else check_rules(network, keep, symmetric).pattern
-    except InputError as error:
-        raise InputError(f"keep: {str(error).replace('the pattern', 'it')}") from None
     return LinkRules(
         edits=tuple(kind for kind in KINDS if kind in kinds),
         sources=sources,
         targets=targets,
-        pattern=editable,
-        keep=kept,
-        budget=_count(budget, "budget"),
+        pattern=check_rules(network, pattern, symmetric).pattern,
+        keep=_marked(network, keep, "keep", symmetric),
+        forbid=_marked(network, forbid, "forbid", symmetric),
+        cost=_costs(network, cost, symmetric),
+        budget=_count(budget, "budget") if cost is None else _amount(budget, "budget"),
         per_node=_count(per_node, "per_node"),
-        unit=None if unit is None else float(unit),
+        per_target=_count(per_target, "per_target"),
+        start=start if start is not None and len(start) else None,
+        reachable_from=reachable_from,
+        unit=_amount(unit, "unit"),
         symmetric=bool(symmetric),
     )
+
+
+def values_at(matrix: csr_array, rows: Indices, columns: Indices) -> Vector:
+    """Return the entries of `matrix` at these pairs, and 0 where the column is `NO_NODE`."""
+    values, given = np.zeros(rows.size), columns != NO_NODE
+    if matrix.nnz and given.any():
+        values[given] = matrix[rows[given], columns[given]]
+    return values
+
+
+def _marked(network: Network, pairs: Any, name: str, symmetric: bool) -> csr_array | None:
+    try:
+        return None if pairs is None else check_rules(network, pairs, symmetric).pattern
+    except InputError as error:
+        raise InputError(f"{name}: {str(error).replace('the pattern', 'it')}") from None
+
+
+def _costs(network: Network, cost: Any, symmetric: bool) -> csr_array | None:
+    """Return the costs that were given. A symmetric edit has the higher one of its two."""
+    if cost is None:
+        return None
+    if isinstance(cost, str):
+        raise InputError(f"the cost of a plan's edits must be given pair by pair, not as {cost!r}")
+    is_dense = not (issparse(cost) or hasattr(cost, "items") or isinstance(cost, Edges))
+    # Of a dense matrix only the editable pairs are checked and kept, and here that may be any.
+    every_pair = 1 - np.eye(network.size) if is_dense else None
+    costs = check_rules(network, every_pair, False, cost).cost
+    assert isinstance(costs, csr_array)
+    costs = csr_array(costs.maximum(costs.T) if symmetric else costs)
+    costs.sum_duplicates()
+    return costs
+
+
+def _amount(amount: Any, name: str) -> float | None:
+    if amount is None:
+        return None
+    is_number = isinstance(amount, Real) and not isinstance(amount, bool)
+    if not (is_number and 0 < amount <= float_info.max):
+        raise InputError(f"{name} must be a positive number, not {amount!r}")
+    return float(amount)
 
 
 def _count(count: Any, name: str) -> int | None:
@@ -188,10 +282,12 @@ def _count(count: Any, name: str) -> int | None:
     return int(count)
 
 
-def _positions(network: Network, stored: Any, name: str, shape: tuple[int, ...]) -> Indices:
+def _positions(
+    network: Network, stored: Any, name: str, shape: tuple[int, ...], least: int = 0
+) -> Indices:
     """Check a stored list whose items have this shape and hold positions of nodes."""
     nodes = np.asarray(stored)
     is_list = nodes.dtype.kind in "iu" and nodes.ndim > 0 and nodes.shape[1:] == shape
-    if not is_list or ((nodes < 0) | (nodes >= network.size)).any():
+    if not is_list or ((nodes < least) | (nodes >= network.size)).any():
         raise InputError(f"the stored {name} must list positions of the network's nodes")
     return nodes

@@ -25,9 +25,9 @@ from scipy.sparse import csr_array
 
 from ..centrality.derivatives import KatzNetwork, PageRankNetwork
 from ..centrality.measures import Katz, PageRank
+from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Mask, Vector, row_means, sum_by
 from ..support.progress import progress
-from .plan import NO_NODE
 from .problem import NO_STEPS, LinkProblem, best_in_rows, steps_of
 
 _MOST_ROUNDS = 100
@@ -122,6 +122,7 @@ class _Choices:
 
     def __init__(self, problem: LinkProblem, sources: Indices, limit: int) -> None:
         self.problem, self._sources, self._limit = problem, sources, limit
+        self._limits = np.minimum(problem.room_at_source[sources], limit).astype(int)[:, None]
         # A link that can lose several units is listed once for each.
         times = np.minimum(problem.removable.data, limit).astype(np.int64)
         removals = np.repeat(problem.removals, times * np.isin(problem.removals[:, 0], sources), 0)
@@ -152,7 +153,7 @@ class _Choices:
         if not problem.rewires:
             # Additions and removals are independent, so the best of both lists are taken.
             gains = np.hstack((adding, removing))
-            rows, places = np.nonzero((gains > 0) & (np.argsort(np.argsort(-gains)) < limit))
+            rows, places = np.nonzero((gains > 0) & (np.argsort(np.argsort(-gains)) < self._limits))
             is_added, at = places < limit, (rows, places % limit)
             ends = np.where(is_added, NO_NODE, old[at]), np.where(is_added, new[at], NO_NODE)
             return steps_of(sources[rows], *ends)
@@ -160,6 +161,7 @@ class _Choices:
         gains = np.stack((np.zeros(new.shape), adding, removing, weights * (new_worth - worth)))
         kinds, uneven = gains.argmax(axis=0), self._uneven_rows(promise > 0)
         kinds[uneven] = 0
+        kinds[np.arange(limit) >= self._limits] = 0
         rows, places = np.nonzero(kinds)
         at = rows, places
         ends = np.where(kinds[at] > 1, old[at], NO_NODE), np.where(kinds[at] != 2, new[at], NO_NODE)
@@ -187,7 +189,8 @@ class _Choices:
         """
         from scipy.optimize import linear_sum_assignment
 
-        problem, limit = self.problem, self._limit
+        problem, limit = self.problem, int(self._limits[row, 0])
+        new, new_worth = new[:limit], new_worth[:limit]
         links = np.arange(*self._links.indptr[row : row + 2])
         links = links[promise[links] > 0]
         weights = np.append(self._weights[links], np.full(limit, problem.new_weight))

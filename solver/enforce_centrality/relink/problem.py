@@ -1,12 +1,14 @@
 """The problem of whole links, which the search, the bounds and the certificate share.
 
-    minimise  the number of edits    subject to  the constraints on the scores, and the rules
+    minimise  the cost of the edits    subject to  the constraints on the scores, and the rules
 
-Under `maximize` or `minimize` the objective is a score, and the rules limit the number of edits.
+An edit costs 1 unless it has a cost of its own. A request may have another objective
+(`objectives.py`), and then the rules limit the edits.
 
 A plan is a multiset of steps (source, old target, new target). Every step is judged against today's
 network: a link is added where there is none today, and only today's links lose weight. So the order
-of the steps does not matter, and any part of an allowed plan is allowed too.
+of the steps does not matter, and any part of an allowed plan is allowed too, unless it makes a node
+unreachable.
 
 An edit changes W in z = b + Wz, as `centrality/measures.py` defines it with its givers and
 receivers. The giver on a link is its source, except for Katz's direction "out".
@@ -14,6 +16,7 @@ receivers. The giver on a link is its source, except for Katz's direction "out".
 
 from dataclasses import replace
 from functools import cached_property
+from math import fsum
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -21,8 +24,8 @@ from scipy.sparse import csr_array, eye_array
 from ..centrality.changes import Changes
 from ..centrality.derivatives import ScoredNetwork, scored_network
 from ..constraints.constraints import Constraints
-from ..constraints.kinds import Lift
-from ..errors import InputError, NotConverged
+from ..errors import NotConverged
+from ..network.edits import NO_NODE
 from ..network.rules import entries_where
 from ..qp.proximal import order_within
 from ..support.arrays import (
@@ -35,17 +38,22 @@ from ..support.arrays import (
     sum_by,
     with_data,
 )
-from .plan import NO_NODE, PlanRequest
+from .objectives import PlanObjective, plan_objective
+from .plan import PlanRequest, values_at
 
 NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
 # What is left of a weight after whole units were taken counts as nothing below this many units.
 _REMAINDER = 1e-9
+# A sum of costs may exceed the budget by this share, so that three times 0.1 fit into 0.3.
+COST_ROUNDING = 1e-12
+# A bound is rounded up to a cost that a plan can have, if the costs are in such parts of 1.
+_COST_PARTS = 10_000
 
 
 class LinkProblem:
     """The allowed edits of a request, and the scores that they lead to.
 
-    `objective` holds the weights c for which c·scores is to be as high as possible, or is None.
+    `room_at_source` and `room_at_target` say how many edits the limits allow at each node.
     `removable` stores the links that may lose weight, each with the number of times that it may.
     """
 
@@ -57,23 +65,32 @@ class LinkProblem:
         self.targets_give = not self.measure.tails_give or rules.symmetric
         self.today = request.scores_today()
         self.constraints = Constraints(request.goals, self.today, self.measure.may_vanish)
+        self.budget = (rules.budget or np.inf) * (1 + COST_ROUNDING)
         self.per_node = float(rules.per_node or np.inf)
+        self.room_at_source = np.full(self.size, self.per_node)
+        self.room_at_target = np.full(self.size, float(rules.per_target or np.inf))
+        self.start = NO_STEPS if rules.start is None else rules.start.astype(np.int64)
         self.is_source, self.is_target = self._mask(rules.sources), self._mask(rules.targets)
         self.adds, self.removes = "add" in rules.edits, "remove" in rules.edits
         self.rewires = "rewire" in rules.edits
-        self.objective: Vector | None = None
-        self.sign = 1.0
-        if isinstance(goal := request.objective, Lift):
-            raise InputError("no search takes the goal lift yet")
-        if goal is not None:
-            self.sign = float(goal.sign)
-            self.objective = self.sign * goal.who.coefficients(self.size)
+        self.objective: PlanObjective | None = None
+        if request.objective is not None:
+            self.objective = plan_objective(request.objective, request.network, self.today)
+
+    @property
+    def whole(self) -> "LinkProblem":
+        """The problem as it was asked, of which this may be the remainder."""
+        return self
+
+    def remainder(self) -> "LinkProblem":
+        """Return the problem of the edits that follow the start, which must obey the rules."""
+        return Remainder(self) if len(self.start) else self
 
     def without_budget(self) -> "LinkProblem":
-        """Return the problem of meeting the same constraints by the fewest edits, however many."""
+        """Return the problem of meeting the same constraints at the least cost, however high."""
         goals = tuple(goal for goal in self.request.goals if not goal.is_objective)
         rules = replace(self.rules, budget=None)
-        return LinkProblem(replace(self.request, goals=goals, rules=rules))
+        return LinkProblem(replace(self.request, goals=goals, rules=rules)).remainder()
 
     def _mask(self, nodes: Indices | None) -> Mask:
         mask = np.full(self.size, nodes is None)
@@ -115,9 +132,11 @@ class LinkProblem:
 
     @cached_property
     def _occupied(self) -> csr_array:
-        """The pairs that cannot gain a link: each node with itself and, without a unit, links."""
-        loops = eye_array(self.size, format="csr")
-        return loops if self.rules.unit else csr_array(self.matrix + loops)
+        """The pairs that cannot gain a link: loops, forbidden ones and, without a unit, links."""
+        occupied = eye_array(self.size, format="csr")
+        if self.rules.forbid is not None:
+            occupied = occupied + self.rules.forbid
+        return csr_array(occupied if self.rules.unit else occupied + self.matrix)
 
     @cached_property
     def _listed(self) -> csr_array:
@@ -157,12 +176,44 @@ class LinkProblem:
         most = self.adds * np.minimum(free, 1e18) + self.removes * old
         if self.rewires:
             most = np.maximum(most, np.minimum(free, old))
-        return np.minimum(most, self.per_node)
+        return np.minimum(most, self.room_at_source)
 
     @cached_property
     def most_edits(self) -> int:
         """A number of edits that no allowed plan exceeds."""
-        return int(min(self.edits_at_source.sum(), self.rules.budget or np.inf, 1e18))
+        most = min(self.edits_at_source.sum(), self.budget / self.cheapest, 1e18)
+        if self.rules.per_target is not None and not self.removes:
+            most = min(most, self.room_at_target[self.free_pairs(by_target=True) > 0].sum())
+        return int(max(most, 0))
+
+    def every_edit(self, most: float) -> Indices | None:
+        """Return every allowed edit, or None if there are more than `most`."""
+        free, removals = self.free_targets, self.removals
+        links = np.diff(self.removable.indptr)
+        count = self.adds * free.sum() + self.rewires * (free @ links) + self.removes * links.sum()
+        if count > most:
+            return None
+        listed = [removals] if self.removes else []
+        if self.adds or self.rewires:
+            pairs = self._free_matrix()
+            if self.adds:
+                listed.append(steps_of(major_indices(pairs), NO_NODE, pairs.indices))
+            if self.rewires:
+                moved = pairs[removals[:, 0]].tocoo()
+                steps = steps_of(removals[moved.row, 0], removals[moved.row, 1], moved.col)
+                listed.append(steps[steps[:, 1] != steps[:, 2]])
+        return np.concatenate(listed)
+
+    def _free_matrix(self) -> csr_array:
+        """Return a matrix that stores each pair that may gain a link."""
+        if self.rules.pattern is not None:
+            return self._listed
+        ends = (
+            np.flatnonzero(self.free_targets * self.edits_at_source),
+            np.flatnonzero(self.is_target),
+        )
+        rows, columns = np.nonzero(self._occupied[ends[0]][:, ends[1]].toarray() == 0)
+        return csr_array((np.ones(rows.size), (ends[0][rows], ends[1][columns])), self.matrix.shape)
 
     def best_targets(
         self, values: Vector, count: int, sources: Indices | None = None, steps: Indices = NO_STEPS
@@ -201,15 +252,16 @@ class LinkProblem:
     def quotas(self, steps: Indices) -> list[tuple[Indices, Vector]]:
         """Return what each step uses up, as a key, and how often a plan may use that key.
 
-        There are three such lists: for the source, for the old pair and for the new pair.
+        There are four such lists: for the source, the old pair, the new pair and the new target.
         """
         sources, old, new = steps.T
         times = np.where(old == NO_NODE, np.inf, values_at(self.removable, sources, old))
         once = np.where(new == NO_NODE, np.inf, np.inf if self.rules.unit else 1.0)
         return [
-            (sources, np.full(len(steps), self.per_node)),
+            (sources, self.room_at_source[sources]),
             (self._pair_keys(sources, old), times),
             (self._pair_keys(sources, new), once),
+            (new, np.where(new == NO_NODE, np.inf, self.room_at_target[new])),
         ]
 
     def _pair_keys(self, sources: Indices, targets: Indices) -> Indices:
@@ -229,6 +281,54 @@ class LinkProblem:
             used = np.sort(used)
             allowed &= np.searchsorted(used, keys, "right") - np.searchsorted(used, keys) < most
         return allowed
+
+    # What edits cost
+
+    def cost(self, steps: Indices) -> float:
+        """Return the cost of a plan. It is an integer if no costs were given."""
+        return len(steps) if self.rules.cost is None else fsum(self.rules.costs(steps))
+
+    @cached_property
+    def cheapest(self) -> float:
+        """A cost that no allowed edit is below."""
+        if self.rules.cost is None:
+            return 1.0
+        steps = self.removals if self.removes else NO_STEPS
+        least = float(self.rules.costs(steps).min(initial=np.inf))
+        if self.adds or self.rewires:
+            priced = self.rules.cost
+            free = priced.data[self.may_link(major_indices(priced), priced.indices)]
+            unpriced = 1.0 if free.size < self.free_targets.sum() else np.inf
+            least = min(least, float(free.min(initial=unpriced)))
+        return least if least < np.inf else 1.0
+
+    @cached_property
+    def _cost_step(self) -> float:
+        """An amount of which the cost of every plan is a multiple, or 0 if none is found."""
+        if self.rules.cost is None:
+            return 1.0
+        parts = np.append(self.rules.cost.data, 1) * _COST_PARTS
+        if parts.max() > 1e12 or not np.allclose(parts, parts.round(), rtol=1e-14, atol=0):
+            return 0.0
+        return float(np.gcd.reduce(parts.round().astype(np.int64)) / _COST_PARTS)
+
+    def cost_below(self, cost: float) -> float:
+        """Return the most that a plan can cost if it costs less than this."""
+        step = self._cost_step
+        return float(step * (np.ceil(cost / step * (1 - COST_ROUNDING)) - 1)) if step else cost
+
+    def proven_cost(self, least: float, level: float) -> float:
+        """Return the least cost of a plan that costs at least `least` or more than `level`."""
+        if not (step := self._cost_step):
+            return min(least, level)
+        above = np.floor(level / step * (1 + COST_ROUNDING)) + 1
+        return float(step * min(np.ceil(least / step * (1 - 1e-9)), above))
+
+    @property
+    def beyond_any_cost(self) -> float:
+        """A cost that no allowed plan reaches."""
+        dearest = 1 if self.rules.cost is None else float(self.rules.cost.data.max(initial=1))
+        return (self.most_edits + 1) * dearest
 
     # What edits do
 
@@ -315,6 +415,19 @@ class LinkProblem:
             return None
         return point if measure.are_scores(point.scores, matrix) else None
 
+    def cut_off(self, steps: Indices) -> Indices:
+        """Return the nodes that must stay reachable, and are not once these steps are made."""
+        root = self.rules.reachable_from
+        if root is None or not (self.removes or self.rewires):
+            return np.zeros(0, dtype=int)
+        return np.flatnonzero(self.whole.reachable & ~reachable(self.changed(steps), root))
+
+    @cached_property
+    def reachable(self) -> Mask:
+        """The nodes that can be reached today from the node `reachable_from`."""
+        assert self.rules.reachable_from is not None
+        return reachable(self.matrix, self.rules.reachable_from)
+
     # What the scores are worth
 
     def shortfall(self, scores: Vector) -> float:
@@ -327,17 +440,16 @@ class LinkProblem:
         return within and self.constraints.unmet_order(scores) is None
 
     def value(self, scores: Vector) -> float:
-        """Return c·scores for the objective c, or 0 if there is none."""
-        return 0.0 if self.objective is None else float(self.objective @ scores)
+        """Return the value of the objective, or 0 if there is none."""
+        return 0.0 if self.objective is None else self.objective.value(scores)
+
+    def worth(self, steps: Indices, scores: Vector) -> float:
+        """Return what makes one plan better than another: its value, or else minus its cost."""
+        return -self.cost(steps) if self.objective is None else self.objective.value(scores)
 
     def deciding_constraints(self, scores: Vector) -> Indices:
         """Return for each goal with constraints the tightest one that may not be violated."""
-        constraints, deciding = self.constraints, []
-        slack = constraints.relative_slack(scores)
-        for goal, allowed in enumerate(constraints.may_violate):
-            if (own := slack[constraints.of_goal(goal)]).size > allowed:
-                deciding.append(constraints.starts[goal] + np.argpartition(own, allowed)[allowed])
-        return np.array(deciding, dtype=np.int64)
+        return self.constraints.deciding(self.constraints.relative_slack(scores))
 
     def gradient(self, scores: Vector, indices: Indices, weights: Vector | float = 1.0) -> Vector:
         """Return the gradient, by the scores, of a weighted sum of constraints' relative slack."""
@@ -348,6 +460,33 @@ class LinkProblem:
         shares = 1 - np.maximum(slack, 0) / scale, 1 + np.minimum(slack, 0) / scale
         return np.asarray((factors * shares[0]) @ greater - (factors * shares[1]) @ lesser)
 
+    def linear_form(self, index: int) -> tuple[Vector, float, float]:
+        """Return a, h and the scale of the constraint a·scores + h ≥ 0.
+
+        An equation counts as its violated half.
+        """
+        constraints, indices = self.constraints, np.array([index])
+        slack, scale = constraints.slack(self.today, indices)
+        offset = constraints.slack(np.zeros(self.size), indices)[0]
+        sign = -1.0 if slack[0] > 0 and constraints.equal(indices)[0] else 1.0
+        return sign * constraints.jacobian(indices).toarray()[0], sign * offset[0], scale[0]
+
+    @cached_property
+    def is_single(self) -> bool:
+        """Whether the request is about one node or one group, beside any floor."""
+        goals = [goal for goal in self.request.goals if not goal.is_safeguard]
+        return len(goals) == 1 and (
+            bool(goals[0].nodes) or len(goals[0].singled_out(self.today)) < 2
+        )
+
+    def direction(self) -> Vector:
+        """Return the gradient today of the objective, or else of the slack of the unmet goals."""
+        if self.objective is not None:
+            return self.objective.gradient(self.today)
+        deciding = self.deciding_constraints(self.today)
+        is_unmet = self.constraints.relative_slack(self.today)[deciding] < 0
+        return self.gradient(self.today, deciding[is_unmet])
+
     def sides(self, indices: Indices) -> tuple[csr_array, csr_array]:
         """Return the weights of the scores on the greater and on the lesser side of constraints."""
         normals = self.constraints.jacobian(indices)
@@ -355,18 +494,50 @@ class LinkProblem:
         return with_data(normals, greater), with_data(normals, lesser)
 
 
-def steps_of(sources: Indices, old: Indices | int, new: Indices | int) -> Indices:
+class Remainder(LinkProblem):
+    """What is left to decide after the start. Here, "today" is the network with the start made.
+
+    The goals and the objective still refer to the scores before the start, and its edits have used
+    up their part of each limit.
+    """
+
+    def __init__(self, whole: LinkProblem) -> None:
+        super().__init__(whole.request)
+        self._whole, start, self.start = whole, whole.start, NO_STEPS
+        self.matrix, self.new_weight = whole.changed(start), whole.new_weight
+        self.today = self.measure.scores(self.matrix)
+        self.budget -= whole.cost(start)
+        sources, old, new = start.T
+        self.room_at_source -= np.bincount(sources, minlength=self.size)
+        self.room_at_target -= np.bincount(new[new != NO_NODE], minlength=self.size)
+        self.is_source &= self.room_at_source > 0
+        self.is_target &= self.room_at_target > 0
+        once = np.ones(len(start))
+        times = sample(self._sum_at_pairs(sources, old, once), whole.removable)
+        times = (whole.removable.data - times) * self.is_source[whole.removals[:, 0]]
+        self.removable = entries_where(with_data(whole.removable, times), times > 0)
+        self._occupied = whole._occupied
+        if not self.rules.unit:
+            self._occupied = csr_array(whole._occupied + self._sum_at_pairs(sources, new, once))
+
+    @property
+    def whole(self) -> LinkProblem:
+        return self._whole
+
+
+def reachable(matrix: csr_array, root: int) -> Mask:
+    """Return whether a path leads from the root to each node."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    is_reached = np.zeros(matrix.shape[0], dtype=bool)
+    is_reached[breadth_first_order(matrix, root, return_predecessors=False)] = True
+    return is_reached
+
+
+def steps_of(sources: Indices | int, old: Indices | int, new: Indices | int) -> Indices:
     """Return steps from their three columns, which are broadcast against each other."""
     columns = np.broadcast_arrays(sources, old, new)
     return np.column_stack([column.ravel() for column in columns]).astype(np.int64)
-
-
-def values_at(matrix: csr_array, rows: Indices, columns: Indices) -> Vector:
-    """Return the entries of `matrix` at these pairs, and 0 where the column is `NO_NODE`."""
-    values, given = np.zeros(rows.size), columns != NO_NODE
-    if matrix.nnz and given.any():
-        values[given] = matrix[rows[given], columns[given]]
-    return values
 
 
 def best_in_rows(matrix: csr_array, values: Vector, count: int) -> Indices:

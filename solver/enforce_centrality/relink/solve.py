@@ -1,10 +1,13 @@
 """From a request to a certified plan, or to a refusal that names its cause.
 
-1. Under an objective and a limit per node, policy iteration may give the best plan at once.
-2. Otherwise `search.py` looks for one. If it finds none, or the goals have a budget, the bounds
+1. The edits of the start are made, and what is left becomes a problem of its own.
+2. Under an objective and a limit per node, policy iteration may give the best plan at once.
+3. Otherwise the searches look for one. If they find none, or the goals have a budget, the bounds
    are asked whether there can be one.
-3. If all shorter or better plans are few enough to try, they are tried.
-4. Needless edits are dropped, the rest are put in order of their use, and the plan is certified.
+4. If all cheaper or better plans are few enough to try, they are tried.
+5. Needless edits are dropped, the rest are put in order of their use, and the plan is certified.
+
+Every limit of a search is a count, so the same request always gets the same plan.
 """
 
 from time import perf_counter
@@ -14,27 +17,36 @@ import numpy as np
 
 from ..centrality.changes import first_order
 from ..constraints.certificate import Info
-from ..constraints.kinds import Above, Level, Rank
 from ..constraints.refusals import check_caps
-from ..errors import InfeasibleTarget, InputError, NotConverged
+from ..errors import InputError, NotConverged
+from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector
-from .bounds import Obstacle, PlanBounds
+from .ascent import ascend
+from .bounds import PlanBounds
 from .certificate import (
+    EXACTLY_JUDGED,
     PlanCertificate,
-    attains,
+    broken_start,
     certify_plan,
     needless_to_first_order,
     scored_if_as_good,
 )
-from .plan import NO_NODE, Plan, PlanRequest
+from .claims import Claims
+from .covering import CoveringSearch
+from .greedy import follow_greedy_rule
+from .objectives import MeanGain
+from .plan import Plan, PlanRequest
 from .problem import NO_STEPS, LinkProblem
+from .reachability import with_tree_kept
+from .record import Record
+from .refusals import check_candidates, not_found, raise_if_proven_infeasible
 from .search import PlanSearch
 
 # A search that has no plan at this length first asks whether there can be one.
 _EDITS_BEFORE_PROOFS = 2000
-_REMEDIES = (
-    "What may help: ask for less; allow more sources, targets or kinds of edit; raise the limits"
-)
+# The search by exact exchanges takes at most this many goals. Where it only polishes what the
+# ascent found, it takes at most this many edits.
+_EXCHANGED_GOALS, _POLISHED_EDITS = 8, 20
 
 
 class FoundPlan(NamedTuple):
@@ -48,76 +60,119 @@ class FoundPlan(NamedTuple):
 
 def find_plan(request: PlanRequest) -> FoundPlan:
     """Return a certified plan. Raises `InputError`, `InfeasibleTarget` or `NotConverged`."""
-    start = perf_counter()
-    problem, rules = LinkProblem(request), request.rules
-    if request.objective is not None and rules.budget is None and rules.per_node is None:
-        raise InputError(
-            f"{request.objective.kind} needs a limit on the edits: give "
-            "budget= (--budget), per_node= (--per-node) or both"
-        )
-    bounds, info = PlanBounds(problem), Info(method="none", iterations=0)
+    began, whole = perf_counter(), LinkProblem(request)
+    _check_limits(whole)
+    if defect := broken_start(whole):
+        raise InputError(f"no plan can begin with the start, since {defect}")
+    problem, info = whole.remainder(), Info(method="none", iterations=0)
+    claims = Claims(PlanBounds(problem))
     if problem.objective is None and problem.is_met(problem.today):
         steps = NO_STEPS
     else:
-        _check_candidates(problem)
-        steps = _in_order(problem, _best_steps(bounds, info))
+        check_candidates(whole)
+        steps = _in_order(problem, _best_steps(claims, info))
     while True:
-        plan, searched = Plan(steps=steps, bound=_bound(bounds, steps)), perf_counter()
-        verdict = certify_plan(request, plan, bounds)
+        bound, multipliers = claims.bound(steps)
+        plan = Plan(
+            steps=np.concatenate((whole.start, steps)), bound=bound, multipliers=multipliers
+        )
+        searched, verdict = perf_counter(), certify_plan(request, plan, claims.bounds)
         if isinstance(verdict, PlanCertificate):
             break
         if verdict.needless is None:
             raise NotConverged(
                 f"the plan that was found does not pass its certificate: {verdict.defect}"
             )
-        steps = np.delete(steps, verdict.needless, axis=0)
-    info["solve_seconds"], info["certificate_seconds"] = searched - start, perf_counter() - searched
-    return FoundPlan(plan=plan, certificate=verdict, today=problem.today, info=info)
+        steps = np.delete(steps, verdict.needless - len(whole.start), axis=0)
+    info["solve_seconds"], info["certificate_seconds"] = searched - began, perf_counter() - searched
+    return FoundPlan(plan=plan, certificate=verdict, today=whole.today, info=info)
 
 
-def _best_steps(bounds: PlanBounds, info: Info) -> Indices:
-    problem, policy = bounds.problem, bounds.policy
-    if policy and len(policy.steps) <= problem.most_edits:
-        point = problem.scored(policy.steps)
+def _check_limits(problem: LinkProblem) -> None:
+    """Raise `InputError` if an objective could take any number of edits."""
+    objective, rules = problem.request.objective, problem.rules
+    is_limited = rules.budget or rules.per_node or (rules.per_target and not problem.removes)
+    if objective is not None and not is_limited:
+        raise InputError(
+            f"{objective.kind} needs a limit on the edits: give "
+            "budget= (--budget), per_node= (--per-node) or both"
+        )
+
+
+def _best_steps(claims: Claims, info: Info) -> Indices:
+    bounds, problem = claims.bounds, claims.bounds.problem
+    if bounds.is_policy_best:
+        assert bounds.policy is not None
+        point = problem.scored(bounds.policy.steps)
         if point and problem.is_met(point.scores):
             info["method"] = "policy-iteration"
-            return _pruned(problem, policy.steps)
-    budget = problem.rules.budget
+            return _pruned(problem, bounds.policy.steps)
     check_caps(problem.request, problem.request.goals)
-    if budget is not None and bounds.fewest_by_gains(budget + 1) > budget:
-        _raise_if_proven_infeasible(bounds, problem.today)
-    search = PlanSearch(bounds)
-    search.search_pools()
-    if search.is_unfinished:
-        search.add_batches(_EDITS_BEFORE_PROOFS)
-        if search.best is None:
-            _raise_if_proven_infeasible(bounds, search.closest)
-        search.add_batches()
-        search.exchange_batches()
-        if search.best is not None:
-            search.restart_from(_pruned(problem, search.best))
-            search.add_batches()
-            search.search_pools()
-    info["method"], info["iterations"] = "local-search", search.rounds
-    steps = _best_found(bounds, search)
-    if steps is None:
-        raise _not_found(problem, search)
-    if steps is not search.best:
-        info["method"] = "enumeration"
-    return steps
+    record = Record(problem)
+    if record.best is None and (not problem.most_edits or claims.exceeds_budget()):
+        raise_if_proven_infeasible(claims, record)
+    if (searched := with_tree_kept(problem)).most_edits:
+        _search(searched, claims, record)
+    elif record.best is None:
+        raise_if_proven_infeasible(claims, record)
+    info["method"], info["iterations"] = "local-search", record.rounds
+    if record.best is None or not claims.is_cheapest(record.best):
+        enumeration = bounds.enumeration
+        if record.best is None or problem.objective is not None:
+            enumeration.extend_to(problem.most_edits)
+        else:
+            bounds.least_by_trying(-record.worth)
+        if enumeration.best is not None and enumeration.worth > record.worth:
+            info["method"] = "enumeration"
+            return enumeration.best
+    if record.best is None:
+        raise not_found(problem, record)
+    # The certificate tries a shorter plan without each of its edits in any case.
+    return _pruned(problem, record.best) if len(record.best) > EXACTLY_JUDGED else record.best
 
 
-def _best_found(bounds: PlanBounds, search: PlanSearch) -> Indices | None:
-    """Return the best plan of the search, or a better one that trying all plans finds."""
-    problem, steps = bounds.problem, search.best
-    has_length = problem.objective is None and steps is not None
-    if steps is not None and has_length and bounds.fewest_edits(len(steps)) == len(steps):
-        return steps
-    enumeration = bounds.enumeration
-    if not has_length:
-        enumeration.extend_to(problem.most_edits)
-    is_better = enumeration.best is not None and enumeration.value > search.best_value
-    return enumeration.best if is_better else steps
+def _search(problem: LinkProblem, claims: Claims, record: Record) -> None:
+    """Run the searches that suit the request, each of which may improve on the record."""
+    exchanges = PlanSearch(problem, record, claims.bounds.fewest_by_gains)
+    is_few = len(problem.request.goals) <= _EXCHANGED_GOALS
+    is_plain = is_few and problem.rules.cost is None and not isinstance(problem.objective, MeanGain)
+    if is_plain:
+        exchanges.run(NO_STEPS)
+    # For one node or one group, exact exchanges are the best, as long as the plan is short.
+    is_simple = problem.is_single and not (problem.objective and problem.constraints.size)
+    if is_plain and is_simple and record.best is not None and exchanges.fits(record.best):
+        return
+    if record.best is None or problem.objective is None:
+        _cover(problem, claims, record)
+    if record.best is None:
+        return
+    if problem.objective is not None:
+        ascend(problem, record)
+    if is_plain or (is_few and problem.objective and len(record.best) <= _POLISHED_EDITS):
+        exchanges.run(record.best)
+
+
+def _cover(problem: LinkProblem, claims: Claims, record: Record) -> None:
+    """Seek the cheapest plan for the goals or, under an objective, any plan for them."""
+
+    def is_done() -> bool:
+        if record.best is None:
+            return False
+        return problem.objective is not None or claims.is_cheapest(record.best)
+
+    search = CoveringSearch(problem, record)
+    search.run(
+        lambda: is_done() or (record.best is None and len(search.steps) > _EDITS_BEFORE_PROOFS)
+    )
+    if not is_done():
+        worth = record.worth
+        follow_greedy_rule(problem, record)
+        if record.best is not None and record.worth > worth:
+            CoveringSearch(problem, record, record.best).run(is_done)
+    if record.best is None:
+        raise_if_proven_infeasible(claims, record)
+        if len(search.steps) > _EDITS_BEFORE_PROOFS:
+            search.run(is_done)
 
 
 def _pruned(problem: LinkProblem, steps: Indices) -> Indices:
@@ -135,112 +190,14 @@ def _pruned(problem: LinkProblem, steps: Indices) -> Indices:
 
 
 def _in_order(problem: LinkProblem, steps: Indices) -> Indices:
-    """Return the steps by their first-order gain on today's network, the largest first."""
+    """Return the steps by their first-order gain today for their cost, the largest first."""
     if len(steps) < 2:
         return steps
-    today, weights = problem.scored_today, problem.objective
-    if weights is None:
-        deciding = problem.deciding_constraints(problem.today)
-        is_unmet = problem.constraints.relative_slack(problem.today)[deciding] < 0
-        weights = problem.gradient(problem.today, deciding[is_unmet])
+    today, weights = problem.scored_today, problem.direction()
     estimate = first_order(today, today.adjoint(weights, weights, 1e-6))
-    steps = steps[np.argsort(-estimate.effects(problem.changes(steps)), kind="stable")]
+    gains = estimate.effects(problem.changes(steps)) / problem.rules.costs(steps)
+    steps = steps[np.argsort(-gains, kind="stable")]
     if problem.measure.always_exists:
         return steps
     # With the removals first, the Katz scores exist after each addition.
     return steps[np.argsort(steps[:, 2] != NO_NODE, kind="stable")]
-
-
-def _bound(bounds: PlanBounds, steps: Indices) -> float:
-    problem = bounds.problem
-    if problem.objective is None:
-        return bounds.fewest_edits(len(steps))
-    point, bound = problem.scored(steps), problem.sign * bounds.best_value
-    score = problem.sign * problem.value(point.scores) if point else np.nan
-    return score if attains(problem, score, bound) else float(bound)
-
-
-# Refusals
-
-
-def _check_candidates(problem: LinkProblem) -> None:
-    """Raise `InputError` if the rules allow no edit at all."""
-    if problem.most_edits:
-        return
-    rules, causes = problem.rules, []
-    if (problem.adds or problem.rewires) and not problem.free_targets.any():
-        listed = "" if rules.pattern is None else " that the pattern lists"
-        linked = "a self-loop" if rules.unit else "linked already, or a self-loop"
-        causes.append(f"every pair of a source and a target{listed} is {linked}")
-    if (problem.removes or problem.rewires) and not problem.removable.nnz:
-        limits = {
-            "is in the pattern": rules.pattern,
-            "is not in keep": rules.keep,
-            "weighs at least the unit": rules.unit,
-        }
-        clauses = " and ".join(clause for clause, given in limits.items() if given is not None)
-        causes.append(f"no source has a link{' that ' * bool(clauses)}{clauses}")
-    cause = ", and ".join(causes) or "no source has both a link to move and a target for it"
-    raise InputError(f"no edit is possible: {cause}")
-
-
-def _raise_if_proven_infeasible(bounds: PlanBounds, closest: Vector) -> None:
-    """Raise `InfeasibleTarget` if a proof puts the goals out of reach, in the budget or at all.
-
-    The proofs are sought for the constraints that the scores `closest` violate.
-    """
-    problem, budget = bounds.problem, bounds.problem.rules.budget
-    request, unlimited = problem.request, bounds
-    if budget is not None:
-        unlimited = PlanBounds(problem.without_budget())
-    if obstacle := unlimited.obstacle(closest):
-        raise _out_of_reach(unlimited.problem, obstacle)
-    most = unlimited.problem.most_edits
-    needed = unlimited.fewest_edits(most + 1)
-    unmet = np.flatnonzero(problem.constraints.shortfall(problem.today) > request.tol)
-    nodes = [request.network.label(n) for goal in unmet for n in request.goals[goal].nodes]
-    listed = " and ".join(f'"{goal}"' for goal in request.goals if not goal.is_objective)
-    several = sum(not goal.is_objective for goal in request.goals) > 1
-    subject = f"the goals {listed} are" if several else f"the goal {listed} is"
-    if needed > most:
-        raise InfeasibleTarget(f"{subject} out of reach of every allowed plan. {_REMEDIES}", nodes)
-    if budget is None or needed <= budget:
-        return
-    raise InfeasibleTarget(
-        f"{subject} out of reach with a budget of {budget:,}: at least {needed:,} edits are needed",
-        nodes,
-    )
-
-
-def _out_of_reach(problem: LinkProblem, obstacle: Obstacle) -> InfeasibleTarget:
-    goal, network = problem.request.goals[obstacle.goal], problem.request.network
-    limit = "no allowed plan meets it, however long"
-    if isinstance(goal, Above) and obstacle.slack is not None:
-        limit = f"{goal.name} cannot get ahead of {goal.other.name}"
-    elif isinstance(goal, Rank):
-        rivals = "pass enough of the nodes ahead of it" if goal.sign > 0 else "fall far enough"
-        limit = f"{goal.name} cannot {rivals}"
-    elif isinstance(goal, Level) and obstacle.slack is not None:
-        level = goal.level(problem.today)
-        if goal.who.total(problem.today) < level:
-            limit = f"{goal.name} can have at most {level + obstacle.slack:.6g}"
-        else:
-            limit = f"{goal.name} keeps at least {level - obstacle.slack:.6g}"
-    return InfeasibleTarget(
-        f'the goal "{goal}" is out of reach: {limit}. {_REMEDIES}', map(network.label, goal.nodes)
-    )
-
-
-def _not_found(problem: LinkProblem, search: PlanSearch) -> NotConverged:
-    goals, shortfalls = problem.request.goals, problem.constraints.shortfall(search.closest)
-    worst = int(shortfalls.argmax())
-    rank = f", at rank {goals[worst].rank(search.closest):,}" if goals[worst].has_rivals else ""
-    advice = _REMEDIES
-    if goals[worst].is_equation:
-        advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
-    count = search.closest_length
-    return NotConverged(
-        "no plan was found, and no proof that there is none. The closest plan has "
-        f'{count:,} edit{"s" * (count != 1)} and misses the goal "{goals[worst]}" by '
-        f"{100 * shortfalls[worst]:.3g}%{rank}. {advice}"
-    )

@@ -137,8 +137,8 @@ class Contents(ABC):
         """The relative difference up to which new scores count as equal."""
         return 0.0
 
-    def further_tables(self) -> dict[str, Rows]:
-        """The tables that only this kind of result has, by the name of their file."""
+    def further_tables(self, version: int) -> dict[str, Rows]:
+        """The tables that only this kind of result has, by file, in this format version."""
         return {}
 
     # The words. Every sentence on what a certificate proves comes from here, so that no place

@@ -1,6 +1,6 @@
 """The result for a plan of whole links."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,9 @@ import numpy as np
 
 from ..constraints.kinds import ResolvedGoal
 from ..constraints.request import Request
-from ..relink.plan import NO_NODE, TOL, LinkRules, Plan, PlanRequest
+from ..network.edits import NO_NODE
+from ..relink.plan import TOL, LinkRules, Plan, PlanRequest
+from ..support.arrays import Indices
 from ..support.wording import counted, first_few
 from .contents import (
     NAMES_SHOWN,
@@ -23,11 +25,13 @@ from .contents import (
     without_prefix,
 )
 from .folder import PLAN
-from .result import Result, plan_result
+from .result import Result, orphan_note, plan_result
 from .wording import digits_apart, figure
 
 # The beginnings of the names of a plan's arrays in proof.npz.
 _PLAN, _RULES = "plan_", "plan_rules_"
+# From format 4 on, plan.csv has columns for each goal only if there are at most this many.
+_GOALS_IN_COLUMNS = 8
 
 
 class PlanContents(Contents):
@@ -58,19 +62,53 @@ class PlanContents(Contents):
         """Whether the plan is empty because the goals hold today."""
         return self.request.objective is None and not self.result.edits
 
-    def further_tables(self) -> dict[str, Rows]:
-        numbers = range(1, len(self.goals) + 1)
-        figures = [f"{name}_{number}" for number in numbers for name in ("score", "rank")]
-        rows: Rows = [["step", "edit", "source", "target", "old_target", "weight", *figures]]
-        steps = self.plan.steps.tolist()
-        for edit, (source, old, new) in zip(self.result.edits, steps, strict=True):
-            ends = (source, old, NO_NODE) if new == NO_NODE else (source, new, old)
-            labels = [None if end == NO_NODE else self.labels[end] for end in ends]
-            row: list[Any] = [len(rows), edit.kind, *labels, edit.weight]
-            for score, rank in zip(edit.scores, edit.ranks, strict=True):
-                row += [None if np.isnan(score) else score, rank]
-            rows.append(row)
-        return {PLAN: rows}
+    def plan_columns(self, label: Callable[[int], Any]) -> dict[str, list[Any]]:
+        """The columns of plan.csv, with None in an empty cell. `label` spells a node's position."""
+        edits, rules, network = self.result.edits, self.request.rules, self.request.network
+        columns = self._edit_columns(label)
+        if rules.cost is not None:
+            columns["cost"] = rules.costs(self.plan.steps).tolist()
+        served = (None if edit.serves is None else network.index(edit.serves) for edit in edits)
+        columns["serves"] = [None if node is None else label(node) for node in served]
+        columns["served_score"] = [_or_none(edit.served_score) for edit in edits]
+        if len(self.goals) <= _GOALS_IN_COLUMNS:
+            columns |= self._goal_columns()
+        for name, cells in self.result._details.items():
+            # A heading must be new, and must not begin as a spreadsheet's formula does.
+            while columns.get(name, cells) != cells or not name[:1].isalnum():
+                name = f"pattern_{name}"
+            columns.setdefault(name, cells)
+        return columns
+
+    def _edit_columns(self, label: Callable[[int], Any]) -> dict[str, list[Any]]:
+        edits, (sources, old, new) = self.result.edits, self.plan.steps.T
+
+        def labels(nodes: Indices) -> list[Any]:
+            return [None if node == NO_NODE else label(node) for node in nodes.tolist()]
+
+        return {
+            "step": list(range(1, len(edits) + 1)),
+            "edit": [edit.kind for edit in edits],
+            "source": labels(sources),
+            "target": labels(np.where(new == NO_NODE, old, new)),
+            "old_target": labels(np.where(new == NO_NODE, NO_NODE, old)),
+            "weight": [edit.weight for edit in edits],
+        }
+
+    def _goal_columns(self) -> dict[str, list[Any]]:
+        columns: dict[str, list[Any]] = {}
+        for goal in range(len(self.goals)):
+            columns[f"score_{goal + 1}"] = [_or_none(e.scores[goal]) for e in self.result.edits]
+            columns[f"rank_{goal + 1}"] = [edit.ranks[goal] for edit in self.result.edits]
+        return columns
+
+    def further_tables(self, version: int) -> dict[str, Rows]:
+        label = self.labels.__getitem__
+        if version < 4:
+            columns = self._edit_columns(label) | self._goal_columns()
+        else:
+            columns = self.plan_columns(label)
+        return {PLAN: [list(columns), *map(list, zip(*columns.values(), strict=True))]}
 
     @property
     def claim(self) -> str:
@@ -79,6 +117,12 @@ class PlanContents(Contents):
         only_adds = all(edit.kind == "add" for edit in result.edits)
         noun = "link" if only_adds and self.request.rules.unit is None else "edit"
         length, is_best = counted(len(result.edits), noun), result.optimality == "global"
+        if self.request.rules.cost is not None:
+            length += f" at a cost of {sum(self.request.rules.costs(self.plan.steps)):,.6g}"
+            if objective is None and is_best:
+                return f"{length}, the least possible"
+            if objective is None:
+                return f"{length}; no plan costs less than {bound:,.6g}"
         if objective is None:
             if is_best:
                 return f"{length}, the fewest possible"
@@ -109,6 +153,8 @@ class PlanContents(Contents):
     def warnings(self) -> Iterator[str]:
         """Sentences on what the plan does that its owner may not expect."""
         request, rules = self.request, self.request.rules
+        if note := orphan_note(self.result):
+            yield note
         if rules.sources is None and rules.pattern is None:
             # A node without links passes all of its PageRank to its first, so plans favour it.
             sources = np.unique(self.plan.steps[:, 0])
@@ -141,15 +187,31 @@ class PlanContents(Contents):
             yield f"Only {counted(rules.pattern.nnz, 'listed pair')} may gain or lose a link."
         if rules.keep is not None:
             yield f"The plan keeps {counted(rules.keep.nnz, 'listed link')}."
-        if rules.budget is not None:
+        if rules.forbid is not None:
+            yield f"No link may be added at {counted(rules.forbid.nnz, 'listed pair')}."
+        if rules.start is not None:
+            yield f"It begins with {counted(len(rules.start), 'given edit')}."
+        if rules.cost is not None:
+            priced = counted(
+                rules.cost.nnz, "listed pair", "has a cost of its/have a cost of their"
+            )
+            yield f"An edit costs 1, but {priced} own."
+        if rules.budget is not None and rules.cost is not None:
+            yield f"The edits cost at most {rules.budget:,.10g} in all."
+        elif rules.budget is not None:
             yield f"It has at most {counted(rules.budget, 'edit')}."
         if rules.per_node is not None:
             yield f"One source gets at most {counted(rules.per_node, 'edit')}."
+        if rules.per_target is not None:
+            yield f"One target gets at most {counted(rules.per_target, 'new link')}."
+        if rules.reachable_from is not None:
+            yield f"Whatever can be reached from {name(rules.reachable_from)} stays reachable."
         if rules.symmetric:
             yield "Each edit covers both directions."
 
     def record(self) -> Json:
-        return {"plan": self.request.rules.record()[0] | {"bound": or_null(self.plan.bound)}}
+        found = {"bound": or_null(self.plan.bound), "details": self.result._details}
+        return {"plan": self.request.rules.record()[0] | found}
 
     def arrays(self) -> Arrays:
         rules = prefixed(self.request.rules.record()[1], _RULES)
@@ -168,7 +230,12 @@ class PlanContents(Contents):
             rules=LinkRules.from_record(network, settings, without_prefix(arrays, _RULES)),
         )
         bound = np.inf if settings["bound"] is None else settings["bound"]
-        return {"_request": request, "_proof": without_prefix(arrays, _PLAN), "bound": bound}
+        return {
+            "_request": request,
+            "_proof": without_prefix(arrays, _PLAN),
+            "_details": dict(settings.get("details", {})),
+            "bound": bound,
+        }
 
     def certified(self, tol: float) -> Result | str:
         from ..relink.certificate import RejectedPlan, certify_plan
@@ -178,4 +245,8 @@ class PlanContents(Contents):
         if isinstance(verdict, RejectedPlan):
             return verdict.defect
         result = plan_result(request, self.plan, verdict, self.result.info, self.before)
-        return replace(result, _provenance=self.provenance)
+        return replace(result, _provenance=self.provenance, _details=self.result._details)
+
+
+def _or_none(number: float) -> float | None:
+    return None if np.isnan(number) else number

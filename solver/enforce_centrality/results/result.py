@@ -14,8 +14,9 @@ from scipy.sparse import csr_array
 from ..constraints.certificate import Certificate, Info, Optimality
 from ..constraints.outcomes import Outcome
 from ..constraints.request import Request, WeightRequest
+from ..errors import InputError
 from ..network.network import Scores, changed_graph
-from ..support.arrays import Vector
+from ..support.arrays import Vector, major_indices
 from ..support.progress import log
 
 if TYPE_CHECKING:
@@ -68,12 +69,13 @@ class Result:
         The edits of a plan of whole links, in the order in which to make them. Each has a `kind`
         ("add", "remove" or "rewire"), a `source`, a `target`, the `old_target` of a rewired link,
         and the `weight` that it adds, removes or moves. Its `values`, `scores` and `ranks` have an
-        entry for each goal, once it and the edits before it are made. Other results have no edits.
+        entry for each goal, once it and the edits before it are made. `serves` is the node that it
+        is for, and `served_score` that node's score then. Other results have no edits.
     bound : float or None
-        For a plan, the proven bound: no allowed plan has fewer edits, or a better score.
+        For a plan, the proven bound: no allowed plan has a better objective.
     objective : float
         The cost J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|. For a plan of whole links it is the number of
-        edits, or the score under `maximize` and `minimize`.
+        edits or their cost, or else the value of `maximize`, `minimize` or `lift`.
     optimality : {"global", "local", "first-order", "unproven"}
         What the certificate proves. "global" means that no allowed change does better. "local"
         means that no nearby change of weights is cheaper, or that no edit of a plan can be
@@ -131,6 +133,8 @@ class Result:
     _proof: dict[str, Any] = field(default_factory=dict, repr=False)
     # For goals on weights, each entry's share of the progress toward them, in the order of Δ.
     _effects: Vector = field(default_factory=lambda: np.zeros(0), repr=False)
+    # For a plan, the further columns of its pattern, each with a cell for every edit.
+    _details: dict[str, list[Any]] = field(default_factory=dict, repr=False)
     # The scores before the change, if the solver has computed them already.
     _before: Vector | None = field(default=None, repr=False)
     _provenance: Provenance = field(default=Provenance(), repr=False)
@@ -180,6 +184,42 @@ class Result:
 
         columns, labels = self._contents.change_columns(), self._index()
         return pd.DataFrame(columns | {end: labels[columns[end]] for end in ("source", "target")})
+
+    def plan_frame(self) -> "DataFrame":
+        """Return a table with a row for each edit of a plan, in order, as in plan.csv.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns are `step`, `edit`, `source`, `target`, `old_target`, `weight`, any `cost`,
+            `serves` and `served_score`. Up to 8 goals add `score_1`, `rank_1` and so on. The other
+            columns of a pattern that was a frame come last. Some of its rows can be a `start`.
+
+        Raises
+        ------
+        InputError
+            If the result is not a plan of whole links.
+
+        Examples
+        --------
+        >>> from enforce_centrality import goals, relink_katz
+        >>> result = relink_katz([[0, 1], [0, 0]], goals.at_least(1, 1.5), alpha=0.5)
+        >>> result.plan_frame()[["edit", "source", "target", "serves", "served_score"]]
+          edit  source  target  serves  served_score
+        0  add       1       0       1           2.0
+        """
+        import pandas as pd
+
+        if self.bound is None:
+            raise InputError("only a result of relink has a plan; see changes_frame")
+        contents: Any = self._contents
+        columns = contents.plan_columns(self._request.network.label)
+        # A column of labels with gaps must not turn into floats.
+        for name in ("old_target", "serves"):
+            columns[name] = pd.Series(
+                columns[name], dtype=object if None in columns[name] else None
+            )
+        return pd.DataFrame(columns)
 
     def scores_frame(self) -> "DataFrame":
         """Return a table with a row for each node, indexed by its label.
@@ -278,6 +318,23 @@ def plan_result(
         _request=request,
         _proof=plan.record(),
         _before=today,
+    )
+
+
+def orphan_note(result: Result) -> str | None:
+    """Return a sentence on any nodes whose last incoming link the result takes."""
+    network = result._request.network
+    if not (result.delta.data < 0).any():
+        return None
+    before, after = (
+        np.bincount(matrix.indices[major_indices(matrix) != matrix.indices], minlength=network.size)
+        for matrix in (network.matrix, result.matrix)
+    )
+    if not (orphans := np.flatnonzero((before > 0) & (after == 0))).size:
+        return None
+    return (
+        f"The plan takes the last link into {network.names(orphans)}. To keep every node "
+        "reachable, name the one where visitors begin with --reachable-from (reachable_from=)."
     )
 
 

@@ -67,7 +67,7 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
     from .page import render
 
     network, matrix = contents.request.network, contents.result.matrix
-    tables = contents.further_tables()
+    tables = contents.further_tables(FORMAT_VERSION)
     if network.format is not None:
         check_spared(network.format.path, out, network_file(network), PLAN in tables)
     with staged(out, force) as folder:

@@ -109,7 +109,7 @@ def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
         progress.info("computing the certificate")
         result = _certified(folder, claimed, claimed.request.tol)
         _check_tables(folder, stored, result)
-        for name, rows in result._contents.further_tables().items():
+        for name, rows in result._contents.further_tables(summary["format_version"]).items():
             _check_rows(folder, name, rows)
         _check_summary(folder / SUMMARY, summary, claimed, result)
         if tol is not None and tol < result.tol:

@@ -52,8 +52,8 @@ def sample(matrix: csr_array, at: csr_array) -> Vector:
 
 def row_means(matrix: csr_array, values: Vector) -> Vector:
     """The weighted mean of `values` over the columns of each row, or 0 for an empty row."""
-    sums = matrix @ np.ones(values.size)
-    return (matrix @ values) / np.where(sums > 0, sums, 1)
+    sums = matrix @ np.ones(len(values))
+    return ((matrix @ values).T / np.where(sums > 0, sums, 1)).T
 
 
 def row_blocks(starts: Indices, size: int) -> list[slice]:

@@ -1,0 +1,312 @@
+"""Bounds on all goals together, which multipliers prove.
+
+Under a ceiling on z′ (`ceilings.py`), each edit c has a most that it can do for each goal. The
+ceiling holds for all plans up to some cost, the *level*.
+
+**Goals.** Let e[g, c] be that gain as a share of the goal's shortfall, and at most 1. A plan x that
+meets the goals has Σ_c e[g, c]·x_c ≥ 1 for each g. With weights λ ≥ 0 for the goals, and prices
+p ≥ 0 for the limits Bx ≤ r at the sources and targets, weak duality gives
+
+    cost·x ≥ Σλ − p·r − Σ_c (the most times that c can be made)·(λ·e[:, c] − (Bᵀp)_c − cost_c)₊.
+
+So a plan costs that much, or else more than the level.
+
+**Lift.** Let the edits give a member the relative gains g₁, g₂, …. For any a ≥ 0,
+
+    log(1 + Σg) ≤ I + Σψ(g),    where    I = log(1 + a) − a/(1 + a),
+
+and ψ(g) is g/(1 + a) up to a, and log(1 + g) − I beyond it. One adjoint sums the terms g/(1 + a)
+over all members, and `spillover.py` shows where ψ is less. Prices then bound the sum over a plan.
+
+`duals.py` seeks good multipliers. Here they are only evaluated, and any will give a valid bound.
+"""
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..centrality.changes import Changes, FirstOrder, first_order
+from ..network.edits import NO_NODE
+from ..support.arrays import Indices, Vector, highest, sum_by
+from .ceilings import Ceilings
+from .gains import CLEARANCE, GainBounds
+from .linear import blocks
+from .objectives import MeanGain
+from .plan import Multipliers
+from .problem import LinkProblem
+from .spillover import Spillover
+
+# There is no joint bound for more possible edits than this. Stored plans rely on these two numbers.
+_MOST_EDITS = 1_000_000
+# Under goals, only so many of the strongest edits are columns of their own.
+_OWN_COLUMNS = 20_000
+_ACCURACY = 1e-9
+
+
+class Columns(NamedTuple):
+    """The variables of a linear program, with their costs and the most times that each can be made.
+
+    `uses` has a row for each limit of `Multipliers`, and says how much of it each variable takes.
+    """
+
+    costs: Vector
+    times: Vector
+    uses: csr_array
+
+    def surplus(self, values: Vector, prices: Vector) -> float:
+        """Return the most by which the variables' values can exceed the prices of what they use."""
+        return float(self.times @ np.maximum(values - prices @ self.uses, 0))
+
+
+class Relaxation:
+    """The listed edits of a problem, and what they can do at most."""
+
+    def __init__(self, problem: LinkProblem, gains: GainBounds, steps: Indices) -> None:
+        self.problem, self._gains, self._steps = problem, gains, steps
+        self._changes = problem.changes(steps)
+        self._ceiling = lru_cache(Ceilings(problem, gains, self._changes).under)
+        self._adjoints: tuple[Indices, Vector, Vector, Vector] | None = None
+
+    @classmethod
+    def of(cls, problem: LinkProblem, gains: GainBounds) -> "Relaxation | None":
+        """Return the relaxation, or None if the edits are too many or allow no ceiling."""
+        takes_links = problem.removes or (problem.rewires and problem.rules.symmetric)
+        if problem.measure.dilutes and takes_links:
+            # A giver that loses a link passes more along its others.
+            return None
+        steps = problem.every_edit(_MOST_EDITS)
+        return None if steps is None or not len(steps) else cls(problem, gains, steps)
+
+    @property
+    def count(self) -> int:
+        """The number of possible edits."""
+        return len(self._steps)
+
+    @cached_property
+    def limits(self) -> Vector:
+        """The size of each limit of `Multipliers`."""
+        problem = self.problem
+        return np.concatenate((problem.room_at_source, problem.room_at_target, [problem.budget]))
+
+    def _edits(self, level: float) -> int:
+        problem = self.problem
+        return int(min(problem.most_edits, level / problem.cheapest * (1 + 1e-9)))
+
+    def _columns(self, steps: Indices, edits: int, merged_costs: Vector) -> Columns:
+        """Return a column for each step, and then one for each merged set, with only a cost."""
+        problem, size, own = self.problem, self.problem.size, np.arange(len(steps))
+        costs = np.append(problem.rules.costs(steps), merged_costs)
+        times = np.min([most for _, most in problem.quotas(steps)], axis=0, initial=edits)
+        times = np.append(times, np.full(merged_costs.size, edits))
+        linking = np.flatnonzero(steps[:, 2] != NO_NODE)
+        rows = steps[:, 0], size + steps[linking, 2], np.full(costs.size, 2 * size)
+        cells = np.concatenate(rows), np.concatenate((own, linking, np.arange(costs.size)))
+        amounts = np.append(np.ones(own.size + linking.size), costs)
+        return Columns(costs, times, csr_array((amounts, cells), (2 * size + 1, costs.size)))
+
+    def _prices(self, multipliers: Multipliers) -> Vector:
+        return sum_by(multipliers.limits, multipliers.prices, self.limits.size)
+
+    def worth(self, prices: Vector) -> float:
+        """Return the worth of all limits, given a price for each."""
+        return float(prices[prices > 0] @ self.limits[prices > 0])
+
+    # Goals
+
+    def least_cost(self, multipliers: Multipliers) -> float:
+        """Return a cost that the multipliers prove for each plan up to their level, or else 0."""
+        program = self.covering(multipliers.constraints, float(multipliers.level))
+        return 0.0 if program is None else self.dual_value(*program, multipliers)
+
+    def dual_value(self, shares: Vector, columns: Columns, multipliers: Multipliers) -> float:
+        """Return the bound of weak duality for a program that `covering` gave."""
+        weights, prices = multipliers.weights, self._prices(multipliers)
+        if weights.size != shares.shape[1]:
+            return 0.0
+        surplus = columns.surplus(shares @ weights - columns.costs, prices)
+        # Huge multipliers must not win by the rounding of this difference.
+        return float(weights.sum() * (1 - 1e-12) - self.worth(prices) - surplus)
+
+    def is_out_of_reach(self, constraints: Indices) -> bool:
+        """Return whether the best edits into each target fall short of one row, all together."""
+        if (program := self.covering(constraints, self.problem.beyond_any_cost)) is None:
+            return False
+        shares, columns, size = program[0][:, 0], program[1], self.problem.size
+        largest = columns.uses[size:-1].multiply(shares).max(axis=1).toarray().ravel()
+        prices = np.zeros(self.limits.size)
+        prices[size:-1] = np.where(self.limits[size:-1] < np.inf, largest, 0)
+        return self.worth(prices) + columns.surplus(shares, prices) < 1 - CLEARANCE
+
+    def row_starts(self, constraints: Indices) -> Indices:
+        """Return where each row begins in a sorted list of constraints.
+
+        Each constraint is a row, but those of a rank goal share one. They must be more than the
+        goal lets fail, so that a plan makes at least one of them hold.
+        """
+        goals = self.problem.constraints.goal[constraints]
+        allowed = np.array(self.problem.constraints.may_violate)[goals]
+        return np.flatnonzero((allowed == 0) | (np.diff(goals, prepend=-1) > 0))
+
+    def covering(self, constraints: Indices, level: float) -> tuple[Vector, Columns] | None:
+        """Return e[g, c] transposed with its columns, or None if these constraints give none.
+
+        Each weak edit is merged with the others for its receiver, into one that is as good as any.
+        """
+        starts, edits = self.row_starts(constraints), self._edits(level)
+        own = self.problem.constraints
+        allowed = np.array(own.may_violate)[own.goal[constraints[starts]]]
+        if (np.diff(starts, append=constraints.size) <= allowed).any():
+            return None
+        if (ceiling := self._ceiling(edits)) is None:
+            return None
+        adjoints, shortfalls, residuals = self._adjoints_of(constraints)
+        shortfalls = shortfalls - ceiling @ residuals
+        if not (shortfalls > 0).all():
+            return None
+        estimate = first_order(self.problem.scored_today, adjoints / shortfalls)
+        estimate.scores = ceiling
+
+        def shares_of(places: Indices) -> Vector:
+            shares = np.minimum(_most_gained(estimate, self._changes, places), 1)
+            return (
+                shares
+                if starts.size == constraints.size
+                else np.maximum.reduceat(shares, starts, axis=1)
+            )
+
+        costs, (gained, lost, _) = (
+            self.problem.rules.costs(self._steps),
+            estimate.moved(self._changes),
+        )
+        strong = np.sort(highest((gained + lost).sum(axis=1) / costs, _OWN_COLUMNS))
+        weak = np.delete(np.arange(self.count), strong)
+        receivers = np.where(gained > 0, self._changes.new_receivers, self._changes.old_receivers)
+        weak = weak[np.argsort(receivers[weak, 0], kind="stable")]
+        sets = np.split(weak, np.flatnonzero(np.diff(receivers[weak, 0])) + 1) if weak.size else []
+        shares = [shares_of(strong[block]) for block in blocks(strong.size, constraints.size)]
+        shares += [shares_of(places).max(axis=0, keepdims=True) for places in sets]
+        merged_costs = np.array([costs[places].min() for places in sets])
+        return np.concatenate(shares), self._columns(self._steps[strong], edits, merged_costs)
+
+    def _adjoints_of(self, constraints: Indices) -> tuple[Vector, Vector, Vector]:
+        """Return each constraint's adjoint, its shortfall, and the size of its residual."""
+        if self._adjoints is not None and np.array_equal(self._adjoints[0], constraints):
+            return self._adjoints[1:]
+        problem, today = self.problem, self.problem.scored_today
+        adjoints, shortfalls = (
+            np.zeros((problem.size, constraints.size)),
+            np.zeros(constraints.size),
+        )
+        for place, index in enumerate(constraints):
+            normal, offset, scale = problem.linear_form(index)
+            adjoints[:, place], offset = self._gains.in_visits(normal, offset)
+            shortfalls[place] = -offset - CLEARANCE * scale
+        residuals = np.zeros(adjoints.shape)
+        for block in blocks(constraints.size, problem.size):
+            weights = adjoints[:, block].copy()
+            unit = np.multiply.outer(
+                today.unit, np.abs(weights.T / today.unit).max(axis=1).clip(1e-300)
+            )
+            solved = today.system.solve(weights, weights, unit, _ACCURACY, adjoint=True)
+            adjoints[:, block] = solved
+            residuals[:, block] = np.abs(weights + today.system.step.T @ solved - solved)
+        self._adjoints = constraints, adjoints, shortfalls - today.base @ adjoints, residuals
+        return self._adjoints[1:]
+
+    # Lift
+
+    @cached_property
+    def lift_terms(self) -> "LiftTerms | None":
+        """What the bound on the mean gain is made of, or None if there is no such bound."""
+        problem, objective = self.problem, self.problem.objective
+        if not isinstance(objective, MeanGain) or not problem.today[objective.members].all():
+            return None
+        if (ceiling := self._ceiling(problem.most_edits)) is None:
+            return None
+        estimate = first_order(problem.scored_today, ceiling)
+        estimate.scores = ceiling
+        flows, receivers = estimate.moved(self._changes)[0], self._changes.new_receivers
+        members, amounts = Spillover(problem.scored_today, objective.members).of(receivers, flows)
+        return LiftTerms(
+            columns=self._columns(self._steps, problem.most_edits, np.zeros(0)),
+            receivers=receivers,
+            flows=flows,
+            members=members,
+            gains=amounts / problem.today[objective.members][members],
+            constant=np.log(objective.value(problem.today) / self._least_total(ceiling)),
+        )
+
+    def _least_total(self, ceiling: Vector) -> float:
+        """Return the least that z′ is divided by to give the scores."""
+        problem, today = self.problem, self.problem.scored_today
+        if not problem.measure.sums_to_one:
+            return 1.0
+        weights = np.full(problem.size, -1.0)
+        adjoint = today.system.solve(weights, weights, 1.0, _ACCURACY, adjoint=True)
+        residual = np.abs(weights + today.system.step.T @ adjoint - adjoint)
+        estimate = first_order(today, adjoint)
+        estimate.scores = ceiling
+        losses = _most_gained(estimate, self._changes, np.arange(self.count))
+        lost = losses[highest(losses, problem.most_edits)].sum()
+        if problem.rules.unit:
+            lost = problem.most_edits * losses.max()
+        return float(max(-(today.base @ adjoint) - residual @ ceiling - lost, today.base.sum()))
+
+    def tangent(self, terms: "LiftTerms", points: Vector) -> tuple[float, Vector]:
+        """Return a constant and a value for each edit, which sum to a bound on a log gain."""
+        problem, objective, today = self.problem, self.problem.objective, self.problem.scored_today
+        assert isinstance(objective, MeanGain)
+        priorities, intercepts = objective.priorities, np.log1p(points) - points / (1 + points)
+        slopes = priorities / (problem.today[objective.members] * (1 + points))
+        weights = sum_by(objective.members, slopes, problem.size)
+        # With the allowed residual added to the source, the solution cannot be too low.
+        unit = today.unit * (weights / today.unit).max()
+        weights += 2 * _ACCURACY * unit
+        adjoint = today.system.solve(weights, weights, unit, _ACCURACY, adjoint=True)
+        values = (terms.flows * adjoint[terms.receivers]).sum(axis=1)
+        large = np.nonzero(terms.gains > points[terms.members])
+        members, gains = terms.members[large], terms.gains[large]
+        excess = gains / (1 + points[members]) + intercepts[members] - np.log1p(gains)
+        values -= sum_by(large[0], priorities[members] * excess, values.size)
+        return terms.constant + float(priorities @ intercepts), values
+
+    def highest_gain(self, multipliers: Multipliers) -> float:
+        """Return the bound on the mean gain that the multipliers prove, which may be infinite."""
+        terms, objective = self.lift_terms, self.problem.objective
+        if (
+            terms is None
+            or objective is None
+            or multipliers.weights.size != objective.sums.shape[0]
+        ):
+            return np.inf
+        constant, values = self.tangent(terms, multipliers.weights)
+        prices = self._prices(multipliers)
+        logarithm = constant + self.worth(prices) + terms.columns.surplus(values, prices)
+        return float(np.exp(logarithm + CLEARANCE)) if logarithm < 700 else np.inf
+
+
+class LiftTerms(NamedTuple):
+    """For each edit and each of its changes: the receiver, the most flow, and the spillover.
+
+    `members` and `gains` have a last axis for the members that get a known relative gain from that
+    flow. `constant` bounds the logarithm of the mean gain of a plan whose edits carry nothing.
+    """
+
+    columns: Columns
+    receivers: Indices
+    flows: Vector
+    members: Indices
+    gains: Vector
+    constant: float
+
+
+def _most_gained(estimate: FirstOrder, changes: Changes, places: Indices) -> Vector:
+    """Return the sum of what each change of these edits gains, if it does gain."""
+    parts = (
+        Changes._make(part[places, change, None] for part in changes)
+        for change in range(changes.givers.shape[1])
+    )
+    gains = (np.maximum(estimate.effects(part), 0) for part in parts)
+    return sum(gains, next(gains))

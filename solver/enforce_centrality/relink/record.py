@@ -1,0 +1,64 @@
+"""The best plan that any of the searches has found, and the plan that came closest to the goals."""
+
+import numpy as np
+
+from ..centrality.derivatives import ScoredNetwork
+from ..support.arrays import Indices, Vector
+from ..support.progress import progress
+from .problem import NO_STEPS, LinkProblem
+
+
+class Record:
+    """What the searches for one problem have found so far.
+
+    `best` is the best plan that meets the goals, or None, and `worth` is its value or minus its
+    cost. `closest` holds the scores of the plan that came closest to the goals, and
+    `closest_length` the number of its edits. `rounds` counts how often a search reported.
+    """
+
+    def __init__(self, problem: LinkProblem) -> None:
+        self._problem = problem
+        self.best: Indices | None = None
+        self.worth = -np.inf
+        self.closest, self.closest_length = problem.today, 0
+        self.rounds = 0
+        self.offer(NO_STEPS, problem.today)
+
+    def scored(self, steps: Indices, guess: Vector) -> ScoredNetwork | None:
+        """Return the network after these steps, with scores that settle whether the goals hold."""
+        problem = self._problem
+        if (point := problem.scored(steps, guess)) is None:
+            return None
+        deciding = problem.deciding_constraints(point.scores)
+        slack = problem.constraints.relative_slack(point.scores)[deciding]
+        if 0 < np.abs(slack).min(initial=1) < 1e-7:
+            return problem.scored(steps) or point
+        return point
+
+    def offer(self, steps: Indices, scores: Vector) -> bool:
+        """Keep the plan if it is the best so far. Return whether it meets the goals."""
+        problem = self._problem
+        if not problem.is_met(scores):
+            if problem.shortfall(scores) < problem.shortfall(self.closest):
+                self.closest, self.closest_length = scores, len(steps)
+            return False
+        worth = to_beat = problem.worth(steps, scores)
+        if self.best is not None and len(steps) < len(self.best):
+            # Of two plans that differ only by rounding, the shorter one wins.
+            to_beat += 1e-10 * abs(worth)
+        if to_beat > self.worth or self.best is None:
+            self.best, self.worth = steps, worth
+        return True
+
+    def report(self) -> None:
+        """Count a round, and log how far the search is."""
+        problem = self._problem
+        self.rounds += 1
+        if self.best is None:
+            missing = 100 * problem.shortfall(self.closest)
+            state = f"{self.closest_length:,} edits miss by {missing:.3g}%"
+        elif problem.objective is None:
+            state = f"{len(self.best):,} edits meet the goals"
+        else:
+            state = f"{len(self.best):,} edits give {problem.objective.sign * self.worth:.6g}"
+        progress.info(f"round {self.rounds}: {state}")

@@ -1,0 +1,160 @@
+"""The errors for a request that gets no plan, each with its cause and what may help."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..constraints.kinds import Above, AtLeast, Level, Rank, ResolvedGoal, Top
+from ..errors import InfeasibleTarget, InputError, NotConverged
+from ..support.wording import counted
+from .bounds import Obstacle, PlanBounds
+from .claims import Claims
+from .greedy import follow_greedy_rule
+from .problem import LinkProblem
+from .record import Record
+
+_REMEDIES = (
+    "What may help: ask for less; allow more sources, targets or kinds of edit; raise the limits"
+)
+# A message quotes this many goals that fail together, and only counts more.
+_GOALS_QUOTED = 4
+
+
+def check_candidates(problem: LinkProblem) -> None:
+    """Raise `InputError` if the rules allow no edit at all, whatever it costs."""
+    if problem.edits_at_source.any():
+        return
+    rules, causes = problem.rules, []
+    if (problem.adds or problem.rewires) and not problem.free_targets.any():
+        listed = "" if rules.pattern is None else " that the pattern lists"
+        linked = "a self-loop" if rules.unit else "linked already, or a self-loop"
+        forbidden = "" if rules.forbid is None else "forbidden, or "
+        causes.append(f"every pair of a source and a target{listed} is {forbidden}{linked}")
+    if (problem.removes or problem.rewires) and not problem.removable.nnz:
+        limits = {
+            "is in the pattern": rules.pattern,
+            "is not in keep": rules.keep,
+            "weighs at least the unit": rules.unit,
+        }
+        clauses = " and ".join(clause for clause, given in limits.items() if given is not None)
+        causes.append(f"no source has a link that {clauses}" if clauses else "no source has a link")
+    cause = ", and ".join(causes) or "no source has both a link to move and a target for it"
+    raise InputError(f"no edit is possible: {cause}")
+
+
+def raise_if_proven_infeasible(claims: Claims, record: Record) -> None:
+    """Raise `InfeasibleTarget` if a proof puts the goals out of reach, in the budget or at all."""
+    problem, unlimited = claims.bounds.problem, claims
+    has_budget = problem.budget < np.inf
+    if has_budget or problem.objective is not None:
+        unlimited = Claims(PlanBounds(problem.without_budget()))
+    bounds, free = unlimited.bounds, unlimited.bounds.problem
+    # The goals that some plan is seen to meet need no proof.
+    tried = Record(free)
+    follow_greedy_rule(free, tried)
+    enough = -tried.worth
+    if tried.best is None:
+        if obstacles := list(bounds.obstacles(record.closest, tried.closest)):
+            raise _out_of_reach(free, obstacles)
+        enough = free.beyond_any_cost
+    needed = unlimited.least_cost(enough)
+    if needed < enough:
+        needed = max(needed, bounds.least_by_trying(enough))
+    goals = free.request.goals
+    unmet = np.flatnonzero(free.constraints.shortfall(free.today) > free.request.tol)
+    nodes = dict.fromkeys(free.request.network.label(n) for at in unmet for n in goals[at].nodes)
+    if needed >= free.beyond_any_cost:
+        message = f"{_subject(goals)} out of reach of every allowed plan. {_REMEDIES}"
+        raise InfeasibleTarget(message, nodes)
+    if not has_budget:
+        return
+    if needed <= problem.budget:
+        if not (claims.exceeds_budget() or (problem.objective is None and _tried_all(claims))):
+            return
+        needed = problem.proven_cost(np.inf, problem.budget)
+    needed += problem.whole.cost(problem.whole.start)
+    amount = f"they cost at least {needed:,.6g}"
+    if problem.rules.cost is None:
+        amount = f"at least {needed:,.0f} edits are needed"
+    budget = f"a budget of {problem.rules.budget:,.10g}"
+    message = f"{_subject(goals)} out of reach with {budget}: {amount}"
+    raise InfeasibleTarget(message, nodes, _lift_advice(problem))
+
+
+def _tried_all(claims: Claims) -> bool:
+    """Return whether every plan within the budget was tried, and none meets the goals."""
+    beyond = claims.bounds.problem.beyond_any_cost
+    return claims.bounds.least_by_trying(beyond) >= beyond
+
+
+def _subject(goals: Sequence[ResolvedGoal]) -> str:
+    if len(goals) > _GOALS_QUOTED:
+        return f"together, the {len(goals):,} goals are"
+    listed = " and ".join(f'"{goal}"' for goal in goals)
+    return f"the goals {listed} are" if len(goals) > 1 else f"the goal {listed} is"
+
+
+def _lift_advice(problem: LinkProblem) -> str:
+    """Return how to make the best of a budget, if the goals are all for nodes to rise."""
+    request = problem.request
+    goals = [goal for goal in request.goals if not goal.is_safeguard]
+    if problem.budget == np.inf or not all(isinstance(goal, AtLeast | Top) for goal in goals):
+        return ""
+    nodes = list(dict.fromkeys(node for goal in goals for node in goal.nodes))
+    if not nodes or not problem.whole.today[nodes].all():
+        return ""
+    call, flag = "nodes", "file:NODES.csv"
+    if len(nodes) <= _GOALS_QUOTED:
+        labels = list(map(request.network.label, nodes))
+        call, flag = repr(labels), ",".join(map(str, labels))
+    return (
+        f"To make the best of this budget for {counted(len(nodes), 'node')}, ask instead for "
+        f"goals.lift({call}), or --lift {flag}"
+    )
+
+
+def _out_of_reach(problem: LinkProblem, obstacles: Sequence[Obstacle]) -> InfeasibleTarget:
+    goals = [problem.request.goals[obstacle.goal] for obstacle in obstacles]
+    limits = [_limit(problem, obstacle) for obstacle in obstacles]
+    nodes = dict.fromkeys(problem.request.network.label(n) for goal in goals for n in goal.nodes)
+    if len(goals) == 1:
+        message = f'the goal "{goals[0]}" is out of reach: {limits[0]}. {_REMEDIES}'
+    else:
+        lines = (f'  "{goal}": {limit}' for goal, limit in zip(goals, limits, strict=True))
+        message = "\n".join((f"{len(goals):,} goals are out of reach:", *lines, _REMEDIES))
+    return InfeasibleTarget(message, nodes)
+
+
+def _limit(problem: LinkProblem, obstacle: Obstacle) -> str:
+    goal = problem.request.goals[obstacle.goal]
+    if isinstance(goal, Above) and obstacle.slack is not None:
+        return f"{goal.name} cannot get ahead of {goal.other.name}"
+    if isinstance(goal, Rank):
+        rivals = "pass enough of the nodes ahead of it" if goal.sign > 0 else "fall far enough"
+        return f"{goal.name} cannot {rivals}"
+    if isinstance(goal, Level) and obstacle.slack is not None:
+        level = goal.level(problem.whole.today)
+        is_too_low = (
+            goal.who.total(problem.today) < level if goal.is_equation else isinstance(goal, AtLeast)
+        )
+        if is_too_low:
+            return f"{goal.name} can have at most {level + obstacle.slack:.6g}"
+        return f"{goal.name} keeps at least {level - obstacle.slack:.6g}"
+    return "no allowed plan meets it, however long"
+
+
+def not_found(problem: LinkProblem, record: Record) -> NotConverged:
+    """Return the error for a search that ended with neither a plan nor a proof."""
+    goals, shortfalls = problem.request.goals, problem.constraints.shortfall(record.closest)
+    worst, others = int(shortfalls.argmax()), np.count_nonzero(shortfalls > problem.request.tol) - 1
+    details = f", at rank {goals[worst].rank(record.closest):,}" if goals[worst].has_rivals else ""
+    if others > 0:
+        details += f", and {counted(others, 'other goal')} by no more"
+    advice = ". ".join(filter(None, (_REMEDIES, _lift_advice(problem))))
+    if goals[worst].is_equation:
+        advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
+    length = counted(record.closest_length + len(problem.whole.start), "edit")
+    return NotConverged(
+        f"no plan was found, and no proof that there is none. The closest plan has {length} and "
+        f'misses the goal "{goals[worst]}" by {100 * shortfalls[worst]:.3g}%{details}. {advice}'
+    )
