@@ -126,19 +126,18 @@ class Constraints:
         """
         slack = self.relative_slack(scores)
         slack[np.isnan(slack)] = -np.inf
-        worst = [
-            np.partition(np.append(slack[self.of_goal(goal)], 0.0), allowed)[allowed]
-            for goal, allowed in enumerate(self.may_violate)
-        ]
-        return np.maximum(-np.array(worst), 0)
+        worst, deciding = np.zeros(len(self.goals)), self.deciding(slack)
+        worst[self.goal[deciding]] = slack[deciding]
+        return np.maximum(-worst, 0)
 
     def deciding(self, slack: Vector) -> Indices:
         """Return for each goal with constraints the one of least slack that may not be violated."""
-        deciding = []
-        for goal, allowed in enumerate(self.may_violate):
-            if (own := slack[self.of_goal(goal)]).size > allowed:
-                deciding.append(self.starts[goal] + np.argpartition(own, allowed)[allowed])
-        return np.array(deciding, dtype=np.int64)
+        counts, deciding = np.diff(self.starts), self.starts[:-1].astype(np.int64)
+        is_constrained = counts > self.may_violate
+        for goal in np.flatnonzero(is_constrained & (counts > 1)):
+            allowed = self.may_violate[goal]
+            deciding[goal] += np.argpartition(slack[self.of_goal(goal)], allowed)[allowed]
+        return np.asarray(deciding[is_constrained])
 
     @cached_property
     def ceded(self) -> Indices:

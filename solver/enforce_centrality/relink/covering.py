@@ -34,11 +34,13 @@ _VIOLATED, _SPARE = 0.1, 0.3
 # Each move adds this much to the weight of each violated row.
 _WEIGHT_STEP = 0.1
 # The plan is scored after about so many moves, and linearised again after so many scorings.
-_MOVES, _SCORINGS = 100, 12
+_MOVES, _SCORINGS = 100, 16
+# A scoring counts as this many moves.
+_SCORING_MOVES = 15
 # The search ends after this many moves without progress for each row, within these limits.
 _PATIENCE, _PATIENCE_LIMITS = 50, (500, 4000)
 # Once it has a plan, it also ends after so many more moves, or scorings of so many links in all.
-_MOST_MOVES, _SCORING_EFFORT = 12_000, 1e8
+_MOST_MOVES, _SCORING_EFFORT = 14_000, 1e8
 _MOST_EDITS = 1_000_000
 # While there is no plan, progress means that the goals' shortfall shrinks by this share.
 _LEAST_PROGRESS = 0.02
@@ -69,9 +71,9 @@ class CoveringSearch:
                 made = moves.make(count, problem.budget)
             else:
                 made = moves.make(count, -worth * (1 - 1e-9))
-                moves_left, scorings_left = moves_left - made, scorings_left - 1
+                moves_left, scorings_left = moves_left - made - _SCORING_MOVES, scorings_left - 1
             self._score(moves)
-            idle += made
+            idle += made + _SCORING_MOVES
             shortfall = problem.constraints.shortfall(self._point.scores).sum()
             is_nearer = record.best is None and shortfall < (1 - _LEAST_PROGRESS) * missing
             if is_nearer or record.worth > worth:

@@ -23,7 +23,7 @@ _MOST_RIVALS = 20
 _LEAST_SHORTFALL = 1e-5
 # So many levels are tried. At each, the program gains columns at most so many times, and until
 # its optimum is within this share of what its duals prove.
-_LEVELS, _PRICINGS, _GAP = 5, 6, 0.003
+_LEVELS, _PRICINGS, _GAP = 8, 16, 0.003
 # Until a level is ruled out, the next one is this part of the way down to the last optimum.
 _FIRST_STEP, _MARGIN = 0.8, 1e-5
 # The program begins with so many columns for each row, and gains so many at a time.
@@ -74,9 +74,10 @@ def cost_multipliers(relaxation: Relaxation, enough: float) -> tuple[float, Mult
         if low is None:
             level *= np.exp(_FIRST_STEP * excess)
         elif low[0] < high[0]:
-            level = low[0] * (high[0] / low[0]) ** (low[1] / (low[1] - high[1]))
+            # The optimum can fall steeply, so the next level keeps away from both ends.
+            level = low[0] * (high[0] / low[0]) ** np.clip(low[1] / (low[1] - high[1]), 0.2, 0.8)
         level = max(problem.cost_below(level), best[0], problem.cheapest)
-        if level >= high[0] * (1 - _GAP):
+        if best[0] >= high[0] * (1 - _GAP) or level >= high[0]:
             break
     return best
 
@@ -105,7 +106,7 @@ class _Covering:
     def __init__(self, relaxation: Relaxation, constraints: Indices) -> None:
         self._relaxation, self._constraints = relaxation, constraints
         self._weights = np.zeros(relaxation.row_starts(constraints).size)
-        self._prices = np.zeros(relaxation.limits.size)
+        self._prices, self._places = np.zeros(relaxation.limits.size), NO_CONSTRAINTS
 
     def solve(self, level: float) -> tuple[float, Multipliers | None]:
         """Return the best dual value that is found at this level, with its multipliers."""
@@ -115,8 +116,9 @@ class _Covering:
             return best
         shares, columns = program
         count = _COLUMNS * self._weights.size + 50
-        ratios = np.ascontiguousarray(shares.T / columns.costs)
-        places = np.unique(np.concatenate([highest(row, _COLUMNS) for row in ratios]))
+        ratios, earlier = np.ascontiguousarray(shares.T / columns.costs), self._places
+        places = np.concatenate([highest(row, _COLUMNS) for row in ratios])
+        places = np.union1d(places, earlier[earlier < len(shares)])
         for _ in range(_PRICINGS):
             if self._weights.any():
                 profits = shares @ self._weights - self._prices @ columns.uses
@@ -124,6 +126,7 @@ class _Covering:
             if (solution := self._restricted(shares[places], columns, places, level)) is None:
                 break
             self._weights, self._prices = solution.weights, solution.prices
+            self._places = places[solution.x[: places.size] > 0]
             found = _multipliers(self._constraints, solution.weights, solution.prices, level)
             if (value := relaxation.dual_value(shares, columns, found)) > best[0]:
                 best = value, found
@@ -183,7 +186,7 @@ def _best_packing(relaxation: Relaxation, values: Vector, columns: Columns) -> _
     prices, places, solution = np.zeros(limits.size), NO_CONSTRAINTS, None
     count = 2 * relaxation.problem.most_edits + 50
     scale = float(values.max()) or 1.0
-    for _ in range(2 * _PRICINGS):
+    for _ in range(_PRICINGS):
         profits = (values - prices @ columns.uses) / columns.costs
         profits[places] = 0
         if not (profits > 1e-9 * scale).any():
