@@ -61,10 +61,12 @@ class _Rule:
         sides = sorted(zip(normal.indices, normal.data, strict=True), key=lambda s: s[0] not in own)
         for node, factor in sides:
             edits = self._new_links(node) if factor > 0 else self._removals(node)
-            if len(edits := edits[problem.may_follow(steps, edits)]):
-                gained, lost, _ = estimate.moved(problem.changes(edits))
-                flows = abs(factor) * (gained + lost)[:, 0]
-                return edits[[_choice(flows, problem.rules.costs(edits), missing)]]
+            if not len(edits := edits[problem.may_follow(steps, edits)]):
+                continue
+            changes, costs = problem.changes(edits), problem.rules.costs(edits)
+            if factor < 0:
+                return edits[[(estimate.lost_flows(changes)[:, 0] / costs).argmax()]]
+            return edits[[_choice(factor * estimate.moved(changes)[0][:, 0], costs, missing)]]
         return NO_STEPS
 
     def _new_links(self, node: int) -> Indices:
