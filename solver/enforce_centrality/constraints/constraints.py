@@ -134,7 +134,7 @@ class Constraints:
         """Return for each goal with constraints the one of least slack that may not be violated."""
         counts, deciding = np.diff(self.starts), self.starts[:-1].astype(np.int64)
         is_constrained = counts > self.may_violate
-        for goal in np.flatnonzero(is_constrained & (counts > 1)):
+        for goal in np.flatnonzero(is_constrained & (counts > 1)).tolist():
             allowed = self.may_violate[goal]
             deciding[goal] += np.argpartition(slack[self.of_goal(goal)], allowed)[allowed]
         return np.asarray(deciding[is_constrained])

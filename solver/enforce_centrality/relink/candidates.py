@@ -177,12 +177,12 @@ def promising_edits(
     if listed is not None:
         return listed
     shortlist = Shortlist(problem, steps, point, weights)
-    best = shortlist.best(count)[0]
     removals = problem.removals if problem.removes else NO_STEPS
     removals = removals[highest(shortlist.gains(removals), _FEW_EDITS)]
     if not (problem.adds or problem.rewires):
         return removals
-    starts = np.concatenate((shortlist.best_starts(count), steps[steps[:, 2] != NO_NODE]))
+    best = shortlist.best_starts(count)
+    starts = np.concatenate((best, _linking(steps)))
     starts, targets = np.unique(starts[:, :2], axis=0), np.flatnonzero(problem.is_target)
     width = max(_FEW_EDITS // (len(starts) * len(shortlist.rankings) + 1), 1)
     chosen = [highest(ranking[targets], width) for ranking in shortlist.rankings]

@@ -20,12 +20,14 @@ from ..centrality.derivatives import ScoredNetwork
 from ..support.arrays import Indices, Vector, highest
 from .candidates import promising_edits
 from .linear import NO_CONSTRAINTS, LinearConstraints, Selection, blocks, watched_constraints
-from .problem import NO_STEPS, LinkProblem
+from .problem import NO_STEPS, LinkProblem, occurrence
 from .record import Record
 
 # Each row lists at least this many candidates. A move tries the best few that fit the quotas, and
 # a random sample of the others.
 _LISTED, _BEST_TRIED, _OTHERS_TRIED = 128, 24, 48
+# A list has more than this many edits of one source only if there are too few others.
+_OF_ONE_SOURCE = 3
 # Of a longer plan, a random sample of this size is considered for dropping.
 _DROPS_TRIED = 256
 # A row counts its violation, and this much more if it has any. Up to half a unit, its spare slack
@@ -33,7 +35,8 @@ _DROPS_TRIED = 256
 _VIOLATED, _SPARE = 0.1, 0.3
 # Each move adds this much to the weight of each violated row.
 _WEIGHT_STEP = 0.1
-# The plan is scored after about so many moves, and linearised again after so many scorings.
+# The plan is scored after at most about so many moves, and linearised again after at most so many
+# scorings. Both come sooner if the rows are few, which makes them cheap.
 _MOVES, _SCORINGS = 100, 16
 # A scoring counts as this many moves.
 _SCORING_MOVES = 15
@@ -62,11 +65,8 @@ class CoveringSearch:
         idle, moves_left, missing = 0, _MOST_MOVES, np.inf
         scorings_left = max(_SCORING_EFFORT / (problem.matrix.nnz + problem.size), _SCORINGS)
         while min(moves_left, scorings_left, _MOST_EDITS - len(self.steps)) > 0 and not is_done():
-            moves, worth, count = (
-                self._linearised(),
-                record.worth,
-                max(_MOVES, len(self.steps) // 4),
-            )
+            moves, worth, length = self._linearised(), record.worth, len(self.steps)
+            count = max(min(moves.weights.size + 4 + length // 4, _MOVES), length // 4)
             if record.best is None:
                 made = moves.make(count, problem.budget)
             else:
@@ -133,9 +133,7 @@ class _Moves:
         changes, self._lists = plan.changes(np.arange(count)), []
         for block in blocks(weights.size, count):
             ratios = model.estimate.of_sums(block).effects(changes).T / plan.costs
-            for row in np.ascontiguousarray(ratios):
-                best = highest(row, width)
-                self._lists.append(best[row[best] > 0])
+            self._lists += [_varied_best(plan, row, width) for row in np.ascontiguousarray(ratios)]
         # An edit that came or went in the last move is not sent back at once.
         self._move, self._moved_at = 2, np.zeros(count, dtype=int)
         # The loss for each unit of cost of the edit that was last dropped to keep the limit.
@@ -152,7 +150,8 @@ class _Moves:
             self._keep_to(limit)
         self._drop_needless()
         self._runs += 1
-        self.is_stale = self._runs >= _SCORINGS or plan.chosen.size > 1.5 * self._first_length + 4
+        has_grown = plan.chosen.size > 1.5 * self._first_length + 4
+        self.is_stale = has_grown or self._runs >= min(self.weights.size / 4, _SCORINGS)
         return max(self._move - first, 1)
 
     def _penalty(self, slack: Vector) -> Vector:
@@ -236,3 +235,14 @@ class _Moves:
             if not needless.size:
                 return
             self._drop_one_of(needless)
+
+
+def _varied_best(plan: Selection, ratios: Vector, count: int) -> Indices:
+    """Return the candidates with the best ratios, if those are positive, and from many sources."""
+    best, sources = highest(ratios, count), plan.candidates[:, 0]
+    if np.unique(sources[best]).size * _OF_ONE_SOURCE < best.size:
+        best = highest(ratios, int(np.sum(ratios > 0)))
+        # Edits that do not fit, such as those in the plan, must not use up their source's turns.
+        turns = np.where(plan.fit(best), sources[best], -1 - sources[best])
+        best = best[np.sort(np.argsort(occurrence(turns) // _OF_ONE_SOURCE, kind="stable")[:count])]
+    return best[ratios[best] > 0]

@@ -113,6 +113,7 @@ def _best_steps(claims: Claims, info: Info) -> Indices:
         raise_if_proven_infeasible(claims, record)
     if (searched := with_tree_kept(problem)).most_edits:
         _search(searched, claims, record)
+        record.report()
     elif record.best is None:
         raise_if_proven_infeasible(claims, record)
     info["method"], info["iterations"] = "local-search", record.rounds
