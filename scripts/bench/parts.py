@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..comparison.trial import Record
-from . import cell_tables, cells, goals, hard_goals, plans, reading, scale
+from . import campaigns, cell_tables, cells, goals, hard_goals, plans, reading, scale
 from .run import Run, Table
 
 
@@ -61,6 +61,9 @@ SECTIONS = (
     Section(
         {"plans-real": plans.real, "plans-highs": plans.beside_highs, "plans-scale": plans.large},
         plans.tables,
+    ),
+    Section(
+        {"campaigns-real": campaigns.real, "campaigns-scale": campaigns.large}, campaigns.tables
     ),
     Section({"reading-large": reading.large, "reading-small": reading.small}, reading.tables),
 )

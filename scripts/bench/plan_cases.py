@@ -1,4 +1,4 @@
-"""The requests for plans that are timed, from the table of plans to match beside the mirror.
+"""The requests for plans that are timed, from the table of plans to match.
 
 Each row of the table has a network's file, a measure, goals and options as Python text, and the
 figures of a rough trial. The names `a` and `b` stand for the two groups of a political network.
@@ -6,6 +6,7 @@ figures of a rough trial. The names `a` and `b` stand for the two groups of a po
 
 import ast
 import csv
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from typing import Any
 import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.goals import Goal
+
+from ..plan.code import ROOT
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,9 @@ class PlanCase:
         return (ec.katz if self.measure == "katz" else ec.pagerank)(self.network, **options)
 
 
-def table_rows(shared: Path) -> list[dict[str, str]]:
-    """Return the rows of the table in the folder that holds the mirror."""
-    with (shared / "relink" / "plans.csv").open(newline="") as file:
+def table_rows() -> list[dict[str, str]]:
+    """Return the rows of the table."""
+    with (ROOT / "config" / "reference" / "relink" / "plans.csv").open(newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -45,14 +48,8 @@ def plan_case(shared: Path, row: dict[str, str]) -> PlanCase:
     """Read the network of a row, and parse its goals and options."""
     path = shared / "networks" / row["file"]
     groups = read_groups(path.with_name(f"{path.stem}_groups.csv"))
-    wanted = []
-    for call in _parse(row["goals"]).args:
-        assert isinstance(call, ast.Call) and isinstance(call.func, ast.Name)
-        given = [
-            groups[a.id] if isinstance(a, ast.Name) else ast.literal_eval(a) for a in call.args
-        ]
-        wanted.append(getattr(goals, call.func.id)(*given, **_keywords(call)))
-    options = _keywords(_parse(row["options"])) | {"alpha": float(row["alpha"])}
+    wanted = parse_goals(row["goals"], groups)
+    options = parse_options(row["options"], {}) | {"alpha": float(row["alpha"])}
     return PlanCase(ec.read_network(path), row["measure"], wanted, options)
 
 
@@ -66,11 +63,30 @@ def read_groups(path: Path) -> dict[str, list[str]]:
     return groups
 
 
+def parse_goals(text: str, names: Mapping[str, Any]) -> list[Goal]:
+    """Return the goals that calls such as "top(v, 10), cap(0.1)" make, given the names' values."""
+    wanted = []
+    for call in _parse(text).args:
+        assert isinstance(call, ast.Call) and isinstance(call.func, ast.Name)
+        given = [_value(argument, names) for argument in call.args]
+        wanted.append(getattr(goals, call.func.id)(*given, **_keywords(call, names)))
+    return wanted
+
+
+def parse_options(text: str, names: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keywords in a text such as "budget=3, targets=nodes"."""
+    return _keywords(_parse(text), names)
+
+
 def _parse(arguments: str) -> ast.Call:
     call = ast.parse(f"f({arguments})", mode="eval").body
     assert isinstance(call, ast.Call)
     return call
 
 
-def _keywords(call: ast.Call) -> dict[str, Any]:
-    return {str(keyword.arg): ast.literal_eval(keyword.value) for keyword in call.keywords}
+def _keywords(call: ast.Call, names: Mapping[str, Any]) -> dict[str, Any]:
+    return {str(keyword.arg): _value(keyword.value, names) for keyword in call.keywords}
+
+
+def _value(node: ast.expr, names: Mapping[str, Any]) -> Any:
+    return names[node.id] if isinstance(node, ast.Name) else ast.literal_eval(node)

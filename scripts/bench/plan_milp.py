@@ -12,8 +12,9 @@ HiGHS gets what we know: no more links than our plan has, and our proven ceiling
 big-M constants.
 """
 
+import warnings
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -26,9 +27,30 @@ from enforce_centrality.relink.gains import gain_bounds
 from enforce_centrality.relink.problem import LinkProblem, steps_of
 from enforce_centrality.support.arrays import Indices
 
+# HiGHS's status for having reached the target of its objective.
+_REACHED = "HiGHS Status 12:"
+# A score within this share of another is as good. It is the gap at which HiGHS ends by default.
+AS_GOOD = 1e-4
 
-def highs_plan(problem: LinkProblem, links: int, seconds: float) -> tuple[Indices | None, float]:
-    """Return the best plan of at most `links` links that HiGHS finds in time, and its time."""
+
+class HighsRun(NamedTuple):
+    """HiGHS's plan, its time, and whether it stopped at a plan that was good enough.
+
+    SciPy does not return that plan, so then HiGHS is taken at its word.
+    """
+
+    steps: Indices | None
+    seconds: float
+    had_enough: bool
+
+
+def highs_plan(
+    problem: LinkProblem, links: int, seconds: float, enough: float | None = None
+) -> HighsRun:
+    """Return the best plan of at most `links` links that HiGHS finds in time, and its time.
+
+    It stops at its first plan whose length or score is as good as `enough`, or else at a proof.
+    """
     (goal,), size, alpha = problem.request.goals, problem.size, problem.measure.alpha
     (node,), gains = goal.nodes, gain_bounds(problem)
     repeats = int(min(links, problem.per_node)) if problem.rules.unit else 1
@@ -82,13 +104,21 @@ def highs_plan(problem: LinkProblem, links: int, seconds: float) -> tuple[Indice
     upper = np.concatenate((ceiling, [most_scale], ceiling[sources], np.ones(count + rivals.size)))
     lower = np.zeros(cost.size)
     lower[size] = not goal.is_objective
+    options = {"time_limit": seconds}
+    if enough is not None:
+        target = -size * enough * (1 - AS_GOOD) if goal.is_objective else enough + 0.5
+        options["objective_target"] = target
+    limits = LinearConstraint(block_array([row[0] for row in rows]).tocsr(), low, high)
     start = perf_counter()
-    found = milp(
-        cost,
-        constraints=LinearConstraint(block_array([row[0] for row in rows]).tocsr(), low, high),
-        integrality=np.arange(cost.size) >= chosen.start,
-        bounds=Bounds(lower, upper),
-        options={"time_limit": seconds},
-    )
+    with warnings.catch_warnings():
+        # SciPy warns of the options that it only passes on to HiGHS.
+        warnings.filterwarnings("ignore", "Unrecognized options")
+        found = milp(
+            cost,
+            constraints=limits,
+            integrality=np.arange(cost.size) >= chosen.start,
+            bounds=Bounds(lower, upper),
+            options=options,
+        )
     steps = None if found.x is None else steps_of(sources[found.x[chosen] > 0.5], NO_NODE, node)
-    return steps, perf_counter() - start
+    return HighsRun(steps, perf_counter() - start, had_enough=_REACHED in found.message)

@@ -24,17 +24,22 @@ def test_highs_finds_the_proven_optimum(goal, options):
     result = relink_pagerank(graph, goal, targets=11, **options)
     assert result.optimality == "global" and len(result.edits) > 1
     problem = LinkProblem(result._request)
-    steps, _ = highs_plan(problem, options.get("budget", len(result.edits) + 2), 30)
+    links = options.get("budget", len(result.edits) + 2)
+    steps = highs_plan(problem, links, 30).steps
     scores = problem.scored(steps).scores
     assert problem.is_met(scores)
     found = scores[11] if "budget" in options else len(steps)
     assert found == pytest.approx(result.objective, rel=1e-4)
+    better = result.objective * 1.01 if "budget" in options else result.objective - 1
+    assert not highs_plan(problem, links, 30, better).had_enough
+    assert highs_plan(problem, links, 30, 1e-9 if "budget" in options else links).had_enough
 
 
 def test_a_time_out_of_highs_counts_at_the_limit():
     ours = {"solver": "ours", "status": "certified", "seconds": 0.5, "objective": 3}
+    proof = {"proof_status": "time limit", "proof_seconds": 30}
     peers = {
-        "quick": {"status": "solved", "seconds": 7.5, "objective": 3},
+        "quick": {"status": "solved", "seconds": 7.5, "objective": 3} | proof,
         "slow": {"status": "time limit", "seconds": 30},
     }
     rows = [
@@ -43,4 +48,8 @@ def test_a_time_out_of_highs_counts_at_the_limit():
         for row in (ours, peer)
     ]
     (table,) = tables(pd.DataFrame(rows))
-    assert [row[4] for row in table] == ["ratio", "15×", "60×", "30×"]
+    assert [row[4:] for row in table][1:] == [
+        ("7.5", "15×", "over 30", "60×"),
+        ("over 30", "60×", "", ""),
+        ("", "30×", "", "60×"),
+    ]

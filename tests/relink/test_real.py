@@ -2,11 +2,13 @@
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.sparse import eye_array
 
 import enforce_centrality as ec
 from enforce_centrality import goals
+from scripts.bench.campaign_cases import campaign_case, campaign_rows, easy_case
 from scripts.bench.plan_cases import plan_case, read_groups, table_rows
 
 
@@ -29,6 +31,8 @@ def networkx_scores(case, edits):
 def holds(goal, before, after):
     if goal.kind == "floor":
         return all(after[node] >= goal.times * score for node, score in before.items())
+    if goal.kind == "cap":
+        return max(after.values()) <= goal.score
     nodes = getattr(goal.who, "nodes", [goal.who])
     own = sum(after[node] for node in nodes)
     if goal.k is not None:
@@ -39,7 +43,7 @@ def holds(goal, before, after):
 
 @pytest.mark.parametrize("number", range(24))
 def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number, tmp_path):
-    row = table_rows(shared)[number]
+    row = table_rows()[number]
     case = plan_case(shared, row)
     result = case.solve()
     result.save(tmp_path / "plan")
@@ -56,6 +60,50 @@ def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number, tmp_
         assert all(holds(goal, case.score(), after) for goal in case.wanted)
         assert int(row["bound"] or 1) <= result.bound <= len(result.edits)
         assert len(result.edits) <= 1.03 * int(row["edits"])
+
+
+@pytest.mark.parametrize("number", range(11))
+def test_a_plan_for_many_nodes_matches_the_trial_and_networkx_agrees(shared, number, tmp_path):
+    row = campaign_rows("plans")[number]
+    case, objective, bound = (
+        campaign_case(shared, row),
+        float(row["objective"]),
+        float(row["bound"]),
+    )
+    result = case.solve()
+    result.save(tmp_path / "plan")
+    assert ec.verify(tmp_path / "plan").bound == result.bound
+    before, after = (networkx_scores(case, edits) for edits in ([], result.edits))
+    if row["ask"] == "each":
+        assert all(holds(goal, before, after) for goal in case.wanted)
+        assert 0.9 * bound <= result.bound <= result.objective <= 1.03 * objective
+        return
+    who = case.wanted[0].who
+    gain = np.average(
+        [np.log(after[node] / before[node]) for node in who.nodes], weights=who.weights
+    )
+    assert gain == pytest.approx(np.log(result.objective)) and gain >= 0.98 * np.log(objective)
+    assert result.objective < result.bound <= (1.1 * bound if bound < 2 * objective else bound)
+
+
+@pytest.mark.parametrize("number", range(5))
+def test_a_plan_is_no_longer_than_that_of_a_plain_greedy(shared, number):
+    row = campaign_rows("easy")[number]
+    case = easy_case(shared, row)
+    edits = case.solve().edits
+    before, after = networkx_scores(case, []), networkx_scores(case, edits)
+    assert len(edits) <= int(row["greedy"]) and all(holds(g, before, after) for g in case.wanted)
+
+
+def test_relevant_links_lift_the_weak_pages_of_a_site(shared):
+    """The pages are those into which WebKnoGraph (arXiv:2606.06106) adds links."""
+    folder = shared / "networks"
+    site = ec.read_network(folder / "kalicube_2025.csv.gz")
+    vectors = pd.read_parquet(folder / "kalicube_2025_vectors.parquet").set_index("page")
+    pages = pd.read_csv(folder / "kalicube_2025_low.csv").page.tolist()
+    pairs = ec.similar_pairs(vectors, pages, at_least=0.8)
+    result = ec.relink_pagerank(site, goals.lift(pages), pattern=pairs, budget=240, per_node=3)
+    assert 1.1 <= result.objective < result.bound and result.plan_frame().similarity.min() >= 0.8
 
 
 def political(shared, name):
