@@ -7,14 +7,31 @@ from enforce_centrality import goals
 from enforce_centrality.constraints.kinds import resolve_goals
 from enforce_centrality.enforce.targets import ranking
 from enforce_centrality.errors import InputError
+from enforce_centrality.files.lists import read_priorities
 from enforce_centrality.network.network import Network
 from enforce_centrality.support.arrays import Vector
 
+from ..plan.study import listed_file
+from ..storage.networks import read_table
 
-def configured_nodes(who: Any, network: Network, scores: Vector) -> Any:
-    """Return the label of a node or a list of labels, where "rank:N" is today's Nth node."""
+
+def configured_nodes(
+    who: Any, network: Network, scores: Vector, reader: Any = read_priorities
+) -> Any:
+    """Return a label, a list of them or a group, where "rank:N" is today's Nth node.
+
+    `reader` reads the table of "file:PATH", by default with its weights.
+    """
     if isinstance(who, list):
         return [configured_nodes(name, network, scores) for name in who]
+    if isinstance(who, dict):
+        nodes = configured_nodes(list(who), network, scores)
+        if len(set(nodes)) < len(nodes):
+            raise InputError(f"two of {', '.join(who)} are the same node")
+        return dict(zip(nodes, who.values(), strict=True))
+    if file := listed_file(who):
+        listed = read_table(reader, file, network)
+        return goals.Group(nodes=listed.nodes, name=who, weights=listed.weights)
     place = re.fullmatch(r"rank:(\d+)", str(who))
     if not place or who in (network.labels or ()):
         return str(who)

@@ -12,7 +12,8 @@ from ..launch.job import run
 from ..storage.networks import load_network
 from ..storage.store import load_scores, save_matrix, save_record
 from ..storage.unanswered import CERTIFIED, save_unanswered
-from .configured import configured_goal, configured_nodes, in_words
+from .configured import configured_goal, in_words
+from .plan_options import plan_options
 from .rules_of_thumb import RULES, rules_apply, scores_by_rule
 
 # Each link of a rule of thumb costs a solve, so the rules are followed for at most this many.
@@ -28,13 +29,12 @@ def main(
     output: Path,
 ) -> None:
     """`settings` has the measure, the `plan`'s name, and the `request` that the config gives it."""
-    network, options = load_network(matrix, source), dict(settings["request"])
+    network, request = load_network(matrix, source), settings["request"]
     scores, alpha = load_scores(baseline)
     relink: Any = relink_katz if settings["measure"] == "katz" else relink_pagerank
     try:
-        wanted = [configured_goal(goal, network, scores) for goal in options.pop("wanted")]
-        for key in options.keys() & {"sources", "targets"}:
-            options[key] = configured_nodes(options[key], network, scores)
+        wanted = [configured_goal(goal, network, scores) for goal in request["wanted"]]
+        options = plan_options(request, wanted, network, scores)
         result = relink(network, wanted, alpha=alpha, **options)
     except InputError as error:
         raise InputError(f"config key 'goals.plans.{settings['plan']}': {error}") from None
@@ -42,7 +42,8 @@ def main(
         save_unanswered(error, settings | {"asked": in_words(wanted, network)}, delta, output)
         return
     problem, rules = LinkProblem(result._request), {}
-    if rules_apply(problem):
+    # The rules of thumb know no costs and no decided edits, so they would not compare fairly.
+    if rules_apply(problem) and not request.keys() & {"cost", "start"}:
         (node,), links = problem.request.goals[0].nodes, min(len(result.edits), _MOST_RULE_LINKS)
         for rule, name in RULES.items():
             rules[name] = [float(after[node]) for after in scores_by_rule(problem, rule, links)]

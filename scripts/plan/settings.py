@@ -13,7 +13,7 @@ from jsonschema.exceptions import best_match
 
 from .code import ROOT
 from .grid import PAPER_SCENARIOS, heatmap_cells, scenarios_of, table_cells
-from .study import scenario_file
+from .study import OBJECTIVES, PLAN_FILES, scenario_file
 
 EXPERIMENTS = (
     "tables",
@@ -36,7 +36,7 @@ _GOAL_KEYS = {
     "above": ("who other",),
     "cap": ("score",),
     "floor": ("times",),
-    **dict.fromkeys(("maximize", "minimize"), ("who",)),
+    **dict.fromkeys(OBJECTIVES, ("who",)),
 }
 
 
@@ -107,13 +107,25 @@ def _check_goals(experiment: dict[str, Any]) -> None:
     for name, plan in experiment.get("plans", {}).items():
         for goal in plan["wanted"]:
             _check_goal(["goals", "plans", name, "wanted"], goal)
-            if goal["kind"] in ("maximize", "minimize") and not plan.keys() & {
+            if goal["kind"] in OBJECTIVES and not plan.keys() & {
                 "budget",
                 "per_node",
+                "per_target",
             }:
-                raise BadSetting(
-                    ["goals", "plans", name], f"{goal['kind']} needs budget or per_node"
-                )
+                problem = f"{goal['kind']} needs budget, per_node or per_target"
+                raise BadSetting(["goals", "plans", name], problem)
+        if "budget" in plan and "cost" not in plan:
+            plan["budget"] = _edit_counts(["goals", "plans", name, "budget"], plan["budget"])
+        for key in plan.keys() & PLAN_FILES:
+            plan[key] = str(Path(plan[key]).expanduser())
+
+
+def _edit_counts(key: list[str], budget: Any) -> Any:
+    if isinstance(budget, list):
+        return [_edit_counts(key, value) for value in budget]
+    if not budget.is_integer():
+        raise BadSetting(key, f"without cost it is a whole number of edits, and not {budget}")
+    return int(budget)
 
 
 def _check_goal(key: list[str], goal: dict[str, Any]) -> None:
@@ -134,6 +146,10 @@ def _check_paths(settings: dict[str, Any]) -> None:
             file = scenario_file(scenario, cell.measure, cell.network)
             if not Path(file).is_file():
                 raise BadSetting(["scenarios", cell.scenario, *scenario], f"{file} is not a file")
+    for name, plan in settings.get("goals", {}).get("plans", {}).items():
+        for key in PLAN_FILES:
+            if key in plan and not Path(plan[key]).is_file():
+                raise BadSetting(["goals", "plans", name, key], f"{plan[key]} is not a file")
 
 
 def _read(path: Path) -> dict[str, Any]:

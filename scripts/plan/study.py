@@ -1,10 +1,13 @@
-"""What a study adds to the paper's grid: scenarios of its own, and sweeps of plans."""
+"""What a study adds to the paper's grid: scenarios of its own, sweeps of plans, and their files."""
 
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from .grid import spell
 
+OBJECTIVES = ("maximize", "minimize", "lift")
+PLAN_FILES = ("cost", "forbid", "start", "similar")
 _SWEPT = ("budget", "per_node")
 
 
@@ -26,3 +29,22 @@ def plan_jobs(plans: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
             job = f"{name}/{stem}" if swept else name
             jobs[job] = {"plan": name, "swept": swept, "request": request | swept}
     return jobs
+
+
+def listed_file(who: Any) -> str | None:
+    """The table that "file:PATH" names. Without such a file, the text is a node's label."""
+    if isinstance(who, str) and who.startswith("file:"):
+        path = Path(who.removeprefix("file:")).expanduser()
+        return str(path) if path.is_file() else None
+    return None
+
+
+def files_of(request: dict[str, Any]) -> list[str]:
+    """The files that a goal or a plan names."""
+    files = [request[key] for key in PLAN_FILES if key in request]
+    for key in ("who", "other", "sources", "targets"):
+        if file := listed_file(request.get(key)):
+            files.append(file)
+    for goal in request.get("wanted", ()):
+        files += files_of(goal)
+    return list(dict.fromkeys(files))

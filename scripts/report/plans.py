@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..plan.study import OBJECTIVES
 from ..storage.unanswered import NOT_FOUND, OUT_OF_REACH, is_answered
 from .figures import BLUE, COLOURS, GREEN, VERMILION, new_figure
 from .tabular import MEASURES, Column, Row, Table, status_columns
@@ -99,17 +100,25 @@ def _draw_last_plan(axes: Axes, rows: list[Row]) -> None:
 
 
 def _draw_plan(axes: Axes, row: Row) -> None:
-    today, size = [row["score_before"]], 4 if row["count"] <= 50 else 0
-    planned = [edit["scores"][0] for edit in row["edits"]]
-    axes.plot(today + planned, "o-", color=BLUE, label="the plan", zorder=3, markersize=size)
+    size = 4 if row["count"] <= 50 else 0
+    if row["kind"] == "lift":
+        quantity, today, key = "mean gain", [row["before"]], "values"
+    else:
+        quantity, today, key = "score", [row["score_before"]], "scores"
+    # A long plan is scored at only some of its steps.
+    planned = dict(enumerate(today + [edit[key][0] for edit in row["edits"]]))
+    points = [(step, value) for step, value in planned.items() if not math.isnan(value)]
+    line: Row = {"color": BLUE, "label": "the plan", "zorder": 3, "markersize": size}
+    axes.plot(*zip(*points, strict=True), "o-", **line)
     rules = zip(row["rules_of_thumb"].items(), (GREEN, VERMILION), "s^", strict=False)
     for (name, scores), colour, marker in rules:
         axes.plot(today + scores, f"{marker}--", color=colour, label=name, markersize=size)
-    objectives = [outcome["kind"] in ("maximize", "minimize") for outcome in row["outcomes"]]
-    if not any(objectives):
-        axes.axvline(row["bound"], color="black", linestyle=":", label="no plan has fewer edits")
-    elif objectives[0] and math.isfinite(row["bound"]):
+    objectives = [outcome["kind"] in OBJECTIVES for outcome in row["outcomes"]]
+    if objectives[0] and math.isfinite(row["bound"]):
         axes.axhline(row["bound"], color="black", linestyle=":", label="no plan does better")
+    # With costs, the bound is no number of edits.
+    elif not any(objectives) and "cost" not in row["request"]:
+        axes.axvline(row["bound"], color="black", linestyle=":", label="no plan has fewer edits")
     title = f"{row['network']}: {row['goal']}".replace("$", r"\$")
-    axes.set(xlabel="edits made", ylabel="score", title=title)
+    axes.set(xlabel="edits made", ylabel=quantity, title=title)
     axes.legend()

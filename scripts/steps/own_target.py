@@ -6,10 +6,9 @@ from typing import Any
 
 from enforce_centrality.errors import InputError
 from enforce_centrality.files.lists import read_values
-from enforce_centrality.files.options import ReadOptions
 
 from ..launch.job import run
-from ..storage.networks import load_network
+from ..storage.networks import load_network, read_table
 from ..storage.store import load_scores, save_arrays
 
 
@@ -25,8 +24,7 @@ def main(
     network = load_network(matrix, source)
     scores, alpha = load_scores(baseline)
     if "file" in scenario:
-        wanted, notes = read_values(file, network, ReadOptions())
-        print(*notes, sep="\n")
+        wanted = read_table(read_values, str(file), network)
     else:
         function = _function(file, scenario["function"].rpartition(":")[2])
         today = {network.label(node): score for node, score in enumerate(scores.tolist())}

@@ -1,13 +1,17 @@
 """A network of the run as the `Network` whose nodes a config and a user's tables name."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from enforce_centrality.files.options import ReadOptions
 from enforce_centrality.files.reading import read_network
 from enforce_centrality.network.network import Network
 
 from .store import load_labels, load_matrix
+
+Read = TypeVar("Read")
 
 
 def read_source(source: dict[str, Any]) -> Network:
@@ -30,3 +34,11 @@ def load_network(matrix: Path, source: dict[str, Any]) -> Network:
     if "file" in source:
         return read_source(source)
     return Network(load_matrix(matrix), [str(label) for label in load_labels(matrix)])
+
+
+def read_table(reader: Callable[..., tuple[Read, list[str]]], path: str, network: Network) -> Read:
+    """Read a user's table about the network's nodes, and log the notes on it."""
+    content, notes = reader(path, network, ReadOptions())
+    for note in notes:
+        print(f"{path}: {note}")
+    return content

@@ -1,5 +1,8 @@
 """The `goals` experiment, against networkx."""
 
+import math
+from collections import Counter
+
 import networkx as nx
 import pytest
 from scipy.sparse import load_npz
@@ -112,3 +115,59 @@ def test_a_crawl_is_read_as_a_site_and_a_goal_may_name_a_moved_address(project):
     project.edit("crawl.csv", CRAWL, CRAWL + link)
     project.run("results/test/baselines/pagerank/tea.npz")
     assert project.due(plan) == {"relink_plan": 1}
+
+
+def test_a_plan_takes_its_options_from_files_which_are_inputs_of_its_job(project):
+    graph = nx.relabel_nodes(
+        nx.DiGraph(nx.Graph(nx.karate_club_graph().edges)), lambda n: str(n + 1)
+    )
+    priorities = {"12": 3, "17": 1}
+    # The even nodes are alike, and so are the odd ones.
+    vectors = "".join(f"{node},{int(node) % 2},{1 - int(node) % 2}\n" for node in graph)
+    files = {
+        "nodes.csv": "node,priority\n12,3\n17,1\n",
+        "cost.csv": "source,target,cost\n" + "".join(f"{n},17,0.5\n" for n in graph if n != "17"),
+        "forbid.csv": "source,target\n34,12\n",
+        "start.csv": "edit,source,target\nadd,5,17\n",
+        "vectors.csv": f"node,x,y\n{vectors}",
+    }
+    for name, text in files.items():
+        (project / name).write_text(text)
+    plans = {
+        "lifted": {
+            "wanted": [{"kind": "lift", "who": "file:nodes.csv"}],
+            **{key: f"{key}.csv" for key in ("cost", "forbid", "start")},
+            **{"similar": "vectors.csv", "min_similarity": 0.5},
+            **{"budget": 3.5, "per_target": 3, "reachable_from": "rank:1"},
+        },
+        "plain": {"wanted": [{"kind": "lift", "who": {12: 3, 17: 1}}], "budget": 1},
+    }
+    project.configure(goals={"networks": ["karate"], "measure": "pagerank", "plans": plans})
+    project.run()
+
+    def mean_gain(links):
+        before, after = (
+            nx.pagerank(nx.DiGraph([*graph.edges, *new]), 0.9, None, 999, 1e-13)
+            for new in ([], links)
+        )
+        return math.prod((after[node] / before[node]) ** (p / 4) for node, p in priorities.items())
+
+    folder = project / "results/test/experiments/plans/pagerank/karate"
+    lifted, plain = (load_record(folder / f"{name}.json") for name in plans)
+    links = [(edit["source"], edit["target"]) for edit in lifted["edits"]]
+    assert lifted["objective"] == pytest.approx(mean_gain(links))
+    assert links[0] == ("5", "17")
+    assert ("34", "12") not in links
+    assert all((int(source) - int(target)) % 2 == 0 for source, target in links)
+    into = Counter(target for _, target in links)
+    assert into["12"] + 0.5 * into["17"] == 3.5
+    assert max(into.values()) <= 3
+    singles = [[pair] for pair in nx.non_edges(graph) if pair[1] in priorities]
+    assert plain["objective"] == pytest.approx(max(map(mean_gain, singles)))
+
+    (project / "cost.csv").touch()
+    assert not project.due("goals")
+    for name, text in files.items():
+        project.edit(name, text, text + "\n")
+        assert project.due("goals") == {"relink_plan": 1, "goals": 1}
+        project.edit(name, text + "\n", text)

@@ -63,6 +63,23 @@ def goal(**keys):
         ({"tables": {"fractions": None}}, "'tables': give fractions for S1"),
         (plan(wanted=[{"kind": "cap", "score": 1}], budget=[2, 0]), "'goals.plans.p.budget'"),
         (plan(wanted=[{"kind": "cap", "score": 1}], per_node=[]), "'goals.plans.p.per_node'"),
+        (
+            plan(wanted=[{"kind": "cap", "score": 1}], budget=[2.5]),
+            "'goals.plans.p.budget': without",
+        ),
+        (plan(wanted=[{"kind": "lift", "who": [1, 2]}]), "'goals.plans.p': lift needs budget"),
+        (
+            plan(wanted=[{"kind": "lift", "who": {"1": 0}}], budget=1),
+            "'goals.plans.p.wanted.who.1'",
+        ),
+        (
+            plan(wanted=[{"kind": "cap", "score": 1}], forbid="no.csv"),
+            "'goals.plans.p.forbid': no.csv",
+        ),
+        (
+            plan(wanted=[{"kind": "cap", "score": 1}], min_similarity=0.5),
+            "'goals.plans.p': 'similar'",
+        ),
         ({"mirror": "/no/such/folder"}, "'mirror': /no/such/folder is not a folder"),
         ({"networks": {"uk": {"generator": "mesh"}}}, "'networks.uk': give exactly one of"),
         (

@@ -2,7 +2,7 @@
 # by plans of whole links, with one job for each network, plan and value of a listed limit.
 
 from scripts.plan.grid import spell
-from scripts.plan.study import plan_jobs
+from scripts.plan.study import files_of, plan_jobs
 
 GOALS = config["goals"]
 REACHED = f"{RECORDS}/goals/{{measure}}/{{network}}/{{goal}}/beta{{beta}}.json"
@@ -19,10 +19,19 @@ if any(job["swept"] for job in PLANS.values()):
     GOAL_FIGURES.append("plan_sweeps")
 
 
+def goal_files(wildcards):
+    return files_of(WANTED[wildcards.goal])
+
+
+def plan_files(wildcards):
+    return files_of(PLANS[wildcards.plan]["request"])
+
+
 rule reach_goal:
     input:
         keep_going,
         network_file,
+        lambda wildcards: users_files(goal_files(wildcards)),
         matrix=MATRIX,
         baseline=BASELINE,
     output:
@@ -45,6 +54,7 @@ rule reach_goal:
         launch=launch,
         code=code("scripts.experiments.goals"),
         source=network_source,
+        content=lambda wildcards: list(map(content, goal_files(wildcards))),
         settings=as_json(goal_settings),
     shell:
         "{params.launch} scripts.experiments.goals --matrix {input.matrix:q} --source {params.source:q}"
@@ -56,6 +66,7 @@ rule relink_plan:
     input:
         keep_going,
         network_file,
+        lambda wildcards: users_files(plan_files(wildcards)),
         matrix=MATRIX,
         baseline=BASELINE,
     output:
@@ -77,6 +88,7 @@ rule relink_plan:
         launch=launch,
         code=code("scripts.experiments.plans"),
         source=network_source,
+        content=lambda wildcards: list(map(content, plan_files(wildcards))),
         settings=as_json(lambda wildcards: dict(wildcards) | PLANS[wildcards.plan]),
     shell:
         "{params.launch} scripts.experiments.plans --matrix {input.matrix:q} --source {params.source:q}"

@@ -36,7 +36,8 @@ $defs:
   node: &node {description: "a node's number, from 1", type: integer, minimum: 1}
   who: &who
     description: >-
-      a node's label in its file or else its number from 1, "rank:N" for today's Nth, or a list of these
+      a node's label in its file or else its number from 1, "rank:N" for today's Nth, a list of
+      these, or "file:PATH" for the nodes of a table
     type: [string, integer, array]
     minItems: 1
     items: {type: [string, integer]}
@@ -242,6 +243,7 @@ properties:
           type: object
           additionalProperties: false
           required: [wanted]
+          dependentRequired: {min_similarity: [similar]}
           properties:
             wanted:
               description: a list of the goals that the plan is to meet together
@@ -253,16 +255,35 @@ properties:
                   <<: *goal_keys
                   kind:
                     enum:
-                      [at_least, at_most, exactly, above, top, outside_top, cap, floor, maximize, minimize]
+                      [at_least, at_most, exactly, above, top, outside_top, cap, floor, maximize, minimize,
+                       lift]
+                  who:
+                    <<: *who
+                    description: a node, a list of nodes, "file:PATH", or nodes with their priorities
+                    type: [string, integer, array, object]
+                    minProperties: 1
+                    additionalProperties: *positive
             edits: {type: array, minItems: 1, items: {enum: [add, remove, rewire]}}
             sources: *who
             targets: *who
-            budget: &edit_counts
+            budget:
+              description: the most edits or their highest cost, or a list with a job for each
+              type: [number, array]
+              exclusiveMinimum: 0
+              minItems: 1
+              items: *positive
+            per_node:
               description: a number of edits from 1, or a list of them with a job for each
               type: [integer, array]
               minimum: 1
               minItems: 1
-              items: {description: a number of edits from 1, type: integer, minimum: 1}
-            per_node: *edit_counts
+              items: &edit_count {description: a number of edits from 1, type: integer, minimum: 1}
+            per_target: *edit_count
+            reachable_from: {description: one node, type: [string, integer]}
+            cost: {description: a table of pairs and the cost of editing each, type: string}
+            forbid: {description: a table of pairs that must not gain a link, type: string}
+            start: {description: "a table of edits that are decided, such as a plan.csv", type: string}
+            similar: {description: a table of nodes and their vectors, type: string}
+            min_similarity: {description: a cosine from -1 to 1, type: number, minimum: -1, maximum: 1}
             unit: {<<: *positive, description: the positive weight of one edit}
             symmetric: {type: boolean}
