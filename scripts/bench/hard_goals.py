@@ -19,11 +19,12 @@ import enforce_centrality as library
 from enforce_centrality.network.network import Network, as_network
 
 from ..comparison.trial import Record
+from ..plan.code import ROOT
 from ..storage.store import load_matrix
 from .problems import GRAPHS, seeded
 from .run import Run, Table
 
-_TABLE = "{mirror}/../goals/hard.csv"
+_TABLE = ROOT / "config" / "reference" / "goals" / "hard.csv"
 _NETWORKS = "{mirror}/../networks"
 # The time of one call for the scores is the median of this many.
 _CALLS = 15
@@ -50,11 +51,11 @@ def far_reaching(run: Run) -> Iterator[Record]:
 
 
 def _real(run: Run) -> Iterator[tuple[str, Network, dict[str, str]]]:
-    read, table = cache(library.read_network), Path(_TABLE.format(mirror=run.mirror))
-    lines = table.read_text(encoding="utf-8").splitlines() if table.is_file() else []
+    read, networks = cache(library.read_network), Path(_NETWORKS.format(mirror=run.mirror))
+    lines = _TABLE.read_text(encoding="utf-8").splitlines() if networks.is_dir() else []
     for row in csv.DictReader(lines):
         if run.wants(name := row["file"].split(".")[0]):
-            yield name, read(Path(_NETWORKS.format(mirror=run.mirror), row["file"])), row
+            yield name, read(networks / row["file"]), row
 
 
 def _seeded(run: Run) -> Iterator[tuple[str, Network, dict[str, str]]]:

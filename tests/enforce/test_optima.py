@@ -11,10 +11,10 @@ from enforce_centrality.enforce.targets import equalize_top, ranking, reverse_fi
 QUICK = ["PGPgiantcompo", "cage10", "data", "de2010", "gre_1107", "uk"]
 
 
-def cells(shared, network):
-    (file,) = (shared / "matrices").glob(f"*/{network}.mat")
+def cells(mirror, reference, network):
+    (file,) = mirror.glob(f"*/{network}.mat")
     matrix = read_network(file).matrix
-    with (shared / "paper/optima.csv").open() as table:
+    with (reference / "paper/optima.csv").open() as table:
         for row in csv.DictReader(table):
             if row["network"] == network:
                 options = {"alpha": float(row["alpha"]), "beta": 1 / (1 + float(row["tau"]))}
@@ -23,8 +23,8 @@ def cells(shared, network):
 
 
 @pytest.mark.parametrize("network", QUICK)
-def test_optima(shared, network):
-    found = list(cells(shared, network))
+def test_optima(mirror, reference, network):
+    found = list(cells(mirror, reference, network))
     assert len(found) == 8
     for matrix, row, options, expected in found:
         is_katz = row["measure"] == "katz"
@@ -34,9 +34,9 @@ def test_optima(shared, network):
         assert enforce(matrix, target, **options).objective == expected
 
 
-def test_ex5_matches_once_its_tie_is_broken_as_in_the_reference(shared):
+def test_ex5_matches_once_its_tie_is_broken_as_in_the_reference(mirror, reference):
     """The top tenth ends inside a tie of 448 nodes, which the reference's rounding broke."""
-    for matrix, row, options, expected in list(cells(shared, "EX5"))[:2]:
+    for matrix, row, options, expected in list(cells(mirror, reference, "EX5"))[:2]:
         assert (row["measure"], row["scenario"]) == ("katz", "S1")
         scores = np.ones(matrix.shape[0])
         for _ in range(200):

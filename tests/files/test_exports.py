@@ -65,7 +65,7 @@ def test_yed_labels_find_their_nodes():
 
 
 def test_a_crawl_asks_with_the_whole_command(shared, run):
-    command = f"scores {shared}/networks/crawl.csv.gz --measure pagerank"
+    command = f"scores {shared / 'networks/crawl.csv.gz'} --measure pagerank"
     advice = run(command, 2).err.splitlines()[-1]
     assert advice == f"enforce-centrality {command} --where Type=Hyperlink --simple"
     assert "57 nodes, 1,371 edges" in run(shlex.join(shlex.split(advice)[1:])).err

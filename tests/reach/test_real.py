@@ -26,8 +26,8 @@ def group_a(shared):
 
 
 @pytest.mark.parametrize("number", range(21))
-def test_the_known_optima(shared, group_a, number):
-    row = table(shared / "goals/optima.csv")[number]
+def test_the_known_optima(shared, reference, group_a, number):
+    row = table(reference / "goals/optima.csv")[number]
     wanted = eval(f"[{row['goals']}]", vars(goals) | {"a": group_a})
     options = eval(f"dict({row['options']})") | {key: float(row[key]) for key in ("alpha", "beta")}
     reach = getattr(library, f"reach_{row['measure']}")

@@ -20,8 +20,8 @@ WIDE = bool(os.environ.get("WIDE_RUN"))
 
 
 @pytest.mark.parametrize("number", range(32) if WIDE else [0, 2, 6, 7, 15, 18, 25])
-def test_the_far_reaching_goals_on_real_networks(shared, number):
-    row = table(shared / "goals/hard.csv")[number]
+def test_the_far_reaching_goals_on_real_networks(shared, reference, number):
+    row = table(reference / "goals/hard.csv")[number]
     network, goal = read(shared / "networks" / row["file"]), eval(row["goal"], vars(goals))
     if row["outcome"] == "out of reach":
         with pytest.raises(InfeasibleTarget):
