@@ -6,7 +6,6 @@ from typing import BinaryIO
 
 import numpy as np
 from scipy.io import mmread, mmwrite
-from scipy.sparse import tril
 
 from ...errors import InputError
 from ..arrow import split_lines
@@ -44,7 +43,7 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     clean = f"%%MatrixMarket matrix {storage} {' '.join(kinds)}".encode() + body + b"\n"
     with parsing("Matrix Market"):
         matrix = with_sparse_arrays(mmread)(io.BytesIO(clean)) if size else np.zeros((0, 0))
-    listed = matrix_edges(tril(matrix) if is_array and is_symmetric else matrix, 1)
+    listed = matrix_edges(np.tril(matrix) if is_array and is_symmetric else matrix, 1)
     listed.both = is_symmetric
     comments = re.match(rb"(?:\s*+%.*+)*+", data[banner.end() :])
     listed.detail = re.sub(r"(?m)^\s*%", "", comments[0].decode()) if comments else ""
