@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 
 from enforce_centrality.api.similar import nearest_pairs
 from enforce_centrality.constraints.kinds import resolve_goals
 from enforce_centrality.errors import InputError
+from enforce_centrality.files.edges import marked
 from enforce_centrality.files.lists import read_costs, read_nodes, read_pairs
 from enforce_centrality.files.vectors import read_vectors
 from enforce_centrality.goals import Goal
@@ -42,9 +42,8 @@ def plan_options(
 
 def _marked_pairs(path: str, network: Network) -> csr_array:
     """In an undirected network, each pair stands for both ways."""
-    pairs = read_table(read_pairs, path, network)
-    marked = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=network.matrix.shape).tocsr()
-    return marked if network.directed else marked + marked.T
+    pairs = marked(read_table(read_pairs, path, network), network.size)
+    return pairs if network.directed else pairs + pairs.T
 
 
 def _read_edits(path: str) -> Any:
