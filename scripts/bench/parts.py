@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..comparison.trial import Record
-from . import campaigns, cell_tables, cells, goals, hard_goals, plans, reading, scale
+from . import campaigns, cell_tables, cells, goals, hard_goals, plans, questions, reading, scale
 from .run import Run, Table
 
 
@@ -41,7 +41,6 @@ SCALE = Section(
     {
         "scale-katz": scale.katz,
         "scale-pagerank": scale.pagerank,
-        "scale-released": scale.beside_released,
         "unlimited": scale.unlimited,
     },
     scale.tables,
@@ -65,6 +64,7 @@ SECTIONS = (
     Section(
         {"campaigns-real": campaigns.real, "campaigns-scale": campaigns.large}, campaigns.tables
     ),
+    Section({"questions": questions.asked}, questions.tables),
     Section({"reading-large": reading.large, "reading-small": reading.small}, reading.tables),
 )
 

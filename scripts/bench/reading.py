@@ -16,7 +16,6 @@ from enforce_centrality.files.columns import Column, Picked, cells, write_column
 
 from ..comparison.trial import THREAD_LIMITS, Record
 from ..plan.code import ROOT
-from . import released
 from .run import Run, Table, growth
 
 _LINES_A_NODE = 10
@@ -55,27 +54,21 @@ def large(run: Run) -> Iterator[Record]:
 
 
 def _step(step: str, *arguments: str) -> Record:
-    record, printed = _timed(["-m", "scripts.bench.reading_step", step, *arguments], {})
+    record, printed = _timed(["-m", "scripts.bench.reading_step", step, *arguments])
     costs = json.loads(printed) if record["status"] == "done" else {}
     return {"solver": step} | record | costs
 
 
 def small(run: Run) -> Iterator[Record]:
-    """The best of a few runs of the command on 10 lines, in turn with the first release's."""
+    """The best of a few runs of the command on 10 lines."""
     if not run.wants(name := "lines-10"):
         return
-    with TemporaryDirectory() as folder, released.checkout() as old:
+    with TemporaryDirectory() as folder:
         path = edge_list(Path(folder), 10, 3)
-        command = ["-P", "-m", "enforce_centrality", "katz", path, "--equalize-top", "1"]
-        versions: dict[str, dict[str, str]] = {"now": {}} | ({"first release": old} if old else {})
-        runs: list[Record] = [
-            {"network": name, "lines": 10, "solver": version}
-            | _timed([*command, "--out", f"{folder}/{version} {turn}"], paths)[0]
-            for turn in range(2 if run.quick else _SMALL_RUNS)
-            for version, paths in versions.items()
-        ]
-    for version in versions:
-        yield min((it for it in runs if it["solver"] == version), key=lambda it: it["seconds"])
+        command = ["-m", "enforce_centrality", "katz", path, "--equalize-top", "1", "--out"]
+        turns = range(2 if run.quick else _SMALL_RUNS)
+        runs = [_timed([*command, f"{folder}/{turn}"])[0] for turn in turns]
+    yield {"network": name, "lines": 10, "solver": "katz"} | min(runs, key=lambda it: it["seconds"])
 
 
 def edge_list(folder: Path, lines: int, nodes: int, is_skewed: bool = False) -> str:
@@ -115,9 +108,9 @@ def crawl(folder: Path, rows: int) -> str:
     return str(path)
 
 
-def _timed(arguments: list[str], paths: dict[str, str]) -> tuple[Record, str]:
+def _timed(arguments: list[str]) -> tuple[Record, str]:
     """The wall time of a Python process, and what it printed."""
-    environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1") | paths
+    environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
     start = perf_counter()
     ended = subprocess.run(
         [sys.executable, *arguments], cwd=ROOT, env=environment, capture_output=True, text=True
@@ -171,6 +164,6 @@ def _site(trials: pd.DataFrame) -> Table:
 
 
 def _start_up(trials: pd.DataFrame) -> Table:
-    yield "katz on 10 lines", "s"
+    yield "the command on 10 lines", "s"
     for row in trials.itertuples():
         yield row.solver, f"{row.seconds:.2f}" if row.status == "done" else f"failed: {row.reason}"

@@ -11,7 +11,6 @@ import pandas as pd
 from ..comparison.trial import Record, trial
 from ..plan.grid import beta_of
 from ..storage.store import load_matrix
-from . import released
 from .problems import GRAPHS, TAUS, TOL, seeded, targets
 from .run import Run, Table, growth
 
@@ -26,16 +25,9 @@ def katz(run: Run) -> Iterator[Record]:
 
 
 def pagerank(run: Run) -> Iterator[Record]:
-    """Every size at τ = 0, and the smallest at τ = 100. The larger ones have their own parts."""
+    """Every size at τ = 0, and the two smaller ones at τ = 100. The largest has its own part."""
     yield from _with_second_core(run, _cases(run, "pagerank", _sizes(run), TAUS[:1]))
-    yield from _with_second_core(run, _cases(run, "pagerank", _sizes(run)[:1], TAUS[1:]))
-
-
-def beside_released(run: Run) -> Iterator[Record]:
-    """PageRank at τ = 100 and the middle size, by today's code and by the first release."""
-    for case in _cases(run, "pagerank", _sizes(run)[1:2], TAUS[1:]):
-        yield trial("auto", *case, _TIME_LIMIT)
-        yield released.trial(*case, _TIME_LIMIT)
+    yield from _with_second_core(run, _cases(run, "pagerank", _sizes(run)[:2], TAUS[1:]))
 
 
 def unlimited(run: Run) -> Iterator[Record]:
@@ -74,17 +66,15 @@ def _product_seconds(path: Path) -> float:
 
 
 def on_one_core(trials: pd.DataFrame) -> pd.DataFrame:
-    """The records of today's code with one thread, by size."""
-    return trials[(trials["solver"] == "auto") & (trials["threads"] == 1)].sort_values("nodes")
+    """The records with one thread, by size."""
+    return trials[trials["threads"] == 1].sort_values("nodes")
 
 
 def tables(trials: pd.DataFrame) -> list[Table]:
-    """The growth with the size, the gain from a second core, and the first release's times."""
+    """The growth with the size, and the gain from a second core."""
     ours, found = on_one_core(trials), []
     if not (other := trials[trials["threads"] == 2]).empty:
-        found.append(_beside(ours, other, "call_seconds", "one core, s", "two cores, s"))
-    if not (other := trials[trials["solver"] == "released"]).empty:
-        found.append(_beside(other, ours, "seconds", "first release, s", "now, s"))
+        found.append(_second_core(ours, other))
     return [_by_size(ours), *found]
 
 
@@ -105,8 +95,9 @@ def _by_size(trials: pd.DataFrame) -> Table:
             )
 
 
-def _beside(first: pd.DataFrame, second: pd.DataFrame, time: str, *headings: str) -> Table:
-    yield "measure", "τ", "graph", "nodes", *headings, "ratio"
+def _second_core(first: pd.DataFrame, second: pd.DataFrame) -> Table:
+    time = "call_seconds"
+    yield "measure", "τ", "graph", "nodes", "one core, s", "two cores, s", "ratio"
     others = {tuple(row[_CASE]): row for _, row in second.iterrows()}
     for _, row in first.iterrows():
         if (other := others.get(tuple(row[_CASE]))) is not None:

@@ -10,6 +10,8 @@ from .support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from . import goals
+    from .api.comparison import compare
+    from .api.explanation import explain
     from .api.goals import reach_katz, reach_pagerank
     from .api.plans import relink_katz, relink_pagerank
     from .api.scores import katz, pagerank
@@ -27,8 +29,10 @@ __all__ = [
     "Network",
     "NotConverged",
     "Result",
+    "compare",
     "enforce_katz",
     "enforce_pagerank",
+    "explain",
     "goals",
     "katz",
     "pagerank",
@@ -47,6 +51,8 @@ _HOMES = {
     "Network": "network.network",
     "NotConverged": "errors",
     "Result": "results.result",
+    "compare": "api.comparison",
+    "explain": "api.explanation",
     "enforce_katz": "api.targets",
     "enforce_pagerank": "api.targets",
     "katz": "api.scores",

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scripts.bench import released
 from scripts.bench.cell_tables import ratios
 from scripts.bench.cells import race
 from scripts.bench.graphs import planar, scale_free
@@ -108,21 +107,6 @@ def test_a_plain_install_does_without_cholmod(files):
     row = trial.trial("auto", *files, CELL | {"plain": True}, 60)
     assert row["status"] == "certified"
     assert row["linear_solver"] not in ("cholmod", "cg")
-
-
-def test_the_first_release_runs_its_own_code(files):
-    row = released.trial(*files, CELL, 60)
-    if row["status"] == "absent":
-        pytest.skip(row["reason"])
-    assert "call_seconds" not in row
-    assert row["objective"] == pytest.approx(trial.trial("auto", *files, CELL, 60)["objective"])
-
-
-def test_without_its_commit_the_first_release_is_absent(files, monkeypatch):
-    monkeypatch.setattr(released, "COMMIT", "0" * 40)
-    row = released.trial(*files, CELL, 60)
-    assert row["status"] == "absent"
-    assert "cannot find commit" in row["reason"]
 
 
 def test_a_group_names_its_parts():

@@ -318,7 +318,7 @@ def _reach(request: GoalRequest, beta: float | None, start: float, notes: list[s
         _effects=effects(problem, answer.delta, certificate.scores, adjoint),
         _before=problem.today,
     )
-    warn_if_directed(result, request.rules.symmetric)
+    warn_if_directed(request.network, result.delta.nnz > 0, request.rules.symmetric)
     if log.isEnabledFor(INFO) and (advice := advice_on(request, result)):
         options = ", ".join(f"{name}={value!r}" for name, value in advice.options.items())
         log.info(f"{advice.drawback}; try {options}")

@@ -345,7 +345,7 @@ def _relink(
         either_way = rules.symmetric or not network.directed
         details = details_of(network, pattern, pattern_edges(pattern), pairs, either_way)
         result = replace(result, _details=details)
-    warn_if_directed(result, rules.symmetric)
+    warn_if_directed(network, result.delta.nnz > 0, rules.symmetric)
     if note := orphan_note(result):
         log.warning(note)
     return result

@@ -256,7 +256,7 @@ def _solve(model: TargetModel, target: NodeValues, method: str, tol: float, star
     ):
         result.info["note"] = note
         log.info(note)
-    warn_if_directed(result, model.rules.symmetric)
+    warn_if_directed(model.network, result.delta.nnz > 0, model.rules.symmetric)
     return result
 
 

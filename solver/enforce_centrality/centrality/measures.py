@@ -59,6 +59,8 @@ class Measure(ABC):
         Whether every network has scores.
     weight_meaning : str
         A sentence that tells a reader what the weight of a link does.
+    own_part : str
+        What a table calls the part of a score that comes along no link.
     """
 
     name: ClassVar[str]
@@ -66,6 +68,7 @@ class Measure(ABC):
     sums_to_one: ClassVar[bool]
     always_exists: ClassVar[bool]
     weight_meaning: ClassVar[str]
+    own_part: ClassVar[str]
 
     alpha: float
 
@@ -82,6 +85,14 @@ class Measure(ABC):
     @abstractmethod
     def record(self) -> tuple[dict[str, Any], dict[str, Vector]]:
         """Return the parameters beside α in two parts: what JSON can hold, and the arrays."""
+
+    @abstractmethod
+    def carried_over(self, network: Network, positions: Indices) -> Self:
+        """Return the same measure on another network, checked again.
+
+        `positions` has each of its nodes' position in the first network. A position past the end
+        stands for a new node, which gets what a mapping gives the nodes that it leaves out.
+        """
 
     @abstractmethod
     def scores(self, matrix: csr_array) -> Vector:
@@ -156,6 +167,7 @@ class Katz(Measure):
     dilutes = False
     sums_to_one = False
     always_exists = False
+    own_part = "its base"
     weight_meaning = (
         "A weight is the strength of a link: twice the weight doubles the worth of every walk "
         "along it."
@@ -181,6 +193,10 @@ class Katz(Measure):
 
     def record(self) -> tuple[dict[str, Any], dict[str, Vector]]:
         return {"direction": self.direction}, {"base": self.base} if self.has_base else {}
+
+    def carried_over(self, network: Network, positions: Indices) -> Self:
+        base = np.append(self.base, 1.0).take(positions, mode="clip")
+        return self.checked(network, self.alpha, self.direction, base)
 
     @property
     def has_base(self) -> bool:
@@ -249,6 +265,7 @@ class PageRank(Measure):
     dilutes = True
     sums_to_one = True
     always_exists = True
+    own_part = "random jumps"
     weight_meaning = (
         "A weight is how prominent a link is among the links of its source: twice the weight "
         "draws twice the walkers."
@@ -271,6 +288,10 @@ class PageRank(Measure):
 
     def record(self) -> tuple[dict[str, Any], dict[str, Vector]]:
         return {}, {"teleport": self.teleport}
+
+    def carried_over(self, network: Network, positions: Indices) -> Self:
+        teleport = np.append(self.teleport, 0.0).take(positions, mode="clip")
+        return self.checked(network, self.alpha, teleport if self.is_personalised else None)
 
     @property
     def is_personalised(self) -> bool:
@@ -334,7 +355,7 @@ def measure_class(name: str) -> type[Measure]:
     return MEASURES[name]
 
 
-def checked_measure(network: Network, name: str, **parameters: Any) -> Measure:
+def checked_measure(network: Network, name: Any, **parameters: Any) -> Measure:
     """Return the measure with this name. A parameter that is None takes its default."""
     checked = measure_class(name).checked
     given = {key: value for key, value in parameters.items() if value is not None}

@@ -11,6 +11,8 @@ from ..errors import InfeasibleTarget, InputError, NotConverged
 from .parser import build_parser
 
 _EXIT_CODES = {InputError: 2, InfeasibleTarget: 3, NotConverged: 4}
+# The subcommands that have a module of their own.
+_MODULES = {"compare": ".comparing", "explain": ".explaining", "verify": ".verify"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,8 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv, Namespace(argv=argv))
     try:
         # Imported late, so that --help is quick and an early Ctrl-C is caught too.
-        module = import_module(".verify" if args.run == "verify" else ".commands", __name__)
-        getattr(module, args.run)(args)
+        module = import_module(_MODULES.get(args.run, ".commands"), __name__)
+        code = getattr(module, args.run)(args) or 0
         sys.stdout.flush()
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
@@ -41,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, InfeasibleTarget, NotConverged) as error:
         code = next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
         return _fail(str(error), code)
-    return 0
+    return code
 
 
 def _drop_unwritten_output() -> None:

@@ -10,9 +10,9 @@ from ..errors import InfeasibleTarget, InputError
 from ..files.columns import FORMULA, Picked, cells, write_columns
 from ..results.advice import advice_on
 from ..results.folder import check_free
-from ..results.highlights import shared_ranks
 from ..results.questions import CONTENTS
 from ..results.result import Result
+from ..results.standings import shared_ranks
 from ..results.storage import save
 from ..support.arrays import Vector
 from ..support.progress import progress

@@ -19,7 +19,7 @@ _GROUPS_SHOWN = 8
 _TIMES = ("x", "X", "×")
 _LEVELS = {"--at-least": goals.at_least, "--at-most": goals.at_most, "--exactly": goals.exactly}
 _RANKS: dict[str, Any] = {"--top": goals.top, "--outside-top": goals.outside_top}
-_OBJECTIVES = {"--maximize": goals.maximize, "--minimize": goals.minimize}
+_OBJECTIVES = {"--maximize": goals.maximize, "--minimize": goals.minimize, "--lift": goals.lift}
 _FORMS = {
     **dict.fromkeys(_LEVELS, "a node, '=' and a score or a multiple, such as hub=0.02 or hub=1.5x"),
     **dict.fromkeys(_RANKS, "a node, '=' and a whole number, such as hub=10"),
@@ -31,8 +31,8 @@ _FORMS = {
 def check_goals_given(args: Namespace) -> None:
     """Refuse a command whose goals cannot be right, before any file is read."""
     flags = {flag for flag, _ in args.goals}
-    if not flags:
-        more = ", --cap, --maximize or --minimize" if args.run == "relink" else " or --cap"
+    if not flags and args.run != "compare":
+        more = ", --cap, --lift, --maximize or --minimize" if args.run == "relink" else " or --cap"
         raise InputError(
             "give a goal, with --at-least, --at-most, --exactly, --above, --top, "
             f"--outside-top{more}"

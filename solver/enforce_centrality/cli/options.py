@@ -23,11 +23,12 @@ _VECTORS: dict[str, tuple[Any, Any]] = {
     "base": (lists.read_base, base_vector),
     "teleport": (lists.read_teleport, teleport_vector),
 }
+MEASURE_FLAGS = "alpha", "direction", *_VECTORS
 
 
 def measure_of(args: Namespace, network: Network) -> Measure:
     """The measure that the flags define, checked and with its defaults."""
-    given = {name: getattr(args, name, None) for name in ("alpha", "direction", *_VECTORS)}
+    given = {name: getattr(args, name, None) for name in MEASURE_FLAGS}
     own = {field.name for field in fields(measure_class(args.measure))}
     for name, value in given.items():
         if value is not None and name not in own:

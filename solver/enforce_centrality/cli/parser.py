@@ -27,8 +27,11 @@ examples:
   enforce-centrality pagerank edges.csv --scale hub=0.5 --out result
   enforce-centrality katz roads.mtx --swap 3 7 --symmetric --beta 0.1 --out result
   enforce-centrality verify result
+  enforce-centrality explain edges.csv shop --measure pagerank
+  enforce-centrality compare edges.csv --measure pagerank --changes edits.csv
+  enforce-centrality compare result --with newer.csv
 
-exit codes: 2 bad input, 3 out of reach, 4 no certified answer"""
+exit codes: 2 bad input, 3 out of reach, 4 no certified answer, 5 a goal fails"""
 _MEASURES = {"katz": "Katz scores", "pagerank": "PageRank"}
 _ALPHAS = {
     "katz": "Katz's attenuation, below 1/ρ(A) (default: half of that)",
@@ -47,6 +50,7 @@ _GOALS = {
 _OBJECTIVES = {
     "--maximize": ("WHO", "the highest score within --budget or --per-node"),
     "--minimize": ("WHO", "the lowest score within --budget or --per-node"),
+    "--lift": ("WHO", "the highest geometric mean of its members' gains, within those limits"),
 }
 
 
@@ -67,12 +71,16 @@ def build_parser() -> ArgumentParser:
         return added
 
     relink = command("relink", "meet a few goals by adding, removing or rewiring whole links")
-    _add_goals(relink, whole_links=True)
+    _add_output(relink)
+    _add_goals(relink, has_objectives=True)
+    _add_measure(relink, list(_MEASURES))
     _add_links(relink)
     add_reading(relink)
 
     reach = command("reach", "meet a few goals by changing weights")
-    _add_goals(reach, whole_links=False)
+    _add_output(reach)
+    _add_goals(reach, has_objectives=False)
+    _add_measure(reach, list(_MEASURES))
     weights = _add_weights(reach, beta=None)
     _add_sources(weights)
     weights.add_argument(
@@ -101,6 +109,23 @@ def build_parser() -> ArgumentParser:
             )
         add_reading(solve)
 
+    comparing = command("compare", "try a change, or check a result against a newer network")
+    _add_change(comparing)
+    _add_output(comparing, required=False)
+    _add_goals(comparing, has_objectives=True)
+    _add_measure(comparing, list(_MEASURES), required=False)
+    add_reading(comparing)
+
+    explaining = command("explain", "say why a node has its score, and which links would move it")
+    add_reading(explaining)
+    add = explaining.add_argument
+    add("node", metavar="NODE", help="the node to explain")
+    add("--count", metavar="K", type=int, default=10, help="the links in each list (default: 10)")
+    _add_measure(explaining, list(_MEASURES))
+    candidates = explaining.add_argument_group("the new links")
+    _add_candidates(candidates)
+    _add_groups(candidates)
+
     listing = command("scores", "print today's scores as CSV, highest first")
     _add_measure(listing, list(_MEASURES))
     add_reading(listing)
@@ -120,15 +145,14 @@ class _AppendGoal(Action):
         namespace.goals = [*namespace.goals, (flag, values)]
 
 
-def _add_output(parser: ArgumentParser) -> None:
+def _add_output(parser: ArgumentParser, required: bool = True) -> None:
     add = parser.add_argument
-    add("--out", metavar="DIR", type=Path, required=True, help="the folder for the result")
+    add("--out", metavar="DIR", type=Path, required=required, help="the folder for the result")
     add("--force", action="store_true", help="write into DIR even if it is not empty")
 
 
-def _add_goals(parser: ArgumentParser, whole_links: bool) -> None:
-    """The output, the goals and the measure. `reach` knows the objectives only to refuse them."""
-    _add_output(parser)
+def _add_goals(parser: ArgumentParser, has_objectives: bool) -> None:
+    """The goals. A command without objectives knows their flags only to refuse them."""
     group = parser.add_argument_group(
         "the goals",
         "Give one or more; each may be repeated. WHO is a node, or the sum over group:NAME, "
@@ -138,7 +162,7 @@ def _add_goals(parser: ArgumentParser, whole_links: bool) -> None:
     add = group.add_argument
     for flag, (metavar, text) in (_GOALS | _OBJECTIVES).items():
         words = 2 if flag == "--above" else 1
-        text = text if whole_links or flag in _GOALS else SUPPRESS
+        text = text if has_objectives or flag in _GOALS else SUPPRESS
         add(
             flag,
             metavar=metavar,
@@ -154,10 +178,30 @@ def _add_goals(parser: ArgumentParser, whole_links: bool) -> None:
         type=float,
         help="the relative lead by which a node must outrank another, such as 0.05 (default: 1e-6)",
     )
+    _add_groups(group)
+
+
+def _add_groups(group: _ActionsContainer) -> None:
     add = group.add_mutually_exclusive_group().add_argument
     add("--groups", metavar="FILE[:COLUMN]", help="a table of nodes and their groups")
     add("--group-by", metavar="NAME", help="the node attribute of NETWORK that holds the groups")
-    _add_measure(parser, list(_MEASURES))
+
+
+def _add_change(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "the change",
+        "NETWORK may also be the folder of a result, which is then followed up: its measure and its "
+        "goals are used, and its edits are looked for.",
+    )
+    add = group.add_mutually_exclusive_group(required=True).add_argument
+    add(
+        "--changes",
+        metavar="FILE",
+        help="a table of edits with the columns of plan.csv: add, remove, rewire, set, add_node or "
+        "remove_node",
+    )
+    add("--with", dest="new", metavar="NEW", help="another network, read by the same flags")
+    group.add_argument("--symmetric", action="store_true", help="each edit covers both directions")
 
 
 def _add_target(parser: ArgumentParser) -> None:
@@ -174,11 +218,11 @@ def _add_target(parser: ArgumentParser) -> None:
     add("--reverse-top", metavar="F", type=float, help="reverse the order of this share of nodes")
 
 
-def _add_measure(parser: ArgumentParser, measures: list[str]) -> None:
+def _add_measure(parser: ArgumentParser, measures: list[str], required: bool = True) -> None:
     """The choice among these measures, if there is one, and their parameters."""
     add = parser.add_argument_group("the measure").add_argument
     if len(measures) > 1:
-        add("--measure", required=True, choices=measures, help="which scores")
+        add("--measure", required=required, choices=measures, help="which scores")
     add("--alpha", metavar="A", type=float, help="; ".join(_ALPHAS[name] for name in measures))
     if "katz" in measures:
         add(
@@ -242,6 +286,32 @@ def _add_links(parser: ArgumentParser) -> None:
         default="add",
         help="add, remove or rewire, or several with commas between them (default: add)",
     )
+    _add_candidates(group)
+    add("--keep", metavar="FILE", help="a list of links that must stay")
+    add("--start", metavar="FILE", help="edits that are decided, as the rows of a plan.csv")
+    add(
+        "--cost", metavar="FILE", help="a table of source, target and the cost of editing that pair"
+    )
+    add("--budget", metavar="K", type=_number, help="at most K edits in all, or this total cost")
+    add("--per-node", metavar="K", type=int, help="at most K edits at one source")
+    add("--per-target", metavar="K", type=int, help="at most K new links into one node")
+    add("--reachable-from", metavar="NODE", help="what can be reached from NODE stays reachable")
+    add(
+        "--unit",
+        metavar="W",
+        type=float,
+        help="for counts, such as flights: each edit adds, takes away or moves the weight W",
+    )
+
+
+def _number(text: str) -> float:
+    """A whole number stays one, since a count of edits must be."""
+    return int(text) if text.isdecimal() else float(text)
+
+
+def _add_candidates(group: _ActionsContainer) -> None:
+    """Which pairs may gain a link."""
+    add = group.add_argument
     _add_sources(group)
     add(
         "--to",
@@ -251,15 +321,14 @@ def _add_links(parser: ArgumentParser) -> None:
         help="the nodes that new and rewired links may go to; may be repeated (default: all)",
     )
     add("--editable", metavar="FILE", help="a list of the only pairs that may gain or lose a link")
-    add("--keep", metavar="FILE", help="a list of links that must stay")
-    add("--budget", metavar="K", type=int, help="at most K edits in all")
-    add("--per-node", metavar="K", type=int, help="at most K edits at one source")
+    add("--forbid", metavar="FILE", help="a list of pairs that must not gain a link")
     add(
-        "--unit",
-        metavar="W",
-        type=float,
-        help="for counts, such as flights: each edit adds, takes away or moves the weight W",
+        "--similar",
+        metavar="FILE",
+        help="a table of nodes and their vectors; a target gains links only from its 50 most "
+        "similar sources",
     )
+    add("--min-similarity", metavar="S", type=float, help="and only from a cosine of S or more")
     add("--symmetric", action="store_true", help="each edit covers both directions")
 
 

@@ -5,13 +5,16 @@ from math import isnan
 
 from ..results.contents import Contents
 from ..results.goals import GoalContents
-from ..results.highlights import Highlights, score_texts
+from ..results.highlights import Highlights
 from ..results.plans import PlanContents
+from ..results.standings import FEW_GOALS, Standing, Standings, score_texts
 from ..results.wording import before_after, figure, move
 from ..support.wording import counted
 
 _EDITS_SHOWN = 10
 _STEPS_SHOWN = 30
+# Of many goals, this many are listed.
+_GOALS_SHOWN = 10
 # The steps of a plan show the progress of at most this many goals.
 _GOALS_FOLLOWED = 3
 # One long label should not push the figures of every row off the screen.
@@ -19,18 +22,45 @@ _WIDEST_PADDING = 48
 
 
 def print_goals(contents: Contents) -> None:
-    """Each goal, with the scores and ranks before and after."""
-    goals = Highlights(contents).goals()
+    """The goals of a result, with the scores and ranks before and after."""
+    shown = Highlights(contents)
+    # A plan has no multipliers, so nothing is known of whether its goals bind.
+    print_goal_rows(shown, has_prices=isinstance(contents, GoalContents))
+    if len(shown.goals) > FEW_GOALS:
+        print(shown.summary())
+
+
+def print_goal_rows(shown: Standings, has_prices: bool = False) -> None:
+    """Each goal with its nodes. Of many goals it is only the first, after those that fail."""
+    goals = shown.goals
+    if len(goals) > _GOALS_SHOWN:
+        goals = sorted(goals, key=lambda goal: getattr(goal.outcome, "holds", True))[:FEW_GOALS]
     scores = score_texts(row for goal in goals for row in goal.standings)
-    for outcome, standings in goals:
-        # A plan has no multipliers, so nothing is known of whether its goals bind.
-        is_slack = isinstance(contents, GoalContents) and not outcome.binds
-        _print_line(f"goal: {outcome.goal}{' (does not bind)' if is_slack else ''}")
-        rows = []
-        for row in standings:
-            rank = f"rank {move(row.rank_before, row.rank_after)}" if row.rank_before else ""
-            rows.append((row.name, f"score {scores[row]}", rank))
-        _print_rows(rows)
+    for goal in goals:
+        remark = ""
+        if not getattr(goal.outcome, "holds", True):
+            remark = " (does not hold)"
+        elif has_prices and not goal.outcome.binds:
+            remark = " (does not bind)"
+        print_line(f"goal: {goal.wish}{remark}")
+        print_standings(goal.standings, scores)
+    if more := len(shown.goals) - len(goals):
+        print(f"and {counted(more, 'more goal')}")
+
+
+def print_standings(rows: Sequence[Standing], scores: dict[Standing, str] | None = None) -> None:
+    """Nodes or groups, each with its score and its rank before and after."""
+    scores = scores or score_texts(rows)
+    print_rows(
+        [
+            (
+                row.name,
+                f"score {scores[row]}",
+                row.remark or f"rank {move(row.rank_before, row.rank_after)}",
+            )
+            for row in rows
+        ]
+    )
 
 
 def print_counts(contents: Contents) -> None:
@@ -45,7 +75,7 @@ def print_edits(contents: Contents) -> None:
     """The largest changes of weight, in the user's labels."""
     shown = Highlights(contents)
     edits = shown.edits(_EDITS_SHOWN, by_size=True)
-    _print_rows(
+    print_rows(
         [
             (shown.edge(e.source, e.target), f"weight {before_after(e.before, e.after)}")
             for e in edits
@@ -70,7 +100,7 @@ def print_steps(contents: PlanContents) -> None:
         rows.append(row)
     if rows:
         print("plan:")
-    _print_rows(rows)
+    print_rows(rows)
     if more := len(result.edits) - len(rows):
         print(f"  and {counted(more, 'more edit')}, in plan.csv")
 
@@ -90,7 +120,7 @@ def print_certificate(contents: Contents) -> None:
 def print_options(contents: Contents) -> None:
     """Every option that the claim depends on."""
     for heading, text in contents.options(contents.labels.__getitem__):
-        _print_line(f"{heading}: {text}")
+        print_line(f"{heading}: {text}")
 
 
 def print_caveat(contents: Contents) -> None:
@@ -99,12 +129,12 @@ def print_caveat(contents: Contents) -> None:
         print(contents.caveat)
 
 
-def _print_rows(rows: Sequence[Sequence[str]]) -> None:
+def print_rows(rows: Sequence[Sequence[str]]) -> None:
     widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*rows, strict=True)]
     for row in rows:
-        _print_line("  " + "   ".join(map(str.ljust, row, widths)))
+        print_line("  " + "   ".join(map(str.ljust, row, widths)))
 
 
-def _print_line(line: str) -> None:
+def print_line(line: str) -> None:
     # A label comes from a file, and its control characters must not steer the terminal.
     print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line.rstrip()))

@@ -62,8 +62,8 @@ def add_reading(parser: ArgumentParser) -> None:
     add("--comments", action=BooleanOptionalAction, help="whether a row like #tag,b is a comment")
 
 
-def read(args: Namespace) -> "Network":
-    """Read the network, and say what was read."""
+def read(args: Namespace, path: str | None = None) -> "Network":
+    """Read NETWORK, or another file by the same flags, and say what was read."""
     from dataclasses import replace
 
     from ..files.options import conditions
@@ -83,8 +83,9 @@ def read(args: Namespace) -> "Network":
         combine=args.combine,
         command=shlex.join(["enforce-centrality", *args.argv]),
     )
-    network = load(args.network, options)
-    check_input_spared(args, network, args.network)
+    path = args.network if path is None else path
+    network = load(path, options)
+    check_input_spared(args, network, path)
     assert network.format is not None
     summary = network.format.summary
     for text in (summary, *(text for text in network.notes if text not in summary)):
@@ -94,12 +95,13 @@ def read(args: Namespace) -> "Network":
 
 def check_input_spared(args: Namespace, network: "Network", path: str) -> None:
     """Refuse to read a file that the command's result would replace."""
-    if "out" in args:
+    if getattr(args, "out", None) is not None:
         from ..files.source import location
         from ..files.writing import network_file
-        from ..results.folder import check_spared
+        from ..results.folder import EDITS, PLAN, check_spared
 
-        check_spared(location(path), args.out, network_file(network), args.run == "relink")
+        further = {"relink": [network_file(network), PLAN], "compare": [EDITS]}
+        check_spared(location(path), args.out, further.get(args.run, [network_file(network)]))
 
 
 def side_layout(args: Namespace) -> "ReadOptions":

@@ -158,6 +158,10 @@ class Constraints:
             ceded += own[np.isin(self.rivals(own), list(stricter))].tolist()
         return np.array(ceded, dtype=np.int64)
 
+    def holding(self, scores: Vector, tol: float) -> Mask:
+        """Return which goals hold: to the relative tolerance, and as `unmet_order` asks."""
+        return self.shortfall(scores) <= np.where(self._on_order, min(tol, MARGIN / 2), tol)
+
     def unmet_order(self, scores: Vector) -> ResolvedGoal | None:
         """Return the first goal on a rank or an order that does not hold, or None if all do.
 

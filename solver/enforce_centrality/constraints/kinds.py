@@ -136,6 +136,11 @@ class ResolvedGoal(ABC):
         return self
 
     @property
+    def wish(self) -> str:
+        """The goal in words that claim nothing, for an answer that may not be the best."""
+        return str(self)
+
+    @property
     def lead(self) -> float:
         """The relative margin by which a greater side must be ahead, or 0 if it need not be."""
         return 0.0
@@ -520,12 +525,20 @@ class Maximize(Objective):
     def __str__(self) -> str:
         return f"{self.name} has the highest possible score"
 
+    @property
+    def wish(self) -> str:
+        return f"raise {self.name}"
+
 
 class Minimize(Objective):
     kind, sign, fixed_as = "minimize", -1, AtMost.kind
 
     def __str__(self) -> str:
         return f"{self.name} has the lowest possible score"
+
+    @property
+    def wish(self) -> str:
+        return f"lower {self.name}"
 
 
 class Lift(Objective):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, diags_array, sparray, spmatrix
 
 from ..errors import InputError
-from ..support.arrays import Indices, Vector, with_data
+from ..support.arrays import Indices, Vector, major_indices, with_data
 from ..support.wording import first_few
 from .edges import (
     Edges,
@@ -128,6 +128,14 @@ class Network:
     def size(self) -> int:
         """The number of nodes."""
         return int(self.matrix.shape[0])
+
+    @cached_property
+    def median_weight(self) -> float:
+        """The weight of the median edge, which a new link gets. It is 1 if there is no edge."""
+        weights = self.matrix.data
+        if not self.directed:
+            weights = weights[major_indices(self.matrix) <= self.matrix.indices]
+        return float(np.median(weights)) if weights.size else 1.0
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:

@@ -7,7 +7,7 @@ import re
 import shutil
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
@@ -21,6 +21,7 @@ NETWORK = "network.csv"
 CHANGES = "changes.csv"
 SCORES = "scores.csv"
 PLAN = "plan.csv"
+EDITS = "edits.csv"
 REPORT = "report.html"
 
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{8,}")
@@ -52,11 +53,12 @@ def check_free(out: Path, force: bool) -> None:
         raise InputError(f"{out} is not empty; choose another folder, or give --force (force=True)")
 
 
-def check_spared(read: Path, out: Path, network_file: str, is_plan: bool) -> None:
-    """Refuse a result that would replace or remove a file that was `read`, by whatever name."""
-    names = {SUMMARY, PROOF, NETWORK, CHANGES, SCORES, REPORT, network_file, *_optional_files(out)}
-    if is_plan:
-        names.add(PLAN)
+def check_spared(read: Path, out: Path, further: Iterable[str]) -> None:
+    """Refuse a result that would replace or remove a file that was `read`, by whatever name.
+
+    `further` names the files that this result has and not every result does.
+    """
+    names = {SUMMARY, PROOF, NETWORK, CHANGES, SCORES, REPORT, *further, *_optional_files(out)}
     for path in (out / name for name in names):
         with suppress(OSError):
             if path.samefile(read):
@@ -118,7 +120,9 @@ def _optional_files(out: Path) -> set[str]:
         listed = set(json.loads((out / SUMMARY).read_bytes())["files"])
     except (OSError, ValueError, LookupError, TypeError):
         return set()
-    return {path.name for path in (*out.glob("network.*"), *out.glob(PLAN))} & listed
+    return {
+        path.name for path in (*out.glob("network.*"), *out.glob(PLAN), *out.glob(EDITS))
+    } & listed
 
 
 def _exit(number: int, _: object) -> NoReturn:

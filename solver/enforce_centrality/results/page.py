@@ -1,95 +1,109 @@
 """report.html, a page that needs no other file, and the short summary that a notebook shows.
 
-The page says what was asked, what became of it, which edits to make, and who else gains or loses.
-The certificate comes last. The layout is in templates/, and the pictures are made in `drawing` and
-`plot`.
+The page opens with what the change does and how good it is. The edits come next, and then the
+outcome and who else gains or loses. The request folds away, and the certificate comes last. The
+layout is in templates/, and the pictures are made in `drawing` and `plot`.
 """
 
-from collections import defaultdict
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
+from ..network.network import Network
 from ..support.wording import counted
 from . import wording
 from .advice import advice_on
+from .comparison import Comparison
 from .contents import Contents
 from .drawing import draw
 from .goals import GoalContents
-from .highlights import TOP, Highlights, WeightChange, score_texts
+from .highlights import Highlights
+from .instructions import link_instructions, named, weight_instructions
 from .plans import PlanContents
-from .plot import progress_plots
-from .wording import before_after, figure
+from .plot import gains_plot, progress_plots
+from .standings import FEW_GOALS, TOP, Standings, score_texts
+from .wording import before_after, common_beginning, figure
 
-_GOALS_SHOWN = 100
-# A change of weights is listed whole up to this many edits. Of a longer one the page shows the
-# largest few edits at each of the sources with the most effect.
-_LISTED_WHOLE, _SOURCES_SHOWN, _EDITS_PER_SOURCE = 60, 10, 4
 # The page of a plan is a list of work, so it has all of the steps unless they are very many.
 _STEPS_SHOWN = 2_000
-_MOVES_SHOWN = 15
-_SIDE_EFFECTS_SHOWN = 6
-_NAMES_SHOWN = 4
-
-
-class Instruction(NamedTuple):
-    """One edit in words. `way` is "up" or "down", and `detail` is its weights or its steps."""
-
-    way: str
-    action: str
-    detail: str
-
-
-class SourceInstructions(NamedTuple):
-    """The edits at one source. A change of weights has an `effect`, and may have `more` edits."""
-
-    name: str
-    instructions: list[Instruction]
-    effect: float | None = None
-    more: int = 0
+# A group's members get a table up to this many, and a table folds away beyond the second number.
+_MEMBERS_SHOWN, _UNFOLDED_ROWS = 2_000, 40
+_MOVES_SHOWN, _SIDE_EFFECTS_SHOWN, _PRICES_SHOWN, _CHANGES_SHOWN = 15, 6, 20, 20
 
 
 def render(contents: Contents) -> str:
-    """The whole page."""
-    shown = Highlights(contents, wording.common_beginning(contents.labels))
-    goals = shown.goals()[:_GOALS_SHOWN]
-    tables = {
-        "moves": [] if goals else shown.score_moves(_MOVES_SHOWN),
-        "losers": shown.side_effects(_SIDE_EFFECTS_SHOWN, -1),
-        "winners": shown.side_effects(_SIDE_EFFECTS_SHOWN, 1),
-        "leaders": shown.leaders(TOP),
-    }
-    listed = (*(goal.standings for goal in goals), *tables.values())
-    own: dict[str, Any] = {"advice": None, "warnings": []}
+    """The whole page of a result."""
+    shown = Highlights(contents, common_beginning(contents.labels))
     if isinstance(contents, PlanContents):
-        own |= {"plots": progress_plots(contents), "warnings": list(contents.warnings())}
-        own["sources"] = _link_instructions(shown, contents)
+        template, own = "plan.html.jinja", _of_plan(shown, contents)
     else:
-        own["sources"] = _weight_instructions(shown)
-    if isinstance(contents, GoalContents):
-        own["advice"] = advice_on(contents.request, contents.result)
+        template, own = "weights.html.jinja", _of_weights(shown, contents)
+    caveats = [contents.caveat] if contents.caveat else []
     return _fill(
-        "page.html.jinja",
+        template,
         shown,
-        **tables,
-        goals=goals,
-        scores=score_texts(row for rows in listed for row in rows),
-        options=list(contents.options(shown.name)),
-        steps_shown=_STEPS_SHOWN,
-        **own,
+        **_tables(shown, contents.moved_on_purpose()),
+        **own | {"notices": caveats + own["notices"]},
+        **_of_result(shown),
+        title=f"{contents.request.measure.title}: {_wish(shown)}",
+        asked=list(_asked(shown)),
         drawing=draw(shown),
     )
 
 
 def render_brief(contents: Contents) -> str:
-    """A few lines of HTML."""
+    """A few lines of HTML on a result."""
     shown = Highlights(contents)
-    goals = shown.goals()[:5]
-    scores = score_texts(row for goal in goals for row in goal.standings)
-    return _fill("brief.html.jinja", shown, goals=goals, scores=scores)
+    scores = score_texts(row for goal in shown.goals[:FEW_GOALS] for row in goal.standings)
+    return _fill("brief.html.jinja", shown, scores=scores, **_of_result(shown))
 
 
-def _fill(template: str, shown: Highlights, **values: Any) -> str:
+def render_comparison(comparison: Comparison, template: str) -> str:
+    """The page of a comparison, or its few lines for a notebook."""
+    shown = comparison._standings(common_beginning(comparison._texts))
+    aligned, follow_up, columns = comparison._aligned, comparison._follow_up, comparison._changes
+    listed = np.flatnonzero(~columns["planned"]) if follow_up else np.arange(columns["delta"].size)
+    changes = [
+        (source, target, before_after(before, after))
+        for source, target, before, after in zip(
+            *(
+                columns[name][listed[:_CHANGES_SHOWN]]
+                for name in ("source", "target", "before", "after")
+            ),
+            strict=True,
+        )
+    ]
+    sources = []
+    if follow_up and follow_up.has_whole_links:
+        pairs = zip(follow_up.steps.tolist(), follow_up.statuses, strict=True)
+        steps = [(step, status, {}) for step, status in pairs if status != "made"]
+        sources = link_instructions(shown, steps[:_STEPS_SHOWN], follow_up.unit)
+    what = "a result, followed up" if follow_up else "before and after a change"
+    return _fill(
+        template,
+        shown,
+        **_tables(shown, shown.named) | {"moves": []},
+        title=f"{comparison._measure.title}: {what}",
+        verdict=comparison._verdict(shown),
+        findings=comparison._findings(shown),
+        notices=[],
+        sources=sources,
+        changes=changes,
+        more_changes=listed.size - len(changes),
+        is_follow_up=follow_up is not None,
+        asked=[
+            ("before", _described(aligned.old)),
+            ("after", _described(aligned.new)),
+            ("measure", comparison._measure.description(shown.name)),
+        ],
+    )
+
+
+def _fill(template: str, shown: Standings, **values: Any) -> str:
     pages = Environment(
         loader=PackageLoader(__package__, "templates"),
         autoescape=True,
@@ -97,52 +111,89 @@ def _fill(template: str, shown: Highlights, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.globals.update(
-        values, words=wording, count=counted, figure=figure, before_after=before_after, top=TOP
-    )
-    pages.globals.update(shown=shown, contents=shown.contents)
-    pages.globals.update(request=shown.request, result=shown.result)
+    pages.globals.update(values, shown=shown, named=partial(named, shown))
+    pages.globals.update(words=wording, count=counted, figure=figure, before_after=before_after)
+    pages.globals.update(top=TOP, few=FEW_GOALS, unfolded=_UNFOLDED_ROWS)
     return pages.get_template(template).render()
 
 
-def _weight_instructions(shown: Highlights) -> list[SourceInstructions]:
-    """The changes of weights, grouped by source."""
+def _tables(shown: Standings, intended: Sequence[int]) -> dict[str, Any]:
+    """The rows of the tables of scores that every page has, with the text of each score."""
+    members = shown.members()
+    is_listed = len(shown.goals) <= FEW_GOALS and len(shown.named) < len(members) <= _MEMBERS_SHOWN
+    tables = {
+        "members": [shown.standing(node) for node in members] if is_listed else [],
+        "moves": [] if shown.goals else shown.score_moves(_MOVES_SHOWN),
+        "losers": shown.side_effects(_SIDE_EFFECTS_SHOWN, -1, intended),
+        "winners": shown.side_effects(_SIDE_EFFECTS_SHOWN, 1, intended),
+        "leaders": shown.leaders(TOP),
+    }
+    listed = (*(goal.standings for goal in shown.goals), *tables.values())
+    gains = None
+    if len(members) > FEW_GOALS:
+        drawn = members[:: len(members) // _MEMBERS_SHOWN + 1]
+        gains = gains_plot(shown.before[drawn], shown.after[drawn])
+    return tables | {"scores": score_texts(row for rows in listed for row in rows), "gains": gains}
 
-    def instruction(change: WeightChange) -> Instruction:
-        verb = "raise the" if change.delta > 0 else "lower the"
-        verb = "remove the" if change.after == 0 else "add a" if change.before == 0 else verb
-        weights = before_after(change.before, change.after)
-        if shown.result.r_hat != 1:
-            weights += f" (Δ = {figure(change.delta)})"
-        action = f"{verb} link to {shown.name(change.target)}"
-        return Instruction("up" if change.delta > 0 else "down", action, weights)
 
-    is_short = shown.edit_count <= _LISTED_WHOLE
-    limits = (_LISTED_WHOLE,) * 2 if is_short else (_SOURCES_SHOWN, _EDITS_PER_SOURCE)
-    return [
-        SourceInstructions(shown.name(source), list(map(instruction, changes)), effect, more)
-        for source, effect, changes, more in shown.edits_by_source(*limits)
+def _of_result(shown: Highlights) -> dict[str, Any]:
+    return {"contents": shown.contents, "request": shown.request, "result": shown.result}
+
+
+def _of_plan(shown: Highlights, contents: PlanContents) -> dict[str, Any]:
+    edits, unit = contents.result.edits[:_STEPS_SHOWN], contents.request.rules.unit
+    steps = [
+        (step, str(number), contents.columns_of(number - 1))
+        for number, step in enumerate(contents.plan.steps[:_STEPS_SHOWN].tolist(), 1)
     ]
+    new_weight = next((edit.weight for edit in edits if edit.kind == "add"), 1)
+    return {
+        "sources": link_instructions(shown, steps, unit),
+        "steps_shown": _STEPS_SHOWN,
+        "new_weight": new_weight if unit is None and new_weight != 1 else None,
+        "plots": progress_plots(contents) if len(shown.goals) <= FEW_GOALS else [],
+        "notices": list(contents.warnings()),
+    }
 
 
-def _link_instructions(shown: Highlights, contents: PlanContents) -> list[SourceInstructions]:
-    """The steps of a plan, grouped by source. Repeats of one edit, as units allow, share a row."""
-    plan, unit, numbers = contents.plan, contents.request.rules.unit, defaultdict(list)
-    for number, step in enumerate(plan.steps[:_STEPS_SHOWN].tolist(), 1):
-        numbers[tuple(step)].append(str(number))
-    grouped = defaultdict(list)
-    for (source, old, new), steps in numbers.items():
-        amount = None if unit is None else f"{len(steps) * unit:g}"
-        if old < 0:
-            action = f"add {f'{amount} to the' if amount else 'a'} link to {shown.name(new)}"
-        elif new < 0:
-            action = f"remove {f'{amount} from ' if amount else ''}the link to {shown.name(old)}"
-        elif amount:
-            action = (
-                f"move {amount} from the link to {shown.name(old)} to that to {shown.name(new)}"
-            )
-        else:
-            action = f"replace the link to {shown.name(old)} with one to {shown.name(new)}"
-        listed = ", ".join([*steps[:_NAMES_SHOWN], "…"] if len(steps) > _NAMES_SHOWN else steps)
-        grouped[source].append(Instruction("down" if new < 0 else "up", action, listed))
-    return [SourceInstructions(shown.name(source), edits) for source, edits in grouped.items()]
+def _of_weights(shown: Highlights, contents: Contents) -> dict[str, Any]:
+    notices = []
+    if isinstance(contents, GoalContents) and (advice := advice_on(contents.request, shown.result)):
+        option = next(iter(advice.options))
+        notices.append(
+            f"This may be hard to act on: {advice.drawback}. Another {option} setting may do better."
+        )
+    return {
+        "sources": weight_instructions(shown),
+        "notices": notices,
+        "prices_shown": _PRICES_SHOWN,
+    }
+
+
+def _wish(shown: Standings) -> str:
+    """What was asked, in the few words of a title."""
+    if not shown.goals:
+        return "a target for every node"
+    if len(shown.goals) > FEW_GOALS:
+        return counted(len(shown.goals), "goal")
+    first, *others = shown.goals
+    more = f", and {counted(len(others), 'more goal')}" if others else ""
+    return first.wish.replace(shown.prefix, "") + more
+
+
+def _asked(shown: Highlights) -> Iterator[tuple[str, str]]:
+    """The whole request, under headings."""
+    contents, asked = shown.contents, shown.contents.provenance
+    yield "network", _described(contents.request.network, asked.file, asked.read_as)
+    yield from contents.options(shown.name)
+    if asked.command:
+        yield "command", Markup("<code>{}</code>").format(asked.command)
+
+
+def _described(network: Network, file: str | None = None, read_as: str | None = None) -> str:
+    """Where a network came from, or else how large it is."""
+    if network.format is not None:
+        file, read_as = network.format.name, network.format.summary
+    if file:
+        return Markup("<code>{}</code>, read as {}.").format(file, read_as)
+    return f"It has {counted(network.size, 'node')} and {counted(network.matrix.nnz, 'weight')}."

@@ -1,15 +1,14 @@
-"""The plot of a plan's progress: a goal's value against the number of edits, with the bound."""
+"""The page's plots: a goal's progress edit by edit, and many nodes' scores before and after."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..constraints.kinds import Above, Cap, Level
+from ..constraints.kinds import Above, Cap, Level, Objective
 from ..support.arrays import Vector
 from .plans import PlanContents
 from .wording import figure
 
-_MOST_PLOTS = 4
 # The left, right, top and bottom edges of the axes, on a canvas of 400 by 230.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 385, 26, 190
 # Up to this many edits, each has a dot with its rank.
@@ -39,11 +38,11 @@ class Plot(NamedTuple):
 
 
 def progress_plots(contents: PlanContents) -> list[Plot]:
-    """A plot for each of the first few goals of a plan. A floor makes no progress, and has none."""
+    """A plot for each goal of a plan. A floor makes no progress, and has none."""
     if not contents.result.edits:
         return []
     followed = [at for at, goal in enumerate(contents.request.goals) if not goal.is_safeguard]
-    return [_plot(contents, at) for at in followed[:_MOST_PLOTS]]
+    return [_plot(contents, at) for at in followed]
 
 
 def _plot(contents: PlanContents, at: int) -> Plot:
@@ -58,6 +57,9 @@ def _plot(contents: PlanContents, at: int) -> Plot:
         quantity, levels = "largest score", {"goal": goal.score}
     elif isinstance(goal, Level):
         levels = {"goal": goal.level(contents.before)}
+    elif isinstance(goal, Objective):
+        quantity = goal.quantity
+        values = np.array([outcome.before, *(edit.values[at] for edit in edits)])
     assert result.bound is not None
     if goal.is_objective and np.isfinite(result.bound):
         levels["proven bound"] = result.bound
@@ -74,7 +76,7 @@ def _plot(contents: PlanContents, at: int) -> Plot:
     ranks = [outcome.rank_before, *(edit.ranks[at] for edit in edits)]
     dotted = steps if len(edits) <= _DOTTED_UP_TO else [0, len(edits)]
     fewest = None
-    if not any(other.is_objective for other in goals):
+    if contents.request.objective is None and result.objective == len(edits):
         fewest = Mark(x_of(result.bound), _TOP, f"proven bound: {result.bound:,.0f}")
     return Plot(
         at,
@@ -86,6 +88,52 @@ def _plot(contents: PlanContents, at: int) -> Plot:
         [Mark(_LEFT, y_of(value), f"{name}: {figure(value)}") for name, value in levels.items()],
         fewest,
     )
+
+
+class Gains(NamedTuple):
+    """A dot for each node, whose text is "up" or "down", and the ends of the line of no change."""
+
+    dots: list[Mark]
+    x_ticks: list[Mark]
+    y_ticks: list[Mark]
+    diagonal: str
+
+
+def gains_plot(before: Vector, after: Vector) -> Gains | None:
+    """New scores against old ones, on logarithmic axes. A score of zero has no place on those."""
+    is_drawn = (before > 0) & (after > 0)
+    if not is_drawn.any():
+        return None
+    old, new = np.log10(before[is_drawn]), np.log10(after[is_drawn])
+    margin = 0.04 * (np.ptp([*old, *new]) or 1)
+    left, right = old.min() - margin, old.max() + margin
+    low, high = min(left, new.min() - margin), max(right, new.max() + margin)
+
+    def x_of(value: float) -> float:
+        return round(_LEFT + (_RIGHT - _LEFT) * (value - left) / (right - left), 1)
+
+    def y_of(value: float) -> float:
+        return round(_BOTTOM - (_BOTTOM - _TOP) * (value - low) / (high - low), 1)
+
+    return Gains(
+        dots=[
+            Mark(x_of(x), y_of(y), "up" if y >= x else "down")
+            for x, y in zip(old, new, strict=True)
+        ],
+        x_ticks=[Mark(x_of(np.log10(t)), _BOTTOM, figure(t)) for t in _log_ticks(left, right)],
+        y_ticks=[Mark(_LEFT, y_of(np.log10(t)), figure(t)) for t in _log_ticks(low, high)],
+        diagonal=f"{_LEFT} {y_of(left)} {_RIGHT} {y_of(right)}",
+    )
+
+
+def _log_ticks(low: float, high: float) -> Vector:
+    """A few round numbers whose logarithms lie between the two ends."""
+    if high - low < 1:
+        return _ticks(10**low, 10**high)
+    powers = 10 ** np.arange(np.floor(low), np.ceil(high))
+    ticks = np.outer(powers, [1, 2, 5] if high - low < 2 else [1]).ravel()
+    ticks = ticks[(ticks >= 10**low) & (ticks <= 10**high)]
+    return ticks[:: ticks.size // (_TICKS + 2) + 1]
 
 
 def _ticks(low: float, high: float, least_step: float = 0) -> Vector:

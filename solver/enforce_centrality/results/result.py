@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
@@ -15,8 +16,8 @@ from ..constraints.certificate import Certificate, Info, Optimality
 from ..constraints.outcomes import Outcome
 from ..constraints.request import Request, WeightRequest
 from ..errors import InputError
-from ..network.network import Scores, changed_graph
-from ..support.arrays import Vector, major_indices
+from ..network.network import Network, Scores, changed_graph
+from ..support.arrays import Indices, Vector, major_indices
 from ..support.progress import log
 
 if TYPE_CHECKING:
@@ -182,7 +183,7 @@ class Result:
         """
         import pandas as pd
 
-        columns, labels = self._contents.change_columns(), self._index()
+        columns, labels = self._contents.change_columns(), label_index(self._request.network)
         return pd.DataFrame(columns | {end: labels[columns[end]] for end in ("source", "target")})
 
     def plan_frame(self) -> "DataFrame":
@@ -239,7 +240,7 @@ class Result:
         """
         import pandas as pd
 
-        return pd.DataFrame(self._contents.score_columns(), self._index())
+        return pd.DataFrame(self._contents.score_columns(), label_index(self._request.network))
 
     def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
         """Write the result to a folder, whole or not at all, as the command does.
@@ -270,22 +271,15 @@ class Result:
         source,target,weight
         0,1,2
         """
-        for note in _sibling("storage").save(self._contents, Path(folder), force):
+        for note in sibling("storage").save(self._contents, Path(folder), force):
             log.warning(note)
 
     def _repr_html_(self) -> str:
-        return str(_sibling("page").render_brief(self._contents))
-
-    def _index(self) -> "Index":
-        import pandas as pd
-
-        network = self._request.network
-        labels = range(network.size) if network.labels is None else list(network.labels)
-        return pd.Index(labels, name="node", tupleize_cols=False)
+        return str(sibling("page").render_brief(self._contents))
 
     @cached_property
     def _contents(self) -> "Contents":
-        return _sibling("questions").CONTENTS[self._request.question](self)
+        return sibling("questions").CONTENTS[self._request.question](self)
 
 
 def certified_result(request: WeightRequest, certificate: Certificate, **fields: Any) -> Result:
@@ -338,16 +332,27 @@ def orphan_note(result: Result) -> str | None:
     )
 
 
-def warn_if_directed(result: Result, symmetric: bool) -> None:
+def warn_if_directed(network: Network, is_edited: bool, symmetric: bool) -> None:
     """Say so if edits in one direction have made an undirected network a directed one."""
-    if result.delta.nnz and not (result._request.network.directed or symmetric):
+    if is_edited and not (network.directed or symmetric):
         log.warning(
             "the network was undirected, but the result is directed; --symmetric (symmetric=True) "
             "prevents that"
         )
 
 
-def _sibling(module: str) -> ModuleType:
+def label_index(network: Network, nodes: Indices | None = None) -> "Index":
+    """The labels of these nodes, or else of all, as the index of a frame."""
+    import pandas as pd
+
+    if nodes is not None:
+        labels: Sequence[Hashable] = list(map(network.label, nodes.tolist()))
+    else:
+        labels = range(network.size) if network.labels is None else list(network.labels)
+    return pd.Index(labels, name="node", tupleize_cols=False)
+
+
+def sibling(module: str) -> ModuleType:
     """A module of this package, loaded by name.
 
     The workflow re-runs a job when any module that it imports changes. Loading the writers and the

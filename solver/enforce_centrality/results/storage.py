@@ -33,7 +33,6 @@ from .contents import Arrays, Contents, Json, stored_pairs
 from .folder import (
     CHANGES,
     NETWORK,
-    PLAN,
     PROOF,
     REPORT,
     SCORES,
@@ -47,6 +46,8 @@ from .questions import CONTENTS
 from .result import FIGURES, Provenance, Result
 
 FORMAT_VERSION = 4
+# The question under which a comparison is stored. It has no certificate, and is not loaded.
+COMPARISON = "comparison"
 # The fields that each format version added, with the values that older folders implied.
 _ADDED_IN: dict[int, Json] = {
     2: {"optimality": "global", "tol": 1e-8, "cost": None, "bounds": None, "goals": []},
@@ -69,7 +70,7 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
     network, matrix = contents.request.network, contents.result.matrix
     tables = contents.further_tables(FORMAT_VERSION)
     if network.format is not None:
-        check_spared(network.format.path, out, network_file(network), PLAN in tables)
+        check_spared(network.format.path, out, [network_file(network), *tables])
     with staged(out, force) as folder:
         progress.info("writing the network")
         notes = write_network(
@@ -184,6 +185,10 @@ def read_summary(folder: Path) -> Json:
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path} has format version {version}; this release reads 1 to {FORMAT_VERSION}"
+        )
+    if summary.get("question") == COMPARISON:
+        raise InputError(
+            f"{folder} holds a comparison, which claims nothing that could be verified"
         )
     return summary
 

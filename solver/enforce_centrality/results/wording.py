@@ -29,8 +29,10 @@ def before_after(before: float, after: float) -> str:
 
 
 def move(before: int | None, after: int | None) -> str:
-    """A change of rank. A group has none."""
-    return "" if before is None else f"{before:,} → {after:,}"
+    """A change of rank. A group has none, and nor has a node in a network that lacks it."""
+    if before is None and after is None:
+        return ""
+    return " → ".join("none" if rank is None else f"{rank:,}" for rank in (before, after))
 
 
 def percent_change(before: float, after: float) -> str:

@@ -1,0 +1,125 @@
+"""The subcommand that tries a change, compares two networks, or follows up a stored result."""
+
+import shlex
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from ..api.comparison import compare as compare_networks
+from ..comparison.alignment import Alignment
+from ..comparison.editing import edited_network
+from ..errors import InputError
+from ..files.edits import read_edits
+from ..network.network import Network
+from ..results.comparison import Comparison
+from ..results.comparison_folder import check_comparison_folder
+from ..results.folder import check_free
+from ..results.result import Result, warn_if_directed
+from ..results.standings import Standings
+from ..results.verification import verify
+from ..results.wording import common_beginning
+from ..support.progress import progress
+from ..support.wording import counted
+from . import printing
+from .console import note, status_line
+from .goals import NodeNames, check_goals_given
+from .options import MEASURE_FLAGS, measure_of, read_side
+from .reading import read
+
+GOAL_FAILS = 5
+_MOVERS_SHOWN, _OPEN_EDITS_SHOWN = 5, 10
+# The flags that change which links a file is read to have.
+_SHAPING_FLAGS = "--site", "--undirected", "--directed", "--unweighted", "--simple", "--where"
+
+
+def compare(args: Namespace) -> int:
+    """Print the goals and the main winners and losers. Returns the exit code."""
+    check_goals_given(args)
+    if args.out is not None:
+        check_comparison_folder(args.out)
+        check_free(args.out, args.force)
+    with status_line():
+        comparison = _follow_up(args) if Path(args.network).is_dir() else _compare(args)
+        if args.out is not None:
+            comparison.save(args.out, force=args.force)
+    shown = comparison._standings(common_beginning(comparison._texts))
+    for finding in comparison._findings(shown):
+        printing.print_line(finding)
+    _print_open_edits(comparison, shown)
+    printing.print_goal_rows(shown)
+    for heading, sign in (("winners", 1), ("losers", -1)):
+        if movers := shown.side_effects(_MOVERS_SHOWN, sign, shown.named):
+            print(f"{'other ' if shown.named else ''}{heading}:")
+            printing.print_standings(movers)
+    ending = [
+        comparison._verdict(shown),
+        f"The tables and the page are in {args.out}." if args.out else "",
+    ]
+    if any(ending):
+        print(" ".join(filter(None, ending)))
+    return 0 if comparison.holds else GOAL_FAILS
+
+
+def _compare(args: Namespace) -> Comparison:
+    if args.measure is None:
+        raise InputError("give --measure katz or --measure pagerank")
+    old = read(args)
+    new = _new_network(args, old)
+    # Goals and tables may also name the nodes that are new.
+    union = Alignment(old, new).union
+    wanted, keywords = NodeNames(args, union).wanted(), measure_of(args, union).keywords()
+    for name in keywords.keys() & {"base", "teleport"} if union is not old else ():
+        keywords[name] = union.keyed(keywords[name])
+    progress.info("computing the scores")
+    return compare_networks(old, new, wanted, measure=args.measure, **keywords)
+
+
+def _follow_up(args: Namespace) -> Comparison:
+    stored = verify(args.network)
+    given = [name for name in MEASURE_FLAGS if getattr(args, name) is not None]
+    if args.measure not in (None, stored._request.measure.name):
+        given.append("measure")
+    if given:
+        raise InputError(
+            f"a result is followed up under its own measure, so leave out --{given[0]}"
+        )
+    _note_other_flags(args, stored)
+    old = stored._request.network
+    new = _new_network(args, old)
+    wanted: Any = NodeNames(args, Alignment(old, new).union).wanted() if args.goals else ()
+    progress.info("computing the scores")
+    return compare_networks(stored, new, wanted)
+
+
+def _new_network(args: Namespace, old: Network) -> Network:
+    if args.changes is None:
+        if args.symmetric:
+            raise InputError("--symmetric applies to the edits of --changes")
+        return read(args, args.new)
+    edits = read_side(read_edits, args.changes, old, args)
+    new = edited_network(old, edits, args.symmetric)
+    warn_if_directed(old, any(len(edit.labels) > 1 for edit in edits), args.symmetric)
+    return new
+
+
+def _note_other_flags(args: Namespace, stored: Result) -> None:
+    """Say so if the newer network is not read as the stored one was."""
+    earlier = [word.partition("=")[0] for word in shlex.split(stored._provenance.command or "")]
+    now = [word.partition("=")[0] for word in args.argv]
+    missing = [flag for flag in _SHAPING_FLAGS if flag in earlier and flag not in now]
+    if missing and args.new is not None:
+        note(f"the result read its network with {' and '.join(missing)}, which this command lacks")
+
+
+def _print_open_edits(comparison: Comparison, shown: Standings) -> None:
+    if (follow_up := comparison._follow_up) is None:
+        return
+    rows = [row for row in follow_up.rows(shown.name) if row[-1] != "made"]
+    printing.print_rows(
+        [
+            (f"{kind} {source} → {f'{old} to ' if old else ''}{target}", status)
+            for kind, source, target, old, status in rows[:_OPEN_EDITS_SHOWN]
+        ]
+    )
+    if (more := len(rows) - _OPEN_EDITS_SHOWN) > 0:
+        print(f"  and {counted(more, 'more edit')}, which --out lists in edits.csv")

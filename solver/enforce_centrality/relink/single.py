@@ -1,0 +1,73 @@
+"""The single edits that do the most for or against one node, each with its exact effect.
+
+The candidates are ranked to first order, and the best of them are then scored exactly by the
+updates of `updates.py`. On a small network that covers every candidate. On a large one an edit may
+be missed that owes most of its effect to a loop which it closes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..support.arrays import Indices, Vector, highest, major_indices, unit_vector
+from .candidates import Shortlist
+from .plan import NO_NODE
+from .problem import NO_STEPS, LinkProblem, steps_of
+from .updates import InverseColumns, reduced_system
+
+# Each candidate costs about one solve. Their number is this effort over the network's size, but at
+# least a few more than are asked for.
+_EFFORT, _SPARE_CANDIDATES, _MOST_CANDIDATES = 4e6, 6, 2_000
+_COLUMN_ACCURACY = 1e-11
+# A smaller change than this share of the score may be rounding.
+_LEAST_EFFECT = 1e-10
+
+
+class SingleEdits(NamedTuple):
+    """Steps, each made alone, and the node's score after each. The strongest comes first."""
+
+    steps: Indices
+    scores: Vector
+
+
+def strongest_edits(problem: LinkProblem, node: int, count: int) -> tuple[SingleEdits, SingleEdits]:
+    """Return the allowed new links that raise the node most, and the losses that lower it most."""
+    matrix, own = problem.matrix, unit_vector(problem.size, node)
+    affordable = min(int(_EFFORT / (matrix.nnz + problem.size)), _MOST_CANDIDATES)
+    length = max(affordable, count + _SPARE_CANDIDATES)
+    shortlist = Shortlist(problem, NO_STEPS, problem.scored_today, own)
+    additions = shortlist.best(length)[0]
+    additions = np.concatenate((additions, shortlist.loop_closers(additions)))
+    removals = steps_of(major_indices(matrix), matrix.indices, NO_NODE)
+    if problem.rules.symmetric:
+        removals = removals[removals[:, 0] <= removals[:, 1]]
+    removals = removals[highest(-shortlist.estimate.effects(problem.changes(removals)), length)]
+    steps = np.concatenate((additions, removals))
+    if problem.rules.symmetric:
+        pairs = problem.quotas(steps)[1][0], problem.quotas(steps)[2][0]
+        steps = steps[np.unique(np.column_stack(pairs), axis=0, return_index=True)[1]]
+    steps = np.unique(steps, axis=0)
+    scores, today = _scores_after(problem, steps, own), problem.today[node]
+
+    def strongest(is_of_kind: Indices, sign: int) -> SingleEdits:
+        gains = np.where(is_of_kind, sign * (np.nan_to_num(scores, nan=today) - today), 0)
+        chosen = highest(gains, count)
+        chosen = chosen[gains[chosen] > _LEAST_EFFECT * today]
+        return SingleEdits(steps=steps[chosen], scores=scores[chosen])
+
+    return strongest(steps[:, 1] == NO_NODE, 1), strongest(steps[:, 2] == NO_NODE, -1)
+
+
+def _scores_after(problem: LinkProblem, steps: Indices, own: Vector) -> Vector:
+    """Return own·scores after each step alone, or NaN where there are then no scores."""
+    if not len(steps):
+        return np.zeros(0)
+    inverse = InverseColumns(problem, _COLUMN_ACCURACY)
+    system = reduced_system(inverse, problem.changes(steps), csr_array(own[None]))
+    outputs, exist, trusted = system.outputs_after(system.changes)
+    scores = np.where(exist, outputs[0], np.nan)
+    for at in np.flatnonzero(~trusted):
+        point = problem.scored(steps[at : at + 1])
+        scores[at] = np.nan if point is None else own @ point.scores
+    return scores
