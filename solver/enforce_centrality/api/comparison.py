@@ -16,7 +16,7 @@ from ..constraints.kinds import ResolvedGoal, resolve_goals
 from ..errors import InputError, NotConverged
 from ..files.tables.frames import checked_network
 from ..goals import Goal
-from ..network.edit_lists import EditsLike, are_edits, listed_edits
+from ..network.edits import EditsLike, are_edits, listed_edits
 from ..network.network import Network, NetworkLike, NodeValues
 from ..relink.plan import TOL
 from ..results.comparison import Comparison

@@ -78,7 +78,7 @@ def explain(
     ['home', 'faq']
     """
     network = checked_network(network, weight)
-    position, count = network.index(node), whole_number(count, "count")
+    position, length = network.index(node), whole_number(count, "count")
     checked = checked_measure(
         network, measure, alpha=alpha, teleport=teleport, direction=direction, base=base
     )
@@ -94,5 +94,5 @@ def explain(
     goals = resolve_goals(network, maximize([network.label(position)]))
     request = PlanRequest(network=network, measure=checked, tol=TOL, goals=goals, rules=rules)
     problem = LinkProblem(request)
-    additions, removals = strongest_edits(problem, position, count)
+    additions, removals = strongest_edits(problem, position, length or 0)
     return explanation_of(network, problem.scored_today, position, additions, removals)

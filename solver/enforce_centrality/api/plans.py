@@ -10,16 +10,19 @@ from ..centrality.measures import Katz, Measure, PageRank
 from ..constraints.kinds import ResolvedGoal, resolve_goals
 from ..constraints.members import resolve_nodes
 from ..errors import InputError
-from ..files.tables.details import details_of
+from ..files.tables.details import Cell, details_of
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..goals import Goal, Who
 from ..network.edges import is_a
-from ..network.edits import NO_NODE, EditsLike, resolve_edits
+from ..network.edits import NO_NODE, EditsLike, listed_edits, steps_of_edits
 from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike
+from ..network.site import LinkText
 from ..relink.plan import TOL, LinkRules, PlanRequest, check_link_rules
+from ..relink.site import with_crawl_rules
 from ..relink.solve import find_plan
 from ..results.result import Result, orphan_note, plan_result, warn_if_directed
+from ..support.arrays import Indices
 from ..support.progress import log
 
 
@@ -134,8 +137,10 @@ def relink_pagerank(
     """
     network = checked_network(network, weight)
     goals = resolve_goals(network, wanted)
+    measure = PageRank.checked(network, alpha, teleport)
     rules = link_rules(
         network,
+        measure,
         edits=edits,
         sources=sources,
         targets=targets,
@@ -151,7 +156,7 @@ def relink_pagerank(
         unit=unit,
         symmetric=symmetric,
     )
-    return _relink(network, PageRank.checked(network, alpha, teleport), goals, rules, pattern)
+    return _relink(network, measure, goals, rules, pattern)
 
 
 def relink_katz(
@@ -270,8 +275,10 @@ def relink_katz(
     """
     network = checked_network(network, weight)
     goals = resolve_goals(network, wanted)
+    measure = Katz.checked(network, alpha, direction, base)
     rules = link_rules(
         network,
+        measure,
         edits=edits,
         sources=sources,
         targets=targets,
@@ -287,11 +294,12 @@ def relink_katz(
         unit=unit,
         symmetric=symmetric,
     )
-    return _relink(network, Katz.checked(network, alpha, direction, base), goals, rules, pattern)
+    return _relink(network, measure, goals, rules, pattern)
 
 
 def link_rules(
     network: Network,
+    measure: Measure,
     *,
     sources: Who | None = None,
     targets: Who | None = None,
@@ -303,13 +311,13 @@ def link_rules(
     reachable_from: Hashable | None = None,
     **others: Any,
 ) -> LinkRules:
-    """Replace the labels in the options with positions, and check them."""
+    """Replace the labels in the options with positions, check them, and add a crawl's rules."""
     root = None
     if reachable_from is not None:
         root, *more = resolve_nodes(network, reachable_from, "reachable_from").tolist()
         if more:
             raise InputError(f"reachable_from must be one node, not {reachable_from!r}")
-    return check_link_rules(
+    rules = check_link_rules(
         network,
         sources=None if sources is None else resolve_nodes(network, sources, "sources"),
         targets=None if targets is None else resolve_nodes(network, targets, "targets"),
@@ -317,10 +325,11 @@ def link_rules(
         keep=_pairs(keep),
         forbid=_pairs(forbid),
         cost=cost_edges(cost),
-        start=None if start is None else resolve_edits(network, start, "start"),
+        start=None if start is None else steps_of_edits(network, listed_edits(start, "start")),
         reachable_from=root,
         **others,
     )
+    return with_crawl_rules(rules, network, measure)
 
 
 def _pairs(given: Any) -> Any:
@@ -339,13 +348,25 @@ def _relink(
     request = PlanRequest(network=network, measure=measure, tol=TOL, goals=goals, rules=rules)
     found = find_plan(request)
     result = plan_result(request, found.plan, found.certificate, found.info, found.today)
-    if is_a(pattern, "pandas", "DataFrame") and result.edits:
-        sources, old, new = found.plan.steps.T
-        pairs = np.column_stack((sources, np.where(new == NO_NODE, old, new)))
-        either_way = rules.symmetric or not network.directed
-        details = details_of(network, pattern, pattern_edges(pattern), pairs, either_way)
-        result = replace(result, _details=details)
+    result = replace(result, _details=_details(request, found.plan.steps, pattern))
     warn_if_directed(network, result.delta.nnz > 0, rules.symmetric)
     if note := orphan_note(result):
         log.warning(note)
     return result
+
+
+def _details(request: PlanRequest, steps: Indices, pattern: Any) -> dict[str, list[Cell]]:
+    """Return what the pattern's table says of each edit, and what the crawl says of a lost link."""
+    network, (sources, old, new) = request.network, steps.T
+    details: dict[str, list[Cell]] = {}
+    if is_a(pattern, "pandas", "DataFrame") and len(steps):
+        pairs = np.column_stack((sources, np.where(new == NO_NODE, old, new)))
+        either_way = request.rules.symmetric or not network.directed
+        details = details_of(network, pattern, pattern_edges(pattern), pairs, either_way)
+    if network.site is not None and (lost := np.flatnonzero(old != NO_NODE)).size:
+        texts = dict(zip(lost.tolist(), network.site.texts(steps[lost, :2]), strict=True))
+        for name in LinkText._fields:
+            cells = [getattr(texts.get(at), name, None) or None for at in range(len(steps))]
+            if any(cells):
+                details[f"old_{name}" if name in details else name] = cells
+    return details

@@ -5,13 +5,14 @@ import sys
 from argparse import Namespace
 from typing import Any
 
+from ..constraints.kinds import resolve_goals
 from ..enforce.targets import ranking
-from ..errors import InfeasibleTarget, InputError
+from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..files.columns import FORMULA, Picked, cells, write_columns
 from ..results.advice import advice_on
 from ..results.folder import check_free
 from ..results.questions import CONTENTS
-from ..results.result import Result
+from ..results.result import Result, orphan_note
 from ..results.standings import shared_ranks
 from ..results.storage import save
 from ..support.arrays import Vector
@@ -19,7 +20,7 @@ from ..support.progress import progress
 from . import printing, suggestions, target
 from .console import note, status_line
 from .goals import NodeNames, check_goals_given
-from .options import link_options, measure_of, weight_options
+from .options import measure_of, weight_options
 from .reading import read
 
 _INSTEAD = "To leave their scores free, run"
@@ -28,19 +29,27 @@ _INSTEAD = "To leave their scores free, run"
 def relink(args: Namespace) -> None:
     """Find a plan of whole links that meets the goals, store it, and print its steps."""
     from ..api import plans
-    from ..results.result import orphan_note
+    from ..relink.refusals import LIFT_ADVICE
+    from .links import link_options
 
     check_goals_given(args)
     check_free(args.out, args.force)
     with status_line():
         network = read(args)
         names = NodeNames(args, network)
-        goals, options = names.wanted(), link_options(args, network)
-        options["sources"] = names.nodes("--from", args.sources)
-        options["targets"] = names.nodes("--to", args.targets)
+        goals, measure = names.wanted(), measure_of(args, network)
+        raising = (goal for goal in resolve_goals(network, goals) if goal.raises)
+        rising = list(dict.fromkeys(node for goal in raising for node in goal.nodes))
+        options = link_options(args, network, measure, names, rising)
         progress.info("solving")
         find = getattr(plans, f"relink_{args.measure}")
-        result = find(network, goals, **measure_of(args, network).keywords(), **options)
+        try:
+            result = find(network, goals, **measure.keywords(), **options)
+        except (InfeasibleTarget, NotConverged) as error:
+            cause, advice, _ = str(error).partition(LIFT_ADVICE)
+            if advice:
+                error.args = (f"{cause}{advice}, run\n{suggestions.lift_command(args)}",)
+            raise
         contents = _save(args, result)
     for warning in contents.warnings():
         # The library has given this one itself.

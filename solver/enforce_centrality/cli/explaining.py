@@ -8,7 +8,8 @@ from ..support.progress import progress
 from ..support.wording import counted
 from .console import status_line
 from .goals import NodeNames
-from .options import candidate_options, measure_of
+from .links import candidate_options
+from .options import measure_of
 from .printing import print_line, print_rows
 from .reading import read
 
@@ -17,8 +18,9 @@ def explain(args: Namespace) -> None:
     """Print where the score comes from, and the single links that would move it most."""
     with status_line():
         network = read(args)
-        node, measure = network.label(network.index(args.node)), measure_of(args, network)
-        options = candidate_options(args, network, NodeNames(args, network), [node])
+        position, measure = network.index(args.node), measure_of(args, network)
+        node, names = network.label(position), NodeNames(args, network)
+        options = candidate_options(args, network, measure, names, [position])
         progress.info("computing the effects")
         why = explain_node(
             network, node, measure=measure.name, count=args.count, **measure.keywords(), **options

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fnmatch import fnmatchcase
-from itertools import product
+from itertools import product, repeat
 from shlex import quote
 from typing import Any
 
@@ -46,6 +46,28 @@ def check_goals_given(args: Namespace) -> None:
         raise InputError("--margin applies to --top, --outside-top and --above, and none is given")
 
 
+def lift_words(args: Namespace) -> list[str]:
+    """The WHO of each goal on a level or a rank, as --lift takes it."""
+    named = (words[0].rsplit("=", 1)[0] for flag, words in args.goals if flag in _LEVELS | _RANKS)
+    return list(dict.fromkeys(who.strip().removeprefix(_EACH) for who in named))
+
+
+def _with_one_lift(wanted: list[goals.Goal]) -> list[goals.Goal]:
+    """Join repeated lifts into one. A node that is named twice has its higher priority."""
+    lifts = [goal for goal in wanted if goal.kind == "lift"]
+    if len(lifts) < 2:
+        return wanted
+    priorities: dict[Hashable, float] = {}
+    for who in (goal.who for goal in lifts):
+        group = who if isinstance(who, goals.Group) else goals.Group((who,))
+        for node, weight in zip(group.nodes, group.weights or repeat(1.0), strict=False):
+            priorities[node] = max(weight, priorities.get(node, 0))
+    joined = goals.lift(priorities)
+    return [
+        joined if it is lifts[0] else it for it in wanted if it is lifts[0] or it.kind != "lift"
+    ]
+
+
 class NodeNames:
     """Reads the flags that name nodes of a network, or groups of them."""
 
@@ -61,7 +83,7 @@ class NodeNames:
 
     def wanted(self) -> list[goals.Goal]:
         """The goals in the order given. An error names the flag."""
-        wanted = []
+        wanted: list[goals.Goal] = []
         for flag, words in self._args.goals:
             try:
                 wanted += self._goals(flag, words)
@@ -69,7 +91,14 @@ class NodeNames:
                 raise InputError(f"{flag} {' '.join(words)}: {error}") from None
             except ValueError:
                 raise InputError(f"{flag} {' '.join(words)}: write {_FORMS[flag]}") from None
-        return wanted
+        return _with_one_lift(wanted)
+
+    def node(self, flag: str, word: str) -> Hashable:
+        """The label of the one node that a flag names."""
+        try:
+            return self._network.label(self._network.index(word))
+        except InputError as error:
+            raise InputError(f"{flag} {word}: {error}") from None
 
     def nodes(self, flag: str, words: list[str] | None) -> list[Hashable] | None:
         """The labels of all the nodes that a repeated flag names, or None if it was not given."""
@@ -165,5 +194,5 @@ class NodeNames:
         if (similar := nearest(name, list(groups))) is not None:
             raise InputError(f"unknown group {name!r}; did you mean {similar!r}?")
         known = ", ".join(map(repr, list(groups)[:_GROUPS_SHOWN]))
-        more = ", …" * (len(groups) > _GROUPS_SHOWN)
+        more = ", …" if len(groups) > _GROUPS_SHOWN else ""
         raise InputError(f"unknown group {name!r}; the groups are {known}{more}")

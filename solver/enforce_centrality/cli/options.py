@@ -51,20 +51,10 @@ def weight_options(args: Namespace, network: Network) -> dict[str, Any]:
     return {
         "beta": args.beta,
         "symmetric": args.symmetric,
-        "pattern": _listed_pairs(args.editable, network, args),
+        "pattern": listed_pairs(args.editable, network, args),
         "cost": cost,
         "bounds": args.bounds and tuple(args.bounds),
         "tol": args.tol,
-    }
-
-
-def link_options(args: Namespace, network: Network) -> dict[str, Any]:
-    """The keywords that say which whole links may be edited, and how many."""
-    return {
-        "edits": [kind.strip() for kind in args.edits.split(",")],
-        "pattern": _listed_pairs(args.editable, network, args),
-        "keep": _listed_pairs(args.keep, network, args),
-        **{name: getattr(args, name) for name in ("budget", "per_node", "unit", "symmetric")},
     }
 
 
@@ -80,7 +70,7 @@ def read_side(
     return content
 
 
-def _listed_pairs(path: str | None, network: Network, args: Namespace) -> csr_array | None:
+def listed_pairs(path: str | None, network: Network, args: Namespace) -> csr_array | None:
     """The pairs in a file, if one is given. In an undirected network each stands for both ways."""
     if not path:
         return None

@@ -190,8 +190,8 @@ def _add_groups(group: _ActionsContainer) -> None:
 def _add_change(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(
         "the change",
-        "NETWORK may also be the folder of a result, which is then followed up: its measure and its "
-        "goals are used, and its edits are looked for.",
+        "NETWORK may also be the folder of a result, which is then followed up: its measure and "
+        "its goals are used, and its edits are looked for.",
     )
     add = group.add_mutually_exclusive_group(required=True).add_argument
     add(

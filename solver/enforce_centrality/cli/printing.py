@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from math import isnan
 
+from ..constraints.kinds import Lift
+from ..relink.plan import Edit
 from ..results.contents import Contents
 from ..results.goals import GoalContents
 from ..results.highlights import Highlights
@@ -15,7 +17,7 @@ _EDITS_SHOWN = 10
 _STEPS_SHOWN = 30
 # Of many goals, this many are listed.
 _GOALS_SHOWN = 10
-# The steps of a plan show the progress of at most this many goals.
+# The steps of a plan show the progress of at most this many goals, or else whom each serves.
 _GOALS_FOLLOWED = 3
 # One long label should not push the figures of every row off the screen.
 _WIDEST_PADDING = 48
@@ -89,20 +91,39 @@ def print_steps(contents: PlanContents) -> None:
     """The edits of a plan in order, each with the scores and ranks once it is made."""
     shown, result = Highlights(contents), contents.result
     followed = [at for at, goal in enumerate(contents.goals) if not goal.is_safeguard]
+    is_lift = isinstance(contents.request.objective, Lift)
+    is_for_many = is_lift or len(followed) > _GOALS_FOLLOWED
     steps, rows = result.edits[:_STEPS_SHOWN], []
     for number, edit in enumerate(steps):
         words = shown.step(contents.plan.steps[number], contents.request.rules.unit)
         row = [f"{number + 1:{len(str(len(steps)))}}. {words}"]
-        for at in followed[:_GOALS_FOLLOWED]:
-            rank = f", rank {edit.ranks[at]:,}" if edit.ranks[at] else ""
-            # A long plan on a large network has scores only after some of its steps.
-            row.append("" if isnan(edit.scores[at]) else f"score {figure(edit.scores[at])}{rank}")
+        if is_for_many:
+            row.append(_served(shown, edit))
+        else:
+            row += [_progress(edit, goal) for goal in followed]
         rows.append(row)
     if rows:
         print("plan:")
     print_rows(rows)
     if more := len(result.edits) - len(rows):
         print(f"  and {counted(more, 'more edit')}, in plan.csv")
+
+
+def _served(shown: Highlights, edit: Edit) -> str:
+    """The score of the node that the step is for, which is named unless it is the link's target."""
+    if edit.serves is None or isnan(edit.served_score):
+        return ""
+    name = shown.name(shown.request.network.index(edit.serves))
+    whose = "" if edit.serves == edit.target else f" of {name}"
+    return f"score{whose} {figure(edit.served_score)}"
+
+
+def _progress(edit: Edit, goal: int) -> str:
+    # A long plan on a large network has scores only after some of its steps.
+    if isnan(edit.scores[goal]):
+        return ""
+    rank = f", rank {edit.ranks[goal]:,}" if edit.ranks[goal] else ""
+    return f"score {figure(edit.scores[goal])}{rank}"
 
 
 def print_certificate(contents: Contents) -> None:

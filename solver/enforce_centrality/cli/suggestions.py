@@ -10,6 +10,7 @@ import numpy as np
 from ..network.network import Network
 from ..results.advice import Advice
 from ..results.result import Result
+from .goals import lift_words
 from .target import MOST_GOALS, PartialTarget
 
 # Flags that a suggestion may have to leave out, each with the number of words that follow it.
@@ -41,6 +42,13 @@ def reach_command(
     return _rewritten(args, "reach", _TARGET, added, out)
 
 
+def lift_command(args: Namespace) -> str:
+    """The same `relink` command, which lifts the nodes of its goals as far as its budget goes."""
+    added = [word for who in lift_words(args) for word in _flag("--lift", who)]
+    dropped = dict.fromkeys(("--at-least", "--top", "--margin"), 1)
+    return _rewritten(args, "relink", dropped, added, args.out)
+
+
 def advised_command(args: Namespace, advice: Advice) -> str:
     """The same `reach` command with the options that the advice gives."""
     added = []
@@ -59,7 +67,8 @@ def relink_note(args: Namespace, result: Result) -> str | None:
     low, high = args.bounds or (0, np.inf)
     only_adds = low == 1 or (high > 1 and all(flag in _RAISING for flag, _ in args.goals))
     added = [] if only_adds else ["--edits", "remove" if high == 1 else "add,remove"]
-    added += ["--unit", "1"] * bool((weights != 1).any())
+    if (weights != 1).any():
+        added += ["--unit", "1"]
     text = "the weights are whole numbers. For a plan of whole links, run\n"
     text += _rewritten(args, "relink", _WEIGHTS, added, beside(args.out, "links"))
     if any(flag == "--exactly" for flag, _ in args.goals):
@@ -80,10 +89,12 @@ def _rewritten(
         else:
             remover.add_argument(flag, action="store_true")
     kept = remover.parse_known_args(args.argv[1:])[1]
-    added = added + _flag("--out", str(out)) + ["--force"] * (args.force and out == args.out)
+    added = added + _flag("--out", str(out))
+    if args.force and out == args.out:
+        added.append("--force")
     # Whatever follows a double hyphen is no flag, so the new flags must come before it.
     line = [*added, *kept] if "--" in kept else [*kept, *added]
-    again = "\nwith the network on stdin again" * (args.network == "-")
+    again = "\nwith the network on stdin again" if args.network == "-" else ""
     return f"  {shlex.join(['enforce-centrality', command, *line])}{again}"
 
 

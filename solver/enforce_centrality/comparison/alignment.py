@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from ..network.network import Network
-from ..support.arrays import Indices, Mask, Vector
+from ..support.arrays import sum_by, Indices, Mask, Vector
 from .editing import padded
 
 
@@ -50,7 +50,7 @@ class Alignment:
     def on_union(self, before: Vector, after: Vector) -> tuple[Vector, Vector]:
         """Return the scores of the two networks by the nodes of the union, with 0 where absent."""
         size = self.union.size
-        return np.pad(before, (0, size - before.size)), np.bincount(self.places, after, size)
+        return np.pad(before, (0, size - before.size)), sum_by(self.places, after, size)
 
 
 def _counterparts(old: Network, new: Network) -> Indices:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from ..errors import InputError
-from ..network.edit_lists import ListedEdit
+from ..network.edits import ListedEdit, unguarded
 from ..network.network import Network
 from ..support.arrays import with_data
 from ..support.progress import log
@@ -64,7 +64,7 @@ class _Editor:
 
     def _node(self, label: Hashable) -> int:
         node = self._added.get(label)
-        node = self._today.index(label) if node is None else node
+        node = self._today.index(unguarded(self._today, label)) if node is None else node
         if node in self._removed:
             raise InputError(f"node {label!r} was removed by an earlier edit")
         return node

@@ -76,6 +76,8 @@ class ResolvedGoal(ABC):
         Whether it lets some of its constraints be violated.
     is_safeguard : bool
         Whether it holds today, and only limits the harm that other goals do.
+    raises : bool
+        Whether it asks its nodes to rise.
     rivals_are_greater : bool
         Whether the node that varies from one of its constraints to the next is on the greater side.
     """
@@ -85,6 +87,7 @@ class ResolvedGoal(ABC):
     is_equation: ClassVar[bool] = False
     has_rivals: ClassVar[bool] = False
     is_safeguard: ClassVar[bool] = False
+    raises: ClassVar[bool] = False
     rivals_are_greater: ClassVar[bool] = False
 
     @classmethod
@@ -243,6 +246,7 @@ class Level(GoalOnMembers):
 
 class AtLeast(Level):
     kind, relation = "at_least", "at least"
+    raises = True
 
 
 class Exactly(Level):
@@ -288,6 +292,7 @@ class Order(GoalOnMembers):
 @dataclass(frozen=True)
 class Above(Order):
     kind = "above"
+    raises = True
 
     other: Members
 
@@ -361,6 +366,7 @@ class Rank(Order):
 
 class Top(Rank):
     kind, sign = "top", 1
+    raises = True
 
     @property
     def nearest_rank(self) -> int:
@@ -521,6 +527,7 @@ class Objective(GoalOnMembers):
 
 class Maximize(Objective):
     kind, sign, fixed_as = "maximize", 1, AtLeast.kind
+    raises = True
 
     def __str__(self) -> str:
         return f"{self.name} has the highest possible score"
@@ -545,7 +552,7 @@ class Lift(Objective):
     """The value is the geometric mean of the members' gains, weighed by their priorities."""
 
     kind, sign, fixed_as = "lift", 1, AtLeast.kind
-    quantity = "mean gain"
+    quantity, raises = "mean gain", True
 
     def values(self, before: Vector, after: Vector) -> tuple[float, float]:
         nodes, priorities = self.who.arrays

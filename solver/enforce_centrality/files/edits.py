@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..network.edit_lists import COLUMNS, ENDS, ListedEdit, edit_of_row, kind_of
+from ..network.edits import COLUMNS, ENDS, ListedEdit, edit_of_row, kind_of
 from ..network.network import Network
 from .arrow import texts
 from .lists import FileName

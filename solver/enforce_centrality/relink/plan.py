@@ -224,9 +224,9 @@ def check_link_rules(
         keep=_marked(network, keep, "keep", symmetric),
         forbid=_marked(network, forbid, "forbid", symmetric),
         cost=_costs(network, cost, symmetric),
-        budget=_count(budget, "budget") if cost is None else _amount(budget, "budget"),
-        per_node=_count(per_node, "per_node"),
-        per_target=_count(per_target, "per_target"),
+        budget=whole_number(budget, "budget") if cost is None else _amount(budget, "budget"),
+        per_node=whole_number(per_node, "per_node"),
+        per_target=whole_number(per_target, "per_target"),
         start=start if start is not None and len(start) else None,
         reachable_from=reachable_from,
         unit=_amount(unit, "unit"),
@@ -274,7 +274,8 @@ def _amount(amount: Any, name: str) -> float | None:
     return float(amount)
 
 
-def _count(count: Any, name: str) -> int | None:
+def whole_number(count: Any, name: str) -> int | None:
+    """Check a number of edits, which may be None."""
     if count is None:
         return None
     if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:

@@ -103,12 +103,7 @@ class LinkProblem:
     @cached_property
     def new_weight(self) -> float:
         """The weight of an added link: the unit, or else the median weight of today's edges."""
-        weights = self.matrix.data
-        if self.rules.unit or not weights.size:
-            return self.rules.unit or 1.0
-        if not self.request.network.directed:
-            weights = weights[major_indices(self.matrix) <= self.matrix.indices]
-        return float(np.median(weights))
+        return self.rules.unit or self.request.network.median_weight
 
     @cached_property
     def removable(self) -> csr_array:
@@ -504,7 +499,7 @@ class Remainder(LinkProblem):
     def __init__(self, whole: LinkProblem) -> None:
         super().__init__(whole.request)
         self._whole, start, self.start = whole, whole.start, NO_STEPS
-        self.matrix, self.new_weight = whole.changed(start), whole.new_weight
+        self.matrix = whole.changed(start)
         self.today = self.measure.scores(self.matrix)
         self.budget -= whole.cost(start)
         sources, old, new = start.T

@@ -1,6 +1,7 @@
 """The errors for a request that gets no plan, each with its cause and what may help."""
 
 from collections.abc import Sequence
+from shlex import quote
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .record import Record
 _REMEDIES = (
     "What may help: ask for less; allow more sources, targets or kinds of edit; raise the limits"
 )
+LIFT_ADVICE = "To make the best of this budget"
 # A message quotes this many goals that fail together, and only counts more.
 _GOALS_QUOTED = 4
 
@@ -103,13 +105,13 @@ def _lift_advice(problem: LinkProblem) -> str:
     nodes = list(dict.fromkeys(node for goal in goals for node in goal.nodes))
     if not nodes or not problem.whole.today[nodes].all():
         return ""
-    call, flag = "nodes", "file:NODES.csv"
+    call, flag = "nodes", "--lift file:NODES.csv"
     if len(nodes) <= _GOALS_QUOTED:
         labels = list(map(request.network.label, nodes))
-        call, flag = repr(labels), ",".join(map(str, labels))
+        call, flag = repr(labels), " ".join(f"--lift {quote(str(label))}" for label in labels)
     return (
-        f"To make the best of this budget for {counted(len(nodes), 'node')}, ask instead for "
-        f"goals.lift({call}), or --lift {flag}"
+        f"{LIFT_ADVICE} for {counted(len(nodes), 'node')}, ask instead for "
+        f"goals.lift({call}), or {flag}"
     )
 
 

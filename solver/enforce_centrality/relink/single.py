@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector, highest, major_indices, unit_vector
 from .candidates import Shortlist
-from .plan import NO_NODE
 from .problem import NO_STEPS, LinkProblem, steps_of
 from .updates import InverseColumns, reduced_system
 

@@ -13,6 +13,7 @@ from ..centrality.measures import Measure
 from ..comparison.alignment import Alignment
 from ..comparison.judgement import JudgedOutcome
 from ..constraints.kinds import ResolvedGoal
+from ..network.edits import lose_last_link
 from ..support.arrays import Indices, Vector, major_indices, sample
 from ..support.wording import counted, first_few
 from .contents import NAMES_SHOWN, Columns, label_texts
@@ -163,11 +164,9 @@ class Comparison:
     @cached_property
     def _orphans(self) -> Indices:
         aligned = self._aligned
-        had, has = (
-            np.bincount(matrix.indices, minlength=aligned.union.size) > (matrix.diagonal() > 0)
-            for matrix in (aligned.union.matrix, aligned.after)
+        return np.flatnonzero(
+            lose_last_link(aligned.union.matrix, aligned.after) & aligned.is_there
         )
-        return np.flatnonzero(had & ~has & aligned.is_there)
 
     def _scores_or_nan(self) -> tuple[Vector, Vector]:
         before = np.where(self._aligned.was_there, self._before, np.nan)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from ..comparison.alignment import Alignment
 from ..comparison.editing import padded
-from ..relink.plan import NO_NODE
+from ..network.edits import NO_NODE
 from ..support.arrays import Indices, major_indices, sample
 from ..support.wording import counted
 from .contents import Contents
@@ -48,8 +48,8 @@ class FollowUp:
             for status, words in said.items()
             if counts[status] or status in ("made", "open")
         ]
-        text = f"Of {counted(len(self.statuses), 'planned edit')}, {', '.join(parts[:-1])} and {parts[-1]}"
-        return f"{text}."
+        planned = counted(len(self.statuses), "planned edit")
+        return f"Of {planned}, {', '.join(parts[:-1])} and {parts[-1]}."
 
     def rows(self, label: Callable[[int], Any]) -> list[list[Any]]:
         """A row for each edit under `HEADINGS`, with its nodes as `label` gives them."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup, escape
 
-from ..relink.plan import NO_NODE
+from ..network.edits import NO_NODE
 from .highlights import Highlights, WeightChange
 from .standings import Standings
 from .wording import before_after, figure

@@ -80,7 +80,7 @@ def render_comparison(comparison: Comparison, template: str) -> str:
     sources = []
     if follow_up and follow_up.has_whole_links:
         pairs = zip(follow_up.steps.tolist(), follow_up.statuses, strict=True)
-        steps = [(step, status, {}) for step, status in pairs if status != "made"]
+        steps: list[Any] = [(step, status, {}) for step, status in pairs if status != "made"]
         sources = link_instructions(shown, steps[:_STEPS_SHOWN], follow_up.unit)
     what = "a result, followed up" if follow_up else "before and after a change"
     return _fill(
@@ -161,7 +161,8 @@ def _of_weights(shown: Highlights, contents: Contents) -> dict[str, Any]:
     if isinstance(contents, GoalContents) and (advice := advice_on(contents.request, shown.result)):
         option = next(iter(advice.options))
         notices.append(
-            f"This may be hard to act on: {advice.drawback}. Another {option} setting may do better."
+            f"This may be hard to act on: {advice.drawback}. "
+            f"Another {option} setting may do better."
         )
     return {
         "sources": weight_instructions(shown),

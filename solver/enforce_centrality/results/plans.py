@@ -80,6 +80,13 @@ class PlanContents(Contents):
             columns.setdefault(name, cells)
         return columns
 
+    def columns_of(self, step: int) -> dict[str, Any]:
+        """What an editor is told of a step beside its ends, such as its cost or its anchor text."""
+        columns = {name: cells[step] for name, cells in self.result._details.items()}
+        if self.request.rules.cost is None:
+            return columns
+        return {"cost": self.request.rules.costs(self.plan.steps[step : step + 1]).item()} | columns
+
     def _edit_columns(self, label: Callable[[int], Any]) -> dict[str, list[Any]]:
         edits, (sources, old, new) = self.result.edits, self.plan.steps.T
 

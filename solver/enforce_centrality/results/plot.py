@@ -133,7 +133,7 @@ def _log_ticks(low: float, high: float) -> Vector:
     powers = 10 ** np.arange(np.floor(low), np.ceil(high))
     ticks = np.outer(powers, [1, 2, 5] if high - low < 2 else [1]).ravel()
     ticks = ticks[(ticks >= 10**low) & (ticks <= 10**high)]
-    return ticks[:: ticks.size // (_TICKS + 2) + 1]
+    return ticks.astype(float)[:: ticks.size // (_TICKS + 2) + 1]
 
 
 def _ticks(low: float, high: float, least_step: float = 0) -> Vector:

@@ -16,8 +16,9 @@ from ..constraints.certificate import Certificate, Info, Optimality
 from ..constraints.outcomes import Outcome
 from ..constraints.request import Request, WeightRequest
 from ..errors import InputError
+from ..network.edits import lose_last_link
 from ..network.network import Network, Scores, changed_graph
-from ..support.arrays import Indices, Vector, major_indices
+from ..support.arrays import Indices, Vector
 from ..support.progress import log
 
 if TYPE_CHECKING:
@@ -320,11 +321,7 @@ def orphan_note(result: Result) -> str | None:
     network = result._request.network
     if not (result.delta.data < 0).any():
         return None
-    before, after = (
-        np.bincount(matrix.indices[major_indices(matrix) != matrix.indices], minlength=network.size)
-        for matrix in (network.matrix, result.matrix)
-    )
-    if not (orphans := np.flatnonzero((before > 0) & (after == 0))).size:
+    if not (orphans := np.flatnonzero(lose_last_link(network.matrix, result.matrix))).size:
         return None
     return (
         f"The plan takes the last link into {network.names(orphans)}. To keep every node "
