@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from enforce_centrality.files.columns import guard
+
 from ..launch.job import run
 from ..storage.atomic import atomic
 from ..storage.store import FORMAT_VERSION, load_record
@@ -35,7 +37,9 @@ def write_rows(path: Path, columns: Sequence[str], rows: Iterable[dict[str, Any]
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
         writer.writeheader()
-        writer.writerows(rows)
+        for row in rows:
+            texts = {name: guard(cell) for name, cell in row.items() if isinstance(cell, str)}
+            writer.writerow(row | texts)
 
 
 if __name__ == "__main__":

@@ -160,7 +160,7 @@ def test_a_plan_keeps_nodes_reachable_or_says_that_it_does_not(caplog):
         ({"pattern": [("y", "a")]}, "unknown node 'y'"),
         ({"reachable_from": "z"}, "reachable_from: unknown node 'z'"),
         ({"reachable_from": ["a", "b"]}, "reachable_from must be one node"),
-        ({"start": [("add", "a", "c"), ("add", "a")]}, "start, edit 2: an edit must be ('add',"),
+        ({"start": [("add", "a", "c"), ("add", "a")]}, "start, edit 2: the edit must be ('add',"),
         ({"start": [("add", "a", "z")]}, "start, edit 1: unknown node 'z'"),
         ({"start": [("add", "a", "b")]}, "there already, or is not allowed (edit 1, at 'a')"),
         ({"start": [("remove", "a", "b")]}, "kind of edit that is not allowed (edit 1, at 'a')"),

@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from itertools import product, repeat
+from pathlib import Path
 from shlex import quote
 from typing import Any
 
@@ -62,10 +63,7 @@ def _with_one_lift(wanted: list[goals.Goal]) -> list[goals.Goal]:
         group = who if isinstance(who, goals.Group) else goals.Group((who,))
         for node, weight in zip(group.nodes, group.weights or repeat(1.0), strict=False):
             priorities[node] = max(weight, priorities.get(node, 0))
-    joined = goals.lift(priorities)
-    return [
-        joined if it is lifts[0] else it for it in wanted if it is lifts[0] or it.kind != "lift"
-    ]
+    return [goals.lift(priorities), *(goal for goal in wanted if goal.kind != "lift")]
 
 
 class NodeNames:
@@ -157,7 +155,7 @@ class NodeNames:
             if (path, reader) not in self._files:
                 self._files[path, reader] = read_side(reader, path, self._network, self._args)
             listed = self._files[path, reader]
-            return goals.Group(nodes=listed.nodes, name=text, weights=listed.weights)
+            return goals.Group(nodes=listed.nodes, name=Path(path).name, weights=listed.weights)
         if pattern := self._after(_MATCH, text):
             return goals.Group(nodes=self._matching(pattern), name=text)
         return self._node_or_group(text)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from ..network.network import Network
-from ..support.arrays import sum_by, Indices, Mask, Vector
+from ..support.arrays import Indices, Mask, Vector, sum_by
 from .editing import padded
 
 

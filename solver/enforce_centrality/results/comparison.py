@@ -164,9 +164,8 @@ class Comparison:
     @cached_property
     def _orphans(self) -> Indices:
         aligned = self._aligned
-        return np.flatnonzero(
-            lose_last_link(aligned.union.matrix, aligned.after) & aligned.is_there
-        )
+        is_orphan = lose_last_link(aligned.union.matrix, aligned.after)
+        return np.flatnonzero(is_orphan & aligned.is_there)
 
     def _scores_or_nan(self) -> tuple[Vector, Vector]:
         before = np.where(self._aligned.was_there, self._before, np.nan)

@@ -162,7 +162,9 @@ class PlanContents(Contents):
         request, rules = self.request, self.request.rules
         if note := orphan_note(self.result):
             yield note
-        if rules.sources is None and rules.pattern is None:
+        # Pairs that were chosen for their similarity say nothing of which nodes can be edited.
+        is_listed = rules.pattern is not None and "similarity" not in self.result._details
+        if rules.sources is None and not is_listed:
             # A node without links passes all of its PageRank to its first, so plans favour it.
             sources = np.unique(self.plan.steps[:, 0])
             dangling = sources[request.measure.jumps_at(request.network.matrix)[sources]]

@@ -76,7 +76,7 @@ def _plot(contents: PlanContents, at: int) -> Plot:
     ranks = [outcome.rank_before, *(edit.ranks[at] for edit in edits)]
     dotted = steps if len(edits) <= _DOTTED_UP_TO else [0, len(edits)]
     fewest = None
-    if contents.request.objective is None and result.objective == len(edits):
+    if contents.request.objective is None and contents.request.rules.cost is None:
         fewest = Mark(x_of(result.bound), _TOP, f"proven bound: {result.bound:,.0f}")
     return Plot(
         at,
