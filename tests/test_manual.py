@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import enforce_centrality
+from enforce_centrality.cli.parser import build_parser
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,7 +28,7 @@ def clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/plans.md", "docs/tutorial.md"])
 def test_the_python_examples(clone, page):
     session = "\n".join(blocks(ROOT / page, "pycon"))
     example = doctest.DocTestParser().get_doctest(session, {}, page, page, 0)
@@ -50,12 +51,28 @@ def test_the_shell_examples(clone, page):
 
 def test_the_reference_has_every_export_and_flag():
     api, command = ((ROOT / "docs" / name).read_text() for name in ("api.md", "command.md"))
-    assert [name for name in enforce_centrality.__all__ if f"`{name}" not in api] == []
-    for subcommand in ("relink", "reach", "katz", "pagerank", "scores", "verify"):
-        usage = subprocess.check_output(
-            [sys.executable, "-m", "enforce_centrality", subcommand, "--help"], text=True
-        )
-        assert [flag for flag in re.findall(r"--[a-z-]+", usage) if flag not in command] == []
+    assert set(enforce_centrality.__all__) - set(re.findall(r"`(\w+)", api)) == set()
+    (subcommands,) = build_parser()._subparsers._group_actions
+    for name, parser in subcommands.choices.items():
+        assert f"`{name}`" in command
+        assert flags_in(parser.format_help()) - flags_in(command) == set(), name
+
+
+def flags_in(text):
+    return set(re.findall(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*(?![\w-])", text))
+
+
+@pytest.mark.parametrize(
+    ("heading", "source"), [("The paper", "paper.md"), ("Speed and limits", "benchmark.md")]
+)
+def test_the_readme_repeats_only_figures_that_the_manual_has(heading, source):
+    def figures(text):
+        return set(re.findall(r"(?<![\w.])\d+(?:[,.]\d+)*(?:×|%| s\b| [GM]B)?", text))
+
+    section = (ROOT / "README.md").read_text().partition(f"## {heading}\n")[2].partition("\n## ")[0]
+    repeated = figures(re.sub(r"```.*?```", "", section, flags=re.DOTALL))
+    assert len(repeated) > 3
+    assert repeated - figures((ROOT / "docs" / source).read_text()) == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -114,3 +114,9 @@ def test_under_katz_out_the_nodes_of_the_goals_get_similar_targets(run, site):
 def test_a_bad_flag_is_named(run, site, flags, words):
     Path("edits.csv").write_text(f"set,{PAGES[0]},{PAGES[1]},2\n")
     assert words in run(f"{RELINK} --lift file:weak.csv --budget 2 {flags} --out out", 2).err
+
+
+def test_a_start_with_a_weight_of_its_own_is_not_changed_in_silence(run, site):
+    Path("edits.csv").write_text(f"add,{WEAK[1]},{WEAK[0]},5\n")
+    line = f"{RELINK} --maximize {WEAK[0]} --budget 1 --start edits.csv --out out"
+    assert "line 1: its weight in the plan is 1, not 5" in run(line).err

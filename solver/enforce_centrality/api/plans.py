@@ -317,6 +317,8 @@ def link_rules(
         root, *more = resolve_nodes(network, reachable_from, "reachable_from").tolist()
         if more:
             raise InputError(f"reachable_from must be one node, not {reachable_from!r}")
+    decided = [] if start is None else listed_edits(start, "start")
+    steps = steps_of_edits(network, decided)
     rules = check_link_rules(
         network,
         sources=None if sources is None else resolve_nodes(network, sources, "sources"),
@@ -325,10 +327,15 @@ def link_rules(
         keep=_pairs(keep),
         forbid=_pairs(forbid),
         cost=cost_edges(cost),
-        start=None if start is None else steps_of_edits(network, listed_edits(start, "start")),
+        start=steps,
         reachable_from=root,
         **others,
     )
+    for edit, (source, old, _) in zip(decided, steps.tolist(), strict=True):
+        whole = network.median_weight if old == NO_NODE else network.matrix[source, old]
+        own = rules.unit or whole
+        if edit.weight and own and not np.isclose(edit.weight, own, atol=0):
+            log.warning(f"{edit.place}: its weight in the plan is {own:g}, not {edit.weight:g}")
     return with_crawl_rules(rules, network, measure)
 
 
