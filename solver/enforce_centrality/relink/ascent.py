@@ -15,7 +15,7 @@ import numpy as np
 from ..centrality.changes import Changes, first_order
 from ..centrality.derivatives import ScoredNetwork
 from ..support.arrays import Indices, Mask, Vector, highest
-from .candidates import promising_edits
+from .candidates import Candidates
 from .linear import NO_CONSTRAINTS, LinearConstraints, Selection, watched_constraints
 from .objectives import MeanGain
 from .problem import NO_STEPS, LinkProblem
@@ -24,8 +24,9 @@ from .spillover import Spillover
 
 # The first plan is built in so many batches, and a part of a plan is rebuilt in so many.
 _FIRST_BATCHES, _LATER_BATCHES = 8, 2
-# A batch that fails is tried again, smaller or with more constraints in view, so many times in all.
-_MOST_FAILURES = 16
+# A batch that fails is tried again, smaller or with more constraints in view. That may
+# happen about this often for each batch.
+_FAILURES = 2
 # The number of rounds is this effort over the network's size, within these limits.
 _EFFORT, _ROUNDS = 4e6, (4, 20)
 # A round drops this share of the plan. The losses by which it chooses are blurred by this much.
@@ -49,7 +50,7 @@ class _Ascent:
 
     def __init__(self, problem: LinkProblem, record: Record) -> None:
         self._problem, self._record = problem, record
-        self._random = np.random.default_rng(0)
+        self._candidates, self._random = Candidates(problem), np.random.default_rng(0)
         self._scores, self._adjoint = problem.today, np.zeros(problem.size)
         self._watched, self._barred = NO_CONSTRAINTS, NO_STEPS
         self._model: LinearConstraints | None = None
@@ -65,7 +66,7 @@ class _Ascent:
         record.offer(steps, point.scores)
         left = (problem.most_edits - len(steps)) * problem.cheapest
         amount = share = min(left, problem.budget - problem.cost(steps)) / batches
-        while failures < _MOST_FAILURES and self._has_room(steps):
+        while failures < _FAILURES * (batches + 1) and self._has_room(steps):
             count = _BLOCK + 4 * int(amount / problem.cheapest)
             gains = self._gains_at(steps, point, count)
             gains.add_best(amount, cost_power, self._barred)
@@ -114,7 +115,7 @@ class _Ascent:
                 self._watched = watched_constraints(problem, point.scores, self._watched)
             if self._watched.size:
                 self._model = LinearConstraints(problem, point, self._watched, self._model)
-        candidates = promising_edits(problem, steps, point, weights, count) if count else NO_STEPS
+        candidates = self._candidates.near(steps, point, weights, count) if count else NO_STEPS
         plan = Selection(problem, steps, candidates)
         return _Gains(problem, plan, point, self._adjoint, self._model, self._spillover)
 

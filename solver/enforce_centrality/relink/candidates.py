@@ -10,11 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..centrality.changes import Changes, first_order
+from ..centrality.changes import first_order
 from ..centrality.derivatives import ScoredNetwork
-from ..constraints.kinds import Floor
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector, highest
+from .floors import FloorRisk
 from .problem import NO_STEPS, LinkProblem, steps_of
 
 # Old links are estimated in chunks of this many, which bounds the memory.
@@ -50,32 +50,7 @@ class Shortlist:
         linked = np.bincount(steps[steps[:, 2] != NO_NODE, 2], minlength=problem.size)
         is_full = linked >= problem.room_at_target
         self.rankings = [np.where(is_full, -np.inf, ranking) for ranking in self.rankings]
-
-        self._room = _room_above_floors(problem, point.scores)
-        self.has_floor = self._room is not None
-        if self._room is not None:
-            # Each entry is the flow along a link, as a multiple of what its receiver may lose.
-            self._exposure = links = point.system.step.tocoo(copy=True)
-            links.data *= point.scores[links.col] / self._room[links.row]
-            self._most_exposed = self._per_node(links.col, links.data)
-
-    def danger(self, steps: Indices) -> Vector:
-        """Return what these edits could take from each node directly, over what it may lose."""
-        changes = self._problem.changes(steps)
-        danger = self._exposure @ self._per_node(changes.givers, self.estimate.dilution(changes))
-        direct = self._per_node(changes.old_receivers, self._loss(changes))
-        return np.asarray(danger + direct)
-
-    def _per_node(self, nodes: Indices, values: Vector) -> Vector:
-        """Return the largest of the values at each node."""
-        largest = np.zeros(self._problem.size)
-        np.maximum.at(largest, nodes.ravel(), values.ravel())
-        return largest
-
-    def _loss(self, changes: Changes) -> Vector:
-        """Return the flow that each change takes from its old receiver, over what that may lose."""
-        assert self._room is not None
-        return self.estimate.lost_flows(changes) / self._room[changes.old_receivers]
+        self.risk = FloorRisk.at(problem, point)
 
     def best(self, count: int) -> tuple[Indices, Vector]:
         """Return up to `count` edits with their estimated gains, the best first."""
@@ -150,33 +125,47 @@ class Shortlist:
         """Return the estimated gain of each edit for each unit of its cost."""
         changes, estimate = self._problem.changes(steps), self.estimate
         gains = estimate.effects(changes) / self._problem.rules.costs(steps)
-        if self._room is None:
+        if self.risk is None:
             return gains
-        # An edit ranks low if what a receiver loses directly would take it below a floor.
-        harm = (
-            self._loss(changes)
-            + self.estimate.dilution(changes) * self._most_exposed[changes.givers]
-        )
-        return np.where((harm > 1).any(axis=1) & (gains > 0), _HARMFUL * gains, gains)
+        return np.where(self.risk.breaks(changes) & (gains > 0), _HARMFUL * gains, gains)
 
 
-def promising_edits(
-    problem: LinkProblem,
-    steps: Indices,
-    point: ScoredNetwork,
-    weights: Vector,
-    count: int,
-    adjoints: Vector | None = None,
+class Candidates:
+    """The edits among which the searches for many nodes choose."""
+
+    def __init__(self, problem: LinkProblem) -> None:
+        self._problem = problem
+        most = _FEW_EDITS if problem.rules.pattern is None else _FEW_LISTED_EDITS
+        self._all, risk = problem.every_edit(most), FloorRisk.at(problem, problem.scored_today)
+        self._echoes = 1.0 if risk is None else risk.echoes()
+
+    def near(
+        self,
+        steps: Indices,
+        point: ScoredNetwork,
+        weights: Vector,
+        count: int,
+        adjoints: Vector | None = None,
+    ) -> Indices:
+        """Return all edits if they are few, and otherwise a wide choice of those that raise a sum.
+
+        The choice pairs the sources, or old links, of the `count` best edits with the best targets.
+        It has the best target for each column of `adjoints` too. Edits that seem to break a floor
+        are left out, unless they all do.
+        """
+        problem, listed = self._problem, self._all
+        if listed is None:
+            shortlist = Shortlist(problem, steps, point, weights)
+            listed = _wide_choice(problem, shortlist, steps, count, adjoints)
+        if (risk := FloorRisk.at(problem, point)) is None:
+            return listed
+        is_safe = ~risk.breaks(problem.changes(listed), self._echoes)
+        return listed[is_safe] if is_safe.any() else listed
+
+
+def _wide_choice(
+    problem: LinkProblem, shortlist: Shortlist, steps: Indices, count: int, adjoints: Vector | None
 ) -> Indices:
-    """Return all edits if they are few, and otherwise a wide choice of those that raise a sum.
-
-    The choice pairs the sources, or old links, of the `count` best edits with the best targets. It
-    has the best target for each column of `adjoints` too.
-    """
-    listed = problem.every_edit(_FEW_EDITS if problem.rules.pattern is None else _FEW_LISTED_EDITS)
-    if listed is not None:
-        return listed
-    shortlist = Shortlist(problem, steps, point, weights)
     removals = problem.removals if problem.removes else NO_STEPS
     removals = removals[highest(shortlist.gains(removals), _FEW_EDITS)]
     if not (problem.adds or problem.rewires):
@@ -191,17 +180,6 @@ def promising_edits(
     pairs = steps_of(starts[:, :1], starts[:, 1:], targets[np.unique(np.concatenate(chosen))])
     pairs = _linking(pairs[problem.may_link(pairs[:, 0], pairs[:, 2])])
     return np.concatenate((best, removals, pairs))
-
-
-def _room_above_floors(problem: LinkProblem, scores: Vector) -> Vector | None:
-    """Return how much score each node may still lose, or None if there is no floor."""
-    floors = [goal for goal in problem.request.goals if isinstance(goal, Floor)]
-    if not floors:
-        return None
-    times, nodes = max(floor.times for floor in floors), floors[0].protected(problem.today)
-    room = np.full(problem.size, np.inf)
-    room[nodes] = np.maximum(scores - times * problem.today, 1e-9 * problem.today)[nodes]
-    return room
 
 
 def _linking(steps: Indices) -> Indices:

@@ -16,9 +16,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..centrality.derivatives import ScoredNetwork
 from ..support.arrays import Indices, Vector, highest
-from .candidates import promising_edits
+from .candidates import Candidates
 from .linear import NO_CONSTRAINTS, LinearConstraints, Selection, blocks, watched_constraints
 from .problem import NO_STEPS, LinkProblem, occurrence
 from .record import Record
@@ -33,6 +32,8 @@ _DROPS_TRIED = 256
 # A row counts its violation, and this much more if it has any. Up to half a unit, its spare slack
 # counts in its favour at the second rate, since it lets a later move save an edit.
 _VIOLATED, _SPARE = 0.1, 0.3
+# A row that only the plan has broken is mended by dropping an edit, in this share of its moves.
+_UNDOING = 0.8
 # Each move adds this much to the weight of each violated row.
 _WEIGHT_STEP = 0.1
 # The plan is scored after at most about so many moves, and linearised again after at most so many
@@ -55,7 +56,7 @@ class CoveringSearch:
     def __init__(self, problem: LinkProblem, record: Record, steps: Indices = NO_STEPS) -> None:
         self._problem, self._record, self.steps = problem, record, steps
         self._point = problem.scored(steps) or problem.scored_today
-        self._random = np.random.default_rng(0)
+        self._candidates, self._random = Candidates(problem), np.random.default_rng(0)
         self._moves: _Moves | None = None
         self._weights = np.ones(problem.constraints.size)
 
@@ -94,8 +95,13 @@ class CoveringSearch:
             self._weights[:] = moves.weights.mean()
             self._weights[earlier.rows] = moves.weights
         model = LinearConstraints(problem, self._point, watched, earlier)
-        weights = self._weights[model.rows]
-        self._moves = _Moves(problem, self.steps, self._point, model, weights, self._random)
+        weights, width = self._weights[model.rows], max(_LISTED, 2 * len(self.steps))
+        gradient = (weights * np.where(model.slack < 0, 1, _SPARE)) @ model.normals
+        candidates = self._candidates.near(
+            self.steps, self._point, gradient, 2 * width, model.estimate.adjoint
+        )
+        plan = Selection(problem, self.steps, candidates)
+        self._moves = _Moves(plan, model, weights, width, self._random)
         return self._moves
 
     def _score(self, moves: "_Moves") -> None:
@@ -114,21 +120,14 @@ class _Moves:
 
     def __init__(
         self,
-        problem: LinkProblem,
-        steps: Indices,
-        point: ScoredNetwork,
+        plan: Selection,
         model: LinearConstraints,
         weights: Vector,
+        width: int,
         random: np.random.Generator,
     ) -> None:
-        self.model, self.weights, self._random = model, weights, random
-        self.is_stale, self._runs, self._first_length = False, 0, len(steps)
-        width = max(_LISTED, 2 * len(steps))
-        urgency = weights * np.where(model.slack < 0, 1, _SPARE)
-        candidates = promising_edits(
-            problem, steps, point, urgency @ model.normals, 2 * width, model.estimate.adjoint
-        )
-        self.plan = plan = Selection(problem, steps, candidates)
+        self.plan, self.model, self.weights, self._random = plan, model, weights, random
+        self.is_stale, self._runs, self._first_length = False, 0, plan.chosen.size
         count = len(plan.candidates)
         changes, self._lists = plan.changes(np.arange(count)), []
         for block in blocks(weights.size, count):
@@ -146,7 +145,11 @@ class _Moves:
         while self._move < first + count and (violated := (self.model.slack < 0).nonzero()[0]).size:
             self._move += 1
             self.weights[violated] += _WEIGHT_STEP
-            self._add_for(self._random.choice(violated), may_harm=limit < np.inf)
+            row = self._random.choice(violated)
+            if self.model.holds_today[row] and self._random.random() < _UNDOING:
+                self._undo_harm_to(row)
+            else:
+                self._add_for(row, may_harm=limit < np.inf)
             self._keep_to(limit)
         self._drop_needless()
         self._runs += 1
@@ -166,6 +169,13 @@ class _Moves:
     def _losses(self, places: Indices) -> Vector:
         """Return by how much the penalty would rise without each of these edits."""
         return self._penalty(self._slack_without(places)) - self._penalty(self.model.slack)
+
+    def _undo_harm_to(self, row: int) -> None:
+        """Drop one of the edits that do this row the most harm."""
+        if (chosen := self._some_chosen()).size:
+            reliefs = self._slack_without(chosen)[:, row] - self.model.slack[row]
+            if reliefs.max() > 0:
+                self._drop_one_of(chosen[reliefs >= reliefs.max() / 2])
 
     def _add_for(self, row: int, may_harm: bool) -> None:
         """Add the best edit that helps this row, and drop those whose quotas it needs."""

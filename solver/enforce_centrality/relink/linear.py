@@ -100,15 +100,18 @@ class LinearConstraints:
         self._problem, constraints, self.indices = problem, problem.constraints, indices
         self.rows = rows = np.append(indices, indices[constraints.equal(indices)])
         slack, scale = constraints.slack(problem.today, rows)
+        self.holds_today = (slack >= 0) & ~constraints.equal(rows)
         signs = np.where(np.arange(rows.size) < indices.size, 1, -1)
         self._factors = signs / np.maximum(np.abs(slack), _LEAST_UNIT * scale)
         self.normals = constraints.jacobian(rows).multiply(self._factors[:, None]).tocsr()
         adjoints = self.normals.T.toarray(order="C")
         sizes = np.maximum(adjoints.max(axis=0), -adjoints.min(axis=0))
         for block in blocks(rows.size, problem.size):
-            weights = start = adjoints[:, block] / sizes[block]
-            if earlier is not None and np.array_equal(earlier.rows, rows):
-                start = earlier.estimate.adjoint[:, block] / sizes[block]
+            weights = adjoints[:, block] / sizes[block]
+            start = weights.copy()
+            if earlier is not None:
+                _, new, old = np.intersect1d(indices[block], earlier.indices, return_indices=True)
+                start[:, new] = earlier.estimate.adjoint[:, old] / sizes[block][new]
             adjoints[:, block] = point.adjoint(weights, start, _ACCURACY) * sizes[block]
         self.estimate: FirstOrder = first_order(point, adjoints)
         self.correct(point.scores)

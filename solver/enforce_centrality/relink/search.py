@@ -204,7 +204,7 @@ class PlanSearch:
         if problem.is_target.sum() <= _SHORTLIST:
             targets = np.flatnonzero(problem.is_target)
         # A floor makes each edit dearer to score, since many more constraints are followed.
-        edits = _POOL_EDITS // (4 if shortlist.has_floor else 1)
+        edits = _POOL_EDITS // (1 if shortlist.risk is None else 4)
         count = max(edits // (len(starts) * len(shortlist.rankings) + 1), 2)
         best = [targets[highest(ranking[targets], count)] for ranking in shortlist.rankings]
         linking = steps_of(starts[:, :1], starts[:, 1:2], np.unique(np.concatenate(best)))
@@ -222,9 +222,9 @@ class PlanSearch:
             if own.size > allowed:
                 ends = max(allowed - _WINDOW, 0), min(allowed + _WINDOW, own.size - 1)
                 tightest.append(start + np.argpartition(own, ends)[ends[0] : ends[1] + 1])
-            if problem.request.goals[number].is_safeguard:
+            if shortlist.risk and problem.request.goals[number].is_safeguard:
                 indices = start + np.arange(own.size)
-                danger = shortlist.danger(pool)[constraints.rivals(indices)]
+                danger = shortlist.risk.danger(pool)[constraints.rivals(indices)]
                 endangered.append(indices[highest(danger, _ENDANGERED)])
         self._watched = np.unique(np.concatenate(tightest))
         return np.unique(np.concatenate([self._watched, *endangered]))

@@ -1,0 +1,87 @@
+"""Which edits would take a node below a floor, judged by the score that it loses directly.
+
+A floor has a constraint for nearly every node, which are too many for an adjoint each.
+"""
+
+import numpy as np
+
+from ..centrality.changes import Changes, first_order
+from ..centrality.derivatives import ScoredNetwork
+from ..constraints.kinds import Floor
+from ..network.edits import NO_NODE
+from ..support.arrays import Indices, Mask, Vector, highest
+from .linear import blocks
+from .problem import LinkProblem, steps_of
+
+# The number of givers whose echo is computed is this effort over the network's size.
+_EFFORT = 5e7
+
+
+class FloorRisk:
+    """The risk of edits at one point, given the score that each node has to spare there."""
+
+    def __init__(self, problem: LinkProblem, point: ScoredNetwork, room: Vector) -> None:
+        self._problem, self._point, self._room = problem, point, room
+        self._estimate = first_order(point, point.scores)
+        # Each entry is the flow along a link, as a multiple of what its receiver may lose.
+        self._exposure = links = point.system.step.tocoo(copy=True)
+        links.data *= point.scores[links.col] / room[links.row]
+        self._most_exposed = self._per_node(links.col, links.data)
+
+    @classmethod
+    def at(cls, problem: LinkProblem, point: ScoredNetwork) -> "FloorRisk | None":
+        """Return the risk at this point, or None if there is no floor."""
+        floors, today = (
+            [g for g in problem.request.goals if isinstance(g, Floor)],
+            problem.whole.today,
+        )
+        if not floors:
+            return None
+        times, nodes = max(floor.times for floor in floors), floors[0].protected(today)
+        room = np.full(problem.size, np.inf)
+        room[nodes] = np.maximum(point.scores - times * today, 1e-9 * today)[nodes]
+        return cls(problem, point, room)
+
+    def breaks(self, changes: Changes, echoes: Vector | float = 1.0) -> Mask:
+        """Return whether each edit alone takes more from some node than it may lose."""
+        diluted = self._estimate.dilution(changes) * (self._most_exposed * echoes)[changes.givers]
+        return np.asarray((self._loss(changes) + diluted > 1).any(axis=1))
+
+    def echoes(self) -> Vector:
+        """Return for each giver by what factor cycles enlarge the harm that its dilution does.
+
+        Each takes a solve, so it is left at 1 for all but the strongest givers that seem safe alone
+        and may not be. The factor is seldom above 1/(1 − α).
+        """
+        problem, point, echoes = self._problem, self._point, np.ones(self._problem.size)
+        nodes = np.flatnonzero(problem.free_targets * problem.adds)
+        risks = self._estimate.dilution(problem.changes(steps_of(nodes, NO_NODE, nodes)))[:, 0]
+        risks *= self._most_exposed[nodes]
+        nodes = nodes[(risks <= 1) & (risks > 1 - problem.measure.alpha) & (risks > 0)]
+        flows = self._estimate.new_flows(problem.new_weight)[nodes]
+        nodes = nodes[highest(flows, int(_EFFORT / (problem.matrix.nnz + problem.size)))]
+        step = point.system.step.tocsc()
+        for block in blocks(nodes.size, 8 * problem.size):
+            givers = nodes[block]
+            passed_on = step[:, givers].toarray(order="C")
+            passed_on = point.system.solve(passed_on, passed_on, 1.0, 1e-4)
+            harms = (passed_on / self._room[:, None]).max(axis=0) * point.scores[givers]
+            echoes[givers] = harms / self._most_exposed[givers]
+        return echoes
+
+    def danger(self, steps: Indices) -> Vector:
+        """Return what these edits could take from each node directly, over what it may lose."""
+        changes = self._problem.changes(steps)
+        danger = self._exposure @ self._per_node(changes.givers, self._estimate.dilution(changes))
+        direct = self._per_node(changes.old_receivers, self._loss(changes))
+        return np.asarray(danger + direct)
+
+    def _per_node(self, nodes: Indices, values: Vector) -> Vector:
+        """Return the largest of the values at each node."""
+        largest = np.zeros(self._problem.size)
+        np.maximum.at(largest, nodes.ravel(), values.ravel())
+        return largest
+
+    def _loss(self, changes: Changes) -> Vector:
+        """Return the flow that each change takes from its old receiver, over what that may lose."""
+        return self._estimate.lost_flows(changes) / self._room[changes.old_receivers]
