@@ -364,3 +364,43 @@ def campaign_case(seed):
     if ask != "as before" and random.random() < 0.25:
         case.wanted += base.wanted[1:] if base.sign or ask == "each" else base.wanted
     return case
+
+
+def listed_case(seed):
+    """A request on a dense network with nine listed pairs, for which the joint bound is tight."""
+    random, size = np.random.default_rng(seed), 24
+    symmetric, is_katz = seed % 5 == 4, seed % 2 == 1
+    matrix = (random.random((size, size)) < 0.45) * random.integers(1, 3, (size, size))
+    matrix = 1.0 * matrix * (1 - np.eye(size))
+    matrix[random.integers(size)] *= seed % 3 > 0
+    pattern, costs = np.zeros((size, size)), np.ceil(random.uniform(0.1, 3, (size, size)) * 4) / 4
+    direction = random.choice(["in", "out"]).item() if is_katz else "in"
+    for node in range(3):
+        free = np.flatnonzero(matrix[:, node] + matrix[node] == 0)
+        pattern[random.permutation(free[free != node][:5])[:3], node] = 1
+    pattern = pattern if direction == "in" else pattern.T
+    options = {"edits": ["add"], "alpha": 0.7 / size if is_katz else random.choice([0.5, 0.85])}
+    if symmetric:
+        matrix, costs = (np.triu(part) + np.triu(part, 1).T for part in (matrix, costs))
+        options |= {"symmetric": True, "targets": [0, 1, 2]}
+        pattern = np.maximum(pattern, pattern.T)
+    elif seed % 7 < 2:
+        options["edits"] = ["add", "rewire"]
+        pattern[
+            np.unravel_index((matrix * pattern.any(axis=1)[:, None]).argmax(), matrix.shape)
+        ] = 1
+    chances = {"cost": costs, "per_node": 1, "per_target": 2, "unit": 1.0, "budget": 4}
+    options |= {name: value for name, value in chances.items() if random.random() < 0.35}
+    options |= {"pattern": pattern} | ({"direction": direction} if is_katz else {})
+    case, plan = SmallCase(matrix, "katz" if is_katz else "pagerank", options, []), []
+    for edit in map(tuple, random.permutation(case.edits)[:6].tolist()):
+        if case.is_allowed([*plan, edit]):
+            plan.append(edit)
+    if plan and plan[0][1] < 0 and random.random() < 0.3:
+        options["start"] = [("add", plan[0][0], plan[0][2])]
+    levels = case.today + (case.scores(case.changed(plan)[None])[0] - case.today) * 0.999
+    case.wanted = [goals.at_least(node, levels[node]) for node in range(3)]
+    if seed % 3 == 2:
+        options.setdefault("budget", 3)
+        case.wanted = [goals.lift({0: 1, 1: 2, 2: 4})]
+    return case

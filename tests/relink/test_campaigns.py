@@ -182,6 +182,24 @@ def test_bad_input_is_named(options, message):
         relink_pagerank(TREE, **{"wanted": goals.top("a", 1)} | options)
 
 
+@pytest.mark.parametrize("relink", [relink_pagerank, relink_katz])
+def test_a_budget_below_every_cost_gives_an_empty_plan_or_a_refusal(relink):
+    options = {"pattern": [("c", "a")], "cost": {("c", "a"): 2}, "budget": 1.5, "per_node": 1}
+    result = relink(TREE, goals.maximize("a"), **options)
+    assert (result.edits, result.optimality) == ([], "global")
+    with pytest.raises(ec.InfeasibleTarget, match=r"budget of 1\.5: they cost at least 2"):
+        relink(TREE, goals.at_least("a", times=1.001), **options)
+
+
+def test_many_goals_are_met_under_a_floor_on_a_site_of_closed_sections():
+    site = nx.connected_caveman_graph(25, 12).to_directed()
+    site.add_edges_from((0, f"new {page}") for page in range(10))
+    wanted = [goals.at_least(f"new {page}", times=1.5) for page in range(10)]
+    result = relink_pagerank(site, [*wanted, goals.floor(times=0.93)], per_node=2)
+    before, after = (nx.pagerank(g, tol=1e-13, max_iter=999) for g in (site, result.to_networkx()))
+    assert min(after[page] / before[page] for page in site) >= 0.93 and len(result.edits) <= 20
+
+
 def test_a_member_without_a_score_cannot_be_lifted():
     with pytest.raises(ec.InputError, match="that is 0 for node 0"):
         relink_pagerank(np.eye(3, k=1), goals.lift([0, 1]), teleport=[0, 1, 0], budget=1)

@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 
 import enforce_centrality as ec
+from enforce_centrality import goals
 from enforce_centrality.relink import bounds, candidates, ceilings, exhaustive, gains, joint, search
-from tests.relink.small_plans import campaign_case, small_case
+from enforce_centrality.relink.problem import LinkProblem
+from tests.relink.small_plans import campaign_case, listed_case, small_case
 
 # The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
 SEEDS = range(3150 if os.environ.get("WIDE_RUN") else 63)
@@ -21,6 +23,7 @@ CASES = {
     "uneven": cache(partial(small_case, uneven=True)),
     "campaign": cache(campaign_case),
 }
+cached_listed_case = cache(listed_case)
 each_family = pytest.mark.parametrize("family", CASES)
 
 
@@ -97,6 +100,40 @@ def test_the_methods_for_the_largest_networks_claim_nothing_false(family, monkey
     monkeypatch.setattr(ceilings, "_COLUMN_EFFORT", 0)
     monkeypatch.setattr(joint, "_OWN_COLUMNS", 3)
     assert share_of_best(family) >= 0.8
+
+
+@pytest.mark.parametrize("with_short_cuts", [False, True])
+def test_the_joint_bound_is_often_tight_and_never_false(with_short_cuts, monkeypatch):
+    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+    monkeypatch.setattr(ceilings, "_NEAREST", 1)
+    if with_short_cuts:
+        monkeypatch.setattr(ceilings, "_COLUMN_EFFORT", 0)
+        monkeypatch.setattr(joint, "_OWN_COLUMNS", 6)
+    tight = 0
+    # Seed 269 has symmetric edits whose two directions both raise the ceiling of one giver.
+    for seed in [*SEEDS[: len(SEEDS) // 2], 269]:
+        case = cached_listed_case(seed)
+        if judge(case) and case.cheapest is not None:
+            result = case.solve()
+            gap = abs(np.log(result.bound / result.objective)) if result.objective else 0
+            is_tight = gap <= (0.2 * np.log(result.objective) if case.sign else 0)
+            tight += is_tight and result._contents.plan.multipliers is not None
+    assert tight >= len(SEEDS) / 8
+
+
+@pytest.mark.parametrize("column_effort", [0, 1e9])
+def test_no_plan_takes_a_score_above_its_ceiling(column_effort, monkeypatch):
+    monkeypatch.setattr(ceilings, "_NEAREST", 1)
+    monkeypatch.setattr(ceilings, "_COLUMN_EFFORT", column_effort)
+    ratios = []
+    for case in map(cached_listed_case, [*SEEDS[: len(SEEDS) // 2], 269]):
+        # Where PageRank has dangling nodes, the scores are not z itself.
+        if case.edits and (case.measure == "katz" or case.matrix.any(axis=1).all()):
+            request = replace(case, wanted=[goals.floor(times=1e-3)]).solve()._request
+            relaxation = bounds.PlanBounds(LinkProblem(request).remainder()).relaxation
+            levels = enumerate(case.tried[0][1:], 1) if relaxation else ()
+            ratios += [(scores / relaxation._ceiling(edits)).max() for edits, scores in levels]
+    assert len(ratios) > 50 and 0.999 < max(ratios) <= 1 + 1e-12
 
 
 @pytest.mark.parametrize("seed", range(7, 7 + 9 * 42, 9))

@@ -10,7 +10,7 @@ import pytest
 import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.relink import exhaustive
-from tests.relink.small_plans import KINDS, SmallCase, members
+from tests.relink.small_plans import KINDS, SmallCase, campaign_case, members
 from tests.relink.test_every_plan import judge
 
 OBJECTIVES = (None, goals.maximize, goals.minimize)
@@ -88,6 +88,28 @@ def test_no_combination_is_refused_falsely(may_try_every_plan, monkeypatch):
         except (ec.NotConverged, ec.InputError):
             continue
     assert causes == {"budget", "level", "any plan"}
+
+
+@pytest.mark.parametrize("may_try_every_plan", [True, False])
+def test_a_refusal_of_a_budget_names_no_more_than_some_plan_costs(may_try_every_plan, monkeypatch):
+    if not may_try_every_plan:
+        monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+    refused = 0
+    for seed in range(60):
+        free = campaign_case(seed)
+        if free.sign or "budget" in free.options or (cheapest := free.cheapest) is None:
+            continue
+        budget = 0.9 * cheapest if "cost" in free.options else int(cheapest) - 1
+        if budget <= 0 or budget < free.cost(free.start):
+            continue
+        tight = SmallCase(free.matrix, free.measure, free.options | {"budget": budget}, free.wanted)
+        with pytest.raises((ec.InfeasibleTarget, ec.NotConverged)) as raised:
+            tight.solve()
+        if raised.type is ec.InfeasibleTarget:
+            needed = re.search(r"with a budget of .*at least ([\d.]+)", raised.value.cause)[1]
+            assert budget * (1 - 1e-5) <= float(needed) <= cheapest * (1 + 1e-5)
+            refused += 1
+    assert refused >= 5
 
 
 def test_a_floor_spares_the_node_of_the_objective_under_a_budget_too():

@@ -70,6 +70,7 @@ class Ceilings:
         returns = np.array(
             [gains.flows_under(z, edits) for z in columns.whole.T] if columns else []
         )
+        links = 2 * edits if self._problem.rules.symmetric else edits
         for _ in range(_MOST_STEPS):
             flows = self._shares * ceiling[self._givers]
             inflows = self._inflows(flows, edits)
@@ -83,7 +84,7 @@ class Ceilings:
                 givers, count = columns.givers, _EDIT_EFFORT // max(edits, 1)
                 if edits and count and not self._problem.rules.unit:
                     rows = highest(gained * self._largest_shares[givers], count)
-                    gained[rows] = np.minimum(gained[rows], columns.by_edits(rows, flows, edits))
+                    gained[rows] = np.minimum(gained[rows], columns.by_flows(rows, flows, links))
                 ceiling[givers] = np.minimum(ceiling[givers], today[givers] + gained)
             if not total * flows.sum() < (1 - _LEAST_FALL) * before:
                 break
@@ -111,17 +112,17 @@ class _Columns:
         self.order = np.argsort(-whole[givers], axis=1)
         self.sorted = np.take_along_axis(whole[givers], self.order, axis=1)
 
-    def by_edits(self, rows: Indices, flows: Vector, edits: int) -> Vector:
+    def by_flows(self, rows: Indices, flows: Vector, count: int) -> Vector:
         """Return the most that this many of the flows can add to the z of some givers."""
         table = np.zeros((self.whole.shape[1], self._cells[1].max() + 1))
         table[self._cells] = flows
-        table, parts = _largest_in_rows(table, edits), []
+        table, parts = _largest_in_rows(table, count), []
         for place in range(min(_NEAREST, len(table))):
             parts.append(self.sorted[rows, place, None] * table[self.order[rows, place]])
         if len(table) > _NEAREST:
             # No other receiver passes on more than the next one, and no flows exceed the largest.
-            parts.append(self.sorted[rows, _NEAREST, None] * flows[highest(flows, edits)])
-        return np.asarray(_largest_in_rows(np.hstack(parts), edits).sum(axis=1))
+            parts.append(self.sorted[rows, _NEAREST, None] * flows[highest(flows, count)])
+        return np.asarray(_largest_in_rows(np.hstack(parts), count).sum(axis=1))
 
 
 def _largest_in_rows(values: Vector, count: int) -> Vector:

@@ -238,7 +238,8 @@ def _unproven_bound(bounds: PlanBounds, plan: Plan, objective: float) -> str | N
     rounding = _rounding(problem, objective)
     if problem.objective is not None:
         enough = problem.objective.sign * claimed + rounding
-        if (value := bounds.best_value(enough, multipliers)) <= enough:
+        value = max(bounds.best_value(enough, multipliers), problem.objective.sign * objective)
+        if value <= enough:
             return None
         proven = problem.objective.sign * value
         return f"it claims that no plan gets beyond {claimed:.9g}, but only {proven:.9g} is proven"

@@ -55,7 +55,7 @@ def best_policy(problem: LinkProblem, weights: Vector) -> Policy | None:
         return None
     sources = np.flatnonzero(problem.edits_at_source)
     limit = min(problem.edits_at_source.max(), problem.most_edits)
-    if not sources.size or sources.size * limit > _MOST_ENTRIES:
+    if not 0 < sources.size * limit <= _MOST_ENTRIES:
         return None
     choices, improve = _Choices(problem, sources, int(limit)), _IMPROVEMENTS[type(problem.measure)]
     steps, values, guess = NO_STEPS, np.zeros(problem.size), problem.today

@@ -44,9 +44,8 @@ from .search import PlanSearch
 
 # A search that has no plan at this length first asks whether there can be one.
 _EDITS_BEFORE_PROOFS = 2000
-# The search by exact exchanges takes at most this many goals. Where it only polishes what the
-# ascent found, it takes at most this many edits.
-_EXCHANGED_GOALS, _POLISHED_EDITS = 8, 20
+# The search by exact exchanges takes at most so many goals, and a mean gain of so many members.
+_EXCHANGED_GOALS, _EXCHANGED_MEMBERS = 8, 250
 
 
 class FoundPlan(NamedTuple):
@@ -134,22 +133,23 @@ def _best_steps(claims: Claims, info: Info) -> Indices:
 
 def _search(problem: LinkProblem, claims: Claims, record: Record) -> None:
     """Run the searches that suit the request, each of which may improve on the record."""
+    objective = problem.objective
     exchanges = PlanSearch(problem, record, claims.bounds.fewest_by_gains)
     is_few = len(problem.request.goals) <= _EXCHANGED_GOALS
-    is_plain = is_few and problem.rules.cost is None and not isinstance(problem.objective, MeanGain)
+    is_plain = is_few and problem.rules.cost is None and not isinstance(objective, MeanGain)
     if is_plain:
         exchanges.run(NO_STEPS)
     # For one node or one group, exact exchanges are the best, as long as the plan is short.
-    is_simple = problem.is_single and not (problem.objective and problem.constraints.size)
+    is_simple = problem.is_single and not (objective and problem.constraints.size)
     if is_plain and is_simple and record.best is not None and exchanges.fits(record.best):
         return
-    if record.best is None or problem.objective is None:
+    if record.best is None or objective is None:
         _cover(problem, claims, record)
     if record.best is None:
         return
-    if problem.objective is not None:
+    if objective is not None:
         ascend(problem, record)
-    if is_plain or (is_few and problem.objective and len(record.best) <= _POLISHED_EDITS):
+    if is_plain or (is_few and objective and objective.sums.shape[0] <= _EXCHANGED_MEMBERS):
         exchanges.run(record.best)
 
 
