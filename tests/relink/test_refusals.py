@@ -81,12 +81,15 @@ def test_no_combination_is_refused_falsely(may_try_every_plan, monkeypatch):
     for seed, combination in enumerate(COMBINATIONS * 2):
         case = combined_case(seed, *combination)
         try:
-            assert judge(case) is not False or not may_try_every_plan
             case.solve()
         except ec.InfeasibleTarget as refusal:
             causes.add(check_refusal(case, refusal))
-        except (ec.NotConverged, ec.InputError):
-            continue
+        except ec.NotConverged:
+            assert case.cheapest is None or not may_try_every_plan
+        except ec.InputError:
+            assert not case.edits
+        else:
+            assert judge(case) is not False or not may_try_every_plan
     assert causes == {"budget", "level", "any plan"}
 
 
