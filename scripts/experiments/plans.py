@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from enforce_centrality.api.plans import relink_katz, relink_pagerank
+from enforce_centrality.centrality.measures import checked_measure
 from enforce_centrality.errors import InfeasibleTarget, InputError, NotConverged
 from enforce_centrality.relink.problem import LinkProblem
 
@@ -34,7 +35,8 @@ def main(
     relink: Any = relink_katz if settings["measure"] == "katz" else relink_pagerank
     try:
         wanted = [configured_goal(goal, network, scores) for goal in request["wanted"]]
-        options = plan_options(request, wanted, network, scores)
+        measure = checked_measure(network, settings["measure"], alpha=alpha)
+        options = plan_options(request, wanted, network, measure, scores)
         result = relink(network, wanted, alpha=alpha, **options)
     except InputError as error:
         raise InputError(f"config key 'goals.plans.{settings['plan']}': {error}") from None

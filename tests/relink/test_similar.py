@@ -49,7 +49,7 @@ def test_nodes_without_a_vector_get_no_pair_and_are_counted(caplog):
 def test_with_a_network_only_its_nodes_and_free_pairs_count():
     network = Network(csr_array(np.eye(3, k=1)), ("1", "2", "3"))
     vectors = {1: [1, 0], 2: [1, 0.1], 3: [0, 1], 9: [1, 0.1]}
-    found = similar.nearest_pairs(vectors, "2", None, 1, None, network, network.matrix)
+    found = similar._nearest_pairs(vectors, "2", None, 1, None, network, network.matrix)
     assert found[["source", "target"]].to_numpy().tolist() == [["3", "2"]]
 
 

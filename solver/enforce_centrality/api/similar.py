@@ -1,6 +1,6 @@
-"""The public function that lists the pairs of nodes whose vectors are most alike."""
+"""The pairs of nodes whose vectors are most alike: the public function, and a plan's pattern."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Union
 
@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ..centrality.measures import Measure
+from ..constraints.kinds import resolve_goals
 from ..constraints.members import resolve_nodes
 from ..errors import InputError
-from ..goals import Group, Who, frozen
+from ..goals import Goal, Group, Who, frozen
 from ..network.edges import is_a
 from ..network.network import Network
 from ..support.arrays import Indices, highest
 from ..support.progress import log
 from ..support.wording import counted, first_few
+from .plans import link_rules
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -25,6 +28,7 @@ Vectors = Union[Mapping[Any, Any], "DataFrame", "Series"]
 # Vectors and similarities are handled in blocks of about this many numbers.
 _BLOCK_ENTRIES = 8_000_000
 _NAMES_SHOWN = 4
+_NEAREST = 50
 
 
 def similar_pairs(
@@ -32,7 +36,7 @@ def similar_pairs(
     targets: Who | None = None,
     *,
     sources: Who | None = None,
-    nearest: int = 50,
+    nearest: int = _NEAREST,
     at_least: float | None = None,
 ) -> "DataFrame":
     """List, for each target, the sources whose vectors are nearest to its own by cosine.
@@ -72,10 +76,52 @@ def similar_pairs(
        source target  similarity
     0  coffee    tea         0.8
     """
-    return nearest_pairs(vectors, targets, sources, nearest, at_least)
+    return _nearest_pairs(vectors, targets, sources, nearest, at_least)
 
 
-def nearest_pairs(
+def relevant_pattern(
+    network: Network,
+    measure: Measure,
+    wanted: Iterable[Goal],
+    vectors: Vectors,
+    at_least: float | None,
+    options: Mapping[str, Any],
+) -> "DataFrame":
+    """Return the pattern under which a plan with these options makes only relevant links.
+
+    It has the nearest pairs that may gain a link, for the `targets` or else for the nodes that the
+    goals raise. If links may be taken away, it has today's links too.
+    """
+    import pandas as pd
+
+    def labels(nodes: Any) -> list[Hashable] | None:
+        return None if nodes is None or not len(nodes) else list(map(network.label, nodes))
+
+    rules = link_rules(network, measure, **options)
+    taken = csr_array(network.matrix.shape) if rules.unit else network.matrix
+    if rules.forbid is not None:
+        taken = taken + rules.forbid
+    raising = (goal for goal in resolve_goals(network, wanted) if goal.raises)
+    rising = labels(sorted({node for goal in raising for node in goal.nodes}))
+    if options.get("targets") is not None or rising is None or measure.tails_give:
+        targets = rising if options.get("targets") is None else labels(rules.targets)
+        sources = labels(rules.sources)
+        pairs = _nearest_pairs(vectors, targets, sources, _NEAREST, at_least, network, taken)
+    else:
+        # Here a node rises by links of its own, so each looks for its nearest targets.
+        pairs = _nearest_pairs(vectors, rising, None, _NEAREST, at_least, network, taken.T)
+        pairs[["source", "target"]] = pairs[["target", "source"]]
+    if pairs.empty:
+        enough = "vectors" if at_least is None else f"a similarity of {at_least:g} or more"
+        raise InputError(f"no pair that may gain a link has {enough}")
+    if rules.edits == ("add",):
+        return pairs
+    sources, targets = (labels(nodes.tolist()) or [] for nodes in network.matrix.nonzero())
+    links = pd.DataFrame({"source": sources, "target": targets})
+    return pd.concat((pairs, links), ignore_index=True)
+
+
+def _nearest_pairs(
     vectors: Vectors,
     targets: Who | None,
     sources: Who | None,

@@ -5,7 +5,6 @@ import sys
 from argparse import Namespace
 from typing import Any
 
-from ..constraints.kinds import resolve_goals
 from ..enforce.targets import ranking
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..files.columns import FORMULA, Picked, cells, write_columns
@@ -38,9 +37,7 @@ def relink(args: Namespace) -> None:
         network = read(args)
         names = NodeNames(args, network)
         goals, measure = names.wanted(), measure_of(args, network)
-        raising = (goal for goal in resolve_goals(network, goals) if goal.raises)
-        rising = list(dict.fromkeys(node for goal in raising for node in goal.nodes))
-        options = link_options(args, network, measure, names, rising)
+        options = link_options(args, network, measure, names, goals)
         progress.info("solving")
         find = getattr(plans, f"relink_{args.measure}")
         try:

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from ..api.explanation import explain as explain_node
+from ..goals import maximize
 from ..results.wording import figure, percent_change
 from ..support.progress import progress
 from ..support.wording import counted
@@ -18,9 +19,9 @@ def explain(args: Namespace) -> None:
     """Print where the score comes from, and the single links that would move it most."""
     with status_line():
         network = read(args)
-        position, measure = network.index(args.node), measure_of(args, network)
-        node, names = network.label(position), NodeNames(args, network)
-        options = candidate_options(args, network, measure, names, [position])
+        node, measure = network.label(network.index(args.node)), measure_of(args, network)
+        names = NodeNames(args, network)
+        options = candidate_options(args, network, measure, names, [maximize([node])])
         progress.info("computing the effects")
         why = explain_node(
             network, node, measure=measure.name, count=args.count, **measure.keywords(), **options

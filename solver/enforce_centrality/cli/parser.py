@@ -11,7 +11,7 @@ from argparse import (
 from pathlib import Path
 from typing import Any
 
-from ..support.version import installed_version
+from ..support.version import __version__
 from .reading import add_reading
 
 _DESCRIPTION = """\
@@ -62,7 +62,7 @@ def build_parser() -> ArgumentParser:
         epilog=_EPILOG,
         formatter_class=RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {installed_version()}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(name: str, summary: str, **defaults: str) -> ArgumentParser:

@@ -28,6 +28,8 @@ _FURTHER_TARGETS = 2
 _HARMFUL = 1e-3
 # A loop is worth trying if this share of a source's walkers would return, and so many are tried.
 _STRONG_LOOP, _LOOP_CLOSERS = 0.15, 8
+# A wide choice pairs starts and targets about this many times at most.
+_MOST_PAIRS = 200_000
 
 
 class Shortlist:
@@ -177,7 +179,11 @@ def _wide_choice(
     chosen = [highest(ranking[targets], width) for ranking in shortlist.rankings]
     if adjoints is not None and problem.sources_give:
         chosen.append(adjoints[targets].argmax(axis=0))
-    pairs = steps_of(starts[:, :1], starts[:, 1:], targets[np.unique(np.concatenate(chosen))])
+    targets = targets[np.unique(np.concatenate(chosen))]
+    # If the pairs are too many, the targets take turns at the starts.
+    turns = len(starts) * targets.size // _MOST_PAIRS + 1
+    shares = ((starts[turn::turns], targets[turn::turns]) for turn in range(turns))
+    pairs = np.concatenate([steps_of(own[:, :1], own[:, 1:], ends) for own, ends in shares])
     pairs = _linking(pairs[problem.may_link(pairs[:, 0], pairs[:, 2])])
     return np.concatenate((best, removals, pairs))
 

@@ -27,6 +27,8 @@ from .record import Record
 _LISTED, _BEST_TRIED, _OTHERS_TRIED = 128, 24, 48
 # A list has more than this many edits of one source only if there are too few others.
 _OF_ONE_SOURCE = 3
+# To find those others, the rows sort about this many candidates in all.
+_SORTING_EFFORT = 5_000_000
 # Of a longer plan, a random sample of this size is considered for dropping.
 _DROPS_TRIED = 256
 # A row counts its violation, and this much more if it has any. Up to half a unit, its spare slack
@@ -130,9 +132,12 @@ class _Moves:
         self.is_stale, self._runs, self._first_length = False, 0, plan.chosen.size
         count = len(plan.candidates)
         changes, self._lists = plan.changes(np.arange(count)), []
+        depth = max(_SORTING_EFFORT // max(weights.size, 1), width)
         for block in blocks(weights.size, count):
             ratios = model.estimate.of_sums(block).effects(changes).T / plan.costs
-            self._lists += [_varied_best(plan, row, width) for row in np.ascontiguousarray(ratios)]
+            self._lists += [
+                _varied_best(plan, row, width, depth) for row in np.ascontiguousarray(ratios)
+            ]
         # An edit that came or went in the last move is not sent back at once.
         self._move, self._moved_at = 2, np.zeros(count, dtype=int)
         # The loss for each unit of cost of the edit that was last dropped to keep the limit.
@@ -247,11 +252,14 @@ class _Moves:
             self._drop_one_of(needless)
 
 
-def _varied_best(plan: Selection, ratios: Vector, count: int) -> Indices:
-    """Return the candidates with the best ratios, if those are positive, and from many sources."""
+def _varied_best(plan: Selection, ratios: Vector, count: int, depth: int) -> Indices:
+    """Return the candidates with the best ratios, if those are positive, and from many sources.
+
+    They are chosen from the `depth` best.
+    """
     best, sources = highest(ratios, count), plan.candidates[:, 0]
     if np.unique(sources[best]).size * _OF_ONE_SOURCE < best.size:
-        best = highest(ratios, int(np.sum(ratios > 0)))
+        best = highest(ratios, min(int(np.sum(ratios > 0)), depth))
         # Edits that do not fit, such as those in the plan, must not use up their source's turns.
         turns = np.where(plan.fit(best), sources[best], -1 - sources[best])
         best = best[np.sort(np.argsort(occurrence(turns) // _OF_ONE_SOURCE, kind="stable")[:count])]

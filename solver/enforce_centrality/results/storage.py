@@ -28,7 +28,7 @@ from ..files.columns import Column, Picked, cells, unguard, write_columns, write
 from ..network.network import Network, as_network
 from ..support.arrays import Vector, with_data
 from ..support.progress import progress
-from ..support.version import installed_version
+from ..support.version import __version__
 from .contents import Arrays, Contents, Json, stored_pairs
 from .folder import (
     CHANGES,
@@ -103,7 +103,7 @@ def summary_of(contents: Contents) -> Json:
     goals = [_as_stored(goal, contents.labels) for goal in contents.goals]
     return {
         "format_version": FORMAT_VERSION,
-        "version": installed_version(),
+        "version": __version__,
         "provenance": contents.provenance._asdict(),
         "question": request.question,
         "measure": request.measure.name,
