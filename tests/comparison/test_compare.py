@@ -225,3 +225,9 @@ def test_a_saved_comparison_has_its_tables_and_is_no_result(tmp_path):
         ec.verify(tmp_path / "out")
     with pytest.raises(ec.InputError, match="not empty"):
         comparison.save(tmp_path / "out")
+
+
+def test_a_new_node_has_no_gain_to_lift():
+    edits = [("add_node", "c"), ("add", "a", "c")]
+    with pytest.raises(ec.InputError, match="that is 0 for node 'c'"):
+        ec.compare(nx.DiGraph(["ab", "ba"]), edits, goals.lift(["a", "c"]), measure="pagerank")

@@ -12,7 +12,7 @@ from ..centrality.measures import Measure, checked_measure
 from ..comparison.alignment import Alignment
 from ..comparison.editing import edited_network
 from ..comparison.judgement import JudgedOutcome, judged_outcomes
-from ..constraints.kinds import ResolvedGoal, resolve_goals
+from ..constraints.kinds import Lift, ResolvedGoal, resolve_goals
 from ..errors import InputError, NotConverged
 from ..files.tables.frames import checked_network
 from ..goals import Goal
@@ -132,6 +132,9 @@ def _compared(
     except InputError as error:
         raise InputError(f"after the change, {error}") from None
     before, after = aligned.on_union(before, _new_scores(aligned, carried, before))
+    for goal in goals:
+        if isinstance(goal, Lift):
+            goal.check_members(aligned.union, before)
     return Comparison(
         goals=judged_outcomes(goals, before, after, tol),
         _aligned=aligned,

@@ -554,6 +554,13 @@ class Lift(Objective):
     kind, sign, fixed_as = "lift", 1, AtLeast.kind
     quantity, raises = "mean gain", True
 
+    def check_members(self, network: Network, today: Vector) -> None:
+        """Raise `InputError` if a member has no score today, and so no gain."""
+        nodes = self.who.arrays[0]
+        if (unscored := nodes[today[nodes] <= 0]).size:
+            names = network.names(unscored)
+            raise InputError(f"lift compares each score with today's, but that is 0 for {names}")
+
     def values(self, before: Vector, after: Vector) -> tuple[float, float]:
         nodes, priorities = self.who.arrays
         with np.errstate(divide="ignore"):

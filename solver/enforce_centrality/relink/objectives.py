@@ -6,7 +6,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..constraints.kinds import Lift, Objective
-from ..errors import InputError
 from ..network.network import Network
 from ..support.arrays import Indices, Vector
 
@@ -81,11 +80,8 @@ def plan_objective(goal: Objective, network: Network, today: Vector) -> PlanObje
     """Return the function that a goal stands for. Raises `InputError` if it has no value."""
     if not isinstance(goal, Lift):
         return ScoreSum(goal.who.coefficients(today.size), goal.sign)
+    goal.check_members(network, today)
     members, priorities = goal.who.arrays
-    if (unscored := members[today[members] <= 0]).size:
-        raise InputError(
-            f"lift compares each score with today's, but that is 0 for {network.names(unscored)}"
-        )
     priorities = priorities / priorities.max()
     mean = MeanGain(members, priorities / priorities.sum(), today)
     return mean if members.size > 1 else ScoreSum(mean.weights, goal.sign)
