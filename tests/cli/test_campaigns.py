@@ -120,3 +120,9 @@ def test_a_start_with_a_weight_of_its_own_is_not_changed_in_silence(run, site):
     Path("edits.csv").write_text(f"add,{WEAK[1]},{WEAK[0]},5\n")
     line = f"{RELINK} --maximize {WEAK[0]} --budget 1 --start edits.csv --out out"
     assert "line 1: its weight in the plan is 1, not 5" in run(line).err
+
+
+def test_a_weak_bound_comes_with_advice(run, site):
+    line = f"{RELINK} --at-least each:file:weak.csv=1.2x --to file:weak.csv"
+    assert "the bound is far below" in run(f"{line} --edits add,remove --out loose").err
+    assert "the bound is far below" not in run(f"{line} --out tight").err

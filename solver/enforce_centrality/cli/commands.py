@@ -52,6 +52,8 @@ def relink(args: Namespace) -> None:
         # The library has given this one itself.
         if warning != orphan_note(result):
             note(warning)
+    if weak := suggestions.weak_bound_note(contents):
+        note(weak)
     printing.print_goals(contents)
     printing.print_steps(contents)
     printing.print_caveat(contents)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..network.network import Network
 from ..results.advice import Advice
+from ..results.plans import PlanContents
 from ..results.result import Result
 from .goals import lift_words
 from .target import MOST_GOALS, PartialTarget
@@ -19,6 +20,8 @@ _TARGET = {"--swap": 2} | dict.fromkeys(
     ("--target", "--set", "--scale", "--equalize-top", "--reverse-top", "--loops"), 1
 )
 _WEIGHTS = {"--bounds": 2} | dict.fromkeys(("--beta", "--cost", "--tol", "--degrees"), 1)
+# A bound is weak if the plan costs this many times as much.
+_WEAK_BOUND = 10
 _RAISING = ("--at-least", "--top", "--floor")
 
 
@@ -47,6 +50,19 @@ def lift_command(args: Namespace) -> str:
     added = [word for who in lift_words(args) for word in _flag("--lift", who)]
     dropped = dict.fromkeys(("--at-least", "--top", "--margin"), 1)
     return _rewritten(args, "relink", dropped, added, args.out)
+
+
+def weak_bound_note(contents: PlanContents) -> str | None:
+    """A note on how to get a bound that says more, if the candidates were not listed."""
+    request, result = contents.request, contents.result
+    if request.objective is not None or request.rules.pattern is not None:
+        return None
+    if result.objective < _WEAK_BOUND * contents.plan.bound or not result.edits:
+        return None
+    return (
+        "the bound is far below the plan, which may still be good. It is stronger for new links "
+        "alone, among at most a million pairs; --to, --from, --similar and --editable limit them"
+    )
 
 
 def advised_command(args: Namespace, advice: Advice) -> str:
