@@ -77,7 +77,7 @@ def relink_pagerank(
         Pairs that must not gain a link.
     cost : mapping, matrix or frame, optional
         The positive cost of editing each pair. A pair that is not listed costs 1, and a rewiring
-        costs what its new pair does. The plan is then the cheapest, and no longer the shortest.
+        costs what its new pair does. A cheap plan is then sought, not a short one.
     budget : number, optional
         The most edits in all or, with `cost`, the most that they may cost.
     per_node : int, optional
@@ -211,7 +211,7 @@ def relink_katz(
         Pairs that must not gain a link.
     cost : mapping, matrix or frame, optional
         The positive cost of editing each pair. A pair that is not listed costs 1, and a rewiring
-        costs what its new pair does. The plan is then the cheapest, and no longer the shortest.
+        costs what its new pair does. A cheap plan is then sought, not a short one.
     budget : number, optional
         The most edits in all or, with `cost`, the most that they may cost.
     per_node : int, optional
