@@ -35,7 +35,8 @@ def plan_options(
     if "similar" in request:
         vectors = read_table(read_vectors, request["similar"], network)
         least = request.get("min_similarity")
-        options["pattern"] = relevant_pattern(network, measure, wanted, vectors, least, options)
+        pairs = relevant_pattern(network, measure, wanted, vectors, least, options)
+        options["pattern"] = list(zip(pairs["source"], pairs["target"], strict=True))
     return options
 
 
