@@ -94,6 +94,9 @@ def _cells(column: Cells, may_be_numbers: bool) -> Cells:
 
 def _spelt(value: object) -> str:
     """Spell a value that Arrow cannot cast to text, such as a geometry or a binary UUID."""
+    if isinstance(value, list):
+        # Older Arrow gives half-precision numbers as NumPy's, whose repr includes their type.
+        return f"[{', '.join(map(str, value))}]"
     if not isinstance(value, bytes):
         return "" if value is None else str(value)
     try:
