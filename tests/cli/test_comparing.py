@@ -29,6 +29,16 @@ def test_a_table_of_changes_is_read_by_its_headings_or_as_tuples(run, lines):
     assert changes.to_dict() == {("hub", "c"): 1, ("a", "b"): 2.5, ("c", "a"): 0}
 
 
+def test_a_winner_that_loses_score_is_explained(run):
+    # Nine pages share the top with a, and b comes next. The change costs a more than it costs b.
+    top = [f"hub,{page},100" for page in "cdefghijk"]
+    write("pages.csv", "source,target,weight", *top, "hub,a,50", "hub,b,49", "hub,z,1")
+    write("edits.csv", "set,hub,a,40", "set,hub,z,30")
+    printed = run("compare pages.csv --measure pagerank --changes edits.csv").out
+    assert "winners, first those that enter the top 10:\n  b " in printed
+    assert "losers:\n  a " in printed
+
+
 @pytest.mark.parametrize(
     ("row", "words"),
     [

@@ -15,7 +15,7 @@ from ..results.comparison import Comparison
 from ..results.comparison_folder import check_comparison_folder
 from ..results.folder import check_free
 from ..results.result import Result, warn_if_directed
-from ..results.standings import Standings
+from ..results.standings import TOP, Standings
 from ..results.verification import verify
 from ..results.wording import common_beginning
 from ..support.progress import progress
@@ -47,10 +47,8 @@ def compare(args: Namespace) -> int:
         printing.print_line(finding)
     _print_open_edits(comparison, shown)
     printing.print_goal_rows(shown)
-    for heading, sign in (("winners", 1), ("losers", -1)):
-        if movers := shown.side_effects(_MOVERS_SHOWN, sign, shown.named):
-            print(f"{'other ' if shown.named else ''}{heading}:")
-            printing.print_standings(movers)
+    _print_movers(shown, "winners", 1, "enter")
+    _print_movers(shown, "losers", -1, "leave")
     ending = [
         comparison._verdict(shown),
         f"The tables and the page are in {args.out}." if args.out else "",
@@ -109,6 +107,16 @@ def _note_other_flags(args: Namespace, stored: Result) -> None:
     missing = [flag for flag in _SHAPING_FLAGS if flag in earlier and flag not in now]
     if missing and args.new is not None:
         note(f"the result read its network with {' and '.join(missing)}, which this command lacks")
+
+
+def _print_movers(shown: Standings, heading: str, sign: int, crossing: str) -> None:
+    """Print the winners or the losers, and say why if one's score moved the other way."""
+    if not (movers := shown.side_effects(_MOVERS_SHOWN, sign, shown.named)):
+        return
+    if any(sign * (row.after - row.before) <= 0 for row in movers):
+        heading += f", first those that {crossing} the top {TOP}"
+    print(f"{'other ' if shown.named else ''}{heading}:")
+    printing.print_standings(movers)
 
 
 def _print_open_edits(comparison: Comparison, shown: Standings) -> None:
