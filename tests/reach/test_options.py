@@ -42,7 +42,7 @@ def test_with_any_goals_and_other_options(seed, request):
         reason = "with three rank goals, the certificate proves only a first-order optimum"
         request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError))
     if seed == 293:
-        reason = "a node is nearly cut off, and the gap stalls at about twice the tolerance"
+        reason = "the cost falls as a node is cut off, so rounding decides whether the gap is met"
         request.applymarker(pytest.mark.xfail(reason=reason, raises=NotConverged, strict=False))
     check(owners_case(seed))
 
