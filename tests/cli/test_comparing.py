@@ -23,7 +23,7 @@ def write(name, *lines):
 def test_a_table_of_changes_is_read_by_its_headings_or_as_tuples(run, lines):
     write("edits.csv", *lines)
     printed = run(f"{TRY} --out out").out
-    assert "1 link was added, and 1 link was removed, and 1 link was given" in printed
+    assert "1 link was added, 1 link was removed and 1 link was given" in printed
     assert printed.index("winners:") < printed.index("  c ") < printed.index("losers:")
     changes = pd.read_csv("out/changes.csv").set_index(["source", "target"]).after
     assert changes.to_dict() == {("hub", "c"): 1, ("a", "b"): 2.5, ("c", "a"): 0}

@@ -15,7 +15,7 @@ from ..comparison.judgement import JudgedOutcome
 from ..constraints.kinds import ResolvedGoal
 from ..network.edits import lose_last_link
 from ..support.arrays import Indices, Vector, major_indices, sample
-from ..support.wording import counted, first_few
+from ..support.wording import all_of, counted, first_few
 from .contents import NAMES_SHOWN, Columns, label_texts
 from .follow_up import FollowUp
 from .result import label_index, sibling
@@ -213,7 +213,7 @@ class Comparison:
         changed = [
             f"{counted(n, f'{other}link', 'was/were')} {how}" for how, n in links.items() if n
         ]
-        findings.append(f"{', and '.join(changed)}." if changed else f"No {other}link changed.")
+        findings.append(f"{all_of(changed)}." if changed else f"No {other}link changed.")
         for nodes, verbs, what in (
             (np.flatnonzero(~self._aligned.was_there), "is/are", "new"),
             (np.flatnonzero(~self._aligned.is_there), "is/are", "gone"),

@@ -12,7 +12,7 @@ from ..comparison.alignment import Alignment
 from ..comparison.editing import padded
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, major_indices, sample
-from ..support.wording import counted
+from ..support.wording import all_of, counted
 from .contents import Contents
 from .plans import PlanContents
 
@@ -49,7 +49,7 @@ class FollowUp:
             if counts[status] or status in ("made", "open")
         ]
         planned = counted(len(self.statuses), "planned edit")
-        return f"Of {planned}, {', '.join(parts[:-1])} and {parts[-1]}."
+        return f"Of {planned}, {all_of(parts)}."
 
     def rows(self, label: Callable[[int], Any]) -> list[list[Any]]:
         """A row for each edit under `HEADINGS`, with its nodes as `label` gives them."""

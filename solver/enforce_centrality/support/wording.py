@@ -17,6 +17,12 @@ def either(choices: Iterable[str]) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
+def all_of(items: Iterable[str]) -> str:
+    """Join items as in "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def first_few(items: Any, most: int, spell: Callable[[Any], str] = str) -> str:
     """List at most this many items, and say how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
