@@ -13,14 +13,17 @@ def counted(number: Any, noun: str, verbs: str = "") -> str:
 
 def either(choices: Iterable[str]) -> str:
     """Join choices as in "a, b or c"."""
-    *others, last = choices
-    return f"{', '.join(others)} or {last}" if others else last
+    return _series(choices, "or")
 
 
 def all_of(items: Iterable[str]) -> str:
     """Join items as in "a, b and c"."""
+    return _series(items, "and")
+
+
+def _series(items: Iterable[str], conjunction: str) -> str:
     *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def first_few(items: Any, most: int, spell: Callable[[Any], str] = str) -> str:
