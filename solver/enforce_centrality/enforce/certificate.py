@@ -18,18 +18,22 @@ counted, and the gap is (excess + max(overshoot, 0))/J.
 Every allowance in these checks comes from the request, so nothing in an answer can widen one.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..centrality.measures import Katz, PageRank
 from ..centrality.scores import oriented
 from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
+from ..constraints.request import TargetRequest
 from ..errors import NotConverged
 from ..qp.problem import DualityGap, ElasticNet
 from ..support.arrays import EPS, Vector, sample
-from .katz import KatzModel
+from .katz import KatzModel, katz_model
 from .model import LIMIT_SLACK, TargetModel
+from .pagerank import pagerank_model
 
 SHIFT_BREAKS_BOUNDS = "it has negative loops, and the shift that removes them breaks the bounds"
 
@@ -37,6 +41,25 @@ SHIFT_BREAKS_BOUNDS = "it has negative loops, and the shift that removes them br
 _REPORTABLE_ERROR = 5e-10
 # Below this objective, the squares in it may have lost digits to underflow.
 _UNDERFLOW = 1e-280
+
+_MODELS: dict[type, Callable[..., TargetModel]] = {Katz: katz_model, PageRank: pagerank_model}
+
+
+def model_of(request: TargetRequest, target: Vector) -> TargetModel:
+    """Build the model of a stored request again, with all of its checks."""
+    rules, options = request.rules, request.measure.keywords()
+    if request.loops is not None:
+        options["loops"] = request.loops
+    return _MODELS[type(request.measure)](
+        request.network,
+        target,
+        beta=request.beta,
+        pattern=rules.pattern,
+        symmetric=rules.symmetric,
+        cost=rules.cost,
+        bounds=rules.bounds,
+        **options,
+    )
 
 
 def certify_target(

@@ -6,26 +6,23 @@ that holds as "unproven", and if there is none of those either, the solve is an 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from time import perf_counter
 from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.measures import Katz, PageRank
 from ..centrality.scores import oriented
 from ..constraints.certificate import Certificate, Info
-from ..constraints.request import TargetRequest
 from ..errors import InputError, NotConverged
 from ..qp import knapsack
 from ..qp.infeasibility import Infeasible
 from ..qp.solve import SCORE_ACCURACY, ElasticNetSolver
 from ..support.arrays import Vector
 from .certificate import SHIFT_BREAKS_BOUNDS, certify_target
-from .katz import KatzModel, katz_model
+from .katz import KatzModel
 from .model import TargetModel
-from .pagerank import pagerank_model
 
 _Candidates = Iterator[tuple[csr_array, Vector]]
 
@@ -34,26 +31,6 @@ class _Judged(NamedTuple):
     delta: csr_array
     multipliers: Vector
     certificate: Certificate
-
-
-_MODELS: dict[type, Callable[..., TargetModel]] = {Katz: katz_model, PageRank: pagerank_model}
-
-
-def model_of(request: TargetRequest, target: Vector) -> TargetModel:
-    """Build the model of a stored request again, with all of its checks."""
-    rules, options = request.rules, request.measure.keywords()
-    if request.loops is not None:
-        options["loops"] = request.loops
-    return _MODELS[type(request.measure)](
-        request.network,
-        target,
-        beta=request.beta,
-        pattern=rules.pattern,
-        symmetric=rules.symmetric,
-        cost=rules.cost,
-        bounds=rules.bounds,
-        **options,
-    )
 
 
 def find_change(

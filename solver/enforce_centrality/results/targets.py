@@ -68,8 +68,7 @@ class TargetContents(WeightContents):
         return {"_request": request}
 
     def certified(self, tol: float) -> Result | str:
-        from ..enforce.certificate import certify_target
-        from ..enforce.solve import model_of
+        from ..enforce.certificate import certify_target, model_of
 
         request, stored = replace(self.request, tol=tol), self.result
         model = model_of(request, self.target)
