@@ -7,7 +7,7 @@ layout is in templates/, and the pictures are made in `drawing` and `plot`.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -17,7 +17,6 @@ from ..network.network import Network
 from ..support.wording import counted
 from . import wording
 from .advice import advice_on
-from .comparison import Comparison
 from .contents import Contents
 from .drawing import draw
 from .goals import GoalContents
@@ -27,6 +26,9 @@ from .plans import PlanContents
 from .plot import gains_plot, progress_plots
 from .standings import FEW_GOALS, TOP, Standings, score_texts
 from .wording import before_after, common_beginning, figure
+
+if TYPE_CHECKING:
+    from .comparison import Comparison
 
 # The page of a plan is a list of work, so it has all of the steps unless they are very many.
 _STEPS_SHOWN = 2_000
@@ -62,7 +64,7 @@ def render_brief(contents: Contents) -> str:
     return _fill("brief.html.jinja", shown, scores=scores, **_of_result(shown))
 
 
-def render_comparison(comparison: Comparison, template: str) -> str:
+def render_comparison(comparison: "Comparison", template: str) -> str:
     """The page of a comparison, or its few lines for a notebook."""
     shown = comparison._standings(common_beginning(comparison._texts))
     aligned, follow_up, columns = comparison._aligned, comparison._follow_up, comparison._changes
