@@ -151,3 +151,20 @@ def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed, monkeypatch):
     assert judge(case) is not False
     if case.edits:
         assert case.solve().optimality == "global"
+
+
+@pytest.mark.parametrize("seed", [89, 120, 202, 226, 465, 542])
+def test_a_link_of_the_spared_tree_is_edited_where_another_path_remains(seed, monkeypatch):
+    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+    assert judge(CASES["campaign"](seed))
+
+
+@pytest.mark.parametrize("seed", [290, 556, 588])
+def test_exact_exchanges_find_a_plan_that_the_covering_misses(seed, monkeypatch):
+    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+    assert judge(CASES["campaign"](seed))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_edits_without_katz_scores_are_passed_over_without_a_warning():
+    assert judge(CASES["uneven"](1190))

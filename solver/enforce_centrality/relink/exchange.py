@@ -183,7 +183,8 @@ class PoolSearch:
         if undo:
             changes = self._undone.together(np.array(state.chosen)[:, None])
         outputs, exist, trusted = state.system.outputs_after(changes)
-        with np.errstate(invalid="ignore"):
+        # Where the Katz scores would not exist, the outputs mean nothing and are dropped below.
+        with np.errstate(invalid="ignore", over="ignore"):
             merits, is_met = self._merit.of_outputs(outputs)
         usable = exist & trusted & np.isfinite(merits)
         if not undo:

@@ -36,7 +36,10 @@ class Record:
         return point
 
     def offer(self, steps: Indices, scores: Vector) -> bool:
-        """Keep the plan if it is the best so far. Return whether it meets the goals."""
+        """Keep the plan if it is the best so far. Return whether it meets the goals.
+
+        A plan that would be the best, but makes a node unreachable, counts as not meeting them.
+        """
         problem = self._problem
         if not problem.is_met(scores):
             if problem.shortfall(scores) < problem.shortfall(self.closest):
@@ -47,6 +50,8 @@ class Record:
             # Of two plans that differ only by rounding, the shorter one wins.
             to_beat += 1e-10 * abs(worth)
         if to_beat > self.worth or self.best is None:
+            if problem.cut_off(steps).size:
+                return False
             self.best, self.worth = steps, worth
         return True
 

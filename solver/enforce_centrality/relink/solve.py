@@ -115,6 +115,11 @@ def _best_steps(claims: Claims, info: Info) -> Indices:
         record.report()
     elif record.best is None:
         raise_if_proven_infeasible(claims, record)
+    is_settled = record.best is not None and claims.is_cheapest(record.best)
+    if searched is not problem and problem.most_edits and not is_settled:
+        # A link of the tree may go where another path remains, which the record checks.
+        _search(problem, claims, record)
+        record.report()
     info["method"], info["iterations"] = "local-search", record.rounds
     if record.best is None or not claims.is_cheapest(record.best):
         enumeration = bounds.enumeration
@@ -145,6 +150,9 @@ def _search(problem: LinkProblem, claims: Claims, record: Record) -> None:
         return
     if record.best is None or objective is None:
         _cover(problem, claims, record)
+    if record.best is None and is_few and not is_plain:
+        # The covering works to first order, so it can miss a plan that exact effects find.
+        exchanges.run(NO_STEPS)
     if record.best is None:
         return
     if objective is not None:
