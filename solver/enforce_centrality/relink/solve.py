@@ -115,8 +115,8 @@ def _best_steps(claims: Claims, info: Info) -> Indices:
         record.report()
     elif record.best is None:
         raise_if_proven_infeasible(claims, record)
-    is_settled = record.best is not None and claims.is_cheapest(record.best)
-    if searched is not problem and problem.most_edits and not is_settled:
+    is_tree_kept = searched is not problem and problem.most_edits > 0
+    if is_tree_kept and (record.best is None or not claims.is_cheapest(record.best)):
         # A link of the tree may go where another path remains, which the record checks.
         _search(problem, claims, record)
         record.report()
