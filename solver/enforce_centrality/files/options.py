@@ -1,7 +1,7 @@
 """What the user says about how to read a file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from ..errors import InputError
@@ -53,6 +53,12 @@ class ReadOptions:
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
         if self.combine not in (None, *COMBINATIONS):
             raise InputError(f"combine must be sum, mean, max or min, not {self.combine!r}")
+
+    def stored(self) -> dict[str, Any]:
+        """Return the options that differ from their defaults, as JSON can hold them."""
+        defaults = asdict(ReadOptions(command=self.command, file=self.file))
+        given = {name: value for name, value in asdict(self).items() if value != defaults[name]}
+        return given | ({"columns": list(self.columns)} if self.columns else {})
 
 
 def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[str, list[str]]:

@@ -178,6 +178,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         detail=listed.detail,
         listed=None if listed.document is None else listed,
         lost=tuple(source.lost),
+        reading=options.stored(),
     )
     notes = (*source.notes, *network.notes)
     return replace(network, notes=notes, aliases=listed.aliases, format=input_format)

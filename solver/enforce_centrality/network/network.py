@@ -42,7 +42,8 @@ class Format(NamedTuple):
     own, and `compression` is a suffix such as ".gz", or empty. `detail` is a table's delimiter or a
     MAT variable's name.
     `listed` is the `EdgeList` of a graph file, whose writer revises the file's own edges. `lost`
-    names the parts of the file that its writer cannot reproduce.
+    names the parts of the file that its writer cannot reproduce. `reading` has the options that the
+    file was read with, as JSON can hold them.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Format(NamedTuple):
     detail: str
     listed: Any
     lost: tuple[str, ...]
+    reading: dict[str, Any]
 
 
 Scores = Vector | dict[Hashable, float]
