@@ -23,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     argv = list(sys.argv[1:] if argv is None else argv)
-    args = build_parser().parse_args(argv, Namespace(argv=argv))
+    args = build_parser().parse_args(argv, Namespace(argv=argv, skipped=[]))
     try:
         # Imported late, so that --help is quick and an early Ctrl-C is caught too.
         module = import_module(_MODULES.get(args.run, ".commands"), __name__)

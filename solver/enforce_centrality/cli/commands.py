@@ -3,6 +3,7 @@
 import shlex
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 from ..enforce.targets import ranking
@@ -11,7 +12,7 @@ from ..files.columns import FORMULA, Picked, cells, write_columns
 from ..results.advice import advice_on
 from ..results.folder import check_free
 from ..results.questions import CONTENTS
-from ..results.result import Result, orphan_note
+from ..results.result import Provenance, Result, orphan_note
 from ..results.standings import shared_ranks
 from ..results.storage import save
 from ..support.arrays import Vector
@@ -153,7 +154,8 @@ def _save(args: Namespace, result: Result, today: Vector | None = None) -> Any:
     It also says what the user may not expect.
     """
     request, command = result._request, shlex.join(["enforce-centrality", *args.argv])
-    contents = CONTENTS[request.question](result, before=today, command=command)
+    provenance = Provenance(command=command, skipped=tuple(args.skipped))
+    contents = CONTENTS[request.question](replace(result, _provenance=provenance), before=today)
     for text in save(contents, args.out, args.force):
         note(text)
     if result.alpha != request.measure.alpha:

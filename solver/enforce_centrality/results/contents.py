@@ -39,7 +39,7 @@ _NOT_UTF_8 = re.compile("[\ud800-\udfff]")
 class Contents(ABC):
     """The parts of one result.
 
-    `before` spares computing today's scores again, and `command` is the one that made the result.
+    `before` spares computing today's scores again.
 
     Attributes
     ----------
@@ -58,15 +58,13 @@ class Contents(ABC):
     has_effects: ClassVar[bool] = False
     removes_links: ClassVar[bool] = False
 
-    def __init__(
-        self, result: Result, before: Vector | None = None, command: str | None = None
-    ) -> None:
+    def __init__(self, result: Result, before: Vector | None = None) -> None:
         self.result, self.request = result, result._request
         self.provenance = result._provenance
-        if command is not None:
-            self.provenance = self.provenance._replace(command=command)
         if (read := self.request.network.format) is not None:
-            self.provenance = self.provenance._replace(file=read.name, read_as=read.summary)
+            self.provenance = self.provenance._replace(
+                file=read.name, read_as=read.summary, reading=read.reading
+            )
         before = result._before if before is None else before
         self.before = self.request.scores_today() if before is None else before
         self.target, self.after = _in_node_order(result.target), _in_node_order(result.scores)

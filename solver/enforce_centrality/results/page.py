@@ -49,7 +49,7 @@ def render(contents: Contents) -> str:
         template,
         shown,
         **_tables(shown, contents.moved_on_purpose()),
-        **own | {"notices": caveats + own["notices"]},
+        **own | {"notices": [*caveats, *contents.provenance.skipped, *own["notices"]]},
         **_of_result(shown),
         title=f"{contents.request.measure.title}: {_wish(shown)}",
         asked=list(_asked(shown)),

@@ -34,11 +34,17 @@ FIGURES = ("alpha", "r_hat", "objective", "error", "gap", "gap_floor", "undercut
 
 
 class Provenance(NamedTuple):
-    """Where a result came from: the network's file, what was read from it, and the command."""
+    """Where a result came from: the network's file, what was read from it, and the command.
+
+    `reading` has the options under which the file was read, and `skipped` has sentences on the rows
+    of side tables that were left out.
+    """
 
     file: str | None = None
     read_as: str | None = None
     command: str | None = None
+    reading: dict[str, Any] | None = None
+    skipped: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

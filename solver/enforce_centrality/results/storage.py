@@ -226,6 +226,7 @@ def load(folder: Path, summary: Json) -> StoredResult:
     matrix.eliminate_zeros()
     if reader.has_effects:
         own["_effects"] = changes["effect"].data
+    provenance = Provenance(**summary["provenance"])
     claimed = Result(
         **{name: summary[name] for name in (*FIGURES, "optimality", "info")},
         delta=changes["delta"],
@@ -239,7 +240,7 @@ def load(folder: Path, summary: Json) -> StoredResult:
         ),
         **own,
         _before=scores["before"],
-        _provenance=Provenance(**summary["provenance"]),
+        _provenance=provenance._replace(skipped=tuple(provenance.skipped)),
     )
     return StoredResult(claimed, changes, scores)
 
