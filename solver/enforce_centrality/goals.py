@@ -8,9 +8,9 @@ Wherever a goal takes `who`, that is one of these:
 - a node's label;
 - a list or set of labels, whose scores are summed;
 - a mapping from labels to positive weights, for a weighted sum of their scores;
-- a pandas Series. If all of its values are labels of the network, it lists those nodes, as a
-  frame's column does. Otherwise its index has the labels and its values are the weights. Where both
-  readings fit, it is a list and a warning says so; `series.to_dict()` always means weights.
+- a pandas Series. Text, or whole numbers on a plain 0, 1, 2… index that is shorter than the
+  network, list nodes as a frame's column does. Other numbers are weights by label, but are refused
+  if they are all labels too. `series.to_dict()` always means weights, and `series.tolist()` nodes.
 
 To outrank a node is to be ahead of it by a relative margin. The default of 1e-6 is enough for any
 program to rank the result in the same way.
@@ -68,6 +68,13 @@ class Column:
     index: tuple[Hashable, ...]
     values: tuple[Any, ...]
 
+    def is_list(self, size: int) -> bool:
+        """Return whether it lists nodes, whichever labels a network of this size has."""
+        numbers = [value for value in self.values if isinstance(value, Real)]
+        count = len(self.index)
+        is_plain = count < size and self.index == tuple(range(count))
+        return not numbers or (is_plain and all(float(value).is_integer() for value in numbers))
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -93,7 +100,7 @@ def at_least(who: Who, score: float | None = None, *, times: float | None = None
     ----------
     who : label, list or set of labels, or mapping or Series of weights
         A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose values are all labels lists those nodes, and any other has weights by label.
+        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
     score : float, optional
         The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
     times : float, optional
@@ -126,7 +133,7 @@ def at_most(who: Who, score: float | None = None, *, times: float | None = None)
     ----------
     who : label, list or set of labels, or mapping or Series of weights
         A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose values are all labels lists those nodes, and any other has weights by label.
+        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
     score : float, optional
         The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
     times : float, optional
@@ -159,7 +166,7 @@ def exactly(who: Who, score: float | None = None, *, times: float | None = None)
     ----------
     who : label, list or set of labels, or mapping or Series of weights
         A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose values are all labels lists those nodes, and any other has weights by label.
+        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
     score : float, optional
         The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
     times : float, optional
@@ -365,7 +372,7 @@ def maximize(who: Who) -> Goal:
     ----------
     who : label, list or set of labels, or mapping or Series of weights
         A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose values are all labels lists those nodes, and any other has weights by label.
+        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
 
     Returns
     -------
@@ -393,7 +400,7 @@ def minimize(who: Who) -> Goal:
     ----------
     who : label, list or set of labels, or mapping or Series of weights
         A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose values are all labels lists those nodes, and any other has weights by label.
+        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
 
     Returns
     -------
@@ -425,7 +432,7 @@ def lift(who: Who) -> Goal:
     ----------
     who : label, list or set of labels, or mapping or Series of priorities
         The nodes, each of which must have a score today. Positive priorities weigh the mean. A
-        Series whose values are all labels lists those nodes, and any other has priorities by label.
+        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
 
     Returns
     -------

@@ -1,7 +1,6 @@
 """What a goal's `who` may be: labels, weights by label, or a Series that could be either."""
 
 import logging
-import warnings
 
 import networkx as nx
 import numpy as np
@@ -18,9 +17,7 @@ NAMED = nx.relabel_nodes(CLUB, "m{}".format)
 
 
 def members(graph, who):
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        (goal,) = resolve_goals(as_network(graph), goals.maximize(who))
+    (goal,) = resolve_goals(as_network(graph), goals.maximize(who))
     return dict(zip(goal.who.nodes, goal.who.weights, strict=True))
 
 
@@ -63,14 +60,57 @@ def test_a_series_is_read_in_the_only_way_that_fits():
     assert members(NAMED, pd.Series({"m26": 1, "m11": 5})) == {11: 5, 26: 1}
     assert members(NAMED, pd.Series(["m26", "m11"])) == {11: 1, 26: 1}
     assert members(CLUB, pd.Series({26: 0.5, 11: 100})) == {11: 100, 26: 0.5}
-    assert members(CLUB, pd.Series([5, 1], index=[500, 600])) == {1: 1, 5: 1}
+    assert members(CLUB, pd.Series([0.5, 2])) == {0: 0.5, 1: 2}
+    assert members(CLUB, pd.Series([5.0, 3.0])) == {3: 1, 5: 1}
     assert members(CLUB, pd.Series([5, 0])) == {0: 1, 5: 1}
 
 
-def test_a_series_that_fits_both_ways_stays_a_list_with_a_warning():
-    with pytest.warns(UserWarning, match=r"series\.to_dict\(\)"):
-        (goal,) = resolve_goals(as_network(CLUB), goals.maximize(pd.Series({11: 5, 26: 1})))
-    assert goal.nodes == (1, 5)
+VECTORS = {node: [1, node] for node in CLUB}
+TAKERS = [
+    lambda who: ec.relink_pagerank(CLUB, goals.lift(who), budget=1),
+    lambda who: ec.relink_katz(nx.relabel_nodes(CLUB, str), goals.minimize(who), budget=1),
+    lambda who: ec.reach_pagerank(CLUB, goals.at_least(who, times=1.1)),
+    lambda who: ec.reach_katz(CLUB, goals.above(1, who)),
+    lambda who: ec.reach_pagerank(CLUB, goals.top(who, 3)),
+    lambda who: ec.reach_pagerank(CLUB, goals.top(5, 3), sources=who),
+    lambda who: ec.relink_pagerank(CLUB, goals.top(5, 3), targets=who),
+    lambda who: ec.relink_pagerank(CLUB, goals.top(5, 3), reachable_from=who),
+    lambda who: ec.compare(CLUB, CLUB, goals.at_most(who, 1), measure="pagerank"),
+    lambda who: ec.explain(CLUB, 5, measure="pagerank", sources=who),
+    lambda who: ec.similar_pairs(VECTORS, who),
+]
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        pd.Series({9: 5.0, 11: 3.0, 12: 0.0}),
+        pd.Series({11: 5, 26: 1}),
+        pd.Series({9: 5, 99: 3}),
+        pd.Series([5, 1], index=[500, 600]),
+        pd.Series([2] * 34),
+    ],
+)
+def test_a_series_whose_numbers_could_be_labels_is_refused_everywhere(series):
+    for take in TAKERS:
+        with pytest.raises(ec.InputError, match=r"series\.to_dict\(\).*series\.tolist\(\)"):
+            take(series)
+
+
+def test_both_ways_out_of_that_refusal_mean_what_it_says():
+    series = pd.Series({9: 5.0, 11: 3.0})
+    assert members(CLUB, series.to_dict()) == {9: 5, 11: 3}
+    assert members(CLUB, series.tolist()) == {3: 1, 5: 1}
+
+
+def test_a_column_with_an_unknown_node_does_not_become_weights():
+    with pytest.raises(ec.InputError, match="unknown node 999"):
+        members(CLUB, pd.Series([5, 999]))
+
+
+def test_similar_pairs_takes_the_index_of_a_series_of_weights():
+    assert set(ec.similar_pairs(VECTORS, pd.Series({9: 0.5, 11: 300})).target) == {9, 11}
+    assert set(ec.similar_pairs(VECTORS, pd.Series([9, 11, 40])).target) == {9, 11}
 
 
 def test_a_mapping_without_numbers_lists_its_keys():

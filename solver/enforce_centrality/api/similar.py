@@ -12,7 +12,7 @@ from ..centrality.measures import Measure
 from ..constraints.kinds import resolve_goals
 from ..constraints.members import resolve_nodes
 from ..errors import InputError
-from ..goals import Goal, Group, Who, frozen
+from ..goals import Column, Goal, Group, Who, frozen
 from ..network.edges import is_a
 from ..network.network import Network
 from ..support.arrays import Indices, highest
@@ -227,12 +227,10 @@ def _nodes_of(labels: list[Hashable], *ends: Who | None) -> Network:
     labels = list(dict.fromkeys(labels))
     known, named = without_edges(labels), []
     for who in map(frozen, filter(lambda end: end is not None, ends)):
-        if known.find(who) is None:
-            items = getattr(
-                who,
-                "nodes",
-                getattr(who, "values", who if isinstance(who, tuple | frozenset) else [who]),
-            )
+        if isinstance(who, Column):
+            named += who.values if who.is_list(known.size) else who.index
+        elif known.find(who) is None:
+            items = getattr(who, "nodes", who if isinstance(who, tuple | frozenset) else [who])
             named += [
                 node for it in items for node in (it.nodes if isinstance(it, Group) else [it])
             ]

@@ -7,7 +7,6 @@ from itertools import product
 from numbers import Real
 from sys import float_info
 from typing import Any
-from warnings import warn
 
 import numpy as np
 
@@ -140,18 +139,16 @@ def _read_column(network: Network, column: Column) -> Group:
             "a Series of True and False names no nodes; for those that it marks, give "
             "series.index[series]"
         )
-    if not any(isinstance(value, Real) for value in column.values):
+    if column.is_list(network.size):
         return listed
     unknown_values, unknown_keys = (
         sum(network.find(label) is None for label in labels)
         for labels in (column.values, column.index)
     )
-    if not unknown_values and not unknown_keys and all(map(_is_weight, column.values)):
-        warn(
-            "both the values and the index of this Series are nodes, and it is read as the list "
-            "of its values. To mean weights by node, give series.to_dict(); to mean this list, "
-            "give series.tolist()",
-            stacklevel=2,
+    if not unknown_values and all(isinstance(value, Real) for value in column.values):
+        raise InputError(
+            "the numbers in this Series could be weights or nodes. To mean weights by node, give "
+            "series.to_dict(); to mean the nodes that it lists, give series.tolist()"
         )
     # If neither reading fits, the error should be about the one that comes nearer.
     return listed if unknown_values <= unknown_keys else weighted
