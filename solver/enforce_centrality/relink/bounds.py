@@ -25,7 +25,7 @@ from .exhaustive import Enumeration
 from .gains import CLEARANCE, GainBounds, gain_bounds
 from .joint import Relaxation
 from .objectives import ScoreSum
-from .plan import Multipliers
+from .plan import COST_GAP, COST_ROUNDING, Multipliers
 from .policy import Policy, best_policy
 from .problem import LinkProblem
 
@@ -81,9 +81,9 @@ class PlanBounds:
             least = self.relaxation.least_cost(multipliers)
             needed = problem.proven_cost(least, float(multipliers.level)) if least > 0 else 0.0
         for bound in (self.least_by_trying, self.least_by_gains):
-            if needed < enough * (1 - 1e-9):
+            if needed < enough * (1 - COST_GAP):
                 needed = max(needed, bound(enough))
-        return needed if needed < enough * (1 - 1e-9) else enough
+        return needed if needed < enough * (1 - COST_GAP) else enough
 
     def least_by_trying(self, enough: float) -> float:
         """Return `least_cost` as far as trying the plans one by one proves it."""
@@ -103,7 +103,8 @@ class PlanBounds:
     def _edits_for(self, cost: float) -> int:
         """Return a number of edits that no plan has if it costs less than this."""
         problem = self.problem
-        return int(min(np.ceil(cost / problem.cheapest * (1 - 1e-12)), problem.most_edits + 1))
+        edits = np.ceil(cost / problem.cheapest * (1 - COST_ROUNDING))
+        return int(min(edits, problem.most_edits + 1))
 
     def fewest_by_gains(self, enough: int) -> int:
         """Return a number of edits, at most `enough`, that the gains of single edits call for."""

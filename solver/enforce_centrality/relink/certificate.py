@@ -29,7 +29,7 @@ from ..support.arrays import Indices, Vector
 from ..support.progress import progress
 from .bounds import PlanBounds
 from .edits import edits_of
-from .plan import Edit, Multipliers, Plan, PlanRequest, values_at
+from .plan import COST_GAP, Edit, Multipliers, Plan, PlanRequest, spelt_cost, values_at
 from .problem import LinkProblem, occurrence
 
 EXACTLY_JUDGED = 200
@@ -126,9 +126,9 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
         amount = (
             f"has {len(steps):,} edits"
             if rules.cost is None
-            else f"costs {problem.cost(steps):,.10g}"
+            else f"costs {spelt_cost(problem.cost(steps))}"
         )
-        return f"it {amount}, and the budget is {rules.budget:,.10g}"
+        return f"it {amount}, and the budget is {spelt_cost(rules.budget or np.inf)}"
     kinds = np.where(new == NO_NODE, problem.removes, problem.rewires)
     quotas = [occurrence(keys) >= most for keys, most in problem.quotas(steps)]
     faults = {
@@ -220,7 +220,7 @@ def attains(problem: LinkProblem, objective: float, bound: float) -> bool:
 def _rounding(problem: LinkProblem, objective: float) -> float:
     """Return by how much two computations of the best objective may differ."""
     if problem.objective is None:
-        return 0.0 if problem.rules.cost is None else 1e-9 * objective
+        return 0.0 if problem.rules.cost is None else COST_GAP * objective
     weights = problem.objective.weights
     if not isinstance(problem.request.objective, Lift):
         return 1e-8 * abs(objective) + problem.measure.rounding * np.abs(weights).max()

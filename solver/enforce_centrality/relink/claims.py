@@ -7,7 +7,7 @@ from .bounds import PlanBounds
 from .certificate import attains
 from .duals import cost_multipliers, lift_multipliers
 from .objectives import MeanGain
-from .plan import Multipliers
+from .plan import COST_GAP, COST_ROUNDING, Multipliers
 
 # With more goals than this, they are bounded one by one only if the joint bound says nothing.
 _FEW_GOALS = 8
@@ -15,6 +15,8 @@ _FEW_GOALS = 8
 _LOOSE_POWER = 1.5
 # A joint bound on a mean gain is raised by this share, so that it holds on any machine.
 _MARGIN = 1e-5
+# To rule out a budget, a bound is sought up to this multiple of it, which is clear of rounding.
+_BEYOND = 1 + 10 * COST_GAP
 
 
 class Claims:
@@ -35,23 +37,23 @@ class Claims:
         if needed < cost:
             needed = max(needed, self.bounds.least_by_trying(cost))
         multipliers = self._joint[1] if self._joint[0] >= needed else None
-        if needed >= cost * (1 - 1e-9):
+        if needed >= cost * (1 - COST_ROUNDING):
             return whole.cost(np.concatenate((whole.start, steps))), multipliers
         needed += whole.cost(whole.start)
-        return round(needed) if whole.rules.cost is None else float(f"{needed:.12g}"), multipliers
+        return round(needed) if whole.rules.cost is None else needed, multipliers
 
     def is_cheapest(self, steps: Indices) -> bool:
         """Return whether the request is for the cheapest plan, and none is cheaper than this."""
         cost = self._problem.cost(steps)
-        return self._problem.objective is None and self.least_cost(cost) >= cost * (1 - 1e-9)
+        return self._problem.objective is None and self.least_cost(cost) >= cost * (1 - COST_GAP)
 
     def exceeds_budget(self) -> bool:
         """Return whether the goals are proven to need more than the budget."""
         problem = self._problem
         if problem.budget == np.inf:
             return False
-        beyond = problem.proven_cost(np.inf, problem.budget) * (1 + 1e-12)
-        return self.least_cost(beyond) >= beyond * (1 - 1e-11)
+        beyond = max(problem.proven_cost(np.inf, problem.budget), problem.budget * _BEYOND)
+        return problem.is_over_budget(self.least_cost(beyond))
 
     def least_cost(self, enough: float) -> float:
         """Return a cost, at most `enough`, that every plan needs. No plan is tried for it."""
@@ -70,7 +72,7 @@ class Claims:
     def _is_joint_due(self, enough: float) -> bool:
         """Return whether the joint bound may be better than that of each goal, and is not known."""
         problem = self._problem
-        if enough <= self._sought or self._joint[0] < self._sought * (1 - 1e-9):
+        if enough <= self._sought or self._joint[0] < self._sought * (1 - COST_GAP):
             return False
         has_terms = problem.rules.cost is not None or problem.rules.per_target is not None
         return has_terms or problem.rules.pattern is not None or not problem.is_single

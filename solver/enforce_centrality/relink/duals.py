@@ -13,7 +13,7 @@ from ..support.arrays import Indices, Vector, highest, sum_by
 from .joint import Columns, Relaxation
 from .linear import NO_CONSTRAINTS
 from .objectives import MeanGain
-from .plan import Multipliers
+from .plan import COST_GAP, Multipliers
 
 # The constraints are at most so many, and times the edits or the network's size at most so many.
 _MOST_CONSTRAINTS, _MOST_ENTRIES = 1000, 1e8
@@ -61,8 +61,8 @@ def cost_multipliers(relaxation: Relaxation, enough: float) -> tuple[float, Mult
         if level < problem.cheapest:
             break
         optimum, multipliers = program.solve(level)
-        if problem.proven_cost(optimum, level) >= enough * (1 - 1e-9):
-            return enough, multipliers
+        if (proven := problem.proven_cost(optimum, level)) >= enough * (1 - COST_GAP):
+            return min(proven, enough), multipliers
         # On another machine, the solves may give a slightly lower optimum.
         if (proven := problem.proven_cost(optimum * (1 - _MARGIN), level)) > best[0]:
             best = proven, multipliers

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ..support.arrays import Indices, Mask, Vector
+from .plan import COST_ROUNDING
 from .problem import NO_STEPS, LinkProblem
 from .updates import InverseColumns, ReducedSystem, reduced_system
 
@@ -21,6 +22,8 @@ _EFFORT, _MOST_CANDIDATES, _COLUMN_EFFORT, _MOST_RESCORED = 4e7, 300_000, 3e6, 2
 _CHUNK_ENTRIES = 200_000
 # The screen lets a plan through if it misses a constraint by less than this share of its terms.
 _SCREEN = 1e-7
+# An update gives an objective's value to this share, so a plan that gains less is no better.
+_TIED_VALUE = 1e-10
 
 
 class Enumeration:
@@ -128,8 +131,9 @@ class Enumeration:
             costs = problem.rules.costs(candidates)[plans].sum(axis=1)
             values = np.where(values > -np.inf, -costs, values)
         passed = np.flatnonzero(values > -np.inf)
+        tie = COST_ROUNDING if problem.objective is None else _TIED_VALUE
         for plan in passed[np.argsort(-values[passed], kind="stable")]:
-            if self.best is not None and values[plan] <= self.worth + 1e-10 * abs(self.worth):
+            if self.best is not None and values[plan] <= self.worth + tie * abs(self.worth):
                 break
             self._rescored += 1
             if self._rescored > _MOST_RESCORED:

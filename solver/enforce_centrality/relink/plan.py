@@ -20,6 +20,10 @@ from ..support.arrays import Indices, Vector
 
 # The relative tolerance to which a plan meets its goals.
 TOL = 1e-8
+# A sum of costs may exceed the budget by this share, so that three times 0.1 fit into 0.3.
+COST_ROUNDING = 1e-12
+# A bound on the cost that is within this share of a plan's cost proves that plan the cheapest.
+COST_GAP = 1e-9
 _LIMITS = ("budget", "per_node", "per_target", "unit")
 _PAIRS = ("pattern", "keep", "forbid")
 
@@ -232,6 +236,11 @@ def check_link_rules(
         unit=_amount(unit, "unit"),
         symmetric=bool(symmetric),
     )
+
+
+def spelt_cost(cost: float) -> str:
+    """Return a cost with the digits that keep it within `COST_ROUNDING`, so it can be a budget."""
+    return f"{cost:.13g}"
 
 
 def values_at(matrix: csr_array, rows: Indices, columns: Indices) -> Vector:

@@ -39,13 +39,11 @@ from ..support.arrays import (
     with_data,
 )
 from .objectives import PlanObjective, plan_objective
-from .plan import PlanRequest, values_at
+from .plan import COST_GAP, COST_ROUNDING, PlanRequest, values_at
 
 NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
 # What is left of a weight after whole units were taken counts as nothing below this many units.
 _REMAINDER = 1e-9
-# A sum of costs may exceed the budget by this share, so that three times 0.1 fit into 0.3.
-COST_ROUNDING = 1e-12
 # A bound is rounded up to a cost that a plan can have, if the costs are in such parts of 1.
 _COST_PARTS = 10_000
 
@@ -307,6 +305,10 @@ class LinkProblem:
             return 0.0
         return float(np.gcd.reduce(parts.round().astype(np.int64)) / _COST_PARTS)
 
+    def is_over_budget(self, bound: float) -> bool:
+        """Return whether a bound on the cost exceeds the budget by more than its own rounding."""
+        return bound * (1 - COST_GAP) > self.budget
+
     def cost_below(self, cost: float) -> float:
         """Return the most that a plan can cost if it costs less than this."""
         step = self._cost_step
@@ -317,7 +319,7 @@ class LinkProblem:
         if not (step := self._cost_step):
             return min(least, level)
         above = np.floor(level / step * (1 + COST_ROUNDING)) + 1
-        return float(step * min(np.ceil(least / step * (1 - 1e-9)), above))
+        return float(step * min(np.ceil(least / step * (1 - COST_GAP)), above))
 
     @property
     def beyond_any_cost(self) -> float:

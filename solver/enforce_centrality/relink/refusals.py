@@ -11,6 +11,7 @@ from ..support.wording import counted
 from .bounds import Obstacle, PlanBounds
 from .claims import Claims
 from .greedy import follow_greedy_rule
+from .plan import spelt_cost
 from .problem import LinkProblem
 from .record import Record
 
@@ -70,15 +71,18 @@ def raise_if_proven_infeasible(claims: Claims, record: Record) -> None:
         raise InfeasibleTarget(message, nodes)
     if not has_budget:
         return
-    if needed <= problem.budget:
+    if not problem.is_over_budget(needed):
         if not (claims.exceeds_budget() or (problem.objective is None and _tried_all(claims))):
             return
-        needed = problem.proven_cost(np.inf, problem.budget)
-    needed += problem.whole.cost(problem.whole.start)
-    amount = f"they cost at least {needed:,.6g}"
+        needed = max(needed, problem.proven_cost(np.inf, problem.budget))
+    total = needed + problem.whole.cost(problem.whole.start)
     if problem.rules.cost is None:
-        amount = f"at least {needed:,.0f} edits are needed"
-    budget = f"a budget of {problem.rules.budget:,.10g}"
+        amount = f"at least {total:,.0f} edits are needed"
+    elif needed > problem.budget:
+        amount = f"they cost at least {spelt_cost(total)}"
+    else:
+        amount = "they cost more"
+    budget = f"a budget of {spelt_cost(problem.rules.budget or np.inf)}"
     message = f"{_subject(goals)} out of reach with {budget}: {amount}"
     raise InfeasibleTarget(message, nodes, _lift_advice(problem))
 

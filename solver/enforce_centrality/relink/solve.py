@@ -10,6 +10,7 @@
 Every limit of a search is a count, so the same request always gets the same plan.
 """
 
+from contextlib import suppress
 from time import perf_counter
 from typing import NamedTuple
 
@@ -130,10 +131,23 @@ def _best_steps(claims: Claims, info: Info) -> Indices:
         if enumeration.best is not None and enumeration.worth > record.worth:
             info["method"] = "enumeration"
             return enumeration.best
+    if record.best is None and problem.budget < np.inf:
+        _search_without_budget(problem, record)
     if record.best is None:
         raise not_found(problem, record)
     # The certificate tries a shorter plan without each of its edits in any case.
     return _pruned(problem, record.best) if len(record.best) > EXACTLY_JUDGED else record.best
+
+
+def _search_without_budget(problem: LinkProblem, record: Record) -> None:
+    """Offer the plan that the goals get without a budget, so that its own cost always suffices."""
+    with suppress(NotConverged):
+        found = find_plan(problem.without_budget().request)
+        steps = found.plan.steps[len(problem.whole.start) :]
+        if problem.cost(steps) <= problem.budget:
+            record.offer(steps, found.certificate.scores)
+    if record.best is not None and problem.objective is not None:
+        ascend(problem, record)
 
 
 def _search(problem: LinkProblem, claims: Claims, record: Record) -> None:
