@@ -22,6 +22,7 @@ dependencies:
   - pip
   # conda-forge lacks these, or these versions of them.
   - pip:
+      - ada-url==4.0.0
       - pandas==3.1.2
       - piqp==0.7.0
       - pyarrow==26.0.1

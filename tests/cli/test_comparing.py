@@ -1,9 +1,14 @@
 """The commands `compare` and `explain`."""
 
+import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
+
+from enforce_centrality import verify
+from enforce_centrality.cli import comparing
 
 TRY = "compare edges.csv --measure pagerank --changes edits.csv"
 
@@ -99,3 +104,48 @@ def test_explain_prints_the_sources_and_both_lists(run):
     assert printed.index("raise it most") < printed.index("hub → c") < printed.index("lower it")
     assert "hub → c" not in run("explain edges.csv c --measure pagerank --forbid veto.csv").out
     assert "unknown node" in run("explain edges.csv nobody --measure katz", 2).err
+
+
+def plan_of(run, flags):
+    """Store a plan for a table that only its flags read rightly."""
+    rows = "b,a,x,1", "b,a,x,1", "c,b,x,2", "a,c,x,3", "d,c,x,1", "a,d,x,1", "d,a,y,5"
+    write("typed.csv", "one,other,layer,km", *rows)
+    run(f"relink typed.csv {flags} --measure pagerank --maximize d --budget 1 --out plan")
+
+
+def changed_links(run, line):
+    run(f"compare plan --with {line} --out later --force")
+    return len(pd.read_csv("later/changes.csv"))
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--columns 2,1,4 --where layer=x",
+        "--columns other,one --unweighted --simple",
+        "--columns one,other --weight km --undirected --combine max",
+    ],
+)
+def test_the_new_network_is_read_as_the_stored_one_was(run, flags):
+    plan_of(run, flags)
+    assert changed_links(run, "typed.csv") == 0
+    shutil.copy("plan/network.csv", "copy.csv")
+    for own in ("plan/network.csv", "copy.csv"):
+        assert "1 other" not in run(f"compare plan --with {own}").out
+        assert changed_links(run, own) == 1
+
+
+def test_a_flag_replaces_the_stored_one_of_its_kind(run):
+    plan_of(run, "--columns 2,1,4 --where layer=x")
+    assert "with --columns 2,1,4 --where layer=x;" in run("compare plan --with typed.csv").err
+    assert changed_links(run, "typed.csv --where ''") == 1
+    assert changed_links(run, "typed.csv --unweighted") == 2
+
+
+@pytest.mark.parametrize("lacking", [["reading"], ["reading", "command"]])
+def test_an_older_folder_says_how_it_was_read(run, monkeypatch, lacking):
+    plan_of(run, "--columns other,one --weight km --simple")
+    stored = verify("plan")
+    older = replace(stored, _provenance=stored._provenance._replace(**dict.fromkeys(lacking)))
+    monkeypatch.setattr(comparing, "verify", lambda _: older)
+    assert changed_links(run, "typed.csv") == 0

@@ -126,7 +126,7 @@ def test_an_address_inside_another_is_one_node(read):
 
 
 def test_twin_addresses_are_named():
-    (note,) = read_network("twins.csv").notes
+    (note,) = read_network("twins.csv", site=False).notes
     assert "'https://tea.example/pots/' and 'https://tea.example/pots'" in note
     assert "'https://tea.example/green/' and 'https://tea.example/green/#brewing'" in note
 

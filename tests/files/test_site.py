@@ -152,8 +152,8 @@ def test_a_side_table_may_name_moved_addresses(read, tmp_path):
     read(crawl("Type,Source,Destination", *rows), site=True)
     (tmp_path / "t.csv").write_text(crawl("url,clicks", "~o,1", "~a,2", "~a,2", "~a#x,4", "~,8"))
     weights, notes = lists.read_teleport(tmp_path / "t.csv", read.network, ReadOptions())
-    assert weights == {f"{A}/a": 7, f"{A}/": 8}
-    assert notes[-1] == "2 rows were added to another of the same page"
+    assert weights == {f"{A}/a": 9, f"{A}/": 8}
+    assert notes[-1] == "3 rows were added to another of the same page"
     with pytest.raises(InputError, match=r"line 3: .*/a' has another value"):
         lists.read_values(tmp_path / "t.csv", read.network, ReadOptions())
 

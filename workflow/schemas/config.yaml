@@ -94,7 +94,9 @@ properties:
           pattern: '^[0-9a-f]{32}$'
         file: {description: a file in any format that read_network takes, type: string}
         undirected: {description: whether each edge of the file goes both ways, type: boolean}
-        site: {description: whether the file is a crawler's export to read as a site, type: boolean}
+        site:
+          description: whether to read the file as a site; addresses with fragments or nofollow links need it
+          type: boolean
         options:
           description: further keywords of read_network, for a file whose error asks for one
           type: object

@@ -1,7 +1,7 @@
 """The subcommand that tries a change, compares two networks, or follows up a stored result."""
 
-import shlex
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,27 +14,28 @@ from ..network.network import Network
 from ..results.comparison import Comparison
 from ..results.comparison_folder import check_comparison_folder
 from ..results.folder import check_free
-from ..results.result import Result, warn_if_directed
+from ..results.result import warn_if_directed
 from ..results.standings import TOP, Standings
 from ..results.verification import verify
 from ..results.wording import common_beginning
 from ..support.progress import progress
 from ..support.wording import counted
 from . import printing
-from .console import note, status_line
+from .console import status_line
 from .goals import NodeNames, check_goals_given
 from .options import MEASURE_FLAGS, measure_of, read_side
 from .reading import read
+from .rereading import read_as_stored
 
 GOAL_FAILS = 5
 _MOVERS_SHOWN, _OPEN_EDITS_SHOWN = 5, 10
-# The flags that change which links a file is read to have.
-_SHAPING_FLAGS = "--site", "--undirected", "--directed", "--unweighted", "--simple", "--where"
 
 
 def compare(args: Namespace) -> int:
     """Print the goals and the main winners and losers. Returns the exit code."""
     check_goals_given(args)
+    if args.symmetric and args.changes is None:
+        raise InputError("--symmetric applies to the edits of --changes")
     if args.out is not None:
         check_comparison_folder(args.out)
         check_free(args.out, args.force)
@@ -62,7 +63,7 @@ def _compare(args: Namespace) -> Comparison:
     if args.measure is None:
         raise InputError("give --measure katz or --measure pagerank")
     old = read(args)
-    new = _new_network(args, old)
+    new = _edited(args, old) if args.new is None else read(args, args.new)
     # Goals and tables may also name the nodes that are new.
     union = Alignment(old, new).union
     wanted, keywords = NodeNames(args, union).wanted(), measure_of(args, union).keywords()
@@ -81,32 +82,21 @@ def _follow_up(args: Namespace) -> Comparison:
         raise InputError(
             f"a result is followed up under its own measure, so leave out --{given[0]}"
         )
-    _note_other_flags(args, stored)
     old = stored._request.network
-    new = _new_network(args, old)
-    wanted: Any = NodeNames(args, Alignment(old, new).union).wanted() if args.goals else ()
+    new = _edited(args, old) if args.new is None else read_as_stored(args, stored._provenance)
+    wanted: Any = ()
+    if args.goals:
+        # A stored network is no site, but goals may name the pages of a new crawl by their paths.
+        wanted = NodeNames(args, replace(Alignment(old, new).union, site=new.site)).wanted()
     progress.info("computing the scores")
     return compare_networks(stored, new, wanted)
 
 
-def _new_network(args: Namespace, old: Network) -> Network:
-    if args.changes is None:
-        if args.symmetric:
-            raise InputError("--symmetric applies to the edits of --changes")
-        return read(args, args.new)
+def _edited(args: Namespace, old: Network) -> Network:
     edits = read_side(read_edits, args.changes, old, args)
     new = edited_network(old, edits, args.symmetric)
     warn_if_directed(old, any(len(edit.labels) > 1 for edit in edits), args.symmetric)
     return new
-
-
-def _note_other_flags(args: Namespace, stored: Result) -> None:
-    """Say so if the newer network is not read as the stored one was."""
-    earlier = [word.partition("=")[0] for word in shlex.split(stored._provenance.command or "")]
-    now = [word.partition("=")[0] for word in args.argv]
-    missing = [flag for flag in _SHAPING_FLAGS if flag in earlier and flag not in now]
-    if missing and args.new is not None:
-        note(f"the result read its network with {' and '.join(missing)}, which this command lacks")
 
 
 def _print_movers(shown: Standings, heading: str, sign: int, crossing: str) -> None:

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..files import lists
 from ..network.edges import nearest
 from ..network.network import Network
+from ..support.addresses import without_passwords
 from .options import read_side
 
 _GROUP, _FILE, _MATCH, _EACH = "group:", "file:", "match:", "each:"
@@ -82,7 +83,8 @@ class NodeNames:
     def wanted(self) -> list[goals.Goal]:
         """The goals in the order given. An error names the flag."""
         wanted: list[goals.Goal] = []
-        for flag, words in self._args.goals:
+        for flag, given in self._args.goals:
+            words = list(map(without_passwords, given))
             try:
                 wanted += self._goals(flag, words)
             except InputError as error:
@@ -96,12 +98,12 @@ class NodeNames:
         try:
             return self._network.label(self._network.index(word))
         except InputError as error:
-            raise InputError(f"{flag} {word}: {error}") from None
+            raise InputError(f"{flag} {without_passwords(word)}: {error}") from None
 
     def nodes(self, flag: str, words: list[str] | None) -> list[Hashable] | None:
         """The labels of all the nodes that a repeated flag names, or None if it was not given."""
         labels: list[Hashable] = []
-        for word in words or ():
+        for word in map(without_passwords, words or ()):
             try:
                 labels += self._members(self._after(_EACH, word) or word)
             except InputError as error:

@@ -3,6 +3,8 @@
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from ..centrality.measures import Measure, checked_measure, measure_class
 from ..centrality.scores import base_vector, teleport_vector
 from ..errors import InputError
 from ..files import lists
+from ..files.source import SkippedRows, name_of
 from ..network.network import Network
 from .console import note
 from .reading import check_input_spared, side_layout
@@ -51,7 +54,7 @@ def weight_options(args: Namespace, network: Network) -> dict[str, Any]:
     return {
         "beta": args.beta,
         "symmetric": args.symmetric,
-        "pattern": listed_pairs(args.editable, network, args),
+        "pattern": listed_pairs(args.editable, network, args, is_rule=False),
         "cost": cost,
         "bounds": args.bounds and tuple(args.bounds),
         "tol": args.tol,
@@ -61,19 +64,24 @@ def weight_options(args: Namespace, network: Network) -> dict[str, Any]:
 def read_side(
     reader: Callable[..., tuple[Read, list[str]]], path: str, network: Network, args: Namespace
 ) -> Read:
-    """Read a file about the network's nodes, and show the notes on it."""
+    """Read a file about the network's nodes, show the notes, and collect the skipped rows."""
     file, _ = lists.split_column(path)
     check_input_spared(args, network, file)
     content, notes = reader(path, network, side_layout(args))
     for text in notes:
         note(f"{file}: {text}")
+        sentence = f"In {Path(name_of(file)).name}, {text}."
+        if isinstance(text, SkippedRows) and sentence not in args.skipped:
+            args.skipped.append(sentence)
     return content
 
 
-def listed_pairs(path: str | None, network: Network, args: Namespace) -> csr_array | None:
+def listed_pairs(
+    path: str | None, network: Network, args: Namespace, is_rule: bool = True
+) -> csr_array | None:
     """The pairs in a file, if one is given. In an undirected network each stands for both ways."""
     if not path:
         return None
-    pairs = read_side(lists.read_pairs, path, network, args)
+    pairs = read_side(partial(lists.read_pairs, is_rule=is_rule), path, network, args)
     marked = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=network.matrix.shape).tocsr()
     return marked if network.directed else marked + marked.T

@@ -2,7 +2,7 @@
 
 import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .console import note
 
@@ -34,9 +34,9 @@ def add_reading(parser: ArgumentParser) -> None:
     add = group.add_argument
     add(
         "--site",
-        action="store_true",
+        action=BooleanOptionalAction,
         help="NETWORK is a crawl: follow its redirects, keep the links among the site's own pages, "
-        "and plan only what an editor can carry out",
+        "and plan only what an editor can carry out; --no-site takes each row as it is",
     )
     add(
         "--where",
@@ -62,27 +62,39 @@ def add_reading(parser: ArgumentParser) -> None:
     add("--comments", action=BooleanOptionalAction, help="whether a row like #tag,b is a comment")
 
 
-def read(args: Namespace, path: str | None = None) -> "Network":
-    """Read NETWORK, or another file by the same flags, and say what was read."""
-    from dataclasses import replace
-
+def given_options(args: Namespace) -> dict[str, Any]:
+    """Return the fields of `ReadOptions` that the flags set."""
     from ..files.options import conditions
+
+    plain = "site", "combine", "header", "matrix", "decimal", "encoding", "comments"
+    given = {name: getattr(args, name) for name in plain if getattr(args, name) is not None}
+    if args.columns:
+        given["columns"] = args.columns.split(",")
+    if args.delimiter is not None:
+        given["delimiter"] = {r"\t": "\t", "tab": "\t"}.get(args.delimiter, args.delimiter)
+    if args.unweighted or args.weight:
+        given["weight"] = args.weight
+    if args.directed or args.undirected:
+        given["directed"] = args.directed
+    if args.where:
+        given["where"] = conditions(args.where)
+    if args.simple:
+        given["simple"] = True
+    return given
+
+
+def read(
+    args: Namespace, path: str | None = None, defaults: dict[str, Any] | None = None
+) -> "Network":
+    """Read NETWORK, or another file by the same flags, and say what was read.
+
+    `defaults` are the options that hold where no flag says otherwise.
+    """
+    from ..files.options import ReadOptions
     from ..files.reading import load
 
-    options = replace(
-        side_layout(args),
-        columns=tuple(args.columns.split(",")) if args.columns else (),
-        delimiter={r"\t": "\t", "tab": "\t"}.get(args.delimiter, args.delimiter),
-        header=args.header,
-        matrix=args.matrix,
-        weight=None if args.unweighted else args.weight or True,
-        directed=args.directed if args.directed or args.undirected else None,
-        where=conditions(args.where),
-        simple=args.simple,
-        site=args.site,
-        combine=args.combine,
-        command=shlex.join(["enforce-centrality", *args.argv]),
-    )
+    command = shlex.join(["enforce-centrality", *args.argv])
+    options = ReadOptions(**(defaults or {}) | given_options(args), command=command)
     path = args.network if path is None else path
     network = load(path, options)
     check_input_spared(args, network, path)

@@ -10,6 +10,7 @@ from ..enforce.targets import equalize_top, reverse_top
 from ..errors import InputError
 from ..files.lists import read_values
 from ..network.network import Network
+from ..support.addresses import without_passwords
 from ..support.arrays import Indices, Vector
 from .options import read_side
 
@@ -42,10 +43,10 @@ def read_parts(args: Namespace, network: Network, scores: Vector) -> Iterator[Pa
         yield PartialTarget(
             args.target, network.indices(list(values)), np.array(list(values.values()))
         )
-    for text in args.set:
+    for text in map(without_passwords, args.set):
         node, value = _assignment("--set", text, network)
         yield PartialTarget(f"--set {text}", node, np.array([value]))
-    for text in args.scale:
+    for text in map(without_passwords, args.scale):
         node, value = _assignment("--scale", text, network)
         yield PartialTarget(f"--scale {text}", node, value * scores[node], value)
     for pair in args.swap:

@@ -1,45 +1,39 @@
-"""Labels that are web addresses: their parts, and the faults that they are prone to."""
+"""The faults that labels are prone to, above all those that are web addresses."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
+from unicodedata import normalize
+from urllib.parse import unquote
 
 import numpy as np
 import pyarrow.compute as pc
 
 from ..errors import InputError
+from ..network.network import Network
+from ..support.addresses import START, is_address, normal_address, parts, site_of
 from ..support.wording import first_few
 from .arrow import texts, unwrap
 
-# A whole address, split into its scheme, its host, and the rest without a fragment. A path from the
-# root, such as /shop, has only the rest.
-_PARTS = re.compile(r"(?:(https?:)?//([^/?#]*))?([^#]*)", re.I)
-_START = "(?:https?://|/)"
-_IS_ADDRESS = re.compile(_START, re.I)
-_SEVERAL = rf"""(?i)^[\[('"\s]*{_START}.*(?:[,;|\s]|@@)['"]?{_START}"""
+_SEVERAL = rf"""(?i)^[\[('"\s]*{START}.*(?:[,;|\s]|@@)['"]?{START}"""
+_STARTS_WITH_HOST = re.compile(r"(?:[\w-]+\.)+[a-zA-Z]{2,}(?::\d+)?(?:/|$)")
+# What people and programs add to a path, or to a number, that still means the same page or node.
+_PADDING = re.compile(r"[?&](?:utm_\w+|gclid|fbclid)=.*|/index\.(?:html?|php)$|\?$|^0+(?=\d+$)")
 _TWINS_SHOWN = 3
 
 
-def is_address(label: str) -> bool:
-    """Tell whether a label is a web address, or a path from a site's root."""
-    return _IS_ADDRESS.match(label) is not None
+class NearMiss(NamedTuple):
+    """A label that is no node, and a phrase that names it with the node that it nearly matches."""
 
-
-def parts(label: str) -> tuple[str, str, str]:
-    """Return an address's scheme, its host, and the rest without a fragment."""
-    scheme, host, rest = _PARTS.match(label).groups("")  # type: ignore[union-attr]
-    return scheme, host, rest
-
-
-def site_of(host: str) -> str:
-    """Return what a site's hosts have in common, with or without www. and the usual ports."""
-    return host.lower().removeprefix("www.").removesuffix(":80").removesuffix(":443")
+    label: str
+    phrase: str
 
 
 def twin_notes(labels: Sequence[str]) -> list[str]:
     """Name the addresses that differ only in a scheme, www., a final slash or a fragment."""
     first: dict[str, str] = {}
     twins = []
-    for label in filter(_IS_ADDRESS.match, labels):
+    for label in filter(is_address, labels):
         plain = label.partition("#")[0].rstrip("/").split("//", 1)[-1].removeprefix("www.")
         if (other := first.setdefault(plain, label)) != label:
             twins.append(f"{other!r} and {label!r}")
@@ -61,28 +55,47 @@ def joined_notes(labels: Sequence[str]) -> list[str]:
     return [f"{fault}, but was read as one"]
 
 
-def near_miss(unknown: Sequence[str], labels: Iterable[str]) -> str:
-    """Say if a label differs from a node's only by a scheme, a host or a final slash."""
-    known = {_path(label): label for label in labels if "/" in label}
-    for label in unknown:
-        if (other := known.get(_path(label))) is None:
-            continue
-        ours, theirs = _loose_parts(other), _loose_parts(label)
-        if ours[1] and theirs[1] and site_of(ours[1]) != site_of(theirs[1]) and not _path(label):
-            # Any two sites have a root.
-            continue
-        names = zip(("scheme", "host", "final slash"), ours, theirs, strict=True)
-        if differing := [name for name, one, another in names if one != another]:
-            return (
-                f"; {label!r} differs from the node {other!r} only by its {' and '.join(differing)}"
-            )
-    return ""
+def near_miss(unknown: Sequence[str], network: Network) -> NearMiss | None:
+    """Find the first label that differs from a node's only by a scheme, a host, a slash or case."""
+    known: dict[str, dict[str, str]] = {}
+    for name in map(str, (*(network.labels or ()), *network.aliases)):
+        site, path = _loose(name)
+        known.setdefault(path, {}).setdefault(site, name)
+    sites = {site for names in known.values() for site in names}
+    for label in filter(None, unknown):
+        site, path = _loose(label)
+        names = known.get(path, {})
+        # Another host is a slip unless the network has it too, and any two sites have a root.
+        is_any_host = (path and site not in sites) or (not site and (path or label == "/"))
+        found = names.get(site) or names.get("" if path else site.partition(".")[2])
+        if found is None and is_any_host:
+            found = next(iter(names.values()), None)
+        if found is not None:
+            cause = _difference(label, found)
+            return NearMiss(label, f"{label!r} differs from the node {found!r} only by {cause}")
+    return None
 
 
 def _loose_parts(label: str) -> tuple[str, str, str]:
     """Split an address as `parts` does, also if it starts with its host."""
-    return parts(f"//{label}" if re.match(r"[\w-]+(?:\.[\w-]+)+(?:/|$)", label) else label)
+    if _STARTS_WITH_HOST.match(label):
+        return parts(f"//{label}")
+    return parts(label) if is_address(label) else ("", "", label)
 
 
-def _path(label: str) -> str:
-    return _loose_parts(label)[2].rstrip("/")
+def _loose(label: str) -> tuple[str, str]:
+    """Return a label's site, and what the rest has in common with its near misses."""
+    _, host, rest = _loose_parts(normal_address(label))
+    rest = _PADDING.sub("", normalize("NFKC", unquote(rest)).casefold())
+    return site_of(host), re.sub(r"[/\s]+", "/", rest).strip("/").replace("/?", "?")
+
+
+def _difference(label: str, name: str) -> str:
+    if label.casefold() == name.casefold():
+        return "its case"
+    (*ours, rest), (*theirs, other) = _loose_parts(label), _loose_parts(name)
+    pairs = zip(("scheme", "host"), ours, theirs, strict=True)
+    differing = [part for part, one, another in pairs if one != another]
+    if rest != other:
+        differing.append("final slash" if rest.rstrip("/") == other.rstrip("/") else "spelling")
+    return f"its {' and '.join(differing) or 'fragment'}"

@@ -1,7 +1,8 @@
 """Tables about a network that is already read: values or groups of its nodes, pairs, and costs.
 
 Each reader takes FILE or FILE:COLUMN, and returns what it read with the notes on the file. Rows of
-nodes that the network lacks are skipped and counted, except in a target.
+nodes that the network lacks are skipped and counted, except in a target. A near miss is an error in
+a table of rules: the pairs to keep or to forbid, and their costs.
 """
 
 import re
@@ -163,16 +164,16 @@ def read_nodes(
 
 
 def _weights(table: NodeTable, rows: NodeRows, network: Network) -> Values:
-    """Return each node's weight. On a site, the weights of a page's several addresses add up."""
+    """Return each node's weight. On a site, the weights in a page's several rows add up."""
     if not rows.columns:
         return dict.fromkeys(map(network.label, rows.nodes.tolist()), 1.0)
     if network.site is None:
         return _values(table, rows, network, must_be="at least 0")
     numbers = table.numbers(rows.columns[0], rows.lines)
-    first = _distinct_rows(
-        rows.codes, rows.nodes[:, None], numbers, rows.lines, network, "at least 0"
+    nodes, totals = rows.nodes, np.bincount(rows.nodes, numbers)
+    _distinct_rows(
+        np.arange(nodes.size), nodes[:, None], numbers, rows.lines, network, "at least 0"
     )
-    nodes, totals = rows.nodes[first], np.bincount(rows.nodes[first], numbers[first])
     weights = dict(zip(map(network.label, nodes.tolist()), totals[nodes].tolist(), strict=True))
     if more := nodes.size - len(weights):
         table.notes.append(f"{counted(more, 'row', 'was/were')} added to another of the same page")
@@ -255,9 +256,11 @@ def _grouped(network: Network, members: Iterable[tuple[int, str]]) -> Groups:
     return groups
 
 
-def read_pairs(path: FileName, network: Network, options: ReadOptions) -> tuple[Indices, list[str]]:
-    """Return the positions of the two nodes of each pair."""
-    with _pair_table(path, PAIRS, network, options) as (table, notes):
+def read_pairs(
+    path: FileName, network: Network, options: ReadOptions, is_rule: bool = True
+) -> tuple[Indices, list[str]]:
+    """Return the positions of the two nodes of each pair. `is_rule` refuses a near miss."""
+    with _pair_table(path, PAIRS, network, options, is_rule) as (table, notes):
         return table.ends, notes
 
 
@@ -267,7 +270,7 @@ def read_pair_frame(
     """Return the labels of each pair as `source` and `target`, and then the other columns."""
     import pandas as pd
 
-    with _pair_table(path, PAIRS, network, options) as (table, notes):
+    with _pair_table(path, PAIRS, network, options, is_rule=False) as (table, notes):
         columns: dict[str, Any] = {
             name: list(map(network.label, ends.tolist()))
             for name, ends in zip(("source", "target"), table.ends.T, strict=True)
@@ -291,7 +294,7 @@ def read_costs(
     path: FileName, network: Network, options: ReadOptions
 ) -> tuple[csr_array, list[str]]:
     """Return the matrix of the listed pairs' costs. If undirected, a cost holds both ways."""
-    with _pair_table(path, COSTS, network, options) as (table, notes):
+    with _pair_table(path, COSTS, network, options, is_rule=True) as (table, notes):
         ends, costs = table.ends, np.asarray(table.weights)
         keys = ends.astype(np.int64) @ (network.size, 1)
         first = _distinct_rows(keys, ends, costs, table.lines, network, "positive")
@@ -301,7 +304,7 @@ def read_costs(
 
 @contextmanager
 def _pair_table(
-    path: FileName, schema: Schema, network: Network, options: ReadOptions
+    path: FileName, schema: Schema, network: Network, options: ReadOptions, is_rule: bool
 ) -> Iterator[tuple[EdgeList, list[str]]]:
     """Open a table of pairs, and keep the rows of known nodes, with their positions as `ends`."""
     file, column = split_column(path)
@@ -312,7 +315,10 @@ def _pair_table(
         table = read_table(source, schema, options, network)
         costs = f", costs from {table.origin}" if schema is COSTS else ""
         source.notes.append(f"pairs from {table.columns or 'a matrix'}{costs}")
-        ends = find_nodes(network, table.labels, table.ends, table.lines, source.notes)[table.ends]
+        nodes = find_nodes(
+            network, table.labels, table.ends, table.lines, source.notes, is_rule=is_rule
+        )
+        ends = nodes[table.ends]
         is_kept = ends.min(axis=1) >= 0
         table.ends, table.lines = ends[is_kept], table.lines[is_kept]
         table.weights = None if table.weights is None else table.weights[is_kept]

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from ..errors import InputError
+from ..support.addresses import without_passwords
 
 COMBINATIONS = "sum", "mean", "max", "min"
 
@@ -13,12 +14,12 @@ COMBINATIONS = "sum", "mean", "max", "min"
 class ReadOptions:
     """The arguments of `read_network`, which describes them, in a checked form.
 
-    `directed` is None where the file decides. `where` maps a column to the values that are kept.
+    `directed` and `site` are None unless given. `where` maps a column to the values that are kept.
     `command` is the command line, if there is one, for messages that repeat it with more flags.
     `file` is the name of a table about the network, for messages that spell FILE:COLUMN.
     """
 
-    columns: tuple[str, ...] = ()
+    columns: list[str] = field(default_factory=list)
     delimiter: str | None = None
     header: bool | None = None
     decimal: str | None = None
@@ -29,7 +30,7 @@ class ReadOptions:
     directed: bool | None = None
     where: Mapping[str, list[str]] = field(default_factory=dict)
     simple: bool = False
-    site: bool = False
+    site: bool | None = None
     combine: str | None = None
     command: str = ""
     file: str = ""
@@ -57,8 +58,7 @@ class ReadOptions:
     def stored(self) -> dict[str, Any]:
         """Return the options that differ from their defaults, as JSON can hold them."""
         defaults = asdict(ReadOptions(command=self.command, file=self.file))
-        given = {name: value for name, value in asdict(self).items() if value != defaults[name]}
-        return given | ({"columns": list(self.columns)} if self.columns else {})
+        return {name: value for name, value in asdict(self).items() if value != defaults[name]}
 
 
 def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[str, list[str]]:
@@ -66,7 +66,7 @@ def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[st
     if isinstance(where, Mapping):
         return {str(column): _listed(values) for column, values in where.items()}
     found: dict[str, list[str]] = {}
-    for condition in _listed(where or ()):
+    for condition in filter(None, _listed(where or ())):
         column, equals, value = condition.partition("=")
         if not (column.strip() and equals):
             raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
@@ -77,4 +77,4 @@ def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[st
 
 def _listed(values: Any) -> list[str]:
     is_many = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(map(str, values if is_many else [values]))
+    return [without_passwords(str(value)) for value in (values if is_many else [values])]

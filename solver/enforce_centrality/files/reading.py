@@ -7,12 +7,14 @@ the help of tables/ if the file is a table. `edges.assemble` then builds the adj
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from ..errors import InputError
 from ..network.network import Format, Network
+from ..support.addresses import without_passwords
 from ..support.progress import progress
 from . import formats
 from .addresses import joined_notes, twin_notes
@@ -41,7 +43,7 @@ def read_network(
     weight: str | int | Literal[True] | None = True,
     where: Mapping[str, Any] | Sequence[str] | str | None = None,
     simple: bool = False,
-    site: bool = False,
+    site: bool | None = None,
     combine: Literal["sum", "mean", "max", "min"] | None = None,
     columns: Sequence[str | int] | None = None,
     delimiter: str | None = None,
@@ -78,10 +80,11 @@ def read_network(
         may have any of several values that are given for one column.
     simple : bool, default False
         Count each pair of nodes once, however often it is listed, and drop self-links.
-    site : bool, default False
+    site : bool, optional
         Read a crawler's export as a site. Redirects and canonicals are followed, and only followed
         hyperlinks between the site's own live pages count, each pair once. A plan on such a network
-        keeps the template, and starts new links only at crawled pages.
+        keeps the template, and starts new links only at crawled pages. False takes each row as it
+        is. A table of addresses with fragments or nofollow links needs True, False or `where`.
     combine : {"sum", "mean", "max", "min"}, optional
         How to make one weight of the two directions of an undirected edge, or of the repeats of a
         pair under `simple`. Without it, they must weigh the same.
@@ -128,7 +131,7 @@ def read_network(
         raise InputError("a network cannot be both directed and undirected")
     names = columns.split(",") if isinstance(columns, str) else () if columns is None else columns
     options = ReadOptions(
-        columns=tuple(map(str, names)),
+        columns=list(map(str, names)),
         delimiter=delimiter,
         header=header,
         decimal=decimal,
@@ -155,6 +158,8 @@ def read_network(
 
 def load(path: str | PathLike[str], options: ReadOptions) -> Network:
     """Read a network without building its networkx `graph`, which the command does not need."""
+    if options.site is None and is_written(path):
+        options = replace(options, site=False)
     with opened(path) as source:
         listed = _list_edges(source, options)
         source.data = b""
@@ -180,8 +185,14 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         lost=tuple(source.lost),
         reading=options.stored(),
     )
-    notes = (*source.notes, *network.notes)
+    notes = tuple(map(without_passwords, (*source.notes, *network.notes)))
     return replace(network, notes=notes, aliases=listed.aliases, format=input_format)
+
+
+def is_written(path: str | PathLike[str]) -> bool:
+    """Tell whether a file is the network in a result's folder, whose rows are the links."""
+    file = Path(path)
+    return file.name.startswith("network.") and file.with_name("summary.json").is_file()
 
 
 def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:
@@ -192,6 +203,8 @@ def read_grid(source: Source, schema: Schema, options: ReadOptions) -> Grid:
     if not grid.sample:
         raise InputError("it has no rows of data")
     check_columns(max(len(cells) for _, cells in grid.sample))
+    for _, cells in grid.sample:
+        cells[:] = map(without_passwords, cells)
     return grid
 
 

@@ -25,6 +25,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..errors import InputError
+from ..support.addresses import without_passwords
 from ..support.progress import progress
 
 MAX_NODES = 20_000_000
@@ -43,6 +44,10 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
     ".xz": (rb"\xfd7zXZ\0", lzma.open),
 }
 _DAMAGE_ERRORS = EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile
+
+
+class SkippedRows(str):
+    """A note that counts the rows of a table which were left out."""
 
 
 @dataclass
@@ -73,7 +78,15 @@ class Source:
         if b"\r" in self.data:
             self.data = self.data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         self.data = self.data.rstrip(b"\x1a")
+        # A table loses its passwords cell by cell, since only its delimiter ends an address.
+        if self.kind != "text":
+            self.data = stripped_of_passwords(self.data)
         return self.data
+
+
+def stripped_of_passwords(data: bytes) -> bytes:
+    """Remove the passwords from a whole graph file in UTF-8, since a result repeats its text."""
+    return without_passwords(data.decode()).encode() if b"@" in data else data
 
 
 def name_of(path: str | PathLike[str]) -> str:
@@ -95,7 +108,7 @@ def opened(path: str | PathLike[str]) -> Iterator[Source]:
     try:
         yield _unpack(path)
     except InputError as error:
-        raise InputError(f"{name_of(path)}: {error}") from None
+        raise InputError(without_passwords(f"{name_of(path)}: {error}")) from None
     except _DAMAGE_ERRORS as error:
         raise InputError(f"{name_of(path)}: it is truncated or damaged ({error})") from None
     except OSError as error:

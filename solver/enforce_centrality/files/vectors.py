@@ -15,7 +15,7 @@ from ..support.wording import counted
 from .arrow import TEXT, is_list, unwrap, wrap
 from .lists import FileName, node_table
 from .options import ReadOptions
-from .source import parsing
+from .source import SkippedRows, parsing
 from .tables.cells import Cells, is_number, parse_numbers
 from .tables.evidence import VECTORS, SampledColumn
 from .tables.nodes import NodeRows, NodeTable
@@ -107,12 +107,13 @@ def _without_blanks(rows: NodeRows, notes: list[str]) -> NodeRows:
     if not is_filled.any():
         raise InputError("all of its vectors are blank")
     if blanks := np.count_nonzero(~is_filled):
-        notes.append(f"{counted(blanks, 'row', 'was/were')} skipped for a blank vector")
+        notes.append(
+            SkippedRows(f"{counted(blanks, 'row', 'was/were')} skipped for a blank vector")
+        )
         cells = cells.filter(wrap(is_filled))
     return NodeRows(
         nodes=rows.nodes[is_filled],
         is_alias=rows.is_alias[is_filled],
-        codes=rows.codes[is_filled],
         lines=rows.lines[is_filled],
         columns=[cells],
     )

@@ -1,5 +1,6 @@
 """The `Network` class, the checks that turn a matrix or a graph into one, and the way back."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, diags_array, sparray, spmatrix
 
 from ..errors import InputError
+from ..support.addresses import normal_address, parts, without_passwords
 from ..support.arrays import Indices, Vector, major_indices, with_data
 from ..support.wording import first_few
 from .edges import (
@@ -154,6 +156,29 @@ class Network:
                 found[key] = position if found.get(key, position) == position else None
         return found
 
+    @cached_property
+    def _addresses(self) -> dict[str, str]:
+        """The label or the alias of each of a site's addresses, by its normal form and by its path.
+
+        If several schemes or hosts have a path, it means the one that has the most pages.
+        """
+        names = [*map(str, self.labels or ()), *self.aliases]
+        addresses = list(map(normal_address, names))
+        split = [(f"{scheme}//{host}", path) for scheme, host, path in map(parts, addresses)]
+        pages = Counter(origin for origin, _ in split[: self.size])
+        rows = sorted(zip(split, names, strict=True), key=lambda row: pages[row[0][0]])
+        paths = {path: name for (origin, path), name in rows if pages[origin]}
+        return paths | dict(zip(addresses, names, strict=True))
+
+    def spelling(self, text: str) -> str:
+        """Return the label or the alias that an address stands for, or else the text itself."""
+        if text in self._positions or text in self.aliases:
+            return text
+        text = without_passwords(text)
+        if self.site is None:
+            return text
+        return self._addresses.get(normal_address(text.strip()), text)
+
     def label(self, node: int) -> Hashable:
         """Return the label of the node at this position, or the position if there are no labels."""
         return int(node) if self.labels is None else self.labels[node]
@@ -171,11 +196,11 @@ class Network:
         """Return the position of a node, or None if there is no such node.
 
         Files have text for labels, so the number 7 also finds "7". So do "7.0" and " 7", unless
-        the network has several nodes that they could mean. On a site, an address loses its
-        fragment, and a moved one finds its destination.
+        the network has several nodes that they could mean. An address may have a password. On a
+        site, a page is also found by its path, by an equivalent address, and by a moved one.
         """
-        if self.site is not None and isinstance(label, str):
-            label = label.partition("#")[0]
+        if isinstance(label, str):
+            label = self.spelling(label)
         for known in (self._positions, self.aliases):
             for key in (label, str(label)):
                 if isinstance(key, Hashable) and key in known:
@@ -186,6 +211,8 @@ class Network:
         """Return the position of a node as `find` does, or else raise `InputError`."""
         if (position := self.find(label)) is not None:
             return position
+        if isinstance(label, str):
+            label = without_passwords(label)
         if self.labels is None:
             raise InputError(f"unknown node {label!r}: nodes are numbered 0 to {self.size - 1}")
         similar = nearest(label, [*self.labels, *self.aliases])
@@ -205,10 +232,11 @@ class Network:
             return values
         return dict(zip(self.labels, values.tolist(), strict=True))
 
-    def per_node(self, values: NodeValues, what: str) -> Vector:
+    def per_node(self, values: NodeValues, what: str, adds_up: bool = False) -> Vector:
         """Return a new array with one number a node, from an array, a mapping or a Series.
 
         Nodes that a mapping or a Series leaves out get NaN. `what` names the values in messages.
+        With `adds_up`, the values for several addresses of a site's page are summed.
         """
         source: Any = values
         if is_a(source, "pandas", "DataFrame"):
@@ -231,6 +259,8 @@ class Network:
         if source is values and not is_a(source, "pandas", "Series"):
             return given.copy()
         filled = np.full(self.size, np.nan)
+        if adds_up and self.site is not None and (given >= 0).all():
+            given = np.bincount(nodes, given)[nodes]
         filled[nodes] = given
         if (bad := nodes[filled[nodes] != given]).size:
             raise InputError(f"the {what} has two values for {self.names(np.unique(bad))}")

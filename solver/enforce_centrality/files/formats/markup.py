@@ -15,7 +15,14 @@ from xml.parsers import expat
 
 from ...errors import InputError
 from ...support.progress import progress
-from ..source import MAX_DEPTH, LineLengthCheck, check_depth, parsing, unicode_form
+from ..source import (
+    MAX_DEPTH,
+    LineLengthCheck,
+    check_depth,
+    parsing,
+    stripped_of_passwords,
+    unicode_form,
+)
 from .graph import Attributes, GraphDocument, truth
 from .revised import RevisedEdge, RevisedGraph
 
@@ -81,6 +88,7 @@ class XmlReader:
             if declared and form == "utf-8" and not declared[2].lower().startswith(b"utf-16"):
                 form = declared[2].decode()
             data = data if form.lower() == "utf-8" else data.decode(form).encode()
+            data = stripped_of_passwords(data)
             self.document.source = body = data.lstrip()
             self._skipped = data.count(b"\n", 0, len(data) - len(body))
             self.parse(io.BytesIO(body))

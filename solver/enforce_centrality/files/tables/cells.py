@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
+from ...support.addresses import without_passwords
 from ...support.arrays import Indices, Mask, Vector
 from ..arrow import unwrap
 
@@ -59,7 +60,7 @@ def are_times(numbers: Iterable[float]) -> bool:
 
 def shown(cells: Sequence[str]) -> str:
     """Return a row as messages show it."""
-    return str([cell[:80] for cell in cells[:20]] + ["…"] * (len(cells) > 20))
+    return str([without_passwords(cell)[:80] for cell in cells[:20]] + ["…"] * (len(cells) > 20))
 
 
 def parse_numbers(cells: Cells, lines: Indices, delimiter: str, decimal: str | None) -> Vector:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...network.edges import Edges
 from ...network.network import Network
+from ...support.addresses import without_passwords
 from ...support.arrays import Indices
 
 Cell = str | float | None
@@ -59,5 +60,5 @@ def _names(network: Network, cells: Any, nodes: Sequence[int]) -> bool:
 def _cell(value: Any) -> Cell:
     """Return a value as JSON and CSV can hold it."""
     if isinstance(value, bool) or not isinstance(value, Real) or not isfinite(value):
-        return str(value) or None
+        return without_passwords(str(value)) or None
     return int(value) if isinstance(value, Integral) else float(value)

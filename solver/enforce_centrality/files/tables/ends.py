@@ -14,6 +14,7 @@ from statistics import median
 
 from ..options import ReadOptions
 from .cells import counts_up
+from .crawl import crawl_ends
 from .evidence import EDGES, MANY_ROWS, SampledColumn, Schema, directed_pairs, numbered_pairs, side
 from .sample import TableSample
 
@@ -33,6 +34,8 @@ def find_ends(table: TableSample, number: int | None, schema: Schema, options: R
     """Return the columns of the sources and the targets. `number` is the weight's, if known."""
     if schema.is_header(table.names):
         return _standard_ends(table, number, schema)
+    if pair := crawl_ends(table):
+        return pair
     columns, free = table.columns, table.without_index(number, 2)
     if len(free) < 2:
         return 0, 1

@@ -1,4 +1,4 @@
-"""Keeping only some edges with --where, and asking for that on the export of a site crawler."""
+"""Keeping only some edges with --where, and asking which are meant in a crawler's export."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -6,11 +6,21 @@ import numpy as np
 
 from ...errors import InputError
 from ...network.edges import id_spelling
+from ...support.addresses import is_address
 from ...support.arrays import Indices, Mask
 from ...support.wording import counted
 from ..options import ReadOptions
 from .cells import shown
-from .crawl import ANY_LINK, RESOURCE, type_columns
+from .crawl import (
+    ANY_LINK,
+    NOFOLLOW_COLUMNS,
+    RESOURCE,
+    crawl_columns,
+    plain_words,
+    says_nofollow,
+    type_columns,
+)
+from .grid import SAMPLE
 from .sample import TableSample
 
 # A column as its distinct values, and the index of each cell among them.
@@ -64,3 +74,29 @@ def check_row_types(
                 f"{table.title(at)} has rows of several types: {listed}. To keep only the type "
                 f"{links!r} and count each link once, {table.keep_advice(at, links, options)}"
             )
+
+
+def check_plain_links(
+    table: TableSample,
+    labels: list[str],
+    ends: Indices,
+    lines: Indices,
+    whole_column: Callable[[int], Coded],
+    options: ReadOptions,
+) -> None:
+    """Ask whether a table of addresses is a site, if it has fragments or nofollow links."""
+    sampled = labels[:SAMPLE]
+    if 2 * sum(map(is_address, sampled)) <= len(sampled):
+        return
+    yes = "--site" if options.command else "site=True (--site)"
+    no = "--no-site" if options.command else "site=False (--no-site)"
+    advice = f"give {yes} to count links as a search engine does, or {no} to take each row as it is"
+    fragments = [at for at, label in enumerate(labels) if "#" in label and is_address(label)]
+    if fragments:
+        line = lines[(ends == fragments[0]).any(axis=1).argmax()]
+        raise table.error(f"{labels[fragments[0]][:160]!r} has a #fragment; {advice}", line)
+    for column, at in crawl_columns(table)._asdict().items():
+        if column in NOFOLLOW_COLUMNS and at is not None:
+            cells = {*plain_words(whole_column(at)[0])} - {table.names[at]}
+            if any(says_nofollow(column, word) for word in cells):
+                raise table.error(f"{table.title(at)} marks nofollow links; {advice}")

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...network.edges import join_spellings
+from ...support.addresses import without_passwords
 from ...support.arrays import Indices
 from ..arrow import TEXT, texts, unwrap, wrap
 from ..columns import unguard
@@ -21,15 +22,16 @@ _BUCKETS = 64
 def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[list[str], Indices]:
     """Return the distinct labels, and for each cell the index of its label among them.
 
-    Labels are stripped of surrounding spaces. `is_guarded` says that they may have been written by
-    `columns.guard`.
+    Labels are stripped of surrounding spaces and of passwords. `is_guarded` says that they may have
+    been written by `columns.guard`.
     """
     written, codes = _distinct(columns)
     trimmed = pc.utf8_trim_whitespace(written)
     labels = trimmed.to_pylist()
     whole = "\0".join(labels)
-    if trimmed.equals(written) and "\u00a0" not in whole and "'" not in whole:
+    if trimmed.equals(written) and not any(mark in whole for mark in "\u00a0'@"):
         return labels, codes
+    labels = list(map(without_passwords, labels))
     labels = list(map(unguard, labels)) if is_guarded else labels
     known = set(labels)
     # Two labels that differ only in ordinary and no-break spaces are one node.
@@ -43,7 +45,7 @@ def encode_words(column: Cells) -> tuple[list[str], Indices]:
     """Do as `encode_labels` does for one column, but faster if it has few distinct values."""
     cells = column.cast(TEXT)
     distinct = pc.unique(cells)
-    words = [word.strip() for word in distinct.to_pylist()]
+    words = [without_passwords(word.strip()) for word in distinct.to_pylist()]
     return merge_labels(words, unwrap(pc.index_in(cells, distinct)))
 
 

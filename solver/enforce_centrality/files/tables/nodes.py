@@ -18,6 +18,7 @@ from ...support.wording import counted
 from ..addresses import near_miss
 from ..arrow import TEXT, unwrap, wrap
 from ..options import ReadOptions
+from ..source import SkippedRows
 from .cells import Cells, counts_up, is_number, parse_numbers
 from .evidence import GROUPS, SampledColumn, Schema
 from .grid import Grid, Selection, usual_width
@@ -32,13 +33,11 @@ _PERCENT = "[ \u00a0\u202f]?%$"
 class NodeRows(NamedTuple):
     """The rows that name a node.
 
-    `is_alias` marks those that use another name than the node's label, and `codes` are equal where
-    the names are.
+    `is_alias` marks those that use another name than the node's label.
     """
 
     nodes: Indices
     is_alias: Mask
-    codes: Indices
     lines: Indices
     columns: list[Cells]
 
@@ -267,12 +266,10 @@ class NodeTable:
         is_kept &= nodes >= 0
         if not is_kept.all():
             columns = [column.filter(wrap(is_kept)) for column in columns]
-        is_alias = np.array([label in self._network.aliases for label in labels])
-        own = codes[is_kept, 0]
+        is_alias = np.array([self._network.spelling(it) in self._network.aliases for it in labels])
         return NodeRows(
             nodes=nodes[is_kept],
-            is_alias=is_alias[own],
-            codes=own,
+            is_alias=is_alias[codes[is_kept, 0]],
             lines=lines[is_kept],
             columns=columns,
         )
@@ -299,11 +296,13 @@ def find_nodes(
     lines: Indices,
     notes: list[str],
     is_strict: bool = False,
+    is_rule: bool = False,
 ) -> Indices:
     """Return the position of each label that the rows of `codes` use, or −1 if it is no node.
 
     A table may list nodes that the network lacks, as a list of all airports does, unless so few
-    match that it seems to be about another network.
+    match that it seems to be about another network. A table that `is_rule` may not nearly match
+    a node, since a skipped row would allow what it was meant to prevent.
     """
     used = np.flatnonzero(np.bincount(codes.ravel()))
     nodes = np.full(len(labels), -1, np.int32)
@@ -314,7 +313,11 @@ def find_nodes(
     if not is_skipped.any():
         return nodes
     unknown = [labels[code] for code in used[nodes[used] < 0].tolist()]
-    hint = near_miss(unknown, map(str, network.labels or ()))
+    miss = near_miss(unknown, network)
+    if miss and is_rule:
+        line = lines[(codes == labels.index(miss.label)).any(axis=1).argmax()]
+        raise InputError(f"line {line}: {miss.phrase}; correct the row, or delete it")
+    hint = f"; {miss.phrase}" if miss else ""
     if is_strict:
         try:
             network.index(unknown[0])
@@ -331,8 +334,7 @@ def find_nodes(
         raise InputError(
             f"each row has a node that the network lacks, such as {unknown[0]!r}{hint}"
         )
-    notes.append(
-        f"{counted(len(unknown), 'node', 'is/are')} not in the network, such as {unknown[0]!r}, "
-        f"so {counted(is_skipped.sum(), 'row', 'was/were')} skipped{hint}"
-    )
+    cause = f"{counted(len(unknown), 'node', 'is/are')} not in the network, such as {unknown[0]!r}"
+    skipped = counted(is_skipped.sum(), "row", "was/were")
+    notes.append(SkippedRows(f"{cause}, so {skipped} skipped{hint}"))
     return nodes

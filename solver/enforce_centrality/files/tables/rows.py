@@ -4,12 +4,16 @@
 columns from the first rows, and `read_list` reads them in full.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ...errors import InputError
 from ...network.network import Network
+from ...support.addresses import is_address
 from ...support.arrays import Indices, Mask
 from ...support.progress import progress
+from ..addresses import near_miss
 from ..arrow import wrap
 from ..edges import EdgeList
 from ..options import ReadOptions
@@ -17,7 +21,7 @@ from ..source import Source
 from .cells import Cells, parse_numbers
 from .crawl import is_crawl
 from .evidence import EDGES, PAIRS, Schema
-from .filters import check_row_types, kept_by_where
+from .filters import Coded, check_plain_links, check_row_types, kept_by_where
 from .grid import Grid, Selection
 from .header import Header, check_skipped_rows, find_header, heads_edges, may_head_number
 from .labels import encode_labels, encode_words, in_order_of_appearance, join_ids, places_among
@@ -33,6 +37,11 @@ def sample_below(header: Header, grid: Grid) -> TableSample:
     return TableSample(header.names, rows, header.width, header.line)
 
 
+def read_column(grid: Grid, header: Header, at: int) -> Coded:
+    """Read the whole of a column that has few distinct values."""
+    return encode_words(grid.take(Selection(header.first, [at], 1, header.width))[0][0])
+
+
 def read_list(
     grid: Grid, schema: Schema, options: ReadOptions, source: Source, network: Network | None
 ) -> EdgeList:
@@ -42,15 +51,9 @@ def read_list(
     """
     header, notes = find_header(grid, schema, options), source.notes
     sample = sample_below(header, grid)
-
-    def is_node(label: str) -> bool:
-        return network is not None and network.find(label) is not None
-
-    def whole_column(at: int) -> tuple[list[str], Indices]:
-        return encode_words(grid.take(Selection(header.first, [at], 1, header.width))[0][0])
-
+    whole_column = partial(read_column, grid, header)
     filters = [sample.find(name) for name in options.where]
-    advice = _site_advice(sample, options) if schema is EDGES else ""
+    advice = _site_advice(sample, options) if schema is EDGES and options.site is None else ""
     try:
         if schema is EDGES:
             check_row_types(sample, options, whole_column)
@@ -89,6 +92,8 @@ def read_list(
     if "" in labels and (is_blank := codes == labels.index("")).any():
         raise InputError(f"line {lines[is_blank.any(axis=1).argmax()]}: a node has no label")
     check_skipped_rows(grid, header, len(places), labels, notes)
+    if schema is EDGES and options.site is None and not filters:
+        check_plain_links(sample, labels, codes, lines, whole_column, options)
     source.lost += map(sample.title, unread)
     if unread and schema is EDGES and not filters and (not header.names or number is None):
         notes.append(f"only {len(used)} of the {header.width} columns were read")
@@ -98,8 +103,8 @@ def read_list(
     is_apart = own == len(places) and lines.size > 1 and codes[1:].min() >= own
     is_open = is_apart and is_kept[0] and not (header.is_sure or header.names)
     if is_open and may_head_number([it for _, it in grid.sample[header.first :]], number):
-        is_unknown = not any(map(is_node, labels[:own]))
-        if is_unknown if network else heads_edges(labels[:own], labels[own:], lines, number):
+        first, rest = labels[:own], labels[own:]
+        if _heads_pairs(first, network) if network else heads_edges(first, rest, lines, number):
             notes.append(f"line {lines[0]} was taken for a heading: {labels[:own]}")
             labels, codes, lines = labels[own:], codes[1:] - own, lines[1:]
             columns = [column[1:] for column in columns]
@@ -121,6 +126,13 @@ def read_list(
         if table.both.any() and not (grid.delimiter and table.both.all()):
             source.lost.append("the marks of the undirected edges, which are listed both ways")
     return table
+
+
+def _heads_pairs(first: list[str], network: Network) -> bool:
+    """Tell whether a first row is a header, since none of its cells can be meant as a node."""
+    if any(is_address(label) or network.find(label) is not None for label in first):
+        return False
+    return near_miss(first, network) is None
 
 
 def _site_advice(sample: TableSample, options: ReadOptions) -> str:
