@@ -1,5 +1,8 @@
 """A factorisation that breaks down says so, and is tried again with more regularisation."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -57,3 +60,27 @@ def test_cholmod_solves_nearly_singular_systems_and_reports_indefinite_ones(size
     assert cholesky.nnz() == size * (size + 1) // 2 + 1
     with pytest.raises(ArithmeticError):
         cholesky.factorise(lower(block - 1.5 * np.eye(size), tiny))
+
+
+BREAKDOWN_BESIDE_A_THREAD = """
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+import numpy as np
+from scipy.sparse import csc_array
+from enforce_centrality.qp.linear import direct
+
+def break_down(number):
+    lower = csc_array(np.tril(np.ones((200, 200)) - 0.5 * np.eye(200)))
+    with suppress(ArithmeticError):
+        direct.analyse(lower, once=number % 2).factorise(lower)
+        raise SystemExit("it did not break down")
+    print(f"{number}\\n", end="", flush=True)
+
+list(ThreadPoolExecutor(4).map(break_down, range(20)))
+"""
+
+
+def test_a_breakdown_prints_nothing_and_swallows_nothing():
+    pytest.importorskip("sksparse.cholmod")
+    printed = subprocess.check_output([sys.executable, "-c", BREAKDOWN_BESIDE_A_THREAD], text=True)
+    assert sorted(printed.split()) == sorted(map(str, range(20)))

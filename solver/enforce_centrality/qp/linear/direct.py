@@ -7,6 +7,8 @@ values, and one numerical Cholesky factorisation: by CHOLMOD if it is installed,
 Davis, Direct Methods for Sparse Linear Systems (2006), describes the orderings and factorisations.
 """
 
+import ctypes
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,6 +33,8 @@ _SUPERNODAL_FLOPS_PER_COLUMN = 3500
 _PRECONDITIONER_FACTOR = 6
 # Counting a factor's entries takes a copy, which would double the memory of a wider one.
 _MAX_COUNTED_WIDTH = 5000
+# SuiteSparse has one function to print with for all threads, so they must take turns to replace it.
+_printing = threading.Lock()
 
 
 class LinearSolver(Protocol):
@@ -232,7 +236,7 @@ class Cholmod05:
             self._factor = self._module.CholeskyFactor(
                 lower, lower=True, supernodal_mode="supernodal", order="default"
             )
-        with self._checked():
+        with self._checked(), _silenced(self._module):
             self._factor.factorize(lower, ldl=False)
         # This is the ratio of the smallest pivot to the largest. At zero, `solve` would refuse.
         if not self._factor.rcond > 0:
@@ -259,6 +263,26 @@ class Cholmod05:
                 yield
             except self._module.CholmodNotPositiveDefiniteError as error:
                 raise ArithmeticError(str(error)) from None
+
+
+@contextmanager
+def _silenced(module: ModuleType) -> Iterator[None]:
+    """Keep CHOLMOD from printing a breakdown, for which scikit-sparse 0.5 has no setting.
+
+    It takes away SuiteSparse's own `printf`, and so leaves the rest of standard output alone.
+    """
+    library = ctypes.CDLL(module.__file__)
+    if not hasattr(library, "SuiteSparse_config_printf_func_set"):
+        yield
+        return
+    library.SuiteSparse_config_printf_func_get.restype = ctypes.c_void_p
+    with _printing:
+        usual = ctypes.c_void_p(library.SuiteSparse_config_printf_func_get())
+        library.SuiteSparse_config_printf_func_set(None)
+        try:
+            yield
+        finally:
+            library.SuiteSparse_config_printf_func_set(usual)
 
 
 def _flops_per_column(heights: Indices) -> float:
