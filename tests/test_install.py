@@ -1,11 +1,13 @@
 """The wheel alone, with no optional package, is a working command."""
 
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
+import enforce_centrality
 from enforce_centrality import __version__
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -33,6 +35,19 @@ def test_the_wheel_solves_an_edge_list(run, tmp_path):
     subprocess.run([sys.executable, "-c", WITHOUT_EXTRAS, tmp_path / "site", *solve], check=True)
     assert '"linear_solver": "qdldl"' in Path("out/summary.json").read_text()
     run("verify out")
+
+
+def test_every_documented_name_is_exported():
+    table = (ROOT / "docs/api.md").read_text().partition("| name | does |")[2].partition("\n\n")[0]
+    names = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|[^|]*", table, re.MULTILINE)))
+    assert set(names) == {*enforce_centrality.__all__, "__version__"}
+    assert all(hasattr(enforce_centrality, name) for name in names)
+
+
+def test_importing_the_library_loads_nothing_heavy():
+    script = "import sys, enforce_centrality; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {"numpy", "scipy", "pandas", "pyarrow"}.isdisjoint(loaded)
 
 
 def test_the_citation_and_the_changelog_name_this_version():

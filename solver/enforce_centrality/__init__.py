@@ -20,10 +20,14 @@ if TYPE_CHECKING:
     from .errors import InfeasibleTarget, InputError, NotConverged
     from .files.reading import read_network
     from .network.network import Network
+    from .results.comparison import Comparison
+    from .results.explanation import Explanation
     from .results.result import Result
     from .results.verification import verify
 
 __all__ = [
+    "Comparison",
+    "Explanation",
     "InfeasibleTarget",
     "InputError",
     "Network",
@@ -46,6 +50,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Comparison": "results.comparison",
+    "Explanation": "results.explanation",
     "InfeasibleTarget": "errors",
     "InputError": "errors",
     "Network": "network.network",
