@@ -1,4 +1,14 @@
-"""A result's folder: the names of its files, their checksums, and writing all of them or none."""
+"""A result's folder: the names of its files, their checksums, and writing all of them or none.
+
+Each save fills a scratch folder of its own, and saves into one folder are told apart by renaming,
+which is atomic, and fails if the new name is that of a folder with files.
+
+- A new folder is the scratch folder, renamed.
+- For a folder that exists, the scratch folder takes a name that all saves share, and so becomes a
+  lock. Then the earlier result moves out, and the new one moves in.
+- The winner discards all other scratch folders. It renames each before it deletes any file there,
+  so that the owner has either all of its files or none, and fails.
+"""
 
 import errno
 import hashlib
@@ -7,8 +17,9 @@ import re
 import shutil
 import signal
 import threading
+import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
 from typing import Any, NoReturn
@@ -26,6 +37,9 @@ REPORT = "report.html"
 
 _SCRATCH = re.compile(r"\.partial-[0-9a-f]{8,}")
 _DEVICE_FAULTS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO
+_NAME_TAKEN = errno.EEXIST, errno.ENOTEMPTY
+# A scratch folder that has not changed for so long is taken for that of a save that was killed.
+_ABANDONED_SECONDS = 60
 
 
 class _DeviceError(InputError, OSError):
@@ -76,22 +90,29 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
     """
     check_free(out, force)
     is_new = not out.exists()
-    # The name tells whose scratch folder it is, since other results may be under way beside it.
-    stem = f".partial-{hashlib.sha256(bytes(out.resolve())).hexdigest()[:16]}"
-    scratch = (out.parent if is_new else out) / f"{stem}{token_hex(4)}"
+    scratch = (out.parent if is_new else out) / _scratch_name(out)
     missing = [parent for parent in scratch.parents if not parent.exists()]
+    is_begun = False
     try:
-        # A run that was killed could not remove its own.
-        for left in (*out.glob(f"{stem}*"), *out.parent.glob(f"{stem}*")):
-            shutil.rmtree(left, ignore_errors=True)
+        for other in filter(_is_abandoned, _scratch_folders(out)):
+            _discard(other, out)
         with _handling(signal.SIGTERM, _exit):
             scratch.mkdir(parents=True)
+            is_begun = True
             yield scratch
-        if is_new:
-            scratch.rename(out)
-        else:
-            _move_in(scratch, out)
+        with _uninterrupted():
+            if is_new:
+                scratch.rename(out)
+                for other in out.parent.glob(f"{_stem(out)}*"):
+                    _discard(other, out)
+            else:
+                _move_in(scratch, out, force)
     except OSError as error:
+        if is_begun and error.errno in (errno.ENOENT, *_NAME_TAKEN):
+            raise InputError(
+                f"cannot write {out}: another save into it came first, so this one was dropped. "
+                "Choose another folder, or if the other save was killed, try again in a minute"
+            ) from None
         kind = _DeviceError if error.errno in _DEVICE_FAULTS else InputError
         raise kind(f"cannot write {out}: {error.strerror or error}") from None
     finally:
@@ -102,27 +123,65 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
                 parent.rmdir()
 
 
-def _move_in(scratch: Path, out: Path) -> None:
-    names = {path.name for path in scratch.iterdir()}
-    if blocked := [name for name in names if (out / name).is_dir()]:
-        raise InputError(f"cannot write {out / blocked[0]}: it is a folder")
-    outdated = _optional_files(out) - names
-    with _uninterrupted():
-        for name in outdated:
-            (out / name).unlink()
-        for name in names:
-            (scratch / name).replace(out / name)
+def _move_in(scratch: Path, out: Path, force: bool) -> None:
+    """Put the files of the scratch folder in the place of an earlier result."""
+    # The summary lists the other files, so it is the first to come and the last to go.
+    new = [SUMMARY, *(path.name for path in scratch.iterdir() if path.name != SUMMARY)]
+    # This also keeps the lock from ever being empty, which would let another take its name.
+    (scratch / "replaced").mkdir()
+    lock = scratch.rename(out / f"{_stem(out)}0")
+    try:
+        check_free(out, force)
+        if blocked := [name for name in new if (out / name).is_dir()]:
+            raise InputError(f"cannot write {out / blocked[0]}: it is a folder")
+        for other in _scratch_folders(out) - {lock}:
+            _discard(other, out)
+        old = [*(_optional_files(out) - set(new)), *reversed(new)]
+        moves = [(out / name, lock / "replaced" / name) for name in old if (out / name).exists()]
+        moves += [(lock / name, out / name) for name in new]
+        with ExitStack() as undo:
+            for source, target in moves:
+                source.replace(target)
+                undo.callback(target.replace, source)
+            undo.pop_all()
+    finally:
+        _discard(lock, out)
+
+
+def _stem(out: Path) -> str:
+    """How the scratch folders for `out` begin, since other results may be under way beside it."""
+    return f".partial-{hashlib.sha256(bytes(out.resolve())).hexdigest()[:16]}"
+
+
+def _scratch_name(out: Path) -> str:
+    return _stem(out) + token_hex(4)
+
+
+def _scratch_folders(out: Path) -> set[Path]:
+    return {*out.glob(f"{_stem(out)}*"), *out.parent.glob(f"{_stem(out)}*")}
+
+
+def _is_abandoned(scratch: Path) -> bool:
+    try:
+        return abs(time.time() - scratch.stat().st_mtime) > _ABANDONED_SECONDS
+    except FileNotFoundError:
+        return False
+
+
+def _discard(scratch: Path, out: Path) -> None:
+    """Take a scratch folder from its owner in one step, if it is still there, and delete it."""
+    with suppress(OSError):
+        shutil.rmtree(scratch.rename(scratch.with_name(_scratch_name(out))))
 
 
 def _optional_files(out: Path) -> set[str]:
-    """The files of an earlier result in `out` that not every result has."""
+    """The files of an earlier result in `out` that not every result or comparison has."""
     try:
         listed = set(json.loads((out / SUMMARY).read_bytes())["files"])
     except (OSError, ValueError, LookupError, TypeError):
         return set()
-    return {
-        path.name for path in (*out.glob("network.*"), *out.glob(PLAN), *out.glob(EDITS))
-    } & listed
+    optional = ("network.*", PLAN, EDITS, PROOF)
+    return {path.name for pattern in optional for path in out.glob(pattern)} & listed
 
 
 def _exit(number: int, _: object) -> NoReturn:
