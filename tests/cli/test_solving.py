@@ -37,8 +37,13 @@ def weights(network):
     return {(network.label(i), network.label(j)): w for (i, j), w in network.matrix.todok().items()}
 
 
-def test_halving_a_hub_says_that_alpha_changed(run):
-    printed = run("pagerank edges.csv --scale hub=0.5 --out out")
+def test_halving_a_hub_keeps_alpha(run):
+    assert "alpha has" not in run("pagerank edges.csv --scale hub=0.5 --out out").err
+    assert pagerank("out/network.csv")["hub"] == pytest.approx(pagerank("edges.csv")["hub"] / 2)
+
+
+def test_free_loops_say_that_alpha_changed(run):
+    printed = run("pagerank edges.csv --scale hub=0.5 --loops free --out out")
     alpha = json.loads(Path("out/summary.json").read_text())["alpha"]
     assert "4 nodes, 8 edges, directed" in printed.err
     assert f"alpha has changed from 0.85 to {alpha}" in printed.err

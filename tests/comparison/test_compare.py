@@ -49,8 +49,22 @@ def random_edits(seed, graph):
     return edits, new
 
 
-def linked_to(graph):
-    return {target for source, target in graph.edges if source != target}
+def cut_off(old, new):
+    """The nodes of each part that no link enters any more, but for the bulk of the network."""
+    homes = {node: part for part in nx.strongly_connected_components(old) for node in part}
+
+    def counts(source, target, part):
+        if source in homes[target] and 2 * len(part) > len(homes[target]):
+            return False
+        return source in new or 2 * len(part) <= len({*old, *new})
+
+    return {
+        node
+        for part in nx.strongly_connected_components(new)
+        if all(source in part for source, _ in new.in_edges(part))
+        and any(u not in part and counts(u, v, part) for u, v in old.in_edges(part & set(old)))
+        for node in part
+    }
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -69,7 +83,7 @@ def test_scores_ranks_changes_and_orphans_are_those_of_networkx(seed, form):
         expected = networkx_scores(side, **options)
         assert frame[column].dropna().to_dict() == pytest.approx(expected, rel=1e-9, abs=1e-13)
         for node, score in expected.items():
-            ahead = sum(other > score * (1 + 1e-7) + 1e-13 for other in expected.values())
+            ahead = sum(other > score * (1 + 5e-7) + 1e-13 for other in expected.values())
             assert frame.loc[node, f"rank_{column}"] == ahead + 1
 
     weights = [dict(nx.get_edge_attributes(side, "weight")) for side in (graph, new)]
@@ -79,7 +93,7 @@ def test_scores_ranks_changes_and_orphans_are_those_of_networkx(seed, form):
     changes = comparison.changes_frame().set_index(["source", "target"])
     found = {pair: (row.before, row.after) for pair, row in changes.iterrows()}
     assert found == {pair: ends for pair, ends in pairs.items() if ends[0] != ends[1]}
-    assert set(comparison.orphans) == (linked_to(graph) - linked_to(new)) & set(new)
+    assert set(comparison.orphans) == cut_off(graph, new)
     assert set(comparison.added_nodes) == set(new) - set(graph)
     assert set(comparison.removed_nodes) == set(graph) - set(new)
 

@@ -1,13 +1,16 @@
 """The page says what networkx finds, and its drawing stays legible."""
 
+import os
 import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from enforce_centrality import enforce_pagerank, goals, reach_pagerank, verify
+from enforce_centrality import enforce_pagerank, goals, reach_pagerank, relink_pagerank, verify
 from enforce_centrality.results.drawing import draw
 from enforce_centrality.results.highlights import Highlights
 from enforce_centrality.results.page import render
@@ -150,6 +153,31 @@ def test_different_scores_never_print_alike():
     assert texts == ["0.25", "0.1313", "0.1313001", "0.1313001"]
 
 
-def test_nodes_that_tie_with_a_goals_node_show_its_rank():
+def test_nodes_that_tie_with_a_goals_node_share_its_rank():
     shown = Highlights(reach_pagerank(nx.star_graph(5), goals.top(1, 2))._contents)
-    assert [shown.standing(node).rank_before for node in range(6)] == [1, 6, 6, 6, 6, 6]
+    assert [shown.standing(node).rank_before for node in range(6)] == [1, 2, 2, 2, 2, 2]
+
+
+COUNT_LINES = """<script>
+document.body.style.width = "20rem";
+document.title = [...document.querySelectorAll(".edits li > span")].map(step => {
+  const text = new Range();
+  text.selectNodeContents(step);
+  return text.getClientRects().length;
+}).join("");
+</script>"""
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_a_step_number_stays_on_one_line_of_a_narrow_page(tmp_path):
+    ring = nx.cycle_graph([f"{node}-and-a-long-name" * 3 for node in range(20)], nx.DiGraph)
+    plan = relink_pagerank(ring, goals.maximize(next(iter(ring))), budget=15)
+    page = tmp_path / "report.html"
+    page.write_text(render(plan._contents) + COUNT_LINES, encoding="utf-8")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    if os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    browser = ["chromium", *flags, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
+    shown = subprocess.check_output([*browser, page.as_uri()], text=True, timeout=120)
+    assert f"<title>{'1' * 15}</title>" in shown

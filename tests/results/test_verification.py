@@ -1,6 +1,7 @@
 """`verify` accepts what is true, in every format, and rejects each false number in a folder."""
 
 import json
+import shutil
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -26,7 +27,7 @@ from enforce_centrality.cli import main
 from enforce_centrality.cli.printing import print_certificate
 from enforce_centrality.results.folder import file_digest, summary_digest
 
-SOLVE = "pagerank edges.csv --scale hub=0.8 --out out"
+SOLVE = "pagerank edges.csv --scale hub=0.8 --loops free --out out"
 UNSOUND = Path(__file__).with_name("unsound")
 KEPT = sorted(Path(__file__).parent.glob("format-*"))
 
@@ -172,7 +173,7 @@ def test_verify_prints_its_tolerance_and_takes_a_stricter_one(run):
 REQUESTS = [
     "reach edges.csv --measure pagerank --top b=2 --margin 0.01 --at-most hub=0.97x --floor 0.8x",
     "reach edges.csv --measure katz --above b a --at-least c=2.6 --from b --from c --beta 0.4",
-    "pagerank edges.csv --scale hub=0.9 --beta 0.5",
+    "pagerank edges.csv --scale hub=0.9 --beta 0.5 --loops free",
     "relink edges.csv --measure pagerank --top c=3 --unit 1 --budget 9",
     "relink edges.csv --measure katz --maximize a --budget 1",
 ]
@@ -348,8 +349,23 @@ def test_a_folder_that_an_earlier_release_wrote_verifies_and_loads_whole(run, fo
     verify(folder).save("again")
     for name in ("network.csv", "changes.csv", "scores.csv"):
         old, new = (pd.read_csv(Path(place, name)) for place in (folder, "again"))
+        for column in old.filter(like="rank_"):
+            scores = old[column.removeprefix("rank_")].round(9)
+            old[column] = scores.rank(method="min", ascending=False)
         assert_frame_equal(old, new, check_dtype=False, rtol=1e-12)
     assert verify("again").objective == pytest.approx(summary_of(folder)["objective"], rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["scores.csv", "plan.csv", "summary.json"])
+def test_the_ranks_and_the_gap_of_format_4_are_still_checked(run, name):
+    shutil.copytree(Path(__file__).with_name("format-4-plan"), "out")
+    if name == "summary.json":
+        forge(gap=0.2)
+    else:
+        table = pd.read_csv(f"out/{name}", dtype=str)
+        table.assign(**dict.fromkeys(table.filter(like="rank_"), "1")).to_csv(f"out/{name}")
+        forge()
+    assert f"{name} has the wrong" in blamed(run)
 
 
 def test_a_later_format_is_refused_by_its_number(run):

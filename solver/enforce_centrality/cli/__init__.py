@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..errors import InfeasibleTarget, InputError, NotConverged
+from .console import note
 from .parser import build_parser
 
 _EXIT_CODES = {InputError: 2, InfeasibleTarget: 3, NotConverged: 4}
@@ -55,5 +56,5 @@ def _drop_unwritten_output() -> None:
 
 
 def _fail(message: str, code: int) -> int:
-    print(f"error: {message}", file=sys.stderr)
+    note(message, "error")
     return code

@@ -11,12 +11,12 @@ from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..files.columns import FORMULA, Picked, cells, write_columns
 from ..results.advice import advice_on
 from ..results.folder import check_free
-from ..results.questions import CONTENTS
-from ..results.result import Provenance, Result, orphan_note
+from ..results.provenance import Provenance
+from ..results.result import Result, orphan_note
 from ..results.standings import shared_ranks
 from ..results.storage import save
-from ..support.arrays import Vector
 from ..support.progress import progress
+from ..support.wording import printable
 from . import printing, suggestions, target
 from .console import note, status_line
 from .goals import NodeNames, check_goals_given
@@ -58,9 +58,8 @@ def relink(args: Namespace) -> None:
     printing.print_goals(contents)
     printing.print_steps(contents)
     printing.print_caveat(contents)
-    print(
-        f"{'the goals hold already' if contents.is_idle else contents.claim}; result in {args.out}"
-    )
+    claim = "the goals hold already" if contents.is_idle else contents.claim
+    printing.print_line(f"{claim}; result in {args.out}")
 
 
 def reach(args: Namespace) -> None:
@@ -92,8 +91,8 @@ def reach(args: Namespace) -> None:
     printing.print_counts(contents)
     printing.print_edits(contents)
     printing.print_certificate(contents)
-    claim = f"the change is {contents.quality}"
-    print(f"{claim if result.delta.nnz else 'the goals hold already'}; result in {args.out}")
+    claim = f"the change is {contents.quality}" if result.delta.nnz else "the goals hold already"
+    printing.print_line(f"{claim}; result in {args.out}")
 
 
 def enforce(args: Namespace) -> None:
@@ -122,7 +121,7 @@ def enforce(args: Namespace) -> None:
                 raise
             command = suggestions.reach_command(args, network, parts, args.out)
             raise InfeasibleTarget(error.cause, error.nodes, f"{_INSTEAD}\n{command}") from None
-        contents = _save(args, result, today)
+        contents = _save(args, replace(result, _before=today))
     if "note" in result.info:
         cause, out = (
             result.info["note"].partition(SUGGESTION_PREFIX)[0],
@@ -131,7 +130,7 @@ def enforce(args: Namespace) -> None:
         note(f"{cause}{_INSTEAD}\n{suggestions.reach_command(args, network, parts, out)}")
     printing.print_counts(contents)
     printing.print_certificate(contents)
-    print(f"result in {args.out}")
+    printing.print_line(f"result in {args.out}")
 
 
 def scores(args: Namespace) -> None:
@@ -143,25 +142,28 @@ def scores(args: Namespace) -> None:
         today = measure.scores(network.matrix)
         note(f"alpha = {measure.alpha!r}")
     order = ranking(today)
-    nodes = Picked(cells([str(network.label(node)) for node in range(network.size)]), order)
+    labels = [str(network.label(node)) for node in range(network.size)]
+    if sys.stdout.isatty():
+        labels = list(map(printable, labels))
+    nodes = Picked(cells(labels), order)
     ranks = shared_ranks(today)[order]
     write_columns(sys.stdout.buffer, {"node": nodes, "score": today[order], "rank": ranks})
 
 
-def _save(args: Namespace, result: Result, today: Vector | None = None) -> Any:
+def _save(args: Namespace, result: Result) -> Any:
     """Store the result with the command that made it, and return its contents.
 
     It also says what the user may not expect.
     """
     request, command = result._request, shlex.join(["enforce-centrality", *args.argv])
     provenance = Provenance(command=command, skipped=tuple(args.skipped))
-    contents = CONTENTS[request.question](replace(result, _provenance=provenance), before=today)
+    contents = replace(result, _provenance=provenance)._contents
     for text in save(contents, args.out, args.force):
         note(text)
     if result.alpha != request.measure.alpha:
         note(
             f"alpha has changed from {request.measure.alpha:g} to {result.alpha!r}: the new "
-            "network has the target scores only with the new alpha. --loops nonnegative keeps alpha"
+            "network has the target scores only with the new alpha. Only --loops free changes it"
         )
     if formula := next(filter(FORMULA.match, contents.labels), None):
         note(f"text files put ' before {formula!r}, so that spreadsheets do not run it")

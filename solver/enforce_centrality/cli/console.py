@@ -1,6 +1,7 @@
-"""Notes and progress, which go to standard error."""
+"""Notes, errors and progress, which go to standard error."""
 
 import logging
+import re
 import shutil
 import sys
 import threading
@@ -9,18 +10,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..support.progress import log
+from ..support.wording import printable
 
 _QUIET_SECONDS = 0.5
 _TICK_SECONDS = 0.5
 _CLEAR_LINE = "\r\x1b[K"
+# A message has line breaks of its own only if it sets off a list or a command.
+_SET_OFF = re.compile(r"\n(?:  |enforce-centrality )")
 
 _writing = threading.Lock()
 
 
-def note(text: str) -> None:
-    """Tell the user something that is not a result."""
+def note(text: str, kind: str = "note") -> None:
+    """Tell the user something that is not a result. It may quote any label or name of a file."""
+    lines = text.split("\n") if _SET_OFF.search(text) else [text]
+    clear = _CLEAR_LINE if sys.stderr.isatty() else ""
     with _writing:
-        sys.stderr.write(f"{_CLEAR_LINE * sys.stderr.isatty()}note: {text}\n")
+        print(f"{clear}{kind}:", "\n".join(map(printable, lines)), file=sys.stderr)
 
 
 class _Warnings(logging.Handler):
@@ -41,7 +47,7 @@ class _StatusLine(logging.Handler):
         self._clock.start()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._latest = record.getMessage().partition("\n")[0]
+        self._latest = record.getMessage()
         self._show()
 
     def erase(self) -> None:

@@ -9,9 +9,10 @@ from argparse import (
     _ActionsContainer,
 )
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from ..support.version import __version__
+from ..support.wording import printable
 from .reading import add_reading
 
 _DESCRIPTION = """\
@@ -56,7 +57,7 @@ _OBJECTIVES = {
 
 def build_parser() -> ArgumentParser:
     """Each subcommand sets `run` to the name of its function in `commands`."""
-    parser = ArgumentParser(
+    parser = _Parser(
         prog="enforce-centrality",
         description=_DESCRIPTION,
         epilog=_EPILOG,
@@ -103,9 +104,8 @@ def build_parser() -> ArgumentParser:
                 "--loops",
                 choices=["auto", "free", "nonnegative", "none"],
                 default="auto",
-                help="self-loops: 'free' may raise alpha, 'nonnegative' keeps it, 'none' also adds "
-                "no loop (default: free, or nonnegative with --bounds or if a node has no "
-                "out-edge)",
+                help="self-loops: 'nonnegative' may add them, 'none' adds none, and 'free' lets "
+                "them go negative, which may raise alpha (default: auto, which is nonnegative)",
             )
         add_reading(solve)
 
@@ -134,6 +134,13 @@ def build_parser() -> ArgumentParser:
     add("folder", metavar="DIR", type=Path, help="the folder of a result")
     add("--tol", metavar="T", type=float, help="a stricter tolerance than the result's own")
     return parser
+
+
+class _Parser(ArgumentParser):
+    """Escapes the words that its errors quote."""
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
 
 
 class _AppendGoal(Action):

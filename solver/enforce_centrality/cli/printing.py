@@ -11,7 +11,7 @@ from ..results.highlights import Highlights
 from ..results.plans import PlanContents
 from ..results.standings import FEW_GOALS, Standing, Standings, score_texts
 from ..results.wording import before_after, figure, move
-from ..support.wording import counted
+from ..support.wording import counted, printable
 
 _EDITS_SHOWN = 10
 _STEPS_SHOWN = 30
@@ -151,11 +151,12 @@ def print_caveat(contents: Contents) -> None:
 
 
 def print_rows(rows: Sequence[Sequence[str]]) -> None:
+    rows = [list(map(printable, row)) for row in rows]
     widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*rows, strict=True)]
     for row in rows:
         print_line("  " + "   ".join(map(str.ljust, row, widths)))
 
 
 def print_line(line: str) -> None:
-    # A label comes from a file, and its control characters must not steer the terminal.
-    print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line.rstrip()))
+    """Print a line that may quote a label, a stored text or the name of a file."""
+    print(printable(line.rstrip(" ")))

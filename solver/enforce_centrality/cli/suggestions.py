@@ -11,6 +11,7 @@ from ..network.network import Network
 from ..results.advice import Advice
 from ..results.plans import PlanContents
 from ..results.result import Result
+from ..support.wording import printable
 from .goals import lift_words
 from .target import MOST_GOALS, PartialTarget
 
@@ -111,7 +112,7 @@ def _rewritten(
     # Whatever follows a double hyphen is no flag, so the new flags must come before it.
     line = [*added, *kept] if "--" in kept else [*kept, *added]
     again = "\nwith the network on stdin again" if args.network == "-" else ""
-    return f"  {shlex.join(['enforce-centrality', command, *line])}{again}"
+    return f"  {printable(shlex.join(['enforce-centrality', command, *line]))}{again}"
 
 
 def _flag(flag: str, value: str) -> list[str]:

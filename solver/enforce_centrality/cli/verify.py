@@ -15,4 +15,4 @@ def verify(args: Namespace) -> None:
     printing.print_options(contents)
     printing.print_certificate(contents)
     done = "meets its goals" if contents.goals else "reaches its target"
-    print(f"verified: {args.folder} {done} with {contents.claim}")
+    printing.print_line(f"verified: {args.folder} {done} with {contents.claim}")

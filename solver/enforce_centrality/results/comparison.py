@@ -13,11 +13,11 @@ from ..centrality.measures import Measure
 from ..comparison.alignment import Alignment
 from ..comparison.judgement import JudgedOutcome
 from ..constraints.kinds import ResolvedGoal
-from ..network.edits import lose_last_link
 from ..support.arrays import Indices, Vector, major_indices, sample
 from ..support.wording import all_of, counted, first_few
 from .contents import NAMES_SHOWN, Columns, label_texts
 from .follow_up import FollowUp
+from .orphans import cut_off
 from .result import label_index, sibling
 from .standings import Standings, shared_ranks
 
@@ -40,7 +40,8 @@ class Comparison:
     alpha : float
         The α of both networks' scores.
     orphans : list
-        The nodes that stay in the network, but lose their last incoming link.
+        The nodes that stay in the network, but lose their last incoming link, or lie on a cycle
+        that loses the last link into it.
     added_nodes, removed_nodes : list
         The nodes that only the new network has, and those that only the old one has.
 
@@ -77,7 +78,7 @@ class Comparison:
 
     @property
     def orphans(self) -> list[Hashable]:
-        """The nodes that stay in the network, but lose their last incoming link."""
+        """The nodes that stay in the network, but to which no link leads from the rest any more."""
         return self._labelled(self._orphans)
 
     @property
@@ -145,7 +146,8 @@ class Comparison:
         Raises
         ------
         InputError
-            If the folder cannot be written, or if it holds files and `force` is not set.
+            If the folder cannot be written, if it holds files and `force` is not set, or if
+            another save into it finishes first.
         """
         sibling("comparison_folder").save(self, Path(folder), force)
 
@@ -164,8 +166,9 @@ class Comparison:
     @cached_property
     def _orphans(self) -> Indices:
         aligned = self._aligned
-        is_orphan = lose_last_link(aligned.union.matrix, aligned.after)
-        return np.flatnonzero(is_orphan & aligned.is_there)
+        if not (aligned.delta.data < 0).any():
+            return np.zeros(0, dtype=np.intp)
+        return cut_off(aligned.union.matrix, aligned.after, aligned.is_there)
 
     def _scores_or_nan(self) -> tuple[Vector, Vector]:
         before = np.where(self._aligned.was_there, self._before, np.nan)

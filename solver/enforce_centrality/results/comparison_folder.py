@@ -9,11 +9,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.columns import Picked, cells, write_columns, write_rows
+from ..support.addresses import without_passwords
 from ..support.version import __version__
 from .comparison import Comparison
 from .folder import CHANGES, EDITS, PROOF, REPORT, SCORES, SUMMARY, check_spared, staged
 from .follow_up import FollowUp
 from .page import render_comparison
+from .provenance import with_texts
 from .storage import COMPARISON, FORMAT_VERSION
 
 
@@ -26,7 +28,6 @@ def check_comparison_folder(out: Path) -> None:
 def save(comparison: Comparison, out: Path, force: bool) -> None:
     """Write every file of the comparison, or none."""
     aligned, labels = comparison._aligned, comparison._texts
-    check_comparison_folder(out)
     for network in (aligned.old, aligned.new):
         if network.format is not None:
             check_spared(network.format.path, out, [EDITS])
@@ -36,6 +37,7 @@ def save(comparison: Comparison, out: Path, force: bool) -> None:
     changes |= {end: Picked(names, changes[end].astype(np.int64)) for end in ("source", "target")}
     if comparison._follow_up:
         changes["planned"] = Picked(cells(["false", "true"]), changes["planned"].astype(np.int64))
+    check_comparison_folder(out)
     with staged(out, force) as folder:
         for name, columns in ((SCORES, scores), (CHANGES, changes)):
             with (folder / name).open("wb") as file:
@@ -53,7 +55,7 @@ def save(comparison: Comparison, out: Path, force: bool) -> None:
             "measure": comparison._measure.name,
             "alpha": comparison.alpha,
             "holds": comparison.holds,
-            "goals": list(map(asdict, comparison.goals)),
+            "goals": [with_texts(without_passwords, asdict(goal)) for goal in comparison.goals],
             "orphans": [labels[node] for node in comparison._orphans],
             "files": sorted(path.name for path in folder.iterdir()),
         }

@@ -7,7 +7,7 @@ command, `save` and `verify` treat all results alike.
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -17,11 +17,12 @@ from scipy.sparse import csr_array
 
 from ..constraints.kinds import ResolvedGoal
 from ..constraints.request import Request
-from ..enforce.targets import ranking
 from ..network.network import Network, Scores
+from ..support.addresses import without_passwords
 from ..support.arrays import Indices, Vector, major_indices, sample
 from ..support.wording import counted, first_few
 from .result import Result
+from .standings import shared_ranks
 
 Json = dict[str, Any]
 Arrays = dict[str, NDArray[Any]]
@@ -38,8 +39,6 @@ _NOT_UTF_8 = re.compile("[\ud800-\udfff]")
 
 class Contents(ABC):
     """The parts of one result.
-
-    `before` spares computing today's scores again.
 
     Attributes
     ----------
@@ -58,15 +57,10 @@ class Contents(ABC):
     has_effects: ClassVar[bool] = False
     removes_links: ClassVar[bool] = False
 
-    def __init__(self, result: Result, before: Vector | None = None) -> None:
+    def __init__(self, result: Result) -> None:
         self.result, self.request = result, result._request
-        self.provenance = result._provenance
-        if (read := self.request.network.format) is not None:
-            self.provenance = self.provenance._replace(
-                file=read.name, read_as=read.summary, reading=read.reading
-            )
-        before = result._before if before is None else before
-        self.before = self.request.scores_today() if before is None else before
+        self.provenance = result._provenance.of(self.request.network)
+        self.before = self.request.scores_today() if result._before is None else result._before
         self.target, self.after = _in_node_order(result.target), _in_node_order(result.scores)
 
     @property
@@ -125,17 +119,12 @@ class Contents(ABC):
             "before": self.before,
             "target": self.target,
             "after": self.after,
-            "rank_before": row_ranks(self.before),
-            "rank_target": row_ranks(self.target),
-            "rank_after": row_ranks(self.after, self._rank_slack),
+            "rank_before": shared_ranks(self.before),
+            "rank_target": shared_ranks(self.target),
+            "rank_after": shared_ranks(self.after),
         }
 
-    @property
-    def _rank_slack(self) -> float:
-        """The relative difference up to which new scores count as equal."""
-        return 0.0
-
-    def further_tables(self, version: int) -> dict[str, Rows]:
+    def further_tables(self, version: int, labels: Sequence[str]) -> dict[str, Rows]:
         """The tables that only this kind of result has, by file, in this format version."""
         return {}
 
@@ -208,20 +197,13 @@ class Contents(ABC):
 
 
 def label_texts(network: Network) -> list[str]:
-    """Each node as text. Labels that would read alike, as 1 and "1" would, are told apart."""
+    """Each node as text, without passwords. Labels that then read alike are told apart."""
     labels: Iterable[Any] = range(network.size) if network.labels is None else network.labels
     for spell in (str, repr):
-        texts = list(map(spell, labels))
+        texts = list(map(without_passwords, map(spell, labels)))
         if len(set(texts)) == network.size and not _NOT_UTF_8.search("".join(texts)):
             return texts
     return [f"{text} #{node}" for node, text in enumerate(texts)]
-
-
-def row_ranks(scores: Vector, slack: float = 0) -> Indices:
-    """Each node's rank from 1. Tied nodes are ranked in the order of their rows."""
-    ranks = np.empty(scores.size, dtype=np.int64)
-    ranks[ranking(scores, slack)] = np.arange(1, scores.size + 1)
-    return ranks
 
 
 def stored_pairs(matrix: csr_array) -> NDArray[Any]:
@@ -240,7 +222,7 @@ def without_prefix(arrays: Mapping[str, NDArray[Any]], prefix: str) -> Arrays:
 
 
 def or_null(bound: float) -> float | None:
-    """JSON has no infinity, so a missing upper bound is null."""
+    """JSON has no infinity, so a missing upper bound is null, as is the gap to it."""
     return None if bound == np.inf else bound
 
 

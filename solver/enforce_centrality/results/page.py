@@ -5,7 +5,7 @@ outcome and who else gains or loses. The request folds away, and the certificate
 layout is in templates/, and the pictures are made in `drawing` and `plot`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..network.network import Network
+from ..support.addresses import without_passwords
 from ..support.wording import counted
 from . import wording
 from .advice import advice_on
@@ -24,6 +25,7 @@ from .highlights import Highlights
 from .instructions import link_instructions, named, weight_instructions
 from .plans import PlanContents
 from .plot import gains_plot, progress_plots
+from .provenance import Provenance
 from .standings import FEW_GOALS, TOP, Standings, score_texts
 from .wording import before_after, common_beginning, figure
 
@@ -48,6 +50,7 @@ def render(contents: Contents) -> str:
     return _fill(
         template,
         shown,
+        contents.provenance.cleaner(),
         **_tables(shown, contents.moved_on_purpose()),
         **own | {"notices": [*caveats, *contents.provenance.skipped, *own["notices"]]},
         **_of_result(shown),
@@ -61,7 +64,7 @@ def render_brief(contents: Contents) -> str:
     """A few lines of HTML on a result."""
     shown = Highlights(contents)
     scores = score_texts(row for goal in shown.goals[:FEW_GOALS] for row in goal.standings)
-    return _fill("brief.html.jinja", shown, scores=scores, **_of_result(shown))
+    return _fill("brief.html.jinja", shown, without_passwords, scores=scores, **_of_result(shown))
 
 
 def render_comparison(comparison: "Comparison", template: str) -> str:
@@ -88,6 +91,7 @@ def render_comparison(comparison: "Comparison", template: str) -> str:
     return _fill(
         template,
         shown,
+        without_passwords,
         **_tables(shown, shown.named) | {"moves": []},
         title=f"{comparison._measure.title}: {what}",
         verdict=comparison._verdict(shown),
@@ -98,17 +102,19 @@ def render_comparison(comparison: "Comparison", template: str) -> str:
         more_changes=listed.size - len(changes),
         is_follow_up=follow_up is not None,
         asked=[
-            ("before", _described(aligned.old)),
-            ("after", _described(aligned.new)),
+            ("before", _described(aligned.old, Provenance())),
+            ("after", _described(aligned.new, Provenance())),
             ("measure", comparison._measure.description(shown.name)),
         ],
     )
 
 
-def _fill(template: str, shown: Standings, **values: Any) -> str:
+def _fill(template: str, shown: Standings, clean: Callable[[str], str], **values: Any) -> str:
+    """Render a template. Each text passes through `clean`, and markup is made of clean texts."""
     pages = Environment(
         loader=PackageLoader(__package__, "templates"),
         autoescape=True,
+        finalize=lambda value: clean(value) if type(value) is str else value,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -186,17 +192,16 @@ def _wish(shown: Standings) -> str:
 
 def _asked(shown: Highlights) -> Iterator[tuple[str, str]]:
     """The whole request, under headings."""
-    contents, asked = shown.contents, shown.contents.provenance
-    yield "network", _described(contents.request.network, asked.file, asked.read_as)
+    contents = shown.contents
+    yield "network", _described(shown.request.network, contents.provenance)
     yield from contents.options(shown.name)
-    if asked.command:
-        yield "command", Markup("<code>{}</code>").format(asked.command)
+    if command := contents.provenance.public().command:
+        yield "command", Markup("<code>{}</code>").format(command)
 
 
-def _described(network: Network, file: str | None = None, read_as: str | None = None) -> str:
+def _described(network: Network, provenance: Provenance) -> str:
     """Where a network came from, or else how large it is."""
-    if network.format is not None:
-        file, read_as = network.format.name, network.format.summary
-    if file:
-        return Markup("<code>{}</code>, read as {}.").format(file, read_as)
+    origin = provenance.of(network).public()
+    if origin.file:
+        return Markup("<code>{}</code>, read as {}.").format(origin.file, origin.read_as)
     return f"It has {counted(network.size, 'node')} and {counted(network.matrix.nnz, 'weight')}."

@@ -1,16 +1,17 @@
 """The result for a plan of whole links."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..constraints.kinds import ResolvedGoal
+from ..constraints.kinds import ResolvedGoal, Top
 from ..constraints.request import Request
 from ..network.edits import NO_NODE
 from ..relink.plan import TOL, LinkRules, Plan, PlanRequest
+from ..support.addresses import without_passwords
 from ..support.arrays import Indices
 from ..support.wording import counted, first_few
 from .contents import (
@@ -25,6 +26,7 @@ from .contents import (
     without_prefix,
 )
 from .folder import PLAN
+from .provenance import with_texts
 from .result import Result, orphan_note, plan_result
 from .wording import digits_apart, figure
 
@@ -109,12 +111,16 @@ class PlanContents(Contents):
             columns[f"rank_{goal + 1}"] = [edit.ranks[goal] for edit in self.result.edits]
         return columns
 
-    def further_tables(self, version: int) -> dict[str, Rows]:
-        label = self.labels.__getitem__
+    def further_tables(self, version: int, labels: Sequence[str]) -> dict[str, Rows]:
         if version < 4:
-            columns = self._edit_columns(label) | self._goal_columns()
+            columns = self._edit_columns(labels.__getitem__) | self._goal_columns()
         else:
-            columns = self.plan_columns(label)
+            columns = self.plan_columns(labels.__getitem__)
+        for at, goal in enumerate(self.goals):
+            # Before format 5, the rank under a `top` goal was the last place of a tie.
+            if version < 5 and isinstance(goal, Top) and f"rank_{at + 1}" in columns:
+                places = (edit.values[at] for edit in self.result.edits)
+                columns[f"rank_{at + 1}"] = [None if np.isnan(it) else int(it) for it in places]
         return {PLAN: [list(columns), *map(list, zip(*columns.values(), strict=True))]}
 
     @property
@@ -219,8 +225,9 @@ class PlanContents(Contents):
             yield "Each edit covers both directions."
 
     def record(self) -> Json:
-        found = {"bound": or_null(self.plan.bound), "details": self.result._details}
-        return {"plan": self.request.rules.record()[0] | found}
+        details = with_texts(without_passwords, self.result._details)
+        found = {"bound": or_null(self.plan.bound), "details": details}
+        return {"gap": or_null(self.result.gap), "plan": self.request.rules.record()[0] | found}
 
     def arrays(self) -> Arrays:
         rules = prefixed(self.request.rules.record()[1], _RULES)
@@ -244,6 +251,7 @@ class PlanContents(Contents):
             "_proof": without_prefix(arrays, _PLAN),
             "_details": dict(settings.get("details", {})),
             "bound": bound,
+            "gap": np.inf if summary["gap"] is None else summary["gap"],
         }
 
     def certified(self, tol: float) -> Result | str:

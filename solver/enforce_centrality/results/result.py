@@ -7,7 +7,7 @@ from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,10 +16,11 @@ from ..constraints.certificate import Certificate, Info, Optimality
 from ..constraints.outcomes import Outcome
 from ..constraints.request import Request, WeightRequest
 from ..errors import InputError
-from ..network.edits import lose_last_link
 from ..network.network import Network, Scores, changed_graph
 from ..support.arrays import Indices, Vector
 from ..support.progress import log
+from .orphans import cut_off
+from .provenance import Provenance
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -31,20 +32,6 @@ if TYPE_CHECKING:
 
 # The numbers that a result takes from its certificate, and that summary.json stores.
 FIGURES = ("alpha", "r_hat", "objective", "error", "gap", "gap_floor", "undercut", "curvature")
-
-
-class Provenance(NamedTuple):
-    """Where a result came from: the network's file, what was read from it, and the command.
-
-    `reading` has the options under which the file was read, and `skipped` has sentences on the rows
-    of side tables that were left out.
-    """
-
-    file: str | None = None
-    read_as: str | None = None
-    command: str | None = None
-    reading: dict[str, Any] | None = None
-    skipped: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,8 +80,9 @@ class Result:
         The most by which a target or a goal is missed, relative to its size. It is at most `tol`.
     gap : float
         The share of J that the lower bound leaves unexplained. It is at most `tol`, unless
-        rounding accounts for more, which can happen only for a target. A plan has no duality
-        gap, so this is 0: compare its `objective` with its `bound`.
+        rounding accounts for more, which can happen only for a target. For a plan it is
+        |objective − bound| / |objective|, whatever `tol` is. That is 0 if the plan is "global", and
+        infinite if no bound is known.
     gap_floor : float
         The largest gap that is put down to that rounding in a result that is called "global".
     undercut : float
@@ -120,7 +108,7 @@ class Result:
 
     objective: float
     error: float
-    gap: float = 0.0
+    gap: float
     gap_floor: float = 0.0
     undercut: float = 0.0
     curvature: float | None = None
@@ -236,7 +224,7 @@ class Result:
         -------
         pandas.DataFrame
             Its columns are the scores `before`, `target` and `after`, and the ranks `rank_before`,
-            `rank_target` and `rank_after`. Tied nodes are ranked in the order of the rows.
+            `rank_target` and `rank_after`. Tied nodes share a rank.
 
         Examples
         --------
@@ -265,7 +253,8 @@ class Result:
         Raises
         ------
         InputError
-            If the folder cannot be written, or if it holds files and `force` is not set.
+            If the folder cannot be written, if it holds files and `force` is not set, or if
+            another save into it finishes first.
 
         Examples
         --------
@@ -306,6 +295,7 @@ def plan_result(
     return Result(
         objective=certificate.objective,
         error=certificate.error,
+        gap=_plan_gap(certificate, plan.bound),
         optimality=certificate.optimality,
         alpha=request.measure.alpha,
         delta=certificate.delta,
@@ -322,12 +312,20 @@ def plan_result(
     )
 
 
+def _plan_gap(certificate: "PlanCertificate", bound: float) -> float:
+    """The distance from a plan's objective to its bound, relative to the objective."""
+    if certificate.optimality == "global":
+        return 0.0
+    objective = certificate.objective
+    return float(abs(objective - bound) / abs(objective)) if objective else np.inf
+
+
 def orphan_note(result: Result) -> str | None:
-    """Return a sentence on any nodes whose last incoming link the result takes."""
+    """Return a sentence on any nodes or cycles whose last incoming link the result takes."""
     network = result._request.network
     if not (result.delta.data < 0).any():
         return None
-    if not (orphans := np.flatnonzero(lose_last_link(network.matrix, result.matrix))).size:
+    if not (orphans := cut_off(network.matrix, result.matrix)).size:
         return None
     return (
         f"The plan takes the last link into {network.names(orphans)}. To keep every node "

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..constraints.constraints import TIED
-from ..constraints.kinds import Rank, ResolvedGoal
+from ..constraints.kinds import ResolvedGoal, Top
 from ..constraints.members import Members
 from ..constraints.outcomes import Outcome
+from ..goals import MARGIN
 from ..support.arrays import Indices, Vector, highest
 from .wording import digits_apart, distinct_figures, figure
 
@@ -17,6 +18,8 @@ from .wording import digits_apart, distinct_figures, figure
 TOP = 10
 # Beyond this many, goals are summed up and share one table.
 FEW_GOALS = 4
+# A node is ahead of another only by more than this share, as it is in the outcome of a goal.
+LEAST_LEAD = MARGIN / 2
 
 
 class Standing(NamedTuple):
@@ -83,15 +86,18 @@ class Standings:
     @cached_property
     def goals(self) -> list[GoalRow]:
         """Each goal, in the order in which it was asked."""
-        return [
-            GoalRow(
-                wish=outcome.goal if self._is_best else goal.wish,
-                demand=goal.wish.removeprefix(f"{goal.members['who'].name} " if goal.nodes else ""),
+        rows = []
+        for goal, outcome in self._goals:
+            tie = _remark_on_tie(goal, outcome)
+            subject = f"{goal.members['who'].name} " if goal.nodes else ""
+            row = GoalRow(
+                wish=(outcome.goal if self._is_best else goal.wish) + tie,
+                demand=goal.wish.removeprefix(subject) + tie,
                 outcome=outcome,
                 standings=list(map(self.standing, goal.shown(self.before, self.after))),
             )
-            for goal, outcome in self._goals
-        ]
+            rows.append(row)
+        return rows
 
     def summary(self, met: int | None = None) -> str:
         """For example "100 of 100 goals met; the least gain is 1.15×". By default all are met."""
@@ -165,14 +171,16 @@ class Standings:
 
     @cached_property
     def _ranks(self) -> tuple[Indices, Indices]:
-        before, after = shared_ranks(self.before), shared_ranks(self.after)
-        # A goal on a rank decides whether a tie counts for its node or against it. The nodes that
-        # it ties with take the same rank, so that equal scores never show different ranks.
-        for goal, outcome in self._goals:
-            if isinstance(goal, Rank) and outcome.rank_before and outcome.rank_after:
-                before[before == before[goal.node]] = outcome.rank_before
-                after[after == after[goal.node]] = outcome.rank_after
-        return before, after
+        return shared_ranks(self.before), shared_ranks(self.after)
+
+
+def _remark_on_tie(goal: ResolvedGoal, outcome: Outcome) -> str:
+    """Words for a `top` goal whose node has the rank that it asks for, but only by a tie."""
+    if isinstance(goal, Top):
+        sides = (outcome.rank_before, outcome.before), (outcome.rank_after, outcome.after)
+        if any(rank and rank <= goal.k < last_place for rank, last_place in sides):
+            return ", and not by a tie"
+    return ""
 
 
 def score_texts(standings: Iterable[Standing]) -> dict[Standing, str]:
@@ -189,5 +197,5 @@ def shared_ranks(scores: Vector) -> Indices:
     order = np.argsort(scores)
     ordered = scores[order]
     ranks = np.empty(scores.size, dtype=np.int64)
-    ranks[order] = scores.size + 1 - np.searchsorted(ordered, ordered * (1 + TIED), side="right")
+    ranks[order] = scores.size + 1 - np.searchsorted(ordered, ordered * (1 + LEAST_LEAD), "right")
     return ranks

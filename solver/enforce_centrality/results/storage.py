@@ -6,7 +6,7 @@ their fields are described in docs/results.md.
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,6 +26,7 @@ from ..errors import InputError
 from ..files.arrow import unwrap
 from ..files.columns import Column, Picked, cells, unguard, write_columns, write_rows
 from ..network.network import Network, as_network
+from ..support.addresses import without_passwords
 from ..support.arrays import Vector, with_data
 from ..support.progress import progress
 from ..support.version import __version__
@@ -42,10 +43,11 @@ from .folder import (
     staged,
     summary_digest,
 )
+from .provenance import Provenance, with_texts
 from .questions import CONTENTS
-from .result import FIGURES, Provenance, Result
+from .result import FIGURES, Result
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 # The question under which a comparison is stored. It has no certificate, and is not loaded.
 COMPARISON = "comparison"
 # The fields that each format version added, with the values that older folders implied.
@@ -68,7 +70,7 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
     from .page import render
 
     network, matrix = contents.request.network, contents.result.matrix
-    tables = contents.further_tables(FORMAT_VERSION)
+    tables = contents.further_tables(FORMAT_VERSION, contents.labels)
     if network.format is not None:
         check_spared(network.format.path, out, [network_file(network), *tables])
     with staged(out, force) as folder:
@@ -80,7 +82,7 @@ def save(contents: Contents, out: Path, force: bool) -> list[str]:
         _write_tables(folder, contents)
         for name, rows in tables.items():
             with (folder / name).open("wb") as file:
-                write_rows(file, rows)
+                write_rows(file, with_texts(without_passwords, rows))
         arrays: dict[str, Any] = _proof_arrays(contents)
         np.savez(folder / PROOF, **arrays)
         progress.info("drawing the report")
@@ -100,11 +102,12 @@ def summary_of(contents: Contents) -> Json:
     """All of summary.json but the checksums."""
     result, request = contents.result, contents.request
     own = request.measure.record()[0]
-    goals = [_as_stored(goal, contents.labels) for goal in contents.goals]
+    clean = contents.provenance.cleaner()
+    goals = [_as_stored(goal, contents.labels, clean) for goal in contents.goals]
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
-        "provenance": contents.provenance._asdict(),
+        "provenance": contents.provenance.public()._asdict(),
         "question": request.question,
         "measure": request.measure.name,
         "optimality": result.optimality,
@@ -124,14 +127,16 @@ def summary_of(contents: Contents) -> Json:
             asdict(outcome) | {"goal": str(goal), "asked": goal.record()}
             for goal, outcome in zip(goals, result.goals, strict=True)
         ],
-        "info": dict(result.info),
+        "info": with_texts(clean, dict(result.info)),
     }
 
 
-def _as_stored(goal: Any, labels: Sequence[str]) -> ResolvedGoal:
+def _as_stored(goal: Any, labels: Sequence[str], clean: Callable[[str], str]) -> ResolvedGoal:
     """The goal under names that follow from the stored labels, so that `verify` can check them."""
     for field, members in goal.members.items():
-        if not members.is_named and members.name not in (names := members.possible_names(labels)):
+        if members.is_named:
+            goal = replace(goal, **{field: replace(members, name=clean(members.name))})
+        elif members.name not in (names := members.possible_names(labels)):
             goal = replace(goal, **{field: replace(members, name=names[0])})
     return goal
 
@@ -168,6 +173,7 @@ class StoredResult(NamedTuple):
     """The result that a folder claims, and the columns of its tables, which must agree with it."""
 
     claimed: Result
+    labels: list[str]
     changes: dict[str, csr_array]
     scores: dict[str, Vector]
 
@@ -184,7 +190,7 @@ def read_summary(folder: Path) -> Json:
         raise InputError(f"{path} is not the summary of a result") from None
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{path} has format version {version}; this release reads 1 to {FORMAT_VERSION}"
+            f"{path} has format version {version!r}; this release reads 1 to {FORMAT_VERSION}"
         )
     if summary.get("question") == COMPARISON:
         raise InputError(
@@ -228,7 +234,7 @@ def load(folder: Path, summary: Json) -> StoredResult:
         own["_effects"] = changes["effect"].data
     provenance = Provenance(**summary["provenance"])
     claimed = Result(
-        **{name: summary[name] for name in (*FIGURES, "optimality", "info")},
+        **{name: summary[name] for name in (*FIGURES, "optimality", "info")} | own,
         delta=changes["delta"],
         matrix=matrix,
         scores=scores["after"],
@@ -238,11 +244,10 @@ def load(folder: Path, summary: Json) -> StoredResult:
             Outcome(**{field.name: goal[field.name] for field in fields(Outcome)})
             for goal in summary["goals"]
         ),
-        **own,
         _before=scores["before"],
         _provenance=provenance._replace(skipped=tuple(provenance.skipped)),
     )
-    return StoredResult(claimed, changes, scores)
+    return StoredResult(claimed, labels, changes, scores)
 
 
 def _shared_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Request:

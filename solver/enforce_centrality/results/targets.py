@@ -33,11 +33,6 @@ class TargetContents(WeightContents):
         return list(np.flatnonzero(is_moved).tolist())
 
     @property
-    def _rank_slack(self) -> float:
-        # Equal targets are met only to within the error, which should not reorder their nodes.
-        return 2 * self.result.error
-
-    @property
     def verdict(self) -> str:
         return self._verdict("The target is reached", "The network has its target scores")
 

@@ -10,7 +10,9 @@
 
 import re
 from ast import literal_eval
-from dataclasses import astuple
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+from math import isclose
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,10 +21,12 @@ from zipfile import BadZipFile
 import numpy as np
 
 from ..constraints.request import check_tol
+from ..enforce.targets import ranking
 from ..errors import NotConverged
 from ..support.arrays import sample
 from ..support.progress import progress
-from .contents import Contents, Json, Rows
+from ..support.wording import printable
+from .contents import Columns, Contents, Json, Rows
 from .folder import (
     CHANGES,
     NETWORK,
@@ -105,17 +109,19 @@ def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
         summary = migrated(summary)
         stored = load(folder, summary)
         claimed = stored.claimed._contents
-        _check_goal_names(folder / SUMMARY, claimed, summary["format_version"])
+        version, labels = summary["format_version"], stored.labels
+        _check_goal_names(folder / SUMMARY, claimed, labels, version)
         progress.info("computing the certificate")
         result = _certified(folder, claimed, claimed.request.tol)
-        _check_tables(folder, stored, result)
-        for name, rows in result._contents.further_tables(summary["format_version"]).items():
+        _check_tables(folder, stored, result, version)
+        for name, rows in result._contents.further_tables(version, labels).items():
             _check_rows(folder, name, rows)
         _check_summary(folder / SUMMARY, summary, claimed, result)
         if tol is not None and tol < result.tol:
             result = _certified(folder, claimed, tol)
     except _DAMAGE as error:
-        raise NotConverged(f"{folder} does not verify: its files are damaged ({error})") from None
+        message = f"{folder} does not verify: its files are damaged ({error})"
+        raise NotConverged(printable(message)) from None
     return result
 
 
@@ -126,7 +132,7 @@ def _require(holds: bool | np.bool_, path: Path, fault: str) -> None:
 
 
 def _failure(path: Path, fault: str) -> NotConverged:
-    return NotConverged(f"the result does not verify: {path} {fault}")
+    return NotConverged(printable(f"the result does not verify: {path} {fault}"))
 
 
 def _check_digests(folder: Path, summary: Json) -> None:
@@ -140,11 +146,11 @@ def _check_digests(folder: Path, summary: Json) -> None:
         _require(file_digest(folder / name) == summary["files"][name], folder / name, "was edited")
 
 
-def _check_goal_names(path: Path, claimed: Contents, version: int) -> None:
+def _check_goal_names(path: Path, claimed: Contents, labels: Sequence[str], version: int) -> None:
     """A goal is shown by its name but judged by its nodes, so the two must agree."""
     for goal in claimed.goals:
         for members in goal.members.values():
-            fits = members.is_named or members.name in members.possible_names(claimed.labels)
+            fits = members.is_named or members.name in members.possible_names(labels)
             # Earlier formats spelt any label by its `repr`, which its text may not determine.
             fits = fits or (version < 4 and _spells_objects(members.name))
             _require(fits, path, f"has other nodes than it names in the goal that {goal}")
@@ -172,7 +178,7 @@ def _certified(folder: Path, claimed: Contents, tol: float) -> Result:
     )
 
 
-def _check_tables(folder: Path, stored: StoredResult, result: Result) -> None:
+def _check_tables(folder: Path, stored: StoredResult, result: Result, version: int) -> None:
     claimed, request, after = stored.claimed, result._request, result._contents.after
     is_same = (
         np.isfinite(claimed.matrix.data).all()
@@ -190,9 +196,22 @@ def _check_tables(folder: Path, stored: StoredResult, result: Result) -> None:
         _require(is_same, folder / CHANGES, f"has the wrong weights under '{name}'")
     fresh = {"before": request.scores_today(), "target": result._contents.target, "after": after}
     # The ranks are those of the stored scores, since rounding may break a tie differently now.
-    for name, column in (claimed._contents.score_columns() | fresh).items():
+    ranks = claimed._contents.score_columns() if version >= 5 else _ranks_by_row(claimed._contents)
+    for name, column in (ranks | fresh).items():
         is_same = _close(stored.scores[name], column, _ITERATED)
         _require(is_same, folder / SCORES, f"has the wrong values under '{name}'")
+
+
+def _ranks_by_row(contents: Contents) -> Columns:
+    """The ranks of scores.csv before format 5, where tied nodes came in the order of their rows."""
+    # Equal targets are met only to within the error, which did not reorder their nodes.
+    slack = 0 if contents.goals else 2 * contents.result.error
+    orders = {
+        "rank_before": ranking(contents.before),
+        "rank_target": ranking(contents.target),
+        "rank_after": ranking(contents.after, slack),
+    }
+    return {name: np.argsort(order) + 1 for name, order in orders.items()}
 
 
 def _check_rows(folder: Path, name: str, table: Rows) -> None:
@@ -219,8 +238,14 @@ def _check_summary(path: Path, summary: Json, claimed: Contents, result: Result)
     allowed = dict.fromkeys(("error", "gap", "gap_floor", "undercut"), _FIGURE_DIFFERENCE)
     allowed["gap"] += max(result.gap_floor, 0.01 * result.gap)
     allowed["undercut"] += max(result.gap_floor, 0.01 * result.undercut)
-    claims = claimed.claims
-    if summary["format_version"] < 3:
+    claims, version = claimed.claims, summary["format_version"]
+    if result.bound is not None:
+        # A plan's gap may be infinite. Before format 5 it was stored as 0.
+        gap = result.gap if version >= 5 else 0
+        is_same = isclose(claimed.result.gap, gap, rel_tol=_ITERATED, abs_tol=_FIGURE_DIFFERENCE)
+        _require(is_same, path, "has the wrong gap")
+        del allowed["gap"]
+    if version < 3:
         # These formats defined the gap and its floor otherwise, and had one claim for each kind of
         # result. The figures and the claim of the fresh certificate stand in their place.
         allowed, claims = {"error": _FIGURE_DIFFERENCE}, claims[-1:]
@@ -234,7 +259,11 @@ def _check_summary(path: Path, summary: Json, claimed: Contents, result: Result)
         least = summary["curvature"] - _CURVATURE_DIFFERENCE * max(abs(summary["curvature"]), 1)
         is_shown = result.curvature is not None and result.curvature >= least
         _require(is_shown, path, "has the wrong curvature")
-    for stored, found in zip(claimed.result.goals, result.goals, strict=True):
+    for stored, outcome in zip(claimed.result.goals, result.goals, strict=True):
+        found = outcome
+        if version < 5 and outcome.kind == "top":
+            # The rank under this goal was the last place of a tie.
+            found = replace(outcome, rank_before=int(outcome.before), rank_after=int(outcome.after))
         # The lead of one node over another is a small difference of scores.
         noise = _ITERATED * found.score_after
         is_same = all(

@@ -1,7 +1,11 @@
-"""Counts and lists as messages spell them."""
+"""Counts, lists and foreign text as messages spell them."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
+
+# The control codes C0, DEL and C1, Unicode's line breaks, and the marks that reorder a line.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def counted(number: Any, noun: str, verbs: str = "") -> str:
@@ -30,6 +34,11 @@ def first_few(items: Any, most: int, spell: Callable[[Any], str] = str) -> str:
     """List at most this many items, and say how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(spell, items[:most])) + more
+
+
+def printable(text: str) -> str:
+    """Escape the characters that could steer a terminal, and line breaks, as `repr` does."""
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def distinct_from(value: float, level: float) -> str:
