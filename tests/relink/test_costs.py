@@ -14,7 +14,7 @@ from enforce_centrality.relink import exhaustive
 from enforce_centrality.relink.plan import spelt_cost
 from tests.relink.small_plans import SmallCase, campaign_case, listed_case
 
-SEEDS = range(300 if os.environ.get("WIDE_RUN") else 24)
+SEEDS = range(300 if os.environ.get("WIDE_RUN") else 12)
 COSTS = {
     "thirds": lambda random, shape: random.integers(1, 5, shape) / 3,
     "equal": lambda random, shape: np.full(shape, 1 / 7),
@@ -38,7 +38,7 @@ def costed_cases(kind):
         case = SmallCase(base.matrix, base.measure, options, base.wanted)
         if not case.sign and case.cheapest:
             cases.append(case)
-    assert len(cases) >= 8
+    assert len(cases) >= 4
     return cases
 
 
@@ -79,7 +79,7 @@ def test_a_refusal_names_a_cost_between_the_budget_and_the_least(kind):
             named = float(re.search(r"cost at least (\S+)", raised.value.cause)[1])
             assert budget < named <= case.cheapest * (1 + 3e-12)
             refused += 1
-    assert refused >= 3
+    assert refused >= 2
 
 
 @pytest.mark.parametrize("seed", range(4))

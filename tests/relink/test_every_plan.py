@@ -33,7 +33,10 @@ def judge(case):
     try:
         result = case.solve()
     except ec.InputError as error:
-        assert not case.edits and "no edit is possible" in str(error)
+        if "drives αρ" in str(error):
+            assert case.measure == "katz" and case.sign
+        else:
+            assert not case.edits and "no edit is possible" in str(error)
         return None
     except ec.InfeasibleTarget:
         assert cheapest is None

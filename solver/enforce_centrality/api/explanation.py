@@ -51,7 +51,8 @@ def explain(
         Which new links are allowed, as in `relink_pagerank`. A site's rules apply too. So the new
         links serve as alternatives to one that was vetoed. Any link may be lost.
     count : int, default 10
-        How many new links, and how many losses, are listed at most.
+        How many new links, and how many losses, are listed at most. Each takes a solve, so on a
+        network of over 4,000 nodes a count is refused if its solves would need over 800 MB.
     weight : str or None, default "weight"
         The edge attribute or column that holds the weights. With None, every edge weighs 1.
 

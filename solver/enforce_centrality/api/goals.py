@@ -10,6 +10,7 @@ import numpy as np
 
 from ..centrality.measures import Katz, Measure, PageRank
 from ..constraints.certificate import Info
+from ..constraints.constraints import check_size
 from ..constraints.kinds import Objective, ResolvedGoal, resolve_goals
 from ..constraints.members import resolve_nodes
 from ..constraints.outcomes import effects, priced_outcomes
@@ -296,6 +297,7 @@ def _reach(request: GoalRequest, beta: float | None, start: float, notes: list[s
     tau = default_tau(request.network.matrix, request.rules) if beta is None else tau_of(beta)
     for note in notes:
         log.info(note)
+    check_size(request.goals, request.network.size)
     problem = goal_problem(request, tau)
     search = GoalSearch(problem)
     answer, certificate, adjoint = search.run()

@@ -19,6 +19,7 @@ from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike
 from ..network.site import LinkText
 from ..relink.plan import TOL, LinkRules, PlanRequest, check_link_rules
+from ..relink.singularity import check_singularity
 from ..relink.site import with_crawl_rules
 from ..relink.solve import find_plan
 from ..results.result import Result, orphan_note, plan_result, warn_if_directed
@@ -185,7 +186,8 @@ def relink_katz(
     """Find a short plan of whole links under which the Katz scores meet the goals.
 
     The plan comes with a proven bound on how few edits any plan needs. It keeps αρ(A) < 1, so that
-    the scores exist.
+    the scores exist. An objective that drives αρ past 0.99 raises `InputError`, which names a
+    smaller α or budget that has a plan.
 
     Parameters
     ----------
@@ -354,6 +356,7 @@ def _relink(
     """Find and certify the plan."""
     request = PlanRequest(network=network, measure=measure, tol=TOL, goals=goals, rules=rules)
     found = find_plan(request)
+    check_singularity(request, found)
     result = plan_result(request, found.plan, found.certificate, found.info, found.today)
     result = replace(result, _details=_details(request, found.plan.steps, pattern))
     warn_if_directed(network, result.delta.nnz > 0, rules.symmetric)

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
-from ..constraints.constraints import Constraints
-from ..constraints.kinds import ResolvedGoal
+import numpy as np
+
+from ..constraints.constraints import Constraints, check_size
+from ..constraints.kinds import Above, Maximize, Rank, ResolvedGoal
+from ..constraints.members import Members
 from ..constraints.outcomes import Outcome, goal_outcomes
-from ..support.arrays import Vector
+from ..support.arrays import Indices, Vector
 
 
 @dataclass(frozen=True)
@@ -22,8 +25,28 @@ def judged_outcomes(
     if not goals:
         return ()
     may_vanish = not (before.all() and after.all())
-    holds = Constraints(goals, before, may_vanish).holding(after, tol)
+    order = np.argsort(-after)
+    places = np.argsort(order)
+    deciding = tuple(_deciding(goal, order, places) for goal in goals)
+    check_size(deciding, before.size)
+    holds = Constraints(deciding, before, may_vanish).holding(after, tol)
     return tuple(
         JudgedOutcome(**vars(outcome), holds=bool(verdict))
         for outcome, verdict in zip(goal_outcomes(goals, before, after), holds, strict=True)
     )
+
+
+def _deciding(goal: ResolvedGoal, order: Indices, places: Indices) -> ResolvedGoal:
+    """Replace a rank goal with the one order that decides it: that with the k-th highest rival.
+
+    `order` lists the nodes from the highest score down, and `places` has each node's place in it.
+    """
+    if not isinstance(goal, Rank):
+        return goal
+    if goal.k == order.size:
+        # Every node is in the top n, so the goal constrains as little as an objective does.
+        return Maximize(who=goal.who)
+    place = goal.k - 1 if goal.k <= places[goal.node] else goal.k
+    rival = Members(nodes=(int(order[place]),), weights=(1.0,), name="")
+    ahead, behind = (goal.who, rival) if goal.sign > 0 else (rival, goal.who)
+    return Above(who=ahead, other=behind, margin=goal.margin)

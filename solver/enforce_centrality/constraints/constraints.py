@@ -15,17 +15,33 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, vstack
 
+from ..errors import InputError
 from ..goals import MARGIN
 from ..support.arrays import Indices, Mask, Vector
-from .kinds import Constants, Rank, ResolvedGoal, Side
+from .kinds import Cap, Constants, Floor, Rank, ResolvedGoal, Side
 from .members import Members
 
 # A rival whose relative slack is at most this is tied with the goal's node.
 TIED = 1e-7
 # The offset, as a fraction of the least scale. It is the lead that is needed over a score of zero.
 _OFFSET = 1e-3
+# A solver holds up to a kilobyte for each constraint, so goals on every node may give this many.
+_MOST_CONSTRAINTS = 2_000_000
+# This many goals on every node are taken however large the network is.
+_FEW_GOALS = 10
 _ALL = slice(None)
 _NOBODY = Members(nodes=(), weights=(), name="")
+
+
+def check_size(goals: tuple[ResolvedGoal, ...], nodes: int) -> None:
+    """Raise `InputError` if too many goals have a constraint for every node."""
+    count = sum(isinstance(goal, Rank | Cap | Floor) for goal in goals)
+    if count > (most := max(_MOST_CONSTRAINTS // nodes, _FEW_GOALS)):
+        raise InputError(
+            f"{count:,} goals on ranks, caps or floors are too many, since each has a constraint "
+            f"for each of the {nodes:,} nodes. Give at most {most:,}, or ask for scores: at_least "
+            "with today's k-th highest score comes near to top, and lift raises many nodes at once"
+        )
 
 
 class Constraints:

@@ -4,25 +4,66 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..centrality.measures import PageRank
 from ..errors import InfeasibleTarget, NotConverged
-from ..support.arrays import Indices
-from ..support.wording import distinct_from
-from .kinds import Cap, Miss, Rank, ResolvedGoal
+from ..support.arrays import Indices, Vector
+from ..support.wording import distinct_from, first_few
+from .kinds import AtLeast, AtMost, Cap, Floor, Level, Miss, Rank, ResolvedGoal
 from .limits import Limits, limits_of
 from .problem import GoalProblem, dangling_in_pattern
 from .proofs import InfeasibilityProof, Proof, RivalsProof, recheck
 from .request import Request
 
+# Up to this many goals are quoted in full, and are left to the proofs that name each one's limit.
+_FEW_GOALS = 8
+# A sum of all scores is known to this share.
+_SUM_ROUNDING = 1e-9
 
-def check_caps(request: Request, goals: Sequence[ResolvedGoal]) -> None:
-    """Refuse a cap on PageRank that is below the mean score."""
-    mean = 1 / request.network.size
+
+def check_total(request: Request, goals: Sequence[ResolvedGoal], today: Vector) -> None:
+    """Refuse goals on PageRank that cannot hold because the scores sum to 1."""
+    if not isinstance(measure := request.measure, PageRank):
+        return
+    # No change takes from a node what the jumps bring it.
+    lowest, highest = (1 - measure.alpha) * measure.teleport, np.ones(today.size)
     for goal in goals:
-        if request.measure.sums_to_one and isinstance(goal, Cap) and goal.score < mean:
-            raise InfeasibleTarget(
-                f'the goal "{goal}" is out of reach: PageRank sums to 1, so some node keeps at '
-                f"least {distinct_from(mean, goal.score)}"
-            )
+        if isinstance(goal, Floor):
+            nodes = goal.protected(today)
+            lowest[nodes] = np.maximum(lowest[nodes], goal.times * today[nodes])
+        elif isinstance(goal, Cap):
+            highest = np.minimum(highest, goal.score)
+            if goal.score < 1 / today.size:
+                raise InfeasibleTarget(
+                    f'the goal "{goal}" is out of reach: PageRank sums to 1, so some node keeps at '
+                    f"least {distinct_from(1 / today.size, goal.score)}"
+                )
+    levels = [goal for goal in goals if isinstance(goal, Level)]
+    if len(levels) <= _FEW_GOALS:
+        return
+    least = _least_total([it for it in levels if not isinstance(it, AtMost)], today, lowest, 1)
+    most = -_least_total([it for it in levels if not isinstance(it, AtLeast)], today, highest, -1)
+    cause = f"the {len(goals):,} goals cannot hold together: PageRank sums to 1, but they"
+    share_met = 1 - max(request.tol, _SUM_ROUNDING)
+    if least * share_met > 1:
+        raise InfeasibleTarget(f"{cause} need a sum of at least {distinct_from(least, 1)}")
+    if most < share_met:
+        raise InfeasibleTarget(f"{cause} allow a sum of at most {distinct_from(most, 1)}")
+
+
+def _least_total(goals: Sequence[Level], today: Vector, limits: Vector, sign: int) -> float:
+    """Return a lower bound on sign·Σscores, from goals that share no node and each node's limit."""
+    limits, levels, gains = sign * limits, [], []
+    for goal in goals:
+        nodes, weights = goal.who.arrays
+        # A weighted sum is at most its largest weight times the plain sum, and at least its least.
+        levels.append(sign * goal.level(today) / (weights.max() if sign > 0 else weights.min()))
+        gains.append(levels[-1] - limits[nodes].sum())
+    total, taken = 0.0, set[int]()
+    for number in np.argsort(gains)[::-1]:
+        if gains[number] > 0 and taken.isdisjoint(goals[number].nodes):
+            total += levels[number]
+            taken.update(goals[number].nodes)
+    return float(total + np.delete(limits, list(taken)).sum())
 
 
 def refusal(problem: GoalProblem, proofs: Sequence[Proof]) -> InfeasibleTarget | NotConverged:
@@ -86,6 +127,11 @@ def advice(problem: GoalProblem, indices: Indices, free_degrees: bool = False) -
     return " ".join([*sentences, f"What may help: {'; '.join(steps)}"])
 
 
+def joined(clauses: Sequence[str]) -> str:
+    """Join a clause for each goal with "and", or only the first few of many."""
+    return " and ".join(clauses) if len(clauses) <= _FEW_GOALS else first_few(clauses, _FEW_GOALS)
+
+
 def _indices(proofs: Sequence[Proof]) -> Indices:
     return np.unique(np.concatenate([proof.indices for proof in proofs]))
 
@@ -112,7 +158,7 @@ def _holds_on_any_network(problem: GoalProblem, proof: Proof) -> bool:
 def _cause(problem: GoalProblem, proofs: Sequence[Proof]) -> str:
     constraints, indices = problem.constraints, _indices(proofs)
     goals = [problem.request.goals[number] for number in np.unique(constraints.goal[indices])]
-    listed = " and ".join(f'"{goal}"' for goal in goals)
+    listed = joined([f'"{goal}"' for goal in goals])
     sums = [proof for proof in proofs if isinstance(proof, InfeasibilityProof)]
     if len(goals) == 1:
         if isinstance(goals[0], Rank):

@@ -6,7 +6,7 @@ from ..constraints.certificate import Certificate
 from ..constraints.kinds import Cap, Rank, Top
 from ..constraints.limits import Limits
 from ..constraints.problem import GoalProblem
-from ..constraints.refusals import advice
+from ..constraints.refusals import advice, joined
 from ..errors import NotConverged
 from ..support.arrays import Vector
 from .descent import NEARLY_MET, Descent, failure_order
@@ -82,7 +82,7 @@ class Failures:
         missed = ""
         if shortfalls.any():
             missed = f", which missed a goal by {100 * shortfalls.max():.3g}%"
-        return f"In the best attempt{missed}, {' and '.join(dict.fromkeys(reached))}."
+        return f"In the best attempt{missed}, {joined(list(dict.fromkeys(reached)))}."
 
     def _limit_of_top(self, limits: Limits) -> str:
         """Return a sentence on the first top-k goal whose node cannot reach today's k-th score."""

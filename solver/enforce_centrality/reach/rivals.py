@@ -24,7 +24,7 @@ from ..constraints.constraints import TIED, Constraints
 from ..constraints.kinds import Above, Rank
 from ..constraints.problem import GoalProblem
 from ..constraints.proofs import InfeasibilityProof, Proof, RivalsProof
-from ..constraints.refusals import refusal
+from ..constraints.refusals import joined, refusal
 from ..errors import InfeasibleTarget
 from ..support.arrays import Indices, Mask
 from .descent import Descent
@@ -134,7 +134,7 @@ def _contradiction(problem: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
     ]
     return InfeasibleTarget(
         f"the goals contradict each other: in no order of the nodes is it true that "
-        f"{' and '.join(goals)}",
+        f"{joined(goals)}",
         [problem.request.network.label(node) for node in sorted(nodes)],
     )
 

@@ -23,7 +23,7 @@ from ..constraints.constraints import TIED
 from ..constraints.kinds import Rank, Top
 from ..constraints.problem import GoalProblem
 from ..constraints.proofs import InfeasibilityProof, ProofSearch, Screening, prove_rivals
-from ..constraints.refusals import check_caps
+from ..constraints.refusals import check_total
 from ..support.arrays import Mask, Vector
 from ..support.progress import progress
 from .certificate import Answer, certify_goals
@@ -79,7 +79,7 @@ class GoalSearch:
             answer = Answer(delta=delta, indices=np.zeros(0, dtype=int), multipliers=np.zeros(0))
             return answer, certify_goals(problem, answer), np.zeros(problem.today.size)
         choices = self._choices
-        check_caps(problem.request, problem.request.goals)
+        check_total(problem.request, problem.request.goals, problem.today)
         screening = self._reaches_far()
         most_steps = STEPS * np.clip(problem.effort / 20, 1, 10)
         restarts = _RESTARTS if problem.effort >= 1 else 0

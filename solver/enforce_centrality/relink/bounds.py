@@ -27,7 +27,7 @@ from .joint import Relaxation
 from .objectives import ScoreSum
 from .plan import COST_GAP, COST_ROUNDING, Multipliers
 from .policy import Policy, best_policy
-from .problem import LinkProblem
+from .problem import MOST_EDITS, LinkProblem
 
 # Each rival of a rank goal costs a solve. Their number is this effort over the network's size,
 # within these limits. Stored plans rely on them for their bounds, so they may grow but not shrink.
@@ -208,7 +208,9 @@ class PlanBounds:
     def _negative_limit(self, index: int) -> float | None:
         """Return a negative bound on a constraint's slack under any plan, if one is found."""
         problem, (normal, offset, scale) = self.problem, self.problem.linear_form(index)
-        policy = best_policy(problem, normal)
+        # Policy iteration lists a link once for each unit that it can lose.
+        has_many_units = problem.rules.unit and problem.removable.sum() > MOST_EDITS
+        policy = None if has_many_units else best_policy(problem, normal)
         limit = policy.bound if policy else self._gains.limit_below(normal, -offset)
         return limit + offset if limit + offset < -CLEARANCE * scale else None
 

@@ -12,7 +12,9 @@ The plan is "global" if it attains the claimed bound, and otherwise "local". In 
 200 edits, step 3 passes an edit that is needed to first order. Such a plan is "first-order".
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -179,13 +181,14 @@ def needless_to_first_order(
     """
     scores, undone = point.scores, problem.changes(steps).undone()
     slack = problem.constraints.relative_slack(scores)
-    sums = [
+    # The gradients are made one at a time, since each has an entry for every node.
+    sums: Iterable[tuple[Vector, float]] = (
         (problem.gradient(scores, index[None]), slack[index] + problem.request.tol)
         for index in problem.deciding_constraints(scores)
-    ]
+    )
     if problem.objective is not None:
         gradient = problem.objective.gradient(scores)
-        sums.append((gradient, _LEAST_USE * abs(problem.value(scores))))
+        sums = chain(sums, [(gradient, _LEAST_USE * abs(problem.value(scores)))])
     is_spare, effects = np.ones(len(steps), dtype=bool), np.zeros(len(steps))
     for gradient, room in sums:
         adjoint = point.adjoint(gradient, np.zeros(problem.size), 1e-12)

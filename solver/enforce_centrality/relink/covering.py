@@ -47,7 +47,6 @@ _SCORING_MOVES = 15
 _PATIENCE, _PATIENCE_LIMITS = 50, (500, 4000)
 # Once it has a plan, it also ends after so many more moves, or scorings of so many links in all.
 _MOST_MOVES, _SCORING_EFFORT = 14_000, 1e8
-_MOST_EDITS = 1_000_000
 # While there is no plan, progress means that the goals' shortfall shrinks by this share.
 _LEAST_PROGRESS = 0.02
 
@@ -67,7 +66,8 @@ class CoveringSearch:
         problem, record = self._problem, self._record
         idle, moves_left, missing = 0, _MOST_MOVES, np.inf
         scorings_left = max(_SCORING_EFFORT / (problem.matrix.nnz + problem.size), _SCORINGS)
-        while min(moves_left, scorings_left, _MOST_EDITS - len(self.steps)) > 0 and not is_done():
+        longest = problem.longest_sought
+        while min(moves_left, scorings_left, longest - len(self.steps)) > 0 and not is_done():
             moves, worth, length = self._linearised(), record.worth, len(self.steps)
             count = max(min(moves.weights.size + 4 + length // 4, _MOVES), length // 4)
             if record.best is None:

@@ -41,7 +41,7 @@ class Selection:
         places[order] = np.cumsum(is_first) - 1
         self.candidates = listed[order[is_first]]
         self.chosen: Indices = places[: len(steps)]
-        self.costs = problem.rules.costs(self.candidates)
+        self.costs, self.cost = problem.rules.costs(self.candidates), float(problem.cost(steps))
         self._changes = problem.changes(self.candidates)
         # Each quota has a row. Its keys are renumbered, so that one array counts all their uses.
         quotas = problem.quotas(self.candidates)
@@ -55,11 +55,6 @@ class Selection:
     def steps(self) -> Indices:
         """The present plan."""
         return self.candidates[self.chosen]
-
-    @property
-    def cost(self) -> float:
-        """The cost of the plan. A running sum would keep the rounding of dear edits that left."""
-        return float(self.costs[self.chosen].sum())
 
     def changes(self, places: Indices | list[int]) -> Changes:
         """Return the changes of these candidates."""
@@ -77,12 +72,15 @@ class Selection:
         """Add a candidate to the plan, and return what that changes."""
         self.chosen = np.append(self.chosen, place)
         self.room[self.keys[:, place]] -= 1
+        self.cost += self.costs[place]
         return self.changes([place])
 
     def drop(self, place: int) -> Changes:
         """Take a candidate out of the plan, and return what that changes."""
         self.chosen = np.delete(self.chosen, (self.chosen == place).argmax())
         self.room[self.keys[:, place]] += 1
+        # To subtract a dear edit would leave its rounding in the sum of the cheap ones.
+        self.cost = float(self.costs[self.chosen].sum())
         return self.changes([place]).undone()
 
 

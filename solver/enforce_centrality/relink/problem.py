@@ -46,6 +46,12 @@ NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
 _REMAINDER = 1e-9
 # A bound is rounded up to a cost that a plan can have, if the costs are in such parts of 1.
 _COST_PARTS = 10_000
+# Each edit of a plan takes about a kilobyte, so no search makes more than this.
+MOST_EDITS = 1_000_000
+# Units are added one by one, so a search makes at most this many, which takes about a minute.
+_MOST_UNITS = 20_000
+# A larger network may take this many more for each of its nodes.
+_UNITS_EACH = 10
 
 
 class LinkProblem:
@@ -178,6 +184,11 @@ class LinkProblem:
         if self.rules.per_target is not None and not self.removes:
             most = min(most, self.room_at_target[self.free_pairs(by_target=True) > 0].sum())
         return int(max(most, 0))
+
+    @property
+    def longest_sought(self) -> int:
+        """The most edits that a search makes. With a unit, the rules alone may set no end."""
+        return _MOST_UNITS + _UNITS_EACH * self.size if self.rules.unit else MOST_EDITS
 
     def every_edit(self, most: float) -> Indices | None:
         """Return every allowed edit, or None if there are more than `most`."""

@@ -21,6 +21,12 @@ _REMEDIES = (
 LIFT_ADVICE = "To make the best of this budget"
 # A message quotes this many goals that fail together, and only counts more.
 _GOALS_QUOTED = 4
+# Each goal takes vectors over all nodes, so the goals times the nodes may be at most this many.
+_MOST_ENTRIES = 100_000_000
+# This many goals are taken however large the network is.
+_FEW_GOALS = 1000
+# The effect of a unit below this share of the median weight is lost in the scores' rounding.
+_LEAST_UNIT = 1e-9
 
 
 def check_candidates(problem: LinkProblem) -> None:
@@ -43,6 +49,37 @@ def check_candidates(problem: LinkProblem) -> None:
         causes.append(f"no source has a link that {clauses}" if clauses else "no source has a link")
     cause = ", and ".join(causes) or "no source has both a link to move and a target for it"
     raise InputError(f"no edit is possible: {cause}")
+
+
+def check_goal_count(problem: LinkProblem) -> None:
+    """Raise `InputError` if the goals are too many for a search."""
+    count, most = len(problem.request.goals), max(_MOST_ENTRIES // problem.size, _FEW_GOALS)
+    if count > most:
+        raise InputError(
+            f"a plan on {problem.size:,} nodes takes at most {most:,} goals, not {count:,}. One "
+            "lift raises many nodes, one floor protects them all, and reach takes more goals"
+        )
+
+
+def check_edits(problem: LinkProblem) -> None:
+    """Raise `InputError` if the edits are too small, or an objective may take too many."""
+    rules, allowed, longest = problem.rules, problem.most_edits, problem.longest_sought
+    median = problem.request.network.median_weight
+    if rules.unit and rules.unit < _LEAST_UNIT * median:
+        raise InputError(
+            f"the unit {rules.unit:g} is too small to change the scores, since the median link "
+            f"weighs {median:g}. Give a larger unit (--unit), or use reach"
+        )
+    if rules.cost is not None and not rules.unit:
+        # A cheap pair is edited only once, and the pairs that are not listed cost 1.
+        listed = np.searchsorted(np.sort(rules.cost.data).cumsum(), problem.budget, "right")
+        allowed = int(min(allowed, listed + problem.budget))
+    if problem.objective is not None and allowed > longest:
+        unit = ", and a larger unit (--unit)" if rules.unit else ""
+        raise InputError(
+            f"the limits allow up to {allowed:,} edits, but the search for this plan can make at "
+            f"most {longest:,}. Give a smaller budget (--budget){unit}"
+        )
 
 
 def raise_if_proven_infeasible(claims: Claims, record: Record) -> None:
@@ -157,6 +194,8 @@ def not_found(problem: LinkProblem, record: Record) -> NotConverged:
     if others > 0:
         details += f", and {counted(others, 'other goal')} by no more"
     advice = ". ".join(filter(None, (_REMEDIES, _lift_advice(problem))))
+    if problem.rules.unit and problem.most_edits > problem.longest_sought:
+        advice = f"A larger unit needs fewer edits. {advice}"
     if goals[worst].is_equation:
         advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
     length = counted(record.closest_length + len(problem.whole.start), "edit")

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..errors import InputError
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector, highest, major_indices, unit_vector
 from .candidates import Shortlist
@@ -19,6 +20,11 @@ from .updates import InverseColumns, reduced_system
 # Each candidate costs about one solve. Their number is this effort over the network's size, but at
 # least a few more than are asked for.
 _EFFORT, _SPARE_CANDIDATES, _MOST_CANDIDATES = 4e6, 6, 2_000
+# The columns of the candidates' nodes, and the tables among those nodes, hold at most so many
+# numbers.
+_MOST_ENTRIES = 1e8
+# The default count is answered however large the network is.
+_FEW = 10
 _COLUMN_ACCURACY = 1e-11
 # A smaller change than this share of the score may be rounding.
 _LEAST_EFFECT = 1e-10
@@ -35,7 +41,7 @@ def strongest_edits(problem: LinkProblem, node: int, count: int) -> tuple[Single
     """Return the allowed new links that raise the node most, and the losses that lower it most."""
     matrix, own = problem.matrix, unit_vector(problem.size, node)
     affordable = min(int(_EFFORT / (matrix.nnz + problem.size)), _MOST_CANDIDATES)
-    length = max(affordable, count + _SPARE_CANDIDATES)
+    length = max(affordable, min(count, problem.size**2) + _SPARE_CANDIDATES)
     shortlist = Shortlist(problem, NO_STEPS, problem.scored_today, own)
     additions = shortlist.best(length)[0]
     additions = np.concatenate((additions, shortlist.loop_closers(additions)))
@@ -48,6 +54,7 @@ def strongest_edits(problem: LinkProblem, node: int, count: int) -> tuple[Single
         pairs = problem.quotas(steps)[1][0], problem.quotas(steps)[2][0]
         steps = steps[np.unique(np.column_stack(pairs), axis=0, return_index=True)[1]]
     steps = np.unique(steps, axis=0)
+    _check_count(problem, count, np.unique(steps).size)
     scores, today = _scores_after(problem, steps, own), problem.today[node]
 
     def strongest(is_of_kind: Indices, sign: int) -> SingleEdits:
@@ -57,6 +64,19 @@ def strongest_edits(problem: LinkProblem, node: int, count: int) -> tuple[Single
         return SingleEdits(steps=steps[chosen], scores=scores[chosen])
 
     return strongest(steps[:, 1] == NO_NODE, 1), strongest(steps[:, 2] == NO_NODE, -1)
+
+
+def _check_count(problem: LinkProblem, count: int, nodes: int) -> None:
+    """Raise `InputError` if the candidates for this count have too many nodes to be scored."""
+    # Each of m nodes has a column of n numbers and a row in four tables: m(n + 4m) in all.
+    most = (np.sqrt(problem.size**2 + 16 * _MOST_ENTRIES) - problem.size) / 8
+    if count > _FEW and nodes > most:
+        # An addition and a removal have four nodes, and some candidates are spare or close loops.
+        fitting = max(int(most / 4) - 2 * _SPARE_CANDIDATES, _FEW)
+        raise InputError(
+            f"a count of {count:,} is too large for this network, since each exact effect takes a "
+            f"solve over all {problem.size:,} nodes. Give count={fitting} (--count {fitting})"
+        )
 
 
 def _scores_after(problem: LinkProblem, steps: Indices, own: Vector) -> Vector:

@@ -18,7 +18,8 @@ import numpy as np
 
 from ..centrality.changes import first_order
 from ..constraints.certificate import Info
-from ..constraints.refusals import check_caps
+from ..constraints.constraints import check_size
+from ..constraints.refusals import check_total
 from ..errors import InputError, NotConverged
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector
@@ -40,7 +41,13 @@ from .plan import Plan, PlanRequest
 from .problem import NO_STEPS, LinkProblem
 from .reachability import with_tree_kept
 from .record import Record
-from .refusals import check_candidates, not_found, raise_if_proven_infeasible
+from .refusals import (
+    check_candidates,
+    check_edits,
+    check_goal_count,
+    not_found,
+    raise_if_proven_infeasible,
+)
 from .search import PlanSearch
 
 # A search that has no plan at this length first asks whether there can be one.
@@ -60,6 +67,7 @@ class FoundPlan(NamedTuple):
 
 def find_plan(request: PlanRequest) -> FoundPlan:
     """Return a certified plan. Raises `InputError`, `InfeasibleTarget` or `NotConverged`."""
+    check_size(request.goals, request.network.size)
     began, whole = perf_counter(), LinkProblem(request)
     _check_limits(whole)
     if defect := broken_start(whole):
@@ -101,13 +109,17 @@ def _check_limits(problem: LinkProblem) -> None:
 
 def _best_steps(claims: Claims, info: Info) -> Indices:
     bounds, problem = claims.bounds, claims.bounds.problem
+    if problem.rules.unit:
+        check_edits(problem)
     if bounds.is_policy_best:
         assert bounds.policy is not None
         point = problem.scored(bounds.policy.steps)
         if point and problem.is_met(point.scores):
             info["method"] = "policy-iteration"
             return _pruned(problem, bounds.policy.steps)
-    check_caps(problem.request, problem.request.goals)
+    check_total(problem.request, problem.request.goals, problem.whole.today)
+    check_goal_count(problem)
+    check_edits(problem)
     record = Record(problem)
     if record.best is None and (not problem.most_edits or claims.exceeds_budget()):
         raise_if_proven_infeasible(claims, record)
