@@ -90,12 +90,12 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
     """
     check_free(out, force)
     is_new = not out.exists()
-    scratch = (out.parent if is_new else out) / _scratch_name(out)
+    scratch = (out.parent if is_new else out) / f"{_stem(out)}{token_hex(4)}"
     missing = [parent for parent in scratch.parents if not parent.exists()]
     is_begun = False
     try:
         for other in filter(_is_abandoned, _scratch_folders(out)):
-            _discard(other, out)
+            _discard(other)
         with _handling(signal.SIGTERM, _exit):
             scratch.mkdir(parents=True)
             is_begun = True
@@ -104,7 +104,7 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
             if is_new:
                 scratch.rename(out)
                 for other in out.parent.glob(f"{_stem(out)}*"):
-                    _discard(other, out)
+                    _discard(other)
             else:
                 _move_in(scratch, out, force)
     except OSError as error:
@@ -117,7 +117,7 @@ def staged(out: Path, force: bool) -> Iterator[Path]:
         raise kind(f"cannot write {out}: {error.strerror or error}") from None
     finally:
         with _uninterrupted(), suppress(OSError):
-            shutil.rmtree(scratch, ignore_errors=True)
+            _discard(scratch)
             # `rmdir` removes only empty folders, so the parents of a finished result stay.
             for parent in missing:
                 parent.rmdir()
@@ -129,13 +129,13 @@ def _move_in(scratch: Path, out: Path, force: bool) -> None:
     new = [SUMMARY, *(path.name for path in scratch.iterdir() if path.name != SUMMARY)]
     # This also keeps the lock from ever being empty, which would let another take its name.
     (scratch / "replaced").mkdir()
-    lock = scratch.rename(out / f"{_stem(out)}0")
+    lock = scratch.rename(out / f"{_stem(out)}00000000")
     try:
         check_free(out, force)
         if blocked := [name for name in new if (out / name).is_dir()]:
             raise InputError(f"cannot write {out / blocked[0]}: it is a folder")
         for other in _scratch_folders(out) - {lock}:
-            _discard(other, out)
+            _discard(other)
         old = [*(_optional_files(out) - set(new)), *reversed(new)]
         moves = [(out / name, lock / "replaced" / name) for name in old if (out / name).exists()]
         moves += [(lock / name, out / name) for name in new]
@@ -145,16 +145,12 @@ def _move_in(scratch: Path, out: Path, force: bool) -> None:
                 undo.callback(target.replace, source)
             undo.pop_all()
     finally:
-        _discard(lock, out)
+        _discard(lock)
 
 
 def _stem(out: Path) -> str:
     """How the scratch folders for `out` begin, since other results may be under way beside it."""
     return f".partial-{hashlib.sha256(bytes(out.resolve())).hexdigest()[:16]}"
-
-
-def _scratch_name(out: Path) -> str:
-    return _stem(out) + token_hex(4)
 
 
 def _scratch_folders(out: Path) -> set[Path]:
@@ -168,10 +164,15 @@ def _is_abandoned(scratch: Path) -> bool:
         return False
 
 
-def _discard(scratch: Path, out: Path) -> None:
-    """Take a scratch folder from its owner in one step, if it is still there, and delete it."""
+def _discard(scratch: Path) -> None:
+    """Take a scratch folder from its owner in one step, if it is still there, and delete it.
+
+    The new name begins with the old one, so that the owner can delete a file that came too late.
+    """
     with suppress(OSError):
-        shutil.rmtree(scratch.rename(scratch.with_name(_scratch_name(out))))
+        scratch.rename(scratch.with_name(scratch.name + token_hex(2)))
+    for taken in scratch.parent.glob(f"{scratch.name}?*"):
+        shutil.rmtree(taken, ignore_errors=True)
 
 
 def _optional_files(out: Path) -> set[str]:
