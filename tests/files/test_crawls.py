@@ -147,6 +147,7 @@ def test_a_chain_of_canonicals_stops_at_its_last_sound_page(links, end):
         ("0,", False),
         ("0.0,DNS lookup failed", False),
         ("-1,", False),
+        ("4.04E+02,", False),
         ("Timeout,", False),
     ],
 )
@@ -171,6 +172,11 @@ def test_an_unknown_language_is_refused_by_its_words(links, header, link, other,
     rows = f"{link},~,~a,200", f"{link},~a,~,200", f"{link},~,~x,301", other
     with pytest.raises(InputError, match=named):
         links(*rows, header=header, where=f"{header.partition(',')[0]}={link}" if where else None)
+
+
+def test_a_position_may_be_a_path_of_elements(links, read):
+    links("~,~a,/html/body/p/a", "~a,~,/html/body/footer/a", header="from,to,Link Position")
+    assert read.network.site.template.toarray().tolist() == [[False, False], [True, False]]
 
 
 def test_unknown_positions_are_refused_unless_they_stand_beside_english_ones(links):
@@ -218,8 +224,8 @@ def test_a_path_means_the_page_on_the_main_host(links, read):
     ("column", "row", "cause"),
     [
         ("Anchor", "~a,~#top,x", "line 4: .*#top' has a #fragment"),
-        ("Rel", "~a,~,ugc", "'Rel' marks nofollow"),
-        ("Follow", "~a,~,false", "'Follow' marks nofollow"),
+        ("Rel", "~a,~,ugc", "line 4: .* nofollow"),
+        ("Follow", "~a,~,false", "line 4: .* nofollow"),
     ],
 )
 def test_fragments_and_nofollow_links_need_an_answer(read, run, tmp_path, column, row, cause):

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, diags_array, sparray, spmatrix
 
 from ..errors import InputError
-from ..support.addresses import normal_address, parts, without_passwords
+from ..support.addresses import is_address, normal_address, parts, without_passwords
 from ..support.arrays import Indices, Vector, major_indices, with_data
 from ..support.wording import first_few
 from .edges import (
@@ -175,7 +175,7 @@ class Network:
         if text in self._positions or text in self.aliases:
             return text
         text = without_passwords(text)
-        if self.site is None:
+        if self.site is None or not is_address(text.strip()):
             return text
         return self._addresses.get(normal_address(text.strip()), text)
 

@@ -12,6 +12,8 @@ _CREDENTIALS = re.compile(r'(?<!\w)(/\\?/)[^/?#\s"<>:]*:[^/?#\s"<>]*@')
 _PARTS = re.compile(r"(?:(https?:)?//([^/?#]*))?([^#]*)", re.I)
 START = "(?:https?://|/)"
 _IS_ADDRESS = re.compile(START, re.I)
+# Most addresses are plainly in their normal form, and parsing them would slow reading by a third.
+_PLAIN = re.compile(r"https?://[a-z0-9.-]+\.[a-z]+(?:/(?!\.)[\w.~-]*)+", re.ASCII)
 # Browsers leave escapes and the bar as they are written, but RFC 3986 has one spelling for each.
 _ESCAPE = re.compile(r"%[0-9a-fA-F]{2}|\|")
 # A path is normalised as part of an address on this host, which cannot exist.
@@ -43,7 +45,7 @@ def normal_address(label: str) -> str:
     >>> normal_address("HTTPS://A.org:443"), normal_address("/a/../café/%7e%2f#top")
     ('https://a.org/', '/caf%C3%A9/~%2F')
     """
-    if not is_address(label):
+    if _PLAIN.fullmatch(label) or not is_address(label):
         return label
     import ada_url
 

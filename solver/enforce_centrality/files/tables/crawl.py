@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 from unicodedata import normalize
 
+from ...network.edges import id_spelling
 from ...support.addresses import is_address
 from ...support.arrays import Indices
 from .cells import shown
@@ -24,8 +25,8 @@ IN_ENGLISH = "export the crawl in English or French, or translate these words"
 
 # Search engines treat all three marks alike.
 _NOFOLLOW = re.compile(r"nofollow|\b(?:sponsored|ugc)\b", re.I)
-_YES = {"true", "yes", "y", "1", "1.0"}
-_NO = {"false", "no", "n", "0", "0.0"}
+_YES = {"true", "yes", "y", "1"}
+_NO = {"false", "no", "n", "0"}
 # Headings of the page on which a link was found, and of the page that the row is about.
 _LINKING = re.compile(
     r"(?:parent|(?:in|back|incoming|inbound)links?|linkedfrom|linking|found(?:on|at)|"
@@ -89,13 +90,18 @@ def crawl_columns(table: TableSample) -> CrawlColumns:
         sponsored=first(headed("(?:is|rel)?sponsored")),
         ugc=first(headed("(?:is|rel)?ugc")),
         rel=first(headed("(?:link)?rel")),
-        position=first([at for at in positions if _is_wordy(columns[at])]),
+        position=first([at for at in positions if _may_hold_positions(columns[at])]),
         anchor=first(headed("(?:link)?anchor(?:text)?|(?:links?)?text|(?:texted)?ancr(?:ag)?e")),
     )
 
 
 def _may_hold_statuses(column: SampledColumn) -> bool:
-    return not column.labels or any(re.match(r"\d{3}\b|0$", cell) for cell in column.labels)
+    return not column.labels or any(re.match(r"\d{3}\b", cell) for cell in column.labels)
+
+
+def _may_hold_positions(column: SampledColumn) -> bool:
+    """Tell a place on a page from a link's number, and from the Location of a redirect."""
+    return not column.values and not any("://" in cell for cell in column.labels)
 
 
 def _is_wordy(column: SampledColumn) -> bool:
@@ -166,8 +172,8 @@ def check_headings(
 
 
 def plain_words(cells: list[str]) -> list[str]:
-    """Remove stray marks around the words of a column."""
-    return [normalize("NFKC", cell).strip(".,;:!'\" ") for cell in cells]
+    """Remove stray marks around the words of a column, and write whole numbers in digits."""
+    return [id_spelling(normalize("NFKC", cell).strip(".,;:!'\" ")) for cell in cells]
 
 
 def says_nofollow(column: str, word: str) -> bool | None:

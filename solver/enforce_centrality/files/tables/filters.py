@@ -10,17 +10,19 @@ from ...support.addresses import is_address
 from ...support.arrays import Indices, Mask
 from ...support.wording import counted
 from ..options import ReadOptions
-from .cells import shown
+from .cells import Cells, shown
 from .crawl import (
     ANY_LINK,
     NOFOLLOW_COLUMNS,
     RESOURCE,
     crawl_columns,
+    is_crawl,
     plain_words,
     says_nofollow,
     type_columns,
 )
 from .grid import SAMPLE
+from .labels import encode_words
 from .sample import TableSample
 
 # A column as its distinct values, and the index of each cell among them.
@@ -76,27 +78,31 @@ def check_row_types(
             )
 
 
+def nofollow_columns(table: TableSample) -> dict[str, int]:
+    """Return the positions of a crawl's columns that may mark links as nofollow."""
+    places = crawl_columns(table)._asdict() if is_crawl(table) else {}
+    return {name: at for name in NOFOLLOW_COLUMNS if (at := places.get(name)) is not None}
+
+
 def check_plain_links(
-    table: TableSample,
-    labels: list[str],
-    ends: Indices,
-    lines: Indices,
-    whole_column: Callable[[int], Coded],
-    options: ReadOptions,
+    labels: list[str], ends: Indices, lines: Indices, marks: dict[str, Cells], options: ReadOptions
 ) -> None:
-    """Ask whether a table of addresses is a site, if it has fragments or nofollow links."""
+    """Ask whether a table of addresses is a site, if it has fragments or nofollow links.
+
+    `marks` has the cells of the `nofollow_columns`.
+    """
     sampled = labels[:SAMPLE]
     if 2 * sum(map(is_address, sampled)) <= len(sampled):
         return
     yes = "--site" if options.command else "site=True (--site)"
     no = "--no-site" if options.command else "site=False (--no-site)"
     advice = f"give {yes} to count links as a search engine does, or {no} to take each row as it is"
-    fragments = [at for at, label in enumerate(labels) if "#" in label and is_address(label)]
-    if fragments:
+    if fragments := [at for at, label in enumerate(labels) if "#" in label and is_address(label)]:
         line = lines[(ends == fragments[0]).any(axis=1).argmax()]
-        raise table.error(f"{labels[fragments[0]][:160]!r} has a #fragment; {advice}", line)
-    for column, at in crawl_columns(table)._asdict().items():
-        if column in NOFOLLOW_COLUMNS and at is not None:
-            cells = {*plain_words(whole_column(at)[0])} - {table.names[at]}
-            if any(says_nofollow(column, word) for word in cells):
-                raise table.error(f"{table.title(at)} marks nofollow links; {advice}")
+        raise InputError(f"line {line}: {labels[fragments[0]][:160]!r} has a #fragment; {advice}")
+    for column, cells in marks.items():
+        words, codes = encode_words(cells)
+        is_marked = np.array([says_nofollow(column, it) for it in plain_words(words)], bool)[codes]
+        if is_marked.any():
+            line = lines[is_marked.argmax()]
+            raise InputError(f"line {line}: the link is marked as nofollow; {advice}")

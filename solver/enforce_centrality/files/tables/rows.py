@@ -21,7 +21,7 @@ from ..source import Source
 from .cells import Cells, parse_numbers
 from .crawl import is_crawl
 from .evidence import EDGES, PAIRS, Schema
-from .filters import Coded, check_plain_links, check_row_types, kept_by_where
+from .filters import Coded, check_plain_links, check_row_types, kept_by_where, nofollow_columns
 from .grid import Grid, Selection
 from .header import Header, check_skipped_rows, find_header, heads_edges, may_head_number
 from .labels import encode_labels, encode_words, in_order_of_appearance, join_ids, places_among
@@ -51,22 +51,23 @@ def read_list(
     """
     header, notes = find_header(grid, schema, options), source.notes
     sample = sample_below(header, grid)
-    whole_column = partial(read_column, grid, header)
     filters = [sample.find(name) for name in options.where]
     advice = _site_advice(sample, options) if schema is EDGES and options.site is None else ""
     try:
         if schema is EDGES:
-            check_row_types(sample, options, whole_column)
+            check_row_types(sample, options, partial(read_column, grid, header))
         places, number, direction = assign_roles(sample, schema, options)
     except InputError as question:
-        raise InputError(f"{advice}\nOtherwise, {question}" if advice else str(question)) from None
+        raise InputError(f"{advice}. Otherwise, {question}" if advice else str(question)) from None
     if advice:
         notes.append(advice)
     numeric = [] if number is None else [number]
     used = [at for at in (*places, number, direction) if at is not None]
     unread = [at for at in range(header.names[:1] == [""], header.width) if at not in used]
     others = unread if schema is PAIRS else []
-    used += others
+    is_unanswered = schema is EDGES and options.site is None and not filters
+    marks = nofollow_columns(sample) if is_unanswered else {}
+    used += [*others, *marks.values()]
     needed = max(places + numeric) + 1
     selection = Selection(header.first, used + filters, needed, header.width, numeric)
     columns, lines = grid.take(selection)
@@ -92,11 +93,12 @@ def read_list(
     if "" in labels and (is_blank := codes == labels.index("")).any():
         raise InputError(f"line {lines[is_blank.any(axis=1).argmax()]}: a node has no label")
     check_skipped_rows(grid, header, len(places), labels, notes)
-    if schema is EDGES and options.site is None and not filters:
-        check_plain_links(sample, labels, codes, lines, whole_column, options)
+    if is_unanswered:
+        marked = {name: columns.pop() for name in reversed(marks)}
+        check_plain_links(labels, codes, lines, marked, options)
     source.lost += map(sample.title, unread)
     if unread and schema is EDGES and not filters and (not header.names or number is None):
-        notes.append(f"only {len(used)} of the {header.width} columns were read")
+        notes.append(f"only {len(used) - len(marks)} of the {header.width} columns were read")
 
     # A first row with labels that no other row has may be a header of unknown words.
     own = int(codes[0].max()) + 1
