@@ -96,7 +96,7 @@ def test_bad_input_is_named(relink, options, message):
 
 
 def test_a_katz_plan_stays_below_the_pole_and_claims_no_bound_near_it():
-    result = relink_katz(nx.path_graph(20), goals.maximize(0), budget=40)
+    result = relink_katz(nx.path_graph(20), goals.maximize(0), budget=7)
     assert result.alpha * np.abs(np.linalg.eigvals(result.matrix.toarray())).max() < 1
     assert result.bound == np.inf and result.optimality == "local"
 

@@ -225,7 +225,8 @@ def _nodes_of(labels: list[Hashable], *ends: Who | None) -> Network:
         return Network(csr_array((len(nodes), len(nodes))), tuple(nodes))
 
     labels = list(dict.fromkeys(labels))
-    known, named = without_edges(labels), []
+    known = without_edges(labels)
+    named: list[Hashable] = []
     for who in map(frozen, filter(lambda end: end is not None, ends)):
         if isinstance(who, Column):
             named += who.values if who.is_list(known.size) else who.index

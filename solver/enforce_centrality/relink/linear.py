@@ -14,9 +14,11 @@ from ..centrality.derivatives import ScoredNetwork
 from ..support.arrays import Indices, Mask, Vector, highest
 from .problem import LinkProblem
 
-# The watched constraints have at most so many entries in their adjoints. Beside the deciding
-# constraint of each goal, at most so many others are watched.
-_MOST_ENTRIES, _MOST_OTHERS = 5e7, 200
+# The watched constraints have at most so many entries in their adjoints, of which a search holds
+# about six copies.
+_MOST_ENTRIES = 2.5e7
+# Beside the deciding constraint of each goal, at most so many others are watched.
+_MOST_OTHERS = 200
 # Beyond its violated constraints, so many more of a goal's tightest ones are watched.
 _NEXT_TIGHTEST = 4
 # Adjoints and effects are computed in blocks of about this many entries.

@@ -143,7 +143,7 @@ def _best_steps(claims: Claims, info: Info) -> Indices:
         if enumeration.best is not None and enumeration.worth > record.worth:
             info["method"] = "enumeration"
             return enumeration.best
-    if record.best is None and problem.budget < np.inf:
+    if record.best is None and problem.budget < np.inf and not bounds.enumeration.is_complete:
         _search_without_budget(problem, record)
     if record.best is None:
         raise not_found(problem, record)
