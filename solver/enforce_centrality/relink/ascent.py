@@ -29,6 +29,8 @@ _FIRST_BATCHES, _LATER_BATCHES = 8, 2
 _FAILURES = 2
 # The number of rounds is this effort over the network's size, within these limits.
 _EFFORT, _ROUNDS = 4e6, (4, 20)
+# A long plan gets fewer rounds, so that they go over about this many edits in all.
+_EDITS = 50_000
 # A round drops this share of the plan. The losses by which it chooses are blurred by this much.
 _DROPPED, _BLUR = 0.25, 0.3
 # This many candidates are estimated again at a time.
@@ -40,7 +42,8 @@ def ascend(problem: LinkProblem, record: Record) -> None:
     assert record.best is not None
     search = _Ascent(problem, record)
     search.fill(record.best, _FIRST_BATCHES, 1.0)
-    for _ in range(int(np.clip(_EFFORT / (problem.matrix.nnz + problem.size), *_ROUNDS))):
+    rounds = min(_EFFORT / (problem.matrix.nnz + problem.size), _EDITS / (len(record.best) + 1))
+    for _ in range(int(np.clip(rounds, *_ROUNDS))):
         record.report()
         search.rebuild(record.best)
 
