@@ -20,6 +20,7 @@ from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.qp.standard_form import standard_form
 from enforce_centrality.support.arrays import Vector
 
+from ..experiments.loops import paper_loops
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes
 from ..storage.store import load_matrix, load_scores
@@ -112,6 +113,7 @@ def _ours(
 ) -> Record:
     enforce: Any = enforce_katz if cell["measure"] == "katz" else enforce_pagerank
     options = {"alpha": alpha, "beta": cell["beta"], "tol": cell["tol"], "method": method}
+    options |= paper_loops(cell["measure"], matrix)
 
     solves = []
 
@@ -130,7 +132,8 @@ def _peer(
     name: str, matrix: csr_array, wanted: Vector, alpha: float, cell: Record, time_limit: float
 ) -> Record:
     build: Any = katz_model if cell["measure"] == "katz" else pagerank_model
-    model = build(matrix, wanted, alpha=alpha, beta=cell["beta"])
+    loops = paper_loops(cell["measure"], matrix)
+    model = build(matrix, wanted, alpha=alpha, beta=cell["beta"], **loops)
     scaled = standard_form(model.problem, cell.get("presolve", True))
     for rung in ladder(name):
 

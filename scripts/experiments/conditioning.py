@@ -22,6 +22,7 @@ from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
 from ..storage.store import load_matrix, load_scores, save_record
+from .loops import paper_loops
 
 _LANCZOS_TOLERANCE = 1e-2
 _SOLVE_ACCURACY = 1e-4
@@ -32,9 +33,10 @@ def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
     matrix, found = load_matrix(inputs[0]), {}
     is_katz = settings["measure"] == "katz"
     build: Any = katz_model if is_katz else pagerank_model
+    loops = paper_loops(settings["measure"], matrix)
     for name, path in zip(settings["targets"], inputs[1:], strict=True):
         wanted, alpha = load_scores(path)
-        problem = build(matrix, wanted, alpha=alpha, beta=0.5).problem
+        problem = build(matrix, wanted, alpha=alpha, beta=0.5, **loops).problem
         smooth, split = conditions(problem, dependent=not is_katz)
         found[name] = {"smooth": smooth, "split": split}
     save_record(output, {"network": settings["network"], "targets": found})

@@ -50,7 +50,7 @@ def ring_example() -> dict[str, float]:
     ring = np.roll(np.eye(_RING), 1, axis=1)
     wanted = np.resize([1.1, 0.9], _RING) / _RING
     found = {"nodes": _RING, "bound": theory.pagerank_bound(ring, wanted)}
-    return found | norms(enforce_pagerank(ring, wanted).delta)
+    return found | norms(enforce_pagerank(ring, wanted, loops="free").delta)
 
 
 def _fractions(values: ArrayLike) -> Any:

@@ -20,7 +20,7 @@ from ..storage.store import load_matrix, load_scores, save_record
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
     """`inputs` are the matrix and the target, and `settings` the cell."""
     matrix, (wanted, alpha) = load_matrix(inputs[0]), load_scores(inputs[1])
-    model = pagerank_model(matrix, wanted, alpha=alpha, beta=settings["beta"])
+    model = pagerank_model(matrix, wanted, alpha=alpha, beta=settings["beta"], loops="free")
     editable = model.entries.current
     rows, columns = major_indices(editable), editable.indices.astype(np.int64)
     held = np.isin(columns * matrix.shape[0] + rows, diagonal_places(matrix)) & (rows != columns)

@@ -22,13 +22,15 @@ from enforce_centrality.support.arrays import Vector
 from ..launch.job import run
 from ..measure.metrics import sizes
 from ..storage.store import load_matrix, load_scores, save_record
+from .loops import paper_loops
 
 
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
     """`inputs` are the matrix and the target, and `settings` the cell with the `authors_tol`."""
     matrix, (wanted, alpha) = load_matrix(inputs[0]), load_scores(inputs[1])
     build: Any = katz_model if settings["measure"] == "katz" else pagerank_model
-    model = build(matrix, wanted, alpha=alpha, beta=settings["beta"])
+    loops = paper_loops(settings["measure"], matrix)
+    model = build(matrix, wanted, alpha=alpha, beta=settings["beta"], **loops)
     found = {}
     for name, solve in (("relative", _to_relative), ("absolute", _to_absolute)):
         x = solve(model.problem, settings["authors_tol"])

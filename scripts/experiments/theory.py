@@ -13,6 +13,7 @@ from enforce_centrality.errors import InputError
 from ..launch.job import run
 from ..measure.metrics import norms
 from ..storage.store import Scores, load_matrix, load_scores, save_record
+from .loops import paper_loops
 
 
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
@@ -30,7 +31,8 @@ def compare(measure: str, matrix: csr_array, target: Scores, tol: float) -> list
     """One row for each norm that has a bound."""
     is_katz = measure == "katz"
     enforce: Any = enforce_katz if is_katz else enforce_pagerank
-    result = enforce(matrix, target.scores, alpha=target.alpha, tol=tol)
+    loops = paper_loops(measure, matrix)
+    result = enforce(matrix, target.scores, alpha=target.alpha, tol=tol, **loops)
     best = norms(result.delta)
     try:
         construct = theory.katz_construction if is_katz else theory.pagerank_construction

@@ -10,6 +10,7 @@ from enforce_centrality.errors import InfeasibleTarget, NotConverged
 from enforce_centrality.network.network import Network
 from enforce_centrality.results.result import Result
 
+from ..experiments.loops import paper_loops
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes
 from ..storage.store import load_labels, load_matrix, load_scores, save_matrix, save_record
@@ -28,6 +29,7 @@ def main(
     network = Network(load_matrix(matrix), load_labels(matrix))
     wanted, alpha = load_scores(target)
     options = {"alpha": alpha, "beta": cell["beta"], "tol": cell["tol"]}
+    options |= paper_loops(cell["measure"], network.matrix)
     enforce: Any = enforce_katz if cell["measure"] == "katz" else enforce_pagerank
     named = np.flatnonzero(~np.isnan(wanted)).tolist()
     is_whole = len(named) == wanted.size

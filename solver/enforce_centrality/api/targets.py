@@ -164,10 +164,10 @@ def enforce_pagerank(
         The weight with which the surfer jumps to each node. It is uniform by default, and zero at
         the nodes that a mapping leaves out.
     loops : {"auto", "free", "nonnegative", "none"}, default "auto"
-        What may happen to self-loops. With "free", as in the paper, a loop may become negative. It
-        is then removed by a shift that rescales all weights and raises α, so `result.matrix` must
-        be scored with `result.alpha`. "nonnegative" keeps α, and "none" also adds no loop. "auto"
-        is "nonnegative" if some node has no out-edge or `bounds` is given, and otherwise "free".
+        What may happen to self-loops. "auto" is "nonnegative", which keeps α, and "none" also adds
+        no loop. With "free", as in the paper, a loop may become negative, which puts more targets
+        in reach. It is then removed by a shift that rescales all weights and raises α, so
+        `result.matrix` must be scored with `result.alpha`.
     pattern : matrix or iterable of (source, target), optional
         The pairs whose weight may change, which may include new edges. By default, these are the
         edges of the network.
@@ -213,7 +213,7 @@ def enforce_pagerank(
 
     Examples
     --------
-    >>> result = enforce_pagerank([[0, 1], [1, 0]], [0.6, 0.4], loops="nonnegative")
+    >>> result = enforce_pagerank([[0, 1], [1, 0]], [0.6, 0.4])
     >>> result.scores.round(6)
     array([0.6, 0.4])
     """

@@ -76,7 +76,7 @@ def pagerank_model(
     wanted = _whole_target(network, alpha, jump, target)
     degrees = matrix.sum(axis=1)
     dangling = degrees == 0
-    loops = _resolve_loops(network, loops, np.flatnonzero(dangling), bounds is not None)
+    loops = _resolve_loops(network, loops, np.flatnonzero(dangling))
     rules = check_rules(network, pattern_edges(pattern), symmetric, cost_edges(cost), bounds)
     marked = _with_loops(matrix, rules.editable(matrix), loops, symmetric)
     entries = Entries(marked, symmetric)
@@ -159,11 +159,11 @@ def _with_loops(matrix: csr_array, marked: csr_array, loops: str, symmetric: boo
     return weights_on(matrix, csr_array(flags))
 
 
-def _resolve_loops(network: Network, loops: str, dangling: Indices, bounded: bool) -> str:
+def _resolve_loops(network: Network, loops: str, dangling: Indices) -> str:
     if loops not in ("auto", "free", "nonnegative", "none"):
         raise InputError(f"loops must be 'auto', 'free', 'nonnegative' or 'none', not {loops!r}")
     if loops == "auto":
-        return "nonnegative" if dangling.size or bounded else "free"
+        return "nonnegative"
     if loops == "free" and dangling.size:
         raise InputError(
             "loops 'free' needs out-edges at every node, since the shift that removes negative "
@@ -215,12 +215,12 @@ def _infeasibility_error(model: TargetModel, loops: str, ray: Vector) -> Infeasi
     remedies = ["move those targets toward today's scores", "make more edges editable"]
     if model.entries.symmetric:
         remedies.append("allow a directed change")
+    if loops == "none":
+        remedies.append('allow self-loops with --loops nonnegative (loops="nonnegative")')
     if model.rules.bounds:
         remedies.append("widen the bounds")
     elif loops != "free" and np.diff(model.network.matrix.indptr).all():
-        remedies.append("set loops to 'free', which may raise alpha")
-    if loops == "none" and "'free'" not in remedies[-1]:
-        remedies.append("set loops to 'nonnegative'")
+        remedies.append('let alpha rise, as the paper does, with --loops free (loops="free")')
     return model.refuse(
         f"the target {cause} {model.network.names(nodes)} (it gives "
         f"{'them' if nodes.size > 1 else 'it'} {model.target[nodes].sum():.6g} in all)"

@@ -7,6 +7,8 @@ solve.py          the order in which the methods below are tried on any other el
 standard_form.py  the elastic net as a smooth, well-scaled program
 newton.py         semismooth Newton on the dual
 ipm.py            the proximal stabilised interior point method, PS-IPM
+polish.py         from a late iterate of PS-IPM to a solution with exact zeros
+components.py     the components of the constraints, and the imbalance that each must keep
 cut_basis.py      PS-IPM for costs that span many orders of magnitude
 zeros.py          exact zeros in place of the noise that linear solves leave
 infeasibility.py  Farkas certificates

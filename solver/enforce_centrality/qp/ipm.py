@@ -10,8 +10,12 @@ solved, inexactly, by interior point steps:
 2. Compute Mehrotra's predictor and corrector, and then Gondzio's centrality correctors.
 3. Go most of the way to the nearest bound, with one step length for primal and dual.
 
+Among millions of bounds, a few always block the step long before the rest, so the iterations would
+grow with the size. A small number of such outliers can be left out of the ratio test. Each is held
+back from its bound alone, which adds to the residuals that the next step removes.
+
 `iterates` is that loop, and is plain array arithmetic, so that it runs on float64 and on mpmath
-numbers alike. `polish` turns a late float64 iterate into a solution with exact zeros.
+numbers alike. polish.py turns a late float64 iterate into a solution with exact zeros.
 
 References
 ----------
@@ -26,9 +30,7 @@ from functools import cached_property
 from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..support.arrays import Mask, Vector
 from .linear import LinearSolver
 from .problem import Number, Numbers, QuadraticProgram
 
@@ -36,6 +38,12 @@ from .problem import Number, Numbers, QuadraticProgram
 START_MARGIN = 10
 # A step goes this fraction of the way to the boundary, which is Mehrotra's usual choice.
 _STEP_FRACTION = 0.995
+# Only an outlier can be left with less than this fraction of its slack or its dual.
+_CROSSING = 0.8 * (1 - _STEP_FRACTION)
+# It keeps this fraction instead. With less, it lands far from the central path.
+_HELD_FRACTION = 0.3
+# Below this gap there are no outliers, since the residuals that they leave would spoil the answer.
+_PLAIN_GAP = 1e-5
 # A proximal subproblem counts as solved once its steps have removed this fraction of its residual.
 _INNER_PROGRESS = 0.1
 # The relative residuals asked of an iterative linear solver. The predictor only estimates μ and a
@@ -51,16 +59,6 @@ _SAFE_CENTRING = 0.3
 _SAFE_STEP_FRACTION = 0.9
 # Long vectors are taken in blocks of this many entries, whose temporaries stay in the cache.
 _BLOCK_ENTRIES = 1 << 16
-
-# Fixing variables leaves a residual near √μ, and each round of refinement gains three digits.
-_POLISH_ROUNDS = 4
-_POLISH_ACCURACY = 1e-4
-# The last round need only reach this fraction of the allowed residual.
-_POLISH_MARGIN = 0.1
-# Fixed variables keep this fraction of their θ, which holds loosely coupled rows in place.
-_FIXED_THETA = 1e-3
-# Two iterates show a trend only if μ fell by this factor between them.
-_INDICATOR_FALL = 10
 
 
 @dataclass(frozen=True)
@@ -78,6 +76,8 @@ class Settings:
     correctors: int = 2
     # Whether to retake every step that raises μ, and not only those from a feasible point.
     monotone: bool = False
+    # The fraction of the bounds that a step may treat as outliers.
+    outliers: float = 0
 
     def __post_init__(self) -> None:
         if not min(self.tol, self.rho, self.delta, self.max_iterations, self.correctors + 1) > 0:
@@ -228,17 +228,26 @@ def _proximal_loop(
     point: InteriorPoint, solver: LinearSolver, settings: Settings
 ) -> Iterator[InteriorPoint]:
     yield point
+    outliers = int(settings.outliers * sum(side.slack.size for side in point.sides))
     while True:
         centre, residual_left = point, 1.0
         while residual_left > 1 - _INNER_PROGRESS:
+            previous = point.complementarity
             try:
                 with np.errstate(over="raise", divide="raise", invalid="raise"):
-                    point, length = _step(_linearise(point, centre, solver, settings), settings)
+                    point, length = _step(
+                        _linearise(point, centre, solver, settings, outliers), settings
+                    )
             except ArithmeticError:
                 return
             # An overflow inside a sparse product or a factorisation raises nothing.
             if not point.complementarity < np.inf:
                 return
+            # Only plain steps are sure to converge, so each setback brings the run nearer to them.
+            if point.complementarity > previous:
+                outliers //= 2
+            if outliers and point.gap < _PLAIN_GAP:
+                outliers = 0
             residual_left *= 1 - length
             yield point
 
@@ -272,6 +281,7 @@ class _NewtonSystem:
     theta: Numbers
     primal_residual: Numbers
     dual_residual: Numbers
+    outliers: int
 
     def direction(self, ratios: list[Numbers] | None, accuracy: float) -> _Direction:
         """Return the direction that multiplies each slack·dual by its ratio, or by 0 for None."""
@@ -291,24 +301,37 @@ class _NewtonSystem:
             dx[block] *= theta[block]
             dx[block] += drift[block]
         ratios = ratios or [np.broadcast_to(0, side.slack.size) for side in sides]
-        tests = [_ratio_test(side, dx, ratio) for side, ratio in zip(sides, ratios, strict=True)]
-        largest_fall = max((fall for _, fall in tests), default=0)
-        return _Direction(dx, dy, [changes for changes, _ in tests], ratios, largest_fall)
+        changes, largest_fall = _ratio_test(sides, dx, ratios, self.outliers)
+        return _Direction(dx, dy, changes, ratios, largest_fall)
 
 
-def _ratio_test(side: BoundSide, dx: Numbers, ratio: Numbers) -> tuple[Numbers, Number]:
-    """Return each slack's relative change, and the largest relative fall of a slack or a dual."""
-    changes, falls = np.empty_like(side.slack), []
-    for block, variables in side.blocks():
-        change = np.divide(dx[variables], side.slack[block], out=changes[block])
-        if side.sign < 0:
-            np.negative(change, out=change)
-        falls.append(max(-change.min(), (change - ratio[block]).max() + 1))
-    return changes, max(falls)
+def _ratio_test(
+    sides: list[BoundSide], dx: Numbers, ratios: list[Numbers], outliers: int
+) -> tuple[list[Numbers], Number]:
+    """Return each slack's relative change, and the largest relative fall of a slack or a dual.
+
+    The `outliers` that fall furthest do not count.
+    """
+    changes = [np.empty_like(side.slack) for side in sides]
+    # The largest falls so far, with the least of them first.
+    largest = np.zeros(outliers + 1)
+    for side, side_changes, ratio in zip(sides, changes, ratios, strict=True):
+        for block, variables in side.blocks():
+            change = np.divide(dx[variables], side.slack[block], out=side_changes[block])
+            if side.sign < 0:
+                np.negative(change, out=change)
+            falls = np.maximum(-change, change - ratio[block] + 1)
+            merged = np.concatenate((largest, falls[falls > largest[0]]))
+            largest = np.partition(merged, -largest.size)[-largest.size :]
+    return changes, largest[0]
 
 
 def _linearise(
-    point: InteriorPoint, centre: InteriorPoint, solver: LinearSolver, settings: Settings
+    point: InteriorPoint,
+    centre: InteriorPoint,
+    solver: LinearSolver,
+    settings: Settings,
+    outliers: int,
 ) -> _NewtonSystem:
     """Return the Newton system at `point` of the proximal subproblem around `centre`."""
     theta = point.theta(settings.rho)
@@ -318,7 +341,7 @@ def _linearise(
         dual -= (point.x - centre.x) * settings.rho
         diagonal = (point.program.matrix * point.program.matrix) @ theta
         primal = primal - (diagonal + 1) * (point.y - centre.y) * settings.delta
-    return _NewtonSystem(point, solver, theta, primal, dual)
+    return _NewtonSystem(point, solver, theta, primal, dual, outliers)
 
 
 def _step(system: _NewtonSystem, settings: Settings) -> tuple[InteriorPoint, Number]:
@@ -391,82 +414,25 @@ def _centrality_ratios(point: InteriorPoint, step: _Direction, mu: Number) -> li
 
 
 def _advance(point: InteriorPoint, step: _Direction, length: Number) -> InteriorPoint:
-    """Return the point at this step length along a direction."""
-    sides = [
-        BoundSide(
-            side.at,
-            side.sign,
-            _blockwise(lambda slack, u: (u * length + 1) * slack, side.slack, changes),
-            _blockwise(
-                lambda z, u, g: ((g - u) * length + (1 - length)) * z, side.dual, changes, ratio
-            ),
-        )
-        for side, changes, ratio in zip(point.sides, step.changes, step.ratios, strict=True)
-    ]
-    x = _blockwise(lambda x, dx: dx * length + x, point.x, step.x)
+    """Return the point at this step length along a direction, with its outliers held back."""
+    dx, duals = step.x * length, []
+    for side, changes, ratio in zip(point.sides, step.changes, step.ratios, strict=True):
+        dual = np.empty_like(side.dual)
+        for block, variables in side.blocks():
+            u, slack = changes[block], side.slack[block]
+            factor = (ratio[block] - u) * length + (1 - length)
+            factor[factor < _CROSSING] = _HELD_FRACTION
+            dual[block] = side.dual[block] * factor
+            if (crosses := u < (_CROSSING - 1) / length).any():
+                held = slack * (side.sign * (_HELD_FRACTION - 1))
+                dx[variables] = np.where(crosses, held, dx[variables])
+        duals.append(dual)
+    sides = []
+    for side, dual in zip(point.sides, duals, strict=True):
+        slack = side.slack + dx[side.at] if side.sign > 0 else side.slack - dx[side.at]
+        sides.append(BoundSide(side.at, side.sign, slack, dual))
+    x = np.add(point.x, dx, out=dx)
     return InteriorPoint(point.program, x, step.y * length + point.y, sides)
-
-
-class TapiaIndicators:
-    """Predicts which bounds are active at the optimum, from how slack/dual moves as μ falls.
-
-    The ratio grows as 1/μ at an inactive bound, falls as μ at an active one, and stays constant at
-    a degenerate one. Unlike a threshold on the slack, this does not depend on a variable's scale.
-    """
-
-    def __init__(self, start: InteriorPoint) -> None:
-        self._older = self._newer = start.complementarity, self._log_ratios(start)
-
-    def follow(self, point: InteriorPoint) -> None:
-        """Remember an iterate if μ has fallen enough since the last one to show a trend."""
-        if point.complementarity * _INDICATOR_FALL <= self._newer[0]:
-            self._older, self._newer = self._newer, (point.complementarity, self._log_ratios(point))
-
-    def active(self, point: InteriorPoint) -> list[Mask]:
-        """Return, for each side of the point, the bounds that are active or degenerate."""
-        complementarity, earlier = self._older
-        growth = np.log(complementarity / point.complementarity) / 2
-        pairs = zip(self._log_ratios(point), earlier, strict=True)
-        return [now < then + growth for now, then in pairs]
-
-    @staticmethod
-    def _log_ratios(point: InteriorPoint) -> list[NDArray[np.float32]]:
-        """Single precision shows a trend well enough, and halves the memory."""
-        return [np.log(side.slack / side.dual).astype(np.float32) for side in point.sides]
-
-
-def polish(
-    point: InteriorPoint,
-    indicators: TapiaIndicators,
-    solver: LinearSolver,
-    settings: Settings,
-    allowed: Vector,
-) -> Vector:
-    """Fix variables at their active bounds, and refine the others to the `allowed` residual.
-
-    Raises `ArithmeticError` if the Schur complement cannot be factorised.
-    """
-    program = point.program
-    x, free = point.x.copy(), np.ones(point.x.size, dtype=bool)
-    for side, active in zip(point.sides, indicators.active(point), strict=True):
-        fixed = np.zeros_like(free)
-        fixed[side.at] = active
-        np.copyto(x, program.lower if side.sign > 0 else program.upper, where=fixed)
-        free &= ~fixed
-    theta = point.theta(settings.rho)
-    solver.factor(np.where(free, theta, _FIXED_THETA * theta), settings.delta)
-    theta *= free
-    violation = np.inf
-    for _ in range(_POLISH_ROUNDS):
-        residual = program.rhs - program.matrix @ x
-        previous, violation = violation, float((np.abs(residual) / allowed).max())
-        # A residual that does not shrink shows that some variable was fixed wrongly.
-        if not 1 < violation < previous / 2:
-            break
-        accuracy = max(_POLISH_MARGIN / violation, _POLISH_ACCURACY)
-        x += theta * program.transposed_times(solver.solve(residual, accuracy))
-        x = np.clip(x, program.lower, program.upper)
-    return x
 
 
 def _blocks(size: int) -> Iterator[slice]:

@@ -14,14 +14,15 @@ strategy is a semismooth Newton method.
 """
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from ..support.arrays import Vector, with_data
+from .components import Components
 from .linear import LinearSolver
-from .problem import QuadraticProgram
 from .proximal import soft_threshold
+from .standard_form import StandardForm
 
 # Runs that converge take under 20 steps, and PS-IPM costs as much as about 30.
 _MAX_STEPS = 30
@@ -44,13 +45,15 @@ _MAX_FRACTION_AT_ZERO = 0.02
 
 
 def newton_iterates(
-    program: QuadraticProgram[csc_array], threshold: Vector, solver: LinearSolver, allowed: Vector
+    form: StandardForm, threshold: Vector, solver: LinearSolver, allowed: Vector
 ) -> Iterator[tuple[Vector, Vector, bool]]:
     """After each step, yield x, y, and whether the primal residual is within `allowed`.
 
-    The 1-norm is not part of `program`. It shrinks each entry of x(y) by its `threshold`. The steps
+    The 1-norm is not part of `form`. It shrinks each entry of x(y) by its `threshold`. The steps
     need not converge, so the caller must test each point and have another method to fall back on.
     """
+    program = form.program
+    components = cache(lambda: Components(program.matrix, form.potential, allowed))
     slope = 1 / program.quadratic
     rows_of_entries = with_data(program.matrix, np.abs(program.matrix.data)).T
     y, residual = np.zeros(program.rhs.size), program.rhs
@@ -64,6 +67,9 @@ def newton_iterates(
                 solver.factor(theta, _DELTA)
             except ArithmeticError:
                 return
+        if steps_unchanged > 1:
+            # An exact step has not sufficed, so what is left may be the rounding of a hub's row.
+            residual = residual - components().share_of_imbalance(residual)
         dy = solver.solve(residual, accuracy)
         price, ascent, length = program.transposed_times(dy), residual @ dy, 1.0
         change = slope * price

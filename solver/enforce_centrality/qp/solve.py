@@ -22,10 +22,11 @@ from ..support.arrays import Vector
 from ..support.progress import progress
 from .cut_basis import cut_basis_iterates
 from .infeasibility import FarkasTests, least_violation_ray
-from .ipm import Settings, TapiaIndicators, iterates, polish
+from .ipm import Settings, iterates
 from .knapsack import crossover
 from .linear import SparseSolver, choose_solver
 from .newton import newton_iterates
+from .polish import ActiveSet, TapiaIndicators
 from .problem import ElasticNet
 from .standard_form import StandardForm, conductance_spread, flow_form, standard_form, unsplit_form
 from .zeros import without_noise
@@ -39,8 +40,15 @@ SCORE_ACCURACY = 1e-13
 _RESIDUAL_MARGIN = 1e-2
 # PS-IPM's gap must be this fraction of `tol`, since polishing moves the objective.
 _GAP_MARGIN = 0.1
-# Polishing aims at this fraction of the allowed residual, which also counts in the gap.
-_POLISH_MARGIN = 1e-3
+# Flows far below the others make each step keep over this fraction of μ until they are resolved.
+_SLOW_STEP = 0.1
+# Such a run is polished at this multiple of `tol` already. PS-IPM's gap has a term for every bound,
+# and that of a polished point only one for every row.
+_EARLY_GAP_MARGIN = 20
+# The fraction of the bounds that are outliers. With ten times as many, some lag behind for long.
+_OUTLIERS = 2e-5
+# An entry is noise if it moves no constraint by more than this fraction of `tol`.
+_NOISE_MARGIN = 1e-5
 # At a gap near the square of a double's rounding, further iterations change nothing.
 _SMALLEST_GAP = 1e-30
 # Newton's active set does not settle if the 1-norm shrinks entries by more than the typical change.
@@ -136,7 +144,7 @@ class ElasticNetSolver:
             return
         self._method, allowed = "dual-newton", form.scaled_residual(self._allowed)
         linear = self._linear_solver(form)
-        for x, y, feasible in newton_iterates(form.program, threshold, linear, allowed):
+        for x, y, feasible in newton_iterates(form, threshold, linear, allowed):
             self._newton_steps += 1
             progress.info("dual Newton step %d", self._newton_steps)
             if feasible:
@@ -145,8 +153,9 @@ class ElasticNetSolver:
     def _interior_point(self) -> Candidates:
         problem, form, linear = self._problem, self._form, self._linear_solver(self._form)
         # A corrector pays by saving factorisations, and a diagonal one costs next to nothing.
-        settings = Settings(correctors=0) if linear.name == "diagonal" else Settings()
-        allowed = _POLISH_MARGIN * form.scaled_residual(self._allowed)
+        correctors = 0 if linear.name == "diagonal" else Settings.correctors
+        settings = Settings(correctors=correctors, outliers=_OUTLIERS)
+        allowed = form.scaled_residual(self._allowed)
         residuals: deque[float] = deque(maxlen=_STALL_ITERATIONS + 1)
         points = iterates(form.program, linear, settings)
         point = next(points)
@@ -158,17 +167,20 @@ class ElasticNetSolver:
             residuals.append(float(np.abs(point.primal_residual).max()))
             if _has_stalled(residuals) and point.complementarity > _STALL_MU * last_gap:
                 self._farkas.check_direction(form.dual(point.y - last_y))
+            is_slow = point.complementarity > _SLOW_STEP * last_gap
             last_y, last_gap = point.y, point.complementarity
-            if point.gap <= _GAP_MARGIN * self._tol:
-                multipliers = form.dual(point.y)
-                if problem.matrix.nnz == problem.lower.size and problem.tau.all():
-                    exact = crossover(problem, form.primal(point.x), multipliers)
-                    yield from self._if_promising(*exact)
-                try:
-                    x = polish(point, indicators, linear, settings, allowed)
-                except ArithmeticError:
-                    continue
-                yield from self._if_promising(form.primal(x), multipliers)
+            is_due = point.gap <= _GAP_MARGIN * self._tol
+            if is_due and problem.matrix.nnz == problem.lower.size and problem.tau.all():
+                exact = crossover(problem, form.primal(point.x), form.dual(point.y))
+                yield from self._if_promising(*exact)
+            if is_due or (is_slow and point.gap <= _EARLY_GAP_MARGIN * self._tol):
+                active_set = ActiveSet(form, point, indicators.active(point), allowed)
+                if is_due or active_set.is_cut_off:
+                    try:
+                        x = active_set.polished(linear, settings)
+                    except ArithmeticError:
+                        continue
+                    yield from self._if_promising(x, form.dual(point.y))
             if point.gap < _SMALLEST_GAP:
                 break
 
@@ -216,7 +228,7 @@ class ElasticNetSolver:
 
     def _cleaned_first(self, x: Vector, multipliers: Vector) -> Candidates:
         """Yield the point with zeros in place of its noise, and then the point as it is."""
-        accuracy = max(_POLISH_MARGIN * _RESIDUAL_MARGIN * self._tol, SCORE_ACCURACY)
+        accuracy = max(_NOISE_MARGIN * self._tol, SCORE_ACCURACY)
         cleaned = without_noise(self._problem, x, accuracy, self._allowed)
         if not np.array_equal(cleaned, x):
             yield cleaned, multipliers
@@ -229,8 +241,7 @@ class ElasticNetSolver:
     def _linear_solver(self, form: StandardForm) -> SparseSolver:
         # An unbounded variable has no barrier term, so its θ always stays large.
         anchors = np.isinf(form.program.lower)
-        potential = self._problem.potential[form.rows] / form.row_scale
-        return self._switch_to(choose_solver(form.program.matrix, anchors, potential))
+        return self._switch_to(choose_solver(form.program.matrix, anchors, form.potential))
 
     def _switch_to(self, linear: SparseSolver) -> SparseSolver:
         """Make this the linear solver that `statistics` reports, and keep the last one's count."""

@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csc_array, eye_array, hstack
 
-from ..support.arrays import Indices, Vector, major_indices, sum_by
+from ..support.arrays import Indices, Mask, Vector, major_indices, sum_by
 from .problem import ElasticNet, QuadraticProgram
 
 
 @dataclass(frozen=True, eq=False)
 class StandardForm:
-    """A program, and the scaling that leads back to the elastic net of the given `shape`.
+    """A program, and the scaling that leads back to the elastic net `problem`.
 
     Variable k of the program adds `column_scale[k]` times itself to the net's variable
     `columns[k]`, and any variables beyond those are slacks. Constraint i of the program is
@@ -28,7 +28,7 @@ class StandardForm:
     """
 
     program: QuadraticProgram[csc_array]
-    shape: tuple[int, int]
+    problem: ElasticNet
     columns: Indices
     column_scale: Vector
     rows: Indices
@@ -36,13 +36,25 @@ class StandardForm:
     cost_scale: float
     slack: Vector | float = 0.0
 
+    @property
+    def potential(self) -> Vector:
+        """The elastic net's potential, for the program's constraints."""
+        return self.problem.potential[self.rows] / self.row_scale
+
+    @property
+    def is_two_way(self) -> Mask:
+        """Marks the positive and negative parts of the net's variables that have both."""
+        problem = self.problem
+        return ((problem.lower < 0) & (problem.upper > 0) & (problem.tau > 0)).take(self.columns)
+
     def primal(self, x: Vector) -> Vector:
         """Convert the program's x to that of the elastic net."""
-        return sum_by(self.columns, self.column_scale * x[: self.columns.size], self.shape[1])
+        parts = self.column_scale * x[: self.columns.size]
+        return sum_by(self.columns, parts, self.problem.lower.size)
 
     def dual(self, y: Vector) -> Vector:
         """Convert the program's multipliers to those of the elastic net."""
-        return sum_by(self.rows, self.cost_scale * self.row_scale * y, self.shape[0])
+        return sum_by(self.rows, self.cost_scale * self.row_scale * y, self.problem.rhs.size)
 
     def scaled_residual(self, residual: Vector) -> Vector:
         """Convert a residual of the elastic net's constraints to the program's units."""
@@ -105,8 +117,8 @@ def flow_form(problem: ElasticNet, slack: Vector) -> StandardForm:
         lower=np.append(lower / unit, -width),
         upper=np.append(upper / unit, width),
     )
-    shape, rows = problem.matrix.shape, np.arange(slack.size)
-    return StandardForm(program, shape, columns, sign * unit, rows, row_scale, cost, slack)
+    rows = np.arange(slack.size)
+    return StandardForm(program, problem, columns, sign * unit, rows, row_scale, cost, slack)
 
 
 def conductance_spread(problem: ElasticNet) -> float:
@@ -172,9 +184,7 @@ def _scaled(problem: ElasticNet, variables: _Variables, tau: Vector | float) -> 
         upper=upper / (size * stretch),
     )
     column_scale = np.broadcast_to(size * signed, columns.size)
-    return StandardForm(
-        program, problem.matrix.shape, columns, column_scale, rows, 1 / (size * norms), cost
-    )
+    return StandardForm(program, problem, columns, column_scale, rows, 1 / (size * norms), cost)
 
 
 def _nonzero_potential(problem: ElasticNet) -> Vector:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...support.arrays import Mask, Vector
+from ..components import column_ends
 from .direct import (
     DiagonalSolver,
     DirectSolver,
@@ -80,8 +81,7 @@ def direct_solver(matrix: csc_array) -> DirectSolver:
 def _star_solver(stars: csc_array, potential: Vector) -> SparseSolver:
     """Return the preconditioner of `CondensedCG`, whose rows each stand for two of L's."""
     size = stars.shape[0]
-    ends = stars.indices.take(stars.indptr[:-1]), stars.indices.take(stars.indptr[1:] - 1)
-    graph = csc_array((np.ones(stars.shape[1]), ends), shape=(size, size))
+    graph = csc_array((np.ones(stars.shape[1]), column_ends(stars)), shape=(size, size))
     direct = _direct_if_sparse(graph, lambda: SchurComplement(stars), merged=2)
     return direct or MultilevelPreconditioner(stars, potential[:size])
 

@@ -20,6 +20,7 @@ from scipy.sparse import coo_array, csc_array, csr_array
 
 from ...support.arrays import EPS, Indices, Mask, Vector, major_indices, sum_by, with_data
 from ...support.parallel import product
+from ..components import column_ends, spanning_forest
 from .direct import (
     Cholesky,
     DiagonalSolver,
@@ -399,16 +400,9 @@ class SpanningForestPreconditioner(SparseSolver):
 
     def _forest_with_cycles(self, columns: Indices) -> tuple[Indices, int]:
         """Return a maximum spanning forest with the heaviest other columns, and count those."""
-        from scipy.sparse.csgraph import minimum_spanning_tree
-
-        matrix, size = self._matrix, self._matrix.shape[0]
-        tails = matrix.indices[matrix.indptr[columns]]
-        heads = matrix.indices[matrix.indptr[columns + 1] - 1]
-        # The columns come heaviest first, so the forest of least rank has the greatest weight.
-        _, first = np.unique(tails.astype(np.int64) * size + heads, return_index=True)
-        ranks = csr_array((first + 1.0, (tails[first], heads[first])), shape=(size, size))
+        tails, heads = column_ends(self._matrix)
         keep = np.zeros(columns.size, dtype=bool)
-        keep[minimum_spanning_tree(ranks, overwrite=True).data.astype(np.intp) - 1] = True
+        keep[spanning_forest(tails[columns], heads[columns], self._matrix.shape[0])] = True
         closing = np.flatnonzero(~keep)[: self._cycles]
         keep[closing] = True
         return columns[keep], closing.size
