@@ -53,7 +53,7 @@ def hostile(run, monkeypatch):
         ("relink {bad} --measure pagerank --at-least file:{bad}.list=9x --budget 1 --out o", 3),
         ("reach {bad} --measure pagerank --at-least {label}=1.1x --out {bad}.out", 0),
         ("katz {bad} --scale {label}=1.1 --out {bad}.out", 0),
-        ("compare {bad} --with edges.csv --measure pagerank", 0),
+        ("compare {bad} --with edges.csv --measure pagerank --out {bad}.out", 0),
         ("scores {bad}.missing --measure katz", 2),
         ("reach {bad} --measure katz --top {bad}.unknown=1 --out out", 2),
         ("katz edges.csv --set a=3 --out {bad}", 2),

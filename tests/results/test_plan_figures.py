@@ -63,6 +63,14 @@ def test_a_result_its_folder_and_a_comparison_rank_ties_alike(tmp_path):
     assert (plan.goals[0].rank_before, plan.goals[0].rank_after) == (2, 2)
 
 
+def test_a_top_goal_has_the_shared_rank_too_and_says_that_a_tie_does_not_meet_it(tmp_path):
+    plan = ec.relink_pagerank(nx.star_graph(5).to_directed(), goals.top(1, 2))
+    assert (plan.goals[0].rank_before, plan.goals[0].before) == (2, 6)
+    plan.save(tmp_path)
+    assert "is in the top 2, and not by a tie" in (tmp_path / "report.html").read_text()
+    assert ec.verify(STORED).goals[0].rank_before == 10
+
+
 def test_the_table_and_the_goal_agree_on_what_is_a_tie():
     lifted = ec.reach_katz([[0, 1 + 6e-7], [1, 0]], goals.at_least(1, times=1.1), alpha=0.5)
     assert lifted.scores_frame().rank_before[1] == lifted.goals[0].rank_before == 1

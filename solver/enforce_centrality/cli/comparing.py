@@ -55,7 +55,7 @@ def compare(args: Namespace) -> int:
         f"The tables and the page are in {args.out}." if args.out else "",
     ]
     if any(ending):
-        print(" ".join(filter(None, ending)))
+        printing.print_line(" ".join(filter(None, ending)))
     return 0 if comparison.holds else GOAL_FAILS
 
 

@@ -130,7 +130,7 @@ def print_certificate(contents: Contents) -> None:
     """α, the objective, and how far the answer may be from what was asked and from the optimum."""
     result = contents.result
     print(f"alpha      {result.alpha!r}")
-    print(f"objective  {result.objective:.10g}")
+    print(f"objective  {contents.spelt(result.objective)}")
     print(f"error      {result.error:.1e}")
     for name, value in contents.figures():
         print(f"{name:<11}{value}")

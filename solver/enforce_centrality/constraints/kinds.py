@@ -190,7 +190,7 @@ class GoalOnMembers(ResolvedGoal):
         return self.who.total(before), self.who.total(after)
 
     def rank(self, scores: Vector) -> int | None:
-        """A tie counts for the node. Scores within half of `MARGIN` of each other are tied."""
+        """Tied nodes share a rank. Scores within half of `MARGIN` of each other are tied."""
         if self.who.node is None:
             return None
         return 1 + int(np.count_nonzero(scores > scores[self.who.node] * (1 + MARGIN / 2)))
@@ -357,11 +357,17 @@ class Rank(Order):
     def _rivals(self, size: int) -> Indices:
         return np.delete(np.arange(size, dtype=np.int32), self.node)
 
+    def place(self, scores: Vector) -> int:
+        """Return the place that counts for this goal, of those that the node shares in a tie."""
+        return self.rank(scores) or 0
+
     def values(self, before: Vector, after: Vector) -> tuple[float, float]:
-        return self.rank(before) or 0, self.rank(after) or 0
+        return self.place(before), self.place(after)
 
     def reached(self, today: Vector, scores: Vector) -> str:
-        return f"{self.name} had rank {self.rank(scores):,}"
+        rank, place = self.rank(scores), self.place(scores)
+        tie = "" if place == rank else f", in a tie down to place {place:,}"
+        return f"{self.name} had rank {rank:,}{tie}"
 
 
 class Top(Rank):
@@ -378,7 +384,7 @@ class Top(Rank):
     def may_violate(self, size: int) -> int:
         return self.k - 1
 
-    def rank(self, scores: Vector) -> int:
+    def place(self, scores: Vector) -> int:
         """A tie counts against the node."""
         return int(np.count_nonzero(scores * (1 + MARGIN / 2) >= scores[self.node]))
 

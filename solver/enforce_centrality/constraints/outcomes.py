@@ -23,10 +23,10 @@ class Outcome:
     kind : str
         The name of the function that made the goal, such as "top".
     before, after : float
-        What the goal is about, before and after the change. That is the rank for `top` and
-        `outside_top`, the first score less the second for `above`, the largest score for `cap`,
-        the least ratio of a score to today's for `floor`, the mean gain for `lift`, and otherwise
-        the score.
+        What the goal is about, before and after the change. That is the last place that the node
+        shares for `top`, the rank for `outside_top`, the first score less the second for `above`,
+        the largest score for `cap`, the least ratio of a score to today's for `floor`, the mean
+        gain for `lift`, and otherwise the score.
     binds : bool
         Whether the goal has a nonzero price.
     price : float
@@ -37,8 +37,7 @@ class Outcome:
         The score of the node or group that the goal names first. For `cap` it is the largest score,
         and for `floor` that of the node which falls by the largest factor.
     rank_before, rank_after : int or None
-        The rank, from 1, if the goal names a single node first. A tie counts against the node
-        under `top`, and otherwise in its favour.
+        The rank, from 1, if the goal names a single node first. Tied nodes share a rank.
     """
 
     goal: str

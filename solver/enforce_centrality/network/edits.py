@@ -9,10 +9,9 @@ from sys import float_info
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..errors import InputError
-from ..support.arrays import Indices, Mask
+from ..support.arrays import Indices
 from ..support.wording import either
 from .edges import is_a
 from .network import Network
@@ -98,15 +97,6 @@ def unguarded(network: Network, label: Hashable) -> Hashable:
     if isinstance(label, str) and label.startswith("'") and network.find(label) is None:
         return label[1:] if network.find(label[1:]) is not None else label
     return label
-
-
-def lose_last_link(before: csr_array, after: csr_array) -> Mask:
-    """Return whether each node has a link from another node before, and none after."""
-    had, has = (
-        np.bincount(matrix.indices, minlength=matrix.shape[0]) > (matrix.diagonal() > 0)
-        for matrix in (before, after)
-    )
-    return np.asarray(had & ~has)
 
 
 def kind_of(word: Any) -> str | None:

@@ -67,7 +67,7 @@ class Failures:
         distance = self._problem.constraints.shortfall(scores)
         for number, goal in enumerate(self._problem.request.goals):
             if distance[number] and isinstance(goal, Rank):
-                distance[number] += abs((goal.rank(scores) or 0) - goal.nearest_rank)
+                distance[number] += abs(goal.place(scores) - goal.nearest_rank)
         return float(distance.sum())
 
     def _best_reached(self) -> str:

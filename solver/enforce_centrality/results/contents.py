@@ -146,6 +146,10 @@ class Contents(ABC):
     def caveat(self) -> str | None:
         """A sentence on what the certificate leaves open, if it proves less than usual."""
 
+    def spelt(self, value: float) -> str:
+        """The objective or its bound, as the certificate prints it."""
+        return f"{value:.10g}"
+
     @abstractmethod
     def figures(self) -> Iterator[tuple[str, str]]:
         """The name and the value of each figure that says how near the optimum the answer is."""

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..centrality.derivatives import ScoredNetwork
-from ..constraints.constraints import TIED
 from ..network.network import Network
 from ..relink.single import SingleEdits
 from ..support.arrays import Indices, highest, unit_vector
 from .result import label_index
+from .standings import LEAST_LEAD
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -132,7 +132,7 @@ def explanation_of(
     contributions = weights[givers] * point.flows[givers]
     order = highest(contributions, givers.size)
     givers, contributions = givers[order], contributions[order]
-    ahead = np.flatnonzero(scores > scores[node] * (1 + TIED))
+    ahead = np.flatnonzero(scores > scores[node] * (1 + LEAST_LEAD))
     nearest = int(ahead[scores[ahead].argmin()]) if ahead.size else node
     return Explanation(
         node=network.label(node),

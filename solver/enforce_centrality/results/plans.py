@@ -10,7 +10,7 @@ import numpy as np
 from ..constraints.kinds import ResolvedGoal, Top
 from ..constraints.request import Request
 from ..network.edits import NO_NODE
-from ..relink.plan import TOL, LinkRules, Plan, PlanRequest
+from ..relink.plan import TOL, LinkRules, Plan, PlanRequest, spelt_cost
 from ..support.addresses import without_passwords
 from ..support.arrays import Indices
 from ..support.wording import counted, first_few
@@ -123,6 +123,9 @@ class PlanContents(Contents):
                 columns[f"rank_{at + 1}"] = [None if np.isnan(it) else int(it) for it in places]
         return {PLAN: [list(columns), *map(list, zip(*columns.values(), strict=True))]}
 
+    def spelt(self, value: float) -> str:
+        return spelt_cost(value) if self.request.objective is None else super().spelt(value)
+
     @property
     def claim(self) -> str:
         """The plan's length and its bound, such as "10 links; at least 8 are needed"."""
@@ -131,11 +134,11 @@ class PlanContents(Contents):
         noun = "link" if only_adds and self.request.rules.unit is None else "edit"
         length, is_best = counted(len(result.edits), noun), result.optimality == "global"
         if self.request.rules.cost is not None:
-            length += f" at a cost of {sum(self.request.rules.costs(self.plan.steps)):,.6g}"
+            length += f" at a cost of {spelt_cost(self.request.rules.costs(self.plan.steps).sum())}"
             if objective is None and is_best:
                 return f"{length}, the least possible"
             if objective is None:
-                return f"{length}; no plan costs less than {bound:,.6g}"
+                return f"{length}; no plan costs less than {spelt_cost(bound)}"
         if objective is None:
             if is_best:
                 return f"{length}, the fewest possible"
@@ -183,7 +186,7 @@ class PlanContents(Contents):
                 )
 
     def figures(self) -> Iterator[tuple[str, str]]:
-        yield "bound", f"{self.plan.bound:.10g}"
+        yield "bound", self.spelt(self.plan.bound)
 
     def _rules(self, name: Namer) -> Iterator[tuple[str, str]]:
         yield "may change", " ".join(self._link_rules(name))
@@ -212,7 +215,7 @@ class PlanContents(Contents):
             )
             yield f"An edit costs 1, but {priced} own."
         if rules.budget is not None and rules.cost is not None:
-            yield f"The edits cost at most {rules.budget:,.10g} in all."
+            yield f"The edits cost at most {spelt_cost(rules.budget)} in all."
         elif rules.budget is not None:
             yield f"It has at most {counted(rules.budget, 'edit')}."
         if rules.per_node is not None:
