@@ -8,7 +8,18 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..comparison.trial import Record
-from . import campaigns, cell_tables, cells, goals, hard_goals, plans, questions, reading, scale
+from . import (
+    campaigns,
+    cell_tables,
+    cells,
+    goals,
+    hard_goals,
+    hubs,
+    plans,
+    questions,
+    reading,
+    scale,
+)
 from .run import Run, Table
 
 
@@ -48,6 +59,7 @@ SCALE = Section(
 SECTIONS = (
     CELLS,
     SCALE,
+    Section({"hubs": hubs.on_sites}, hubs.tables),
     Section(
         {
             "goals-ipopt": goals.beside_ipopt,

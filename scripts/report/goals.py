@@ -68,7 +68,7 @@ def draw(rows: list[Row]) -> Figure:
     figure = new_figure(9, 3.6 + 0.1 * len(lines))
     for axes, (key, label) in zip(figure.subplots(1, 2), _PANELS.items(), strict=True):
         for index, (name, line) in enumerate(lines.items()):
-            points = {line[0]["rank_before"]: 0} | {row["wanted"]["k"]: row[key] for row in line}
+            points = {line[0]["before"]: 0} | {row["wanted"]["k"]: row[key] for row in line}
             marker, colour = divmod(index, len(COLOURS))
             style = {"marker": "os^vD"[marker % 5], "color": COLOURS[colour], "label": name}
             axes.plot(*zip(*sorted(points.items()), strict=True), **style)

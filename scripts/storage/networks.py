@@ -20,7 +20,7 @@ def read_source(source: dict[str, Any]) -> Network:
     # In the config, null removes a key, so false stands for no weights.
     if options.get("weight") is False:
         options["weight"] = None
-    flags = {key: source.get(key, False) for key in ("undirected", "site")}
+    flags = {key: source[key] for key in ("undirected", "site") if key in source}
     network = read_network(source["file"], **flags, **options)
     return replace(network, labels=[str(network.label(node)) for node in range(network.size)])
 

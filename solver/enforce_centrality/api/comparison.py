@@ -92,6 +92,7 @@ def compare(
         if any(value is not None for value in (measure, *parameters.values())):
             raise InputError("a result is followed up under its own measure, so give no other")
         new = _new_network(network._request.network, change, symmetric, weight)
+        _check_read_alike(network, new)
         return _followed_up(network, Alignment(network._request.network, new), wanted)
     old = checked_network(network, weight)
     aligned = Alignment(old, _new_network(old, change, symmetric, weight))
@@ -104,6 +105,16 @@ def compare(
     else:
         before = checked.scores(old.matrix)
     return _compared(aligned, checked, before, goals, TOL)
+
+
+def _check_read_alike(result: Result, new: Network) -> None:
+    """A crawl that is not read as a site has other nodes, so that every page would seem to lose."""
+    reading = result._provenance.of(result._request.network).reading or {}
+    if reading.get("site") and new.format is not None and "site" not in new.format.reading:
+        raise InputError(
+            f"the result's network was read as a site, but {new.format.name} was not. Read it with "
+            "site=True, or with site=False to take each row as it is"
+        )
 
 
 def _new_network(old: Network, change: Any, symmetric: bool, weight: Hashable | None) -> Network:

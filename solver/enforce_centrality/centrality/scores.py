@@ -124,7 +124,7 @@ def teleport_vector(network: Network, teleport: NodeValues | None) -> Vector:
     """The teleport distribution: uniform for None, and zero on nodes that a mapping leaves out."""
     if teleport is None:
         return np.full(network.size, 1 / network.size)
-    weights = np.nan_to_num(network.per_node(teleport, "teleport vector"))
+    weights = np.nan_to_num(network.per_node(teleport, "teleport vector", adds_up=True))
     if weights.min() < 0:
         negative = np.flatnonzero(weights < 0)
         raise InputError(f"the teleport vector is negative at {network.names(negative)}")

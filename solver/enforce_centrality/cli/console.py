@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..support.addresses import without_passwords
 from ..support.progress import log
 from ..support.wording import printable
 
@@ -23,6 +24,7 @@ _writing = threading.Lock()
 
 def note(text: str, kind: str = "note") -> None:
     """Tell the user something that is not a result. It may quote any label or name of a file."""
+    text = without_passwords(text)
     lines = text.split("\n") if _SET_OFF.search(text) else [text]
     clear = _CLEAR_LINE if sys.stderr.isatty() else ""
     with _writing:

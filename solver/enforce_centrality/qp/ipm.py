@@ -24,7 +24,7 @@ preconditioning techniques, J. Optim. Theory Appl. 197, 2023.
 Nocedal and Wright, Numerical Optimization, 2006, section 16.6, for the predictor and corrector.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -42,8 +42,6 @@ _STEP_FRACTION = 0.995
 _CROSSING = 0.8 * (1 - _STEP_FRACTION)
 # It keeps this fraction instead. With less, it lands far from the central path.
 _HELD_FRACTION = 0.3
-# Below this gap there are no outliers, since the residuals that they leave would spoil the answer.
-_PLAIN_GAP = 1e-5
 # A proximal subproblem counts as solved once its steps have removed this fraction of its residual.
 _INNER_PROGRESS = 0.1
 # The relative residuals asked of an iterative linear solver. The predictor only estimates μ and a
@@ -58,7 +56,7 @@ _FEASIBLE = 1e-3
 _SAFE_CENTRING = 0.3
 _SAFE_STEP_FRACTION = 0.9
 # Long vectors are taken in blocks of this many entries, whose temporaries stay in the cache.
-_BLOCK_ENTRIES = 1 << 16
+_BLOCK_ENTRIES = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ class Settings:
     correctors: int = 2
     # Whether to retake every step that raises μ, and not only those from a feasible point.
     monotone: bool = False
-    # The fraction of the bounds that a step may treat as outliers.
+    # The fraction of the bounds that the first steps may treat as outliers.
     outliers: float = 0
 
     def __post_init__(self) -> None:
@@ -103,6 +101,12 @@ class BoundSide:
                 yield block, slice(self.at.start + block.start, self.at.start + block.stop)
             else:
                 yield block, self.at[block]
+
+    def changes(self, dx: Numbers) -> Iterator[tuple[slice, Numbers]]:
+        """Yield each block of these bounds, with the relative change of its slacks under dx."""
+        for block, variables in self.blocks():
+            change = dx[variables] / self.slack[block]
+            yield block, change if self.sign > 0 else np.negative(change, out=change)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +163,10 @@ class InteriorPoint:
     def kkt_error(self) -> Number:
         """The largest of the relative primal residual, dual residual and gap."""
         return max(self.infeasibility, self.gap)
+
+    def empty_sides(self) -> list[Numbers]:
+        """Return a vector for each side, whose entries are not set."""
+        return [np.empty_like(side.slack) for side in self.sides]
 
     def theta(self, rho: float) -> Numbers:
         """Return θ = 1/(Q + dual/slack + ρ), the inverse of the Hessian with its barrier terms."""
@@ -246,8 +254,6 @@ def _proximal_loop(
             # Only plain steps are sure to converge, so each setback brings the run nearer to them.
             if point.complementarity > previous:
                 outliers //= 2
-            if outliers and point.gap < _PLAIN_GAP:
-                outliers = 0
             residual_left *= 1 - length
             yield point
 
@@ -257,13 +263,12 @@ class _Direction:
     """A Newton direction, in which slacks and duals change by multiples of themselves.
 
     If a slack changes by u times itself, and slack·dual is to become g times itself, then the dual
-    changes by g − 1 − u times itself. `changes` holds u and `ratios` holds g for each side. In this
-    form the ratio test is a maximum: `largest_fall` is the largest relative decrease of any.
+    changes by g − 1 − u times itself. `ratios` holds g for each side. In this form the ratio test
+    is a maximum: `largest_fall` is the largest relative decrease of any but the outliers.
     """
 
     x: Numbers
     y: Numbers
-    changes: list[Numbers]
     ratios: list[Numbers]
     largest_fall: Number
 
@@ -301,29 +306,22 @@ class _NewtonSystem:
             dx[block] *= theta[block]
             dx[block] += drift[block]
         ratios = ratios or [np.broadcast_to(0, side.slack.size) for side in sides]
-        changes, largest_fall = _ratio_test(sides, dx, ratios, self.outliers)
-        return _Direction(dx, dy, changes, ratios, largest_fall)
+        return _Direction(dx, dy, ratios, _ratio_test(sides, dx, ratios, self.outliers))
 
 
 def _ratio_test(
     sides: list[BoundSide], dx: Numbers, ratios: list[Numbers], outliers: int
-) -> tuple[list[Numbers], Number]:
-    """Return each slack's relative change, and the largest relative fall of a slack or a dual.
-
-    The `outliers` that fall furthest do not count.
-    """
-    changes = [np.empty_like(side.slack) for side in sides]
+) -> Number:
+    """Return the largest relative fall of a slack or a dual, apart from so many `outliers`."""
     # The largest falls so far, with the least of them first.
     largest = np.zeros(outliers + 1)
-    for side, side_changes, ratio in zip(sides, changes, ratios, strict=True):
-        for block, variables in side.blocks():
-            change = np.divide(dx[variables], side.slack[block], out=side_changes[block])
-            if side.sign < 0:
-                np.negative(change, out=change)
-            falls = np.maximum(-change, change - ratio[block] + 1)
-            merged = np.concatenate((largest, falls[falls > largest[0]]))
-            largest = np.partition(merged, -largest.size)[-largest.size :]
-    return changes, largest[0]
+    for side, ratio in zip(sides, ratios, strict=True):
+        for block, u in side.changes(dx):
+            for falls in (-u, u - ratio[block] + 1):
+                if falls.max() > largest[0]:
+                    merged = np.concatenate((largest, falls[falls > largest[0]]))
+                    largest = np.partition(merged, -largest.size)[-largest.size :]
+    return largest[0]
 
 
 def _linearise(
@@ -341,6 +339,9 @@ def _linearise(
         dual -= (point.x - centre.x) * settings.rho
         diagonal = (point.program.matrix * point.program.matrix) @ theta
         primal = primal - (diagonal + 1) * (point.y - centre.y) * settings.delta
+    if outliers:
+        # An outlier lags behind μ, and spoils the multipliers, so the last steps must have none.
+        outliers = int(outliers * min(point.gap, 1) ** 0.5)
     return _NewtonSystem(point, solver, theta, primal, dual, outliers)
 
 
@@ -381,52 +382,46 @@ def _predictor_corrector(system: _NewtonSystem, correctors: int) -> _Direction:
 def _mehrotra(system: _NewtonSystem) -> tuple[Number, _Direction]:
     """Choose μ by how far the affine step gets, and return it with the second-order direction."""
     point, affine = system.point, system.direction(None, _PREDICTOR_ACCURACY)
-    length, sides = affine.length(), list(zip(point.sides, affine.changes, strict=True))
+    length, second_order = affine.length(), 0
     # In the affine step a dual changes by −1 − u times itself, so a step of length t multiplies
     # slack·dual by 1 − t − t²·u(1 + u).
-    second_order = sum(
-        _blockwise(lambda s, u: (u + 1) * u * s, side.slack, changes) @ side.dual
-        for side, changes in sides
-    )
+    ratios = point.empty_sides()
+    for side, ratio in zip(point.sides, ratios, strict=True):
+        for block, u in side.changes(affine.x):
+            ratio[block] = (u + 1) * u
+            second_order += (ratio[block] * side.slack[block]) @ side.dual[block]
     reduction = 1 - length - length**2 * second_order / point.complementarity
     mu = point.mu * min(max(reduction, 0), 1) ** 3
-
-    def ratio(slack: Numbers, dual: Numbers, u: Numbers) -> Numbers:
-        return np.divide(mu, slack * dual) + (u + 1) * u
-
-    ratios = [_blockwise(ratio, side.slack, side.dual, changes) for side, changes in sides]
+    for side, ratio in zip(point.sides, ratios, strict=True):
+        for block, _ in side.blocks():
+            ratio[block] += np.divide(mu, side.slack[block] * side.dual[block])
     return mu, system.direction(ratios, _CORRECTOR_ACCURACY)
 
 
 def _centrality_ratios(point: InteriorPoint, step: _Direction, mu: Number) -> list[Numbers]:
     """Return ratios that pull back each slack·dual that a longer step takes out of [μ/10, 10μ]."""
     length = min(1, 1.5 * step.length() + 0.2)
-
-    def corrected(slack: Numbers, dual: Numbers, u: Numbers, ratio: Numbers) -> Numbers:
-        product = slack * dual
-        trial = (u * length + 1) * ((ratio - u) * length + (1 - length)) * product
-        return np.maximum(np.clip(trial, mu / 10, mu * 10) - trial, -10 * mu) / product + ratio
-
-    return [
-        _blockwise(corrected, side.slack, side.dual, changes, ratio)
-        for side, changes, ratio in zip(point.sides, step.changes, step.ratios, strict=True)
-    ]
+    ratios = point.empty_sides()
+    for side, ratio, corrected in zip(point.sides, step.ratios, ratios, strict=True):
+        for block, u in side.changes(step.x):
+            product = side.slack[block] * side.dual[block]
+            trial = (u * length + 1) * ((ratio[block] - u) * length + (1 - length)) * product
+            pull = np.maximum(np.clip(trial, mu / 10, mu * 10) - trial, -10 * mu)
+            corrected[block] = pull / product + ratio[block]
+    return ratios
 
 
 def _advance(point: InteriorPoint, step: _Direction, length: Number) -> InteriorPoint:
     """Return the point at this step length along a direction, with its outliers held back."""
-    dx, duals = step.x * length, []
-    for side, changes, ratio in zip(point.sides, step.changes, step.ratios, strict=True):
-        dual = np.empty_like(side.dual)
-        for block, variables in side.blocks():
-            u, slack = changes[block], side.slack[block]
+    dx, duals = step.x * length, point.empty_sides()
+    for side, ratio, dual in zip(point.sides, step.ratios, duals, strict=True):
+        for (block, u), (_, variables) in zip(side.changes(step.x), side.blocks(), strict=True):
             factor = (ratio[block] - u) * length + (1 - length)
             factor[factor < _CROSSING] = _HELD_FRACTION
             dual[block] = side.dual[block] * factor
             if (crosses := u < (_CROSSING - 1) / length).any():
-                held = slack * (side.sign * (_HELD_FRACTION - 1))
+                held = side.slack[block] * (side.sign * (_HELD_FRACTION - 1))
                 dx[variables] = np.where(crosses, held, dx[variables])
-        duals.append(dual)
     sides = []
     for side, dual in zip(point.sides, duals, strict=True):
         slack = side.slack + dx[side.at] if side.sign > 0 else side.slack - dx[side.at]
@@ -438,14 +433,6 @@ def _advance(point: InteriorPoint, step: _Direction, length: Number) -> Interior
 def _blocks(size: int) -> Iterator[slice]:
     for start in range(0, size, _BLOCK_ENTRIES):
         yield slice(start, min(start + _BLOCK_ENTRIES, size))
-
-
-def _blockwise(formula: Callable[..., Numbers], *vectors: Numbers) -> Numbers:
-    """Apply an entrywise formula to vectors of one length, a block at a time."""
-    result = np.empty_like(vectors[0])
-    for block in _blocks(result.size):
-        result[block] = formula(*(vector[block] for vector in vectors))
-    return result
 
 
 def _max_norm(values: Numbers) -> Number:

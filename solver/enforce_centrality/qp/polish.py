@@ -24,8 +24,12 @@ _INDICATOR_FALL = 10
 _FAR_FROM_BOUND = 100
 # An imbalance within this fraction of the allowed residual is left, and changes no further entry.
 _LEFT_IMBALANCE = 0.5
+# A flow is tiny below this size, in a program whose b is near 1.
+_TINY = 1e-4
+# In a smaller fraction of the rows, tiny flows do not slow a run.
+_MANY_ROWS = 0.01
 # The correction aims at this fraction of the allowed residual, which also counts in the gap.
-_RESIDUAL_MARGIN = 1e-3
+_AIM = 1e-3
 # Fixing variables leaves a residual near √μ, and each round of correction gains three digits.
 _ROUNDS = 4
 _ACCURACY = 1e-4
@@ -65,58 +69,63 @@ class TapiaIndicators:
     @staticmethod
     def _log_ratios(point: InteriorPoint) -> list[NDArray[np.float32]]:
         """Single precision shows a trend well enough, and halves the memory."""
-        return [np.log(side.slack / side.dual).astype(np.float32) for side in point.sides]
+        found = [np.empty(side.slack.size, np.float32) for side in point.sides]
+        for side, ratios in zip(point.sides, found, strict=True):
+            for block, _ in side.blocks():
+                ratios[block] = np.log(side.slack[block] / side.dual[block])
+        return found
 
 
-class ActiveSet:
-    """An iterate with its variables fixed at their `active` bounds.
+def has_tiny_flows(form: StandardForm, allowed: Vector) -> bool:
+    """Whether many entries of b are far below the others, and yet too large to be left out."""
+    size = np.abs(form.program.rhs)
+    return bool(np.mean((size > _LEFT_IMBALANCE * allowed) & (size < _TINY)) > _MANY_ROWS)
 
-    `allowed` is the residual that each constraint may keep. `is_cut_off` says whether the free
-    variables leave some rows with a larger imbalance.
+
+def polish(
+    form: StandardForm,
+    point: InteriorPoint,
+    active: list[Mask],
+    solver: LinearSolver,
+    settings: Settings,
+    allowed: Vector,
+) -> Vector:
+    """Fix variables at their `active` bounds, correct the others, and return the elastic net's x.
+
+    `allowed` is the residual that each constraint may keep. Raises `ArithmeticError` if the Schur
+    complement cannot be factorised.
     """
+    program = form.program
+    x, free = point.x.copy(), np.ones(point.x.size, dtype=bool)
+    for side, is_active in zip(point.sides, active, strict=True):
+        fixed = np.zeros_like(free)
+        fixed[side.at] = is_active
+        np.copyto(x, program.lower if side.sign > 0 else program.upper, where=fixed)
+        free &= ~fixed
 
-    def __init__(
-        self, form: StandardForm, point: InteriorPoint, active: list[Mask], allowed: Vector
-    ) -> None:
-        self._form, self._point, self._allowed = form, point, allowed
-        program = form.program
-        self._x, self._free = point.x.copy(), np.ones(point.x.size, dtype=bool)
-        for side, is_active in zip(point.sides, active, strict=True):
-            fixed = np.zeros_like(self._free)
-            fixed[side.at] = is_active
-            np.copyto(self._x, program.lower if side.sign > 0 else program.upper, where=fixed)
-            self._free &= ~fixed
-        self._components = self._components_of(self._free)
-        share = self._components.share_of_imbalance(program.rhs - program.matrix @ self._x)
-        self.is_cut_off = bool((np.abs(share) > _LEFT_IMBALANCE * allowed).any())
+    theta, lower = point.theta(settings.rho), program.lower
+    components = Components(program.matrix[:, free], form.potential, allowed)
+    imbalance = components.share_of_imbalance(program.rhs - program.matrix @ x)
+    if (np.abs(imbalance) > _LEFT_IMBALANCE * allowed).any():
+        # The sign of a tiny flow is not known yet, so it takes entries that may have either.
+        may_carry = form.is_two_way & (form.primal(x) == 0).take(form.columns)
+        free[components.joining_columns(program.matrix, theta * may_carry)] = True
+        components = Components(program.matrix[:, free], form.potential, allowed)
+        lower = np.where(form.is_two_way, -np.inf, lower)
 
-    def polished(self, solver: LinearSolver, settings: Settings) -> Vector:
-        """Return the elastic net's x, with the free variables corrected.
-
-        Raises `ArithmeticError` if the Schur complement cannot be factorised.
-        """
-        form, program, theta = self._form, self._form.program, self._point.theta(settings.rho)
-        x, free, components, lower = self._x, self._free.copy(), self._components, program.lower
-        if self.is_cut_off:
-            # The sign of a tiny flow is not known yet, so it takes entries that may have either.
-            may_carry = form.is_two_way & (form.primal(x) == 0).take(form.columns)
-            free[components.joining_columns(program.matrix, theta * may_carry)] = True
-            components, lower = self._components_of(free), np.where(form.is_two_way, -np.inf, lower)
-        least = _LEAST_FREE_THETA / program.quadratic
-        theta = np.where(free, np.maximum(theta, least), _FIXED_THETA * theta)
-        solver.factor(theta, settings.delta)
-        theta *= free
-        aim, violation = _RESIDUAL_MARGIN * self._allowed, np.inf
-        for _ in range(_ROUNDS):
-            residual = program.rhs - program.matrix @ x
-            residual -= components.share_of_imbalance(residual)
-            previous, violation = violation, float((np.abs(residual) / aim).max())
-            # A residual that does not shrink shows that some variable was fixed wrongly.
-            if not 1 < violation < previous / 2:
-                break
-            step = solver.solve(residual, max(_LAST_ROUND_MARGIN / violation, _ACCURACY))
-            x = np.clip(x + theta * program.transposed_times(step), lower, program.upper)
-        return form.primal(x)
-
-    def _components_of(self, free: Mask) -> Components:
-        return Components(self._form.program.matrix[:, free], self._form.potential, self._allowed)
+    least = _LEAST_FREE_THETA / program.quadratic
+    theta = np.where(free, np.maximum(theta, least), _FIXED_THETA * theta)
+    solver.factor(theta, settings.delta)
+    theta *= free
+    violation = np.inf
+    for _ in range(_ROUNDS):
+        residual = program.rhs - program.matrix @ x
+        residual -= components.share_of_imbalance(residual)
+        previous, violation = violation, float((np.abs(residual) / allowed).max() / _AIM)
+        # A residual that does not shrink shows that some variable was fixed wrongly.
+        if not 1 < violation < previous / 2:
+            break
+        accuracy = max(_LAST_ROUND_MARGIN / violation, _ACCURACY)
+        x += theta * program.transposed_times(solver.solve(residual, accuracy))
+        np.clip(x, lower, program.upper, out=x)
+    return form.primal(x)

@@ -26,7 +26,7 @@ from .ipm import Settings, iterates
 from .knapsack import crossover
 from .linear import SparseSolver, choose_solver
 from .newton import newton_iterates
-from .polish import ActiveSet, TapiaIndicators
+from .polish import TapiaIndicators, has_tiny_flows, polish
 from .problem import ElasticNet
 from .standard_form import StandardForm, conductance_spread, flow_form, standard_form, unsplit_form
 from .zeros import without_noise
@@ -40,13 +40,14 @@ SCORE_ACCURACY = 1e-13
 _RESIDUAL_MARGIN = 1e-2
 # PS-IPM's gap must be this fraction of `tol`, since polishing moves the objective.
 _GAP_MARGIN = 0.1
-# Flows far below the others make each step keep over this fraction of μ until they are resolved.
-_SLOW_STEP = 0.1
-# Such a run is polished at this multiple of `tol` already. PS-IPM's gap has a term for every bound,
-# and that of a polished point only one for every row.
+# To resolve tiny flows takes many short steps, so such a run is polished at this multiple of `tol`.
+# PS-IPM's gap has a term for every bound, and that of a polished point only one for every row.
 _EARLY_GAP_MARGIN = 20
-# The fraction of the bounds that are outliers. With ten times as many, some lag behind for long.
-_OUTLIERS = 2e-5
+# The fraction of the bounds that are outliers at first. With more, some lag behind for many steps.
+_OUTLIERS = 3e-4
+# A corrector pays by saving factorisations. A diagonal one costs next to nothing, and conjugate
+# gradients spend their time in the solves.
+_CORRECTORS = {"diagonal": 0, "cg": 1}
 # An entry is noise if it moves no constraint by more than this fraction of `tol`.
 _NOISE_MARGIN = 1e-5
 # At a gap near the square of a double's rounding, further iterations change nothing.
@@ -152,10 +153,10 @@ class ElasticNetSolver:
 
     def _interior_point(self) -> Candidates:
         problem, form, linear = self._problem, self._form, self._linear_solver(self._form)
-        # A corrector pays by saving factorisations, and a diagonal one costs next to nothing.
-        correctors = 0 if linear.name == "diagonal" else Settings.correctors
+        correctors = _CORRECTORS.get(linear.name, Settings.correctors)
         settings = Settings(correctors=correctors, outliers=_OUTLIERS)
         allowed = form.scaled_residual(self._allowed)
+        gap_margin = _EARLY_GAP_MARGIN if has_tiny_flows(form, allowed) else _GAP_MARGIN
         residuals: deque[float] = deque(maxlen=_STALL_ITERATIONS + 1)
         points = iterates(form.program, linear, settings)
         point = next(points)
@@ -167,20 +168,17 @@ class ElasticNetSolver:
             residuals.append(float(np.abs(point.primal_residual).max()))
             if _has_stalled(residuals) and point.complementarity > _STALL_MU * last_gap:
                 self._farkas.check_direction(form.dual(point.y - last_y))
-            is_slow = point.complementarity > _SLOW_STEP * last_gap
             last_y, last_gap = point.y, point.complementarity
-            is_due = point.gap <= _GAP_MARGIN * self._tol
-            if is_due and problem.matrix.nnz == problem.lower.size and problem.tau.all():
-                exact = crossover(problem, form.primal(point.x), form.dual(point.y))
-                yield from self._if_promising(*exact)
-            if is_due or (is_slow and point.gap <= _EARLY_GAP_MARGIN * self._tol):
-                active_set = ActiveSet(form, point, indicators.active(point), allowed)
-                if is_due or active_set.is_cut_off:
-                    try:
-                        x = active_set.polished(linear, settings)
-                    except ArithmeticError:
-                        continue
-                    yield from self._if_promising(x, form.dual(point.y))
+            if point.gap <= gap_margin * self._tol:
+                multipliers = form.dual(point.y)
+                if problem.matrix.nnz == problem.lower.size and problem.tau.all():
+                    exact = crossover(problem, form.primal(point.x), multipliers)
+                    yield from self._if_promising(*exact)
+                try:
+                    x = polish(form, point, indicators.active(point), linear, settings, allowed)
+                except ArithmeticError:
+                    continue
+                yield from self._if_promising(x, multipliers)
             if point.gap < _SMALLEST_GAP:
                 break
 

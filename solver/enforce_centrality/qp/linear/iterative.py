@@ -16,7 +16,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import coo_array, csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, triu
 
 from ...support.arrays import EPS, Indices, Mask, Vector, major_indices, sum_by, with_data
 from ...support.parallel import product
@@ -46,8 +46,6 @@ _HEAVY = 30
 _HEAVY_COLUMNS_PER_ROW = 1.5
 # Fill rises steeply with the cycles, so their number grows by at most this factor at a time.
 _CYCLE_GROWTH = 4
-
-_Ends = tuple[Indices, Indices]
 
 
 class _ConjugateGradients(SparseSolver):
@@ -252,10 +250,14 @@ class MultilevelPreconditioner(SparseSolver):
     name = "cg"
 
     def __init__(self, matrix: csc_array, potential: Vector) -> None:
-        first, last = matrix.indptr[:-1], matrix.indptr[1:] - 1
-        self._ends = matrix.indices.take(first), matrix.indices.take(last)
-        self._squares = (matrix.data.take(first) * potential.take(self._ends[0])) ** 2
-        self._grounded = np.flatnonzero(first == last)
+        heads, tails = column_ends(matrix)
+        squares = (matrix.data.take(matrix.indptr[:-1]) * potential.take(heads)) ** 2
+        self._grounded, edges = np.flatnonzero(heads == tails), np.flatnonzero(heads != tails)
+        self._ground_rows, self._ground_squares = heads[self._grounded], squares[self._grounded]
+        # The graph stores each of its edges once, and parallel edges apart.
+        self._edges = edges = edges[np.argsort(tails[edges], kind="stable")]
+        starts = np.searchsorted(tails[edges], np.arange(potential.size + 1)).astype(heads.dtype)
+        self._graph = csr_array((squares[edges], heads[edges], starts), (potential.size,) * 2)
         self._potential = potential
         self._levels: list[tuple[Vector, Indices]] = []
         self._coarsest = np.ones(0)
@@ -264,21 +266,20 @@ class MultilevelPreconditioner(SparseSolver):
         return sum(inverse.size for inverse, _ in self._levels) + self._coarsest.size
 
     def factor(self, theta: Vector, delta: float) -> None:
-        ends, size, weights = self._ends, self._potential.size, theta * self._squares
-        ground = sum_by(ends[0][self._grounded], weights[self._grounded], size)
-        weights[self._grounded] = 0
-        diagonal = _degrees(ends, weights, size)
+        size, graph = self._potential.size, with_data(self._graph, theta.take(self._edges))
+        graph.data *= self._graph.data
+        ground = sum_by(self._ground_rows, theta[self._grounded] * self._ground_squares, size)
+        diagonal = _degrees(graph)
         ground += delta * (diagonal + self._potential**2)
         self._levels = []
-        while size > _COARSEST_ROWS and weights.any():
-            size, cluster = _boruvka_clusters(ends, weights, size)
+        while size > _COARSEST_ROWS and graph.data.any():
+            size, cluster = _boruvka_clusters(graph)
             self._levels.append((1 / (diagonal + ground), cluster.astype(np.intp)))
-            graph = _contracted(ends, weights, cluster, size)
-            ends, weights = (major_indices(graph), graph.indices), graph.data
-            ground, diagonal = sum_by(cluster, ground, size), _degrees(ends, weights, size)
+            graph = _contracted(graph, cluster, size)
+            ground, diagonal = sum_by(cluster, ground, size), _degrees(graph)
         self._coarsest = 1 / np.sqrt(diagonal + ground)
-        if weights.any():
-            self._coarsest = _inverse_cholesky(ends, weights, self._coarsest)
+        if graph.data.any():
+            self._coarsest = _inverse_cholesky(graph, self._coarsest)
 
     def solve(self, rhs: Vector, accuracy: float) -> Vector:
         residuals = [rhs * self._potential]
@@ -300,48 +301,40 @@ def is_laplacian(matrix: csc_array, potential: Vector) -> bool:
     return bool((np.abs(flows[::2] + flows[1::2]) <= 16 * EPS * np.abs(flows[::2])).all())
 
 
-def _degrees(ends: _Ends, weights: Vector, size: int) -> Vector:
-    return sum_by(ends[0], weights, size) + sum_by(ends[1], weights, size)
+def _degrees(graph: csr_array) -> Vector:
+    ones = np.ones(graph.shape[0])
+    return np.asarray(graph @ ones + graph.T @ ones)
 
 
-def _boruvka_clusters(ends: _Ends, weights: Vector, size: int) -> tuple[int, Indices]:
+def _boruvka_clusters(graph: csr_array) -> tuple[int, Indices]:
     """Join each row along its heaviest edge. Return the number of clusters, and each row's."""
     from scipy.sparse.csgraph import connected_components
 
-    def heaviest_edges(own: Indices, other: Indices) -> tuple[Vector, Indices]:
-        heaviest, partner = np.zeros(size), np.arange(size, dtype=own.dtype)
-        np.maximum.at(heaviest, own, weights)
-        chosen = np.flatnonzero(weights == heaviest.take(own))
-        partner[own.take(chosen)] = other.take(chosen)
-        return heaviest, partner
-
-    as_tail, as_head = heaviest_edges(*ends), heaviest_edges(*ends[::-1])
-    partner = np.where(as_tail[0] > as_head[0], as_tail[1], as_head[1])
+    size, ends = graph.shape[0], (major_indices(graph), graph.indices)
+    heaviest, partner = np.zeros(size), np.arange(size, dtype=graph.indices.dtype)
+    for own in ends:
+        np.maximum.at(heaviest, own, graph.data)
+    for own, other in (ends, ends[::-1]):
+        chosen = np.flatnonzero(graph.data == heaviest[own])
+        partner[own[chosen]] = other[chosen]
     starts = np.arange(size + 1, dtype=partner.dtype)
     return connected_components(csr_array((np.ones(size), partner, starts), (size, size)))
 
 
-def _contracted(ends: _Ends, weights: Vector, cluster: Indices, size: int) -> csr_array:
+def _contracted(graph: csr_array, cluster: Indices, size: int) -> csr_array:
     """Return the edges between different clusters, with parallel edges summed."""
-    tails, heads = cluster.take(ends[0]), cluster.take(ends[1])
-    at = np.flatnonzero(tails != heads)
-    tails, heads = tails.take(at), heads.take(at)
-    places = np.minimum(tails, heads), np.maximum(tails, heads)
-    edges = coo_array((weights.take(at), places), shape=(size, size))
-    # This flag puts off the summing until two transpositions have sorted the edges in linear time.
-    edges.has_canonical_format = True
-    graph = edges.tocsc().tocsr()
-    graph.sum_duplicates()
-    return graph
+    rows = cluster.size
+    starts = np.arange(rows + 1, dtype=cluster.dtype)
+    members = csc_array((np.ones(rows), cluster, starts), (size, rows)).tocsr()
+    summed = members @ csr_array((graph.data, cluster[graph.indices], graph.indptr), (rows, size))
+    return csr_array(triu(summed + summed.T, 1))
 
 
-def _inverse_cholesky(ends: _Ends, weights: Vector, scale: Vector) -> Vector:
+def _inverse_cholesky(graph: csr_array, scale: Vector) -> Vector:
     """Return the dense R for which RᵀR inverts a small Laplacian with the diagonal 1/scale²."""
     from scipy.linalg import lapack
 
-    matrix = np.zeros((scale.size, scale.size))
-    np.subtract.at(matrix, (np.maximum(*ends), np.minimum(*ends)), weights)
-    matrix *= np.outer(scale, scale)
+    matrix = -(graph + graph.T).toarray() * np.outer(scale, scale)
     np.fill_diagonal(matrix, 1 + 4 * scale.size * EPS)
     factor, failed = lapack.dpotrf(matrix, lower=True)
     if failed:
