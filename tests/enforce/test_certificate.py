@@ -1,5 +1,7 @@
 """The certificate passes the optimum and nothing else."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
@@ -14,7 +16,12 @@ from enforce_centrality.enforce.targets import reverse_top
 @pytest.fixture(
     params=[
         (katz, katz_model, enforce_katz, theory.katz_construction),
-        (pagerank, pagerank_model, enforce_pagerank, theory.pagerank_construction),
+        (
+            pagerank,
+            partial(pagerank_model, loops="free"),
+            partial(enforce_pagerank, loops="free"),
+            theory.pagerank_construction,
+        ),
     ],
     ids=["katz", "pagerank"],
 )

@@ -77,7 +77,7 @@ def test_katz(tools, seed):
 def test_pagerank(tools, seed):
     rng, weights, change, mask, cost, options = draw_request(tools, seed)
     target, loops = pagerank(weights + change), rng.choice(["auto", "nonnegative", "none"])
-    meant = loops if loops != "auto" else "nonnegative" if options["bounds"] else "free"
+    meant = "nonnegative" if loops == "auto" else loops
     rules = {"cost": cost, "bounds": options["bounds"] or (0, np.inf)}
     optimum = tools.pagerank_optimum(
         weights, target, 0.85, options["beta"], mask, options["symmetric"], meant, **rules

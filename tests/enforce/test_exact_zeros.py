@@ -112,7 +112,7 @@ def test_the_certificate_has_the_last_word_on_a_cleaned_answer(tools, monkeypatc
     weights = tools.random_matrix(3)
     target = equalize_top(pagerank(weights), 0.5)
     monkeypatch.setattr(solve, "without_noise", lambda _, x, *limits: np.where(x > 0, x, 0))
-    result = enforce_pagerank(weights, target, beta=0.1)
+    result = enforce_pagerank(weights, target, beta=0.1, loops="free")
     assert result.objective == pytest.approx(tools.pagerank_optimum(weights, target, 0.85, 0.1))
 
 
@@ -136,7 +136,8 @@ def test_the_counts_of_pagerank_cells(
         monkeypatch.setattr(direct, "cholmod", lambda: None)
     matrix = read_network(mirror / f"{network}.mat").matrix
     target = scenario(pagerank(matrix, 0.9), 0.1)
-    change = enforce_pagerank(matrix, target, alpha=0.9, beta=1 / 101, tol=tol).delta.data
+    options = {"alpha": 0.9, "beta": 1 / 101, "loops": "free", "tol": tol}
+    change = enforce_pagerank(matrix, target, **options).delta.data
     assert ((change > 0).sum(), (change < 0).sum()) == counts
 
 

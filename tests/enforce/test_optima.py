@@ -31,7 +31,8 @@ def test_optima(mirror, reference, network):
         score, enforce = (katz, enforce_katz) if is_katz else (pagerank, enforce_pagerank)
         make = equalize_top if row["scenario"] == "S1" else reverse_first
         target = make(score(matrix, options["alpha"]), 0.1)
-        assert enforce(matrix, target, **options).objective == expected
+        loops = {} if is_katz else {"loops": "free"}
+        assert enforce(matrix, target, **options, **loops).objective == expected
 
 
 def test_ex5_matches_once_its_tie_is_broken_as_in_the_reference(mirror, reference):

@@ -94,3 +94,11 @@ def test_pagerank(tools, seed):
     if result.r_hat < 100:
         reached = tools.networkx_pagerank(result.to_networkx(), result.alpha, teleport)
         assert in_order(reached) == pytest.approx(target, rel=1e-8, abs=1e-11)
+
+
+def test_a_target_that_only_the_shift_can_give_is_refused_by_default():
+    """Node 2 is asked for less than the jumps alone bring it at this α."""
+    triangle, target = np.ones((3, 3)) - np.eye(3), [0.48, 0.48, 0.04]
+    with pytest.raises(InfeasibleTarget, match='loops="free"'):
+        enforce_pagerank(triangle, target)
+    assert enforce_pagerank(triangle, target, loops="free").alpha > 0.85

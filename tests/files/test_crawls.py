@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from enforce_centrality import InputError, goals, pagerank, read_network, relink_pagerank
+from enforce_centrality import InputError, compare, goals, pagerank, read_network, relink_pagerank
 from enforce_centrality.support.addresses import normal_address
 
 CRAWLS = Path(__file__).with_name("crawls")
@@ -210,8 +210,16 @@ def test_python_finds_a_page_as_the_command_does():
     clicks = {"/": 40, "/mugs/": 25, f"{K}/caf%C3%A9/": 90, "/bowls/": 10}
     right = EXPECTED["encoded_side_file"]["scores"]
     assert pagerank(site, teleport=clicks) == pytest.approx(right, abs=1e-9)
-    repeated = pd.Series([1, 2, 2], ["/", "/", f"{K}/#top"])
-    assert site.per_node(repeated, "clicks", adds_up=True)[site.index("/")] == 5
+    repeated = pd.Series([*clicks.values(), 15, 15], [*clicks, "/", f"{K}/#top"])
+    repeated.iloc[0] = 10
+    assert pagerank(site, teleport=repeated) == pytest.approx(right, abs=1e-9)
+
+
+def test_python_follows_a_site_up_only_with_a_file_that_says_how_it_is_read():
+    plan = relink_pagerank(read_network("site.csv", site=True), goals.top("/visit/", 5))
+    with pytest.raises(InputError, match=r"read as a site, but no_response\.csv was not"):
+        compare(plan, read_network("no_response.csv", where="Type=Hyperlink", weight=None))
+    assert compare(plan, read_network("no_response.csv", site=True)).changes_frame().empty
 
 
 def test_a_path_means_the_page_on_the_main_host(links, read):
@@ -243,3 +251,10 @@ def test_fragments_and_nofollow_links_need_an_answer(read, run, tmp_path, column
 
 def test_other_labels_with_a_hash_need_no_answer(read):
     assert len(read("from,to,follow\nC#,F#,false\nF#,C,true\n")) == 2
+
+
+def test_a_suggested_command_has_no_password(run, tmp_path):
+    goal = "--at-least https://bob:s3cret@kiln.example/visit/=1.1x"
+    said = run(f"reach site.csv --site --measure pagerank {goal} --out {tmp_path / 'out'}").err
+    assert "enforce-centrality relink" in said
+    assert "s3cret" not in said

@@ -1,5 +1,7 @@
 """PS-IPM and its linear solvers, against PIQP."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -11,7 +13,10 @@ from enforce_centrality.qp.linear import direct, iterative
 from enforce_centrality.qp.problem import QuadraticProgram
 from enforce_centrality.support import parallel
 
-MEASURES = {"katz": (katz, enforce_katz), "pagerank": (pagerank, enforce_pagerank)}
+MEASURES = {
+    "katz": (katz, enforce_katz),
+    "pagerank": (pagerank, partial(enforce_pagerank, loops="free")),
+}
 
 
 @pytest.mark.parametrize("method", ["auto", "ps-ipm"])
@@ -45,7 +50,7 @@ def test_each_linear_solver(tools, monkeypatch, fills_in, has_cholmod, beta):
     monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
     weights = tools.random_matrix(2, 25)
     target = reverse_top(pagerank(weights), 0.4)
-    result = enforce_pagerank(weights, target, beta=beta, method="ps-ipm")
+    result = enforce_pagerank(weights, target, beta=beta, loops="free", method="ps-ipm")
     factorisation = "cholmod" if has_cholmod else "qdldl"
     assert linear.factorisation_name() == factorisation
     assert result.info["linear_solver"] == ("cg" if fills_in else factorisation)

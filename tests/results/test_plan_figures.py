@@ -101,6 +101,11 @@ def test_a_comparison_lists_a_cycle_that_is_cut_off_but_not_the_bulk(further, ed
     assert (f"link: {', '.join(orphans)}." in comparison._repr_html_()) == bool(orphans)
 
 
+def test_a_cycle_of_two_is_cut_off_even_if_it_is_most_of_the_network():
+    graph = nx.DiGraph([("home", "a"), ("a", "c"), ("c", "a"), ("c", "home")])
+    assert ec.compare(graph, [("remove", "home", "a")], measure="pagerank").orphans == ["a", "c"]
+
+
 def test_a_long_cycle_is_found_whole():
     nodes = np.arange(100_000)
     ring = csr_array((np.ones(nodes.size), (nodes, np.append(nodes[1:], 1))))

@@ -41,7 +41,7 @@ _STEP_FRACTION = 0.995
 # Only an outlier can be left with less than this fraction of its slack or its dual.
 _CROSSING = 0.8 * (1 - _STEP_FRACTION)
 # It keeps this fraction instead. With less, it lands far from the central path.
-_HELD_FRACTION = 0.3
+_HELD_FRACTION = 0.45
 # A proximal subproblem counts as solved once its steps have removed this fraction of its residual.
 _INNER_PROGRESS = 0.1
 # The relative residuals asked of an iterative linear solver. The predictor only estimates μ and a

@@ -20,7 +20,7 @@ from .standard_form import StandardForm
 
 # Two iterates show a trend only if μ fell by this factor between them.
 _INDICATOR_FALL = 10
-# Q·slack² tends to at most μ at an active bound, so this many times μ rules a bound out.
+# Q·slack is at most about the dual at a degenerate bound, so this multiple rules a bound out.
 _FAR_FROM_BOUND = 100
 # An imbalance within this fraction of the allowed residual is left, and changes no further entry.
 _LEFT_IMBALANCE = 0.5
@@ -62,7 +62,7 @@ class TapiaIndicators:
         growth = np.log(complementarity / point.complementarity) / 2
         found = []
         for side, now, then in zip(point.sides, self._log_ratios(point), earlier, strict=True):
-            is_near = point.program.quadratic[side.at] * side.slack**2 < _FAR_FROM_BOUND * point.mu
+            is_near = point.program.quadratic[side.at] * side.slack < _FAR_FROM_BOUND * side.dual
             found.append(is_near & (now < then + growth))
         return found
 

@@ -11,8 +11,9 @@ def cut_off(before: csr_array, after: csr_array, stays: Mask | None = None) -> I
 
     That is a node that loses its last incoming link, or a cycle that loses the last link into it.
     The bulk of a network is not cut off from the few nodes that no longer lead to it. So a link
-    does not count if it led into over two thirds of its own component, or into the greater part
-    of the network from a node that is gone. `stays` marks the nodes that are not gone.
+    does not count if it led into the greater part of its own component, or into the greater part
+    of the network from a node that is gone. Two nodes alone are not the bulk of a component.
+    `stays` marks the nodes that are not gone.
     """
     size = before.shape[0]
     stays = np.ones(size, dtype=bool) if stays is None else stays
@@ -20,7 +21,8 @@ def cut_off(before: csr_array, after: csr_array, stays: Mask | None = None) -> I
     old_sizes, new_sizes = np.bincount(old)[old], np.bincount(new)[new]
 
     sources, targets = before.nonzero()
-    was_inner = (old[sources] == old[targets]) & (3 * new_sizes > 2 * old_sizes)[targets]
+    is_bulk = (2 * new_sizes > old_sizes) & (new_sizes > 2)
+    was_inner = (old[sources] == old[targets]) & is_bulk[targets]
     was_stray = ~stays[sources] & (2 * new_sizes > size)[targets]
     is_cut_off = np.zeros(size, dtype=bool)
     is_cut_off[new[targets[(new[sources] != new[targets]) & ~was_inner & ~was_stray]]] = True
