@@ -217,7 +217,8 @@ def starting_point(program: QuadraticProgram) -> InteriorPoint:
     """
     # Adding this zero converts a constant to the program's type of number.
     zero = 0 * program.rhs.sum()
-    size = max(START_MARGIN + zero, _max_norm(program.rhs))
+    # Lᵀb shares each b out among its row's variables, so a hub's long row asks little of each.
+    size = max(START_MARGIN + zero, _max_norm(program.transposed_times(program.rhs)))
     margin = np.minimum((program.upper - program.lower) / 2, size)
     x = np.minimum(np.maximum(program.lower + margin, zero), program.upper - margin)
     product = (program.quadratic * size + np.abs(program.linear)) * size
@@ -390,6 +391,7 @@ def _mehrotra(system: _NewtonSystem) -> tuple[Number, _Direction]:
         for block, u in side.changes(affine.x):
             ratio[block] = (u + 1) * u
             second_order += (ratio[block] * side.slack[block]) @ side.dual[block]
+    del affine
     reduction = 1 - length - length**2 * second_order / point.complementarity
     mu = point.mu * min(max(reduction, 0), 1) ** 3
     for side, ratio in zip(point.sides, ratios, strict=True):
@@ -412,22 +414,28 @@ def _centrality_ratios(point: InteriorPoint, step: _Direction, mu: Number) -> li
 
 
 def _advance(point: InteriorPoint, step: _Direction, length: Number) -> InteriorPoint:
-    """Return the point at this step length along a direction, with its outliers held back."""
-    dx, duals = step.x * length, point.empty_sides()
-    for side, ratio, dual in zip(point.sides, step.ratios, duals, strict=True):
-        for (block, u), (_, variables) in zip(side.changes(step.x), side.blocks(), strict=True):
-            factor = (ratio[block] - u) * length + (1 - length)
+    """Return the point at this step length along a direction, with its outliers held back.
+
+    The new point takes over the direction's memory, since fresh memory is slow on large programs.
+    """
+    dx, duals = step.x, step.ratios
+    for side, dual in zip(point.sides, duals, strict=True):
+        for block, u in side.changes(dx):
+            factor = (dual[block] - u) * length + (1 - length)
             factor[factor < _CROSSING] = _HELD_FRACTION
             dual[block] = side.dual[block] * factor
-            if (crosses := u < (_CROSSING - 1) / length).any():
+    dx *= length
+    for side in point.sides:
+        for (block, u), (_, variables) in zip(side.changes(dx), side.blocks(), strict=True):
+            if (crosses := u < _CROSSING - 1).any():
                 held = side.slack[block] * (side.sign * (_HELD_FRACTION - 1))
                 dx[variables] = np.where(crosses, held, dx[variables])
     sides = []
     for side, dual in zip(point.sides, duals, strict=True):
         slack = side.slack + dx[side.at] if side.sign > 0 else side.slack - dx[side.at]
         sides.append(BoundSide(side.at, side.sign, slack, dual))
-    x = np.add(point.x, dx, out=dx)
-    return InteriorPoint(point.program, x, step.y * length + point.y, sides)
+    dx += point.x
+    return InteriorPoint(point.program, dx, step.y * length + point.y, sides)
 
 
 def _blocks(size: int) -> Iterator[slice]:

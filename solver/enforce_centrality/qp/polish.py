@@ -109,7 +109,9 @@ def polish(
     if (np.abs(imbalance) > _LEFT_IMBALANCE * allowed).any():
         # The sign of a tiny flow is not known yet, so it takes entries that may have either.
         may_carry = form.is_two_way & (form.primal(x) == 0).take(form.columns)
-        free[components.joining_columns(program.matrix, theta * may_carry)] = True
+        bridges = components.joining_columns(program.matrix, theta * may_carry)
+        # A bridge's flow does not depend on its θ, and a small θ would hamper the linear solver.
+        free[bridges], theta[bridges] = True, 1 / program.quadratic[bridges]
         components = Components(program.matrix[:, free], form.potential, allowed)
         lower = np.where(form.is_two_way, -np.inf, lower)
 

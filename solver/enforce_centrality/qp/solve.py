@@ -42,7 +42,7 @@ _RESIDUAL_MARGIN = 1e-2
 _GAP_MARGIN = 0.1
 # To resolve tiny flows takes many short steps, so such a run is polished at this multiple of `tol`.
 # PS-IPM's gap has a term for every bound, and that of a polished point only one for every row.
-_EARLY_GAP_MARGIN = 20
+_EARLY_GAP_MARGIN = 40
 # The fraction of the bounds that are outliers at first. With more, some lag behind for many steps.
 _OUTLIERS = 3e-4
 # A corrector pays by saving factorisations. A diagonal one costs next to nothing, and conjugate
