@@ -210,16 +210,17 @@ def iterates(
     return islice(points, settings.max_iterations + 1)
 
 
-def starting_point(program: QuadraticProgram) -> InteriorPoint:
+def starting_point(program: QuadraticProgram, depth: float = 1) -> InteriorPoint:
     """Return the point nearest to 0 that is well inside the bounds.
 
-    The duals are as large as the gradient of the objective that they will have to balance.
+    The duals are as large as the gradient of the objective that they will have to balance. A
+    `depth` below 1 shrinks the distance from the bounds, and raises the duals to keep μ.
     """
     # Adding this zero converts a constant to the program's type of number.
     zero = 0 * program.rhs.sum()
     # Lᵀb shares each b out among its row's variables, so a hub's long row asks little of each.
     size = max(START_MARGIN + zero, _max_norm(program.transposed_times(program.rhs)))
-    margin = np.minimum((program.upper - program.lower) / 2, size)
+    margin = np.minimum((program.upper - program.lower) / 2, size * depth)
     x = np.minimum(np.maximum(program.lower + margin, zero), program.upper - margin)
     product = (program.quadratic * size + np.abs(program.linear)) * size
     product = np.where(product > 0, product, max(product.max(), 1 + zero))

@@ -22,7 +22,7 @@ from ..support.arrays import Vector
 from ..support.progress import progress
 from .cut_basis import cut_basis_iterates
 from .infeasibility import FarkasTests, least_violation_ray
-from .ipm import Settings, iterates
+from .ipm import Settings, iterates, starting_point
 from .knapsack import crossover
 from .linear import SparseSolver, choose_solver
 from .newton import newton_iterates
@@ -45,6 +45,8 @@ _GAP_MARGIN = 0.1
 _EARLY_GAP_MARGIN = 40
 # The fraction of the bounds that are outliers at first. With more, some lag behind for many steps.
 _OUTLIERS = 3e-4
+# A start nearer the bounds leaves a smaller residual in a hub's row, which adds up many variables.
+_START_DEPTH = 0.1
 # A corrector pays by saving factorisations. A diagonal one costs next to nothing, and conjugate
 # gradients spend their time in the solves.
 _CORRECTORS = {"diagonal": 0, "cg": 1}
@@ -158,7 +160,9 @@ class ElasticNetSolver:
         allowed = form.scaled_residual(self._allowed)
         gap_margin = _EARLY_GAP_MARGIN if has_tiny_flows(form, allowed) else _GAP_MARGIN
         residuals: deque[float] = deque(maxlen=_STALL_ITERATIONS + 1)
-        points = iterates(form.program, linear, settings)
+        points = iterates(
+            form.program, linear, settings, starting_point(form.program, _START_DEPTH)
+        )
         point = next(points)
         indicators, last_y, last_gap = TapiaIndicators(point), point.y, point.complementarity
         for point in points:
