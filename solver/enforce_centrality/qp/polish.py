@@ -26,8 +26,8 @@ _FAR_FROM_BOUND = 100
 _LEFT_IMBALANCE = 0.5
 # A flow is tiny below this size, in a program whose b is near 1.
 _TINY = 1e-4
-# In a smaller fraction of the rows, tiny flows do not slow a run.
-_MANY_ROWS = 0.01
+# Another program's scores put one in a larger fraction of the rows. Fewer are worth resolving.
+_MANY_ROWS = 0.1
 # The correction aims at this fraction of the allowed residual, which also counts in the gap.
 _AIM = 1e-3
 # Fixing variables leaves a residual near √μ, and each round of correction gains three digits.
