@@ -20,9 +20,9 @@ from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.qp.standard_form import standard_form
 from enforce_centrality.support.arrays import Vector
 
-from ..experiments.loops import paper_loops
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes
+from ..plan.loops import paper_loops
 from ..storage.store import load_matrix, load_scores
 from .peers import PEERS, Unavailable, ladder
 

@@ -21,8 +21,8 @@ from enforce_centrality.qp.problem import ElasticNet
 from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
+from ..plan.loops import paper_loops
 from ..storage.store import load_matrix, load_scores, save_record
-from .loops import paper_loops
 
 _LANCZOS_TOLERANCE = 1e-2
 _SOLVE_ACCURACY = 1e-4

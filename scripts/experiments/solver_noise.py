@@ -21,8 +21,8 @@ from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
 from ..measure.metrics import sizes
+from ..plan.loops import paper_loops
 from ..storage.store import load_matrix, load_scores, save_record
-from .loops import paper_loops
 
 
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:

@@ -12,8 +12,8 @@ from enforce_centrality.errors import InputError
 
 from ..launch.job import run
 from ..measure.metrics import norms
+from ..plan.loops import paper_loops
 from ..storage.store import Scores, load_matrix, load_scores, save_record
-from .loops import paper_loops
 
 
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:

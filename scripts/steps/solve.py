@@ -10,9 +10,9 @@ from enforce_centrality.errors import InfeasibleTarget, NotConverged
 from enforce_centrality.network.network import Network
 from enforce_centrality.results.result import Result
 
-from ..experiments.loops import paper_loops
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes
+from ..plan.loops import paper_loops
 from ..storage.store import load_labels, load_matrix, load_scores, save_matrix, save_record
 from ..storage.unanswered import CERTIFIED, save_unanswered
 

@@ -21,12 +21,15 @@ def exact():
     return solved(3000, beta=0.01, loops="free")
 
 
-@pytest.mark.parametrize(("beta", "steps"), [(1, "newton_steps"), (0.01, "iterations")])
-def test_the_rounding_of_a_hub_does_not_end_in_light_rows(beta, steps):
+def test_the_rounding_of_a_hub_does_not_stall_the_polish():
     """At this tolerance, a light row is allowed far less than a hub's row is rounded by."""
-    result = solved(3000, beta=beta, loops="free", tol=1e-10)
-    assert result.info["method"] == ("dual-newton" if beta == 1 else "ps-ipm")
-    assert result.info[steps] <= 22
+    assert solved(3000, beta=0.01, loops="free", tol=1e-10).info["iterations"] <= 22
+
+
+def test_the_rounding_of_a_hub_does_not_stall_dual_newton():
+    info = solved(10_000, loops="free").info
+    assert info["method"] == "dual-newton"
+    assert info["newton_steps"] <= 14
 
 
 def test_scores_that_are_off_by_rounding_change_no_further_links(exact):
@@ -38,7 +41,7 @@ def test_scores_that_are_off_by_rounding_change_no_further_links(exact):
 @pytest.mark.parametrize("error", [4e-12, 1e-10, 1e-8, 1e-6])
 def test_tiny_flows_take_few_more_iterations(exact, error):
     result = solved(3000, error, beta=0.01, loops="free")
-    assert result.info["iterations"] <= exact.info["iterations"] + 9
+    assert result.info["iterations"] <= 25
     # Each tiny flow takes one link and one loop.
     assert result.delta.nnz <= exact.delta.nnz + 2 * 3000
 

@@ -63,7 +63,7 @@ _STALL_MU = 0.9
 
 # Plain PS-IPM fails once conductances span 1/δ, and neglects light entries somewhat earlier.
 _WIDE_SPREAD = 1e12
-# With this many variables it still goes first, since a few outliers rarely harm it.
+# With this many variables it still goes first, since a few extreme ones rarely harm it.
 _MANY_VARIABLES = 100_000
 # Each run in the cut basis has a slack, as a fraction of `unit`, and a δ. The first slack covers
 # rounding alone. The second covers the margin of a Farkas proof, so that no target falls between
