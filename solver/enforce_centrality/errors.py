@@ -57,7 +57,7 @@ class InfeasibleTarget(Exception):
     """
 
     def __init__(self, message: str, nodes: Iterable[Hashable] = (), instead: str = "") -> None:
-        super().__init__(f"{message}\n{instead}" if instead else message)
+        super().__init__(message + "\n" + instead if instead else message)
         self.nodes, self.cause, self.instead = tuple(nodes), message, instead
 
 

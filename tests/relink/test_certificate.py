@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from enforce_centrality import InputError, goals, relink_katz, relink_pagerank
 from enforce_centrality.relink.certificate import PlanCertificate, certify_plan
-from enforce_centrality.relink.plan import LinkRules
+from enforce_centrality.relink.rules import LinkRules
 
 CLUB = nx.to_numpy_array(nx.karate_club_graph(), weight=None)
 

@@ -11,7 +11,7 @@ import pytest
 import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.relink import exhaustive
-from enforce_centrality.relink.plan import spelt_cost
+from enforce_centrality.relink.rules import spelt_cost
 from tests.relink.small_plans import SmallCase, campaign_case, listed_case
 
 SEEDS = range(300 if os.environ.get("WIDE_RUN") else 12)

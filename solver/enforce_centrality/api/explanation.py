@@ -8,8 +8,9 @@ from ..files.tables.frames import checked_network
 from ..goals import Who, maximize
 from ..network.network import NetworkLike, NodeValues
 from ..network.rules import PatternLike
-from ..relink.plan import TOL, PlanRequest, whole_number
+from ..relink.plan import TOL, PlanRequest
 from ..relink.problem import LinkProblem
+from ..relink.rules import whole_number
 from ..relink.single import strongest_edits
 from ..results.explanation import Explanation, explanation_of
 from .plans import link_rules

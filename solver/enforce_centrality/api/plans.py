@@ -18,7 +18,8 @@ from ..network.edits import NO_NODE, EditsLike, listed_edits, steps_of_edits
 from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import CostLike, PatternLike
 from ..network.site import LinkText
-from ..relink.plan import TOL, LinkRules, PlanRequest, check_link_rules
+from ..relink.plan import TOL, PlanRequest
+from ..relink.rules import LinkRules, check_link_rules
 from ..relink.singularity import check_singularity
 from ..relink.site import with_crawl_rules
 from ..relink.solve import find_plan

@@ -2,14 +2,18 @@
 
 import io
 import os
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 from ..errors import InfeasibleTarget, InputError, NotConverged
+from ..support.messages import Suggestion, message_of
 from .console import note
 from .parser import build_parser
+from .wording import flags_of, worded
 
 _EXIT_CODES = {InputError: 2, InfeasibleTarget: 3, NotConverged: 4}
 # The subcommands that have a module of their own.
@@ -43,8 +47,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(str(error), 1)
     except (InputError, InfeasibleTarget, NotConverged) as error:
         code = next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
-        return _fail(str(error), code)
+        return _fail(worded(message_of(error), retry=partial(_with_flags, argv)), code)
     return code
+
+
+def _with_flags(argv: list[str], suggestion: Suggestion) -> str:
+    """Word a suggestion to try again as the whole command."""
+    return f"run\n{shlex.join(['enforce-centrality', *argv, *flags_of(suggestion.options)])}"
 
 
 def _drop_unwritten_output() -> None:

@@ -4,6 +4,7 @@ import shlex
 import sys
 from argparse import Namespace
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..enforce.targets import ranking
@@ -15,6 +16,7 @@ from ..results.provenance import Provenance
 from ..results.result import Result, orphan_note
 from ..results.standings import shared_ranks
 from ..results.storage import save
+from ..support.messages import message_of
 from ..support.progress import progress
 from ..support.wording import printable
 from . import printing, suggestions, target
@@ -22,6 +24,7 @@ from .console import note, status_line
 from .goals import NodeNames, check_goals_given
 from .options import measure_of, weight_options
 from .reading import read
+from .wording import worded
 
 _INSTEAD = "To leave their scores free, run"
 
@@ -29,7 +32,6 @@ _INSTEAD = "To leave their scores free, run"
 def relink(args: Namespace) -> None:
     """Find a plan of whole links that meets the goals, store it, and print its steps."""
     from ..api import plans
-    from ..relink.refusals import LIFT_ADVICE
     from .links import link_options
 
     check_goals_given(args)
@@ -44,9 +46,8 @@ def relink(args: Namespace) -> None:
         try:
             result = find(network, goals, **measure.keywords(), **options)
         except (InfeasibleTarget, NotConverged) as error:
-            cause, advice, _ = str(error).partition(LIFT_ADVICE)
-            if advice:
-                error.args = (f"{cause}{advice}, run\n{suggestions.lift_command(args)}",)
+            lift = partial(suggestions.lift_command, args)
+            error.args = (worded(message_of(error), lift=lambda _: f", run\n{lift()}"),)
             raise
         contents = _save(args, result)
     for warning in contents.warnings():

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from ..support.addresses import without_passwords
 from ..support.progress import log
 from ..support.wording import printable
+from .wording import worded
 
 _QUIET_SECONDS = 0.5
 _TICK_SECONDS = 0.5
@@ -24,7 +25,7 @@ _writing = threading.Lock()
 
 def note(text: str, kind: str = "note") -> None:
     """Tell the user something that is not a result. It may quote any label or name of a file."""
-    text = without_passwords(text)
+    text = without_passwords(worded(text))
     lines = text.split("\n") if _SET_OFF.search(text) else [text]
     clear = _CLEAR_LINE if sys.stderr.isatty() else ""
     with _writing:
@@ -35,7 +36,7 @@ class _Warnings(logging.Handler):
     """Shows each record as a note."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        note(record.getMessage())
+        note(record.msg)
 
 
 class _StatusLine(logging.Handler):

@@ -14,6 +14,7 @@ from ..files import lists
 from ..network.edges import nearest
 from ..network.network import Network
 from ..support.addresses import without_passwords
+from ..support.messages import message_of
 from .options import read_side
 
 _GROUP, _FILE, _MATCH, _EACH = "group:", "file:", "match:", "each:"
@@ -88,7 +89,7 @@ class NodeNames:
             try:
                 wanted += self._goals(flag, words)
             except InputError as error:
-                raise InputError(f"{flag} {' '.join(words)}: {error}") from None
+                raise InputError(f"{flag} {' '.join(words)}: " + message_of(error)) from None
             except ValueError:
                 raise InputError(f"{flag} {' '.join(words)}: write {_FORMS[flag]}") from None
         return _with_one_lift(wanted)
@@ -98,7 +99,7 @@ class NodeNames:
         try:
             return self._network.label(self._network.index(word))
         except InputError as error:
-            raise InputError(f"{flag} {without_passwords(word)}: {error}") from None
+            raise InputError(f"{flag} {without_passwords(word)}: " + message_of(error)) from None
 
     def nodes(self, flag: str, words: list[str] | None) -> list[Hashable] | None:
         """The labels of all the nodes that a repeated flag names, or None if it was not given."""
@@ -107,7 +108,7 @@ class NodeNames:
             try:
                 labels += self._members(self._after(_EACH, word) or word)
             except InputError as error:
-                raise InputError(f"{flag} {word}: {error}") from None
+                raise InputError(f"{flag} {word}: " + message_of(error)) from None
         return labels if words else None
 
     def _goals(self, flag: str, words: list[str]) -> list[goals.Goal]:

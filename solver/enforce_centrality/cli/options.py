@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..files import lists
 from ..files.source import SkippedRows, name_of
 from ..network.network import Network
+from ..support.messages import message_of
 from .console import note
 from .reading import check_input_spared, side_layout
 
@@ -42,7 +43,7 @@ def measure_of(args: Namespace, network: Network) -> Measure:
             try:
                 given[name] = check(network, values)
             except InputError as error:
-                raise InputError(f"{path}: {error}") from None
+                raise InputError(f"{path}: " + message_of(error)) from None
     return checked_measure(network, args.measure, **given)
 
 

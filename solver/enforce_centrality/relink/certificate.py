@@ -31,8 +31,9 @@ from ..support.arrays import Indices, Vector
 from ..support.progress import progress
 from .bounds import PlanBounds
 from .edits import edits_of
-from .plan import COST_GAP, Edit, Multipliers, Plan, PlanRequest, spelt_cost, values_at
+from .plan import COST_GAP, Edit, Multipliers, Plan, PlanRequest
 from .problem import LinkProblem, occurrence
+from .rules import spelt_cost, values_at
 
 EXACTLY_JUDGED = 200
 # An edit that brings less than this share of the objective is needless.

@@ -39,7 +39,8 @@ from ..support.arrays import (
     with_data,
 )
 from .objectives import PlanObjective, plan_objective
-from .plan import COST_GAP, COST_ROUNDING, PlanRequest, values_at
+from .plan import COST_GAP, COST_ROUNDING, PlanRequest
+from .rules import values_at
 
 NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
 # What is left of a weight after whole units were taken counts as nothing below this many units.

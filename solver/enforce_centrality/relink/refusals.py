@@ -1,24 +1,23 @@
 """The errors for a request that gets no plan, each with its cause and what may help."""
 
 from collections.abc import Sequence
-from shlex import quote
 
 import numpy as np
 
 from ..constraints.kinds import Above, AtLeast, Level, Rank, ResolvedGoal, Top
 from ..errors import InfeasibleTarget, InputError, NotConverged
+from ..support.messages import Message, Suggestion, joined
 from ..support.wording import counted
 from .bounds import Obstacle, PlanBounds
 from .claims import Claims
 from .greedy import follow_greedy_rule
-from .plan import spelt_cost
 from .problem import LinkProblem
 from .record import Record
+from .rules import spelt_cost
 
 _REMEDIES = (
     "What may help: ask for less; allow more sources, targets or kinds of edit; raise the limits"
 )
-LIFT_ADVICE = "To make the best of this budget"
 # A message quotes this many goals that fail together, and only counts more.
 _GOALS_QUOTED = 4
 # Each goal takes vectors over all nodes, so the goals times the nodes may be at most this many.
@@ -146,14 +145,11 @@ def _lift_advice(problem: LinkProblem) -> str:
     nodes = list(dict.fromkeys(node for goal in goals for node in goal.nodes))
     if not nodes or not problem.whole.today[nodes].all():
         return ""
-    call, flag = "nodes", "--lift file:NODES.csv"
+    named = "nodes"
     if len(nodes) <= _GOALS_QUOTED:
-        labels = list(map(request.network.label, nodes))
-        call, flag = repr(labels), " ".join(f"--lift {quote(str(label))}" for label in labels)
-    return (
-        f"{LIFT_ADVICE} for {counted(len(nodes), 'node')}, ask instead for "
-        f"goals.lift({call}), or {flag}"
-    )
+        named = repr(list(map(request.network.label, nodes)))
+    call = f" for {counted(len(nodes), 'node')}, ask instead for goals.lift({named})"
+    return Message("To make the best of this budget", Suggestion("lift", {}, call))
 
 
 def _out_of_reach(problem: LinkProblem, obstacles: Sequence[Obstacle]) -> InfeasibleTarget:
@@ -193,13 +189,13 @@ def not_found(problem: LinkProblem, record: Record) -> NotConverged:
     details = f", at rank {goals[worst].rank(record.closest):,}" if goals[worst].has_rivals else ""
     if others > 0:
         details += f", and {counted(others, 'other goal')} by no more"
-    advice = ". ".join(filter(None, (_REMEDIES, _lift_advice(problem))))
+    advice = joined(". ", filter(None, (_REMEDIES, _lift_advice(problem))))
     if problem.rules.unit and problem.most_edits > problem.longest_sought:
-        advice = f"A larger unit needs fewer edits. {advice}"
+        advice = "A larger unit needs fewer edits. " + advice
     if goals[worst].is_equation:
         advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
     length = counted(record.closest_length + len(problem.whole.start), "edit")
     return NotConverged(
         f"no plan was found, and no proof that there is none. The closest plan has {length} and "
-        f'misses the goal "{goals[worst]}" by {100 * shortfalls[worst]:.3g}%{details}. {advice}'
+        f'misses the goal "{goals[worst]}" by {100 * shortfalls[worst]:.3g}%{details}. ' + advice
     )

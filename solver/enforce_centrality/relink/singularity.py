@@ -15,8 +15,9 @@ from ..centrality.measures import Katz
 from ..centrality.spectrum import spectral_radius
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..support.wording import distinct_from
-from .plan import PlanRequest, spelt_cost
+from .plan import PlanRequest
 from .problem import LinkProblem
+from .rules import spelt_cost
 from .solve import FoundPlan, find_plan
 
 # An objective may raise αρ this far, where the scores can be a hundred times the base.

@@ -9,7 +9,7 @@ from ..centrality.measures import Measure
 from ..errors import InputError
 from ..network.network import Network
 from ..support.arrays import Indices
-from .plan import LinkRules
+from .rules import LinkRules
 
 
 def with_crawl_rules(rules: LinkRules, network: Network, measure: Measure) -> LinkRules:

@@ -10,12 +10,12 @@ import numpy as np
 from ..constraints.kinds import ResolvedGoal, Top
 from ..constraints.request import Request
 from ..network.edits import NO_NODE
-from ..relink.plan import TOL, LinkRules, Plan, PlanRequest, spelt_cost
+from ..relink.plan import TOL, Plan, PlanRequest
+from ..relink.rules import LinkRules, spelt_cost
 from ..support.addresses import without_passwords
 from ..support.arrays import Indices
-from ..support.wording import counted, first_few
+from ..support.wording import counted
 from .contents import (
-    NAMES_SHOWN,
     Arrays,
     Contents,
     Json,
@@ -189,43 +189,7 @@ class PlanContents(Contents):
         yield "bound", self.spelt(self.plan.bound)
 
     def _rules(self, name: Namer) -> Iterator[tuple[str, str]]:
-        yield "may change", " ".join(self._link_rules(name))
-
-    def _link_rules(self, name: Namer) -> Iterator[str]:
-        """Sentences on which whole links may be edited, and how many."""
-        rules = self.request.rules
-        done = {"add": "added", "remove": "removed", "rewire": "given another target"}
-        what = "Whole links" if rules.unit is None else f"Weight, in units of {rules.unit:g},"
-        yield f"{what} may be {' or '.join(done[kind] for kind in rules.edits)}."
-        if rules.sources is not None:
-            yield self._only_sources(rules.sources, name)
-        if rules.targets is not None:
-            yield f"New links may go only to {first_few(rules.targets, NAMES_SHOWN, name)}."
-        if rules.pattern is not None:
-            yield f"Only {counted(rules.pattern.nnz, 'listed pair')} may gain or lose a link."
-        if rules.keep is not None:
-            yield f"The plan keeps {counted(rules.keep.nnz, 'listed link')}."
-        if rules.forbid is not None:
-            yield f"No link may be added at {counted(rules.forbid.nnz, 'listed pair')}."
-        if rules.start is not None:
-            yield f"It begins with {counted(len(rules.start), 'given edit')}."
-        if rules.cost is not None:
-            priced = counted(
-                rules.cost.nnz, "listed pair", "has a cost of its/have a cost of their"
-            )
-            yield f"An edit costs 1, but {priced} own."
-        if rules.budget is not None and rules.cost is not None:
-            yield f"The edits cost at most {spelt_cost(rules.budget)} in all."
-        elif rules.budget is not None:
-            yield f"It has at most {counted(rules.budget, 'edit')}."
-        if rules.per_node is not None:
-            yield f"One source gets at most {counted(rules.per_node, 'edit')}."
-        if rules.per_target is not None:
-            yield f"One target gets at most {counted(rules.per_target, 'new link')}."
-        if rules.reachable_from is not None:
-            yield f"Whatever can be reached from {name(rules.reachable_from)} stays reachable."
-        if rules.symmetric:
-            yield "Each edit covers both directions."
+        yield "may change", " ".join(self.request.rules.sentences(name))
 
     def record(self) -> Json:
         details = with_texts(without_passwords, self.result._details)

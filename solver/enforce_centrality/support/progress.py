@@ -2,12 +2,14 @@
 
 import logging
 
+from .messages import rewritten
 from .wording import printable
 
 
 def _escape(record: logging.LogRecord) -> bool:
     """A message may quote a label or a file's name, which must not steer the terminal."""
-    record.msg, record.args = printable(record.getMessage()), ()
+    text = record.getMessage() if record.args else record.msg
+    record.msg, record.args = rewritten(text, printable), ()
     return True
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from .messages import joined
+
 # The control codes C0, DEL and C1, Unicode's line breaks, and the marks that reorder a line.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
@@ -27,13 +29,13 @@ def all_of(items: Iterable[str]) -> str:
 
 def _series(items: Iterable[str], conjunction: str) -> str:
     *others, last = items
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
+    return joined(", ", others) + f" {conjunction} " + last if others else last
 
 
 def first_few(items: Any, most: int, spell: Callable[[Any], str] = str) -> str:
     """List at most this many items, and say how many more there are."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(spell, items[:most])) + more
+    return joined(", ", map(spell, items[:most])) + more
 
 
 def printable(text: str) -> str:
