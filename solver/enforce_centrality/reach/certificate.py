@@ -10,7 +10,7 @@
    for every choice among tied rivals, the answer is "local", and otherwise only "first-order".
 
 It shares the solver for walks and the derivatives with the descent, but none of the descent's
-state. docs/goals-method.md says what each check proves.
+state. docs/internals/goals.md says what each check proves.
 """
 
 from collections.abc import Iterator, Mapping

@@ -2,7 +2,7 @@
 
 This is the library's only threaded operation. SciPy computes it in one long call that releases the
 interpreter's lock, so plain threads suffice. Each thread takes whole rows, so the result does not
-depend on the number of threads. docs/method.md says why nothing else is threaded.
+depend on the number of threads. docs/internals/targets.md says why nothing else is threaded.
 """
 
 import os
