@@ -19,10 +19,13 @@ dependencies:
   - jsonschema==4.26.0
   - pygments==2.21.0
   - threadpoolctl==3.7.0
+  - xopen==2.1.0
   - pip
   # conda-forge lacks these, or these versions of them.
   - pip:
       - ada-url==4.0.0
+      - chardet==7.8.0
+      - grimp==3.21
       - pandas==3.1.2
       - piqp==0.7.0
       - pyarrow==26.0.1
