@@ -1,20 +1,23 @@
 """One plan of whole links on one network, with the rules of thumb beside it where they apply."""
 
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from enforce_centrality.api.option_files import with_files_read
 from enforce_centrality.api.plans import relink_katz, relink_pagerank
 from enforce_centrality.centrality.measures import checked_measure
 from enforce_centrality.errors import InfeasibleTarget, InputError, NotConverged
+from enforce_centrality.files.lists import read_nodes
 from enforce_centrality.relink.problem import LinkProblem
 
 from ..launch.job import run
-from ..storage.networks import load_network
+from ..plan.study import PLAN_NODES
+from ..storage.networks import load_network, read_table
 from ..storage.store import load_scores, save_matrix, save_record
 from ..storage.unanswered import CERTIFIED, save_unanswered
-from .configured import configured_goal, in_words
-from .plan_options import plan_options
+from .configured import configured_goal, configured_nodes, in_words
 from .rules_of_thumb import RULES, rules_apply, scores_by_rule
 
 # Each link of a rule of thumb costs a solve, so the rules are followed for at most this many.
@@ -36,7 +39,12 @@ def main(
     try:
         wanted = [configured_goal(goal, network, scores) for goal in request["wanted"]]
         measure = checked_measure(network, settings["measure"], alpha=alpha)
-        options = plan_options(request, wanted, network, measure, scores)
+        given = dict(request)
+        for key in request.keys() & PLAN_NODES:
+            given[key] = configured_nodes(request[key], network, scores, read_nodes)
+        options = with_files_read(
+            network, measure, wanted, given, partial(read_table, network=network)
+        )
         result = relink(network, wanted, alpha=alpha, **options)
     except InputError as error:
         raise InputError(f"config key 'goals.plans.{settings['plan']}': {error}") from None

@@ -13,7 +13,7 @@ from jsonschema.exceptions import best_match
 
 from .code import ROOT
 from .grid import PAPER_SCENARIOS, heatmap_cells, scenarios_of, table_cells
-from .study import OBJECTIVES, PLAN_FILES, scenario_file
+from .study import OBJECTIVES, PLAN_FILES, PLAN_KINDS, scenario_file
 
 EXPERIMENTS = (
     "tables",
@@ -58,7 +58,7 @@ def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for layer in [*(_read(ROOT / "config" / f"{name}.yaml") for name in layers), user]:
         settings = _merged(settings, layer)
-    schema = _read(ROOT / "workflow" / "schemas" / "config.yaml")
+    schema = _schema()
     settings = _typed(settings | {"run": run}, schema)
     if error := best_match(Draft202012Validator(schema).iter_errors(settings)):
         raise _explained(error)
@@ -79,6 +79,15 @@ def load(user: dict[str, Any], check_paths: bool = True) -> dict[str, Any]:
     if check_paths:
         _check_paths(settings)
     return settings
+
+
+def _schema() -> dict[str, Any]:
+    """The schema of the config. A plan has a key for each of the library's options."""
+    schema = _read(ROOT / "workflow" / "schemas" / "config.yaml")
+    plan = schema["properties"]["goals"]["properties"]["plans"]["additionalProperties"]
+    for name, kind in PLAN_KINDS.items():
+        plan["properties"].setdefault(name, schema["$defs"][kind.name.lower()])
+    return schema
 
 
 def _check_scenarios(settings: dict[str, Any]) -> None:

@@ -4,10 +4,17 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from enforce_centrality.options.fields import Kind, option_fields
+from enforce_centrality.options.links import LinkOptions
+
 from .grid import spell
 
 OBJECTIVES = ("maximize", "minimize", "lift")
-PLAN_FILES = ("cost", "forbid", "start", "similar")
+# The kind of each option of a plan, and the keys that name nodes and files.
+PLAN_KINDS = {name: field.kind for name, field in option_fields(LinkOptions).items()}
+PLAN_NODES = [name for name, kind in PLAN_KINDS.items() if kind in (Kind.NODE, Kind.NODES)]
+_TABLES = Kind.PAIRS, Kind.EDIT_COSTS, Kind.EDITS
+PLAN_FILES = ["similar", *(name for name, kind in PLAN_KINDS.items() if kind in _TABLES)]
 _SWEPT = ("budget", "per_node")
 
 
@@ -42,7 +49,7 @@ def listed_file(who: Any) -> str | None:
 def files_of(request: dict[str, Any]) -> list[str]:
     """The files that a goal or a plan names."""
     files = [request[key] for key in PLAN_FILES if key in request]
-    for key in ("who", "other", "sources", "targets"):
+    for key in ("who", "other", *PLAN_NODES):
         if file := listed_file(request.get(key)):
             files.append(file)
     for goal in request.get("wanted", ()):

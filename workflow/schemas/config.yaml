@@ -33,8 +33,8 @@ $defs:
     exclusiveMinimum: 0
     exclusiveMaximum: 1
   positive: &positive {type: number, exclusiveMinimum: 0}
-  node: &node {description: "a node's number, from 1", type: integer, minimum: 1}
-  who: &who
+  node_number: &node {description: "a node's number, from 1", type: integer, minimum: 1}
+  nodes: &who
     description: >-
       a node's label in its file or else its number from 1, "rank:N" for today's Nth, a list of
       these, or "file:PATH" for the nodes of a table
@@ -42,6 +42,16 @@ $defs:
     minItems: 1
     items: {type: [string, integer]}
   address: &address {description: an http or https address, type: string, pattern: '^https?://[^/]'}
+  # With `nodes`, these are the kinds of the library's options. The loader gives a plan a key for each
+  # field of LinkOptions, in solver/enforce_centrality/options/links.py.
+  switch: {type: boolean}
+  count: &edit_count {description: a number of edits from 1, type: integer, minimum: 1}
+  number: {<<: *positive, description: a positive number}
+  node: {description: one node, type: [string, integer]}
+  pairs: {description: a table of pairs, type: string}
+  edit_costs: {description: a table of pairs and the cost of editing each, type: string}
+  edit_kinds: {type: array, minItems: 1, items: {enum: [add, remove, rewire]}}
+  edits: {description: "a table of edits that are decided, such as a plan.csv", type: string}
 
 type: object
 additionalProperties: false
@@ -265,9 +275,6 @@ properties:
                     type: [string, integer, array, object]
                     minProperties: 1
                     additionalProperties: *positive
-            edits: {type: array, minItems: 1, items: {enum: [add, remove, rewire]}}
-            sources: *who
-            targets: *who
             budget:
               description: the most edits or their highest cost, or a list with a job for each
               type: [number, array]
@@ -279,13 +286,6 @@ properties:
               type: [integer, array]
               minimum: 1
               minItems: 1
-              items: &edit_count {description: a number of edits from 1, type: integer, minimum: 1}
-            per_target: *edit_count
-            reachable_from: {description: one node, type: [string, integer]}
-            cost: {description: a table of pairs and the cost of editing each, type: string}
-            forbid: {description: a table of pairs that must not gain a link, type: string}
-            start: {description: "a table of edits that are decided, such as a plan.csv", type: string}
+              items: *edit_count
             similar: {description: a table of nodes and their vectors, type: string}
             min_similarity: {description: a cosine from -1 to 1, type: number, minimum: -1, maximum: 1}
-            unit: {<<: *positive, description: the positive weight of one edit}
-            symmetric: {type: boolean}

@@ -5,8 +5,10 @@ from collections.abc import Hashable
 from ..centrality.measures import Katz, PageRank
 from ..files.tables.frames import checked_network
 from ..network.network import NetworkLike, NodeValues, Scores
+from .docstrings import documented
 
 
+@documented()
 def katz(
     network: NetworkLike,
     alpha: float | None = None,
@@ -23,19 +25,9 @@ def katz(
 
     Parameters
     ----------
-    network : matrix, graph, data frame or Network
-        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
-        graph, a pandas data frame of edges, or what `read_network` returns.
-    alpha : float, optional
-        The attenuation factor, below 1/ρ(A) for the spectral radius ρ. The default is 1/(2ρ(A)).
-    direction : {"out", "in"}, default "out"
-        With "in", a node scores for the walks that reach it, as it does in networkx.
-    base : array, Series or mapping from label to number, optional
-        The positive score b that each node has of its own, before any walk is counted. It is
-        networkx's `beta`. It is 1 by default, and at the nodes that a mapping leaves out.
-    weight : hashable or None, default "weight"
-        The edge attribute of a graph, or the column of a data frame, that holds the weights. With
-        None, every edge has the weight 1.
+    $network
+    $katz
+    $weight
 
     Returns
     -------
@@ -67,6 +59,7 @@ def katz(
     return network.keyed(Katz.checked(network, alpha, direction, base).scores(network.matrix))
 
 
+@documented()
 def pagerank(
     network: NetworkLike,
     alpha: float = 0.85,
@@ -82,17 +75,9 @@ def pagerank(
 
     Parameters
     ----------
-    network : matrix, graph, data frame or Network
-        A square matrix whose entry (i, j) is the weight of the edge i → j, a networkx or igraph
-        graph, a pandas data frame of edges, or what `read_network` returns.
-    alpha : float, default 0.85
-        The damping factor, in (0, 1).
-    teleport : array or mapping, optional
-        Nonnegative weights that are normalised to give t, which is uniform by default. A mapping
-        gives the weight 0 to the nodes that it leaves out.
-    weight : hashable or None, default "weight"
-        The edge attribute of a graph, or the column of a data frame, that holds the weights. With
-        None, every edge has the weight 1.
+    $network
+    $pagerank
+    $weight
 
     Returns
     -------

@@ -3,6 +3,8 @@
 import shlex
 import sys
 from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,7 +18,7 @@ from ..results.provenance import Provenance
 from ..results.result import Result, orphan_note
 from ..results.standings import shared_ranks
 from ..results.storage import save
-from ..support.messages import message_of
+from ..support.messages import Suggestion, message_of
 from ..support.progress import progress
 from ..support.wording import printable
 from . import printing, suggestions, target
@@ -26,13 +28,11 @@ from .options import measure_of, weight_options
 from .reading import read
 from .wording import worded
 
-_INSTEAD = "To leave their scores free, run"
-
 
 def relink(args: Namespace) -> None:
     """Find a plan of whole links that meets the goals, store it, and print its steps."""
     from ..api import plans
-    from .links import link_options
+    from .links import candidate_options
 
     check_goals_given(args)
     check_free(args.out, args.force)
@@ -40,15 +40,11 @@ def relink(args: Namespace) -> None:
         network = read(args)
         names = NodeNames(args, network)
         goals, measure = names.wanted(), measure_of(args, network)
-        options = link_options(args, network, measure, names, goals)
+        options = candidate_options(args, network, measure, names, goals)
         progress.info("solving")
         find = getattr(plans, f"relink_{args.measure}")
-        try:
+        with _suggesting(lift=lambda _: f", run\n{suggestions.lift_command(args)}"):
             result = find(network, goals, **measure.keywords(), **options)
-        except (InfeasibleTarget, NotConverged) as error:
-            lift = partial(suggestions.lift_command, args)
-            error.args = (worded(message_of(error), lift=lambda _: f", run\n{lift()}"),)
-            raise
         contents = _save(args, result)
     for warning in contents.warnings():
         # The library has given this one itself.
@@ -76,7 +72,6 @@ def reach(args: Namespace) -> None:
         names = NodeNames(args, network)
         goals, options = names.wanted(), weight_options(args, network)
         options["sources"] = names.nodes("--from", args.sources)
-        options |= {"degrees": args.degrees} if args.degrees else {}
         progress.info("solving")
         find = getattr(on_weights, f"reach_{args.measure}")
         result = find(network, goals, **measure_of(args, network).keywords(), **options)
@@ -99,7 +94,6 @@ def reach(args: Namespace) -> None:
 def enforce(args: Namespace) -> None:
     """Find the change of weights that gives a target, store it, and sum it up."""
     from ..api import targets
-    from ..enforce.partial import SUGGESTION_PREFIX
 
     target.check_target_given(args)
     check_free(args.out, args.force)
@@ -111,24 +105,15 @@ def enforce(args: Namespace) -> None:
         parts = list(target.read_parts(args, network, today))
         wanted = target.combine(args, network, today, parts)
         options = weight_options(args, network)
-        if "loops" in args:
-            options["loops"] = args.loops
         find = getattr(targets, f"enforce_{args.measure}")
         progress.info("solving")
-        try:
+        as_goals = partial(suggestions.reach_command, args, network, parts)
+        with _suggesting(reach=lambda _: f"run\n{as_goals(args.out)}"):
             result = find(network, wanted, **measure.keywords(), **options)
-        except InfeasibleTarget as error:
-            if not error.instead:
-                raise
-            command = suggestions.reach_command(args, network, parts, args.out)
-            raise InfeasibleTarget(error.cause, error.nodes, f"{_INSTEAD}\n{command}") from None
         contents = _save(args, replace(result, _before=today))
     if "note" in result.info:
-        cause, out = (
-            result.info["note"].partition(SUGGESTION_PREFIX)[0],
-            suggestions.beside(args.out, "goals"),
-        )
-        note(f"{cause}{_INSTEAD}\n{suggestions.reach_command(args, network, parts, out)}")
+        out = suggestions.beside(args.out, "goals")
+        note(worded(result.info["note"], reach=lambda _: f"run\n{as_goals(out)}"))
     printing.print_counts(contents)
     printing.print_certificate(contents)
     printing.print_line(f"result in {args.out}")
@@ -149,6 +134,16 @@ def scores(args: Namespace) -> None:
     nodes = Picked(cells(labels), order)
     ranks = shared_ranks(today)[order]
     write_columns(sys.stdout.buffer, {"node": nodes, "score": today[order], "rank": ranks})
+
+
+@contextmanager
+def _suggesting(**calls: Callable[[Suggestion], str]) -> Iterator[None]:
+    """Word the calls that a failure suggests as commands."""
+    try:
+        yield
+    except (InfeasibleTarget, NotConverged) as error:
+        error.args = (worded(message_of(error), **calls),)
+        raise
 
 
 def _save(args: Namespace, result: Result) -> Any:

@@ -7,15 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-from scipy.sparse import coo_array, csr_array
-
+from ..api.option_files import pair_matrix
 from ..centrality.measures import Measure, checked_measure, measure_class
 from ..centrality.scores import base_vector, teleport_vector
 from ..errors import InputError
 from ..files import lists
 from ..files.source import SkippedRows, name_of
 from ..network.network import Network
+from ..options.weights import TARGET_OPTIONS
 from ..support.messages import message_of
 from .console import note
 from .reading import check_input_spared, side_layout
@@ -49,17 +48,16 @@ def measure_of(args: Namespace, network: Network) -> Measure:
 
 def weight_options(args: Namespace, network: Network) -> dict[str, Any]:
     """The keywords that say which weights may change, how far and at what cost."""
-    cost = args.cost
-    if cost not in (None, "relative"):
-        cost = read_side(lists.read_costs, cost, network, args)
-    return {
-        "beta": args.beta,
-        "symmetric": args.symmetric,
-        "pattern": listed_pairs(args.editable, network, args, is_rule=False),
-        "cost": cost,
-        "bounds": args.bounds and tuple(args.bounds),
-        "tol": args.tol,
-    }
+    names = (*TARGET_OPTIONS, "beta", "tol", "degrees", "loops")
+    options = {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
+    if options.get("cost", "relative") != "relative":
+        options["cost"] = read_side(lists.read_costs, args.cost, network, args)
+    if "pattern" in options:
+        pairs = read_side(partial(lists.read_pairs, is_rule=False), args.pattern, network, args)
+        options["pattern"] = pair_matrix(network, pairs)
+    if "bounds" in options:
+        options["bounds"] = tuple(args.bounds)
+    return options
 
 
 def read_side(
@@ -75,14 +73,3 @@ def read_side(
         if isinstance(text, SkippedRows) and sentence not in args.skipped:
             args.skipped.append(sentence)
     return content
-
-
-def listed_pairs(
-    path: str | None, network: Network, args: Namespace, is_rule: bool = True
-) -> csr_array | None:
-    """The pairs in a file, if one is given. In an undirected network each stands for both ways."""
-    if not path:
-        return None
-    pairs = read_side(partial(lists.read_pairs, is_rule=is_rule), path, network, args)
-    marked = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=network.matrix.shape).tocsr()
-    return marked if network.directed else marked + marked.T

@@ -8,11 +8,16 @@ from argparse import (
     RawDescriptionHelpFormatter,
     _ActionsContainer,
 )
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ..options.fields import option_fields
+from ..options.links import CANDIDATE_OPTIONS, LinkOptions
+from ..options.weights import TARGET_OPTIONS, WeightOptions
 from ..support.version import __version__
 from ..support.wording import printable
+from .flags import add_options
 from .reading import add_reading
 
 _DESCRIPTION = """\
@@ -75,15 +80,15 @@ def build_parser() -> ArgumentParser:
     _add_output(relink)
     _add_goals(relink, has_objectives=True)
     _add_measure(relink, list(_MEASURES))
-    _add_links(relink)
+    _add_links(relink, option_fields(LinkOptions))
     add_reading(relink)
 
     reach = command("reach", "meet a few goals by changing weights")
     _add_output(reach)
     _add_goals(reach, has_objectives=False)
     _add_measure(reach, list(_MEASURES))
-    weights = _add_weights(reach, beta=None)
-    _add_sources(weights)
+    beta = "0.5 if unweighted, and in scale with the weights otherwise"
+    weights = _add_weights(reach, option_fields(WeightOptions), beta)
     weights.add_argument(
         "--degrees",
         choices=["auto", "kept", "free"],
@@ -98,12 +103,11 @@ def build_parser() -> ArgumentParser:
         _add_output(solve)
         _add_target(solve)
         _add_measure(solve, [measure])
-        weights = _add_weights(solve, beta=1.0)
+        weights = _add_weights(solve, TARGET_OPTIONS, beta="1")
         if measure == "pagerank":
             weights.add_argument(
                 "--loops",
                 choices=["auto", "free", "nonnegative", "none"],
-                default="auto",
                 help="self-loops: 'nonnegative' may add them, 'none' adds none, and 'free' lets "
                 "them go negative, which may raise alpha (default: auto, which is nonnegative)",
             )
@@ -122,9 +126,7 @@ def build_parser() -> ArgumentParser:
     add("node", metavar="NODE", help="the node to explain")
     add("--count", metavar="K", type=int, default=10, help="the links in each list (default: 10)")
     _add_measure(explaining, list(_MEASURES))
-    candidates = explaining.add_argument_group("the new links")
-    _add_candidates(candidates)
-    _add_groups(candidates)
+    _add_groups(_add_links(explaining, CANDIDATE_OPTIONS))
 
     listing = command("scores", "print today's scores as CSV, highest first")
     _add_measure(listing, list(_MEASURES))
@@ -246,89 +248,22 @@ def _add_measure(parser: ArgumentParser, measures: list[str], required: bool = T
         add("--teleport", metavar="FILE[:COLUMN]", help="a list of nodes, perhaps with weights")
 
 
-def _add_weights(parser: ArgumentParser, beta: float | None) -> _ActionsContainer:
+def _add_weights(parser: ArgumentParser, options: Iterable[str], beta: str) -> _ActionsContainer:
     """Which weights may change, how far and at what cost. Returns the group of flags."""
-    group = parser.add_argument_group("the change")
-    add = group.add_argument
-    default = f"{beta:g}" if beta else "0.5 if unweighted, and in scale with the weights otherwise"
-    add(
-        "--beta",
-        metavar="B",
-        type=float,
-        default=beta,
-        help=f"in (0, 1]; a smaller value changes fewer edges, by more (default: {default})",
-    )
-    add("--symmetric", action="store_true", help="keep an undirected network undirected")
-    add("--editable", metavar="FILE", help="a list of the only edges that may change, or appear")
-    add(
-        "--cost",
-        metavar="relative|FILE[:COLUMN]",
-        help="count a change relative to its weight, or times its cost in a table of source, "
-        "target and cost (default: 1 for each edge)",
-    )
-    add(
-        "--bounds",
-        metavar=("LOW", "HIGH"),
-        nargs=2,
-        type=float,
-        help="keep each weight between LOW and HIGH times its value, such as 0.5 2 or 1 inf",
-    )
-    add(
-        "--tol",
-        metavar="T",
-        type=float,
-        default=1e-8,
-        help="the most that the certificate's error and gap may be (default: 1e-8)",
-    )
+    group = parser.add_argument_group("the change of weights")
+    add_options(group, WeightOptions, options)
+    text = f"in (0, 1]; a smaller value changes fewer edges, by more (default: {beta})"
+    group.add_argument("--beta", metavar="B", type=float, help=text)
+    text = "the most that the certificate's error and gap may be (default: 1e-8)"
+    group.add_argument("--tol", metavar="T", type=float, help=text)
     return group
 
 
-def _add_links(parser: ArgumentParser) -> None:
-    """Which whole links a plan may edit, and how many."""
-    group = parser.add_argument_group("the edits")
+def _add_links(parser: ArgumentParser, options: Iterable[str]) -> _ActionsContainer:
+    """Which whole links may be edited, and how many. Returns the group of flags."""
+    group = parser.add_argument_group("whole links")
+    add_options(group, LinkOptions, options)
     add = group.add_argument
-    add(
-        "--edits",
-        metavar="KINDS",
-        default="add",
-        help="add, remove or rewire, or several with commas between them (default: add)",
-    )
-    _add_candidates(group)
-    add("--keep", metavar="FILE", help="a list of links that must stay")
-    add("--start", metavar="FILE", help="edits that are decided, as the rows of a plan.csv")
-    add(
-        "--cost", metavar="FILE", help="a table of source, target and the cost of editing that pair"
-    )
-    add("--budget", metavar="K", type=_number, help="at most K edits in all, or this total cost")
-    add("--per-node", metavar="K", type=int, help="at most K edits at one source")
-    add("--per-target", metavar="K", type=int, help="at most K new links into one node")
-    add("--reachable-from", metavar="NODE", help="what can be reached from NODE stays reachable")
-    add(
-        "--unit",
-        metavar="W",
-        type=float,
-        help="for counts, such as flights: each edit adds, takes away or moves the weight W",
-    )
-
-
-def _number(text: str) -> float:
-    """A whole number stays one, since a count of edits must be."""
-    return int(text) if text.isdecimal() else float(text)
-
-
-def _add_candidates(group: _ActionsContainer) -> None:
-    """Which pairs may gain a link."""
-    add = group.add_argument
-    _add_sources(group)
-    add(
-        "--to",
-        metavar="WHO",
-        dest="targets",
-        action="append",
-        help="the nodes that new and rewired links may go to; may be repeated (default: all)",
-    )
-    add("--editable", metavar="FILE", help="a list of the only pairs that may gain or lose a link")
-    add("--forbid", metavar="FILE", help="a list of pairs that must not gain a link")
     add(
         "--similar",
         metavar="FILE",
@@ -336,14 +271,4 @@ def _add_candidates(group: _ActionsContainer) -> None:
         "similar sources",
     )
     add("--min-similarity", metavar="S", type=float, help="and only from a cosine of S or more")
-    add("--symmetric", action="store_true", help="each edit covers both directions")
-
-
-def _add_sources(group: _ActionsContainer) -> None:
-    group.add_argument(
-        "--from",
-        metavar="WHO",
-        dest="sources",
-        action="append",
-        help="the nodes whose links may change; may be repeated (default: all)",
-    )
+    return group

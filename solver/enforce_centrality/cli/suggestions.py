@@ -14,6 +14,7 @@ from ..results.result import Result
 from ..support.wording import printable
 from .goals import lift_words
 from .target import MOST_GOALS, PartialTarget
+from .wording import flag_of, flags_of, words_of
 
 # Flags that a suggestion may have to leave out, each with the number of words that follow it.
 _OUTPUT = {"--out": 1, "--force": 0}
@@ -42,13 +43,13 @@ def reach_command(
     for part in parts:
         for node, score in zip(part.nodes, part.scores.tolist(), strict=True):
             level = repr(score) if part.times is None else f"{part.times!r}x"
-            added += _flag("--exactly", f"{network.label(node)}={level}")
+            added += words_of("exactly", f"{network.label(node)}={level}")
     return _rewritten(args, "reach", _TARGET, added, out)
 
 
 def lift_command(args: Namespace) -> str:
     """The same `relink` command, which lifts the nodes of its goals as far as its budget goes."""
-    added = [word for who in lift_words(args) for word in _flag("--lift", who)]
+    added = [word for who in lift_words(args) for word in words_of("lift", who)]
     dropped = dict.fromkeys(("--at-least", "--top", "--margin"), 1)
     return _rewritten(args, "relink", dropped, added, args.out)
 
@@ -68,12 +69,9 @@ def weak_bound_note(contents: PlanContents) -> str | None:
 
 def advised_command(args: Namespace, advice: Advice) -> str:
     """The same `reach` command with the options that the advice gives."""
-    added = []
-    for name, value in advice.options.items():
-        values = value if isinstance(value, tuple) else (value,)
-        added += [f"--{name}", *(v if isinstance(v, str) else f"{v:g}" for v in values)]
-    replaced = {f"--{name}": _WEIGHTS[f"--{name}"] for name in advice.options}
-    return _rewritten(args, "reach", replaced, added, beside(args.out, next(iter(advice.options))))
+    replaced = {flag: _WEIGHTS[flag] for flag in map(flag_of, advice.options)}
+    out = beside(args.out, next(iter(advice.options)))
+    return _rewritten(args, "reach", replaced, flags_of(advice.options), out)
 
 
 def relink_note(args: Namespace, result: Result) -> str | None:
@@ -106,14 +104,10 @@ def _rewritten(
         else:
             remover.add_argument(flag, action="store_true")
     kept = remover.parse_known_args(args.argv[1:])[1]
-    added = added + _flag("--out", str(out))
+    added = added + words_of("out", str(out))
     if args.force and out == args.out:
         added.append("--force")
     # Whatever follows a double hyphen is no flag, so the new flags must come before it.
     line = [*added, *kept] if "--" in kept else [*kept, *added]
     again = "\nwith the network on stdin again" if args.network == "-" else ""
     return f"  {printable(shlex.join(['enforce-centrality', command, *line]))}{again}"
-
-
-def _flag(flag: str, value: str) -> list[str]:
-    return [f"{flag}={value}"] if value.startswith("-") else [flag, value]

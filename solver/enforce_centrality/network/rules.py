@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, eye_array, issparse
 
 from ..errors import InputError
+from ..options.weights import WeightOptions
 from ..support.arrays import Indices, Mask, Vector, major_indices, sample, with_data
 from .edges import Edges, as_square, is_a, real
 from .network import MatrixLike, Network, NetworkLike, edges_of
@@ -28,22 +29,12 @@ CostLike: TypeAlias = Union[
 
 
 @dataclass(frozen=True, eq=False)
-class Rules:
-    """The options `symmetric`, `pattern`, `cost`, `bounds`, `sources` and `degrees`, checked.
+class Rules(WeightOptions):
+    """The rules that a change of weights obeys.
 
-    `pattern` stores an entry for each pair that may change; None means the existing edges. A matrix
-    as `cost` stores only the costs that were given, and every other pair costs 1.
-
-    The last two fields apply only to goals. `sources` holds the sorted positions of the nodes whose
-    out-edges may change, or None for all nodes; in a symmetric change, an edge may change if either
-    end is a source. `free_degrees` says that PageRank need not keep the weighted out-degrees.
+    `free_degrees` says that PageRank need not keep the weighted out-degrees to meet goals.
     """
 
-    symmetric: bool = False
-    pattern: csr_array | None = None
-    cost: Literal["relative"] | csr_array | None = None
-    bounds: tuple[float, float] | None = None
-    sources: Indices | None = None
     free_degrees: bool = False
 
     def editable(self, matrix: csr_array) -> csr_array:
@@ -87,29 +78,38 @@ def check_rules(
 ) -> Rules:
     """Return the rules that these options give, or raise an `InputError` with the cause.
 
-    `sources` holds node positions, not labels.
+    `sources` holds the sorted positions of nodes, not their labels.
     """
+    if symmetric:
+        check_undirected(network)
+    marked = None if pattern is None else checked_pairs(network, pattern, symmetric, "the pattern")
+    costs: Literal["relative"] | csr_array | None = None
+    if isinstance(cost, str):
+        if cost != "relative":
+            raise InputError(f"cost must be 'relative', a matrix or a mapping, not {cost!r}")
+        costs = "relative"
+    elif cost is not None:
+        costs = checked_costs(network, cost, network.matrix if marked is None else marked)
+    return Rules(
+        symmetric=bool(symmetric),
+        pattern=marked,
+        cost=costs,
+        bounds=None if bounds is None else _checked_bounds(bounds),
+        sources=sources,
+        free_degrees=bool(free_degrees),
+    )
+
+
+def check_undirected(network: Network) -> None:
+    """Refuse a symmetric change of a network whose matrix is not symmetric."""
     matrix = network.matrix
-    if symmetric and (unequal := (matrix != matrix.T).tocoo()).nnz:
+    unequal = (matrix != matrix.T).tocoo()
+    if unequal.nnz:
         i, j = unequal.row[0], unequal.col[0]
         raise InputError(
             f"a symmetric change needs an undirected network, but {network.name(i)} → "
             f"{network.name(j)} has the weight {matrix[i, j]:g} and its reverse {matrix[j, i]:g}"
         )
-    marked = None if pattern is None else _pattern_matrix(network, pattern, symmetric)
-    costs = _checked_costs(network, cost, matrix if marked is None else marked)
-    if sources is not None:
-        sources = np.unique(sources)
-        if sources.dtype.kind not in "iu" or ((sources < 0) | (sources >= network.size)).any():
-            raise InputError(f"the sources must be node positions from 0 to {network.size - 1}")
-    return Rules(
-        bool(symmetric),
-        marked,
-        costs,
-        None if bounds is None else _checked_bounds(bounds),
-        sources,
-        bool(free_degrees),
-    )
 
 
 def weights_on(matrix: csr_array, marked: csr_array) -> csr_array:
@@ -124,11 +124,12 @@ def entries_where(matrix: csr_array, kept: Mask) -> csr_array:
     return csr_array((matrix.data[kept], matrix.indices[kept], pointers), shape=matrix.shape)
 
 
-def _pattern_matrix(network: Network, pattern: Any, symmetric: bool) -> csr_array:
+def checked_pairs(network: Network, pattern: Any, symmetric: bool, what: str) -> csr_array:
+    """Return a matrix with a one for each pair that is given. Errors call the argument `what`."""
     if issparse(pattern) or _is_dense_mask(pattern, network):
-        marked = csr_array(_square_like(network, pattern, "the pattern") != 0)
+        marked = csr_array(_square_like(network, pattern, what) != 0)
     else:
-        marked = marked_pairs(network, pattern).tocsr()
+        marked = _listed_pairs(network, pattern, what).tocsr()
         symmetric = symmetric or not network.directed
     marked = marked + marked.T if symmetric else marked
     marked.sum_duplicates()
@@ -149,17 +150,10 @@ def _square_like(network: Network, source: Any, what: str) -> csr_array:
     return matrix
 
 
-def _checked_costs(
-    network: Network, cost: Any, editable: csr_array
-) -> Literal["relative"] | csr_array | None:
-    if cost is None:
-        return None
-    if isinstance(cost, str):
-        if cost != "relative":
-            raise InputError(f"cost must be 'relative', a matrix or a mapping, not {cost!r}")
-        return "relative"
+def checked_costs(network: Network, cost: Any, editable: csr_array) -> csr_array:
+    """Return a matrix that stores the positive costs that are given, pair by pair."""
     if isinstance(cost, Edges) or (hasattr(cost, "items") and not issparse(cost)):
-        return listed_costs(network, priced_pairs(network, cost))
+        return listed_costs(network, _priced_pairs(network, cost))
     given = _square_like(network, cost, "the cost")
     if issparse(cost):
         return _positive_costs(network, given)
@@ -204,7 +198,7 @@ def _checked_bounds(bounds: Any) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def marked_pairs(network: Network, pattern: Any) -> coo_array:
+def _listed_pairs(network: Network, pattern: Any, what: str) -> coo_array:
     """Return a matrix that stores the edges of a graph, `Edges` or `Network`, or listed pairs."""
     if isinstance(pattern, Network):
         ends = np.column_stack(pattern.matrix.nonzero())
@@ -213,18 +207,16 @@ def marked_pairs(network: Network, pattern: Any) -> coo_array:
     if is_a(pattern, "pandas", "Series") and pattern.index.nlevels == 2:
         pattern = pattern.index[pattern.fillna(0).to_numpy(bool)]
     edges = edges_of(pattern, None)
-    return (
-        _matrix_of_pairs(network, pattern, "pattern")
-        if edges is None
-        else _matrix_of_edges(network, edges)
-    )
+    if edges is None:
+        return _matrix_of_pairs(network, pattern, what)
+    return _matrix_of_edges(network, edges)
 
 
-def priced_pairs(network: Network, cost: Any) -> coo_array:
+def _priced_pairs(network: Network, cost: Any) -> coo_array:
     """Return a matrix of the costs in `Edges`, or in a mapping or Series that is keyed by pair."""
     if isinstance(cost, Edges):
         return _matrix_of_edges(network, cost)
-    listed = _matrix_of_pairs(network, cost.keys(), "cost")
+    listed = _matrix_of_pairs(network, cost.keys(), "the cost")
     try:
         listed.data = np.array([value for _, value in cost.items()], float).reshape(listed.nnz)
     except (TypeError, ValueError):
@@ -238,7 +230,7 @@ def _matrix_of_pairs(network: Network, pairs: Iterable[Any], what: str) -> coo_a
         labels = [end for source, target in pairs for end in (source, target)]
     except (TypeError, ValueError):
         raise InputError(
-            f"the {what} must be a matrix or (source, target) pairs; a nested list is read as "
+            f"{what} must be a matrix or (source, target) pairs; a nested list is read as "
             "pairs, so give a matrix as a NumPy or SciPy array"
         ) from None
     rows, columns = network.indices(labels).astype(np.int32).reshape(-1, 2).T

@@ -14,13 +14,12 @@ from ..errors import InfeasibleTarget, NotConverged
 from ..goals import exactly
 from ..network.network import Network, NodeValues
 from ..support.arrays import Vector
+from ..support.messages import Message, Suggestion
 
 # A suggested call spells out at most this many goals.
 _GOALS_SHOWN = 4
 # The test of whether goals can hold together takes a dense matrix with a row for each goal.
 _MOST_GOALS = 100
-# These words introduce the suggested call. The command replaces what follows them by its flags.
-SUGGESTION_PREFIX = "To leave their scores free, call"
 
 
 def named_scores(network: Network, target: NodeValues) -> Vector | None:
@@ -39,10 +38,8 @@ def explain_refusal(
     if not _freedom_may_help(refusal, request, wanted):
         return refusal
     fixed = _fixed_nodes_clause(request, wanted)
-    cause = f"{refusal.cause}. The nodes left out stand in the way: {fixed}"
-    return InfeasibleTarget(
-        cause, refusal.nodes, f"{SUGGESTION_PREFIX} {_call_with_goals(request, wanted)}"
-    )
+    cause = refusal.cause + f". The nodes left out stand in the way: {fixed}"
+    return InfeasibleTarget(cause, refusal.nodes, _goals_instead(request, wanted))
 
 
 def partial_target_note(delta: csr_array, request: TargetRequest, wanted: Vector) -> str | None:
@@ -56,7 +53,7 @@ def partial_target_note(delta: csr_array, request: TargetRequest, wanted: Vector
     return (
         f"most of the network changed ({delta.nnz:,} entries, at {touched.sum():,} of "
         f"{network.size:,} nodes), because {_fixed_nodes_clause(request, wanted)}. "
-        f"{SUGGESTION_PREFIX} {_call_with_goals(request, wanted)}"
+        + _goals_instead(request, wanted)
     )
 
 
@@ -96,22 +93,26 @@ def _fixed_nodes_clause(request: TargetRequest, wanted: Vector) -> str:
     return f"a target also holds {nodes} at {held}"
 
 
-def _call_with_goals(request: TargetRequest, wanted: Vector) -> str:
-    """Return the call that asks for the named scores as goals. Long arguments appear by name."""
+def _goals_instead(request: TargetRequest, wanted: Vector) -> str:
+    """Suggest the call that asks for the named scores as goals. Long arguments appear by name."""
     network, rules, named = request.network, request.rules, _named(wanted)
     if len(named) > _GOALS_SHOWN:
         goals = "[goals.exactly(node, score) for node, score in target.items()]"
     else:
         each = [f"goals.exactly({network.name(node)}, {wanted[node]:.10g})" for node in named]
         goals = each[0] if len(named) == 1 else f"[{', '.join(each)}]"
-    options = {
-        **dict.fromkeys(request.measure.arguments(), True),
-        f"beta={request.beta!r}": request.beta < 1,
-        "pattern=pattern": rules.pattern is not None,
-        "symmetric=True": rules.symmetric,
-        "cost='relative'" if isinstance(rules.cost, str) else "cost=cost": rules.cost is not None,
-        f"bounds={rules.bounds}".replace("inf", "float('inf')"): rules.bounds is not None,
-        f"weight={network.weight!r}": network.weight != "weight",
-    }
-    given = "".join(f", {option}" for option, applies in options.items() if applies)
-    return f"reach_{request.measure.name}(network, {goals}{given})"
+    keywords = request.measure.arguments()
+    if request.beta < 1:
+        keywords.append(f"beta={request.beta!r}")
+    if rules.pattern is not None:
+        keywords.append("pattern=pattern")
+    if rules.symmetric:
+        keywords.append("symmetric=True")
+    if rules.cost is not None:
+        keywords.append("cost='relative'" if isinstance(rules.cost, str) else "cost=cost")
+    if rules.bounds is not None:
+        keywords.append(f"bounds={rules.bounds}".replace("inf", "float('inf')"))
+    if network.weight != "weight":
+        keywords.append(f"weight={network.weight!r}")
+    call = f"call reach_{request.measure.name}({', '.join(['network', goals, *keywords])})"
+    return Message("To leave their scores free, ", Suggestion("reach", {}, call))
