@@ -1,4 +1,4 @@
-# make demo | paper [MIRROR=DIR] | bench [MIRROR=DIR] | test | lint | setup
+# make demo | paper [MIRROR=DIR] | bench [MIRROR=DIR] | test | lint | docs | setup
 #    | test-slurm | test-lowest | test-conda | test-newest
 
 PYTHON ?= python3
@@ -13,7 +13,7 @@ PINS := $(firstword $(shell cat envs/requirements*.txt pyproject.toml | cksum))
 READY := .venv/ready-$(PINS)
 SLURM_PLUGIN := .venv/slurm-$(PINS)
 
-.PHONY: demo paper bench test lint test-slurm test-lowest test-conda test-newest setup
+.PHONY: demo paper bench test lint docs test-slurm test-lowest test-conda test-newest setup
 
 demo: $(READY)
 	@$(QUIETLY) reports/demo --cores $(CORES) --config run=demo
@@ -34,6 +34,9 @@ lint: $(READY)
 	PYTHONPATH=solver $(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+docs: $(READY)
+	$(BIN)/python -m scripts.flags
 
 test-slurm: $(SLURM_PLUGIN)
 	PYTHONPATH="$(abspath $(SLURM_PLUGIN))" bash tests/workflow/slurm/with-cluster.sh \

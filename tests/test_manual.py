@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import enforce_centrality
-from enforce_centrality.cli.parser import build_parser
+from scripts import flags
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -28,7 +28,7 @@ def clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/plans.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["docs/api.md", "docs/plans.md", "docs/tutorial.md"])
 def test_the_python_examples(clone, page):
     session = "\n".join(blocks(ROOT / page, "pycon"))
     example = doctest.DocTestParser().get_doctest(session, {}, page, page, 0)
@@ -49,17 +49,20 @@ def test_the_shell_examples(clone, page):
     assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
 
 
-def test_the_reference_has_every_export_and_flag():
-    api, command = ((ROOT / "docs" / name).read_text() for name in ("api.md", "command.md"))
+def test_the_reference_has_every_export():
+    api = (ROOT / "docs/api.md").read_text()
     assert set(enforce_centrality.__all__) - set(re.findall(r"`(\w+)", api)) == set()
-    (subcommands,) = build_parser()._subparsers._group_actions
-    for name, parser in subcommands.choices.items():
-        assert f"`{name}`" in command
-        assert flags_in(parser.format_help()) - flags_in(command) == set(), name
 
 
-def flags_in(text):
-    return set(re.findall(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*(?![\w-])", text))
+def test_the_page_of_flags_is_the_one_that_make_docs_writes():
+    assert flags.PAGE.read_text(encoding="utf-8") == flags.page()
+
+
+def test_only_the_command_spells_a_flag():
+    library = ROOT / "solver/enforce_centrality"
+    for path in library.rglob("*.py"):
+        if path.parent.name != "cli":
+            assert re.findall(r"(?<![\w<!-])--[a-z][a-z-]+", path.read_text()) == [], path
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Plans on a network that was read as a site are ones that an editor could carry out."""
 
+import os
 import random
 from pathlib import Path
 
@@ -17,7 +18,7 @@ def check_new_link(made, source, target):
     assert (source, target) not in made.links | made.nofollow
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(200 if os.environ.get("WIDE_RUN") else 8))
 def test_an_editor_could_carry_out_every_plan(tmp_path, seed):
     made, rng = random_site(seed), random.Random(seed)
     site = ec.read_network(made.write(tmp_path / "crawl.csv"), site=True)

@@ -172,7 +172,8 @@ def _details(request: PlanRequest, steps: Indices, pattern: Any) -> dict[str, li
         pairs = np.column_stack((sources, np.where(new == NO_NODE, old, new)))
         either_way = request.rules.symmetric or not network.directed
         details = details_of(network, pattern, pattern_edges(pattern), pairs, either_way)
-    if network.site is not None and (lost := np.flatnonzero(old != NO_NODE)).size:
+    lost = np.flatnonzero(old != NO_NODE)
+    if network.site is not None and lost.size:
         texts = dict(zip(lost.tolist(), network.site.texts(steps[lost, :2]), strict=True))
         for name in LinkText._fields:
             cells = [getattr(texts.get(at), name, None) or None for at in range(len(steps))]

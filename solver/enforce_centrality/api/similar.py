@@ -27,7 +27,9 @@ Vectors = Union[Mapping[Any, Any], "DataFrame", "Series"]
 
 # Vectors and similarities are handled in blocks of about this many numbers.
 _BLOCK_ENTRIES = 8_000_000
+# A message names this many nodes.
 _NAMES_SHOWN = 4
+# So many sources leave a plan a choice, and keep the pairs few enough for its joint bound.
 _NEAREST = 50
 
 
@@ -178,12 +180,10 @@ def _unit_vectors(vectors: Any) -> tuple[list[Hashable], NDArray[np.float32]]:
                 f"the column {text[0]!r} of the vectors must hold numbers; if it names the nodes, "
                 f"give frame.set_index({text[0]!r})"
             )
+        elif vectors.isna().any(axis=None):
+            rows = vectors.to_numpy(na_value=np.nan)
         else:
-            rows = (
-                vectors.to_numpy(na_value=np.nan)
-                if vectors.isna().any(axis=None)
-                else vectors.to_numpy()
-            )
+            rows = vectors.to_numpy()
     elif hasattr(vectors, "items"):
         labels, rows = [label for label, _ in vectors.items()], [row for _, row in vectors.items()]
     else:
@@ -194,12 +194,14 @@ def _unit_vectors(vectors: Any) -> tuple[list[Hashable], NDArray[np.float32]]:
         raise InputError("there are no vectors")
     units = np.zeros((len(labels), _vector(labels[0], rows[0]).size), dtype=np.float32)
     for unit, label, row in zip(units, labels, rows, strict=True):
-        if (vector := _vector(label, row)).size != unit.size:
+        vector = _vector(label, row)
+        if vector.size != unit.size:
             raise InputError(
                 f"the vector of node {label!r} has {counted(vector.size, 'number')}, but that of "
                 f"node {labels[0]!r} has {unit.size:,}"
             )
-        if not np.isfinite(largest := np.abs(vector).max()):
+        largest = np.abs(vector).max()
+        if not np.isfinite(largest):
             raise InputError(f"the vector of node {label!r} has a number that is NaN or infinite")
         if largest:
             vector = vector / largest

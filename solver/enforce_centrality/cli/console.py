@@ -14,7 +14,9 @@ from ..support.progress import log
 from ..support.wording import printable
 from .wording import worded
 
+# A shorter job shows no progress, which would only flicker.
 _QUIET_SECONDS = 0.5
+# The clock shows whole seconds, so it is redrawn twice as often.
 _TICK_SECONDS = 0.5
 _CLEAR_LINE = "\r\x1b[K"
 # A message has line breaks of its own only if it sets off a list or a command.

@@ -18,6 +18,7 @@ from ..support.messages import message_of
 from .options import read_side
 
 _GROUP, _FILE, _MATCH, _EACH = "group:", "file:", "match:", "each:"
+# A message names this many groups.
 _GROUPS_SHOWN = 8
 _TIMES = ("x", "X", "×")
 _LEVELS = {"--at-least": goals.at_least, "--at-most": goals.at_most, "--exactly": goals.exactly}

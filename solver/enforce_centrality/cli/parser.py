@@ -54,8 +54,8 @@ _GOALS = {
     "--floor": ("0.9x", "no node that the goals leave unnamed falls below this multiple"),
 }
 _OBJECTIVES = {
-    "--maximize": ("WHO", "the highest score within --budget or --per-node"),
-    "--minimize": ("WHO", "the lowest score within --budget or --per-node"),
+    "--maximize": ("WHO", "the highest score within --budget, --per-node or --per-target"),
+    "--minimize": ("WHO", "the lowest score within those limits"),
     "--lift": ("WHO", "the highest geometric mean of its members' gains, within those limits"),
 }
 
@@ -87,8 +87,7 @@ def build_parser() -> ArgumentParser:
     _add_output(reach)
     _add_goals(reach, has_objectives=False)
     _add_measure(reach, list(_MEASURES))
-    beta = "0.5 if unweighted, and in scale with the weights otherwise"
-    weights = _add_weights(reach, option_fields(WeightOptions), beta)
+    weights = _add_weights(reach, option_fields(WeightOptions))
     weights.add_argument(
         "--degrees",
         choices=["auto", "kept", "free"],
@@ -103,7 +102,7 @@ def build_parser() -> ArgumentParser:
         _add_output(solve)
         _add_target(solve)
         _add_measure(solve, [measure])
-        weights = _add_weights(solve, TARGET_OPTIONS, beta="1")
+        weights = _add_weights(solve, TARGET_OPTIONS)
         if measure == "pagerank":
             weights.add_argument(
                 "--loops",
@@ -198,7 +197,7 @@ def _add_groups(group: _ActionsContainer) -> None:
 
 def _add_change(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "the change",
+        "the change to try",
         "NETWORK may also be the folder of a result, which is then followed up: its measure and "
         "its goals are used, and its edits are looked for.",
     )
@@ -248,11 +247,14 @@ def _add_measure(parser: ArgumentParser, measures: list[str], required: bool = T
         add("--teleport", metavar="FILE[:COLUMN]", help="a list of nodes, perhaps with weights")
 
 
-def _add_weights(parser: ArgumentParser, options: Iterable[str], beta: str) -> _ActionsContainer:
+def _add_weights(parser: ArgumentParser, options: Iterable[str]) -> _ActionsContainer:
     """Which weights may change, how far and at what cost. Returns the group of flags."""
     group = parser.add_argument_group("the change of weights")
     add_options(group, WeightOptions, options)
-    text = f"in (0, 1]; a smaller value changes fewer edges, by more (default: {beta})"
+    text = (
+        "in (0, 1]; a smaller value changes fewer edges, by more (default: 1 for a target; for "
+        "goals, 0.5 if unweighted, and in scale with the weights otherwise)"
+    )
     group.add_argument("--beta", metavar="B", type=float, help=text)
     text = "the most that the certificate's error and gap may be (default: 1e-8)"
     group.add_argument("--tol", metavar="T", type=float, help=text)

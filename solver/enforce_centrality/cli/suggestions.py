@@ -24,6 +24,7 @@ _TARGET = {"--swap": 2} | dict.fromkeys(
 _WEIGHTS = {"--bounds": 2} | dict.fromkeys(("--beta", "--cost", "--tol", "--degrees"), 1)
 # A bound is weak if the plan costs this many times as much.
 _WEAK_BOUND = 10
+# Under these goals alone, a plan needs only new links.
 _RAISING = ("--at-least", "--top", "--floor")
 
 

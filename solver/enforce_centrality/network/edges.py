@@ -20,6 +20,7 @@ from scipy.sparse import coo_array, csr_array, issparse
 from ..errors import InputError
 from ..support.arrays import Indices, Vector
 
+# A mistyped label is compared with at most this many, so that its error comes at once.
 _LABELS_COMPARED = 20_000
 # A whole number as a program may spell it: 7.0, 1e+05 or 1,000. 007 is text, and 1.000 is unclear.
 _WHOLE = r"-?(?:0|[1-9]\d{0,30})"
@@ -115,10 +116,10 @@ def join_spellings(labels: list[str]) -> list[str]:
 
 def check_float_ids(ids: NDArray[np.floating], what: str) -> None:
     """Refuse ids that are stored as floats too large to tell neighbouring whole numbers apart."""
-    if (
-        ids.dtype.kind == "f"
-        and (largest := abs(ids).max(initial=0)) >= 2 / np.finfo(ids.dtype).eps
-    ):
+    if ids.dtype.kind != "f":
+        return
+    largest = abs(ids).max(initial=0)
+    if largest >= 2 / np.finfo(ids.dtype).eps:
         raise InputError(
             f"{what} holds ids as floats, which at {largest:.17g} have lost their last digits; "
             "store them as integers or as text"

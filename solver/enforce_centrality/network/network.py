@@ -68,6 +68,7 @@ NetworkLike: TypeAlias = Union[
 ]
 NodeValues: TypeAlias = Union[ArrayLike, Mapping[Any, float], "pandas.Series"]
 
+# A message names this many nodes.
 _NAMES_SHOWN = 8
 # The two directions of an undirected edge may differ by this fraction, from rounding.
 _ASYMMETRY = 1e-12

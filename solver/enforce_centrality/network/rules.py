@@ -175,7 +175,8 @@ def listed_costs(network: Network, listed: coo_array) -> csr_array:
 
 
 def _positive_costs(network: Network, costs: csr_array) -> csr_array:
-    if (bad := np.flatnonzero(~((costs.data > 0) & (costs.data < np.inf)))).size:
+    bad = np.flatnonzero(~((costs.data > 0) & (costs.data < np.inf)))
+    if bad.size:
         source, target = major_indices(costs)[bad[0]], costs.indices[bad[0]]
         raise InputError(
             f"a cost must be positive and finite, but {network.name(source)} → "

@@ -10,8 +10,10 @@ from .result import Result
 
 # A person can read this many edits, so fewer never count as too many.
 _MANY_EDITS = 50
-# An edit is tiny below this share of its weight, and unreasonable beyond this multiple of it.
-_TINY, _UNREASONABLE = 0.01, 20.0
+# An edit is tiny below this share of its weight, which is less than people round by.
+_TINY = 0.01
+# No one would multiply a weight by more than this.
+_UNREASONABLE = 20.0
 # The multiple that the advice allows instead.
 _MODERATE = 10.0
 # Weights are of different orders if the largest is this many times the smallest.
@@ -33,7 +35,8 @@ def advice_on(request: GoalRequest, result: Result) -> Advice | None:
     shares = changes[before > 0] / before[before > 0]
     drawbacks = _too_many(changes.size, shares, weights.size)
     is_many = bool(drawbacks)
-    if (largest := 1 + shares.max(initial=0)) > _UNREASONABLE:
+    largest = 1 + shares.max(initial=0)
+    if largest > _UNREASONABLE:
         drawbacks.append(f"multiplies a weight by {largest:,.0f}")
     if not drawbacks:
         return None
@@ -60,6 +63,7 @@ def _too_many(edits: int, shares: Vector, weights: int) -> list[str]:
         removed = np.count_nonzero(shares <= -1)
         zeros = f" and sets {removed:,} to zero" if removed else ""
         drawbacks.append(f"changes {shares.size:,} of the {weights:,} weights{zeros}")
-    if 2 * (tiny := np.count_nonzero(np.abs(shares) < _TINY)) > edits:
+    tiny = np.count_nonzero(np.abs(shares) < _TINY)
+    if 2 * tiny > edits:
         drawbacks.append(f"has {tiny:,} edits of less than {_TINY:.0%} among its {edits:,}")
     return drawbacks

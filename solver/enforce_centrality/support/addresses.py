@@ -66,7 +66,7 @@ def _normal_escape(found: re.Match[str]) -> str:
 def without_passwords(text: str) -> str:
     """Remove each password, with its user's name, from the addresses in a text.
 
-    >>> without_passwords("--top https://bob:s3cret@a.org/b=1")
-    '--top https://a.org/b=1'
+    >>> without_passwords("see https://bob:s3cret@a.org/b=1")
+    'see https://a.org/b=1'
     """
     return _CREDENTIALS.sub(r"\1", text) if "@" in text else text
