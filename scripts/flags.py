@@ -12,7 +12,8 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "flags.md"
 _HEAD = """\
 # Flags
 
-`make docs` writes this page from the command's parser. [The command](command.md) says how the flags go together.
+`make docs` writes this page from the command's parser.
+[The command](command.md) says how the flags go together.
 """
 
 
