@@ -1,6 +1,9 @@
 """Whatever the command does with a result, a Python caller can do."""
 
+import json
+import pydoc
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
 
 import networkx as nx
 import numpy as np
@@ -9,11 +12,18 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from enforce_centrality import (
+    GoalResult,
     InputError,
     NotConverged,
+    PlanResult,
+    Result,
+    TargetResult,
     enforce_katz,
     enforce_pagerank,
+    goals,
+    reach_katz,
     read_network,
+    relink_katz,
     verify,
 )
 from enforce_centrality.files import columns
@@ -47,6 +57,36 @@ def test_any_labels_are_saved_and_come_back_as_text(tmp_path, labels, texts):
     assert list(loaded.scores) == (texts or labels)
     assert (loaded.matrix != result.matrix).nnz == (loaded.delta != result.delta).nnz == 0
     assert (loaded.objective, loaded.optimality) == (pytest.approx(result.objective), "global")
+
+
+OWN_FIELDS = {
+    TargetResult: {"target", "r_hat", "gap_floor", "undercut", "multipliers"},
+    GoalResult: {"curvature", "undercut", "multipliers"},
+    PlanResult: {"edits", "bound"},
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "solve", "wanted"),
+    [
+        (TargetResult, enforce_katz, {0: 2.0}),
+        (GoalResult, reach_katz, goals.at_least(0, times=1.05)),
+        (PlanResult, relink_katz, goals.at_least(0, times=1.05)),
+    ],
+)
+def test_a_result_has_stores_and_describes_the_fields_of_its_question(
+    tmp_path, kind, solve, wanted
+):
+    result = solve(MATRIX, wanted, alpha=0.1)
+    result.save(tmp_path)
+    assert type(result) is type(verify(tmp_path)) is kind and isinstance(result, Result)
+    public = {name for name in vars(result) if not name.startswith("_")}
+    assert public - {field.name for field in fields(Result)} == OWN_FIELDS[kind]
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert not summary.keys() & (set().union(*OWN_FIELDS.values()) - OWN_FIELDS[kind])
+    assert ("beta" in summary) == (kind is not PlanResult)
+    described = pydoc.render_doc(kind)
+    assert all(f" {name} : " in described for name in public)
 
 
 def test_a_frame_is_saved_with_its_costs_from_any_thread(tmp_path):

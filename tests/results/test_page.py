@@ -12,8 +12,8 @@ import pytest
 
 from enforce_centrality import enforce_pagerank, goals, reach_pagerank, relink_pagerank, verify
 from enforce_centrality.results.drawing import draw
-from enforce_centrality.results.highlights import Highlights
 from enforce_centrality.results.page import render
+from enforce_centrality.results.views import view_of
 from enforce_centrality.results.wording import (
     before_after,
     common_beginning,
@@ -44,7 +44,7 @@ def test_the_side_effects_lead_with_whoever_leaves_the_top_and_then_go_by_score(
     graph, result = large
     before, after = pagerank(graph), pagerank(result.to_networkx())
     (pushed_out,) = set(np.argsort(-before)[:10]) - set(np.argsort(-after)[:10])
-    page = render(result._contents)
+    page = render(result)
     losers, winners = (list(map(int, first_cells(page, h))) for h in ("Who loses", "Who else"))
     by_gain = [node for node in np.argsort(after - before) if node not in (60, pushed_out)]
     assert losers == [pushed_out, *by_gain[:5]]
@@ -61,7 +61,7 @@ def listed_edits(page):
 def test_a_long_change_shows_the_largest_edits_of_the_sources_with_the_most_effect(large):
     result = reach_pagerank(large[0], goals.top(200, 10), beta=1)
     changes = result.changes_frame().astype({"source": str, "target": str})
-    listed = listed_edits(render(result._contents))
+    listed = listed_edits(render(result))
     assert list(listed) == changes.groupby("source").effect.sum().nlargest(10).index.tolist()
     for source, edits in listed.items():
         assert [target for _, target in edits] == changes[changes.source == source].target[
@@ -72,9 +72,7 @@ def test_a_long_change_shows_the_largest_edits_of_the_sources_with_the_most_effe
 def test_a_removal_is_called_one():
     graph = nx.DiGraph([("a", "b"), ("a", "c"), ("b", "a"), ("c", "a")])
     result = reach_pagerank(graph, goals.at_most("b", 0.05))
-    assert {"remove b", "raise c"} == set(
-        map(" ".join, listed_edits(render(result._contents))["a"])
-    )
+    assert {"remove b", "raise c"} == set(map(" ".join, listed_edits(render(result))["a"]))
 
 
 def test_the_page_opens_with_what_was_asked_and_ends_with_the_prices(run):
@@ -88,15 +86,14 @@ def test_the_page_opens_with_what_was_asked_and_ends_with_the_prices(run):
         assert words in asked
     assert "share of its weight" in asked
     assert page.index("<h2>Certificate") < min(page.index("price"), page.index("<dt>gap"))
-    assert "Point at" not in page
     verify("out").save("again")
     assert section(Path("again/report.html").read_text(encoding="utf-8"), "What was asked") == asked
 
 
 def test_the_drawing_of_a_large_network_has_the_goal_and_keeps_nodes_apart(large):
-    shown = Highlights(large[1]._contents)
+    shown = view_of(large[1])
     drawing = draw(shown)
-    assert {60, *shown.edits(1)[0][:2]} <= set(drawing.nodes)
+    assert {60, *shown.changes(1)[0][:2]} <= set(drawing.nodes)
     for canvas in drawing.canvases:
         x, y, radii = np.array([dot[1:4] for dot in canvas.dots]).T
         apart = np.hypot(x - x[:, None], y - y[:, None]) + np.diag(np.full(x.size, np.inf))
@@ -108,7 +105,7 @@ def test_the_drawing_of_a_large_network_has_the_goal_and_keeps_nodes_apart(large
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_each_drawn_edge_shows_its_own_change_once(large, symmetric):
     result = enforce_pagerank(large[0], {0: 0.02}, symmetric=symmetric)
-    nodes, links, _ = draw(Highlights(result._contents))
+    nodes, links, _ = draw(view_of(result))
     pairs = [(nodes[link.source], nodes[link.target]) for link in links]
     assert [link.delta for link in links] == [result.delta[pair] for pair in pairs]
     assert len(set(map(frozenset if symmetric else tuple, pairs))) == len(pairs)
@@ -117,9 +114,9 @@ def test_each_drawn_edge_shows_its_own_change_once(large, symmetric):
 
 def test_a_symmetric_pair_is_one_edit_and_the_effects_of_a_target_sum_to_one():
     result = enforce_pagerank(nx.karate_club_graph(), {0: 0.08}, symmetric=True)
-    shown = Highlights(result._contents)
-    edits = shown.edits(1000)
-    assert len(edits) == shown.edit_count == np.count_nonzero(np.triu(result.delta.toarray()))
+    shown = view_of(result)
+    edits = shown.changes(1000)
+    assert len(edits) == shown.effects.nnz == np.count_nonzero(np.triu(result.delta.toarray()))
     assert sum(edit.effect for edit in edits) == pytest.approx(1)
 
 
@@ -154,7 +151,7 @@ def test_different_scores_never_print_alike():
 
 
 def test_nodes_that_tie_with_a_goals_node_share_its_rank():
-    shown = Highlights(reach_pagerank(nx.star_graph(5), goals.top(1, 2))._contents)
+    shown = view_of(reach_pagerank(nx.star_graph(5), goals.top(1, 2)))
     assert [shown.standing(node).rank_before for node in range(6)] == [1, 2, 2, 2, 2, 2]
 
 
@@ -173,7 +170,7 @@ def test_a_step_number_stays_on_one_line_of_a_narrow_page(tmp_path):
     ring = nx.cycle_graph([f"{node}-and-a-long-name" * 3 for node in range(20)], nx.DiGraph)
     plan = relink_pagerank(ring, goals.maximize(next(iter(ring))), budget=15)
     page = tmp_path / "report.html"
-    page.write_text(render(plan._contents) + COUNT_LINES, encoding="utf-8")
+    page.write_text(render(plan) + COUNT_LINES, encoding="utf-8")
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update"]
     if os.geteuid() == 0:

@@ -11,8 +11,8 @@ import pytest
 
 import enforce_centrality as ec
 from enforce_centrality import goals
+from enforce_centrality.cli.provenance import provenance_of as of_command
 from enforce_centrality.results.folder import file_digest, summary_digest
-from enforce_centrality.results.provenance import Provenance
 
 HOME, BLOG, SALE = (f"https://bob:s3cret&'@a.org/{page}" for page in ("", "blog", "sale"))
 SITE = nx.DiGraph([(HOME, BLOG), (BLOG, HOME), (SALE, HOME), (BLOG, "x"), ("x", SALE)])
@@ -112,21 +112,26 @@ def test_a_network_that_python_read_is_stored_by_its_name(private, tmp_path):
     ],
 )
 def test_each_form_of_a_path_loses_its_folders(typed, stored):
-    command = Provenance(command=shlex.join(typed.split())).public().command
-    assert shlex.split(command) == stored.split()
+    command = of_command(typed.split()).public()["command"]
+    assert shlex.split(command)[1:] == stored.split()
 
 
-def test_an_earlier_folder_verifies_with_its_secrets_and_is_saved_without(tmp_path):
+@pytest.mark.parametrize(
+    ("label", "public"),
+    [("https://bob:s3cret@a.org/p9", "https://a.org/p9"), ("/blog/p9", "/blog/p9")],
+)
+def test_an_earlier_folder_verifies_with_its_secrets_and_is_saved_without(tmp_path, label, public):
     old = Path(shutil.copytree(Path(__file__).with_name("format-4-plan"), tmp_path / "old"))
     for path in (*old.glob("*.csv"), old / "summary.json"):
-        text = path.read_text().replace("p9", "https://bob:s3cret@a.org/p9")
-        path.write_text(text.replace("links.csv", "/home/bob/links.csv"))
+        text = path.read_text().replace("p9", label).replace("links.csv", "/home/bob/links.csv")
+        path.write_text(text.replace("--out ", "--out=/home/bob/"))
     summary = json.loads((old / "summary.json").read_text())
     summary["files"] = {name: file_digest(old / name) for name in summary["files"]}
     (old / "summary.json").write_text(json.dumps(summary | {"digest": summary_digest(summary)}))
     ec.verify(old).save(tmp_path / "new")
     assert holding(tmp_path / "new", "s3cret", "bob") == []
-    assert ec.verify(tmp_path / "new").goals[0].goal == "node 'https://a.org/p9' is in the top 3"
+    assert f"--top {public}=3" in provenance_of(tmp_path / "new")["command"]
+    assert ec.verify(tmp_path / "new").goals[0].goal == f"node '{public}' is in the top 3"
 
 
 def test_the_reading_and_the_skipped_rows_are_shown_and_kept(run):

@@ -13,7 +13,7 @@ import networkx as nx
 import pytest
 
 from enforce_centrality import InputError, compare, enforce_katz, goals, relink_katz, verify
-from enforce_centrality.results import comparison_folder, folder, page
+from enforce_centrality.results import folder, page
 
 RING = nx.cycle_graph(5, nx.DiGraph)
 STATES = [("missing", False), ("missing", True), ("empty", False), ("empty", True), ("full", True)]
@@ -62,7 +62,6 @@ def test_a_save_that_is_overtaken_fails(tmp_path, monkeypatch, saved, state, for
         return "the page"
 
     monkeypatch.setattr(page, "render", overtake)
-    monkeypatch.setattr(comparison_folder, "render_comparison", overtake)
     with pytest.raises(InputError, match="another save into it came first"):
         saved[slow].save(out, force=force)
     assert question_in(out) == quick

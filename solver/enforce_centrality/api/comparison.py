@@ -1,6 +1,6 @@
 """The public function that tries a change of the user's own, or follows up a result."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -16,13 +16,15 @@ from ..constraints.kinds import Lift, ResolvedGoal, resolve_goals
 from ..errors import InputError, NotConverged
 from ..files.tables.frames import checked_network
 from ..goals import Goal
-from ..network.edits import EditsLike, are_edits, listed_edits
+from ..network.edits import EditsLike, ListedEdit, are_edits, listed_edits
 from ..network.network import Network, NetworkLike, NodeValues
 from ..relink.plan import TOL
 from ..results.comparison import Comparison
 from ..results.follow_up import follow_up
-from ..results.result import Result, warn_if_directed
+from ..results.result import Result, in_node_order, warn_if_directed
+from ..results.weights import TargetResult
 from ..support.arrays import Vector
+from ..support.messages import message_of, option
 
 # The relative accuracy of new scores that are computed from the old ones.
 _ACCURACY = 1e-12
@@ -91,9 +93,9 @@ def compare(
     if isinstance(network, Result):
         if any(value is not None for value in (measure, *parameters.values())):
             raise InputError("a result is followed up under its own measure, so give no other")
-        new = _new_network(network._request.network, change, symmetric, weight)
+        new = _new_network(network._network, change, symmetric, weight)
         _check_read_alike(network, new)
-        return _followed_up(network, Alignment(network._request.network, new), wanted)
+        return _followed_up(network, Alignment(network._network, new), wanted)
     old = checked_network(network, weight)
     aligned = Alignment(old, _new_network(old, change, symmetric, weight))
     # A mapping may also name the nodes that are new.
@@ -109,18 +111,25 @@ def compare(
 
 def _check_read_alike(result: Result, new: Network) -> None:
     """A crawl that is not read as a site has other nodes, so that every page would seem to lose."""
-    reading = result._provenance.of(result._request.network).reading or {}
+    reading = result._provenance.of(result._network).reading or {}
     if reading.get("site") and new.format is not None and "site" not in new.format.reading:
         raise InputError(
             f"the result's network was read as a site, but {new.format.name} was not. Read it with "
-            "site=True, or with site=False to take each row as it is"
+            + option("site", True)
+            + ", or with "
+            + option("site", False)
+            + " to take each row as it is"
         )
 
 
 def _new_network(old: Network, change: Any, symmetric: bool, weight: Hashable | None) -> Network:
-    if not are_edits(change):
-        return checked_network(change, weight)
-    edits = listed_edits(change, "change")
+    if are_edits(change):
+        return with_edits(old, listed_edits(change, "change"), symmetric)
+    return checked_network(change, weight)
+
+
+def with_edits(old: Network, edits: Sequence[ListedEdit], symmetric: bool) -> Network:
+    """Return the network after the edits, and warn if they make an undirected one directed."""
     new = edited_network(old, edits, symmetric)
     warn_if_directed(old, any(len(edit.labels) > 1 for edit in edits), symmetric)
     return new
@@ -141,7 +150,7 @@ def _compared(
     try:
         carried = measure.carried_over(aligned.new, aligned.places)
     except InputError as error:
-        raise InputError(f"after the change, {error}") from None
+        raise InputError("after the change, " + message_of(error)) from None
     before, after = aligned.on_union(before, _new_scores(aligned, carried, before))
     for goal in goals:
         if isinstance(goal, Lift):
@@ -170,20 +179,19 @@ def _new_scores(aligned: Alignment, measure: Measure, before: Vector) -> Vector:
 
 def _followed_up(result: Result, aligned: Alignment, wanted: Goal | Iterable[Goal]) -> Comparison:
     """Compare under a result's own measure and goals, with multiples meant of its old scores."""
-    contents = result._contents
     # A PageRank target may hold only under the α that its shift gave.
-    measure = replace(contents.request.measure, alpha=result.alpha)
-    goals = (*contents.goals, *_resolved(aligned, wanted))
-    comparison = _compared(aligned, measure, contents.before, goals, result.tol)
+    measure = replace(result._request.measure, alpha=result.alpha)
+    goals = (*result._wanted, *_resolved(aligned, wanted))
+    comparison = _compared(aligned, measure, result._today, goals, result.tol)
     outcomes = comparison.goals
-    if not contents.goals:
-        after = comparison._after[: aligned.old.size]
-        outcomes += (_outcome_of_target(contents.target, contents.before, after, result.tol),)
-    return replace(comparison, goals=outcomes, _follow_up=follow_up(contents, aligned))
+    if isinstance(result, TargetResult):
+        outcomes += (_outcome_of_target(result, comparison._after[: aligned.old.size]),)
+    return replace(comparison, goals=outcomes, _follow_up=follow_up(result, aligned))
 
 
-def _outcome_of_target(target: Vector, before: Vector, after: Vector, tol: float) -> JudgedOutcome:
+def _outcome_of_target(result: TargetResult, after: Vector) -> JudgedOutcome:
     """Treat a target as one goal, whose value is the largest relative error of a score."""
+    target, before = in_node_order(result.target), result._today
     scale = np.maximum(target, target[target > 0].min())
     errors = [np.abs(scores - target) / scale for scores in (before, after)]
     worst = int(errors[1].argmax())
@@ -198,5 +206,5 @@ def _outcome_of_target(target: Vector, before: Vector, after: Vector, tol: float
         score_after=float(after[worst]),
         rank_before=None,
         rank_after=None,
-        holds=bool(errors[1][worst] <= tol),
+        holds=bool(errors[1][worst] <= result.tol),
     )

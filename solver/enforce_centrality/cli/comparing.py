@@ -6,18 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from ..api.comparison import compare as compare_networks
+from ..api.comparison import with_edits
 from ..comparison.alignment import Alignment
-from ..comparison.editing import edited_network
 from ..errors import InputError
 from ..files.edits import read_edits
 from ..network.network import Network
 from ..results.comparison import Comparison
-from ..results.comparison_folder import check_comparison_folder
+from ..results.comparison_view import ComparisonView
 from ..results.folder import check_free
-from ..results.result import warn_if_directed
-from ..results.standings import TOP, Standings
+from ..results.saving import check_comparison_folder
+from ..results.standings import TOP, score_texts
 from ..results.verification import verify
-from ..results.wording import common_beginning
 from ..support.progress import progress
 from ..support.wording import counted
 from . import printing
@@ -27,8 +26,12 @@ from .options import MEASURE_FLAGS, measure_of, read_side
 from .reading import read
 from .rereading import read_as_stored
 
+# The exit code if a goal does not hold.
 GOAL_FAILS = 5
-_MOVERS_SHOWN, _OPEN_EDITS_SHOWN = 5, 10
+# The winners and the losers get this many lines each, so that all fits on a screen.
+_MOVERS_SHOWN = 5
+# This many open edits give an idea of what is left, and edits.csv has the rest.
+_OPEN_EDITS_SHOWN = 10
 
 
 def compare(args: Namespace) -> int:
@@ -43,19 +46,16 @@ def compare(args: Namespace) -> int:
         comparison = _follow_up(args) if Path(args.network).is_dir() else _compare(args)
         if args.out is not None:
             comparison.save(args.out, force=args.force)
-    shown = comparison._standings(common_beginning(comparison._texts))
-    for finding in comparison._findings(shown):
+    view = ComparisonView(comparison)
+    for finding in view.findings():
         printing.print_line(finding)
-    _print_open_edits(comparison, shown)
-    printing.print_goal_rows(shown)
-    _print_movers(shown, "winners", 1, "enter")
-    _print_movers(shown, "losers", -1, "leave")
-    ending = [
-        comparison._verdict(shown),
-        f"The tables and the page are in {args.out}." if args.out else "",
-    ]
-    if any(ending):
-        printing.print_line(" ".join(filter(None, ending)))
+    _print_open_edits(view)
+    printing.print_goals(view)
+    _print_movers(view, "winners", 1, "enter")
+    _print_movers(view, "losers", -1, "leave")
+    saved = f"The tables and the page are in {args.out}." if args.out else ""
+    if view.verdict or saved:
+        printing.print_line(f"{view.verdict} {saved}".strip())
     return 0 if comparison.holds else GOAL_FAILS
 
 
@@ -93,31 +93,27 @@ def _follow_up(args: Namespace) -> Comparison:
 
 
 def _edited(args: Namespace, old: Network) -> Network:
-    edits = read_side(read_edits, args.changes, old, args)
-    new = edited_network(old, edits, args.symmetric)
-    warn_if_directed(old, any(len(edit.labels) > 1 for edit in edits), args.symmetric)
-    return new
+    return with_edits(old, read_side(read_edits, args.changes, old, args), args.symmetric)
 
 
-def _print_movers(shown: Standings, heading: str, sign: int, crossing: str) -> None:
+def _print_movers(view: ComparisonView, heading: str, sign: int, crossing: str) -> None:
     """Print the winners or the losers, and say why if one's score moved the other way."""
-    if not (movers := shown.side_effects(_MOVERS_SHOWN, sign, shown.named)):
+    if not (movers := view.side_effects(_MOVERS_SHOWN, sign, view.named)):
         return
     if any(sign * (row.after - row.before) <= 0 for row in movers):
         heading += f", first those that {crossing} the top {TOP}"
-    print(f"{'other ' if shown.named else ''}{heading}:")
-    printing.print_standings(movers)
+    print(f"{'other ' if view.named else ''}{heading}:")
+    printing.print_standings(movers, score_texts(movers))
 
 
-def _print_open_edits(comparison: Comparison, shown: Standings) -> None:
-    if (follow_up := comparison._follow_up) is None:
+def _print_open_edits(view: ComparisonView) -> None:
+    if view.follow_up is None:
         return
-    rows = [row for row in follow_up.rows(shown.name) if row[-1] != "made"]
+    table = view.follow_up.table(view.name)
+    rows = [row for row in zip(*table.values(), strict=True) if row[-1] != "made"]
     printing.print_rows(
-        [
-            (f"{kind} {source} → {f'{old} to ' if old else ''}{target}", status)
-            for kind, source, target, old, status in rows[:_OPEN_EDITS_SHOWN]
-        ]
+        (f"{kind} {source} → {f'{old} to ' if old else ''}{target}", status)
+        for kind, source, target, old, status in rows[:_OPEN_EDITS_SHOWN]
     )
     if (more := len(rows) - _OPEN_EDITS_SHOWN) > 0:
         print(f"  and {counted(more, 'more edit')}, which --out lists in edits.csv")

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from ..api.explanation import explain as explain_node
 from ..goals import maximize
+from ..results.tables import step_table
 from ..results.wording import figure, percent_change
 from ..support.progress import progress
 from ..support.wording import counted
@@ -40,13 +41,8 @@ def explain(args: Namespace) -> None:
     ):
         print(f"{heading}:{'' if edits.scores.size else ' none'}")
         arrow = "↔" if args.symmetric else "→"
+        ends = step_table(edits.steps, network.label)
         print_rows(
-            [
-                (
-                    f"{network.label(step[0])} {arrow} {network.label(max(step[1:]))}",
-                    f"score {figure(score)}",
-                    percent_change(why.score, score),
-                )
-                for step, score in zip(edits.steps, edits.scores, strict=True)
-            ]
+            (f"{tail} {arrow} {head}", f"score {figure(score)}", percent_change(why.score, score))
+            for tail, head, score in zip(ends["source"], ends["target"], edits.scores, strict=True)
         )

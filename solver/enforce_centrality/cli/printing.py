@@ -1,19 +1,18 @@
 """What the commands print about a result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import isnan
 
 from ..constraints.kinds import Lift
 from ..relink.plan import Edit
-from ..results.contents import Contents
-from ..results.goals import GoalContents
-from ..results.highlights import Highlights
-from ..results.plans import PlanContents
 from ..results.standings import FEW_GOALS, Standing, Standings, score_texts
+from ..results.views import PlanView, ResultView, WeightView
 from ..results.wording import before_after, figure, move
 from ..support.wording import counted, printable
 
-_EDITS_SHOWN = 10
+# This many changes of weight give an idea of the answer, and changes.csv has the rest.
+_CHANGES_SHOWN = 10
+# A plan is listed whole if it fits on a screen.
 _STEPS_SHOWN = 30
 # Of many goals, this many are listed.
 _GOALS_SHOWN = 10
@@ -23,97 +22,74 @@ _GOALS_FOLLOWED = 3
 _WIDEST_PADDING = 48
 
 
-def print_goals(contents: Contents) -> None:
-    """The goals of a result, with the scores and ranks before and after."""
-    shown = Highlights(contents)
-    # A plan has no multipliers, so nothing is known of whether its goals bind.
-    print_goal_rows(shown, has_prices=isinstance(contents, GoalContents))
-    if len(shown.goals) > FEW_GOALS:
-        print(shown.summary())
-
-
-def print_goal_rows(shown: Standings, has_prices: bool = False) -> None:
+def print_goals(view: Standings) -> None:
     """Each goal with its nodes. Of many goals it is only the first, after those that fail."""
-    goals = shown.goals
+    goals = view.goals
     if len(goals) > _GOALS_SHOWN:
-        goals = sorted(goals, key=lambda goal: getattr(goal.outcome, "holds", True))[:FEW_GOALS]
+        goals = sorted(goals, key=lambda goal: goal.holds)[:FEW_GOALS]
     scores = score_texts(row for goal in goals for row in goal.standings)
     for goal in goals:
-        remark = ""
-        if not getattr(goal.outcome, "holds", True):
-            remark = " (does not hold)"
-        elif has_prices and not goal.outcome.binds:
+        remark = "" if goal.holds else " (does not hold)"
+        # Only a change of weights has multipliers, which say whether a goal binds.
+        if isinstance(view, WeightView) and not goal.outcome.binds:
             remark = " (does not bind)"
         print_line(f"goal: {goal.wish}{remark}")
         print_standings(goal.standings, scores)
-    if more := len(shown.goals) - len(goals):
+    if more := len(view.goals) - len(goals):
         print(f"and {counted(more, 'more goal')}")
+    if isinstance(view, ResultView) and len(view.goals) > FEW_GOALS:
+        print(view.summary())
 
 
-def print_standings(rows: Sequence[Standing], scores: dict[Standing, str] | None = None) -> None:
+def print_standings(rows: Sequence[Standing], scores: dict[Standing, str]) -> None:
     """Nodes or groups, each with its score and its rank before and after."""
-    scores = scores or score_texts(rows)
     print_rows(
-        [
-            (
-                row.name,
-                f"score {scores[row]}",
-                row.remark or f"rank {move(row.rank_before, row.rank_after)}",
-            )
-            for row in rows
-        ]
+        (it.name, f"score {scores[it]}", it.remark or f"rank {move(it.rank_before, it.rank_after)}")
+        for it in rows
     )
 
 
-def print_counts(contents: Contents) -> None:
+def print_counts(view: WeightView) -> None:
     """How many weights changed."""
-    raised, lowered = contents.counts.values()
-    is_paired = contents.goals and contents.symmetric and raised + lowered
+    raised, lowered = view.counts
+    is_paired = view.goals and view.symmetric and raised + lowered
     both = ", counting both directions" if is_paired else ""
     print(f"changed {counted(raised + lowered, 'weight')}: {raised:,} up, {lowered:,} down{both}")
 
 
-def print_edits(contents: Contents) -> None:
+def print_changes(view: WeightView) -> None:
     """The largest changes of weight, in the user's labels."""
-    shown = Highlights(contents)
-    edits = shown.edits(_EDITS_SHOWN, by_size=True)
+    changes = view.changes(_CHANGES_SHOWN, by_size=True)
     print_rows(
-        [
-            (shown.edge(e.source, e.target), f"weight {before_after(e.before, e.after)}")
-            for e in edits
-        ]
+        (view.edge(it.source, it.target), f"weight {before_after(it.before, it.after)}")
+        for it in changes
     )
-    if more := shown.edit_count - len(edits):
+    if more := view.effects.nnz - len(changes):
         print(f"  and {counted(more, 'smaller edit')}, in changes.csv")
 
 
-def print_steps(contents: PlanContents) -> None:
+def print_steps(view: PlanView) -> None:
     """The edits of a plan in order, each with the scores and ranks once it is made."""
-    shown, result = Highlights(contents), contents.result
-    followed = [at for at, goal in enumerate(contents.goals) if not goal.is_safeguard]
-    is_lift = isinstance(contents.request.objective, Lift)
-    is_for_many = is_lift or len(followed) > _GOALS_FOLLOWED
-    steps, rows = result.edits[:_STEPS_SHOWN], []
-    for number, edit in enumerate(steps):
-        words = shown.step(contents.plan.steps[number], contents.request.rules.unit)
-        row = [f"{number + 1:{len(str(len(steps)))}}. {words}"]
-        if is_for_many:
-            row.append(_served(shown, edit))
-        else:
-            row += [_progress(edit, goal) for goal in followed]
-        rows.append(row)
+    followed = [at for at, goal in enumerate(view.request.goals) if not goal.is_safeguard]
+    is_for_many = isinstance(view.request.objective, Lift) or len(followed) > _GOALS_FOLLOWED
+    edits, rows = view.result.edits[:_STEPS_SHOWN], []
+    for at, edit in enumerate(edits):
+        progress = [_served(view, edit)] if is_for_many else [_progress(edit, g) for g in followed]
+        rows.append([f"{at + 1:{len(str(len(edits)))}}. {view.step(view.steps[at])}", *progress])
     if rows:
         print("plan:")
     print_rows(rows)
-    if more := len(result.edits) - len(rows):
+    if more := len(view.steps) - len(rows):
         print(f"  and {counted(more, 'more edit')}, in plan.csv")
+    if view.caveat:
+        print(view.caveat)
 
 
-def _served(shown: Highlights, edit: Edit) -> str:
+def _served(view: PlanView, edit: Edit) -> str:
     """The score of the node that the step is for, which is named unless it is the link's target."""
     if edit.serves is None or isnan(edit.served_score):
         return ""
-    name = shown.name(shown.request.network.index(edit.serves))
+    name = view.name(view.request.network.index(edit.serves))
     whose = "" if edit.serves == edit.target else f" of {name}"
     return f"score{whose} {figure(edit.served_score)}"
 
@@ -126,32 +102,18 @@ def _progress(edit: Edit, goal: int) -> str:
     return f"score {figure(edit.scores[goal])}{rank}"
 
 
-def print_certificate(contents: Contents) -> None:
+def print_certificate(view: ResultView) -> None:
     """α, the objective, and how far the answer may be from what was asked and from the optimum."""
-    result = contents.result
-    print(f"alpha      {result.alpha!r}")
-    print(f"objective  {contents.spelt(result.objective)}")
-    print(f"error      {result.error:.1e}")
-    for name, value in contents.figures():
+    result = view.result
+    for name, value in (("alpha", repr(result.alpha)), *view.figures(), ("tol", f"{result.tol:g}")):
         print(f"{name:<11}{value}")
-    print(f"tol        {result.tol:g}")
-    print_caveat(contents)
+    if view.caveat:
+        print(view.caveat)
 
 
-def print_options(contents: Contents) -> None:
-    """Every option that the claim depends on."""
-    for heading, text in contents.options(contents.labels.__getitem__):
-        print_line(f"{heading}: {text}")
-
-
-def print_caveat(contents: Contents) -> None:
-    """What the certificate leaves open, if it proves less than usual."""
-    if contents.caveat:
-        print(contents.caveat)
-
-
-def print_rows(rows: Sequence[Sequence[str]]) -> None:
-    rows = [list(map(printable, row)) for row in rows]
+def print_rows(table: Iterable[Sequence[str]]) -> None:
+    """Print an indented table with aligned columns."""
+    rows = [list(map(printable, row)) for row in table]
     widths = [min(max(map(len, column)), _WIDEST_PADDING) for column in zip(*rows, strict=True)]
     for row in rows:
         print_line("  " + "   ".join(map(str.ljust, row, widths)))

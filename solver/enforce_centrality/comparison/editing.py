@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..network.edits import ListedEdit, unguarded
 from ..network.network import Network
 from ..support.arrays import with_data
+from ..support.messages import message_of
 from ..support.progress import log
 
 # What is left of a weight counts as nothing below this share of it.
@@ -28,7 +29,7 @@ def edited_network(network: Network, edits: Iterable[ListedEdit], symmetric: boo
         try:
             editor.make(edit)
         except InputError as error:
-            raise InputError(f"{edit.place}: {error}") from None
+            raise InputError(f"{edit.place}: " + message_of(error)) from None
     return editor.network()
 
 

@@ -2,7 +2,7 @@
 
 1. `neighbourhood` chooses what to draw: the edits with the most effect, and what is near them.
 2. `layout_of` places those few nodes by stress majorisation. networkx has such a layout, but
-   importing it and its optimiser would be a quarter of a small job's time.
+   importing it and its optimiser would add a third to a small job's time.
 3. `_canvas` fits the layout to a wide canvas and to a phone's, and finds room for the names.
 """
 
@@ -12,65 +12,59 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from ..support.arrays import Vector
-from .contents import Contents
-from .highlights import Highlights
+from .views import ResultView, WeightChange
 from .wording import shortened
 
+# A network of up to this many nodes is drawn whole.
 _WHOLE_UP_TO = 40
-_NAMED_NODES = 8
-_EDITED_NODES = 26
-_NEAR_NODES = 6
-_EDITS = 60
+# Such a drawing has this many edits at most, beyond which it is all lines.
 _WHOLE_EDITS = 400
+# Of a larger network, this many edits with the most effect are considered.
+_EDITS = 60
+# Its drawing begins with this many of the nodes that goals name.
+_NAMED_NODES = 8
+# The ends of edits fill it up to this many nodes, whose names still fit.
+_EDITED_NODES = 26
+# This many neighbours show where the edits lie.
+_NEAR_NODES = 6
+# So many heavy edges at a node show how the parts hang together; all would hide the edits.
 _OTHER_EDGES_A_NODE = 2
 
 
-class DrawnEdge(NamedTuple):
-    """An edge between two of the chosen nodes, by their places among those. Δ is 0 if unchanged."""
-
-    source: int
-    target: int
-    before: float
-    after: float
-    delta: float = 0.0
-    effect: float = 0.0
-
-
-def neighbourhood(shown: Highlights) -> tuple[list[int], list[DrawnEdge]]:
-    """The nodes to draw, and the edges between them. A small network is drawn whole."""
-    matrix = shown.request.network.matrix
+def neighbourhood(view: ResultView) -> tuple[list[int], list[WeightChange]]:
+    """The nodes to draw, and the edges between them, whose ends are places among those nodes."""
+    matrix = view.request.network.matrix
     is_whole = matrix.shape[0] <= _WHOLE_UP_TO
-    edits = shown.edits(_WHOLE_EDITS if is_whole else _EDITS)
+    edits = view.changes(_WHOLE_EDITS if is_whole else _EDITS)
     if not (edits or is_whole):
         return [], []
-    nodes = list(range(matrix.shape[0])) if is_whole else shown.named[:_NAMED_NODES]
+    nodes = list(range(matrix.shape[0])) if is_whole else view.named[:_NAMED_NODES]
     for edit in edits:
         new = [node for node in {edit.source, edit.target} if node not in nodes]
         if len(nodes) + len(new) <= _EDITED_NODES:
             nodes += new
     if not is_whole:
-        nodes += _near(shown, nodes)
+        nodes += _near(view, nodes)
     places = {node: place for place, node in enumerate(nodes)}
     edited = [
-        DrawnEdge(places[edit.source], places[edit.target], *edit[2:])
+        edit._replace(source=places[edit.source], target=places[edit.target])
         for edit in edits
         if edit.source in places and edit.target in places
     ]
     drawn = {link[:2] for link in edited}
-    if shown.contents.symmetric:
-        drawn |= {(j, i) for i, j in drawn}
+    matrices = matrix, view.result.matrix, view.result.delta
+    before, after, delta = (each[nodes][:, nodes].toarray() for each in matrices)
     others = [
-        link
-        for link in _links(shown.contents, nodes)
-        if link[:2] not in drawn and not (shown.contents.symmetric and link.source > link.target)
+        WeightChange(i, j, before[i, j], after[i, j], delta[i, j])
+        for i, j in np.argwhere(np.triu(before) if view.symmetric else before).tolist()
+        if (i, j) not in drawn and not (view.symmetric and (j, i) in drawn)
     ]
-    # The heaviest few of each node show how the parts hang together; all would hide the edits.
     return nodes, _heaviest(others, len(nodes) if is_whole else _OTHER_EDGES_A_NODE) + edited[::-1]
 
 
-def _near(shown: Highlights, nodes: list[int]) -> list[int]:
+def _near(view: ResultView, nodes: list[int]) -> list[int]:
     """The neighbours that touch most of these nodes; among equals, those that score highest."""
-    matrix, scores = shown.request.network.matrix, shown.contents.after
+    matrix, scores = view.request.network.matrix, view.after
     chosen = np.zeros(scores.size, dtype=bool)
     chosen[nodes] = True
     entering = np.flatnonzero(chosen[matrix.indices])
@@ -80,17 +74,9 @@ def _near(shown: Highlights, nodes: list[int]) -> list[int]:
     return others[np.lexsort((-scores[others], -touches))][:_NEAR_NODES].tolist()
 
 
-def _links(contents: Contents, nodes: list[int]) -> list[DrawnEdge]:
-    """Today's edges between the nodes."""
-    matrices = contents.request.network.matrix, contents.result.matrix, contents.result.delta
-    before, after, delta = (matrix[nodes][:, nodes].toarray() for matrix in matrices)
-    pairs = np.argwhere(before).tolist()
-    return [DrawnEdge(i, j, before[i, j], after[i, j], delta[i, j]) for i, j in pairs]
-
-
-def _heaviest(links: list[DrawnEdge], each: int) -> list[DrawnEdge]:
+def _heaviest(links: list[WeightChange], each: int) -> list[WeightChange]:
     """Keep a link while one of its ends has fewer than `each`."""
-    kept: list[DrawnEdge] = []
+    kept: list[WeightChange] = []
     ends: list[int] = []
     for link in sorted(links, key=lambda link: -link.before):
         if min(ends.count(link.source), ends.count(link.target)) < each:
@@ -101,12 +87,15 @@ def _heaviest(links: list[DrawnEdge], each: int) -> list[DrawnEdge]:
 
 # An edge that is not edited is this much longer, so that edits which belong together lie together.
 _PLAIN_LENGTH = 1.4
+# So few nodes settle within this many rounds of majorisation.
 _STRESS_ROUNDS = 200
+# Crowded nodes are pushed apart this many times.
 _SPREAD_ROUNDS = 60
+# The edge of a canvas leaves this much room for a name.
 _MARGIN = 34
 
 
-def layout_of(size: int, links: list[DrawnEdge]) -> Vector:
+def layout_of(size: int, links: list[WeightChange]) -> Vector:
     """Points about as far apart as the nodes are in the graph, with the longest axis first.
 
     Majorisation lowers the stress Σ(‖xᵢ − xⱼ‖/dᵢⱼ − 1)², from classical scaling as a start.
@@ -142,7 +131,7 @@ def _fill_canvas(layout: Vector, size: Vector) -> Vector:
     return points
 
 
-def _distances(size: int, links: list[DrawnEdge]) -> Vector:
+def _distances(size: int, links: list[WeightChange]) -> Vector:
     joined = np.zeros((size, size))
     for link in links:
         joined[link.source, link.target] = 1 if link.delta else _PLAIN_LENGTH
@@ -154,10 +143,15 @@ def _distances(size: int, links: list[DrawnEdge]) -> Vector:
 
 # Width, height and the longest name, for each canvas.
 _CANVASES = {"wide": (800, 520, 26), "narrow": (360, 560, 16)}
+# Fewer nodes than this get a lower canvas.
 _FULL_AT_NODES = 20
+# The width and the height of a letter.
 _LETTER = np.array([7, 14])
+# A bold letter is this much wider.
 _BOLD = 1.15
+# The sides of a node that its name may take, in the order of preference.
 _SIDES = np.array([(0, 1), (0, -1), (-1, 0), (1, 0)])
+# An arc leaves the straight line by this share of its length.
 _BEND = 0.12
 
 
@@ -177,7 +171,7 @@ class Canvas(NamedTuple):
     kind: str
     size: tuple[int, int]
     dots: list[Dot]
-    paths: list[tuple[DrawnEdge, str]]
+    paths: list[tuple[WeightChange, str]]
     names: list[tuple[str, float, float, str]]
 
 
@@ -185,41 +179,38 @@ class Drawing(NamedTuple):
     """The same nodes and links on each canvas."""
 
     nodes: list[int]
-    links: list[DrawnEdge]
+    links: list[WeightChange]
     canvases: list[Canvas]
 
 
-def draw(shown: Highlights) -> Drawing | None:
+def draw(view: ResultView) -> Drawing | None:
     """The neighbourhood of the edits, or None for a large network with no edits."""
-    nodes, links = neighbourhood(shown)
+    nodes, links = neighbourhood(view)
     if not nodes:
         return None
     layout = layout_of(len(nodes), links)
-    return Drawing(nodes, links, [_canvas(kind, shown, nodes, links, layout) for kind in _CANVASES])
+    return Drawing(nodes, links, [_canvas(kind, view, nodes, links, layout) for kind in _CANVASES])
 
 
 def _canvas(
-    kind: str, shown: Highlights, nodes: list[int], links: list[DrawnEdge], layout: Vector
+    kind: str, view: ResultView, nodes: list[int], links: list[WeightChange], layout: Vector
 ) -> Canvas:
     width, height, name_length = _CANVASES[kind]
     height = round(height * np.clip(np.sqrt(len(nodes) / _FULL_AT_NODES), 0.55, 1))
     size = np.array([width, height])
     points = _fill_canvas(layout if kind == "wide" else layout[:, ::-1], size)
-    scores = shown.contents.after[nodes]
+    scores = view.after[nodes]
     radii = 3.5 + 8 * np.sqrt(scores / (scores.max() or 1))
-    sides = [side.nodes for goal in shown.contents.goals for side in goal.members.values()]
-    roles = [
-        "named" if node in shown.named else "member" if any(node in s for s in sides) else ""
-        for node in nodes
-    ]
-    dots = [Dot(*dot) for dot in zip(nodes, *points.T, radii, roles, strict=True)]
-    bend = 0 if shown.contents.symmetric else _BEND
+    roles = dict.fromkeys(view.members(), "member") | dict.fromkeys(view.named, "named")
+    places = zip(nodes, *points.T, radii, strict=True)
+    dots = [Dot(node, x, y, radius, roles.get(node, "")) for node, x, y, radius in places]
+    bend = 0 if view.symmetric else _BEND
     paths = [(link, _path(link, points, radii, bend)) for link in links]
-    names = shortened([shown.name(node) for node in nodes], name_length)
+    names = shortened([view.name(node) for node in nodes], name_length)
     return Canvas(kind, (width, height), dots, paths, _place_names(names, dots, links, size))
 
 
-def _path(link: DrawnEdge, points: Vector, radii: Vector, bend: float) -> str:
+def _path(link: WeightChange, points: Vector, radii: Vector, bend: float) -> str:
     """An arc, so that the two directions of a pair part, which ends at the rim of its target."""
     start, end, radius = points[link.source], points[link.target], radii[link.target]
     if link.source == link.target:
@@ -233,7 +224,7 @@ def _path(link: DrawnEdge, points: Vector, radii: Vector, bend: float) -> str:
 
 
 def _place_names(
-    names: list[str], dots: list[Dot], links: list[DrawnEdge], size: Vector
+    names: list[str], dots: list[Dot], links: list[WeightChange], size: Vector
 ) -> list[tuple[str, float, float, str]]:
     """Each name that fits beside its node, away from the edits, and covers no name or node."""
     points = np.array([(dot.x, dot.y) for dot in dots])

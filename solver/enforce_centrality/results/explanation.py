@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from ..centrality.derivatives import ScoredNetwork
 from ..network.network import Network
 from ..relink.single import SingleEdits
 from ..support.arrays import Indices, highest, unit_vector
-from .result import label_index
-from .standings import LEAST_LEAD
+from .tables import LEAST_LEAD, label_index
+from .wording import figure
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+# A notebook shows this many rows of each table.
 _ROWS_SHOWN = 10
 
 
@@ -103,16 +105,12 @@ class Explanation:
 
     def _summary(self) -> str:
         """The score, the rank and the gap in words."""
-        from .wording import figure
-
         text = f"node {self.node!r} has the score {figure(self.score)} and rank {self.rank:,}"
         if self.ahead is None:
             return text
         return f"{text}; it is {figure(self.gap)} behind {self.ahead!r}"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
         tables = {
             "Where its score comes from": self.sources_frame(),
             "New links that would raise it most": self.additions_frame(),

@@ -25,6 +25,7 @@ from secrets import token_hex
 from typing import Any, NoReturn
 
 from ..errors import InputError
+from ..support.messages import option
 
 SUMMARY = "summary.json"
 PROOF = "proof.npz"
@@ -64,7 +65,8 @@ def check_free(out: Path, force: bool) -> None:
     if not blocking.is_dir():
         raise InputError(f"{blocking} is a file, but a result needs a folder")
     if not force and out.exists() and not all(_SCRATCH.fullmatch(it.name) for it in out.iterdir()):
-        raise InputError(f"{out} is not empty; choose another folder, or give --force (force=True)")
+        advice = "choose another folder, or give " + option("force", True)
+        raise InputError(f"{out} is not empty; " + advice)
 
 
 def check_spared(read: Path, out: Path, further: Iterable[str]) -> None:

@@ -1,9 +1,7 @@
 """Which edits of a stored result a newer network has."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,8 +11,9 @@ from ..comparison.editing import padded
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, major_indices, sample
 from ..support.wording import all_of, counted
-from .contents import Contents
-from .plans import PlanContents
+from .plans import PlanResult
+from .result import Result
+from .tables import Namer, Table, step_table
 
 # A weight counts as the planned one, or as the old one, within this share of the planned change.
 # People round the weights that they type.
@@ -27,8 +26,6 @@ class FollowUp:
 
     A step is a source, an old target and a new target. `planned` stores the pairs that are edited.
     """
-
-    HEADINGS: ClassVar = ["edit", "source", "target", "old_target", "status"]
 
     kinds: list[str]
     steps: Indices
@@ -51,24 +48,19 @@ class FollowUp:
         planned = counted(len(self.statuses), "planned edit")
         return f"Of {planned}, {all_of(parts)}."
 
-    def rows(self, label: Callable[[int], Any]) -> list[list[Any]]:
-        """A row for each edit under `HEADINGS`, with its nodes as `label` gives them."""
-        rows = []
-        for kind, step, status in zip(self.kinds, self.steps.tolist(), self.statuses, strict=True):
-            source, old, new = step
-            ends = (source, old, NO_NODE) if new == NO_NODE else (source, new, old)
-            rows.append([kind, *(None if end == NO_NODE else label(end) for end in ends), status])
-        return rows
+    def table(self, name: Namer) -> Table:
+        """edits.csv, which has a row for each edit."""
+        return {"edit": self.kinds, **step_table(self.steps, name), "status": self.statuses}
 
 
-def follow_up(contents: Contents, aligned: Alignment) -> FollowUp:
+def follow_up(result: Result, aligned: Alignment) -> FollowUp:
     """Return what became of the edits of a result, whose network is the old one of the two."""
-    planned = padded(contents.result.matrix, aligned.union.size) - aligned.union.matrix
+    planned = padded(result.matrix, aligned.union.size) - aligned.union.matrix
     unit = None
-    if isinstance(contents, PlanContents):
-        unit = contents.request.rules.unit
-        kinds, steps = [edit.kind for edit in contents.result.edits], contents.plan.steps
-        statuses = _statuses_of_steps(aligned, steps, unit, contents.symmetric)
+    if isinstance(result, PlanResult):
+        unit = result._request.rules.unit
+        kinds, steps = [edit.kind for edit in result.edits], result._plan.steps
+        statuses = _statuses_of_steps(aligned, steps, unit, result._request.rules.symmetric)
     else:
         sources, targets = major_indices(planned), planned.indices
         steps = np.column_stack((sources, np.full(planned.nnz, NO_NODE), targets))
@@ -85,7 +77,7 @@ def follow_up(contents: Contents, aligned: Alignment) -> FollowUp:
         steps=steps,
         statuses=statuses,
         planned=csr_array(planned),
-        has_whole_links=isinstance(contents, PlanContents),
+        has_whole_links=isinstance(result, PlanResult),
         unit=unit,
     )
 

@@ -6,7 +6,9 @@ from scipy.sparse import coo_matrix, csr_array
 from ..support.arrays import Indices, Mask
 
 
-def cut_off(before: csr_array, after: csr_array, stays: Mask | None = None) -> Indices:
+def cut_off(
+    before: csr_array, after: csr_array, delta: csr_array, stays: Mask | None = None
+) -> Indices:
     """Return the nodes of each strong component that had a link from outside it, and has none now.
 
     That is a node that loses its last incoming link, or a cycle that loses the last link into it.
@@ -15,6 +17,8 @@ def cut_off(before: csr_array, after: csr_array, stays: Mask | None = None) -> I
     of the network from a node that is gone. Two nodes alone are not the bulk of a component.
     `stays` marks the nodes that are not gone.
     """
+    if not (delta.data < 0).any():
+        return np.zeros(0, dtype=np.intp)
     size = before.shape[0]
     stays = np.ones(size, dtype=bool) if stays is None else stays
     old, new = _strong_components(before), _strong_components(after)

@@ -1,236 +1,150 @@
 """The result for a plan of whole links."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..constraints.kinds import ResolvedGoal, Top
-from ..constraints.request import Request
-from ..network.edits import NO_NODE
-from ..relink.plan import TOL, Plan, PlanRequest
-from ..relink.rules import LinkRules, spelt_cost
-from ..support.addresses import without_passwords
-from ..support.arrays import Indices
-from ..support.wording import counted
-from .contents import (
-    Arrays,
-    Contents,
-    Json,
-    Namer,
-    Rows,
-    or_null,
-    prefixed,
-    without_prefix,
-)
-from .folder import PLAN
-from .provenance import with_texts
-from .result import Result, orphan_note, plan_result
-from .wording import digits_apart, figure
+from ..constraints.certificate import Info
+from ..relink.plan import Edit, Plan, PlanRequest
+from ..support.arrays import Vector
+from ..support.messages import option
+from .orphans import cut_off
+from .result import Result
+from .tables import Namer, Table, step_table
 
-# The beginnings of the names of a plan's arrays in proof.npz.
-_PLAN, _RULES = "plan_", "plan_rules_"
-# From format 4 on, plan.csv has columns for each goal only if there are at most this many.
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from ..relink.certificate import PlanCertificate
+
+# plan.csv has columns for each goal only if there are at most this many.
 _GOALS_IN_COLUMNS = 8
 
 
-class PlanContents(Contents):
-    """A list of edits with a proven bound."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlanResult(Result):
+    """A list of edits of whole links, which change the weights A by Δ, with a proven bound.
 
-    answer = PLAN, "a plan"
-    claims = "first-order", "local", "global"
-    removes_links = True
+    The `objective` is the number of edits or their cost, or else the value of `maximize`,
+    `minimize` or `lift`. The `optimality` is "global" if it attains the `bound`, "local" if no edit
+    can be dropped, and "first-order" if that was checked to first order only. The `gap` is
+    |objective − bound| / |objective|, whatever `tol` is. That is 0 if the plan is "global", and
+    infinite if no bound is known.
 
-    request: PlanRequest
+    Attributes
+    ----------
+    edits : list
+        The edits, in the order in which to make them. Each has a `kind` ("add", "remove" or
+        "rewire"), a `source`, a `target`, the `old_target` of a rewired link, and the `weight` that
+        it adds, removes or moves. Its `values`, `scores` and `ranks` have an entry for each goal,
+        once it and the edits before it are made. `serves` is the node that it is for, and
+        `served_score` that node's score then.
+    bound : float
+        No allowed plan has a better objective.
+    """
 
-    @cached_property
-    def plan(self) -> Plan:
-        """The steps, with nodes by position, and the bound."""
-        assert self.result.bound is not None
-        return Plan.from_record(self.result._proof, self.result.bound)
+    _removes_links = True
 
-    @property
-    def goals(self) -> tuple[ResolvedGoal, ...]:
-        return self.request.goals
+    bound: float
+    edits: list[Edit] = field(repr=False)
+    _request: PlanRequest = field(repr=False)
+    _plan: Plan = field(repr=False)
+    # The further columns of the pattern, each with a cell for every edit.
+    _details: Table = field(default_factory=dict, repr=False)
 
-    @property
-    def symmetric(self) -> bool:
-        return self.request.rules.symmetric
+    def plan_frame(self) -> "DataFrame":
+        """Return a table with a row for each edit, in order, as in plan.csv.
 
-    @property
-    def is_idle(self) -> bool:
-        """Whether the plan is empty because the goals hold today."""
-        return self.request.objective is None and not self.result.edits
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns are `step`, `edit`, `source`, `target`, `old_target`, `weight`, any `cost`,
+            `serves` and `served_score`. Up to 8 goals add `score_1`, `rank_1` and so on. The other
+            columns of a pattern that was a frame come last. Some of its rows can be a `start`.
 
-    def plan_columns(self, label: Callable[[int], Any]) -> dict[str, list[Any]]:
-        """The columns of plan.csv, with None in an empty cell. `label` spells a node's position."""
-        edits, rules, network = self.result.edits, self.request.rules, self.request.network
-        columns = self._edit_columns(label)
-        if rules.cost is not None:
-            columns["cost"] = rules.costs(self.plan.steps).tolist()
-        served = (None if edit.serves is None else network.index(edit.serves) for edit in edits)
-        columns["serves"] = [None if node is None else label(node) for node in served]
-        columns["served_score"] = [_or_none(edit.served_score) for edit in edits]
-        if len(self.goals) <= _GOALS_IN_COLUMNS:
-            columns |= self._goal_columns()
-        for name, cells in self.result._details.items():
-            # A heading must be new, and must not begin as a spreadsheet's formula does.
-            while columns.get(name, cells) != cells or not name[:1].isalnum():
-                name = f"pattern_{name}"
-            columns.setdefault(name, cells)
-        return columns
+        Examples
+        --------
+        >>> from enforce_centrality import goals, relink_katz
+        >>> result = relink_katz([[0, 1], [0, 0]], goals.at_least(1, 1.5), alpha=0.5)
+        >>> result.plan_frame()[["edit", "source", "target", "serves", "served_score"]]
+          edit  source  target  serves  served_score
+        0  add       1       0       1           2.0
+        """
+        import pandas as pd
 
-    def columns_of(self, step: int) -> dict[str, Any]:
-        """What an editor is told of a step beside its ends, such as its cost or its anchor text."""
-        columns = {name: cells[step] for name, cells in self.result._details.items()}
-        if self.request.rules.cost is None:
-            return columns
-        return {"cost": self.request.rules.costs(self.plan.steps[step : step + 1]).item()} | columns
+        table = self._plan_table(self._network.label)
+        # A column of labels with gaps must not turn into floats.
+        for name in ("old_target", "serves"):
+            table[name] = pd.Series(table[name], dtype=object if None in table[name] else None)
+        return pd.DataFrame(table)
 
-    def _edit_columns(self, label: Callable[[int], Any]) -> dict[str, list[Any]]:
-        edits, (sources, old, new) = self.result.edits, self.plan.steps.T
-
-        def labels(nodes: Indices) -> list[Any]:
-            return [None if node == NO_NODE else label(node) for node in nodes.tolist()]
-
-        return {
+    def _plan_table(self, name: Namer) -> Table:
+        edits, rules, index = self.edits, self._request.rules, self._network.index
+        table: Table = {
             "step": list(range(1, len(edits) + 1)),
             "edit": [edit.kind for edit in edits],
-            "source": labels(sources),
-            "target": labels(np.where(new == NO_NODE, old, new)),
-            "old_target": labels(np.where(new == NO_NODE, NO_NODE, old)),
+            **step_table(self._plan.steps, name),
             "weight": [edit.weight for edit in edits],
         }
+        if rules.cost is not None:
+            table["cost"] = rules.costs(self._plan.steps).tolist()
+        table["serves"] = [None if it.serves is None else name(index(it.serves)) for it in edits]
+        table["served_score"] = [_or_none(edit.served_score) for edit in edits]
+        if len(self.goals) <= _GOALS_IN_COLUMNS:
+            table |= self._progress_table()
+        for heading, cells in self._details.items():
+            # A heading must be new, and must not begin as a spreadsheet's formula does.
+            while table.get(heading, cells) != cells or not heading[:1].isalnum():
+                heading = f"pattern_{heading}"
+            table.setdefault(heading, cells)
+        return table
 
-    def _goal_columns(self) -> dict[str, list[Any]]:
-        columns: dict[str, list[Any]] = {}
+    def _progress_table(self) -> Table:
+        table: Table = {}
         for goal in range(len(self.goals)):
-            columns[f"score_{goal + 1}"] = [_or_none(e.scores[goal]) for e in self.result.edits]
-            columns[f"rank_{goal + 1}"] = [edit.ranks[goal] for edit in self.result.edits]
-        return columns
-
-    def further_tables(self, version: int, labels: Sequence[str]) -> dict[str, Rows]:
-        if version < 4:
-            columns = self._edit_columns(labels.__getitem__) | self._goal_columns()
-        else:
-            columns = self.plan_columns(labels.__getitem__)
-        for at, goal in enumerate(self.goals):
-            # Before format 5, the rank under a `top` goal was the last place of a tie.
-            if version < 5 and isinstance(goal, Top) and f"rank_{at + 1}" in columns:
-                places = (edit.values[at] for edit in self.result.edits)
-                columns[f"rank_{at + 1}"] = [None if np.isnan(it) else int(it) for it in places]
-        return {PLAN: [list(columns), *map(list, zip(*columns.values(), strict=True))]}
-
-    def spelt(self, value: float) -> str:
-        return spelt_cost(value) if self.request.objective is None else super().spelt(value)
-
-    @property
-    def claim(self) -> str:
-        """The plan's length and its bound, such as "10 links; at least 8 are needed"."""
-        result, bound, objective = self.result, self.plan.bound, self.request.objective
-        only_adds = all(edit.kind == "add" for edit in result.edits)
-        noun = "link" if only_adds and self.request.rules.unit is None else "edit"
-        length, is_best = counted(len(result.edits), noun), result.optimality == "global"
-        if self.request.rules.cost is not None:
-            length += f" at a cost of {spelt_cost(self.request.rules.costs(self.plan.steps).sum())}"
-            if objective is None and is_best:
-                return f"{length}, the least possible"
-            if objective is None:
-                return f"{length}; no plan costs less than {spelt_cost(bound)}"
-        if objective is None:
-            if is_best:
-                return f"{length}, the fewest possible"
-            return f"{length}; at least {bound:,.0f} {'is' if bound == 1 else 'are'} needed"
-        digits = digits_apart(result.objective, bound)
-        value = f"{length} for a {objective.quantity} of {figure(result.objective, digits)}"
-        if is_best:
-            return f"{value}, the best possible"
-        if bound == np.inf:
-            return f"{value}; no bound on the {objective.quantity} is known"
-        side = "more" if objective.sign > 0 else "less"
-        return f"{value}; no plan gives {side} than {figure(bound, digits)}"
-
-    @property
-    def verdict(self) -> str:
-        if self.is_idle:
-            return "The goals hold already, so nothing was changed."
-        return f"The plan has {self.claim}."
-
-    @property
-    def caveat(self) -> str | None:
-        if self.result.optimality != "first-order":
-            return None
-        return (
-            "The plan is long, so it was checked only to first order that no edit can be dropped."
-        )
-
-    def warnings(self) -> Iterator[str]:
-        """Sentences on what the plan does that its owner may not expect."""
-        request, rules = self.request, self.request.rules
-        if note := orphan_note(self.result):
-            yield note
-        # Pairs that were chosen for their similarity say nothing of which nodes can be edited.
-        is_listed = rules.pattern is not None and "similarity" not in self.result._details
-        if rules.sources is None and not is_listed:
-            # A node without links passes all of its PageRank to its first, so plans favour it.
-            sources = np.unique(self.plan.steps[:, 0])
-            dangling = sources[request.measure.jumps_at(request.network.matrix)[sources]]
-            if dangling.size:
-                yield (
-                    f"The plan adds links from {request.network.names(dangling)}, from which no "
-                    "link leaves today. In a crawl, such a page is usually a file or lies outside "
-                    "the site. To allow only the nodes that you can edit, name them or their group "
-                    "with --from (sources=)."
-                )
-
-    def figures(self) -> Iterator[tuple[str, str]]:
-        yield "bound", self.spelt(self.plan.bound)
-
-    def _rules(self, name: Namer) -> Iterator[tuple[str, str]]:
-        yield "may change", " ".join(self.request.rules.sentences(name))
-
-    def record(self) -> Json:
-        details = with_texts(without_passwords, self.result._details)
-        found = {"bound": or_null(self.plan.bound), "details": details}
-        return {"gap": or_null(self.result.gap), "plan": self.request.rules.record()[0] | found}
-
-    def arrays(self) -> Arrays:
-        rules = prefixed(self.request.rules.record()[1], _RULES)
-        return rules | prefixed(self.plan.record(), _PLAN)
-
-    @classmethod
-    def from_record(
-        cls, summary: Json, arrays: Arrays, shared: Request, goals: tuple[ResolvedGoal, ...]
-    ) -> dict[str, Any]:
-        settings, network = summary["plan"], shared.network
-        request = PlanRequest(
-            network=network,
-            measure=shared.measure,
-            tol=min(shared.tol, TOL),
-            goals=goals,
-            rules=LinkRules.from_record(network, settings, without_prefix(arrays, _RULES)),
-        )
-        bound = np.inf if settings["bound"] is None else settings["bound"]
-        return {
-            "_request": request,
-            "_proof": without_prefix(arrays, _PLAN),
-            "_details": dict(settings.get("details", {})),
-            "bound": bound,
-            "gap": np.inf if summary["gap"] is None else summary["gap"],
-        }
-
-    def certified(self, tol: float) -> Result | str:
-        from ..relink.certificate import RejectedPlan, certify_plan
-
-        request = replace(self.request, tol=tol)
-        verdict = certify_plan(request, self.plan)
-        if isinstance(verdict, RejectedPlan):
-            return verdict.defect
-        result = plan_result(request, self.plan, verdict, self.result.info, self.before)
-        return replace(result, _provenance=self.provenance, _details=self.result._details)
+            table[f"score_{goal + 1}"] = [_or_none(edit.scores[goal]) for edit in self.edits]
+            table[f"rank_{goal + 1}"] = [edit.ranks[goal] for edit in self.edits]
+        return table
 
 
-def _or_none(number: float) -> float | None:
+def plan_result(
+    request: PlanRequest, plan: Plan, certificate: "PlanCertificate", info: Info, today: Vector
+) -> PlanResult:
+    """Return the result for a plan that has passed its certificate."""
+    objective, gap = certificate.objective, 0.0
+    if certificate.optimality != "global":
+        gap = float(abs(objective - plan.bound) / abs(objective)) if objective else np.inf
+    return PlanResult(
+        objective=objective,
+        error=certificate.error,
+        gap=gap,
+        optimality=certificate.optimality,
+        alpha=request.measure.alpha,
+        delta=certificate.delta,
+        matrix=certificate.matrix,
+        scores=request.network.keyed(certificate.scores),
+        info=info,
+        goals=certificate.outcomes,
+        edits=certificate.edits,
+        bound=plan.bound,
+        _request=request,
+        _plan=plan,
+        _before=today,
+    )
+
+
+def orphan_note(result: PlanResult) -> str | None:
+    """Return sentences on any nodes or cycles whose last incoming link the plan takes."""
+    network = result._network
+    orphans = cut_off(network.matrix, result.matrix, result.delta)
+    if not orphans.size:
+        return None
+    return (
+        f"The plan takes the last link into {network.names(orphans)}. To keep every node "
+        "reachable, name the one where visitors begin with " + option("reachable_from") + "."
+    )
+
+
+def _or_none(number: float) -> Any:
     return None if np.isnan(number) else number

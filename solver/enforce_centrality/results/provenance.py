@@ -6,35 +6,28 @@ folders. A relative path stays as it was typed.
 
 import re
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..network.network import Network
 from ..support.addresses import without_passwords
 
-# A word of a command that holds an absolute path. Its name may go on with :COLUMN or =VALUE.
+# An absolute path. Its name may go on with :COLUMN or =VALUE.
 _PATH = re.compile(
     r"""
-    (?:--[\w-]+=)? (?:each:)? (?P<mark>file:|@)?
-    (?P<folders> (?= / | \\\\ | [A-Za-z]:[/\\] ) (?:(?!\.\w+:).)* [/\\] )
+    (?= / | \\\\ | [A-Za-z]:[/\\] ) (?:(?!\.\w+:).)* [/\\]
     (?P<name> [^/\\] [^:=]* )
     """,
     re.VERBOSE | re.DOTALL,
 )
-# The flags that name nodes, each with its number of words. A path in them follows `file:` or `@`.
-_NODE_FLAGS = {
-    **dict.fromkeys(("--at-least", "--at-most", "--exactly", "--top", "--outside-top"), 1),
-    **dict.fromkeys(("--maximize", "--minimize", "--lift", "--set", "--scale"), 1),
-    **dict.fromkeys(("--from", "--to", "--reachable-from"), 1),
-    **dict.fromkeys(("--above", "--swap"), 2),
-}
 
 
 class Provenance(NamedTuple):
     """Where a result came from: the network's file, what was read from it, and the command.
 
     `reading` has the options under which the file was read, and `skipped` has sentences on the rows
-    of side tables that were left out.
+    of side tables that were left out. `paths` has the command's words that may name files, and is
+    not stored.
     """
 
     file: str | None = None
@@ -42,6 +35,7 @@ class Provenance(NamedTuple):
     command: str | None = None
     reading: dict[str, Any] | None = None
     skipped: tuple[str, ...] = ()
+    paths: tuple[str, ...] = ()
 
     def of(self, network: Network) -> "Provenance":
         """The same, with the file that the network was read from, if there is one."""
@@ -50,18 +44,19 @@ class Provenance(NamedTuple):
         read = network.format
         return self._replace(file=read.name, read_as=read.summary, reading=read.reading)
 
-    def public(self) -> "Provenance":
-        """The same, as a folder may hold it."""
+    def public(self) -> dict[str, Any]:
+        """The fields that a folder holds."""
         clean = self.cleaner()
-        cleaned = Provenance(*(with_texts(clean, field) for field in self))
-        if not self.command:
-            return cleaned
-        return cleaned._replace(command=shlex.join(map(clean, shlex.split(self.command))))
+        public = with_texts(clean, self._asdict())
+        del public["paths"]
+        if self.command:
+            public["command"] = shlex.join(map(clean, shlex.split(self.command)))
+        return public
 
     def cleaner(self) -> Callable[[str], str]:
         """A function that removes from a text all passwords, and the folders of the files named."""
-        words = [self.file or "", *shlex.split(self.command or "")]
-        names = {path["folders"] + path["name"]: path["name"] for path in _paths(words)}
+        paths = filter(None, map(_PATH.match, [self.file or "", *self.paths]))
+        names = {path[0]: path["name"] for path in paths}
         longest_first = sorted(names, key=len, reverse=True)
 
         def clean(text: str) -> str:
@@ -82,14 +77,3 @@ def with_texts(change: Callable[[str], str], value: Any) -> Any:
     if isinstance(value, list | tuple):
         return type(value)(with_texts(change, item) for item in value)
     return value
-
-
-def _paths(words: list[str]) -> Iterator[re.Match[str]]:
-    """The absolute paths among the words. A node such as /blog/post only looks like one."""
-    nodes_to_come = 0
-    for word in words:
-        path = _PATH.match(word)
-        is_node = nodes_to_come or word.partition("=")[0] in _NODE_FLAGS
-        if path and (path["mark"] or not is_node):
-            yield path
-        nodes_to_come = _NODE_FLAGS.get(word, max(nodes_to_come - 1, 0))

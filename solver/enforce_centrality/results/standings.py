@@ -10,16 +10,14 @@ from ..constraints.constraints import TIED
 from ..constraints.kinds import ResolvedGoal, Top
 from ..constraints.members import Members
 from ..constraints.outcomes import Outcome
-from ..goals import MARGIN
 from ..support.arrays import Indices, Vector, highest
+from .tables import shared_ranks
 from .wording import digits_apart, distinct_figures, figure
 
 # A node that enters or leaves the top of this size is always among the side effects.
 TOP = 10
 # Beyond this many, goals are summed up and share one table.
 FEW_GOALS = 4
-# A node is ahead of another only by more than this share, as it is in the outcome of a goal.
-LEAST_LEAD = MARGIN / 2
 
 
 class Standing(NamedTuple):
@@ -40,12 +38,14 @@ class Standing(NamedTuple):
 class GoalRow(NamedTuple):
     """A goal in words, its outcome, and the nodes or groups that it is about.
 
-    `demand` is the `wish` without the name that it begins with.
+    `demand` is the `wish` without the name that it begins with. Only in a comparison can `holds` be
+    false.
     """
 
     wish: str
     demand: str
     outcome: Outcome
+    holds: bool
     standings: list[Standing]
 
 
@@ -76,6 +76,16 @@ class Standings:
         nodes = (node for goal, _ in self._goals for node in goal.singled_out(self.before))
         return list(dict.fromkeys(nodes))
 
+    @property
+    def intended(self) -> list[int]:
+        """The nodes whose change was asked for, and so is no side effect."""
+        return self.named
+
+    @property
+    def sums(self) -> list[Members]:
+        """The nodes and groups that the goals name."""
+        return [members for goal, _ in self._goals for members in goal.members.values()]
+
     def name(self, node: int) -> str:
         """A node's label, as it is shown."""
         label = self.labels[node]
@@ -94,6 +104,7 @@ class Standings:
                 wish=(outcome.goal if self._is_best else goal.wish) + tie,
                 demand=goal.wish.removeprefix(subject) + tie,
                 outcome=outcome,
+                holds=getattr(outcome, "holds", True),
                 standings=list(map(self.standing, goal.shown(self.before, self.after))),
             )
             rows.append(row)
@@ -113,8 +124,7 @@ class Standings:
 
     def members(self) -> list[int]:
         """The nodes that the goals name, alone or in a group."""
-        sums = (members for goal, _ in self._goals for members in goal.members.values())
-        return list(dict.fromkeys(node for members in sums for node in members.nodes))
+        return list(dict.fromkeys(node for members in self.sums for node in members.nodes))
 
     def side_effects(self, limit: int, sign: int, intended: Sequence[int]) -> list[Standing]:
         """The nodes beside the `intended` that gain most, for the `sign` 1, or lose most, for −1.
@@ -190,12 +200,3 @@ def score_texts(standings: Iterable[Standing]) -> dict[Standing, str]:
     before = distinct_figures([row.before for row in rows], digits, TIED)
     after = distinct_figures([row.after for row in rows], digits, TIED)
     return {row: f"{old} → {new}" for row, old, new in zip(rows, before, after, strict=True)}
-
-
-def shared_ranks(scores: Vector) -> Indices:
-    """For each node, 1 more than the number of nodes that are ahead of it."""
-    order = np.argsort(scores)
-    ordered = scores[order]
-    ranks = np.empty(scores.size, dtype=np.int64)
-    ranks[order] = scores.size + 1 - np.searchsorted(ordered, ordered * (1 + LEAST_LEAD), "right")
-    return ranks

@@ -1,11 +1,10 @@
-"""The stored form of a result: `save` writes a folder, and `load` reads one back.
+"""The stored form of a result: what summary.json and proof.npz hold, and reading a folder back.
 
-`load` returns what the files claim, without judging it; `verification` does that. The files and
-their fields are described in docs/results.md.
+`load` returns what the files claim, without judging it; `verification` does that. The fields are
+described in docs/internals/proof.md.
 """
 
 import json
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, fields, replace
 from pathlib import Path
@@ -15,120 +14,98 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import csr_array
 
 from .. import goals
-from ..centrality.measures import measure_class
+from ..centrality.measures import Measure, measure_class
 from ..constraints.kinds import ResolvedGoal, resolve_goals
-from ..constraints.outcomes import Outcome
-from ..constraints.request import Request, check_tol
+from ..constraints.members import resolve_nodes
+from ..constraints.request import GoalRequest, TargetRequest, check_tol
 from ..errors import InputError
 from ..files.arrow import unwrap
-from ..files.columns import Column, Picked, cells, unguard, write_columns, write_rows
 from ..network.network import Network, as_network
+from ..network.rules import Rules, check_rules
+from ..relink.plan import TOL, Plan, PlanRequest
+from ..relink.rules import LinkRules
 from ..support.addresses import without_passwords
-from ..support.arrays import Vector, with_data
+from ..support.arrays import with_data
 from ..support.progress import progress
 from ..support.version import __version__
-from .contents import Arrays, Contents, Json, stored_pairs
-from .folder import (
-    CHANGES,
-    NETWORK,
-    PROOF,
-    REPORT,
-    SCORES,
-    SUMMARY,
-    check_spared,
-    file_digest,
-    staged,
-    summary_digest,
-)
+from .folder import CHANGES, NETWORK, PROOF, SCORES, SUMMARY
+from .migration import FORMAT_VERSION, Migration
+from .plans import PlanResult
 from .provenance import Provenance, with_texts
-from .questions import CONTENTS
-from .result import FIGURES, Result
+from .records import (
+    Arrays,
+    Json,
+    array_fields,
+    or_infinity,
+    or_null,
+    plain_fields,
+    prefixed,
+    stored_fields,
+    stored_matrix,
+    stored_pairs,
+    without_prefix,
+)
+from .result import Result
+from .tables import Table
+from .weights import GoalResult, TargetResult, WeightResult
 
-FORMAT_VERSION = 5
 # The question under which a comparison is stored. It has no certificate, and is not loaded.
 COMPARISON = "comparison"
-# The fields that each format version added, with the values that older folders implied.
-_ADDED_IN: dict[int, Json] = {
-    2: {"optimality": "global", "tol": 1e-8, "cost": None, "bounds": None, "goals": []},
-    3: {"undercut": 0.0, "curvature": None, "provenance": {}, "free_degrees": False, "plan": None},
-}
-# Every summary has these fields, with these values where its question has no such option.
-_UNUSED: Json = {"beta": 1.0, "free_degrees": False, "cost": None, "bounds": None, "plan": None}
 # For each sum that a goal may have: its array in proof.npz, and the key of its name in the summary.
 _SUMS = {"who": ("goal_nodes", "name"), "other": ("goal_others", "other_name")}
+# The beginnings of names in proof.npz.
+_CONSTRAINTS, _PLAN, _PLAN_RULES = "constraints_", "plan_", "plan_rules_"
 # Arrow needs each row to fit in a block, and a label may be a long address or a whole text.
 _BLOCK_BYTES = 1 << 24
+# The entries of a teleport vector sum to 1 to within this share.
+_ROUNDING = 1e-12
 
 
-def save(contents: Contents, out: Path, force: bool) -> list[str]:
-    """Write every file of the result, or none. Returns notes on what a file could not keep."""
-    # These are imported late, because `verify` needs neither of them.
-    from ..files.writing import network_file, write_network
-    from .page import render
-
-    network, matrix = contents.request.network, contents.result.matrix
-    tables = contents.further_tables(FORMAT_VERSION, contents.labels)
-    if network.format is not None:
-        check_spared(network.format.path, out, [network_file(network), *tables])
-    with staged(out, force) as folder:
-        progress.info("writing the network")
-        notes = write_network(
-            folder, network, matrix, contents.labels, drop_removed=contents.removes_links
-        )
-        progress.info("writing the changes and the scores")
-        _write_tables(folder, contents)
-        for name, rows in tables.items():
-            with (folder / name).open("wb") as file:
-                write_rows(file, with_texts(without_passwords, rows))
-        arrays: dict[str, Any] = _proof_arrays(contents)
-        np.savez(folder / PROOF, **arrays)
-        progress.info("drawing the report")
-        # The name of a file, and so the command, may hold bytes that are not text.
-        (folder / REPORT).write_text(render(contents), "utf-8", "backslashreplace")
-        progress.info("taking checksums")
-        summary = summary_of(contents)
-        summary["files"] = {path.name: file_digest(path) for path in sorted(folder.iterdir())}
-        # The summary goes through JSON first, so that the digest is that of what a reader gets.
-        summary = json.loads(json.dumps(summary, default=np.generic.item))
-        summary["digest"] = summary_digest(summary)
-        (folder / SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
-    return notes
+def heading_of(question: str, measure: Measure) -> Json:
+    """The fields that the summary of a comparison has too."""
+    versions = {"format_version": FORMAT_VERSION, "version": __version__}
+    return versions | {"question": question, "measure": measure.name}
 
 
-def summary_of(contents: Contents) -> Json:
+def summary_of(result: Result) -> Json:
     """All of summary.json but the checksums."""
-    result, request = contents.result, contents.request
-    own = request.measure.record()[0]
-    clean = contents.provenance.cleaner()
-    goals = [_as_stored(goal, contents.labels, clean) for goal in contents.goals]
-    return {
-        "format_version": FORMAT_VERSION,
-        "version": __version__,
-        "provenance": contents.provenance.public()._asdict(),
-        "question": request.question,
-        "measure": request.measure.name,
-        "optimality": result.optimality,
-        **{name: getattr(result, name) for name in FIGURES},
+    request, network, changes = result._request, result._network, result.delta.data
+    provenance = result._provenance.of(network)
+    clean = provenance.cleaner()
+    wanted = [_as_stored(goal, result._labels, clean) for goal in result._wanted]
+    summary = heading_of(request.question, request.measure) | plain_fields(request.measure)
+    summary |= {it.name: or_null(getattr(result, it.name)) for it in fields(result) if it.repr}
+    summary |= {
+        "provenance": provenance.public(),
         "alpha_given": request.measure.alpha,
         "tol": float(request.tol),
-        "symmetric": contents.symmetric,
-        # A summary has either a direction or a rule on loops, which only a target sets.
-        **(own or {"loops": None}),
-        **_UNUSED,
-        **contents.record(),
-        "nodes": request.network.size,
-        "directed": request.network.directed or not contents.symmetric,
-        **contents.counts,
-        "norm_fro": float(np.linalg.norm(result.delta.data)),
+        "symmetric": request.rules.symmetric,
+        "nodes": network.size,
+        "directed": network.directed or not request.rules.symmetric,
+        "raised": int((changes > 0).sum()),
+        "lowered": int((changes < 0).sum()),
+        "norm_fro": float(np.linalg.norm(changes)),
         "goals": [
             asdict(outcome) | {"goal": str(goal), "asked": goal.record()}
-            for goal, outcome in zip(goals, result.goals, strict=True)
+            for goal, outcome in zip(wanted, result.goals, strict=True)
         ],
         "info": with_texts(clean, dict(result.info)),
     }
+    if isinstance(result, PlanResult):
+        details = with_texts(without_passwords, result._details)
+        found = {"bound": summary.pop("bound"), "details": details}
+        return summary | {"plan": request.rules.record()[0] | found}
+    cost = None if request.rules.cost is None else "given"
+    summary |= {"beta": float(request.beta), "cost": cost, "bounds": None}
+    summary |= plain_fields(request.rules)
+    if isinstance(result, TargetResult):
+        del summary["free_degrees"]
+        if request.loops is not None:
+            summary["loops"] = request.loops
+    return summary
 
 
 def _as_stored(goal: Any, labels: Sequence[str], clean: Callable[[str], str]) -> ResolvedGoal:
@@ -141,41 +118,41 @@ def _as_stored(goal: Any, labels: Sequence[str], clean: Callable[[str], str]) ->
     return goal
 
 
-def _proof_arrays(contents: Contents) -> Arrays:
+def proof_of(result: Result) -> Arrays:
     """All of proof.npz: what the certificate needs beyond the tables and the summary."""
-    matrix = contents.request.network.matrix
-    arrays: Arrays = {"multipliers": contents.result.multipliers}
-    arrays |= {"edges": stored_pairs(matrix), "weights": matrix.data}
-    for field, (key, _) in _SUMS.items() if contents.goals else ():
-        sums = {
-            at: it.members[field] for at, it in enumerate(contents.goals) if field in it.members
-        }
+    request, matrix, wanted = result._request, result._network.matrix, result._wanted
+    arrays = {"edges": stored_pairs(matrix), "weights": matrix.data} | array_fields(request.measure)
+    for field, (key, _) in _SUMS.items() if wanted else ():
+        sums = {at: it.members[field] for at, it in enumerate(wanted) if field in it.members}
         listed = [(at, node) for at, members in sums.items() for node in members.nodes]
         arrays[key] = np.array(listed, dtype=np.int64).reshape(-1, 2).T
         if any(members.is_weighted for members in sums.values()):
             arrays[f"{key}_weights"] = np.concatenate([it.weights for it in sums.values()])
-    return arrays | contents.request.measure.record()[1] | contents.arrays()
-
-
-def _write_tables(folder: Path, contents: Contents) -> None:
-    names = cells(contents.labels)
-    changes: dict[str, Column] = {
-        name: Picked(names, column.astype(np.int64)) if name in ("source", "target") else column
-        for name, column in contents.change_columns().items()
-    }
-    scores = {"node": Picked(names, np.arange(len(names))), **contents.score_columns()}
-    for name, columns in ((CHANGES, changes), (SCORES, scores)):
-        with (folder / name).open("wb") as file:
-            write_columns(file, columns)
+    if isinstance(result, PlanResult):
+        arrays |= prefixed(request.rules.record()[1], _PLAN_RULES)
+        arrays |= prefixed(result._plan.record(), _PLAN)
+    if isinstance(result, WeightResult):
+        arrays |= {"multipliers": result.multipliers} | array_fields(request.rules)
+    if isinstance(result, GoalResult):
+        arrays |= prefixed(result._proof, _CONSTRAINTS)
+    return arrays
 
 
 class StoredResult(NamedTuple):
-    """The result that a folder claims, and the columns of its tables, which must agree with it."""
+    """What a folder claims, in today's format.
 
-    claimed: Result
-    labels: list[str]
+    `answer` has the fields of a result that no certificate computes. `matrix`, `changes` and
+    `scores` are the tables, which must agree with the certificate.
+    """
+
+    folder: Path
+    migration: Migration
+    summary: Json
+    request: Any
+    answer: dict[str, Any]
+    matrix: csr_array
     changes: dict[str, csr_array]
-    scores: dict[str, Vector]
+    scores: Table
 
 
 def read_summary(folder: Path) -> Json:
@@ -199,66 +176,79 @@ def read_summary(folder: Path) -> Json:
     return summary
 
 
-def migrated(summary: Json) -> Json:
-    """A summary of any format version, with the fields that later versions added."""
-    for version, added in _ADDED_IN.items():
-        if summary["format_version"] < version:
-            summary = summary | added
-    if summary["format_version"] < 4:
-        # Earlier formats did not name their question.
-        if summary["plan"] is not None:
-            return summary | {"question": "plan"}
-        return summary | {"question": "goals" if summary["goals"] else "target"}
-    return summary
-
-
 def load(folder: Path, summary: Json) -> StoredResult:
-    """What the files hold, given their `migrated` summary."""
+    """What the files hold, given what `read_summary` read. The request is checked as a new one."""
+    migration = Migration(summary["format_version"])
+    summary = migration.summary(summary)
+    with np.load(folder / PROOF) as proof:
+        arrays = migration.arrays(dict(proof))
     ranked = ["before", "target", "after", "rank_before", "rank_target", "rank_after"]
-    table = _read_table(folder / SCORES, ["node"], ranked)
+    table = read_table(folder / SCORES, ["node"], ranked)
     nodes, scores = table["node"].combine_chunks(), {name: unwrap(table[name]) for name in ranked}
-    with np.load(folder / PROOF) as stored:
-        arrays = dict(stored)
-    labels = _labels(nodes, summary["format_version"])
-    shared, reader = _shared_request(summary, arrays, labels), CONTENTS[summary["question"]]
-    own = reader.from_record(
-        summary, arrays, shared, _stored_goals(summary, arrays, shared.network)
-    )
-    numbers = ["before", "after", "delta"]
-    if reader.has_effects:
-        numbers.append("effect")
-    changes = _read_entries(folder / CHANGES, nodes, numbers)
+    labels = _labels(nodes, migration)
+    request = _stored_request(summary, arrays, labels)
+    effect = ["effect"] if isinstance(request, GoalRequest) else []
+    changes = _read_entries(folder / CHANGES, nodes, ["before", "after", "delta", *effect])
     matrix = _read_entries(folder / NETWORK, nodes, ["weight"])["weight"]
     matrix.eliminate_zeros()
-    if reader.has_effects:
-        own["_effects"] = changes["effect"].data
+
     provenance = Provenance(**summary["provenance"])
-    claimed = Result(
-        **{name: summary[name] for name in (*FIGURES, "optimality", "info")} | own,
-        delta=changes["delta"],
-        matrix=matrix,
-        scores=scores["after"],
-        target=scores["target"],
-        multipliers=arrays["multipliers"],
-        goals=tuple(
-            Outcome(**{field.name: goal[field.name] for field in fields(Outcome)})
-            for goal in summary["goals"]
-        ),
-        _before=scores["before"],
-        _provenance=provenance._replace(skipped=tuple(provenance.skipped)),
-    )
-    return StoredResult(claimed, labels, changes, scores)
+    paths = migration.private_paths(provenance.command, labels)
+    answer = {
+        "info": summary["info"],
+        "_before": scores["before"],
+        "_provenance": provenance._replace(skipped=tuple(provenance.skipped), paths=paths),
+    }
+    if isinstance(request, PlanRequest):
+        bound = or_infinity(summary["plan"]["bound"])
+        answer["_plan"] = Plan.from_record(without_prefix(arrays, _PLAN), bound)
+        answer["_details"] = dict(summary["plan"]["details"])
+    else:
+        answer |= {"delta": changes["delta"], "multipliers": arrays["multipliers"]}
+    if isinstance(request, GoalRequest):
+        answer["_proof"] = without_prefix(arrays, _CONSTRAINTS)
+        answer["_effects"] = changes["effect"].data
+    return StoredResult(folder, migration, summary, request, answer, matrix, changes, scores)
 
 
-def _shared_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Request:
-    """What every stored request has, checked as in a new one."""
-    shape = len(labels), len(labels)
-    matrix = coo_array((arrays["weights"], tuple(arrays["edges"])), shape=shape).tocsr()
+def _stored_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Any:
+    matrix = stored_matrix(arrays["edges"], arrays["weights"], len(labels))
     network = as_network(Network(matrix, labels, summary["directed"]))
     check_tol(summary["tol"])
-    alpha, stored = float(summary["alpha_given"]), summary | arrays
-    measure = measure_class(summary["measure"]).from_record(network, alpha, stored)
-    return Request(network=network, measure=measure, tol=summary["tol"])
+    measure = _stored_measure(summary, arrays, network)
+    wanted = _stored_goals(summary, arrays, network)
+    shared: dict[str, Any] = {"network": network, "measure": measure, "tol": summary["tol"]}
+    if summary["question"] == PlanRequest.question:
+        links = LinkRules.from_record(network, summary["plan"], without_prefix(arrays, _PLAN_RULES))
+        shared["tol"] = min(summary["tol"], TOL)
+        return PlanRequest(**shared, goals=wanted, rules=links)
+
+    options = stored_fields(Rules, summary, arrays, network.size)
+    options.setdefault("pattern", None)
+    if "sources" in options:
+        by_position = Network(network.matrix)
+        options["sources"] = resolve_nodes(by_position, options["sources"].tolist(), "sources")
+    # Where the option does not apply it has its default, with which the summary is compared.
+    options["free_degrees"] = bool(wanted and measure.dilutes and summary["free_degrees"])
+    shared |= {"beta": summary["beta"], "rules": check_rules(network, **options)}
+    if summary["question"] == TargetRequest.question and not wanted:
+        return TargetRequest(**shared, loops=summary.get("loops"))
+    has_objective = any(goal.is_objective for goal in wanted)
+    if summary["question"] == GoalRequest.question and wanted and not has_objective:
+        return GoalRequest(**shared, goals=wanted)
+    raise ValueError("its goals are not those of its question")
+
+
+def _stored_measure(summary: Json, arrays: Arrays, network: Network) -> Measure:
+    kind = measure_class(summary["measure"])
+    given = stored_fields(kind, summary, arrays, network.size)
+    measure = kind.checked(network, **given | {"alpha": float(summary["alpha_given"])})
+    # Checking normalises a vector again, and one rounding error in it could change the gap.
+    for name in array_fields(measure).keys() & given.keys():
+        if not np.allclose(getattr(measure, name), given[name], rtol=_ROUNDING, atol=0):
+            raise ValueError(f"its {name} vector is not normalised")
+        measure = replace(measure, **{name: given[name].astype(float, copy=False)})
+    return measure
 
 
 def _stored_goals(summary: Json, arrays: Arrays, network: Network) -> tuple[ResolvedGoal, ...]:
@@ -282,45 +272,31 @@ def _stored_goals(summary: Json, arrays: Arrays, network: Network) -> tuple[Reso
     )
 
 
-def read_rows(folder: Path, name: str, headings: Sequence[Any]) -> list[list[str]]:
-    """The rows of one of a result's further tables below its headings, as text."""
-    columns = _read_table(folder / name, list(headings), []).to_pydict().values()
-    version = read_summary(folder)["format_version"]
-    return [[_unguarded(cell, version) for cell in row] for row in zip(*columns, strict=True)]
-
-
-def _unguarded(cell: str, version: int) -> str:
-    """The text of a cell. Before format 4, a formula after blank space had no guard."""
-    return cell if version < 4 and re.match(r"'+\s", cell) else unguard(cell)
-
-
-def _labels(nodes: pa.Array, version: int) -> list[str]:
+def _labels(nodes: pa.Array, migration: Migration) -> list[str]:
     """The labels that were written as these cells."""
     if len(pc.unique(nodes)) < len(nodes):
         raise ValueError(f"{SCORES} lists a node twice")
     labels: list[str] = nodes.to_pylist()
     for node in pc.indices_nonzero(pc.starts_with(nodes, "'")).to_pylist():
-        labels[node] = _unguarded(labels[node], version)
+        labels[node] = migration.text(labels[node])
     return labels
 
 
 def _read_entries(path: Path, nodes: pa.Array, numbers: list[str]) -> dict[str, csr_array]:
     """A matrix for each column of numbers. Each stores one entry for every row of the table."""
-    table = _read_table(path, ["source", "target"], numbers)
+    table = read_table(path, ["source", "target"], numbers)
     ends = pa.chunked_array(table["source"].chunks + table["target"].chunks, nodes.type)
     found = pc.index_in(ends, value_set=nodes)
     if found.null_count:
         raise ValueError(f"{path.name} names a node that has no score")
     rows = table.num_rows
-    order = coo_array(
-        (np.arange(rows), tuple(unwrap(found).reshape(2, rows))), shape=(len(nodes),) * 2
-    ).tocsr()
+    order = stored_matrix(unwrap(found).reshape(2, rows), np.arange(rows), len(nodes))
     if order.nnz < rows:
         raise ValueError(f"{path.name} lists a pair twice")
     return {name: with_data(order, unwrap(table[name])[order.data]) for name in numbers}
 
 
-def _read_table(path: Path, texts: list[str], numbers: list[str]) -> pa.Table:
+def read_table(path: Path, texts: list[str], numbers: list[str]) -> pa.Table:
     """Some columns of one of our own tables. Its dialect is known, so nothing is guessed."""
     progress.info(f"reading {path.name}")
     types = dict.fromkeys(texts, pa.string()) | dict.fromkeys(numbers, pa.float64())

@@ -8,10 +8,7 @@
 4. The tables and the summary must agree with what that certificate found.
 """
 
-import re
-from ast import literal_eval
-from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import asdict, replace
 from math import isclose
 from os import PathLike
 from pathlib import Path
@@ -20,13 +17,12 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from ..constraints.request import check_tol
-from ..enforce.targets import ranking
+from ..constraints.request import GoalRequest, TargetRequest, check_tol
 from ..errors import NotConverged
+from ..relink.plan import PlanRequest
 from ..support.arrays import sample
 from ..support.progress import progress
 from ..support.wording import printable
-from .contents import Columns, Contents, Json, Rows
 from .folder import (
     CHANGES,
     NETWORK,
@@ -38,12 +34,16 @@ from .folder import (
     file_digest,
     summary_digest,
 )
+from .plans import PlanResult, plan_result
+from .records import Json
 from .result import Result
-from .storage import StoredResult, load, migrated, read_rows, read_summary, summary_of
+from .storage import StoredResult, load, read_summary, read_table, summary_of
+from .tables import score_table
+from .weights import GoalResult, TargetResult, certified_result
 
-# A stored number may differ by the first share from one that a few operations give, and by the
-# second from one that an iteration gives, perhaps in another release or on another machine.
+# A stored number may differ by this share from one that a few operations give.
 _ROUNDING = 1e-12
+# It may differ by this share from one that an iteration gives, perhaps on another machine.
 _ITERATED = 1e-9
 # The scores along a plan come from a chain of updates, which is less accurate.
 _UPDATED = 1e-7
@@ -51,6 +51,14 @@ _UPDATED = 1e-7
 _FIGURE_DIFFERENCE = 1e-8
 # The least curvature comes from a few Lanczos steps, so it has only a few digits.
 _CURVATURE_DIFFERENCE = 0.05
+# What the summary may claim for each question, from the weakest claim to the strongest.
+_CLAIMS = {
+    TargetRequest.question: ["unproven", "global"],
+    GoalRequest.question: ["first-order", "local"],
+    PlanRequest.question: ["first-order", "local", "global"],
+}
+# These fields of the summary only describe the result, or are what the certificate was given.
+_DESCRIPTIVE = {"format_version", "version", "provenance", "info", "plan"}
 _DAMAGE = (
     ArithmeticError,
     AttributeError,
@@ -79,8 +87,8 @@ def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
     Returns
     -------
     Result
-        The result, with its labels as text. Its figures and its `optimality` are those that were
-        computed now, and its `tol` is the tolerance that was used.
+        The `TargetResult`, `GoalResult` or `PlanResult`, with its labels as text. Its figures and
+        its `optimality` were computed now, and its `tol` is the tolerance that was used.
 
     Raises
     ------
@@ -106,19 +114,16 @@ def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
     summary = read_summary(folder)
     try:
         _check_digests(folder, summary)
-        summary = migrated(summary)
         stored = load(folder, summary)
-        claimed = stored.claimed._contents
-        version, labels = summary["format_version"], stored.labels
-        _check_goal_names(folder / SUMMARY, claimed, labels, version)
+        _check_goal_names(stored)
         progress.info("computing the certificate")
-        result = _certified(folder, claimed, claimed.request.tol)
-        _check_tables(folder, stored, result, version)
-        for name, rows in result._contents.further_tables(version, labels).items():
-            _check_rows(folder, name, rows)
-        _check_summary(folder / SUMMARY, summary, claimed, result)
+        result = _certified(stored, stored.request.tol)
+        _check_tables(stored, result)
+        if isinstance(result, PlanResult):
+            _check_plan_table(stored, result)
+        _check_summary(stored, result)
         if tol is not None and tol < result.tol:
-            result = _certified(folder, claimed, tol)
+            result = _certified(stored, tol)
     except _DAMAGE as error:
         message = f"{folder} does not verify: its files are damaged ({error})"
         raise NotConverged(printable(message)) from None
@@ -146,131 +151,129 @@ def _check_digests(folder: Path, summary: Json) -> None:
         _require(file_digest(folder / name) == summary["files"][name], folder / name, "was edited")
 
 
-def _check_goal_names(path: Path, claimed: Contents, labels: Sequence[str], version: int) -> None:
+def _check_goal_names(stored: StoredResult) -> None:
     """A goal is shown by its name but judged by its nodes, so the two must agree."""
-    for goal in claimed.goals:
+    labels = stored.request.network.labels
+    for goal in getattr(stored.request, "goals", ()):
         for members in goal.members.values():
             fits = members.is_named or members.name in members.possible_names(labels)
-            # Earlier formats spelt any label by its `repr`, which its text may not determine.
-            fits = fits or (version < 4 and _spells_objects(members.name))
-            _require(fits, path, f"has other nodes than it names in the goal that {goal}")
+            _require(
+                fits or stored.migration.excuses_name(members.name),
+                stored.folder / SUMMARY,
+                f"has other nodes than it names in the goal that {goal}",
+            )
 
 
-def _spells_objects(name: str) -> bool:
-    """Whether a name lists labels of which some are no literals of Python, as dates are not."""
-    if not (listed := re.fullmatch("(?:the group of nodes|node) (.*)", name, re.DOTALL)):
-        return False
-    try:
-        literal_eval(listed[1])
-    except (SyntaxError, ValueError):
-        return True
-    return False
+def _certified(stored: StoredResult, tol: float) -> Result:
+    """The stored answer with the figures of a fresh certificate, which must hold at `tol`.
+
+    Each certificate is imported late, since a folder needs only one.
+    """
+    request, answer = replace(stored.request, tol=tol), stored.answer
+    fails = f"that fails the certificate at tol = {tol:g}"
+    if isinstance(request, PlanRequest):
+        from ..relink.certificate import PlanCertificate, certify_plan
+
+        verdict = certify_plan(request, answer["_plan"])
+        if not isinstance(verdict, PlanCertificate):
+            raise _failure(stored.folder / PLAN, f"has a plan {fails}: {verdict.defect}")
+        result = plan_result(request, answer["_plan"], verdict, answer["info"], answer["_before"])
+        return replace(result, **answer)
+    delta, multipliers = answer["delta"], answer["multipliers"]
+    kind: type[GoalResult | TargetResult]
+    if isinstance(request, GoalRequest):
+        from ..reach.certificate import certify_stored_goals
+
+        certificate, outcomes = certify_stored_goals(request, delta, multipliers, answer["_proof"])
+        kind, answer = GoalResult, answer | {"goals": outcomes}
+    else:
+        from ..enforce.certificate import certify_target, model_of
+
+        target = stored.scores["target"]
+        certificate = certify_target(model_of(request, target), delta, multipliers, tol)
+        kind, answer = TargetResult, answer | {"target": request.network.keyed(target)}
+    if fault := certificate.fault(tol):
+        raise _failure(stored.folder / CHANGES, f"has a change {fails}: {fault}")
+    return certified_result(kind, request, certificate, **answer)
 
 
-def _certified(folder: Path, claimed: Contents, tol: float) -> Result:
-    """The stored answer with the figures of a fresh certificate, which must hold at `tol`."""
-    verdict = claimed.certified(tol)
-    if isinstance(verdict, Result):
-        return verdict
-    name, what = claimed.answer
-    raise _failure(
-        folder / name, f"has {what} that fails the certificate at tol = {tol:g}: {verdict}"
-    )
-
-
-def _check_tables(folder: Path, stored: StoredResult, result: Result, version: int) -> None:
-    claimed, request, after = stored.claimed, result._request, result._contents.after
-    is_same = (
-        np.isfinite(claimed.matrix.data).all()
-        and not (abs(claimed.matrix - result.matrix) > _ROUNDING * result.matrix).nnz
-    )
-    _require(is_same, folder / NETWORK, "is not the network with the changes applied")
-    is_same = not (abs(claimed.delta - result.delta) > _ROUNDING * abs(result.delta)).nnz
-    _require(
-        is_same and np.isfinite(claimed.delta.data).all(),
-        folder / CHANGES,
-        "is not the change that the plan makes",
-    )
-    for name, matrix in (("before", request.network.matrix), ("after", claimed.matrix)):
-        is_same = _close(stored.changes[name].data, sample(matrix, claimed.delta), _ROUNDING)
+def _check_tables(stored: StoredResult, result: Result) -> None:
+    folder, delta = stored.folder, stored.changes["delta"]
+    for name, claimed, found, fault in (
+        (NETWORK, stored.matrix, result.matrix, "is not the network with the changes applied"),
+        (CHANGES, delta, result.delta, "is not the change that the plan makes"),
+    ):
+        is_same = not (abs(claimed - found) > _ROUNDING * abs(found)).nnz
+        _require(is_same and np.isfinite(claimed.data).all(), folder / name, fault)
+    for name, matrix in (("before", result._network.matrix), ("after", stored.matrix)):
+        is_same = _close(stored.changes[name].data, sample(matrix, delta), _ROUNDING)
         _require(is_same, folder / CHANGES, f"has the wrong weights under '{name}'")
-    fresh = {"before": request.scores_today(), "target": result._contents.target, "after": after}
     # The ranks are those of the stored scores, since rounding may break a tie differently now.
-    ranks = claimed._contents.score_columns() if version >= 5 else _ranks_by_row(claimed._contents)
-    for name, column in (ranks | fresh).items():
+    table = score_table(**{name: stored.scores[name] for name in ("before", "target", "after")})
+    table = stored.migration.expected_scores(table, stored.summary)
+    table |= {"before": result._request.scores_today(), "after": result._after}
+    if not isinstance(result, TargetResult):
+        table["target"] = result._after
+    for name, column in table.items():
         is_same = _close(stored.scores[name], column, _ITERATED)
         _require(is_same, folder / SCORES, f"has the wrong values under '{name}'")
 
 
-def _ranks_by_row(contents: Contents) -> Columns:
-    """The ranks of scores.csv before format 5, where tied nodes came in the order of their rows."""
-    # Equal targets are met only to within the error, which did not reorder their nodes.
-    slack = 0 if contents.goals else 2 * contents.result.error
-    orders = {
-        "rank_before": ranking(contents.before),
-        "rank_target": ranking(contents.target),
-        "rank_after": ranking(contents.after, slack),
-    }
-    return {name: np.argsort(order) + 1 for name, order in orders.items()}
-
-
-def _check_rows(folder: Path, name: str, table: Rows) -> None:
+def _check_plan_table(stored: StoredResult, result: PlanResult) -> None:
     """plan.csv is what a person carries out, so it must list the very plan that was certified."""
-    headings, *rows = table
-    stored = read_rows(folder, name, headings)
-    _require(len(stored) == len(rows), folder / name, "has the wrong number of edits")
-    for texts, row in zip(stored, rows, strict=True):
-        for heading, text, cell in zip(headings, texts, row, strict=True):
+    path = stored.folder / PLAN
+    expected = stored.migration.expected_plan(result._plan_table(result._network.label), result)
+    table = read_table(path, list(expected), [])
+    _require(table.num_rows == len(result.edits), path, "has the wrong number of edits")
+    for heading, cells in expected.items():
+        texts = map(stored.migration.text, table[heading].to_pylist())
+        for step, (text, cell) in enumerate(zip(texts, cells, strict=True), 1):
             if isinstance(cell, float):
                 is_same = bool(text) and _close(float(text), cell, _UPDATED)
             else:
                 is_same = text == ("" if cell is None else str(cell))
-            _require(is_same, folder / name, f"has the wrong {heading} in step {row[0]}")
+            _require(is_same, path, f"has the wrong {heading} in step {step}")
 
 
-def _check_summary(path: Path, summary: Json, claimed: Contents, result: Result) -> None:
-    expected = summary_of(result._contents)
-    options = ("beta", "tol", "directed", "symmetric", "free_degrees")
-    for name in (*options, "alpha", "r_hat", "objective", "norm_fro", "nodes", "raised", "lowered"):
-        _require(_close(summary[name], expected[name], _ROUNDING), path, f"has the wrong {name}")
-    for name in ("cost", "bounds"):
-        _require(summary[name] == expected[name], path, f"has the wrong {name}")
-    allowed = dict.fromkeys(("error", "gap", "gap_floor", "undercut"), _FIGURE_DIFFERENCE)
-    allowed["gap"] += max(result.gap_floor, 0.01 * result.gap)
-    allowed["undercut"] += max(result.gap_floor, 0.01 * result.undercut)
-    claims, version = claimed.claims, summary["format_version"]
-    if result.bound is not None:
-        # A plan's gap may be infinite. Before format 5 it was stored as 0.
-        gap = result.gap if version >= 5 else 0
-        is_same = isclose(claimed.result.gap, gap, rel_tol=_ITERATED, abs_tol=_FIGURE_DIFFERENCE)
-        _require(is_same, path, "has the wrong gap")
-        del allowed["gap"]
-    if version < 3:
-        # These formats defined the gap and its floor otherwise, and had one claim for each kind of
-        # result. The figures and the claim of the fresh certificate stand in their place.
-        allowed, claims = {"error": _FIGURE_DIFFERENCE}, claims[-1:]
-    else:
-        claims = claims[: claims.index(result.optimality) + 1]
-    for name, difference in allowed.items():
-        _require(abs(summary[name] - expected[name]) <= difference, path, f"has the wrong {name}")
-    proven = f"has the wrong optimality: the certificate proves {result.optimality!r}"
-    _require(summary["optimality"] in claims, path, proven)
-    if summary["curvature"] is not None:
-        least = summary["curvature"] - _CURVATURE_DIFFERENCE * max(abs(summary["curvature"]), 1)
-        is_shown = result.curvature is not None and result.curvature >= least
-        _require(is_shown, path, "has the wrong curvature")
-    for stored, outcome in zip(claimed.result.goals, result.goals, strict=True):
-        found = outcome
-        if version < 5 and outcome.kind == "top":
-            # The rank under this goal was the last place of a tie.
-            found = replace(outcome, rank_before=int(outcome.before), rank_after=int(outcome.after))
+def _check_summary(stored: StoredResult, result: Result) -> None:
+    path, summary = stored.folder / SUMMARY, stored.summary
+    # The goals are compared under their stored names, which may hold what a new folder would not.
+    expected = summary_of(result) | {"goals": list(map(asdict, result.goals))}
+    expected = stored.migration.expected_summary(expected)
+    claims, outcomes = _CLAIMS[expected["question"]], expected.pop("goals")
+    proven, curvature = expected.pop("optimality"), expected.pop("curvature", None)
+    for name, value in expected.items():
+        if name not in _DESCRIPTIVE:
+            _require(_agrees(summary[name], value, name, result), path, f"has the wrong {name}")
+    is_proven = summary["optimality"] in claims[: claims.index(proven) + 1]
+    _require(is_proven, path, f"has the wrong optimality: the certificate proves {proven!r}")
+    if (claimed := summary.get("curvature")) is not None:
+        least = claimed - _CURVATURE_DIFFERENCE * max(abs(claimed), 1)
+        _require(curvature is not None and curvature >= least, path, "has the wrong curvature")
+    for claimed, found in zip(summary["goals"], outcomes, strict=True):
         # The lead of one node over another is a small difference of scores.
-        noise = _ITERATED * found.score_after
+        noise = _ITERATED * found["score_after"]
         is_same = all(
-            abs(old - new) <= noise + _ITERATED * abs(new) if isinstance(new, float) else old == new
-            for old, new in zip(astuple(stored), astuple(found), strict=True)
+            abs(claimed[name] - value) <= noise + _ITERATED * abs(value)
+            if isinstance(value, float)
+            else claimed[name] == value
+            for name, value in found.items()
         )
-        _require(is_same, path, f"has the wrong outcome for the goal that {found.goal}")
+        _require(is_same, path, f"has the wrong outcome for the goal that {found['goal']}")
+
+
+def _agrees(claimed: Any, found: Any, name: str, result: Result) -> bool:
+    """Whether a field of the summary is what was found now, but for rounding."""
+    if not isinstance(found, float):
+        return bool(claimed == found)
+    if name == "gap" and isinstance(result, PlanResult):
+        return isclose(claimed, found, rel_tol=_ITERATED, abs_tol=_FIGURE_DIFFERENCE)
+    if name in ("gap", "undercut"):
+        floor = result.gap_floor if isinstance(result, TargetResult) else 0
+        return bool(abs(claimed - found) <= _FIGURE_DIFFERENCE + max(floor, 0.01 * found))
+    if name in ("error", "gap_floor"):
+        return bool(abs(claimed - found) <= _FIGURE_DIFFERENCE)
+    return _close(claimed, found, _ROUNDING)
 
 
 def _close(stored: Any, expected: Any, share: float) -> bool:

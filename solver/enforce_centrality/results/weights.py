@@ -1,175 +1,99 @@
-"""What the results for a target and for goals on weights have in common."""
+"""The results that change weights: that for a target, and that for goals."""
 
-from abc import abstractmethod
-from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
-from scipy.sparse import coo_array, csr_array
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
 
 from ..constraints.certificate import Certificate
-from ..constraints.members import resolve_nodes
-from ..constraints.request import WeightRequest
-from ..network.network import Network
-from ..network.rules import Rules, check_rules
-from ..support.wording import counted
-from .contents import Arrays, Contents, Json, Namer, or_null, stored_pairs
-from .folder import CHANGES
-from .result import Result, certified_result
-
-# What each kind of optimality makes of a change of weights.
-_QUALITIES = {
-    "global": "the smallest",
-    "local": "locally smallest",
-    "first-order": "first-order optimal",
-    "unproven": "not proved to be the smallest",
-}
+from ..constraints.request import GoalRequest, TargetRequest, WeightRequest
+from ..network.network import Scores
+from ..support.arrays import Indices, Vector
+from .result import Result, in_node_order
+from .tables import Table, change_table, largest_first, score_table
 
 
-class WeightContents(Contents):
-    """A change of weights, whose cost J is bounded from below by multipliers."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WeightResult(Result):
+    """A change of weights, whose cost J is bounded from below by multipliers.
 
-    answer = CHANGES, "a change"
+    Attributes
+    ----------
+    undercut : float
+        The share of J by which J lies below the lower bound, as it can since `error` is not zero.
+    multipliers : numpy.ndarray
+        The Lagrange multipliers that prove the lower bound.
+    """
 
-    request: WeightRequest
-
-    @property
-    def symmetric(self) -> bool:
-        return self.request.rules.symmetric
-
-    @property
-    def quality(self) -> str:
-        """What the change is proved to be, such as "locally smallest"."""
-        return _QUALITIES[self.result.optimality]
-
-    @property
-    def claim(self) -> str:
-        if self.result.optimality == "unproven":
-            return f"a change that is {self.quality}"
-        if self.result.optimality == "global":
-            return f"{self.quality} change"
-        return f"a {self.quality} change"
-
-    def _verdict(self, done: str, idle: str) -> str:
-        """The verdict, given the words for a request that was met, and for one that held."""
-        if not self.result.delta.nnz:
-            return f"{idle} already, so nothing was changed."
-        raised, lowered = self.counts.values()
-        both = ", counting both directions of an edge" if self.symmetric else ""
-        counts = f"It raises {counted(raised, 'weight')} and lowers {lowered:,}{both}."
-        return f"{done} by {self.claim}. {counts}"
-
-    @property
-    def caveat(self) -> str | None:
-        result = self.result
-        if result.gap > result.tol:
-            cause = f"The gap of {result.gap:.1e} exceeds the tolerance of {result.tol:g}"
-            if result.optimality == "global":
-                floor = f"{result.gap_floor:.1e}"
-                return f"{cause}, but the rounding of the target alone accounts for up to {floor}."
-            return f"{cause}. Rounding keeps any optimum from being proved, so none is claimed."
-        if result.optimality == "first-order":
-            return "The curvature could not be decided, so a nearby change may still be cheaper."
-        return None
-
-    def figures(self) -> Iterator[tuple[str, str]]:
-        result = self.result
-        yield "gap", f"{result.gap:.1e}"
-        if result.undercut > result.tol:
-            yield "undercut", f"{result.undercut:.1e}"
-        if result.curvature is not None:
-            yield "curvature", f"{result.curvature:.3g}"
-
-    def _rules(self, name: Namer) -> Iterator[tuple[str, str]]:
-        beta, cost = self.request.beta, self.request.rules.cost
-        yield "may change", " ".join([*self._limits(name), *self._rules_on_degrees()])
-        if cost is None:
-            counts = "Every change counts by its size"
-        elif isinstance(cost, str):
-            counts = "A change counts as a share of its weight"
-        else:
-            pairs = counted(cost.nnz, "pair")
-            counts = f"A change counts by its size times a cost, given for {pairs}"
-        favours = "many small edits" if beta == 1 else "fewer edits the lower it is"
-        yield "cost", f"{counts}. β is {beta:.4g}, which favours {favours}."
-
-    def _limits(self, name: Namer) -> Iterator[str]:
-        """Sentences on which weights may change, and how far."""
-        rules = self.request.rules
-        if rules.pattern is None:
-            yield "The weight of any edge."
-        else:
-            yield f"The weights of {counted(rules.pattern.nnz, 'listed pair')}."
-        if rules.sources is not None:
-            yield self._only_sources(rules.sources, name)
-        if rules.symmetric:
-            yield "Both directions of an edge change alike."
-        if rules.bounds:
-            low, high = rules.bounds
-            most = f" and at most {high:g}" if high < np.inf else ""
-            yield f"A weight stays at least {low:g}{most} times its value."
-
-    @abstractmethod
-    def _rules_on_degrees(self) -> Iterator[str]:
-        """Sentences on the out-degrees and the self-loops, where the measure has rules for them."""
-
-    def record(self) -> Json:
-        rules = self.request.rules
-        return {
-            "beta": float(self.request.beta),
-            "free_degrees": rules.free_degrees,
-            "cost": "given" if isinstance(rules.cost, csr_array) else rules.cost,
-            "bounds": rules.bounds and list(map(or_null, rules.bounds)),
-        }
-
-    def arrays(self) -> Arrays:
-        rules, arrays = self.request.rules, {}
-        if rules.pattern is not None:
-            arrays["editable"] = stored_pairs(rules.pattern)
-        if rules.sources is not None:
-            arrays["sources"] = rules.sources
-        if isinstance(rules.cost, csr_array):
-            arrays |= {"cost_pairs": stored_pairs(rules.cost), "costs": rules.cost.data}
-        return arrays
-
-    def _recertified(
-        self, request: WeightRequest, certificate: Certificate, **fields: Any
-    ) -> Result | str:
-        """The stored change under a fresh certificate, or that certificate's fault."""
-        stored = self.result
-        return certificate.fault(request.tol) or certified_result(
-            request,
-            certificate,
-            delta=stored.delta,
-            multipliers=stored.multipliers,
-            info=stored.info,
-            _before=self.before,
-            _provenance=self.provenance,
-            **fields,
-        )
+    undercut: float
+    multipliers: Vector = field(repr=False)
 
 
-def stored_rules(summary: Json, arrays: Arrays, network: Network, free_degrees: bool) -> Rules:
-    """The rules that `WeightContents` stored, checked as new ones are."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TargetResult(WeightResult):
+    """The smallest change Δ of the weights A that gives every node its target score.
 
-    def matrix(pairs: str, values: Any) -> csr_array:
-        return coo_array((values, tuple(arrays[pairs])), shape=network.matrix.shape).tocsr()
+    The `objective` is the cost J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, for the costs c. The `optimality` is
+    "global", or "unproven" if the target is reached but rounding keeps the change from being proved
+    the smallest. The `gap` is at most `tol`, unless rounding accounts for more.
 
-    pattern = bounds = sources = None
-    if "editable" in arrays:
-        pattern = matrix("editable", np.ones(arrays["editable"].shape[1]))
-    cost = matrix("cost_pairs", arrays["costs"]) if summary["cost"] == "given" else summary["cost"]
-    if summary["bounds"] is not None:
-        low, high = summary["bounds"]
-        bounds = low, np.inf if high is None else high
-    if "sources" in arrays:
-        sources = resolve_nodes(Network(network.matrix), arrays["sources"].tolist(), "sources")
-    return check_rules(
-        network,
-        pattern,
-        summary["symmetric"],
-        cost,
-        bounds,
-        sources=sources,
-        free_degrees=free_degrees,
-    )
+    For PageRank, "the shift" rescales the weights and raises α to remove negative self-loops. After
+    it, `matrix` is not A + Δ. Where a Katz weight falls by more digits than Δ can hold, `matrix`
+    keeps those digits.
+
+    Attributes
+    ----------
+    target : numpy.ndarray or dict
+        The whole target, by label if the nodes have labels.
+    r_hat : float
+        The size r̂ of the shift, or 1 if none was needed.
+    gap_floor : float
+        The largest gap that is put down to rounding in a result that is called "global".
+    """
+
+    gap_floor: float
+    r_hat: float
+    target: Scores = field(repr=False)
+    _request: TargetRequest = field(repr=False)
+
+    def _score_table(self) -> Table:
+        return score_table(before=self._today, target=in_node_order(self.target), after=self._after)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GoalResult(WeightResult):
+    """A locally smallest change Δ of the weights A that meets some goals.
+
+    The `objective` is the cost J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, for the costs c. The `optimality` is
+    "local" if no nearby change is cheaper, and "first-order" if that is proved to first order only.
+    The `gap` is that of the problem with linearised scores, and is at most `tol`.
+
+    Attributes
+    ----------
+    curvature : float or None
+        The least curvature of the Lagrangian along the binding constraints. It is None if no such
+        direction exists, or if the curvature was not computed.
+    """
+
+    curvature: float | None
+    _request: GoalRequest = field(repr=False)
+    # The arrays that the certificate needs beside Δ and the multipliers.
+    _proof: dict[str, Indices] = field(repr=False)
+    # Each entry's share of the progress toward the goals, in the order of Δ.
+    _effects: Vector = field(repr=False)
+
+    gap_floor = 0.0  # TEMPORARY: scripts/experiments/goals.py stores it.
+
+    def _change_table(self) -> Table:
+        table = change_table(self._network.matrix, self.matrix, self.delta)
+        return largest_first(table | {"effect": self._effects})
+
+
+_Kind = TypeVar("_Kind", bound=WeightResult)
+
+
+def certified_result(
+    kind: type[_Kind], request: WeightRequest, certificate: Certificate, **answer: Any
+) -> _Kind:
+    """Return a result with the fields of the `answer`, and all that its certificate found."""
+    figures = {it.name: getattr(certificate, it.name) for it in fields(kind) if it.repr}
+    scores = request.network.keyed(certificate.scores)
+    return kind(_request=request, matrix=certificate.matrix, scores=scores, **figures, **answer)
