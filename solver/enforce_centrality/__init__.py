@@ -22,17 +22,22 @@ if TYPE_CHECKING:
     from .network.network import Network
     from .results.comparison import Comparison
     from .results.explanation import Explanation
+    from .results.plans import PlanResult
     from .results.result import Result
     from .results.verification import verify
+    from .results.weights import GoalResult, TargetResult
 
 __all__ = [
     "Comparison",
     "Explanation",
+    "GoalResult",
     "InfeasibleTarget",
     "InputError",
     "Network",
     "NotConverged",
+    "PlanResult",
     "Result",
+    "TargetResult",
     "compare",
     "enforce_katz",
     "enforce_pagerank",
@@ -52,11 +57,14 @@ __all__ = [
 _HOMES = {
     "Comparison": "results.comparison",
     "Explanation": "results.explanation",
+    "GoalResult": "results.weights",
     "InfeasibleTarget": "errors",
     "InputError": "errors",
     "Network": "network.network",
     "NotConverged": "errors",
+    "PlanResult": "results.plans",
     "Result": "results.result",
+    "TargetResult": "results.weights",
     "compare": "api.comparison",
     "explain": "api.explanation",
     "enforce_katz": "api.targets",

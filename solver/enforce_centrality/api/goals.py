@@ -24,7 +24,8 @@ from ..network.rules import Rules, check_rules
 from ..options.weights import WeightOptions
 from ..reach.search import GoalSearch
 from ..results.advice import advice_on
-from ..results.result import Result, certified_result, warn_if_directed
+from ..results.result import warn_if_directed
+from ..results.weights import GoalResult, certified_result
 from ..support.messages import joined, option
 from ..support.progress import log
 from .docstrings import documented
@@ -50,7 +51,7 @@ _BETA = """
 _OUTCOME = """
     Returns
     -------
-    Result
+    GoalResult
         `delta` is Δ, `matrix` is A + Δ, `scores` are its scores and `objective` is J. `goals` says
         what became of each goal, and `optimality` what the certificate proves.
 
@@ -77,7 +78,7 @@ def reach_katz(
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
     **options: Any,
-) -> Result:
+) -> GoalResult:
     """Find a small change of the weights under which the Katz scores meet the goals.
 
     The Katz scores of the adjacency matrix A are (I − αA)⁻¹b, where the base b is 1 by default.
@@ -122,7 +123,7 @@ def reach_pagerank(
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
     **options: Any,
-) -> Result:
+) -> GoalResult:
     """Find a small change of the weights under which PageRank meets the goals.
 
     The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ| locally. The problem is not convex, so a
@@ -236,7 +237,7 @@ def _note_on_dangling_nodes(request: GoalRequest) -> list[str]:
     ]
 
 
-def _reach(request: GoalRequest, beta: float | None, start: float, notes: list[str]) -> Result:
+def _reach(request: GoalRequest, beta: float | None, start: float, notes: list[str]) -> GoalResult:
     """Search for an answer, and wrap it. `beta` is as given, and the call began at `start`."""
     tau = default_tau(request.network.matrix, request.rules) if beta is None else tau_of(beta)
     for note in notes:
@@ -254,6 +255,7 @@ def _reach(request: GoalRequest, beta: float | None, start: float, notes: list[s
     if notes:
         info["note"] = "; and ".join(notes)
     result = certified_result(
+        GoalResult,
         request,
         certificate,
         delta=answer.delta,

@@ -21,7 +21,8 @@ from ..relink.rules import LinkRules, checked_link_rules
 from ..relink.singularity import check_singularity
 from ..relink.site import with_crawl_rules
 from ..relink.solve import find_plan
-from ..results.result import Result, orphan_note, plan_result, warn_if_directed
+from ..results.plans import PlanResult, orphan_note, plan_result
+from ..results.result import warn_if_directed
 from ..support.arrays import Indices
 from ..support.progress import log
 from .docstrings import documented
@@ -34,7 +35,7 @@ _WANTED = """
 _OUTCOME = """
     Returns
     -------
-    Result
+    PlanResult
         `edits` lists the edits in the order in which to make them, and is empty if the goals hold
         already. `objective` is their number or their cost, or else the value of `maximize`,
         `minimize` or `lift`. `bound` is proven: no allowed plan has a better objective.
@@ -61,7 +62,7 @@ def relink_pagerank(
     teleport: NodeValues | None = None,
     weight: Hashable | None = "weight",
     **options: Any,
-) -> Result:
+) -> PlanResult:
     """Find a short plan of whole links under which PageRank meets the goals.
 
     The plan comes with a proven bound on how few edits any plan needs. A node may gain its first
@@ -106,7 +107,7 @@ def relink_katz(
     base: NodeValues | None = None,
     weight: Hashable | None = "weight",
     **options: Any,
-) -> Result:
+) -> PlanResult:
     """Find a short plan of whole links under which the Katz scores meet the goals.
 
     The plan comes with a proven bound on how few edits any plan needs. α never changes, and the
@@ -150,7 +151,7 @@ def link_rules(network: Network, measure: Measure, **options: Any) -> LinkRules:
 
 def _relink(
     network: Network, wanted: Goal | Iterable[Goal], measure: Measure, options: Mapping[str, Any]
-) -> Result:
+) -> PlanResult:
     """Find and certify the plan."""
     goals, rules = resolve_goals(network, wanted), link_rules(network, measure, **options)
     request = PlanRequest(network=network, measure=measure, tol=TOL, goals=goals, rules=rules)

@@ -13,7 +13,8 @@ from ..errors import InfeasibleTarget, InputError
 from ..files.tables.frames import checked_network
 from ..network.network import NetworkLike, NodeValues
 from ..options.weights import TARGET_OPTIONS, WeightOptions
-from ..results.result import Result, certified_result, warn_if_directed
+from ..results.result import warn_if_directed
+from ..results.weights import TargetResult, certified_result
 from ..support.progress import log
 from .docstrings import documented
 from .partial_targets import explain_refusal, named_scores, partial_target_note
@@ -25,7 +26,7 @@ _BETA = """
 _OUTCOME = """
     Returns
     -------
-    Result
+    TargetResult
         The change `delta`, the changed network `matrix`, its `scores`, and the certificate. Its
         `optimality` is "global". The gap can exceed `tol` only through rounding, for a target very
         near today's scores. It then stays below `gap_floor`, or `optimality` is "unproven".
@@ -54,7 +55,7 @@ def enforce_katz(
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
     **options: Any,
-) -> Result:
+) -> TargetResult:
     """Find the smallest change of weights that gives every node a chosen Katz score.
 
     The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, subject to (I − α(A + Δ))⁻¹b = target and
@@ -118,7 +119,7 @@ def enforce_pagerank(
     tol: float = 1e-8,
     weight: Hashable | None = "weight",
     **options: Any,
-) -> Result:
+) -> TargetResult:
     """Find the smallest change of weights that gives every node a chosen PageRank.
 
     The change Δ minimises J = β‖c∘Δ‖_F² + (1 − β)Σ|c∘Δ|, where the sum leaves out the self-loops.
@@ -178,7 +179,9 @@ def _check_options(method: str, methods: tuple[str, ...], tol: float) -> None:
     check_tol(tol)
 
 
-def _solve(model: TargetModel, target: NodeValues, method: str, tol: float, start: float) -> Result:
+def _solve(
+    model: TargetModel, target: NodeValues, method: str, tol: float, start: float
+) -> TargetResult:
     """Solve, and add advice to the result or the refusal if the nodes left out matter."""
     wanted = named_scores(model.network, target)
     try:
@@ -195,10 +198,11 @@ def _solve(model: TargetModel, target: NodeValues, method: str, tol: float, star
     return result
 
 
-def solve_model(model: TargetModel, method: str, tol: float, start: float) -> Result:
+def solve_model(model: TargetModel, method: str, tol: float, start: float) -> TargetResult:
     """Return the certified result for a model. Its timings count from `start`."""
     delta, multipliers, verdict, info = find_change(model, method, tol, start)
     return certified_result(
+        TargetResult,
         model.request(tol),
         verdict,
         delta=delta,

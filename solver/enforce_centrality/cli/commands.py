@@ -1,23 +1,20 @@
 """The subcommands that read a network. Each imports its own solver, and so loads no other."""
 
-import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from ..enforce.targets import ranking
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..files.columns import FORMULA, Picked, cells, write_columns
 from ..results.advice import advice_on
 from ..results.folder import check_free
-from ..results.provenance import Provenance
-from ..results.result import Result, orphan_note
-from ..results.standings import shared_ranks
-from ..results.storage import save
+from ..results.result import Result
+from ..results.tables import shared_ranks
+from ..results.views import PlanView, WeightView
 from ..support.messages import Suggestion, message_of
 from ..support.progress import progress
 from ..support.wording import printable
@@ -25,6 +22,7 @@ from . import printing, suggestions, target
 from .console import note, status_line
 from .goals import NodeNames, check_goals_given
 from .options import measure_of, weight_options
+from .provenance import provenance_of
 from .reading import read
 from .wording import worded
 
@@ -45,17 +43,14 @@ def relink(args: Namespace) -> None:
         find = getattr(plans, f"relink_{args.measure}")
         with _suggesting(lift=lambda _: f", run\n{suggestions.lift_command(args)}"):
             result = find(network, goals, **measure.keywords(), **options)
-        contents = _save(args, result)
-    for warning in contents.warnings():
-        # The library has given this one itself.
-        if warning != orphan_note(result):
-            note(warning)
-    if weak := suggestions.weak_bound_note(contents):
+        view = PlanView(_save(args, result))
+    if view.dangling_note:
+        note(view.dangling_note)
+    if weak := suggestions.weak_bound_note(view):
         note(weak)
-    printing.print_goals(contents)
-    printing.print_steps(contents)
-    printing.print_caveat(contents)
-    claim = "the goals hold already" if contents.is_idle else contents.claim
+    printing.print_goals(view)
+    printing.print_steps(view)
+    claim = "the goals hold already" if view.is_idle else view.claim
     printing.print_line(f"{claim}; result in {args.out}")
 
 
@@ -75,19 +70,19 @@ def reach(args: Namespace) -> None:
         progress.info("solving")
         find = getattr(on_weights, f"reach_{args.measure}")
         result = find(network, goals, **measure_of(args, network).keywords(), **options)
-        contents = _save(args, result)
+        view = WeightView(_save(args, result))
     if "note" in result.info:
         note(result.info["note"])
-    if advice := advice_on(contents.request, result):
+    if advice := advice_on(view.request, result):
         command = suggestions.advised_command(args, advice)
         note(f"{advice.drawback}. For one that is easier to act on, try\n{command}")
     if whole_links := suggestions.relink_note(args, result):
         note(whole_links)
-    printing.print_goals(contents)
-    printing.print_counts(contents)
-    printing.print_edits(contents)
-    printing.print_certificate(contents)
-    claim = f"the change is {contents.quality}" if result.delta.nnz else "the goals hold already"
+    printing.print_goals(view)
+    printing.print_counts(view)
+    printing.print_changes(view)
+    printing.print_certificate(view)
+    claim = f"the change is {view.quality}" if result.delta.nnz else "the goals hold already"
     printing.print_line(f"{claim}; result in {args.out}")
 
 
@@ -110,12 +105,12 @@ def enforce(args: Namespace) -> None:
         as_goals = partial(suggestions.reach_command, args, network, parts)
         with _suggesting(reach=lambda _: f"run\n{as_goals(args.out)}"):
             result = find(network, wanted, **measure.keywords(), **options)
-        contents = _save(args, replace(result, _before=today))
+        view = WeightView(_save(args, replace(result, _before=today)))
     if "note" in result.info:
         out = suggestions.beside(args.out, "goals")
         note(worded(result.info["note"], reach=lambda _: f"run\n{as_goals(out)}"))
-    printing.print_counts(contents)
-    printing.print_certificate(contents)
+    printing.print_counts(view)
+    printing.print_certificate(view)
     printing.print_line(f"result in {args.out}")
 
 
@@ -146,21 +141,16 @@ def _suggesting(**calls: Callable[[Suggestion], str]) -> Iterator[None]:
         raise
 
 
-def _save(args: Namespace, result: Result) -> Any:
-    """Store the result with the command that made it, and return its contents.
-
-    It also says what the user may not expect.
-    """
-    request, command = result._request, shlex.join(["enforce-centrality", *args.argv])
-    provenance = Provenance(command=command, skipped=tuple(args.skipped))
-    contents = replace(result, _provenance=provenance)._contents
-    for text in save(contents, args.out, args.force):
-        note(text)
+def _save(args: Namespace, result: Result) -> Result:
+    """Store and return the result with the command that made it, and say what may be unexpected."""
+    request = result._request
+    result = replace(result, _provenance=provenance_of(args.argv, args.skipped))
+    result.save(args.out, force=args.force)
     if result.alpha != request.measure.alpha:
         note(
             f"alpha has changed from {request.measure.alpha:g} to {result.alpha!r}: the new "
             "network has the target scores only with the new alpha. Only --loops free changes it"
         )
-    if formula := next(filter(FORMULA.match, contents.labels), None):
+    if formula := next(filter(FORMULA.match, result._labels), None):
         note(f"text files put ' before {formula!r}, so that spreadsheets do not run it")
-    return contents
+    return result

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..network.network import Network
 from ..results.advice import Advice
-from ..results.plans import PlanContents
 from ..results.result import Result
+from ..results.views import PlanView
 from ..support.wording import printable
 from .goals import lift_words
 from .target import MOST_GOALS, PartialTarget
@@ -55,12 +55,12 @@ def lift_command(args: Namespace) -> str:
     return _rewritten(args, "relink", dropped, added, args.out)
 
 
-def weak_bound_note(contents: PlanContents) -> str | None:
+def weak_bound_note(view: PlanView) -> str | None:
     """A note on how to get a bound that says more, if the candidates were not listed."""
-    request, result = contents.request, contents.result
+    request, result = view.request, view.result
     if request.objective is not None or request.rules.pattern is not None:
         return None
-    if result.objective < _WEAK_BOUND * contents.plan.bound or not result.edits:
+    if result.objective < _WEAK_BOUND * view.result.bound or not result.edits:
         return None
     return (
         "the bound is far below the plan, which may still be good. It is stronger for new links "

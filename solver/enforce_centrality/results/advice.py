@@ -6,7 +6,7 @@ import numpy as np
 
 from ..constraints.request import GoalRequest
 from ..support.arrays import Vector, sample
-from .result import Result
+from .weights import GoalResult
 
 # A person can read this many edits, so fewer never count as too many.
 _MANY_EDITS = 50
@@ -27,7 +27,7 @@ class Advice(NamedTuple):
     options: dict[str, str | float | tuple[float, float]]
 
 
-def advice_on(request: GoalRequest, result: Result) -> Advice | None:
+def advice_on(request: GoalRequest, result: GoalResult) -> Advice | None:
     """Advice if the answer changes most weights, multiplies one by far, or is mostly tiny edits."""
     changes = result.delta.data
     rules, weights = request.rules, request.network.matrix.data
