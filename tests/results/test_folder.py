@@ -2,6 +2,8 @@
 
 import csv
 import errno
+import multiprocessing
+import os
 import signal
 import subprocess
 import sys
@@ -12,6 +14,7 @@ import pytest
 
 from enforce_centrality import InputError, enforce_katz, goals, read_network, relink_katz, verify
 from enforce_centrality.cli import console
+from enforce_centrality.results import page
 
 SOLVE = "pagerank edges.csv --scale hub=0.8 --out out"
 
@@ -110,9 +113,9 @@ def test_python_spares_the_network_too(run, tmp_path, monkeypatch):
         result.save(tmp_path, force=True)
 
 
-def command(line, prelude="", **streams):
-    script = f"import os, sys\n{prelude}\nfrom enforce_centrality.cli import main\nsys.exit(main())"
-    return subprocess.run([sys.executable, "-c", script, *line.split()], check=False, **streams)
+def command(line, **streams):
+    words = [sys.executable, "-m", "enforce_centrality", *line.split()]
+    return subprocess.run(words, check=False, **streams)
 
 
 def test_a_network_on_stdin_is_spared(run):
@@ -122,12 +125,19 @@ def test_a_network_on_stdin_is_spared(run):
 
 @pytest.mark.parametrize("exists", [False, True])
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_kill_does_not_stand_in_the_way_of_the_next_run(run, exists, number):
     if exists:
         Path("out").mkdir()
-    kill = "from enforce_centrality.results import page\n"
-    kill += f"page.render = lambda _: os.kill(os.getpid(), {number:d})"
-    assert command(SOLVE, kill).returncode in (-number, 128 + number)
+
+    def killed_while_saving():
+        page.render = lambda _: os.kill(os.getpid(), number)
+        run(SOLVE)
+
+    process = multiprocessing.get_context("fork").Process(target=killed_while_saving)
+    process.start()
+    process.join()
+    assert process.exitcode in (-number, 128 + number)
     assert any(Path().rglob(".partial-*")) == (number == signal.SIGKILL)
     run(SOLVE)
     assert not any(Path().rglob(".partial-*"))

@@ -17,12 +17,17 @@ STORED = Path(__file__).with_name("format-4-plan")
 SITE = nx.DiGraph([("home", "b"), ("b", "home"), ("home", "a"), ("a", "c"), ("c", "a")])
 
 
+@pytest.fixture(scope="module")
+def stored():
+    return ec.verify(STORED)
+
+
 def strict_summary(folder):
     return json.loads((folder / "summary.json").read_text(), parse_constant=pytest.fail)
 
 
-def test_the_gap_of_a_plan_is_the_share_that_its_bound_leaves_open(tmp_path):
-    plan = ec.verify(STORED)
+def test_the_gap_of_a_plan_is_the_share_that_its_bound_leaves_open(tmp_path, stored):
+    plan = stored
     assert (plan.objective, plan.bound, plan.gap) == (5, 4, pytest.approx(0.2))
     plan.save(tmp_path)
     assert strict_summary(tmp_path)["gap"] == ec.verify(tmp_path).gap == plan.gap
@@ -63,12 +68,12 @@ def test_a_result_its_folder_and_a_comparison_rank_ties_alike(tmp_path):
     assert (plan.goals[0].rank_before, plan.goals[0].rank_after) == (2, 2)
 
 
-def test_a_top_goal_has_the_shared_rank_too_and_says_that_a_tie_does_not_meet_it(tmp_path):
+def test_a_top_goal_has_the_shared_rank_too_and_says_that_a_tie_does_not_meet_it(tmp_path, stored):
     plan = ec.relink_pagerank(nx.star_graph(5).to_directed(), goals.top(1, 2))
     assert (plan.goals[0].rank_before, plan.goals[0].before) == (2, 6)
     plan.save(tmp_path)
     assert "is in the top 2, and not by a tie" in (tmp_path / "report.html").read_text()
-    assert ec.verify(STORED).goals[0].rank_before == 10
+    assert stored.goals[0].rank_before == 10
 
 
 def test_the_table_and_the_goal_agree_on_what_is_a_tie():

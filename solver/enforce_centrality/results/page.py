@@ -32,6 +32,10 @@ _MEMBERS_SHOWN = 2_000
 _MOVES_SHOWN = 15
 # The losers and the winners get this many rows each, so that the two fit on one screen.
 _SIDE_EFFECTS_SHOWN = 6
+# A list that is only a sample, such as the prices or a comparison's changes, has this many rows.
+_SAMPLE_ROWS = 20
+# A longer table than this would push the rest out of sight, so it folds away.
+_UNFOLDED_ROWS = 40
 
 
 def render(change: Result | Comparison) -> str:
@@ -86,7 +90,8 @@ def _fill(template: str, view: Standings, clean: Callable[[str], str], **values:
     )
     pages.globals.update(values, view=view, named=partial(instructions.named, view))
     pages.globals.update(instructions=instructions, plot=plot, words=wording, Provenance=Provenance)
-    pages.globals.update(count=counted, figure=wording.figure, top=TOP, few=FEW_GOALS)
+    pages.globals.update(count=counted, figure=wording.figure)
+    pages.globals.update(top=TOP, few=FEW_GOALS, sample=_SAMPLE_ROWS, unfolded=_UNFOLDED_ROWS)
     return pages.get_template(f"{template}.html.jinja").render()
 
 
