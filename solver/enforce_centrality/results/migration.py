@@ -36,6 +36,37 @@ _UNUSED: dict[str, Json] = {
 }
 # The arrays that format 6 named after their options.
 _RENAMED = {"editable": "pattern", "cost_pairs": "cost", "costs": "cost_values"}
+# Before format 6 a plan did not store its work limits, which were these. They must never change.
+_WORK_LIMITS = {
+    "rival_work": 40_000_000,
+    "fewest_rivals": 12,
+    "most_rivals": 200,
+    "further_rivals": 4,
+    "solved_receivers": 8,
+    "listed_links": 32,
+    "chord_steps": 30,
+    "range_steps": 6,
+    "secant_steps": 8,
+    "joint_edits": 1_000_000,
+    "own_columns": 20_000,
+    "tightening_work": 40_000_000,
+    "giver_work": 10_000,
+    "nearest_receivers": 16,
+    "tightening_steps": 60,
+    "least_fall": 0.005,
+    "series_terms": 12,
+    "series_entries": 200,
+    "series_cutoff": 0.002,
+    "members_per_node": 8,
+    "policy_rounds": 100,
+    "policy_entries": 10_000_000,
+    "enumeration_work": 40_000_000,
+    "enumeration_setup_work": 3_000_000,
+    "enumerated_edits": 300_000,
+    "rescored_plans": 2000,
+    "sampling_work": 50_000_000,
+    "fewest_samples": 50,
+}
 # Before format 3 these figures were defined otherwise or not at all, so they are not checked.
 _REDEFINED = "gap", "gap_floor", "undercut"
 # Those formats had one claim for each question. It stands for the weakest of today's.
@@ -74,7 +105,8 @@ class Migration:
         """Return proof.npz with today's arrays."""
         if self.version >= 6:
             return stored
-        return {_RENAMED.get(name, name): array for name, array in stored.items()}
+        limits = {f"plan_work_{name}": np.array(value) for name, value in _WORK_LIMITS.items()}
+        return {_RENAMED.get(name, name): array for name, array in stored.items()} | limits
 
     def text(self, cell: str) -> str:
         """Return the text of a cell. Before format 4, a formula after blank space had no guard."""
