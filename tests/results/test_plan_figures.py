@@ -45,7 +45,7 @@ def test_the_gap_of_an_objective_is_relative_to_its_value(tmp_path, objective):
     assert plan.gap == pytest.approx(abs(plan.bound / plan.objective - 1))
     assert plan.gap > 0
     plan.save(tmp_path)
-    assert ec.verify(tmp_path).gap == pytest.approx(strict_summary(tmp_path)["gap"])
+    assert strict_summary(tmp_path)["gap"] == plan.gap
 
 
 def test_a_plan_without_a_bound_has_an_infinite_gap_which_is_stored_as_null(tmp_path):
