@@ -99,6 +99,7 @@ def test_an_edit_of_any_number_fails_even_with_forged_checksums(run, name):
         ({"beta": 0.3}, "gap"),
         ({"cost": None}, "gap"),
         ({"bounds": [0.99, 1.01]}, "the bounds"),
+        ({"directed": "yes"}, "wrong directed"),
         ({"files": {}}, "lists the wrong files"),
         ({"measure": "degree"}, "damaged"),
     ],

@@ -84,7 +84,7 @@ def summary_of(result: Result) -> Json:
         "tol": float(request.tol),
         "symmetric": request.rules.symmetric,
         "nodes": network.size,
-        "directed": network.directed or not request.rules.symmetric,
+        "directed": bool(network.directed) or not request.rules.symmetric,
         "raised": int((changes > 0).sum()),
         "lowered": int((changes < 0).sum()),
         "norm_fro": float(np.linalg.norm(changes)),

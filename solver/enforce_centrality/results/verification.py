@@ -247,8 +247,8 @@ def _check_summary(stored: StoredResult, result: Result) -> None:
             _require(_agrees(summary[name], value, name, result), path, f"has the wrong {name}")
     is_proven = summary["optimality"] in claims[: claims.index(proven) + 1]
     _require(is_proven, path, f"has the wrong optimality: the certificate proves {proven!r}")
-    if (claimed := summary.get("curvature")) is not None:
-        least = claimed - _CURVATURE_DIFFERENCE * max(abs(claimed), 1)
+    if isinstance(result, GoalResult) and summary["curvature"] is not None:
+        least = summary["curvature"] - _CURVATURE_DIFFERENCE * max(abs(summary["curvature"]), 1)
         _require(curvature is not None and curvature >= least, path, "has the wrong curvature")
     for claimed, found in zip(summary["goals"], outcomes, strict=True):
         # The lead of one node over another is a small difference of scores.
