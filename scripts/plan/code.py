@@ -2,15 +2,34 @@
 
 import ast
 import hashlib
+import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import module_from_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from grimp import ImportGraph
 
 ROOT = Path(__file__).resolve().parents[2]
 IMPORT_ROOTS = (ROOT, ROOT / "solver")
-# No import statement shows that the module on the left may load any module of the package on the
-# right. The tests of the workflow check each job that they run for modules that its hash lacks.
-_LOADED_BY_NAME = {"enforce_centrality.files.reading": "enforce_centrality.files.formats"}
+_LIBRARY = "enforce_centrality"
+_Corrections = dict[str, tuple[str, ...]]
+
+# These two tables correct the library's import statements, from the module on the left to those on
+# the right. The tests of the workflow check each job that they run for modules that its hash lacks.
+
+# Late imports that a solve never reaches, since it saves and shows no result and is given no frame.
+# To follow them would solve every cell again after an edit to a writer, the page or a reader.
+_LEFT_OUT: _Corrections = {
+    "results.tables": ("results.saving", "results.page"),
+    "files.tables.frames": ("files.tables.dataframe",),
+}
+# A job that reads files loads their formats by name, and may pass a table on as a frame.
+_ADDED: _Corrections = {"files.reading": ("files.formats.*", "files.tables.dataframe")}
 
 
 def code(*parts: str) -> str:
@@ -28,8 +47,9 @@ def code(*parts: str) -> str:
     return hashlib.sha256(listing.encode()).hexdigest()[:16]
 
 
+@cache
 def digest(path: Path) -> str:
-    """The SHA-256 of a file."""
+    """The SHA-256 of a file, as it was when this process first asked."""
     with path.open("rb") as content:
         return hashlib.file_digest(content, "sha256").hexdigest()
 
@@ -45,14 +65,73 @@ def packages(module: str) -> set[str]:
 
 
 def _reached(module: str) -> set[str]:
-    names: set[str] = set()
-    waiting = [module, f"{module}.__main__"] if _source(module) else []
-    while waiting:
-        name = waiting.pop()
-        if name not in names:
-            names.add(name)
-            waiting += [name.rpartition(".")[0], *_imports(name)]
-    return names
+    started = {module, f"{module}.__main__"} & _graph().modules
+    return started.union(*map(_graph().find_upstream_modules, started))
+
+
+@cache
+def _graph() -> "ImportGraph":
+    """Which module may load which, in the library and the scripts."""
+    # Imported late, since jobs load this module for ROOT.
+    import grimp
+
+    with _library_of_this_checkout():
+        graph = grimp.build_graph(
+            _LIBRARY,
+            "scripts",
+            include_external_packages=True,
+            exclude_type_checking_imports=True,
+            cache_dir=None,
+        )
+    # The library's root loads each public name on first use, and tells type checkers from where.
+    homes = _imported_names(_LIBRARY)
+    for user in graph.find_modules_that_directly_import(_LIBRARY):
+        for name in _imported_names(user).keys() & homes.keys():
+            if _source(home := f"{_LIBRARY}.{homes[name]}"):
+                graph.add_import(importer=user, imported=home)
+    for importer, imported in _imports(graph, _LEFT_OUT):
+        graph.remove_import(importer=importer, imported=imported)
+    for importer, imported in _imports(graph, _ADDED):
+        graph.add_import(importer=importer, imported=imported)
+    # Python runs a package's __init__.py before any of its modules.
+    for module in graph.modules:
+        if "." in module:
+            graph.add_import(importer=module, imported=module.rpartition(".")[0])
+    return graph
+
+
+def _imports(graph: "ImportGraph", table: _Corrections) -> list[tuple[str, str]]:
+    """A table of corrections, as pairs of full names."""
+    return [
+        (f"{_LIBRARY}.{importer}", imported)
+        for importer, patterns in table.items()
+        for pattern in patterns
+        for imported in graph.find_matching_modules(f"{_LIBRARY}.{pattern}")
+    ]
+
+
+@contextmanager
+def _library_of_this_checkout() -> Iterator[None]:
+    """Let grimp find the library that the jobs will run, whichever is installed or loaded."""
+    loaded = sys.modules.get(_LIBRARY)
+    spec = PathFinder.find_spec(_LIBRARY, list(map(str, IMPORT_ROOTS)))
+    assert spec
+    sys.modules[_LIBRARY] = module_from_spec(spec)
+    try:
+        yield
+    finally:
+        del sys.modules[_LIBRARY]
+        if loaded:
+            sys.modules[_LIBRARY] = loaded
+
+
+def _imported_names(module: str) -> dict[str, str | None]:
+    """Each name in a module's `from` imports, with its origin as written. grimp keeps no names."""
+    path = _source(module)
+    assert path
+    nodes = ast.walk(ast.parse(path.read_bytes()))
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
+    return {alias.name: node.module for node in imports for alias in node.names}
 
 
 def _data_files(path: Path) -> set[Path]:
@@ -64,42 +143,4 @@ def _data_files(path: Path) -> set[Path]:
 def _source(module: str) -> Path | None:
     stem = module.replace(".", "/")
     options = (root / f"{stem}{end}" for root in IMPORT_ROOTS for end in ("/__init__.py", ".py"))
-    return next((path for path in options if module and path.is_file()), None)
-
-
-def _imports(module: str) -> Iterator[str]:
-    """Names that may be modules which this one loads."""
-    if (package := _LOADED_BY_NAME.get(module)) and (init := _source(package)):
-        yield from (f"{package}.{path.stem}" for path in init.parent.glob("[!_]*.py"))
-    for origin, name, for_types in _statements(module):
-        if not for_types:
-            yield from (origin, f"{origin}.{name}")
-            # A lazy package tells type checkers where each of its names lives.
-            yield from (
-                home for home, offered, lazy in _statements(origin) if lazy and offered == name
-            )
-
-
-@cache
-def _statements(module: str) -> list[tuple[str, str, bool]]:
-    """Each import's module and name, and whether it stands under `if TYPE_CHECKING`."""
-    path = _source(module)
-    if path is None:
-        return []
-    package = module.split(".") if path.stem == "__init__" else module.split(".")[:-1]
-    nodes = list(ast.walk(ast.parse(path.read_bytes(), path)))
-    for_types = {
-        statement
-        for node in nodes
-        if isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
-        for statement in node.body
-    }
-    found = []
-    for node in nodes:
-        if isinstance(node, ast.Import):
-            found += [(alias.name, "", node in for_types) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            base = package[: len(package) + 1 - node.level] if node.level else []
-            origin = ".".join(filter(None, [*base, node.module]))
-            found += [(origin, alias.name, node in for_types) for alias in node.names]
-    return found
+    return next((path for path in options if path.is_file()), None)
