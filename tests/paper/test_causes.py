@@ -1,4 +1,4 @@
-"""The cells that try a cause, against the paper's numbers and against brute force."""
+"""The cells that try a cause, against brute force. tests/workflow/test_demo.py runs them."""
 
 from itertools import combinations
 
@@ -10,7 +10,6 @@ from scipy.sparse import csr_array
 from enforce_centrality import enforce_katz, katz
 from scripts.experiments import extra_bounds, tied_ranks
 from scripts.storage.store import load_record, save_arrays, save_matrix
-from tests.workflow.harness import Project
 
 
 def test_the_places_of_the_diagonal_are_counted_by_column():
@@ -34,27 +33,3 @@ def test_the_range_of_a_tie_is_that_of_all_its_choices(tmp_path):
     assert (found["tied"], found["taken"]) == (9, 4)
     assert (found["lowest"], found["highest"]) == pytest.approx((min(norms), max(norms)))
     assert found["highest"] > 1.01 * found["lowest"]
-
-
-def test_a_cause_is_confirmed_by_its_cell_and_a_wrong_published_value_is_unexplained(
-    tmp_path, mirror
-):
-    project = Project(tmp_path / "project")
-    grid = {"measures": ["katz", "pagerank"], "scenarios": ["S1", "S2-index"], "taus": [0]}
-    project.configure(mirror=str(mirror), tables=grid | {"networks": ["uk"], "fractions": [0.1]})
-    project.run()
-    verdict = project / "reports/test/verdict.txt"
-    assert "2 differ: 1 with a confirmed cause, 1 with a likely one, and 0" in verdict.read_text()
-    (row,) = project.rows("reports/test/tables/extra_bounds.csv")
-    norms = [float(row[key]) for key in ("printed", "rel_norm", "optimal")]
-    assert norms == pytest.approx([3.612e-2, 3.6116e-2, 3.5903e-2], abs=1e-6)
-    (row,) = project.rows("reports/test/tables/solver_noise.csv")
-    assert row["verdict"] == "likely solver noise"
-    assert float(row["absolute_norm"]) > 1.0001 * float(row["optimal"])
-
-    # The first still lies between the optimum and the norm with the extra bounds.
-    project.edit("config/published.yaml", "0.14, 3.612e-02", "0.14, 3.605e-02")
-    project.edit("config/published.yaml", "0.14, 2.352e-02", "0.14, 2.360e-02")
-    assert "rule solve" not in project.run()
-    assert "0 with a confirmed cause, 1 with a likely one, and 2 unexplained" in verdict.read_text()
-    assert "Unexplained." in (project / "reports/test/index.html").read_text()

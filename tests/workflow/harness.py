@@ -17,6 +17,7 @@ from scipy.io import savemat
 from scipy.sparse import csc_array
 
 from scripts.plan.code import closure
+from tests.workflow import forked
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = (
@@ -25,6 +26,7 @@ SOURCES = (
 )
 LIBRARY_ONLY = [f"--ignore=tests/{folder}" for folder in ("bench", "paper", "workflow")]
 TIMINGS = ("seconds", "certificate_seconds", "peak_memory_mb")
+TIMEOUT = 900
 
 FOUR_CELLS = {
     "networks": ["karate"],
@@ -38,11 +40,12 @@ FOUR_CELLS = {
 class Project:
     """Unless a test says otherwise, its run is "test" and downloads point at a closed port.
 
-    `jobs` has the modules that have run as jobs. Each is checked for code that its hash lacks.
+    `jobs` has the modules that have run as jobs, with all that they loaded. Each is checked for
+    code that its hash lacks.
     """
 
     def __init__(self, folder, original=None, empty=False):
-        self.folder, self.jobs = folder, set()
+        self.folder, self.jobs = folder, {}
         if original:
             shutil.copytree(original.folder, folder)
             return
@@ -87,9 +90,9 @@ class Project:
         console = [sys.executable, "-m", "scripts.launch.console", f"reports/{run}"]
         return [*console, *self.command(*arguments)[3:]]
 
-    def run(self, *arguments, succeeds=True, prefix=()):
+    def run(self, *arguments, succeeds=True):
         """What Snakemake printed."""
-        return self.call([*prefix, *self.command(*arguments)], succeeds)
+        return self.call(self.command(*arguments), succeeds)
 
     def call(self, command, succeeds=True):
         done = subprocess.run(
@@ -98,18 +101,20 @@ class Project:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            timeout=900,
+            timeout=TIMEOUT,
         )
-        assert (done.returncode == 0) == succeeds, done.stdout
-        self._check_imports()
-        return done.stdout
+        return self._checked(done.returncode, done.stdout, succeeds)
 
-    def _check_imports(self):
+    def _checked(self, status, printed, succeeds):
+        assert (status == 0) == succeeds, printed
         for note in self.folder.glob("imports/*"):
-            job = note.name.split()[0]
-            assert not set(note.read_text().split()) - hashed_modules(job), job
-            self.jobs.add(job)
+            job, loaded = note.name.split()[0], note.read_text().split()
+            ours = {name for name in loaded if name.startswith(("scripts.", "enforce_centrality."))}
+            unhashed = ours - hashed_modules(job)
+            assert not unhashed, f"the hash of {job} lacks {unhashed}; see scripts/plan/code.py"
+            self.jobs.setdefault(job, set()).update(loaded)
             note.unlink()
+        return printed
 
     def due(self, *arguments):
         """How many jobs of each rule a run would start."""
@@ -123,6 +128,14 @@ class Project:
     def numbers(self, path="results/test/cells.csv"):
         """The rows as text, without what differs from run to run."""
         return [{k: v for k, v in row.items() if k not in TIMINGS} for row in self.rows(path)]
+
+
+class ForkedProject(Project):
+    """The same, but `run` and `due` start no new Python for Snakemake. Its jobs still do."""
+
+    def run(self, *arguments, succeeds=True):
+        done = forked.snakemake(self.folder, self.command(*arguments)[3:], TIMEOUT)
+        return self._checked(*done, succeeds)
 
 
 def job_requirements():

@@ -1,4 +1,4 @@
-"""Notes which of the project's modules a job has loaded when it ends.
+"""Notes which modules a job has loaded when it ends.
 
 The harness copies this file into a project as sitecustomize.py, which Python runs at start-up.
 """
@@ -10,8 +10,8 @@ from pathlib import Path
 
 
 def note(job):
-    names = [name for name in sys.modules if name.startswith(("scripts.", "enforce_centrality."))]
-    Path(__file__).with_name("imports").joinpath(f"{job} {os.getpid()}").write_text(" ".join(names))
+    names = " ".join(sys.modules)
+    Path(__file__).with_name("imports").joinpath(f"{job} {os.getpid()}").write_text(names)
 
 
 if sys.orig_argv[1:3] == ["-m", "scripts.launch"]:

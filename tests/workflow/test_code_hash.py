@@ -9,11 +9,8 @@ import pytest
 
 from scripts.plan.code import ROOT, closure, code
 from scripts.plan.published import printed
-from scripts.plan.settings import load
 from tests.workflow.harness import FOUR_CELLS
 
-PAPER = load({})
-CAP = {"kind": "cap", "score": 0.09}
 LAUNCHED = r"\{params.launch} ([\w.]+)"
 SHORTHANDS = {
     r'compute\("(\w+)"\)': r"{params.launch} scripts.experiments.\1",
@@ -47,32 +44,6 @@ def test_every_rule_hashes_the_module_that_it_runs():
         assert re.search(rf'code\(\s*f?"{module}"', rule), rule
 
 
-def test_each_kind_of_job_loads_only_what_its_hash_holds(project, mirror):
-    """The harness compares the two after each job. This run has a job of each kind."""
-    (project / "roads.gml").write_text("\n".join(nx.generate_gml(nx.wheel_graph(12))))
-    (project / "same.py").write_text("def same(network, scores):\n    return scores\n")
-    one_cell = {"measures": ["katz"], "taus": [0], "networks": ["uk", "roads"]}
-    project.configure(
-        mirror=str(mirror),
-        networks={"roads": {"file": "roads.gml"}},
-        scenarios={"same": {"function": "same.py:same"}},
-        tables=FOUR_CELLS | one_cell | {"scenarios": ["S1", "same"]},
-        heatmaps={"networks": ["uk"], "fractions": [0.1], "betas": [1]},
-        sioux_falls=PAPER["sioux_falls"],
-        tsdp=PAPER["tsdp"],
-        solvers=PAPER["solvers"] | {"networks": ["karate"], "taus": [0]},
-        precision=PAPER["precision"] | {"betas": [1], "tolerances": [1e-6, 1e-9]},
-        theory={"networks": ["karate"]},
-        goals=load({"run": "demo"})["goals"] | {"betas": [1], "wanted": {"cap": CAP}},
-    )
-    checks = [
-        f"results/test/experiments/{check}/karate/S1_top0.1_tau0.json"
-        for check in ("tied_ranks/katz", "extra_bounds/pagerank")
-    ]
-    project.run("all", "report_partial", *checks)
-    assert project.jobs == set(MODULES)
-
-
 def test_an_edit_to_a_reader_reads_a_users_file_again(project):
     (project / "roads.gml").write_text("\n".join(nx.generate_gml(nx.wheel_graph(12))))
     grid = FOUR_CELLS | {"networks": ["roads", "karate"]}
@@ -97,6 +68,28 @@ def test_a_lazy_package_brings_only_the_names_that_are_used(project):
     assert "ipm.py" not in listed
 
 
+def test_the_hash_follows_this_checkout_and_writes_nothing_into_it(project):
+    """Another copy of the library is loaded first, as an including workflow might."""
+    project.edit("solver/enforce_centrality/errors.py", "\nclass ", "\nfrom . import late\nclass ")
+    (project / "solver/enforce_centrality/late.py").touch()
+    before = set(project.folder.rglob("*"))
+    script = (
+        f"import sys; sys.path.append({str(ROOT / 'solver')!r});"
+        "import enforce_centrality as other;"
+        "from scripts.plan.code import closure; print(*closure('scripts.steps.target'));"
+        "assert sys.modules['enforce_centrality'] is other"
+    )
+    assert "enforce_centrality/late.py" in project.call([sys.executable, "-B", "-c", script])
+    assert set(project.folder.rglob("*")) == before
+
+
+def test_every_source_is_in_the_graph():
+    """grimp passes over a folder that has no __init__.py."""
+    for root, package in ((ROOT, "scripts"), (ROOT / "solver", "enforce_centrality")):
+        for source in (root / package).rglob("[!_]*.py"):
+            assert source in closure(".".join(source.relative_to(root).with_suffix("").parts))
+
+
 def test_only_the_solve_step_depends_on_the_solver():
     for step in ("fetch", "generate", "read", "baseline", "target", "collect"):
         assert not [name for name in names(f"scripts.steps.{step}") if "/qp/" in name]
@@ -112,16 +105,10 @@ def test_an_edit_of_the_same_size_and_date_is_the_code_that_runs(built):
     ("module", "spared"),
     [("target", {"scipy"}), ("baseline", {"networkx"}), ("solve", {"networkx", "matplotlib"})],
 )
-def test_a_small_job_loads_no_package_that_it_does_not_need(built, module, spared):
-    listing = "run(main); import sys; print(*sys.modules)"
-    built.edit(f"scripts/steps/{module}.py", "run(main)", listing)
-    built.run("cells")
-    logs = list((built / "logs/test").glob(f"{'cell' if module == 'solve' else module}s/**/*.log"))
-    assert logs
-    for log in logs:
-        loaded = set(log.read_text().splitlines()[-1].split())
-        assert "numpy" in loaded
-        assert not loaded & {"pandas", "pyarrow", "numba", *spared}
+def test_a_small_job_loads_no_package_that_it_does_not_need(built_once, module, spared):
+    loaded = built_once.jobs[f"scripts.steps.{module}"]
+    assert "numpy" in loaded
+    assert not loaded & {"pandas", "pyarrow", "numba", *spared}
 
 
 def test_a_misspelt_module_is_an_error_and_not_an_empty_hash():

@@ -1,4 +1,4 @@
-"""What `make demo` and `make paper` print. test_demo.py has a whole run that succeeds."""
+"""What `make demo` and `make paper` print. test_demo.py and test_faults.py have whole runs."""
 
 import os
 import pty
@@ -7,16 +7,7 @@ import subprocess
 import termios
 from contextlib import suppress
 
-from tests.workflow.harness import FOUR_CELLS, with_impossible_cells
-
-
-def test_a_failed_job_shows_its_cause_and_its_log_once(project):
-    (log,) = with_impossible_cells(project, [0])
-    printed = project.call(project.quiet_command("test", "cells"), succeeds=False)
-    assert printed.count(log) == printed.count("out of reach at node 1.") == 1
-    assert "Jobs that failed: 1." in printed
-    assert "The report is" not in printed
-    assert len(printed.splitlines()) < 30
+from tests.workflow.harness import FOUR_CELLS
 
 
 def test_a_run_that_cannot_start_says_why_and_no_more(project):
@@ -32,6 +23,7 @@ def test_a_run_that_cannot_start_says_why_and_no_more(project):
 
 
 def test_a_terminal_gets_one_bar_with_the_time_left(built):
+    built.configure(tables=FOUR_CELLS | {"measures": ["katz"]})
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
     printed = b""

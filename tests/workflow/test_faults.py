@@ -48,11 +48,13 @@ def test_a_killed_run_resumes_without_redoing_finished_cells(built):
     assert {cell: cell.stat().st_mtime_ns for cell in finished} == finished
 
 
-def test_a_failing_cell_stops_no_other_and_is_reported(project):
+def test_a_failing_cell_stops_no_other_and_is_reported_once(project):
     (log,) = with_impossible_cells(project, [0])
-    printed = project.run("cells", "--cores", 1, succeeds=False)
-    assert log in printed
-    assert "out of reach at node 1." in printed
+    printed = project.call(project.quiet_command("test", "cells", "--cores", 1), succeeds=False)
+    assert printed.count(log) == printed.count("out of reach at node 1.") == 1
+    assert "Jobs that failed: 1." in printed
+    assert "The report is" not in printed
+    assert len(printed.splitlines()) < 30
     assert "Traceback" not in printed
     assert not (project / "results/test/cells.csv").exists()
 
@@ -119,7 +121,7 @@ def test_a_full_disk_leaves_no_result(project):
         'mount -t tmpfs -o size=8k tmpfs results/test/cells && "$@"; status=$?;'
         " find results/test/cells -type f > left; exit $status"
     )
-    printed = project.run("cells", succeeds=False, prefix=[*private, "sh", "-c", script, "sh"])
+    printed = project.call([*private, "sh", "-c", script, "sh", *project.command("cells")], False)
     assert "No space left on device: 'results/test/cells/katz/mesh/S1_top0.1_tau0.npz'" in printed
     assert "Traceback" not in printed
     assert (project / "left").read_text() == ""

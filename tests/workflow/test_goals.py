@@ -79,7 +79,8 @@ def test_plans_are_one_job_each_and_an_edit_of_relink_reruns_only_them(project):
     assert "Plans of whole links" in (project / "reports/test/index.html").read_text()
     assert (project / "reports/test/figures/plan_scores.pdf").is_file()
 
-    project.edit("solver/enforce_centrality/relink/search.py")
+    for source in (project / "solver/enforce_centrality/relink").rglob("*.py"):
+        project.edit(source)
     assert project.due() == {"relink_plan": 2, "goals": 1, "report": 1, "all": 1}
 
 
@@ -143,7 +144,8 @@ def test_a_plan_takes_its_options_from_files_which_are_inputs_of_its_job(project
         "plain": {"wanted": [{"kind": "lift", "who": {12: 3, 17: 1}}], "budget": 1},
     }
     project.configure(goals={"networks": ["karate"], "measure": "pagerank", "plans": plans})
-    project.run()
+    records = [f"results/test/experiments/plans/pagerank/karate/{name}.json" for name in plans]
+    project.run(*records)
 
     def mean_gain(links):
         before, after = (
@@ -152,8 +154,7 @@ def test_a_plan_takes_its_options_from_files_which_are_inputs_of_its_job(project
         )
         return math.prod((after[node] / before[node]) ** (p / 4) for node, p in priorities.items())
 
-    folder = project / "results/test/experiments/plans/pagerank/karate"
-    lifted, plain = (load_record(folder / f"{name}.json") for name in plans)
+    lifted, plain = (load_record(project / record) for record in records)
     links = [(edit["source"], edit["target"]) for edit in lifted["edits"]]
     assert lifted["objective"] == pytest.approx(mean_gain(links))
     assert links[0] == ("5", "17")
@@ -166,8 +167,8 @@ def test_a_plan_takes_its_options_from_files_which_are_inputs_of_its_job(project
     assert plain["objective"] == pytest.approx(max(map(mean_gain, singles)))
 
     (project / "cost.csv").touch()
-    assert not project.due("goals")
+    assert not project.due(*records)
     for name, text in files.items():
         project.edit(name, text, text + "\n")
-        assert project.due("goals") == {"relink_plan": 1, "goals": 1}
+        assert project.due(*records) == {"relink_plan": 1}
         project.edit(name, text + "\n", text)

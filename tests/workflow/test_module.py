@@ -4,7 +4,7 @@ import sys
 
 import yaml
 
-from tests.workflow.harness import FOUR_CELLS, Project
+from tests.workflow.harness import FOUR_CELLS, ForkedProject
 
 HOST = """
 shell.prefix("export OWN=kept; ")
@@ -31,7 +31,7 @@ rule own:
 
 def test_another_workflow_includes_this_one_under_a_prefix(project, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONSAFEPATH", "")
-    host = Project(tmp_path / "host", empty=True)
+    host = ForkedProject(tmp_path / "host", empty=True)
     (host / "Snakefile").write_text(HOST.format(snakefile=project / "Snakefile"))
     (host / "scripts").mkdir()
     (host / "scripts/__init__.py").touch()
@@ -41,18 +41,18 @@ def test_another_workflow_includes_this_one_under_a_prefix(project, tmp_path, mo
     ours["tables"] = FOUR_CELLS | grid
     (host / "test.yaml").write_text(yaml.safe_dump({"centrality": ours}))
     # As the command `snakemake`, which does not put the working folder on Python's path.
-    snakemake = [sys.executable, "-P", *host.command()[1:]]
-
-    host.call(snakemake)
+    host.call([sys.executable, "-P", *host.command()[1:]])
     assert (host / "own.txt").read_text() == "kept\n"
     assert "roads" in (host / "my study/reports/test/index.html").read_text()
     assert (host / "my study/reports/test/tables/dataset.csv").is_file()
     for folder in ("results", "reports/test", "logs"):
         assert not (host / folder).exists()
         assert not (project / folder).exists()
-    assert "Nothing to be done" in host.call(snakemake)
+
+    monkeypatch.setenv("PYTHONSAFEPATH", "1")
+    assert "Nothing to be done" in host.run()
 
     (host / "my study/results/test/cells/katz/roads/S1_top0.7_tau0.npz").unlink()
-    host.call([*snakemake, "centrality_report_partial"])
+    host.run("centrality_report_partial")
     (gap,) = host.rows("my study/results/test/partial/missing.csv")
     assert gap["log"] == "my study/logs/test/cells/katz/roads/S1_top0.7_tau0.log"

@@ -31,7 +31,9 @@ def test_an_edit_reruns_the_jobs_that_import_it(built, source, jobs):
     assert built.due("cells") == jobs
 
 
-def test_editing_the_command_the_plans_or_a_figure_solves_nothing(built):
+def test_editing_the_command_the_plans_the_files_or_a_figure_solves_nothing(built):
+    for module in ("results/page", "results/saving", "files/reading", "files/tables/dataframe"):
+        built.edit(f"solver/enforce_centrality/{module}.py")
     for folder in (
         "solver/enforce_centrality/cli",
         "solver/enforce_centrality/relink",

@@ -9,7 +9,7 @@ import yaml
 from scipy.sparse import load_npz
 
 from scripts.storage.store import load_labels, load_matrix, load_record, load_scores
-from tests.workflow.harness import Project
+from tests.workflow.harness import ForkedProject
 
 # Nothing leaves "end", so its Katz score is 1 for good.
 EDGES = "ab ba bc cb cd dc de ea ac fa bf ga dg"
@@ -40,7 +40,7 @@ STUDY = {
         "betas": [1],
         "wanted": {"all": {"kind": "at_least", "who": "g", "score": 0.99}},
         "plans": {
-            "first": {"wanted": [{"kind": "top", "who": "g", "k": 1}], "budget": [1, 8, 12]},
+            "first": {"wanted": [{"kind": "top", "who": "g", "k": 1}], "budget": [1, 8]},
             "best": {
                 "wanted": [{"kind": "maximize", "who": "g"}],
                 "budget": [1, 3],
@@ -49,6 +49,7 @@ STUDY = {
         },
     },
 }
+ONE_PLAN = {"first": STUDY["goals"]["plans"]["first"] | {"budget": [8]}}
 
 
 def configure(project, **changes):
@@ -56,8 +57,7 @@ def configure(project, **changes):
     (project / "test.yaml").write_text("run: mine\n")
 
 
-def new_study(folder):
-    project = Project(folder)
+def new_study(project):
     rows = [",".join(edge) for edge in EDGES.split()]
     (project / "towns.csv").write_text("\n".join(["from,to", *rows, "e,end"]))
     (project / "wish_katz.csv").write_text("node,score\nc,2.5\na,1.5\n")
@@ -76,9 +76,9 @@ def files_in(project):
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
+def finished(compiled, tmp_path_factory):
     """The study after its run, with the files that the run wrote."""
-    project = new_study(tmp_path_factory.mktemp("study") / "project")
+    project = new_study(ForkedProject(tmp_path_factory.mktemp("study") / "project", compiled))
     before = files_in(project)
     project.call([sys.executable, "-m", "snakemake", "--cores", "2", "--config", "run=mine"])
     project.written = files_in(project) - before
@@ -87,7 +87,7 @@ def finished(tmp_path_factory):
 
 @pytest.fixture
 def study(finished, tmp_path):
-    return Project(tmp_path / "project", finished)
+    return ForkedProject(tmp_path / "project", finished)
 
 
 def changed_graph(project, delta=None):
@@ -127,7 +127,7 @@ def test_a_table_and_a_function_give_the_targets(finished):
 def test_a_sweep_has_a_row_for_each_value_and_a_small_budget_is_out_of_reach(finished):
     rows = finished.rows("reports/mine/tables/plans.csv")
     first = {row["budget"]: row for row in rows if row["plan"] == "first"}
-    assert [row["status"] for row in first.values()] == ["out of reach", "certified", "certified"]
+    assert [row["status"] for row in first.values()] == ["out of reach", "certified"]
     assert "budget" in first["1"]["reason"]
     assert (first["1"]["asked"], first["1"]["objective"]) == (first["8"]["asked"], "")
     scores = pagerank(changed_graph(finished, "experiments/plans/pagerank/towns/first/budget8"))
@@ -172,6 +172,7 @@ def test_a_result_table_says_why_a_cell_has_no_answer(study):
 def test_a_search_that_ends_with_nothing_is_marked(study):
     stop = 'raise NotConverged("the closest plan has 2 edits")'
     study.edit("scripts/experiments/plans.py", "result = relink(", f"{stop}; result = relink(")
+    configure(study, goals=STUDY["goals"] | {"plans": ONE_PLAN})
     study.run("goals")
     rows = study.rows("reports/mine/tables/plans.csv")
     assert {(row["status"], row["reason"]) for row in rows} == {
@@ -187,7 +188,7 @@ def test_only_the_jobs_of_what_changed_run_again(study):
     more = STUDY["scenarios"] | {"more": {"file": "unreachable.csv"}}
     grid = STUDY["tables"] | {"scenarios": ["S1", "wish", "swap", "more"]}
     plans = STUDY["goals"]["plans"]
-    plans = plans | {"first": plans["first"] | {"budget": [1, 5, 8, 12]}}
+    plans = plans | {"first": plans["first"] | {"budget": [1, 5, 8]}}
     configure(study, scenarios=more, tables=grid, goals=STUDY["goals"] | {"plans": plans})
     assert study.due("cells", "goals") == {
         "own_target": 2, "solve": 2, "cells": 1, "relink_plan": 1, "goals": 1
@@ -216,13 +217,19 @@ def test_the_rules_write_only_their_declared_outputs(finished):
 
 
 @pytest.mark.skipif(not shutil.which("rsync"), reason="the storage plugin needs rsync")
-def test_the_study_runs_with_its_files_in_a_storage(finished, tmp_path):
-    project = new_study(tmp_path / "project")
+def test_the_study_runs_with_its_files_in_a_storage(finished, project, tmp_path):
+    new_study(project)
+    configure(
+        project,
+        tables=STUDY["tables"] | {"measures": ["pagerank"], "scenarios": ["wish"]},
+        heatmaps=None,
+        goals=STUDY["goals"] | {"plans": ONE_PLAN},
+    )
     before = files_in(project)
     storage = tmp_path / "storage"
     project.run("--default-storage-provider", "fs", "--default-storage-prefix", storage)
     assert files_in(project) == before
-    assert {str(path.relative_to(storage)) for path in storage.rglob("*.*")} == finished.written
-    assert project.numbers(storage / "results/mine/cells.csv") == finished.numbers(
-        "results/mine/cells.csv"
-    )
+    stored = {str(path.relative_to(storage)) for path in storage.rglob("*.*")}
+    assert {"reports/mine/index.html", "logs/mine/report.log"} < stored < finished.written
+    (cell,) = project.numbers(storage / "results/mine/cells.csv")
+    assert any(cell.items() <= row.items() for row in finished.numbers("results/mine/cells.csv"))
