@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 import enforce_centrality as library
-from enforce_centrality.constraints.problem import GoalProblem, default_tau, goal_problem
-from enforce_centrality.constraints.request import GoalRequest, tau_of
+from enforce_centrality.constraints.request import GoalRequest
 from enforce_centrality.network.network import Network, as_network
-from enforce_centrality.reach.certificate import Answer, certify_goals, first_order
-from enforce_centrality.reach.curvature import second_order
+from enforce_centrality.reach.certificate import Answer, certify_goals, check_first_order
+from enforce_centrality.reach.curvature import check_second_order
+from enforce_centrality.reach.problem import GoalProblem, goal_problem
 from enforce_centrality.support.arrays import Indices, Vector
 
 from ..comparison.trial import Record, best_time
@@ -67,16 +67,15 @@ def _curvature_seconds(result: library.Result, cell: Record, time_limit: float) 
     """The part of the call that the check of the curvature took, by timing that check again."""
     request, beta = result._request, cell["options"]["beta"]
     assert isinstance(request, GoalRequest)
-    problem = goal_problem(
-        request,
-        default_tau(request.network.matrix, request.rules) if beta is None else tau_of(beta),
+    problem = goal_problem(request, default_beta=beta is None)
+    _, point = check_first_order(
+        problem, Answer(result.delta, result._proof["rows"], result.multipliers)
     )
-    _, point = first_order(problem, Answer(result.delta, result._proof["rows"], result.multipliers))
 
     def measure() -> tuple[float, None]:
         start = perf_counter()
         if point is not None:
-            second_order(problem, point)
+            check_second_order(problem, point)
         return perf_counter() - start, None
 
     return best_time(measure, time_limit)[0]
@@ -94,7 +93,7 @@ def _peer(result: library.Result, time_limit: float) -> Record:
     """At the loosest tolerance that passes our certificate; if none does, the quickest."""
     request = result._request
     assert isinstance(request, GoalRequest)
-    problem = goal_problem(request, tau_of(request.beta))
+    problem = goal_problem(request)
     indices, runs = _nearest_constraints(problem, result._contents.after), []
     for tol in _TOLERANCES:
         solve = ipopt(problem, indices, tol)

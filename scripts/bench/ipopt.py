@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array, csc_matrix
 
-from enforce_centrality.constraints.problem import GoalProblem
 from enforce_centrality.reach.certificate import Answer
+from enforce_centrality.reach.problem import GoalProblem
 from enforce_centrality.support.arrays import Indices, Vector
 
 

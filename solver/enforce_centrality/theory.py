@@ -31,6 +31,7 @@ __all__ = [
     "shift",
 ]
 
+# The inverse is dense, so only this many of its columns are held at a time.
 _COLUMNS_AT_ONCE = 256
 
 
@@ -295,7 +296,8 @@ def _model_without_dangling_nodes(
     network: NetworkLike, target: NodeValues, alpha: float
 ) -> PageRankModel:
     network = checked_network(network)
-    if (dangling := np.flatnonzero(np.diff(network.matrix.indptr) == 0)).size:
+    dangling = np.flatnonzero(np.diff(network.matrix.indptr) == 0)
+    if dangling.size:
         raise InputError(
             "the paper's propositions on PageRank need out-edges at every node, and there are "
             f"none at {network.names(dangling)}"

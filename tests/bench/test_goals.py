@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from enforce_centrality import goals, reach_katz, reach_pagerank
-from enforce_centrality.constraints.problem import goal_problem
 from enforce_centrality.reach.certificate import certify_goals
+from enforce_centrality.reach.problem import goal_problem
 from scripts.bench.goals import tables
 from scripts.bench.ipopt import ipopt
 
@@ -17,7 +17,7 @@ from scripts.bench.ipopt import ipopt
 def test_ipopt_reaches_our_objective(reach, options):
     pytest.importorskip("casadi")
     result = reach(nx.karate_club_graph(), goals.at_least([5, 9], times=1.2), **options)
-    problem = goal_problem(result._request, 1 / options["beta"] - 1)
+    problem = goal_problem(result._request)
     verdict = certify_goals(problem, ipopt(problem, np.array([0]), 1e-10)()[0])
     assert verdict.holds(1e-7)
     assert verdict.objective == pytest.approx(result.objective, rel=1e-6)

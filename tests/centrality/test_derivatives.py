@@ -5,7 +5,7 @@ import pytest
 
 from enforce_centrality.centrality import walks
 from enforce_centrality.centrality.derivatives import scored_network
-from enforce_centrality.constraints.problem import goal_problem
+from enforce_centrality.reach.problem import goal_problem
 from tests.reach.cases import random_case
 
 KINDS = [
@@ -23,7 +23,7 @@ KINDS = [
 def test_the_derivatives_by_differences(seed, measure, symmetric, options, direct, monkeypatch):
     drawn = {"symmetric": symmetric, "wide": False, "pattern": "new", "bounds": None}
     case = random_case(seed, measure=measure, kind="at_least", most_goals=1, **drawn)
-    problem = goal_problem(case.solve(**options)._request, 1.0)
+    problem = goal_problem(case.solve(**options)._request)
     monkeypatch.setattr(walks, "DIRECT_NODES", direct)
     variables, size, rng = problem.variables, len(case.matrix), np.random.default_rng(seed)
     request, weights = problem.request, rng.normal(size=size)

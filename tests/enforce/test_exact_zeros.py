@@ -1,44 +1,49 @@
 """Δ holds no rounding noise, whichever method finds it, and keeps small changes that are real."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import sparse
 
 from enforce_centrality import enforce_katz, enforce_pagerank, katz, pagerank, read_network
+from enforce_centrality.enforce.katz import katz_model
+from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.enforce.targets import equalize_top, reverse_first
 from enforce_centrality.qp import solve
 from enforce_centrality.qp.linear import direct
 from enforce_centrality.qp.problem import ElasticNet
 from enforce_centrality.qp.zeros import without_noise
+from tests.qp.tuned import tuned
 
 
 @pytest.fixture(params=["auto", "ps-ipm", "cut basis"])
-def method(request, monkeypatch):
+def solved(request):
+    """Solves a model by each method in turn."""
     if request.param == "cut basis":
-        monkeypatch.setattr(solve, "_WIDE_SPREAD", 0)
-        return "ps-ipm"
-    return request.param
+        return partial(tuned, method="ps-ipm", wide_spread=0)
+    return partial(tuned, method=request.param)
 
 
 @pytest.mark.parametrize("beta", [1, 0.9, 0.01])
-def test_a_node_with_one_edge_and_no_loop_has_no_change(method, beta):
+def test_a_node_with_one_edge_and_no_loop_has_no_change(solved, beta):
     """The hub 0 feeds the chains 1-2-3 and 4-5-6, which lead back to it."""
     weights = np.zeros((7, 7))
     weights[[0, 0, 1, 2, 3, 4, 5, 6], [1, 4, 2, 3, 0, 5, 6, 0]] = [2, 1, 3, 7, 1, 5, 2, 9]
     planted = np.zeros((7, 7))
     planted[0, [1, 4]] = -0.3, 0.3
     target = pagerank(weights + planted)
-    delta = enforce_pagerank(weights, target, loops="none", beta=beta, method=method).delta
+    delta = solved(pagerank_model(weights, target, loops="none", beta=beta)).delta
     assert delta.toarray() == pytest.approx(planted, abs=0, rel=1e-8)
 
 
 @pytest.mark.parametrize("size", [40, 700])
 @pytest.mark.parametrize("options", [{}, {"loops": "nonnegative"}, {"symmetric": True}])
-def test_a_loop_changes_only_beside_another_edge_of_its_node(tools, method, options, size):
+def test_a_loop_changes_only_beside_another_edge_of_its_node(tools, solved, options, size):
     weights = tools.random_matrix(5, size, 2 / size, directed=False)
     changed, (first, second) = weights.copy(), np.flatnonzero(weights[3])[:2]
     changed[3, [first, second]] += -0.1, 0.1
-    result = enforce_pagerank(weights, pagerank(changed), beta=0.01, method=method, **options)
+    result = solved(pagerank_model(weights, pagerank(changed), beta=0.01, **options))
     delta = result.delta.toarray()
     assert result.optimality == "global"
     assert np.abs(result.delta.data).min() > 1e-9
@@ -46,14 +51,14 @@ def test_a_loop_changes_only_beside_another_edge_of_its_node(tools, method, opti
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_removal_of_a_katz_edge_spills_onto_no_other(tools, method, seed):
+def test_the_removal_of_a_katz_edge_spills_onto_no_other(tools, solved, seed):
     """Under a strong 1-norm, a node first gives up its edge to the highest score."""
     weights = tools.random_matrix(seed, 20, 0.2)
     row = np.count_nonzero(weights, axis=1).argmax()
     column = ((weights[row] > 0) * katz(weights, 0.05)).argmax()
     changed = weights.copy()
     changed[row, column] = 0
-    delta = enforce_katz(weights, katz(changed, 0.05), alpha=0.05, beta=1e-4, method=method).delta
+    delta = solved(katz_model(weights, katz(changed, 0.05), alpha=0.05, beta=1e-4)).delta
     assert delta.nnz == 1
     assert delta[row, column] == pytest.approx(-weights[row, column])
 
@@ -72,11 +77,11 @@ def test_ps_ipm_finds_the_zeros_of_rows_whose_change_is_tiny(tools, cost):
 
 
 @pytest.mark.parametrize("beta", [1, 0.01])
-def test_a_change_that_is_tiny_as_a_whole_is_kept(tools, method, beta):
+def test_a_change_that_is_tiny_as_a_whole_is_kept(tools, solved, beta):
     weights = tools.random_matrix(2)
     target = katz(weights, 0.05)
     target[0] *= 1 + 5e-13
-    delta = enforce_katz(weights, target, alpha=0.05, beta=beta, method=method).delta
+    delta = solved(katz_model(weights, target, alpha=0.05, beta=beta)).delta
     wanted = (target[0] - 1) / 0.05 - weights[0] @ target
     assert (delta @ target)[0] == pytest.approx(wanted, rel=1e-2, abs=0)
 

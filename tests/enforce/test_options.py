@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from enforce_centrality import InfeasibleTarget, enforce_katz, enforce_pagerank, katz, pagerank
+from enforce_centrality.cli.wording import worded
+from enforce_centrality.support.messages import message_of
 
 SEEDS = range(120)
 
@@ -99,6 +101,7 @@ def test_pagerank(tools, seed):
 def test_a_target_that_only_the_shift_can_give_is_refused_by_default():
     """Node 2 is asked for less than the jumps alone bring it at this α."""
     triangle, target = np.ones((3, 3)) - np.eye(3), [0.48, 0.48, 0.04]
-    with pytest.raises(InfeasibleTarget, match='loops="free"'):
+    with pytest.raises(InfeasibleTarget, match="loops='free'") as refusal:
         enforce_pagerank(triangle, target)
+    assert "--loops free" in worded(message_of(refusal.value))
     assert enforce_pagerank(triangle, target, loops="free").alpha > 0.85

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, random_array
 
 from enforce_centrality import enforce_katz, katz, pagerank
 from enforce_centrality.centrality.scores import pagerank_scores
@@ -10,23 +10,19 @@ from enforce_centrality.enforce.certificate import certify_target
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.targets import reverse_top
 from enforce_centrality.qp import knapsack
-from enforce_centrality.support import parallel
 
 
 @pytest.mark.parametrize("beta", [1, 0.1])
-def test_small_blocks_and_several_threads_give_the_same_answer(tools, monkeypatch, beta):
-    weights = tools.random_matrix(3, 90, 0.1)
-    target = reverse_top(katz(weights), 0.3)
-    alone = enforce_katz(weights, target, beta=beta, cost="relative")
-    monkeypatch.setenv("OMP_NUM_THREADS", "3")
-    monkeypatch.setattr(parallel, "_MIN_ENTRIES", 1)
-    monkeypatch.setattr(knapsack, "_BLOCK_ENTRIES", 50)
-    shared = enforce_katz(weights, target, beta=beta, cost="relative")
-    assert shared.matrix.toarray() == pytest.approx(alone.matrix.toarray(), abs=1e-13)
-    assert shared.objective == pytest.approx(alone.objective, rel=1e-13)
-    monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    serial = enforce_katz(weights, target, beta=beta, cost="relative")
-    assert np.array_equal(shared.matrix.toarray(), serial.matrix.toarray())
+def test_many_blocks_and_several_threads_give_the_same_answer(monkeypatch, beta):
+    """A product runs on several threads from 10⁶ entries on."""
+    weights = random_array((2000, 2000), density=0.26, random_state=np.random.default_rng(3))
+    target, found = reverse_top(katz(weights, 1e-3), 0.3), []
+    for threads in "13":
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        found.append(enforce_katz(weights, target, alpha=1e-3, beta=beta, cost="relative"))
+    serial, shared = found
+    assert (serial.delta != shared.delta).nnz == 0
+    assert 1 + 1e-3 * (shared.matrix @ target) == pytest.approx(target, rel=1e-13)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -20,8 +20,9 @@ from enforce_centrality import (
     pagerank,
     read_network,
 )
+from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.enforce.targets import reverse_top
-from enforce_centrality.qp import linear
+from tests.qp.tuned import FILLS_IN, tuned
 
 LOOPS = ("free", "nonnegative", "none")
 
@@ -181,12 +182,11 @@ def test_light_edges_are_optimal_though_the_objective_cannot_see_them(tools, loo
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_network_too_dense_to_factorise(monkeypatch, seed):
-    monkeypatch.setattr(linear, "_is_narrow", lambda *_: False)
-    monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
+def test_a_network_too_dense_to_factorise(seed):
     weights, scales, factors, chosen = random_case(seed)
     weights *= scales[:, None]
     target = pagerank(weights * factors)
-    result = enforce_pagerank(weights, target, method="ps-ipm", loops=chosen["loops"], beta=0.5)
+    model = pagerank_model(weights, target, loops=chosen["loops"], beta=0.5)
+    result = tuned(model, "ps-ipm", **FILLS_IN)
     assert result.info["linear_solver"] == "cg"
     assert_reached(result, target)

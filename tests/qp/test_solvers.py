@@ -7,11 +7,12 @@ import pytest
 from scipy import sparse
 
 from enforce_centrality import NotConverged, enforce_katz, enforce_pagerank, katz, pagerank
+from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.enforce.targets import reverse_top
 from enforce_centrality.qp import ipm, linear
-from enforce_centrality.qp.linear import direct, iterative
+from enforce_centrality.qp.linear import direct
 from enforce_centrality.qp.problem import QuadraticProgram
-from enforce_centrality.support import parallel
+from tests.qp.tuned import FILLS_IN, tuned
 
 MEASURES = {
     "katz": (katz, enforce_katz),
@@ -46,11 +47,10 @@ def test_each_linear_solver(tools, monkeypatch, fills_in, has_cholmod, beta):
         pytest.importorskip("sksparse.cholmod")
     else:
         monkeypatch.setattr(direct, "cholmod", lambda: None)
-    monkeypatch.setattr(linear, "_is_narrow", lambda *_: not fills_in)
-    monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
     weights = tools.random_matrix(2, 25)
     target = reverse_top(pagerank(weights), 0.4)
-    result = enforce_pagerank(weights, target, beta=beta, loops="free", method="ps-ipm")
+    model = pagerank_model(weights, target, beta=beta, loops="free")
+    result = tuned(model, "ps-ipm", **FILLS_IN if fills_in else {})
     factorisation = "cholmod" if has_cholmod else "qdldl"
     assert linear.factorisation_name() == factorisation
     assert result.info["linear_solver"] == ("cg" if fills_in else factorisation)
@@ -112,28 +112,28 @@ def test_a_tolerance_out_of_reach_is_an_error(tools):
 @pytest.mark.parametrize("beta", [1, 0.01])
 @pytest.mark.parametrize("loops", ["free", "nonnegative"])
 @pytest.mark.parametrize("fills_in", [True, False])
-def test_the_solvers_for_large_networks(tools, monkeypatch, fills_in, loops, beta):
-    """With their thresholds lowered: the condensed system, the multilevel scheme, and blocks."""
-    monkeypatch.setattr(linear, "_is_narrow", lambda *_: not fills_in)
-    monkeypatch.setattr(linear, "_CHAIN_WIDTH", 0)
-    monkeypatch.setattr(linear, "_MIN_ITERATIVE_ROWS", 0)
-    monkeypatch.setattr(iterative, "_COARSEST_ROWS", 8)
-    monkeypatch.setattr(iterative, "_CACHED_ENTRIES", 100)
-    monkeypatch.setattr(ipm, "_BLOCK_ENTRIES", 64)
+def test_the_solvers_for_large_networks(tools, fills_in, loops, beta):
+    """With their thresholds lowered: the condensed system and the multilevel scheme."""
     weights = tools.random_matrix(2, 30, density=0.15)
     target = reverse_top(pagerank(weights), 0.3)
-    result = enforce_pagerank(weights, target, beta=beta, loops=loops)
+    model = pagerank_model(weights, target, beta=beta, loops=loops)
+    lowered = {"min_iterative_rows": 0, "coarsest_rows": 8, "cached_entries": 100}
+    result = tuned(model, **lowered, **FILLS_IN if fills_in else {})
     assert (result.info["cg_steps"] > 0) == (fills_in or loops == "free")
     assert result.info["iterations"] < 25
     optimum = tools.pagerank_optimum(weights, target, 0.85, beta, loops=loops)
     assert result.objective == pytest.approx(optimum)
 
 
-def test_no_answer_depends_on_the_threads(tools, monkeypatch):
-    monkeypatch.setattr(parallel, "_MIN_ENTRIES", 0)
-    weights = tools.random_matrix(2, 20)
-    target, found = reverse_top(pagerank(weights), 0.3), []
-    for count in "12":
-        monkeypatch.setenv("OMP_NUM_THREADS", count)
-        found.append(enforce_pagerank(weights, target, beta=0.01).delta.toarray())
-    assert np.array_equal(*found)
+@pytest.mark.parametrize("loops", ["free", "nonnegative"])
+def test_a_program_of_several_blocks(loops):
+    """PS-IPM takes long vectors in blocks. A planted change bounds the optimum."""
+    rng = np.random.default_rng(0)
+    weights = sparse.random_array((600, 600), density=0.1, random_state=rng, format="csr")
+    changed = weights.copy()
+    changed.data *= rng.uniform(0.9, 1.1, weights.nnz)
+    changed = sparse.diags_array(weights.sum(axis=1) / changed.sum(axis=1)) @ changed
+    result = enforce_pagerank(weights, pagerank(changed), beta=0.5, loops=loops, method="ps-ipm")
+    planted = np.abs((changed - weights).data)
+    assert (result.optimality, result.info["iterations"] < 30) == ("global", True)
+    assert result.objective < planted @ (planted + 1) / 2

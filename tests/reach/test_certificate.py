@@ -8,8 +8,8 @@ import pytest
 from scipy.sparse import csr_array
 
 from enforce_centrality import goals, reach_katz, reach_pagerank
-from enforce_centrality.constraints.problem import goal_problem
 from enforce_centrality.reach.certificate import Answer, certify_goals, certify_stored_goals
+from enforce_centrality.reach.problem import goal_problem
 from tests.reach.cases import random_case
 
 CLUB = nx.karate_club_graph()
@@ -161,7 +161,7 @@ def test_a_huge_multiplier_does_not_excuse_waste(size):
     # The edit raises node 0 by less than rounding, and the multiplier makes that look worth it.
     request = reach_katz([[0, 1], [0, 0]], goals.at_least(0, times=1), alpha=size, beta=1)._request
     answer = Answer(csr_array([[0, 1.0], [0, 0]]), np.array([0]), np.array([2 / size]))
-    assert certify_goals(goal_problem(request, 0.0), answer).gap > 1
+    assert certify_goals(goal_problem(request), answer).gap > 1
 
 
 def test_multipliers_that_cancel_do_not_pass():
@@ -188,7 +188,7 @@ def test_a_multiplier_on_a_rival_that_stays_ahead_is_rejected():
     delta, multipliers = np.zeros((5, 5)), np.array([1e-6, 2.0])
     delta[[0, 1, 3], 4] = [1 + 3e-6, -5e-7, -1]
     answer = Answer(csr_array(delta), np.array([0, 2]), multipliers)
-    assert certify_goals(goal_problem(request, 0.0), answer).error > 0.5
+    assert certify_goals(goal_problem(request), answer).error > 0.5
 
 
 @REACH

@@ -10,15 +10,17 @@ from scipy.sparse import csr_array
 
 from enforce_centrality import goals, reach_katz, reach_pagerank
 from enforce_centrality.centrality import walks
-from enforce_centrality.constraints.problem import goal_problem
-from enforce_centrality.reach import curvature, descent
 from enforce_centrality.reach.certificate import Answer, certify_goals
+from enforce_centrality.reach.descent.loop import Descent
+from enforce_centrality.reach.descent.restarts import along_negative_curvature
+from enforce_centrality.reach.problem import goal_problem
+from enforce_centrality.reach.settings import GoalSettings
 from tests.reach.cases import random_case
 
 
 def dense_curvature(case, result):
     """The least curvature on the variables that are at no kink or bound, by central differences."""
-    problem = goal_problem(result._request, 1 / case.beta - 1)
+    problem = goal_problem(result._request)
     variables, size = problem.variables, len(case.matrix)
     x = problem.entries.from_matrix(result.delta)
     interior = (x > variables.lower) & (x < variables.upper) & ((x != 0) | (case.beta == 1))
@@ -74,7 +76,7 @@ def chain_maximum(first, second, *wanted):
     links = np.diag([first + cut, second + cut], 1)
     result = reach_katz(links, [goals.at_most(0, level), *wanted], alpha=1, beta=1)
     answer = Answer(csr_array(np.diag([-8.0, -8.0], 1)), np.array([0]), np.array([2 * cut / first]))
-    return result, goal_problem(result._request, 0.0), answer
+    return result, goal_problem(result._request), answer
 
 
 @pytest.mark.parametrize("first", [1.5, 2, 4, 7])
@@ -116,7 +118,7 @@ def test_a_loose_tol_does_not_turn_a_maximum_into_a_minimum():
 def test_a_variable_at_the_kink_with_no_reduced_cost_counts():
     # Cutting only the first weight prices the second at exactly its 1-norm's weight, 6.
     result = reach_katz(np.diag([2.0, 0.5], 1), goals.at_most(0, 2.5), alpha=1, beta=1)
-    problem = goal_problem(result._request, 4.0)
+    problem = goal_problem(replace(result._request, beta=0.2))
     answer = Answer(csr_array(np.diag([-1.0, 0.0], 1)), np.array([0]), np.array([4.0]))
     verdict = certify_goals(problem, answer)
     assert (verdict.holds(), verdict.optimality) == (True, "first-order")
@@ -133,7 +135,7 @@ def test_a_tied_rival_that_is_cheaper_to_pass_leaves_it_first_order():
     delta = np.zeros((4, 4))
     delta[[0, 2], 3] = multiplier / 2 * np.array([1, -1 - 1e-6])
     answer = Answer(csr_array(delta), np.array([1]), np.array([multiplier]))
-    verdict = certify_goals(goal_problem(request, 0.0), answer)
+    verdict = certify_goals(goal_problem(request), answer)
     assert (verdict.holds(), verdict.optimality) == (True, "first-order")
     assert result.objective < verdict.objective
 
@@ -142,15 +144,14 @@ def test_a_tied_rival_that_is_cheaper_to_pass_leaves_it_first_order():
 @pytest.mark.parametrize("size", [4, 5, 7])
 def test_the_descent_leaves_a_saddle(size, direct, monkeypatch):
     wanted = goals.at_least(list(range(size - 1)), times=3)
-    problem = goal_problem(reach_katz(nx.complete_graph(size), wanted, beta=0.05)._request, 19.0)
+    problem = goal_problem(reach_katz(nx.complete_graph(size), wanted, beta=0.05)._request)
     monkeypatch.setattr(walks, "DIRECT_NODES", direct)
-    monkeypatch.setattr(descent, "PERTURBED_STEPS", 0)
-    stuck = descent.Descent(problem, np.ones(1, dtype=bool))
+    stuck = Descent(problem, GoalSettings(perturbed_steps=0), np.ones(1, dtype=bool))
     stuck.run(1e-9, 600, None)
     saddle = certify_goals(problem, stuck.answer())
     assert saddle.curvature < 0
     assert not saddle.holds()
-    freed = stuck.along_negative_curvature()
+    freed = along_negative_curvature(stuck)
     assert freed.run(1e-9, 600, None)
     assert certify_goals(problem, freed.answer()).objective < 0.999 * saddle.objective
 
@@ -159,7 +160,8 @@ def test_many_constraints_give_a_lower_bound(monkeypatch):
     graph = nx.barabasi_albert_graph(400, 3, seed=1)
     wanted = goals.cap(sorted(nx.pagerank(graph).values())[-20])
     bound = reach_pagerank(graph, wanted, beta=1)
-    monkeypatch.setattr(curvature, "FEW_CONSTRAINTS", 400)
+    # Where the solves are direct, all constraints are kept.
+    monkeypatch.setattr(walks, "DIRECT_NODES", 400)
     exact = reach_pagerank(graph, wanted, beta=1)
     assert (bound.optimality, exact.optimality) == ("local", "local")
     assert 0 < bound.curvature <= exact.curvature + 0.01

@@ -6,7 +6,9 @@ import pytest
 
 import enforce_centrality as library
 from enforce_centrality import goals
-from enforce_centrality.reach import descent, jacobian
+from enforce_centrality.reach.descent import jacobian
+from enforce_centrality.reach.settings import GoalSettings
+from enforce_centrality.reach.solve import solve_goals
 
 GRAPH = nx.barabasi_albert_graph(400, 3, seed=2)
 
@@ -29,9 +31,9 @@ def test_both_jacobians_agree(kind, measure, options, monkeypatch):
         wanted = [goals.at_most(int(today.argmax()), times=0.6), goals.floor(times=0.97)]
     reach = getattr(library, f"reach_{measure}")
     stored = reach(GRAPH, wanted, **options)
-    monkeypatch.setattr(descent, "STORED_COLUMNS", 0)
-    monkeypatch.setattr(descent, "STORED_ENTRIES", 0)
     monkeypatch.delattr(jacobian.StoredJacobian, "newton_step")
-    implicit = reach(GRAPH, wanted, **options)
+    implicit = solve_goals(
+        stored._request, settings=GoalSettings(stored_columns=0, stored_entries=0)
+    )
     assert implicit.multipliers.size > 10
-    assert implicit.objective == pytest.approx(stored.objective, rel=2e-3)
+    assert implicit.certificate.objective == pytest.approx(stored.objective, rel=2e-3)

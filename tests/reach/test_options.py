@@ -20,6 +20,8 @@ from enforce_centrality import (
     reach_pagerank,
     read_network,
 )
+from enforce_centrality.cli.wording import worded
+from enforce_centrality.support.messages import message_of
 from tests.reach.cases import owners_case
 from tests.reach.general import general_optimum
 from tests.reach.test_random import check
@@ -69,8 +71,9 @@ def test_auto_frees_the_degrees_where_nothing_else_could_move(options, caplog):
     assert result.info["note"] in caplog.messages
     freed = reach_pagerank(CLUB, goal, degrees="free", **options)
     assert (freed.objective, freed.info.get("note")) == (result.objective, None)
-    with pytest.raises(InfeasibleTarget, match=r"rests on keeping .* --degrees free"):
+    with pytest.raises(InfeasibleTarget, match=r"rests on keeping .* degrees='free'") as refusal:
         reach_pagerank(CLUB, goal, degrees="kept", **options)
+    assert "--degrees free" in worded(message_of(refusal.value))
 
 
 def test_auto_keeps_the_degrees_otherwise():

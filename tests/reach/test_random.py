@@ -10,7 +10,8 @@ import pytest
 
 from enforce_centrality import NotConverged, goals
 from enforce_centrality.centrality import walks
-from enforce_centrality.reach import subproblem
+from enforce_centrality.reach.settings import GoalSettings
+from enforce_centrality.reach.solve import solve_goals
 from tests.reach.cases import KINDS, random_case
 from tests.reach.general import general_optimum
 
@@ -68,9 +69,11 @@ def test_cases_that_make_a_descent_circle_or_stall(seed):
 @pytest.mark.parametrize("seed", range(2000, 2020))
 def test_the_ways_of_large_networks_on_small_ones(seed, monkeypatch):
     monkeypatch.setattr(walks, "DIRECT_NODES", 0)
-    monkeypatch.setattr(subproblem, "SCREENED_FROM", 0)
-    monkeypatch.setattr(subproblem, "FIRST_GROUPS", 2)
-    check(random_case(seed))
+    case, settings = random_case(seed), GoalSettings(working_set_from=0, first_working_groups=2)
+    request, by_default = check(case)._request, case.options["beta"] is None
+    found = solve_goals(request, default_beta=by_default, settings=settings).certificate
+    assert (found.holds(), found.optimality) == (True, "local")
+    assert case.shortfall(found.matrix.toarray()) <= 2e-8
 
 
 @pytest.mark.parametrize("measure", ["katz", "pagerank"])

@@ -14,6 +14,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from enforce_centrality import InfeasibleTarget, NotConverged, goals, reach_katz, reach_pagerank
 from enforce_centrality.reach.rivals import hitting_set
+from enforce_centrality.reach.settings import GoalSettings
 from tests.reach.test_real import read, table
 
 WIDE = bool(os.environ.get("WIDE_RUN"))
@@ -88,7 +89,7 @@ def test_the_hitting_set_against_all_subsets(seed):
         fits = (np.bincount(goal[list(exempt)], minlength=2) <= allowed).all()
         return fits and all(set(exempt) & set(conflict) for conflict in conflicts)
 
-    exempt, exhaustive = hitting_set(constraints, conflicts, [])
+    exempt, exhaustive = hitting_set(constraints, conflicts, [], GoalSettings())
     assert exhaustive
     if exempt is None:
         subsets = (itertools.combinations(range(8), size) for size in range(1, 5))

@@ -136,9 +136,10 @@ class KatzNetwork(ScoredNetwork):
         return Gradient(self, tuple(_arcs(self, variables)))
 
 
-# One step leaves at least the first share of a node's heaviest edge. All steps together leave at
-# least the second share of its weight before any change.
-_KEPT_IN_A_STEP, _KEPT_IN_ALL = 0.25, 1e-12
+# PageRank is steep where a degree is small, so a step leaves this share of a node's heaviest edge.
+_KEPT_IN_A_STEP = 0.25
+# All steps together leave this share of its first weight, which A + Δ can still hold.
+_KEPT_IN_ALL = 1e-12
 
 
 class PageRankNetwork(ScoredNetwork):
@@ -368,7 +369,9 @@ class FreeDegreeGradient(KeptDegreeGradient):
 
     def curvature_scale(self, magnitude: Vector) -> Vector:
         total, means = np.zeros(self.arcs[0].flows.size), self._row_means(magnitude)
-        for arcs in self.arcs if total.size else ():
+        if not total.size:
+            return total
+        for arcs in self.arcs:
             inverse = self.point.inverse_degrees[arcs.givers]
             # An edge that holds nearly all of its row's weight hardly changes where walkers go.
             share = self.point.matrix[arcs.givers.copy(), arcs.receivers.copy()] * inverse

@@ -105,7 +105,8 @@ def base_vector(network: Network, base: NodeValues | None) -> Vector:
     if base is None:
         return np.ones(network.size)
     values = np.nan_to_num(network.per_node(base, "base"), nan=1.0)
-    if (bad := np.flatnonzero(values <= 0)).size:
+    bad = np.flatnonzero(values <= 0)
+    if bad.size:
         raise InputError(
             f"the base must be positive, but it is not at {network.names(bad)} (the first is "
             f"{values[bad[0]]:g})"

@@ -14,13 +14,20 @@ from scipy.sparse import csr_array, eye_array
 from ..errors import NotConverged
 from ..support.arrays import EPS, Vector, major_indices, with_data
 
+# Up to this many nodes, dense eigenvalues or factorisations cost less than iterating.
 _DENSE_SIZE = 200
+# ARPACK keeps twice its usual number of vectors, since the largest eigenvalues can lie close.
 _KRYLOV_SIZE = 40
+# After this many of its restarts, inverse iteration takes over.
 _RESTARTS = 300
+# That converges quadratically in the end, so this many steps only guard against a stall.
 _INVERSE_STEPS = 200
+# This is the relative accuracy of ρ.
 _ACCURACY = 1e-13
-# Power iteration must gain this factor in every round, or else Krylov methods are cheaper.
-_ROUND_STEPS, _ROUND_GAIN = 6, 10
+# Power iteration is tested after each round of this many steps.
+_ROUND_STEPS = 6
+# It must gain this factor in every round, or else Krylov methods are cheaper.
+_ROUND_GAIN = 10
 # Between this and its inverse, weights times the entries of a vector cannot underflow or overflow.
 _TINY = 1e-140
 
@@ -56,7 +63,8 @@ def _by_power_iteration(matrix: csr_array) -> float | None:
     while True:
         for _ in range(_ROUND_STEPS):
             previous, product = vector, matrix @ vector
-            if (largest := product.max()) == 0:
+            largest = product.max()
+            if largest == 0:
                 return 0.0
             vector = product / largest
             if vector.min(where=product > 0, initial=1) < _TINY:

@@ -87,10 +87,14 @@ class WalkSystem:
         return self.step.T
 
 
-# The first sweeps reach full precision at Katz's default α. Later ones only smooth a solution.
-_FIRST_SWEEPS, _SMOOTHING_SWEEPS = 70, 4
-# `sum_walks` aims at the first of these relative residuals, and fails above the second.
-_FULL_PRECISION, _SCORES_ACCEPTED = 2 * EPS, 1e-13
+# This many sweeps reach full precision at Katz's default α.
+_FIRST_SWEEPS = 70
+# Later ones only smooth a solution.
+_SMOOTHING_SWEEPS = 4
+# `sum_walks` aims at this relative residual, which is the rounding of one sweep.
+_FULL_PRECISION = 2 * EPS
+# The long sum at a hub rounds more, so it fails only above this.
+_SCORES_ACCEPTED = 1e-13
 
 
 @np.errstate(all="ignore")
@@ -137,8 +141,10 @@ def _sweep(
     return scores, residual
 
 
-# The most steps of BiCGSTAB before a restart, and the most that it reduces a residual in them.
-_KRYLOV_STEPS, _KRYLOV_REDUCTION = 300, 1e-13
+# BiCGSTAB's residual drifts from the true one, so it restarts after this many steps.
+_KRYLOV_STEPS = 300
+# It also restarts once it has reduced the residual by this factor.
+_KRYLOV_REDUCTION = 1e-13
 
 
 @np.errstate(all="ignore")

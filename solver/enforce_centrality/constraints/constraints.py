@@ -36,12 +36,18 @@ _NOBODY = Members(nodes=(), weights=(), name="")
 def check_size(goals: tuple[ResolvedGoal, ...], nodes: int) -> None:
     """Raise `InputError` if too many goals have a constraint for every node."""
     count = sum(isinstance(goal, Rank | Cap | Floor) for goal in goals)
-    if count > (most := max(_MOST_CONSTRAINTS // nodes, _FEW_GOALS)):
+    most = max(_MOST_CONSTRAINTS // nodes, _FEW_GOALS)
+    if count > most:
         raise InputError(
             f"{count:,} goals on ranks, caps or floors are too many, since each has a constraint "
             f"for each of the {nodes:,} nodes. Give at most {most:,}, or ask for scores: at_least "
             "with today's k-th highest score comes near to top, and lift raises many nodes at once"
         )
+
+
+def violations(slack: Vector, scale: Vector, equal: Mask) -> Vector:
+    """Return the relative amounts by which constraints are missed. An inequality's may be < 0."""
+    return np.where(equal, np.abs(slack), -slack) / scale
 
 
 class Constraints:

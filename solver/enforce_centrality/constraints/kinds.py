@@ -220,7 +220,8 @@ class Level(GoalOnMembers):
         if self.score is not None:
             return self.score
         assert self.times is not None
-        if not (level := self.times * self.who.total(today)):
+        level = self.times * self.who.total(today)
+        if not level:
             raise InputError(
                 f"{self.name} has no PageRank today, so no multiple of it is a goal; give a score"
             )
@@ -337,7 +338,8 @@ class Rank(Order):
             raise InputError(f"{cls.kind} takes one node, since {who.name} has no rank")
         assert goal.k is not None
         resolved = cls(who=who, margin=goal.margin, k=goal.k)
-        if (excess := resolved.nearest_rank - network.size) > 0:
+        excess = resolved.nearest_rank - network.size
+        if excess > 0:
             raise InputError(
                 f"k of {cls.kind} must lie between 1 and {goal.k - excess:,} in a network of "
                 f"{network.size:,} nodes, not {goal.k:,}"
@@ -563,7 +565,8 @@ class Lift(Objective):
     def check_members(self, network: Network, today: Vector) -> None:
         """Raise `InputError` if a member has no score today, and so no gain."""
         nodes = self.who.arrays[0]
-        if (unscored := nodes[today[nodes] <= 0]).size:
+        unscored = nodes[today[nodes] <= 0]
+        if unscored.size:
             names = network.names(unscored)
             raise InputError(f"lift compares each score with today's, but that is 0 for {names}")
 

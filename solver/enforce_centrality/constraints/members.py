@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..goals import Column, Group, Who, frozen
 from ..network.network import Network
 from ..support.arrays import Indices, Vector
+from ..support.messages import message_of
 
 # Messages list the members of a group up to this size, and only count those of a larger one.
 _MEMBERS_SHOWN = 3
@@ -115,7 +116,7 @@ def resolve_nodes(network: Network, who: Who, what: str) -> Indices:
         labels = [node for it in items for node in (it.nodes if isinstance(it, Group) else [it])]
         positions = np.unique(network.indices(labels))
     except InputError as error:
-        raise InputError(f"{what}: {error}") from None
+        raise InputError(f"{what}: " + message_of(error)) from None
     if not labels:
         raise InputError(f"{what} names no node; leave it out to allow all nodes")
     return positions

@@ -1,15 +1,11 @@
-"""What an answer did for each goal, and how much each of its edits contributed."""
+"""What an answer did for each goal."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ..centrality.changes import first_order
-from ..centrality.derivatives import scored_network
-from ..support.arrays import Indices, Vector, major_indices, sum_by
+from ..support.arrays import Vector
 from .kinds import ResolvedGoal
-from .problem import GoalProblem
 
 
 @dataclass(frozen=True)
@@ -52,18 +48,6 @@ class Outcome:
     rank_after: int | None
 
 
-def priced_outcomes(
-    problem: GoalProblem, scores: Vector, indices: Indices, multipliers: Vector
-) -> tuple[Outcome, ...]:
-    """Return each goal's outcome, priced by the multipliers of the constraints at `indices`."""
-    request = problem.request
-    # The solver minimises J/β, so its multipliers are those of J divided by β.
-    prices = sum_by(
-        problem.constraints.goal[indices], request.beta * multipliers, len(request.goals)
-    )
-    return goal_outcomes(request.goals, problem.today, scores, prices)
-
-
 def goal_outcomes(
     goals: tuple[ResolvedGoal, ...], before: Vector, after: Vector, prices: Vector | None = None
 ) -> tuple[Outcome, ...]:
@@ -85,17 +69,3 @@ def goal_outcomes(
         )
         described.append(outcome)
     return tuple(described)
-
-
-def effects(problem: GoalProblem, delta: csr_array, scores: Vector, adjoint: Vector) -> Vector:
-    """Return the fraction of the progress toward the goals that each edit brings, to first order.
-
-    `adjoint` belongs to the sum of the constraints, weighted by their multipliers. The fractions
-    are in the order of `delta.data`, and sum to 1.
-    """
-    measure = problem.request.measure
-    # An edit is set against its giver's other edges as they are today.
-    point = scored_network(measure, problem.request.network.matrix, scores)
-    ends = measure.givers_and_receivers(major_indices(delta), delta.indices)
-    gains = delta.data * first_order(point, adjoint).prices(*ends)
-    return gains / (gains.sum() or 1.0)

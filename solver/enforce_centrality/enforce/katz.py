@@ -116,7 +116,7 @@ class KatzModel(TargetModel):
         return self.measure.scores(matrix)
 
     def refusal(self, ray: Vector) -> InfeasibleTarget:
-        return _infeasibility_error(self, self.direction, ray)
+        return _infeasibility_error(self, ray)
 
 
 def katz_model(
@@ -186,29 +186,31 @@ def _whole_target(network: Network, measure: Katz, target: NodeValues) -> Vector
     wanted, base = network.per_node(target, "target"), measure.base
     if (wanted >= base).all():
         return wanted
-    if (low := np.flatnonzero(wanted < (1 - LIMIT_SLACK) * base)).size:
+    low = np.flatnonzero(wanted < (1 - LIMIT_SLACK) * base)
+    if low.size:
         least = "its base" if measure.has_base else "1"
         raise InputError(
             f"a Katz score is at least {least}, but the target is below {least} at "
             f"{network.names(low)} (the first is {wanted[low[0]]:.10g}); scores here are not "
             "normalised"
         )
-    if (unnamed := np.isnan(wanted)).any():
+    unnamed = np.isnan(wanted)
+    if unnamed.any():
         wanted[unnamed] = measure.scores(network.matrix)[unnamed]
     return np.maximum(wanted, base)
 
 
-def _infeasibility_error(model: KatzModel, direction: str, ray: Vector) -> InfeasibleTarget:
+def _infeasibility_error(model: KatzModel, ray: Vector) -> InfeasibleTarget:
     """Name the nodes of a Farkas ray, the scores that they can have, and what may help."""
     nodes = np.flatnonzero(ray)
-    shown = nodes[:_RANGES_SHOWN]
+    ranges = list(filter(None, (_missed_range(model, node) for node in nodes[:_RANGES_SHOWN])))
     bounds = model.bounds_clause()
     widen = "widen the bounds, " if bounds else ""
-    if ranges := [text for node in shown if (text := _missed_range(model, direction, node))]:
+    if ranges:
         return model.refuse(
             f"the target is out of reach at {model.network.names(nodes)}{bounds}. With the "
             f"other targets as they are, {'; '.join(ranges)}. Change those targets, {widen}or "
-            f"make more {direction}-edges of those nodes editable",
+            f"make more {model.direction}-edges of those nodes editable",
             nodes,
         )
     return model.refuse(
@@ -219,10 +221,10 @@ def _infeasibility_error(model: KatzModel, direction: str, ray: Vector) -> Infea
     )
 
 
-def _missed_range(model: KatzModel, direction: str, node: int) -> str | None:
+def _missed_range(model: KatzModel, node: int) -> str | None:
     """State the range of scores that a node's own edges allow, if its target is outside it."""
     free = model.entries.current[[node]]
-    today = oriented(model.network.matrix, direction)[[node]].toarray()[0]
+    today = oriented(model.network.matrix, model.direction)[[node]].toarray()[0]
     ends = []
     for limit in model.rules.limits(free.data):
         weights = today.copy()

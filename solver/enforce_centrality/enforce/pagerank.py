@@ -18,6 +18,7 @@ from scipy.sparse import csc_array, csr_array, diags_array
 from ..centrality.measures import PageRank
 from ..centrality.scores import pagerank_scores
 from ..centrality.shift import shift
+from ..constraints.refusals import what_may_help
 from ..constraints.request import tau_of
 from ..errors import InfeasibleTarget, InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
@@ -26,6 +27,7 @@ from ..network.rules import CostLike, PatternLike, check_rules, weights_on
 from ..network.variables import Entries
 from ..qp.problem import ElasticNet
 from ..support.arrays import EPS, Indices, Vector, sum_by, with_data
+from ..support.messages import option
 from .model import LIMIT_SLACK, TargetModel, significant_difference
 
 # A full target may miss the sum 1 by this much, and is then divided by its sum.
@@ -52,7 +54,7 @@ class PageRankModel(TargetModel):
         return np.abs(matrix.sum(axis=1) - today) / np.where(today > 0, today, 1)
 
     def refusal(self, ray: Vector) -> InfeasibleTarget:
-        return _infeasibility_error(self, self.loops, ray)
+        return _infeasibility_error(self, ray)
 
 
 def pagerank_model(
@@ -176,7 +178,8 @@ def _resolve_loops(network: Network, loops: str, dangling: Indices) -> str:
 def _whole_target(network: Network, alpha: float, teleport: Vector, target: NodeValues) -> Vector:
     """Return a target for every node. Those not named share the rest in today's proportions."""
     wanted = network.per_node(target, "target")
-    if (negative := np.flatnonzero(wanted < 0)).size:
+    negative = np.flatnonzero(wanted < 0)
+    if negative.size:
         raise InputError(f"the PageRank target is negative at {network.names(negative)}")
     unnamed = np.isnan(wanted)
     named = float(wanted[~unnamed].sum())
@@ -201,9 +204,9 @@ def _whole_target(network: Network, alpha: float, teleport: Vector, target: Node
     return wanted if abs(named - 1) <= 8 * EPS else wanted / named
 
 
-def _infeasibility_error(model: TargetModel, loops: str, ray: Vector) -> InfeasibleTarget:
+def _infeasibility_error(model: PageRankModel, ray: Vector) -> InfeasibleTarget:
     """Name the nodes of a Farkas ray, the cause, and what may help."""
-    size = model.network.size
+    size, loops = model.network.size, model.loops
     inflow = ray[:size]
     nodes = np.flatnonzero(inflow if inflow.any() else ray[size:])
     if inflow.max() > 0 and inflow.min() == 0:
@@ -216,16 +219,16 @@ def _infeasibility_error(model: TargetModel, loops: str, ray: Vector) -> Infeasi
     if model.entries.symmetric:
         remedies.append("allow a directed change")
     if loops == "none":
-        remedies.append('allow self-loops with --loops nonnegative (loops="nonnegative")')
+        remedies.append("allow self-loops with " + option("loops", "nonnegative"))
     if model.rules.bounds:
         remedies.append("widen the bounds")
     elif loops != "free" and np.diff(model.network.matrix.indptr).all():
-        remedies.append('let alpha rise, as the paper does, with --loops free (loops="free")')
+        remedies.append("let alpha rise, as the paper does, with " + option("loops", "free"))
     return model.refuse(
         f"the target {cause} {model.network.names(nodes)} (it gives "
         f"{'them' if nodes.size > 1 else 'it'} {model.target[nodes].sum():.6g} in all)"
         f"{model.bounds_clause()}. {_missed_range(model, inflow) if model.rules.bounds else ''}"
-        f"What may help: {'; '.join(remedies)}",
+        + what_may_help(remedies),
         nodes,
     )
 

@@ -15,9 +15,11 @@ from scipy.sparse import csr_array
 
 from ..centrality.scores import oriented
 from ..constraints.certificate import Certificate, Info
+from ..constraints.refusals import what_may_help
 from ..errors import InputError, NotConverged
 from ..qp import knapsack
 from ..qp.infeasibility import Infeasible
+from ..qp.settings import DEFAULT_QP_SETTINGS, QpSettings
 from ..qp.solve import SCORE_ACCURACY, ElasticNetSolver
 from ..support.arrays import Vector
 from .certificate import SHIFT_BREAKS_BOUNDS, certify_target
@@ -34,7 +36,11 @@ class _Judged(NamedTuple):
 
 
 def find_change(
-    model: TargetModel, method: str, tol: float, start: float
+    model: TargetModel,
+    method: str,
+    tol: float,
+    start: float,
+    settings: QpSettings = DEFAULT_QP_SETTINGS,
 ) -> tuple[csr_array, Vector, Certificate, Info]:
     """Return Δ, its multipliers, its certificate, and the work done since the time `start`.
 
@@ -45,7 +51,7 @@ def find_change(
     if method == "exact" and (independent := model.by_rows()):
         solver, candidates = None, _exact_candidates(independent)
     else:
-        solver = ElasticNetSolver(model.problem, tol)
+        solver = ElasticNetSolver(model.problem, tol, settings)
         candidates = _general_candidates(model, solver, method)
 
     best: _Judged | None = None
@@ -121,6 +127,5 @@ def _not_converged(
     if model.entries.symmetric:
         remedies.append("allow a directed change")
     return NotConverged(
-        f"no answer passed the certificate at tol = {tol:g}: {found}. "
-        f"What may help: {'; '.join(remedies)}"
+        f"no answer passed the certificate at tol = {tol:g}: {found}. " + what_may_help(remedies)
     )

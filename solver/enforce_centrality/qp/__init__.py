@@ -4,6 +4,7 @@ problem.py        the elastic net, its duality gap, and the smooth quadratic pro
 proximal.py       the clipped soft threshold, and the root-finder for rows
 knapsack.py       the exact method for constraints that share no variable
 solve.py          the order in which the methods below are tried on any other elastic net
+settings.py       where one of them, or one linear solver, takes over from another
 standard_form.py  the elastic net as a smooth, well-scaled program
 newton.py         semismooth Newton on the dual
 ipm.py            the proximal stabilised interior point method, PS-IPM

@@ -10,7 +10,7 @@ of a hub. So it is shared out first, in proportion to the residual that each row
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ..support.arrays import EPS, Indices, Vector, sum_by
+from ..support.arrays import EPS, Indices, Vector, sum_by, with_data
 
 # A column conserves flow if its terms cancel to this fraction, which covers their scaling.
 _CANCELLATION = 16 * EPS
@@ -28,9 +28,7 @@ class Components:
         ends = firsts[is_other], matrix.indices[is_other]
         joins = csr_array((np.ones(ends[0].size), ends), shape=(size, size))
         self._count, self._labels = connected_components(joins, directed=False)
-        flows = np.abs(matrix.T @ potential)
-        conserves = (flows <= _CANCELLATION * (abs(matrix).T @ np.abs(potential))).all()
-        self._potential = potential if conserves else np.zeros(size)
+        self._potential = potential if conserves_flow(matrix, potential) else np.zeros(size)
         self._allowed = allowed * np.sign(self._potential)
 
     def share_of_imbalance(self, residual: Vector) -> Vector:
@@ -49,6 +47,12 @@ class Components:
         columns = np.flatnonzero((tails != heads) & (strength > 0))
         columns = columns[np.argsort(-strength[columns])]
         return columns[spanning_forest(tails[columns], heads[columns], self._count)]
+
+
+def conserves_flow(matrix: csc_array, potential: Vector) -> bool:
+    """Whether the entries of each column cancel when they are scaled by the potential."""
+    sizes = with_data(matrix, np.abs(matrix.data)).T @ np.abs(potential)
+    return bool((np.abs(matrix.T @ potential) <= _CANCELLATION * sizes).all())
 
 
 def column_ends(matrix: csc_array) -> tuple[Indices, Indices]:

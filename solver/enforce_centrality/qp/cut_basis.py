@@ -30,6 +30,7 @@ from .ipm import START_MARGIN, InteriorPoint, Settings, iterates, starting_point
 from .linear import SparseSolver, choose_solver, direct_solver
 from .linear.iterative import JacobiCG
 from .problem import QuadraticProgram
+from .settings import QpSettings
 
 # The conductances of one level span this ratio. The condition number is this times the graph's.
 _LEVEL_RATIO = 1e4
@@ -54,16 +55,16 @@ class CutBasisIterate:
 
 
 def cut_basis_iterates(
-    program: QuadraticProgram[csc_array], delta: float
+    program: QuadraticProgram[csc_array], delta: float, settings: QpSettings
 ) -> Iterator[CutBasisIterate]:
     """Yield each iterate for a program from `flow_form`, until the limit or a breakdown."""
-    settings = Settings(rho=_RHO, delta=delta, monotone=True)
+    run = Settings(rho=_RHO, delta=delta, monotone=True)
     arcs, point = _ArcMatrix(program.matrix), _centred_start(program)
     basis, y = _CutBasis.identity(program.rhs.size), point.y
-    fills_in = choose_solver(program.matrix).name == "cg"
+    fills_in = choose_solver(program.matrix, settings=settings).name == "cg"
     ratio = _CG_LEVEL_RATIO if fills_in else _LEVEL_RATIO
-    for _ in range(settings.max_iterations):
-        theta = point.theta(settings.rho)
+    for _ in range(run.max_iterations):
+        theta = point.theta(run.rho)
         previous, basis = basis, arcs.basis(theta, ratio)
         matrix = arcs.in_basis(basis)
         # Powers of two bring the Schur complement's diagonal near 1, as δ expects.
@@ -73,7 +74,7 @@ def cut_basis_iterates(
         y = basis.convert(y, previous)
         start = InteriorPoint(rebased, _x_from_slacks(program, point), y / scale, point.sides)
         solver = JacobiCG(matrix) if fills_in else direct_solver(matrix)
-        following = next(islice(iterates(rebased, solver, settings, start), 1, None), None)
+        following = next(islice(iterates(rebased, solver, run, start), 1, None), None)
         if following is None:
             return
         point, dy = following, scale * (following.y - start.y)
@@ -198,7 +199,8 @@ class _ArcMatrix:
             tails, heads = self._tails[arcs], self._heads[arcs]
             same_sign = sign[tails] * sign[heads] * self._relation[arcs] > 0
             tails, heads = root[tails], root[heads]
-            if not (new := (tails != heads) | (~same_sign & (tails < size))).any():
+            new = (tails != heads) | (~same_sign & (tails < size))
+            if not new.any():
                 continue
             members = np.bincount(root, minlength=size + 1)
             new_root, new_sign = _merge_clusters(tails[new], heads[new], same_sign[new], members)

@@ -54,7 +54,8 @@ class FarkasTests:
         if np.isinf(self._row_minimum).all():
             return
         most = problem.matrix @ self._implied_upper
-        if (above := problem.rhs > most + 1e-12 * problem.unit + 2 * problem.noise).any():
+        above = problem.rhs > most + 1e-12 * problem.unit + 2 * problem.noise
+        if above.any():
             raise Infeasible(1.0 * above)
 
     def check_direction(self, direction: Vector) -> None:

@@ -44,16 +44,17 @@ _CROSSING = 0.8 * (1 - _STEP_FRACTION)
 _HELD_FRACTION = 0.45
 # A proximal subproblem counts as solved once its steps have removed this fraction of its residual.
 _INNER_PROGRESS = 0.1
-# The relative residuals asked of an iterative linear solver. The predictor only estimates μ and a
-# correction. Looser values add iterations, and tighter ones add more linear steps than they save.
+# The predictor only estimates μ and a correction, so an iterative solver may leave this residual.
 _PREDICTOR_ACCURACY = 5e-2
+# A looser corrector adds iterations, and a tighter one adds more linear steps than it saves.
 _CORRECTOR_ACCURACY = 5e-3
 # A step of this length has too little to gain from a centrality corrector.
 _LONG_STEP = 0.9
 # A point counts as feasible once its residuals are this fraction of its gap.
 _FEASIBLE = 1e-3
-# A step that is retaken aims at this fraction of μ, and stays further from the boundary.
+# A step that is retaken aims at this fraction of μ.
 _SAFE_CENTRING = 0.3
+# It also stays further from the boundary.
 _SAFE_STEP_FRACTION = 0.9
 # Long vectors are taken in blocks of this many entries, whose temporaries stay in the cache.
 _BLOCK_ENTRIES = 1 << 15
@@ -65,8 +66,9 @@ class Settings:
 
     # `solve` stops at these relative residuals and gap.
     tol: float = 1e-9
-    # The proximal weight on x is the root of a double's rounding, and that on y is just above it.
+    # The proximal weight on x is the root of a double's rounding.
     rho: float = 1e-8
+    # That on y is just above the rounding.
     delta: float = 1e-14
     # The paper's problems need under 50 iterations, and weights that span 10¹⁶ under 100.
     max_iterations: int = 150
@@ -226,7 +228,8 @@ def starting_point(program: QuadraticProgram, depth: float = 1) -> InteriorPoint
     product = np.where(product > 0, product, max(product.max(), 1 + zero))
     sides = []
     for sign, bound in ((1, program.lower), (-1, program.upper)):
-        if (finite := np.flatnonzero(np.abs(bound) < np.inf)).size:
+        finite = np.flatnonzero(np.abs(bound) < np.inf)
+        if finite.size:
             is_run = finite[-1] - finite[0] + 1 == finite.size
             at = slice(finite[0], finite[-1] + 1) if is_run else finite
             slack = np.maximum(sign * (x[at] - bound[at]), margin[at])
@@ -428,7 +431,8 @@ def _advance(point: InteriorPoint, step: _Direction, length: Number) -> Interior
     dx *= length
     for side in point.sides:
         for (block, u), (_, variables) in zip(side.changes(dx), side.blocks(), strict=True):
-            if (crosses := u < _CROSSING - 1).any():
+            crosses = u < _CROSSING - 1
+            if crosses.any():
                 held = side.slack[block] * (side.sign * (_HELD_FRACTION - 1))
                 dx[variables] = np.where(crosses, held, dx[variables])
     sides = []

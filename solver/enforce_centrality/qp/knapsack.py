@@ -89,7 +89,8 @@ class KnapsackRows:
             return None
         for block in self.blocks((counts > 0) | (multipliers != 0)):
             x = block.entries_of(change)
-            if x is None or (terms := block.duality_gap(x, multipliers.take(block.rows))) is None:
+            terms = None if x is None else block.duality_gap(x, multipliers.take(block.rows))
+            if terms is None:
                 return None
             sums += terms
         objective, excess, overshoot = sums.tolist()
@@ -236,7 +237,8 @@ def _solve_rows(
     multipliers, starts = np.zeros(current.shape[0]), np.zeros_like(current.indptr)
     for block in problem.blocks(chosen):
         multipliers[block.rows], row_of, columns, x = method(block)
-        if (moved := (x != 0).nonzero()[0]).size < x.size:
+        moved = (x != 0).nonzero()[0]
+        if moved.size < x.size:
             row_of, columns, x = row_of.take(moved), columns.take(moved), x.take(moved)
         all_moved = x.size == block.row_of.size
         counts = block.counts if all_moved else np.bincount(row_of, minlength=block.rows.size)

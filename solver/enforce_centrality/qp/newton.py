@@ -36,8 +36,9 @@ _DELTA = 1e-13
 _SMOOTHING = 1e-4
 # While the active set still changes, a step is not worth solving more accurately than this.
 _ROUGH_ACCURACY = 1e-2
-# Once it has settled, a step aims at this fraction of the allowed residual, by at most 8 digits.
+# Once it has settled, a step aims at this fraction of the allowed residual.
 _SETTLED_MARGIN = 0.03
+# One solve is never asked for more than half of a double's digits.
 _BEST_ACCURACY = 1e-8
 # If the 1-norm holds a larger fraction of the entries at zero after the first step, the active set
 # does not settle.
@@ -76,9 +77,12 @@ def newton_iterates(
         for _ in range(_MAX_BACKTRACKS):
             reached, taken = unclipped + length * change, length
             following = soft_threshold(reached, threshold, 1.0, program.lower, program.upper)
+            if step < _UNDAMPED_STEPS:
+                break
             # The dual's slope along the step falls from `ascent` by `loss`. At the end it may
             # descend at most half as steeply as it rose at the start.
-            if step < _UNDAMPED_STEPS or not (loss := (following - x) @ price) > 1.5 * ascent > 0:
+            loss = (following - x) @ price
+            if not loss > 1.5 * ascent > 0:
                 break
             length *= max(float(ascent / loss), 0.3)
         x, y, unclipped = following, y + taken * dy, reached

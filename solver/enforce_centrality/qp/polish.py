@@ -32,6 +32,7 @@ _MANY_ROWS = 0.1
 _AIM = 1e-3
 # Fixing variables leaves a residual near √μ, and each round of correction gains three digits.
 _ROUNDS = 4
+# That takes a linear solve of this accuracy.
 _ACCURACY = 1e-4
 # The last round need only reach this fraction of the residual that is aimed at.
 _LAST_ROUND_MARGIN = 0.1

@@ -27,6 +27,7 @@ from ..support.arrays import EPS, Indices, Mask, Vector
 
 # With fewer entries than this, bisection costs less than the Newton steps that could spare it.
 _MIN_NEWTON_ENTRIES = 1_500
+# Rows that this many Newton steps leave unsolved are bisected.
 _MAX_NEWTON_STEPS = 12
 # A row counts as summing to zero within this fraction of the weight that it can give away.
 _ROW_SUM_TOLERANCE = 4e-15

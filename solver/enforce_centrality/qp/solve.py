@@ -28,6 +28,7 @@ from .linear import SparseSolver, choose_solver
 from .newton import newton_iterates
 from .polish import TapiaIndicators, has_tiny_flows, polish
 from .problem import ElasticNet
+from .settings import QpSettings
 from .standard_form import StandardForm, conductance_spread, flow_form, standard_form, unsplit_form
 from .zeros import without_noise
 
@@ -54,17 +55,11 @@ _CORRECTORS = {"diagonal": 0, "cg": 1}
 _NOISE_MARGIN = 1e-5
 # At a gap near the square of a double's rounding, further iterations change nothing.
 _SMALLEST_GAP = 1e-30
-# Newton's active set does not settle if the 1-norm shrinks entries by more than the typical change.
-_MAX_NEWTON_THRESHOLD = 1
-# A residual that has not halved in this many iterations starts a search for a Farkas ray. Inexact
-# linear solves leave such residuals too, so the last step must also have kept this fraction of μ.
+# A residual that has not halved in this many iterations starts a search for a Farkas ray.
 _STALL_ITERATIONS = 3
+# Inexact solves leave such residuals too, so the last step must also have kept this fraction of μ.
 _STALL_MU = 0.9
 
-# Plain PS-IPM fails once conductances span 1/δ, and neglects light entries somewhat earlier.
-_WIDE_SPREAD = 1e12
-# With this many variables it still goes first, since a few extreme ones rarely harm it.
-_MANY_VARIABLES = 100_000
 # Each run in the cut basis has a slack, as a fraction of `unit`, and a δ. The first slack covers
 # rounding alone. The second covers the margin of a Farkas proof, so that no target falls between
 # an answer and a refusal. Its δ serves symmetric changes without loops, whose constraints are
@@ -90,8 +85,8 @@ class SolverStatistics(TypedDict):
 class ElasticNetSolver:
     """Proposes solutions of one problem to the tolerance `tol`, and counts the work."""
 
-    def __init__(self, problem: ElasticNet, tol: float) -> None:
-        self._problem, self._tol = problem, tol
+    def __init__(self, problem: ElasticNet, tol: float, settings: QpSettings) -> None:
+        self._problem, self._tol, self._settings = problem, tol, settings
         self._farkas = FarkasTests(problem)
         self._allowed = np.maximum(_RESIDUAL_MARGIN * tol * problem.unit, problem.noise)
         self._closest: tuple[Vector, Vector] | None = None
@@ -118,7 +113,8 @@ class ElasticNetSolver:
                 yield from self._newton()
             self._method = "ps-ipm"
             runs = [self._interior_point(), *(self._cut_basis(*run) for run in _CUT_BASIS_RUNS)]
-            if problem.lower.size < _MANY_VARIABLES and conductance_spread(problem) > _WIDE_SPREAD:
+            has_few = problem.lower.size < self._settings.many_variables
+            if has_few and conductance_spread(problem) > self._settings.wide_spread:
                 runs.append(runs.pop(0))
             for run in runs:
                 yield from run
@@ -143,7 +139,7 @@ class ElasticNetSolver:
     def _newton(self) -> Candidates:
         form = unsplit_form(self._problem)
         threshold = self._problem.tau.take(form.columns) / (2 * form.column_scale)
-        if threshold.max() > _MAX_NEWTON_THRESHOLD:
+        if threshold.max() > self._settings.max_newton_threshold:
             return
         self._method, allowed = "dual-newton", form.scaled_residual(self._allowed)
         linear = self._linear_solver(form)
@@ -160,9 +156,8 @@ class ElasticNetSolver:
         allowed = form.scaled_residual(self._allowed)
         gap_margin = _EARLY_GAP_MARGIN if has_tiny_flows(form, allowed) else _GAP_MARGIN
         residuals: deque[float] = deque(maxlen=_STALL_ITERATIONS + 1)
-        points = iterates(
-            form.program, linear, settings, starting_point(form.program, _START_DEPTH)
-        )
+        start = starting_point(form.program, _START_DEPTH)
+        points = iterates(form.program, linear, settings, start)
         point = next(points)
         indicators, last_y, last_gap = TapiaIndicators(point), point.y, point.complementarity
         for point in points:
@@ -191,7 +186,7 @@ class ElasticNetSolver:
         form = flow_form(problem, np.maximum(problem.noise, slack * problem.unit))
         gaps: deque[float] = deque(maxlen=_CUT_BASIS_STALL_ITERATIONS + 1)
         point = None
-        for point in cut_basis_iterates(form.program, delta):
+        for point in cut_basis_iterates(form.program, delta, self._settings):
             self._switch_to(point.solver)
             self._iterations += 1
             gap = point.complementarity
@@ -243,7 +238,8 @@ class ElasticNetSolver:
     def _linear_solver(self, form: StandardForm) -> SparseSolver:
         # An unbounded variable has no barrier term, so its θ always stays large.
         anchors = np.isinf(form.program.lower)
-        return self._switch_to(choose_solver(form.program.matrix, anchors, form.potential))
+        linear = choose_solver(form.program.matrix, anchors, form.potential, self._settings)
+        return self._switch_to(linear)
 
     def _switch_to(self, linear: SparseSolver) -> SparseSolver:
         """Make this the linear solver that `statistics` reports, and keep the last one's count."""

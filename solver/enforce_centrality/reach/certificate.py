@@ -10,7 +10,8 @@
    for every choice among tied rivals, the answer is "local", and otherwise only "first-order".
 
 It shares the solver for walks and the derivatives with the descent, but none of the descent's
-state. docs/internals/goals.md says what each check proves.
+state or settings. A stored answer is judged again with the constants here and in curvature.py, so
+to tighten one can make it fail. docs/internals/goals.md says what each check proves.
 """
 
 from collections.abc import Iterator, Mapping
@@ -24,18 +25,19 @@ from scipy.sparse import csr_array
 from ..centrality.derivatives import scored_network
 from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..constraints.constraints import TIED
-from ..constraints.outcomes import Outcome, priced_outcomes
-from ..constraints.problem import GoalProblem, default_tau, goal_problem
-from ..constraints.request import GoalRequest, tau_of
+from ..constraints.outcomes import Outcome
+from ..constraints.request import GoalRequest
 from ..errors import NotConverged
 from ..qp.proximal import lagrangian_excess, proximal_point
 from ..support.arrays import EPS, Indices, Vector
-from .curvature import StationaryPoint, fitted_multipliers, second_order
+from .curvature import StationaryPoint, check_second_order, fitted_multipliers
+from .problem import GoalProblem, goal_problem
 
 # Slack below this share of a constraint's scale may be the rounding of the scores.
 SLACK_ROUNDING = 1e-12
 # A degree that has to be kept may change by this share, however loose `tol` is.
 _MOST_DRIFT = 1e-8
+# The gap is quadratic in the adjoint's error, so at this accuracy that error does not show.
 _ADJOINT_ACCURACY = 1e-12
 # The most choices among tied rivals that are each checked for a local minimum.
 _MOST_CHOICES = 40
@@ -54,10 +56,10 @@ def certify_goals(
     problem: GoalProblem, answer: Answer, adjoint: Vector | None = None
 ) -> Certificate:
     """Judge an answer. `adjoint` is a guess at that of its multipliers, which only saves time."""
-    certificate, stationary = first_order(problem, answer, adjoint)
+    certificate, stationary = check_first_order(problem, answer, adjoint)
     if stationary is None:
         return certificate
-    curvature = second_order(problem, stationary)
+    curvature = check_second_order(problem, stationary)
     certificate = replace(certificate, curvature=curvature.least)
     if curvature.verdict == "saddle":
         defect = (
@@ -74,20 +76,19 @@ def certify_stored_goals(
     request: GoalRequest, delta: csr_array, multipliers: Vector, proof: Mapping[str, Indices]
 ) -> tuple[Certificate, tuple[Outcome, ...]]:
     """Judge a stored answer, and say again what became of each goal."""
-    by_default = np.any(proof.get("default_beta", 0))
-    tau = default_tau(request.network.matrix, request.rules) if by_default else tau_of(request.beta)
-    problem = goal_problem(request, tau)
-    if by_default and not np.isclose(request.beta * (1 + tau), 1, 1e-12, 0):
+    by_default = bool(np.any(proof.get("default_beta", 0)))
+    problem = goal_problem(request, by_default)
+    if by_default and not np.isclose(request.beta * (1 + problem.tau), 1, 1e-12, 0):
         return _refuted(problem, "it has a beta that is not the default, which it claims to be"), ()
     indices = np.asarray(proof.get("rows", ()), dtype=int)
     answer = Answer(delta=delta, indices=indices, multipliers=multipliers)
     certificate = certify_goals(problem, answer)
     if not np.isfinite(certificate.error):
         return certificate, ()
-    return certificate, priced_outcomes(problem, certificate.scores, answer.indices, multipliers)
+    return certificate, problem.outcomes(certificate.scores, answer.indices, multipliers)
 
 
-def first_order(
+def check_first_order(
     problem: GoalProblem, answer: Answer, adjoint: Vector | None = None
 ) -> tuple[Certificate, StationaryPoint | None]:
     """Run every check but that of the curvature.
@@ -105,10 +106,12 @@ def first_order(
     if defect := _invalid_multipliers(problem, answer):
         return _refuted(problem, defect), None
     matrix = before + answer.delta
-    if (cut := request.measure.cut_off(before, matrix)).size:
+    cut = request.measure.cut_off(before, matrix)
+    if cut.size:
         defect = f"it takes the last out-edge from {request.network.names(cut)}"
         return _refuted(problem, defect), None
-    if (scores := request.measure.scores_if_any(matrix) if x.any() else problem.today) is None:
+    scores = request.measure.scores_if_any(matrix) if x.any() else problem.today
+    if scores is None:
         return _refuted(problem, "it gives weights under which the scores do not exist"), None
 
     cost, drift = variables.cost(x), _degree_drift(problem, x)
@@ -143,9 +146,8 @@ def first_order(
     # Any shift of a balanced row's prices gives a lower bound, so nothing rests on the solver's.
     shifted = price if best.shifts is None else price - variables.spread(best.shifts)
     terms = shifted / variables.quadratic, variables.linear / variables.quadratic
-    excess = float(
-        variables.quadratic @ lagrangian_excess(x, *terms, variables.lower, variables.upper)
-    )
+    excesses = lagrangian_excess(x, *terms, variables.lower, variables.upper)
+    excess = float(variables.quadratic @ excesses)
     surplus, deficit = _complementarity(answer.multipliers, slack, scale, cost)
     gap, undercut = (excess + surplus) / cost, max(deficit - excess - surplus, 0) / cost
     certificate = replace(certificate, gap=gap, undercut=undercut, optimality="first-order")
@@ -230,8 +232,8 @@ def doubtful_choice(
         if (indices != stationary.indices).any():
             multipliers = fitted_multipliers(problem, stationary, indices)
             rechosen = replace(answer, indices=indices, multipliers=multipliers)
-            _, other = first_order(problem, rechosen)
-            if other is None or second_order(problem, other).verdict != "minimum":
+            _, other = check_first_order(problem, rechosen)
+            if other is None or check_second_order(problem, other).verdict != "minimum":
                 return {
                     int(index): index not in ahead
                     for (tied, _), ahead in zip(ties, choice, strict=True)
@@ -264,6 +266,5 @@ def _ties(problem: GoalProblem, stationary: StationaryPoint) -> Iterator[tuple[I
 
 
 def _refuted(problem: GoalProblem, defect: str) -> Certificate:
-    return Certificate.refuted(
-        problem.request.network.matrix, problem.request.measure.alpha, defect
-    )
+    request = problem.request
+    return Certificate.refuted(request.network.matrix, request.measure.alpha, defect)

@@ -32,10 +32,10 @@ from scipy.sparse import csr_array
 
 from ..centrality.derivatives import ScoredNetwork
 from ..constraints.constraints import TIED
-from ..constraints.problem import GoalProblem
 from ..network.variables import Variables
 from ..support.arrays import EPS, Indices, Mask, Vector
-from .jacobian import Sensitivity, solve_adjoints
+from .problem import GoalProblem
+from .sensitivity import Sensitivity, solve_adjoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,44 +69,52 @@ class StationaryPoint:
     gap: float
 
 
-# A curvature nearer to 0 than this has no certain sign. The second figure is for rough solves.
-_LEAST_CERTAIN, _LEAST_CERTAIN_ROUGH = 1e-5, 2e-3
+# A curvature nearer to 0 than this has no certain sign.
+_LEAST_CERTAIN = 1e-5
+# Iterative solves are rougher, so they leave the sign open up to this.
+_LEAST_CERTAIN_ROUGH = 2e-3
 # A constraint has no multiplier to speak of if that is below this share of the largest one.
 _WEAK_MULTIPLIER = 1e-9
-# A way down is ignored if it saves less than the first share of the cost before it meets a bound or
-# a kink. It refutes an answer if it saves more than the second.
-_LEAST_SAVING, _SURE_SAVING = 1e-8, 1e-6
+# A way down is ignored if it saves less than this share of the cost before a bound or a kink.
+_LEAST_SAVING = 1e-8
+# It refutes an answer if it saves more than this.
+_SURE_SAVING = 1e-6
 # The most faces of the critical cone that are searched.
 _MOST_FACES = 40
 
 
-def second_order(problem: GoalProblem, answer: StationaryPoint) -> Curvature:
+def check_second_order(problem: GoalProblem, stationary: StationaryPoint) -> Curvature:
     """Decide whether a stationary point is a local minimum under its binding constraints."""
-    variables, constraints, scores = problem.variables, problem.constraints, answer.point.scores
+    variables, constraints, scores = problem.variables, problem.constraints, stationary.point.scores
     # A gap g leaves the point and its multipliers uncertain by about √g, and the curvature too.
-    rounding = _LEAST_CERTAIN if answer.point.system.direct else _LEAST_CERTAIN_ROUGH
-    uncertain = max(rounding, 3 * answer.gap**0.5)
-    worth = np.abs(answer.multipliers) * constraints.slack(scores, answer.indices)[1]
-    strong = answer.indices[worth > _WEAK_MULTIPLIER * worth.max(initial=0)]
+    rounding = _LEAST_CERTAIN if stationary.point.system.direct else _LEAST_CERTAIN_ROUGH
+    uncertain = max(rounding, 3 * stationary.gap**0.5)
+    worth = np.abs(stationary.multipliers) * constraints.slack(scores, stationary.indices)[1]
+    strong = stationary.indices[worth > _WEAK_MULTIPLIER * worth.max(initial=0)]
     kept = np.union1d(strong, np.flatnonzero(constraints.equal()))
-    least, direction = _least_on_cone(problem, answer, kept, uncertain)
+    least, direction = _least_on_cone(problem, stationary, kept, uncertain)
     if least is None or least > uncertain:
         return Curvature(verdict="minimum", least=least)
     if least >= -uncertain:
         return Curvature(verdict="undecided", least=max(least, 0.0))
 
     binding = np.flatnonzero(np.abs(constraints.relative_slack(scores)) <= TIED)
-    inner = _Subspace(problem, answer, _interior(variables, answer.x), np.union1d(kept, binding))
+    inner = _Subspace(
+        problem, stationary, _interior(variables, stationary.x), np.union1d(kept, binding)
+    )
     least, way_down = inner.least_curvature(uncertain)
     if least is None or way_down is None or least >= -uncertain:
         return Curvature(verdict="undecided", direction=direction)
-    if inner.is_regular and not _blocking(variables, answer, least, way_down, _SURE_SAVING).size:
+    if (
+        inner.is_regular
+        and not _blocking(variables, stationary, least, way_down, _SURE_SAVING).size
+    ):
         return Curvature(verdict="saddle", least=least, direction=way_down)
     return Curvature(verdict="undecided", direction=direction)
 
 
 def _least_on_cone(
-    problem: GoalProblem, answer: StationaryPoint, kept: Indices, uncertain: float
+    problem: GoalProblem, stationary: StationaryPoint, kept: Indices, uncertain: float
 ) -> tuple[float | None, Vector | None]:
     """A lower bound on the curvature in the critical cone, and the direction that has it.
 
@@ -114,12 +122,12 @@ def _least_on_cone(
     both ways, the cone has its least curvature on a face, where one more variable is fixed.
     """
     variables, faces = problem.variables, [frozenset[int]()]
-    may_move = _may_move(variables, answer)
+    may_move = _may_move(variables, stationary)
     found: list[tuple[float, Vector | None]] = []
     for fixed in faces:
         free = may_move.copy()
         free[list(fixed)] = False
-        least, direction = _Subspace(problem, answer, free, kept).least_curvature(uncertain)
+        least, direction = _Subspace(problem, stationary, free, kept).least_curvature(uncertain)
         if least is None or direction is None:
             continue
         if least > uncertain:
@@ -127,28 +135,31 @@ def _least_on_cone(
             continue
         if least >= -uncertain:
             return least, direction
-        blocking = _blocking(variables, answer, least, direction, _LEAST_SAVING)
+        blocking = _blocking(variables, stationary, least, direction, _LEAST_SAVING)
         if not 0 < blocking.size <= _MOST_FACES - len(faces):
             return least, direction
-        faces += [face for place in blocking if (face := fixed | {int(place)}) not in faces]
+        narrower = (fixed | {int(place)} for place in blocking)
+        faces += [face for face in narrower if face not in faces]
     return min(found, key=lambda pair: pair[0]) if found else (None, None)
 
 
-def fitted_multipliers(problem: GoalProblem, answer: StationaryPoint, indices: Indices) -> Vector:
+def fitted_multipliers(
+    problem: GoalProblem, stationary: StationaryPoint, indices: Indices
+) -> Vector:
     """Multipliers for as many other constraints, which set the same prices as nearly as they can.
 
     They are the answer's own, with a least-squares correction on the variables that are interior.
     """
-    variables, point = problem.variables, answer.point
-    slopes = np.where(_interior(variables, answer.x), 1 / variables.quadratic, 0.0)
+    variables, point = problem.variables, stationary.point
+    slopes = np.where(_interior(variables, stationary.x), 1 / variables.quadratic, 0.0)
     free = Sensitivity.of(variables, slopes)
-    if indices.size * (free.free.size + point.scores.size) > STORED_ENTRIES:
-        return answer.multipliers
+    if indices.size * (free.free.size + point.scores.size) > _GRADIENT_ENTRIES:
+        return stationary.multipliers
     adjoints = solve_adjoints(point, problem.constraints.jacobian(indices), 0.0)
-    prices = point.gradient(variables.subset(free.free)).prices(np.c_[adjoints, answer.adjoint])
+    prices = point.gradient(variables.subset(free.free)).prices(np.c_[adjoints, stationary.adjoint])
     prices = np.sqrt(free.slopes)[:, None] * free.centred(prices)
-    missing = prices[:, -1] - prices[:, :-1] @ answer.multipliers
-    return answer.multipliers + np.linalg.lstsq(prices[:, :-1], missing, rcond=_DEPENDENT)[0]
+    missing = prices[:, -1] - prices[:, :-1] @ stationary.multipliers
+    return stationary.multipliers + np.linalg.lstsq(prices[:, :-1], missing, rcond=_DEPENDENT)[0]
 
 
 def _interior(variables: Variables, x: Vector) -> Mask:
@@ -156,17 +167,18 @@ def _interior(variables: Variables, x: Vector) -> Mask:
     return (x > variables.lower) & (x < variables.upper) & ((x != 0) | (variables.linear == 0))
 
 
-# A reduced cost counts as zero if it is below this share of the variable's marginal cost, and so
-# small that the gap could hide it. No gap is taken to be below the second figure.
-_ZERO_REDUCED_COST, _LEAST_GAP = 1e-4, 1e-12
+# A reduced cost below this share of the marginal cost is zero, if the gap could also hide it.
+_ZERO_REDUCED_COST = 1e-4
+# A smaller gap than this may be rounding, so none is taken to be smaller.
+_LEAST_GAP = 1e-12
 
 
-def _may_move(variables: Variables, answer: StationaryPoint) -> Mask:
+def _may_move(variables: Variables, stationary: StationaryPoint) -> Mask:
     """The variables that can rise or fall at no first-order cost."""
-    x, price, linear = answer.x, answer.price, variables.linear
+    x, price, linear = stationary.x, stationary.price, variables.linear
     net = price - 2 * variables.quadratic * x
     # A price that is wrong by δ adds δ²/(4·quadratic) to the gap. Twice that δ is allowed for.
-    hidden = 4 * np.sqrt(max(answer.gap, _LEAST_GAP) * variables.cost(x) * variables.quadratic)
+    hidden = 4 * np.sqrt(max(stationary.gap, _LEAST_GAP) * variables.cost(x) * variables.quadratic)
     doubt = np.minimum(_ZERO_REDUCED_COST * (np.abs(price - net) + linear), hidden)
     doubt += 16 * EPS * np.abs(price)
     earned = np.where(x < variables.upper, net - np.where(x < 0, -linear, linear) + doubt, -np.inf)
@@ -181,7 +193,7 @@ def _may_move(variables: Variables, answer: StationaryPoint) -> Mask:
 
 def _blocking(
     variables: Variables,
-    answer: StationaryPoint,
+    stationary: StationaryPoint,
     curvature: float,
     direction: Vector,
     saving: float,
@@ -190,26 +202,29 @@ def _blocking(
 
     It is empty if one of the two ways is open.
     """
-    x, sizes = answer.x, variables.quadratic * direction**2
+    x, sizes = stationary.x, variables.quadratic * direction**2
     moving = np.flatnonzero(sizes > 1e-12 * sizes.sum())
     needed = np.sqrt(saving * variables.cost(x) / (-curvature * sizes.sum()))
     ends = x[moving] + np.outer([needed, -needed], direction[moving])
     stopped = (ends < variables.lower[moving]) | (ends > variables.upper[moving])
     # A variable at the kink can leave it only toward the side on which its price pays for that.
-    sides = np.where(x != 0, x, answer.price)[moving]
+    sides = np.where(x != 0, x, stationary.price)[moving]
     stopped |= (variables.linear[moving] > 0) & (ends * sides < 0)
     return moving[stopped.any(axis=0)] if stopped.any(axis=1).all() else moving[:0]
 
 
-# The accuracy of the solves in a product with the Hessian, and of the constraints' adjoints.
-_PRODUCT_ACCURACY, _ADJOINT_ACCURACY = 1e-3, 1e-4
+# The solves in a product with the Hessian have this accuracy, which is within the certain sign.
+_PRODUCT_ACCURACY = 1e-3
+# The constraints' adjoints have this one, since their error tilts the whole subspace.
+_ADJOINT_ACCURACY = 1e-4
 # The constraints' gradients are stored if all together have at most this many entries.
-STORED_ENTRIES = 2e7
+_GRADIENT_ENTRIES = 2e7
 # Up to this many, they are stored at once. For more, a larger subspace is tried first.
-FEW_CONSTRAINTS = 32
-# Normalised gradients count as dependent if a singular value is below this, or below the second
-# figure if their adjoints are rough. Leaving one out only widens the subspace.
-_DEPENDENT, _DEPENDENT_ROUGH = 1e-9, 1e-3
+_FEW_CONSTRAINTS = 32
+# Normalised gradients are dependent below this singular value. Dropping one widens the subspace.
+_DEPENDENT = 1e-9
+# If their adjoints are rough, a singular value below this may be all error.
+_DEPENDENT_ROUGH = 1e-3
 
 
 class _Subspace:
@@ -220,15 +235,15 @@ class _Subspace:
     """
 
     def __init__(
-        self, problem: GoalProblem, answer: StationaryPoint, free: Mask, kept: Indices
+        self, problem: GoalProblem, stationary: StationaryPoint, free: Mask, kept: Indices
     ) -> None:
         variables = problem.variables
         if variables.balanced:
             free = free & variables.spread(variables.row_sums(free.astype(float)) > 1)
-        self._answer, self._size, self.is_regular = answer, variables.size, False
+        self._stationary, self._size, self.is_regular = stationary, variables.size, False
         self._free = Sensitivity.of(variables, np.where(free, 0.5 / variables.quadratic, 0.0))
         self._roots = np.sqrt(self._free.slopes)
-        self._gradient = answer.point.gradient(variables.subset(self._free.free))
+        self._gradient = stationary.point.gradient(variables.subset(self._free.free))
         self._normals: csr_array = problem.constraints.jacobian(kept)
 
     def least_curvature(self, uncertain: float) -> tuple[float | None, Vector | None]:
@@ -239,12 +254,12 @@ class _Subspace:
         """
         if not self._roots.size:
             return None, None
-        point, count = self._answer.point, self._normals.shape[0]
-        storable = count * (self._roots.size + point.scores.size) <= STORED_ENTRIES
-        if count == 1 and self._answer.multipliers.size == 1:
-            return self._least_orthogonal_to(self._answer.adjoint[:, None])
-        if not (storable and (count <= FEW_CONSTRAINTS or point.system.direct)):
-            least, direction = self._least_orthogonal_to(self._answer.adjoint[:, None])
+        point, count = self._stationary.point, self._normals.shape[0]
+        storable = count * (self._roots.size + point.scores.size) <= _GRADIENT_ENTRIES
+        if count == 1 and self._stationary.multipliers.size == 1:
+            return self._least_orthogonal_to(self._stationary.adjoint[:, None])
+        if not (storable and (count <= _FEW_CONSTRAINTS or point.system.direct)):
+            least, direction = self._least_orthogonal_to(self._stationary.adjoint[:, None])
             self.is_regular = False
             if least is None or least > uncertain or not storable:
                 return least, direction
@@ -254,22 +269,20 @@ class _Subspace:
         """The same, among the directions that keep the sums of scores with these adjoints."""
         basis, roots = self._orthonormal_gradients(adjoints), self._roots
         rows = 0 if self._free.tails is None else np.count_nonzero(np.diff(self._free.tails)) + 1
-        if (dimension := roots.size - rows - basis.shape[1]) <= 0:
+        dimension = roots.size - rows - basis.shape[1]
+        if dimension <= 0:
             return None, None
 
         def project(vector: Vector) -> Vector:
             vector = roots * self._free.centred(vector / roots)
             return vector - basis @ (vector @ basis)
 
-        hessian = self._gradient.hessian(self._answer.adjoint, _PRODUCT_ACCURACY)
-        accuracy = _EXACT_RESIDUAL if self._answer.point.system.direct else _ROUGH_RESIDUAL
-        least, vector = _lanczos(
-            lambda vector: vector - project(roots * hessian(roots * vector)),
-            project,
-            roots.size,
-            dimension,
-            accuracy,
-        )
+        def product(vector: Vector) -> Vector:
+            return vector - project(roots * hessian(roots * vector))
+
+        hessian = self._gradient.hessian(self._stationary.adjoint, _PRODUCT_ACCURACY)
+        accuracy = _EXACT_RESIDUAL if self._stationary.point.system.direct else _ROUGH_RESIDUAL
+        least, vector = _lanczos(product, project, roots.size, dimension, accuracy)
         direction = np.zeros(self._size)
         direction[self._free.free] = roots * vector
         return least, direction
@@ -281,15 +294,16 @@ class _Subspace:
         # A gradient that is lost in the rounding of its own prices is zero.
         real = lengths > 100 * EPS * np.linalg.norm(self._roots[:, None] * prices, axis=0)
         basis, values, _ = np.linalg.svd(gradients[:, real] / lengths[real], full_matrices=False)
-        basis = basis[
-            :, values > (_DEPENDENT if self._answer.point.system.direct else _DEPENDENT_ROUGH)
-        ]
+        dependent = _DEPENDENT if self._stationary.point.system.direct else _DEPENDENT_ROUGH
+        basis = basis[:, values > dependent]
         self.is_regular = basis.shape[1] == adjoints.shape[1]
         return basis
 
 
-# Lanczos's method stops at this residual where solves are cheap and exact, and else at the second.
-_EXACT_RESIDUAL, _ROUGH_RESIDUAL = 1e-6, 0.05
+# Lanczos's method stops at this residual where solves are cheap and exact.
+_EXACT_RESIDUAL = 1e-6
+# Elsewhere it stops at this one, which gives the curvature to about two digits.
+_ROUGH_RESIDUAL = 0.05
 # It goes on until the chance that its random start hides a negative eigenvalue is below this.
 _MISS_CHANCE = 1e-3
 # If it has not stopped after so many steps, it reports a curvature of 0, which decides nothing.

@@ -4,12 +4,13 @@ import numpy as np
 
 from ..constraints.certificate import Certificate
 from ..constraints.kinds import Cap, Rank, Top
-from ..constraints.limits import Limits
-from ..constraints.problem import GoalProblem
-from ..constraints.refusals import advice, joined
+from ..constraints.refusals import what_may_help
 from ..errors import NotConverged
 from ..support.arrays import Vector
-from .descent import NEARLY_MET, Descent, failure_order
+from .descent.loop import NEARLY_MET, Descent, failure_order
+from .infeasibility.limits import ScoreLimits
+from .infeasibility.refusals import joined_goals, remedies
+from .problem import GoalProblem
 
 # Katz scores that rise by this factor have been driven toward αρ = 1.
 _DIVERGING = 1e4
@@ -41,7 +42,7 @@ class Failures:
         """Record the scores of a permitted change."""
         self._best_scores = min(self._best_scores, scores, key=self._distance)
 
-    def error(self, limits: Limits) -> NotConverged:
+    def error(self, limits: ScoreLimits) -> NotConverged:
         """Return the error that says how close the best attempt came, and what to try."""
         problem, (error, gap) = self._problem, self._error_and_gap
         if error <= NEARLY_MET:
@@ -60,7 +61,7 @@ class Failures:
         if not problem.constraints.shortfall(self._best_scores).any():
             cause = "the goals can be met, but the search for a smallest change did not converge."
         everything = np.arange(problem.constraints.size)
-        return NotConverged(f"{cause} {self._best_reached()} {advice(problem, everything)}")
+        return NotConverged(f"{cause} {self._best_reached()} " + remedies(problem, everything))
 
     def _distance(self, scores: Vector) -> float:
         """Sum the goals' relative shortfalls. A rank goal also counts the ranks that it lacks."""
@@ -82,9 +83,9 @@ class Failures:
         missed = ""
         if shortfalls.any():
             missed = f", which missed a goal by {100 * shortfalls.max():.3g}%"
-        return f"In the best attempt{missed}, {joined(list(dict.fromkeys(reached)))}."
+        return f"In the best attempt{missed}, {joined_goals(list(dict.fromkeys(reached)))}."
 
-    def _limit_of_top(self, limits: Limits) -> str:
+    def _limit_of_top(self, limits: ScoreLimits) -> str:
         """Return a sentence on the first top-k goal whose node cannot reach today's k-th score."""
         today = self._problem.today
         for goal in self._problem.request.goals:
@@ -103,7 +104,7 @@ class Failures:
             bounds = "give bounds" if request.rules.bounds is None else "narrow the bounds"
             return (
                 "Ever smaller changes meet the goals by driving alpha·ρ toward 1, where the scores "
-                f"explode. What may help: {cap}; {bounds}"
+                "explode. " + what_may_help([cap, bounds])
             )
         steps = []
         enough = 10.0 ** np.ceil(np.log10(max(*self._error_and_gap, request.tol)))
@@ -114,4 +115,4 @@ class Failures:
             steps.append("raise the lower bound, since PageRank jumps when a node is cut off")
         if request.beta < 1:
             steps.append("raise beta")
-        return f"What may help: {'; '.join([*steps, 'ask for less'])}"
+        return what_may_help([*steps, "ask for less"])

@@ -22,27 +22,13 @@ import numpy as np
 
 from ..constraints.constraints import TIED, Constraints
 from ..constraints.kinds import Above, Rank
-from ..constraints.problem import GoalProblem
-from ..constraints.proofs import InfeasibilityProof, Proof, RivalsProof
-from ..constraints.refusals import joined, refusal
 from ..errors import InfeasibleTarget
 from ..support.arrays import Indices, Mask
-from .descent import Descent
-
-# The search for a hitting set gives up after visiting this many partial sets.
-_MOST_BRANCHES = 20_000
-# An exchange must save this fraction of J.
-_LEAST_SAVING = 1e-4
-# An exchange that saves this fraction earns another trial, up to this many times.
-_LARGE_SAVING, _EXTRA_TRIALS = 0.02, 4
-# Exchanges are estimated by linearisation. One that seems this much worse may still be better.
-_ESTIMATE_ERROR = 0.25
-# Exchanges exempt one of this many most expensive rivals, and enforce one of this many nearest.
-_RIVALS_EXEMPTED, _RIVALS_ENFORCED = 3, 24
-# The most exchanges that are estimated in all, that are tried in all, and tried for one rival.
-_MOST_ESTIMATES, _MOST_TRIALS, _TRIALS_PER_RIVAL = 200, 30, 4
-# From this effort on, choices are compared more accurately.
-_THOROUGH = 50
+from .descent.loop import Descent
+from .infeasibility.proofs import InfeasibilityProof, Proof, RivalsProof
+from .infeasibility.refusals import joined_goals, refusal
+from .problem import GoalProblem
+from .settings import GoalSettings
 
 # Runs a descent, and returns whether it converged.
 Converge = Callable[[Descent], bool]
@@ -134,7 +120,7 @@ def _contradiction(problem: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
     ]
     return InfeasibleTarget(
         f"the goals contradict each other: in no order of the nodes is it true that "
-        f"{joined(goals)}",
+        f"{joined_goals(goals)}",
         [problem.request.network.label(node) for node in sorted(nodes)],
     )
 
@@ -146,8 +132,8 @@ class Choices:
     avoid them too, but no refusal rests on them.
     """
 
-    def __init__(self, problem: GoalProblem) -> None:
-        self._problem, self.ranks = problem, preferred_ranks(problem)
+    def __init__(self, problem: GoalProblem, settings: GoalSettings) -> None:
+        self._problem, self._settings, self.ranks = problem, settings, preferred_ranks(problem)
         self.proofs: list[InfeasibilityProof] = []
         self.suspected: list[Indices] = []
         # The rivals that can never be passed, which every choice exempts.
@@ -163,23 +149,24 @@ class Choices:
         constraints = self._problem.constraints
         if isinstance(proof, RivalsProof):
             if proof.indices.size > constraints.may_violate[proof.goal]:
-                raise refusal(self._problem, [proof])
+                raise refusal(self._problem, self._settings, [proof])
             if proof.indices.size:
                 self._lost.append(proof)
             return
         if not self.optional(proof.indices).size:
-            raise refusal(self._problem, [proof])
+            raise refusal(self._problem, self._settings, [proof])
         self.proofs.append(proof)
         exempt, exhaustive = self._hitting_set([])
         if exempt is None and exhaustive:
             goals = constraints.goal[np.concatenate([each.indices for each in self.proofs])]
             lost = [each for each in self._lost if each.goal in goals]
-            raise refusal(self._problem, [*self.proofs, *lost])
+            raise refusal(self._problem, self._settings, [*self.proofs, *lost])
 
     def best(self) -> Mask | None:
         """Return the enforced constraints of a choice that avoids every conflict, or None."""
         constraints = self._problem.constraints
-        if (exempt := self._hitting_set(self.suspected)[0]) is None:
+        exempt, _ = self._hitting_set(self.suspected)
+        if exempt is None:
             return None
         enforced = np.ones(constraints.size, dtype=bool)
         for number, goal in enumerate(constraints.goals):
@@ -206,11 +193,11 @@ class Choices:
         lost = [index for proof in self._lost for index in proof.indices.tolist()]
         proven = [p.indices[np.argsort(-np.abs(p.weights), kind="stable")] for p in self.proofs]
         conflicts = [self.optional(indices).tolist() for indices in proven + suspected]
-        return hitting_set(self._problem.constraints, conflicts, lost)
+        return hitting_set(self._problem.constraints, conflicts, lost, self._settings)
 
 
 def hitting_set(
-    constraints: Constraints, conflicts: list[list[int]], given: list[int]
+    constraints: Constraints, conflicts: list[list[int]], given: list[int], settings: GoalSettings
 ) -> tuple[list[int] | None, bool]:
     """Search for constraints to exempt: the `given` ones, and at least one of each conflict.
 
@@ -220,7 +207,7 @@ def hitting_set(
     """
     exempt_anyway = set(given)
     stack = [(given, [each for each in conflicts if exempt_anyway.isdisjoint(each)])]
-    for _ in range(_MOST_BRANCHES):
+    for _ in range(settings.hitting_set_branches):
         if not stack:
             return None, True
         exempt, remaining = stack.pop()
@@ -261,10 +248,11 @@ def drop_redundant_constraints(
     Return the last descent, or None if one does not converge. `tied` is the relative slack that
     counts as a tie, which must exceed the violation that `converge` leaves.
     """
-    for _ in range(10 * descent.problem.rounds):
+    for _ in range(10 * descent.settings.rounds(descent.problem)):
         if not converge(descent):
             break
-        if (enforced := _choice_without_waste(descent, tied)) is None:
+        enforced = _choice_without_waste(descent, tied)
+        if enforced is None:
             return descent
         descent = descent.with_constraints(enforced)
     return None
@@ -274,7 +262,8 @@ def _choice_without_waste(descent: Descent, tied: float) -> Mask | None:
     """Enforce the exempt constraints that hold anyway, and exempt the most expensive instead."""
     constraints, scores = descent.problem.constraints, descent.scores
     indices, multipliers = descent.indices, descent.multipliers
-    if not (goals := constraints.wasteful_goals(scores, indices[multipliers != 0], tied)):
+    goals = constraints.wasteful_goals(scores, indices[multipliers != 0], tied)
+    if not goals:
         return None
     slack, enforced = constraints.relative_slack(scores), descent.enforced.copy()
     ease = np.where(enforced | (slack > tied), np.maximum(slack, 0), -np.inf)
@@ -294,13 +283,13 @@ def most_expensive(descent: Descent) -> Indices:
     return descent.indices[order[prices[order] > 1e-4 * prices.max(initial=0)]]
 
 
-def comparison_accuracy(problem: GoalProblem) -> tuple[float, float]:
+def comparison_accuracy(problem: GoalProblem, settings: GoalSettings) -> tuple[float, float]:
     """Return the gap and the violation at which choices are compared.
 
     Only the best choice is solved to the tolerance. The violation must be small beside the way that
     the goals have to go, which is only the margin if they start from a tie.
     """
-    if problem.effort >= _THOROUGH:
+    if settings.effort(problem) >= settings.thorough_effort:
         return 1e-5, TIED / 3
     shortfall = problem.constraints.shortfall(problem.today).max()
     return 1e-4, float(np.clip(1e-3 * shortfall, TIED / 3, 1e-4))
@@ -312,28 +301,32 @@ def exchange_rivals(descent: Descent, choices: Choices, converge: Converge) -> D
     Each round takes one expensive binding constraint, and estimates J with each of several exempt
     constraints in its place.
     """
-    effort = descent.problem.effort
-    estimates_left = int(np.clip(5 * effort, 2, _MOST_ESTIMATES))
-    trials_left, extra_trials = int(np.clip(effort / 5, 2, _MOST_TRIALS)), _EXTRA_TRIALS
+    settings = descent.settings
+    effort = settings.effort(descent.problem)
+    estimates_left = int(np.clip(5 * effort, 2, settings.most_estimates))
+    trials_left = int(np.clip(effort / 5, 2, settings.most_trials))
+    extra_trials = settings.extra_trials
     # An exchange is tried if its estimate is at most this multiple of the current J.
-    promising = 1 + _ESTIMATE_ERROR * min(effort / 100, 1) - _LEAST_SAVING
-    tied = max(3 * comparison_accuracy(descent.problem)[1], TIED)
+    promising = 1 + settings.estimate_error * min(effort / 100, 1) - settings.least_saving
+    tied = max(3 * comparison_accuracy(descent.problem, settings)[1], TIED)
     descent, position = drop_redundant_constraints(descent, converge, tied) or descent, 0
-    while position < _RIVALS_EXEMPTED and estimates_left > 0 and trials_left > 0:
-        exchanges = _exchanges(descent, choices, position, min(estimates_left, _RIVALS_ENFORCED))
+    while position < settings.rivals_exempted and estimates_left > 0 and trials_left > 0:
+        most = min(estimates_left, settings.rivals_enforced)
+        exchanges = _exchanges(descent, choices, position, most)
         estimates_left -= len(exchanges)
         position += 1
         costs = {start: start.estimate(tied) for start in exchanges}
-        for start in sorted(costs, key=costs.__getitem__)[: min(trials_left, _TRIALS_PER_RIVAL)]:
+        trials = min(trials_left, settings.trials_per_rival)
+        for start in sorted(costs, key=costs.__getitem__)[:trials]:
             if costs[start] > promising * descent.cost:
                 break
             trial = drop_redundant_constraints(start, converge, tied)
             saving = 0.0 if trial is None else 1 - trial.cost / descent.cost
-            if saving > _LARGE_SAVING and extra_trials > 0:
+            if saving > settings.large_saving and extra_trials > 0:
                 extra_trials -= 1
             else:
                 trials_left -= 1
-            if trial is not None and saving > _LEAST_SAVING:
+            if trial is not None and saving > settings.least_saving:
                 descent, position = trial, 0
                 break
     return descent

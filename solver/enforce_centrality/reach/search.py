@@ -4,13 +4,11 @@
 
 1. Choose which rivals to pass (`rivals.py`), avoiding the conflicts that are known.
 2. If the goals reach far, or a choice has failed, screen the choice: test whether any permitted
-   change meets its constraints, whatever it costs (`constraints/proofs.py`). That is much cheaper
+   change meets its constraints, whatever it costs (`infeasibility/`). That is much cheaper
    than a descent that fails. A choice that does not pass gives a new conflict.
-3. Descend to a locally smallest change for the choice (`descent.py`). A descent that stalls gives a
+3. Descend to a locally smallest change for the choice (`descent/`). A descent that stalls gives a
    new conflict too.
 4. Exchange rivals while that lowers J, and certify the answer (`certificate.py`).
-
-Every loop is limited by a count, never by the clock, so a request always has the same outcome.
 """
 
 from functools import cached_property, partial
@@ -21,14 +19,15 @@ import numpy as np
 from ..constraints.certificate import Certificate
 from ..constraints.constraints import TIED
 from ..constraints.kinds import Rank, Top
-from ..constraints.problem import GoalProblem
-from ..constraints.proofs import InfeasibilityProof, ProofSearch, Screening, prove_rivals
 from ..constraints.refusals import check_total
 from ..support.arrays import Mask, Vector
 from ..support.progress import progress
 from .certificate import Answer, certify_goals
-from .descent import STEPS, Descent, starting_point
+from .descent.loop import Descent
+from .descent.restarts import along_negative_curvature, random_start
 from .failures import Failures
+from .infeasibility.proofs import InfeasibilityProof, ProofSearch, Screening, prove_rivals
+from .problem import GoalProblem
 from .rivals import (
     Choices,
     comparison_accuracy,
@@ -36,17 +35,7 @@ from .rivals import (
     exchange_rivals,
     most_expensive,
 )
-
-# An exchange of rivals is given up if its descent has not converged in this many steps.
-_EXCHANGE_STEPS = 60
-# Goals reach far if one falls short by this fraction, or if this many constraints are violated.
-_FAR, _MANY_VIOLATED = 0.8, 200
-# The most iterations of a screening, and of a first one where there is no choice to improve.
-_SCREENING, _SHORT_SCREENING = 60, 8
-# The number of seeded random starts, for where a descent ends at a point that it cannot leave.
-_RESTARTS = 4
-# A descent leaves at most this many saddles.
-_MOST_SADDLES = 10
+from .settings import GoalSettings
 
 # An answer, its certificate, and the adjoint of the constraints summed by their multipliers.
 Certified = tuple[Answer, Certificate, Vector]
@@ -62,18 +51,19 @@ class _Refuted(Exception):
 class GoalSearch:
     """One search. `steps` counts the descents' steps, and `certificate_seconds` the checks."""
 
-    def __init__(self, problem: GoalProblem) -> None:
-        self.problem, self.steps, self.certificate_seconds = problem, 0, 0.0
+    def __init__(self, problem: GoalProblem, settings: GoalSettings) -> None:
+        self.problem, self.settings = problem, settings
+        self.steps, self.certificate_seconds = 0, 0.0
         self._failures = Failures(problem)
         self._has_choices = any(problem.constraints.may_violate)
         self._last_screened: Descent | None = None
         # A rank goal can need k conflicts to be refuted, or to be met.
         ranks = min(sum(goal.k for goal in problem.request.goals if isinstance(goal, Rank)), 300)
-        self._screenings_left = max(3 * problem.rounds, 100) + 3 * ranks
+        self._screenings_left = max(3 * settings.rounds(problem), 100) + 3 * ranks
 
     def run(self) -> Certified:
         """Return an answer, or raise `InfeasibleTarget` with a proof or `NotConverged` without."""
-        problem = self.problem
+        problem, settings = self.problem, self.settings
         if problem.constraints.shortfall(problem.today).max() <= min(problem.request.tol, TIED):
             delta = problem.variables.delta(np.zeros(problem.variables.size), problem.today.size)
             answer = Answer(delta=delta, indices=np.zeros(0, dtype=int), multipliers=np.zeros(0))
@@ -81,15 +71,16 @@ class GoalSearch:
         choices = self._choices
         check_total(problem.request, problem.request.goals, problem.today)
         screening = self._reaches_far()
-        most_steps = STEPS * np.clip(problem.effort / 20, 1, 10)
-        restarts = _RESTARTS if problem.effort >= 1 else 0
+        effort, rounds = settings.effort(problem), settings.rounds(problem)
+        most_steps = settings.descent_steps * np.clip(effort / 20, 1, 10)
+        restarts = settings.restarts if effort >= 1 else 0
         for attempt in range(1 + restarts):
             choices.suspected.clear()
-            for _ in range(problem.rounds // (1 + 3 * attempt) if self._has_choices else 1):
+            for _ in range(rounds // (1 + 3 * attempt) if self._has_choices else 1):
                 enforced = self._screened_choice() if screening else choices.best()
                 if enforced is None or self.steps >= most_steps:
                     break
-                descent = Descent(problem, enforced, starting_point(problem, attempt))
+                descent = Descent(problem, settings, enforced, random_start(problem, attempt))
                 try:
                     if certified := self._solve(descent):
                         return certified
@@ -109,23 +100,24 @@ class GoalSearch:
 
     @cached_property
     def _choices(self) -> Choices:
-        return Choices(self.problem)
+        return Choices(self.problem, self.settings)
 
     def _reaches_far(self) -> bool:
         """Return whether a descent is so likely to fail that a screening should come first."""
         problem, constraints = self.problem, self.problem.constraints
+        shortfall = constraints.shortfall(problem.today).max()
         violated = np.flatnonzero(constraints.relative_slack(problem.today) < 0)
         tops = (goal for goal in constraints.goals if isinstance(goal, Top))
         return (
-            (constraints.size > 1 and constraints.shortfall(problem.today).max() > _FAR)
-            or violated.size - self._choices.optional(violated).size > _MANY_VIOLATED
+            (constraints.size > 1 and shortfall > self.settings.far_shortfall)
+            or violated.size - self._choices.optional(violated).size > self.settings.many_violated
             or not all(problem.has_editable_edges(goal.nodes) for goal in tops)
         )
 
     @cached_property
     def _prover(self) -> ProofSearch:
         """The search for proofs. Its first use finds the rivals that simple bounds rule out."""
-        prover = ProofSearch(self.problem)
+        prover = ProofSearch(self.problem, self.settings)
         for number, goal in enumerate(self.problem.request.goals):
             if goal.has_rivals:
                 self._choices.add_proof(prove_rivals(self.problem, prover.limits, number))
@@ -136,13 +128,14 @@ class GoalSearch:
         choices = self._choices
         earlier, cautious = len(choices.suspected), True
         while self._screenings_left > 0:
-            if (enforced := choices.best()) is None:
+            enforced = choices.best()
+            if enforced is None:
                 if len(choices.suspected) == earlier:
                     return None
                 del choices.suspected[earlier:]
                 cautious = False
                 continue
-            found = self._screen(enforced, _SCREENING if self._has_choices else _SHORT_SCREENING)
+            found = self._screen(enforced, short=not self._has_choices)
             # If a stalled choice can be met at all, then only just, and at great cost.
             if cautious and found.stalled and choices.optional(found.violated).size:
                 choices.suspected.append(found.violated)
@@ -160,9 +153,11 @@ class GoalSearch:
             if conflict.size == 1 or self._screenings_left <= 0:
                 return
             enforced[conflict] = False
-            proof = self._screen(enforced, _SCREENING).proof
+            proof = self._screen(enforced).proof
 
-    def _screen(self, enforced: Mask, iterations: int) -> Screening:
+    def _screen(self, enforced: Mask, short: bool = False) -> Screening:
+        settings = self.settings
+        iterations = settings.short_screening_iterations if short else settings.screening_iterations
         self._screenings_left -= 1
         progress.info(f"screening, with {len(self._choices.proofs)} conflicts known")
         found = self._prover.screen(enforced, iterations)
@@ -175,7 +170,7 @@ class GoalSearch:
         """Return the answer after exchanges of rivals, or if that fails, the one without them."""
         if not self._has_choices:
             return self._certified(descent)
-        gap, violation = comparison_accuracy(self.problem)
+        gap, violation = comparison_accuracy(self.problem, self.settings)
         compare = partial(self._converge, tol=gap, feasible=violation)
         if not compare(descent, persist=True):
             return None
@@ -194,7 +189,8 @@ class GoalSearch:
         best: Certified | None = None
         while accuracies:
             converge = partial(self._converge, tol=accuracies[0], persist=best is None)
-            if (finished := drop_redundant_constraints(descent, converge)) is None:
+            finished = drop_redundant_constraints(descent, converge)
+            if finished is None:
                 break
             descent, start = finished, perf_counter()
             answer, adjoint = descent.answer(), descent.adjoint
@@ -206,11 +202,10 @@ class GoalSearch:
                 best = answer, certificate, adjoint
             is_stationary = max(certificate.error, certificate.gap) <= tol
             may_be_saddle = is_stationary and certificate.optimality != "local"
-            if (
-                may_be_saddle
-                and saddles < _MOST_SADDLES
-                and (onward := descent.along_negative_curvature())
-            ):
+            onward = None
+            if may_be_saddle and saddles < self.settings.most_saddles:
+                onward = along_negative_curvature(descent)
+            if onward is not None:
                 descent, saddles = onward, saddles + 1
             elif best is not None:
                 break
@@ -222,7 +217,8 @@ class GoalSearch:
         self, descent: Descent, tol: float, feasible: float | None = None, persist: bool = False
     ) -> bool:
         """Run a descent. With `persist` it gets all of its steps, and a stall starts a proof."""
-        before, steps = descent.steps, STEPS if persist else _EXCHANGE_STEPS
+        before = descent.steps
+        steps = self.settings.descent_steps if persist else self.settings.exchange_steps
         try:
             converged = descent.run(tol, steps, self._refute if persist else None, feasible)
         finally:
@@ -238,6 +234,6 @@ class GoalSearch:
         proof = self._prover.prove(descent.indices, descent.scores, descent.multipliers)
         if proof is None and descent.indices.size > 1 and descent is not self._last_screened:
             self._last_screened = descent
-            proof = self._screen(descent.enforced, _SCREENING).proof
+            proof = self._screen(descent.enforced).proof
         if proof is not None:
             raise _Refuted(proof)

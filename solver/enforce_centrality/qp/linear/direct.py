@@ -26,9 +26,10 @@ from ..problem import Numbers
 
 # Each attempt to factorise has a hundred times the last δ. Beyond 1e-6 the steps would be useless.
 _ATTEMPTS = 5
-# CHOLMOD's supernodal code has a fixed cost for each column, which dense blocks must earn back.
-_SUPERNODAL_WIDTH = 1500
+# CHOLMOD's supernodal code has a fixed cost for each column, which this much work earns back.
 _SUPERNODAL_FLOPS_PER_COLUMN = 3500
+# Until the work is known, a dense block of this width stands for it.
+_SUPERNODAL_WIDTH = 1500
 # Its solves take twice as long, so a preconditioner needs this many times the work to gain from it.
 _PRECONDITIONER_FACTOR = 6
 # Counting a factor's entries takes a copy, which would double the memory of a wider one.

@@ -21,6 +21,7 @@ from scipy.sparse import csc_array, csr_array, triu
 from ...support.arrays import EPS, Indices, Mask, Vector, major_indices, sum_by, with_data
 from ...support.parallel import product
 from ..components import column_ends, spanning_forest
+from ..settings import QpSettings
 from .direct import (
     Cholesky,
     DiagonalSolver,
@@ -34,12 +35,8 @@ from .direct import (
 _MAX_STEPS = 3000
 # An anchor with a smaller fraction of a neighbour's conductance would be a poor centre for a star.
 _MIN_ANCHOR_STRENGTH = 0.2
-# On rows this short, a coordinate list multiplies up to twice as fast as compressed rows, since it
-# has no branches. That holds only while its entries fit in the cache.
+# On rows this short, a coordinate list has no branches, and is up to twice as fast to multiply.
 _SHORT_ROW = 8
-_CACHED_ENTRIES = 1_000_000
-# The coarsest level is factorised as a dense matrix, which at this size takes milliseconds.
-_COARSEST_ROWS = 500
 # The diagonal copes with a θ of up to this many times the median. Heavier columns are factorised.
 _HEAVY = 30
 # A spanning forest has one column for each row, and only a few cycles can be afforded beyond it.
@@ -77,7 +74,8 @@ class _ConjugateGradients(SparseSolver):
             if energy <= tolerance:
                 break
             image = times(direction)
-            if not (curvature := direction @ image) > 0:
+            curvature = direction @ image
+            if not curvature > 0:
                 break
             solution += energy / curvature * direction
             residual -= energy / curvature * image
@@ -93,7 +91,8 @@ class _ConjugateGradients(SparseSolver):
         for earlier, earlier_image in self._earlier:
             coefficient = earlier @ image
             solution, image = solution - coefficient * earlier, image - coefficient * earlier_image
-        if (energy := solution @ image) > 0:
+        energy = solution @ image
+        if energy > 0:
             self._earlier.append((solution / np.sqrt(energy), image / np.sqrt(energy)))
 
 
@@ -152,8 +151,13 @@ class CondensedCG(_ConjugateGradients):
     """
 
     def __init__(
-        self, matrix: csc_array, anchors: Mask, precondition: Callable[[csc_array], SparseSolver]
+        self,
+        matrix: csc_array,
+        anchors: Mask,
+        precondition: Callable[[csc_array], SparseSolver],
+        settings: QpSettings,
     ) -> None:
+        self._cached_entries = settings.cached_entries
         self._size = size = matrix.shape[0] - np.count_nonzero(anchors)
         heads, tails = matrix.indices[::2], matrix.indices[1::2] - size
         at_head, at_tail = matrix.data[::2], matrix.data[1::2]
@@ -191,7 +195,7 @@ class CondensedCG(_ConjugateGradients):
         self._earlier.clear()
         conductance = self._arc_conductances(theta)
         self._coupling = coupling = with_data(self._coupling, conductance * self._gain)
-        if coupling.nnz > min(_SHORT_ROW * coupling.shape[0], _CACHED_ENTRIES):
+        if coupling.nnz > min(_SHORT_ROW * coupling.shape[0], self._cached_entries):
             self._to_tails, self._to_heads = product(coupling), coupling.T.__matmul__
         else:
             listed = coupling.tocoo(copy=False)
@@ -249,7 +253,7 @@ class MultilevelPreconditioner(SparseSolver):
 
     name = "cg"
 
-    def __init__(self, matrix: csc_array, potential: Vector) -> None:
+    def __init__(self, matrix: csc_array, potential: Vector, settings: QpSettings) -> None:
         heads, tails = column_ends(matrix)
         squares = (matrix.data.take(matrix.indptr[:-1]) * potential.take(heads)) ** 2
         self._grounded, edges = np.flatnonzero(heads == tails), np.flatnonzero(heads != tails)
@@ -258,7 +262,7 @@ class MultilevelPreconditioner(SparseSolver):
         self._edges = edges = edges[np.argsort(tails[edges], kind="stable")]
         starts = np.searchsorted(tails[edges], np.arange(potential.size + 1)).astype(heads.dtype)
         self._graph = csr_array((squares[edges], heads[edges], starts), (potential.size,) * 2)
-        self._potential = potential
+        self._potential, self._coarsest_rows = potential, settings.coarsest_rows
         self._levels: list[tuple[Vector, Indices]] = []
         self._coarsest = np.ones(0)
 
@@ -272,7 +276,7 @@ class MultilevelPreconditioner(SparseSolver):
         diagonal = _degrees(graph)
         ground += delta * (diagonal + self._potential**2)
         self._levels = []
-        while size > _COARSEST_ROWS and graph.data.any():
+        while size > self._coarsest_rows and graph.data.any():
             size, cluster = _boruvka_clusters(graph)
             self._levels.append((1 / (diagonal + ground), cluster.astype(np.intp)))
             graph = _contracted(graph, cluster, size)
@@ -291,14 +295,6 @@ class MultilevelPreconditioner(SparseSolver):
             solution = solution.take(cluster)
             solution += inverse * residual
         return solution * self._potential
-
-
-def is_laplacian(matrix: csc_array, potential: Vector) -> bool:
-    """Whether each column has two entries, which cancel when scaled by the potential."""
-    if (np.diff(matrix.indptr) != 2).any() or not potential.all():
-        return False
-    flows = matrix.data * potential.take(matrix.indices)
-    return bool((np.abs(flows[::2] + flows[1::2]) <= 16 * EPS * np.abs(flows[::2])).all())
 
 
 def _degrees(graph: csr_array) -> Vector:

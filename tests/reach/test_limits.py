@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 
 from enforce_centrality import goals
-from enforce_centrality.constraints import limits as module
-from enforce_centrality.constraints.problem import goal_problem
+from enforce_centrality.reach.infeasibility import limits as module
+from enforce_centrality.reach.problem import goal_problem
+from enforce_centrality.reach.settings import GoalSettings
 from tests.reach.cases import Case, owners_case
 
 
 def limits_of(case, **options):
     # A goal that holds already gives the checked request without a search.
     idle = Case(case.measure, case.matrix, case.options, [goals.floor(0.5)])
-    return module.limits_of(goal_problem(idle.solve()._request, 1.0), **options)
+    return module.limits_of(goal_problem(idle.solve()._request), **options)
 
 
 def visits(case, matrix):
@@ -35,8 +36,9 @@ def test_no_permitted_change_passes_a_limit(seed):
         assert limits.extreme_visits(0, -1) <= reached[0] * (1 + 1e-9) + 1e-13
         assert limits.extreme_visits(0, 1) >= reached[0] * (1 - 1e-9)
         weights = np.random.default_rng(seed).normal(size=size)
-        for highest in (limits.highest, limits.roughly_highest):
-            assert highest(weights, np.abs(weights)).bound >= weights @ case.scores(matrix) - 1e-9
+        sums, value = (weights, np.abs(weights)), weights @ case.scores(matrix)
+        assert limits.highest(*sums).bound >= value - 1e-9
+        assert limits.roughly_highest(*sums, GoalSettings()).bound >= value - 1e-9
 
 
 @pytest.mark.parametrize("bounds", [(0.5, 2), (1, 3), (0, 1), (1, np.inf)])

@@ -10,18 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support.arrays import Vector
+from ...support.arrays import Vector
+from ..settings import GoalSettings
 
-# The number of earlier steps in the fit. Two to eight did equally well on real networks.
-_MEMORY = 4
 # A direction that the earlier steps span with less than this eigenvalue is only rounding.
 _LEAST_SPAN = 1e-12
-# The bound on the fitted curvature starts at the second value, and stays between the other two.
-_LEAST_BOUND, _FIRST_BOUND, _LARGEST_BOUND = 1e-6, 0.2, 0.5
+# The bound on the fitted curvature starts here, so a first jump is at most five plain steps.
+_FIRST_BOUND = 0.2
+# It stays above this, so that the fit can be solved.
+_LEAST_BOUND = 1e-6
+# It stays below this, so that a jump can always be twice a plain step.
+_LARGEST_BOUND = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class PlainStep:
     """A plain step from `start` to `end`, and the prices at which `end` is best without damping."""
 
     start: Vector
@@ -37,8 +40,9 @@ class Anderson:
     the extrapolation runs downhill even near a saddle point, to which the usual fit would climb.
     """
 
-    def __init__(self) -> None:
-        self._steps: list[Step] = []
+    def __init__(self, settings: GoalSettings) -> None:
+        self._memory = settings.anderson_memory
+        self._steps: list[PlainStep] = []
         self._bound = self._least_used = _FIRST_BOUND
 
     def forget(self) -> None:
@@ -53,13 +57,13 @@ class Anderson:
             self._bound = min(max(self._bound, self._least_used) * 4, _LARGEST_BOUND)
             self._steps = self._steps[-2:]
 
-    def extrapolate(self, step: Step, metric: Vector) -> tuple[Vector, Vector] | None:
+    def extrapolate(self, step: PlainStep, metric: Vector) -> tuple[Vector, Vector] | None:
         """Record a step, and return a point beyond its end with its prices, if there is a history.
 
         `metric` weighs the squares of the variables. The point may break their bounds.
         """
         # The working set only grows, so a step of another length belongs to an earlier set.
-        earlier = [old for old in self._steps[-_MEMORY:] if old.end.size == step.end.size]
+        earlier = [old for old in self._steps[-self._memory :] if old.end.size == step.end.size]
         self._steps = [*earlier, step]
         root = np.sqrt(metric)
         moves = np.array([(old.start - step.start) * root for old in earlier])

@@ -1,5 +1,7 @@
 """Goals that are out of reach, that contradict each other, or that are not goals."""
 
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -13,9 +15,10 @@ from enforce_centrality import (
     reach_katz,
     reach_pagerank,
 )
-from enforce_centrality.constraints import proofs
-from enforce_centrality.constraints.limits import Limits
+from enforce_centrality.constraints.kinds import resolve_goals
 from enforce_centrality.goals import above, at_least, at_most, cap, exactly, outside_top, top
+from enforce_centrality.reach.settings import GoalSettings
+from enforce_centrality.reach.solve import solve_goals
 from tests.reach.cases import random_case
 
 CLUB = nx.karate_club_graph()
@@ -99,11 +102,15 @@ def test_a_new_link_brings_a_refused_goal_within_reach():
     assert result.goals[0].rank_after == 3
 
 
-def test_failed_choices_without_a_proof_prove_nothing(monkeypatch):
-    monkeypatch.setattr(proofs, "_LEAST_SHORTFALL", np.inf)
-    monkeypatch.setattr(Limits, "extreme_visits", lambda _, node, sign: sign * np.inf)
-    with pytest.raises(NotConverged, match=r"proves nothing.* 'home' had rank 1\."):
-        reach_pagerank(SITE, outside_top("home", 2))
+def test_failed_choices_without_a_proof_prove_nothing():
+    # No leaf can pass the hub, but the bounds on single nodes are too loose to show it.
+    star = nx.star_graph(3)
+    request = reach_pagerank(star, top(0, 1), alpha=0.99)._request
+    request = replace(request, goals=resolve_goals(request.network, outside_top(0, 2)))
+    with pytest.raises(InfeasibleTarget):
+        solve_goals(request)
+    with pytest.raises(NotConverged, match=r"proves nothing.* node 0 had rank 1\."):
+        solve_goals(request, settings=GoalSettings(least_shortfall=np.inf, descent_steps=30))
 
 
 def test_a_tolerance_beyond_rounding_says_how_close_it_came():

@@ -15,79 +15,14 @@ by the multipliers, and that one adjoint is solved as closely as the gap require
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.derivatives import Gradient, ScoredNetwork
-from ..network.variables import Variables
-from ..support.arrays import Indices, Vector
-
-
-@dataclass(frozen=True, eq=False)
-class Sensitivity:
-    """D, the derivative by their prices of the variables that are `free`; the others stay put.
-
-    Alone, a variable would move by its slope times the change of its price. If the rows are
-    balanced, `tails` names the row of each, and the row's weighted mean price is taken off first.
-    """
-
-    free: Indices
-    slopes: Vector
-    tails: Indices | None
-
-    @classmethod
-    def of(cls, variables: Variables, slopes: Vector) -> "Sensitivity":
-        """From a slope for every variable, which is 0 for those that are not free."""
-        free = np.flatnonzero(slopes)
-        tails = variables.tails[free] if variables.balanced else None
-        return cls(free=free, slopes=slopes[free], tails=tails)
-
-    def centred(self, prices: Vector) -> Vector:
-        """The prices of the free variables, or columns of them, less the mean of each row."""
-        if self.tails is None or not self.free.size:
-            return prices
-        pointers, counts, shares = self.rows
-        if prices.ndim == 1:
-            return prices - np.repeat(np.add.reduceat(shares * prices, pointers[:-1]), counts)
-        means = csr_array((shares, np.arange(shares.size), pointers)) @ prices
-        return prices - np.repeat(means, counts, axis=0)
-
-    def diagonal(self) -> Vector:
-        """The diagonal of D."""
-        if self.tails is None or not self.free.size:
-            return self.slopes
-        return self.slopes * (1 - self.rows[2])
-
-    def blocks(self, size: int) -> list["Sensitivity"]:
-        """Parts with about `size` variables each, which split no row."""
-        cuts = np.arange(size, self.free.size, size)
-        if not cuts.size:
-            return [self]
-        if self.tails is not None:
-            cuts = np.searchsorted(self.tails, self.tails[cuts])
-        parts = map(slice, [0, *cuts], [*cuts, None])
-        tails = self.tails
-        return [
-            Sensitivity(
-                free=self.free[at],
-                slopes=self.slopes[at],
-                tails=None if tails is None else tails[at],
-            )
-            for at in parts
-        ]
-
-    @cached_property
-    def rows(self) -> tuple[Indices, Indices, Vector]:
-        """Where the rows begin and end, their lengths, and each slope's share of its row."""
-        assert self.tails is not None
-        starts = np.flatnonzero(self.tails[1:] != self.tails[:-1]) + 1
-        pointers = np.concatenate(([0], starts, [self.tails.size]))
-        counts = pointers[1:] - pointers[:-1]
-        totals = np.add.reduceat(self.slopes, pointers[:-1])
-        return pointers, counts, self.slopes / np.repeat(totals, counts)
+from ...centrality.derivatives import Gradient, ScoredNetwork
+from ...support.arrays import Vector
+from ..sensitivity import Sensitivity, solve_adjoints
+from ..settings import GoalSettings
 
 
 class Jacobian(ABC):
@@ -114,33 +49,12 @@ class Jacobian(ABC):
         """The step ≥ `least` that maximises ascent·step − stepᵀ(GDGᵀ + diag(ridge))step/2."""
 
 
-# The adjoint of each single constraint is solved to this accuracy.
-_ROUGH_COLUMN = 3e-3
-# Adjoints are solved in blocks of so many columns, or so many entries if that is more. A block
-# shares each pass over the matrix, and its size bounds the memory.
-_COLUMNS, _ENTRIES = 16, 100_000
 # The factor of GDGᵀ is formed in dense blocks of about this many numbers, which fit the cache.
 _BLOCK = 200_000
-# From this many free variables on, it may be summed over the nodes. This share of its diagonal is
-# then added, which keeps it positive definite despite rounding.
-_BY_NODES_FROM, _CANCELLATION = 1_000, 1e-12
-
-
-def solve_adjoints(
-    point: ScoredNetwork, normals: csr_array, accuracy: float, guess: Vector | None = None
-) -> Vector:
-    """W. Each row of `normals` is the derivative of one constraint by the scores."""
-    count, nodes = normals.shape
-    start = np.zeros((nodes, count)) if guess is None else guess
-    width = max(_COLUMNS, _ENTRIES // nodes)
-    if count <= width:
-        return point.adjoint(normals.toarray(order="F").T, start, accuracy)
-    columns = np.empty_like(start)
-    for first in range(0, count, width):
-        block = slice(first, first + width)
-        weights = normals[block].toarray(order="F").T
-        columns[:, block] = point.adjoint(weights, start[:, block].copy(), accuracy)
-    return columns
+# From this many free variables on, it may be quicker to sum it over the nodes.
+_BY_NODES_FROM = 1_000
+# This share of its diagonal is then added, which keeps it positive definite despite rounding.
+_DIAGONAL_SHIFT = 1e-12
 
 
 class StoredJacobian(Jacobian):
@@ -148,6 +62,7 @@ class StoredJacobian(Jacobian):
 
     def __init__(
         self,
+        settings: GoalSettings,
         point: ScoredNetwork,
         normals: csr_array,
         multipliers: Vector,
@@ -157,7 +72,7 @@ class StoredJacobian(Jacobian):
     ) -> None:
         many = multipliers.size > 1
         # The constraints that have just joined come last. They have no guess, and take longer.
-        known, rough = guess.shape[1], _ROUGH_COLUMN if many else accuracy
+        known, rough = guess.shape[1], settings.column_accuracy if many else accuracy
         self.columns = guess
         if known:
             old = normals if known == multipliers.size else normals[:known]
@@ -167,9 +82,8 @@ class StoredJacobian(Jacobian):
         self.adjoint = self.columns @ multipliers
         if many and multipliers.any() and not point.system.direct:
             exact = point.adjoint(multipliers @ normals, self.adjoint, accuracy)
-            self.columns = self.columns + np.outer(
-                exact - self.adjoint, _error_shares(multipliers, scale)
-            )
+            shares = _error_shares(multipliers, scale)
+            self.columns = self.columns + np.outer(exact - self.adjoint, shares)
             self.adjoint = exact
 
     def combination(self, weights: Vector) -> Vector:
@@ -185,9 +99,8 @@ class StoredJacobian(Jacobian):
         self, gradient: Gradient, moving: Sensitivity, ridge: Vector, ascent: Vector, least: Vector
     ) -> Vector:
         hessian = np.diag(ridge)
-        if gradient.prices_depend_on_one_node and moving.free.size > max(
-            len(self.columns), _BY_NODES_FROM
-        ):
+        has_many = moving.free.size > max(len(self.columns), _BY_NODES_FROM)
+        if gradient.prices_depend_on_one_node and has_many:
             hessian += self._by_nodes(gradient.restricted(moving.free), moving)
         else:
             for block in moving.blocks(max(_BLOCK // ridge.size, 1000)):
@@ -210,7 +123,7 @@ class StoredJacobian(Jacobian):
             pointers, _, shares = moving.rows
             rows = np.sqrt(slopes * shares) * arcs.flows, arcs.receivers, pointers
             factor = csr_array(rows, shape=(pointers.size - 1, len(columns))) @ columns
-            hessian += np.diag(_CANCELLATION * np.diag(hessian)) - factor.T @ factor
+            hessian += np.diag(_DIAGONAL_SHIFT * np.diag(hessian)) - factor.T @ factor
         return hessian
 
 
@@ -236,7 +149,8 @@ def _bounded_maximum(hessian: Vector, ascent: Vector, least: Vector) -> Vector:
     for done in range(4 * unit.size + 2 * _BLOCK_ROUNDS):
         move = np.zeros(unit.size)
         move[free] = np.linalg.solve(hessian[free][:, free], (ascent - hessian @ step)[free])
-        if (blocked := np.flatnonzero(step + move < floor)).size:
+        blocked = np.flatnonzero(step + move < floor)
+        if blocked.size:
             if done >= _BLOCK_ROUNDS or blocked.size == 1:
                 lengths = (floor - step)[blocked] / move[blocked]
                 move, blocked = lengths.min() * move, blocked[lengths == lengths.min()]
@@ -251,17 +165,12 @@ def _bounded_maximum(hessian: Vector, ascent: Vector, least: Vector) -> Vector:
     return np.where(free, step * unit, least)
 
 
-# The accuracy of the solves inside conjugate gradients, and of those that give prices and slack.
-_ROUGH_PRODUCT, _ROUGH_STEP = 1e-2, 1e-3
-# Conjugate gradients stop at this relative residual, or after so many steps.
-_CG_ACCURACY, _CG_STEPS = 0.03, 30
-
-
 class ImplicitJacobian(Jacobian):
     """Every product with W or Wᵀ is a solve, so time and memory do not grow with the columns."""
 
     def __init__(
         self,
+        settings: GoalSettings,
         point: ScoredNetwork,
         normals: csr_array,
         multipliers: Vector,
@@ -269,17 +178,20 @@ class ImplicitJacobian(Jacobian):
         guess: Vector,
         accuracy: float,
     ) -> None:
-        self._point, self._normals = point, normals
+        self._settings, self._point, self._normals = settings, point, normals
         self._transposed = normals.T
         self._multipliers, self._scale = multipliers, scale
         self.adjoint = point.adjoint(self._transposed @ multipliers, guess, accuracy)
 
-    def combination(self, weights: Vector, accuracy: float = _ROUGH_STEP) -> Vector:
+    def combination(self, weights: Vector) -> Vector:
+        return self._adjoint_of(weights, self._settings.implicit_accuracy)
+
+    def _adjoint_of(self, weights: Vector, accuracy: float) -> Vector:
         source = self._transposed @ weights
         return self._point.adjoint(source, source, accuracy)
 
     def effect(self, source: Vector) -> Vector:
-        effect = self._normals @ self._point.tangent(source, _ROUGH_STEP)
+        effect = self._normals @ self._point.tangent(source, self._settings.implicit_accuracy)
         if self._multipliers.any():
             error = source @ self.adjoint - effect @ self._multipliers
             effect += error * _error_shares(self._multipliers, self._scale)
@@ -287,39 +199,45 @@ class ImplicitJacobian(Jacobian):
 
     def magnitude(self, sizes: Vector) -> Vector:
         source = abs(self._transposed) @ sizes
-        return np.abs(self._point.adjoint(source, source, _ROUGH_PRODUCT))
+        return np.abs(self._point.adjoint(source, source, self._settings.product_accuracy))
 
     def newton_step(
         self, gradient: Gradient, moving: Sensitivity, ridge: Vector, ascent: Vector, least: Vector
     ) -> Vector:
-        gradient = gradient.restricted(moving.free)
+        gradient, accuracy = gradient.restricted(moving.free), self._settings.product_accuracy
 
         def product(weights: Vector) -> Vector:
-            prices = gradient.prices(self.combination(weights, _ROUGH_PRODUCT))
+            prices = gradient.prices(self._adjoint_of(weights, accuracy))
             source = gradient.source(moving.slopes * moving.centred(prices))
-            return self._normals @ self._point.tangent(source, _ROUGH_PRODUCT) + ridge * weights
+            return self._normals @ self._point.tangent(source, accuracy) + ridge * weights
 
         # The preconditioner estimates the diagonal of GDGᵀ from the walks of one and two edges.
         squares = gradient.squares_by_node(moving.diagonal())
         squares += self._point.system.step.power(2) @ squares
         diagonal = self._normals.power(2) @ squares + ridge
         preconditioner = np.where((least < 0) | (ascent > 0), 1 / diagonal, 0.0)
-        step = np.maximum(_conjugate_gradients(product, ascent, preconditioner), least)
+        step = np.maximum(
+            _conjugate_gradients(product, ascent, preconditioner, self._settings), least
+        )
         return step if step @ ascent > 0 else np.maximum(ascent / diagonal, least)
 
 
 def _conjugate_gradients(
-    product: Callable[[Vector], Vector], residual: Vector, preconditioner: Vector
+    product: Callable[[Vector], Vector],
+    residual: Vector,
+    preconditioner: Vector,
+    settings: GoalSettings,
 ) -> Vector:
     """Solve product(x) = residual on the entries where the diagonal `preconditioner` is not 0."""
     solution, direction = np.zeros(residual.size), preconditioner * residual
     size = residual @ direction
-    enough = _CG_ACCURACY**2 * size
-    for _ in range(_CG_STEPS):
+    enough = settings.cg_accuracy**2 * size
+    for _ in range(settings.cg_steps):
         if not size > enough:
             break
         image = product(direction)
-        if not (curvature := direction @ image) > 0:
+        curvature = direction @ image
+        if not curvature > 0:
             break
         length = (residual @ direction) / curvature
         solution += length * direction

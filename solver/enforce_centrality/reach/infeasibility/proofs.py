@@ -1,7 +1,7 @@
 """Proofs that goals are out of reach. Each is checked by a bound from `limits.py`.
 
 The scores that permitted changes can give form a convex set. So if constraints cannot hold
-together, some weighted sum of their slacks is negative on the whole set, and `Limits.highest`
+together, some weighted sum of their slacks is negative on the whole set, and limits.py
 proves that once the weights are known. `ProofSearch` seeks the weights in two ways:
 
 - For a few constraints, by Kelley's cutting planes (J. SIAM 8, 1960), whose proofs involve few
@@ -15,31 +15,18 @@ proves that once the weights are known. `ProofSearch` seeks the weights in two w
 """
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InfeasibleTarget
-from ..goals import MARGIN
-from ..support.arrays import Indices, Mask, Vector, unit_vector
-from .kinds import Cap, Rank
-from .limits import Limit, Limits, limits_of
-from .problem import GoalProblem, goal_problem
-from .request import GoalRequest
-
-# A smaller relative shortfall is no proof. A goal that is so close to its limit is not refused.
-_LEAST_SHORTFALL = 1e-10
-# The most violated constraint of each goal is first tried alone, for at most this many goals.
-_TRIED_ALONE = 4
-# Cutting planes take at most this many constraints, and may always make this many cuts.
-_MOST_CONSTRAINTS, _FEWEST_CUTS = 200, 20
-# Frank–Wolfe combines this many of the latest scores, and aims at this relative slack, so that it
-# meets the constraints after finitely many iterations.
-_SCORES_KEPT, _AIM = 40, 0.01
-# Cutting planes then take this many of the constraints that it leaves violated.
-_WORST_VIOLATED = 12
-# It has stalled if an iteration leaves more than this fraction of the squared violations.
-_STALLED = 0.98
+from ...constraints.constraints import violations
+from ...constraints.kinds import Cap, Rank
+from ...goals import MARGIN
+from ...support.arrays import Indices, Mask, Vector, unit_vector
+from ..problem import GoalProblem
+from ..settings import GoalSettings
+from .limits import ScoreLimit, ScoreLimits, limits_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +69,10 @@ class Screening:
 class ProofSearch:
     """Seeks the weights of a proof. It remembers the scores that it meets, which are all cuts."""
 
-    def __init__(self, problem: GoalProblem) -> None:
-        self._problem, self.limits = problem, limits_of(problem)
-        self._known = deque([Limit(np.inf, problem.today)], max(problem.rounds, _SCORES_KEPT))
+    def __init__(self, problem: GoalProblem, settings: GoalSettings) -> None:
+        self._problem, self._settings, self.limits = problem, settings, limits_of(problem)
+        kept = max(settings.rounds(problem), settings.scores_kept)
+        self._known = deque([ScoreLimit(np.inf, problem.today)], kept)
         self._nearest = problem.today
 
     def prove(self, indices: Indices, scores: Vector, hint: Vector) -> InfeasibilityProof | None:
@@ -92,40 +80,45 @@ class ProofSearch:
 
         `scores` are those of some permitted change, and `hint` is a guess at the multipliers.
         """
-        constraints = self._problem.constraints
+        constraints, settings = self._problem.constraints, self._settings
         slack, scale = constraints.slack(scores, indices)
-        self._known.append(Limit(np.inf, scores))
-        violation = np.where(constraints.equal(indices), np.abs(slack), -slack) / scale
+        self._known.append(ScoreLimit(np.inf, scores))
+        violation = violations(slack, scale, constraints.equal(indices))
         order = np.argsort(-violation)[: np.count_nonzero(violation > 0)]
         firsts = np.sort(np.unique(constraints.goal[indices[order]], return_index=True)[1])
-        for worst in order[firsts[:_TRIED_ALONE]]:
+        for worst in order[firsts[: settings.tried_alone]]:
             alone = -np.sign(slack) * unit_vector(indices.size, worst)
             if proof := self._test(indices, alone, scale):
                 return proof
-        cuts = max(self._problem.rounds // 2, _FEWEST_CUTS)
-        for _ in range(cuts if 1 < indices.size <= _MOST_CONSTRAINTS else 0):
-            if (weights := self._cutting_plane_weights(indices, scale)) is None:
-                return None
-            if proof := self._test(indices, weights, scale):
-                return proof
-        return self._test(indices, hint * scale, scale) if indices.size > 1 and hint.any() else None
+        if indices.size <= 1:
+            return None
+        if indices.size <= settings.most_cut_constraints:
+            for _ in range(max(settings.rounds(self._problem) // 2, settings.fewest_cuts)):
+                weights = self._cutting_plane_weights(indices, scale)
+                if weights is None:
+                    return None
+                if proof := self._test(indices, weights, scale):
+                    return proof
+        return self._test(indices, hint * scale, scale) if hint.any() else None
 
     def screen(self, enforced: Mask, iterations: int) -> Screening:
         """Seek scores that meet the enforced constraints, at any cost, or a proof that none do."""
-        indices = np.flatnonzero(enforced)
+        settings, indices = self._settings, np.flatnonzero(enforced)
         known = [limit.scores for limit in self._known if not limit.ray]
-        hull = _ConvexHull(self._problem, indices, self._nearest, known)
+        hull = _ConvexHull(self._problem, settings, indices, self._nearest, known)
         jacobian, scale = self._problem.constraints.jacobian(indices), hull.scale
         offset = self._problem.constraints.slack(0 * self._nearest, indices)[0]
         slow_iterations, separating = 0, None
         for _ in range(iterations):
             if hull.violations.max(initial=0) <= 0 or slow_iterations == 2:
                 break
-            # Slow progress may be the fault of a rough limit, so an exact one follows it.
-            highest = self.limits.highest if slow_iterations else self.limits.roughly_highest
             weights, factors = hull.weights, hull.weights / scale
             sums = factors @ jacobian, np.abs(factors) @ abs(jacobian)
-            limit = highest(*sums)
+            # Slow progress may be the fault of a rough limit, so an exact one follows it.
+            if slow_iterations:
+                limit = self.limits.highest(*sums)
+            else:
+                limit = self.limits.roughly_highest(*sums, settings)
             if limit.ray:
                 break
             # If the rough limit suggests a proof, the exact one decides.
@@ -136,9 +129,9 @@ class ProofSearch:
             if limit.bound + factors @ offset < 0:
                 separating = weights
                 break
-            is_slow = hull.weights @ hull.weights > _STALLED * (weights @ weights)
+            is_slow = hull.weights @ hull.weights > settings.stalled_fraction * (weights @ weights)
             # While many constraints are violated, slow progress is usual and says little.
-            is_narrow = np.count_nonzero(hull.violations > 0) <= _WORST_VIOLATED
+            is_narrow = np.count_nonzero(hull.violations > 0) <= settings.worst_violated
             slow_iterations = slow_iterations + 1 if is_slow and is_narrow else 0
         self._nearest, proof = hull.nearest, None
         order = np.argsort(-np.abs(hull.weights))[: np.count_nonzero(hull.weights)]
@@ -146,14 +139,16 @@ class ProofSearch:
         stalled = slow_iterations == 2 and violated.size > 0
         if violated.size:
             # Cutting planes on the worst violations give the proofs with the fewest constraints.
-            worst = violated[:_WORST_VIOLATED]
+            worst = violated[: settings.worst_violated]
             proof = self.prove(indices[worst], hull.nearest, (hull.weights / scale)[worst])
         if proof is None and (violated.size or separating is not None):
             proof = self._test(indices, hull.weights if separating is None else separating, scale)
         return Screening(hull.nearest, indices[violated], stalled, proof)
 
     def _test(self, indices: Indices, weights: Vector, scale: Vector) -> InfeasibilityProof | None:
-        limit, proof = check_weights(self._problem, self.limits, indices, weights, scale)
+        limit, proof = check_weights(
+            self._problem, self._settings, self.limits, indices, weights, scale
+        )
         self._known.append(limit)
         return proof
 
@@ -186,15 +181,20 @@ class ProofSearch:
             [(0, None)] * signs.shape[1] + [(None, None)],
             options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
         )
-        if found.x is None or found.fun >= -_LEAST_SHORTFALL:
+        if found.x is None or found.fun >= -self._settings.least_shortfall:
             return None
         weights = signs @ found.x[:-1]
         return weights if weights.any() else None
 
 
 def check_weights(
-    problem: GoalProblem, limits: Limits, indices: Indices, weights: Vector, scale: Vector
-) -> tuple[Limit, InfeasibilityProof | None]:
+    problem: GoalProblem,
+    settings: GoalSettings,
+    limits: ScoreLimits,
+    indices: Indices,
+    weights: Vector,
+    scale: Vector,
+) -> tuple[ScoreLimit, InfeasibilityProof | None]:
     """Return the limit of Σ weights·slack/scale, and the proof if that limit is negative."""
     constraints = problem.constraints
     weights = np.where(constraints.equal(indices), weights, np.maximum(weights, 0))
@@ -204,13 +204,14 @@ def check_weights(
     jacobian, factors = constraints.jacobian(indices), weights / scale
     offset = factors @ constraints.slack(0 * problem.today, indices)[0]
     # Scores with a clearly positive weighted slack already show that these weights prove nothing.
-    limit = limits.highest(factors @ jacobian, np.abs(factors) @ abs(jacobian), _AIM - offset)
+    enough = settings.aimed_slack - offset
+    limit = limits.highest(factors @ jacobian, np.abs(factors) @ abs(jacobian), enough)
     best = limit.bound + offset
-    proved = best < -_LEAST_SHORTFALL
+    proved = best < -settings.least_shortfall
     return limit, InfeasibilityProof(indices, weights, scale, -best) if proved else None
 
 
-def prove_rivals(problem: GoalProblem, limits: Limits, number: int) -> RivalsProof:
+def prove_rivals(problem: GoalProblem, limits: ScoreLimits, number: int) -> RivalsProof:
     """Return the constraints of the rank goal with this index that bounds on single nodes refute.
 
     A node cannot pass a rival that always keeps more than the node can get. The strongest
@@ -226,22 +227,25 @@ def prove_rivals(problem: GoalProblem, limits: Limits, number: int) -> RivalsPro
     return RivalsProof(number, indices[np.argsort(-rivals, kind="stable")[:refuted]])
 
 
-def recheck(problem: GoalProblem, limits: Limits, proof: Proof) -> Proof | None:
-    """Return the same proof under other limits, or None if it does not hold under them."""
-    if isinstance(proof, InfeasibilityProof):
-        return check_weights(problem, limits, proof.indices, proof.weights, proof.scale)[1]
-    again = prove_rivals(problem, limits, proof.goal)
-    is_enough = again.indices.size > problem.constraints.may_violate[proof.goal]
-    return again if is_enough or np.isin(proof.indices, again.indices).all() else None
-
-
-def check_feasible(request: GoalRequest) -> None:
-    """Raise `InfeasibleTarget` if a short search proves that goals on scores are out of reach."""
-    problem = goal_problem(request, 0.0)
-    indices = np.arange(problem.constraints.size)
-    slack, scale = problem.constraints.slack(problem.today)
-    if ProofSearch(problem).prove(indices, problem.today, -slack / scale**2):
-        raise InfeasibleTarget("no permitted change meets these goals")
+def recheck(
+    problem: GoalProblem, settings: GoalSettings, limits: ScoreLimits, proofs: Sequence[Proof]
+) -> list[Proof] | None:
+    """Return the same proofs under other limits, or None if one does not hold under them."""
+    rechecked: list[Proof] = []
+    for proof in proofs:
+        if isinstance(proof, InfeasibilityProof):
+            weighted = proof.indices, proof.weights, proof.scale
+            _, again = check_weights(problem, settings, limits, *weighted)
+            if again is None:
+                return None
+            rechecked.append(again)
+        else:
+            rivals = prove_rivals(problem, limits, proof.goal)
+            is_enough = rivals.indices.size > problem.constraints.may_violate[proof.goal]
+            if not (is_enough or np.isin(proof.indices, rivals.indices).all()):
+                return None
+            rechecked.append(rivals)
+    return rechecked
 
 
 class _ConvexHull:
@@ -252,15 +256,18 @@ class _ConvexHull:
     """
 
     def __init__(
-        self, problem: GoalProblem, indices: Indices, start: Vector, others: list[Vector]
+        self,
+        problem: GoalProblem,
+        settings: GoalSettings,
+        indices: Indices,
+        start: Vector,
+        others: list[Vector],
     ) -> None:
         self._constraints, self._indices = problem.constraints, indices
-        self.scale, self._equal = (
-            _common_scale(problem)[indices],
-            problem.constraints.equal(indices),
-        )
-        self._points = deque(others, _SCORES_KEPT)
-        self._slacks = deque(map(self._slack, self._points), _SCORES_KEPT)
+        self.scale, self._aim = _common_scale(problem)[indices], settings.aimed_slack
+        self._equal = problem.constraints.equal(indices)
+        self._points = deque(others, settings.scores_kept)
+        self._slacks = deque(map(self._slack, self._points), settings.scores_kept)
         self.nearest = start
         self._minimise()
 
@@ -272,14 +279,14 @@ class _ConvexHull:
 
     def _slack(self, scores: Vector) -> Vector:
         slack = self._constraints.slack(scores, self._indices)[0] / self.scale
-        return np.where(self._equal, slack, slack - _AIM)
+        return np.where(self._equal, slack, slack - self._aim)
 
     def _minimise(self) -> None:
         mix = _best_combination(np.array([self._slack(self.nearest), *self._slacks]), self._equal)
         points = [self.nearest, *self._points]
         self.nearest = np.sum([mix[at] * points[at] for at in np.flatnonzero(mix)], axis=0)
-        self.weights = -_violation(self._slack(self.nearest), self._equal)
-        self.violations = np.abs(self.weights) - _AIM
+        self.weights = -_unmet(self._slack(self.nearest), self._equal)
+        self.violations = np.abs(self.weights) - self._aim
 
 
 def _common_scale(problem: GoalProblem) -> Vector:
@@ -295,7 +302,7 @@ def _common_scale(problem: GoalProblem) -> Vector:
     return scale
 
 
-def _violation(slack: Vector, equal: Mask) -> Vector:
+def _unmet(slack: Vector, equal: Mask) -> Vector:
     return np.where(equal, slack, np.minimum(slack, 0))
 
 
@@ -311,11 +318,12 @@ def _best_combination(slacks: Vector, equal: Mask) -> Vector:
     slacks, equal = slacks[:, relevant], equal[relevant]
 
     def squares(mix: Vector) -> float:
-        return float(np.square(_violation(mix @ slacks, equal)).sum())
+        return float(np.square(_unmet(mix @ slacks, equal)).sum())
 
     mix = np.eye(len(slacks))[0]
     for _ in range(8):
-        if not (before := squares(mix)):
+        before = squares(mix)
+        if not before:
             break
         # With a last row that asks for a sum of 1, the solution is the best one up to a factor.
         system = np.vstack((slacks[:, equal | (mix @ slacks < 0)].T, np.ones(mix.size)))

@@ -12,15 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..constraints.constraints import Constraints
+from ..constraints.outcomes import Outcome, goal_outcomes
+from ..constraints.request import GoalRequest, tau_of
 from ..network.rules import Rules, entries_where
 from ..network.variables import Entries, Variables
-from ..support.arrays import Indices, Mask, Vector
-from .constraints import Constraints
-from .request import GoalRequest
-
-# A search takes EFFORT / (number of entries) rounds, within these limits. So a small network is
-# searched thoroughly, a large one answers soon, and the result never depends on the clock.
-EFFORT, FEWEST_ROUNDS, MOST_ROUNDS = 2e5, 12, 200
+from ..support.arrays import Indices, Mask, Vector, sum_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,20 +25,20 @@ class GoalProblem:
     """The variables and the constraints of a request. `today` holds the unchanged scores."""
 
     request: GoalRequest
+    tau: float
     today: Vector
     entries: Entries
     variables: Variables
     constraints: Constraints
 
-    @property
-    def effort(self) -> float:
-        """Roughly how many extra descents a search can afford. It falls as the network grows."""
-        return EFFORT / (self.request.network.matrix.nnz + self.variables.size + 1)
-
-    @property
-    def rounds(self) -> int:
-        """The number of rounds after which a search for an answer or a proof gives up."""
-        return int(np.clip(self.effort, FEWEST_ROUNDS, MOST_ROUNDS))
+    def outcomes(
+        self, scores: Vector, indices: Indices, multipliers: Vector
+    ) -> tuple[Outcome, ...]:
+        """Return each goal's outcome, priced by the multipliers of the constraints at `indices`."""
+        goals = self.request.goals
+        # The solver minimises J/β, so its multipliers are those of J divided by β.
+        prices = sum_by(self.constraints.goal[indices], self.request.beta * multipliers, len(goals))
+        return goal_outcomes(goals, self.today, scores, prices)
 
     def has_editable_edges(self, nodes: tuple[int, ...]) -> bool:
         """Return whether any edge may change along which these nodes collect their scores."""
@@ -52,18 +49,21 @@ class GoalProblem:
         return bool(np.isin(ends[1], nodes).any())
 
 
-def goal_problem(request: GoalRequest, tau: float) -> GoalProblem:
+def goal_problem(request: GoalRequest, default_beta: bool = False) -> GoalProblem:
     """Return the problem for a request.
 
-    τ = (1 − β)/β is passed separately, because β rounds to 1 if the weights are tiny.
+    With `default_beta`, τ = (1 − β)/β comes from the weights, since β rounds to 1 if they are tiny.
     """
+    matrix, rules = request.network.matrix, request.rules
+    tau = default_tau(matrix, rules) if default_beta else tau_of(request.beta)
     today = request.scores_today()
-    entries = editable_entries(request)
+    entries = _editable_entries(request)
     constraints = Constraints(request.goals, today, request.measure.may_vanish)
-    return GoalProblem(request, today, entries, variables_of(request, entries, tau), constraints)
+    variables = _variables(request, entries, tau)
+    return GoalProblem(request, tau, today, entries, variables, constraints)
 
 
-def editable_entries(request: GoalRequest) -> Entries:
+def _editable_entries(request: GoalRequest) -> Entries:
     """Return the entries that may change.
 
     For PageRank, a node with no out-edge gets none. Its walkers teleport today, and all of them
@@ -81,7 +81,7 @@ def editable_entries(request: GoalRequest) -> Entries:
 
 
 def dangling_in_pattern(request: GoalRequest) -> Indices:
-    """Return the nodes whose listed pairs `editable_entries` drops, since they have no out-edge."""
+    """Return the nodes whose listed pairs are not editable, since they have no out-edge."""
     matrix, rules = request.network.matrix, request.rules
     if rules.pattern is None:
         return np.zeros(0, dtype=int)
@@ -91,7 +91,7 @@ def dangling_in_pattern(request: GoalRequest) -> Indices:
 
 def needs_free_degrees(request: GoalRequest) -> bool:
     """Return whether no PageRank can change while the out-degrees are kept, but some can if not."""
-    entries, matrix = editable_entries(request), request.network.matrix
+    entries, matrix = _editable_entries(request), request.network.matrix
     lower, upper = request.rules.limits(entries.current.data)
 
     def count(marked: Mask) -> Indices:
@@ -106,7 +106,7 @@ def needs_free_degrees(request: GoalRequest) -> bool:
     return bool(((movable > 0) & (edges > 1)).any())
 
 
-def variables_of(request: GoalRequest, entries: Entries, tau: float) -> Variables:
+def _variables(request: GoalRequest, entries: Entries, tau: float) -> Variables:
     """Return the variables for these entries, each with its cost and its bounds."""
     rules, current = request.rules, entries.current
     costs = None if rules.cost is None else rules.costs(request.network.matrix, current)
@@ -118,8 +118,6 @@ def variables_of(request: GoalRequest, entries: Entries, tau: float) -> Variable
         # An entry cannot gain more than its row can give up, so this bound never binds. It keeps
         # the variables finite where a huge gradient is rounded.
         upper = np.minimum(upper, -2 * np.bincount(tails, lower)[tails])
-    positions = np.arange(tails.size, dtype=current.indptr.dtype)
-    heads = entries.per_variable(current.indices)
     return Variables(
         rows=tails,
         quadratic=quadratic,
@@ -127,8 +125,8 @@ def variables_of(request: GoalRequest, entries: Entries, tau: float) -> Variable
         lower=lower,
         upper=upper,
         balanced=balanced,
-        positions=positions,
-        heads=heads,
+        positions=np.arange(tails.size, dtype=current.indptr.dtype),
+        heads=entries.per_variable(current.indices),
         weights=weights,
         symmetric=rules.symmetric,
     )

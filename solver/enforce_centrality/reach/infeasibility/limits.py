@@ -17,6 +17,7 @@ optimization", arXiv:1011.2348.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,18 +25,17 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.derivatives import ScoredNetwork, scored_network
-from ..centrality.measures import Katz, PageRank
-from ..centrality.walks import sum_walks
-from ..errors import NotConverged
-from ..qp.proximal import order_within
-from ..support.arrays import Vector, major_indices, sample, sum_by, unit_vector, with_data
-from .problem import GoalProblem
+from ...centrality.derivatives import ScoredNetwork, scored_network
+from ...centrality.measures import Katz, PageRank
+from ...centrality.walks import sum_walks
+from ...errors import NotConverged
+from ...qp.proximal import order_within
+from ...support.arrays import Vector, major_indices, sample, sum_by, unit_vector, with_data
+from ..problem import GoalProblem
+from ..settings import GoalSettings
 
-# The most rounds of policy iteration.
+# Policy iteration converges in a few rounds, so this many only guard against cycling.
 _ROUNDS = 40
-# A rough search takes this many rounds, and solves to this relative accuracy.
-_ROUGH_ROUNDS, _ROUGH = 3, 1e-4
 # The bisection toward αρ = 1 takes this many steps.
 _HALVINGS = 12
 # Dinkelbach's method takes at most this many steps toward the limit of a node's visits.
@@ -47,7 +47,7 @@ _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class Limit:
+class ScoreLimit:
     """An upper bound on a weighted sum of scores, and the best scores that were found.
 
     If `ray` is set, `scores` is instead a direction in which the Katz scores can grow without end.
@@ -58,7 +58,7 @@ class Limit:
     ray: bool = False
 
 
-class Limits(ABC):
+class ScoreLimits(ABC):
     """The limits under the rules of one problem.
 
     The two options widen the rules for PageRank, to show what a refusal rests on. `free_degrees`
@@ -86,14 +86,14 @@ class Limits(ABC):
         self._may_dangle &= may_dangle and not self._keeps_degrees
 
     @abstractmethod
-    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> Limit:
+    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> ScoreLimit:
         """Return the limit of weights·scores.
 
         `sizes` is what |weights| would be if no terms had cancelled in it. It sets the allowance
         for rounding. Once weights·scores exceeds `enough`, the search may end with a looser bound.
         """
 
-    def roughly_highest(self, weights: Vector, sizes: Vector) -> Limit:
+    def roughly_highest(self, weights: Vector, sizes: Vector, settings: GoalSettings) -> ScoreLimit:
         """Return scores that make weights·scores large, with a looser bound, in less time."""
         return self.highest(weights, sizes)
 
@@ -134,32 +134,35 @@ class Limits(ABC):
         return point
 
 
-class KatzLimits(Limits):
+class KatzLimits(ScoreLimits):
     """Katz scores rise with every weight, so each row is best at one of its bounds."""
 
-    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> Limit:
+    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> ScoreLimit:
         """If w ≥ c + αAᵀw for every permitted A, then c·s ≤ b·w for the base b.
 
         The right side is largest where the rows with w > 0 are at their upper bounds, and all other
         rows at their lower ones.
         """
-        gainers = self._measure.givers_and_receivers(self._rows, self._links.indices)[1]
+        receivers = self._measure.givers_and_receivers(self._rows, self._links.indices)[1]
         data, zeros = self._low, np.zeros(weights.size)
         point = self._scored(data)
         for _ in range(_ROUNDS):
             adjoint, scale = (point.adjoint(source, zeros, 0.0) for source in (weights, sizes))
-            wanted = np.where((adjoint > _ROUNDING * scale)[gainers], self._high, data)
+            wanted = np.where((adjoint > _ROUNDING * scale)[receivers], self._high, data)
             if np.array_equal(wanted, data):
-                return Limit(float(point.base @ (adjoint + _ROUNDING * scale)), point.scores)
-            if (unbounded := gainers[wanted == np.inf]).size:
+                return ScoreLimit(float(point.base @ (adjoint + _ROUNDING * scale)), point.scores)
+            unbounded = receivers[wanted == np.inf]
+            if unbounded.size:
                 source = zeros.copy()
                 source[unbounded[np.argmax(adjoint[unbounded] / scale[unbounded])]] = 1
-                return Limit(np.inf, point.system.solve(source, zeros, 1 + zeros, 0.0), ray=True)
+                return ScoreLimit(
+                    np.inf, point.system.solve(source, zeros, 1 + zeros, 0.0), ray=True
+                )
             try:
                 data, point = wanted, self._scored(wanted)
             except NotConverged:
-                return Limit(np.inf, self._scores_near_divergence(data, wanted, point))
-        return Limit(np.inf, point.scores)
+                return ScoreLimit(np.inf, self._scores_near_divergence(data, wanted, point))
+        return ScoreLimit(np.inf, point.scores)
 
     def _scores_near_divergence(
         self, inside: Vector, outside: Vector, point: ScoredNetwork
@@ -189,20 +192,20 @@ class KatzLimits(Limits):
         return min(bound, self.highest(sign * own, own).bound)
 
 
-class PageRankLimits(Limits):
+class PageRankLimits(ScoreLimits):
     """Each row of the walk is best where its mean of the adjoint is highest."""
 
     _measure: PageRank
 
-    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> Limit:
+    def highest(self, weights: Vector, sizes: Vector, enough: float = np.inf) -> ScoreLimit:
         return self._highest(weights, _ROUNDS, 0.0, enough)
 
-    def roughly_highest(self, weights: Vector, sizes: Vector) -> Limit:
-        return self._highest(weights, _ROUGH_ROUNDS, _ROUGH)
+    def roughly_highest(self, weights: Vector, sizes: Vector, settings: GoalSettings) -> ScoreLimit:
+        return self._highest(weights, settings.rough_limit_rounds, settings.rough_limit_accuracy)
 
     def _highest(
         self, weights: Vector, rounds: int, accuracy: float, enough: float = np.inf
-    ) -> Limit:
+    ) -> ScoreLimit:
         """For any w, c·π ≤ maxᵢ (c + Gw − w)ᵢ, with each row of the Google matrix G at its best."""
         alpha, teleport = self._measure.alpha, self._measure.teleport
         best_rows = self._best_kept_rows if self._keeps_degrees else self._best_free_rows
@@ -220,7 +223,7 @@ class PageRankLimits(Limits):
             point = self._scored(data, accuracy)
             if weights @ point.scores > enough:
                 break
-        return Limit(float(bound + rounding), point.scores)
+        return ScoreLimit(float(bound + rounding), point.scores)
 
     @cached_property
     def _unchanged(self) -> ScoredNetwork:
@@ -268,7 +271,8 @@ class PageRankLimits(Limits):
         while True:
             trial = np.where(values > best[rows] + rounding, self._high, self._low)
             means = row_means(trial)
-            if not (better := means > best + rounding / 2).any():
+            better = means > best + rounding / 2
+            if not better.any():
                 return data, best + rounding
             data, best = np.where(better[rows], trial, data), np.where(better, means, best)
 
@@ -279,7 +283,9 @@ class PageRankLimits(Limits):
         # the fraction is only a lower bound.
         least_fraction, scores = 1 - self._measure.alpha, self._today
         teleporting = np.where(self._linked, least_fraction, 1.0)
-        for _ in range(0 if sign < 0 and self._may_dangle.any() else _RATIO_STEPS):
+        if sign < 0 and self._may_dangle.any():
+            return bound
+        for _ in range(_RATIO_STEPS):
             visits = float(scores[node] / (teleporting @ scores))
             weights = sign * (own - visits * teleporting)
             limit = self.highest(weights, np.abs(weights))
@@ -330,15 +336,12 @@ class PageRankLimits(Limits):
         return self._row_sums(self._weights)[self._rows]
 
 
-_LIMITS: dict[type, type[KatzLimits | PageRankLimits]] = {
-    Katz: KatzLimits,
-    PageRank: PageRankLimits,
-}
+_LIMITS: dict[type, Callable[..., ScoreLimits]] = {Katz: KatzLimits, PageRank: PageRankLimits}
 
 
 def limits_of(
     problem: GoalProblem, *, free_degrees: bool = False, may_dangle: bool = False
-) -> Limits:
-    """Return the limits for the problem's measure. `Limits` describes the options."""
+) -> ScoreLimits:
+    """Return the limits for the problem's measure. `ScoreLimits` describes the options."""
     limits = _LIMITS[type(problem.request.measure)]
     return limits(problem, free_degrees=free_degrees, may_dangle=may_dangle)

@@ -21,11 +21,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..centrality.derivatives import Gradient
-from ..network.variables import Variables
-from ..qp.proximal import ProximalPoint, marginal_prices, proximal_point, slopes
-from ..support.arrays import EPS, Indices, Mask, Vector
-from .jacobian import Jacobian, Sensitivity
+from ...centrality.derivatives import Gradient
+from ...network.variables import Variables
+from ...qp.proximal import ProximalPoint, marginal_prices, proximal_point, slopes
+from ...support.arrays import EPS, Indices, Mask, Vector
+from ..sensitivity import Sensitivity
+from ..settings import GoalSettings
+from .jacobian import Jacobian
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class DualPoint:
     slack: Vector
 
 
-# The most trials of one line search.
+# Bisection alone exhausts a double's digits in fewer trials than this.
 _LINE_STEPS = 60
 
 
@@ -79,9 +81,7 @@ class Subproblem:
         price = self.gradient.prices(adjoint)
         primal = self.minimiser(price, self.centre, guess)
         slack = self.slack + self.effect(primal.x - self.centre)
-        return DualPoint(
-            multipliers=multipliers, adjoint=adjoint, price=price, primal=primal, slack=slack
-        )
+        return DualPoint(multipliers, adjoint, price, primal, slack)
 
     def solve(self, point: DualPoint, accuracy: Vector, steps: int) -> DualPoint:
         """Take at most so many Newton steps, until no constraint is off by more than `accuracy`."""
@@ -124,10 +124,13 @@ class Subproblem:
         adjoint_step = self.jacobian.combination(step)
         price_step = self.gradient.prices(adjoint_step)
         first_slope, ridge = float(ascent @ step), float(step @ (step / self.penalty))
-        low, high, length, primal, found = 0.0, 1.0, 1.0, start.primal, None
+        if not first_slope > 0:
+            return None, 0.0
+        low, high, length = 0.0, 1.0, 1.0
+        primal, found = start.primal, None
         changing = step != 0
         shortest = 4 * EPS * np.abs(start.multipliers[changing] / step[changing]).min(initial=1e16)
-        for _ in range(_LINE_STEPS if first_slope > 0 else 0):
+        for _ in range(_LINE_STEPS):
             if high - low <= shortest:
                 return None, 0.0
             price = start.price + length * price_step
@@ -159,38 +162,30 @@ class Subproblem:
         multipliers = np.where(self.equal, multipliers, np.maximum(multipliers, 0))
         adjoint = start.adjoint + length * adjoint_step
         slack = start.slack + self.effect(primal.x - x)
-        end = DualPoint(
-            multipliers=multipliers, adjoint=adjoint, price=price, primal=primal, slack=slack
-        )
-        return end, length
+        return DualPoint(multipliers, adjoint, price, primal, slack), length
 
 
-# A working set pays only from this many variables on.
-SCREENED_FROM = 3_000
-# The set starts with so many variables, or balanced rows of them, and at most triples in a round.
-FIRST_GROUPS = 500
-# Variables that would move at prices this much higher join too, which saves later rounds.
-_PRICE_MARGIN = 1.3
-
-
-def first_working_set(variables: Variables) -> Variables:
+def first_working_set(variables: Variables, settings: GoalSettings) -> Variables:
     """All of the variables if a working set cannot pay, and otherwise none."""
-    if variables.size < SCREENED_FROM or not variables.linear.any():
+    if variables.size < settings.working_set_from or not variables.linear.any():
         return variables
     return variables.subset(slice(0))
 
 
-def larger_working_set(variables: Variables, working: Variables, price: Vector) -> Variables | None:
+def larger_working_set(
+    variables: Variables, working: Variables, price: Vector, settings: GoalSettings
+) -> Variables | None:
     """The set with the variables added that gain most by moving; None if no other would move."""
     # Nothing moves, alone or in a balanced row, unless a price there exceeds its 1-norm's weight.
-    candidates = _PRICE_MARGIN * np.abs(price) > variables.linear
+    candidates = settings.price_margin * np.abs(price) > variables.linear
     candidates[working.positions] = False
     places = _with_their_rows(variables, np.flatnonzero(candidates))
     others, price = variables.subset(places), price[places]
     if not (places.size and (_marginal_gain(others, price) > 0).any()):
         return None
-    gain = _marginal_gain(others, _PRICE_MARGIN * price)
-    most = max(FIRST_GROUPS, 2 * (working.starts.size if working.balanced else working.size))
+    gain = _marginal_gain(others, settings.price_margin * price)
+    groups = working.starts.size if working.balanced else working.size
+    most = max(settings.first_working_groups, 2 * groups)
     joining = gain > 0
     if np.count_nonzero(joining) > most:
         joining[np.argpartition(-gain, most)[most:]] = False
