@@ -9,12 +9,8 @@ from typing import Any, Literal
 import numpy as np
 
 from ..centrality.measures import Katz, Measure, PageRank
-from ..constraints.certificate import Info
-from ..constraints.constraints import check_size
 from ..constraints.kinds import Objective, ResolvedGoal, resolve_goals
 from ..constraints.members import resolve_nodes
-from ..constraints.outcomes import effects, priced_outcomes
-from ..constraints.problem import dangling_in_pattern, default_tau, goal_problem, needs_free_degrees
 from ..constraints.request import GoalRequest, check_tol, tau_of
 from ..errors import InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
@@ -22,7 +18,8 @@ from ..goals import Goal, Who
 from ..network.network import Network, NetworkLike, NodeValues
 from ..network.rules import Rules, check_rules
 from ..options.weights import WeightOptions
-from ..reach.search import GoalSearch
+from ..reach.problem import dangling_in_pattern, default_tau, needs_free_degrees
+from ..reach.solve import solve_goals
 from ..results.advice import advice_on
 from ..results.result import warn_if_directed
 from ..results.weights import GoalResult, certified_result
@@ -239,32 +236,22 @@ def _note_on_dangling_nodes(request: GoalRequest) -> list[str]:
 
 def _reach(request: GoalRequest, beta: float | None, start: float, notes: list[str]) -> GoalResult:
     """Search for an answer, and wrap it. `beta` is as given, and the call began at `start`."""
-    tau = default_tau(request.network.matrix, request.rules) if beta is None else tau_of(beta)
     for note in notes:
         log.info(note)
-    check_size(request.goals, request.network.size)
-    problem = goal_problem(request, tau)
-    search = GoalSearch(problem)
-    answer, certificate, adjoint = search.run()
-    info: Info = {
-        "method": "sequential-convex",
-        "iterations": search.steps,
-        "solve_seconds": perf_counter() - start - search.certificate_seconds,
-        "certificate_seconds": search.certificate_seconds,
-    }
+    solution = solve_goals(request, default_beta=beta is None, start=start)
     if notes:
-        info["note"] = "; and ".join(notes)
+        solution.info["note"] = "; and ".join(notes)
     result = certified_result(
         GoalResult,
         request,
-        certificate,
-        delta=answer.delta,
-        multipliers=answer.multipliers,
-        info=info,
-        goals=priced_outcomes(problem, certificate.scores, answer.indices, answer.multipliers),
-        _proof={"rows": answer.indices, "default_beta": np.array([int(beta is None)])},
-        _effects=effects(problem, answer.delta, certificate.scores, adjoint),
-        _before=problem.today,
+        solution.certificate,
+        delta=solution.delta,
+        multipliers=solution.multipliers,
+        info=solution.info,
+        goals=solution.outcomes,
+        _proof=solution.proof,
+        _effects=solution.effects,
+        _before=solution.before,
     )
     warn_if_directed(request.network, result.delta.nnz > 0, request.rules.symmetric)
     if log.isEnabledFor(INFO) and (advice := advice_on(request, result)):

@@ -59,7 +59,7 @@ def partial_target_note(delta: csr_array, request: TargetRequest, wanted: Vector
 
 def _freedom_may_help(refusal: InfeasibleTarget, request: TargetRequest, wanted: Vector) -> bool:
     """Whether the named scores may be reachable as goals. For very many, this is a guess."""
-    from ..constraints.proofs import check_feasible
+    from ..reach.solve import is_out_of_reach
 
     network, named = request.network, _named(wanted)
     if len(named) > _MOST_GOALS:
@@ -74,10 +74,9 @@ def _freedom_may_help(refusal: InfeasibleTarget, request: TargetRequest, wanted:
         goals=goals,
     )
     try:
-        check_feasible(freed)
-    except (InfeasibleTarget, NotConverged):
+        return not is_out_of_reach(freed)
+    except NotConverged:
         return False
-    return True
 
 
 def _named(wanted: Vector) -> list[int]:
