@@ -164,7 +164,8 @@ def _check_paths(settings: dict[str, Any]) -> None:
 def _read(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
-            content = yaml.safe_load(file) or {}
+            # The parser in C, where PyYAML has it, is ten times as fast.
+            content = yaml.load(file, getattr(yaml, "CSafeLoader", yaml.SafeLoader)) or {}
     except yaml.YAMLError as error:
         raise BadSetting(["run"], f"its file is not valid YAML: {error}") from None
     if not isinstance(content, dict):
