@@ -23,8 +23,10 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array
 from enforce_centrality.constraints.kinds import AtLeast, Top
 from enforce_centrality.goals import MARGIN
 from enforce_centrality.network.edits import NO_NODE
-from enforce_centrality.relink.gains import gain_bounds
-from enforce_centrality.relink.problem import LinkProblem, steps_of
+from enforce_centrality.relink.bounds.gains import edit_gains
+from enforce_centrality.relink.problem import LinkProblem
+from enforce_centrality.relink.steps import steps_of
+from enforce_centrality.relink.work_limits import WorkLimits
 from enforce_centrality.support.arrays import Indices
 
 # HiGHS's status for having reached the target of its objective.
@@ -52,7 +54,7 @@ def highs_plan(
     It stops at its first plan whose length or score is as good as `enough`, or else at a proof.
     """
     (goal,), size, alpha = problem.request.goals, problem.size, problem.measure.alpha
-    (node,), gains = goal.nodes, gain_bounds(problem)
+    (node,), gains = goal.nodes, edit_gains(problem, WorkLimits())
     repeats = int(min(links, problem.per_node)) if problem.rules.unit else 1
     free = np.flatnonzero(problem.free_targets)
     sources, count = np.repeat(free, repeats), free.size * repeats
@@ -60,7 +62,7 @@ def highs_plan(
     shares = np.diff(added / (problem.matrix.sum(axis=1)[free, None] + added), prepend=0).ravel()
 
     # z is scaled by n, so that the solver's absolute tolerances suit it.
-    source, ceiling = size * gains.base, gains.ceiling(links)
+    source, ceiling = size * gains.base, gains.upper_z(links)
     assert ceiling is not None
     most_scale = 1 / gains.base.sum() if goal.is_objective else 1.0
     ceiling = size * most_scale * ceiling * (1 + 1e-9)

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from enforce_centrality.network.edits import NO_NODE
-from enforce_centrality.relink.problem import LinkProblem, steps_of
+from enforce_centrality.relink.problem import LinkProblem
+from enforce_centrality.relink.steps import steps_of
 from enforce_centrality.support.arrays import Vector, highest
 
 RULES = {"by_share": "sources by score / (links + 1)", "by_score": "sources by score"}

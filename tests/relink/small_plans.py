@@ -1,15 +1,23 @@
 """Seeded small requests for plans, and a brute force that shares no code with the library."""
 
+import os
 from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import product
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 
 import enforce_centrality as ec
 from enforce_centrality import goals
+from enforce_centrality.api import explanation, plans
+from enforce_centrality.relink.settings import Affordable, Settings
+from enforce_centrality.relink.single import strongest_edits
+from enforce_centrality.relink.solve import find_plan
+from enforce_centrality.relink.work_limits import WorkLimits
 
 KINDS = (
     ["add"],
@@ -33,6 +41,45 @@ GOALS = (
 )
 # The brute force stops before the length at which it would have to build more plans than this.
 MOST_PLANS = 6000
+WIDE = bool(os.environ.get("WIDE_RUN"))
+# On a few nodes, most of the searches' time is patience. Only the wide run waits that long.
+USUAL = Settings(
+    covering_patience=10,
+    covering_patience_range=(40, 4000),
+    ascent_rounds=Affordable(4e6, 3, 3),
+    exchange_patience_without_plan=2,
+)
+if WIDE:
+    USUAL = Settings()
+# No plans are tried one by one, as on a network of some size.
+UNENUMERATED = replace(USUAL, limits=WorkLimits(enumerated_edits=0))
+# As on the largest networks, no search lists all edits or forms a pool, and the bounds take all of
+# their short cuts.
+LARGEST = replace(
+    USUAL,
+    pool_length=Affordable(0, 0, 0),
+    candidate_edits=4,
+    limits=WorkLimits(
+        enumerated_edits=0,
+        most_rivals=1,
+        solved_receivers=1,
+        listed_links=1,
+        tightening_work=0,
+        own_columns=3,
+    ),
+)
+
+
+@contextmanager
+def solving_with(settings):
+    """A context in which the public functions pass on these settings, which they do not take."""
+    with (
+        mock.patch.object(plans, "find_plan", partial(find_plan, settings=settings)),
+        mock.patch.object(
+            explanation, "strongest_edits", partial(strongest_edits, settings=settings)
+        ),
+    ):
+        yield
 
 
 @dataclass
@@ -42,9 +89,10 @@ class SmallCase:
     options: dict
     wanted: list
 
-    def solve(self):
+    def solve(self, settings=USUAL):
         relink = ec.relink_katz if self.measure == "katz" else ec.relink_pagerank
-        return relink(self.matrix, self.wanted, **self.options)
+        with solving_with(settings):
+            return relink(self.matrix, self.wanted, **self.options)
 
     @cached_property
     def edits(self):

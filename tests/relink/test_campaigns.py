@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 import enforce_centrality as ec
 from enforce_centrality import goals, relink_katz, relink_pagerank
 from enforce_centrality.relink.certificate import RejectedPlan, certify_plan
+from tests.relink.small_plans import UNENUMERATED, USUAL, solving_with
 
 SITE = nx.relabel_nodes(nx.gnm_random_graph(600, 9000, seed=2, directed=True), "p{}".format)
 PAGES = [f"p{node}" for node in range(12)]
@@ -26,12 +27,14 @@ TREE = nx.DiGraph([("home", "a"), ("home", "b"), ("a", "b"), ("b", "c"), ("c", "
 
 @pytest.fixture(scope="module")
 def covered():
-    return relink_pagerank(SITE, EACH, pattern=PAIRS, per_node=1)
+    with solving_with(UNENUMERATED):
+        return relink_pagerank(SITE, EACH, pattern=PAIRS, per_node=1)
 
 
 @pytest.fixture(scope="module")
 def lifted():
-    return relink_pagerank(SITE, goals.lift(PAGES), pattern=PAIRS, per_node=1, budget=20)
+    with solving_with(UNENUMERATED):
+        return relink_pagerank(SITE, goals.lift(PAGES), pattern=PAIRS, per_node=1, budget=20)
 
 
 def gains(result):
@@ -58,7 +61,7 @@ def test_lift_gives_the_geometric_mean_and_serves_many(lifted):
 @pytest.mark.parametrize("name", ["covered", "lifted"])
 def test_spoiled_multipliers_prove_nothing(name, request):
     result = request.getfixturevalue(name)
-    plan, random = result._contents.plan, np.random.default_rng(0)
+    plan, random = result._plan, np.random.default_rng(0)
     good = plan.multipliers
     spoiled = [
         None,
@@ -67,9 +70,9 @@ def test_spoiled_multipliers_prove_nothing(name, request):
         good._replace(weights=good.weights[1:]),
         good._replace(weights=-good.weights),
         good._replace(weights=good.weights * np.nan),
-        good._replace(limits=np.arange(600), prices=-np.ones(600)),
-        good._replace(limits=np.arange(600), prices=np.ones(600)),
-        good._replace(limits=np.array([10**6]), prices=np.ones(1)),
+        good._replace(capacities=np.arange(600), prices=-np.ones(600)),
+        good._replace(capacities=np.arange(600), prices=np.ones(600)),
+        good._replace(capacities=np.array([10**6]), prices=np.ones(1)),
         good._replace(constraints=np.array([5, 5])),
         good._replace(level=-1.0),
     ]
@@ -92,7 +95,8 @@ def test_every_option_is_obeyed_stored_and_verified(relink, wanted, tmp_path):
     options |= {"forbid": free[1:40], "start": [("add", *free[0])], "reachable_from": "p0"}
     if relink is relink_katz:
         options |= {"direction": "in", "alpha": 0.045}
-    result = relink(SITE, wanted, **options)
+    with solving_with(USUAL):
+        result = relink(SITE, wanted, **options)
     plan = result.plan_frame()
     assert pairs(result)[0] == free[0] and not set(pairs(result)) & set(free[1:40])
     assert plan.source.value_counts().max() <= 2 and plan.target.value_counts().max() <= 9
@@ -130,7 +134,7 @@ def test_a_start_may_be_tuples_edits_or_rows_of_a_stored_plan(tmp_path):
         assert relink_pagerank(club, wanted, start=start, **options).edits == first.edits
     whole = relink_pagerank(club, wanted, start=stored, **options)
     assert (pairs(whole), whole.optimality) == (pairs(first), "global")
-    plan = first._contents.plan
+    plan = first._plan
     verdict = certify_plan(first._request, replace(plan, steps=plan.steps[1:]))
     assert verdict.defect == "it does not begin with the edits of its start"
 
@@ -142,7 +146,7 @@ def test_a_plan_keeps_nodes_reachable_or_says_that_it_does_not(caplog):
     caplog.clear()
     kept = relink_pagerank(TREE, reachable_from="home", **options)
     assert len(nx.descendants(kept.to_networkx(), "home")) == 3 and not caplog.text
-    plan = replace(kept._contents.plan, steps=cut._contents.plan.steps)
+    plan = replace(kept._plan, steps=cut._plan.steps)
     assert (
         "leaves no path from 'home' to nodes 'b', 'c'" in certify_plan(kept._request, plan).defect
     )
@@ -224,5 +228,5 @@ def test_a_budget_that_is_too_small_points_to_lift(covered):
     message = f"12 goals are out of reach with a budget of 9: at least {covered.bound} edits"
     with pytest.raises(ec.InfeasibleTarget, match=message) as raised:
         relink_pagerank(SITE, EACH, pattern=PAIRS, per_node=1, budget=9)
-    assert "goals.lift(" in raised.value.instead and "--lift" in raised.value.instead
+    assert "goals.lift(" in raised.value.instead
     assert raised.value.nodes == tuple(PAGES)

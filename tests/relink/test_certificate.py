@@ -21,7 +21,7 @@ def found():
 
 def judged(result, rules=None, **changes):
     request = replace(result._request, rules=replace(result._request.rules, **rules or {}))
-    return certify_plan(request, replace(result._contents.plan, **changes))
+    return certify_plan(request, replace(result._plan, **changes))
 
 
 def passes(verdict):
@@ -29,7 +29,7 @@ def passes(verdict):
 
 
 def extended(result, *steps):
-    return np.vstack((result._contents.plan.steps, steps))
+    return np.vstack((result._plan.steps, steps))
 
 
 def test_the_plan_that_was_found_passes(found):
@@ -39,7 +39,7 @@ def test_the_plan_that_was_found_passes(found):
 def test_a_plan_that_misses_its_goal_is_rejected(found):
     assert (
         'misses the goal "node 11 is in the top 5"'
-        in judged(found, steps=found._contents.plan.steps[1:]).defect
+        in judged(found, steps=found._plan.steps[1:]).defect
     )
 
 
@@ -101,7 +101,7 @@ def test_a_plan_is_global_only_if_it_attains_the_claimed_bound():
 
 def test_an_edit_that_lowers_the_objective_is_needless():
     best = relink_pagerank(CLUB, goals.minimize(0), edits="remove", budget=2)
-    harmful = np.vstack((best._contents.plan.steps[:1], [(1, 30, -1)]))
+    harmful = np.vstack((best._plan.steps[:1], [(1, 30, -1)]))
     assert "without its edit number 2" in judged(best, steps=harmful).defect
 
 

@@ -1,6 +1,5 @@
 """Costs of any scale, and budgets that equal a plan's cost, beside a trial of every plan."""
 
-import os
 import re
 from functools import cache
 
@@ -10,11 +9,17 @@ import pytest
 
 import enforce_centrality as ec
 from enforce_centrality import goals
-from enforce_centrality.relink import exhaustive
 from enforce_centrality.relink.rules import spelt_cost
-from tests.relink.small_plans import SmallCase, campaign_case, listed_case
+from tests.relink.small_plans import (
+    UNENUMERATED,
+    USUAL,
+    WIDE,
+    SmallCase,
+    campaign_case,
+    listed_case,
+)
 
-SEEDS = range(300 if os.environ.get("WIDE_RUN") else 12)
+SEEDS = range(300 if WIDE else 12)
 COSTS = {
     "thirds": lambda random, shape: random.integers(1, 5, shape) / 3,
     "equal": lambda random, shape: np.full(shape, 1 / 7),
@@ -48,22 +53,21 @@ def within(case, budget):
 
 @pytest.mark.parametrize("may_try_every_plan", [True, False])
 @pytest.mark.parametrize("kind", COSTS)
-def test_a_plans_own_cost_is_budget_enough(kind, may_try_every_plan, monkeypatch):
-    if not may_try_every_plan:
-        monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+def test_a_plans_own_cost_is_budget_enough(kind, may_try_every_plan):
+    settings = USUAL if may_try_every_plan else UNENUMERATED
     for number, case in enumerate(costed_cases(kind)):
         try:
-            plan = case.solve()
+            plan = case.solve(settings)
         except ec.NotConverged:
             assert not may_try_every_plan
             continue
         assert plan.bound <= case.cheapest * (1 + 3e-12)
-        backwards = case.cost(plan._contents.plan.steps[::-1])
+        backwards = case.cost(plan._plan.steps[::-1])
         budget = (plan.objective, backwards, float(spelt_cost(plan.objective)))[number % 3]
-        assert within(case, budget).solve().objective <= plan.objective * (1 + 2e-12)
+        assert within(case, budget).solve(settings).objective <= plan.objective * (1 + 2e-12)
         if case.cheapest < plan.objective * (1 - 1e-12):
             try:
-                assert within(case, case.cheapest).solve().objective < plan.objective
+                assert within(case, case.cheapest).solve(settings).objective < plan.objective
             except ec.NotConverged:
                 assert not may_try_every_plan
 
@@ -82,7 +86,7 @@ def test_a_refusal_names_a_cost_between_the_budget_and_the_least(kind):
     assert refused >= 2
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(4 if WIDE else 1))
 def test_a_campaigns_own_cost_is_budget_enough(seed):
     graph = nx.gnp_random_graph(60, 0.1, seed, directed=True)
     wanted = [goals.at_least(node, times=1.6) for node in range(6)]

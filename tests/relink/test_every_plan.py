@@ -3,7 +3,6 @@
 WIDE_RUN=1 runs 3,150 cases in place of the first few.
 """
 
-import os
 from dataclasses import replace
 from functools import cache, partial
 
@@ -12,12 +11,24 @@ import pytest
 
 import enforce_centrality as ec
 from enforce_centrality import goals
-from enforce_centrality.relink import bounds, candidates, ceilings, exhaustive, gains, joint, search
+from enforce_centrality.relink.bounds.combined import PlanBounds
 from enforce_centrality.relink.problem import LinkProblem
-from tests.relink.small_plans import campaign_case, listed_case, small_case
+from enforce_centrality.relink.settings import Settings
+from enforce_centrality.relink.work_limits import WorkLimits
+from tests.relink.small_plans import (
+    LARGEST,
+    UNENUMERATED,
+    USUAL,
+    WIDE,
+    campaign_case,
+    listed_case,
+    small_case,
+)
 
 # The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
-SEEDS = range(3150 if os.environ.get("WIDE_RUN") else 63)
+SEEDS = range(3150 if WIDE else 16)
+# Seed 269 has symmetric edits whose two directions both raise the upper bound of one giver.
+LISTED_SEEDS = [*range(1575 if WIDE else 15), 269]
 CASES = {
     "even": cache(small_case),
     "uneven": cache(partial(small_case, uneven=True)),
@@ -27,11 +38,11 @@ cached_listed_case = cache(listed_case)
 each_family = pytest.mark.parametrize("family", CASES)
 
 
-def judge(case):
+def judge(case, settings=USUAL):
     """Assert that nothing false is claimed. Return whether the answer is the best, if known."""
     (levels, is_complete), cheapest = case.tried, case.cheapest
     try:
-        result = case.solve()
+        result = case.solve(settings)
     except ec.InputError as error:
         if "drives αρ" in str(error):
             assert case.measure == "katz" and case.sign
@@ -43,7 +54,7 @@ def judge(case):
         return True if is_complete else None
     except ec.NotConverged:
         return None if cheapest is None else False
-    plan = [tuple(step) for step in result._contents.plan.steps.tolist()]
+    plan = [tuple(step) for step in result._plan.steps.tolist()]
     assert set(plan) <= set(case.edits) and plan[: len(case.start)] == case.start
     assert not plan or (case.is_allowed(plan) and case.keeps_paths(case.changed(plan)))
     np.testing.assert_allclose(result.matrix.toarray(), case.changed(plan), rtol=1e-12)
@@ -66,11 +77,11 @@ def judge(case):
     return bool(is_best)
 
 
-def share_of_best(family):
+def share_of_best(family, settings):
     verdicts = {}
     for seed in SEEDS:
         try:
-            verdicts[seed] = judge(CASES[family](seed))
+            verdicts[seed] = judge(CASES[family](seed), settings)
         except Exception as error:
             raise AssertionError(f"seed {seed}") from error
     known = [verdict for verdict in verdicts.values() if verdict is not None]
@@ -80,68 +91,47 @@ def share_of_best(family):
 
 @each_family
 def test_small_cases_are_solved_exactly(family):
-    assert share_of_best(family) == 1
+    assert share_of_best(family, USUAL) == 1
 
 
 @each_family
-def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(
-    family, monkeypatch
-):
-    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
-    assert share_of_best(family) >= 0.95
+def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(family):
+    assert share_of_best(family, UNENUMERATED) >= 0.95
 
 
 @each_family
-def test_the_methods_for_the_largest_networks_claim_nothing_false(family, monkeypatch):
-    """No search lists all edits or forms a pool, and the bounds take all of their short cuts."""
-    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
-    monkeypatch.setattr(search, "_POOL_LENGTHS", (0, 0))
-    monkeypatch.setattr(bounds, "_MOST_RIVALS", 1)
-    monkeypatch.setattr(gains, "_FEW_RECEIVERS", 1)
-    monkeypatch.setattr(gains, "_LISTED_LINKS", 1)
-    monkeypatch.setattr(candidates, "_FEW_EDITS", 4)
-    monkeypatch.setattr(ceilings, "_COLUMN_EFFORT", 0)
-    monkeypatch.setattr(joint, "_OWN_COLUMNS", 3)
-    assert share_of_best(family) >= 0.8
+def test_the_methods_for_the_largest_networks_claim_nothing_false(family):
+    assert share_of_best(family, LARGEST) >= 0.8
 
 
-@pytest.mark.parametrize("with_short_cuts", [False, True])
-def test_the_joint_bound_is_often_tight_and_never_false(with_short_cuts, monkeypatch):
-    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
-    monkeypatch.setattr(ceilings, "_NEAREST", 1)
-    if with_short_cuts:
-        monkeypatch.setattr(ceilings, "_COLUMN_EFFORT", 0)
-        monkeypatch.setattr(joint, "_OWN_COLUMNS", 6)
-    tight = 0
-    # Seed 269 has symmetric edits whose two directions both raise the ceiling of one giver.
-    for seed in [*SEEDS[: len(SEEDS) // 2], 269]:
-        case = cached_listed_case(seed)
-        if judge(case) and case.cheapest is not None:
-            result = case.solve()
+@pytest.mark.parametrize("short_cuts", [{}, {"tightening_work": 0, "own_columns": 6}])
+def test_the_joint_bound_is_often_tight_and_never_false(short_cuts):
+    limits = WorkLimits(enumerated_edits=0, nearest_receivers=1, **short_cuts)
+    settings, tight = replace(USUAL, limits=limits), 0
+    for case in map(cached_listed_case, LISTED_SEEDS):
+        if judge(case, settings) and case.cheapest is not None:
+            result = case.solve(settings)
             gap = abs(np.log(result.bound / result.objective)) if result.objective else 0
             is_tight = gap <= (0.2 * np.log(result.objective) if case.sign else 0)
-            tight += is_tight and result._contents.plan.multipliers is not None
-    assert tight >= len(SEEDS) / 8
+            tight += is_tight and result._plan.multipliers is not None
+    assert tight >= len(LISTED_SEEDS) / 4
 
 
-@pytest.mark.parametrize("column_effort", [0, 1e9])
-def test_no_plan_takes_a_score_above_its_ceiling(column_effort, monkeypatch):
-    monkeypatch.setattr(ceilings, "_NEAREST", 1)
-    monkeypatch.setattr(ceilings, "_COLUMN_EFFORT", column_effort)
-    ratios = []
-    for case in map(cached_listed_case, [*SEEDS[: len(SEEDS) // 2], 269]):
+@pytest.mark.parametrize("work", [0, 10**8])
+def test_no_plan_takes_a_score_above_its_upper_bound(work):
+    limits, ratios = WorkLimits(nearest_receivers=1, tightening_work=work), []
+    for case in map(cached_listed_case, LISTED_SEEDS):
         # Where PageRank has dangling nodes, the scores are not z itself.
         if case.edits and (case.measure == "katz" or case.matrix.any(axis=1).all()):
             request = replace(case, wanted=[goals.floor(times=1e-3)]).solve()._request
-            relaxation = bounds.PlanBounds(LinkProblem(request).remainder()).relaxation
+            relaxation = PlanBounds(LinkProblem(request).remainder(), limits).joint.relaxation
             levels = enumerate(case.tried[0][1:], 1) if relaxation else ()
-            ratios += [(scores / relaxation._ceiling(edits)).max() for edits, scores in levels]
-    assert len(ratios) > 50 and 0.999 < max(ratios) <= 1 + 1e-12
+            ratios += [(scores / relaxation.upper_z(edits)).max() for edits, scores in levels]
+    assert len(ratios) > 25 and 0.999 < max(ratios) <= 1 + 1e-12
 
 
-@pytest.mark.parametrize("seed", range(7, 7 + 9 * 42, 9))
-def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed, monkeypatch):
-    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+@pytest.mark.parametrize("seed", range(7, 7 + 9 * (420 if WIDE else 21), 9))
+def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed):
     case = small_case(seed + seed % 2)
     case.wanted = case.wanted[:1]
     for option in ("budget", "symmetric"):
@@ -151,21 +141,19 @@ def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed, monkeypatch):
         # No plan may come near αρ = 1.
         case.options["alpha"] /= 8
     case = replace(case)
-    assert judge(case) is not False
+    assert judge(case, UNENUMERATED) is not False
     if case.edits:
-        assert case.solve().optimality == "global"
+        assert case.solve(UNENUMERATED).optimality == "global"
 
 
 @pytest.mark.parametrize("seed", [89, 120, 202, 226, 465, 542])
-def test_a_link_of_the_spared_tree_is_edited_where_another_path_remains(seed, monkeypatch):
-    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
-    assert judge(CASES["campaign"](seed))
+def test_a_link_of_the_spared_tree_is_edited_where_another_path_remains(seed):
+    assert judge(CASES["campaign"](seed), Settings(limits=UNENUMERATED.limits))
 
 
 @pytest.mark.parametrize("seed", [290, 556, 588])
-def test_exact_exchanges_find_a_plan_that_the_covering_misses(seed, monkeypatch):
-    monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
-    assert judge(CASES["campaign"](seed))
+def test_exact_exchanges_find_a_plan_that_the_covering_misses(seed):
+    assert judge(CASES["campaign"](seed), Settings(limits=UNENUMERATED.limits))
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

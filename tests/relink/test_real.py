@@ -1,4 +1,7 @@
-"""The plans to match on real networks, and the published anchors, judged by networkx."""
+"""The plans to match on real networks, and the published anchors, judged by networkx.
+
+WIDE_RUN=1 runs every row of the tables, in place of a quick one of each kind.
+"""
 
 import networkx as nx
 import numpy as np
@@ -10,6 +13,7 @@ import enforce_centrality as ec
 from enforce_centrality import goals
 from scripts.bench.campaign_cases import campaign_case, campaign_rows, easy_case
 from scripts.bench.plan_cases import plan_case, read_groups, table_rows
+from tests.relink.small_plans import WIDE
 
 
 def networkx_scores(case, edits):
@@ -41,7 +45,7 @@ def holds(goal, before, after):
     return own >= level if goal.kind == "at_least" else own <= level
 
 
-@pytest.mark.parametrize("number", range(24))
+@pytest.mark.parametrize("number", range(24) if WIDE else [0, 2, 6, 7, 13, 14, 16, 17])
 def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number, tmp_path):
     row = table_rows()[number]
     case = plan_case(shared, row)
@@ -62,7 +66,7 @@ def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number, tmp_
         assert len(result.edits) <= 1.03 * int(row["edits"])
 
 
-@pytest.mark.parametrize("number", range(11))
+@pytest.mark.parametrize("number", range(11) if WIDE else [0, 7])
 def test_a_plan_for_many_nodes_matches_the_trial_and_networkx_agrees(shared, number, tmp_path):
     row = campaign_rows("plans")[number]
     case, objective, bound = (
@@ -86,6 +90,7 @@ def test_a_plan_for_many_nodes_matches_the_trial_and_networkx_agrees(shared, num
     assert result.objective < result.bound <= (1.1 * bound if bound < 2 * objective else bound)
 
 
+@pytest.mark.skipif(not WIDE, reason="each takes many seconds, so it is left to WIDE_RUN=1")
 @pytest.mark.parametrize("number", range(5))
 def test_a_plan_is_no_longer_than_that_of_a_plain_greedy(shared, number):
     row = campaign_rows("easy")[number]

@@ -9,8 +9,15 @@ import pytest
 
 import enforce_centrality as ec
 from enforce_centrality import goals
-from enforce_centrality.relink import exhaustive
-from tests.relink.small_plans import KINDS, SmallCase, campaign_case, members
+from tests.relink.small_plans import (
+    KINDS,
+    UNENUMERATED,
+    USUAL,
+    WIDE,
+    SmallCase,
+    campaign_case,
+    members,
+)
 from tests.relink.test_every_plan import judge
 
 OBJECTIVES = (None, goals.maximize, goals.minimize)
@@ -74,14 +81,13 @@ def check_refusal(case, refusal):
 
 
 @pytest.mark.parametrize("may_try_every_plan", [True, False])
-def test_no_combination_is_refused_falsely(may_try_every_plan, monkeypatch):
-    if not may_try_every_plan:
-        monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+def test_no_combination_is_refused_falsely(may_try_every_plan):
+    settings = USUAL if may_try_every_plan else UNENUMERATED
     causes = set()
-    for seed, combination in enumerate(COMBINATIONS * 2):
+    for seed, combination in list(enumerate(COMBINATIONS * 2))[:: 1 if WIDE else 2]:
         case = combined_case(seed, *combination)
         try:
-            case.solve()
+            case.solve(settings)
         except ec.InfeasibleTarget as refusal:
             causes.add(check_refusal(case, refusal))
         except ec.NotConverged:
@@ -89,14 +95,13 @@ def test_no_combination_is_refused_falsely(may_try_every_plan, monkeypatch):
         except ec.InputError:
             assert not case.edits
         else:
-            assert judge(case) is not False or not may_try_every_plan
+            assert judge(case, settings) is not False or not may_try_every_plan
     assert causes == {"budget", "level", "any plan"}
 
 
 @pytest.mark.parametrize("may_try_every_plan", [True, False])
-def test_a_refusal_of_a_budget_names_no_more_than_some_plan_costs(may_try_every_plan, monkeypatch):
-    if not may_try_every_plan:
-        monkeypatch.setattr(exhaustive, "_MOST_CANDIDATES", 0)
+def test_a_refusal_of_a_budget_names_no_more_than_some_plan_costs(may_try_every_plan):
+    settings = USUAL if may_try_every_plan else UNENUMERATED
     refused = 0
     for seed in range(60):
         free = campaign_case(seed)
@@ -107,7 +112,7 @@ def test_a_refusal_of_a_budget_names_no_more_than_some_plan_costs(may_try_every_
             continue
         tight = SmallCase(free.matrix, free.measure, free.options | {"budget": budget}, free.wanted)
         with pytest.raises((ec.InfeasibleTarget, ec.NotConverged)) as raised:
-            tight.solve()
+            tight.solve(settings)
         if raised.type is ec.InfeasibleTarget:
             needed = re.search(r"with a budget of .*at least ([\d.]+)", raised.value.cause)[1]
             assert budget * (1 - 1e-5) <= float(needed) <= cheapest * (1 + 1e-5)

@@ -8,10 +8,17 @@ import pytest
 
 import enforce_centrality as ec
 from enforce_centrality import goals
-from enforce_centrality.api import plans
+from enforce_centrality.relink.settings import Settings
+from tests.relink.small_plans import USUAL, solving_with
 
 RING = nx.cycle_graph(12)
 OPTIONS = {"symmetric": True, "budget": 12}
+
+
+@pytest.fixture(autouse=True)
+def usual_settings():
+    with solving_with(USUAL):
+        yield
 
 
 def growth(result):
@@ -24,7 +31,7 @@ def test_the_alpha_and_the_budget_that_a_refusal_names_both_work(wanted, limits)
     options = OPTIONS | limits
     with pytest.raises(ec.InputError, match=f"{wanted.kind} drives αρ to 0.99") as raised:
         ec.relink_katz(RING, wanted, **options)
-    alpha, budget = re.search(r"--alpha (\S+)\).*--budget (\S+)\)", str(raised.value)).groups()
+    alpha, budget = re.search(r"alpha=(\S+),.*budget=(\S+)", str(raised.value)).groups()
     budget = float(budget) if limits else int(budget)
     assert float(alpha) < 0.25 and budget < options["budget"]
     for remedy in ({"alpha": float(alpha)}, {"budget": budget}):
@@ -48,7 +55,7 @@ def test_a_network_that_is_near_its_singularity_already_gets_its_plans():
     assert [growth(it) for it in (elsewhere, lowered, raised)] == pytest.approx(
         [0.995, 0.994, 0.996], abs=1e-5
     )
-    with pytest.raises(ec.InputError, match=r"drives αρ to 0\.999.*budget=2 "):
+    with pytest.raises(ec.InputError, match=r"drives αρ to 0\.999.*budget=2$"):
         ec.relink_katz(matrix, goals.maximize(0), **options | {"budget": 4})
 
 
@@ -67,9 +74,8 @@ def test_large_scores_without_a_cycle_are_no_singularity():
     assert result.objective > 1000 and len(result.edits) == 2
 
 
-def test_a_stored_plan_near_the_singularity_still_verifies(tmp_path, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(plans, "check_singularity", lambda *_: None)
+def test_a_stored_plan_near_the_singularity_still_verifies(tmp_path):
+    with solving_with(Settings(highest_growth=1)):
         plan = ec.relink_katz(two_parts(0.98), goals.maximize(0), alpha=1, unit=0.03, budget=1)
     plan.save(tmp_path / "plan")
     assert growth(ec.verify(tmp_path / "plan")) > 0.99

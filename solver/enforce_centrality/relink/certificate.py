@@ -6,35 +6,39 @@ It checks, in this order:
    limits.
 2. The scores of the changed network, computed afresh, meet the goals.
 3. No edit after the start can be dropped: without it a goal fails, or the objective is worse.
-4. The claimed bound is no better than one that `bounds.py` proves, with the plan's multipliers.
+4. The claimed bound is no better than one that `bounds/` proves, with the plan's multipliers and
+   within its work limits.
 
 The plan is "global" if it attains the claimed bound, and otherwise "local". In a plan of more than
 200 edits, step 3 passes an edit that is needed to first order. Such a plan is "first-order".
+Nothing here depends on the solver's settings.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..centrality.changes import first_order
 from ..centrality.derivatives import ScoredNetwork
-from ..constraints.certificate import Optimality
-from ..constraints.kinds import Lift
+from ..constraints.certificate import Info, Optimality
 from ..constraints.outcomes import Outcome, goal_outcomes
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector
 from ..support.progress import progress
-from .bounds import PlanBounds
+from .bounds.combined import PlanBounds, attains, objective_rounding
 from .edits import edits_of
-from .plan import COST_GAP, Edit, Multipliers, Plan, PlanRequest
-from .problem import LinkProblem, occurrence
+from .gradients import slack_gradient
+from .plan import Edit, Multipliers, Plan, PlanRequest
+from .problem import LinkProblem
 from .rules import spelt_cost, values_at
 
+# Up to this length, a plan is scored without each of its edits. That is what "local" means, so
+# this is neither a setting nor a work limit.
 EXACTLY_JUDGED = 200
 # An edit that brings less than this share of the objective is needless.
 _LEAST_USE = 1e-12
@@ -71,10 +75,19 @@ class PlanCertificate:
     outcomes: tuple[Outcome, ...]
 
 
+class FoundPlan(NamedTuple):
+    """A plan with its certificate, today's scores, and how the plan was found."""
+
+    plan: Plan
+    certificate: PlanCertificate
+    today: Vector
+    info: Info
+
+
 def certify_plan(
     request: PlanRequest, plan: Plan, bounds: PlanBounds | None = None
 ) -> PlanCertificate | RejectedPlan:
-    """Judge a plan. `bounds` may hold what was already proven for what follows the start."""
+    """Judge a plan. `bounds` may hold what its limits already proved for what follows the start."""
     whole, steps = bounds.problem.whole if bounds else LinkProblem(request), np.asarray(plan.steps)
     if defect := broken_rule(whole, steps) or broken_start(whole):
         return RejectedPlan(defect)
@@ -87,7 +100,7 @@ def certify_plan(
     if not whole.is_met(scores):
         missed = request.goals[int(whole.constraints.shortfall(scores).argmax())]
         return RejectedPlan(f'it misses the goal "{missed}"')
-    bounds = bounds or PlanBounds(whole.remainder())
+    bounds = bounds or PlanBounds(whole.remainder(), plan.limits)
     if (needless := needless_step(bounds.problem, steps[begun:], point)) is not None:
         number = begun + needless + 1
         return RejectedPlan(f"it does as well without its edit number {number}", number - 1)
@@ -104,7 +117,7 @@ def certify_plan(
         scores=scores,
         matrix=point.matrix,
         delta=whole.delta(steps),
-        edits=edits_of(whole, steps, scores),
+        edits=edits_of(whole, steps, scores, plan.limits),
         outcomes=goal_outcomes(request.goals, whole.today, scores),
     )
 
@@ -118,7 +131,7 @@ def broken_start(problem: LinkProblem) -> str | None:
 
 def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
     """Return a clause on the first rule that the steps break, or None if they break none."""
-    rules, network = problem.rules, problem.request.network
+    rules, network = problem.rules, problem.network
     if steps.ndim != 2 or steps.shape[1] != 3 or steps.dtype.kind not in "iu":
         return "it is not a list of steps, each with a source, an old target and a new target"
     sources, old, new = steps.T
@@ -133,7 +146,7 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
         )
         return f"it {amount}, and the budget is {spelt_cost(rules.budget or np.inf)}"
     kinds = np.where(new == NO_NODE, problem.removes, problem.rewires)
-    quotas = [occurrence(keys) >= most for keys, most in problem.quotas(steps)]
+    quotas = problem.beyond_quotas(steps)
     faults = {
         "makes a kind of edit that is not allowed": ~np.where(old == NO_NODE, problem.adds, kinds),
         "has an edit that changes nothing": old == new,
@@ -184,7 +197,10 @@ def needless_to_first_order(
     slack = problem.constraints.relative_slack(scores)
     # The gradients are made one at a time, since each has an entry for every node.
     sums: Iterable[tuple[Vector, float]] = (
-        (problem.gradient(scores, index[None]), slack[index] + problem.request.tol)
+        (
+            slack_gradient(problem.constraints, scores, index[None]),
+            slack[index] + problem.request.tol,
+        )
         for index in problem.deciding_constraints(scores)
     )
     if problem.objective is not None:
@@ -210,26 +226,10 @@ def scored_if_as_good(problem: LinkProblem, steps: Indices, scores: Vector) -> S
             return None
         if problem.value(guess) < value - doubt * abs(value):
             return None
-    point = problem.scored(steps)
-    if point is None or not problem.is_met(point.scores) or problem.cut_off(steps).size:
+    point = problem.scored_if_feasible(steps)
+    if point is None:
         return None
     return point if problem.value(point.scores) >= value - _LEAST_USE * abs(value) else None
-
-
-def attains(problem: LinkProblem, objective: float, bound: float) -> bool:
-    """Return whether the objective equals the bound but for rounding."""
-    return abs(objective - bound) <= _rounding(problem, objective)
-
-
-def _rounding(problem: LinkProblem, objective: float) -> float:
-    """Return by how much two computations of the best objective may differ."""
-    if problem.objective is None:
-        return 0.0 if problem.rules.cost is None else COST_GAP * objective
-    weights = problem.objective.weights
-    if not isinstance(problem.request.objective, Lift):
-        return 1e-8 * abs(objective) + problem.measure.rounding * np.abs(weights).max()
-    # A mean gain is made of ratios of scores, and even a small score has all of its digits.
-    return 1e-8 * objective
 
 
 def _unproven_bound(bounds: PlanBounds, plan: Plan, objective: float) -> str | None:
@@ -239,16 +239,18 @@ def _unproven_bound(bounds: PlanBounds, plan: Plan, objective: float) -> str | N
         return "it has no bound"
     if multipliers is not None and not _are_multipliers(problem, multipliers):
         return "it has multipliers that are negative, or that do not fit its goals and limits"
-    rounding = _rounding(problem, objective)
+    rounding = objective_rounding(problem, objective)
     if problem.objective is not None:
         enough = problem.objective.sign * claimed + rounding
-        value = max(bounds.best_value(enough, multipliers), problem.objective.sign * objective)
+        value = max(
+            bounds.check_best_value(enough, multipliers), problem.objective.sign * objective
+        )
         if value <= enough:
             return None
         proven = problem.objective.sign * value
         return f"it claims that no plan gets beyond {claimed:.9g}, but only {proven:.9g} is proven"
     spent = problem.whole.cost(problem.whole.start)
-    needed = spent + bounds.least_cost(max(min(claimed, objective) - spent, 0), multipliers)
+    needed = spent + bounds.check_least_cost(max(min(claimed, objective) - spent, 0), multipliers)
     if claimed <= needed + rounding:
         return None
     if problem.rules.cost is not None:
@@ -264,11 +266,11 @@ def _are_multipliers(problem: LinkProblem, multipliers: Multipliers) -> bool:
         is_typed = values.ndim == 1 and values.dtype.kind in kinds
         return is_typed and bool(((values >= 0) & (values < end)).all())
 
-    constraints, weights, limits, prices, level = multipliers
+    constraints, weights, capacities, prices, level = multipliers
     return (
         is_list(constraints, "i", problem.constraints.size)
         and bool((np.diff(constraints) > 0).all())
-        and is_list(limits, "i", 2 * problem.size + 1)
+        and is_list(capacities, "i", 2 * problem.size + 1)
         and all(is_list(values, "f", 1e100) for values in (weights, prices, [level]))
-        and limits.size == prices.size
+        and capacities.size == prices.size
     )

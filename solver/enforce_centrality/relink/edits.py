@@ -9,15 +9,12 @@ from ..support.arrays import Indices, Mask, Vector
 from ..support.progress import progress
 from .plan import Edit
 from .problem import LinkProblem
-
-# The goals' values are computed after every step while steps × entries is within this effort.
-# Beyond it they are computed at evenly spaced steps, at about this many or more.
-_STEP_EFFORT, _FEWEST_SAMPLES = 5e7, 50
+from .work_limits import WorkLimits
 
 
-def edits_of(problem: LinkProblem, steps: Indices, final: Vector) -> list[Edit]:
+def edits_of(problem: LinkProblem, steps: Indices, final: Vector, limits: WorkLimits) -> list[Edit]:
     """Return an edit for each step. `final` holds the scores after the last one."""
-    goals, label, today = problem.request.goals, problem.request.network.label, problem.today
+    goals, label, today = problem.request.goals, problem.network.label, problem.today
     is_named, changes = _named_nodes(problem), problem.changes(steps)
     receivers = np.hstack(
         (
@@ -28,7 +25,7 @@ def edits_of(problem: LinkProblem, steps: Indices, final: Vector) -> list[Edit]:
     edits, weights = [], problem.weights(steps).tolist()
     unknown, no_ranks = (np.nan,) * len(goals), (None,) * len(goals)
     before: Vector | None = today
-    for step, after in enumerate(_scores_along(problem, steps, final)):
+    for step, after in enumerate(_scores_along(problem, steps, final, limits)):
         source, old, new = steps[step].tolist()
         served = _served(receivers[step], is_named, before, after)
         values, scores, before = unknown, unknown, after
@@ -51,9 +48,12 @@ def edits_of(problem: LinkProblem, steps: Indices, final: Vector) -> list[Edit]:
     return edits
 
 
-def _scores_along(problem: LinkProblem, steps: Indices, final: Vector) -> Iterator[Vector | None]:
+def _scores_along(
+    problem: LinkProblem, steps: Indices, final: Vector, limits: WorkLimits
+) -> Iterator[Vector | None]:
     """Yield the scores after each step, or None where they are not computed or do not exist."""
-    affordable = max(_STEP_EFFORT / (problem.matrix.nnz + problem.size + 10_000), _FEWEST_SAMPLES)
+    # Even on a tiny network, a solve has some overhead.
+    affordable = max(limits.sampling_work / (problem.solve_work + 10_000), limits.fewest_samples)
     count, guess = len(steps), problem.today
     stride = int(np.ceil(count / affordable))
     for done in range(1, count):

@@ -1,7 +1,7 @@
 """A plan of whole links: its request, its steps, and its edits as a user sees them."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..constraints.kinds import Objective, ResolvedGoal
 from ..constraints.request import Request
 from ..support.arrays import Indices, Vector
 from .rules import LinkRules
+from .work_limits import WorkLimits
 
 # The relative tolerance to which a plan meets its goals.
 TOL = 1e-8
@@ -17,6 +18,39 @@ TOL = 1e-8
 COST_ROUNDING = 1e-12
 # A bound on the cost that is within this share of a plan's cost proves that plan the cheapest.
 COST_GAP = 1e-9
+# The arrays that hold the fields of `Multipliers`.
+_MULTIPLIER_ARRAYS = ("constraints", "weights", "limits", "prices", "level")
+# A plan that was stored without work limits was certified under these.
+_EARLIER_WORK_LIMITS = {
+    "work_rival_work": 40_000_000,
+    "work_fewest_rivals": 12,
+    "work_most_rivals": 200,
+    "work_further_rivals": 4,
+    "work_solved_receivers": 8,
+    "work_listed_links": 32,
+    "work_chord_steps": 30,
+    "work_range_steps": 6,
+    "work_secant_steps": 8,
+    "work_joint_edits": 1_000_000,
+    "work_own_columns": 20_000,
+    "work_tightening_work": 40_000_000,
+    "work_giver_work": 10_000,
+    "work_nearest_receivers": 16,
+    "work_tightening_steps": 60,
+    "work_least_fall": 0.005,
+    "work_series_terms": 12,
+    "work_series_entries": 200,
+    "work_series_cutoff": 0.002,
+    "work_members_per_node": 8,
+    "work_policy_rounds": 100,
+    "work_policy_entries": 10_000_000,
+    "work_enumeration_work": 40_000_000,
+    "work_enumeration_setup_work": 3_000_000,
+    "work_enumerated_edits": 300_000,
+    "work_rescored_plans": 2000,
+    "work_sampling_work": 50_000_000,
+    "work_fewest_samples": 50,
+}
 
 
 @dataclass(frozen=True)
@@ -78,44 +112,57 @@ class PlanRequest(Request):
         """The goal that is to be as well met as it can be, if there is one."""
         return next((goal for goal in self.goals if isinstance(goal, Objective)), None)
 
+    def without_budget(self) -> "PlanRequest":
+        """Return the request to meet the same constraints at the least cost, however high."""
+        goals = tuple(goal for goal in self.goals if not goal.is_objective)
+        return replace(self, goals=goals, rules=replace(self.rules, budget=None))
+
 
 class Multipliers(NamedTuple):
-    """The dual solution from which `joint.py` proves a bound on all goals together.
+    """The dual solution from which `bounds/relaxation.py` proves a bound on all goals together.
 
     `weights` belong to the `constraints`. Under `lift` there are no constraints, and each weight is
-    the gain of a member at which the tangent is taken. `prices` belong to the `limits`: the one at
-    each source, then the one at each target, and last the budget. `level` is the cost up to which
-    plans are ruled out, and is 0 under `lift`.
+    the gain of a member at which the tangent is taken. `prices` belong to the `capacities`: the one
+    at each source, then the one at each target, and last the budget. `level` is the cost up to
+    which plans are ruled out, and is 0 under `lift`.
     """
 
     constraints: Indices
     weights: Vector
-    limits: Indices
+    capacities: Indices
     prices: Vector
     level: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Plan:
-    """What the search claims, and what `certify_plan` checks.
+    """What the solver claims, with all that `certify_plan` needs to check it.
 
     Each row of `steps` is one edit: its source, its old target and its new target, with `NO_NODE`
     for a target that it does not have. `bound` is the least cost of any plan or, under an
-    objective, the best value that any plan can have. The `multipliers` may be needed to prove it.
+    objective, the best value that any plan can have. It is proven within the work `limits`, and
+    perhaps by the `multipliers`.
     """
 
     steps: Indices
     bound: float
+    limits: WorkLimits
     multipliers: Multipliers | None = None
 
     def record(self) -> dict[str, Any]:
         """Return the arrays that are stored, which is all but the bound."""
-        return {"steps": self.steps} | (self.multipliers._asdict() if self.multipliers else {})
+        arrays = {f"work_{name}": np.array(value) for name, value in asdict(self.limits).items()}
+        if self.multipliers is not None:
+            arrays |= zip(_MULTIPLIER_ARRAYS, map(np.asarray, self.multipliers), strict=True)
+        return {"steps": self.steps} | arrays
 
     @classmethod
     def from_record(cls, arrays: Mapping[str, Any], bound: float) -> "Plan":
-        """Return the plan that `record` gave. Only its certificate checks it."""
+        """Return the plan that `record` gave. Raises `ValueError` if a work limit is absurd."""
+        arrays = {**_EARLIER_WORK_LIMITS, **arrays}
+        names = (limit.name for limit in fields(WorkLimits))
+        limits = WorkLimits(**{name: np.asarray(arrays[f"work_{name}"]).tolist() for name in names})
         multipliers = None
         if "weights" in arrays:
-            multipliers = Multipliers._make(arrays[name] for name in Multipliers._fields)
-        return cls(steps=arrays["steps"], bound=bound, multipliers=multipliers)
+            multipliers = Multipliers._make(arrays[name] for name in _MULTIPLIER_ARRAYS)
+        return cls(steps=arrays["steps"], bound=bound, limits=limits, multipliers=multipliers)

@@ -6,14 +6,17 @@ import numpy as np
 
 from ..constraints.kinds import Above, AtLeast, Level, Rank, ResolvedGoal, Top
 from ..errors import InfeasibleTarget, InputError, NotConverged
-from ..support.messages import Message, Suggestion, joined
+from ..support.messages import Message, Suggestion, joined, option
 from ..support.wording import counted
-from .bounds import Obstacle, PlanBounds
-from .claims import Claims
-from .greedy import follow_greedy_rule
+from .bounds.combined import PlanBounds
+from .bounds.costs import CostGrid
+from .bounds.obstacles import Obstacle, find_obstacles
+from .plan import COST_GAP
 from .problem import LinkProblem
-from .record import Record
 from .rules import spelt_cost
+from .search.greedy import GreedySearch
+from .search.incumbent import Incumbent
+from .settings import Settings
 
 _REMEDIES = (
     "What may help: ask for less; allow more sources, targets or kinds of edit; raise the limits"
@@ -26,6 +29,17 @@ _MOST_ENTRIES = 100_000_000
 _FEW_GOALS = 1000
 # The effect of a unit below this share of the median weight is lost in the scores' rounding.
 _LEAST_UNIT = 1e-9
+# To rule out a budget, a bound is sought up to this multiple of it, which is clear of rounding.
+_BEYOND = 1 + 10 * COST_GAP
+
+
+def check_objective_is_limited(problem: LinkProblem) -> None:
+    """Raise `InputError` if an objective could take any number of edits."""
+    objective, rules = problem.request.objective, problem.rules
+    is_limited = rules.budget or rules.per_node or (rules.per_target and not problem.removes)
+    if objective is not None and not is_limited:
+        choices = option("budget") + ", " + option("per_node") + " or both"
+        raise InputError(f"{objective.kind} needs a limit on the edits: give " + choices)
 
 
 def check_candidates(problem: LinkProblem) -> None:
@@ -33,12 +47,12 @@ def check_candidates(problem: LinkProblem) -> None:
     if problem.edits_at_source.any():
         return
     rules, causes = problem.rules, []
-    if (problem.adds or problem.rewires) and not problem.free_targets.any():
+    if problem.makes_links and not problem.free_targets.any():
         listed = "" if rules.pattern is None else " that the pattern lists"
         linked = "a self-loop" if rules.unit else "linked already, or a self-loop"
         forbidden = "" if rules.forbid is None else "forbidden, or "
         causes.append(f"every pair of a source and a target{listed} is {forbidden}{linked}")
-    if (problem.removes or problem.rewires) and not problem.removable.nnz:
+    if problem.takes_links and not problem.removable.nnz:
         limits = {
             "is in the pattern": rules.pattern,
             "is not in keep": rules.keep,
@@ -63,54 +77,68 @@ def check_goal_count(problem: LinkProblem) -> None:
 def check_edits(problem: LinkProblem) -> None:
     """Raise `InputError` if the edits are too small, or an objective may take too many."""
     rules, allowed, longest = problem.rules, problem.most_edits, problem.longest_sought
-    median = problem.request.network.median_weight
+    median = problem.network.median_weight
     if rules.unit and rules.unit < _LEAST_UNIT * median:
         raise InputError(
             f"the unit {rules.unit:g} is too small to change the scores, since the median link "
-            f"weighs {median:g}. Give a larger unit (--unit), or use reach"
+            f"weighs {median:g}. Give a larger unit, or use reach"
         )
     if rules.cost is not None and not rules.unit:
         # A cheap pair is edited only once, and the pairs that are not listed cost 1.
         listed = np.searchsorted(np.sort(rules.cost.data).cumsum(), problem.budget, "right")
         allowed = int(min(allowed, listed + problem.budget))
     if problem.objective is not None and allowed > longest:
-        unit = ", and a larger unit (--unit)" if rules.unit else ""
+        unit = ", and a larger unit" if rules.unit else ""
         raise InputError(
             f"the limits allow up to {allowed:,} edits, but the search for this plan can make at "
-            f"most {longest:,}. Give a smaller budget (--budget){unit}"
+            f"most {longest:,}. Give a smaller budget{unit}"
         )
 
 
-def raise_if_proven_infeasible(claims: Claims, record: Record) -> None:
+def exceeds_budget(bounds: PlanBounds, settings: Settings) -> bool:
+    """Return whether the quick bounds prove that the goals need more than the budget."""
+    problem = bounds.problem
+    if problem.budget == np.inf:
+        return False
+    beyond = max(CostGrid(problem.rules).above(problem.budget), problem.budget * _BEYOND)
+    return _is_over_budget(problem, bounds.seek_least_cost(beyond, settings, quick=True).bound)
+
+
+def _is_over_budget(problem: LinkProblem, bound: float) -> bool:
+    """Return whether a bound on the cost exceeds the budget by more than its own rounding."""
+    return bound * (1 - COST_GAP) > problem.budget
+
+
+def raise_if_proven_infeasible(
+    bounds: PlanBounds, incumbent: Incumbent, settings: Settings
+) -> None:
     """Raise `InfeasibleTarget` if a proof puts the goals out of reach, in the budget or at all."""
-    problem, unlimited = claims.bounds.problem, claims
+    problem, free, free_bounds = bounds.problem, bounds.problem, bounds
     has_budget = problem.budget < np.inf
     if has_budget or problem.objective is not None:
-        unlimited = Claims(PlanBounds(problem.without_budget()))
-    bounds, free = unlimited.bounds, unlimited.bounds.problem
+        free = LinkProblem(problem.request.without_budget()).remainder()
+        free_bounds = PlanBounds(free, settings.limits)
     # The goals that some plan is seen to meet need no proof.
-    tried = Record(free)
-    follow_greedy_rule(free, tried)
+    tried = Incumbent(free)
+    GreedySearch(free, tried, settings).run()
     enough = -tried.worth
-    if tried.best is None:
-        if obstacles := list(bounds.obstacles(record.closest, tried.closest)):
+    if tried.steps is None:
+        if obstacles := list(find_obstacles(free_bounds, incumbent.closest, tried.closest)):
             raise _out_of_reach(free, obstacles)
         enough = free.beyond_any_cost
-    needed = unlimited.least_cost(enough)
-    if needed < enough:
-        needed = max(needed, bounds.least_by_trying(enough))
+    needed = free_bounds.seek_least_cost(enough, settings).bound
     goals = free.request.goals
     unmet = np.flatnonzero(free.constraints.shortfall(free.today) > free.request.tol)
-    nodes = dict.fromkeys(free.request.network.label(n) for at in unmet for n in goals[at].nodes)
+    nodes = dict.fromkeys(free.network.label(n) for at in unmet for n in goals[at].nodes)
     if needed >= free.beyond_any_cost:
         message = f"{_subject(goals)} out of reach of every allowed plan. {_REMEDIES}"
         raise InfeasibleTarget(message, nodes)
     if not has_budget:
         return
-    if not problem.is_over_budget(needed):
-        if not (claims.exceeds_budget() or (problem.objective is None and _tried_all(claims))):
+    if not _is_over_budget(problem, needed):
+        if not (exceeds_budget(bounds, settings) or _tried_all(bounds)):
             return
-        needed = max(needed, problem.proven_cost(np.inf, problem.budget))
+        needed = max(needed, CostGrid(problem.rules).above(problem.budget))
     total = needed + problem.whole.cost(problem.whole.start)
     if problem.rules.cost is None:
         amount = f"at least {total:,.0f} edits are needed"
@@ -123,10 +151,10 @@ def raise_if_proven_infeasible(claims: Claims, record: Record) -> None:
     raise InfeasibleTarget(message, nodes, _lift_advice(problem))
 
 
-def _tried_all(claims: Claims) -> bool:
+def _tried_all(bounds: PlanBounds) -> bool:
     """Return whether every plan within the budget was tried, and none meets the goals."""
-    beyond = claims.bounds.problem.beyond_any_cost
-    return claims.bounds.least_by_trying(beyond) >= beyond
+    problem, beyond = bounds.problem, bounds.problem.beyond_any_cost
+    return problem.objective is None and bounds.enumeration.check_least_cost(beyond) >= beyond
 
 
 def _subject(goals: Sequence[ResolvedGoal]) -> str:
@@ -147,7 +175,7 @@ def _lift_advice(problem: LinkProblem) -> str:
         return ""
     named = "nodes"
     if len(nodes) <= _GOALS_QUOTED:
-        named = repr(list(map(request.network.label, nodes)))
+        named = repr(list(map(problem.network.label, nodes)))
     call = f" for {counted(len(nodes), 'node')}, ask instead for goals.lift({named})"
     return Message("To make the best of this budget", Suggestion("lift", {}, call))
 
@@ -155,7 +183,7 @@ def _lift_advice(problem: LinkProblem) -> str:
 def _out_of_reach(problem: LinkProblem, obstacles: Sequence[Obstacle]) -> InfeasibleTarget:
     goals = [problem.request.goals[obstacle.goal] for obstacle in obstacles]
     limits = [_limit(problem, obstacle) for obstacle in obstacles]
-    nodes = dict.fromkeys(problem.request.network.label(n) for goal in goals for n in goal.nodes)
+    nodes = dict.fromkeys(problem.network.label(n) for goal in goals for n in goal.nodes)
     if len(goals) == 1:
         message = f'the goal "{goals[0]}" is out of reach: {limits[0]}. {_REMEDIES}'
     else:
@@ -182,11 +210,13 @@ def _limit(problem: LinkProblem, obstacle: Obstacle) -> str:
     return "no allowed plan meets it, however long"
 
 
-def not_found(problem: LinkProblem, record: Record) -> NotConverged:
+def not_found(problem: LinkProblem, incumbent: Incumbent) -> NotConverged:
     """Return the error for a search that ended with neither a plan nor a proof."""
-    goals, shortfalls = problem.request.goals, problem.constraints.shortfall(record.closest)
+    goals, shortfalls = problem.request.goals, problem.constraints.shortfall(incumbent.closest)
     worst, others = int(shortfalls.argmax()), np.count_nonzero(shortfalls > problem.request.tol) - 1
-    details = f", at rank {goals[worst].rank(record.closest):,}" if goals[worst].has_rivals else ""
+    details = (
+        f", at rank {goals[worst].rank(incumbent.closest):,}" if goals[worst].has_rivals else ""
+    )
     if others > 0:
         details += f", and {counted(others, 'other goal')} by no more"
     advice = joined(". ", filter(None, (_REMEDIES, _lift_advice(problem))))
@@ -194,7 +224,7 @@ def not_found(problem: LinkProblem, record: Record) -> NotConverged:
         advice = "A larger unit needs fewer edits. " + advice
     if goals[worst].is_equation:
         advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
-    length = counted(record.closest_length + len(problem.whole.start), "edit")
+    length = counted(incumbent.closest_length + len(problem.whole.start), "edit")
     return NotConverged(
         f"no plan was found, and no proof that there is none. The closest plan has {length} and "
         f'misses the goal "{goals[worst]}" by {100 * shortfalls[worst]:.3g}%{details}. ' + advice

@@ -13,18 +13,19 @@ from scipy.sparse import csr_array
 from ..errors import InputError
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector, highest, major_indices, unit_vector
-from .candidates import Shortlist
-from .problem import NO_STEPS, LinkProblem, steps_of
-from .updates import InverseColumns, reduced_system
+from ..support.messages import option
+from .inverse import InverseColumns
+from .problem import LinkProblem
+from .search.candidates import Shortlist
+from .settings import DEFAULTS, Settings
+from .steps import NO_STEPS, steps_of
+from .updates import reduced_system
 
-# Each candidate costs about one solve. Their number is this effort over the network's size, but at
-# least a few more than are asked for.
-_EFFORT, _SPARE_CANDIDATES, _MOST_CANDIDATES = 4e6, 6, 2_000
-# The columns of the candidates' nodes, and the tables among those nodes, hold at most so many
-# numbers.
-_MOST_ENTRIES = 1e8
+# The first order can misjudge edits, so this many more are scored than are asked for.
+_SPARE_CANDIDATES = 6
 # The default count is answered however large the network is.
 _FEW = 10
+# The effects are shown as exact, so the columns are solved for nearly to rounding.
 _COLUMN_ACCURACY = 1e-11
 # A smaller change than this share of the score may be rounding.
 _LEAST_EFFECT = 1e-10
@@ -37,24 +38,22 @@ class SingleEdits(NamedTuple):
     scores: Vector
 
 
-def strongest_edits(problem: LinkProblem, node: int, count: int) -> tuple[SingleEdits, SingleEdits]:
+def strongest_edits(
+    problem: LinkProblem, node: int, count: int, settings: Settings = DEFAULTS
+) -> tuple[SingleEdits, SingleEdits]:
     """Return the allowed new links that raise the node most, and the losses that lower it most."""
     matrix, own = problem.matrix, unit_vector(problem.size, node)
-    affordable = min(int(_EFFORT / (matrix.nnz + problem.size)), _MOST_CANDIDATES)
+    affordable = settings.single_edits.at(problem.solve_work)
     length = max(affordable, min(count, problem.size**2) + _SPARE_CANDIDATES)
-    shortlist = Shortlist(problem, NO_STEPS, problem.scored_today, own)
+    shortlist = Shortlist(problem, NO_STEPS, problem.scored_today, own, settings)
     additions = shortlist.best(length)[0]
     additions = np.concatenate((additions, shortlist.loop_closers(additions)))
     removals = steps_of(major_indices(matrix), matrix.indices, NO_NODE)
     if problem.rules.symmetric:
         removals = removals[removals[:, 0] <= removals[:, 1]]
     removals = removals[highest(-shortlist.estimate.effects(problem.changes(removals)), length)]
-    steps = np.concatenate((additions, removals))
-    if problem.rules.symmetric:
-        pairs = problem.quotas(steps)[1][0], problem.quotas(steps)[2][0]
-        steps = steps[np.unique(np.column_stack(pairs), axis=0, return_index=True)[1]]
-    steps = np.unique(steps, axis=0)
-    _check_count(problem, count, np.unique(steps).size)
+    steps = np.unique(problem.distinct(np.concatenate((additions, removals))), axis=0)
+    _check_count(problem, count, np.unique(steps).size, settings.single_entries)
     scores, today = _scores_after(problem, steps, own), problem.today[node]
 
     def strongest(is_of_kind: Indices, sign: int) -> SingleEdits:
@@ -66,16 +65,16 @@ def strongest_edits(problem: LinkProblem, node: int, count: int) -> tuple[Single
     return strongest(steps[:, 1] == NO_NODE, 1), strongest(steps[:, 2] == NO_NODE, -1)
 
 
-def _check_count(problem: LinkProblem, count: int, nodes: int) -> None:
+def _check_count(problem: LinkProblem, count: int, nodes: int, entries: float) -> None:
     """Raise `InputError` if the candidates for this count have too many nodes to be scored."""
     # Each of m nodes has a column of n numbers and a row in four tables: m(n + 4m) in all.
-    most = (np.sqrt(problem.size**2 + 16 * _MOST_ENTRIES) - problem.size) / 8
+    most = (np.sqrt(problem.size**2 + 16 * entries) - problem.size) / 8
     if count > _FEW and nodes > most:
         # An addition and a removal have four nodes, and some candidates are spare or close loops.
         fitting = max(int(most / 4) - 2 * _SPARE_CANDIDATES, _FEW)
         raise InputError(
             f"a count of {count:,} is too large for this network, since each exact effect takes a "
-            f"solve over all {problem.size:,} nodes. Give count={fitting} (--count {fitting})"
+            f"solve over all {problem.size:,} nodes. Give " + option("count", fitting)
         )
 
 

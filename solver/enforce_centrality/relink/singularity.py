@@ -5,7 +5,7 @@ that point, and its scores mean nothing. This is no rule of the certificate, sin
 still what it claims to be.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,36 +14,44 @@ from scipy.sparse import csr_array
 from ..centrality.measures import Katz
 from ..centrality.spectrum import spectral_radius
 from ..errors import InfeasibleTarget, InputError, NotConverged
+from ..support.messages import joined, option
 from ..support.wording import distinct_from
+from .certificate import FoundPlan
 from .plan import PlanRequest
 from .problem import LinkProblem
-from .rules import spelt_cost
-from .solve import FoundPlan, find_plan
 
-# An objective may raise αρ this far, where the scores can be a hundred times the base.
-_HIGHEST = 0.99
 # Each smaller α or budget that is tried costs a search, so they shrink ever faster.
 _DIVISORS = (2, 4, 16, 256, 65536)
 _NO_PLAN = (InfeasibleTarget, NotConverged, InputError)
+_Solver = Callable[[PlanRequest], FoundPlan]
 
 
-def check_singularity(request: PlanRequest, found: FoundPlan) -> None:
-    """Raise `InputError` if the objective drove αρ too high. What it advises has been tried."""
-    if request.objective is None or not _is_too_near(request, found):
+def check_singularity(
+    request: PlanRequest, found: FoundPlan, solve: _Solver, highest: float
+) -> None:
+    """Raise `InputError` if the objective drove αρ above `highest`. Its advice has been tried."""
+    if request.objective is None or not _is_too_near(request, found, solve, highest):
         return
+
+    def first_that_works(requests: Iterator[PlanRequest]) -> PlanRequest | None:
+        with suppress(*_NO_PLAN):
+            for other in requests:
+                if not _is_too_near(other, solve(other), solve, highest):
+                    return other
+        return None
+
     remedies = []
-    if smaller := _first_that_works(_smaller_alphas(request, found)):
-        remedies.append(f"alpha={smaller.measure.alpha:g} (--alpha {smaller.measure.alpha:g})")
-    if smaller := _first_that_works(_smaller_budgets(request, found)):
-        budget = spelt_cost(smaller.rules.budget or 0)
-        remedies.append(f"budget={budget} (--budget {budget})")
+    if smaller := first_that_works(_smaller_alphas(request, found)):
+        remedies.append(option("alpha", smaller.measure.alpha))
+    if smaller := first_that_works(_smaller_budgets(request, found)):
+        remedies.append(option("budget", smaller.rules.budget))
     advice = "What may help: a much smaller alpha or unit; a cap on the scores"
     if remedies:
-        advice = f"There is a plan with {', and one with '.join(remedies)}"
+        advice = "There is a plan with " + joined(", and one with ", remedies)
     growth = distinct_from(_growth(request, found.certificate.matrix), 1)
     raise InputError(
         f"{request.objective.kind} drives αρ to {growth}, so near to 1 that the Katz scores "
-        f"explode and mean nothing. {advice}"
+        "explode and mean nothing. " + advice
     )
 
 
@@ -52,36 +60,26 @@ def _growth(request: PlanRequest, matrix: csr_array) -> float:
     return request.measure.alpha * spectral_radius(matrix)
 
 
-def _is_too_near(request: PlanRequest, found: FoundPlan) -> bool:
+def _is_too_near(request: PlanRequest, found: FoundPlan, solve: _Solver, highest: float) -> bool:
     """Return whether αρ is past its limit because of the objective.
 
-    If the network, the start or the other goals put it past `_HIGHEST` already, the objective may
+    If the network, the start or the other goals put it past `highest` already, the objective may
     take it half of the remaining way to 1.
     """
     measure, scores = request.measure, found.certificate.scores
     # Since Wz = z − b, the bound of Collatz and Wielandt gives αρ ≤ 1 − min(b/z).
-    if not isinstance(measure, Katz) or 1 - (measure.base / scores).min() <= _HIGHEST:
+    if not isinstance(measure, Katz) or 1 - (measure.base / scores).min() <= highest:
         return False
-    if (after := _growth(request, found.certificate.matrix)) <= _HIGHEST:
+    after = _growth(request, found.certificate.matrix)
+    if after <= highest:
         return False
     whole = LinkProblem(request)
     before = _growth(request, whole.changed(whole.start))
     if whole.constraints.size:
         with suppress(*_NO_PLAN):
-            cheapest = find_plan(whole.without_budget().request)
+            cheapest = solve(request.without_budget())
             before = max(before, _growth(request, cheapest.certificate.matrix))
-    return before <= _HIGHEST or after > (1 + before) / 2
-
-
-def _first_that_works(requests: Iterator[PlanRequest]) -> PlanRequest | None:
-    for request in requests:
-        try:
-            found = find_plan(request)
-        except _NO_PLAN:
-            return None
-        if not _is_too_near(request, found):
-            return request
-    return None
+    return before <= highest or after > (1 + before) / 2
 
 
 def _smaller_alphas(request: PlanRequest, found: FoundPlan) -> Iterator[PlanRequest]:

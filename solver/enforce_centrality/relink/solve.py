@@ -2,89 +2,70 @@
 
 1. The edits of the start are made, and what is left becomes a problem of its own.
 2. Under an objective and a limit per node, policy iteration may give the best plan at once.
-3. Otherwise the searches look for one. If they find none, or the goals have a budget, the bounds
-   are asked whether there can be one.
+3. Otherwise the searches look for one (`search/schedule.py`). If they find none, or the goals have
+   a budget, the bounds are asked whether there can be one (`refusals.py`).
 4. If all cheaper or better plans are few enough to try, they are tried.
-5. Needless edits are dropped, the rest are put in order of their use, and the plan is certified.
-
-Every limit of a search is a count, so the same request always gets the same plan.
+5. Needless edits are dropped, and the rest are put in order of their use.
+6. The plan gets its bound (`bounds/combined.py`), and is certified (`certificate.py`).
 """
 
 from contextlib import suppress
+from functools import partial
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
-from ..centrality.changes import first_order
 from ..constraints.certificate import Info
 from ..constraints.constraints import check_size
 from ..constraints.refusals import check_total
 from ..errors import InputError, NotConverged
 from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Vector
-from .ascent import ascend
-from .bounds import PlanBounds
+from ..support.arrays import Indices
+from . import refusals
+from .bounds.combined import PlanBounds
 from .certificate import (
     EXACTLY_JUDGED,
+    FoundPlan,
     PlanCertificate,
     broken_start,
     certify_plan,
     needless_to_first_order,
     scored_if_as_good,
 )
-from .claims import Claims
-from .covering import CoveringSearch
-from .greedy import follow_greedy_rule
-from .objectives import MeanGain
-from .plan import Plan, PlanRequest
-from .problem import NO_STEPS, LinkProblem
-from .reachability import with_tree_kept
-from .record import Record
-from .refusals import (
-    check_candidates,
-    check_edits,
-    check_goal_count,
-    not_found,
-    raise_if_proven_infeasible,
-)
-from .search import PlanSearch
-
-# A search that has no plan at this length first asks whether there can be one.
-_EDITS_BEFORE_PROOFS = 2000
-# The search by exact exchanges takes at most so many goals, and a mean gain of so many members.
-_EXCHANGED_GOALS, _EXCHANGED_MEMBERS = 8, 250
+from .gradients import estimate_today
+from .plan import COST_ROUNDING, Plan, PlanRequest
+from .problem import LinkProblem
+from .search.ascent import AscentSearch
+from .search.incumbent import Incumbent
+from .search.reachability import with_tree_kept
+from .search.schedule import is_cheapest, run_searches
+from .settings import DEFAULTS, Settings
+from .singularity import check_singularity
+from .steps import NO_STEPS
 
 
-class FoundPlan(NamedTuple):
-    """A plan with its certificate, today's scores, and how the plan was found."""
-
-    plan: Plan
-    certificate: PlanCertificate
-    today: Vector
-    info: Info
-
-
-def find_plan(request: PlanRequest) -> FoundPlan:
+def find_plan(request: PlanRequest, settings: Settings = DEFAULTS) -> FoundPlan:
     """Return a certified plan. Raises `InputError`, `InfeasibleTarget` or `NotConverged`."""
+    solve = partial(_certified_plan, settings=settings)
+    found = solve(request)
+    check_singularity(request, found, solve, settings.highest_growth)
+    return found
+
+
+def _certified_plan(request: PlanRequest, settings: Settings) -> FoundPlan:
     check_size(request.goals, request.network.size)
     began, whole = perf_counter(), LinkProblem(request)
-    _check_limits(whole)
+    refusals.check_objective_is_limited(whole)
     if defect := broken_start(whole):
         raise InputError(f"no plan can begin with the start, since {defect}")
     problem, info = whole.remainder(), Info(method="none", iterations=0)
-    claims = Claims(PlanBounds(problem))
-    if problem.objective is None and problem.is_met(problem.today):
-        steps = NO_STEPS
-    else:
-        check_candidates(whole)
-        steps = _in_order(problem, _best_steps(claims, info))
+    bounds, steps = PlanBounds(problem, settings.limits), NO_STEPS
+    if problem.objective is not None or not problem.is_met(problem.today):
+        refusals.check_candidates(whole)
+        steps = _in_order(problem, _best_steps(bounds, settings, info))
     while True:
-        bound, multipliers = claims.bound(steps)
-        plan = Plan(
-            steps=np.concatenate((whole.start, steps)), bound=bound, multipliers=multipliers
-        )
-        searched, verdict = perf_counter(), certify_plan(request, plan, claims.bounds)
+        plan = _with_bound(steps, bounds, settings)
+        searched, verdict = perf_counter(), certify_plan(request, plan, bounds)
         if isinstance(verdict, PlanCertificate):
             break
         if verdict.needless is None:
@@ -96,118 +77,82 @@ def find_plan(request: PlanRequest) -> FoundPlan:
     return FoundPlan(plan=plan, certificate=verdict, today=whole.today, info=info)
 
 
-def _check_limits(problem: LinkProblem) -> None:
-    """Raise `InputError` if an objective could take any number of edits."""
-    objective, rules = problem.request.objective, problem.rules
-    is_limited = rules.budget or rules.per_node or (rules.per_target and not problem.removes)
-    if objective is not None and not is_limited:
-        raise InputError(
-            f"{objective.kind} needs a limit on the edits: give "
-            "budget= (--budget), per_node= (--per-node) or both"
-        )
-
-
-def _best_steps(claims: Claims, info: Info) -> Indices:
-    bounds, problem = claims.bounds, claims.bounds.problem
+def _best_steps(bounds: PlanBounds, settings: Settings, info: Info) -> Indices:
+    problem, enumeration = bounds.problem, bounds.enumeration
     if problem.rules.unit:
-        check_edits(problem)
-    if bounds.is_policy_best:
-        assert bounds.policy is not None
-        point = problem.scored(bounds.policy.steps)
-        if point and problem.is_met(point.scores):
-            info["method"] = "policy-iteration"
-            return _pruned(problem, bounds.policy.steps)
+        refusals.check_edits(problem)
+    steps = bounds.policy.optimal_steps()
+    if steps is not None:
+        info["method"] = "policy-iteration"
+        return _pruned(problem, steps)
     check_total(problem.request, problem.request.goals, problem.whole.today)
-    check_goal_count(problem)
-    check_edits(problem)
-    record = Record(problem)
-    if record.best is None and (not problem.most_edits or claims.exceeds_budget()):
-        raise_if_proven_infeasible(claims, record)
-    if (searched := with_tree_kept(problem)).most_edits:
-        _search(searched, claims, record)
-        record.report()
-    elif record.best is None:
-        raise_if_proven_infeasible(claims, record)
-    is_tree_kept = searched is not problem and problem.most_edits > 0
-    if is_tree_kept and (record.best is None or not claims.is_cheapest(record.best)):
-        # A link of the tree may go where another path remains, which the record checks.
-        _search(problem, claims, record)
-        record.report()
-    info["method"], info["iterations"] = "local-search", record.rounds
-    if record.best is None or not claims.is_cheapest(record.best):
-        enumeration = bounds.enumeration
-        if record.best is None or problem.objective is not None:
-            enumeration.extend_to(problem.most_edits)
-        else:
-            bounds.least_by_trying(-record.worth)
-        if enumeration.best is not None and enumeration.worth > record.worth:
+    refusals.check_goal_count(problem)
+    refusals.check_edits(problem)
+    incumbent = _searched(bounds, settings)
+    info["method"], info["iterations"] = "local-search", incumbent.rounds
+    if not is_cheapest(incumbent, bounds, settings):
+        most_cost = -incumbent.worth if problem.objective is None else np.inf
+        enumeration.extend_to(problem.edits_costing(most_cost) - 1)
+        if enumeration.best is not None and enumeration.worth > incumbent.worth:
             info["method"] = "enumeration"
             return enumeration.best
-    if record.best is None and problem.budget < np.inf and not bounds.enumeration.is_complete:
-        _search_without_budget(problem, record)
-    if record.best is None:
-        raise not_found(problem, record)
+    if incumbent.steps is None and problem.budget < np.inf and not enumeration.is_complete:
+        _search_without_budget(problem, incumbent, settings)
+    if incumbent.steps is None:
+        raise refusals.not_found(problem, incumbent)
     # The certificate tries a shorter plan without each of its edits in any case.
-    return _pruned(problem, record.best) if len(record.best) > EXACTLY_JUDGED else record.best
+    is_long = len(incumbent.steps) > EXACTLY_JUDGED
+    return _pruned(problem, incumbent.steps) if is_long else incumbent.steps
 
 
-def _search_without_budget(problem: LinkProblem, record: Record) -> None:
+def _searched(bounds: PlanBounds, settings: Settings) -> Incumbent:
+    """Return the best that the searches find. They begin with the edits that cut off no node."""
+    problem, incumbent = bounds.problem, Incumbent(bounds.problem)
+    refuse_if_proven = partial(refusals.raise_if_proven_infeasible, bounds, incumbent, settings)
+    has_no_plan = incumbent.steps is None
+    if has_no_plan and (not problem.most_edits or refusals.exceeds_budget(bounds, settings)):
+        refuse_if_proven()
+    safe = with_tree_kept(problem)
+    if safe.most_edits:
+        run_searches(safe, incumbent, settings, bounds, refuse_if_proven)
+        incumbent.report()
+    elif has_no_plan:
+        refuse_if_proven()
+    if safe is not problem and problem.most_edits and not is_cheapest(incumbent, bounds, settings):
+        # A link of the tree may go where another path remains, which the incumbent checks.
+        run_searches(problem, incumbent, settings, bounds, refuse_if_proven)
+        incumbent.report()
+    return incumbent
+
+
+def _search_without_budget(problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
     """Offer the plan that the goals get without a budget, so that its own cost always suffices."""
     with suppress(NotConverged):
-        found = find_plan(problem.without_budget().request)
+        found = _certified_plan(problem.request.without_budget(), settings)
         steps = found.plan.steps[len(problem.whole.start) :]
         if problem.cost(steps) <= problem.budget:
-            record.offer(steps, found.certificate.scores)
-    if record.best is not None and problem.objective is not None:
-        ascend(problem, record)
+            incumbent.offer(steps, found.certificate.scores)
+    if incumbent.steps is not None and problem.objective is not None:
+        AscentSearch(problem, incumbent, settings).run()
 
 
-def _search(problem: LinkProblem, claims: Claims, record: Record) -> None:
-    """Run the searches that suit the request, each of which may improve on the record."""
-    objective = problem.objective
-    exchanges = PlanSearch(problem, record, claims.bounds.fewest_by_gains)
-    is_few = len(problem.request.goals) <= _EXCHANGED_GOALS
-    is_plain = is_few and problem.rules.cost is None and not isinstance(objective, MeanGain)
-    if is_plain:
-        exchanges.run(NO_STEPS)
-    # For one node or one group, exact exchanges are the best, as long as the plan is short.
-    is_simple = problem.is_single and not (objective and problem.constraints.size)
-    if is_plain and is_simple and record.best is not None and exchanges.fits(record.best):
-        return
-    if record.best is None or objective is None:
-        _cover(problem, claims, record)
-    if record.best is None and is_few and not is_plain:
-        # The covering works to first order, so it can miss a plan that exact effects find.
-        exchanges.run(NO_STEPS)
-    if record.best is None:
-        return
-    if objective is not None:
-        ascend(problem, record)
-    if is_plain or (is_few and objective and objective.sums.shape[0] <= _EXCHANGED_MEMBERS):
-        exchanges.run(record.best)
-
-
-def _cover(problem: LinkProblem, claims: Claims, record: Record) -> None:
-    """Seek the cheapest plan for the goals or, under an objective, any plan for them."""
-
-    def is_done() -> bool:
-        if record.best is None:
-            return False
-        return problem.objective is not None or claims.is_cheapest(record.best)
-
-    search = CoveringSearch(problem, record)
-    search.run(
-        lambda: is_done() or (record.best is None and len(search.steps) > _EDITS_BEFORE_PROOFS)
-    )
-    if not is_done():
-        worth = record.worth
-        follow_greedy_rule(problem, record)
-        if record.best is not None and record.worth > worth:
-            CoveringSearch(problem, record, record.best).run(is_done)
-    if record.best is None:
-        raise_if_proven_infeasible(claims, record)
-        if len(search.steps) > _EDITS_BEFORE_PROOFS:
-            search.run(is_done)
+def _with_bound(steps: Indices, bounds: PlanBounds, settings: Settings) -> Plan:
+    """Return the plan of the start and these steps, with the best bound that is found for it."""
+    problem, whole = bounds.problem, bounds.problem.whole
+    all_steps = np.concatenate((whole.start, steps))
+    if problem.objective is not None:
+        point = problem.scored(steps)
+        assert point is not None
+        value, multipliers = bounds.seek_best_value(point.scores, settings)
+        bound = problem.objective.sign * float(value)
+    else:
+        needed, multipliers = bounds.seek_least_cost(problem.cost(steps), settings)
+        bound = needed + whole.cost(whole.start)
+        if needed >= problem.cost(steps) * (1 - COST_ROUNDING):
+            bound = whole.cost(all_steps)
+        elif whole.rules.cost is None:
+            bound = round(bound)
+    return Plan(steps=all_steps, bound=bound, limits=settings.limits, multipliers=multipliers)
 
 
 def _pruned(problem: LinkProblem, steps: Indices) -> Indices:
@@ -228,9 +173,7 @@ def _in_order(problem: LinkProblem, steps: Indices) -> Indices:
     """Return the steps by their first-order gain today for their cost, the largest first."""
     if len(steps) < 2:
         return steps
-    today, weights = problem.scored_today, problem.direction()
-    estimate = first_order(today, today.adjoint(weights, weights, 1e-6))
-    gains = estimate.effects(problem.changes(steps)) / problem.rules.costs(steps)
+    gains = estimate_today(problem).effects(problem.changes(steps)) / problem.rules.costs(steps)
     steps = steps[np.argsort(-gains, kind="stable")]
     if problem.measure.always_exists:
         return steps

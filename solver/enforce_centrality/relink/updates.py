@@ -15,7 +15,6 @@ Sherman, Morrison and Woodbury.
 """
 
 from copy import copy
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -23,52 +22,11 @@ from scipy.sparse import csr_array, vstack
 
 from ..centrality.changes import Changes
 from ..centrality.measures import Katz, PageRank
-from ..support.arrays import Indices, Mask, Vector, with_data
-from .problem import LinkProblem
+from ..support.arrays import Indices, Mask, Vector
+from .inverse import InverseColumns
 
 # An update that magnifies the errors of the columns by more than this is not trusted.
 _MOST_MAGNIFICATION = 1e5
-# Columns are solved for in blocks of about this many entries, which stay in the processor's cache.
-_BLOCK_ENTRIES = 60_000
-
-
-class InverseColumns:
-    """Columns of today's M = (I − W)⁻¹. Each is computed once, when it is first needed."""
-
-    def __init__(self, problem: LinkProblem, accuracy: float) -> None:
-        self.problem, self._accuracy = problem, accuracy
-        self._known: dict[int, Vector] = {}
-
-    def needed_for(self, changes: Changes) -> Indices:
-        """Return the nodes whose columns these changes need."""
-        nodes = [changes.new_receivers[changes.gained > 0], changes.old_receivers[changes.lost > 0]]
-        if self.problem.measure.dilutes:
-            nodes.append(changes.givers[changes.gained != changes.lost])
-        return np.unique(np.concatenate(nodes))
-
-    def columns(self, nodes: Indices) -> list[Vector]:
-        """Return the columns of these nodes, and forget all others."""
-        known = self._known = {n: self._known[n] for n in nodes.tolist() if n in self._known}
-        missing = [node for node in nodes.tolist() if node not in known]
-        system, size = self.problem.scored_today.system, self.problem.size
-        unit = self.problem.scored_today.column_unit
-        width = max(_BLOCK_ENTRIES // size, 1)
-        for start in range(0, len(missing), width):
-            block = missing[start : start + width]
-            source = np.zeros((size, len(block)))
-            source[block, np.arange(len(block))] = 1
-            units = np.repeat(unit[:, None], len(block), axis=1)
-            solved = system.solve(source, source, units, self._accuracy)
-            known.update(zip(block, np.ascontiguousarray(solved.T), strict=True))
-        return [known[node] for node in nodes.tolist()]
-
-    @cached_property
-    def rows(self) -> tuple[Vector, Vector]:
-        """Each node's weighted out-degree, and the number of removals that would leave it none."""
-        matrix, unit = self.problem.matrix, self.problem.rules.unit
-        pieces = np.maximum(np.ceil(matrix.data / unit - 1e-9), 1) if unit else np.ones(matrix.nnz)
-        return matrix.sum(axis=1), with_data(matrix, pieces).sum(axis=1)
-
 
 # R as a sum of columns of tables times factors. Each term is a table, nodes and factors.
 _Terms = list[tuple[Vector, Indices, Vector]]
@@ -177,7 +135,7 @@ class PageRankReducedSystem(ReducedSystem):
     def __init__(self, inverse: InverseColumns, changes: Changes, outputs: csr_array) -> None:
         total = csr_array(np.ones((1, inverse.problem.size)))
         super().__init__(inverse, changes, csr_array(vstack((outputs, total), format="csr")))
-        self._degrees, self._pieces = (values[self._nodes] for values in inverse.rows)
+        self._degrees, self._pieces = (values[self._nodes] for values in inverse.degrees)
 
     def after(self, changes: Changes) -> Self:
         other, givers = super().after(changes), changes.givers[0]

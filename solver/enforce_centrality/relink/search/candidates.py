@@ -10,39 +10,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..centrality.changes import first_order
-from ..centrality.derivatives import ScoredNetwork
-from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Vector, highest
-from .floors import FloorRisk
-from .problem import NO_STEPS, LinkProblem, steps_of
+from ...centrality.derivatives import ScoredNetwork
+from ...network.edits import NO_NODE
+from ...support.arrays import Indices, Vector, highest
+from ..gradients import estimate_of_sum
+from ..problem import LinkProblem
+from ..settings import Settings
+from ..steps import NO_STEPS, steps_of
+from .floor_risk import FloorRisk
 
 # Old links are estimated in chunks of this many, which bounds the memory.
 _CHUNK = 500_000
-# Up to this many edits are all candidates, and up to the second number if a pattern lists them.
-_FEW_EDITS, _FEW_LISTED_EDITS = 40_000, 1_000_000
-# The sources with the best edits also offer their next best targets: this many, or more if the
-# sources are too few to fill the list.
-_FURTHER_TARGETS = 2
-# The gain of an edit that seems to break a floor counts this much.
-_HARMFUL = 1e-3
-# A loop is worth trying if this share of a source's walkers would return, and so many are tried.
-_STRONG_LOOP, _LOOP_CLOSERS = 0.15, 8
-# A wide choice pairs starts and targets about this many times at most.
-_MOST_PAIRS = 200_000
 
 
 class Shortlist:
     """Ranks the edits that may follow `steps` by their first-order effect on weights·scores."""
 
     def __init__(
-        self, problem: LinkProblem, steps: Indices, point: ScoredNetwork, weights: Vector
+        self,
+        problem: LinkProblem,
+        steps: Indices,
+        point: ScoredNetwork,
+        weights: Vector,
+        settings: Settings,
     ) -> None:
-        self._problem, self._steps, self._point = problem, steps, point
-        adjoint = point.adjoint(weights, weights, 1e-6)
-        self.estimate = first_order(point, adjoint)
+        self._problem, self._steps, self._point, self._settings = problem, steps, point, settings
+        self.estimate = estimate_of_sum(point, weights)
         # Each of these ranks the targets: by their worth as receivers, or their flow as givers.
-        self.rankings = [adjoint] if problem.sources_give else []
+        self.rankings = [self.estimate.adjoint] if problem.sources_give else []
         if problem.targets_give:
             flows = self.estimate.new_flows(problem.new_weight)
             self.rankings.append(flows)
@@ -59,15 +54,36 @@ class Shortlist:
         problem = self._problem
         removals = problem.removals if problem.removes else NO_STEPS
         listed = [self._best_of(chunk, count) for chunk in _chunks(removals)]
-        for ranking in self.rankings if problem.adds or problem.rewires else ():
+        for ranking in self.rankings if problem.makes_links else ():
             firsts = self._to_best_targets(ranking, count)
             listed += [firsts, self._with_further_targets(firsts, ranking, count)]
         steps = self._best_of(np.unique(np.concatenate([NO_STEPS, *listed]), axis=0), count)
         return steps, self.gains(steps)
 
-    def best_starts(self, count: int) -> Indices:
-        """Return the best additions and rewirings, with one target for each source or old link."""
-        return np.concatenate([self._to_best_targets(ranking, count) for ranking in self.rankings])
+    def wide_choice(self, count: int, adjoints: Vector | None) -> Indices:
+        """Return the sources, or old links, of the `count` best edits paired with the best targets.
+
+        These include the best target for each column of `adjoints`. The best removals are added.
+        """
+        problem, settings, rankings = self._problem, self._settings, self.rankings
+        removals = problem.removals if problem.removes else NO_STEPS
+        removals = removals[highest(self.gains(removals), settings.candidate_edits)]
+        if not problem.makes_links:
+            return removals
+        best = np.concatenate([self._to_best_targets(ranking, count) for ranking in rankings])
+        starts = np.concatenate((best, _linking(self._steps)))
+        starts, targets = np.unique(starts[:, :2], axis=0), np.flatnonzero(problem.is_target)
+        width = max(settings.candidate_edits // (len(starts) * len(rankings) + 1), 1)
+        chosen = [highest(ranking[targets], width) for ranking in rankings]
+        if adjoints is not None and problem.sources_give:
+            chosen.append(adjoints[targets].argmax(axis=0))
+        targets = targets[np.unique(np.concatenate(chosen))]
+        # If the pairs are too many, the targets take turns at the starts.
+        turns = len(starts) * targets.size // settings.candidate_pairs + 1
+        shares = ((starts[turn::turns], targets[turn::turns]) for turn in range(turns))
+        pairs = np.concatenate([steps_of(own[:, :1], own[:, 1:], ends) for own, ends in shares])
+        pairs = _linking(pairs[problem.may_link(pairs[:, 0], pairs[:, 2])])
+        return np.concatenate((best, removals, pairs))
 
     def _to_best_targets(self, ranking: Vector, count: int) -> Indices:
         targets = self._problem.best_targets(ranking, 1, steps=self._steps)[:, 0]
@@ -80,22 +96,22 @@ class Shortlist:
         Such a loop multiplies the gain by up to 1/(1 − α²), which the first order does not see.
         """
         problem = self._problem
-        if not (problem.measure.dilutes and (problem.adds or problem.rewires) and len(steps)):
+        if not (problem.measure.dilutes and problem.makes_links and len(steps)):
             return NO_STEPS
         starts = np.unique(_linking(steps)[:, :2], axis=0)
         starts = steps_of(starts[:, 0], starts[:, 1], NO_NODE)
         sources, weights = starts[:, 0], problem.weights(starts)
-        shares = weights / (
-            problem.matrix[sources].sum(axis=1) + weights * (starts[:, 1] == NO_NODE)
-        )
+        degrees = problem.matrix[sources].sum(axis=1) + weights * (starts[:, 1] == NO_NODE)
+        shares = weights / degrees
         back = self._point.system.step[sources].tocoo()
         returning = problem.measure.alpha * shares[back.row] * back.data
         closers = steps_of(sources[back.row], starts[back.row, 1], back.col)
-        strong = np.flatnonzero((returning > _STRONG_LOOP) & (closers[:, 1] != closers[:, 2]))
+        is_strong = returning > self._settings.strong_loop
+        strong = np.flatnonzero(is_strong & (closers[:, 1] != closers[:, 2]))
         strong = strong[problem.may_link(closers[strong, 0], closers[strong, 2])]
         worth = self.estimate.adjoint - self.estimate.adjoint.min()
         promise = returning * worth[back.col] * self._point.scores[sources[back.row]]
-        return closers[strong[highest(promise[strong], _LOOP_CLOSERS)]]
+        return closers[strong[highest(promise[strong], self._settings.loop_closers)]]
 
     def _linking_to(self, targets: Indices) -> Iterator[Indices]:
         """Yield the additions and the rewirings that link each source to its entry in `targets`."""
@@ -109,7 +125,8 @@ class Shortlist:
         if not len(steps):
             return steps
         sources, places = np.unique(steps[:, 0], return_inverse=True)
-        width = min(_FURTHER_TARGETS + count // sources.size, max(_CHUNK // len(steps), 1))
+        wanted = self._settings.further_targets + count // sources.size
+        width = min(wanted, max(_CHUNK // len(steps), 1))
         targets = self._problem.best_targets(ranking, width, sources, self._steps)
         return _linking(steps_of(steps[:, :1], steps[:, 1:2], targets[places]))
 
@@ -129,63 +146,8 @@ class Shortlist:
         gains = estimate.effects(changes) / self._problem.rules.costs(steps)
         if self.risk is None:
             return gains
-        return np.where(self.risk.breaks(changes) & (gains > 0), _HARMFUL * gains, gains)
-
-
-class Candidates:
-    """The edits among which the searches for many nodes choose."""
-
-    def __init__(self, problem: LinkProblem) -> None:
-        self._problem = problem
-        most = _FEW_EDITS if problem.rules.pattern is None else _FEW_LISTED_EDITS
-        self._all, risk = problem.every_edit(most), FloorRisk.at(problem, problem.scored_today)
-        self._echoes = 1.0 if risk is None else risk.echoes()
-
-    def near(
-        self,
-        steps: Indices,
-        point: ScoredNetwork,
-        weights: Vector,
-        count: int,
-        adjoints: Vector | None = None,
-    ) -> Indices:
-        """Return all edits if they are few, and otherwise a wide choice of those that raise a sum.
-
-        The choice pairs the sources, or old links, of the `count` best edits with the best targets.
-        It has the best target for each column of `adjoints` too. Edits that seem to break a floor
-        are left out, unless they all do.
-        """
-        problem, listed = self._problem, self._all
-        if listed is None:
-            shortlist = Shortlist(problem, steps, point, weights)
-            listed = _wide_choice(problem, shortlist, steps, count, adjoints)
-        if (risk := FloorRisk.at(problem, point)) is None:
-            return listed
-        is_safe = ~risk.breaks(problem.changes(listed), self._echoes)
-        return listed[is_safe] if is_safe.any() else listed
-
-
-def _wide_choice(
-    problem: LinkProblem, shortlist: Shortlist, steps: Indices, count: int, adjoints: Vector | None
-) -> Indices:
-    removals = problem.removals if problem.removes else NO_STEPS
-    removals = removals[highest(shortlist.gains(removals), _FEW_EDITS)]
-    if not (problem.adds or problem.rewires):
-        return removals
-    best = shortlist.best_starts(count)
-    starts = np.concatenate((best, _linking(steps)))
-    starts, targets = np.unique(starts[:, :2], axis=0), np.flatnonzero(problem.is_target)
-    width = max(_FEW_EDITS // (len(starts) * len(shortlist.rankings) + 1), 1)
-    chosen = [highest(ranking[targets], width) for ranking in shortlist.rankings]
-    if adjoints is not None and problem.sources_give:
-        chosen.append(adjoints[targets].argmax(axis=0))
-    targets = targets[np.unique(np.concatenate(chosen))]
-    # If the pairs are too many, the targets take turns at the starts.
-    turns = len(starts) * targets.size // _MOST_PAIRS + 1
-    shares = ((starts[turn::turns], targets[turn::turns]) for turn in range(turns))
-    pairs = np.concatenate([steps_of(own[:, :1], own[:, 1:], ends) for own, ends in shares])
-    pairs = _linking(pairs[problem.may_link(pairs[:, 0], pairs[:, 2])])
-    return np.concatenate((best, removals, pairs))
+        is_unsafe = self.risk.breaks(changes) & (gains > 0)
+        return np.where(is_unsafe, self._settings.unsafe_gain * gains, gains)
 
 
 def _linking(steps: Indices) -> Indices:

@@ -1,11 +1,11 @@
-"""Bounds on all goals together, which multipliers prove.
+"""The linear relaxations of the joint bound, and what given multipliers prove of them.
 
-Under a ceiling on z′ (`ceilings.py`), each edit c has a most that it can do for each goal. The
-ceiling holds for all plans up to some cost, the *level*.
+Under an upper bound on z′ (`tightening.py`), each edit c has a most that it can do for each goal.
+That bound holds for all plans up to some cost, the *level*.
 
 **Goals.** Let e[g, c] be that gain as a share of the goal's shortfall, and at most 1. A plan x that
 meets the goals has Σ_c e[g, c]·x_c ≥ 1 for each g. With weights λ ≥ 0 for the goals, and prices
-p ≥ 0 for the limits Bx ≤ r at the sources and targets, weak duality gives
+p ≥ 0 for the capacities Bx ≤ r at the sources and targets, weak duality gives
 
     cost·x ≥ Σλ − p·r − Σ_c (the most times that c can be made)·(λ·e[:, c] − (Bᵀp)_c − cost_c)₊.
 
@@ -16,9 +16,9 @@ So a plan costs that much, or else more than the level.
     log(1 + Σg) ≤ I + Σψ(g),    where    I = log(1 + a) − a/(1 + a),
 
 and ψ(g) is g/(1 + a) up to a, and log(1 + g) − I beyond it. One adjoint sums the terms g/(1 + a)
-over all members, and `spillover.py` shows where ψ is less. Prices then bound the sum over a plan.
+over all members, and `SparseInverseRows` shows where ψ is less. Prices then bound a plan's sum.
 
-`duals.py` seeks good multipliers. Here they are only evaluated, and any will give a valid bound.
+`joint.py` seeks good multipliers. Here they are only evaluated, and any will give a valid bound.
 """
 
 from functools import cached_property, lru_cache
@@ -27,28 +27,28 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.changes import Changes, FirstOrder, first_order
-from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Vector, highest, sum_by
-from .ceilings import Ceilings
-from .gains import CLEARANCE, GainBounds
-from .linear import blocks
-from .objectives import MeanGain
-from .plan import Multipliers
-from .problem import LinkProblem
-from .spillover import Spillover
+from ...centrality.changes import Changes, FirstOrder
+from ...network.edits import NO_NODE
+from ...support.arrays import Indices, Vector, highest, sum_by
+from ..gradients import linear_form
+from ..inverse import SparseInverseRows
+from ..objectives import MeanGain
+from ..plan import Multipliers
+from ..problem import LinkProblem
+from ..steps import blocks
+from ..work_limits import WorkLimits
+from .bound import CLEARANCE
+from .gains import EditGains
+from .tightening import BoundTightening, estimate_under
 
-# There is no joint bound for more possible edits than this. Stored plans rely on these two numbers.
-_MOST_EDITS = 1_000_000
-# Under goals, only so many of the strongest edits are columns of their own.
-_OWN_COLUMNS = 20_000
+# The adjoints' residuals are allowed for, so their accuracy only decides how tight the bound is.
 _ACCURACY = 1e-9
 
 
-class Columns(NamedTuple):
+class ProgramColumns(NamedTuple):
     """The variables of a linear program, with their costs and the most times that each can be made.
 
-    `uses` has a row for each limit of `Multipliers`, and says how much of it each variable takes.
+    `uses` says how much of each capacity of `Multipliers` each variable takes.
     """
 
     costs: Vector
@@ -63,38 +63,21 @@ class Columns(NamedTuple):
 class Relaxation:
     """The listed edits of a problem, and what they can do at most."""
 
-    def __init__(self, problem: LinkProblem, gains: GainBounds, steps: Indices) -> None:
-        self.problem, self._gains, self._steps = problem, gains, steps
+    def __init__(
+        self, problem: LinkProblem, limits: WorkLimits, gains: EditGains, steps: Indices
+    ) -> None:
+        self.problem, self._limits, self._gains, self.steps = problem, limits, gains, steps
         self._changes = problem.changes(steps)
-        self._ceiling = lru_cache(Ceilings(problem, gains, self._changes).under)
+        self.upper_z = lru_cache(BoundTightening(problem, limits, gains, self._changes).upper_z)
         self._adjoints: tuple[Indices, Vector, Vector, Vector] | None = None
 
-    @classmethod
-    def of(cls, problem: LinkProblem, gains: GainBounds) -> "Relaxation | None":
-        """Return the relaxation, or None if the edits are too many or allow no ceiling."""
-        takes_links = problem.removes or (problem.rewires and problem.rules.symmetric)
-        if problem.measure.dilutes and takes_links:
-            # A giver that loses a link passes more along its others.
-            return None
-        steps = problem.every_edit(_MOST_EDITS)
-        return None if steps is None or not len(steps) else cls(problem, gains, steps)
-
-    @property
-    def count(self) -> int:
-        """The number of possible edits."""
-        return len(self._steps)
-
     @cached_property
-    def limits(self) -> Vector:
-        """The size of each limit of `Multipliers`."""
+    def capacities(self) -> Vector:
+        """The size of each capacity of `Multipliers`."""
         problem = self.problem
         return np.concatenate((problem.room_at_source, problem.room_at_target, [problem.budget]))
 
-    def _edits(self, level: float) -> int:
-        problem = self.problem
-        return int(min(problem.most_edits, level / problem.cheapest * (1 + 1e-9)))
-
-    def _columns(self, steps: Indices, edits: int, merged_costs: Vector) -> Columns:
+    def _columns(self, steps: Indices, edits: int, merged_costs: Vector) -> ProgramColumns:
         """Return a column for each step, and then one for each merged set, with only a cost."""
         problem, size, own = self.problem, self.problem.size, np.arange(len(steps))
         costs = np.append(problem.rules.costs(steps), merged_costs)
@@ -104,24 +87,26 @@ class Relaxation:
         rows = steps[:, 0], size + steps[linking, 2], np.full(costs.size, 2 * size)
         cells = np.concatenate(rows), np.concatenate((own, linking, np.arange(costs.size)))
         amounts = np.append(np.ones(own.size + linking.size), costs)
-        return Columns(costs, times, csr_array((amounts, cells), (2 * size + 1, costs.size)))
+        return ProgramColumns(costs, times, csr_array((amounts, cells), (2 * size + 1, costs.size)))
 
     def _prices(self, multipliers: Multipliers) -> Vector:
-        return sum_by(multipliers.limits, multipliers.prices, self.limits.size)
+        return sum_by(multipliers.capacities, multipliers.prices, self.capacities.size)
 
     def worth(self, prices: Vector) -> float:
-        """Return the worth of all limits, given a price for each."""
-        return float(prices[prices > 0] @ self.limits[prices > 0])
+        """Return the worth of all capacities, given a price for each."""
+        return float(prices[prices > 0] @ self.capacities[prices > 0])
 
     # Goals
 
     def least_cost(self, multipliers: Multipliers) -> float:
         """Return a cost that the multipliers prove for each plan up to their level, or else 0."""
-        program = self.covering(multipliers.constraints, float(multipliers.level))
+        program = self.program(multipliers.constraints, float(multipliers.level))
         return 0.0 if program is None else self.dual_value(*program, multipliers)
 
-    def dual_value(self, shares: Vector, columns: Columns, multipliers: Multipliers) -> float:
-        """Return the bound of weak duality for a program that `covering` gave."""
+    def dual_value(
+        self, shares: Vector, columns: ProgramColumns, multipliers: Multipliers
+    ) -> float:
+        """Return the bound of weak duality for what `program` gave."""
         weights, prices = multipliers.weights, self._prices(multipliers)
         if weights.size != shares.shape[1]:
             return 0.0
@@ -131,12 +116,12 @@ class Relaxation:
 
     def is_out_of_reach(self, constraints: Indices) -> bool:
         """Return whether the best edits into each target fall short of one row, all together."""
-        if (program := self.covering(constraints, self.problem.beyond_any_cost)) is None:
+        if (program := self.program(constraints, self.problem.beyond_any_cost)) is None:
             return False
         shares, columns, size = program[0][:, 0], program[1], self.problem.size
         largest = columns.uses[size:-1].multiply(shares).max(axis=1).toarray().ravel()
-        prices = np.zeros(self.limits.size)
-        prices[size:-1] = np.where(self.limits[size:-1] < np.inf, largest, 0)
+        prices = np.zeros(self.capacities.size)
+        prices[size:-1] = np.where(self.capacities[size:-1] < np.inf, largest, 0)
         return self.worth(prices) + columns.surplus(shares, prices) < 1 - CLEARANCE
 
     def row_starts(self, constraints: Indices) -> Indices:
@@ -149,66 +134,58 @@ class Relaxation:
         allowed = np.array(self.problem.constraints.may_violate)[goals]
         return np.flatnonzero((allowed == 0) | (np.diff(goals, prepend=-1) > 0))
 
-    def covering(self, constraints: Indices, level: float) -> tuple[Vector, Columns] | None:
+    def program(self, constraints: Indices, level: float) -> tuple[Vector, ProgramColumns] | None:
         """Return e[g, c] transposed with its columns, or None if these constraints give none.
 
         Each weak edit is merged with the others for its receiver, into one that is as good as any.
         """
-        starts, edits = self.row_starts(constraints), self._edits(level)
-        own = self.problem.constraints
+        problem, own, starts = self.problem, self.problem.constraints, self.row_starts(constraints)
+        edits = int(min(problem.most_edits, level / problem.cheapest * (1 + 1e-9)))
         allowed = np.array(own.may_violate)[own.goal[constraints[starts]]]
         if (np.diff(starts, append=constraints.size) <= allowed).any():
             return None
-        if (ceiling := self._ceiling(edits)) is None:
+        upper = self.upper_z(edits)
+        if upper is None:
             return None
         adjoints, shortfalls, residuals = self._adjoints_of(constraints)
-        shortfalls = shortfalls - ceiling @ residuals
+        shortfalls = shortfalls - upper @ residuals
         if not (shortfalls > 0).all():
             return None
-        estimate = first_order(self.problem.scored_today, adjoints / shortfalls)
-        estimate.scores = ceiling
+        estimate = estimate_under(problem, adjoints / shortfalls, upper)
 
         def shares_of(places: Indices) -> Vector:
             shares = np.minimum(_most_gained(estimate, self._changes, places), 1)
-            return (
-                shares
-                if starts.size == constraints.size
-                else np.maximum.reduceat(shares, starts, axis=1)
-            )
+            has_rivals = starts.size < constraints.size
+            return np.maximum.reduceat(shares, starts, axis=1) if has_rivals else shares
 
-        costs, (gained, lost, _) = (
-            self.problem.rules.costs(self._steps),
-            estimate.moved(self._changes),
-        )
-        strong = np.sort(highest((gained + lost).sum(axis=1) / costs, _OWN_COLUMNS))
-        weak = np.delete(np.arange(self.count), strong)
+        costs = problem.rules.costs(self.steps)
+        gained, lost, _ = estimate.moved(self._changes)
+        strong = np.sort(highest((gained + lost).sum(axis=1) / costs, self._limits.own_columns))
+        weak = np.delete(np.arange(len(self.steps)), strong)
         receivers = np.where(gained > 0, self._changes.new_receivers, self._changes.old_receivers)
         weak = weak[np.argsort(receivers[weak, 0], kind="stable")]
         sets = np.split(weak, np.flatnonzero(np.diff(receivers[weak, 0])) + 1) if weak.size else []
         shares = [shares_of(strong[block]) for block in blocks(strong.size, constraints.size)]
         shares += [shares_of(places).max(axis=0, keepdims=True) for places in sets]
         merged_costs = np.array([costs[places].min() for places in sets])
-        return np.concatenate(shares), self._columns(self._steps[strong], edits, merged_costs)
+        return np.concatenate(shares), self._columns(self.steps[strong], edits, merged_costs)
 
     def _adjoints_of(self, constraints: Indices) -> tuple[Vector, Vector, Vector]:
         """Return each constraint's adjoint, its shortfall, and the size of its residual."""
         if self._adjoints is not None and np.array_equal(self._adjoints[0], constraints):
             return self._adjoints[1:]
         problem, today = self.problem, self.problem.scored_today
-        adjoints, shortfalls = (
-            np.zeros((problem.size, constraints.size)),
-            np.zeros(constraints.size),
-        )
+        adjoints = np.zeros((problem.size, constraints.size))
+        shortfalls = np.zeros(constraints.size)
         for place, index in enumerate(constraints):
-            normal, offset, scale = problem.linear_form(index)
+            normal, offset, scale = linear_form(problem, index)
             adjoints[:, place], offset = self._gains.in_visits(normal, offset)
             shortfalls[place] = -offset - CLEARANCE * scale
         residuals = np.zeros(adjoints.shape)
         for block in blocks(constraints.size, problem.size):
             weights = adjoints[:, block].copy()
-            unit = np.multiply.outer(
-                today.unit, np.abs(weights.T / today.unit).max(axis=1).clip(1e-300)
-            )
+            sizes = np.abs(weights.T / today.unit).max(axis=1).clip(1e-300)
+            unit = np.multiply.outer(today.unit, sizes)
             solved = today.system.solve(weights, weights, unit, _ACCURACY, adjoint=True)
             adjoints[:, block] = solved
             residuals[:, block] = np.abs(weights + today.system.step.T @ solved - solved)
@@ -223,22 +200,23 @@ class Relaxation:
         problem, objective = self.problem, self.problem.objective
         if not isinstance(objective, MeanGain) or not problem.today[objective.members].all():
             return None
-        if (ceiling := self._ceiling(problem.most_edits)) is None:
+        upper = self.upper_z(problem.most_edits)
+        if upper is None:
             return None
-        estimate = first_order(problem.scored_today, ceiling)
-        estimate.scores = ceiling
+        estimate = estimate_under(problem, upper, upper)
         flows, receivers = estimate.moved(self._changes)[0], self._changes.new_receivers
-        members, amounts = Spillover(problem.scored_today, objective.members).of(receivers, flows)
+        rows = SparseInverseRows(problem.scored_today, objective.members, self._limits)
+        members, amounts = rows.of(receivers, flows)
         return LiftTerms(
-            columns=self._columns(self._steps, problem.most_edits, np.zeros(0)),
+            columns=self._columns(self.steps, problem.most_edits, np.zeros(0)),
             receivers=receivers,
             flows=flows,
             members=members,
             gains=amounts / problem.today[objective.members][members],
-            constant=np.log(objective.value(problem.today) / self._least_total(ceiling)),
+            constant=np.log(objective.value(problem.today) / self._least_total(upper)),
         )
 
-    def _least_total(self, ceiling: Vector) -> float:
+    def _least_total(self, upper: Vector) -> float:
         """Return the least that z′ is divided by to give the scores."""
         problem, today = self.problem, self.problem.scored_today
         if not problem.measure.sums_to_one:
@@ -246,13 +224,12 @@ class Relaxation:
         weights = np.full(problem.size, -1.0)
         adjoint = today.system.solve(weights, weights, 1.0, _ACCURACY, adjoint=True)
         residual = np.abs(weights + today.system.step.T @ adjoint - adjoint)
-        estimate = first_order(today, adjoint)
-        estimate.scores = ceiling
-        losses = _most_gained(estimate, self._changes, np.arange(self.count))
+        estimate = estimate_under(problem, adjoint, upper)
+        losses = _most_gained(estimate, self._changes, np.arange(len(self.steps)))
         lost = losses[highest(losses, problem.most_edits)].sum()
         if problem.rules.unit:
             lost = problem.most_edits * losses.max()
-        return float(max(-(today.base @ adjoint) - residual @ ceiling - lost, today.base.sum()))
+        return float(max(-(today.base @ adjoint) - residual @ upper - lost, today.base.sum()))
 
     def tangent(self, terms: "LiftTerms", points: Vector) -> tuple[float, Vector]:
         """Return a constant and a value for each edit, which sum to a bound on a log gain."""
@@ -275,11 +252,8 @@ class Relaxation:
     def highest_gain(self, multipliers: Multipliers) -> float:
         """Return the bound on the mean gain that the multipliers prove, which may be infinite."""
         terms, objective = self.lift_terms, self.problem.objective
-        if (
-            terms is None
-            or objective is None
-            or multipliers.weights.size != objective.sums.shape[0]
-        ):
+        assert objective is not None
+        if terms is None or multipliers.weights.size != objective.sums.shape[0]:
             return np.inf
         constant, values = self.tangent(terms, multipliers.weights)
         prices = self._prices(multipliers)
@@ -288,13 +262,13 @@ class Relaxation:
 
 
 class LiftTerms(NamedTuple):
-    """For each edit and each of its changes: the receiver, the most flow, and the spillover.
+    """For each edit and each of its changes: the receiver, the most flow, and whom it reaches.
 
     `members` and `gains` have a last axis for the members that get a known relative gain from that
     flow. `constant` bounds the logarithm of the mean gain of a plan whose edits carry nothing.
     """
 
-    columns: Columns
+    columns: ProgramColumns
     receivers: Indices
     flows: Vector
     members: Indices

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.changes import first_order
-from ..support.arrays import major_indices, sample, with_data
-from .problem import LinkProblem, steps_of
+from ...support.arrays import major_indices, sample, with_data
+from ..gradients import estimate_today
+from ..problem import LinkProblem
+from ..steps import steps_of
 
 
 def with_tree_kept(problem: LinkProblem) -> LinkProblem:
@@ -20,8 +21,7 @@ def with_tree_kept(problem: LinkProblem) -> LinkProblem:
         return problem
     from scipy.sparse.csgraph import dijkstra
 
-    today, weights, removals = problem.scored_today, problem.direction(), problem.removals
-    estimate = first_order(today, today.adjoint(weights, weights, 1e-6))
+    estimate, removals = estimate_today(problem), problem.removals
     uses = [removals] if problem.removes else []
     if problem.rewires:
         targets = problem.best_targets(estimate.adjoint, 1)[removals[:, 0], 0]

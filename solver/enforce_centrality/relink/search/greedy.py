@@ -9,51 +9,51 @@ mislead, as among hubs that all link to each other.
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.changes import FirstOrder, first_order
-from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Vector
-from .problem import NO_STEPS, LinkProblem, steps_of
-from .record import Record
-
-# The rounds end once they have scored so many links in all, within these limits on their number.
-_EFFORT, _ROUNDS = 1e8, (10, 1000)
-
-
-def follow_greedy_rule(problem: LinkProblem, record: Record) -> None:
-    """Offer each round's plan to the record, until one meets the goals or costs too much."""
-    constraints, steps, point = problem.constraints, NO_STEPS, problem.scored_today
-    rule = _Rule(problem)
-    for _ in range(int(np.clip(_EFFORT / (problem.matrix.nnz + problem.size), *_ROUNDS))):
-        length, slack = len(steps), constraints.relative_slack(point.scores)
-        slack[constraints.ceded] = -np.inf
-        deciding = constraints.deciding(slack)
-        unmet = deciding[np.argsort(slack[deciding])][: np.count_nonzero(slack[deciding] < 0)]
-        estimate = first_order(point, point.scores)
-        for index, missing in zip(unmet, -constraints.slack(point.scores, unmet)[0], strict=True):
-            steps = np.concatenate((steps, rule.edit_for(index, missing, steps, estimate)))
-        if len(steps) == length or problem.cost(steps) > min(problem.budget, -record.worth):
-            return
-        if (scored := record.scored(steps, point.scores)) is None:
-            return
-        if record.offer(steps, (point := scored).scores):
-            return
+from ...centrality.changes import FirstOrder, first_order
+from ...network.edits import NO_NODE
+from ...support.arrays import Indices, Vector
+from ..problem import LinkProblem
+from ..settings import Settings
+from ..steps import NO_STEPS, steps_of
+from .incumbent import Incumbent, Search
 
 
-class _Rule:
-    """The choice of one edit for one constraint."""
+class GreedySearch(Search):
+    """The plan that the rule builds."""
 
-    def __init__(self, problem: LinkProblem) -> None:
-        self._problem, pattern = problem, problem.rules.pattern
+    def __init__(self, problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
+        super().__init__(problem, incumbent, settings)
         # A row of each matrix lists the givers of one receiver.
-        self._old = self._by_receiver(problem.removable)
+        self._old, pattern = self._by_receiver(problem.removable), problem.rules.pattern
         self._new = None if pattern is None else self._by_receiver(pattern)
 
-    def _by_receiver(self, pairs: csr_array) -> csr_array:
-        return csr_array(pairs.T) if self._problem.sources_give else pairs
+    def run(self) -> None:
+        """Add a round of edits at a time, until the plan meets the goals or costs too much."""
+        problem, constraints = self.problem, self.problem.constraints
+        for _ in range(self.settings.greedy_rounds.at(problem.solve_work)):
+            steps, scores = self.steps, self.point.scores
+            slack = constraints.relative_slack(scores)
+            slack[constraints.ceded] = -np.inf
+            deciding = constraints.deciding(slack)
+            unmet = deciding[np.argsort(slack[deciding])][: np.count_nonzero(slack[deciding] < 0)]
+            estimate = first_order(self.point, scores)
+            for index, missing in zip(unmet, -constraints.slack(scores, unmet)[0], strict=True):
+                steps = np.concatenate((steps, self._edit_for(index, missing, steps, estimate)))
+            is_too_dear = problem.cost(steps) > min(problem.budget, -self.incumbent.worth)
+            if is_too_dear or len(steps) == len(self.steps):
+                return
+            point = self.scored(steps)
+            if point is None or self.move_to(steps, point):
+                return
 
-    def edit_for(self, index: int, missing: float, steps: Indices, estimate: FirstOrder) -> Indices:
+    def _by_receiver(self, pairs: csr_array) -> csr_array:
+        return csr_array(pairs.T) if self.problem.sources_give else pairs
+
+    def _edit_for(
+        self, index: int, missing: float, steps: Indices, estimate: FirstOrder
+    ) -> Indices:
         """Return an edit that may follow `steps`, or none. A goal's own node is served first."""
-        problem = self._problem
+        problem = self.problem
         normal = problem.constraints.jacobian(np.array([index]))
         if normal.nnz > 2:
             return NO_STEPS
@@ -61,7 +61,8 @@ class _Rule:
         sides = sorted(zip(normal.indices, normal.data, strict=True), key=lambda s: s[0] not in own)
         for node, factor in sides:
             edits = self._new_links(node) if factor > 0 else self._removals(node)
-            if not len(edits := edits[problem.may_follow(steps, edits)]):
+            edits = edits[problem.may_follow(steps, edits)]
+            if not len(edits):
                 continue
             changes, costs = problem.changes(edits), problem.rules.costs(edits)
             if factor < 0:
@@ -70,7 +71,7 @@ class _Rule:
         return NO_STEPS
 
     def _new_links(self, node: int) -> Indices:
-        problem = self._problem
+        problem = self.problem
         if not problem.adds:
             return NO_STEPS
         givers = np.arange(problem.size) if self._new is None else _row(self._new, node)
@@ -79,10 +80,10 @@ class _Rule:
         return edits[problem.may_link(edits[:, 0], edits[:, 2])]
 
     def _removals(self, node: int) -> Indices:
-        if not self._problem.removes:
+        if not self.problem.removes:
             return NO_STEPS
         givers = _row(self._old, node)
-        ends = (givers, node) if self._problem.sources_give else (node, givers)
+        ends = (givers, node) if self.problem.sources_give else (node, givers)
         return steps_of(ends[0], ends[1], NO_NODE)
 
 

@@ -18,21 +18,23 @@ optimization", IEEE Transactions on Automatic Control 58 (2013).
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.derivatives import KatzNetwork, PageRankNetwork
-from ..centrality.measures import Katz, PageRank
-from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Mask, Vector, row_means, sum_by
-from ..support.progress import progress
-from .problem import NO_STEPS, LinkProblem, best_in_rows, steps_of
+from ...centrality.derivatives import KatzNetwork, PageRankNetwork
+from ...centrality.measures import Katz, PageRank
+from ...network.edits import NO_NODE
+from ...support.arrays import Indices, Mask, Vector, row_means, sum_by
+from ...support.progress import progress
+from ..objectives import ScoreSum
+from ..plan import Multipliers
+from ..problem import LinkProblem
+from ..steps import NO_INDICES, NO_STEPS, best_in_rows, steps_of
+from .bound import Bound
 
-_MOST_ROUNDS = 100
-# The most entries of the table that has a row for each source and a column for each of its edits.
-_MOST_ENTRIES = 1e7
 # A source must gain this share of the values' size to change its links. Less may be rounding.
 _LEAST_GAIN = 2e-13
 
@@ -44,36 +46,61 @@ class Policy(NamedTuple):
     bound: float
 
 
-def best_policy(problem: LinkProblem, weights: Vector) -> Policy | None:
-    """Return the best plan for weights·scores, whatever the total number of its edits.
+class PolicyBound(Bound):
+    """The best plan for the objective's weights, under no other limit than that per node."""
 
-    It is None where the sources do not decide apart, where the limit per node is too large to
-    tabulate, and where the Katz scores can grow without bound.
-    """
-    is_mixed = weights.min() < 0 < weights.max()
-    if problem.rules.symmetric or (is_mixed and not problem.sources_give):
-        return None
-    sources = np.flatnonzero(problem.edits_at_source)
-    limit = min(problem.edits_at_source.max(), problem.most_edits)
-    if not 0 < sources.size * limit <= _MOST_ENTRIES:
-        return None
-    choices, improve = _Choices(problem, sources, int(limit)), _IMPROVEMENTS[type(problem.measure)]
-    steps, values, guess = NO_STEPS, np.zeros(problem.size), problem.today
-    for number in range(_MOST_ROUNDS):
-        if (point := problem.scored(steps, guess)) is None:
+    @cached_property
+    def _policy(self) -> Policy | None:
+        objective = self.problem.objective
+        if objective is None or self.problem.rules.per_node is None:
             return None
-        point.refine(0.0)
-        guess, total = point.scores, float(weights @ point.scores)
-        if problem.sources_give:
-            values = point.adjoint(weights, values, 0.0)
-        else:
-            values = np.sign(weights.sum()) * guess
-        proposed, improves, rounding = improve(choices, point, weights, values)
-        if not improves.any():
-            return Policy(steps, total + max(rounding, 0.0))
-        steps = np.concatenate((steps[~improves[steps[:, 0]]], proposed[improves[proposed[:, 0]]]))
-        progress.info(f"policy iteration {number + 1}: {len(steps):,} edits")
-    return None
+        return self.best_for(objective.weights)
+
+    def check_best_value(self, multipliers: Multipliers | None = None) -> float:
+        return np.inf if self._policy is None else self._policy.bound
+
+    def optimal_steps(self) -> Indices | None:
+        """Return that plan if it is for the objective itself, and obeys all that it ignores."""
+        problem = self.problem
+        if not isinstance(problem.objective, ScoreSum) or self._policy is None:
+            return None
+        steps = self._policy.steps
+        if problem.cost(steps) > problem.budget or np.any(problem.beyond_quotas(steps)):
+            return None
+        return steps if problem.scored_if_feasible(steps) else None
+
+    def best_for(self, weights: Vector) -> Policy | None:
+        """Return the best plan for weights·scores, whatever the total number of its edits.
+
+        It is None where the sources do not decide apart, where the limit per node is too large to
+        tabulate, and where the Katz scores can grow without bound.
+        """
+        problem, is_mixed = self.problem, weights.min() < 0 < weights.max()
+        if problem.rules.symmetric or (is_mixed and not problem.sources_give):
+            return None
+        sources = np.flatnonzero(problem.edits_at_source)
+        limit = min(problem.edits_at_source.max(), problem.most_edits)
+        if not 0 < sources.size * limit <= self.limits.policy_entries:
+            return None
+        choices = _Choices(problem, sources, int(limit))
+        improve = _IMPROVEMENTS[type(problem.measure)]
+        steps, values, guess = NO_STEPS, np.zeros(problem.size), problem.today
+        for number in range(self.limits.policy_rounds):
+            if (point := problem.scored(steps, guess)) is None:
+                return None
+            point.refine(0.0)
+            guess, total = point.scores, float(weights @ point.scores)
+            if problem.sources_give:
+                values = point.adjoint(weights, values, 0.0)
+            else:
+                values = np.sign(weights.sum()) * guess
+            proposed, improves, rounding = improve(choices, point, weights, values)
+            if not improves.any():
+                return Policy(steps, total + max(rounding, 0.0))
+            kept, adopted = steps[~improves[steps[:, 0]]], proposed[improves[proposed[:, 0]]]
+            steps = np.concatenate((kept, adopted))
+            progress.info(f"policy iteration {number + 1}: {len(steps):,} edits")
+        return None
 
 
 class _Improvement(NamedTuple):
@@ -173,7 +200,7 @@ class _Choices:
     def _uneven_rows(self, useful: Mask) -> Indices:
         """Return the rows in which several edits compete that move different weights."""
         if self._limit == 1:
-            return np.zeros(0, dtype=int)
+            return NO_INDICES
         rows, weights = self._rows[useful], self._weights[useful]
         problem = self.problem
         usual = problem.new_weight if problem.adds else weights[np.searchsorted(rows, rows)]

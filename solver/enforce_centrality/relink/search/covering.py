@@ -16,105 +16,77 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..support.arrays import Indices, Vector, highest
-from .candidates import Candidates
-from .linear import NO_CONSTRAINTS, LinearConstraints, Selection, blocks, watched_constraints
-from .problem import NO_STEPS, LinkProblem, occurrence
-from .record import Record
-
-# Each row lists at least this many candidates. A move tries the best few that fit the quotas, and
-# a random sample of the others.
-_LISTED, _BEST_TRIED, _OTHERS_TRIED = 128, 24, 48
-# A list has more than this many edits of one source only if there are too few others.
-_OF_ONE_SOURCE = 3
-# To find those others, the rows sort about this many candidates in all.
-_SORTING_EFFORT = 5_000_000
-# Of a longer plan, a random sample of this size is considered for dropping.
-_DROPS_TRIED = 256
-# A row counts its violation, and this much more if it has any. Up to half a unit, its spare slack
-# counts in its favour at the second rate, since it lets a later move save an edit.
-_VIOLATED, _SPARE = 0.1, 0.3
-# A row that only the plan has broken is mended by dropping an edit, in this share of its moves.
-_UNDOING = 0.8
-# Each move adds this much to the weight of each violated row.
-_WEIGHT_STEP = 0.1
-# The plan is scored after at most about so many moves, and linearised again after at most so many
-# scorings. Both come sooner if the rows are few, which makes them cheap.
-_MOVES, _SCORINGS = 100, 16
-# A scoring counts as this many moves.
-_SCORING_MOVES = 15
-# The search ends after this many moves without progress for each row, within these limits.
-_PATIENCE, _PATIENCE_LIMITS = 50, (500, 4000)
-# Once it has a plan, it also ends after so many more moves, or scorings of so many links in all.
-_MOST_MOVES, _SCORING_EFFORT = 14_000, 1e8
-# While there is no plan, progress means that the goals' shortfall shrinks by this share.
-_LEAST_PROGRESS = 0.02
+from ...support.arrays import Indices, Vector, highest
+from ..problem import LinkProblem
+from ..settings import Settings
+from ..steps import blocks, occurrence
+from .incumbent import Incumbent
+from .linear import LinearConstraints, LinearSearch, WorkingPlan
 
 
-class CoveringSearch:
-    """The search from a plan that has scores. It offers each plan that it scores to the record."""
+class CoveringSearch(LinearSearch):
+    """The search from the plan `steps`, which must have scores."""
 
-    def __init__(self, problem: LinkProblem, record: Record, steps: Indices = NO_STEPS) -> None:
-        self._problem, self._record, self.steps = problem, record, steps
-        self._point = problem.scored(steps) or problem.scored_today
-        self._candidates, self._random = Candidates(problem), np.random.default_rng(0)
+    def __init__(
+        self, problem: LinkProblem, incumbent: Incumbent, settings: Settings, steps: Indices
+    ) -> None:
+        super().__init__(problem, incumbent, settings)
+        self.steps, self.point = steps, problem.scored(steps) or self.point
         self._moves: _Moves | None = None
         self._weights = np.ones(problem.constraints.size)
 
     def run(self, is_done: Callable[[], bool]) -> None:
         """Search until `is_done` says so, or until the moves no longer bring progress."""
-        problem, record = self._problem, self._record
-        idle, moves_left, missing = 0, _MOST_MOVES, np.inf
-        scorings_left = max(_SCORING_EFFORT / (problem.matrix.nnz + problem.size), _SCORINGS)
+        problem, incumbent, settings = self.problem, self.incumbent, self.settings
+        idle, moves_left, missing = 0, settings.covering_moves, np.inf
+        scorings_left = max(
+            settings.covering_work / problem.solve_work, settings.scorings_per_model
+        )
         longest = problem.longest_sought
         while min(moves_left, scorings_left, longest - len(self.steps)) > 0 and not is_done():
-            moves, worth, length = self._linearised(), record.worth, len(self.steps)
-            count = max(min(moves.weights.size + 4 + length // 4, _MOVES), length // 4)
-            if record.best is None:
-                made = moves.make(count, problem.budget)
-            else:
-                made = moves.make(count, -worth * (1 - 1e-9))
-                moves_left, scorings_left = moves_left - made - _SCORING_MOVES, scorings_left - 1
+            moves, worth, quarter = self._next_moves(), incumbent.worth, len(self.steps) // 4
+            count = max(min(moves.weights.size + 4 + quarter, settings.moves_per_scoring), quarter)
+            most_cost = problem.budget if incumbent.steps is None else -worth * (1 - 1e-9)
+            spent = moves.make(count, most_cost) + settings.scoring_moves
+            if incumbent.steps is not None:
+                moves_left, scorings_left = moves_left - spent, scorings_left - 1
             self._score(moves)
-            idle += made + _SCORING_MOVES
-            shortfall = problem.constraints.shortfall(self._point.scores).sum()
-            is_nearer = record.best is None and shortfall < (1 - _LEAST_PROGRESS) * missing
-            if is_nearer or record.worth > worth:
+            idle += spent
+            shortfall = problem.constraints.shortfall(self.point.scores).sum()
+            is_nearer = shortfall < (1 - settings.covering_progress) * missing
+            patience = settings.covering_patience * moves.weights.size
+            if incumbent.worth > worth or (is_nearer and incumbent.steps is None):
                 idle, missing = 0, shortfall
-                record.report()
-            elif idle > np.clip(_PATIENCE * moves.weights.size, *_PATIENCE_LIMITS) + 2 * count:
+                incumbent.report()
+            elif idle > np.clip(patience, *settings.covering_patience_range) + 2 * count:
                 return
 
-    def _linearised(self) -> "_Moves":
+    def _next_moves(self) -> "_Moves":
         """Return the moves from the present plan, with new rows and candidates if they are due."""
-        problem, moves, earlier = self._problem, self._moves, None
-        indices = NO_CONSTRAINTS if moves is None else moves.model.indices
-        watched = watched_constraints(problem, self._point.scores, indices)
+        moves, settings, has_new_rows = self._moves, self.settings, self.watch(self.point.scores)
         if moves is not None:
-            if watched is indices and not moves.is_stale:
+            if not (has_new_rows or moves.is_stale):
                 return moves
-            earlier = moves.model
             self._weights[:] = moves.weights.mean()
-            self._weights[earlier.rows] = moves.weights
-        model = LinearConstraints(problem, self._point, watched, earlier)
-        weights, width = self._weights[model.rows], max(_LISTED, 2 * len(self.steps))
-        gradient = (weights * np.where(model.slack < 0, 1, _SPARE)) @ model.normals
-        candidates = self._candidates.near(
-            self.steps, self._point, gradient, 2 * width, model.estimate.adjoint
+            self._weights[moves.model.rows] = moves.weights
+        model = self.linearise()
+        weights, width = (
+            self._weights[model.rows],
+            max(settings.row_candidates, 2 * len(self.steps)),
         )
-        plan = Selection(problem, self.steps, candidates)
-        self._moves = _Moves(plan, model, weights, width, self._random)
+        gradient = (weights * np.where(model.slack < 0, 1, settings.spare_reward)) @ model.normals
+        plan = self.working_plan(gradient, 2 * width, model.estimate.adjoint)
+        self._moves = _Moves(plan, model, weights, width, self.random, settings)
         return self._moves
 
     def _score(self, moves: "_Moves") -> None:
         """Score the plan that the moves have led to. If it has no scores, take them back."""
-        steps = moves.plan.steps
-        if (point := self._record.scored(steps, self._point.scores)) is None:
+        point = self.scored(moves.plan.steps)
+        if point is None:
             moves.is_stale = True
-            return
-        self.steps, self._point = steps, point
-        self._record.offer(steps, point.scores)
-        moves.model.correct(point.scores)
+        else:
+            self.move_to(moves.plan.steps, point)
+            moves.model.correct(point.scores)
 
 
 class _Moves:
@@ -122,50 +94,64 @@ class _Moves:
 
     def __init__(
         self,
-        plan: Selection,
+        plan: WorkingPlan,
         model: LinearConstraints,
         weights: Vector,
         width: int,
         random: np.random.Generator,
+        settings: Settings,
     ) -> None:
         self.plan, self.model, self.weights, self._random = plan, model, weights, random
         self.is_stale, self._runs, self._first_length = False, 0, plan.chosen.size
-        count = len(plan.candidates)
+        self._settings, count = settings, len(plan.candidates)
         changes, self._lists = plan.changes(np.arange(count)), []
-        depth = max(_SORTING_EFFORT // max(weights.size, 1), width)
+        depth = max(settings.sorting_work // max(weights.size, 1), width)
         for block in blocks(weights.size, count):
             ratios = model.estimate.of_sums(block).effects(changes).T / plan.costs
-            self._lists += [
-                _varied_best(plan, row, width, depth) for row in np.ascontiguousarray(ratios)
-            ]
+            for row in np.ascontiguousarray(ratios):
+                self._lists.append(self._varied_best(row, width, depth))
         # An edit that came or went in the last move is not sent back at once.
         self._move, self._moved_at = 2, np.zeros(count, dtype=int)
         # The loss for each unit of cost of the edit that was last dropped to keep the limit.
         self._saving = 0.0
 
-    def make(self, count: int, limit: float) -> int:
+    def _varied_best(self, ratios: Vector, count: int, depth: int) -> Indices:
+        """Return candidates of many sources with high positive ratios, from the `depth` best."""
+        plan, per_source = self.plan, self._settings.row_candidates_per_source
+        best, sources = highest(ratios, count), plan.candidates[:, 0]
+        if np.unique(sources[best]).size * per_source < best.size:
+            best = highest(ratios, min(int(np.sum(ratios > 0)), depth))
+            # Edits that do not fit, like those in the plan, use up none of their source's turns.
+            turns = np.where(plan.fit(best), sources[best], -1 - sources[best])
+            order = np.argsort(occurrence(turns) // per_source, kind="stable")
+            best = best[np.sort(order[:count])]
+        return best[ratios[best] > 0]
+
+    def make(self, count: int, most_cost: float) -> int:
         """Make at most this many moves, with plans of at most this cost. Return their number."""
-        plan, first = self.plan, self._move
-        self._keep_to(limit)
+        plan, first, settings = self.plan, self._move, self._settings
+        self._keep_to(most_cost)
         while self._move < first + count and (violated := (self.model.slack < 0).nonzero()[0]).size:
             self._move += 1
-            self.weights[violated] += _WEIGHT_STEP
+            self.weights[violated] += settings.weight_step
             row = self._random.choice(violated)
-            if self.model.holds_today[row] and self._random.random() < _UNDOING:
+            if self.model.holds_today[row] and self._random.random() < settings.undoing_share:
                 self._undo_harm_to(row)
             else:
-                self._add_for(row, may_harm=limit < np.inf)
-            self._keep_to(limit)
+                self._add_for(row, may_harm=most_cost < np.inf)
+            self._keep_to(most_cost)
         self._drop_needless()
         self._runs += 1
         has_grown = plan.chosen.size > 1.5 * self._first_length + 4
-        self.is_stale = has_grown or self._runs >= min(self.weights.size / 4, _SCORINGS)
+        is_old = self._runs >= min(self.weights.size / 4, settings.scorings_per_model)
+        self.is_stale = has_grown or is_old
         return max(self._move - first, 1)
 
     def _penalty(self, slack: Vector) -> Vector:
         """Return the weighted violation for each row of `slack`."""
-        penalties = np.minimum(slack, 0) * (_SPARE - 1) - _SPARE * np.minimum(slack, 0.5)
-        np.add(penalties, _VIOLATED, out=penalties, where=slack < 0)
+        reward = self._settings.spare_reward
+        penalties = np.minimum(slack, 0) * (reward - 1) - reward * np.minimum(slack, 0.5)
+        np.add(penalties, self._settings.violation_penalty, out=penalties, where=slack < 0)
         return np.asarray(penalties @ self.weights)
 
     def _slack_without(self, places: Indices) -> Vector:
@@ -200,13 +186,14 @@ class _Moves:
 
     def _sample(self, row: int) -> Indices:
         """Return the candidates that a move tries for this row."""
-        plan, listed = self.plan, self._lists[row]
-        if listed.size > _BEST_TRIED + _OTHERS_TRIED:
-            head = listed[: 4 * _LISTED]
-            best = head[plan.fit(head)][:_BEST_TRIED]
-            if best.size < _BEST_TRIED and head.size < listed.size:
+        plan, listed, settings = self.plan, self._lists[row], self._settings
+        if listed.size > settings.best_tried + settings.random_tried:
+            head = listed[: 4 * settings.row_candidates]
+            best = head[plan.fit(head)][: settings.best_tried]
+            if best.size < settings.best_tried and head.size < listed.size:
                 self._lists[row] = listed[np.argsort(~plan.fit(listed), kind="stable")]
-            listed = np.append(best, listed[self._random.integers(listed.size, size=_OTHERS_TRIED)])
+            drawn = self._random.integers(listed.size, size=settings.random_tried)
+            listed = np.append(best, listed[drawn])
         return listed[(self._moved_at[listed] < self._move - 1) & plan.may_repeat(listed)]
 
     def _displaced(self, tried: Indices) -> Vector | float:
@@ -225,15 +212,15 @@ class _Moves:
         np.minimum.at(least, plan.keys[quotas, holders], losses)
         return np.asarray(np.where(is_full, least[keys], 0).sum(axis=0))
 
-    def _keep_to(self, limit: float) -> None:
-        while self.plan.cost > limit and self.plan.chosen.size:
+    def _keep_to(self, most_cost: float) -> None:
+        while self.plan.cost > most_cost and self.plan.chosen.size:
             self._saving = max(self._drop_one_of(self._some_chosen()), 0)
 
     def _some_chosen(self) -> Indices:
-        chosen = self.plan.chosen
-        if chosen.size <= _DROPS_TRIED:
+        chosen, most = self.plan.chosen, self._settings.drops_tried
+        if chosen.size <= most:
             return chosen
-        return chosen[self._random.integers(chosen.size, size=_DROPS_TRIED)]
+        return chosen[self._random.integers(chosen.size, size=most)]
 
     def _drop_one_of(self, places: Indices) -> float:
         """Drop the edit that loses the least for its cost, and return that ratio."""
@@ -250,17 +237,3 @@ class _Moves:
             if not needless.size:
                 return
             self._drop_one_of(needless)
-
-
-def _varied_best(plan: Selection, ratios: Vector, count: int, depth: int) -> Indices:
-    """Return the candidates with the best ratios, if those are positive, and from many sources.
-
-    They are chosen from the `depth` best.
-    """
-    best, sources = highest(ratios, count), plan.candidates[:, 0]
-    if np.unique(sources[best]).size * _OF_ONE_SOURCE < best.size:
-        best = highest(ratios, min(int(np.sum(ratios > 0)), depth))
-        # Edits that do not fit, such as those in the plan, must not use up their source's turns.
-        turns = np.where(plan.fit(best), sources[best], -1 - sources[best])
-        best = best[np.sort(np.argsort(occurrence(turns) // _OF_ONE_SOURCE, kind="stable")[:count])]
-    return best[ratios[best] > 0]

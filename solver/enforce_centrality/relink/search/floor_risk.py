@@ -5,16 +5,13 @@ A floor has a constraint for nearly every node, which are too many for an adjoin
 
 import numpy as np
 
-from ..centrality.changes import Changes, first_order
-from ..centrality.derivatives import ScoredNetwork
-from ..constraints.kinds import Floor
-from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Mask, Vector, highest
-from .linear import blocks
-from .problem import LinkProblem, steps_of
-
-# The number of givers whose echo is computed is this effort over the network's size.
-_EFFORT = 5e7
+from ...centrality.changes import Changes, first_order
+from ...centrality.derivatives import ScoredNetwork
+from ...constraints.kinds import Floor
+from ...network.edits import NO_NODE
+from ...support.arrays import Indices, Mask, Vector, highest
+from ..problem import LinkProblem
+from ..steps import blocks, steps_of
 
 
 class FloorRisk:
@@ -31,12 +28,10 @@ class FloorRisk:
     @classmethod
     def at(cls, problem: LinkProblem, point: ScoredNetwork) -> "FloorRisk | None":
         """Return the risk at this point, or None if there is no floor."""
-        floors, today = (
-            [g for g in problem.request.goals if isinstance(g, Floor)],
-            problem.whole.today,
-        )
+        floors = [goal for goal in problem.request.goals if isinstance(goal, Floor)]
         if not floors:
             return None
+        today = problem.whole.today
         times, nodes = max(floor.times for floor in floors), floors[0].protected(today)
         room = np.full(problem.size, np.inf)
         room[nodes] = np.maximum(point.scores - times * today, 1e-9 * today)[nodes]
@@ -47,7 +42,7 @@ class FloorRisk:
         diluted = self._estimate.dilution(changes) * (self._most_exposed * echoes)[changes.givers]
         return np.asarray((self._loss(changes) + diluted > 1).any(axis=1))
 
-    def echoes(self) -> Vector:
+    def echoes(self, work: float) -> Vector:
         """Return for each giver by what factor cycles enlarge the harm that its dilution does.
 
         Each takes a solve, so it is left at 1 for all but the strongest givers that seem safe alone
@@ -59,7 +54,7 @@ class FloorRisk:
         risks *= self._most_exposed[nodes]
         nodes = nodes[(risks <= 1) & (risks > 1 - problem.measure.alpha) & (risks > 0)]
         flows = self._estimate.new_flows(problem.new_weight)[nodes]
-        nodes = nodes[highest(flows, int(_EFFORT / (problem.matrix.nnz + problem.size)))]
+        nodes = nodes[highest(flows, int(work / problem.solve_work))]
         step = point.system.step.tocsc()
         for block in blocks(nodes.size, 8 * problem.size):
             givers = nodes[block]

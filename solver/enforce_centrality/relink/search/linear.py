@@ -1,35 +1,93 @@
-"""A plan that is chosen among listed candidates, and its constraints to first order.
+"""What the covering and the ascent share: they linearise, move among candidates, and score.
 
 One block of adjoints gives the effect of any edit on each watched constraint. The estimate takes
 the givers' scores as fixed. It does follow their links, so it is exact about how the edits of one
 giver dilute each other.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from ..centrality.changes import Changes, FirstOrder, first_order
-from ..centrality.derivatives import ScoredNetwork
-from ..support.arrays import Indices, Mask, Vector, highest
-from .problem import LinkProblem
+from ...centrality.changes import Changes, FirstOrder, first_order
+from ...centrality.derivatives import ScoredNetwork
+from ...support.arrays import Indices, Mask, Vector, highest
+from ..problem import LinkProblem
+from ..settings import Settings
+from ..steps import NO_INDICES, blocks
+from .candidates import Shortlist
+from .floor_risk import FloorRisk
+from .incumbent import Incumbent, Search
 
-# The watched constraints have at most so many entries in their adjoints, of which a search holds
-# about six copies.
-_MOST_ENTRIES = 2.5e7
-# Beside the deciding constraint of each goal, at most so many others are watched.
-_MOST_OTHERS = 200
-# Beyond its violated constraints, so many more of a goal's tightest ones are watched.
-_NEXT_TIGHTEST = 4
-# Adjoints and effects are computed in blocks of about this many entries.
-_BLOCK_ENTRIES = 1_000_000
+# The first order itself is far less accurate than this.
 _ACCURACY = 1e-4
-# A row's unit is at least this share of its constraint's scale.
-_LEAST_UNIT = 1e-3
-NO_CONSTRAINTS: Indices = np.zeros(0, dtype=np.int64)
 
 
-class Selection:
+class LinearSearch(Search):
+    """A search whose moves are judged to first order at its present plan.
+
+    `model` holds the constraints that were `watched` when it was last linearised.
+    """
+
+    def __init__(self, problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
+        super().__init__(problem, incumbent, settings)
+        self.watched = NO_INDICES
+        self.model: LinearConstraints | None = None
+        most = settings.candidate_edits if problem.rules.pattern is None else settings.pattern_edits
+        self._every_edit, risk = problem.every_edit(most), FloorRisk.at(problem, self.point)
+        self._echoes = 1.0 if risk is None else risk.echoes(settings.echo_work)
+
+    def watch(self, scores: Vector) -> bool:
+        """Watch the tightest constraints that must hold. Return whether that is a change.
+
+        Nothing changes for as long as the one that decides each unmet goal is watched.
+        """
+        problem, constraints, earlier = self.problem, self.problem.constraints, self.watched
+        slack, settings = constraints.relative_slack(scores), self.settings
+        slack[constraints.ceded] = -np.inf
+        deciding = constraints.deciding(slack)
+        # A rank goal lets the constraints that are further from holding than its deciding one fail.
+        levels = np.full(len(problem.request.goals), np.inf)
+        levels[constraints.goal[deciding]] = slack[deciding]
+        kept = earlier[slack[earlier] >= levels[constraints.goal[earlier]]]
+        if 0 < kept.size == earlier.size and np.isin(deciding[slack[deciding] < 0], kept).all():
+            return False
+        others, most, tightest = [kept], settings.watched_others, settings.watched_tightest
+        for goal in constraints.goal[deciding]:
+            own = np.arange(*constraints.starts[goal : goal + 2])
+            own = own[slack[own] >= levels[goal]]
+            violated = 0 if constraints.may_violate[goal] else int(np.sum(slack[own] < 0))
+            others.append(own[highest(-slack[own], min(violated + tightest, most))])
+        further = np.setdiff1d(np.concatenate(others), deciding)
+        deciding = deciding[np.argsort(slack[deciding], kind="stable")]
+        watched = np.append(deciding, further[highest(-slack[further], most)])
+        affordable = max(int(settings.watched_entries / problem.size), tightest)
+        self.watched = np.sort(watched[:affordable])
+        return True
+
+    def linearise(self) -> "LinearConstraints":
+        """Make a new model at the present plan."""
+        self.model = LinearConstraints(
+            self.problem, self.point, self.watched, self.settings, self.model
+        )
+        return self.model
+
+    def working_plan(
+        self, weights: Vector, count: int, adjoints: Vector | None = None
+    ) -> "WorkingPlan":
+        """Return the present plan among all edits, or a wide choice of those that raise a sum.
+
+        Edits that seem to break a floor are left out, unless they all do.
+        """
+        problem, listed = self.problem, self._every_edit
+        if listed is None:
+            shortlist = Shortlist(problem, self.steps, self.point, weights, self.settings)
+            listed = shortlist.wide_choice(count, adjoints)
+        if risk := FloorRisk.at(problem, self.point):
+            is_safe = ~risk.breaks(problem.changes(listed), self._echoes)
+            listed = listed[is_safe] if is_safe.any() else listed
+        return WorkingPlan(problem, self.steps, listed)
+
+
+class WorkingPlan:
     """A plan as its `chosen` positions in `candidates`, with what it has used of each quota.
 
     The candidates include the `steps` that it starts from.
@@ -98,14 +156,15 @@ class LinearConstraints:
         problem: LinkProblem,
         point: ScoredNetwork,
         indices: Indices,
-        earlier: "LinearConstraints | None" = None,
+        settings: Settings,
+        earlier: "LinearConstraints | None",
     ) -> None:
         self._problem, constraints, self.indices = problem, problem.constraints, indices
         self.rows = rows = np.append(indices, indices[constraints.equal(indices)])
         slack, scale = constraints.slack(problem.today, rows)
         self.holds_today = (slack >= 0) & ~constraints.equal(rows)
         signs = np.where(np.arange(rows.size) < indices.size, 1, -1)
-        self._factors = signs / np.maximum(np.abs(slack), _LEAST_UNIT * scale)
+        self._factors = signs / np.maximum(np.abs(slack), settings.least_row_unit * scale)
         self.normals = constraints.jacobian(rows).multiply(self._factors[:, None]).tocsr()
         adjoints = self.normals.T.toarray(order="C")
         sizes = np.maximum(adjoints.max(axis=0), -adjoints.min(axis=0))
@@ -130,35 +189,3 @@ class LinearConstraints:
         """Follow one edit."""
         self.slack += self.estimate.effects(changes)[0]
         self.estimate.make(changes)
-
-
-def blocks(count: int, entries_each: int) -> Iterator[slice]:
-    """Split a number of items, each with this many entries, into blocks that are easy to hold."""
-    width = max(_BLOCK_ENTRIES // max(entries_each, 1), 1)
-    return (slice(start, start + width) for start in range(0, count, width))
-
-
-def watched_constraints(problem: LinkProblem, scores: Vector, earlier: Indices) -> Indices:
-    """Return the constraints to follow: the tightest that must hold, and the `earlier` ones.
-
-    These stay as they are for as long as they include the constraint that decides each unmet goal.
-    """
-    constraints, slack = problem.constraints, problem.constraints.relative_slack(scores)
-    slack[problem.constraints.ceded] = -np.inf
-    deciding = problem.constraints.deciding(slack)
-    # A rank goal lets the constraints that are further from holding than its deciding one fail.
-    levels = np.full(len(problem.request.goals), np.inf)
-    levels[constraints.goal[deciding]] = slack[deciding]
-    kept = earlier[slack[earlier] >= levels[constraints.goal[earlier]]]
-    if 0 < kept.size == earlier.size and np.isin(deciding[slack[deciding] < 0], kept).all():
-        return earlier
-    others = [kept]
-    for goal in constraints.goal[deciding]:
-        own = np.arange(*constraints.starts[goal : goal + 2])
-        own = own[slack[own] >= levels[goal]]
-        violated = 0 if constraints.may_violate[goal] else int(np.sum(slack[own] < 0))
-        others.append(own[highest(-slack[own], min(violated + _NEXT_TIGHTEST, _MOST_OTHERS))])
-    further = np.setdiff1d(np.concatenate(others), deciding)
-    deciding = deciding[np.argsort(slack[deciding], kind="stable")]
-    watched = np.append(deciding, further[highest(-slack[further], _MOST_OTHERS)])
-    return np.sort(watched[: max(int(_MOST_ENTRIES / problem.size), _NEXT_TIGHTEST)])

@@ -7,16 +7,16 @@ Let w = c + Wᵀw be the adjoint, and let primes mark the network after the edit
 Each has one unknown factor. Once that is bounded, every edit has a largest possible gain, and the
 k largest of these bound the gain of any plan of k edits.
 
-Form (1) needs a ceiling on z′. If the edits pass a total flow Y to the receivers, z′ ≤ z + m·Y,
-where mᵢ is the largest entry [i, j] of M = (I − W)⁻¹ over the allowed receivers j. In turn, Y is at
-most the k largest flows that edits could carry under that ceiling, and this inequality limits Y.
-The form serves for Katz, where it is exact for new links into one node, and for PageRank's new
-links into a few nodes.
+Form (1) needs an upper bound on z′. If the edits pass a total flow Y to the receivers,
+z′ ≤ z + m·Y, where mᵢ is the largest entry [i, j] of M = (I − W)⁻¹ over the allowed receivers j. In
+turn, Y is at most the k largest flows that edits could carry under that bound, and this inequality
+limits Y. The form serves for Katz, where it is exact for new links into one node, and for
+PageRank's new links into a few nodes.
 
 Form (2) needs a range for w′, which value iteration narrows from the crudest one. It serves for
 all other edits under PageRank.
 
-docs/plans.md derives the gain of each kind of edit.
+docs/internals/plans.md derives the gain of each kind of edit.
 """
 
 from abc import ABC, abstractmethod
@@ -26,24 +26,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ..centrality.measures import Katz, PageRank
-from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Mask, Vector, highest, row_means, sum_by, unit_vector
-from .problem import LinkProblem, occurrence
-from .updates import InverseColumns
+from ...centrality.measures import Katz, PageRank
+from ...network.edits import NO_NODE
+from ...support.arrays import Indices, Mask, Vector, highest, row_means, sum_by, unit_vector
+from ..inverse import InverseColumns
+from ..problem import LinkProblem
+from ..steps import occurrence
+from ..work_limits import WorkLimits
 
-# Up to this many receivers, m comes from their columns of M.
-_FEW_RECEIVERS = 8
-# The gains of this many new links at one node are listed, and later ones count as the last.
-_LISTED_LINKS = 32
-# A constraint counts as out of reach only if it is missed by this share, which covers both the
-# certificate's tolerance and rounding.
-CLEARANCE = 1e-7
+# An adjoint's residual weakens the bound, so it is brought near to rounding.
 _ADJOINT_ACCURACY = 1e-12
-_CEILING_STEPS, _RANGE_STEPS, _SECANT_STEPS = 30, 6, 8
 
 # Possible gains of single edits, and how many times each can be had.
-Gains = tuple[Vector, Vector]
+_Offers = tuple[Vector, Vector]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +61,7 @@ class EditEnd:
     rewires: bool = False
     per_giver: float = np.inf
 
-    def link_gains(self, gains: Vector) -> Gains:
+    def link_gains(self, gains: Vector) -> _Offers:
         """Return the gains of editing old links, but no more at a giver than it may edit."""
         useful = np.flatnonzero(gains > 0)
         if self.per_giver < np.inf:
@@ -75,32 +70,32 @@ class EditEnd:
         return gains[useful], np.minimum(self.times[useful], self.per_giver)
 
 
-class GainBounds(ABC):
+class EditGains(ABC):
     """Bounds on c·z′ for one problem. For PageRank, z is scaled so that today's sums to 1."""
 
-    def __init__(self, problem: LinkProblem) -> None:
-        self._problem, self._alpha = problem, problem.measure.alpha
+    def __init__(self, problem: LinkProblem, limits: WorkLimits) -> None:
+        self._problem, self._limits, self._alpha = problem, limits, problem.measure.alpha
         self._ends = _edit_ends(problem)
         self._flows: dict[float, float] = {}
         self.base = problem.scored_today.base
         receives = np.zeros(problem.size, dtype=bool)
         if problem.rules.pattern is not None and not problem.targets_give:
             receives = problem.free_pairs(by_target=True) > 0
-        elif problem.adds or problem.rewires:
+        elif problem.makes_links:
             if problem.sources_give:
                 receives |= problem.is_target
             if problem.targets_give:
                 receives |= problem.is_source
         self._receivers = np.flatnonzero(receives)
-        self._only_adds = not (problem.removes or problem.rewires)
+        self._only_adds = not problem.takes_links
 
     @property
-    @abstractmethod
-    def has_ceiling(self) -> bool:
+    def has_upper_z(self) -> bool:
         """Whether form (1) applies."""
+        return True
 
     @property
-    def floors(self) -> Vector:
+    def lower_z(self) -> Vector:
         """A lower bound on z′ under any plan."""
         return self.base
 
@@ -132,18 +127,19 @@ class GainBounds(ABC):
     def _crude_flow(self, first: float, edits: float, spread: Vector) -> float:
         """Return some bound on Y, given the `first` flow that the edits carry under today's z."""
 
-    # Form (1): today's adjoint, and a ceiling on the new z
+    # Form (1): today's adjoint, and an upper bound on the new z
 
-    def _by_ceiling(self, weights: Vector) -> Callable[[float], float]:
+    def _by_upper_z(self, weights: Vector) -> Callable[[float], float]:
         problem, adjoint = self._problem, self._adjoint(weights)
         # With the residual, the identity holds for an inexact adjoint too.
         residual = np.abs(weights + problem.scored_today.system.step.T @ adjoint - adjoint)
         gains = self._gains_under(adjoint)
 
         def bound(edits: float) -> float:
-            if (ceiling := self.ceiling(edits)) is None:
+            upper = self.upper_z(edits)
+            if upper is None:
                 return np.inf
-            return float(self.base @ adjoint + residual @ ceiling + gains(ceiling, edits))
+            return float(self.base @ adjoint + residual @ upper + gains(upper, edits))
 
         return bound
 
@@ -152,7 +148,7 @@ class GainBounds(ABC):
         unit = today.unit * (np.abs(weights / today.unit).max() or 1.0)
         return today.system.solve(weights, weights, unit, _ADJOINT_ACCURACY, adjoint=True)
 
-    def ceiling(self, edits: float) -> Vector | None:
+    def upper_z(self, edits: float) -> Vector | None:
         """Return z + m·Y for plans of this many edits, or None if Y has no bound."""
         if edits not in self._flows:
             self._flows[edits] = self.most_flow(edits, self._spread)
@@ -163,7 +159,7 @@ class GainBounds(ABC):
     def _spread(self) -> Vector:
         """The vector m: the most that a unit of flow to an allowed receiver adds to each z."""
         problem = self._problem
-        if self._receivers.size <= _FEW_RECEIVERS:
+        if self._receivers.size <= self._limits.solved_receivers:
             columns = InverseColumns(problem, _ADJOINT_ACCURACY).columns(self._receivers)
             return np.max([np.zeros(problem.size), *columns], axis=0)
         # Only Katz gets here. No entry of M exceeds the sum of its row, and M = I + MW.
@@ -182,29 +178,25 @@ class GainBounds(ABC):
             return first
         if (flow := self._crude_flow(first, edits, spread)) == np.inf:
             return flow
-        for _ in range(_CEILING_STEPS):
+        for _ in range(self._limits.chord_steps):
             if (carried := self.flows_under(today + spread * flow, edits)) >= flow * (1 - 1e-12):
                 break
             flow = first / (1 - (carried - first) / flow)
         return flow
 
 
-class KatzGains(GainBounds):
+class KatzGains(EditGains):
     """The scores are z, and form (1) serves for every kind of edit."""
 
     @property
-    def has_ceiling(self) -> bool:
-        return True
-
-    @property
-    def floors(self) -> Vector:
+    def lower_z(self) -> Vector:
         return self._problem.today if self._only_adds else self.base
 
     def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
         return normal, offset
 
     def highest_sum(self, weights: Vector) -> Callable[[float], float]:
-        return self._by_ceiling(weights)
+        return self._by_upper_z(weights)
 
     def highest_value(self, weights: Vector, edits: float) -> float:
         bound = self.highest_sum(weights)(edits)
@@ -247,7 +239,7 @@ class KatzGains(GainBounds):
         )
 
 
-class PageRankGains(GainBounds):
+class PageRankGains(EditGains):
     """The scores are z/Σz, so a·scores + h ≥ 0 is the same as (a + h)·z ≥ 0."""
 
     @cached_property
@@ -255,14 +247,14 @@ class PageRankGains(GainBounds):
         return self._problem.matrix.sum(axis=1)
 
     @property
-    def has_ceiling(self) -> bool:
-        return self._only_adds and self._receivers.size <= _FEW_RECEIVERS
+    def has_upper_z(self) -> bool:
+        return self._only_adds and self._receivers.size <= self._limits.solved_receivers
 
     def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
         return normal + offset, 0.0
 
     def highest_sum(self, weights: Vector) -> Callable[[float], float]:
-        forms = [self._by_ceiling(weights)] if self.has_ceiling else []
+        forms = [self._by_upper_z(weights)] if self.has_upper_z else []
         if not (forms and self._receivers.size == 1):
             forms.append(self._by_range(weights))
         return lambda edits: min(form(edits) for form in forms)
@@ -291,7 +283,7 @@ class PageRankGains(GainBounds):
         # The share 1 − α of all walkers has just teleported.
         best = float((1 - alpha) * (weights @ self.base) / least + alpha * weights.max())
         slope, previous = -1.0, None
-        for _ in range(_SECANT_STEPS):
+        for _ in range(self._limits.secant_steps):
             excess = highest_sum(weights - level)
             best = min(best, level + max(excess, excess * (1 - alpha)) / least)
             if previous is not None:
@@ -327,7 +319,8 @@ class PageRankGains(GainBounds):
     def _diverted(self) -> Vector | float:
         """The share of a walker who takes a new link that counts as flow, for each giver.
 
-        With a single receiver, the walkers who would have reached it anyway are no gain to it.
+        With a single receiver, stop each walk there. New links only stop walks sooner, and the
+        walkers who would have reached it anyway are no gain to it.
         """
         if self._receivers.size != 1 or not self._only_adds:
             return self._alpha
@@ -337,9 +330,9 @@ class PageRankGains(GainBounds):
     # Form (2): today's z, and a range for the new adjoint
 
     def _by_range(self, weights: Vector) -> Callable[[float], float]:
-        high = self._highest_adjoint(weights, _RANGE_STEPS)
-        gains = self._gains_in_range(-self._highest_adjoint(-weights, _RANGE_STEPS), high)
-        today = self._problem.today
+        today, steps = self._problem.today, self._limits.range_steps
+        high = self._highest_adjoint(weights, steps)
+        gains = self._gains_in_range(-self._highest_adjoint(-weights, steps), high)
         return lambda edits: float(weights @ today + gains(today, edits))
 
     def _highest_adjoint(self, weights: Vector, steps: int) -> Vector:
@@ -399,7 +392,7 @@ class PageRankGains(GainBounds):
             )
         )
 
-    def _shares(self, end: EditEnd, worth: Vector, edits: float) -> Gains:
+    def _shares(self, end: EditEnd, worth: Vector, edits: float) -> _Offers:
         """Return the gains of new links, where `worth` is what all of a giver's walkers would gain.
 
         With the degree d, m new links of weight ω take the share mω/(d + mω). Each takes less than
@@ -407,7 +400,7 @@ class PageRankGains(GainBounds):
         """
         first = worth * (end.new_links > 0) / (self._degrees + end.new_weight)
         givers = highest(first, int(min(edits, first.size)))
-        counts = np.arange(1, int(min(end.new_links.max(), edits, _LISTED_LINKS)) + 1)
+        counts = np.arange(1, int(min(end.new_links.max(), edits, self._limits.listed_links)) + 1)
         added = end.new_weight * counts
         shares = np.diff(added / (self._degrees[givers, None] + added), prepend=0.0)
         left = np.maximum(end.new_links[givers, None] - counts + 1, 0)
@@ -418,9 +411,9 @@ class PageRankGains(GainBounds):
 _GAINS: dict[type, type[KatzGains | PageRankGains]] = {Katz: KatzGains, PageRank: PageRankGains}
 
 
-def gain_bounds(problem: LinkProblem) -> GainBounds:
+def edit_gains(problem: LinkProblem, limits: WorkLimits) -> EditGains:
     """Return the bounds for the problem's measure."""
-    return _GAINS[type(problem.measure)](problem)
+    return _GAINS[type(problem.measure)](problem, limits)
 
 
 def _edit_ends(problem: LinkProblem) -> list[EditEnd]:
@@ -430,7 +423,7 @@ def _edit_ends(problem: LinkProblem) -> list[EditEnd]:
     repeats = 1e18 if problem.rules.unit else 1.0
 
     def best_targets(values: Vector, count: int) -> Vector:
-        if not (problem.adds or problem.rewires):
+        if not problem.makes_links:
             return no_receivers(values, count)
         targets = problem.best_targets(values, count)
         return np.where(targets == NO_NODE, -np.inf, values[targets])
@@ -465,7 +458,7 @@ def _best_use(end: EditEnd, moved: Vector, removed: Vector | float) -> Vector:
     return np.maximum(np.broadcast_to(worth, end.givers.shape), -1e100)
 
 
-def _top_k_sum(lists: list[Gains], edits: float) -> float:
+def _top_k_sum(lists: list[_Offers], edits: float) -> float:
     """Return the largest sum of this many gains, each taken at most as often as it can be had."""
     gains, times = (np.concatenate(part) for part in zip(*lists, strict=True))
     useful = (gains > 0) & (times > 0)

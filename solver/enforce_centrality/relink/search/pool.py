@@ -14,22 +14,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..support.arrays import Indices, Mask, Vector
-from .problem import LinkProblem
-from .updates import InverseColumns, ReducedSystem, reduced_system
+from ...support.arrays import Indices, Mask, Vector
+from ..gradients import sides
+from ..inverse import InverseColumns
+from ..problem import LinkProblem
+from ..settings import Settings
+from ..updates import ReducedSystem, reduced_system
 
 # A move must lower the merit by this much, since less may be rounding.
 _LEAST_PROGRESS = 1e-9
-# Beside a goal's deciding constraint, its other violated ones count this much. Slack to spare
-# counts a little too, so that plans which meet a goal can be compared.
-_OTHER_VIOLATIONS, _SPARE_SLACK = 0.1, 1e-3
-# A relative gain of the objective counts this much, beside a relative shortfall of a goal.
-_OBJECTIVE_WEIGHT = 0.1
-# Each search ruins and recreates its plan so many times, and takes out the edits of fewer than
-# so many givers.
-_RUINS, _MOST_RUINED = 3, 4
-_MOST_PASSES = 20
+# This bars no edit.
 _NONE = slice(0)
+
+
+def objective_weight(problem: LinkProblem, scores: Vector, settings: Settings) -> float:
+    """Return the factor of the objective in the merit."""
+    return settings.merit_objective / (abs(problem.value(scores)) or 1 / problem.size)
 
 
 class Merit:
@@ -41,16 +41,21 @@ class Merit:
     """
 
     def __init__(
-        self, problem: LinkProblem, scores: Vector, indices: Indices, goal_weights: Vector
+        self,
+        problem: LinkProblem,
+        scores: Vector,
+        indices: Indices,
+        goal_weights: Vector,
+        settings: Settings,
     ) -> None:
-        constraints, self._tol = problem.constraints, problem.request.tol
+        constraints, self._tol, self._settings = problem.constraints, problem.request.tol, settings
         offsets = constraints.slack(np.zeros(problem.size), indices)[0]
         self._constants = np.maximum(np.append(offsets, -offsets), 0)[:, None]
-        outputs, self._objective = list(problem.sides(indices)), problem.objective
+        outputs, self._objective = list(sides(constraints, indices)), problem.objective
         if problem.objective is not None:
             outputs.append(problem.objective.sums)
         self.outputs = csr_array(vstack(outputs, format="csr"))
-        self._objective_weight = self.objective_weight(problem, scores)
+        self._objective_weight = objective_weight(problem, scores, settings)
         slack, self._goals = constraints.relative_slack(scores), []
         for index in problem.deciding_constraints(scores):
             goal = constraints.goal[index]
@@ -63,19 +68,14 @@ class Merit:
             is_equation = constraints.equal(index[None])[0]
             self._goals.append((own, spare, is_equation, goal_weights[goal]))
 
-    @staticmethod
-    def objective_weight(problem: LinkProblem, scores: Vector) -> float:
-        """Return the factor of the objective in the merit."""
-        return _OBJECTIVE_WEIGHT / (abs(problem.value(scores)) or 1 / problem.size)
-
     def of_outputs(self, outputs: Vector) -> tuple[Vector, Mask]:
         """Return the merit of each column of outputs, and whether it meets the goals."""
         count = len(self._constants)
         merit, is_met = np.zeros(outputs.shape[1]), np.ones(outputs.shape[1], dtype=bool)
         if self._objective is not None:
             merit -= self._objective_weight * self._objective.of_sums(outputs[count:])
-        sides = outputs[:count] + self._constants
-        greater, lesser = sides[: len(sides) // 2], sides[len(sides) // 2 :]
+        both = outputs[:count] + self._constants
+        greater, lesser = both[: count // 2], both[count // 2 :]
         missing = (lesser - greater) / np.maximum(np.maximum(greater, lesser), 1e-300)
         for own, spare, is_equation, weight in self._goals:
             rows = np.abs(missing[own]) if is_equation else missing[own]
@@ -85,15 +85,15 @@ class Merit:
             is_met &= worst <= self._tol
             merit += weight * np.maximum(worst, 0)
             if self._objective is None:
-                merit += _SPARE_SLACK * worst
+                merit += self._settings.merit_spare_slack * worst
             if len(rows) > 1:
                 others = np.maximum(rows, 0).sum(axis=0) - np.maximum(worst, 0)
-                merit += weight * _OTHER_VIOLATIONS * others
+                merit += weight * self._settings.merit_other_violations * others
         return merit, is_met
 
 
-class _State(NamedTuple):
-    """A plan as positions in the pool, with its reduced system and its merit."""
+class PoolState(NamedTuple):
+    """A plan as positions in the pool, with its merit and whether it meets what that follows."""
 
     chosen: list[int]
     system: ReducedSystem
@@ -104,7 +104,7 @@ class _State(NamedTuple):
 class PoolSearch:
     """A plan that moves within a pool of edits. The pool must hold the `steps` it starts from.
 
-    Without a `random` generator, the search does not ruin and recreate.
+    `state` is where it stands. Without a `random` generator, it does not ruin and recreate.
     """
 
     def __init__(
@@ -114,9 +114,10 @@ class PoolSearch:
         steps: Indices,
         merit: Merit,
         random: np.random.Generator | None,
+        settings: Settings,
     ) -> None:
         problem = inverse.problem
-        self._pool, self._merit, self._random = pool, merit, random
+        self._pool, self._merit, self._random, self._settings = pool, merit, random, settings
         self._has_objective = problem.objective is not None
         system = reduced_system(inverse, problem.changes(pool), merit.outputs)
         self._changes, self._undone = system.changes, system.changes.undone()
@@ -130,54 +131,44 @@ class PoolSearch:
         chosen = [positions[step] for step in map(tuple, steps.tolist())]
         if chosen:
             system = system.after(self._changes.together(np.array([chosen])))
-        self._state = self._state_of(chosen, system)
+        self.state = self._state_of(chosen, system)
 
     @property
     def steps(self) -> Indices:
         """The present plan."""
-        return self._pool[self._state.chosen]
-
-    @property
-    def merit(self) -> float:
-        """The merit of the present plan."""
-        return self._state.merit
-
-    @property
-    def is_met(self) -> bool:
-        """Whether the present plan meets the constraints that the merit follows."""
-        return self._state.is_met
+        return self._pool[self.state.chosen]
 
     def improve(self, length: int, is_final: bool) -> None:
         """Lower the merit with plans of at most this length, and stop if that solves the problem.
 
         Unless the length `is_final`, a plan that reaches it is left for a later pool to extend.
         """
-        state = self._state
+        state = self.state
         while len(state.chosen) > length and (shorter := self._without_least_useful(state)):
             state = shorter
         state = self._filled(state, length)
         if is_final or len(state.chosen) < length:
             state = self._exchanged(state, length)
-            for _ in range(_RUINS):
+            for _ in range(self._settings.ruins):
                 if self._random is None or self._is_done(state) or len(state.chosen) < 2:
                     break
                 other = self._recreated(state, length, self._random)
                 state = other if self._is_better(other, state) else state
-        self._state = state
+        self.state = state
 
-    def _is_done(self, state: _State) -> bool:
+    def _is_done(self, state: PoolState) -> bool:
         return state.is_met and not self._has_objective
 
-    def _is_better(self, state: _State, other: _State) -> bool:
+    def _is_better(self, state: PoolState, other: PoolState) -> bool:
         if state.is_met != other.is_met:
             return state.is_met
         return state.merit < other.merit - _LEAST_PROGRESS
 
-    def _state_of(self, chosen: list[int], system: ReducedSystem) -> _State:
+    def _state_of(self, chosen: list[int], system: ReducedSystem) -> PoolState:
         merit, is_met = self._merit.of_outputs(system.outputs())
-        return _State(chosen, system, float(merit[0]), bool(is_met[0]))
+        return PoolState(chosen, system, float(merit[0]), bool(is_met[0]))
 
-    def _merits(self, state: _State, undo: bool) -> tuple[Vector, Mask]:
+    def _merits(self, state: PoolState, undo: bool) -> tuple[Vector, Mask]:
         """Return the merit after each edit of the pool, or without each edit of the plan."""
         changes = self._changes
         if undo:
@@ -198,23 +189,25 @@ class PoolSearch:
             allowed &= np.bincount(keys[chosen], minlength=keys.size)[keys] < most
         return np.asarray(allowed)
 
-    def _with_best(self, state: _State, rival: _State, barred: Mask | slice) -> _State | None:
+    def _with_best(
+        self, state: PoolState, rival: PoolState, barred: Mask | slice
+    ) -> PoolState | None:
         """Return the plan with the best edit added that is not barred, if that beats `rival`."""
         merits, is_met = self._merits(state, undo=False)
         merits[barred], is_met[barred] = np.inf, False
         best = int((np.where(is_met, merits, np.inf) if is_met.any() else merits).argmin())
-        promised = _State([], state.system, merits[best], is_met[best])
+        promised = PoolState([], state.system, merits[best], is_met[best])
         if not self._is_better(promised, rival):
             return None
         system = state.system.after(self._changes.together(np.array([[best]])))
         return self._state_of([*state.chosen, best], system)
 
-    def _without(self, state: _State, edit: int) -> _State:
+    def _without(self, state: PoolState, edit: int) -> PoolState:
         chosen = state.chosen.copy()
         chosen.remove(edit)
         return self._state_of(chosen, state.system.after(self._undone.together(np.array([[edit]]))))
 
-    def _droppable(self, state: _State) -> list[int]:
+    def _droppable(self, state: PoolState) -> list[int]:
         """Return the edits without which the plan still has scores, the least useful first."""
         if not state.chosen:
             return []
@@ -222,11 +215,11 @@ class PoolSearch:
         order = np.lexsort((merits, ~is_met))
         return [state.chosen[place] for place in order if merits[place] < np.inf]
 
-    def _without_least_useful(self, state: _State) -> _State | None:
+    def _without_least_useful(self, state: PoolState) -> PoolState | None:
         edits = self._droppable(state)
         return self._without(state, edits[0]) if edits else None
 
-    def _filled(self, state: _State, length: int, barred: Mask | slice = _NONE) -> _State:
+    def _filled(self, state: PoolState, length: int, barred: Mask | slice = _NONE) -> PoolState:
         """Add the best edit for as long as that helps and there is room."""
         while len(state.chosen) < length and not self._is_done(state):
             if (longer := self._with_best(state, state, barred)) is None:
@@ -234,9 +227,9 @@ class PoolSearch:
             state = longer
         return state
 
-    def _exchanged(self, state: _State, length: int, tried: int | None = None) -> _State:
+    def _exchanged(self, state: PoolState, length: int, tried: int | None = None) -> PoolState:
         """Exchange edits until none of the `tried` least useful ones has a better replacement."""
-        for _ in range(_MOST_PASSES):
+        for _ in range(self._settings.pool_passes):
             start = state
             for edit in list(dict.fromkeys(self._droppable(state)))[:tried]:
                 if self._is_done(state):
@@ -253,11 +246,11 @@ class PoolSearch:
                 break
         return state
 
-    def _recreated(self, state: _State, length: int, random: np.random.Generator) -> _State:
+    def _recreated(self, state: PoolState, length: int, random: np.random.Generator) -> PoolState:
         """Take out the edits of a few random givers, refill the plan without them, and exchange."""
-        givers = self._changes.givers[:, 0]
-        ruined = random.choice(givers[state.chosen], random.integers(1, _MOST_RUINED))
+        givers, most = self._changes.givers[:, 0], self._settings.ruined_givers
+        ruined = random.choice(givers[state.chosen], random.integers(1, most + 1))
         barred = np.isin(givers, ruined)
         while edits := [edit for edit in self._droppable(state) if barred[edit]]:
             state = self._without(state, edits[0])
-        return self._exchanged(self._filled(state, length, barred), length, 2 * _MOST_RUINED)
+        return self._exchanged(self._filled(state, length, barred), length, 2 * most + 2)

@@ -1,0 +1,94 @@
+"""The incumbent, which is the best plan so far, and the base of the searches that improve it."""
+
+import numpy as np
+
+from ...centrality.derivatives import ScoredNetwork
+from ...support.arrays import Indices, Vector
+from ...support.progress import progress
+from ..problem import LinkProblem
+from ..settings import Settings
+from ..steps import NO_STEPS
+
+# Scores that come from a guess cannot tell on which side of zero so small a slack is.
+_DOUBTFUL_SLACK = 1e-7
+
+
+class Incumbent:
+    """What the searches for one problem have found so far.
+
+    `steps` is the best plan that meets the goals, or None, and `worth` is its value or minus its
+    cost. `closest` holds the scores of the plan that came closest to the goals, and
+    `closest_length` the number of its edits. `rounds` counts how often a search reported.
+    """
+
+    def __init__(self, problem: LinkProblem) -> None:
+        self._problem = problem
+        self.steps: Indices | None = None
+        self.worth = -np.inf
+        self.closest, self.closest_length = problem.today, 0
+        self.rounds = 0
+        self.offer(NO_STEPS, problem.today)
+
+    def offer(self, steps: Indices, scores: Vector) -> bool:
+        """Keep the plan if it is the best so far. Return whether it meets the goals.
+
+        A plan that would be the best, but makes a node unreachable, counts as not meeting them.
+        """
+        problem = self._problem
+        if not problem.is_met(scores):
+            if problem.shortfall(scores) < problem.shortfall(self.closest):
+                self.closest, self.closest_length = scores, len(steps)
+            return False
+        worth = to_beat = problem.worth(steps, scores)
+        if self.steps is not None and len(steps) < len(self.steps):
+            # Of two plans that differ only by rounding, the shorter one wins.
+            to_beat += 1e-10 * abs(worth)
+        if to_beat > self.worth or self.steps is None:
+            if problem.cut_off(steps).size:
+                return False
+            self.steps, self.worth = steps, worth
+        return True
+
+    def report(self) -> None:
+        """Count a round, and log how far the search is."""
+        problem = self._problem
+        self.rounds += 1
+        if self.steps is None:
+            missing = 100 * problem.shortfall(self.closest)
+            state = f"{self.closest_length:,} edits miss by {missing:.3g}%"
+        elif problem.objective is None:
+            state = f"{len(self.steps):,} edits meet the goals"
+        else:
+            state = f"{len(self.steps):,} edits give {problem.objective.sign * self.worth:.6g}"
+        progress.info(f"round {self.rounds}: {state}")
+
+
+class Search:
+    """A search that moves from plan to plan, and offers each to the incumbent.
+
+    `steps` is its present plan, and `point` the network after it.
+    """
+
+    def __init__(self, problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
+        self.problem, self.incumbent, self.settings = problem, incumbent, settings
+        self.steps, self.point = NO_STEPS, problem.scored_today
+        self.random = np.random.default_rng(settings.seed)
+
+    def scored(self, steps: Indices, guess: Vector | None = None) -> ScoredNetwork | None:
+        """Return the network after these steps, with scores that settle whether the goals hold."""
+        problem = self.problem
+        point = problem.scored(steps, self.point.scores if guess is None else guess)
+        if point is None:
+            return None
+        deciding = problem.deciding_constraints(point.scores)
+        slack = problem.constraints.relative_slack(point.scores)[deciding]
+        if 0 < np.abs(slack).min(initial=1) < _DOUBTFUL_SLACK:
+            return problem.scored(steps) or point
+        return point
+
+    def move_to(self, steps: Indices, point: ScoredNetwork | None) -> bool:
+        """Make this the present plan if it has scores. Return whether it meets the goals."""
+        if point is None:
+            return False
+        self.steps, self.point = steps, point
+        return self.incumbent.offer(steps, point.scores)

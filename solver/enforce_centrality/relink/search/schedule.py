@@ -1,0 +1,75 @@
+"""Which searches a request gets, and in what order. Each may improve on the incumbent."""
+
+from collections.abc import Callable
+
+from ..bounds.combined import PlanBounds
+from ..objectives import MeanGain
+from ..plan import COST_GAP
+from ..problem import LinkProblem
+from ..settings import Settings
+from ..steps import NO_STEPS
+from .ascent import AscentSearch
+from .covering import CoveringSearch
+from .exchanges import ExchangeSearch
+from .greedy import GreedySearch
+from .incumbent import Incumbent
+
+
+def run_searches(
+    problem: LinkProblem,
+    incumbent: Incumbent,
+    settings: Settings,
+    bounds: PlanBounds,
+    refuse_if_proven: Callable[[], None],
+) -> None:
+    """Search the problem's edits. The `bounds` may be those of a problem that allows more."""
+    objective, shared = problem.objective, (problem, incumbent, settings)
+    exchanges = ExchangeSearch(*shared, bounds.separate.fewest_edits)
+    has_few_goals = len(problem.request.goals) <= settings.exchanged_goals
+    is_plain = has_few_goals and problem.rules.cost is None and not isinstance(objective, MeanGain)
+
+    def is_covered() -> bool:
+        """Under an objective, any plan for the goals will do as a start."""
+        has_start = objective is not None and incumbent.steps is not None
+        return has_start or is_cheapest(incumbent, bounds, settings)
+
+    # 1. For one node or one group, exact exchanges are the best, as long as the plan is short.
+    if is_plain:
+        exchanges.run(NO_STEPS)
+        is_simple = problem.is_single and not (objective and problem.constraints.size)
+        if is_simple and incumbent.steps is not None and exchanges.fits(incumbent.steps):
+            return
+    # 2. The covering seeks the cheapest plan for all goals, and goes on from a better greedy one.
+    if not is_covered():
+        covering, long = CoveringSearch(*shared, NO_STEPS), settings.edits_before_proofs
+        covering.run(
+            lambda: is_covered() or (incumbent.steps is None and len(covering.steps) > long)
+        )
+        worth = incumbent.worth
+        if not is_covered():
+            GreedySearch(*shared).run()
+        if incumbent.steps is None:
+            refuse_if_proven()
+            if len(covering.steps) > long:
+                covering.run(is_covered)
+        elif incumbent.worth > worth and not is_covered():
+            CoveringSearch(*shared, incumbent.steps).run(is_covered)
+    # 3. The covering works to first order, so it can miss a plan that exact effects find.
+    if incumbent.steps is None and has_few_goals and not is_plain:
+        exchanges.run(NO_STEPS)
+    if incumbent.steps is None:
+        return
+    # 4. The ascent raises the objective, and exact exchanges polish the plan.
+    if objective is not None:
+        AscentSearch(*shared).run()
+    has_few_members = objective and objective.sums.shape[0] <= settings.exchanged_members
+    if is_plain or (has_few_goals and has_few_members):
+        exchanges.run(incumbent.steps)
+
+
+def is_cheapest(incumbent: Incumbent, bounds: PlanBounds, settings: Settings) -> bool:
+    """Return whether the cheapest plan is sought, and the quick bounds prove it the incumbent."""
+    if incumbent.steps is None or bounds.problem.objective is not None:
+        return False
+    cost = -incumbent.worth
+    return bounds.seek_least_cost(cost, settings, quick=True).bound >= cost * (1 - COST_GAP)

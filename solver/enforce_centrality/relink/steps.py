@@ -1,0 +1,43 @@
+"""Arrays of steps, each with a source, an old target and a new target, and their helpers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..qp.proximal import order_within
+from ..support.arrays import Indices, Vector, major_indices
+
+NO_STEPS: Indices = np.zeros((0, 3), dtype=np.int64)
+NO_INDICES: Indices = np.zeros(0, dtype=np.int64)
+# Large tables are computed in blocks of about this many entries, which bounds the memory.
+_BLOCK_ENTRIES = 1_000_000
+
+
+def steps_of(sources: Indices | int, old: Indices | int, new: Indices | int) -> Indices:
+    """Return steps from their three columns, which are broadcast against each other."""
+    columns = np.broadcast_arrays(sources, old, new)
+    return np.column_stack([column.ravel() for column in columns]).astype(np.int64)
+
+
+def best_in_rows(matrix: csr_array, values: Vector, count: int) -> Indices:
+    """Return for each row the `count` stored entries with the highest values, and then −1."""
+    rows = major_indices(matrix)
+    places = np.arange(rows.size) - matrix.indptr[rows]
+    best, kept = np.full((matrix.shape[0], count), -1), places < count
+    best[rows[kept], places[kept]] = order_within(rows, -values)[kept]
+    return best
+
+
+def occurrence(keys: Indices) -> Indices:
+    """Return for each key how many equal keys come before it."""
+    order = np.argsort(keys, kind="stable")
+    counts = np.empty(keys.size, dtype=np.int64)
+    counts[order] = np.arange(keys.size) - np.searchsorted(keys[order], keys[order])
+    return counts
+
+
+def blocks(count: int, entries_each: int, entries: int = _BLOCK_ENTRIES) -> Iterator[slice]:
+    """Split a number of items, each with this many entries, into blocks that are easy to hold."""
+    width = max(entries // max(entries_each, 1), 1)
+    return (slice(start, start + width) for start in range(0, count, width))
