@@ -18,7 +18,8 @@ from enforce_centrality.constraints.kinds import resolve_goals
 from enforce_centrality.constraints.refusals import check_total
 from enforce_centrality.constraints.request import Request
 from enforce_centrality.network.network import as_network
-from enforce_centrality.relink import covering, greedy, single
+from enforce_centrality.relink.settings import Affordable, Settings
+from tests.relink.small_plans import solving_with
 
 SIZE = 20_000
 ENDS = np.arange(SIZE).repeat(3), np.random.default_rng(0).integers(SIZE, size=3 * SIZE)
@@ -129,13 +130,13 @@ def test_explain_refuses_a_huge_count_only_on_a_large_network():
 
 
 @pytest.mark.parametrize("symmetric", [False, True])
-def test_the_count_that_explain_names_is_answered(symmetric, monkeypatch):
-    monkeypatch.setattr(single, "_MOST_ENTRIES", 4e6)
+def test_the_count_that_explain_names_is_answered(symmetric):
     options = {"measure": "pagerank", "symmetric": symmetric}
-    with pytest.raises(ec.InputError) as raised:
-        ec.explain(LARGE + LARGE.T, 5, count=1000, **options)
-    count = int(re.search(r"--count (\d+)", str(raised.value))[1])
-    why = ec.explain(LARGE + LARGE.T, 5, count=count, **options)
+    with solving_with(Settings(single_entries=4e6)):
+        with pytest.raises(ec.InputError) as raised:
+            ec.explain(LARGE + LARGE.T, 5, count=1000, **options)
+        count = int(re.search(r"count=(\d+)", str(raised.value))[1])
+        why = ec.explain(LARGE + LARGE.T, 5, count=count, **options)
     assert len(why.additions_frame()) == count > 10
 
 
@@ -159,8 +160,8 @@ def test_a_unit_that_is_lost_in_rounding_puts_no_goal_out_of_reach():
         ec.relink_pagerank(FIVE, goals.top(4, 1), unit=1e-300)
 
 
-def test_tiny_units_are_not_listed_one_by_one(monkeypatch):
-    monkeypatch.setattr(greedy, "_ROUNDS", (1, 1))
-    monkeypatch.setattr(covering, "_PATIENCE_LIMITS", (1, 1))
-    with at_most_megabytes(100), pytest.raises(ec.NotConverged, match="A larger unit"):
+def test_tiny_units_are_not_listed_one_by_one():
+    brief = Settings(greedy_rounds=Affordable(0, 1, 1), covering_patience_range=(1, 1))
+    refused = pytest.raises(ec.NotConverged, match="A larger unit")
+    with solving_with(brief), at_most_megabytes(100), refused:
         ec.relink_pagerank(FIVE, goals.at_most(0, times=0.7), edits="remove", unit=1e-6)

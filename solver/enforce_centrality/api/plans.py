@@ -18,7 +18,6 @@ from ..network.site import LinkText
 from ..options.links import LinkOptions
 from ..relink.plan import TOL, PlanRequest
 from ..relink.rules import LinkRules, checked_link_rules
-from ..relink.singularity import check_singularity
 from ..relink.site import with_crawl_rules
 from ..relink.solve import find_plan
 from ..results.plans import PlanResult, orphan_note, plan_result
@@ -156,7 +155,6 @@ def _relink(
     goals, rules = resolve_goals(network, wanted), link_rules(network, measure, **options)
     request = PlanRequest(network=network, measure=measure, tol=TOL, goals=goals, rules=rules)
     found = find_plan(request)
-    check_singularity(request, found)
     result = plan_result(request, found.plan, found.certificate, found.info, found.today)
     result = replace(result, _details=_details(request, found.plan.steps, options.get("pattern")))
     warn_if_directed(network, result.delta.nnz > 0, rules.symmetric)
