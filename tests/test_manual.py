@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from textwrap import indent
 
 import pytest
 
@@ -63,6 +64,33 @@ def test_only_the_command_spells_a_flag():
     for path in library.rglob("*.py"):
         if path.parent.name != "cli":
             assert re.findall(r"(?<![\w<!-])--[a-z][a-z-]+", path.read_text()) == [], path
+
+
+def test_a_new_option_needs_only_the_lines_that_the_manual_shows(tmp_path):
+    for folder in ("solver", "scripts", "config", "workflow", "docs/data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    field, logic = blocks(ROOT / "docs/development.md", "python")
+    library = tmp_path / "solver/enforce_centrality"
+    with (library / "options/links.py").open("a", encoding="utf-8") as file:
+        file.write(indent(field, 4 * " "))
+    allowed, next_method = library / "relink/allowed.py", "    def _mask("
+    source = allowed.read_text(encoding="utf-8")
+    allowed.write_text(source.replace(next_method, indent(logic, 8 * " ") + next_method), "utf-8")
+    program = """
+import enforce_centrality as ec
+from enforce_centrality.cli import main
+from scripts.plan import settings
+line = "relink docs/data/site.csv --measure pagerank --top shop/planters=3 --out plan"
+assert main([*line.split(), "--spared", "home"]) == main(["verify", "plan"]) == 0
+assert "home" not in [edit.source for edit in ec.verify("plan").edits]
+assert "spared : node" in ec.relink_katz.__doc__
+plan = dict(wanted=[dict(kind="top", who=1, k=1)], spared=[2])
+settings.load(dict(run="demo", goals=dict(plans=dict(own=plan))))
+"""
+    environment = os.environ | {"PYTHONPATH": "solver"}
+    command = [sys.executable, "-c", program]
+    printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    assert "The links of home stay." in printed
 
 
 @pytest.mark.parametrize(
