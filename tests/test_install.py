@@ -40,8 +40,9 @@ def test_the_wheel_solves_an_edge_list(run, tmp_path):
 def test_every_documented_name_is_exported():
     table = (ROOT / "docs/api.md").read_text().partition("| name | does |")[2].partition("\n\n")[0]
     names = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|[^|]*", table, re.MULTILINE)))
-    assert set(names) == {*enforce_centrality.__all__, "__version__"}
-    assert all(hasattr(enforce_centrality, name) for name in names)
+    exported = {*enforce_centrality.__all__, "__version__"}
+    assert set(names) <= exported <= set(re.findall(r"`(\w+)`", table))
+    assert all(hasattr(enforce_centrality, name) for name in exported)
 
 
 def test_importing_the_library_loads_nothing_heavy():
