@@ -71,11 +71,12 @@ def test_a_new_option_needs_only_the_lines_that_the_manual_shows(tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     field, logic = blocks(ROOT / "docs/development.md", "python")
     library = tmp_path / "solver/enforce_centrality"
-    with (library / "options/links.py").open("a", encoding="utf-8") as file:
-        file.write(indent(field, 4 * " "))
-    allowed, next_method = library / "relink/allowed.py", "    def _mask("
-    source = allowed.read_text(encoding="utf-8")
-    allowed.write_text(source.replace(next_method, indent(logic, 8 * " ") + next_method), "utf-8")
+    for name, lines, before in (
+        ("options/links.py", indent(field, 4 * " "), "    symmetric: bool"),
+        ("relink/allowed.py", indent(logic, 8 * " "), "    def _mask("),
+    ):
+        source = (library / name).read_text(encoding="utf-8")
+        (library / name).write_text(source.replace(before, lines + before), encoding="utf-8")
     program = """
 import enforce_centrality as ec
 from enforce_centrality.cli import main

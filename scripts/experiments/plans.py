@@ -10,10 +10,10 @@ from enforce_centrality.api.plans import relink_katz, relink_pagerank
 from enforce_centrality.centrality.measures import checked_measure
 from enforce_centrality.errors import InfeasibleTarget, InputError, NotConverged
 from enforce_centrality.files.lists import read_nodes
+from enforce_centrality.options.links import NODE_OPTIONS
 from enforce_centrality.relink.problem import LinkProblem
 
 from ..launch.job import run
-from ..plan.study import PLAN_NODES
 from ..storage.networks import load_network, read_table
 from ..storage.store import load_scores, save_matrix, save_record
 from ..storage.unanswered import CERTIFIED, save_unanswered
@@ -40,7 +40,7 @@ def main(
         wanted = [configured_goal(goal, network, scores) for goal in request["wanted"]]
         measure = checked_measure(network, settings["measure"], alpha=alpha)
         given = dict(request)
-        for key in request.keys() & PLAN_NODES:
+        for key in request.keys() & NODE_OPTIONS:
             given[key] = configured_nodes(request[key], network, scores, read_nodes)
         options = with_files_read(
             network, measure, wanted, given, partial(read_table, network=network)

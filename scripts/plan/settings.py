@@ -11,9 +11,12 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
+from enforce_centrality.options.fields import option_fields
+from enforce_centrality.options.links import LinkOptions
+
 from .code import ROOT
 from .grid import PAPER_SCENARIOS, heatmap_cells, scenarios_of, table_cells
-from .study import OBJECTIVES, PLAN_FILES, PLAN_KINDS, scenario_file
+from .study import OBJECTIVES, PLAN_FILES, scenario_file
 
 EXPERIMENTS = (
     "tables",
@@ -85,8 +88,8 @@ def _schema() -> dict[str, Any]:
     """The schema of the config. A plan has a key for each of the library's options."""
     schema = _read(ROOT / "workflow" / "schemas" / "config.yaml")
     plan = schema["properties"]["goals"]["properties"]["plans"]["additionalProperties"]
-    for name, kind in PLAN_KINDS.items():
-        plan["properties"].setdefault(name, schema["$defs"][kind.name.lower()])
+    for name, field in option_fields(LinkOptions).items():
+        plan["properties"].setdefault(name, schema["$defs"][field.kind.name.lower()])
     return schema
 
 

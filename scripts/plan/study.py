@@ -4,17 +4,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from enforce_centrality.options.fields import Kind, option_fields
-from enforce_centrality.options.links import LinkOptions
+from enforce_centrality.options.links import NODE_OPTIONS, TABLE_OPTIONS
 
 from .grid import spell
 
 OBJECTIVES = ("maximize", "minimize", "lift")
-# The kind of each option of a plan, and the keys that name nodes and files.
-PLAN_KINDS = {name: field.kind for name, field in option_fields(LinkOptions).items()}
-PLAN_NODES = [name for name, kind in PLAN_KINDS.items() if kind in (Kind.NODE, Kind.NODES)]
-_TABLES = Kind.PAIRS, Kind.EDIT_COSTS, Kind.EDITS
-PLAN_FILES = ["similar", *(name for name, kind in PLAN_KINDS.items() if kind in _TABLES)]
+PLAN_FILES = ("similar", *TABLE_OPTIONS)
 _SWEPT = ("budget", "per_node")
 
 
@@ -49,7 +44,7 @@ def listed_file(who: Any) -> str | None:
 def files_of(request: dict[str, Any]) -> list[str]:
     """The files that a goal or a plan names."""
     files = [request[key] for key in PLAN_FILES if key in request]
-    for key in ("who", "other", *PLAN_NODES):
+    for key in ("who", "other", *NODE_OPTIONS):
         if file := listed_file(request.get(key)):
             files.append(file)
     for goal in request.get("wanted", ()):

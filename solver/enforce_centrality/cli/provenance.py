@@ -4,7 +4,9 @@ import re
 import shlex
 from collections.abc import Sequence
 
+from ..options.links import NODE_OPTIONS
 from ..results.provenance import Provenance
+from .wording import flag_of
 
 # What may stand before a path in one word.
 _BEFORE_PATH = re.compile(r"(?:--[\w-]+=)?(?:each:)?(?P<mark>file:|@)?")
@@ -12,7 +14,7 @@ _BEFORE_PATH = re.compile(r"(?:--[\w-]+=)?(?:each:)?(?P<mark>file:|@)?")
 _NODE_FLAGS = {
     **dict.fromkeys(("--at-least", "--at-most", "--exactly", "--top", "--outside-top"), 1),
     **dict.fromkeys(("--maximize", "--minimize", "--lift", "--set", "--scale"), 1),
-    **dict.fromkeys(("--from", "--to", "--reachable-from"), 1),
+    **dict.fromkeys(map(flag_of, NODE_OPTIONS), 1),
     **dict.fromkeys(("--above", "--swap"), 2),
 }
 

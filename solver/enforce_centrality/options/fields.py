@@ -63,3 +63,8 @@ def option_field(
 def option_fields(options: Any) -> dict[str, OptionField]:
     """Return the options of a dataclass, by name."""
     return {it.name: it.metadata["option"] for it in fields(options) if "option" in it.metadata}
+
+
+def options_of_kind(options: Any, *kinds: Kind) -> list[str]:
+    """Return the names of those options of a dataclass that have one of these kinds."""
+    return [name for name, field in option_fields(options).items() if field.kind in kinds]

@@ -5,15 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from .fields import Kind, option_field
+from .fields import Kind, option_field, options_of_kind
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
     from ..support.arrays import Indices
-
-# The options that say which pairs may gain a link. `explain` takes these too.
-CANDIDATE_OPTIONS = "sources", "targets", "pattern", "forbid", "symmetric"
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,3 +106,10 @@ class LinkOptions:
         default=False,
         sentence="Each edit covers both directions.",
     )
+
+
+# The options that say which pairs may gain a link. `explain` takes these too.
+CANDIDATE_OPTIONS = "sources", "targets", "pattern", "forbid", "symmetric"
+# The options that name nodes, and those that the command and the workflow read from files.
+NODE_OPTIONS = options_of_kind(LinkOptions, Kind.NODE, Kind.NODES)
+TABLE_OPTIONS = options_of_kind(LinkOptions, Kind.PAIRS, Kind.EDIT_COSTS, Kind.EDITS)
