@@ -24,11 +24,13 @@ Examples
 array([0.355, 0.323, 0.323])
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from inspect import cleandoc
 from numbers import Integral, Real
+from string import Template
 from sys import float_info
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import InputError
 
@@ -50,6 +52,46 @@ __all__ = [
 MARGIN = 1e-6
 
 Who = Hashable | Iterable[Hashable]
+
+# The parts that the goals' docstrings share, and name as in ``$who``.
+_PARTS = {
+    "who": """
+        who : label, list or set of labels, or mapping or Series of weights
+            A node, or a group of nodes whose scores are summed, each times its positive weight. A
+            Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
+        """,
+    "returns": """
+        Returns
+        -------
+        Goal
+            The goal, to be passed alone or in a list as the argument `wanted`.
+        """,
+    "margin": """
+        margin : float, optional
+            The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A
+            wide margin keeps the goal met when the new weights are rounded. The default, 1e-6, is
+            also the least.
+        """,
+    "level": """
+        score : float, optional
+            The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
+        times : float, optional
+            The score as a multiple of today's. Give either this or `score`.
+        """,
+    "level_raises": """
+        Raises
+        ------
+        InputError
+            Unless exactly one of `score` and `times` is given, as a positive number.
+        """,
+}
+_Function = TypeVar("_Function", bound=Callable[..., "Goal"])
+
+
+def _documented(function: _Function) -> _Function:
+    parts = {name: cleandoc(text).rstrip() for name, text in _PARTS.items()}
+    function.__doc__ = Template(cleandoc(function.__doc__ or "")).substitute(parts)
+    return function
 
 
 @dataclass(frozen=True)
@@ -93,28 +135,18 @@ class Goal:
             raise InputError(f"there is no goal {self.kind!r}; the goals are {', '.join(__all__)}")
 
 
+@_documented
 def at_least(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
     """Ask that a node or a group has at least a given score.
 
     Parameters
     ----------
-    who : label, list or set of labels, or mapping or Series of weights
-        A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
-    score : float, optional
-        The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
-    times : float, optional
-        The score as a multiple of today's. Give either this or `score`.
+    $who
+    $level
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
-    Raises
-    ------
-    InputError
-        Unless exactly one of `score` and `times` is given, as a positive number.
+    $level_raises
 
     Examples
     --------
@@ -126,28 +158,18 @@ def at_least(who: Who, score: float | None = None, *, times: float | None = None
     return _level("at_least", who, score, times)
 
 
+@_documented
 def at_most(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
     """Ask that a node or a group has at most a given score.
 
     Parameters
     ----------
-    who : label, list or set of labels, or mapping or Series of weights
-        A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
-    score : float, optional
-        The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
-    times : float, optional
-        The score as a multiple of today's. Give either this or `score`.
+    $who
+    $level
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
-    Raises
-    ------
-    InputError
-        Unless exactly one of `score` and `times` is given, as a positive number.
+    $level_raises
 
     Examples
     --------
@@ -159,28 +181,18 @@ def at_most(who: Who, score: float | None = None, *, times: float | None = None)
     return _level("at_most", who, score, times)
 
 
+@_documented
 def exactly(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
     """Ask that a node or a group has exactly a given score.
 
     Parameters
     ----------
-    who : label, list or set of labels, or mapping or Series of weights
-        A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
-    score : float, optional
-        The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
-    times : float, optional
-        The score as a multiple of today's. Give either this or `score`.
+    $who
+    $level
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
-    Raises
-    ------
-    InputError
-        Unless exactly one of `score` and `times` is given, as a positive number.
+    $level_raises
 
     Examples
     --------
@@ -192,6 +204,7 @@ def exactly(who: Who, score: float | None = None, *, times: float | None = None)
     return _level("exactly", who, score, times)
 
 
+@_documented
 def above(a: Who, b: Who, *, margin: float | None = None) -> Goal:
     """Ask that one node or group outranks another.
 
@@ -200,15 +213,9 @@ def above(a: Who, b: Who, *, margin: float | None = None) -> Goal:
     a, b : label, list or set of labels, or mapping or Series of weights
         The node or group that is to be ahead, and the one that is to be behind. A group's scores
         are summed, as in `at_least`.
-    margin : float, optional
-        The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A wide
-        margin keeps the goal met when the new weights are rounded. The default, 1e-6, is also the
-        least.
+    $margin
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Raises
     ------
@@ -226,6 +233,7 @@ def above(a: Who, b: Who, *, margin: float | None = None) -> Goal:
     return Goal("above", frozen(a), frozen(b), margin=_margin(margin, "above"))
 
 
+@_documented
 def top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
     """Ask that a node is in the top k: it outranks all other nodes but at most k − 1.
 
@@ -237,15 +245,9 @@ def top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
         A single node.
     k : int
         The worst rank that is acceptable, where 1 is the highest score.
-    margin : float, optional
-        The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A wide
-        margin keeps the goal met when the new weights are rounded. The default, 1e-6, is also the
-        least.
+    $margin
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Raises
     ------
@@ -262,6 +264,7 @@ def top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
     return _rank("top", node, k, margin)
 
 
+@_documented
 def outside_top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
     """Ask that a node is outside the top k: at least k other nodes outrank it.
 
@@ -273,15 +276,9 @@ def outside_top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
         A single node.
     k : int
         How many nodes are to be ahead of it.
-    margin : float, optional
-        The relative lead that counts as outranking: 0.05 asks for a score that is 5% higher. A wide
-        margin keeps the goal met when the new weights are rounded. The default, 1e-6, is also the
-        least.
+    $margin
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Raises
     ------
@@ -298,6 +295,7 @@ def outside_top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
     return _rank("outside_top", node, k, margin)
 
 
+@_documented
 def cap(score: float) -> Goal:
     """Ask that no node has more than a given score.
 
@@ -306,10 +304,7 @@ def cap(score: float) -> Goal:
     score : float
         The highest score that any node may have.
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Raises
     ------
@@ -326,6 +321,7 @@ def cap(score: float) -> Goal:
     return Goal("cap", score=_positive(score, "the score of cap"))
 
 
+@_documented
 def floor(times: float = 0.9) -> Goal:
     """Ask that no node falls below a multiple of its score today.
 
@@ -337,10 +333,7 @@ def floor(times: float = 0.9) -> Goal:
     times : float, default 0.9
         The multiple, above 0 and at most 1. With 0.9, no node loses more than a tenth.
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Raises
     ------
@@ -362,6 +355,7 @@ def floor(times: float = 0.9) -> Goal:
     return Goal("floor", times=float(times))
 
 
+@_documented
 def maximize(who: Who) -> Goal:
     """Ask for the highest score that a limited number of whole links can give a node or a group.
 
@@ -370,14 +364,9 @@ def maximize(who: Who) -> Goal:
 
     Parameters
     ----------
-    who : label, list or set of labels, or mapping or Series of weights
-        A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
+    $who
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Examples
     --------
@@ -390,6 +379,7 @@ def maximize(who: Who) -> Goal:
     return Goal("maximize", frozen(who))
 
 
+@_documented
 def minimize(who: Who) -> Goal:
     """Ask for the lowest score that a limited number of whole links can give a node or a group.
 
@@ -398,14 +388,9 @@ def minimize(who: Who) -> Goal:
 
     Parameters
     ----------
-    who : label, list or set of labels, or mapping or Series of weights
-        A node, or a group of nodes whose scores are summed, each times its positive weight. A
-        Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
+    $who
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Examples
     --------
@@ -418,6 +403,7 @@ def minimize(who: Who) -> Goal:
     return Goal("minimize", frozen(who))
 
 
+@_documented
 def lift(who: Who) -> Goal:
     """Ask that a limited number of whole links raises many nodes at once, each as far as it can.
 
@@ -434,10 +420,7 @@ def lift(who: Who) -> Goal:
         The nodes, each of which must have a score today. Positive priorities weigh the mean. A
         Series whose numbers could be labels is refused; give its `to_dict()` or its `tolist()`.
 
-    Returns
-    -------
-    Goal
-        The goal, to be passed alone or in a list as the argument `wanted`.
+    $returns
 
     Examples
     --------

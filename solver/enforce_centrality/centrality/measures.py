@@ -12,7 +12,7 @@ the library asks a `Measure` for what it needs, and does not ask which one it is
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from inspect import signature
 from typing import Any, ClassVar, Self
@@ -76,15 +76,6 @@ class Measure(ABC):
     @abstractmethod
     def checked(cls, network: Network) -> Self:
         """Return the measure for the keywords of its public functions, with their defaults."""
-
-    @classmethod
-    @abstractmethod
-    def from_record(cls, network: Network, alpha: float, stored: Mapping[str, Any]) -> Self:
-        """Return the measure whose `record` is among the stored values, checked as a new one is."""
-
-    @abstractmethod
-    def record(self) -> tuple[dict[str, Any], dict[str, Vector]]:
-        """Return the parameters beside α in two parts: what JSON can hold, and the arrays."""
 
     @abstractmethod
     def carried_over(self, network: Network, positions: Indices) -> Self:
@@ -187,13 +178,6 @@ class Katz(Measure):
         alpha = katz_alpha(oriented(network.matrix, direction), alpha)
         return cls(alpha=alpha, direction=direction, base=base_vector(network, base))
 
-    @classmethod
-    def from_record(cls, network: Network, alpha: float, stored: Mapping[str, Any]) -> Self:
-        return cls.checked(network, alpha, stored["direction"], stored.get("base"))
-
-    def record(self) -> tuple[dict[str, Any], dict[str, Vector]]:
-        return {"direction": self.direction}, {"base": self.base} if self.has_base else {}
-
     def carried_over(self, network: Network, positions: Indices) -> Self:
         base = np.append(self.base, 1.0).take(positions, mode="clip")
         return self.checked(network, self.alpha, self.direction, base)
@@ -278,16 +262,6 @@ class PageRank(Measure):
         cls, network: Network, alpha: float = DEFAULT_DAMPING, teleport: NodeValues | None = None
     ) -> Self:
         return cls(alpha=pagerank_alpha(alpha), teleport=teleport_vector(network, teleport))
-
-    @classmethod
-    def from_record(cls, network: Network, alpha: float, stored: Mapping[str, Any]) -> Self:
-        teleport = stored["teleport"]
-        if not np.allclose(teleport_vector(network, teleport), teleport, rtol=1e-12, atol=0):
-            raise InputError("the teleport vector does not sum to 1")
-        return cls(alpha=pagerank_alpha(alpha), teleport=teleport)
-
-    def record(self) -> tuple[dict[str, Any], dict[str, Vector]]:
-        return {}, {"teleport": self.teleport}
 
     def carried_over(self, network: Network, positions: Indices) -> Self:
         teleport = np.append(self.teleport, 0.0).take(positions, mode="clip")

@@ -64,8 +64,6 @@ _BLOCK_ENTRIES = 1 << 15
 class Settings:
     """What a caller may choose of one PS-IPM run."""
 
-    # `solve` stops at these relative residuals and gap.
-    tol: float = 1e-9
     # The proximal weight on x is the root of a double's rounding.
     rho: float = 1e-8
     # That on y is just above the rounding.
@@ -80,7 +78,7 @@ class Settings:
     outliers: float = 0
 
     def __post_init__(self) -> None:
-        if not min(self.tol, self.rho, self.delta, self.max_iterations, self.correctors + 1) > 0:
+        if not min(self.rho, self.delta, self.max_iterations, self.correctors + 1) > 0:
             raise ValueError(f"PS-IPM's settings must be positive: {self}")
 
 
@@ -177,28 +175,6 @@ class InteriorPoint:
             for block, variables in side.blocks():
                 hessian[variables] += side.dual[block] / side.slack[block]
         return np.divide(1, hessian, out=hessian)
-
-
-@dataclass(frozen=True, eq=False)
-class IpmSolution:
-    """The first iterate within the tolerance or, if `converged` is false, the best one."""
-
-    x: Numbers
-    y: Numbers
-    iterations: int
-    converged: bool
-
-
-def solve(program: QuadraticProgram, solver: LinearSolver, settings: Settings) -> IpmSolution:
-    """Iterate until the relative residuals and the gap are all at most `settings.tol`."""
-    points = enumerate(iterates(program, solver, settings))
-    count, best = next(points)
-    for index, point in points:
-        if point.kkt_error < best.kkt_error:
-            count, best = index, point
-        if best.kkt_error <= settings.tol:
-            break
-    return IpmSolution(best.x, best.y, count, bool(best.kkt_error <= settings.tol))
 
 
 def iterates(

@@ -311,7 +311,8 @@ def _peg(
         demand = demand - np.bincount(row, np.where(fixed, rate * clipped, 0), demand.size)
         undecided = (surplus != 0).take(row_of)
         undecided[outside[fixed]] = False
-        if not (kept := undecided.nonzero()[0]).size:
+        kept = undecided.nonzero()[0]
+        if not kept.size:
             break
         entries = kept if entries is None else entries.take(kept)
         slope, room, row_of = slope.take(kept), room.take(kept), row_of.take(kept)

@@ -14,7 +14,7 @@ if the caller's certificate rejects them. No value in this file can therefore lo
 from collections import deque
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TypedDict
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from .settings import QpSettings
 from .standard_form import StandardForm, conductance_spread, flow_form, standard_form, unsplit_form
 from .zeros import without_noise
 
-Candidates = Iterator[tuple[Vector, Vector]]
+_Points = Iterator[tuple[Vector, Vector]]
 
 # Scores are computed to this accuracy, so a target that is this close to them needs no change.
 SCORE_ACCURACY = 1e-13
@@ -71,17 +71,6 @@ _CUT_BASIS_STALL_ITERATIONS = 12
 _SLACKS = 10
 
 
-class SolverStatistics(TypedDict):
-    """The work of one solve. `factor_nnz` is None if the factor is too large to count."""
-
-    method: str
-    linear_solver: str
-    iterations: int
-    newton_steps: int
-    cg_steps: int
-    factor_nnz: int | None
-
-
 class ElasticNetSolver:
     """Proposes solutions of one problem to the tolerance `tol`, and counts the work."""
 
@@ -95,7 +84,7 @@ class ElasticNetSolver:
         self._iterations = self._newton_steps = self._earlier_cg_steps = 0
         self._linear: SparseSolver | None = None
 
-    def candidates(self, method: str) -> Candidates:
+    def candidates(self, method: str) -> _Points:
         """Yield each promising (x, multipliers), and at last the closest of the other points.
 
         `method` is "auto", or "ps-ipm" to leave out semismooth Newton. Raises `Infeasible` as soon
@@ -124,8 +113,8 @@ class ElasticNetSolver:
         if self._closest:
             yield from self._cleaned_first(*self._closest)
 
-    def statistics(self) -> SolverStatistics:
-        """Return the work that has been done so far."""
+    def statistics(self) -> dict[str, Any]:
+        """Return the work so far. "factor_nnz" is None if the factor is too large to count."""
         linear = self._linear
         return {
             "method": self._method,
@@ -136,7 +125,7 @@ class ElasticNetSolver:
             "factor_nnz": linear.factor_nnz() if linear else 0,
         }
 
-    def _newton(self) -> Candidates:
+    def _newton(self) -> _Points:
         form = unsplit_form(self._problem)
         threshold = self._problem.tau.take(form.columns) / (2 * form.column_scale)
         if threshold.max() > self._settings.max_newton_threshold:
@@ -149,7 +138,7 @@ class ElasticNetSolver:
             if feasible:
                 yield from self._if_promising(form.primal(x), form.dual(y))
 
-    def _interior_point(self) -> Candidates:
+    def _interior_point(self) -> _Points:
         problem, form, linear = self._problem, self._form, self._linear_solver(self._form)
         correctors = _CORRECTORS.get(linear.name, Settings.correctors)
         settings = Settings(correctors=correctors, outliers=_OUTLIERS)
@@ -181,7 +170,7 @@ class ElasticNetSolver:
             if point.gap < _SMALLEST_GAP:
                 break
 
-    def _cut_basis(self, slack: float, delta: float) -> Candidates:
+    def _cut_basis(self, slack: float, delta: float) -> _Points:
         problem = self._problem
         form = flow_form(problem, np.maximum(problem.noise, slack * problem.unit))
         gaps: deque[float] = deque(maxlen=_CUT_BASIS_STALL_ITERATIONS + 1)
@@ -201,9 +190,7 @@ class ElasticNetSolver:
         if point and gap > _RESIDUAL_MARGIN * self._tol:
             yield from self._if_promising(form.primal(point.x), form.dual(point.y), form.slack)
 
-    def _if_promising(
-        self, x: Vector, multipliers: Vector, slack: Vector | float = 0.0
-    ) -> Candidates:
+    def _if_promising(self, x: Vector, multipliers: Vector, slack: Vector | float = 0.0) -> _Points:
         """Yield the point if its residual and gap are small. Else keep it if closest.
 
         The certificate computes scores, which costs far more than this test. It would accept a
@@ -214,7 +201,8 @@ class ElasticNetSolver:
         x = problem.snap_to_bounds(x)
         residual = np.abs(problem.matrix @ x - problem.rhs)
         miss = float((residual / problem.unit).max())
-        if miss <= tol and (terms := problem.duality_gap(x, multipliers)).objective > 0:
+        terms = problem.duality_gap(x, multipliers) if miss <= tol else None
+        if terms is not None and terms.objective > 0:
             is_close = terms.undercut <= tol or (residual <= _SLACKS * slack).all()
             if terms.gap <= tol and is_close and (residual <= self._allowed).all():
                 yield from self._cleaned_first(x, multipliers)
@@ -223,7 +211,7 @@ class ElasticNetSolver:
         if miss < self._closest_miss:
             self._closest_miss, self._closest = miss, (x, multipliers)
 
-    def _cleaned_first(self, x: Vector, multipliers: Vector) -> Candidates:
+    def _cleaned_first(self, x: Vector, multipliers: Vector) -> _Points:
         """Yield the point with zeros in place of its noise, and then the point as it is."""
         accuracy = max(_NOISE_MARGIN * self._tol, SCORE_ACCURACY)
         cleaned = without_noise(self._problem, x, accuracy, self._allowed)

@@ -170,7 +170,8 @@ class Choices:
             return None
         enforced = np.ones(constraints.size, dtype=bool)
         for number, goal in enumerate(constraints.goals):
-            if allowed := constraints.may_violate[number]:
+            allowed = constraints.may_violate[number]
+            if allowed:
                 indices = np.arange(constraints.size)[constraints.of_goal(number)]
                 sign = -1.0 if goal.rivals_are_greater else 1.0
                 ease = sign * self.ranks[constraints.rivals(indices)]

@@ -51,7 +51,10 @@ def along_negative_curvature(descent: Descent) -> Descent | None:
     for length, sign in product(descent.settings.escape_lengths, (1, -1)):
         x = _nearest_permitted(limits, saddle.x + sign * length * direction)
         point = scored_change(problem, variables, x, saddle.point.scores, 0.0)
-        if point is not None and (value := lagrangian(x, point)) < least:
+        if point is None:
+            continue
+        value = lagrangian(x, point)
+        if value < least:
             least, found = value, (x, point)
         if least < enough:
             break
