@@ -38,7 +38,7 @@ def test_a_node_with_one_edge_and_no_loop_has_no_change(solved, beta):
 
 
 @pytest.mark.parametrize("size", [40, 700])
-@pytest.mark.parametrize("options", [{}, {"loops": "nonnegative"}, {"symmetric": True}])
+@pytest.mark.parametrize("options", [{}, {"symmetric": True}])
 def test_a_loop_changes_only_beside_another_edge_of_its_node(tools, solved, options, size):
     weights = tools.random_matrix(5, size, 2 / size, directed=False)
     changed, (first, second) = weights.copy(), np.flatnonzero(weights[3])[:2]

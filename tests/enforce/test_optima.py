@@ -1,6 +1,7 @@
 """The reference optima of the paper's cells, on the real networks that solve in a moment."""
 
 import csv
+import os
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ import pytest
 from enforce_centrality import enforce_katz, enforce_pagerank, katz, pagerank, read_network
 from enforce_centrality.enforce.targets import equalize_top, ranking, reverse_first
 
-QUICK = ["PGPgiantcompo", "cage10", "data", "de2010", "gre_1107", "uk"]
+NETWORKS = ["gre_1107", "uk"]
+if os.environ.get("WIDE_RUN"):
+    NETWORKS += ["PGPgiantcompo", "cage10", "data", "de2010"]
 
 
 def cells(mirror, reference, network):
@@ -22,7 +25,7 @@ def cells(mirror, reference, network):
                 yield matrix, row, options, expected
 
 
-@pytest.mark.parametrize("network", QUICK)
+@pytest.mark.parametrize("network", NETWORKS)
 def test_optima(mirror, reference, network):
     found = list(cells(mirror, reference, network))
     assert len(found) == 8

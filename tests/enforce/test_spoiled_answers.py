@@ -22,7 +22,7 @@ from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.qp import knapsack
 
 CORE, SIZE = 6, 12
-SEEDS = range(18 if os.environ.get("WIDE_RUN") else 3)
+SEEDS = range(18 if os.environ.get("WIDE_RUN") else 2)
 MEASURES = {
     "katz": (katz_model, enforce_katz),
     "katz with a base": (katz_model, enforce_katz),

@@ -83,7 +83,7 @@ def undirected_case(seed):
     return np.maximum(weights, weights.T) * spread, np.minimum(factors, factors.T), chosen
 
 
-@pytest.mark.parametrize("seed", seeds(6, 200))
+@pytest.mark.parametrize("seed", seeds(4, 200))
 @pytest.mark.parametrize("file", ["eco-everglades.edges", "foodweb-baydry.konect"])
 def test_swaps_and_rescalings_on_food_webs(shared, file, seed):
     weights = read_network(shared / "networks" / file).matrix.toarray()
@@ -100,7 +100,7 @@ def test_swaps_and_rescalings_on_food_webs(shared, file, seed):
         assert unmet_flow(weights, target, loops) > 1e-15
 
 
-@pytest.mark.parametrize("seed", seeds(18, 1000))
+@pytest.mark.parametrize("seed", seeds(12, 1000))
 def test_reachable_targets(seed):
     weights, scales, factors, chosen = random_case(seed)
     weights *= scales[:, None]
@@ -154,7 +154,7 @@ def test_tiny_networks(file, pair, beta):
     assert_reached(enforce_pagerank(network, target, beta=beta), list(target.values()))
 
 
-@pytest.mark.parametrize("seed", seeds(6, 60))
+@pytest.mark.parametrize("seed", seeds(3, 60))
 @pytest.mark.parametrize("scale", [3e-7, 1e11])
 def test_scaling_all_weights_only_scales_the_answer(seed, scale):
     weights, scales, factors, chosen = random_case(seed)

@@ -38,7 +38,7 @@ OPTIONS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(400 if os.environ.get("WIDE_RUN") else 40))
+@pytest.mark.parametrize("seed", range(400 if os.environ.get("WIDE_RUN") else 24))
 def test_with_any_goals_and_other_options(seed, request):
     if seed == 167:
         reason = "with three rank goals, the certificate proves only a first-order optimum"

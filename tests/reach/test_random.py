@@ -15,6 +15,7 @@ from enforce_centrality.reach.solve import solve_goals
 from tests.reach.cases import KINDS, random_case
 from tests.reach.general import general_optimum
 
+WIDE = bool(os.environ.get("WIDE_RUN"))
 OPTIONS = [
     {"symmetric": True},
     {"pattern": "some"},
@@ -56,7 +57,7 @@ def test_every_kind_with_every_option(kind, measure):
         check(random_case(seed, kind=kind, measure=measure, most_goals=1, **options))
 
 
-@pytest.mark.parametrize("seed", range(2000 if os.environ.get("WIDE_RUN") else 40))
+@pytest.mark.parametrize("seed", range(2000 if WIDE else 20))
 def test_several_goals_with_any_options(seed):
     check(random_case(seed))
 
@@ -66,7 +67,7 @@ def test_cases_that_make_a_descent_circle_or_stall(seed):
     check(random_case(seed))
 
 
-@pytest.mark.parametrize("seed", range(2000, 2020))
+@pytest.mark.parametrize("seed", range(2000, 2020 if WIDE else 2008))
 def test_the_ways_of_large_networks_on_small_ones(seed, monkeypatch):
     monkeypatch.setattr(walks, "DIRECT_NODES", 0)
     case, settings = random_case(seed), GoalSettings(working_set_from=0, first_working_groups=2)
@@ -86,7 +87,7 @@ def test_a_general_solver_agrees(kind, measure):
     small = (case for case in cases if case.editable.sum() <= 16)
     found = ((case, general_optimum(case, 0 * case.matrix)) for case in small)
     solved = ((case, optimum) for case, optimum in found if optimum)
-    for case, optimum in (next(solved) for _ in range(2)):
+    for case, optimum in (next(solved) for _ in range(2 if WIDE else 1)):
         result = case.solve()
         # It keeps to today's order, so with a rank goal it may miss the rival that we chose.
         if case.wanted[0].k and result.objective < 0.999 * optimum:

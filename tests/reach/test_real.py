@@ -1,6 +1,10 @@
-"""Real networks: the known optima, the fair shares of the retweets, and the food webs."""
+"""Real networks: the known optima, the fair shares of the retweets, and the food webs.
+
+WIDE_RUN=1 adds most of the cases on large networks.
+"""
 
 import csv
+import os
 from functools import cache
 
 import numpy as np
@@ -10,6 +14,11 @@ from scipy.sparse.linalg import norm
 
 import enforce_centrality as library
 from enforce_centrality import InfeasibleTarget, goals, reach_katz, reach_pagerank
+
+WIDE = bool(os.environ.get("WIDE_RUN"))
+SMALL_OPTIMA = [0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 17, 18]
+# Each share, with the relative change that gives it.
+SHARES = [(0.4, 0.02448), (0.3, 0.1711), (0.5, 0.06212), (0.6, 0.289)]
 
 read = cache(library.read_network)
 
@@ -25,7 +34,7 @@ def group_a(shared):
     return [node for node, group in rows if group == "a"]
 
 
-@pytest.mark.parametrize("number", range(21))
+@pytest.mark.parametrize("number", range(21) if WIDE else [*SMALL_OPTIMA, 6, 14, 16])
 def test_the_known_optima(shared, reference, group_a, number):
     row = table(reference / "goals/optima.csv")[number]
     wanted = eval(f"[{row['goals']}]", vars(goals) | {"a": group_a})
@@ -35,9 +44,7 @@ def test_the_known_optima(shared, reference, group_a, number):
     assert 0.95 <= result.objective / float(row["objective"]) <= 1.005
 
 
-@pytest.mark.parametrize(
-    ("share", "change"), [(0.3, 0.1711), (0.4, 0.02448), (0.5, 0.06212), (0.6, 0.289)]
-)
+@pytest.mark.parametrize(("share", "change"), SHARES if WIDE else SHARES[:1])
 def test_the_fair_shares(shared, group_a, share, change):
     network = read(shared / "networks/retweets.csv")
     rows = diags_array(1 / np.maximum(network.matrix.sum(axis=1), 1e-300))

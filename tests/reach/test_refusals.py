@@ -114,8 +114,10 @@ def test_failed_choices_without_a_proof_prove_nothing():
 
 
 def test_a_tolerance_beyond_rounding_says_how_close_it_came():
+    request = reach_katz(nx.path_graph(4), exactly(0, times=1.3), beta=1)._request
+    brief = GoalSettings(descent_steps=40, restarts=0)
     with pytest.raises(NotConverged, match=r"the best had error .* ask for tol"):
-        reach_katz(nx.path_graph(4), exactly(0, times=1.3), beta=1, tol=1e-40)
+        solve_goals(replace(request, tol=1e-40), settings=brief)
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def is_reachable(matrix, goal, bounds, alpha=0.85):
     ).success
 
 
-@pytest.mark.parametrize("seed", range(300 if WIDE else 24))
+@pytest.mark.parametrize("seed", range(300 if WIDE else 9))
 def test_a_mixed_integer_program_gives_the_same_verdict(seed):
     rng = np.random.default_rng(seed)
     graph = nx.gnp_random_graph(20, rng.uniform(0.06, 0.16), seed=seed, directed=True)
@@ -118,17 +118,17 @@ def test_tied_rivals_do_not_hide_a_cheaper_choice(others):
     assert result.objective == pytest.approx(50, rel=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("file", "goal", "objective"),
-    [
-        # Four rivals are almost tied at the tenth rank.
-        ("cs-stanford.csv.gz", goals.top("4670", 10), 105.7521),
-        # The first descent is long, and several exchanges in a row each save much.
-        ("java.csv.gz", goals.top("171", 5), 36.5228),
-        # Many constraints bind, so a rough estimate would rank the exchanges wrongly.
-        ("hollins.csv.gz", goals.outside_top("1", 20), 645.9434),
-    ],
-)
+EXCHANGES = [
+    # Four rivals are almost tied at the tenth rank.
+    ("cs-stanford.csv.gz", goals.top("4670", 10), 105.7521),
+    # The first descent is long, and several exchanges in a row each save much.
+    ("java.csv.gz", goals.top("171", 5), 36.5228),
+    # Many constraints bind, so a rough estimate would rank the exchanges wrongly.
+    ("hollins.csv.gz", goals.outside_top("1", 20), 645.9434),
+]
+
+
+@pytest.mark.parametrize(("file", "goal", "objective"), EXCHANGES if WIDE else EXCHANGES[:1])
 def test_exchanges_find_the_best_known_choice(shared, file, goal, objective):
     result = reach_pagerank(read(shared / "networks" / file), goal)
     assert result.objective <= 1.0001 * objective
