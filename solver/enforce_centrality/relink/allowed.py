@@ -188,12 +188,10 @@ class AllowedEdits:
         """Return a matrix that stores each pair that may gain a link."""
         if self.rules.pattern is not None:
             return self._listed
-        ends = (
-            np.flatnonzero(self.free_targets * self.edits_at_source),
-            np.flatnonzero(self.is_target),
-        )
-        rows, columns = np.nonzero(self._occupied[ends[0]][:, ends[1]].toarray() == 0)
-        return csr_array((np.ones(rows.size), (ends[0][rows], ends[1][columns])), self.matrix.shape)
+        sources = np.flatnonzero(self.free_targets * self.edits_at_source)
+        targets = np.flatnonzero(self.is_target)
+        rows, columns = np.nonzero(self._occupied[sources][:, targets].toarray() == 0)
+        return csr_array((np.ones(rows.size), (sources[rows], targets[columns])), self.matrix.shape)
 
     def best_targets(
         self, values: Vector, count: int, sources: Indices | None = None, steps: Indices = NO_STEPS

@@ -139,11 +139,8 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
         return "it names a node that the network does not have"
     steps = steps.astype(np.int64)
     if problem.cost(steps) > problem.budget:
-        amount = (
-            f"has {len(steps):,} edits"
-            if rules.cost is None
-            else f"costs {spelt_cost(problem.cost(steps))}"
-        )
+        cost = spelt_cost(problem.cost(steps))
+        amount = f"has {len(steps):,} edits" if rules.cost is None else f"costs {cost}"
         return f"it {amount}, and the budget is {spelt_cost(rules.budget or np.inf)}"
     kinds = np.where(new == NO_NODE, problem.removes, problem.rewires)
     quotas = problem.beyond_quotas(steps)
@@ -173,11 +170,9 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
 
 def needless_step(problem: LinkProblem, steps: Indices, point: ScoredNetwork) -> int | None:
     """Return the position of a step without which the plan does as well, if there is one."""
-    suspects = (
-        range(len(steps))
-        if len(steps) <= EXACTLY_JUDGED
-        else needless_to_first_order(problem, steps, point)
-    )
+    suspects = list(range(len(steps)))
+    if len(steps) > EXACTLY_JUDGED:
+        suspects = needless_to_first_order(problem, steps, point)
     for number, step in enumerate(reversed(suspects)):
         if number % 20 == 19:
             progress.info(f"checking that each edit is needed: {number + 1} of {len(suspects)}")
@@ -222,8 +217,9 @@ def scored_if_as_good(problem: LinkProblem, steps: Indices, scores: Vector) -> S
     accuracies = (1e-6, 1e-9) if problem.objective is None else (1e-9,)
     for accuracy in accuracies:
         doubt, point = _DOUBT * accuracy, problem.scored(steps, guess, accuracy)
-        if point is None or problem.shortfall(guess := point.scores) > problem.request.tol + doubt:
+        if point is None or problem.shortfall(point.scores) > problem.request.tol + doubt:
             return None
+        guess = point.scores
         if problem.value(guess) < value - doubt * abs(value):
             return None
     point = problem.scored_if_feasible(steps)

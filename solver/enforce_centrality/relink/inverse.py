@@ -51,9 +51,8 @@ class InverseColumns:
     def degrees(self) -> tuple[Vector, Vector]:
         """Each node's weighted out-degree, and the number of removals that would leave it none."""
         matrix, unit = self.problem.matrix, self.problem.rules.unit
-        pieces = (
-            np.ceil(matrix.data / unit - UNIT_ROUNDING).clip(1) if unit else np.ones(matrix.nnz)
-        )
+        units = matrix.data / unit if unit else np.ones(matrix.nnz)
+        pieces = np.maximum(np.ceil(units - UNIT_ROUNDING), 1)
         return matrix.sum(axis=1), with_data(matrix, pieces).sum(axis=1)
 
 

@@ -1,7 +1,5 @@
 """What a plan is to make as high as possible: a sum of scores, or the mean gain of some nodes."""
 
-from abc import ABC, abstractmethod
-
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -13,41 +11,28 @@ from ..support.arrays import Indices, Vector
 _VANISHED = 1e-12
 
 
-class PlanObjective(ABC):
+class PlanObjective:
     """A concave function of the sums `sums`·scores. `sign` times its value is what a user sees.
 
-    The value never exceeds `weights`·scores, and for a plain sum it is just that.
+    The value never exceeds `weights`·scores. This class is just that sum, under `maximize`, or its
+    negative, under `minimize`.
     """
-
-    sign: int
-    sums: csr_array
-    weights: Vector
-
-    @abstractmethod
-    def of_sums(self, sums: Vector) -> Vector:
-        """Return the value for each column of sums."""
-
-    @abstractmethod
-    def gradient(self, scores: Vector) -> Vector:
-        """Return the derivative of the value by the scores."""
-
-    def value(self, scores: Vector) -> float:
-        """Return the value under these scores."""
-        return float(self.of_sums((self.sums @ scores)[:, None])[0])
-
-
-class ScoreSum(PlanObjective):
-    """The weighted sum of scores under `maximize`, or its negative under `minimize`."""
 
     def __init__(self, weights: Vector, sign: int) -> None:
         self.sign, self.weights = sign, sign * weights
         self.sums = csr_array(self.weights[None])
 
     def of_sums(self, sums: Vector) -> Vector:
+        """Return the value for each column of sums."""
         return np.asarray(sums[0])
 
     def gradient(self, scores: Vector) -> Vector:
+        """Return the derivative of the value by the scores."""
         return self.weights
+
+    def value(self, scores: Vector) -> float:
+        """Return the value under these scores."""
+        return float(self.of_sums((self.sums @ scores)[:, None])[0])
 
 
 class MeanGain(PlanObjective):
@@ -79,9 +64,9 @@ class MeanGain(PlanObjective):
 def plan_objective(goal: Objective, network: Network, today: Vector) -> PlanObjective:
     """Return the function that a goal stands for. Raises `InputError` if it has no value."""
     if not isinstance(goal, Lift):
-        return ScoreSum(goal.who.coefficients(today.size), goal.sign)
+        return PlanObjective(goal.who.coefficients(today.size), goal.sign)
     goal.check_members(network, today)
     members, priorities = goal.who.arrays
     priorities = priorities / priorities.max()
     mean = MeanGain(members, priorities / priorities.sum(), today)
-    return mean if members.size > 1 else ScoreSum(mean.weights, goal.sign)
+    return mean if members.size > 1 else PlanObjective(mean.weights, goal.sign)

@@ -201,9 +201,9 @@ def _limit(problem: LinkProblem, obstacle: Obstacle) -> str:
         return f"{goal.name} cannot {rivals}"
     if isinstance(goal, Level) and obstacle.slack is not None:
         level = goal.level(problem.whole.today)
-        is_too_low = (
-            goal.who.total(problem.today) < level if goal.is_equation else isinstance(goal, AtLeast)
-        )
+        is_too_low = isinstance(goal, AtLeast)
+        if goal.is_equation:
+            is_too_low = goal.who.total(problem.today) < level
         if is_too_low:
             return f"{goal.name} can have at most {level + obstacle.slack:.6g}"
         return f"{goal.name} keeps at least {level - obstacle.slack:.6g}"
@@ -214,9 +214,9 @@ def not_found(problem: LinkProblem, incumbent: Incumbent) -> NotConverged:
     """Return the error for a search that ended with neither a plan nor a proof."""
     goals, shortfalls = problem.request.goals, problem.constraints.shortfall(incumbent.closest)
     worst, others = int(shortfalls.argmax()), np.count_nonzero(shortfalls > problem.request.tol) - 1
-    details = (
-        f", at rank {goals[worst].rank(incumbent.closest):,}" if goals[worst].has_rivals else ""
-    )
+    details = ""
+    if goals[worst].has_rivals:
+        details = f", at rank {goals[worst].rank(incumbent.closest):,}"
     if others > 0:
         details += f", and {counted(others, 'other goal')} by no more"
     advice = joined(". ", filter(None, (_REMEDIES, _lift_advice(problem))))

@@ -1,5 +1,6 @@
 """What every bound on plans can be asked."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ class Proven(NamedTuple):
     multipliers: Multipliers | None = None
 
 
+@dataclass(eq=False)
 class Bound:
     """One argument about all plans that meet the goals. This class itself proves nothing.
 
@@ -29,8 +31,8 @@ class Bound:
     the settings. Most arguments need no multipliers, and then to seek is just to check.
     """
 
-    def __init__(self, problem: LinkProblem, limits: WorkLimits) -> None:
-        self.problem, self.limits = problem, limits
+    problem: LinkProblem
+    limits: WorkLimits
 
     def check_least_cost(self, enough: float, multipliers: Multipliers | None = None) -> float:
         """Return a cost that every plan needs. No work is spent on proving more than `enough`."""

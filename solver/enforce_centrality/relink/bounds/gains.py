@@ -87,7 +87,6 @@ class EditGains(ABC):
             if problem.targets_give:
                 receives |= problem.is_source
         self._receivers = np.flatnonzero(receives)
-        self._only_adds = not problem.takes_links
 
     @property
     def has_upper_z(self) -> bool:
@@ -174,12 +173,15 @@ class EditGains(ABC):
         diagonal is then a better bound.
         """
         today = self._problem.today
-        if not (first := self.flows_under(today, edits)) < np.inf or first == 0:
+        first = self.flows_under(today, edits)
+        if not 0 < first < np.inf:
             return first
-        if (flow := self._crude_flow(first, edits, spread)) == np.inf:
+        flow = self._crude_flow(first, edits, spread)
+        if flow == np.inf:
             return flow
         for _ in range(self._limits.chord_steps):
-            if (carried := self.flows_under(today + spread * flow, edits)) >= flow * (1 - 1e-12):
+            carried = self.flows_under(today + spread * flow, edits)
+            if carried >= flow * (1 - 1e-12):
                 break
             flow = first / (1 - (carried - first) / flow)
         return flow
@@ -190,7 +192,7 @@ class KatzGains(EditGains):
 
     @property
     def lower_z(self) -> Vector:
-        return self._problem.today if self._only_adds else self.base
+        return self.base if self._problem.takes_links else self._problem.today
 
     def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
         return normal, offset
@@ -226,17 +228,16 @@ class KatzGains(EditGains):
             new = [(best, first_links), (later, end.new_links - first_links)]
             old = _best_use(end, best[end.givers], 0.0) - adjoint[end.receivers]
             listed.append((end, [(np.maximum(worth, 0), times) for worth, times in new], old))
-        return lambda z, edits: (
-            self._alpha
-            * sum(
-                _top_k_sum(
-                    [(end.new_weight * z * worth, times) for worth, times in new]
-                    + [end.link_gains(end.weights * z[end.givers] * old)],
-                    edits,
-                )
-                for end, new, old in listed
-            )
-        )
+
+        def gain(z: Vector, edits: float) -> float:
+            total = 0.0
+            for end, new, old in listed:
+                offers = [(end.new_weight * z * worth, times) for worth, times in new]
+                offers.append(end.link_gains(end.weights * z[end.givers] * old))
+                total += _top_k_sum(offers, edits)
+            return self._alpha * total
+
+        return gain
 
 
 class PageRankGains(EditGains):
@@ -248,7 +249,8 @@ class PageRankGains(EditGains):
 
     @property
     def has_upper_z(self) -> bool:
-        return self._only_adds and self._receivers.size <= self._limits.solved_receivers
+        is_solved = self._receivers.size <= self._limits.solved_receivers
+        return is_solved and not self._problem.takes_links
 
     def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
         return normal + offset, 0.0
@@ -301,7 +303,7 @@ class PageRankGains(EditGains):
     def _crude_flow(self, first: float, edits: float, spread: Vector) -> float:
         # No z′ can exceed Σb/(1 − α), and only the share α of any z′ flows on.
         flow = self._alpha * float(self.base.sum()) / (1 - self._alpha)
-        if self._receivers.size == 1 and self._only_adds:
+        if self._receivers.size == 1 and not self._problem.takes_links:
             return min(flow, flow / self._alpha / self._spread[self._receivers[0]])
         return flow
 
@@ -322,7 +324,7 @@ class PageRankGains(EditGains):
         With a single receiver, stop each walk there. New links only stop walks sooner, and the
         walkers who would have reached it anyway are no gain to it.
         """
-        if self._receivers.size != 1 or not self._only_adds:
+        if self._receivers.size != 1 or self._problem.takes_links:
             return self._alpha
         visits = self._adjoint(unit_vector(self._problem.size, self._receivers[0]))
         return np.maximum(self._alpha - visits / visits[self._receivers[0]] + 1e-10, 0)
@@ -382,15 +384,15 @@ class PageRankGains(EditGains):
             old = _best_use(end, best[end.givers], kept[end.givers]) - low[end.receivers]
             old = np.maximum(old, 0) * end.weights / self._degrees[end.givers]
             listed.append((end, np.maximum(best - means, 0), old))
-        return lambda z, edits: (
-            self._alpha
-            * sum(
-                _top_k_sum(
-                    [self._shares(end, z * new, edits), end.link_gains(z[end.givers] * old)], edits
-                )
-                for end, new, old in listed
-            )
-        )
+
+        def gain(z: Vector, edits: float) -> float:
+            total = 0.0
+            for end, new, old in listed:
+                offers = [self._shares(end, z * new, edits), end.link_gains(z[end.givers] * old)]
+                total += _top_k_sum(offers, edits)
+            return self._alpha * total
+
+        return gain
 
     def _shares(self, end: EditEnd, worth: Vector, edits: float) -> _Offers:
         """Return the gains of new links, where `worth` is what all of a giver's walkers would gain.

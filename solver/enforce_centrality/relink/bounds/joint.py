@@ -4,6 +4,7 @@ They are the duals of linear programs, and are not trusted. Whatever HiGHS retur
 `relaxation.py`, so a poor solution only makes the bound weaker.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,10 +14,8 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 from ...support.arrays import Indices, Vector, highest, sum_by
 from ..objectives import MeanGain
 from ..plan import COST_GAP, Multipliers
-from ..problem import LinkProblem
 from ..settings import Settings
 from ..steps import NO_INDICES
-from ..work_limits import WorkLimits
 from .bound import Bound, Proven
 from .costs import CostGrid
 from .relaxation import ProgramColumns, Relaxation
@@ -28,13 +27,15 @@ _LEAST_SHORTFALL = 1e-5
 _MARGIN = 1e-5
 
 
+@dataclass(eq=False)
 class JointBound(Bound):
     """The bound that multipliers prove. It begins from the gains of the `separate` one."""
 
-    def __init__(self, problem: LinkProblem, limits: WorkLimits, separate: SeparateBound) -> None:
-        super().__init__(problem, limits)
+    separate: SeparateBound
+
+    def __post_init__(self) -> None:
         # This is the best proof so far, which was sought up to the cost `_sought`.
-        self._separate, self._best, self._sought = separate, Proven(0.0), 0.0
+        self._best, self._sought = Proven(0.0), 0.0
 
     @cached_property
     def relaxation(self) -> Relaxation | None:
@@ -47,7 +48,7 @@ class JointBound(Bound):
         steps = problem.every_edit(self.limits.joint_edits)
         if steps is None or not len(steps):
             return None
-        return Relaxation(problem, self.limits, self._separate.gains, steps)
+        return Relaxation(problem, self.limits, self.separate.gains, steps)
 
     def check_least_cost(self, enough: float, multipliers: Multipliers | None = None) -> float:
         if multipliers is None or self.relaxation is None:
@@ -185,10 +186,8 @@ class _ColumnGeneration:
         self, shares: Vector, columns: ProgramColumns, places: Indices, level: float
     ) -> _Solution | None:
         """Solve the program on some columns. A row may be left unmet at a cost above the level."""
-        seen, count = (
-            np.where(shares >= self._settings.least_seen_share, shares, 0),
-            shares.shape[1],
-        )
+        seen = np.where(shares >= self._settings.least_seen_share, shares, 0)
+        count = shares.shape[1]
         costs = columns.costs[places]
         costs = np.maximum(costs - (shares - seen) @ self._weights, costs / 2)
         uses = hstack((columns.uses[:, places], csr_array((self._prices.size, count))))

@@ -29,7 +29,7 @@ from ...centrality.measures import Katz, PageRank
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Mask, Vector, row_means, sum_by
 from ...support.progress import progress
-from ..objectives import ScoreSum
+from ..objectives import MeanGain
 from ..plan import Multipliers
 from ..problem import LinkProblem
 from ..steps import NO_INDICES, NO_STEPS, best_in_rows, steps_of
@@ -62,7 +62,7 @@ class PolicyBound(Bound):
     def optimal_steps(self) -> Indices | None:
         """Return that plan if it is for the objective itself, and obeys all that it ignores."""
         problem = self.problem
-        if not isinstance(problem.objective, ScoreSum) or self._policy is None:
+        if isinstance(problem.objective, MeanGain) or self._policy is None:
             return None
         steps = self._policy.steps
         if problem.cost(steps) > problem.budget or np.any(problem.beyond_quotas(steps)):

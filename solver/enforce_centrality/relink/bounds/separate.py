@@ -5,6 +5,7 @@ If a goal has more constraints that stay violated than it may have, it needs mor
 
 from bisect import insort
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,18 +14,16 @@ from ...constraints.kinds import Rank
 from ...support.arrays import Indices, Vector, highest, unit_vector
 from ..gradients import linear_form
 from ..plan import Multipliers
-from ..problem import LinkProblem
 from ..steps import NO_INDICES
-from ..work_limits import WorkLimits
 from .bound import CLEARANCE, Bound
 from .gains import EditGains, edit_gains
 
 
+@dataclass(eq=False)
 class SeparateBound(Bound):
     """The bound of the hardest goal, or of the objective without the goals."""
 
-    def __init__(self, problem: LinkProblem, limits: WorkLimits) -> None:
-        super().__init__(problem, limits)
+    def __post_init__(self) -> None:
         # Earlier answers. Each key is a number of edits up to which a proof was sought, and its
         # value is the largest number, up to that one, that was proven too few.
         self._too_few: dict[int, int] = {}

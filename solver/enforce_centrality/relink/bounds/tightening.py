@@ -55,12 +55,8 @@ class BoundTightening:
 
     def upper_z(self, edits: int) -> Vector | None:
         """Return the bound for all plans of at most this many edits, or None if none is found."""
-        today, gains, columns, limits = (
-            self._problem.today,
-            self._gains,
-            self._columns,
-            self._limits,
-        )
+        today, gains, columns = self._problem.today, self._gains, self._columns
+        limits = self._limits
         total = gains.most_flow(edits, self._spread)
         if total == np.inf:
             return None

@@ -16,11 +16,8 @@ from ...centrality.changes import Changes, first_order
 from ...support.arrays import Indices, Mask, Vector, highest
 from ..inverse import SparseInverseRows
 from ..objectives import MeanGain
-from ..problem import LinkProblem
-from ..settings import Settings
 from ..steps import NO_STEPS
-from .incumbent import Incumbent
-from .linear import LinearSearch, WorkingPlan
+from .linear import LinearConstraints, LinearSearch, WorkingPlan
 
 
 class AscentSearch(LinearSearch):
@@ -29,13 +26,14 @@ class AscentSearch(LinearSearch):
     `adjoint` is that of the objective, and `member_rows` say which members a flow reaches.
     """
 
-    def __init__(self, problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
-        super().__init__(problem, incumbent, settings)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        problem = self.problem
         self.adjoint, self.member_rows = np.zeros(problem.size), None
         self._linearised_at = problem.today
         if isinstance(problem.objective, MeanGain):
             members = problem.objective.members
-            self.member_rows = SparseInverseRows(self.point, members, settings.limits)
+            self.member_rows = SparseInverseRows(self.point, members, self.settings.limits)
 
     def run(self) -> None:
         """Fill the incumbent. Then, in each round, drop its weakest edits and fill it again."""
@@ -101,7 +99,7 @@ class AscentSearch(LinearSearch):
         if problem.constraints.size and not self.watched.size:
             self.watch(point.scores)
         if self.watched.size:
-            self.linearise()
+            self.model = LinearConstraints(self)
         if count:
             return _Batch(self, self.working_plan(weights, count))
         return _Batch(self, WorkingPlan(problem, self.steps, NO_STEPS))

@@ -17,31 +17,28 @@ from collections.abc import Callable
 import numpy as np
 
 from ...support.arrays import Indices, Vector, highest
-from ..problem import LinkProblem
-from ..settings import Settings
 from ..steps import blocks, occurrence
-from .incumbent import Incumbent
 from .linear import LinearConstraints, LinearSearch, WorkingPlan
 
 
 class CoveringSearch(LinearSearch):
-    """The search from the plan `steps`, which must have scores."""
+    """The search, which may be stopped and resumed."""
 
-    def __init__(
-        self, problem: LinkProblem, incumbent: Incumbent, settings: Settings, steps: Indices
-    ) -> None:
-        super().__init__(problem, incumbent, settings)
-        self.steps, self.point = steps, problem.scored(steps) or self.point
+    def __post_init__(self) -> None:
+        super().__post_init__()
         self._moves: _Moves | None = None
-        self._weights = np.ones(problem.constraints.size)
+        self._weights = np.ones(self.problem.constraints.size)
+
+    def begin_at(self, steps: Indices) -> None:
+        """Begin at this plan, and not at the empty one."""
+        self.steps, self.point = steps, self.problem.scored(steps) or self.point
 
     def run(self, is_done: Callable[[], bool]) -> None:
         """Search until `is_done` says so, or until the moves no longer bring progress."""
         problem, incumbent, settings = self.problem, self.incumbent, self.settings
         idle, moves_left, missing = 0, settings.covering_moves, np.inf
-        scorings_left = max(
-            settings.covering_work / problem.solve_work, settings.scorings_per_model
-        )
+        affordable = settings.covering_work / problem.solve_work
+        scorings_left = max(affordable, settings.scorings_per_model)
         longest = problem.longest_sought
         while min(moves_left, scorings_left, longest - len(self.steps)) > 0 and not is_done():
             moves, worth, quarter = self._next_moves(), incumbent.worth, len(self.steps) // 4
@@ -69,14 +66,12 @@ class CoveringSearch(LinearSearch):
                 return moves
             self._weights[:] = moves.weights.mean()
             self._weights[moves.model.rows] = moves.weights
-        model = self.linearise()
-        weights, width = (
-            self._weights[model.rows],
-            max(settings.row_candidates, 2 * len(self.steps)),
-        )
+        model = self.model = LinearConstraints(self)
+        weights = self._weights[model.rows]
+        width = max(settings.row_candidates, 2 * len(self.steps))
         gradient = (weights * np.where(model.slack < 0, 1, settings.spare_reward)) @ model.normals
         plan = self.working_plan(gradient, 2 * width, model.estimate.adjoint)
-        self._moves = _Moves(plan, model, weights, width, self.random, settings)
+        self._moves = _Moves(self, plan, weights, width)
         return self._moves
 
     def _score(self, moves: "_Moves") -> None:
@@ -93,21 +88,16 @@ class _Moves:
     """The moves on one linearisation. `is_stale` says that the plan has moved far from it."""
 
     def __init__(
-        self,
-        plan: WorkingPlan,
-        model: LinearConstraints,
-        weights: Vector,
-        width: int,
-        random: np.random.Generator,
-        settings: Settings,
+        self, search: LinearSearch, plan: WorkingPlan, weights: Vector, width: int
     ) -> None:
-        self.plan, self.model, self.weights, self._random = plan, model, weights, random
+        assert search.model is not None
+        self.plan, self.model, self.weights = plan, search.model, weights
+        self._random, self._settings, count = search.random, search.settings, len(plan.candidates)
         self.is_stale, self._runs, self._first_length = False, 0, plan.chosen.size
-        self._settings, count = settings, len(plan.candidates)
         changes, self._lists = plan.changes(np.arange(count)), []
-        depth = max(settings.sorting_work // max(weights.size, 1), width)
+        depth = max(self._settings.sorting_work // max(weights.size, 1), width)
         for block in blocks(weights.size, count):
-            ratios = model.estimate.of_sums(block).effects(changes).T / plan.costs
+            ratios = self.model.estimate.of_sums(block).effects(changes).T / plan.costs
             for row in np.ascontiguousarray(ratios):
                 self._lists.append(self._varied_best(row, width, depth))
         # An edit that came or went in the last move is not sent back at once.
@@ -131,7 +121,10 @@ class _Moves:
         """Make at most this many moves, with plans of at most this cost. Return their number."""
         plan, first, settings = self.plan, self._move, self._settings
         self._keep_to(most_cost)
-        while self._move < first + count and (violated := (self.model.slack < 0).nonzero()[0]).size:
+        while self._move < first + count:
+            violated = (self.model.slack < 0).nonzero()[0]
+            if not violated.size:
+                break
             self._move += 1
             self.weights[violated] += settings.weight_step
             row = self._random.choice(violated)
@@ -181,7 +174,8 @@ class _Moves:
         model.make(plan.add(tried[best]))
         self._moved_at[tried[best]] = self._move
         for keys in plan.keys:
-            if plan.room[key := keys[tried[best]]] < 0:
+            key = keys[tried[best]]
+            if plan.room[key] < 0:
                 self._drop_one_of(plan.chosen[keys[plan.chosen] == key])
 
     def _sample(self, row: int) -> Indices:
@@ -200,7 +194,8 @@ class _Moves:
         """Return for each candidate the loss of the edits that would have to make way for it."""
         plan = self.plan
         keys = plan.keys[:, tried]
-        if not (is_full := plan.room[keys] <= 0).any():
+        is_full = plan.room[keys] <= 0
+        if not is_full.any():
             return 0.0
         is_wanted = np.zeros(plan.room.size, dtype=bool)
         is_wanted[keys[is_full]] = True

@@ -14,6 +14,7 @@ keeps to a budget of costs, but it does not prefer cheap edits.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,29 +22,25 @@ from ...network.edits import NO_NODE
 from ...support.arrays import Indices, highest
 from ..gradients import slack_gradient
 from ..inverse import InverseColumns
-from ..problem import LinkProblem
-from ..settings import Settings
 from ..steps import NO_INDICES, NO_STEPS, occurrence, steps_of
 from .candidates import Shortlist
-from .incumbent import Incumbent, Search
+from .incumbent import Search
 from .pool import Merit, PoolSearch, objective_weight
 
 # The effects in the pool are then about as exact as the goals' tolerance asks.
 _COLUMN_ACCURACY = 1e-9
 
 
+@dataclass(eq=False)
 class ExchangeSearch(Search):
     """The search by exact exchanges. `fewest(k)` is a lower bound, at most k, on a plan's edits."""
 
-    def __init__(
-        self,
-        problem: LinkProblem,
-        incumbent: Incumbent,
-        settings: Settings,
-        fewest: Callable[[int], int],
-    ) -> None:
-        super().__init__(problem, incumbent, settings)
-        self._fewest, self._inverse = fewest, InverseColumns(problem, _COLUMN_ACCURACY)
+    fewest: Callable[[int], int]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        problem, settings = self.problem, self.settings
+        self._inverse = InverseColumns(problem, _COLUMN_ACCURACY)
         self._goal_weights = np.ones(len(problem.request.goals))
         self._listed, self._watched = NO_STEPS, NO_INDICES
         self._pool_nodes = settings.pool_nodes.at(problem.size)
@@ -60,7 +57,7 @@ class ExchangeSearch(Search):
         best = self.incumbent.steps
         if best is None or self.problem.objective is not None:
             return False
-        return self._fewest(len(best)) == len(best)
+        return self.fewest(len(best)) == len(best)
 
     def _shortlist(self) -> Shortlist:
         """Return the ranking of edits by how much they lower the merit of the present plan."""
@@ -80,8 +77,7 @@ class ExchangeSearch(Search):
             shares = self._goal_weights[goals] / np.bincount(goals)[goals]
             weights = slack_gradient(constraints, scores, violated, shares)
         if problem.objective is not None:
-            factor = objective_weight(problem, scores, self.settings)
-            weights += problem.objective.gradient(scores) * factor
+            weights += problem.objective.gradient(scores) * objective_weight(self)
         return Shortlist(problem, self.steps, self.point, weights, self.settings)
 
     def run(self, steps: Indices) -> None:
@@ -125,10 +121,10 @@ class ExchangeSearch(Search):
     def _search_pool(self, pool: Indices, watched: Indices, length: int, is_stalled: bool) -> bool:
         """Search the pool for plans of at most this length. Return whether that made progress."""
         problem, settings, before = self.problem, self.settings, self.incumbent.worth
-        merit = Merit(problem, self.point.scores, watched, self._goal_weights, settings)
+        merit = Merit(self, watched, self._goal_weights)
         # While a plan still grows, its pool is too narrow to be worth a thorough search.
-        random = self.random if length == len(self.steps) or is_stalled else None
-        search = PoolSearch(self._inverse, pool, self.steps, merit, random, settings)
+        may_ruin = length == len(self.steps) or is_stalled
+        search = PoolSearch(self, self._inverse, pool, merit, may_ruin)
         start = search.state.merit
         search.improve(min(length, self._longest), is_final=length >= self._longest)
         if self.move_to(search.steps, self.scored(search.steps)) and problem.objective is None:
@@ -145,7 +141,7 @@ class ExchangeSearch(Search):
 
     def _shorten(self, search: PoolSearch) -> None:
         """Drop edits from a plan that meets the goals, for as long as exchanges make up for it."""
-        shorter, needed = [], self._fewest(len(search.steps))
+        shorter, needed = [], self.fewest(len(search.steps))
         while search.state.is_met and (length := len(search.steps)) > needed:
             search.improve(length - 1, is_final=True)
             if len(search.steps) == length:

@@ -6,26 +6,20 @@ its link with the largest flow. The rule ignores side effects. That is a strengt
 mislead, as among hubs that all link to each other.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...centrality.changes import FirstOrder, first_order
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Vector
-from ..problem import LinkProblem
-from ..settings import Settings
 from ..steps import NO_STEPS, steps_of
-from .incumbent import Incumbent, Search
+from .incumbent import Search
 
 
 class GreedySearch(Search):
     """The plan that the rule builds."""
-
-    def __init__(self, problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
-        super().__init__(problem, incumbent, settings)
-        # A row of each matrix lists the givers of one receiver.
-        self._old, pattern = self._by_receiver(problem.removable), problem.rules.pattern
-        self._new = None if pattern is None else self._by_receiver(pattern)
 
     def run(self) -> None:
         """Add a round of edits at a time, until the plan meets the goals or costs too much."""
@@ -46,8 +40,13 @@ class GreedySearch(Search):
             if point is None or self.move_to(steps, point):
                 return
 
-    def _by_receiver(self, pairs: csr_array) -> csr_array:
-        return csr_array(pairs.T) if self.problem.sources_give else pairs
+    @cached_property
+    def _givers(self) -> tuple[csr_array, csr_array | None]:
+        """The removable links and the pattern, with a row of givers for each receiver."""
+        old, new = self.problem.removable, self.problem.rules.pattern
+        if not self.problem.sources_give:
+            return old, new
+        return csr_array(old.T), None if new is None else csr_array(new.T)
 
     def _edit_for(
         self, index: int, missing: float, steps: Indices, estimate: FirstOrder
@@ -71,10 +70,10 @@ class GreedySearch(Search):
         return NO_STEPS
 
     def _new_links(self, node: int) -> Indices:
-        problem = self.problem
+        problem, pattern = self.problem, self._givers[1]
         if not problem.adds:
             return NO_STEPS
-        givers = np.arange(problem.size) if self._new is None else _row(self._new, node)
+        givers = np.arange(problem.size) if pattern is None else _row(pattern, node)
         ends = (givers, node) if problem.sources_give else (node, givers)
         edits = steps_of(ends[0], NO_NODE, ends[1])
         return edits[problem.may_link(edits[:, 0], edits[:, 2])]
@@ -82,7 +81,7 @@ class GreedySearch(Search):
     def _removals(self, node: int) -> Indices:
         if not self.problem.removes:
             return NO_STEPS
-        givers = _row(self._old, node)
+        givers = _row(self._givers[0], node)
         ends = (givers, node) if self.problem.sources_give else (node, givers)
         return steps_of(ends[0], ends[1], NO_NODE)
 

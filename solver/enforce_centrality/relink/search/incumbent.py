@@ -1,5 +1,7 @@
 """The incumbent, which is the best plan so far, and the base of the searches that improve it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...centrality.derivatives import ScoredNetwork
@@ -63,16 +65,20 @@ class Incumbent:
         progress.info(f"round {self.rounds}: {state}")
 
 
+@dataclass(eq=False)
 class Search:
     """A search that moves from plan to plan, and offers each to the incumbent.
 
     `steps` is its present plan, and `point` the network after it.
     """
 
-    def __init__(self, problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
-        self.problem, self.incumbent, self.settings = problem, incumbent, settings
-        self.steps, self.point = NO_STEPS, problem.scored_today
-        self.random = np.random.default_rng(settings.seed)
+    problem: LinkProblem
+    incumbent: Incumbent
+    settings: Settings
+
+    def __post_init__(self) -> None:
+        self.steps, self.point = NO_STEPS, self.problem.scored_today
+        self.random = np.random.default_rng(self.settings.seed)
 
     def scored(self, steps: Indices, guess: Vector | None = None) -> ScoredNetwork | None:
         """Return the network after these steps, with scores that settle whether the goals hold."""

@@ -8,14 +8,12 @@ giver dilute each other.
 import numpy as np
 
 from ...centrality.changes import Changes, FirstOrder, first_order
-from ...centrality.derivatives import ScoredNetwork
 from ...support.arrays import Indices, Mask, Vector, highest
 from ..problem import LinkProblem
-from ..settings import Settings
 from ..steps import NO_INDICES, blocks
 from .candidates import Shortlist
 from .floor_risk import FloorRisk
-from .incumbent import Incumbent, Search
+from .incumbent import Search
 
 # The first order itself is far less accurate than this.
 _ACCURACY = 1e-4
@@ -27,8 +25,9 @@ class LinearSearch(Search):
     `model` holds the constraints that were `watched` when it was last linearised.
     """
 
-    def __init__(self, problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
-        super().__init__(problem, incumbent, settings)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        problem, settings = self.problem, self.settings
         self.watched = NO_INDICES
         self.model: LinearConstraints | None = None
         most = settings.candidate_edits if problem.rules.pattern is None else settings.pattern_edits
@@ -62,13 +61,6 @@ class LinearSearch(Search):
         affordable = max(int(settings.watched_entries / problem.size), tightest)
         self.watched = np.sort(watched[:affordable])
         return True
-
-    def linearise(self) -> "LinearConstraints":
-        """Make a new model at the present plan."""
-        self.model = LinearConstraints(
-            self.problem, self.point, self.watched, self.settings, self.model
-        )
-        return self.model
 
     def working_plan(
         self, weights: Vector, count: int, adjoints: Vector | None = None
@@ -145,26 +137,21 @@ class WorkingPlan:
 
 
 class LinearConstraints:
-    """The constraints at `indices` as linear functions of the edits near a point.
+    """The constraints that a search watches, as linear functions of the edits near its plan.
 
     `rows` lists them, and an equation again for its other direction. `slack` holds the rows'
-    present values, in units of today's slack or shortfall. `earlier` may lend its adjoints.
+    present values, in units of today's slack or shortfall. An earlier model lends its adjoints.
     """
 
-    def __init__(
-        self,
-        problem: LinkProblem,
-        point: ScoredNetwork,
-        indices: Indices,
-        settings: Settings,
-        earlier: "LinearConstraints | None",
-    ) -> None:
-        self._problem, constraints, self.indices = problem, problem.constraints, indices
+    def __init__(self, search: LinearSearch) -> None:
+        problem, point, indices = search.problem, search.point, search.watched
+        self._problem, self.indices = problem, indices
+        constraints, earlier = problem.constraints, search.model
         self.rows = rows = np.append(indices, indices[constraints.equal(indices)])
         slack, scale = constraints.slack(problem.today, rows)
         self.holds_today = (slack >= 0) & ~constraints.equal(rows)
         signs = np.where(np.arange(rows.size) < indices.size, 1, -1)
-        self._factors = signs / np.maximum(np.abs(slack), settings.least_row_unit * scale)
+        self._factors = signs / np.maximum(np.abs(slack), search.settings.least_row_unit * scale)
         self.normals = constraints.jacobian(rows).multiply(self._factors[:, None]).tocsr()
         adjoints = self.normals.T.toarray(order="C")
         sizes = np.maximum(adjoints.max(axis=0), -adjoints.min(axis=0))

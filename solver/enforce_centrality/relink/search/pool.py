@@ -17,9 +17,8 @@ from scipy.sparse import csr_array, vstack
 from ...support.arrays import Indices, Mask, Vector
 from ..gradients import sides
 from ..inverse import InverseColumns
-from ..problem import LinkProblem
-from ..settings import Settings
 from ..updates import ReducedSystem, reduced_system
+from .incumbent import Search
 
 # A move must lower the merit by this much, since less may be rounding.
 _LEAST_PROGRESS = 1e-9
@@ -27,35 +26,30 @@ _LEAST_PROGRESS = 1e-9
 _NONE = slice(0)
 
 
-def objective_weight(problem: LinkProblem, scores: Vector, settings: Settings) -> float:
+def objective_weight(search: Search) -> float:
     """Return the factor of the objective in the merit."""
-    return settings.merit_objective / (abs(problem.value(scores)) or 1 / problem.size)
+    size = abs(search.problem.value(search.point.scores)) or 1 / search.problem.size
+    return search.settings.merit_objective / size
 
 
 class Merit:
-    """The merit of plans near the one with these `scores`, from some of the constraints.
+    """The merit of plans near a search's present one, from some of the constraints.
 
     The other constraints are taken to stay as they are. `outputs` has the sums of scores that the
     merit depends on: the greater side of each of `indices`, their lesser sides, and those of the
     objective.
     """
 
-    def __init__(
-        self,
-        problem: LinkProblem,
-        scores: Vector,
-        indices: Indices,
-        goal_weights: Vector,
-        settings: Settings,
-    ) -> None:
-        constraints, self._tol, self._settings = problem.constraints, problem.request.tol, settings
+    def __init__(self, search: Search, indices: Indices, goal_weights: Vector) -> None:
+        problem, scores, self._settings = search.problem, search.point.scores, search.settings
+        constraints, self._tol = problem.constraints, problem.request.tol
         offsets = constraints.slack(np.zeros(problem.size), indices)[0]
         self._constants = np.maximum(np.append(offsets, -offsets), 0)[:, None]
         outputs, self._objective = list(sides(constraints, indices)), problem.objective
         if problem.objective is not None:
             outputs.append(problem.objective.sums)
         self.outputs = csr_array(vstack(outputs, format="csr"))
-        self._objective_weight = objective_weight(problem, scores, settings)
+        self._objective_weight = objective_weight(search)
         slack, self._goals = constraints.relative_slack(scores), []
         for index in problem.deciding_constraints(scores):
             goal = constraints.goal[index]
@@ -102,22 +96,16 @@ class PoolState(NamedTuple):
 
 
 class PoolSearch:
-    """A plan that moves within a pool of edits. The pool must hold the `steps` it starts from.
+    """A plan that moves within a pool of edits. `state` is where it stands.
 
-    `state` is where it stands. Without a `random` generator, it does not ruin and recreate.
+    It begins at the present plan of the outer `search`, whose edits must be in the pool.
     """
 
     def __init__(
-        self,
-        inverse: InverseColumns,
-        pool: Indices,
-        steps: Indices,
-        merit: Merit,
-        random: np.random.Generator | None,
-        settings: Settings,
+        self, search: Search, inverse: InverseColumns, pool: Indices, merit: Merit, may_ruin: bool
     ) -> None:
-        problem = inverse.problem
-        self._pool, self._merit, self._random, self._settings = pool, merit, random, settings
+        problem, self._settings, self._random = search.problem, search.settings, search.random
+        self._pool, self._merit, self._may_ruin = pool, merit, may_ruin
         self._has_objective = problem.objective is not None
         system = reduced_system(inverse, problem.changes(pool), merit.outputs)
         self._changes, self._undone = system.changes, system.changes.undone()
@@ -128,7 +116,7 @@ class PoolSearch:
             if most.min() < np.inf
         ]
         positions = {step: position for position, step in enumerate(map(tuple, pool.tolist()))}
-        chosen = [positions[step] for step in map(tuple, steps.tolist())]
+        chosen = [positions[step] for step in map(tuple, search.steps.tolist())]
         if chosen:
             system = system.after(self._changes.together(np.array([chosen])))
         self.state = self._state_of(chosen, system)
@@ -150,9 +138,9 @@ class PoolSearch:
         if is_final or len(state.chosen) < length:
             state = self._exchanged(state, length)
             for _ in range(self._settings.ruins):
-                if self._random is None or self._is_done(state) or len(state.chosen) < 2:
+                if not self._may_ruin or self._is_done(state) or len(state.chosen) < 2:
                     break
-                other = self._recreated(state, length, self._random)
+                other = self._recreated(state, length)
                 state = other if self._is_better(other, state) else state
         self.state = state
 
@@ -246,10 +234,10 @@ class PoolSearch:
                 break
         return state
 
-    def _recreated(self, state: PoolState, length: int, random: np.random.Generator) -> PoolState:
+    def _recreated(self, state: PoolState, length: int) -> PoolState:
         """Take out the edits of a few random givers, refill the plan without them, and exchange."""
         givers, most = self._changes.givers[:, 0], self._settings.ruined_givers
-        ruined = random.choice(givers[state.chosen], random.integers(1, most + 1))
+        ruined = self._random.choice(givers[state.chosen], self._random.integers(1, most + 1))
         barred = np.isin(givers, ruined)
         while edits := [edit for edit in self._droppable(state) if barred[edit]]:
             state = self._without(state, edits[0])

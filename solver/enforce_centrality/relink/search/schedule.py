@@ -33,27 +33,35 @@ def run_searches(
         has_start = objective is not None and incumbent.steps is not None
         return has_start or is_cheapest(incumbent, bounds, settings)
 
+    def cover() -> None:
+        """Seek the cheapest plan for all goals, and go on from the greedy one if that is better."""
+        covering = CoveringSearch(*shared)
+
+        def is_overdue() -> bool:
+            return incumbent.steps is None and len(covering.steps) > settings.edits_before_proofs
+
+        covering.run(lambda: is_covered() or is_overdue())
+        worth = incumbent.worth
+        if not is_covered():
+            GreedySearch(*shared).run()
+        if incumbent.steps is None:
+            refuse_if_proven()
+            if is_overdue():
+                covering.run(is_covered)
+        elif incumbent.worth > worth:
+            covering = CoveringSearch(*shared)
+            covering.begin_at(incumbent.steps)
+            covering.run(is_covered)
+
     # 1. For one node or one group, exact exchanges are the best, as long as the plan is short.
     if is_plain:
         exchanges.run(NO_STEPS)
         is_simple = problem.is_single and not (objective and problem.constraints.size)
         if is_simple and incumbent.steps is not None and exchanges.fits(incumbent.steps):
             return
-    # 2. The covering seeks the cheapest plan for all goals, and goes on from a better greedy one.
+    # 2. Several goals, costs and long plans need the covering.
     if not is_covered():
-        covering, long = CoveringSearch(*shared, NO_STEPS), settings.edits_before_proofs
-        covering.run(
-            lambda: is_covered() or (incumbent.steps is None and len(covering.steps) > long)
-        )
-        worth = incumbent.worth
-        if not is_covered():
-            GreedySearch(*shared).run()
-        if incumbent.steps is None:
-            refuse_if_proven()
-            if len(covering.steps) > long:
-                covering.run(is_covered)
-        elif incumbent.worth > worth and not is_covered():
-            CoveringSearch(*shared, incumbent.steps).run(is_covered)
+        cover()
     # 3. The covering works to first order, so it can miss a plan that exact effects find.
     if incumbent.steps is None and has_few_goals and not is_plain:
         exchanges.run(NO_STEPS)
