@@ -8,7 +8,6 @@ from functools import cached_property, partial
 from itertools import product
 from unittest import mock
 
-import networkx as nx
 import numpy as np
 
 import enforce_centrality as ec
@@ -47,7 +46,8 @@ USUAL = Settings(
     covering_patience=10,
     covering_patience_range=(40, 4000),
     ascent_rounds=Affordable(4e6, 3, 3),
-    exchange_patience_without_plan=2,
+    exchange_patience_without_plan=1,
+    ruins=1,
 )
 if WIDE:
     USUAL = Settings()
@@ -146,10 +146,15 @@ class SmallCase:
         return sum(costs[i, k if k >= 0 else j] for i, j, k in plan)
 
     def keeps_paths(self, changed):
-        if (root := self.options.get("reachable_from")) is None:
-            return True
-        before, after = (nx.descendants(nx.DiGraph(a), root) for a in (self.matrix, changed))
-        return before <= after
+        """Whether a matrix, or each of a stack, lets the root reach all that it reaches today."""
+        root, size = self.options.get("reachable_from"), len(self.matrix)
+        if root is None:
+            return np.full(changed.shape[:-2], True)
+        before, after = (
+            np.linalg.matrix_power(np.eye(size) + (a > 0), size)[..., root, :] > 0
+            for a in (self.matrix, changed)
+        )
+        return (before <= after).all(axis=-1)
 
     def changed(self, plan):
         a = self.matrix.copy()
@@ -225,7 +230,7 @@ class SmallCase:
 
         while plans:
             matrices = np.array([self.changed(whole(plan)) for plan in plans])
-            is_kept = np.array([self.keeps_paths(matrix) for matrix in matrices])
+            is_kept = self.keeps_paths(matrices)
             levels.append(np.where(is_kept[:, None], self.scores(matrices), np.nan))
             costs.append([self.cost(whole(plan)) for plan in plans])
             if "cost" not in self.options and costs[-1][0] == self.options.get("budget"):

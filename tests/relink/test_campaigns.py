@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 import enforce_centrality as ec
 from enforce_centrality import goals, relink_katz, relink_pagerank
 from enforce_centrality.relink.certificate import RejectedPlan, certify_plan
-from tests.relink.small_plans import UNENUMERATED, USUAL, solving_with
+from tests.relink.small_plans import UNENUMERATED, solving_with
 
 SITE = nx.relabel_nodes(nx.gnm_random_graph(600, 9000, seed=2, directed=True), "p{}".format)
 PAGES = [f"p{node}" for node in range(12)]
@@ -95,7 +95,7 @@ def test_every_option_is_obeyed_stored_and_verified(relink, wanted, tmp_path):
     options |= {"forbid": free[1:40], "start": [("add", *free[0])], "reachable_from": "p0"}
     if relink is relink_katz:
         options |= {"direction": "in", "alpha": 0.045}
-    with solving_with(USUAL):
+    with solving_with(UNENUMERATED):
         result = relink(SITE, wanted, **options)
     plan = result.plan_frame()
     assert pairs(result)[0] == free[0] and not set(pairs(result)) & set(free[1:40])

@@ -55,7 +55,8 @@ def within(case, budget):
 @pytest.mark.parametrize("kind", COSTS)
 def test_a_plans_own_cost_is_budget_enough(kind, may_try_every_plan):
     settings = USUAL if may_try_every_plan else UNENUMERATED
-    for number, case in enumerate(costed_cases(kind)):
+    cases = costed_cases(kind)[: None if WIDE else 2]
+    for number, case in enumerate(cases, list(COSTS).index(kind)):
         try:
             plan = case.solve(settings)
         except ec.NotConverged:

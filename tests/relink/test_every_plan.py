@@ -3,6 +3,7 @@
 WIDE_RUN=1 runs 3,150 cases in place of the first few.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -26,7 +27,7 @@ from tests.relink.small_plans import (
 )
 
 # The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
-SEEDS = range(3150 if WIDE else 16)
+SEEDS = range(3150 if WIDE else 63)
 # Seed 269 has symmetric edits whose two directions both raise the upper bound of one giver.
 LISTED_SEEDS = [*range(1575 if WIDE else 15), 269]
 CASES = {
@@ -34,13 +35,17 @@ CASES = {
     "uneven": cache(partial(small_case, uneven=True)),
     "campaign": cache(campaign_case),
 }
+PATIENT = Settings(limits=UNENUMERATED.limits)
 cached_listed_case = cache(listed_case)
-each_family = pytest.mark.parametrize("family", CASES)
+# The wide run gives each family all seeds. In the quick one, the families take turns.
+each_family = pytest.mark.parametrize(
+    "families", [[name] for name in CASES] if WIDE else [[*CASES]]
+)
 
 
 def judge(case, settings=USUAL):
     """Assert that nothing false is claimed. Return whether the answer is the best, if known."""
-    (levels, is_complete), cheapest = case.tried, case.cheapest
+    is_complete, cheapest = case.tried[1], case.cheapest
     try:
         result = case.solve(settings)
     except ec.InputError as error:
@@ -54,6 +59,11 @@ def judge(case, settings=USUAL):
         return True if is_complete else None
     except ec.NotConverged:
         return None if cheapest is None else False
+    return judge_result(case, result)
+
+
+def judge_result(case, result):
+    levels, cheapest = case.tried[0], case.cheapest
     plan = [tuple(step) for step in result._plan.steps.tolist()]
     assert set(plan) <= set(case.edits) and plan[: len(case.start)] == case.start
     assert not plan or (case.is_allowed(plan) and case.keeps_paths(case.changed(plan)))
@@ -77,31 +87,32 @@ def judge(case, settings=USUAL):
     return bool(is_best)
 
 
-def share_of_best(family, settings):
+def share_of_best(families, settings):
     verdicts = {}
     for seed in SEEDS:
+        family = families[seed * len(families) // len(SEEDS)]
         try:
             verdicts[seed] = judge(CASES[family](seed), settings)
         except Exception as error:
-            raise AssertionError(f"seed {seed}") from error
+            raise AssertionError(f"{family}, seed {seed}") from error
     known = [verdict for verdict in verdicts.values() if verdict is not None]
-    assert len(known) > len(SEEDS) / 2
+    assert len(known) > len(verdicts) / 2
     return np.mean(known)
 
 
 @each_family
-def test_small_cases_are_solved_exactly(family):
-    assert share_of_best(family, USUAL) == 1
+def test_small_cases_are_solved_exactly(families):
+    assert share_of_best(families, USUAL) == 1
 
 
 @each_family
-def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(family):
-    assert share_of_best(family, UNENUMERATED) >= 0.95
+def test_the_search_and_the_bounds_of_large_networks_hold_without_trying_every_plan(families):
+    assert share_of_best(families, PATIENT) >= 0.95
 
 
 @each_family
-def test_the_methods_for_the_largest_networks_claim_nothing_false(family):
-    assert share_of_best(family, LARGEST) >= 0.8
+def test_the_methods_for_the_largest_networks_claim_nothing_false(families):
+    assert share_of_best(families, LARGEST) >= 0.8
 
 
 @pytest.mark.parametrize("short_cuts", [{}, {"tightening_work": 0, "own_columns": 6}])
@@ -109,11 +120,16 @@ def test_the_joint_bound_is_often_tight_and_never_false(short_cuts):
     limits = WorkLimits(enumerated_edits=0, nearest_receivers=1, **short_cuts)
     settings, tight = replace(USUAL, limits=limits), 0
     for case in map(cached_listed_case, LISTED_SEEDS):
-        if judge(case, settings) and case.cheapest is not None:
+        if case.cheapest is None or not case.edits:
+            judge(case, settings)
+            continue
+        with suppress(ec.NotConverged):
             result = case.solve(settings)
             gap = abs(np.log(result.bound / result.objective)) if result.objective else 0
-            is_tight = gap <= (0.2 * np.log(result.objective) if case.sign else 0)
-            tight += is_tight and result._plan.multipliers is not None
+            is_tight = judge_result(case, result) and gap <= (
+                0.2 * np.log(result.objective) if case.sign else 0
+            )
+            tight += bool(is_tight) and result._plan.multipliers is not None
     assert tight >= len(LISTED_SEEDS) / 4
 
 
@@ -148,12 +164,12 @@ def test_one_sum_under_a_limit_per_node_is_solved_exactly(seed):
 
 @pytest.mark.parametrize("seed", [89, 120, 202, 226, 465, 542])
 def test_a_link_of_the_spared_tree_is_edited_where_another_path_remains(seed):
-    assert judge(CASES["campaign"](seed), Settings(limits=UNENUMERATED.limits))
+    assert judge(CASES["campaign"](seed), PATIENT)
 
 
 @pytest.mark.parametrize("seed", [290, 556, 588])
 def test_exact_exchanges_find_a_plan_that_the_covering_misses(seed):
-    assert judge(CASES["campaign"](seed), Settings(limits=UNENUMERATED.limits))
+    assert judge(CASES["campaign"](seed), PATIENT)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

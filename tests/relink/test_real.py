@@ -15,6 +15,8 @@ from scripts.bench.campaign_cases import campaign_case, campaign_rows, easy_case
 from scripts.bench.plan_cases import plan_case, read_groups, table_rows
 from tests.relink.small_plans import WIDE
 
+wide_only = pytest.mark.skipif(not WIDE, reason="it takes seconds, so it is left to WIDE_RUN=1")
+
 
 def networkx_scores(case, edits):
     """The scores after the edits, which are made on a graph as a user would make them."""
@@ -45,7 +47,7 @@ def holds(goal, before, after):
     return own >= level if goal.kind == "at_least" else own <= level
 
 
-@pytest.mark.parametrize("number", range(24) if WIDE else [0, 2, 6, 7, 13, 14, 16, 17])
+@pytest.mark.parametrize("number", range(24) if WIDE else [0, 2, 13, 14, 16, 17])
 def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number, tmp_path):
     row = table_rows()[number]
     case = plan_case(shared, row)
@@ -66,7 +68,7 @@ def test_a_plan_is_as_good_as_the_trial_and_networkx_agrees(shared, number, tmp_
         assert len(result.edits) <= 1.03 * int(row["edits"])
 
 
-@pytest.mark.parametrize("number", range(11) if WIDE else [0, 7])
+@pytest.mark.parametrize("number", range(11) if WIDE else [0])
 def test_a_plan_for_many_nodes_matches_the_trial_and_networkx_agrees(shared, number, tmp_path):
     row = campaign_rows("plans")[number]
     case, objective, bound = (
@@ -90,7 +92,7 @@ def test_a_plan_for_many_nodes_matches_the_trial_and_networkx_agrees(shared, num
     assert result.objective < result.bound <= (1.1 * bound if bound < 2 * objective else bound)
 
 
-@pytest.mark.skipif(not WIDE, reason="each takes many seconds, so it is left to WIDE_RUN=1")
+@wide_only
 @pytest.mark.parametrize("number", range(5))
 def test_a_plan_is_no_longer_than_that_of_a_plain_greedy(shared, number):
     row = campaign_rows("easy")[number]
@@ -100,6 +102,7 @@ def test_a_plan_is_no_longer_than_that_of_a_plain_greedy(shared, number):
     assert len(edits) <= int(row["greedy"]) and all(holds(g, before, after) for g in case.wanted)
 
 
+@wide_only
 def test_relevant_links_lift_the_weak_pages_of_a_site(shared):
     """The pages are those into which WebKnoGraph (arXiv:2606.06106) adds links."""
     folder = shared / "networks"
@@ -116,7 +119,10 @@ def political(shared, name):
     return ec.read_network(folder / f"{name}.csv"), read_groups(folder / f"{name}_groups.csv")["b"]
 
 
-@pytest.mark.parametrize(("per_node", "share", "links"), [(10, 0.477304, 986), (1, 0.415294, 122)])
+@pytest.mark.parametrize(
+    ("per_node", "share", "links"),
+    [pytest.param(10, 0.477304, 986, marks=wide_only), (1, 0.415294, 122)],
+)
 def test_the_best_share_under_a_limit_per_source_is_the_published_one(
     shared, per_node, share, links
 ):

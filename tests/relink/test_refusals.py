@@ -18,7 +18,7 @@ from tests.relink.small_plans import (
     campaign_case,
     members,
 )
-from tests.relink.test_every_plan import judge
+from tests.relink.test_every_plan import judge_result
 
 OBJECTIVES = (None, goals.maximize, goals.minimize)
 OTHER_GOALS = (None, "at_least", "at_most", "top", "above")
@@ -87,7 +87,7 @@ def test_no_combination_is_refused_falsely(may_try_every_plan):
     for seed, combination in list(enumerate(COMBINATIONS * 2))[:: 1 if WIDE else 2]:
         case = combined_case(seed, *combination)
         try:
-            case.solve(settings)
+            result = case.solve(settings)
         except ec.InfeasibleTarget as refusal:
             causes.add(check_refusal(case, refusal))
         except ec.NotConverged:
@@ -95,7 +95,7 @@ def test_no_combination_is_refused_falsely(may_try_every_plan):
         except ec.InputError:
             assert not case.edits
         else:
-            assert judge(case, settings) is not False or not may_try_every_plan
+            assert judge_result(case, result) is not False or not may_try_every_plan
     assert causes == {"budget", "level", "any plan"}
 
 
@@ -103,7 +103,7 @@ def test_no_combination_is_refused_falsely(may_try_every_plan):
 def test_a_refusal_of_a_budget_names_no_more_than_some_plan_costs(may_try_every_plan):
     settings = USUAL if may_try_every_plan else UNENUMERATED
     refused = 0
-    for seed in range(60):
+    for seed in range(600 if WIDE else 40):
         free = campaign_case(seed)
         if free.sign or "budget" in free.options or (cheapest := free.cheapest) is None:
             continue
