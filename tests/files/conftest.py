@@ -1,10 +1,14 @@
+import re
 import shlex
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from enforce_centrality import read_network
+from enforce_centrality import InputError, read_network
 from enforce_centrality.cli import main
+from enforce_centrality.cli.wording import worded
+from enforce_centrality.support.messages import message_of
 
 
 @pytest.fixture(scope="session")
@@ -28,10 +32,23 @@ def read(tmp_path, arcs):
         if content is not None:
             (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         edges.network = read_network(tmp_path / name, **options)
-        edges.notes = " ".join(edges.network.notes)
+        edges.notes = " ".join(map(worded, edges.network.notes))
         return arcs(edges.network)
 
     return edges
+
+
+@pytest.fixture(scope="session")
+def refused():
+    """Expect an `InputError` that matches a pattern, once its options are worded as flags."""
+
+    @contextmanager
+    def matching(pattern):
+        with pytest.raises(InputError) as caught:
+            yield
+        assert re.search(pattern, worded(message_of(caught.value)))
+
+    return matching
 
 
 @pytest.fixture

@@ -190,10 +190,10 @@ def test_types_that_cannot_be_moves_need_no_flag(links, types):
     assert links(f"~,~a,{types[0]}", f"~a,~,{types[1]}", header="from,to,Type") == {"/a", "a/"}
 
 
-def test_where_names_the_type_of_hyperlinks(links):
+def test_where_names_the_type_of_hyperlinks(refused, links):
     rows = "Lien,~,~o,301", "Lien,~a,~,200", "Image,~,~i,200", "Redirection,~o,~a,200"
     assert links(*rows, where="Type=Lien") == {"/a", "a/"}
-    with pytest.raises(InputError, match="name it: --where"):
+    with refused("name it: --where"):
         links(*rows, where="Status Code=200")
 
 

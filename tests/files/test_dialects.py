@@ -137,8 +137,8 @@ def test_read_with_no_flag(read, content, expected):
         ("0,0.5 / 2,0", "--matrix", {"matrix": True}, {("1", "2"): 0.5, ("2", "1"): 2}),
     ],
 )
-def test_asked_and_settled(read, content, flag, options, expected):
-    with pytest.raises(InputError, match=flag):
+def test_asked_and_settled(refused, read, content, flag, options, expected):
+    with refused(flag):
         read(lines(content))
     assert read(lines(content), **options) == expected
 
@@ -164,8 +164,8 @@ def test_asked_and_settled(read, content, flag, options, expected):
         ("digraph G { / a -> b; / }", {}, "DOT"),
     ],
 )
-def test_refused(read, content, options, cause):
-    with pytest.raises(InputError, match=cause):
+def test_refused(refused, read, content, options, cause):
+    with refused(cause):
         read(lines(content), **options)
 
 
@@ -228,3 +228,8 @@ def test_a_workbook_has_comments_only_in_rows_of_one_cell(read, tmp_path):
         book.active.append(row)
     book.save(tmp_path / "a.xlsx")
     assert read(None, "a.xlsx") == {("# 1 fan", "b"): 1}
+
+
+def test_rows_of_several_lengths_keep_their_order(read):
+    read("from,to,note\na,b\nb,c,x\nc,d,x,,\nd,e\ne,f,x,# checked,twice\n")
+    assert read.network.labels == tuple("abcdef")

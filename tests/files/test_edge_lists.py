@@ -1,6 +1,7 @@
 """Edge lists as people save them give the clean result, or a message with the cause."""
 
 import gzip
+from itertools import permutations
 
 import openpyxl
 import pytest
@@ -69,8 +70,8 @@ def test_repeats_are_summed_and_reverses_are_not(read):
         ("Ťa,b\n".encode("cp1250"), "--encoding", {"encoding": "cp1250"}, {("Ťa", "b"): 1}),
     ],
 )
-def test_a_doubt_names_the_flag_that_settles_it(read, content, flag, options, expected):
-    with pytest.raises(InputError, match=flag):
+def test_a_doubt_names_the_flag_that_settles_it(refused, read, content, flag, options, expected):
+    with refused(flag):
         read(content)
     assert read(content, **options) == expected
 
@@ -131,3 +132,29 @@ def test_labels_that_look_alike_stay_apart_with_a_note(read, twin):
 def test_a_stray_byte_ahead_of_utf8_is_damage_and_no_code_page(read):
     with pytest.raises(InputError, match="line 1 is not valid utf-8"):
         read(b"a\xe9,b,1\n" + BODY.encode())
+
+
+@pytest.mark.parametrize(
+    ("encoding", "towns"),
+    [
+        ("cp1251", "Москва Казань Самара Пермь"),
+        ("cp1253", "Αθήνα Πάτρα Βόλος Λάρισα"),
+        ("cp932", "東京 大阪 さいたま 名古屋"),
+        ("gbk", "北京 上海 广州 深圳"),
+        ("cp1252", "Tromsø Århus Malmö Jyväskylä"),
+        ("cp1252", "Genève Liège Forlì Cantù"),
+    ],
+)
+def test_code_pages_are_detected(read, encoding, towns):
+    edges = dict.fromkeys(permutations(towns.split(), 2), 1)
+    assert read("".join(f"{u},{v},1\n" for u, v in edges).encode(encoding)) == edges
+    assert "is not UTF-8" in read.notes
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_unicode_is_read_as_such_whichever_code_page_is_named(read, encoding):
+    assert read(CLEAN.encode(encoding), encoding="cp1251") == EDGES
+
+
+def test_the_content_decides_whether_a_file_is_compressed(read):
+    assert read(CLEAN, "edges.csv.gz") == read(gzip.compress(CLEAN.encode()), "edges.xz") == EDGES

@@ -74,9 +74,9 @@ def test_a_crawl_asks_with_the_whole_command(shared, run):
         pagerank(pd.read_csv(shared / "networks/crawl.csv.gz"), weight=None)
 
 
-def test_routes_with_a_table_of_all_airports(shared):
+def test_routes_with_a_table_of_all_airports(refused, shared):
     path = shared / "networks/routes.csv.gz"
-    with pytest.raises(InputError, match="--combine"):
+    with refused("--combine"):
         read_network(path, undirected=True)
     network, directed = read_network(path, undirected=True, combine="sum"), read_network(path)
     assert network.matrix.sum() == 2 * directed.matrix.sum() - directed.matrix.diagonal().sum()

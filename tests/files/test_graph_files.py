@@ -113,14 +113,14 @@ def test_sif_with_several_partners_and_a_lone_node(read):
     assert read.network.labels == ("a b", "c", "d", "lone")
 
 
-def test_other_numeric_attributes_are_listed_and_can_be_named(read):
+def test_other_numeric_attributes_are_listed_and_can_be_named(refused, read):
     content = f"graph [ directed 1 {NODES} edge [ source 1 target 2 id 7 km 2 lanes 3 ] ]"
     assert read(content) == {("a", "b"): 1}
     assert "--weight km or --weight lanes" in read.notes
     assert read(content, weight="km") == AB
-    with pytest.raises(InputError, match=r"no edge has 'miles'.*--weight km, --weight lanes"):
+    with refused(r"no edge has 'miles'.*--weight km, --weight lanes"):
         read(content, weight="miles")
-    with pytest.raises(InputError, match="--weight value, --weight km or --unweighted"):
+    with refused("--weight value, --weight km or --unweighted"):
         read(content.replace("lanes", "value"))
 
 
@@ -171,7 +171,7 @@ def test_the_direction_of_an_edge_is_not_offered_as_its_weight(read):
     assert read.notes.endswith("give --weight km")
 
 
-def test_a_negative_weight_can_be_ignored(read):
-    with pytest.raises(InputError, match=r"negative \(-1\); --unweighted ignores"):
+def test_a_negative_weight_can_be_ignored(refused, read):
+    with refused(r"negative \(-1\); --unweighted ignores"):
         read(content := "*Vertices 2\n*Arcs\n1 2 -1\n")
     assert read(content, weight=None) == {("1", "2"): 1}

@@ -136,8 +136,8 @@ def test_rounded_totals_under_such_a_name_are_refused(read):
         read(",a,b,c\na,0,5,4\nb,2,0,3\nc,1,2,0\nAll sectors,3,8,7\n")
 
 
-def test_where_does_not_turn_a_matrix_into_a_list(read):
-    with pytest.raises(InputError, match="no columns for --where"):
+def test_where_does_not_turn_a_matrix_into_a_list(refused, read):
+    with refused("no columns for --where"):
         read(",a,b,c\na,0,1,2\nb,3,0,4\nc,5,1,0\n", where="a=3")
 
 

@@ -85,7 +85,7 @@ def outcome(arcs, read, *source, **options):
     try:
         return {(str(u), str(v)): it for (u, v), it in arcs(read(*source, **options)).items()}
     except InputError as error:
-        assert re.search("--columns|--weight|weight=|called 'source'", str(error))
+        assert re.search("columns=|weight=|called 'source'", str(error))
         return None
 
 
@@ -200,7 +200,7 @@ def test_read_by_evidence(read, content, expected):
         ("11 binds 12 / 12 binds 13 / 13 binds 14", "SIF.*--columns 1,3"),
         ("101 activates 102 / 102 inhibits 103 / 103 binds 101", "--columns 1,3"),
         ("7157 interacts 4193 / 7157 interacts 1029 / 672 interacts 675", "--columns 1,3"),
-        ("gene,disease,pmid,score / a,x,7,0.5 / b,y,8,0.2", "as in --columns gene,disease"),
+        ("gene,disease,pmid,score / a,x,7,0.5 / b,y,8,0.2", "--columns gene,disease"),
         ("trip_id,bike_id,from_id,to_id,seconds / 1,50,3,4,99 / 2,51,4,5,70", "--weight seconds"),
         ("4 5 / 0 1 / 1 2 / 2 3 / 3 0 / 0 2", "numbers of nodes and edges"),
         ("% a triangle / 3 3 1 / 2 5 3 6 / 1 5 3 7 / 1 6 2 7", "METIS"),
@@ -210,23 +210,23 @@ def test_read_by_evidence(read, content, expected):
         (",a,b,c,Output / a,0,2,3,5 / b,4,0,1,5 / c,2,6,0,8 / Output,6,8,4,18", "'Output'"),
     ],
 )
-def test_conflicting_evidence_is_asked_about(read, content, advice):
-    with pytest.raises(InputError, match=advice):
+def test_conflicting_evidence_is_asked_about(refused, read, content, advice):
+    with refused(advice):
         read(lines(content))
 
 
-def test_coordinates_are_not_the_ends(read):
+def test_coordinates_are_not_the_ends(refused, read):
     rows = "winner,loser,from_lat,to_lat / a,b,50.1,51.2 / b,c,51.2,52.3 / c,a,52.3,50.1"
-    with pytest.raises(InputError, match="--unweighted or --columns winner,loser"):
+    with refused("--unweighted or --columns winner,loser"):
         read(lines(rows))
 
 
 @pytest.mark.parametrize("is_sorted", [False, True])
-def test_types_between_the_ids_of_a_large_network_are_asked_about(read, is_sorted):
+def test_types_between_the_ids_of_a_large_network_are_asked_about(refused, read, is_sorted):
     choose = random.Random(0)
     sources = [at // 20 if is_sorted else choose.randrange(10**5) for at in range(300)]
     rows = (f"{it},R{choose.randrange(12)},{choose.randrange(10**5)}\n" for it in sources)
-    with pytest.raises(InputError, match="--columns 1,3"):
+    with refused("--columns 1,3"):
         read("".join(rows))
 
 
@@ -258,9 +258,9 @@ def test_purchases_are_read_by_position_though_the_amounts_look_like_ids(read, h
         (lambda at, u, v: f"{at} {at // 9} {9 * v} 0.5", "number the rows.*--columns 2,3,4 or"),
     ],
 )
-def test_a_leading_clock_layer_or_row_number_is_asked_about(read, row, advice):
+def test_a_leading_clock_layer_or_row_number_is_asked_about(refused, read, row, advice):
     choose = random.Random(0)
-    with pytest.raises(InputError, match=advice):
+    with refused(advice):
         read("\n".join(row(at, *choose.sample(range(1, 60), 2)) for at in range(300)))
 
 
@@ -322,8 +322,8 @@ def test_where_simple_and_combine(read, options, expected):
         ({"where": "year=2020", "combine": "sum"}, "needs --undirected"),
     ],
 )
-def test_faults_of_where_simple_and_combine(read, options, cause):
-    with pytest.raises(InputError, match=cause):
+def test_faults_of_where_simple_and_combine(refused, read, options, cause):
+    with refused(cause):
         read(TYPED, **options)
 
 

@@ -75,7 +75,7 @@ def test_one_note_counts_what_was_left_out(read):
         "/a"
     }
     assert read.network.notes == (
-        "--site read a.example and left out 3 rows of other types (IMG, HTTP Redirect), "
+        "site=True read a.example and left out 3 rows of other types (IMG, HTTP Redirect), "
         "1 link from moved addresses, "
         "1 link into loops of moves, 1 link from or to other sites, 1 nofollow link, 1 link with a "
         "status of 300 or more, 1 self-link, 1 repeat; 2 of its addresses moved; the export lacks "
@@ -172,6 +172,6 @@ def test_a_side_table_may_name_moved_addresses(read, tmp_path):
         (crawl("from,to", "~,~a"), {"undirected": True}, "--undirected"),
     ],
 )
-def test_refused(read, content, options, cause):
-    with pytest.raises(InputError, match=cause):
+def test_refused(refused, read, content, options, cause):
+    with refused(cause):
         read(content, site=True, **options)

@@ -152,8 +152,8 @@ PROJECT = """*Network likes
 """
 
 
-def test_a_pajek_project_keeps_its_relations_and_its_other_objects(read, rewrite):
-    with pytest.raises(InputError, match="--where network=likes or --where network=knows"):
+def test_a_pajek_project_keeps_its_relations_and_its_other_objects(refused, read, rewrite):
+    with refused("--where network=likes or --where network=knows"):
         read(PROJECT, "a.paj")
     read(PROJECT, "a.paj", where="network=likes")
     assert groups_by_attribute(read.network, "side") == {"1": ["a", "b"], "2": ["c"]}
@@ -165,7 +165,7 @@ def test_sif_keeps_its_types_and_says_what_it_cannot(read, rewrite):
     read("a binds b\nb blocks c\n", "a.sif", directed=True)
     text = rewrite(read.network, [[0, 2.0, 1], [0, 0, 1], [0, 0, 0]])
     assert text == "a\tbinds\tb\nb\tblocks\tc\na\tpd\tc\n"
-    assert re.search("no weights.*new edges.*--directed", " ".join(rewrite.notes))
+    assert re.search("no weights.*new edges.*directed=True", " ".join(rewrite.notes))
 
 
 def test_a_table_names_the_columns_that_it_loses(read, rewrite):
@@ -187,7 +187,7 @@ def test_where_and_simple_apply_to_a_graph_file(read, rewrite):
     assert read(records, "a.json", where="kind=x", simple=True) == {("a", "b"): 1}
     written = json.loads(rewrite(read.network, 3 * read.network.matrix))
     assert written == [{"source": "a", "target": "b", "kind": "x", "weight": 3}]
-    assert "--where left out" in rewrite.notes[0]
+    assert "where= left out" in rewrite.notes[0]
 
 
 @pytest.mark.parametrize(

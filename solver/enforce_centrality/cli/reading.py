@@ -1,6 +1,5 @@
 """The network's file and its flags. The parser imports this, so heavy imports come late."""
 
-import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import TYPE_CHECKING, Any
 
@@ -93,15 +92,14 @@ def read(
     from ..files.options import ReadOptions
     from ..files.reading import load
 
-    command = shlex.join(["enforce-centrality", *args.argv])
-    options = ReadOptions(**(defaults or {}) | given_options(args), command=command)
+    options = ReadOptions(**(defaults or {}) | given_options(args))
     path = args.network if path is None else path
     network = load(path, options)
     check_input_spared(args, network, path)
     assert network.format is not None
     summary = network.format.summary
     for text in (summary, *(text for text in network.notes if text not in summary)):
-        note(f"{network.format.name}: {text}")
+        note(f"{network.format.name}: " + text)
     return network
 
 

@@ -12,6 +12,7 @@ from ..network.network import Network
 from ..results.provenance import Provenance
 from .console import note
 from .reading import add_reading, given_options, read
+from .wording import flags_of
 
 # A result's file in these formats has the weights in the attribute that they came from.
 _WITH_ATTRIBUTES = {".graphml", ".gexf", ".gml", ".json", ".cyjs", ".edgelist"}
@@ -70,21 +71,8 @@ def _stored_options(provenance: Provenance) -> dict[str, Any]:
 
 
 def _flags(options: dict[str, Any]) -> str:
-    """Spell options as the flags that set them."""
-    words = []
-    for name, value in options.items():
-        if name == "where":
-            words += [
-                it for key in value for one in value[key] for it in ("--where", f"{key}={one}")
-            ]
-        elif name == "columns":
-            words += ["--columns", ",".join(value)]
-        elif isinstance(value, str):
-            words += [f"--{name}", value]
-        elif value:
-            words.append(f"--{name}")
-        else:
-            words.append(
-                {"directed": "--undirected", "weight": "--unweighted"}.get(name, f"--no-{name}")
-            )
+    """Spell options as the flags that set them. Each value of a condition has its own."""
+    words = flags_of({name: value for name, value in options.items() if name != "where"})
+    for column, values in options.get("where", {}).items():
+        words += (word for value in values for word in flags_of({"where": {column: value}}))
     return shlex.join(words)

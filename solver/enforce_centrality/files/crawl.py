@@ -6,7 +6,7 @@ by name.
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,11 +14,12 @@ import numpy as np
 from ..errors import InputError
 from ..support.addresses import is_address, normal_address
 from ..support.arrays import Indices, Mask
+from ..support.messages import option
 from ..support.progress import progress
 from .addresses import joined_notes
 from .options import ReadOptions
 from .source import Source
-from .tables.cells import MISSING, Cells, shown
+from .tables.cells import MISSING, shown
 from .tables.crawl import (
     ANY_LINK,
     HYPERLINK,
@@ -30,13 +31,13 @@ from .tables.crawl import (
     plain_words,
     says_nofollow,
 )
-from .tables.evidence import PAIRS
-from .tables.filters import Coded, kept_by_where
-from .tables.grid import Grid, Selection
+from .tables.filters import kept_by_where
+from .tables.grid import Grid
 from .tables.header import Header, find_header
-from .tables.labels import encode_labels, encode_words, merge_labels
+from .tables.headings import PAIRS
+from .tables.labels import Coded, encode_labels, encode_words, merge_labels
 from .tables.roles import assign_roles
-from .tables.rows import read_column, sample_below
+from .tables.table import Table
 
 # The status of an address that gave no response. It is above every code of HTTP.
 NO_RESPONSE = 1000
@@ -56,9 +57,8 @@ _CONTENT = re.compile(r"\b(?:content|body|main)\b", re.I)
 _OTHER_POSITION = re.compile("head|t[eê]te|contenu|corps|", re.I)
 
 
-@dataclass
 class Crawl:
-    """The rows of an export.
+    """The rows of an export, with the spellings of each address merged.
 
     Attributes
     ----------
@@ -67,29 +67,46 @@ class Crawl:
     ends, spellings
         Each row's source and destination among the addresses, and among all their spellings.
     columns
-        The columns that `CrawlColumns` names.
+        The columns that `crawl_columns` names.
     is_chosen, is_type_chosen
-        The rows that --where keeps, and whether it names the column of types.
+        The rows that the option `where` keeps, and whether it names the column of types.
     title
         The columns of the ends, as in "Source → Destination".
     """
 
-    addresses: list[str]
-    normal: list[str]
-    ends: Indices
-    spellings: Indices
-    lines: Indices
-    columns: dict[str, Cells]
-    is_chosen: Mask
-    is_type_chosen: bool
-    title: str
+    def __init__(self, grid: Grid, options: ReadOptions, source: Source) -> None:
+        table = Table(grid, _header(grid, options), PAIRS, replace(options, weight=None))
+        check_headings(table)
+        places, named = assign_roles(table)[0], crawl_columns(table)
+        filters = [table.find(name) for name in options.where]
+        columns, self.lines = table.take([*places, *named.values(), *filters], places)
+        self.columns = dict(zip(named, columns[2:], strict=False))
+        self.title = " → ".join(map(table.name, places))
+        source.lost.append("the rows that " + option("site", True) + " left out")
+        source.lost += [table.title(at) for at in range(len(table.columns)) if at not in places]
+
+        progress.info(f"reading: the addresses of {self.lines.size:,} rows")
+        spelt, codes = encode_labels(columns[:2])
+        if any("#" in address for address in spelt):
+            spelt, codes = merge_labels([it.partition("#")[0] for it in spelt], codes)
+        source.notes += joined_notes(spelt)
+        self.normal, merged = merge_labels(list(map(normal_address, spelt)), np.arange(len(spelt)))
+        by_use = np.argsort(-np.bincount(codes.ravel()), kind="stable")
+        commonest = by_use[np.unique(merged[by_use], return_index=True)[1]]
+        self.addresses = [spelt[at] for at in commonest.tolist()]
+        self.spellings, self.ends = codes, merged[codes] if len(self.normal) < len(spelt) else codes
+
+        self.is_chosen = np.ones(self.lines.size, bool)
+        self.is_type_chosen = named.get("type") in filters
+        if filters:
+            conditions = map(encode_words, columns[-len(filters) :])
+            self.is_chosen = kept_by_where(conditions, options, "row", source.notes)
 
     def words(self, column: str) -> Coded:
         """Return a column as plain words. A missing column is blank."""
         if column not in self.columns:
             return [""], np.zeros(len(self.ends), np.uint8)
-        words, codes = encode_words(self.columns[column])
-        return plain_words(words), codes
+        return plain_words(self.columns[column])
 
     def statuses(self) -> Indices:
         """Return the status of each address, which is 0 if the rows give none.
@@ -150,7 +167,7 @@ class Crawl:
         else:
             raise InputError(
                 f"none of the types {shown(types)} is known as that of a hyperlink; "
-                "name it: --where COLUMN=TYPE"
+                "name it: " + option("where", "COLUMN=TYPE")
             )
         advice = f"they may be redirects or canonicals, so {IN_ENGLISH}"
         self._refuse(is_unknown, (types, codes), "types", advice)
@@ -187,43 +204,6 @@ class Crawl:
 
 def _passing(words: list[str], codes: Indices, test: Callable[[str], object]) -> Mask:
     return np.array([bool(test(word)) for word in words])[codes]
-
-
-def read_crawl(grid: Grid, options: ReadOptions, source: Source) -> Crawl:
-    """Read the columns that describe the links, and merge the spellings of each address."""
-    header = _header(grid, options)
-    table = sample_below(header, grid)
-    check_headings(table, partial(read_column, grid, header))
-    places = assign_roles(table, PAIRS, replace(options, weight=None))[0]
-    named = {name: at for name, at in crawl_columns(table)._asdict().items() if at is not None}
-    filters = [table.find(name) for name in options.where]
-    wanted = [*places, *named.values(), *filters]
-    columns, lines = grid.take(Selection(header.first, wanted, max(places) + 1, header.width))
-    progress.info(f"reading: the addresses of {lines.size:,} rows")
-    spelt, spellings = encode_labels(columns[:2])
-    if any("#" in address for address in spelt):
-        spelt, spellings = merge_labels([it.partition("#")[0] for it in spelt], spellings)
-    source.notes += joined_notes(spelt)
-    source.lost.append("the rows that --site left out")
-    source.lost += [table.title(at) for at in range(header.width) if at not in places]
-    is_chosen = np.ones(lines.size, bool)
-    if filters:
-        conditions = map(encode_words, columns[-len(filters) :])
-        is_chosen = kept_by_where(conditions, options, "row", source.notes)
-    normal, merged = merge_labels(list(map(normal_address, spelt)), np.arange(len(spelt)))
-    by_use = np.argsort(-np.bincount(spellings.ravel()), kind="stable")
-    commonest = by_use[np.unique(merged[by_use], return_index=True)[1]]
-    return Crawl(
-        addresses=[spelt[at] for at in commonest.tolist()],
-        normal=normal,
-        ends=merged[spellings] if len(normal) < len(spelt) else spellings,
-        spellings=spellings,
-        lines=lines,
-        columns=dict(zip(named, columns[2:], strict=False)),
-        is_chosen=is_chosen,
-        is_type_chosen=named.get("type") in filters,
-        title=table.ends_title(places),
-    )
 
 
 def _header(grid: Grid, options: ReadOptions) -> Header:

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..network.network import Network, with_checked_matrix
 from ..network.site import Site
 from ..support.arrays import Indices, Mask, Vector, major_indices
+from ..support.messages import option
 from ..support.wording import counted
 from .options import ReadOptions
 from .source import MAX_NODES, check_matrix, parsing
@@ -25,6 +26,8 @@ Reverses = Literal["same", "parallel", "either"]
 
 # Weights that differ by less than this fraction are equal but for the rounding of their sums.
 _ROUNDING = 1e-14
+_GIVE_COMBINE = "give " + option("combine", "sum") + ", mean, max or min"
+_UNWEIGHTED = option("weight", None)
 
 
 @dataclass
@@ -53,13 +56,13 @@ class EdgeList:
     document
         The rest of a graph file, for its writer.
     kept
-        Marks the edges that --where and --simple keep, or is None if they keep all.
+        Marks the edges that `where` and `simple` keep, or is None if they keep all.
     as_listed
-        Whether --directed made each edge go only the way that it is listed.
+        Whether `directed` made each edge go only the way that it is listed.
     declared
         How many nodes a graph file lists by themselves. The later ones are only ends of edges.
     filtered
-        The ends of a table's rows that --where left out, with −1 for a label that is no node.
+        The ends of a table's rows that `where` left out, with −1 for a label that is no node.
     site
         The rules for a plan, if a crawl was read as a site.
     others
@@ -128,7 +131,8 @@ def assemble(listed: EdgeList, options: ReadOptions) -> tuple[Network, str]:
     if options.directed is False and (options.simple or options.combine):
         both = np.asarray(True)
     if options.combine and not (options.simple or both.any()):
-        raise InputError("it is directed, so --combine needs --undirected or --simple")
+        needed = option("undirected", True) + " or " + option("simple", True)
+        raise InputError("it is directed, so " + option("combine") + " needs " + needed)
     if options.simple:
         weights = _simplified(listed, weights, both, options, notes)
         is_edge = weights > 0
@@ -176,11 +180,11 @@ def _weights(listed: EdgeList, options: ReadOptions) -> Vector:
         weights = np.where(listed.kept, weights, 0.0)
     for at in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
         cause = "NaN" if np.isnan(weights[at]) else "negative" if weights[at] < 0 else "infinite"
-        advice = "; --unweighted ignores the weights" if cause == "negative" else ""
+        advice = "; " + _UNWEIGHTED + " ignores the weights" if cause == "negative" else ""
         source, target = (listed.labels[end] for end in listed.ends[at])
         raise InputError(
             f"{'' if listed.lines is None else f'line {listed.lines[at]}: '}the weight of the "
-            f"edge {source!r} → {target!r} is {cause} ({weights[at]:g}){advice}"
+            f"edge {source!r} → {target!r} is {cause} ({weights[at]:g})" + advice
         )
     return weights
 
@@ -199,9 +203,8 @@ def _simplified(
     for at in np.flatnonzero(high - low > _ROUNDING * high)[: int(options.combine is None)]:
         source, target = (listed.labels[end] for end in listed.ends[rows[starts[at]]])
         raise InputError(
-            f"--simple counts each pair once, but {source!r} → {target!r} has the weights "
-            f"{low[at]:.15g} and {high[at]:.15g}; give --combine sum, mean, max or min, "
-            "or --unweighted"
+            option("simple", True) + f" counts each pair once, but {source!r} → {target!r} has the "
+            f"weights {low[at]:.15g} and {high[at]:.15g}; " + _GIVE_COMBINE + ", or " + _UNWEIGHTED
         )
     total = np.add.reduceat(weights[rows], starts)
     combined = {"sum": total, "mean": total / np.diff(starts, append=rows.size), "min": low}
@@ -237,12 +240,14 @@ def _mirrored(
         return csr_array(one_way + pairs + pairs.T), 0 if combine else upper.nnz
     if unequal.nnz:
         i, j = unequal.row[0], unequal.col[0]
-        advice = "with --directed" if np.all(listed.both) else "without --undirected"
-        raise InputError(
+        advice = "with " + option("directed", True)
+        if not np.all(listed.both):
+            advice = "without " + option("undirected", True)
+        fault = (
             f"it is to be undirected, but {listed.labels[i]!r} → {listed.labels[j]!r} has the "
-            f"weight {matrix[i, j]:.15g} and its reverse {matrix[j, i]:.15g}; give --combine sum, "
-            f"mean, max or min, or read it {advice}"
+            f"weight {matrix[i, j]:.15g} and its reverse {matrix[j, i]:.15g}; "
         )
+        raise InputError(fault + _GIVE_COMBINE + ", or read it " + advice)
     notes.append(f"{twice} were counted once ({upper.nnz:,})")
     return larger, 0
 
@@ -322,7 +327,7 @@ def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
     keys, reverse_keys = ends @ (size, 1), ends @ (1, size)
     is_link = keys != reverse_keys
 
-    # An arc that --undirected made go both ways needs no copy if the file lists its reverse.
+    # An arc that `undirected` made go both ways needs no copy if the file lists its reverse.
     # Nor does an undirected edge whose listed reverse is the same edge, and has its whole weight.
     may_pair = is_link & (~said_both[origins] | (listed.reverses == "same"))
     has_reverse = np.zeros(own, bool)

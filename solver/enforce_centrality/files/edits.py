@@ -13,8 +13,8 @@ from .options import ReadOptions
 from .reading import read_grid
 from .source import opened
 from .tables.cells import parse_numbers, shown
-from .tables.evidence import PAIRS, WEIGHTS, heading
 from .tables.grid import Grid, Selection
+from .tables.headings import PAIRS, WEIGHTS, heading
 from .tables.labels import encode_labels
 
 _HEADINGS = {

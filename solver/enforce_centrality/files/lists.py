@@ -22,6 +22,7 @@ from ..network.edges import id_spelling
 from ..network.network import Network
 from ..network.rules import listed_costs
 from ..support.arrays import Indices, Vector
+from ..support.messages import option
 from ..support.wording import counted
 from .arrow import split_lines, wrap
 from .edges import EdgeList
@@ -30,7 +31,8 @@ from .options import ReadOptions
 from .reading import read_grid, read_table
 from .source import Source, opened
 from .tables.cells import Cells, is_number, parse_numbers, shown
-from .tables.evidence import (
+from .tables.grid import SAMPLE, Grid, grid_of
+from .tables.headings import (
     BASE,
     COSTS,
     GROUPS,
@@ -41,7 +43,6 @@ from .tables.evidence import (
     Schema,
     find_name,
 )
-from .tables.grid import SAMPLE, Grid, columns_of
 from .tables.labels import encode_labels, lookalike_notes
 from .tables.nodes import NodeRows, NodeTable, find_nodes
 
@@ -111,7 +112,7 @@ def _plain_list(source: Source, network: Network, options: ReadOptions) -> Grid 
     if 2 * sum(map(is_one_cell, below)) <= len(below) or any(map(is_row, below)):
         return None
     rows = list(labels(lines))
-    return Grid(rows[:SAMPLE], len(rows), lambda part: columns_of(rows[part.first :], part), ",")
+    return replace(grid_of(rows), delimiter=",")
 
 
 def read_values(path: FileName, network: Network, options: ReadOptions) -> tuple[Values, list[str]]:
@@ -211,7 +212,7 @@ def read_groups(path: FileName, network: Network, options: ReadOptions) -> tuple
     """Return the labels in each group. A node may be in several groups."""
     with node_table(path, GROUPS, network, options) as table:
         rows = table.rows([table.group_column()])
-        names, codes = encode_labels(rows.columns, table.is_guarded)
+        names, codes = table.labels(rows.columns)
         members = zip(rows.nodes.tolist(), (names[code] for code in codes[:, 0]), strict=True)
         if not (groups := _grouped(network, members)):
             raise InputError("its column of groups is blank")
@@ -227,7 +228,9 @@ def groups_by_attribute(network: Network, name: str) -> Groups:
     nodes = list(getattr(listed and listed.document, "nodes", {}).values())
     names = list(dict.fromkeys(key for given in nodes for key in given))
     if not names:
-        raise InputError("the network's nodes have no attributes; give a table with --groups")
+        raise InputError(
+            "the network's nodes have no attributes; give a table with " + option("groups")
+        )
     if (key := find_name(names, name)) is None:
         raise InputError(f"no node has the attribute {name!r}; the attributes are {shown(names)}")
     members = []

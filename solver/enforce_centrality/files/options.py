@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 from ..errors import InputError
 from ..support.addresses import without_passwords
+from ..support.messages import option
+from ..support.wording import either
 
 COMBINATIONS = "sum", "mean", "max", "min"
 
@@ -15,7 +17,6 @@ class ReadOptions:
     """The arguments of `read_network`, which describes them, in a checked form.
 
     `directed` and `site` are None unless given. `where` maps a column to the values that are kept.
-    `command` is the command line, if there is one, for messages that repeat it with more flags.
     `file` is the name of a table about the network, for messages that spell FILE:COLUMN.
     """
 
@@ -32,22 +33,20 @@ class ReadOptions:
     simple: bool = False
     site: bool | None = None
     combine: str | None = None
-    command: str = ""
     file: str = ""
 
     def __post_init__(self) -> None:
         if len(self.columns) not in (0, 2, 3):
             raise InputError("columns must name a source, a target and perhaps a weight")
         if len(self.columns) == 3 and isinstance(self.weight, str):
-            raise InputError("name the weight once: as the third of --columns, or with --weight")
+            raise InputError("name the weight once: as the third of the columns, or by itself")
         if self.matrix and self.columns:
-            raise InputError("--columns is for a list of edges, and --matrix for a matrix")
+            raise InputError("only a list of edges has " + option("columns") + ", and no matrix")
         is_weighted = len(self.columns) == 3 or isinstance(self.weight, str) or self.combine
         if self.site and (is_weighted or self.matrix or self.directed is False):
-            raise InputError(
-                "--site reads a list of directed links that each count once, so it does not go "
-                "with a weight, --combine, --matrix or --undirected"
-            )
+            others = option("combine"), option("matrix", True), option("undirected", True)
+            fault = " reads a list of directed links that each count once, so it does not go with "
+            raise InputError(option("site", True) + fault + either(["a weight", *others]))
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n\0'):
             raise InputError(f"the delimiter must be one character, not {self.delimiter!r}")
         if self.decimal not in (None, ".", ","):
@@ -57,8 +56,13 @@ class ReadOptions:
 
     def stored(self) -> dict[str, Any]:
         """Return the options that differ from their defaults, as JSON can hold them."""
-        defaults = asdict(ReadOptions(command=self.command, file=self.file))
+        defaults = asdict(ReadOptions(file=self.file))
         return {name: value for name, value in asdict(self).items() if value != defaults[name]}
+
+
+def yes_or_no(name: str) -> str:
+    """Ask the user to set an option to true or to false."""
+    return "say which: " + option(name, True) + " or " + option(name, False)
 
 
 def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[str, list[str]]:
@@ -69,7 +73,7 @@ def conditions(where: Mapping[Any, Any] | Iterable[str] | str | None) -> dict[st
     for condition in filter(None, _listed(where or ())):
         column, equals, value = condition.partition("=")
         if not (column.strip() and equals):
-            raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
+            raise InputError(option("where") + f" takes COLUMN=VALUE, not {condition!r}")
         column = next((known for known in found if known.casefold() == column.casefold()), column)
         found.setdefault(column, []).append(value)
     return found

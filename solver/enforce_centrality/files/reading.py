@@ -15,6 +15,7 @@ import numpy as np
 from ..errors import InputError
 from ..network.network import Format, Network
 from ..support.addresses import without_passwords
+from ..support.messages import option, rewritten
 from ..support.progress import progress
 from . import formats
 from .addresses import joined_notes, twin_notes
@@ -24,15 +25,15 @@ from .formats.graph import GraphDocument, as_graph
 from .options import ReadOptions, conditions
 from .site import read_site
 from .source import Source, check_columns, location, name_of, opened
-from .tables.evidence import EDGES, Schema
 from .tables.grid import Grid
+from .tables.headings import EDGES, Schema
 from .tables.labels import lookalike_notes
 from .tables.matrix import find_matrix, read_adjacency
 from .tables.rows import read_list
 from .tables.totals import total_notes
 
 _GRIDS = "text", "xlsx", "parquet", "jsonl"
-_NO_COLUMNS = "it is a matrix, which has no columns for --where"
+_NO_COLUMNS = "it is a matrix, which has no columns for " + option("where")
 
 
 def read_network(
@@ -60,8 +61,7 @@ def read_network(
     compressed with gzip, bzip2 or xz. The direction that a file states is used, and a table that
     states none is directed. Repeated edges are summed.
 
-    The arguments from `columns` on are needed only when an error asks for them. Errors name the
-    command's flags: ``--weight km`` is ``weight="km"``, and ``--no-header`` is ``header=False``.
+    The arguments from `columns` on are needed only when an error asks for them.
 
     Parameters
     ----------
@@ -99,7 +99,7 @@ def read_network(
     decimal : {".", ","}, optional
         The decimal mark, for numbers such as 1,234.
     encoding : str, optional
-        The code page of a file that is not Unicode.
+        The code page of a file that is not Unicode, if the one that was detected is wrong.
     comments : bool, optional
         Whether a row that starts like ``#tag`` is a comment.
 
@@ -170,9 +170,10 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         source.notes += total_notes(listed.labels, listed.ends, listed.weights)
     is_filtered = bool(options.where) and source.kind != "pajek"
     if is_filtered or (listed.kept is not None and not listed.kept.all()):
-        source.lost.append(f"the edges that {'--where' if is_filtered else '--simple'} left out")
+        cause = option("where") if is_filtered else option("simple", True)
+        source.lost.append("the edges that " + cause + " left out")
     if options.weight is None and listed.weights is not None and (listed.weights != 1).any():
-        source.lost.append("the weights that --unweighted ignored")
+        source.lost.append("the weights that " + option("weight", None) + " ignored")
     input_format = Format(
         name=name_of(path),
         path=location(path),
@@ -185,7 +186,7 @@ def load(path: str | PathLike[str], options: ReadOptions) -> Network:
         lost=tuple(source.lost),
         reading=options.stored(),
     )
-    notes = tuple(map(without_passwords, (*source.notes, *network.notes)))
+    notes = tuple(rewritten(it, without_passwords) for it in (*source.notes, *network.notes))
     return replace(network, notes=notes, aliases=listed.aliases, format=input_format)
 
 
@@ -233,9 +234,10 @@ def read_table(
 
 def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
     if options.site:
-        listed = read_site(read_grid(source, EDGES, options), options, source)
+        grid = read_grid(source, EDGES, options)
+        listed = read_site(grid, options, source)
         source.notes += lookalike_notes(listed.labels)
-        return replace(listed, detail=options.delimiter or listed.detail)
+        return replace(listed, detail=options.delimiter or grid.delimiter)
     if options.where and source.kind in ("mat", "mtx", "npz"):
         raise InputError(_NO_COLUMNS)
     if source.kind in _GRIDS:
@@ -245,5 +247,5 @@ def _list_edges(source: Source, options: ReadOptions) -> EdgeList:
     if not has_attributes and options.weight not in (True, None, "weight"):
         raise InputError(f"its format gives weights no names, so none is called {options.weight!r}")
     if options.columns and (not has_attributes or len(options.columns) == 2):
-        source.notes.append("it is no table, so --columns does not apply")
+        source.notes.append("it is no table, so " + option("columns") + " does not apply")
     return listed

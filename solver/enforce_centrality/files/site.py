@@ -12,7 +12,6 @@
 """
 
 import re
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -22,9 +21,10 @@ from ..errors import InputError
 from ..network.site import LinkText, Site
 from ..support.addresses import is_address, parts, site_of, without_passwords
 from ..support.arrays import Indices, Mask, major_indices
+from ..support.messages import joined, option
 from ..support.wording import counted, either, first_few
 from .arrow import wrap
-from .crawl import NO_RESPONSE, Crawl, read_crawl
+from .crawl import NO_RESPONSE, Crawl
 from .edges import EdgeList, marked
 from .options import ReadOptions
 from .source import Source
@@ -42,13 +42,11 @@ _FILE = re.compile(
 
 
 def read_site(grid: Grid, options: ReadOptions, source: Source) -> EdgeList:
-    """Return the links that count, each once, with the rules for a plan as their `site`."""
-    crawl = read_crawl(grid, options, source)
-    return replace(_links(crawl, source.notes), columns=crawl.title, detail=grid.delimiter)
+    """Return the links that count, each once, with the rules for a plan as their `site`.
 
-
-def _links(crawl: Crawl, notes: list[str]) -> EdgeList:
-    """Apply the rules. --where chooses among the links, but leaves the moves and statuses alone."""
+    The option `where` chooses among the links, but leaves the moves and statuses alone.
+    """
+    crawl, notes = Crawl(grid, options, source), source.notes
     status, is_chosen = crawl.statuses(), crawl.is_chosen
     is_hyperlink, is_redirect, is_canonical, other_types = crawl.types(status)
     host, is_inside, is_reached = _host(crawl, is_hyperlink)
@@ -72,7 +70,7 @@ def _links(crawl: Crawl, notes: list[str]) -> EdgeList:
             left_out.append(f"{counted(count, noun)}{cause}")
         is_link &= ~fails
     if not is_link.any():
-        raise InputError(f"no link is left on {host}: --site left out {', '.join(left_out)}")
+        raise InputError(f"no link is left on {host}: the rules left out {', '.join(left_out)}")
     crawl.check_statuses(is_link & (status == 0)[targets])
 
     rows = np.flatnonzero(is_link)
@@ -112,7 +110,9 @@ def _links(crawl: Crawl, notes: list[str]) -> EdgeList:
     )
     ends = np.column_stack((major_indices(links), links.indices))
     filtered = None if is_chosen.all() else pairs[is_hyperlink & ~is_chosen]
-    return EdgeList(labels, ends, aliases=site.moved, site=site, filtered=filtered)
+    return EdgeList(
+        labels, ends, aliases=site.moved, columns=crawl.title, site=site, filtered=filtered
+    )
 
 
 def _host(crawl: Crawl, is_hyperlink: Mask) -> tuple[str, Mask, Mask]:
@@ -133,7 +133,7 @@ def _host(crawl: Crawl, is_hyperlink: Mask) -> tuple[str, Mask, Mask]:
     is_other = np.array([it is None for it in hosts])[codes][ends]
     if 2 * is_other[:, 0].sum() > len(ends) or is_other[:, 1].all():
         cause = (
-            "is no web address, but --site needs links between addresses such as https://a.org/b"
+            "is no web address, but a site needs links between addresses such as https://a.org/b"
         )
         raise fault(is_other, cause)
     site = int(np.bincount(codes[ends[~is_other[:, 0], 0]]).argmax())
@@ -180,7 +180,9 @@ def _destinations(size: int, moves: Indices) -> tuple[Indices, Mask]:
 
 def _note(crawl: Crawl, host: str, left_out: list[str], is_moved: Mask, is_lacking: Mask) -> str:
     """Say what the rules left out, and which of them could not be applied."""
-    facts = [f"--site read {host} and left out {', '.join(left_out) or 'nothing'}"]
+    facts: list[str] = [
+        option("site", True) + f" read {host} and left out {', '.join(left_out) or 'nothing'}"
+    ]
     if moved := np.count_nonzero(is_moved):
         facts.append(f"{moved:,} of its addresses moved")
     if (lacking := np.flatnonzero(is_lacking)).size:
@@ -191,7 +193,7 @@ def _note(crawl: Crawl, host: str, left_out: list[str], is_moved: Mask, is_lacki
     needs = {"types": {"type"}, "nofollow": {*NOFOLLOW_COLUMNS}, "statuses": {"status"}}
     if missing := [name for name, columns in needs.items() if columns.isdisjoint(crawl.columns)]:
         facts.append(f"no column gives {either(missing)}, so no rule on that was applied")
-    return "; ".join(facts)
+    return joined("; ", facts)
 
 
 def _template(
@@ -224,7 +226,7 @@ def _texts(
     )
     found = np.flatnonzero(np.isin(keys, wanted))
 
-    def joined(column: Cells | None) -> list[str]:
+    def spelt(column: Cells | None) -> list[str]:
         cells: dict[int, list[str]] = {key: [] for key in wanted.tolist()}
         if column is not None:
             for key, cell in zip(
@@ -233,4 +235,4 @@ def _texts(
                 cells[key].append(without_passwords(cell.strip()))
         return [" | ".join(dict.fromkeys(filter(None, cells[key]))) for key in wanted.tolist()]
 
-    return list(map(LinkText, joined(anchors), joined(positions)))
+    return list(map(LinkText, spelt(anchors), spelt(positions)))

@@ -6,7 +6,6 @@ anything of that size is allocated.
 """
 
 import bz2
-import codecs
 import gc
 import gzip
 import io
@@ -15,7 +14,6 @@ import re
 import sys
 import unicodedata
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -24,8 +22,11 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any
 
+from xopen import xopen
+
 from ..errors import InputError
 from ..support.addresses import without_passwords
+from ..support.messages import message_of, option, rewritten
 from ..support.progress import progress
 
 MAX_NODES = 20_000_000
@@ -38,12 +39,10 @@ MAX_DEPTH = 100
 MAX_COLUMNS = 20_000
 
 _CHUNK = 1 << 22
-_COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
-    ".gz": (rb"\x1f\x8b", gzip.open),
-    ".bz2": (rb"BZh\d(?:1AY&SY|\x17rE8P)", bz2.open),
-    ".xz": (rb"\xfd7zXZ\0", lzma.open),
-}
-_DAMAGE_ERRORS = EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile
+_COMPRESSIONS = {".gz": gzip.GzipFile, ".bz2": bz2.BZ2File, ".xz": lzma.LZMAFile}
+# chardet takes a tenth of short lists of Western names for another code page, but is then never
+# this confident.
+_CLEAR_GUESS = 0.06
 
 
 class SkippedRows(str):
@@ -70,11 +69,9 @@ class Source:
 
         `encoding` is used only if the text is not valid Unicode.
         """
-        if not (self.data.isascii() and unicode_form(self.data) == "utf-8"):
-            text = _decode(self.data, encoding, self.notes).replace("\ufeff", "")
+        if not self.data.isascii() or b"\0" in self.data:
+            text = decoded(self.data, encoding, self.notes).replace("\ufeff", "")
             self.data = unicodedata.normalize("NFC", text).encode(errors="replace")
-        if b"\0" in self.data:
-            raise InputError("it is a binary file, of no format that can be read")
         if b"\r" in self.data:
             self.data = self.data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         self.data = self.data.rstrip(b"\x1a")
@@ -108,9 +105,8 @@ def opened(path: str | PathLike[str]) -> Iterator[Source]:
     try:
         yield _unpack(path)
     except InputError as error:
-        raise InputError(without_passwords(f"{name_of(path)}: {error}")) from None
-    except _DAMAGE_ERRORS as error:
-        raise InputError(f"{name_of(path)}: it is truncated or damaged ({error})") from None
+        message = f"{name_of(path)}: " + message_of(error)
+        raise InputError(rewritten(message, without_passwords)) from None
     except OSError as error:
         raise InputError(f"{name_of(path)}: {error.strerror or error}") from None
     finally:
@@ -138,25 +134,31 @@ def _unpack(path: str | PathLike[str]) -> Source:
     with ExitStack() as stack:
         if path != "-":
             check_bytes(Path(path).stat().st_size)
-            file: IO[bytes] = stack.enter_context(Path(path).open("rb"))
+            file: Any = stack.enter_context(Path(path).open("rb"))
+            # xopen would trust the name, but a browser may unpack a download and keep its suffix.
+            file.raw.name = ""
         elif sys.stdin is None or sys.stdin.isatty():
             raise InputError("nothing is piped in")
         else:
             file = sys.stdin.buffer
-        start = file.read(_CHUNK)
-        found = (end for end, (magic, _) in _COMPRESSIONS.items() if re.match(magic, start))
-        if compression := next(found, ""):
-            file = stack.enter_context(_COMPRESSIONS[compression][1](_Rewound(start, file)))
-            start = file.read(_CHUNK)
-        data = _read_all(start, file, element_mark(start, suffix))
+        try:
+            data = _read_all(file := xopen(file, "rb", threads=0), suffix)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            # xopen chooses among several libraries, and each has its own errors.
+            raise InputError(f"it is truncated or damaged ({error})") from None
     if not data or data.isspace():
         raise InputError("the file is empty")
-    with parsing("zip"):
-        return Source(data, detect_format(data, suffix), suffix, compression)
+    compression = next((it for it, kind in _COMPRESSIONS.items() if isinstance(file, kind)), "")
+    return Source(data, _detect_format(data, suffix), suffix, compression)
 
 
-def _read_all(chunk: bytes, file: IO[bytes], mark: bytes | None) -> bytes:
-    lengths, whole = None if mark is None else LineLengthCheck(mark), io.BytesIO()
+def _read_all(file: IO[bytes], suffix: str) -> bytes:
+    chunk, whole = file.read(_CHUNK), io.BytesIO()
+    is_matlab = chunk.startswith(b"MATLAB") or suffix == ".mat" or _HDF5 in chunk[:516]
+    is_binary = chunk.startswith((_ZIP, _PARQUET)) or (is_matlab and b"\0" in chunk)
+    lengths = None if is_binary else LineLengthCheck(_detect_format(chunk, suffix))
     while chunk:
         if lengths:
             lengths.check(chunk, lambda: whole.getvalue().count(b"\n"))
@@ -167,18 +169,8 @@ def _read_all(chunk: bytes, file: IO[bytes], mark: bytes | None) -> bytes:
     return whole.getvalue()
 
 
-class _Rewound:
-    """A stream that first replays the bytes already read from it, since a pipe cannot seek."""
-
-    def __init__(self, start: bytes, rest: IO[bytes]) -> None:
-        self._start, self._rest = io.BytesIO(start), rest
-
-    def read(self, size: int) -> bytes:
-        return self._start.read(size) or self._rest.read(size)
-
-
 _SNIFFED_BYTES = 1 << 16
-_ZIP, _HDF5 = b"PK\x03\x04", b"\x89HDF"
+_ZIP, _PARQUET, _HDF5 = b"PK\x03\x04", b"PAR1\x15", b"\x89HDF"
 _COMMENTS = r"(?:\s*+[#%].*+)*+\s*+"
 _PROLOGUE = r"(?s:\s*+(?:<\?.*?\?>|<!--.*?-->))*+\s*+"
 _BY_CONTENT = {
@@ -205,7 +197,7 @@ _BY_SUFFIX = "xlsx", "parquet", "npz", "mat", "mtx", "graphml", "gexf", "gml", "
 _ELEMENT_MARKS = {"graphml": b"<", "gexf": b"<", "nodelink": b"}", "gml": b"]"}
 
 
-def detect_format(data: bytes, suffix: str) -> str:
+def _detect_format(data: bytes, suffix: str) -> str:
     """Return the name of the module in formats/ that reads this file."""
     if data.startswith(_ZIP):
         return _archive_kind(data)
@@ -215,7 +207,7 @@ def detect_format(data: bytes, suffix: str) -> str:
         raise InputError("it is a tar archive; unpack it, and give the file with the edges")
     if re.match(rb"MATLAB \d\.\d MAT-file", data):
         return "mat"
-    if data.startswith(b"PAR1\x15"):
+    if data.startswith(_PARQUET):
         return "parquet"
     if suffix in (".jl", ".jsonl", ".ndjson") and re.match(rb"[^\w,]{0,16}\{", data):
         return "jsonl"
@@ -223,8 +215,9 @@ def detect_format(data: bytes, suffix: str) -> str:
         raise InputError("it is a METIS file; save it as a list of edges")
     if suffix in (".lgl", ".adjlist"):
         raise InputError("it lists each node's neighbours; save it as a list of edges")
-    start = data[:_SNIFFED_BYTES].decode(unicode_form(data), "replace")
-    start = start.replace("\r\n", "\n").replace("\r", "\n")
+    # Without zero bytes and a byte-order mark, the signs of a format look alike in any encoding.
+    signs = data[:_SNIFFED_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+    start = re.sub("\r\n?", "\n", signs.decode(errors="replace"))
     for what, pattern in _UNSUPPORTED.items():
         if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"it is {what}")
@@ -232,16 +225,8 @@ def detect_format(data: bytes, suffix: str) -> str:
     return next(found, suffix[1:] if suffix[1:] in _BY_SUFFIX else "text")
 
 
-def element_mark(start: bytes, suffix: str) -> bytes | None:
-    """Return the `mark` for a `LineLengthCheck`, or None for a binary format."""
-    is_matlab = start.startswith(b"MATLAB") or suffix == ".mat" or _HDF5 in start[:516]
-    if start.startswith((_ZIP, b"PAR1\x15")) or (is_matlab and b"\0" in start):
-        return None
-    return _ELEMENT_MARKS.get(detect_format(start, suffix), b"")
-
-
 def _archive_kind(data: bytes) -> str:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with parsing("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_bytes(sum(member.file_size for member in archive.infolist()))
         names = archive.namelist()
     if all(name.endswith(".npy") for name in names):
@@ -251,46 +236,41 @@ def _archive_kind(data: bytes) -> str:
     raise InputError("it is a zip archive, but not an xlsx or npz file; unpack it")
 
 
-_BYTE_ORDER_MARKS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8-sig": (codecs.BOM_UTF8,),
-}
-
-
-def unicode_form(data: bytes) -> str:
-    """Return the encoding that a byte-order mark or the zero bytes show, or else UTF-8."""
-    start = data[:200]
-    form = next((name for name, it in _BYTE_ORDER_MARKS.items() if start.startswith(it)), "utf-8")
-    if form == "utf-8" and 4 * start.count(0) > len(start):
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return form
-
-
-def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    unicode = unicode_form(data)
+def decoded(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    """Return the text. Unicode is read as such, whichever code page `encoding` names."""
+    # Only UTF-16 and UTF-32 have zero bytes, and they may be valid UTF-8 too.
+    is_wide, start = b"\0" in data, 0
     try:
-        return data.decode(unicode)
+        if not is_wide:
+            return data.decode()
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        # If the file also holds valid UTF-8 beyond ASCII, it is damaged and not in a code page.
-        mixed = unicode != "utf-8" or not data.decode(errors="ignore").isascii()
-    if mixed and not encoding:
-        raise InputError(f"line {line} is not valid {unicode}; name the code page: --encoding")
+        start = data.rfind(b"\n", 0, error.start) + 1
+    name = encoding if encoding and not is_wide else _guessed_encoding(data[start:])
     try:
-        text = data.decode(encoding or "cp1252")
+        text = data.decode(name)
     except LookupError:
-        raise InputError(f"there is no encoding called {encoding!r}") from None
+        raise InputError(f"there is no encoding called {name!r}") from None
     except UnicodeError:
-        raise InputError(
-            f"it is neither UTF-8 nor {encoding or 'Windows-1252'}; name the code page: --encoding"
-        ) from None
-    if not encoding:
-        notes.append(
-            f"line {line} is not UTF-8, so the file was read as Windows-1252; "
-            "if labels look wrong, name the code page: --encoding"
-        )
+        text = ""
+    if is_wide and (not text or "\0" in text):
+        raise InputError("it is a binary file, of no format that can be read")
+    line, advice = data.count(b"\n", 0, start) + 1, "name the code page: " + option("encoding")
+    if not text:
+        raise InputError(f"it is neither UTF-8 nor {name}; " + advice)
+    if not (is_wide or encoding):
+        # Single bytes seldom spell UTF-8 by chance, so a file that also holds some is damaged.
+        if len(text) == len(data) and not data.decode(errors="ignore").isascii():
+            raise InputError(f"line {line} is not valid utf-8; " + advice)
+        fact = f"line {line} is not UTF-8, so the file was read as {name}"
+        notes.append(f"{fact}; if labels look wrong, " + advice)
     return text
+
+
+def _guessed_encoding(data: bytes) -> str:
+    from chardet import EncodingEra, detect
+
+    guess = detect(data, encoding_era=EncodingEra.MODERN_WEB, prefer_superset=True)
+    return (guess["confidence"] > _CLEAR_GUESS and guess["encoding"]) or "Windows-1252"
 
 
 def check_matrix(shape: tuple[int, ...], entries: int) -> None:
@@ -329,12 +309,12 @@ def check_depth(depth: int) -> None:
 class LineLengthCheck:
     """Refuses a line that is too long while the file is still being decompressed.
 
-    Chunks must be shorter than MAX_LINE. For XML, JSON and GML, `mark` is a character that occurs
-    in every element, and MAX_LINE then limits the distance between two of them. For other text it
-    is empty.
+    Chunks must be shorter than MAX_LINE. XML, JSON and GML have a character that occurs in every
+    element, and MAX_LINE limits the distance between two of those.
     """
 
-    def __init__(self, mark: bytes) -> None:
+    def __init__(self, kind: str) -> None:
+        mark = _ELEMENT_MARKS.get(kind, b"")
         self._limits = {b"\n\r" + mark: MAX_LINE}
         if mark:
             self._limits[b"\n\r"] = MAX_DOCUMENT_LINE

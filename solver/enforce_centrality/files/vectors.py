@@ -17,8 +17,9 @@ from .lists import FileName, node_table
 from .options import ReadOptions
 from .source import SkippedRows, parsing
 from .tables.cells import Cells, is_number, parse_numbers
-from .tables.evidence import VECTORS, SampledColumn
+from .tables.headings import VECTORS
 from .tables.nodes import NodeRows, NodeTable
+from .tables.table import SampledColumn
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -63,7 +64,7 @@ def _fault(rows: NodeRows, row: int, network: Network, cause: str) -> InputError
 
 def _vector_columns(table: NodeTable) -> list[int]:
     """Return the one column of lists, or else the numeric columns."""
-    columns, spare = table.sample.columns, table.spare()
+    columns, spare = table.columns, table.candidates()
     lists = [at for at in spare if _holds_lists(columns[at])]
     named = table.named_column()
     if named is not None and (named in lists or named == table.chosen):
@@ -76,9 +77,7 @@ def _vector_columns(table: NodeTable) -> list[int]:
         at for at in spare if 2 * len(columns[at].values) >= sum(map(bool, columns[at].cells))
     ]
     if len(numeric) < 2:
-        raise table.sample.error(
-            "it has no column of lists of numbers, nor several numeric columns"
-        )
+        raise table.error("it has no column of lists of numbers, nor several numeric columns")
     # Headings such as e0, e1 and e2 set the vector apart from other figures, such as a word count.
     stems = {at: re.sub(r"\d+$", "#", columns[at].name or "") for at in numeric}
     stem, count = Counter(stems.values()).most_common(1)[0]
@@ -111,12 +110,7 @@ def _without_blanks(rows: NodeRows, notes: list[str]) -> NodeRows:
             SkippedRows(f"{counted(blanks, 'row', 'was/were')} skipped for a blank vector")
         )
         cells = cells.filter(wrap(is_filled))
-    return NodeRows(
-        nodes=rows.nodes[is_filled],
-        is_alias=rows.is_alias[is_filled],
-        lines=rows.lines[is_filled],
-        columns=[cells],
-    )
+    return NodeRows(rows.nodes[is_filled], rows.is_alias[is_filled], rows.lines[is_filled], [cells])
 
 
 def _from_lists(rows: NodeRows, network: Network) -> Vector:

@@ -1,18 +1,16 @@
 """Writing a changed network at full precision, as network.csv and in the format of its input."""
 
-import bz2
-import gzip
-import lzma
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from io import BytesIO
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from scipy.sparse import csr_array
+from xopen import xopen
 
 from ..network.network import Format, Network
+from ..support.messages import Message
 from ..support.progress import progress
 from ..support.wording import first_few
 from . import formats
@@ -21,11 +19,7 @@ from .edges import ChangedNetwork
 from .tables.matrix import write_adjacency
 
 # These are the fastest levels. At the usual ones, compressing takes longer than all the rest.
-_COMPRESSORS: dict[str, Callable[[Any], bytes]] = {
-    ".gz": partial(gzip.compress, compresslevel=1),
-    ".bz2": partial(bz2.compress, compresslevel=1),
-    ".xz": partial(lzma.compress, preset=0),
-}
+_LEVELS = {".gz": 1, ".bz2": 1, ".xz": 0}
 _TEXT_SUFFIXES = {",": ".csv", "\t": ".tsv", ";": ".semicolon.csv"}
 # The kinds of delimited text, with what marks them in the file's name.
 _TEXT_KINDS = {"text": "", "konect": "", "snap": "", "adjacency": ".matrix", "gephi": ".gephi"}
@@ -57,19 +51,25 @@ def write_network(
     changed = replace(changed, listed=input_format.listed, detail=input_format.detail)
     if (name := network_file(network)) != "network.csv":
         progress.info(f"writing {name}")
-        with (folder / name).open("wb") as file:
-            plain = BytesIO() if input_format.compression else file
-            if input_format.kind not in _TEXT_KINDS:
-                formats.module(input_format.kind).write(plain, changed)
-            elif input_format.kind == "adjacency":
-                write_adjacency(plain, matrix, labels, input_format.detail)
-            else:
-                _write_list(plain, changed, input_format.kind, input_format.detail)
-            if isinstance(plain, BytesIO):
-                file.write(_COMPRESSORS[input_format.compression](plain.getvalue()))
-    if lost := first_few(input_format.lost, _LOST_SHOWN):
-        changed.notes.insert(0, f"{name} lacks these parts of the input: {lost}")
+        _write_as(input_format, folder / name, changed)
+    if lost := first_few(input_format.lost, _LOST_SHOWN, Message):
+        changed.notes.insert(0, f"{name} lacks these parts of the input: " + lost)
     return changed.notes
+
+
+def _write_as(input_format: Format, path: Path, changed: ChangedNetwork) -> None:
+    kind, level = input_format.kind, _LEVELS.get(input_format.compression)
+    # Some writers seek, which a compressed file cannot.
+    with path.open("wb") if level is None else BytesIO() as file:
+        if kind not in _TEXT_KINDS:
+            formats.module(kind).write(file, changed)
+        elif kind == "adjacency":
+            write_adjacency(file, changed.matrix, changed.labels, changed.detail)
+        else:
+            _write_list(file, changed, kind, changed.detail)
+        if isinstance(file, BytesIO):
+            with xopen(path, "wb", compresslevel=level, threads=0) as packed:
+                packed.write(file.getvalue())
 
 
 def network_file(network: Network) -> str:

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...support.progress import progress
 from ..arrow import split_lines
 from ..edges import ChangedNetwork, EdgeList
-from ..options import ReadOptions
+from ..options import ReadOptions, yes_or_no
 from ..source import MAX_DEPTH, Source, check_depth
 from .comments import says_undirected
 from .graph import Attributes, GraphDocument, document_edges
@@ -53,12 +53,13 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
                 continue
             raise InputError(
                 f"line {number} may be a comment, or a row for the node {ends[0]!r}; "
-                "say which: --comments or --no-comments"
+                + yes_or_no("comments")
             )
         document.add_edge(ends, _attributes(brace + rest, number), None, number)
         if len(document.edges) % _LINES_A_REPORT == 0:
             progress.info(f"reading: line {number:,}")
-    source.lost += ["the comments"] * any(it and not says_undirected([it]) for it in comments)
+    if any(it and not says_undirected([it]) for it in comments):
+        source.lost.append("the comments")
     document.is_directed = not says_undirected(comments)
     listed = document_edges(document, options, source.notes, by_name=False)
     listed.reverses, listed.detail = "same", mark or " "

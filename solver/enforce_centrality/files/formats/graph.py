@@ -8,7 +8,6 @@ import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from itertools import compress
-from shlex import quote
 from typing import Any
 
 import numpy as np
@@ -16,12 +15,14 @@ import numpy as np
 from ...errors import InputError
 from ...network.edges import check_distinct
 from ...support.arrays import Indices, Mask, Vector
+from ...support.messages import option
 from ...support.wording import either
 from ..edges import EdgeList
 from ..options import ReadOptions
 from ..tables.cells import is_number, shown
-from ..tables.evidence import WEIGHTS, find_name, heading
-from ..tables.filters import Coded, kept_by_where
+from ..tables.filters import kept_by_where
+from ..tables.headings import WEIGHTS, find_name, heading
+from ..tables.labels import Coded
 
 Attributes = dict[str, Any]
 
@@ -129,7 +130,7 @@ def document_edges(
 
 
 def _column(document: GraphDocument, name: str) -> Coded:
-    """Return an attribute of each edge, for --where."""
+    """Return an attribute of each edge, for the option `where`."""
     if (key := find_name(keys := list(sample_attributes(document.edges)), name)) is None:
         raise InputError(f"no edge has {name!r}; the attributes are {shown(keys)}")
     return [str(given.get(key, "")) for given in document.edges], np.arange(len(document.edges))
@@ -171,17 +172,16 @@ def _weight_name(document: GraphDocument, options: ReadOptions, notes: list[str]
                 given.setdefault(name, given.pop(key))
         return name
     numeric = [key for key, it in samples.items() if key not in _NO_WEIGHTS and _is_numeric(it)]
-    flags = [f"--weight {quote(key)}" for key in numeric]
+    likely = [] if options.simple else [key for key in numeric if heading(key) in WEIGHTS][:1]
+    choices = [option("weight", key) for key in dict.fromkeys([*likely, *numeric, None])]
     if wanted is not True:
-        raise InputError(f"no edge has {name!r}; give {either([*flags, '--unweighted'])}")
-    if not options.simple and (likely := [key for key in numeric if heading(key) in WEIGHTS]):
-        flags.sort(key=lambda flag: flag != f"--weight {quote(likely[0])}")
-        raise InputError(
-            f"no edge has a weight, but the attribute {likely[0]!r} may be it; "
-            f"say which: {either([*flags, '--unweighted'])}"
-        )
+        raise InputError(f"no edge has {name!r}; give " + either(choices))
+    if likely:
+        fact = f"no edge has a weight, but the attribute {likely[0]!r} may be it"
+        raise InputError(f"{fact}; say which: " + either(choices))
     if numeric:
-        notes.append(f"no edge has a weight; to take another attribute, give {either(flags)}")
+        fact = "no edge has a weight; to take another attribute, give "
+        notes.append(fact + either(choices[:-1]))
     return None
 
 

@@ -1,6 +1,7 @@
 """JSON Lines: a table with an object on each line, whose keys are the headings."""
 
 import json
+from dataclasses import replace
 from typing import Any, BinaryIO
 from unicodedata import normalize
 
@@ -9,8 +10,8 @@ from ..arrow import split_lines
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import Source, check_columns
-from ..tables.evidence import Schema
-from ..tables.grid import SAMPLE, Grid, Row, columns_of, trimmed
+from ..tables.grid import SAMPLE, Grid, Row, grid_of, trimmed
+from ..tables.headings import Schema
 
 
 def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
@@ -32,7 +33,7 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
     rows = [(number, cells + [""] * (len(keys) - len(cells))) for number, cells in rows]
     rows.insert(0, (0, list(map(_cell, keys))))
     sample = [(number, trimmed(cells) or [""]) for number, cells in rows[:SAMPLE]]
-    return Grid(sample, len(rows), lambda it: columns_of(rows[it.first :], it), has_header=True)
+    return replace(grid_of(rows), sample=sample, has_header=True)
 
 
 def _cell(value: Any) -> str:

@@ -6,6 +6,7 @@ time spans and whatever else the readers do not interpret are therefore kept as 
 
 import io
 import re
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from itertools import count
@@ -19,9 +20,9 @@ from ..source import (
     MAX_DEPTH,
     LineLengthCheck,
     check_depth,
+    decoded,
     parsing,
     stripped_of_passwords,
-    unicode_form,
 )
 from .graph import Attributes, GraphDocument, truth
 from .revised import RevisedEdge, RevisedGraph
@@ -39,7 +40,7 @@ _NO_TAG: Any = None
 def _parse(parser: Any, file: IO[bytes], opened: Any, closed: Any) -> None:
     parser.StartElementHandler, parser.EndElementHandler = opened, closed
     parser.buffer_text, parser.EntityDeclHandler = True, _check_entity
-    gauge = LineLengthCheck(b"<")
+    gauge = LineLengthCheck("graphml")
     while chunk := file.read(_CHUNK):
         gauge.check(chunk, lambda: parser.CurrentLineNumber - 1)
         parser.Parse(chunk, False)
@@ -83,12 +84,13 @@ class XmlReader:
     def read(self, data: bytes, what: str) -> GraphDocument:
         """Return the graph in a file of the format `what`. Its source is the text in UTF-8."""
         with parsing(what):
-            declared, form = _ENCODING.match(data[:200]), unicode_form(data)
+            declared = _ENCODING.match(data[:200])
             # A program may declare the UTF-16 of its strings, and save them as UTF-8.
-            if declared and form == "utf-8" and not declared[2].lower().startswith(b"utf-16"):
-                form = declared[2].decode()
-            data = data if form.lower() == "utf-8" else data.decode(form).encode()
-            data = stripped_of_passwords(data)
+            if declared and not declared[2].lower().startswith(b"utf"):
+                data = data.decode(declared[2].decode()).encode()
+            elif b"\0" in data:
+                data = decoded(data, None, []).encode()
+            data = stripped_of_passwords(data.removeprefix(BOM_UTF8))
             self.document.source = body = data.lstrip()
             self._skipped = data.count(b"\n", 0, len(data) - len(body))
             self.parse(io.BytesIO(body))

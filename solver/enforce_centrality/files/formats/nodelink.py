@@ -20,10 +20,11 @@ from typing import Any, BinaryIO, NamedTuple
 
 from ...errors import InputError
 from ...network.edges import id_spelling, join_spellings
+from ...support.messages import option
 from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import MAX_DEPTH, Source, check_depth
-from ..tables.evidence import directed_pairs
+from ..tables.headings import directed_pairs
 from .graph import EDGE_IDS, Attributes, GraphDocument, document_edges, truth
 from .revised import RevisedEdge, RevisedGraph, is_same_name
 
@@ -67,7 +68,9 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
         document.add_edge(ends, given, _direction(given))
     document.source = data, _resolve_ends(document, source.notes)
     if {is_directed, options.directed, *document.directions} == {None}:
-        source.notes.append("it does not say that it is directed; if it is, give --directed")
+        source.notes.append(
+            "it does not say that it is directed; if it is, give " + option("directed", True)
+        )
     # Cytoscape's desktop program numbers the nodes itself, and keeps the user's ids as names.
     by_name = bool(nodes) and all("SUID" in given for given in document.nodes.values())
     return document_edges(document, options, source.notes, by_name)

@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import compress
-from shlex import quote
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
+from ...support.messages import option
 from ...support.wording import either
 from ..arrow import Lines, split_lines, texts, unwrap, wrap
 from ..columns import Picked, write_lines
@@ -141,17 +141,15 @@ def _network(
     networks = [network for network in networks if network[1]]
     for name, wanted in options.where.items():
         if name.casefold() != "network":
-            raise InputError(
-                "in a Pajek file, --where can only choose a network: --where network=NAME"
-            )
+            choice = option("where", "network=NAME")
+            raise InputError("in a Pajek file, only a network can be chosen: " + choice)
         networks = list(compress(networks, matching([it[0] for it in networks], name, wanted)))
     if not networks:
         raise InputError("it holds no network")
     if len(networks) > 1:
-        flags = either(f"--where {quote(f'network={name}')}" for name, _ in networks)
-        raise InputError(
-            f"line {networks[1][1][0].line}: it holds a second network; say which: {flags}"
-        )
+        choices = either(option("where", {"network": name}) for name, _ in networks)
+        line = networks[1][1][0].line
+        raise InputError(f"line {line}: it holds a second network; say which: " + choices)
     return networks[0][1], values
 
 

@@ -16,8 +16,8 @@ from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import MAX_LINE, Source, check_array, check_bytes, parsing
 from ..tables.cells import Cells
-from ..tables.evidence import VECTORS, Schema
 from ..tables.grid import SAMPLE, Grid, Selection, trimmed
+from ..tables.headings import VECTORS, Schema
 
 _INDEX = "__index_level_0__"
 # Decoding a whole column of lists at once takes several times its size.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..edges import ChangedNetwork, revise
-from ..tables.evidence import find_name
+from ..tables.headings import find_name
 from .graph import EDGE_IDS, Attributes, GraphDocument, sample_attributes
 
 

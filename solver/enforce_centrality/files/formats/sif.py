@@ -7,14 +7,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
+from ...support.messages import option
 from ..arrow import split_lines, texts, unwrap, wrap
 from ..columns import Picked, write_lines
 from ..edges import ChangedNetwork, EdgeList, revise
 from ..options import ReadOptions
 from ..source import Source
 from ..tables.cells import shown
-from ..tables.evidence import directed_pairs, names_a_type
 from ..tables.filters import matching
+from ..tables.headings import directed_pairs, names_a_type
 from ..tables.labels import encode_labels, in_order_of_appearance, join_ids, lookalike_notes
 
 _KINDS_SHOWN = 8
@@ -59,7 +60,8 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     if set(kinds) - {"pp"} and options.directed is None:
         source.notes.append(
             f"its interactions ({', '.join(kinds[:_KINDS_SHOWN])}) were read as undirected; "
-            "--directed takes each from its first node"
+            + option("directed", True)
+            + " takes each from its first node"
         )
     source.notes += lookalike_notes(labels)
     kept.sort()
@@ -67,9 +69,8 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
     listed.document = Picked(texts(kinds), kind_of[kept])
     for name, wanted in options.where.items():
         if not names_a_type(name):
-            raise InputError(
-                "in a SIF file, --where can only choose a type: --where interaction=pp"
-            )
+            choice = option("where", "interaction=pp")
+            raise InputError("in a SIF file, only a type can be chosen: " + choice)
         listed.kept = matching(kinds, name, wanted)[kind_of[kept]]
     return listed
 
@@ -117,4 +118,5 @@ def write(file: BinaryIO, changed: ChangedNetwork) -> None:
             f"SIF needs a type for each edge, so the new edges in network.sif have {default!r}"
         )
     if revised.is_directed:
-        changed.notes.append("SIF cannot state a direction, so read network.sif with --directed")
+        advice = "so read network.sif with " + option("directed", True)
+        changed.notes.append("SIF cannot state a direction, " + advice)

@@ -1,8 +1,8 @@
 """CSV, TSV and other delimited text.
 
 The text is split into lines, the delimiter is detected from the first of them, and comments and
-blank lines are set aside. pyarrow then parses the rest in blocks. Rows that it rejects for their
-length are split again by Python's csv module.
+blank lines are set aside. pyarrow then parses all the rows. Python's csv module only previews
+single lines, to choose the delimiter and the columns: pyarrow needs a pass for each length of row.
 """
 
 import csv
@@ -16,13 +16,23 @@ from pyarrow import csv as arrow_csv
 
 from ...errors import InputError
 from ...support.arrays import Indices, Mask
+from ...support.messages import option
 from ...support.progress import progress
 from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
-from ..options import ReadOptions
-from ..source import MAX_LINE, Source, parsing
+from ..options import ReadOptions, yes_or_no
+from ..source import MAX_LINE, Source, check_columns, parsing
 from ..tables.cells import Cells, is_number
-from ..tables.evidence import EDGES, WIDEST, Schema, directed_pairs
-from ..tables.grid import SAMPLE, Grid, Row, Selection, columns_of, spans_rows, trimmed, usual_width
+from ..tables.grid import (
+    SAMPLE,
+    Grid,
+    Row,
+    Selection,
+    check_widths,
+    spans_rows,
+    trimmed,
+    usual_width,
+)
+from ..tables.headings import EDGES, WIDEST, Schema, directed_pairs
 
 _COMMENT = r"^\s*(?:[#%]|//)"
 _COMMENT_INITIALS = b"#%/ \t"
@@ -49,7 +59,8 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
         lines, is_comment = _join_quoted(data, lines, is_comment, delimiter)
     tagged = _tagged_rows(lines, is_comment, delimiter, schema, options.comments)
     is_comment[is_comment.copy()] = ~tagged
-    source.lost += ["the comments"] * bool(is_comment.any())
+    if is_comment.any():
+        source.lost.append("the comments")
     initials = f' \t\f"{delimiter}'.encode() + b"\xc2"
     is_row = ~(is_comment | lines.matching(rf'^(?:[\s\pZ{_any_of(delimiter)}]|"")*$', initials))
     if schema is EDGES and delimiter in " \t" and not options.columns:
@@ -78,42 +89,46 @@ def _take(rows: Lines, delimiter: str, part: Selection) -> tuple[list[Cells], In
     for at in range(0, len(rows), _BLOCK_LINES):
         progress.info(f"reading: row {at:,} of {len(rows):,}")
         blocks.append(_parse(rows[at : at + _BLOCK_LINES], delimiter, part, width))
-    columns = zip(*blocks, strict=True)
-    whole = [[chunk for piece in pieces for chunk in piece.chunks] for pieces in columns]
-    return [pa.chunked_array(chunks, TEXT) for chunks in whole], rows.numbers
+    columns = pa.concat_tables(blocks).columns
+    return [it.fill_null(text("")) if it.null_count else it for it in columns], rows.numbers
 
 
-def _parse(block: Lines, delimiter: str, part: Selection, width: int) -> list[pa.ChunkedArray]:
-    is_ragged = np.zeros(len(block), bool)
+def _parse(rows: Lines, delimiter: str, part: Selection, width: int) -> pa.Table:
+    """Parse the rows that have `width` cells, and then those of each other length."""
+    check_columns(width)
+    widths = np.full(len(rows), width)
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
-        is_ragged[row.number - 1] = True
+        widths[row.number - 1] = row.actual_columns
         return "skip"
 
-    names = [str(at) for at in range(width)]
-    kept = [names[at] for at in sorted({*part.columns, *range(part.width, width)})]
-    reading = arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2 * MAX_LINE)
-    splitting = arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True)
-    splitting.invalid_row_handler = set_aside
-    as_text = arrow_csv.ConvertOptions(column_types=dict.fromkeys(kept, TEXT), include_columns=kept)
+    names, wanted = list(map(str, range(width))), list(map(str, part.columns))
+    types = dict.fromkeys(wanted + names[part.width :], TEXT)
     with parsing("CSV"):
-        data = pa.BufferReader(_without_padding(block, delimiter))
-        table = arrow_csv.read_csv(data, reading, splitting, as_text)
-    even, ragged = np.flatnonzero(~is_ragged), np.flatnonzero(is_ragged)
-    if even.size != table.num_rows:
-        raise InputError(f"from line {block.numbers[0]} on, quotation marks do not pair up")
-    is_long = np.zeros(len(block), bool)
+        table = arrow_csv.read_csv(
+            pa.BufferReader(_without_padding(rows, delimiter)),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2 * MAX_LINE),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, invalid_row_handler=set_aside
+            ),
+            arrow_csv.ConvertOptions(
+                column_types=types, include_columns=list(types), include_missing_columns=True
+            ),
+        )
+    is_even = widths == width
+    if np.count_nonzero(is_even) != table.num_rows:
+        raise InputError(f"from line {rows.numbers[0]} on, quotation marks do not pair up")
+    is_odd = is_even & (width < part.needed)
     for name in names[part.width :]:
-        is_long[even] |= unwrap(pc.binary_length(table[name])) > 0
-    # This fails at a row with too many cells, unless the rest of it is a comment.
-    columns_of(_split_rows(block[is_long], delimiter, part.needed), part)
-    columns = [table[names[at]] for at in part.columns]
-    if not ragged.size:
-        return columns
-    rest, _ = columns_of(_split_rows(block[is_ragged], delimiter, part.needed), part)
-    order = wrap(np.argsort(np.concatenate((even, ragged))))
-    pairs = zip(columns, rest, strict=True)
-    return [pa.chunked_array([*column.chunks, more]).take(order) for column, more in pairs]
+        is_odd[is_even] |= unwrap(pc.binary_length(table[name])) > 0
+    check_widths(_split_rows(rows[is_odd], delimiter, part.needed), part)
+    table = table.select(wanted)
+    if is_even.all():
+        return table
+    others = list(dict.fromkeys(widths[~is_even].tolist()))
+    parts = [table, *(_parse(rows[widths == it], delimiter, part, it) for it in others)]
+    places = np.concatenate([np.flatnonzero(widths == it) for it in (width, *others)])
+    return pa.concat_tables(parts).take(wrap(np.argsort(places)))
 
 
 def _first(rows: Lines) -> Lines:
@@ -154,7 +169,7 @@ def _refuse_metis(lines: Lines, is_row: Mask, is_comment: Mask) -> None:
     if (sources != targets).all() and np.array_equal(np.sort(sources), np.sort(targets)):
         raise InputError(
             "it is a METIS file, which lists each node's neighbours; save it as a list of edges "
-            "(if it is one already, give --columns 1,2)"
+            "(if it is one already, give " + option("columns", [1, 2]) + ")"
         )
 
 
@@ -277,7 +292,7 @@ def _tagged_rows(
 ) -> Mask:
     """Mark the comment lines that are really rows, with a first label such as #tag.
 
-    `choice` is the value of --comments, or None if the user has not given it.
+    `choice` is the option `comments`, or None if the user has not given it.
     """
     comments, mark = lines[is_comment], _any_of(delimiter)
     if choice or not len(comments):
@@ -301,8 +316,7 @@ def _tagged_rows(
             for line_number, line in comments[has_it & is_likely][:1]:
                 raise InputError(
                     f"line {line_number} may be a comment, or a row for the node "
-                    f"{_split(line, delimiter)[0].strip()!r}; "
-                    "say which: --comments or --no-comments"
+                    f"{_split(line, delimiter)[0].strip()!r}; " + yes_or_no("comments")
                 )
             found &= ~has_it
     return found

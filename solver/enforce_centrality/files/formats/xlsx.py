@@ -12,8 +12,8 @@ from ...support.progress import progress
 from ..edges import ChangedNetwork
 from ..options import ReadOptions
 from ..source import Source, parsing
-from ..tables.evidence import Schema, directed_pairs
-from ..tables.grid import SAMPLE, Grid, Row, columns_of, trimmed
+from ..tables.grid import SAMPLE, Grid, Row, grid_of, trimmed
+from ..tables.headings import Schema, directed_pairs
 from .markup import XmlReader
 
 _SHEET_ROWS = 1 << 20
@@ -35,7 +35,7 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
             source.lost += [f"the sheet {other!r}" for other in sheets if other != title]
         margin = min(next(i for i, cell in enumerate(row[1]) if cell) for row in sheets[title])
         rows = [(number, cells[margin:]) for number, cells in sheets[title]]
-    return Grid(rows[:SAMPLE], len(rows), lambda part: columns_of(rows[part.first :], part))
+    return grid_of(rows)
 
 
 def _sheets(data: bytes) -> dict[str, list[Row]]:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ...errors import InputError
 from ...support.addresses import without_passwords
 from ...support.arrays import Indices, Mask, Vector
+from ...support.messages import option
 from ..arrow import unwrap
 
 Cells: TypeAlias = pa.Array | pa.ChunkedArray
@@ -60,7 +61,8 @@ def are_times(numbers: Iterable[float]) -> bool:
 
 def shown(cells: Sequence[str]) -> str:
     """Return a row as messages show it."""
-    return str([without_passwords(cell)[:80] for cell in cells[:20]] + ["…"] * (len(cells) > 20))
+    more = ["…"] if len(cells) > 20 else []
+    return str([without_passwords(cell)[:80] for cell in cells[:20]] + more)
 
 
 def parse_numbers(cells: Cells, lines: Indices, delimiter: str, decimal: str | None) -> Vector:
@@ -101,10 +103,9 @@ def _refuse_ambiguous(cells: Cells, lines: Indices, delimiter: str) -> None:
     for row in np.flatnonzero(ambiguous)[:1].tolist():
         cell = cells[row].as_py()
         low, high = sorted(float(cell.translate(table)) for table in _TO_PLAIN.values())
-        raise InputError(
-            f"line {lines[row]}: {cell!r} may be {low:.15g} or {high:.15g}; "
-            "name the decimal mark: --decimal . or --decimal ,"
-        )
+        fact = f"line {lines[row]}: {cell!r} may be {low:.15g} or {high:.15g}"
+        choices = option("decimal", ".") + " or " + option("decimal", ",")
+        raise InputError(f"{fact}; name the decimal mark: " + choices)
 
 
 def _unreadable(cells: Cells, lines: Indices, fits: dict[str, Mask]) -> InputError:

@@ -13,13 +13,14 @@ from ...network.edges import Edges, check_distinct, check_float_ids, join_spelli
 from ...support.arrays import Indices
 from ...support.wording import either
 from ..options import ReadOptions
-from .evidence import COSTS, EDGES, Schema, directed_pairs, numbered_pairs, side
-from .filters import Coded, check_row_types
-from .grid import SAMPLE
-from .labels import merge_labels
+from .crawl import check_row_types
+from .grid import SAMPLE, grid_of
+from .header import Header
+from .headings import COSTS, EDGES, Schema, directed_pairs, numbered_pairs, side
+from .labels import Coded, merge_labels
 from .matrix import r_name
-from .roles import assign_roles
-from .sample import TableSample
+from .roles import assign_roles, undirected_rows
+from .table import Table
 from .totals import check_totals
 
 if TYPE_CHECKING:
@@ -131,33 +132,38 @@ def _matrix_edges(frame: "DataFrame", missing: float) -> Edges:
     return Edges(labels, np.concatenate(ends), np.concatenate(weights))
 
 
-class _FrameSample(TableSample):
-    """The first rows of a frame, with errors that name Python's arguments instead of flags."""
+class _FrameTable(Table):
+    """A frame as a table. No option chooses its columns or rows, so its errors show the Python."""
 
-    def __init__(self, frame: "DataFrame") -> None:
-        self.keys = frame.columns.tolist()
+    def __init__(self, frame: "DataFrame", schema: Schema, options: ReadOptions) -> None:
+        self._frame, self._keys = frame, frame.columns.tolist()
         first = frame.head(SAMPLE).astype(object)
         rows = [list(map(_cell, row)) for row in first.where(first.notna(), "").to_numpy().tolist()]
-        names = [] if _is_counted(frame.columns) else [str(key).strip() for key in self.keys]
-        super().__init__(names, rows, frame.shape[1])
+        names = [] if _is_counted(frame.columns) else [str(key).strip() for key in self._keys]
+        header = Header(0, 0, names, frame.shape[1])
+        super().__init__(grid_of(list(enumerate(rows))), header, schema, options)
+
+    def words(self, at: int) -> Coded:
+        codes, values = self._frame.iloc[:, at].astype(object).factorize()
+        return merge_labels([*map(_cell, values), ""], codes)
 
     def title(self, at: int) -> str:
-        return f"the column {self.keys[at]!r}"
+        return f"the column {self._keys[at]!r}"
 
     def error(self, text: str, line: Any = None) -> InputError:
         return InputError(f"in {'' if line is None else f'row {line} of '}the frame, {text}")
 
-    def columns_advice(self, readings: list[Sequence[int]]) -> str:
-        kept, names = [self.keys[at] for at in readings[0]], ["source", "target", "weight"]
+    def columns_advice(self, readings: Sequence[Sequence[int]]) -> str:
+        kept, names = [self._keys[at] for at in readings[0]], ["source", "target", "weight"]
         example = f"frame[{kept}].set_axis({names[: len(kept)]}, axis=1)"
         return f"keep one column called 'source' and one called 'target', as in {example}"
 
     def ask_weight(self, ends: Sequence[int], numeric: list[int], times: list[int]) -> InputError:
-        choices = either([*(f"weight={self.keys[at]!r}" for at in numeric), "weight=None"])
+        choices = either([*(f"weight={self._keys[at]!r}" for at in numeric), "weight=None"])
         return InputError(f"the frame has no column 'weight'; say which: {choices}")
 
-    def keep_advice(self, at: int, value: str, options: ReadOptions) -> str:
-        rows = f"frame[frame[{self.keys[at]!r}] == {value!r}]"
+    def keep_advice(self, at: int, value: str) -> str:
+        rows = f"frame[frame[{self._keys[at]!r}] == {value!r}]"
         return f"take {rows}, and then drop the repeated pairs and the self-links"
 
 
@@ -174,20 +180,15 @@ def _table_edges(frame: "DataFrame", weight: Hashable | None, schema: Schema) ->
         options = ReadOptions(weight=str(frame.columns.get_loc(weight) + 1))
     elif weight not in (None, "weight"):
         raise no_attribute(weight, frame.columns.tolist())
-    table = _FrameSample(frame)
-
-    def whole_column(at: int) -> Coded:
-        codes, values = frame.iloc[:, at].astype(object).factorize()
-        return merge_labels([*map(_cell, values), ""], codes)
-
+    table = _FrameTable(frame, schema, options)
     if schema is EDGES:
-        check_row_types(table, options, whole_column)
-    ends, number, direction = assign_roles(table, schema, options)
+        check_row_types(table)
+    ends, number, direction = assign_roles(table)
     labels, codes = _labels(frame.iloc[:, ends])
     weights = np.ones(len(frame)) if number is None else frame.iloc[:, number].to_numpy()
     if direction is None:
         return Edges(labels, codes, weights)
-    both = table.undirected_rows(direction, *whole_column(direction), frame.index)
+    both = undirected_rows(table, direction, table.words(direction), frame.index)
     return Edges(labels, codes, weights, both)
 
 

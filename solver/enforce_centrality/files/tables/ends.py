@@ -1,10 +1,14 @@
 """Which two columns of a table hold the sources and the targets of its edges.
 
-Standard headings, such as "source" and "target", settle it. Otherwise each pair of columns gets
-points for its headings, its position and the labels that it shares, and loses points for a column
-that seems to hold something else. The best pair must lead by more than position alone is worth.
-Only in a plain list of edges, where position is the convention, do the first two columns win by any
-lead. Where the evidence conflicts, the error lists the readings with the flag for each.
+The first of these rules that applies decides. docs/formats.md states them in full.
+
+1. Standard headings, such as "source" and "target".
+2. A crawler's heading for the page on which an address was found.
+3. Headings that name a pair: in words, by a marker, or as two ids.
+4. Under three headings, the only pair that can replace unlikely first columns.
+5. The first two columns.
+
+Where a rule finds a rival, the error lists the readings with the option for each.
 """
 
 import re
@@ -12,61 +16,214 @@ from itertools import combinations, product
 from operator import le
 from statistics import median
 
-from ..options import ReadOptions
+from ...errors import InputError
 from .cells import counts_up
 from .crawl import crawl_ends
-from .evidence import EDGES, MANY_ROWS, SampledColumn, Schema, directed_pairs, numbered_pairs, side
-from .sample import TableSample
+from .headings import EDGES, directed_pairs, numbered_pairs, side
+from .table import MANY_ROWS, Table
 
-Pair = tuple[int, int]
-
-# The points of the first two columns, and so the lead that any other pair needs.
-_POSITION = 2
 # The values of a crawler's column "Target", which is the attribute of an HTML link.
 _LINK_TARGETS = {"_self", "_blank", "_top", "_parent", "_new"}
-# Columns of small numbers have values in common by chance, so fewer rows than this prove nothing.
-_TELLING_ROWS = 8
+# Columns of small numbers have values in common by chance, so fewer than this prove nothing.
+_TELLING_VALUES = 8
+# Weights have some values in common with ids, so a rival of numbers must share this much more.
+_CLEAR_LEAD = 0.8
 _START = re.compile("start|begin|dep")
 _SEVERAL = "several columns may be the ends of edges"
 
 
-def find_ends(table: TableSample, number: int | None, schema: Schema, options: ReadOptions) -> Pair:
+class _Pair:
+    """Two columns, and what their first rows would be as edges.
+
+    `overlap` is the Jaccard index of their labels. `variety` is the share of the rows that are no
+    repeats, which is low in columns that only describe the edges, such as two countries.
+    """
+
+    def __init__(self, table: Table, places: tuple[int, int]) -> None:
+        self.places = places
+        self.columns = source, target = [table.columns[at] for at in places]
+        self.kinds, self.rows = (source.kind, target.kind), len(source.cells)
+        self.nodes = len(source.labels | target.labels)
+        self.overlap = len(source.labels & target.labels) / max(self.nodes, 1)
+        self.variety = len(set(zip(source.cells, target.cells, strict=True))) / self.rows
+        self.is_linked = self.kinds == ("text", "text") and self.overlap > 0 and self.nodes > 2
+        self.are_ids = all(it.is_named_id and not it.is_named_index for it in self.columns)
+
+    def in_common(self) -> float:
+        """Say, from 0 to 1, how clearly both columns name the nodes of one network."""
+        if self.kinds != ("whole", "whole"):
+            return self.variety if self.is_linked else 0
+        # A few rows have numbers in common by chance, and a clock has with any range of ids.
+        targets = self.columns[1].values
+        is_telling = self.rows >= _TELLING_VALUES and targets != sorted(set(targets))
+        return self.variety * self.overlap * (1 if is_telling else 0.6)
+
+    def may_be_ends(self) -> bool:
+        """Tell whether neither column is blank, a measure, a type or a time."""
+        source, target = self.columns
+        is_span = self.kinds == ("whole", "whole") and _START.search(source.heading)
+        if is_span and side(target.name or "") == 1 and all(map(le, source.values, target.values)):
+            return False
+        is_other = any(it.is_named_attribute or it.is_named_time for it in self.columns)
+        return {*self.kinds} <= {"text", "whole"} and not is_other
+
+    def is_unlikely(self) -> bool:
+        """Tell whether there is an id for each row, only one target, or words after numbers."""
+        source, target = self.columns
+        if self.kinds == ("whole", "text"):
+            # In "11 binds 12" the words repeat for one source. A user's rated items do not, which
+            # says something once the users have come up so often that chance would repeat one.
+            is_telling = 1 < len(source.labels) <= self.rows - len(target.labels) / 2
+            return self.variety < 1 or not is_telling
+        # The first rows of a sorted list may all have one source, but hardly one target.
+        has_one_target = len(target.labels) == 1 < self.rows - 1
+        return has_one_target or any(it.is_named_id and it.is_distinct for it in self.columns)
+
+    def has_many_ids(self) -> bool:
+        """Tell whether both hold whole numbers, and most of the targets differ."""
+        return self.kinds == ("whole", "whole") and 2 * len(self.columns[1].labels) > self.rows
+
+    def is_of_one_size(self) -> bool:
+        """Tell whether both have many ids of one size, as the first rows of a large network do."""
+        if not self.has_many_ids():
+            return False
+        low, high = sorted(median(it.values) for it in self.columns)
+        return 10 < low <= high < 2 * low
+
+    def is_apart_from(self, other: "_Pair") -> bool:
+        """Tell whether the pairs have no column in common."""
+        return {*self.places}.isdisjoint(other.places)
+
+    def describes(self, ends: "_Pair") -> bool:
+        """Tell whether these later columns give a fact about each node, such as its name."""
+        is_later = min(self.places) > min(ends.places) and self.is_apart_from(ends)
+        if not is_later or self.nodes > ends.nodes:
+            return False
+        nodes, (one, other) = ends.columns[0].cells + ends.columns[1].cells, self.columns
+        facts = one.cells + other.cells, other.cells + one.cells
+        return any(len(set(zip(nodes, it, strict=True))) == len(set(nodes)) for it in facts)
+
+
+def find_ends(table: Table, number: int | None) -> tuple[int, int]:
     """Return the columns of the sources and the targets. `number` is the weight's, if known."""
-    if schema.is_header(table.names):
-        return _standard_ends(table, number, schema)
-    if pair := crawl_ends(table):
-        return pair
+    if table.schema.is_header(table.names):
+        return _standard_ends(table, number)
+    if ends := crawl_ends(table):
+        return ends
     columns, free = table.columns, table.without_index(number, 2)
     if len(free) < 2:
         return 0, 1
-    # Words such as origin and dest say more than the markers in score1 and score2.
-    named = dict.fromkeys(numbered_pairs(table.names), 2)
-    named |= dict.fromkeys(directed_pairs(table.names), 3)
-    first, points = _candidates(table, free, number, named)
-    best, *others = sorted(points, key=lambda pair: -points[pair])
+    named = directed_pairs(table.names) + numbered_pairs(table.names)
+    # In ",partner,flow", what looks like an index may hold the sources.
+    places = [(free[0], free[1]), *named, *combinations(range(3) if len(columns) == 3 else free, 2)]
+    places = [it[::-1] if it[::-1] in named else it for it in places if number not in it]
+    first, *others = (_Pair(table, it) for it in dict.fromkeys(places))
+    last = columns[free[-1]]
+    may_be_weight = number is None and bool(last.values) and not last.is_named_id
+    is_plain = len(free) == 2 or (len(free) == 3 and may_be_weight)
+    is_plain = is_plain or bool(table.options.header) or not table.names
+    best, *rivals = (it.places for it in _readings(table, first, others, named, is_plain))
     # Single letters, as in "id,u,v", are too weak to rule out the first column.
     is_weak = best not in named or (0 not in best and len(columns[best[0]].heading) == 1)
-    if is_weak and schema is EDGES and free[:3] == [0, 1, 2] and (what := _other_use(table)):
+    if is_weak and table.schema is EDGES and free[:3] == [0, 1, 2] and (what := _other_use(table)):
         why = f"{table.title(0)} may {what}, or hold the sources"
-        raise table.ask_ends(why, [(2, 1) if (2, 1) in named else (1, 2), first], number)
+        raise _question(table, why, [(2, 1) if (2, 1) in named else (1, 2), first.places], number)
     if best not in named:
         _check_lone_headings(table, sorted({*free}.difference(*named)), best, number)
-    may_be_weight = (
-        number is None and columns[free[-1]].values and not columns[free[-1]].is_named_id
-    )
-    is_plain = len(free) == 2 or (len(free) == 3 and may_be_weight)
-    if best != first or not (is_plain or options.header or not table.names):
-        rivals = [pair for pair in others[:2] if points[best] - points[pair] <= _POSITION]
-        if rivals or points[best] < 0 or not table.names:
-            is_sif = not table.names and best == (0, 2) and columns[1].kind == "text"
-            why = _SEVERAL + " (a SIF file needs the suffix .sif)" * is_sif
-            likely = [pair for pair in rivals if points[pair] > 0]
-            raise table.ask_ends(why, [best, *likely, first], number)
+    if rivals:
+        is_sif = not table.names and best == (0, 2) and columns[1].kind == "text"
+        why = f"{_SEVERAL} (a SIF file needs the suffix .sif)" if is_sif else _SEVERAL
+        raise _question(table, why, [best, *rivals[:2], first.places], number)
     return best
 
 
+def _readings(
+    table: Table, first: _Pair, others: list[_Pair], named: list[tuple[int, int]], is_plain: bool
+) -> list[_Pair]:
+    """Apply the last three rules. Return the pair that decides, or several, the likeliest first.
+
+    A table `is_plain` if position is the convention: it has no header, or only ends and a weight.
+    """
+    fit = [it for it in (first, *others) if it.may_be_ends()]
+    for ends in [it for it in fit if it.places in named or (it is first and it.overlap)]:
+        fit = [it for it in fit if not it.describes(ends)]
+    fit.sort(key=_Pair.in_common, reverse=True)
+    linked = [it for it in fit if it.is_linked and it.variety > 0.5]
+
+    if headed := [it for it in fit if it.places in named] or [it for it in fit if it.are_ids]:
+        ends = headed[0]
+        return headed + [
+            it
+            for it in fit
+            if it.is_apart_from(ends) and it not in headed
+            if it.variety > 2 * ends.variety
+            or (it.are_ids and it.overlap)
+            or (it.is_linked and it is first)
+            or (it.nodes > ends.nodes and (it.is_linked or (it is first and "text" in it.kinds)))
+        ]
+
+    is_wide = len(table.columns) > 3
+    if table.names and not (is_wide or first.is_linked):
+        if first not in fit and len(fit) == 1 and (linked or not fit[0].is_unlikely()):
+            return fit
+        if first.is_unlikely() and len(linked) == 1:
+            return linked
+    if not fit:
+        return [first] if is_plain or first.places in named else [first, first]
+    if first not in fit:
+        return [*(linked or fit), first]
+
+    rivals = [it for it in fit if it is not first and _is_rival(it, first, is_plain, is_wide)]
+    return [*rivals, first] if is_plain or linked else [first, *rivals]
+
+
+def _is_rival(pair: _Pair, first: _Pair, is_plain: bool, is_wide: bool) -> bool:
+    """Tell whether a pair is likely enough to put the first two columns in doubt."""
+    lead, middle = pair.in_common() - first.in_common(), first.columns[1]
+    if (lead > 0.5 and pair.is_linked) or (first.is_unlikely() and is_wide):
+        return True
+    if first.is_unlikely():
+        # Words that repeat for one source, or are few, may be types between two columns of ids.
+        is_constant = len(middle.labels) == 1 < first.rows - 1
+        repeats = is_constant or (first.variety < 1 and middle.name is None)
+        if repeats and middle.kind == "text" and (pair.has_many_ids() or lead > 0.1):
+            return True
+        are_few = repeats or len(middle.labels) <= max(2, first.rows / 4) < first.rows
+        if lead > 0.5 or (are_few and (pair.is_of_one_size() or lead > 0.3)):
+            return True
+    if is_plain:
+        return lead > _CLEAR_LEAD and not first.is_of_one_size()
+    if is_wide:
+        return lead >= 0
+    if first.is_unlikely():
+        return not pair.columns[1].is_named_index
+    are_items = first.kinds == ("whole", "text")
+    return lead >= 0 and not (pair.is_unlikely() or are_items or first.is_of_one_size())
+
+
+def _standard_ends(table: Table, number: int | None) -> tuple[int, int]:
+    """Choose among standard headings, such as a crawler's Target and Destination."""
+    # node1 goes with node2, sooner than with a column such as targetId.
+    numbered = {at for at, it in enumerate(table.columns) if it.heading in ("node1", "node2")}
+    places = product(*table.schema.candidates(table.names))
+    pairs = [_Pair(table, (i, j)) for i, j in places]
+    pairs.sort(key=lambda it: len(numbered.intersection(it.places)) == 1)
+    filled = [it for it in pairs if not any(one.labels <= _LINK_TARGETS for one in it.columns)]
+    if sharing := [it for it in filled if it.overlap]:
+        return sharing[0].places
+    source, target = pairs[0].places
+    if not filled or (filled[0] is pairs[0] and abs(source - target) == 1):
+        filled = pairs[:1]
+    # "source" may be where a row came from, beside columns such as from_user and to_user.
+    others = (_Pair(table, it) for it in directed_pairs(table.names))
+    filled += [it for it in others if it.overlap and it.nodes > filled[0].nodes]
+    if len(filled) > 1:
+        raise _question(table, _SEVERAL, [it.places for it in filled], number)
+    return filled[0].places
+
+
 def _check_lone_headings(
-    table: TableSample, places: list[int], best: Pair, number: int | None
+    table: Table, places: list[int], best: tuple[int, int], number: int | None
 ) -> None:
     """Ask if a heading names one end, as in "destination,town", and `best` does not have it so."""
     for at in places:
@@ -74,101 +231,10 @@ def _check_lone_headings(
         if end is not None and best[end] != at and table.columns[at].kind in ("text", "whole"):
             other = best[end] if at in best else best[1 - end]
             why = f"{table.title(at)} seems to hold the {('sources', 'targets')[end]}"
-            raise table.ask_ends(why, [(other, at) if end else (at, other), best], number)
+            raise _question(table, why, [(other, at) if end else (at, other), best], number)
 
 
-def _candidates(
-    table: TableSample, free: list[int], number: int | None, named: dict[Pair, int]
-) -> tuple[Pair, dict[Pair, float]]:
-    """Return the first pair of `free` columns, and the points of each pair that may be the ends."""
-    # In ",partner,flow", what looks like an index may hold the sources.
-    places = range(3) if len(table.columns) == 3 else free
-    pairs = [(free[0], free[1]), *combinations(places, 2), *named]
-    pairs = [it[::-1] if it[::-1] in named else it for it in pairs if number not in it]
-    points = {pair: _points(table, pair, pair == pairs[0], named.get(pair, 0)) for pair in pairs}
-    for pair, own in list(points.items()):
-        if own > _POSITION and (pair in named or (pair == pairs[0] and table.overlap(pair))):
-            rivals = (it for it in points if points[it] >= own - _POSITION)
-            for rival in [it for it in rivals if _describes(table, it, pair)]:
-                del points[rival]
-    return pairs[0], points
-
-
-def _points(table: TableSample, pair: Pair, is_first: bool, headings: int) -> float:
-    """Weigh the evidence that a pair of columns holds the ends, given its headings' points."""
-    source, target = ends = [table.columns[at] for at in pair]
-    kinds, rows, shared = {source.kind, target.kind}, len(source.cells), table.overlap(pair)
-    # Columns that only describe the edges, such as two countries, repeat their pairs of values.
-    variety = table.variety(pair)
-    points = _POSITION * is_first + (headings and headings + 2 * variety)
-    # In drug,target,affinity one heading confirms the position.
-    confirmations = (side(it.name or "", alone=True) == end for end, it in enumerate(ends))
-    points += 2 * (is_first and not headings and any(confirmations))
-    points += 4 * all(it.is_named_id and not it.is_named_index for it in ends)
-    if kinds == {"text"} and shared and table.nodes(pair) > 2:
-        points += 4 * variety
-    elif kinds == {"whole"}:
-        # Weights have values in common with ids by chance, and a clock has with any range of them.
-        is_telling = rows >= _TELLING_ROWS and target.values != sorted(set(target.values))
-        # The first rows of a large network share few ids, but they have many, of one size.
-        low, high = sorted(median(it.values) for it in ends)
-        likeness = (1.25 if 10 < low <= high < 2 * low else 0.5) * (2 * len(target.labels) > rows)
-        points += max((2.5 if is_telling or is_first else 1.5) * variety * shared, likeness)
-        is_span = all(map(le, source.values, target.values)) and _START.search(source.heading)
-        points -= 4 * bool(is_span and headings)
-    elif (source.kind, target.kind) == ("whole", "text") and not headings:
-        points += _item_points(source, target, variety)
-    points -= 5 * bool(kinds & {"blank", "date", "fraction"})
-    points -= 3.5 * any(it.is_named_attribute or it.is_named_time for it in ends)
-    points -= 2 * (not headings and any(it.is_named_id and it.is_distinct for it in ends))
-    # The first rows of a sorted list may all have one source, but hardly one target.
-    return points - 1.5 * (len(target.labels) == 1 < rows - 1)
-
-
-def _item_points(numbers: SampledColumn, words: SampledColumn, variety: float) -> float:
-    """Weigh whether words after numbers are targets, as rated items are, or the types of edges.
-
-    In "11 binds 12" the words are few, and repeat for one source. A user's items do not repeat,
-    which says something once the users have come up again so often that chance would repeat one.
-    """
-    rows = len(numbers.cells)
-    if variety == 1 and 1 < len(numbers.labels) <= rows - len(words.labels) / 2:
-        return 0.5
-    if variety < 1 and words.name is None:
-        return -1.75
-    return -1 if len(words.labels) <= max(2, rows / 4) < rows else -0.6
-
-
-def _describes(table: TableSample, pair: Pair, ends: Pair) -> bool:
-    """Tell whether a later pair of columns gives a fact about each node, such as its name."""
-    if min(pair) < min(ends) or {*pair} & {*ends} or table.nodes(pair) > table.nodes(ends):
-        return False
-    nodes, *facts = (
-        [cell for at in it for cell in table.columns[at].cells] for it in (ends, pair, pair[::-1])
-    )
-    return any(len(set(zip(nodes, it, strict=True))) == len(set(nodes)) for it in facts)
-
-
-def _standard_ends(table: TableSample, number: int | None, schema: Schema) -> Pair:
-    """Choose among standard headings, such as a crawler's Target and Destination."""
-    sources, targets = schema.candidates(table.names)
-    # node1 goes with node2, sooner than with a column such as targetId.
-    numbered = {at for at, it in enumerate(table.columns) if it.heading in ("node1", "node2")}
-    pairs = sorted(product(sources, targets), key=lambda pair: len(numbered & {*pair}) == 1)
-    filled = [it for it in pairs if not any(table.columns[at].labels <= _LINK_TARGETS for at in it)]
-    if sharing := list(filter(table.overlap, filled)):
-        return sharing[0]
-    if not filled or (filled[0] == pairs[0] and abs(pairs[0][0] - pairs[0][1]) == 1):
-        filled = pairs[:1]
-    # "source" may be where a row came from, beside columns such as from_user and to_user.
-    others = filter(table.overlap, directed_pairs(table.names))
-    filled += [pair for pair in others if table.nodes(pair) > table.nodes(filled[0])]
-    if len(filled) > 1:
-        raise table.ask_ends(_SEVERAL, filled, number)
-    return filled[0]
-
-
-def _other_use(table: TableSample) -> str | None:
+def _other_use(table: Table) -> str | None:
     """Say if the first column may time or number the rows, while the next two are alike."""
     first, second, third, *rest = table.columns
     sizes = [max(map(len, column.cells)) for column in (first, second, third)]
@@ -183,8 +249,24 @@ def _other_use(table: TableSample) -> str | None:
         if first.is_named_index or (len(third.labels) > 1 and (is_closer or is_long)):
             return "number the rows"
     # In "t i j" the first two columns repeat their pairs, and the next two share their labels.
-    if not table.names and third.is_digits and len(second.labels & third.labels) >= _TELLING_ROWS:
-        shares_more = table.overlap((1, 2)) > 3 * table.overlap((0, 1))
-        if shares_more and table.variety((0, 1)) < 1:
+    if not table.names and third.is_digits and len(second.labels & third.labels) >= _TELLING_VALUES:
+        leading = _Pair(table, (0, 1))
+        if _Pair(table, (1, 2)).overlap > 3 * leading.overlap and leading.variety < 1:
             return "hold times or layers"
     return None
+
+
+def _question(
+    table: Table, why: str, pairs: list[tuple[int, int]], number: int | None
+) -> InputError:
+    """Return the error that offers these ends, each with its weight if only one is possible."""
+    numeric = {
+        at
+        for at, it in enumerate(table.columns)
+        if it.kind in ("whole", "fraction") and not (it.is_time or it.is_named_id)
+        # A first column in rising order numbers the rows, or is a clock.
+        if at or it.values != sorted(it.values)
+    }
+    numeric = numeric if number is None else {number}
+    readings = [(*it, *rest) if len(rest := numeric - {*it}) == 1 else it for it in pairs]
+    return table.error(f"{why}; " + table.columns_advice(readings))

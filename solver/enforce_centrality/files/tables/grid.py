@@ -58,6 +58,17 @@ class Grid:
     has_header: bool = False
 
 
+def grid_of(rows: list[Row]) -> Grid:
+    """Return the grid of rows that are already split into cells."""
+
+    def take(part: Selection) -> tuple[list[Cells], Indices]:
+        check_widths(below := rows[part.first :], part)
+        columns = [[row[at] if at < len(row) else "" for _, row in below] for at in part.columns]
+        return list(map(texts, columns)), np.array([line for line, _ in below], int)
+
+    return Grid(rows[:SAMPLE], len(rows), take)
+
+
 def trimmed(cells: Iterable[str]) -> list[str]:
     """Strip the spaces around each cell, and drop the trailing blank cells."""
     cells = [cell.strip() for cell in cells]
@@ -72,8 +83,8 @@ def usual_width(rows: Iterable[list[str]]) -> int:
     return widths.most_common(1)[0][0] if widths else 0
 
 
-def columns_of(rows: Sequence[Row], part: Selection) -> tuple[list[Cells], Indices]:
-    """Take columns from rows that are split into cells. A trailing comment is no cell."""
+def check_widths(rows: Sequence[Row], part: Selection) -> None:
+    """Refuse a row with too few or too many cells. A trailing comment is no cell."""
     for line, cells in rows:
         if len(cells) < part.needed:
             raise InputError(
@@ -84,8 +95,6 @@ def columns_of(rows: Sequence[Row], part: Selection) -> tuple[list[Cells], Indic
                 f"line {line}: {shown(cells)} has {len(cells)} columns where the table has "
                 f"{part.width}; put quotation marks around a cell that holds the delimiter"
             )
-    columns = [[cells[at] if at < len(cells) else "" for _, cells in rows] for at in part.columns]
-    return list(map(texts, columns)), np.array([line for line, _ in rows], int)
 
 
 def spans_rows(header: list[str], rows: list[list[str]]) -> bool:

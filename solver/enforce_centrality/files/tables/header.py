@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...support.arrays import Indices
-from ..options import ReadOptions
+from ...support.messages import option
+from ..options import ReadOptions, yes_or_no
 from .cells import DATE, MISSING, counts_up, is_number, shown
-from .evidence import EDGES, Schema, directed_pairs, heading, names_a_type, numbered_pairs
 from .grid import SAMPLE, Grid, Row, spans_rows, usual_width
+from .headings import EDGES, Schema, directed_pairs, heading, names_a_type, numbered_pairs
 
 _DEFAULT_NAMES = ["V1", "V2"], ["X1", "X2"], ["Column1", "Column2"]
 _YEAR = re.compile(r"(?:19|20)\d\d")
@@ -132,10 +133,10 @@ def _fitted_to_rows(header: Header, grid: Grid, options: ReadOptions) -> Header:
     if usual_width(rows) > header.width and options.columns:
         return header._replace(names=[], width=usual_width(rows))
     if (header.width, usual_width(rows)) == (2, 3) and counts_up([cells[0] for cells in rows]):
+        choices = option("columns", [2, 3]) + " or " + option("columns", [1, 2, 3])
         raise InputError(
             f"line {header.line}: there are 2 headings for 3 columns, so the first column may "
-            "number the rows, or the last be the weight; "
-            "say which: --columns 2,3 or --columns 1,2,3"
+            "number the rows, or the last be the weight; say which: " + choices
         )
     return header
 
@@ -149,12 +150,13 @@ def _header_by_values(grid: Grid, schema: Schema, options: ReadOptions) -> Heade
             return Header(1, sample[1][0], [], width)
         raise InputError(
             f"line {sample[0][0]}: {shown(sample[0][1])} may be a header with the numbers of nodes "
-            "and edges, or an edge; say which: --header or --no-header"
+            "and edges, or an edge; " + yes_or_no("header")
         )
     if not width:
         line, cells = sample[0]
         raise InputError(
-            f"line {line}: {cells[0][:80]!r} is one column; name the delimiter: --delimiter"
+            f"line {line}: {cells[0][:80]!r} is one column; name the delimiter: "
+            + option("delimiter")
         )
     if options.header is False:
         return Header(0, sample[0][0], [], width)
@@ -235,12 +237,10 @@ def check_skipped_rows(
     known = set(nodes) if skipped and not (header.is_sure and _gives_sizes(grid)) else set()
     for line, cells in skipped:
         if count <= len(cells) <= header.width and not known.isdisjoint(cells[:count]):
-            advice = "; say whether it is a header: --header or --no-header"
-            may_be_header = line == header.line and all(cell[:1].isalpha() for cell in cells)
-            raise InputError(
-                f"line {line}: {shown(cells)} names a node, but is not a row of the table"
-                + advice * (may_be_header and "NA" not in cells)
-            )
+            fault = f"line {line}: {shown(cells)} names a node, but is not a row of the table"
+            if line == header.line and all(it[:1].isalpha() and it != "NA" for it in cells):
+                fault += ". It may be a header; " + yes_or_no("header")
+            raise InputError(fault)
         notes.append(f"line {line} was taken for a heading: {', '.join(cells)[:200]!r}")
 
 
@@ -277,9 +277,7 @@ def heads_edges(first: list[str], others: list[str], lines: Indices, number: int
         is_like = is_like or not shapes.isdisjoint(map(_shape, first))
     if is_like or lines.size < 3:
         return False
-    raise InputError(
-        f"line {lines[0]}: {first} may be a header or an edge; say which: --header or --no-header"
-    )
+    raise InputError(f"line {lines[0]}: {first} may be a header or an edge; " + yes_or_no("header"))
 
 
 def _shape(label: str) -> str:

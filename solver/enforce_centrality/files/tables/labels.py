@@ -16,10 +16,14 @@ from ..arrow import TEXT, texts, unwrap, wrap
 from ..columns import unguard
 from .cells import Cells
 
+# Cells as their distinct values, and the index of each cell among them.
+Coded = tuple[list[str], Indices]
+
+# With so many partitions, the hash table of each stays in the cache up to millions of labels.
 _BUCKETS = 64
 
 
-def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[list[str], Indices]:
+def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> Coded:
     """Return the distinct labels, and for each cell the index of its label among them.
 
     Labels are stripped of surrounding spaces and of passwords. `is_guarded` says that they may have
@@ -41,7 +45,7 @@ def encode_labels(columns: Sequence[Cells], is_guarded: bool = False) -> tuple[l
     return merge_labels(list(joined), codes)
 
 
-def encode_words(column: Cells) -> tuple[list[str], Indices]:
+def encode_words(column: Cells) -> Coded:
     """Do as `encode_labels` does for one column, but faster if it has few distinct values."""
     cells = column.cast(TEXT)
     distinct = pc.unique(cells)
@@ -56,7 +60,7 @@ def merge_labels(labels: list[Any], codes: Indices) -> tuple[list[Any], Indices]
     return list(places), merged[codes]
 
 
-def join_ids(labels: list[str], codes: Indices, notes: list[str]) -> tuple[list[str], Indices]:
+def join_ids(labels: list[str], codes: Indices, notes: list[str]) -> Coded:
     """Make one node of the labels that spell the same whole number, and say so in a note."""
     if (joined := join_spellings(labels)) is labels:
         return labels, codes
@@ -118,12 +122,12 @@ def places_among(labels: list[str], nodes: list[str]) -> Indices:
     return unwrap(pc.coalesce(*spellings, wrap(np.full(len(labels), -1, np.int32))))
 
 
-def in_order_of_appearance(labels: list[str], codes: Indices) -> tuple[list[str], Indices]:
+def in_order_of_appearance(labels: list[str], codes: Indices) -> Coded:
     """Renumber the labels in the order of their first use, and drop the unused ones."""
-    flat, order = codes.ravel(), first_uses(codes, len(labels))
+    order = first_uses(codes, len(labels))
     places = np.empty(len(labels), np.int32)
     places[order] = np.arange(order.size)
-    renumbered = unwrap(wrap(places).take(wrap(flat))).reshape(codes.shape)
+    renumbered = unwrap(wrap(places).take(wrap(codes.ravel()))).reshape(codes.shape)
     return texts(labels).take(wrap(order)).to_pylist(), renumbered
 
 

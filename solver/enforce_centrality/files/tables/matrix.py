@@ -23,11 +23,11 @@ from ...support.arrays import Indices
 from ..arrow import TEXT, text, texts, unwrap, wrap
 from ..columns import cells
 from ..edges import EdgeList
-from ..options import ReadOptions
+from ..options import ReadOptions, yes_or_no
 from ..source import check_array
 from .cells import MISSING, Cells, are_times, counts_up, is_number, parse_numbers, shown, value_of
-from .evidence import EDGES, Schema, directed_pairs
 from .grid import Grid, Row, Selection
+from .headings import EDGES, Schema, directed_pairs
 from .labels import encode_labels
 from .totals import check_totals
 
@@ -56,8 +56,8 @@ class MatrixLayout(NamedTuple):
 def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayout | None:
     """Return the layout if the table is an adjacency matrix, and None if it is a list.
 
-    An ambiguous table is an error only if it holds the network, since --matrix applies to no other
-    file.
+    An ambiguous table is an error only if it holds the network, since the option `matrix` applies
+    to no other file.
     """
     if options.matrix is False or options.columns:
         return None
@@ -85,7 +85,7 @@ def find_matrix(grid: Grid, schema: Schema, options: ReadOptions) -> MatrixLayou
     if is_ambiguous and schema is EDGES and not is_named_list:
         raise InputError(
             f"line {grid.sample[top][0]}: it may be an adjacency matrix or a list of edges; "
-            "say which: --matrix or --no-matrix"
+            + yes_or_no("matrix")
         )
     return None
 

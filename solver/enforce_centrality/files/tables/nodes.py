@@ -14,27 +14,24 @@ import pyarrow.compute as pc
 from ...errors import InputError
 from ...network.network import Network
 from ...support.arrays import Indices, Mask, Vector
+from ...support.messages import message_of
 from ...support.wording import counted
 from ..addresses import near_miss
 from ..arrow import TEXT, unwrap, wrap
 from ..options import ReadOptions
 from ..source import SkippedRows
-from .cells import Cells, counts_up, is_number, parse_numbers
-from .evidence import GROUPS, SampledColumn, Schema
-from .grid import Grid, Selection, usual_width
+from .cells import Cells, counts_up, is_number
+from .grid import Grid, usual_width
 from .header import Header, check_skipped_rows, find_header, may_head_number
-from .labels import encode_labels, in_order_of_appearance
-from .roles import check_unique_heading, spare_columns
-from .rows import sample_below
+from .headings import GROUPS, Schema
+from .labels import in_order_of_appearance
+from .table import SampledColumn, Table
 
 _PERCENT = "[ \u00a0\u202f]?%$"
 
 
 class NodeRows(NamedTuple):
-    """The rows that name a node.
-
-    `is_alias` marks those that use another name than the node's label.
-    """
+    """The rows that name a node. `is_alias` marks those that use another name than its label."""
 
     nodes: Indices
     is_alias: Mask
@@ -42,7 +39,7 @@ class NodeRows(NamedTuple):
     columns: list[Cells]
 
 
-class NodeTable:
+class NodeTable(Table):
     """Chooses the columns of a table about nodes, and reads them.
 
     `options.weight` is the COLUMN of FILE:COLUMN, if there is one. That column is `chosen`, unless
@@ -52,42 +49,39 @@ class NodeTable:
     def __init__(
         self, grid: Grid, schema: Schema, options: ReadOptions, network: Network, notes: list[str]
     ) -> None:
-        self._file, self._grid, self._schema = options.file, grid, schema
-        self._decimal, self._network = options.decimal, network
-        self.notes, self.is_guarded = notes, bool(grid.delimiter)
-        self._header = self._find_header(options)
-        self.sample = sample_below(self._header, grid)
-        self.chosen = self.sample.find(options.weight) if isinstance(options.weight, str) else None
+        self.grid, self.schema, self.network, self.notes = grid, schema, network, notes
+        super().__init__(grid, self._find_header(options), schema, options)
+        self.chosen = self.find(options.weight) if isinstance(options.weight, str) else None
         self.names_nodes = False
         if self.chosen is not None and schema is not GROUPS and self._holds_nodes(self.chosen):
             self.node, self.chosen, self.names_nodes = self.chosen, None, True
         else:
             self.node = self._node_column()
         if self.chosen == self.node:
-            raise self.sample.error("it has only one column, which must hold the nodes")
+            raise self.error("it has only one column, which must hold the nodes")
 
     def _is_node(self, label: str) -> bool:
-        return self._network.find(label) is not None
+        return self.network.find(label) is not None
 
     def _known(self, at: int) -> int:
-        column = self.sample.columns[at]
+        column = self.columns[at]
         known = sum(map(self._is_node, set(column.cells)))
         # A few whole numbers among fractions match numbered nodes by chance.
         return 0 if column.kind == "fraction" and 2 * known < len(column.labels) else known
 
     def _holds_nodes(self, at: int) -> bool:
-        column = self.sample.columns[at]
-        is_named = column.heading in self._schema.labels[0]
+        column = self.columns[at]
+        is_named = column.heading in self.schema.labels[0]
         return (is_named or column.kind == "text") and self._known(at) > 0
 
     def _find_header(self, options: ReadOptions) -> Header:
         """Find the header as in any table, or else as a first row that names no node."""
-        grid = self._grid
+        grid = self.grid
         if grid.has_header or usual_width(cells for _, cells in grid.sample):
-            header = find_header(grid, self._schema, options)
+            header = find_header(grid, self.schema, options)
             if self._is_data(header):
-                no_headings = ((),) * len(self._schema.labels)
-                header = find_header(grid, self._schema._replace(labels=no_headings), options)
+                no_headings = ((),) * len(self.schema.labels)
+                header = find_header(grid, self.schema._replace(labels=no_headings), options)
         else:
             header = Header(0, grid.sample[0][0], [], 1)
         if header.names:
@@ -103,7 +97,7 @@ class NodeTable:
         """Tell whether a node's row was taken for the header, for a cell such as "page"."""
         if not any(map(self._is_node, header.names)):
             return False
-        rows, top = [cells for _, cells in self._grid.sample], max(header.first - 1, 0)
+        rows, top = [cells for _, cells in self.grid.sample], max(header.first - 1, 0)
         numbers = [at for at, name in enumerate(header.names) if is_number(name)]
         is_below_node = any(self._is_node(cell) for cells in rows[:top] for cell in cells)
         return is_below_node or not all(may_head_number(rows[top:], at) for at in numbers)
@@ -123,20 +117,20 @@ class NodeTable:
 
     def _node_column(self) -> int:
         """Choose a column with known nodes: by a standard heading, by position, or else any."""
-        columns, taken = self.sample.columns, self.chosen
+        columns, taken = self.columns, self.chosen
         if taken is None:
             taken = self._standard_column()
-            if taken is not None and self._schema is not GROUPS and self._holds_nodes(taken):
+            if taken is not None and self.schema is not GROUPS and self._holds_nodes(taken):
                 taken = None
         places = [at for at in range(len(columns)) if at != taken] or [0]
-        first = [*self.sample.without_index(taken, 2 if taken is None else 1), 0][0]
+        first = [*self.without_index(taken, 2 if taken is None else 1), 0][0]
         # A frame's index may hold the nodes, unless it merely counts the rows.
         if first and 0 in places and counts_up(columns[0].cells):
             places.remove(0)
         elif 0 in places:
             first = max(first, 0, key=self._known)
-        standard = [at for at in self._schema.candidates(self.sample.names)[0] if at != taken]
-        if self._schema is GROUPS and taken is None:
+        standard = [at for at in self.schema.candidates(self.names)[0] if at != taken]
+        if self.schema is GROUPS and taken is None:
             # A label may as well be a class.
             standard = [at for at in standard if columns[at].heading != "label"]
         node = max(standard, key=self._known, default=first)
@@ -151,10 +145,10 @@ class NodeTable:
 
     def _standard_column(self) -> int | None:
         """Return the column with the best standard heading for the values or the groups."""
-        if self._schema is not GROUPS:
-            return self._schema.number_place(self.sample.names)
-        places = GROUPS.candidates(self.sample.names)[1]
-        return max(places, key=lambda at: any(self.sample.columns[at].cells), default=None)
+        if self.schema is not GROUPS:
+            return self.schema.number_place(self.names)
+        places = GROUPS.candidates(self.names)[1]
+        return max(places, key=lambda at: any(self.columns[at].cells), default=None)
 
     def named_column(self) -> int | None:
         """Return the column that the user or a standard heading names, if there is one."""
@@ -162,21 +156,21 @@ class NodeTable:
             return self.chosen
         if (at := self._standard_column()) is None or at == self.node:
             return None
-        check_unique_heading(self.sample, at)
+        self.check_unique_heading(at)
         return at
 
-    def spare(self, is_optional: bool = False) -> list[int]:
+    def candidates(self, is_optional: bool = False) -> list[int]:
         """Return the other filled columns. Ids and row numbers count only if nothing else can."""
-        columns = self.sample.columns
+        columns = self.columns
         filled = [at for at, it in enumerate(columns) if at != self.node and any(it.cells)]
-        places = [at for at in spare_columns(self.sample, [self.node], []) if at in filled]
+        places = [at for at in self.spare([self.node]) if at in filled]
         if places or is_optional:
             return places
         return [at for at in filled if not columns[at].is_named_index]
 
     def value_column(self, what: str, is_optional: bool) -> list[int]:
         """Choose the column of values, and say so. If they are optional, there may be none."""
-        columns, spare = self.sample.columns, self.spare(is_optional)
+        columns, spare = self.columns, self.candidates(is_optional)
         figures = [at for at in spare if _holds_figures(columns[at])]
         plain = [at for at in figures if columns[at].values] or figures
         at = self.named_column()
@@ -185,7 +179,7 @@ class NodeTable:
         elif at is None:
             # A lone heading such as 2024, or the 0 of pandas, says as little as none.
             numbered = [at for at in plain if is_number(columns[at].name or "")]
-            is_unnamed = not self.sample.names or numbered == plain[:1]
+            is_unnamed = not self.names or numbered == plain[:1]
             is_next = is_unnamed and plain and plain[0] == spare[0]
             if len(plain) != 1 and not is_next:
                 raise self.ask(what, figures or spare, is_optional)
@@ -198,10 +192,10 @@ class NodeTable:
 
     def group_column(self) -> int:
         """Choose the column of groups, and say so."""
-        spare = self.spare()
+        spare = self.candidates()
         if (at := self.named_column()) is None:
             likely = [at for at in spare if not self._describes_nodes(at, spare)] or spare
-            if not likely or (self.sample.names and len(likely) > 1 and len(spare) > 2):
+            if not likely or (self.names and len(likely) > 1 and len(spare) > 2):
                 raise self.ask("groups", spare)
             at = likely[0]
         self.note_columns("groups", [at], spare)
@@ -209,8 +203,8 @@ class NodeTable:
 
     def _describes_nodes(self, at: int, spare: list[int]) -> bool:
         """Tell whether a column only names each node, as a label does beside its id."""
-        columns = self.sample.columns
-        if columns[at].heading not in (*self._schema.labels[0], "title"):
+        columns = self.columns
+        if columns[at].heading not in (*self.schema.labels[0], "title"):
             return False
         is_beside_id = columns[self.node].heading == "id" and columns[at].is_distinct
         return is_beside_id or any(
@@ -220,19 +214,19 @@ class NodeTable:
     def ask(self, what: str, places: list[int], is_optional: bool = False) -> InputError:
         """Return the error that offers these columns."""
         if not places:
-            return self.sample.error(f"it has nodes, but no column of {what}")
-        text = self.sample.ask_column(what, places, self._file)
-        return self.sample.error(text + self._nodes_alone() if is_optional else text)
+            return self.error(f"it has nodes, but no column of {what}")
+        text = self.ask_column(what, places)
+        return self.error(text + self._nodes_alone() if is_optional else text)
 
     def _nodes_alone(self) -> str:
         """Say how to ignore the values, if the column of nodes can be named for that."""
         if not self._holds_nodes(self.node):
             return ""
-        return f"; for the nodes alone, give {self.sample.column_flags([self.node], self._file)}"
+        return f"; for the nodes alone, give {self.paths([self.node])}"
 
     def note_columns(self, what: str, taken: list[int], others: Sequence[int] = ()) -> None:
         """Say which columns were taken, and which `others` could have been meant."""
-        titles = [self.sample.title(at).removeprefix("the column ") for at in (self.node, *taken)]
+        titles = [self.title(at).removeprefix("the column ") for at in (self.node, *taken)]
         note = f"nodes from {titles[0]}"
         if len(taken) > 1:
             note += f", {what} from the {len(taken):,} columns {titles[1]} to {titles[-1]}"
@@ -242,37 +236,29 @@ class NodeTable:
             note += f", with equal {what}"
         others = [at for at in others if at not in taken]
         if others and self.chosen is None and not self.names_nodes:
-            note += f"; for another column, give {self.sample.column_flags(others, self._file)}"
+            note += f"; for another column, give {self.paths(others)}"
         self.notes.append(note)
 
     def rows(self, places: Sequence[int], is_strict: bool = False) -> NodeRows:
         """Read these columns. Rows of unknown nodes are skipped, or are an error if `is_strict`."""
-        header = self._header
-        numeric = [] if self._schema is GROUPS else places
-        needed = max([self.node, *numeric]) + 1
-        selection = Selection(header.first, [self.node, *places], needed, header.width, numeric)
-        (first, *columns), lines = self._grid.take(selection)
-        labels, codes = in_order_of_appearance(*encode_labels([first], self.is_guarded))
-        check_skipped_rows(self._grid, header, 1, labels, self.notes)
+        numeric = [] if self.schema is GROUPS else places
+        (first, *columns), lines = self.take([self.node, *places], [self.node, *numeric], numeric)
+        labels, codes = in_order_of_appearance(*self.labels([first]))
+        check_skipped_rows(self.grid, self.header, 1, labels, self.notes)
         is_kept = np.ones(lines.size, bool)
-        name = self.sample.columns[self.node].name
+        name = self.columns[self.node].name
         if name in labels and not self._is_node(name):
             is_kept = codes[:, 0] != labels.index(name)
             self.notes.append(f"line {lines[is_kept.argmin()]} repeats the header, and was skipped")
         nodes = find_nodes(
-            self._network, labels, codes[is_kept], lines[is_kept], self.notes, is_strict
+            self.network, labels, codes[is_kept], lines[is_kept], self.notes, is_strict
         )
         nodes = nodes[codes[:, 0]]
         is_kept &= nodes >= 0
         if not is_kept.all():
             columns = [column.filter(wrap(is_kept)) for column in columns]
-        is_alias = np.array([self._network.spelling(it) in self._network.aliases for it in labels])
-        return NodeRows(
-            nodes=nodes[is_kept],
-            is_alias=is_alias[codes[is_kept, 0]],
-            lines=lines[is_kept],
-            columns=columns,
-        )
+        is_alias = np.array([self.network.spelling(it) in self.network.aliases for it in labels])
+        return NodeRows(nodes[is_kept], is_alias[codes[is_kept, 0]], lines[is_kept], columns)
 
     def numbers(self, cells: Cells, lines: Indices) -> Vector:
         """Convert a column to floats. 5% is 0.05."""
@@ -280,7 +266,7 @@ class NodeTable:
         if cells.type == TEXT and (is_share := unwrap(pc.match_substring(cells, "%"))).any():
             cells = pc.replace_substring_regex(pc.utf8_trim_whitespace(cells), _PERCENT, "")
             scale = np.where(is_share, 100.0, 1.0)
-        return parse_numbers(cells, lines, self._grid.delimiter, self._decimal) / scale
+        return super().numbers(cells, lines) / scale
 
 
 def _holds_figures(column: SampledColumn) -> bool:
@@ -322,7 +308,9 @@ def find_nodes(
         try:
             network.index(unknown[0])
         except InputError as error:
-            raise InputError(f"line {lines[is_skipped.argmax()]}: {error}{hint}") from None
+            raise InputError(
+                f"line {lines[is_skipped.argmax()]}: " + message_of(error) + hint
+            ) from None
     known = used.size - len(unknown)
     if 5 * known <= used.size and 2 * known < network.size:
         hint = hint or f", and the network has {network.names(range(network.size)[:3])}"

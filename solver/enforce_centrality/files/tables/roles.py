@@ -1,87 +1,79 @@
 """Which columns of a table hold the labels, the number and the direction.
 
 Text files, workbooks, Parquet files and pandas frames all call `assign_roles`, so they cannot
-disagree. The user's word comes first, then the headings, and then the values. `ends` weighs the
-evidence for the two ends of an edge.
+disagree. The user's word comes first, then the headings, and then the values. `ends` has the
+rules for the two ends of an edge.
 """
 
+from typing import Any
+
+import numpy as np
+
 from ...errors import InputError
+from ...support.arrays import Mask
+from ...support.messages import option
 from ...support.wording import either
-from ..options import ReadOptions
-from .cells import counts_up
 from .ends import find_ends
-from .evidence import DIRECTIONS, EDGES, Schema, names_a_type
-from .sample import TableSample
+from .headings import EDGES, names_a_type
+from .labels import Coded
+from .table import Table
+
+# For each heading of a column of directions, whether each of its values means undirected.
+_DIRECTIONS = {
+    "type": {"directed": False, "undirected": True, "mutual": True, "": False},
+    "directed": {"true": False, "false": True, "1": False, "0": True, "": False},
+}
 
 
-def assign_roles(
-    table: TableSample, schema: Schema, options: ReadOptions
-) -> tuple[list[int], int | None, int | None]:
+def assign_roles(table: Table) -> tuple[list[int], int | None, int | None]:
     """Return the columns of the two ends, and of the number and the direction if there are any."""
-    headings = [column.heading for column in table.columns]
+    schema, options = table.schema, table.options
+    standard = schema.number_place(table.names)
     given = [_named(table, name) for name in options.columns]
-    number = next(iter(given[2:]), None) if given else schema.number_place(table.names)
+    number = next(iter(given[2:]), None) if given else standard
     if isinstance(options.weight, str):
         number = _named(table, options.weight) if schema is EDGES else table.find(options.weight)
-    elif len(headings) == 2 and "w" in headings:
+    elif len(table.columns) == 2 and any(it.heading == "w" for it in table.columns):
         # In a table headed v and w, the second column is no weight.
         number = None
-    labels = given[:2] or list(find_ends(table, number, schema, options))
-    direction = _direction(table, [*labels, number]) if schema is EDGES else None
+    ends = given[:2] or list(find_ends(table, number))
+    direction = _direction(table, [*ends, number]) if schema is EDGES else None
     if options.weight is None:
         number = None
     elif number is None and schema.number and not given:
-        spare = spare_columns(table, labels, [direction, *map(table.find, options.where)])
-        if schema is EDGES:
-            number = _unnamed_weight(table, labels, spare, options)
-        else:
-            number = _unnamed_cost(table, spare, options.file)
-    used = [at for at in (*labels, number) if at is not None]
+        spare = table.spare(ends, [direction, *map(table.find, options.where)])
+        number = (
+            _unnamed_weight(table, ends, spare) if schema is EDGES else _unnamed_cost(table, spare)
+        )
+    used = [at for at in (*ends, number) if at is not None]
     if len(set(used)) < len(used):
         raise InputError("the source, the target and the weight must be different columns")
-    for at in [] if given else used if options.weight is True else labels:
-        if schema.is_header(table.names) or at == schema.number_place(table.names):
-            check_unique_heading(table, at)
-    return labels, number, direction
+    for at in [] if given else used if options.weight is True else ends:
+        if schema.is_header(table.names) or at == standard:
+            table.check_unique_heading(at)
+    return ends, number, direction
 
 
-def check_unique_heading(table: TableSample, at: int) -> None:
-    """Refuse a column that was chosen by a heading which another column has too."""
-    headings = [column.heading for column in table.columns]
-    if headings[at] and headings.count(headings[at]) > 1:
-        raise table.error(f"two columns are called {table.names[at]!r}; rename one")
-
-
-def _named(table: TableSample, name: str) -> int:
+def _named(table: Table, name: str) -> int:
     numeric = [at for at, column in enumerate(table.columns) if at > 1 and column.values]
-    return table.find(name, f"; give {either([*table.weight_flags(numeric), '--unweighted'])}")
+    return table.find(
+        name, "; give " + either([*table.weight_choices(numeric), option("weight", None)])
+    )
 
 
-def spare_columns(table: TableSample, labels: list[int], taken: list[int | None]) -> list[int]:
-    """Return the columns that could hold the number: not the labels, ids or row numbers."""
-    return [
-        at
-        for at, it in enumerate(table.columns)
-        if at not in (*labels, *taken) and not it.is_named_id
-        if at > min(labels) or it.is_named_attribute or not counts_up(it.cells)
-    ]
-
-
-def _unnamed_cost(table: TableSample, spare: list[int], file: str) -> int:
+def _unnamed_cost(table: Table, spare: list[int]) -> int:
     """Find the costs, which such a table must have, where no heading names them."""
     numeric = [at for at in spare if table.columns[at].values]
     if len(numeric) == 1 or (not table.names and numeric and numeric[0] == spare[0]):
         return numeric[0]
-    if numeric and file:
-        raise table.error(table.ask_column("costs", numeric, file))
+    if numeric and table.options.file:
+        raise table.error(table.ask_column("costs", numeric))
     raise table.error("call the column that holds the costs 'cost'")
 
 
-def _unnamed_weight(
-    table: TableSample, ends: list[int], spare: list[int], options: ReadOptions
-) -> int | None:
+def _unnamed_weight(table: Table, ends: list[int], spare: list[int]) -> int | None:
     """Find the weights where no standard heading names them, or return None if there are none."""
-    columns = table.columns
+    columns, options = table.columns, table.options
     numeric = [at for at in spare if columns[at].values]
     times = [at for at in numeric if columns[at].is_time]
     # source,target,count
@@ -108,7 +100,7 @@ def _unnamed_weight(
         # Three columns of words may be a subject, a relation and an object.
         others = [(*ends, at) for at in numeric] or [(ends[0], spare[0])]
         advice = table.columns_advice([ends, *others])
-        raise table.error(f"{table.title(spare[0])} has no number where a weight is due; {advice}")
+        raise table.error(f"{table.title(spare[0])} has no number where a weight is due; " + advice)
     # Distinct whole numbers before the ends may be the ids of the edges.
     may_be_ids = spare[0] < min(ends) and third.is_digits and third.is_distinct
     if names_a_type(third.name or "") or (may_be_ids and not third.is_named_attribute):
@@ -116,12 +108,22 @@ def _unnamed_weight(
     return spare[0]
 
 
-def _direction(table: TableSample, used: list[int | None]) -> int | None:
+def _direction(table: Table, used: list[int | None]) -> int | None:
     """Find a column that says whether each edge is directed, as Gephi's "Type" does."""
     for at, column in enumerate(table.columns):
-        if at not in used and column.heading in DIRECTIONS:
+        if at not in used and column.heading in _DIRECTIONS:
             said = {cell.casefold() for cell in column.cells} - {""}
-            known = said & DIRECTIONS[column.heading].keys()
+            known = said & _DIRECTIONS[column.heading].keys()
             if known and (known == said or known & {"directed", "undirected"}):
                 return at
     return None
+
+
+def undirected_rows(table: Table, at: int, column: Coded, lines: Any) -> Mask:
+    """Mark the rows that the whole column of directions calls undirected."""
+    said, codes = column
+    meanings = [_DIRECTIONS[table.columns[at].heading].get(word.lower()) for word in said]
+    for row in np.flatnonzero(np.array([it is None for it in meanings])[codes])[:1]:
+        word = said[codes[row]].lower()[:80]
+        raise table.error(f"{word!r} in {table.title(at)} is no direction", lines[row])
+    return np.array(meanings, bool)[codes]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...support.arrays import Indices, Vector
-from .evidence import words
+from .headings import words
 
 _TOTAL = re.compile("totals?|sums?|all|summe|gesamt")
 # Trade statistics list the world as a partner. That is too common a word to refuse a matrix for.

@@ -1,20 +1,10 @@
-"""What the headings and the first rows of a table suggest about each of its columns.
-
-There are three kinds of evidence: the words in a heading, the kind of values under it, and the
-labels that two columns have in common. `ends` and `roles` weigh them.
-"""
+"""What the words in a table's headings say about its columns."""
 
 import re
 from collections.abc import Collection, Sequence
-from functools import cached_property
-from itertools import pairwise, product
-from typing import Literal, NamedTuple
+from itertools import product
+from typing import NamedTuple
 from unicodedata import normalize
-
-from ...network.edges import id_spelling
-from .cells import DATE, MISSING, are_times, is_number, value_of
-
-# Headings
 
 
 class Schema(NamedTuple):
@@ -71,12 +61,6 @@ GROUPS = Schema(
     (_NODE, ("group", "groups", "community", "class", "cluster", "category", "modularityclass")), ()
 )
 
-# For each heading of a column of directions, whether each of its values means undirected.
-DIRECTIONS = {
-    "type": {"directed": False, "undirected": True, "mutual": True, "": False},
-    "directed": {"true": False, "false": True, "1": False, "0": True, "": False},
-}
-
 
 def _any_of(words: str) -> re.Pattern[str]:
     return re.compile("|".join(words.split()))
@@ -108,19 +92,15 @@ _SERIES = (
     *("123", "012", "abc", "ijk", "xyz", "uv", "od", "st", "sd", "hw"),
     *(("row", "col"), ("row", "column"), ("left", "right"), ("first", "second", "third")),
 )
-_ROW_NUMBERS = _any_of(r"(?:unnamed\d+)? index edgeid row(?:id|name)? id key no")
-_TIMES = _any_of("time timestamp ts unixts unixtime epoch date datetime year")
-# pandas heads the counts of groupby().size() with 0.
-_COUNTS = _any_of("counts? freq frequency wt wgt 0")
-_MEASURES = _any_of("data flow amount total score dist distance cost strength volume rating")
 _TYPES = _any_of(
     "(?:edge|link|rel)?(?:type|kind|label) rel relation(?:ship)? interaction predicate layer"
 )
-_ID = re.compile(r"(?:[\W_](?i:id)|[a-z]I[dD])$")
 # A unit in brackets, or the type that Neo4j appends, as in weight:float.
 _ANNOTATION = re.compile(r"[(\[].*|:(?:int|long|float|double|string)$", re.S)
 # A word that is shorter than this occurs inside other words by chance, as "to" does in "total".
 _DISTINCTIVE = 3
+# Pairs of columns are compared only among this many.
+WIDEST = 64
 
 
 def _plain(cell: str) -> str:
@@ -197,84 +177,3 @@ def numbered_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
 def names_a_type(name: str) -> bool:
     """Tell whether a heading is that of an edge's type, such as "interaction" or ":TYPE"."""
     return bool(_TYPES.fullmatch(heading(name))) or words(name)[-1:] == ["type"]
-
-
-# Columns
-
-# Pairs of columns are compared only among this many.
-WIDEST = 64
-MANY_ROWS = 50
-
-
-class SampledColumn:
-    """A column's heading, which is None if the table has no header, and its first cells."""
-
-    def __init__(self, name: str | None, cells: list[str]) -> None:
-        self.name, self.cells, self.heading = name, cells, heading(name or "")
-        self.is_digits = all(cell.isdecimal() and len(cell) < 20 for cell in cells)
-        # Whether the heading is that of row numbers, or of anything that identifies things.
-        self.is_named_index = name is not None and bool(_ROW_NUMBERS.fullmatch(self.heading))
-        self.is_named_id = self.is_named_index or bool(_ID.search(name or ""))
-        is_weight = "weight" in words(name or "") and side(name or "") is None
-        self.is_named_weight = is_weight or bool(_COUNTS.fullmatch(self.heading))
-
-    @cached_property
-    def values(self) -> list[float]:
-        """The numbers among the cells."""
-        return [value for cell in self.cells if (value := value_of(cell)) is not None]
-
-    @cached_property
-    def labels(self) -> set[str]:
-        """The distinct cells, with each whole number in one spelling, and no missing values."""
-        return {id_spelling(cell) for cell in self.cells if cell.casefold() not in MISSING}
-
-    @cached_property
-    def kind(self) -> Literal["blank", "date", "text", "whole", "fraction"]:
-        """The kind of values. A column of numbers is of "fraction" unless all are whole."""
-        if not self.labels:
-            # Without a header, a column that only says NA may be the hub of a star.
-            return "text" if self.name is None and any(self.cells) else "blank"
-        if all(map(DATE.match, self.labels)):
-            return "date"
-        if not all(map(is_number, self.labels)):
-            return "text"
-        return "fraction" if any(value % 1 > 0 for value in self.values) else "whole"
-
-    @property
-    def is_distinct(self) -> bool:
-        """Whether no label repeats."""
-        return len(self.labels) == len(self.cells)
-
-    @property
-    def is_named_time(self) -> bool:
-        """Whether it holds dates, or has the heading of a time."""
-        return self.kind == "date" or bool(_TIMES.fullmatch(self.heading))
-
-    @property
-    def is_time(self) -> bool:
-        """Whether its heading or its values are those of dates or times."""
-        # An unknown time is often written as 0.
-        if self.is_named_time or are_times(filter(None, self.values)):
-            return True
-        if self.name is not None or len(self.cells) < MANY_ROWS or not self.is_digits:
-            return False
-        # Seconds since the first event are whole numbers that rise by uneven steps.
-        steps = {later - value for value, later in pairwise(self.values)}
-        return min(steps) >= 0 and 4 * len(steps) > len(self.cells)
-
-    def is_index(self, width: int) -> bool:
-        """Tell whether it surely numbers or names the rows of a table of this width."""
-        # A column called "id" may as well hold the nodes, and so may a "row" whose values repeat.
-        if not self.is_named_index or self.heading in ("id", "key", "no"):
-            return False
-        is_unnamed = not self.heading or self.heading.startswith("unnamed")
-        return (is_unnamed or self.is_distinct) and (self.is_digits or width > 3)
-
-    @cached_property
-    def is_named_attribute(self) -> bool:
-        """Whether its heading and its values are those of an edge's type or weight."""
-        # A column that is called just "label" may as well hold nodes.
-        if names_a_type(self.name or "") and self.heading != "label":
-            return len(self.labels) <= max(len(self.cells) / 4, 3)
-        is_measure = self.is_named_weight or bool(_MEASURES.fullmatch(self.heading))
-        return is_measure and self.kind != "text"
