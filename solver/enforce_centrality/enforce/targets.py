@@ -1,11 +1,17 @@
 """The paper's targets, made from a network's current scores."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import InputError
-from ..support.arrays import Indices, Vector
+
+# That module loads SciPy, which would take longer than all else that making a target does.
+if TYPE_CHECKING:
+    from ..support.arrays import Indices, Vector
 
 # Scores that differ by less than this fraction are equal up to rounding.
 _TIE = 1e-14
