@@ -25,7 +25,7 @@ bench: $(READY)
 	$(BIN)/python -m scripts.bench $(if $(MIRROR),--mirror "$(MIRROR)")
 
 test: lint
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -75,6 +75,10 @@ def _graph() -> "ImportGraph":
     # Imported late, since jobs load this module for ROOT.
     import grimp
 
+    for source in (*ROOT.glob("scripts/[!.]*/**/*.py"), *ROOT.glob(f"solver/{_LIBRARY}/**/*.py")):
+        # grimp passes over such a folder, so an edit there would leave old results standing.
+        if not (source.with_name("__init__.py").exists() or source.parent.name.startswith(".")):
+            sys.exit(f"error: {source.parent} needs an __init__.py, so that its code is tracked")
     with _library_of_this_checkout():
         graph = grimp.build_graph(
             _LIBRARY,

@@ -70,13 +70,12 @@ class NotConverged(RuntimeError):
 
     Examples
     --------
-    No answer can be certified to a tolerance that is far below rounding.
+    Whole units seldom give a score exactly.
 
-    >>> from enforce_centrality import NotConverged, goals, reach_katz
-    >>> path = [[0, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 0]]
+    >>> from enforce_centrality import NotConverged, goals, relink_katz
     >>> try:
-    ...     reach_katz(path, goals.exactly(0, times=1.3), beta=1, tol=1e-40)
+    ...     relink_katz([[0, 1], [0, 0]], goals.exactly(1, 1.7), alpha=0.5, unit=0.3, budget=400)
     ... except NotConverged as failure:
-    ...     print(str(failure).split(":")[0])
-    no answer passed the certificate at tol = 1e-40
+    ...     print(str(failure).split(".")[0])
+    no plan was found, and no proof that there is none
     """

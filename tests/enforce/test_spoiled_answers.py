@@ -20,6 +20,7 @@ from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.model import TargetModel
 from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.qp import knapsack
+from enforce_centrality.results.migration import Migration
 
 CORE, SIZE = 6, 12
 SEEDS = range(18 if os.environ.get("WIDE_RUN") else 2)
@@ -304,6 +305,10 @@ def test_multipliers_scaled_down_to_meet_the_cost_still_show_the_undercut(measur
     """Stored results of format 2 can have such multipliers."""
     answer = solved(measure, False, 0, distance=1e-7)
     # At β = 1 the bound of s·y is (2s − s²)·J.
-    verdict = answer.judged(0.97 * answer.delta, (1 - np.sqrt(1 - 0.97**2)) * answer.multipliers)
+    stored = csr_array(0.97 * answer.delta), (1 - np.sqrt(1 - 0.97**2)) * answer.multipliers
+    assert not answer.judged(*stored).holds()
+    request, target = answer.model.request(1e-8), answer.model.target
+    scale = Migration(2).multiplier_scale({}, request, target, *stored)
+    verdict = certify_target(answer.model, *stored, scale=scale)
     assert (verdict.holds(), verdict.optimality) == (True, "global")
     assert verdict.undercut == pytest.approx(2 * 0.03 / 0.97, rel=1e-3)

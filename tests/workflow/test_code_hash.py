@@ -83,11 +83,10 @@ def test_the_hash_follows_this_checkout_and_writes_nothing_into_it(project):
     assert set(project.folder.rglob("*")) == before
 
 
-def test_every_source_is_in_the_graph():
-    """grimp passes over a folder that has no __init__.py."""
-    for root, package in ((ROOT, "scripts"), (ROOT / "solver", "enforce_centrality")):
-        for source in (root / package).rglob("[!_]*.py"):
-            assert source in closure(".".join(source.relative_to(root).with_suffix("").parts))
+def test_a_folder_that_the_graph_would_miss_stops_the_run(project):
+    (project / "scripts/mine").mkdir()
+    (project / "scripts/mine/helper.py").touch()
+    assert "mine needs an __init__.py" in project.run("--dry-run", succeeds=False)
 
 
 def test_only_the_solve_step_depends_on_the_solver():

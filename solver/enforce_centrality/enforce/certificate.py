@@ -29,7 +29,7 @@ from ..centrality.scores import oriented
 from ..constraints.certificate import MAX_GAP_FLOOR, Certificate
 from ..constraints.request import TargetRequest
 from ..errors import NotConverged
-from ..qp.problem import DualityGap, ElasticNet
+from ..qp.problem import DualityGap
 from ..support.arrays import EPS, Vector, sample
 from .katz import KatzModel, katz_model
 from .model import LIMIT_SLACK, TargetModel
@@ -63,12 +63,13 @@ def model_of(request: TargetRequest, target: Vector) -> TargetModel:
 
 
 def certify_target(
-    model: TargetModel, delta: csr_array, multipliers: Vector, tol: float = 1e-8
+    model: TargetModel, delta: csr_array, multipliers: Vector, tol: float = 1e-8, scale: float = 1.0
 ) -> Certificate:
     """Judge Δ against the target, and against the lower bound that the multipliers prove.
 
     The optimality is "global" if the gap is at most `tol` or the capped floor, and otherwise
-    "unproven". Whether the answer passes at all is for `Certificate.holds` to say.
+    "unproven". Whether the answer passes at all is for `Certificate.holds` to say. The multipliers
+    count `scale` times. Every multiple of them proves a bound, so that excuses nothing.
     """
     before = model.network.matrix
     if defect := _malformed(model, delta, multipliers):
@@ -84,8 +85,8 @@ def certify_target(
         if terms.objective == 0 and not delta.data.any():
             # No cost is negative, so Δ = 0 is optimal whatever the multipliers are.
             terms = DualityGap(1.0, 0.0, 0.0)
-        elif terms.objective < _UNDERFLOW or _may_be_scaled_down(terms, allowed):
-            terms = _rescaled_terms(model, delta, multipliers, allowed)
+        elif terms.objective < _UNDERFLOW or scale != 1:
+            terms = _rescaled_terms(model, delta, multipliers, scale)
     # A J within the bound for the exact target may have an excess that is only the rounding of
     # large multipliers. That cannot be told from a little waste, so it passes only as "unproven".
     unproven_gap = max(floor, MAX_GAP_FLOOR if terms.signed_gap <= allowed else 0)
@@ -153,40 +154,15 @@ def _gap_terms(model: TargetModel, delta: csr_array, multipliers: Vector) -> Dua
     return problem.duality_gap(x, multipliers)
 
 
-def _may_be_scaled_down(terms: DualityGap, allowed: float) -> bool:
-    """Whether the gap is too large because of an excess that a shortfall mostly offsets.
-
-    Stored results of format 2 look like that if their multipliers proved a bound above J, and were
-    scaled down until the two met.
-    """
-    return terms.gap > allowed and terms.signed_gap < terms.gap / 2
-
-
 def _rescaled_terms(
-    model: TargetModel, delta: csr_array, multipliers: Vector, allowed: float
+    model: TargetModel, delta: csr_array, multipliers: Vector, scale: float
 ) -> DualityGap:
-    """Compute the terms again, in a unit in which J cannot underflow, and at a better scale of y.
-
-    Every multiple of the multipliers proves a bound, so choosing one excuses nothing.
-    """
+    """Compute the terms again, in a unit in which J cannot underflow."""
     problem, x = model.problem, model.variables(delta)
     assert x is not None
     unit = float(np.ldexp(1.0, np.frexp(np.abs(x).max())[1]))
     lengths = {name: getattr(problem, name) / unit for name in ("rhs", "lower", "upper", "tau")}
-    problem, x, multipliers = replace(problem, **lengths), x / unit, multipliers / unit
-    terms = problem.duality_gap(x, multipliers)
-    if not _may_be_scaled_down(terms, allowed):
-        return terms
-    refitted = problem.duality_gap(x, multipliers, _fitting_scale(problem, x, multipliers))
-    return refitted if refitted.gap < terms.gap else terms
-
-
-def _fitting_scale(problem: ElasticNet, x: Vector, multipliers: Vector) -> float:
-    """Return the factor by which the prices of the free entries fall short of J's gradient."""
-    free = x * ((x > problem.lower) & (x < problem.upper))
-    gradient = problem.weight * (2 * x + problem.tau * np.sign(x))
-    priced = float(free @ (problem.matrix.T @ multipliers))
-    return float(free @ gradient) / priced if priced > 0 else 1.0
+    return replace(problem, **lengths).duality_gap(x / unit, multipliers / unit, scale)
 
 
 def _broken_shift(model: TargetModel, matrix: csr_array, alpha: float) -> str | None:

@@ -12,7 +12,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from ..constraints.request import TargetRequest
 from ..enforce.targets import ranking
 from ..files.columns import unguard
 from ..support.arrays import Indices, Vector
@@ -133,6 +135,40 @@ class Migration:
         except (SyntaxError, ValueError):
             return True
         return False
+
+    def multiplier_scale(
+        self,
+        arrays: Arrays,
+        request: TargetRequest,
+        target: Vector,
+        delta: csr_array,
+        multipliers: Vector,
+    ) -> float:
+        """Return the factor with which a target's stored multipliers prove their best bound.
+
+        Before format 3, multipliers that proved a bound above J were scaled down until the two met.
+        A shortfall then mostly offsets their excess. The factor is stored from format 6 on.
+        """
+        from ..enforce.certificate import certify_target, model_of
+
+        if self.version >= 6:
+            return float(arrays["multiplier_scale"])
+        model = model_of(request, target)
+        stored = certify_target(model, delta, multipliers, request.tol)
+        if stored.defect or stored.optimality == "global":
+            return 1.0
+        problem, x = model.problem, model.variables(delta)
+        assert x is not None
+        terms = problem.duality_gap(x, multipliers)
+        if not terms.signed_gap < terms.gap / 2:
+            return 1.0
+        # At the right scale, the prices of the free entries are J's gradient.
+        free = x * ((x > problem.lower) & (x < problem.upper))
+        gradient = problem.weight * (2 * x + problem.tau * np.sign(x))
+        priced = float(free @ (problem.matrix.T @ multipliers))
+        scale = float(free @ gradient) / priced if priced > 0 else 1.0
+        rescaled = certify_target(model, delta, multipliers, request.tol, scale)
+        return scale if rescaled.gap < stored.gap else 1.0
 
     def expected_summary(self, today: Json) -> Json:
         """Return the figures and outcomes that the summary must have."""

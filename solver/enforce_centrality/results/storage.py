@@ -133,6 +133,8 @@ def proof_of(result: Result) -> Arrays:
         arrays |= prefixed(result._plan.record(), _PLAN)
     if isinstance(result, WeightResult):
         arrays |= {"multipliers": result.multipliers} | array_fields(request.rules)
+    if isinstance(result, TargetResult):
+        arrays["multiplier_scale"] = np.array(result._multiplier_scale)
     if isinstance(result, GoalResult):
         arrays |= prefixed(result._proof, _CONSTRAINTS)
     return arrays
@@ -205,6 +207,9 @@ def load(folder: Path, summary: Json) -> StoredResult:
         answer["_details"] = dict(summary["plan"]["details"])
     else:
         answer |= {"delta": changes["delta"], "multipliers": arrays["multipliers"]}
+    if isinstance(request, TargetRequest):
+        change = scores["target"], changes["delta"], arrays["multipliers"]
+        answer["_multiplier_scale"] = migration.multiplier_scale(arrays, request, *change)
     if isinstance(request, GoalRequest):
         answer["_proof"] = without_prefix(arrays, _CONSTRAINTS)
         answer["_effects"] = changes["effect"].data

@@ -4,10 +4,8 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -107,10 +105,14 @@ class BeforeAndAfter(ABC):
         source,target,weight
         0,1,2
         """
-        _sibling("saving").save(self, Path(folder), force)
+        from .saving import save
+
+        save(self, Path(folder), force)  # type: ignore[arg-type]
 
     def _repr_html_(self) -> str:
-        return str(_sibling("page").render_brief(self))
+        from .page import render_brief
+
+        return render_brief(self)  # type: ignore[arg-type]
 
     @property
     @abstractmethod
@@ -195,12 +197,3 @@ def label_index(network: Network, nodes: Indices | None = None) -> "Index":
     else:
         labels = range(network.size) if network.labels is None else list(network.labels)
     return pd.Index(labels, name="node", tupleize_cols=False)
-
-
-def _sibling(module: str) -> ModuleType:
-    """A module of this package, loaded by name.
-
-    The workflow re-runs a job when any module that it imports changes. Loading the writers and the
-    page in this way keeps an edit of theirs from solving every cell again.
-    """
-    return import_module(f".{module}", __package__)

@@ -189,8 +189,8 @@ def _certified(stored: StoredResult, tol: float) -> Result:
     else:
         from ..enforce.certificate import certify_target, model_of
 
-        target = stored.scores["target"]
-        certificate = certify_target(model_of(request, target), delta, multipliers, tol)
+        target, scale = stored.scores["target"], answer["_multiplier_scale"]
+        certificate = certify_target(model_of(request, target), delta, multipliers, tol, scale)
         kind, answer = TargetResult, answer | {"target": request.network.keyed(target)}
     if fault := certificate.fault(tol):
         raise _failure(stored.folder / CHANGES, f"has a change {fails}: {fault}")

@@ -53,6 +53,8 @@ class TargetResult(WeightResult):
     r_hat: float
     target: Scores = field(repr=False)
     _request: TargetRequest = field(repr=False)
+    # The multipliers count so many times. It is 1 unless they come from an old folder.
+    _multiplier_scale: float = field(default=1.0, repr=False)
 
     def _score_table(self) -> Table:
         return score_table(before=self._today, target=in_node_order(self.target), after=self._after)
