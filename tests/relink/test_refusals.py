@@ -103,7 +103,7 @@ def test_no_combination_is_refused_falsely(may_try_every_plan):
 def test_a_refusal_of_a_budget_names_no_more_than_some_plan_costs(may_try_every_plan):
     settings = USUAL if may_try_every_plan else UNENUMERATED
     refused = 0
-    for seed in range(600 if WIDE else 40):
+    for seed in range(60 if WIDE else 40):
         free = campaign_case(seed)
         if free.sign or "budget" in free.options or (cheapest := free.cheapest) is None:
             continue

@@ -20,37 +20,6 @@ COST_ROUNDING = 1e-12
 COST_GAP = 1e-9
 # The arrays that hold the fields of `Multipliers`.
 _MULTIPLIER_ARRAYS = ("constraints", "weights", "limits", "prices", "level")
-# A plan that was stored without work limits was certified under these.
-_EARLIER_WORK_LIMITS = {
-    "work_rival_work": 40_000_000,
-    "work_fewest_rivals": 12,
-    "work_most_rivals": 200,
-    "work_further_rivals": 4,
-    "work_solved_receivers": 8,
-    "work_listed_links": 32,
-    "work_chord_steps": 30,
-    "work_range_steps": 6,
-    "work_secant_steps": 8,
-    "work_joint_edits": 1_000_000,
-    "work_own_columns": 20_000,
-    "work_tightening_work": 40_000_000,
-    "work_giver_work": 10_000,
-    "work_nearest_receivers": 16,
-    "work_tightening_steps": 60,
-    "work_least_fall": 0.005,
-    "work_series_terms": 12,
-    "work_series_entries": 200,
-    "work_series_cutoff": 0.002,
-    "work_members_per_node": 8,
-    "work_policy_rounds": 100,
-    "work_policy_entries": 10_000_000,
-    "work_enumeration_work": 40_000_000,
-    "work_enumeration_setup_work": 3_000_000,
-    "work_enumerated_edits": 300_000,
-    "work_rescored_plans": 2000,
-    "work_sampling_work": 50_000_000,
-    "work_fewest_samples": 50,
-}
 
 
 @dataclass(frozen=True)
@@ -159,9 +128,8 @@ class Plan:
     @classmethod
     def from_record(cls, arrays: Mapping[str, Any], bound: float) -> "Plan":
         """Return the plan that `record` gave. Raises `ValueError` if a work limit is absurd."""
-        arrays = {**_EARLIER_WORK_LIMITS, **arrays}
         names = (limit.name for limit in fields(WorkLimits))
-        limits = WorkLimits(**{name: np.asarray(arrays[f"work_{name}"]).tolist() for name in names})
+        limits = WorkLimits(**{name: arrays[f"work_{name}"].tolist() for name in names})
         multipliers = None
         if "weights" in arrays:
             multipliers = Multipliers._make(arrays[name] for name in _MULTIPLIER_ARRAYS)
