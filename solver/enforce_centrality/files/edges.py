@@ -1,14 +1,14 @@
 """From the edges that a file lists to an adjacency matrix, and from a changed matrix back.
 
-`assemble` checks the weights, sums repeated edges and applies the direction. `revise` goes the
-other way for graph files, so that their edges keep their attributes when the weights change.
+`assemble` checks the weights, sums repeated edges and applies the direction. A `ChangedNetwork` is
+what every format's writer receives.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from inspect import signature
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, issparse, triu
@@ -25,7 +25,7 @@ from .source import MAX_NODES, check_matrix, parsing
 Reverses = Literal["same", "parallel", "either"]
 
 # Weights that differ by less than this fraction are equal but for the rounding of their sums.
-_ROUNDING = 1e-14
+WEIGHT_ROUNDING = 1e-14
 _GIVE_COMBINE = "give " + option("combine", "sum") + ", mean, max or min"
 _UNWEIGHTED = option("weight", None)
 
@@ -200,7 +200,7 @@ def _simplified(
     order = np.argsort(pairs, kind="stable")
     rows, starts = rows[order], np.flatnonzero(np.diff(pairs[order], prepend=-1))
     low, high = (it.reduceat(weights[rows], starts) for it in (np.minimum, np.maximum))
-    for at in np.flatnonzero(high - low > _ROUNDING * high)[: int(options.combine is None)]:
+    for at in np.flatnonzero(high - low > WEIGHT_ROUNDING * high)[: int(options.combine is None)]:
         source, target = (listed.labels[end] for end in listed.ends[rows[starts[at]]])
         raise InputError(
             option("simple", True) + f" counts each pair once, but {source!r} → {target!r} has the "
@@ -225,7 +225,7 @@ def _mirrored(
     # The two weights of each pair that is listed in both directions, in the upper triangle.
     upper = triu(matrix.multiply(reverse.astype(bool)), 1, "csr")
     lower = triu(reverse.multiply(matrix.astype(bool)), 1, "csr")
-    unequal = (abs(upper - lower) > _ROUNDING * upper).tocoo()
+    unequal = (abs(upper - lower) > WEIGHT_ROUNDING * upper).tocoo()
     larger = matrix.maximum(reverse)
     if not upper.nnz:
         return larger, 0
@@ -288,96 +288,3 @@ class ChangedNetwork:
         if not alone.size:
             return sources, targets, weights
         return np.append(sources, alone), np.append(targets, alone), np.append(weights, 0.0 * alone)
-
-
-class RevisedEdges(NamedTuple):
-    """The edges to write in place of those that a graph file lists, with their new weights.
-
-    The file's own edges come first, in their order, and `origins` gives their indices. Then come
-    the reverses of undirected edges that became two arcs, which are `is_reversed` copies of their
-    origins. New edges come last, and have the origin −1. `both` marks the undirected edges.
-
-    `is_changed` marks the edges whose weight must be written. `flips` says that the file's default
-    direction must become `is_directed`. Otherwise an edge that differs from it must say so itself.
-    """
-
-    origins: Indices
-    sources: Indices
-    targets: Indices
-    is_reversed: Mask
-    weights: Vector
-    both: Mask
-    is_changed: Mask
-    is_directed: bool
-    flips: bool
-
-
-def revise(changed: ChangedNetwork, as_arcs: bool = False) -> RevisedEdges:
-    """Spread the new weights over a graph file's own edges, and add the new edges.
-
-    Parallel edges share their new total in their old proportions. `as_arcs` is for a file that
-    cannot say that an edge is undirected.
-    """
-    listed: EdgeList = changed.listed
-    size, height = len(changed.labels), len(listed.ends)
-    origins = np.arange(height) if listed.kept is None else np.flatnonzero(listed.kept)
-    old = np.ones(height) if listed.weights is None else listed.weights
-    said_both = np.broadcast_to(listed.both, height)
-    ends, own = listed.ends[origins].astype(np.int64), origins.size
-    keys, reverse_keys = ends @ (size, 1), ends @ (1, size)
-    is_link = keys != reverse_keys
-
-    # An arc that `undirected` made go both ways needs no copy if the file lists its reverse.
-    # Nor does an undirected edge whose listed reverse is the same edge, and has its whole weight.
-    may_pair = is_link & (~said_both[origins] | (listed.reverses == "same"))
-    has_reverse = np.zeros(own, bool)
-    if may_pair.any() and not changed.was_directed:
-        has_reverse = may_pair & np.isin(reverse_keys, keys)
-    is_directed = bool(changed.is_directed or as_arcs or (has_reverse & ~said_both[origins]).any())
-    was_both = (said_both[origins] & (not listed.as_listed)) | (not changed.was_directed)
-    copied = np.flatnonzero(was_both & is_link & ~has_reverse & is_directed)
-    ends, origins = np.concatenate((ends, ends[copied, ::-1])), np.append(origins, origins[copied])
-    keys = np.where(is_directed | has_reverse, keys, np.minimum(keys, reverse_keys))
-    keys = np.append(keys, reverse_keys[copied])
-
-    sources, targets, new = changed.edges(once=not (is_directed or has_reverse.any()))
-    pairs, at = np.unique(np.append(keys, sources * np.int64(size) + targets), return_inverse=True)
-    at, totals = at[: keys.size], np.bincount(at[keys.size :], new, pairs.size)
-    counts, old = np.bincount(at, minlength=pairs.size), old[origins]
-    before = np.bincount(at, old, pairs.size)[at]
-    weights = np.divide(old, before, out=1 / counts[at], where=before > 0) * totals[at]
-    weights = np.where((counts[at] > 1) & (abs(weights - old) <= _ROUNDING * old), old, weights)
-
-    both = np.full(keys.size, not is_directed)
-    stays = ~((weights == 0) & (old > 0) & changed.drop_removed)
-    if changed.was_directed and not as_arcs:
-        # In a file with both kinds of edge, one that is still symmetric stays undirected.
-        both[:own] = was_both
-        both[copied] = weights[copied] == weights[own:]
-        stays[own:] &= ~both[copied]
-    is_reversed = np.arange(keys.size) >= own
-    is_redirected = (both != said_both[origins])[stays]
-    is_upper = pairs // size <= pairs % size
-    added = np.flatnonzero((counts == 0) & (totals > 0) & (is_directed | is_upper))
-
-    named = np.concatenate((ends[stays].ravel(), *np.divmod(pairs[added], size)))
-    if (gone := np.setdiff1d(np.arange(size)[listed.declared :], named)).size:
-        changed.notes.append(
-            f"{counted(gone.size, 'node')} with no edge left, such as {changed.labels[gone[0]]!r}, "
-            "can be found only in network.csv, since the input names nodes only by their edges"
-        )
-
-    def extended(values: np.ndarray, more: Any) -> Any:
-        return np.append(values[stays], np.broadcast_to(more, added.size))
-
-    return RevisedEdges(
-        sources=extended(ends[:, 0], pairs[added] // size),
-        targets=extended(ends[:, 1], pairs[added] % size),
-        weights=extended(weights, totals[added]),
-        origins=extended(origins, -1),
-        is_reversed=extended(is_reversed, False),
-        both=extended(both, not is_directed),
-        is_changed=extended((weights != old) | is_reversed, True),
-        is_directed=is_directed,
-        flips=bool((is_redirected.any() or not stays.any()) and not (is_directed and both.any())),
-    )

@@ -119,14 +119,14 @@ def read_values(path: FileName, network: Network, options: ReadOptions) -> tuple
     """Return a target by label."""
     with node_table(path, TARGET, network, options) as table:
         at = table.value_column("scores", is_optional=False)
-        return _values(table, table.rows(at, is_strict=True), network), table.notes
+        return _values(table, table.rows(at, is_strict=True)), table.notes
 
 
 def read_base(path: FileName, network: Network, options: ReadOptions) -> tuple[Values, list[str]]:
     """Return the positive base scores of the listed nodes by label."""
     with node_table(path, BASE, network, options) as table:
         rows = table.rows(table.value_column("base scores", is_optional=False))
-        return _values(table, rows, network, must_be="positive"), table.notes
+        return _values(table, rows, must_be="positive"), table.notes
 
 
 def read_teleport(
@@ -135,7 +135,7 @@ def read_teleport(
     """Return the teleport weights of the listed nodes by label. Without values, each weighs 1."""
     with node_table(path, TELEPORT, network, options) as table:
         rows = table.rows(table.value_column("weights", is_optional=True))
-        return _weights(table, rows, network), table.notes
+        return _weights(table, rows), table.notes
 
 
 def read_priorities(
@@ -144,15 +144,14 @@ def read_priorities(
     """Return the listed nodes with their weights, if there are any. A weight of 0 drops a node."""
     with node_table(path, PRIORITIES, network, options) as table:
         rows = table.rows(table.value_column("weights", is_optional=True))
-        listed = _weights(table, rows, network)
+        listed = _weights(table, rows)
         weights = {label: weight for label, weight in listed.items() if weight}
         if not weights:
             raise InputError("all of its weights are 0")
         if zeros := len(listed) - len(weights):
             table.notes.append(f"{counted(zeros, 'node', 'was/were')} left out for a weight of 0")
-        return NodeList(
-            tuple(weights), tuple(weights.values()) if rows.columns else None
-        ), table.notes
+        values = tuple(weights.values()) if rows.columns else None
+        return NodeList(tuple(weights), values), table.notes
 
 
 def read_nodes(
@@ -161,15 +160,16 @@ def read_nodes(
     """Return the listed nodes, whatever else the table holds."""
     with node_table(path, PRIORITIES, network, options) as table:
         table.note_columns("", [])
-        return NodeList(tuple(_weights(table, table.rows([]), network)), None), table.notes
+        return NodeList(tuple(_weights(table, table.rows([]))), None), table.notes
 
 
-def _weights(table: NodeTable, rows: NodeRows, network: Network) -> Values:
+def _weights(table: NodeTable, rows: NodeRows) -> Values:
     """Return each node's weight. On a site, the weights in a page's several rows add up."""
+    network = table.network
     if not rows.columns:
         return dict.fromkeys(map(network.label, rows.nodes.tolist()), 1.0)
     if network.site is None:
-        return _values(table, rows, network, must_be="at least 0")
+        return _values(table, rows, must_be="at least 0")
     numbers = table.numbers(rows.columns[0], rows.lines)
     nodes, totals = rows.nodes, np.bincount(rows.nodes, numbers)
     _distinct_rows(
@@ -181,8 +181,8 @@ def _weights(table: NodeTable, rows: NodeRows, network: Network) -> Values:
     return weights
 
 
-def _values(table: NodeTable, rows: NodeRows, network: Network, must_be: str = "finite") -> Values:
-    numbers = table.numbers(rows.columns[0], rows.lines)
+def _values(table: NodeTable, rows: NodeRows, must_be: str = "finite") -> Values:
+    network, numbers = table.network, table.numbers(rows.columns[0], rows.lines)
     first = _distinct_rows(rows.nodes, rows.nodes[:, None], numbers, rows.lines, network, must_be)
     labels = map(network.label, rows.nodes[first].tolist())
     return dict(zip(labels, numbers[first].tolist(), strict=True))

@@ -151,14 +151,14 @@ def _unpack(path: str | PathLike[str]) -> Source:
     if not data or data.isspace():
         raise InputError("the file is empty")
     compression = next((it for it, kind in _COMPRESSIONS.items() if isinstance(file, kind)), "")
-    return Source(data, _detect_format(data, suffix), suffix, compression)
+    return Source(data, detect_format(data, suffix), suffix, compression)
 
 
 def _read_all(file: IO[bytes], suffix: str) -> bytes:
     chunk, whole = file.read(_CHUNK), io.BytesIO()
     is_matlab = chunk.startswith(b"MATLAB") or suffix == ".mat" or _HDF5 in chunk[:516]
     is_binary = chunk.startswith((_ZIP, _PARQUET)) or (is_matlab and b"\0" in chunk)
-    lengths = None if is_binary else LineLengthCheck(_detect_format(chunk, suffix))
+    lengths = None if is_binary else LineLengthCheck(detect_format(chunk, suffix))
     while chunk:
         if lengths:
             lengths.check(chunk, lambda: whole.getvalue().count(b"\n"))
@@ -197,7 +197,7 @@ _BY_SUFFIX = "xlsx", "parquet", "npz", "mat", "mtx", "graphml", "gexf", "gml", "
 _ELEMENT_MARKS = {"graphml": b"<", "gexf": b"<", "nodelink": b"}", "gml": b"]"}
 
 
-def _detect_format(data: bytes, suffix: str) -> str:
+def detect_format(data: bytes, suffix: str) -> str:
     """Return the name of the module in formats/ that reads this file."""
     if data.startswith(_ZIP):
         return _archive_kind(data)

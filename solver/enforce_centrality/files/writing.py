@@ -76,17 +76,13 @@ def network_file(network: Network) -> str:
     """Return the name of the file that holds the changed network in the format of its input."""
     if network.format is None:
         return "network.csv"
-    return f"network{_suffix(network.format)}{network.format.compression}"
-
-
-def _suffix(input_format: Format) -> str:
-    kind, own = input_format.kind, input_format.suffix
-    if kind not in _TEXT_KINDS:
-        return (
-            own if own in (".cyjs", ".paj", ".jl", ".ndjson") else _SUFFIXES.get(kind, f".{kind}")
-        )
-    own = own if own not in ("", ".csv") else ".txt"
-    return _TEXT_KINDS[kind] + _TEXT_SUFFIXES.get(input_format.detail, own)
+    kind, suffix = network.format.kind, network.format.suffix
+    if kind in _TEXT_KINDS:
+        own = ".txt" if suffix in ("", ".csv") else suffix
+        suffix = _TEXT_KINDS[kind] + _TEXT_SUFFIXES.get(network.format.detail, own)
+    elif suffix not in (".cyjs", ".paj", ".jl", ".ndjson"):
+        suffix = _SUFFIXES.get(kind, f".{kind}")
+    return f"network{suffix}{network.format.compression}"
 
 
 def _write_list(file: BinaryIO, changed: ChangedNetwork, kind: str, mark: str) -> None:

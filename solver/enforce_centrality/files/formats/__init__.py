@@ -1,4 +1,4 @@
-"""One module for each format, named as `source` names the format.
+"""One module for each format, named as `source.detect_format` names it.
 
 Each has a function `read`, which returns an `EdgeList` or a table's `Grid`, and a function `write`
 for the changed network. Only delimited text is written elsewhere, in `writing`. A module is

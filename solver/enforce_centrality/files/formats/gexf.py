@@ -88,7 +88,7 @@ def write(file: BinaryIO, changed: ChangedNetwork) -> None:
         graph.set("defaultedgetype", "directed" if revised.default else "undirected")
     for edges in [] if revised.has_same_edges else lists:
         if edges.attrib.pop("count", None) and len(lists) == 1:
-            edges.set("count", str(revised.size))
+            edges.set("count", str(revised.weights.size))
     keys = {name: _weight_keys(graph, name) for name in revised.names}
 
     def edit(element: Element, edge: RevisedEdge) -> None:

@@ -19,11 +19,12 @@ from ...support.messages import option
 from ...support.wording import either
 from ..arrow import Lines, split_lines, texts, unwrap, wrap
 from ..columns import Picked, write_lines
-from ..edges import ChangedNetwork, EdgeList, revise
+from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source, check_matrix
 from ..tables.cells import parse_numbers
 from ..tables.filters import matching
+from .revised import Revision
 
 _VERTEX = re.compile(r'\s*(\d{1,18})(?:\s+(?:"(.*?)"(?:\s|$)|(\S+))|\s*$)', re.ASCII)
 # networkx puts a backslash before each quotation mark and backslash in a label. Pajek does not.
@@ -221,7 +222,7 @@ def write(file: BinaryIO, changed: ChangedNetwork) -> None:
 
     Each link stays in its relation and keeps its drawing attributes. New links join the last one.
     """
-    revised = revise(changed)
+    revised = Revision(changed)
     project: PajekProject = changed.listed.document
     lines = split_lines(project.data)
     offsets = lines.offsets()

@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow.parquet import ParquetFile, write_table
 
 from ...errors import InputError
 from ...network.edges import check_float_ids
@@ -30,8 +31,6 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
     Their names are the first row, which counts as line 0. A frame's index comes first, as in
     pandas' CSV.
     """
-    from pyarrow.parquet import ParquetFile
-
     with parsing("Parquet"):
         file = ParquetFile(pa.BufferReader(source.data))
         facts = file.metadata
@@ -112,8 +111,6 @@ def _check_row_size(size: int) -> None:
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the rows of network.csv."""
-    from pyarrow.parquet import write_table
-
     sources, targets, weights = map(wrap, changed.rows())
     names = texts(changed.labels)
     columns = [names.take(sources), names.take(targets), weights]

@@ -10,13 +10,14 @@ from ...errors import InputError
 from ...support.messages import option
 from ..arrow import split_lines, texts, unwrap, wrap
 from ..columns import Picked, write_lines
-from ..edges import ChangedNetwork, EdgeList, revise
+from ..edges import ChangedNetwork, EdgeList
 from ..options import ReadOptions
 from ..source import Source
 from ..tables.cells import shown
 from ..tables.filters import matching
 from ..tables.headings import directed_pairs, names_a_type
 from ..tables.labels import encode_labels, in_order_of_appearance, join_ids, lookalike_notes
+from .revised import Revision
 
 _KINDS_SHOWN = 8
 
@@ -92,7 +93,7 @@ def _is_header(cells: list[str], others: pa.Array) -> bool:
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write the remaining edges with their interaction types, and then the isolated nodes."""
-    revised = revise(changed)
+    revised = Revision(changed)
     kinds, header = changed.listed.document, changed.detail
     is_edge = revised.weights > 0
     sources, targets, origins = (

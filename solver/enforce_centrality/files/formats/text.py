@@ -37,7 +37,9 @@ from ..tables.headings import EDGES, WIDEST, Schema, directed_pairs
 _COMMENT = r"^\s*(?:[#%]|//)"
 _COMMENT_INITIALS = b"#%/ \t"
 _DELIMITERS = "\t;,|"
+# So many rows are parsed at a time, which bounds the memory for unused columns.
 _BLOCK_LINES = 1 << 17
+# The sample has fewer rows if they are longer than this together, as a large matrix's are.
 _SAMPLE_BYTES = 1 << 22
 _METIS_HEADER = re.compile(r"(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?", re.A)
 _QUOTED = r'"(?:[^"]|"")*"'

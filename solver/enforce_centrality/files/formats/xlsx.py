@@ -7,6 +7,9 @@ import zipfile
 from typing import BinaryIO
 from unicodedata import normalize
 
+from openpyxl import Workbook, load_workbook
+from openpyxl.cell import WriteOnlyCell
+
 from ...errors import InputError
 from ...support.progress import progress
 from ..edges import ChangedNetwork
@@ -39,8 +42,6 @@ def read(source: Source, schema: Schema, options: ReadOptions) -> Grid:
 
 
 def _sheets(data: bytes) -> dict[str, list[Row]]:
-    from openpyxl import load_workbook
-
     sheets: dict[str, list[Row]] = {}
     with parsing("xlsx"), warnings.catch_warnings(action="ignore"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -63,9 +64,6 @@ def _sheets(data: bytes) -> dict[str, list[Row]]:
 
 def write(file: BinaryIO, changed: ChangedNetwork) -> None:
     """Write one sheet with the rows of network.csv."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
     sources, targets, weights = changed.rows()
     if weights.size >= _SHEET_ROWS:
         raise InputError(f"the result's {weights.size:,} edges do not fit a sheet; give a CSV file")

@@ -61,8 +61,9 @@ class _Pair:
     def may_be_ends(self) -> bool:
         """Tell whether neither column is blank, a measure, a type or a time."""
         source, target = self.columns
-        is_span = self.kinds == ("whole", "whole") and _START.search(source.heading)
-        if is_span and side(target.name or "") == 1 and all(map(le, source.values, target.values)):
+        may_be_span = _START.search(source.heading) and side(target.name or "") == 1
+        are_numbers = self.kinds == ("whole", "whole") and not self.are_ids
+        if may_be_span and are_numbers and all(map(le, source.values, target.values)):
             return False
         is_other = any(it.is_named_attribute or it.is_named_time for it in self.columns)
         return {*self.kinds} <= {"text", "whole"} and not is_other
@@ -151,16 +152,13 @@ def _readings(
     linked = [it for it in fit if it.is_linked and it.variety > 0.5]
 
     if headed := [it for it in fit if it.places in named] or [it for it in fit if it.are_ids]:
+        # Of towns and their states, only the towns have many nodes and seldom repeat a pair.
         ends = headed[0]
-        return headed + [
-            it
-            for it in fit
-            if it.is_apart_from(ends) and it not in headed
-            if it.variety > 2 * ends.variety
-            or (it.are_ids and it.overlap)
-            or (it.is_linked and it is first)
-            or (it.nodes > ends.nodes and (it.is_linked or (it is first and "text" in it.kinds)))
-        ]
+        if ends.overlap:
+            headed = [
+                it for it in headed if 2 * it.variety > ends.variety or it.nodes >= ends.nodes
+            ]
+        return headed + [it for it in fit if it not in headed and _contests(it, ends, it is first)]
 
     is_wide = len(table.columns) > 3
     if table.names and not (is_wide or first.is_linked):
@@ -175,6 +173,18 @@ def _readings(
 
     rivals = [it for it in fit if it is not first and _is_rival(it, first, is_plain, is_wide)]
     return [*rivals, first] if is_plain or linked else [first, *rivals]
+
+
+def _contests(pair: _Pair, headed: _Pair, is_first: bool) -> bool:
+    """Tell whether other columns look more like edges than those that the headings name."""
+    if not pair.is_apart_from(headed):
+        return False
+    if (pair.is_linked and is_first) or (pair.are_ids and pair.overlap):
+        return True
+    if pair.nodes > headed.nodes and (pair.is_linked or (is_first and "text" in pair.kinds)):
+        return True
+    is_candidate = is_first or pair.are_ids or pair.overlap > 0
+    return is_candidate and pair.variety > 2 * headed.variety
 
 
 def _is_rival(pair: _Pair, first: _Pair, is_plain: bool, is_wide: bool) -> bool:
