@@ -63,7 +63,7 @@ def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: floa
     print(json.dumps(found))
 
 
-def _curvature_seconds(result: library.Result, cell: Record, time_limit: float) -> float:
+def _curvature_seconds(result: library.GoalResult, cell: Record, time_limit: float) -> float:
     """The part of the call that the check of the curvature took, by timing that check again."""
     request, beta = result._request, cell["options"]["beta"]
     assert isinstance(request, GoalRequest)
@@ -89,12 +89,12 @@ def _by_rank(network: Network, cell: Record, rank: int) -> tuple[float, int, flo
     return seconds, node, float(scores[node])
 
 
-def _peer(result: library.Result, time_limit: float) -> Record:
+def _peer(result: library.GoalResult, time_limit: float) -> Record:
     """At the loosest tolerance that passes our certificate; if none does, the quickest."""
     request = result._request
     assert isinstance(request, GoalRequest)
     problem = goal_problem(request)
-    indices, runs = _nearest_constraints(problem, result._contents.after), []
+    indices, runs = _nearest_constraints(problem, result._after), []
     for tol in _TOLERANCES:
         solve = ipopt(problem, indices, tol)
 

@@ -27,7 +27,7 @@ class PlanCase:
     wanted: list[Goal]
     options: dict[str, Any]
 
-    def solve(self) -> ec.Result:
+    def solve(self) -> ec.PlanResult:
         """Return the plan for this case."""
         relink = ec.relink_katz if self.measure == "katz" else ec.relink_pagerank
         return relink(self.network, self.wanted, **self.options)

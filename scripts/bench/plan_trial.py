@@ -12,7 +12,6 @@ import pandas as pd
 import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.network.network import as_network
-from enforce_centrality.relink.plan import PlanRequest
 from enforce_centrality.relink.problem import LinkProblem
 
 from ..comparison.trial import Record, best_time
@@ -47,7 +46,6 @@ def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: floa
     found |= {"objective": result.objective, "bound": result.bound}
     found |= {"optimality": result.optimality, "peak_memory_mb": peak_memory_mb()}
     if solver != "ours":
-        assert isinstance(result._request, PlanRequest)
         problem = LinkProblem(result._request)
         if solver == "HiGHS":
             found = _peer(problem, result, time_limit)
@@ -91,7 +89,7 @@ def _seeded(matrix: Path, goal: str) -> PlanCase:
     return PlanCase(network, "pagerank", [goals.maximize(tenth)], {"budget": 20})
 
 
-def _peer(problem: LinkProblem, ours: ec.Result, time_limit: float) -> Record:
+def _peer(problem: LinkProblem, ours: ec.PlanResult, time_limit: float) -> Record:
     """Return how long HiGHS takes to match our plan, and to end with a proof if we have one."""
     found = _highs(problem, ours, time_limit, ours.objective)
     if ours.optimality == "global":
@@ -102,7 +100,7 @@ def _peer(problem: LinkProblem, ours: ec.Result, time_limit: float) -> Record:
 
 
 def _highs(
-    problem: LinkProblem, ours: ec.Result, time_limit: float, enough: float | None
+    problem: LinkProblem, ours: ec.PlanResult, time_limit: float, enough: float | None
 ) -> Record:
     """Return the record of one run. A plan that it gives counts only if our scores agree."""
     steps, seconds, had_enough = highs_plan(problem, len(ours.edits), time_limit, enough)

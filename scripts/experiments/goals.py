@@ -14,7 +14,7 @@ from ..storage.store import load_scores, save_matrix, save_record
 from ..storage.unanswered import CERTIFIED, save_unanswered
 from .configured import configured_goal, in_words
 
-_FIGURES = ("objective", "error", "gap", "gap_floor", "optimality")
+_FIGURES = ("objective", "error", "gap", "optimality")
 
 
 def main(

@@ -13,7 +13,7 @@ from enforce_centrality.api.scores import pagerank
 from enforce_centrality.api.targets import solve_model
 from enforce_centrality.enforce.pagerank import pagerank_model
 from enforce_centrality.errors import InputError, NotConverged
-from enforce_centrality.results.result import Result
+from enforce_centrality.results.weights import TargetResult
 from enforce_centrality.support.arrays import Vector
 
 from ..launch.job import run
@@ -68,7 +68,9 @@ def compare(
     return found
 
 
-def _ours(matrix: Vector, wanted: Vector, pattern: np.ndarray, settings: dict[str, Any]) -> Result:
+def _ours(
+    matrix: Vector, wanted: Vector, pattern: np.ndarray, settings: dict[str, Any]
+) -> TargetResult:
     """The paper's problem, in which only the self-loops in the pattern are free.
 
     No value of `loops` says that, so those loops get a weight of next to nothing and no bound.

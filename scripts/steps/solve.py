@@ -8,7 +8,7 @@ import numpy as np
 from enforce_centrality.api.targets import enforce_katz, enforce_pagerank
 from enforce_centrality.errors import InfeasibleTarget, NotConverged
 from enforce_centrality.network.network import Network
-from enforce_centrality.results.result import Result
+from enforce_centrality.results.weights import TargetResult
 
 from ..launch.job import run
 from ..measure.metrics import kendall, peak_memory_mb, sizes
@@ -55,7 +55,7 @@ def main(
     print(f"objective {result.objective:.9g}, error {result.error:.1e}, gap {result.gap:.1e}")
 
 
-def compare(result: Result, exact: Result, tol: float) -> dict[str, float]:
+def compare(result: TargetResult, exact: TargetResult, tol: float) -> dict[str, float]:
     """The relative differences from the exact answer. Each objective is within its own gap."""
     objective = abs(result.objective - exact.objective) / (exact.objective or 1)
     if objective > max(tol, result.gap_floor) + max(tol, exact.gap_floor):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import enforce_centrality as ec
-from enforce_centrality.relink.settings import Affordable, Settings
+from enforce_centrality.relink.settings import Affordable, PlanSettings
 from tests.comparison.cases import median_weight, networkx_scores, random_graph, random_measure
 from tests.relink.small_plans import solving_with
 
@@ -56,7 +56,7 @@ def test_the_parts_sum_to_the_score_and_the_lists_are_the_true_extremes(seed):
 def test_the_effects_are_exact_where_the_candidates_are_screened(seed):
     graph = random_graph(seed, 400)
     options, node = random_measure(seed, graph), max(graph, key=graph.degree)
-    with solving_with(Settings(single_edits=Affordable(work=0, least=0, most=0))):
+    with solving_with(PlanSettings(single_edits=Affordable(work=0, least=0, most=0))):
         why = ec.explain(graph, node, count=3, **options)
     found = listed(why.additions_frame()) | listed(why.removals_frame())
     assert len(found) == 6

@@ -18,7 +18,7 @@ from enforce_centrality.constraints.kinds import resolve_goals
 from enforce_centrality.constraints.refusals import check_total
 from enforce_centrality.constraints.request import Request
 from enforce_centrality.network.network import as_network
-from enforce_centrality.relink.settings import Affordable, Settings
+from enforce_centrality.relink.settings import Affordable, PlanSettings
 from tests.relink.small_plans import solving_with
 
 SIZE = 20_000
@@ -132,7 +132,7 @@ def test_explain_refuses_a_huge_count_only_on_a_large_network():
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_the_count_that_explain_names_is_answered(symmetric):
     options = {"measure": "pagerank", "symmetric": symmetric}
-    with solving_with(Settings(single_entries=4e6)):
+    with solving_with(PlanSettings(single_entries=4e6)):
         with pytest.raises(ec.InputError) as raised:
             ec.explain(LARGE + LARGE.T, 5, count=1000, **options)
         count = int(re.search(r"count=(\d+)", str(raised.value))[1])
@@ -161,7 +161,7 @@ def test_a_unit_that_is_lost_in_rounding_puts_no_goal_out_of_reach():
 
 
 def test_tiny_units_are_not_listed_one_by_one():
-    brief = Settings(greedy_rounds=Affordable(0, 1, 1), covering_patience_range=(1, 1))
+    brief = PlanSettings(greedy_rounds=Affordable(0, 1, 1), covering_patience_range=(1, 1))
     refused = pytest.raises(ec.NotConverged, match="A larger unit")
     with solving_with(brief), at_most_megabytes(100), refused:
         ec.relink_pagerank(FIVE, goals.at_most(0, times=0.7), edits="remove", unit=1e-6)

@@ -13,7 +13,7 @@ import numpy as np
 import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.api import explanation, plans
-from enforce_centrality.relink.settings import Affordable, Settings
+from enforce_centrality.relink.settings import Affordable, PlanSettings
 from enforce_centrality.relink.single import strongest_edits
 from enforce_centrality.relink.solve import find_plan
 from enforce_centrality.relink.work_limits import WorkLimits
@@ -42,7 +42,7 @@ GOALS = (
 MOST_PLANS = 6000
 WIDE = bool(os.environ.get("WIDE_RUN"))
 # On a few nodes, most of the searches' time is patience. Only the wide run waits that long.
-USUAL = Settings(
+USUAL = PlanSettings(
     covering_patience=10,
     covering_patience_range=(40, 4000),
     ascent_rounds=Affordable(4e6, 3, 3),
@@ -50,7 +50,7 @@ USUAL = Settings(
     ruins=1,
 )
 if WIDE:
-    USUAL = Settings()
+    USUAL = PlanSettings()
 # No plans are tried one by one, as on a network of some size.
 UNENUMERATED = replace(USUAL, limits=WorkLimits(enumerated_edits=0))
 # As on the largest networks, no search lists all edits or forms a pool, and the bounds take all of

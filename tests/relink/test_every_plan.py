@@ -14,7 +14,7 @@ import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.relink.bounds.combined import PlanBounds
 from enforce_centrality.relink.problem import LinkProblem
-from enforce_centrality.relink.settings import Settings
+from enforce_centrality.relink.settings import PlanSettings
 from enforce_centrality.relink.work_limits import WorkLimits
 from tests.relink.small_plans import (
     LARGEST,
@@ -35,7 +35,7 @@ CASES = {
     "uneven": cache(partial(small_case, uneven=True)),
     "campaign": cache(campaign_case),
 }
-PATIENT = Settings(limits=UNENUMERATED.limits)
+PATIENT = PlanSettings(limits=UNENUMERATED.limits)
 cached_listed_case = cache(listed_case)
 # The wide run gives each family all seeds. In the quick one, the families take turns.
 each_family = pytest.mark.parametrize(

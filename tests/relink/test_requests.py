@@ -15,7 +15,7 @@ from enforce_centrality import (
     relink_katz,
     relink_pagerank,
 )
-from enforce_centrality.relink.settings import Affordable, Settings
+from enforce_centrality.relink.settings import Affordable, PlanSettings
 from tests.relink.small_plans import solving_with
 
 NOVEL = nx.Graph(nx.les_miserables_graph().edges)
@@ -106,7 +106,7 @@ def test_a_plan_that_outgrows_the_pool_is_found_by_covering(caplog):
     graph = nx.gnm_random_graph(400, 2000, seed=1, directed=True)
     wanted = goals.at_least(list(range(100)), times=1.2)
     by_pool = relink_pagerank(graph, wanted)
-    settings = Settings(pool_length=Affordable(work=0, least=8, most=8))
+    settings = PlanSettings(pool_length=Affordable(work=0, least=8, most=8))
     with solving_with(settings), caplog.at_level(logging.INFO, "enforce_centrality.progress"):
         by_covering = relink_pagerank(graph, wanted)
     assert f"{len(by_covering.edits)} edits meet the goals" in caplog.text

@@ -8,7 +8,7 @@ import pytest
 
 import enforce_centrality as ec
 from enforce_centrality import goals
-from enforce_centrality.relink.settings import Settings
+from enforce_centrality.relink.settings import PlanSettings
 from tests.relink.small_plans import USUAL, solving_with
 
 RING = nx.cycle_graph(12)
@@ -75,7 +75,7 @@ def test_large_scores_without_a_cycle_are_no_singularity():
 
 
 def test_a_stored_plan_near_the_singularity_still_verifies(tmp_path):
-    with solving_with(Settings(highest_growth=1)):
+    with solving_with(PlanSettings(highest_growth=1)):
         plan = ec.relink_katz(two_parts(0.98), goals.maximize(0), alpha=1, unit=0.03, budget=1)
     plan.save(tmp_path / "plan")
     assert growth(ec.verify(tmp_path / "plan")) > 0.99

@@ -12,7 +12,7 @@ import enforce_centrality as ec
 from enforce_centrality import goals
 from enforce_centrality.relink.certificate import certify_plan
 from enforce_centrality.relink.plan import Plan
-from enforce_centrality.relink.settings import Affordable, Settings
+from enforce_centrality.relink.settings import Affordable, PlanSettings
 from enforce_centrality.relink.work_limits import WorkLimits
 from tests.relink.small_plans import USUAL, WIDE, campaign_case, listed_case, solving_with
 from tests.relink.test_every_plan import judge
@@ -66,12 +66,12 @@ def retune(monkeypatch):
     """Change the default of every setting and work limit, as a later release may."""
 
     def change():
-        settings = vars(other(Settings())) | {"limits": WorkLimits(**LEAST)}
-        for kind, defaults in ((Settings, settings), (WorkLimits, LEAST)):
+        settings = vars(other(PlanSettings())) | {"limits": WorkLimits(**LEAST)}
+        for kind, defaults in ((PlanSettings, settings), (WorkLimits, LEAST)):
             monkeypatch.setattr(kind.__init__, "__kwdefaults__", defaults)
             for name, value in defaults.items():
                 monkeypatch.setattr(kind, name, value, raising=False)
-        assert asdict(WorkLimits()) == asdict(Settings().limits) == LEAST
+        assert asdict(WorkLimits()) == asdict(PlanSettings().limits) == LEAST
 
     return change
 
@@ -129,4 +129,4 @@ def test_an_absurd_stored_limit_is_refused(name):
 
 def test_a_negative_setting_is_refused():
     with pytest.raises(ValueError, match="pool_edits must not be negative"):
-        Settings(pool_edits=-1)
+        PlanSettings(pool_edits=-1)

@@ -16,7 +16,7 @@ from .problem import LinkProblem
 from .rules import spelt_cost
 from .search.greedy import GreedySearch
 from .search.incumbent import Incumbent
-from .settings import Settings
+from .settings import PlanSettings
 
 _REMEDIES = (
     "What may help: ask for less; allow more sources, targets or kinds of edit; raise the limits"
@@ -95,7 +95,7 @@ def check_edits(problem: LinkProblem) -> None:
         )
 
 
-def exceeds_budget(bounds: PlanBounds, settings: Settings) -> bool:
+def exceeds_budget(bounds: PlanBounds, settings: PlanSettings) -> bool:
     """Return whether the quick bounds prove that the goals need more than the budget."""
     problem = bounds.problem
     if problem.budget == np.inf:
@@ -110,7 +110,7 @@ def _is_over_budget(problem: LinkProblem, bound: float) -> bool:
 
 
 def raise_if_proven_infeasible(
-    bounds: PlanBounds, incumbent: Incumbent, settings: Settings
+    bounds: PlanBounds, incumbent: Incumbent, settings: PlanSettings
 ) -> None:
     """Raise `InfeasibleTarget` if a proof puts the goals out of reach, in the budget or at all."""
     problem, free, free_bounds = bounds.problem, bounds.problem, bounds

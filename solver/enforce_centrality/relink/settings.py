@@ -25,7 +25,7 @@ class Affordable:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class PlanSettings:
     """The settings by their files. Work counts entries of arrays, as in `WorkLimits`."""
 
     # The bounds and the certificate work within these.
@@ -200,4 +200,4 @@ class Settings:
                 raise ValueError(f"the setting {name} must not be negative, but is {value!r}")
 
 
-DEFAULTS = Settings()
+DEFAULT_PLAN_SETTINGS = PlanSettings()

@@ -17,7 +17,7 @@ from ..support.messages import option
 from .inverse import InverseColumns
 from .problem import LinkProblem
 from .search.candidates import Shortlist
-from .settings import DEFAULTS, Settings
+from .settings import DEFAULT_PLAN_SETTINGS, PlanSettings
 from .steps import NO_STEPS, steps_of
 from .updates import reduced_system
 
@@ -39,7 +39,7 @@ class SingleEdits(NamedTuple):
 
 
 def strongest_edits(
-    problem: LinkProblem, node: int, count: int, settings: Settings = DEFAULTS
+    problem: LinkProblem, node: int, count: int, settings: PlanSettings = DEFAULT_PLAN_SETTINGS
 ) -> tuple[SingleEdits, SingleEdits]:
     """Return the allowed new links that raise the node most, and the losses that lower it most."""
     matrix, own = problem.matrix, unit_vector(problem.size, node)

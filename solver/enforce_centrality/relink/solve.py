@@ -39,12 +39,12 @@ from .search.ascent import AscentSearch
 from .search.incumbent import Incumbent
 from .search.reachability import with_tree_kept
 from .search.schedule import is_cheapest, run_searches
-from .settings import DEFAULTS, Settings
+from .settings import DEFAULT_PLAN_SETTINGS, PlanSettings
 from .singularity import check_singularity
 from .steps import NO_STEPS
 
 
-def find_plan(request: PlanRequest, settings: Settings = DEFAULTS) -> FoundPlan:
+def find_plan(request: PlanRequest, settings: PlanSettings = DEFAULT_PLAN_SETTINGS) -> FoundPlan:
     """Return a certified plan. Raises `InputError`, `InfeasibleTarget` or `NotConverged`."""
     solve = partial(_certified_plan, settings=settings)
     found = solve(request)
@@ -52,7 +52,7 @@ def find_plan(request: PlanRequest, settings: Settings = DEFAULTS) -> FoundPlan:
     return found
 
 
-def _certified_plan(request: PlanRequest, settings: Settings) -> FoundPlan:
+def _certified_plan(request: PlanRequest, settings: PlanSettings) -> FoundPlan:
     check_size(request.goals, request.network.size)
     began, whole = perf_counter(), LinkProblem(request)
     refusals.check_objective_is_limited(whole)
@@ -77,7 +77,7 @@ def _certified_plan(request: PlanRequest, settings: Settings) -> FoundPlan:
     return FoundPlan(plan=plan, certificate=verdict, today=whole.today, info=info)
 
 
-def _best_steps(bounds: PlanBounds, settings: Settings, info: Info) -> Indices:
+def _best_steps(bounds: PlanBounds, settings: PlanSettings, info: Info) -> Indices:
     problem, enumeration = bounds.problem, bounds.enumeration
     if problem.rules.unit:
         refusals.check_edits(problem)
@@ -105,7 +105,7 @@ def _best_steps(bounds: PlanBounds, settings: Settings, info: Info) -> Indices:
     return _pruned(problem, incumbent.steps) if is_long else incumbent.steps
 
 
-def _searched(bounds: PlanBounds, settings: Settings) -> Incumbent:
+def _searched(bounds: PlanBounds, settings: PlanSettings) -> Incumbent:
     """Return the best that the searches find. They begin with the edits that cut off no node."""
     problem, incumbent = bounds.problem, Incumbent(bounds.problem)
     refuse_if_proven = partial(refusals.raise_if_proven_infeasible, bounds, incumbent, settings)
@@ -125,7 +125,9 @@ def _searched(bounds: PlanBounds, settings: Settings) -> Incumbent:
     return incumbent
 
 
-def _search_without_budget(problem: LinkProblem, incumbent: Incumbent, settings: Settings) -> None:
+def _search_without_budget(
+    problem: LinkProblem, incumbent: Incumbent, settings: PlanSettings
+) -> None:
     """Offer the plan that the goals get without a budget, so that its own cost always suffices."""
     with suppress(NotConverged):
         found = _certified_plan(problem.request.without_budget(), settings)
@@ -136,7 +138,7 @@ def _search_without_budget(problem: LinkProblem, incumbent: Incumbent, settings:
         AscentSearch(problem, incumbent, settings).run()
 
 
-def _with_bound(steps: Indices, bounds: PlanBounds, settings: Settings) -> Plan:
+def _with_bound(steps: Indices, bounds: PlanBounds, settings: PlanSettings) -> Plan:
     """Return the plan of the start and these steps, with the best bound that is found for it."""
     problem, whole = bounds.problem, bounds.problem.whole
     all_steps = np.concatenate((whole.start, steps))

@@ -52,7 +52,7 @@ _WORK_LIMITS = {
     "joint_edits": 1_000_000,
     "own_columns": 20_000,
     "tightening_work": 40_000_000,
-    "giver_work": 10_000,
+    "sender_work": 10_000,
     "nearest_receivers": 16,
     "tightening_steps": 60,
     "least_fall": 0.005,

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -136,15 +135,6 @@ class Result(BeforeAndAfter):
 
     def _score_table(self) -> Table:
         return score_table(before=self._today, target=self._after, after=self._after)
-
-    # TEMPORARY: until tests/relink and scripts/ use `_plan`, `_after` and the subclasses.
-    @property
-    def _contents(self) -> Any:
-        return SimpleNamespace(plan=getattr(self, "_plan", None), after=self._after)
-
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any: ...
 
 
 def in_node_order(scores: Scores) -> Vector:

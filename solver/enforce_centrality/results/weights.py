@@ -82,8 +82,6 @@ class GoalResult(WeightResult):
     # Each entry's share of the progress toward the goals, in the order of Δ.
     _effects: Vector = field(repr=False)
 
-    gap_floor = 0.0  # TEMPORARY: scripts/experiments/goals.py stores it.
-
     def _change_table(self) -> Table:
         table = change_table(self._network.matrix, self.matrix, self.delta)
         return largest_first(table | {"effect": self._effects})

@@ -8,7 +8,7 @@ import numpy as np
 from ...support.arrays import Vector
 from ..plan import Multipliers
 from ..problem import LinkProblem
-from ..settings import Settings
+from ..settings import PlanSettings
 from ..work_limits import WorkLimits
 
 # A constraint counts as out of reach only if it is missed by this share, which covers both the
@@ -42,10 +42,10 @@ class Bound:
         """Return a value that the objective exceeds under no plan."""
         return np.inf
 
-    def seek_least_cost(self, enough: float, settings: Settings) -> Proven:
+    def seek_least_cost(self, enough: float, settings: PlanSettings) -> Proven:
         """Return the best that can be found for `check_least_cost`."""
         return Proven(self.check_least_cost(enough))
 
-    def seek_best_value(self, scores: Vector, settings: Settings) -> Proven:
+    def seek_best_value(self, scores: Vector, settings: PlanSettings) -> Proven:
         """Return the best that can be found for `check_best_value`, given a good plan's scores."""
         return Proven(self.check_best_value())

@@ -15,7 +15,7 @@ from ...constraints.kinds import Lift
 from ...support.arrays import Vector
 from ..plan import COST_GAP, Multipliers
 from ..problem import LinkProblem
-from ..settings import Settings
+from ..settings import PlanSettings
 from ..work_limits import WorkLimits
 from .bound import Bound, Proven
 from .enumeration import Enumeration
@@ -51,7 +51,9 @@ class PlanBounds:
                 highest = min(highest, bound.check_best_value(multipliers))
         return highest
 
-    def seek_least_cost(self, enough: float, settings: Settings, *, quick: bool = False) -> Proven:
+    def seek_least_cost(
+        self, enough: float, settings: PlanSettings, *, quick: bool = False
+    ) -> Proven:
         """Return a cost, at most `enough`, that every plan needs. If `quick`, none is tried."""
         problem = self.problem
         bounds: list[Bound] = [self.separate, self.joint]
@@ -69,7 +71,7 @@ class PlanBounds:
                     best = found
         return Proven(min(best.bound, enough), best.multipliers)
 
-    def seek_best_value(self, scores: Vector, settings: Settings) -> Proven:
+    def seek_best_value(self, scores: Vector, settings: PlanSettings) -> Proven:
         """Return a bound on the objective. It is the value of these scores if they attain it."""
         value, best = self.problem.value(scores), Proven(np.inf)
         for bound in self._all:

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 from ...support.arrays import Indices, Vector, highest, sum_by
 from ..objectives import MeanGain
 from ..plan import COST_GAP, Multipliers
-from ..settings import Settings
+from ..settings import PlanSettings
 from ..steps import NO_INDICES
 from .bound import Bound, Proven
 from .costs import CostGrid
@@ -62,7 +62,7 @@ class JointBound(Bound):
             return np.inf
         return self.relaxation.highest_gain(multipliers)
 
-    def seek_least_cost(self, enough: float, settings: Settings) -> Proven:
+    def seek_least_cost(self, enough: float, settings: PlanSettings) -> Proven:
         rules = self.problem.rules
         # A proof that fell short of a lower cost would fall short of this one too.
         is_new = enough > self._sought and self._best.bound >= self._sought * (1 - COST_GAP)
@@ -74,7 +74,7 @@ class JointBound(Bound):
                 self._best = found
         return self._best
 
-    def seek_best_value(self, scores: Vector, settings: Settings) -> Proven:
+    def seek_best_value(self, scores: Vector, settings: PlanSettings) -> Proven:
         multipliers = None
         if isinstance(self.problem.objective, MeanGain) and self.relaxation is not None:
             multipliers = _lift_multipliers(self.relaxation, scores, settings)
@@ -90,7 +90,7 @@ class _Solution(NamedTuple):
     prices: Vector
 
 
-def _cost_proof(relaxation: Relaxation, enough: float, settings: Settings) -> Proven:
+def _cost_proof(relaxation: Relaxation, enough: float, settings: PlanSettings) -> Proven:
     """Return a cost that every plan needs, with its proof. None above `enough` is sought.
 
     A lower level gives a tighter bound on z′, and so a higher optimum. The best proof is where the
@@ -129,7 +129,7 @@ def _cost_proof(relaxation: Relaxation, enough: float, settings: Settings) -> Pr
     return best
 
 
-def _unmet_constraints(relaxation: Relaxation, settings: Settings) -> Indices:
+def _unmet_constraints(relaxation: Relaxation, settings: PlanSettings) -> Indices:
     """Return the most violated constraints. Those of a rank goal are taken all or none."""
     problem, constraints = relaxation.problem, relaxation.problem.constraints
     slack, rows = constraints.relative_slack(problem.today), []
@@ -149,7 +149,9 @@ def _unmet_constraints(relaxation: Relaxation, settings: Settings) -> Indices:
 class _ColumnGeneration:
     """The covering program at each level, solved on the columns that have proved useful."""
 
-    def __init__(self, relaxation: Relaxation, constraints: Indices, settings: Settings) -> None:
+    def __init__(
+        self, relaxation: Relaxation, constraints: Indices, settings: PlanSettings
+    ) -> None:
         self._relaxation, self._constraints, self._settings = relaxation, constraints, settings
         self._weights = np.zeros(relaxation.row_starts(constraints).size)
         self._prices, self._places = np.zeros(relaxation.capacities.size), NO_INDICES
@@ -201,7 +203,7 @@ class _ColumnGeneration:
 
 
 def _lift_multipliers(
-    relaxation: Relaxation, scores: Vector, settings: Settings
+    relaxation: Relaxation, scores: Vector, settings: PlanSettings
 ) -> Multipliers | None:
     """Return multipliers for the mean gain, beginning with tangents at a plan's `scores`.
 
@@ -234,7 +236,7 @@ def _lift_multipliers(
 
 
 def _best_packing(
-    relaxation: Relaxation, values: Vector, columns: ProgramColumns, settings: Settings
+    relaxation: Relaxation, values: Vector, columns: ProgramColumns, settings: PlanSettings
 ) -> _Solution | None:
     """Maximise the sum of the values within the capacities, on columns that prices single out."""
     capacities = relaxation.capacities

@@ -77,7 +77,7 @@ class BoundTightening:
                 order = np.argsort(-returns)[None]
                 total = min(total, first + _knapsack(returns[order], inflows[order], total)[0])
                 gained = _knapsack(columns.sorted, inflows[columns.order], total)
-                givers, count = columns.givers, limits.giver_work // max(edits, 1)
+                givers, count = columns.givers, limits.sender_work // max(edits, 1)
                 if edits and count and not self._problem.rules.unit:
                     rows = highest(gained * self._largest_shares[givers], count)
                     by_flows = columns.by_flows(rows, flows, links, limits.nearest_receivers)

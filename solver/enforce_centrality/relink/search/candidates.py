@@ -15,7 +15,7 @@ from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Vector, highest
 from ..gradients import estimate_of_sum
 from ..problem import LinkProblem
-from ..settings import Settings
+from ..settings import PlanSettings
 from ..steps import NO_STEPS, steps_of
 from .floor_risk import FloorRisk
 
@@ -32,7 +32,7 @@ class Shortlist:
         steps: Indices,
         point: ScoredNetwork,
         weights: Vector,
-        settings: Settings,
+        settings: PlanSettings,
     ) -> None:
         self._problem, self._steps, self._point, self._settings = problem, steps, point, settings
         self.estimate = estimate_of_sum(point, weights)

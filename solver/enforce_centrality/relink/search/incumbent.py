@@ -8,7 +8,7 @@ from ...centrality.derivatives import ScoredNetwork
 from ...support.arrays import Indices, Vector
 from ...support.progress import progress
 from ..problem import LinkProblem
-from ..settings import Settings
+from ..settings import PlanSettings
 from ..steps import NO_STEPS
 
 # Scores that come from a guess cannot tell on which side of zero so small a slack is.
@@ -74,7 +74,7 @@ class Search:
 
     problem: LinkProblem
     incumbent: Incumbent
-    settings: Settings
+    settings: PlanSettings
 
     def __post_init__(self) -> None:
         self.steps, self.point = NO_STEPS, self.problem.scored_today

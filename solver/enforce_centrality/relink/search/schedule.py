@@ -6,7 +6,7 @@ from ..bounds.combined import PlanBounds
 from ..objectives import MeanGain
 from ..plan import COST_GAP
 from ..problem import LinkProblem
-from ..settings import Settings
+from ..settings import PlanSettings
 from ..steps import NO_STEPS
 from .ascent import AscentSearch
 from .covering import CoveringSearch
@@ -18,7 +18,7 @@ from .incumbent import Incumbent
 def run_searches(
     problem: LinkProblem,
     incumbent: Incumbent,
-    settings: Settings,
+    settings: PlanSettings,
     bounds: PlanBounds,
     refuse_if_proven: Callable[[], None],
 ) -> None:
@@ -75,7 +75,7 @@ def run_searches(
         exchanges.run(incumbent.steps)
 
 
-def is_cheapest(incumbent: Incumbent, bounds: PlanBounds, settings: Settings) -> bool:
+def is_cheapest(incumbent: Incumbent, bounds: PlanBounds, settings: PlanSettings) -> bool:
     """Return whether the cheapest plan is sought, and the quick bounds prove it the incumbent."""
     if incumbent.steps is None or bounds.problem.objective is not None:
         return False
