@@ -215,6 +215,23 @@ def test_conflicting_evidence_is_asked_about(refused, read, content, advice):
         read(lines(content))
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "gene,disease,group1,group2 / 7,63,Y,X / 8,96,Z,X / 9,83,X,Z / 28,81,Y,X / 28,92,Y,Z",
+        "person,friend,start_name,end_name / 99,48,Ann,Bo / 58,87,Cy,Di / 77,21,Ed,Flo",
+    ],
+)
+def test_a_named_pair_that_only_describes_the_first_is_asked_about(refused, read, rows):
+    with refused("several columns may be the ends"):
+        read(lines(rows), weight=None)
+
+
+def test_one_heading_settles_a_wide_table(read):
+    rows = lines("drug,target,dose,stamp / 21,99,2.5,1500139169 / 27,31,0.6,1500235862")
+    assert read(rows, weight=None) == {("21", "99"): 1, ("27", "31"): 1}
+
+
 def test_coordinates_are_not_the_ends(refused, read):
     rows = "winner,loser,from_lat,to_lat / a,b,50.1,51.2 / b,c,51.2,52.3 / c,a,52.3,50.1"
     with refused("--unweighted or --columns winner,loser"):

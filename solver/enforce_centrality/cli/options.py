@@ -68,7 +68,7 @@ def read_side(
     check_input_spared(args, network, file)
     content, notes = reader(path, network, side_layout(args))
     for text in notes:
-        note(f"{file}: {text}")
+        note(f"{file}: " + text)
         sentence = f"In {Path(name_of(file)).name}, {text}."
         if isinstance(text, SkippedRows) and sentence not in args.skipped:
             args.skipped.append(sentence)

@@ -48,6 +48,7 @@ class _Pair:
         self.variety = len(set(zip(source.cells, target.cells, strict=True))) / self.rows
         self.is_linked = self.kinds == ("text", "text") and self.overlap > 0 and self.nodes > 2
         self.are_ids = all(it.is_named_id and not it.is_named_index for it in self.columns)
+        self.has_row_ids = any(it.is_named_id and it.is_distinct for it in self.columns)
 
     def in_common(self) -> float:
         """Say, from 0 to 1, how clearly both columns name the nodes of one network."""
@@ -78,7 +79,11 @@ class _Pair:
             return self.variety < 1 or not is_telling
         # The first rows of a sorted list may all have one source, but hardly one target.
         has_one_target = len(target.labels) == 1 < self.rows - 1
-        return has_one_target or any(it.is_named_id and it.is_distinct for it in self.columns)
+        return has_one_target or self.has_row_ids
+
+    def has_a_named_end(self) -> bool:
+        """Tell whether one heading confirms the order, as in "drug,target"."""
+        return any(side(it.name or "", alone=True) == end for end, it in enumerate(self.columns))
 
     def has_many_ids(self) -> bool:
         """Tell whether both hold whole numbers, and most of the targets differ."""
@@ -145,13 +150,17 @@ def _readings(
 
     A table `is_plain` if position is the convention: it has no header, or only ends and a weight.
     """
+    is_wide = len(table.columns) > 3
     fit = [it for it in (first, *others) if it.may_be_ends()]
     for ends in [it for it in fit if it.places in named or (it is first and it.overlap)]:
         fit = [it for it in fit if not it.describes(ends)]
     fit.sort(key=_Pair.in_common, reverse=True)
     linked = [it for it in fit if it.is_linked and it.variety > 0.5]
 
-    if headed := [it for it in fit if it.places in named] or [it for it in fit if it.are_ids]:
+    headed = [it for it in fit if it.places in named] or [it for it in fit if it.are_ids]
+    if not headed and is_wide:
+        headed = [it for it in fit[:1] if it.has_a_named_end() and (it is first or it.overlap)]
+    if headed:
         # Of towns and their states, only the towns have many nodes and seldom repeat a pair.
         ends = headed[0]
         if ends.overlap:
@@ -160,7 +169,6 @@ def _readings(
             ]
         return headed + [it for it in fit if it not in headed and _contests(it, ends, it is first)]
 
-    is_wide = len(table.columns) > 3
     if table.names and not (is_wide or first.is_linked):
         if first not in fit and len(fit) == 1 and (linked or not fit[0].is_unlikely()):
             return fit
@@ -177,14 +185,18 @@ def _readings(
 
 def _contests(pair: _Pair, headed: _Pair, is_first: bool) -> bool:
     """Tell whether other columns look more like edges than those that the headings name."""
-    if not pair.is_apart_from(headed):
+    if not pair.is_apart_from(headed) or (pair.has_row_ids and not pair.are_ids):
         return False
-    if (pair.is_linked and is_first) or (pair.are_ids and pair.overlap):
+    if pair.are_ids and pair.overlap:
         return True
-    if pair.nodes > headed.nodes and (pair.is_linked or (is_first and "text" in pair.kinds)):
+    is_likely = is_first or pair.are_ids
+    if (is_likely or pair.overlap) and pair.variety > 2 * headed.variety:
         return True
-    is_candidate = is_first or pair.are_ids or pair.overlap > 0
-    return is_candidate and pair.variety > 2 * headed.variety
+    is_larger = pair.nodes > headed.nodes
+    if pair.is_linked:
+        return is_larger or (is_first and (pair.nodes == headed.nodes or not headed.overlap))
+    has_more_names = is_larger and "text" in pair.kinds
+    return (is_likely and has_more_names) or (headed.describes(pair) and (is_likely or is_larger))
 
 
 def _is_rival(pair: _Pair, first: _Pair, is_plain: bool, is_wide: bool) -> bool:

@@ -1,7 +1,6 @@
 """The entry points through which a caller's network, pattern or cost may be a pandas frame."""
 
 from collections.abc import Hashable
-from importlib import import_module
 from types import ModuleType
 from typing import Any
 
@@ -30,9 +29,7 @@ def _is_frame(source: object) -> bool:
 
 
 def _reader() -> ModuleType:
-    """Import the code that reads frames.
+    """Import the code that reads frames, late, since every solve imports this module."""
+    from . import dataframe
 
-    Every solve imports this module. Importing the reader by name keeps it out of their start-up,
-    and out of the hash by which the workflow decides to solve again.
-    """
-    return import_module(f"{__package__}.dataframe")
+    return dataframe
