@@ -31,7 +31,7 @@ from ..constraints.request import TargetRequest
 from ..errors import NotConverged
 from ..qp.problem import DualityGap
 from ..support.arrays import EPS, Vector, sample
-from .katz import KatzModel, katz_model
+from .katz import KatzModel, has_independent_rows, katz_model
 from .model import LIMIT_SLACK, TargetModel
 from .pagerank import pagerank_model
 
@@ -95,8 +95,8 @@ def certify_target(
     if r_hat > 1 and (defect := _broken_shift(model, matrix, alpha)):
         return Certificate.refuted(before, model.alpha, defect)
     scores, error = _scores_and_error(model, matrix, alpha, tol)
-    if error > tol and (katz := model.by_rows()) and katz.rows.cancelling.any():
-        matrix = restore_digits(katz, delta, matrix)
+    if error > tol and has_independent_rows(model) and model.rows.cancelling.any():
+        matrix = restore_digits(model, delta, matrix)
         scores, error = _scores_and_error(model, matrix, alpha, tol)
     drifts = model.degree_changes(matrix)
     drift, name = float(drifts.max()), model.network.name
@@ -141,13 +141,13 @@ def _malformed(model: TargetModel, delta: csr_array, multipliers: Vector) -> str
 
 def _gap_terms(model: TargetModel, delta: csr_array, multipliers: Vector) -> DualityGap | None:
     """Return the objective and the terms of the gap, or None if Δ breaks a rule."""
-    if katz := model.by_rows():
-        change = oriented(delta.tocsr(), katz.direction)
+    if has_independent_rows(model):
+        change = oriented(delta.tocsr(), model.direction)
         if not (change.has_canonical_format and change.data.all()):
             change = change.copy()
             change.sum_duplicates()
             change.eliminate_zeros()
-        return katz.rows.duality_gap(change, multipliers)
+        return model.rows.duality_gap(change, multipliers)
     problem, x = model.problem, model.variables(delta)
     if x is None or not ((x >= problem.lower) & (x <= problem.upper)).all():
         return None

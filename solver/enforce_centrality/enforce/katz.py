@@ -12,6 +12,7 @@ Cipolla, Durastante and Meini, arXiv:2409.02524, section 3.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeGuard
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
@@ -38,24 +39,10 @@ _RANGES_SHOWN = 3
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class KatzModel(TargetModel):
-    """A Katz request. For the direction "in", its entries and rows are those of Aᵀ.
-
-    `rows` is the problem without the symmetry. `unreachable` is 1 at each row that asks for more
-    than its own entries allow, and −1 at each that asks for less. It is None if no row does.
-    """
+    """A Katz request. `rows` is the problem without the symmetry."""
 
     measure: Katz
     rows: KnapsackRows
-    unreachable: Vector | None
-
-    @property
-    def direction(self) -> str:
-        """Whether the rows are those of A, for "out", or those of Aᵀ."""
-        return self.measure.direction
-
-    @property
-    def _is_transposed(self) -> bool:
-        return self.direction == "in"
 
     @cached_property
     def problem(self) -> ElasticNet:  # type: ignore[override]
@@ -80,21 +67,8 @@ class KatzModel(TargetModel):
             potential=self.target,
         )
 
-    def delta(self, x: Vector) -> csr_array:
-        return oriented(super().delta(x), self.direction)
-
-    def variables(self, delta: csr_array) -> Vector | None:
-        return super().variables(oriented(delta, self.direction))
-
     def right_hand_side(self) -> tuple[Vector, Vector]:
         return self.rows.rhs, self.rows.noise
-
-    def check_reachable(self) -> None:
-        if self.unreachable is not None:
-            raise self.refusal(self.unreachable)
-
-    def by_rows(self) -> "KatzModel | None":
-        return None if self.entries.symmetric else self
 
     def quick_scores(self, matrix: csr_array) -> tuple[Vector, float]:
         """Return the scores after one Jacobi sweep from the target t, and a bound on t's error.
@@ -109,14 +83,55 @@ class KatzModel(TargetModel):
         worst = float(((np.abs(scores - self.target) + rounding) / base).max())
         return scores, worst / (1 - worst) if worst < 1 else np.inf
 
-    def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
-        return self.network.matrix + delta, self.alpha, 1.0
-
     def scores(self, matrix: csr_array, alpha: float) -> Vector:
         return self.measure.scores(matrix)
 
     def refusal(self, ray: Vector) -> InfeasibleTarget:
-        return _infeasibility_error(self, ray)
+        """Name the nodes of a Farkas ray, the scores that they can have, and what may help."""
+        nodes = np.flatnonzero(ray)
+        ranges = list(filter(None, map(self._missed_range, nodes[:_RANGES_SHOWN])))
+        bounds = self.bounds_clause()
+        widen = "widen the bounds, " if bounds else ""
+        if ranges:
+            return self.refuse(
+                f"the target is out of reach at {self.network.names(nodes)}{bounds}. With the "
+                f"other targets as they are, {'; '.join(ranges)}. Change those targets, {widen}or "
+                f"make more {self.direction}-edges of those nodes editable",
+                nodes,
+            )
+        return self.refuse(
+            f"no symmetric change reaches the targets of {self.network.names(nodes)} together"
+            f"{bounds}: each editable edge between them moves the scores at both of its ends. "
+            f"Allow a directed change, {widen}make more edges editable, or move those targets",
+            nodes,
+        )
+
+    def _missed_range(self, node: int) -> str | None:
+        """State the range of scores that a node's own edges allow, if its target is outside it."""
+        free = self.entries.current[[node]]
+        today = oriented(self.network.matrix, self.direction)[[node]].toarray()[0]
+        ends = []
+        for limit in self.rules.limits(free.data):
+            weights = today.copy()
+            weights[free.indices] += limit
+            # The node's score s solves s = b + α·(loop·s + what its other edges bring).
+            divisor, weights[node] = 1 - self.alpha * weights[node], 0
+            others = self.measure.base[node] + self.alpha * weights @ self.target
+            ends.append(others / divisor if divisor > 0 else np.inf)
+        (lowest, highest), wanted = ends, self.target[node]
+        if lowest == highest:
+            reach = f"can only score {lowest:.10g}"
+        elif lowest <= wanted <= highest:
+            return None
+        else:
+            end = f"{highest:.10g}]" if highest < np.inf else "∞)"
+            reach = f"can reach [{lowest:.10g}, {end}"
+        return f"{self.network.name(node)} {reach}, not {wanted:.10g}"
+
+
+def has_independent_rows(model: TargetModel) -> TypeGuard[KatzModel]:
+    """Return whether the constraints share no variable, which allows an exact method."""
+    return isinstance(model, KatzModel) and not model.entries.symmetric
 
 
 def katz_model(
@@ -162,6 +177,7 @@ def katz_model(
         rules=rules,
         entries=Entries(current, symmetric),
         rows=rows,
+        direction=direction,
         unreachable=unreachable,
     )
 
@@ -171,7 +187,8 @@ def _snap_to_limits(
 ) -> tuple[Vector, Vector, Vector | None]:
     """Move `rhs` and `total` onto each limit of a row that they pass by less than `slack`.
 
-    The third result is `KatzModel.unreachable`, for the rows that pass a limit by more.
+    The third result is 1 or −1 at each row that asks for too much or too little beyond that, and
+    None if no row does.
     """
     limits = rules.limits(current.data)
     nearest = np.clip(total, *(with_data(current, current.data + end) @ wanted for end in limits))
@@ -198,47 +215,3 @@ def _whole_target(network: Network, measure: Katz, target: NodeValues) -> Vector
     if unnamed.any():
         wanted[unnamed] = measure.scores(network.matrix)[unnamed]
     return np.maximum(wanted, base)
-
-
-def _infeasibility_error(model: KatzModel, ray: Vector) -> InfeasibleTarget:
-    """Name the nodes of a Farkas ray, the scores that they can have, and what may help."""
-    nodes = np.flatnonzero(ray)
-    ranges = list(filter(None, (_missed_range(model, node) for node in nodes[:_RANGES_SHOWN])))
-    bounds = model.bounds_clause()
-    widen = "widen the bounds, " if bounds else ""
-    if ranges:
-        return model.refuse(
-            f"the target is out of reach at {model.network.names(nodes)}{bounds}. With the "
-            f"other targets as they are, {'; '.join(ranges)}. Change those targets, {widen}or "
-            f"make more {model.direction}-edges of those nodes editable",
-            nodes,
-        )
-    return model.refuse(
-        f"no symmetric change reaches the targets of {model.network.names(nodes)} together"
-        f"{bounds}: each editable edge between them moves the scores at both of its ends. "
-        f"Allow a directed change, {widen}make more edges editable, or move those targets",
-        nodes,
-    )
-
-
-def _missed_range(model: KatzModel, node: int) -> str | None:
-    """State the range of scores that a node's own edges allow, if its target is outside it."""
-    free = model.entries.current[[node]]
-    today = oriented(model.network.matrix, model.direction)[[node]].toarray()[0]
-    ends = []
-    for limit in model.rules.limits(free.data):
-        weights = today.copy()
-        weights[free.indices] += limit
-        # The node's score s solves s = b + α·(loop·s + what its other edges bring).
-        divisor, weights[node] = 1 - model.alpha * weights[node], 0
-        others = model.measure.base[node] + model.alpha * weights @ model.target
-        ends.append(others / divisor if divisor > 0 else np.inf)
-    (lowest, highest), wanted = ends, model.target[node]
-    if lowest == highest:
-        reach = f"can only score {lowest:.10g}"
-    elif lowest <= wanted <= highest:
-        return None
-    else:
-        end = f"{highest:.10g}]" if highest < np.inf else "∞)"
-        reach = f"can reach [{lowest:.10g}, {end}"
-    return f"{model.network.name(node)} {reach}, not {wanted:.10g}"

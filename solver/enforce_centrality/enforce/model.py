@@ -7,12 +7,12 @@ between its variables and Δ, and puts a proof of infeasibility into words.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..centrality.measures import Measure
+from ..centrality.scores import oriented
 from ..constraints.request import TargetRequest
 from ..errors import InfeasibleTarget
 from ..network.network import Network
@@ -20,9 +20,6 @@ from ..network.rules import Rules
 from ..network.variables import Entries
 from ..qp.problem import ElasticNet
 from ..support.arrays import EPS, Indices, Vector
-
-if TYPE_CHECKING:
-    from .katz import KatzModel
 
 # A target that is beyond a hard limit by less than this fraction of a score is taken to mean the
 # limit. The certificate still measures the error against the target as it was given.
@@ -37,7 +34,11 @@ class _HasProblem(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TargetModel(_HasProblem):
-    """A request, with every input checked, and the `ElasticNet` that it amounts to."""
+    """A request, with every input checked, and the `ElasticNet` that it amounts to.
+
+    For the `direction` "in", the entries are those of Aᵀ. `unreachable` is a ray that proves the
+    problem infeasible, if building it has shown one.
+    """
 
     network: Network
     target: Vector
@@ -46,6 +47,8 @@ class TargetModel(_HasProblem):
     rules: Rules
     entries: Entries
     loops: str | None = None
+    direction: str = "out"
+    unreachable: Vector | None = None
 
     @property
     def alpha(self) -> float:
@@ -54,11 +57,11 @@ class TargetModel(_HasProblem):
 
     def delta(self, x: Vector) -> csr_array:
         """Convert the problem's variables to Δ."""
-        return self.entries.to_matrix(x)
+        return oriented(self.entries.to_matrix(x), self.direction)
 
     def variables(self, delta: csr_array) -> Vector | None:
         """Convert Δ to the problem's variables, or to None if it breaks the pattern or symmetry."""
-        return self.entries.from_matrix(delta)
+        return self.entries.from_matrix(oriented(delta, self.direction))
 
     def degree_changes(self, matrix: csr_array) -> Vector:
         """Return the relative change of each out-degree, or a single 0 if none need be kept."""
@@ -79,31 +82,18 @@ class TargetModel(_HasProblem):
             loops=self.loops,
         )
 
-    def check_reachable(self) -> None:
-        """Raise `InfeasibleTarget` if building the problem has shown that it has no solution."""
-        return
-
-    def by_rows(self) -> "KatzModel | None":
-        """Return the model if its rows are independent, which allows an exact method."""
-        return None
-
     def broken_rule(self, delta: csr_array) -> str:
         """Name the first pair at which Δ breaks a rule, once it is known that it does."""
-        limits, transposed = (self.problem.lower, self.problem.upper), self._is_transposed
+        limits, transposed = (self.problem.lower, self.problem.upper), self.direction == "in"
         return self.entries.broken_rule(self.network, delta, *limits, transposed=transposed)
-
-    @property
-    def _is_transposed(self) -> bool:
-        """Whether the entries are those of Δᵀ."""
-        return False
 
     def quick_scores(self, matrix: csr_array) -> tuple[Vector, float]:
         """Return scores that are had without a solve, and a bound on the error of the target."""
         return self.target, np.inf
 
-    @abstractmethod
     def apply(self, delta: csr_array) -> tuple[csr_array, float, float]:
         """Return the changed network, the α under which it is to be scored, and the shift's r̂."""
+        return self.network.matrix + delta, self.alpha, 1.0
 
     @abstractmethod
     def scores(self, matrix: csr_array, alpha: float) -> Vector:

@@ -54,7 +54,60 @@ class PageRankModel(TargetModel):
         return np.abs(matrix.sum(axis=1) - today) / np.where(today > 0, today, 1)
 
     def refusal(self, ray: Vector) -> InfeasibleTarget:
-        return _infeasibility_error(self, ray)
+        """Name the nodes of a Farkas ray, the cause, and what may help."""
+        size, loops = self.network.size, self.loops
+        inflow = ray[:size]
+        nodes = np.flatnonzero(inflow if inflow.any() else ray[size:])
+        if inflow.max() > 0 and inflow.min() == 0:
+            cause = "asks for more PageRank than the editable edges can bring to"
+        elif inflow.min() < 0 and inflow.max() == 0:
+            cause = "leaves less PageRank than the editable edges can drain from"
+        else:
+            cause = "asks for flows that the editable edges cannot balance at"
+        remedies = ["move those targets toward today's scores", "make more edges editable"]
+        if self.entries.symmetric:
+            remedies.append("allow a directed change")
+        if loops == "none":
+            remedies.append("allow self-loops with " + option("loops", "nonnegative"))
+        if self.rules.bounds:
+            remedies.append("widen the bounds")
+        elif loops != "free" and np.diff(self.network.matrix.indptr).all():
+            remedies.append("let alpha rise, as the paper does, with " + option("loops", "free"))
+        return self.refuse(
+            f"the target {cause} {self.network.names(nodes)} (it gives "
+            f"{'them' if nodes.size > 1 else 'it'} {self.target[nodes].sum():.6g} in all)"
+            f"{self.bounds_clause()}. {self._missed_range(inflow) if self.rules.bounds else ''}"
+            + what_may_help(remedies),
+            nodes,
+        )
+
+    def _missed_range(self, ray: Vector) -> str:
+        """State the range of total score that the bounds allow a set, if its target is outside it.
+
+        The sets are the nodes where the ray is positive, and those where it is negative. A node
+        keeps its out-degree, so the weight that it moves to a set is limited both by what its edges
+        into the set can gain and by what its other edges can lose.
+        """
+        size, entries, problem = self.network.size, self.entries, self.problem
+        lower, upper = entries.per_entry(problem.lower), entries.per_entry(problem.upper)
+        rate = -self.alpha * problem.potential[size:]
+        for inside in (ray > 0, ray < 0):
+            into, wanted = inside[entries.current.indices], self.target[inside].sum()
+            today, ends = self.network.matrix @ (1.0 * inside), []
+            jumping = wanted - self.alpha * problem.rhs[:size][inside].sum() - rate @ today
+            for own, others, tighter in ((lower, upper, np.maximum), (upper, lower, np.minimum)):
+                gained = sum_by(entries.rows[into], own[into], size)
+                lost = sum_by(entries.rows[~into], others[~into], size)
+                flow = rate * np.where(rate > 0, today + tighter(gained, -lost), 0)
+                kept = 1 - flow[inside].sum() / (wanted or 1)
+                ends.append(min((jumping + flow[~inside].sum()) / kept, 1) if kept > 0 else 1)
+            if inside.any() and not ends[0] <= wanted <= ends[1]:
+                names = self.network.names(np.flatnonzero(inside))
+                return (
+                    f"With the other targets as they are, the bounds allow {names} from "
+                    f"{ends[0]:.6g} to {ends[1]:.6g}. "
+                )
+        return ""
 
 
 def pagerank_model(
@@ -75,7 +128,7 @@ def pagerank_model(
     measure = PageRank.checked(network, alpha, teleport)
     matrix, size = network.matrix, network.size
     alpha, jump = measure.alpha, measure.teleport
-    wanted = _whole_target(network, alpha, jump, target)
+    wanted = _whole_target(network, measure, target)
     degrees = matrix.sum(axis=1)
     dangling = degrees == 0
     loops = _resolve_loops(network, loops, np.flatnonzero(dangling))
@@ -175,7 +228,7 @@ def _resolve_loops(network: Network, loops: str, dangling: Indices) -> str:
     return loops
 
 
-def _whole_target(network: Network, alpha: float, teleport: Vector, target: NodeValues) -> Vector:
+def _whole_target(network: Network, measure: PageRank, target: NodeValues) -> Vector:
     """Return a target for every node. Those not named share the rest in today's proportions."""
     wanted = network.per_node(target, "target")
     negative = np.flatnonzero(wanted < 0)
@@ -184,7 +237,7 @@ def _whole_target(network: Network, alpha: float, teleport: Vector, target: Node
     unnamed = np.isnan(wanted)
     named = float(wanted[~unnamed].sum())
     if unnamed.any():
-        others = pagerank_scores(network.matrix, alpha, teleport)[unnamed]
+        others = measure.scores(network.matrix)[unnamed]
         if others.sum() > 0:
             if named >= 1:
                 raise InputError(
@@ -202,61 +255,3 @@ def _whole_target(network: Network, alpha: float, teleport: Vector, target: Node
     # A target that has been divided before must stay as it is, bit for bit, so that `verify` builds
     # the very problem that was solved.
     return wanted if abs(named - 1) <= 8 * EPS else wanted / named
-
-
-def _infeasibility_error(model: PageRankModel, ray: Vector) -> InfeasibleTarget:
-    """Name the nodes of a Farkas ray, the cause, and what may help."""
-    size, loops = model.network.size, model.loops
-    inflow = ray[:size]
-    nodes = np.flatnonzero(inflow if inflow.any() else ray[size:])
-    if inflow.max() > 0 and inflow.min() == 0:
-        cause = "asks for more PageRank than the editable edges can bring to"
-    elif inflow.min() < 0 and inflow.max() == 0:
-        cause = "leaves less PageRank than the editable edges can drain from"
-    else:
-        cause = "asks for flows that the editable edges cannot balance at"
-    remedies = ["move those targets toward today's scores", "make more edges editable"]
-    if model.entries.symmetric:
-        remedies.append("allow a directed change")
-    if loops == "none":
-        remedies.append("allow self-loops with " + option("loops", "nonnegative"))
-    if model.rules.bounds:
-        remedies.append("widen the bounds")
-    elif loops != "free" and np.diff(model.network.matrix.indptr).all():
-        remedies.append("let alpha rise, as the paper does, with " + option("loops", "free"))
-    return model.refuse(
-        f"the target {cause} {model.network.names(nodes)} (it gives "
-        f"{'them' if nodes.size > 1 else 'it'} {model.target[nodes].sum():.6g} in all)"
-        f"{model.bounds_clause()}. {_missed_range(model, inflow) if model.rules.bounds else ''}"
-        + what_may_help(remedies),
-        nodes,
-    )
-
-
-def _missed_range(model: TargetModel, ray: Vector) -> str:
-    """State the range of total score that the bounds allow a set, if its target is outside it.
-
-    The sets are the nodes where the ray is positive, and those where it is negative. A node keeps
-    its out-degree, so the weight that it moves to a set is limited both by what its edges into the
-    set can gain and by what its other edges can lose.
-    """
-    size, entries, problem = model.network.size, model.entries, model.problem
-    lower, upper = entries.per_entry(problem.lower), entries.per_entry(problem.upper)
-    rate = -model.alpha * problem.potential[size:]
-    for inside in (ray > 0, ray < 0):
-        into, wanted = inside[entries.current.indices], model.target[inside].sum()
-        today, ends = model.network.matrix @ (1.0 * inside), []
-        jumping = wanted - model.alpha * problem.rhs[:size][inside].sum() - rate @ today
-        for own, others, tighter in ((lower, upper, np.maximum), (upper, lower, np.minimum)):
-            gained = sum_by(entries.rows[into], own[into], size)
-            lost = sum_by(entries.rows[~into], others[~into], size)
-            flow = rate * np.where(rate > 0, today + tighter(gained, -lost), 0)
-            kept = 1 - flow[inside].sum() / (wanted or 1)
-            ends.append(min((jumping + flow[~inside].sum()) / kept, 1) if kept > 0 else 1)
-        if inside.any() and not ends[0] <= wanted <= ends[1]:
-            names = model.network.names(np.flatnonzero(inside))
-            return (
-                f"With the other targets as they are, the bounds allow {names} from "
-                f"{ends[0]:.6g} to {ends[1]:.6g}. "
-            )
-    return ""

@@ -8,7 +8,7 @@ that holds as "unproven", and if there is none of those either, the solve is an 
 import math
 from collections.abc import Iterator
 from time import perf_counter
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -23,16 +23,10 @@ from ..qp.settings import DEFAULT_QP_SETTINGS, QpSettings
 from ..qp.solve import SCORE_ACCURACY, ElasticNetSolver
 from ..support.arrays import Vector
 from .certificate import SHIFT_BREAKS_BOUNDS, certify_target
-from .katz import KatzModel
+from .katz import KatzModel, has_independent_rows
 from .model import TargetModel
 
 _Candidates = Iterator[tuple[csr_array, Vector]]
-
-
-class _Judged(NamedTuple):
-    delta: csr_array
-    multipliers: Vector
-    certificate: Certificate
 
 
 def find_change(
@@ -47,16 +41,17 @@ def find_change(
     Raises `InfeasibleTarget` on a proof that there is no answer, and `NotConverged` if no
     candidate passes.
     """
-    model.check_reachable()
-    if method == "exact" and (independent := model.by_rows()):
-        solver, candidates = None, _exact_candidates(independent)
+    if model.unreachable is not None:
+        raise model.refusal(model.unreachable)
+    if method == "exact" and has_independent_rows(model):
+        solver, candidates = None, _exact_candidates(model)
     else:
         solver = ElasticNetSolver(model.problem, tol, settings)
         candidates = _general_candidates(model, solver, method)
 
-    best: _Judged | None = None
+    best: tuple[csr_array, Vector, Certificate] | None = None
     closest: Certificate | None = None
-    judging = 0.0
+    least_gap, judging = np.inf, 0.0
     for delta, multipliers in candidates:
         proposed = perf_counter()
         verdict = certify_target(model, delta, multipliers, tol)
@@ -68,8 +63,8 @@ def find_change(
             )
         if not verdict.holds(tol):
             closest = min(closest or verdict, verdict, key=Certificate.passing_tol)
-        elif best is None or verdict.gap < best.certificate.gap:
-            best = _Judged(delta, multipliers, verdict)
+        elif verdict.gap < least_gap:
+            best, least_gap = (delta, multipliers, verdict), verdict.gap
             if verdict.optimality == "global":
                 break
     if best is None:
@@ -119,7 +114,7 @@ def _not_converged(
         if best.passing_tol() <= 1e-2:
             enough = 10.0 ** math.ceil(math.log10(best.passing_tol()))
             remedies.append(f"ask for tol = {enough:g}")
-    if method == "ps-ipm" and model.by_rows():
+    if method == "ps-ipm" and has_independent_rows(model):
         remedies.append("use the method 'exact'")
     remedies.append("move the target toward today's scores, as it may be at the limit of reach")
     if model.beta < 1:
