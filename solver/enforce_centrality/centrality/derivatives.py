@@ -27,7 +27,7 @@ from ..errors import NotConverged
 from ..network.variables import Variables
 from ..support.arrays import Indices, Vector, row_means, sum_by, with_data
 from .measures import Katz, Measure, PageRank
-from .walks import WalkSystem, sum_walks
+from .walks import WalkSystem, sum_walks, without_zeros
 
 
 class ScoredNetwork(ABC):
@@ -54,12 +54,12 @@ class ScoredNetwork(ABC):
     def column_unit(self) -> Vector:
         """About how large the entries in each row of (I − W)⁻¹ can be."""
 
-    @abstractmethod
     def row_means(self, adjoint: Vector) -> Vector | None:
         """What the score is worth that more weight on one edge diverts from its giver's others.
 
         It is None if no edge takes from another.
         """
+        return None
 
     @abstractmethod
     def refine(self, accuracy: float) -> None:
@@ -89,7 +89,7 @@ class ScoredNetwork(ABC):
 
     @cached_property
     def _positive_scores(self) -> Vector:
-        return _without_zeros(self.scores)
+        return without_zeros(self.scores)
 
 
 class KatzNetwork(ScoredNetwork):
@@ -119,9 +119,6 @@ class KatzNetwork(ScoredNetwork):
         if not self.measure.has_base:
             return self.scores
         return sum_walks(self.system.step.tocsr(), np.ones(self.scores.size))
-
-    def row_means(self, adjoint: Vector) -> None:
-        return None
 
     @cached_property
     def unit(self) -> Vector:
@@ -159,7 +156,7 @@ class PageRankNetwork(ScoredNetwork):
 
     def refine(self, accuracy: float) -> None:
         guess, contraction = self.scores, 1 - self.measure.alpha
-        visits = self.system.solve(self.base, guess, _without_zeros(guess), accuracy * contraction)
+        visits = self.system.solve(self.base, guess, without_zeros(guess), accuracy * contraction)
         visits = np.maximum(visits, 0)
         self.scores = visits / visits.sum()
 
@@ -195,11 +192,9 @@ class PageRankNetwork(ScoredNetwork):
         return visits - visits.sum() * self.scores
 
     def gradient(self, variables: Variables) -> "Gradient":
-        arcs = tuple(_arcs(self, variables))
         # Where a row's changes sum to zero, the term (Pw)_g, which they share, has no effect.
-        if variables.balanced:
-            return KeptDegreeGradient(self, arcs)
-        return FreeDegreeGradient(self, arcs)
+        kind = KeptDegreeGradient if variables.balanced else FreeDegreeGradient
+        return kind(self, tuple(_arcs(self, variables)))
 
     def step_limits(self, variables: Variables, x: Vector) -> Variables:
         """PageRank jumps when a node loses its last out-edge, so its heaviest may only shrink."""
@@ -231,11 +226,6 @@ def edge_worth(
     """
     worth = adjoint.take(receivers, axis=0)
     return worth if means is None else worth - means.take(givers, axis=0)
-
-
-def _without_zeros(scores: Vector) -> Vector:
-    """The scores, with the least positive one in place of each zero."""
-    return np.maximum(scores, scores.min(where=scores > 0, initial=np.inf))
 
 
 class Arcs(NamedTuple):
@@ -343,7 +333,6 @@ class Gradient:
         return sum(sums, next(sums))
 
 
-@dataclass(frozen=True, eq=False)
 class KeptDegreeGradient(Gradient):
     """PageRank's derivatives, which hold for changes that keep every out-degree."""
 
@@ -354,7 +343,6 @@ class KeptDegreeGradient(Gradient):
         return arcs.flows * self.point.inverse_degrees[arcs.givers] * magnitude[arcs.receivers]
 
 
-@dataclass(frozen=True, eq=False)
 class FreeDegreeGradient(KeptDegreeGradient):
     """PageRank's derivatives for any change. More weight on one edge dilutes the row's others."""
 

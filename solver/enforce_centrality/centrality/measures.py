@@ -15,6 +15,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from inspect import signature
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -22,18 +23,17 @@ from scipy.sparse import csr_array
 
 from ..errors import InputError, NotConverged
 from ..network.network import Network, NodeValues
-from ..support.arrays import Indices, Mask, Vector
+from ..support.arrays import Indices, Mask, Vector, with_data
 from ..support.wording import either, first_few
 from .scores import (
     DEFAULT_DAMPING,
     base_vector,
     katz_alpha,
-    katz_scores,
     oriented,
-    pagerank_alpha,
     pagerank_scores,
     teleport_vector,
 )
+from .walks import sum_walks
 
 # A description names this many nodes.
 _NAMES_SHOWN = 4
@@ -89,9 +89,9 @@ class Measure(ABC):
     def scores(self, matrix: csr_array) -> Vector:
         """Compute the scores under these weights, as `katz` and `pagerank` compute them."""
 
-    @abstractmethod
     def are_scores(self, solution: Vector, matrix: csr_array) -> bool:
         """Return whether a solution of the measure's equations does sum the network's walks."""
+        return True
 
     @abstractmethod
     def rates(self, matrix: csr_array) -> Vector:
@@ -158,6 +158,9 @@ class Katz(Measure):
     dilutes = False
     sums_to_one = False
     always_exists = False
+    may_vanish = False
+    rounding = 0.0
+    title = "Katz scores"
     own_part = "its base"
     weight_meaning = (
         "A weight is the strength of a link: twice the weight doubles the worth of every walk "
@@ -188,7 +191,8 @@ class Katz(Measure):
         return bool((self.base != 1).any())
 
     def scores(self, matrix: csr_array) -> Vector:
-        return katz_scores(oriented(matrix, self.direction), self.alpha, self.base)
+        summed = oriented(matrix, self.direction)
+        return sum_walks(with_data(summed, self.alpha * summed.data), self.base)
 
     def are_scores(self, solution: Vector, matrix: csr_array) -> bool:
         if (solution > _SUSPECT_GROWTH * self.base).any():
@@ -208,18 +212,6 @@ class Katz(Measure):
     @property
     def tails_give(self) -> bool:
         return self.direction == "in"
-
-    @property
-    def may_vanish(self) -> bool:
-        return False
-
-    @property
-    def rounding(self) -> float:
-        return 0.0
-
-    @property
-    def title(self) -> str:
-        return "Katz scores"
 
     def description(self, name: Callable[[int], str]) -> str:
         walks = "leave" if self.direction == "out" else "reach"
@@ -249,6 +241,7 @@ class PageRank(Measure):
     dilutes = True
     sums_to_one = True
     always_exists = True
+    tails_give = True
     own_part = "random jumps"
     weight_meaning = (
         "A weight is how prominent a link is among the links of its source: twice the weight "
@@ -261,7 +254,9 @@ class PageRank(Measure):
     def checked(
         cls, network: Network, alpha: float = DEFAULT_DAMPING, teleport: NodeValues | None = None
     ) -> Self:
-        return cls(alpha=pagerank_alpha(alpha), teleport=teleport_vector(network, teleport))
+        if not (isinstance(alpha, Real) and 0 < alpha < 1):
+            raise InputError(f"alpha must lie in (0, 1) for PageRank, not {alpha!r}")
+        return cls(alpha=float(alpha), teleport=teleport_vector(network, teleport))
 
     def carried_over(self, network: Network, positions: Indices) -> Self:
         teleport = np.append(self.teleport, 0.0).take(positions, mode="clip")
@@ -275,9 +270,6 @@ class PageRank(Measure):
     def scores(self, matrix: csr_array) -> Vector:
         return pagerank_scores(matrix, self.alpha, self.teleport)
 
-    def are_scores(self, solution: Vector, matrix: csr_array) -> bool:
-        return True
-
     def rates(self, matrix: csr_array) -> Vector:
         degrees = matrix @ np.ones(self.teleport.size)
         return np.divide(self.alpha, degrees, out=np.zeros(degrees.size), where=degrees > 0)
@@ -285,10 +277,6 @@ class PageRank(Measure):
     def jumps_at(self, matrix: csr_array) -> Mask:
         # The walkers at such a node teleport, and all of them would follow its first edge.
         return np.diff(matrix.indptr) == 0
-
-    @property
-    def tails_give(self) -> bool:
-        return True
 
     @property
     def may_vanish(self) -> bool:

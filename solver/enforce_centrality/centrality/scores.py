@@ -22,11 +22,6 @@ _SCORE_ACCURACY = 1e-13
 _LEAST_CONTRACTION = 1e-3
 
 
-def katz_scores(matrix: csr_array, alpha: float, base: Vector) -> Vector:
-    """The Katz scores (I − αA)⁻¹b, for input that has been checked."""
-    return sum_walks(with_data(matrix, alpha * matrix.data), base)
-
-
 def pagerank_scores(
     matrix: csr_array, alpha: float, teleport: Vector, start: Vector | None = None
 ) -> Vector:
@@ -112,13 +107,6 @@ def base_vector(network: Network, base: NodeValues | None) -> Vector:
             f"{values[bad[0]]:g})"
         )
     return values
-
-
-def pagerank_alpha(alpha: float) -> float:
-    """The damping factor, checked."""
-    if not (isinstance(alpha, Real) and 0 < alpha < 1):
-        raise InputError(f"alpha must lie in (0, 1) for PageRank, not {alpha!r}")
-    return float(alpha)
 
 
 def teleport_vector(network: Network, teleport: NodeValues | None) -> Vector:

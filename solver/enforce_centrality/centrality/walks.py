@@ -161,7 +161,7 @@ def _iterate(
     """
     best, least = solution, np.inf
     while True:
-        scale = np.maximum(solution, _least_positive(solution)) if unit is None else unit
+        scale = without_zeros(solution) if unit is None else unit
         residual = (source + walk(solution) - solution) / scale
         size = _max_norm(residual)
         if size <= accuracy or not size < least / 2:
@@ -233,5 +233,6 @@ def _max_norm(values: Vector) -> float:
     return float(max(values.max(initial=0), -values.min(initial=0)))
 
 
-def _least_positive(values: Vector) -> float:
-    return float(values.min(where=values > 0, initial=np.inf))
+def without_zeros(scores: Vector) -> Vector:
+    """The scores, with the least positive one in place of each zero."""
+    return np.maximum(scores, scores.min(where=scores > 0, initial=np.inf))
