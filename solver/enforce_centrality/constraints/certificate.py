@@ -13,8 +13,6 @@ Optimality = Literal["global", "local", "first-order", "unproven"]
 # However large the rounding of a request is, no optimum is claimed at a larger gap than this.
 MAX_GAP_FLOOR = 1e-6
 
-_FORBIDDEN = "it has a change that the bounds, the editable pairs or the symmetry forbid"
-
 
 class Info(TypedDict, total=False):
     """How the answer was found. Which keys are there depends on the method."""
@@ -85,7 +83,7 @@ class Certificate:
     drift_at: str | None = None
 
     @classmethod
-    def refuted(cls, matrix: csr_array, alpha: float, defect: str = _FORBIDDEN) -> "Certificate":
+    def refuted(cls, matrix: csr_array, alpha: float, defect: str) -> "Certificate":
         """Return the verdict on a change of `matrix` that is forbidden, or has no scores."""
         return cls(
             objective=np.nan,

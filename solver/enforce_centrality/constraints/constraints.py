@@ -72,6 +72,7 @@ class Constraints:
         self._groups: list[Members] = []
         self._constants: list[float] = []
         sides = [np.broadcast_arrays(*map(self._indices_of, goal.sides(today))) for goal in goals]
+        self._constant_values = np.array(self._constants)
         self._greater, self._lesser = (np.concatenate(side) for side in zip(*sides, strict=True))
         self.starts = np.cumsum([0] + [greater.size for greater, _ in sides])
         self.goal = np.repeat(np.arange(len(goals), dtype=np.int32), np.diff(self.starts))
@@ -207,10 +208,6 @@ class Constraints:
             for goal in np.unique(self.goal[binding])
             if np.count_nonzero(not_passed[self.of_goal(goal)]) < self.may_violate[goal]
         ]
-
-    @cached_property
-    def _constant_values(self) -> Vector:
-        return np.array(self._constants)
 
     @cached_property
     def _sums(self) -> csr_array:

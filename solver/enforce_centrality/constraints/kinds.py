@@ -91,9 +91,13 @@ class ResolvedGoal(ABC):
     rivals_are_greater: ClassVar[bool] = False
 
     @classmethod
-    @abstractmethod
     def resolve(cls, network: Network, goal: Goal) -> Self:
-        """Check a public goal of this kind against the network."""
+        """Check a public goal of this kind against the network, and copy the fields it shares."""
+        given = {}
+        for field in fields(cls):  # type: ignore[arg-type]
+            value = getattr(goal, field.name, field.default)
+            given[field.name] = members_of(network, value) if field.type is Members else value
+        return cls(**given)
 
     @abstractmethod
     def sides(self, today: Vector) -> tuple[Side, Side]:
@@ -210,10 +214,6 @@ class Level(GoalOnMembers):
 
     score: float | None
     times: float | None
-
-    @classmethod
-    def resolve(cls, network: Network, goal: Goal) -> Self:
-        return cls(who=members_of(network, goal.who), score=goal.score, times=goal.times)
 
     def level(self, today: Vector) -> float:
         """Return the score with which the sum is compared."""
@@ -352,9 +352,9 @@ class Rank(Order):
         return self.who.nodes[0]
 
     @property
-    @abstractmethod
     def nearest_rank(self) -> int:
         """The rank that just meets the goal."""
+        return self.k if self.sign > 0 else self.k + 1
 
     def _rivals(self, size: int) -> Indices:
         return np.delete(np.arange(size, dtype=np.int32), self.node)
@@ -376,10 +376,6 @@ class Top(Rank):
     kind, sign = "top", 1
     raises = True
 
-    @property
-    def nearest_rank(self) -> int:
-        return self.k
-
     def sides(self, today: Vector) -> tuple[Side, Side]:
         return self.who, self._rivals(today.size)
 
@@ -397,10 +393,6 @@ class Top(Rank):
 class OutsideTop(Rank):
     kind, sign = "outside_top", -1
     rivals_are_greater = True
-
-    @property
-    def nearest_rank(self) -> int:
-        return self.k + 1
 
     def sides(self, today: Vector) -> tuple[Side, Side]:
         return self._rivals(today.size), self.who
@@ -420,11 +412,6 @@ class Cap(ResolvedGoal):
     kind = "cap"
 
     score: float
-
-    @classmethod
-    def resolve(cls, network: Network, goal: Goal) -> Self:
-        assert goal.score is not None
-        return cls(score=goal.score)
 
     def sides(self, today: Vector) -> tuple[Side, Side]:
         return Constants([self.score]), np.arange(today.size, dtype=np.int32)
@@ -459,11 +446,6 @@ class Floor(ResolvedGoal):
 
     times: float
     exempt: tuple[int, ...] = ()
-
-    @classmethod
-    def resolve(cls, network: Network, goal: Goal) -> Self:
-        assert goal.times is not None
-        return cls(times=goal.times)
 
     def among(self, goals: Iterable[ResolvedGoal]) -> Self:
         named = {node for goal in goals for sum_ in goal.members.values() for node in sum_.nodes}
@@ -521,45 +503,35 @@ class Objective(GoalOnMembers):
 
     sign: ClassVar[int]
     quantity: ClassVar[str] = "score"
+    verb: ClassVar[str]
     fixed_as: ClassVar[str]
     is_objective = True
-
-    @classmethod
-    def resolve(cls, network: Network, goal: Goal) -> Self:
-        return cls(who=members_of(network, goal.who))
 
     def sides(self, today: Vector) -> tuple[Side, Side]:
         nobody = np.zeros(0, dtype=np.int32)
         return nobody, nobody
 
-
-class Maximize(Objective):
-    kind, sign, fixed_as = "maximize", 1, AtLeast.kind
-    raises = True
-
     def __str__(self) -> str:
-        return f"{self.name} has the highest possible score"
+        return f"{self.name} has the {'highest' if self.sign > 0 else 'lowest'} possible score"
 
     @property
     def wish(self) -> str:
-        return f"raise {self.name}"
+        return f"{self.verb} {self.name}"
+
+
+class Maximize(Objective):
+    kind, verb, sign, fixed_as = "maximize", "raise", 1, AtLeast.kind
+    raises = True
 
 
 class Minimize(Objective):
-    kind, sign, fixed_as = "minimize", -1, AtMost.kind
-
-    def __str__(self) -> str:
-        return f"{self.name} has the lowest possible score"
-
-    @property
-    def wish(self) -> str:
-        return f"lower {self.name}"
+    kind, verb, sign, fixed_as = "minimize", "lower", -1, AtMost.kind
 
 
 class Lift(Objective):
     """The value is the geometric mean of the members' gains, weighed by their priorities."""
 
-    kind, sign, fixed_as = "lift", 1, AtLeast.kind
+    kind, verb, sign, fixed_as = "lift", "lift", 1, AtLeast.kind
     quantity, raises = "mean gain", True
 
     def check_members(self, network: Network, today: Vector) -> None:
