@@ -72,17 +72,27 @@ _PARTS = {
             wide margin keeps the goal met when the new weights are rounded. The default, 1e-6, is
             also the least.
         """,
-    "level": """
+    "level_sections": """
+        Parameters
+        ----------
+        $who
         score : float, optional
             The score. PageRank sums to 1 over all nodes, and a Katz score is at least its base.
         times : float, optional
             The score as a multiple of today's. Give either this or `score`.
-        """,
-    "level_raises": """
+
+        $returns
+
         Raises
         ------
         InputError
             Unless exactly one of `score` and `times` is given, as a positive number.
+        """,
+    "example": """
+        Examples
+        --------
+        >>> from enforce_centrality import goals, reach_pagerank
+        >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
         """,
 }
 _Function = TypeVar("_Function", bound=Callable[..., "Goal"])
@@ -90,6 +100,7 @@ _Function = TypeVar("_Function", bound=Callable[..., "Goal"])
 
 def _documented(function: _Function) -> _Function:
     parts = {name: cleandoc(text).rstrip() for name, text in _PARTS.items()}
+    parts["level_sections"] = Template(parts["level_sections"]).substitute(parts)
     function.__doc__ = Template(cleandoc(function.__doc__ or "")).substitute(parts)
     return function
 
@@ -139,19 +150,9 @@ class Goal:
 def at_least(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
     """Ask that a node or a group has at least a given score.
 
-    Parameters
-    ----------
-    $who
-    $level
+    $level_sections
 
-    $returns
-
-    $level_raises
-
-    Examples
-    --------
-    >>> from enforce_centrality import goals, reach_pagerank
-    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    $example
     >>> reach_pagerank(links, goals.at_least(0, 0.4)).scores.round(3)
     array([0.4, 0.3, 0.3])
     """
@@ -162,19 +163,9 @@ def at_least(who: Who, score: float | None = None, *, times: float | None = None
 def at_most(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
     """Ask that a node or a group has at most a given score.
 
-    Parameters
-    ----------
-    $who
-    $level
+    $level_sections
 
-    $returns
-
-    $level_raises
-
-    Examples
-    --------
-    >>> from enforce_centrality import goals, reach_pagerank
-    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    $example
     >>> reach_pagerank(links, goals.at_most(0, times=0.6)).scores.round(3)
     array([0.2, 0.4, 0.4])
     """
@@ -185,19 +176,9 @@ def at_most(who: Who, score: float | None = None, *, times: float | None = None)
 def exactly(who: Who, score: float | None = None, *, times: float | None = None) -> Goal:
     """Ask that a node or a group has exactly a given score.
 
-    Parameters
-    ----------
-    $who
-    $level
+    $level_sections
 
-    $returns
-
-    $level_raises
-
-    Examples
-    --------
-    >>> from enforce_centrality import goals, reach_pagerank
-    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    $example
     >>> reach_pagerank(links, goals.exactly([0, 1], 0.7)).scores.round(3)
     array([0.35, 0.35, 0.3 ])
     """
@@ -222,10 +203,7 @@ def above(a: Who, b: Who, *, margin: float | None = None) -> Goal:
     InputError
         If `margin` is below 1e-6.
 
-    Examples
-    --------
-    >>> from enforce_centrality import goals, reach_pagerank
-    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    $example
     >>> scores = reach_pagerank(links, goals.above(0, 1, margin=0.05)).scores
     >>> print(round(scores[0] / scores[1], 6))
     1.05
@@ -254,10 +232,7 @@ def top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
     InputError
         If `k` is not a whole number from 1, or `margin` is below 1e-6.
 
-    Examples
-    --------
-    >>> from enforce_centrality import goals, reach_pagerank
-    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    $example
     >>> reach_pagerank(links, goals.top(2, 1)).goals[0].rank_after
     1
     """
@@ -285,10 +260,7 @@ def outside_top(node: Hashable, k: int, *, margin: float | None = None) -> Goal:
     InputError
         If `k` is not a whole number from 1, or `margin` is below 1e-6.
 
-    Examples
-    --------
-    >>> from enforce_centrality import goals, reach_pagerank
-    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    $example
     >>> reach_pagerank(links, goals.outside_top(0, 2)).goals[0].rank_after
     3
     """
@@ -340,10 +312,7 @@ def floor(times: float = 0.9) -> Goal:
     InputError
         If `times` is not in (0, 1].
 
-    Examples
-    --------
-    >>> from enforce_centrality import goals, reach_pagerank
-    >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+    $example
     >>> wanted = [goals.at_least(0, times=1.2), goals.floor(times=0.9)]
     >>> reach_pagerank(links, wanted).scores.round(3)
     array([0.4, 0.3, 0.3])
