@@ -60,7 +60,8 @@ def cut_basis_iterates(
     """Yield each iterate for a program from `flow_form`, until the limit or a breakdown."""
     run = Settings(rho=_RHO, delta=delta, monotone=True)
     arcs, point = _ArcMatrix(program.matrix), _centred_start(program)
-    basis, y = _CutBasis.identity(program.rhs.size), point.y
+    identity = eye_array(program.rhs.size, format="csr")
+    basis, y = _CutBasis(identity, identity), point.y
     fills_in = choose_solver(program.matrix, settings=settings).name == "cg"
     ratio = _CG_LEVEL_RATIO if fills_in else _LEVEL_RATIO
     for _ in range(run.max_iterations):
@@ -126,11 +127,6 @@ class _CutBasis:
 
     sums: csr_array
     differences: csr_array
-
-    @staticmethod
-    def identity(size: int) -> "_CutBasis":
-        """Return the basis of the constraints as they are."""
-        return _CutBasis(eye_array(size, format="csr"), eye_array(size, format="csr"))
 
     @staticmethod
     def from_forest(parent: Indices, relation: Vector) -> "_CutBasis":

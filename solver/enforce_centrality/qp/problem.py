@@ -136,11 +136,8 @@ class QuadraticProgram(Generic[Matrix]):
     lower: Numbers
     upper: Numbers
 
-    def transposed_times(self, y: Numbers) -> Numbers:
-        """Return Lᵀy."""
-        return self._transposed_product(y)
-
     @cached_property
-    def _transposed_product(self) -> Callable[[Numbers], Numbers]:
+    def transposed_times(self) -> Callable[[Numbers], Numbers]:
+        """The function y ↦ Lᵀy."""
         transposed = self.matrix.T
         return product(transposed) if isinstance(transposed, csr_array) else transposed.__matmul__

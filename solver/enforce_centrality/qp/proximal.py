@@ -143,6 +143,10 @@ class SeparableCost:
         """Repeat one value for each row to one value for each variable."""
         return np.repeat(values, self.counts, axis=0)
 
+    def interior(self, x: Vector) -> Mask:
+        """Return the variables that are at no bound, and not at the kink of the 1-norm."""
+        return (x > self.lower) & (x < self.upper) & ((x != 0) | (self.linear == 0))
+
     def cost(self, x: Vector) -> float:
         """Return the cost of x."""
         size = np.abs(x)
@@ -215,12 +219,6 @@ def marginal_prices(variables: SeparableCost, price: Vector) -> tuple[Vector, Ve
     lost = np.where(variables.lower < 0, price + variables.linear, np.inf)
     starts = variables.starts
     return np.maximum.reduceat(earned, starts), np.minimum.reduceat(lost, starts)
-
-
-def slopes(variables: SeparableCost, quadratic: Vector, x: Vector) -> Vector:
-    """Return the derivative of each entry of the minimiser x by its own shifted price."""
-    moving = (x != 0) | (variables.linear == 0)
-    return (moving & (x > variables.lower) & (x < variables.upper)) * (0.5 / quadratic)
 
 
 def order_within(groups: Indices, values: Vector) -> Indices:

@@ -7,7 +7,7 @@ change. It comes from a linear solve, and is as large as that solve's error.
 
 import numpy as np
 
-from ..support.arrays import Indices, Mask, Vector, major_indices
+from ..support.arrays import Mask, Vector, major_indices
 from .problem import ElasticNet
 
 # A variable that makes up more of the objective than this is part of the answer, however small.
@@ -28,7 +28,9 @@ def without_noise(problem: ElasticNet, x: Vector, accuracy: float, allowed: Vect
     size = np.abs(x)
     cost = problem.weight * size * (size + problem.tau)
     small = np.flatnonzero((cost <= _COST_SHARE * cost.sum()) & (x != 0))
-    small = small[size[small] <= _BOUND_SHARE * _distance_to_bounds(problem, small)]
+    lower, upper = problem.lower[small], problem.upper[small]
+    to_bound = np.minimum(np.where(lower < 0, -lower, np.inf), np.where(upper > 0, upper, np.inf))
+    small = small[size[small] <= _BOUND_SHARE * to_bound]
     if not small.size:
         return x
     columns = problem.matrix[:, small]
@@ -50,9 +52,3 @@ def without_noise(problem: ElasticNet, x: Vector, accuracy: float, allowed: Vect
         x[small[is_alone]] = 0
         is_left &= ~is_alone
     return x
-
-
-def _distance_to_bounds(problem: ElasticNet, at: Indices) -> Vector:
-    """Return the distance from zero to the nearest bound that is not zero itself."""
-    lower, upper = problem.lower[at], problem.upper[at]
-    return np.minimum(np.where(lower < 0, -lower, np.inf), np.where(upper > 0, upper, np.inf))

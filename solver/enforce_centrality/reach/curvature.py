@@ -100,17 +100,14 @@ def check_second_order(problem: GoalProblem, stationary: StationaryPoint) -> Cur
 
     binding = np.flatnonzero(np.abs(constraints.relative_slack(scores)) <= TIED)
     inner = _Subspace(
-        problem, stationary, _interior(variables, stationary.x), np.union1d(kept, binding)
+        problem, stationary, variables.interior(stationary.x), np.union1d(kept, binding)
     )
     least, way_down = inner.least_curvature(uncertain)
-    if least is None or way_down is None or least >= -uncertain:
+    if least is None or way_down is None or least >= -uncertain or not inner.is_regular:
         return Curvature(verdict="undecided", direction=direction)
-    if (
-        inner.is_regular
-        and not _blocking(variables, stationary, least, way_down, _SURE_SAVING).size
-    ):
-        return Curvature(verdict="saddle", least=least, direction=way_down)
-    return Curvature(verdict="undecided", direction=direction)
+    if _blocking(variables, stationary, least, way_down, _SURE_SAVING).size:
+        return Curvature(verdict="undecided", direction=direction)
+    return Curvature(verdict="saddle", least=least, direction=way_down)
 
 
 def _least_on_cone(
@@ -151,7 +148,7 @@ def fitted_multipliers(
     They are the answer's own, with a least-squares correction on the variables that are interior.
     """
     variables, point = problem.variables, stationary.point
-    slopes = np.where(_interior(variables, stationary.x), 1 / variables.quadratic, 0.0)
+    slopes = np.where(variables.interior(stationary.x), 1 / variables.quadratic, 0.0)
     free = Sensitivity.of(variables, slopes)
     if indices.size * (free.free.size + point.scores.size) > _GRADIENT_ENTRIES:
         return stationary.multipliers
@@ -160,11 +157,6 @@ def fitted_multipliers(
     prices = np.sqrt(free.slopes)[:, None] * free.centred(prices)
     missing = prices[:, -1] - prices[:, :-1] @ stationary.multipliers
     return stationary.multipliers + np.linalg.lstsq(prices[:, :-1], missing, rcond=_DEPENDENT)[0]
-
-
-def _interior(variables: Variables, x: Vector) -> Mask:
-    """The variables that are at no bound, and not at the kink of the 1-norm."""
-    return (x > variables.lower) & (x < variables.upper) & ((x != 0) | (variables.linear == 0))
 
 
 # A reduced cost below this share of the marginal cost is zero, if the gap could also hide it.

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..constraints.certificate import Certificate
 from ..constraints.kinds import Cap, Rank, Top
 from ..constraints.refusals import what_may_help
 from ..errors import NotConverged
@@ -24,17 +23,10 @@ class Failures:
         self._error_and_gap, self._highest_score = (np.inf, np.inf), 0.0
         self._defect: str | None = None
 
-    def add_descent(self, descent: Descent) -> None:
-        """Record a descent that did not converge."""
-        self._add(descent, descent.closest)
-
-    def add_certificate(self, descent: Descent, certificate: Certificate) -> None:
-        """Record a descent whose answer failed the certificate."""
-        self._defect = certificate.defect or self._defect
-        self._add(descent, (certificate.error, certificate.gap))
-
-    def _add(self, descent: Descent, error_and_gap: tuple[float, float]) -> None:
-        self._error_and_gap = min(self._error_and_gap, error_and_gap, key=failure_order)
+    def add(self, descent: Descent, figures: tuple[float, float], defect: str | None) -> None:
+        """Record a descent that failed, whose `figures` are its error and its gap."""
+        self._defect = defect or self._defect
+        self._error_and_gap = min(self._error_and_gap, figures, key=failure_order)
         self._highest_score = max(self._highest_score, descent.peak)
         self.add_scores(descent.scores)
 

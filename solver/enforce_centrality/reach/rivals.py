@@ -46,7 +46,8 @@ def preferred_ranks(problem: GoalProblem) -> Indices:
     if not best:
         return ranks
     named = sorted(best, key=lambda node: ranks[node])
-    assigned = _assign_ranks(problem, named, ranks, best, worst)
+    first, last = (np.array([limit[node] for node in named]) for limit in (best, worst))
+    assigned = dict(zip(named, _assign_ranks(problem, named, ranks, first, last), strict=True))
     while inverted := [(a, b) for a, b in pairs if assigned[a] > assigned[b]]:
         a, b = inverted[0]
         assigned[a], assigned[b] = assigned[b], assigned[a]
@@ -87,17 +88,12 @@ def _rank_intervals(
 
 
 def _assign_ranks(
-    problem: GoalProblem,
-    named: list[int],
-    ranks: Indices,
-    best: dict[int, int],
-    worst: dict[int, int],
-) -> dict[int, int]:
-    """Give each named node a rank of its own, within its interval and near its rank today."""
-    first, last = (np.array([limit[node] for node in named]) for limit in (best, worst))
+    problem: GoalProblem, named: list[int], ranks: Indices, first: Indices, last: Indices
+) -> Indices:
+    """Give each named node a rank of its own, from its `first` to its `last` and near today's."""
     wanted = np.clip(ranks[named], first, last)
     if (first <= last).all() and np.unique(wanted).size == wanted.size:
-        return dict(zip(named, wanted.tolist(), strict=True))
+        return wanted
     # By Hall's theorem, this fails only if some interval has fewer ranks than nodes confined to it.
     for start in np.unique(first):
         ends = np.sort(last[first >= start])
@@ -109,7 +105,7 @@ def _assign_ranks(
     slots = slots[(slots >= 0) & (slots < ranks.size)]
     cost = (slots - ranks[named][:, None]) ** 2.0
     cost[(slots < first[:, None]) | (slots > last[:, None])] = np.inf
-    return dict(zip(named, slots[linear_sum_assignment(cost)[1]].tolist(), strict=True))
+    return slots[linear_sum_assignment(cost)[1]]
 
 
 def _contradiction(problem: GoalProblem, nodes: set[int]) -> InfeasibleTarget:
@@ -262,7 +258,7 @@ def drop_redundant_constraints(
 def _choice_without_waste(descent: Descent, tied: float) -> Mask | None:
     """Enforce the exempt constraints that hold anyway, and exempt the most expensive instead."""
     constraints, scores = descent.problem.constraints, descent.scores
-    indices, multipliers = descent.indices, descent.multipliers
+    indices, multipliers = descent.active.indices, descent.active.multipliers
     goals = constraints.wasteful_goals(scores, indices[multipliers != 0], tied)
     if not goals:
         return None
@@ -278,10 +274,10 @@ def _choice_without_waste(descent: Descent, tied: float) -> Mask | None:
 
 def most_expensive(descent: Descent) -> Indices:
     """Return the binding constraints, in falling order of what a relative unit of each costs."""
-    scale = descent.problem.constraints.slack(descent.scores, descent.indices)[1]
-    prices = np.abs(descent.multipliers) * scale
+    indices, constraints = descent.active.indices, descent.problem.constraints
+    prices = np.abs(descent.active.multipliers) * constraints.slack(descent.scores, indices)[1]
     order = np.argsort(-prices, kind="stable")
-    return descent.indices[order[prices[order] > 1e-4 * prices.max(initial=0)]]
+    return indices[order[prices[order] > 1e-4 * prices.max(initial=0)]]
 
 
 def comparison_accuracy(problem: GoalProblem, settings: GoalSettings) -> tuple[float, float]:

@@ -26,7 +26,7 @@ from .certificate import Answer, certify_goals
 from .descent.loop import Descent
 from .descent.restarts import along_negative_curvature, random_start
 from .failures import Failures
-from .infeasibility.proofs import InfeasibilityProof, ProofSearch, Screening, prove_rivals
+from .infeasibility.proofs import InfeasibilityProof, ProofSearch, Screening
 from .problem import GoalProblem
 from .rivals import (
     Choices,
@@ -54,7 +54,7 @@ class GoalSearch:
     def __init__(self, problem: GoalProblem, settings: GoalSettings) -> None:
         self.problem, self.settings = problem, settings
         self.steps, self.certificate_seconds = 0, 0.0
-        self._failures = Failures(problem)
+        self._choices, self._failures = Choices(problem, settings), Failures(problem)
         self._has_choices = any(problem.constraints.may_violate)
         self._last_screened: Descent | None = None
         # A rank goal can need k conflicts to be refuted, or to be met.
@@ -98,10 +98,6 @@ class GoalSearch:
                 break
         raise self._failures.error(self._prover.limits)
 
-    @cached_property
-    def _choices(self) -> Choices:
-        return Choices(self.problem, self.settings)
-
     def _reaches_far(self) -> bool:
         """Return whether a descent is so likely to fail that a screening should come first."""
         problem, constraints = self.problem, self.problem.constraints
@@ -120,7 +116,7 @@ class GoalSearch:
         prover = ProofSearch(self.problem, self.settings)
         for number, goal in enumerate(self.problem.request.goals):
             if goal.has_rivals:
-                self._choices.add_proof(prove_rivals(self.problem, prover.limits, number))
+                self._choices.add_proof(prover.prove_rivals(number))
         return prover
 
     def _screened_choice(self) -> Mask | None:
@@ -193,11 +189,13 @@ class GoalSearch:
             if finished is None:
                 break
             descent, start = finished, perf_counter()
-            answer, adjoint = descent.answer(), descent.adjoint
+            answer, adjoint = descent.answer(), descent.active.adjoint
             certificate = certify_goals(problem, answer, adjoint)
             self.certificate_seconds += perf_counter() - start
             if not certificate.holds(tol):
-                self._failures.add_certificate(descent, certificate)
+                self._failures.add(
+                    descent, (certificate.error, certificate.gap), certificate.defect
+                )
             elif best is None or certificate.objective <= best[1].objective:
                 best = answer, certificate, adjoint
             is_stationary = max(certificate.error, certificate.gap) <= tol
@@ -224,15 +222,16 @@ class GoalSearch:
         finally:
             self.steps += descent.steps - before
         if not converged and persist:
-            self._failures.add_descent(descent)
+            self._failures.add(descent, descent.closest, defect=None)
             self._refute(descent)
         return converged
 
     def _refute(self, descent: Descent) -> None:
         """Raise `_Refuted` if the constraints of a stalled descent are proven to conflict."""
         self._failures.add_scores(descent.scores)
-        proof = self._prover.prove(descent.indices, descent.scores, descent.multipliers)
-        if proof is None and descent.indices.size > 1 and descent is not self._last_screened:
+        active = descent.active
+        proof = self._prover.prove(active.indices, descent.scores, active.multipliers)
+        if proof is None and active.indices.size > 1 and descent is not self._last_screened:
             self._last_screened = descent
             proof = self._screen(descent.enforced).proof
         if proof is not None:

@@ -13,7 +13,6 @@ Either may be rough, because it only shapes a step. Where a descent ends depends
 by the multipliers, and that one adjoint is solved as closely as the gap requires.
 """
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
@@ -24,31 +23,6 @@ from ...support.arrays import Vector
 from ..sensitivity import Sensitivity, solve_adjoints
 from ..settings import GoalSettings
 
-
-class Jacobian(ABC):
-    """G at one point. `adjoint` is Wλ for the multipliers that it was made with."""
-
-    adjoint: Vector
-
-    @abstractmethod
-    def combination(self, weights: Vector) -> Vector:
-        """W·weights, the adjoint of a weighted sum of the constraints."""
-
-    @abstractmethod
-    def effect(self, source: Vector) -> Vector:
-        """Wᵀ·source, the first-order change of each constraint's slack."""
-
-    @abstractmethod
-    def magnitude(self, sizes: Vector) -> Vector:
-        """About |W|·sizes, the size of an adjoint before the constraints cancel in it."""
-
-    @abstractmethod
-    def newton_step(
-        self, gradient: Gradient, moving: Sensitivity, ridge: Vector, ascent: Vector, least: Vector
-    ) -> Vector:
-        """The step ≥ `least` that maximises ascent·step − stepᵀ(GDGᵀ + diag(ridge))step/2."""
-
-
 # The factor of GDGᵀ is formed in dense blocks of about this many numbers, which fit the cache.
 _BLOCK = 200_000
 # From this many free variables on, it may be quicker to sum it over the nodes.
@@ -57,7 +31,7 @@ _BY_NODES_FROM = 1_000
 _DIAGONAL_SHIFT = 1e-12
 
 
-class StoredJacobian(Jacobian):
+class StoredJacobian:
     """`columns` is W. A correction of rank one makes its sum by the multipliers accurate."""
 
     def __init__(
@@ -87,17 +61,21 @@ class StoredJacobian(Jacobian):
             self.adjoint = exact
 
     def combination(self, weights: Vector) -> Vector:
+        """W·weights, the adjoint of a weighted sum of the constraints."""
         return self.columns @ weights
 
     def effect(self, source: Vector) -> Vector:
+        """Wᵀ·source, the first-order change of each constraint's slack."""
         return source @ self.columns
 
     def magnitude(self, sizes: Vector) -> Vector:
+        """About |W|·sizes, the size of an adjoint before the constraints cancel in it."""
         return np.abs(self.columns) @ sizes
 
     def newton_step(
         self, gradient: Gradient, moving: Sensitivity, ridge: Vector, ascent: Vector, least: Vector
     ) -> Vector:
+        """The step ≥ `least` that maximises ascent·step − stepᵀ(GDGᵀ + diag(ridge))step/2."""
         hessian = np.diag(ridge)
         has_many = moving.free.size > max(len(self.columns), _BY_NODES_FROM)
         if gradient.prices_depend_on_one_node and has_many:
@@ -165,7 +143,7 @@ def _bounded_maximum(hessian: Vector, ascent: Vector, least: Vector) -> Vector:
     return np.where(free, step * unit, least)
 
 
-class ImplicitJacobian(Jacobian):
+class ImplicitJacobian:
     """Every product with W or Wᵀ is a solve, so time and memory do not grow with the columns."""
 
     def __init__(
@@ -220,6 +198,10 @@ class ImplicitJacobian(Jacobian):
             _conjugate_gradients(product, ascent, preconditioner, self._settings), least
         )
         return step if step @ ascent > 0 else np.maximum(ascent / diagonal, least)
+
+
+# G at one point. Its `adjoint` is Wλ for the multipliers that it was made with.
+Jacobian = StoredJacobian | ImplicitJacobian
 
 
 def _conjugate_gradients(

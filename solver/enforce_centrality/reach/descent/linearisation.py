@@ -67,10 +67,8 @@ class Linearisation:
         if not iterate.multiplier_norm:
             self.iterate = replace(self.iterate, multiplier_norm=self._first_multiplier_norm())
 
-    def solve(
-        self, damping: Damping, guess: ProximalPoint | None = None
-    ) -> tuple[Subproblem, DualPoint]:
-        """The subproblem with this damping, and its solution."""
+    def solve(self, damping: Damping, guess: ProximalPoint | None = None) -> DualPoint:
+        """The solution of the subproblem with this damping."""
         variables, active = self.problem.variables, self.iterate.active
         accuracy = self._dual_accuracy(damping.relaxation)
         relaxed = np.where(self.equal | (self.slack < 0), damping.relaxation, 1) * self.slack
@@ -96,11 +94,11 @@ class Linearisation:
             start = subproblem.first_dual_point(guess)
             solution = subproblem.solve(start, accuracy, self.newton_steps)
             if whole:
-                return subproblem, solution
+                return solution
             price = self._gradient.prices(solution.adjoint)
             larger = larger_working_set(variables, working, price, self.settings)
             if larger is None:
-                return subproblem, solution
+                return solution
             wider, guess = np.zeros(larger.size), None
             wider[np.searchsorted(larger.positions, working.positions)] = x
             self.iterate = replace(self.iterate, working=larger, x=wider)

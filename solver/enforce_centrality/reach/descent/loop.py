@@ -9,7 +9,7 @@ import numpy as np
 from ...centrality.derivatives import scored_network
 from ...centrality.walks import FINEST
 from ...goals import MARGIN
-from ...support.arrays import Indices, Mask, Vector
+from ...support.arrays import Mask, Vector
 from ...support.progress import progress
 from ..certificate import Answer
 from ..problem import GoalProblem
@@ -78,7 +78,7 @@ class Descent:
             model = Linearisation(
                 self.problem, settings, self.enforced, self.iterate, accuracy, extra_steps
             )
-            subproblem, solution = model.solve(self._stepper.damping, guess)
+            solution = model.solve(self._stepper.damping, guess)
             stationarity, surplus, deficit = model.gaps(solution)
             iterate = replace(model.iterate, stationarity=min(stationarity, 1))
             model.iterate = self.iterate = iterate
@@ -97,15 +97,7 @@ class Descent:
                 on_stall(self)
             if done or stalls.hopeless:
                 break
-            taken = self._stepper.advance(
-                model,
-                subproblem,
-                solution,
-                steps=self.steps,
-                gap=self.gap,
-                tol=tol,
-                feasible=feasible,
-            )
+            taken = self._stepper.advance(model, solution, self.steps, self.gap, tol, feasible)
             if taken is None:
                 break
             self.iterate, guess = taken
@@ -129,25 +121,15 @@ class Descent:
         return self.iterate.point.scores
 
     @property
-    def indices(self) -> Indices:
-        """The active constraints."""
-        return self.iterate.active.indices
-
-    @property
-    def multipliers(self) -> Vector:
-        """The multiplier of each active constraint."""
-        return self.iterate.active.multipliers
-
-    @property
-    def adjoint(self) -> Vector:
-        """The adjoint of the active constraints, summed by their multipliers."""
-        return self.iterate.active.adjoint
+    def active(self) -> ActiveSet:
+        """The active constraints, with their multipliers."""
+        return self.iterate.active
 
     @property
     def cost(self) -> float:
         """J/β, corrected to first order for the slack and the violation that remain."""
-        slack, _ = self.problem.constraints.slack(self.scores, self.indices)
-        return self.iterate.cost - float(self.multipliers @ slack)
+        slack, _ = self.problem.constraints.slack(self.scores, self.active.indices)
+        return self.iterate.cost - float(self.active.multipliers @ slack)
 
     def answer(self) -> Answer:
         """The current point as the certificate takes it, without changes that are only rounding."""
@@ -158,13 +140,13 @@ class Descent:
             rounding = np.where(working.weights > 0, rounding, _NEGLIGIBLE * largest)
         on_bounds = np.where(x - working.lower <= rounding, working.lower, x)
         x = np.where(np.abs(x) <= rounding, 0, on_bounds)
-        binding = self.multipliers != 0
+        binding = self.active.multipliers != 0
         delta = working.delta(x, self.scores.size)
-        return Answer(delta, self.indices[binding], self.multipliers[binding])
+        return Answer(delta, self.active.indices[binding], self.active.multipliers[binding])
 
     def with_constraints(self, enforced: Mask) -> "Descent":
         """A copy that goes on from the current point under other constraints."""
-        other, kept = copy(self), self.iterate.active.only(enforced[self.indices])
+        other, kept = copy(self), self.active.only(enforced[self.active.indices])
         other.iterate = replace(self.iterate, active=kept, stationarity=1)
         other.enforced, other.gap = enforced, 1.0
         other._stepper = Stepper(self.settings, self._stepper.damping)
@@ -181,8 +163,8 @@ class Descent:
         model = Linearisation(
             self.problem, self.settings, self.enforced, self.iterate, accuracy, steps, tied
         )
-        subproblem, solution = model.solve(Damping())
-        cost = subproblem.variables.cost(solution.primal.x)
+        solution = model.solve(Damping())
+        cost = solution.subproblem.variables.cost(solution.primal.x)
         return cost - float(solution.multipliers @ solution.slack)
 
 

@@ -10,12 +10,10 @@ from ...support.arrays import Vector
 from .damping import Trial
 from .iterate import scored_change
 from .linearisation import Linearisation
-from .subproblem import DualPoint, Subproblem
+from .subproblem import DualPoint
 
 
-def try_step(
-    model: Linearisation, subproblem: Subproblem, solution: DualPoint, x: Vector, accuracy: float
-) -> Trial:
+def try_step(model: Linearisation, solution: DualPoint, x: Vector, accuracy: float) -> Trial:
     """Accept or reject x, which is the subproblem's solution or a point extrapolated from it.
 
     The merit function is the augmented Lagrangian at the new multipliers λ, with the penalties μ:
@@ -28,6 +26,7 @@ def try_step(
     """
     old, multipliers, end = model.iterate, solution.multipliers, solution.primal.x
     settings, working, no_price = model.settings, old.working, np.zeros(1)
+    subproblem = solution.subproblem
     cost = max(working.cost(x), old.cost)
     norm = float(np.abs(multipliers) @ model.scale) or old.multiplier_norm / 100
     norm = max(norm, 1e-12 * cost, 1e-200)

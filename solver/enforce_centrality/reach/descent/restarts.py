@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 
 from ...centrality.derivatives import ScoredNetwork
-from ...network.variables import Variables
 from ...qp.proximal import proximal_point
 from ...support.arrays import Vector
 from ..certificate import check_first_order, doubtful_choice
@@ -23,7 +22,7 @@ def along_negative_curvature(descent: Descent) -> Descent | None:
     the doubt comes from tied rivals instead, it stays in place and passes the other rivals.
     """
     problem, variables, answer = descent.problem, descent.problem.variables, descent.answer()
-    _, saddle = check_first_order(problem, answer, descent.adjoint)
+    _, saddle = check_first_order(problem, answer, descent.active.adjoint)
     if saddle is None:
         return None
     direction = check_second_order(problem, saddle).direction
@@ -43,13 +42,15 @@ def along_negative_curvature(descent: Descent) -> Descent | None:
     limits, kinked = saddle.point.step_limits(variables, saddle.x), variables.linear > 0
     lower = np.where(kinked & (saddle.x > 0), 0, limits.lower)
     upper = np.where(kinked & (saddle.x < 0), 0, limits.upper)
-    limits = replace(limits, lower=lower, upper=upper)
+    # Without the 1-norm, a proximal point is the projection on the bounds and the balanced rows.
+    limits = replace(limits, lower=lower, upper=upper, linear=np.zeros(variables.size))
     # The direction gets the length of the whole change, in the norm of the cost.
     direction *= np.sqrt((variables.quadratic @ saddle.x**2) / (variables.quadratic @ direction**2))
     least, found = lagrangian(saddle.x, saddle.point), None
     enough = least - descent.settings.escape_saving * descent.iterate.cost
     for length, sign in product(descent.settings.escape_lengths, (1, -1)):
-        x = _nearest_permitted(limits, saddle.x + sign * length * direction)
+        wanted = saddle.x + sign * length * direction
+        x = proximal_point(limits, limits.quadratic, 2 * limits.quadratic * wanted).x
         point = scored_change(problem, variables, x, saddle.point.scores, 0.0)
         if point is None:
             continue
@@ -79,9 +80,3 @@ def random_start(problem: GoalProblem, attempt: int) -> Vector | None:
     wanted = sizes * np.where(variables.weights > 0, 0.9 * draws, 0.5 * np.abs(draws))
     price = wanted + np.sign(wanted) * variables.linear
     return proximal_point(variables, np.full(variables.size, 0.5), price).x
-
-
-def _nearest_permitted(variables: Variables, wanted: Vector) -> Vector:
-    """The projection of a change on the bounds and the balanced rows."""
-    squares = replace(variables, linear=np.zeros(variables.size))
-    return proximal_point(squares, variables.quadratic, 2 * variables.quadratic * wanted).x

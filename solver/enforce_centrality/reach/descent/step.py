@@ -26,9 +26,7 @@ class Stepper:
     def advance(
         self,
         model: Linearisation,
-        subproblem: Subproblem,
         solution: DualPoint,
-        *,
         steps: int,
         gap: float,
         tol: float,
@@ -41,7 +39,7 @@ class Stepper:
         """
         settings, iterate, before = self._settings, model.iterate, self.damping
         accuracy = settings.score_accuracy * max(min(gap, 1), 10 * tol)
-        start, end = iterate.x, solution.primal.x
+        subproblem, start, end = solution.subproblem, iterate.x, solution.primal.x
         # The damping acts on the end of the step as a change of the prices by its gradient.
         step = PlainStep(start, end, price=solution.price - 2 * subproblem.damping * (end - start))
         violation_worth = model.violation * iterate.multiplier_norm
@@ -58,20 +56,20 @@ class Stepper:
         if target is not None:
             centre, price = target
             x = subproblem.minimiser(price, centre, solution.primal).x
-            trial = try_step(model, subproblem, solution, x, accuracy)
+            trial = try_step(model, solution, x, accuracy)
             if extrapolated is not None:
                 self._anderson.report(trial.iterate is not None)
         if trial is None or trial.iterate is None:
-            trial = try_step(model, subproblem, solution, end, accuracy)
+            trial = try_step(model, solution, end, accuracy)
             if stationary and trial.iterate is not None:
-                corrected = _corrected(model, subproblem, solution, trial.iterate, feasible)
+                corrected = _corrected(model, solution, trial.iterate, feasible)
                 trial = replace(trial, iterate=corrected)
         while trial.iterate is None:
             self.damping = self.damping.after_rejection(trial)
             if self.damping.weight > MOST_DAMPING:
                 return None
-            subproblem, solution = model.solve(self.damping, solution.primal)
-            trial = try_step(model, subproblem, solution, solution.primal.x, accuracy)
+            solution = model.solve(self.damping, solution.primal)
+            trial = try_step(model, solution, solution.primal.x, accuracy)
         self.damping = self.damping.after_acceptance(trial)
         if (self.damping.weight, self.damping.relaxation) != (before.weight, before.relaxation):
             self._anderson.forget()
@@ -92,11 +90,7 @@ def _perturbed(
 
 
 def _corrected(
-    model: Linearisation,
-    subproblem: Subproblem,
-    solution: DualPoint,
-    reached: DescentIterate,
-    feasible: float,
+    model: Linearisation, solution: DualPoint, reached: DescentIterate, feasible: float
 ) -> DescentIterate:
     """The second-order correction, which removes the violation that an accepted step left.
 
@@ -111,7 +105,7 @@ def _corrected(
     slack, residual = slack_and_residual(reached.point)
     if residual <= feasible:
         return reached
-    shifted = replace(subproblem, reference=solution.multipliers)
+    shifted = replace(solution.subproblem, reference=solution.multipliers)
     start = replace(solution, slack=slack)
     corrected = shifted.solve(start, feasible / 3 * model.scale, model.newton_steps)
     x = corrected.primal.x

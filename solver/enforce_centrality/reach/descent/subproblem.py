@@ -23,7 +23,7 @@ import numpy as np
 
 from ...centrality.derivatives import Gradient
 from ...network.variables import Variables
-from ...qp.proximal import ProximalPoint, marginal_prices, proximal_point, slopes
+from ...qp.proximal import ProximalPoint, marginal_prices, proximal_point
 from ...support.arrays import EPS, Indices, Mask, Vector
 from ..sensitivity import Sensitivity
 from ..settings import GoalSettings
@@ -34,6 +34,7 @@ from .jacobian import Jacobian
 class DualPoint:
     """Multipliers, with their adjoint and prices, the best x at those, and its linearised slack."""
 
+    subproblem: "Subproblem"
     multipliers: Vector
     adjoint: Vector
     price: Vector
@@ -81,7 +82,7 @@ class Subproblem:
         price = self.gradient.prices(adjoint)
         primal = self.minimiser(price, self.centre, guess)
         slack = self.slack + self.effect(primal.x - self.centre)
-        return DualPoint(multipliers, adjoint, price, primal, slack)
+        return DualPoint(self, multipliers, adjoint, price, primal, slack)
 
     def solve(self, point: DualPoint, accuracy: Vector, steps: int) -> DualPoint:
         """Take at most so many Newton steps, until no constraint is off by more than `accuracy`."""
@@ -110,7 +111,7 @@ class Subproblem:
         return point
 
     def _sensitivity(self, x: Vector) -> Sensitivity:
-        return Sensitivity.of(self.variables, slopes(self.variables, self.quadratic, x))
+        return Sensitivity.of(self.variables, self.variables.interior(x) * (0.5 / self.quadratic))
 
     def _line_search(
         self, start: DualPoint, step: Vector, ascent: Vector
@@ -162,7 +163,7 @@ class Subproblem:
         multipliers = np.where(self.equal, multipliers, np.maximum(multipliers, 0))
         adjoint = start.adjoint + length * adjoint_step
         slack = start.slack + self.effect(primal.x - x)
-        return DualPoint(multipliers, adjoint, price, primal, slack), length
+        return DualPoint(self, multipliers, adjoint, price, primal, slack), length
 
 
 def first_working_set(variables: Variables, settings: GoalSettings) -> Variables:

@@ -339,9 +339,6 @@ class PageRankLimits(ScoreLimits):
 _LIMITS: dict[type, Callable[..., ScoreLimits]] = {Katz: KatzLimits, PageRank: PageRankLimits}
 
 
-def limits_of(
-    problem: GoalProblem, *, free_degrees: bool = False, may_dangle: bool = False
-) -> ScoreLimits:
+def limits_of(problem: GoalProblem, **wider: bool) -> ScoreLimits:
     """Return the limits for the problem's measure. `ScoreLimits` describes the options."""
-    limits = _LIMITS[type(problem.request.measure)]
-    return limits(problem, free_degrees=free_degrees, may_dangle=may_dangle)
+    return _LIMITS[type(problem.request.measure)](problem, **wider)

@@ -26,7 +26,7 @@ from ...goals import MARGIN
 from ...support.arrays import Indices, Mask, Vector, unit_vector
 from ..problem import GoalProblem
 from ..settings import GoalSettings
-from .limits import ScoreLimit, ScoreLimits, limits_of
+from .limits import ScoreLimit, limits_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +67,13 @@ class Screening:
 
 
 class ProofSearch:
-    """Seeks the weights of a proof. It remembers the scores that it meets, which are all cuts."""
+    """Seeks the weights of a proof. It remembers the scores that it meets, which are all cuts.
 
-    def __init__(self, problem: GoalProblem, settings: GoalSettings) -> None:
-        self._problem, self._settings, self.limits = problem, settings, limits_of(problem)
+    `wider` has the options of `ScoreLimits` that widen the rules.
+    """
+
+    def __init__(self, problem: GoalProblem, settings: GoalSettings, **wider: bool) -> None:
+        self._problem, self._settings, self.limits = problem, settings, limits_of(problem, **wider)
         kept = max(settings.rounds(problem), settings.scores_kept)
         self._known = deque([ScoreLimit(np.inf, problem.today)], kept)
         self._nearest = problem.today
@@ -145,12 +148,54 @@ class ProofSearch:
             proof = self._test(indices, hull.weights if separating is None else separating, scale)
         return Screening(hull.nearest, indices[violated], stalled, proof)
 
+    def prove_rivals(self, number: int) -> RivalsProof:
+        """Return the constraints of this rank goal that bounds on single nodes refute.
+
+        A node cannot pass a rival that always keeps more than the node can get. The strongest
+        refutations come first.
+        """
+        constraints, goal = self._problem.constraints, self._problem.request.goals[number]
+        indices = np.arange(constraints.size)[constraints.of_goal(number)]
+        assert isinstance(goal, Rank)
+        sign, lead = goal.sign, 1 + goal.lead - MARGIN / 2
+        visits = self.limits.least_visits if sign > 0 else self.limits.most_visits
+        rivals = sign * lead**sign * visits[constraints.rivals(indices)]
+        refuted = np.count_nonzero(rivals >= sign * self.limits.extreme_visits(goal.node, sign))
+        return RivalsProof(number, indices[np.argsort(-rivals, kind="stable")[:refuted]])
+
+    def recheck(self, proofs: Sequence[Proof]) -> list[Proof] | None:
+        """Return the same proofs under this search's limits, or None if one no longer holds."""
+        rechecked: list[Proof] = []
+        for proof in proofs:
+            if isinstance(proof, InfeasibilityProof):
+                again = self._test(proof.indices, proof.weights, proof.scale)
+                if again is None:
+                    return None
+                rechecked.append(again)
+            else:
+                rivals = self.prove_rivals(proof.goal)
+                is_enough = rivals.indices.size > self._problem.constraints.may_violate[proof.goal]
+                if not (is_enough or np.isin(proof.indices, rivals.indices).all()):
+                    return None
+                rechecked.append(rivals)
+        return rechecked
+
     def _test(self, indices: Indices, weights: Vector, scale: Vector) -> InfeasibilityProof | None:
-        limit, proof = check_weights(
-            self._problem, self._settings, self.limits, indices, weights, scale
-        )
+        """Return the proof if the limit of Σ weights·slack/scale is negative."""
+        constraints = self._problem.constraints
+        weights = np.where(constraints.equal(indices), weights, np.maximum(weights, 0))
+        used = np.abs(weights) > 1e-12 * np.abs(weights).max()
+        indices, scale = indices[used], scale[used]
+        weights = weights[used] / np.abs(weights[used]).sum()
+        jacobian, factors = constraints.jacobian(indices), weights / scale
+        offset = factors @ constraints.slack(0 * self._problem.today, indices)[0]
+        # Scores with a clearly positive weighted slack already show that the weights prove nothing.
+        enough = self._settings.aimed_slack - offset
+        limit = self.limits.highest(factors @ jacobian, np.abs(factors) @ abs(jacobian), enough)
         self._known.append(limit)
-        return proof
+        best = limit.bound + offset
+        proved = best < -self._settings.least_shortfall
+        return InfeasibilityProof(indices, weights, scale, -best) if proved else None
 
     def _cutting_plane_weights(self, indices: Indices, scale: Vector) -> Vector | None:
         """Return the weights under which the best of the known scores does worst.
@@ -185,67 +230,6 @@ class ProofSearch:
             return None
         weights = signs @ found.x[:-1]
         return weights if weights.any() else None
-
-
-def check_weights(
-    problem: GoalProblem,
-    settings: GoalSettings,
-    limits: ScoreLimits,
-    indices: Indices,
-    weights: Vector,
-    scale: Vector,
-) -> tuple[ScoreLimit, InfeasibilityProof | None]:
-    """Return the limit of Σ weights·slack/scale, and the proof if that limit is negative."""
-    constraints = problem.constraints
-    weights = np.where(constraints.equal(indices), weights, np.maximum(weights, 0))
-    used = np.abs(weights) > 1e-12 * np.abs(weights).max()
-    indices, scale = indices[used], scale[used]
-    weights = weights[used] / np.abs(weights[used]).sum()
-    jacobian, factors = constraints.jacobian(indices), weights / scale
-    offset = factors @ constraints.slack(0 * problem.today, indices)[0]
-    # Scores with a clearly positive weighted slack already show that these weights prove nothing.
-    enough = settings.aimed_slack - offset
-    limit = limits.highest(factors @ jacobian, np.abs(factors) @ abs(jacobian), enough)
-    best = limit.bound + offset
-    proved = best < -settings.least_shortfall
-    return limit, InfeasibilityProof(indices, weights, scale, -best) if proved else None
-
-
-def prove_rivals(problem: GoalProblem, limits: ScoreLimits, number: int) -> RivalsProof:
-    """Return the constraints of the rank goal with this index that bounds on single nodes refute.
-
-    A node cannot pass a rival that always keeps more than the node can get. The strongest
-    refutations come first.
-    """
-    constraints, goal = problem.constraints, problem.request.goals[number]
-    indices = np.arange(constraints.size)[constraints.of_goal(number)]
-    assert isinstance(goal, Rank)
-    sign, lead = goal.sign, 1 + goal.lead - MARGIN / 2
-    visits = limits.least_visits if sign > 0 else limits.most_visits
-    rivals = sign * lead**sign * visits[constraints.rivals(indices)]
-    refuted = np.count_nonzero(rivals >= sign * limits.extreme_visits(goal.node, sign))
-    return RivalsProof(number, indices[np.argsort(-rivals, kind="stable")[:refuted]])
-
-
-def recheck(
-    problem: GoalProblem, settings: GoalSettings, limits: ScoreLimits, proofs: Sequence[Proof]
-) -> list[Proof] | None:
-    """Return the same proofs under other limits, or None if one does not hold under them."""
-    rechecked: list[Proof] = []
-    for proof in proofs:
-        if isinstance(proof, InfeasibilityProof):
-            weighted = proof.indices, proof.weights, proof.scale
-            _, again = check_weights(problem, settings, limits, *weighted)
-            if again is None:
-                return None
-            rechecked.append(again)
-        else:
-            rivals = prove_rivals(problem, limits, proof.goal)
-            is_enough = rivals.indices.size > problem.constraints.may_violate[proof.goal]
-            if not (is_enough or np.isin(proof.indices, rivals.indices).all()):
-                return None
-            rechecked.append(rivals)
-    return rechecked
 
 
 class _ConvexHull:

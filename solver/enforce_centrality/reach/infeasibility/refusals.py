@@ -13,7 +13,7 @@ from ...support.wording import first_few
 from ..problem import GoalProblem, dangling_in_pattern
 from ..settings import GoalSettings
 from .limits import limits_of
-from .proofs import InfeasibilityProof, Proof, RivalsProof, recheck
+from .proofs import InfeasibilityProof, Proof, ProofSearch, RivalsProof
 
 # A message quotes this many goals, and counts the others.
 _GOALS_QUOTED = 8
@@ -29,7 +29,7 @@ def refusal(
     """
     request, constraints = problem.request, problem.constraints
     if request.may_cut_off:
-        wider = recheck(problem, settings, limits_of(problem, may_dangle=True), proofs)
+        wider = ProofSearch(problem, settings, may_dangle=True).recheck(proofs)
         if wider is None:
             return NotConverged(
                 f"as long as every node keeps an out-edge, {_cause(problem, proofs)}. A change of "
@@ -39,9 +39,9 @@ def refusal(
         proofs = wider
     indices, message = _indices(proofs), _cause(problem, proofs)
     if not all(_holds_on_any_network(problem, proof) for proof in proofs):
-        rests_on_degrees = request.keeps_degrees and not recheck(
-            problem, settings, limits_of(problem, free_degrees=True), proofs
-        )
+        rests_on_degrees = False
+        if request.keeps_degrees:
+            rests_on_degrees = not ProofSearch(problem, settings, free_degrees=True).recheck(proofs)
         message += ". " + remedies(problem, indices, rests_on_degrees)
     sums = [proof for proof in proofs if isinstance(proof, InfeasibilityProof)]
     named = request.goals[constraints.goal[indices[0]]].nodes
