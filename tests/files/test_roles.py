@@ -219,6 +219,7 @@ def test_conflicting_evidence_is_asked_about(refused, read, content, advice):
     "rows",
     [
         "gene,disease,group1,group2 / 7,63,Y,X / 8,96,Z,X / 9,83,X,Z / 28,81,Y,X / 28,92,Y,Z",
+        "start,end,from_state,to_state / 1,7,X,Y / 4,7,X,Y / 4,19,X,X / 1,15,X,Z / 2,6,Y,Z",
         "person,friend,start_name,end_name / 99,48,Ann,Bo / 58,87,Cy,Di / 77,21,Ed,Flo",
     ],
 )

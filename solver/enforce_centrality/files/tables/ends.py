@@ -85,6 +85,10 @@ class _Pair:
         """Tell whether one heading confirms the order, as in "drug,target"."""
         return any(side(it.name or "", alone=True) == end for end, it in enumerate(self.columns))
 
+    def has_repeated_ids(self) -> bool:
+        """Tell whether both hold whole numbers, and some source comes again."""
+        return self.kinds == ("whole", "whole") and not self.columns[0].is_distinct
+
     def has_many_ids(self) -> bool:
         """Tell whether both hold whole numbers, and most of the targets differ."""
         return self.kinds == ("whole", "whole") and 2 * len(self.columns[1].labels) > self.rows
@@ -167,6 +171,9 @@ def _readings(
             headed = [
                 it for it in headed if 2 * it.variety > ends.variety or it.nodes >= ends.nodes
             ]
+        # What looks like a span of time may be the ids of the nodes that those columns describe.
+        ids = [it for it in (first, *others) if it.places in named and it.has_repeated_ids()]
+        headed += [it for it in ids if it not in headed and ends.describes(it)]
         return headed + [it for it in fit if it not in headed and _contests(it, ends, it is first)]
 
     if table.names and not (is_wide or first.is_linked):
@@ -216,7 +223,7 @@ def _is_rival(pair: _Pair, first: _Pair, is_plain: bool, is_wide: bool) -> bool:
     if is_plain:
         return lead > _CLEAR_LEAD and not first.is_of_one_size()
     if is_wide:
-        return lead >= 0
+        return lead >= 0 or pair.variety > 2 * first.variety
     if first.is_unlikely():
         return not pair.columns[1].is_named_index
     are_items = first.kinds == ("whole", "text")
