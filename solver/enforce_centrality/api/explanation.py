@@ -96,5 +96,5 @@ def explain(
     goals = resolve_goals(network, maximize([network.label(position)]))
     request = PlanRequest(network=network, measure=checked, tol=TOL, goals=goals, rules=rules)
     problem = LinkProblem(request)
-    additions, removals = strongest_edits(problem, position, length or 0)
+    additions, removals = strongest_edits(problem, position, length)
     return explanation_of(network, problem.scored_today, position, additions, removals)

@@ -127,6 +127,11 @@ class AllowedEdits:
             allowed &= values_at(self.rules.pattern, sources, targets) > 0
         return allowed & (values_at(self._occupied, sources, targets) == 0)
 
+    def linkable(self, steps: Indices) -> Indices:
+        """Return the steps whose new pair may gain a link, and is not their old one."""
+        sources, old, new = steps.T
+        return steps[self.may_link(sources, new) & (old != new)]
+
     def free_pairs(self, *, by_target: bool = False) -> Vector:
         """Return how many pairs that may gain a link each node is the source, or the target, of."""
         if not self.makes_links:

@@ -54,3 +54,15 @@ def estimate_today(problem: LinkProblem) -> FirstOrder:
     deciding = problem.deciding_constraints(today)
     unmet = deciding[constraints.relative_slack(today)[deciding] < 0]
     return estimate_of_sum(problem.scored_today, slack_gradient(constraints, today, unmet))
+
+
+def adjoint_today(problem: LinkProblem, weights: Vector, accuracy: float) -> tuple[Vector, Vector]:
+    """Return w = weights + Wᵀw, or a column for each of `weights`, and the size of its residual.
+
+    A bound that allows for the residual holds however inexact w is.
+    """
+    today = problem.scored_today
+    sizes = np.abs(weights.T / today.unit).max(axis=-1)
+    unit = np.multiply.outer(today.unit, np.where(sizes > 0, sizes, 1.0))
+    adjoint = today.system.solve(weights, weights, unit, accuracy, adjoint=True)
+    return adjoint, np.abs(weights + today.system.step.T @ adjoint - adjoint)

@@ -8,8 +8,8 @@ from ..constraints.kinds import Above, AtLeast, Level, Rank, ResolvedGoal, Top
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..support.messages import Message, Suggestion, joined, option
 from ..support.wording import counted
+from .bounds.bound import CostGrid
 from .bounds.combined import PlanBounds
-from .bounds.costs import CostGrid
 from .bounds.obstacles import Obstacle, find_obstacles
 from .plan import COST_GAP
 from .problem import LinkProblem

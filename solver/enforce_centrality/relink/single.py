@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from ..errors import InputError
 from ..network.edits import NO_NODE
-from ..support.arrays import Indices, Vector, highest, major_indices, unit_vector
+from ..support.arrays import Indices, Mask, Vector, highest, major_indices, unit_vector
 from ..support.messages import option
 from .inverse import InverseColumns
 from .problem import LinkProblem
@@ -56,7 +56,7 @@ def strongest_edits(
     _check_count(problem, count, np.unique(steps).size, settings.single_entries)
     scores, today = _scores_after(problem, steps, own), problem.today[node]
 
-    def strongest(is_of_kind: Indices, sign: int) -> SingleEdits:
+    def strongest(is_of_kind: Mask, sign: int) -> SingleEdits:
         gains = np.where(is_of_kind, sign * (np.nan_to_num(scores, nan=today) - today), 0)
         chosen = highest(gains, count)
         chosen = chosen[gains[chosen] > _LEAST_EFFECT * today]

@@ -37,7 +37,6 @@ from .plan import COST_ROUNDING, Plan, PlanRequest
 from .problem import LinkProblem
 from .search.ascent import AscentSearch
 from .search.incumbent import Incumbent
-from .search.reachability import with_tree_kept
 from .search.schedule import is_cheapest, run_searches
 from .settings import DEFAULT_PLAN_SETTINGS, PlanSettings
 from .singularity import check_singularity
@@ -88,7 +87,7 @@ def _best_steps(bounds: PlanBounds, settings: PlanSettings, info: Info) -> Indic
     check_total(problem.request, problem.request.goals, problem.whole.today)
     refusals.check_goal_count(problem)
     refusals.check_edits(problem)
-    incumbent = _searched(bounds, settings)
+    incumbent = run_searches(bounds, settings)
     info["method"], info["iterations"] = "local-search", incumbent.rounds
     if not is_cheapest(incumbent, bounds, settings):
         most_cost = -incumbent.worth if problem.objective is None else np.inf
@@ -103,26 +102,6 @@ def _best_steps(bounds: PlanBounds, settings: PlanSettings, info: Info) -> Indic
     # The certificate tries a shorter plan without each of its edits in any case.
     is_long = len(incumbent.steps) > EXACTLY_JUDGED
     return _pruned(problem, incumbent.steps) if is_long else incumbent.steps
-
-
-def _searched(bounds: PlanBounds, settings: PlanSettings) -> Incumbent:
-    """Return the best that the searches find. They begin with the edits that cut off no node."""
-    problem, incumbent = bounds.problem, Incumbent(bounds.problem)
-    refuse_if_proven = partial(refusals.raise_if_proven_infeasible, bounds, incumbent, settings)
-    has_no_plan = incumbent.steps is None
-    if has_no_plan and (not problem.most_edits or refusals.exceeds_budget(bounds, settings)):
-        refuse_if_proven()
-    safe = with_tree_kept(problem)
-    if safe.most_edits:
-        run_searches(safe, incumbent, settings, bounds, refuse_if_proven)
-        incumbent.report()
-    elif has_no_plan:
-        refuse_if_proven()
-    if safe is not problem and problem.most_edits and not is_cheapest(incumbent, bounds, settings):
-        # A link of the tree may go where another path remains, which the incumbent checks.
-        run_searches(problem, incumbent, settings, bounds, refuse_if_proven)
-        incumbent.report()
-    return incumbent
 
 
 def _search_without_budget(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..network.edits import NO_NODE
 from ..qp.proximal import order_within
 from ..support.arrays import Indices, Vector, major_indices
 
@@ -18,6 +19,12 @@ def steps_of(sources: Indices | int, old: Indices | int, new: Indices | int) -> 
     """Return steps from their three columns, which are broadcast against each other."""
     columns = np.broadcast_arrays(sources, old, new)
     return np.column_stack([column.ravel() for column in columns]).astype(np.int64)
+
+
+def stubs_of(steps: Indices) -> Indices:
+    """Return the distinct steps that are left without their new targets."""
+    sources, old = np.unique(steps[:, :2], axis=0).T
+    return steps_of(sources, old, NO_NODE)
 
 
 def best_in_rows(matrix: csr_array, values: Vector, count: int) -> Indices:
@@ -41,3 +48,10 @@ def blocks(count: int, entries_each: int, entries: int = _BLOCK_ENTRIES) -> Iter
     """Split a number of items, each with this many entries, into blocks that are easy to hold."""
     width = max(entries // max(entries_each, 1), 1)
     return (slice(start, start + width) for start in range(0, count, width))
+
+
+def max_by(groups: Indices, values: Vector, size: int) -> Vector:
+    """Return the largest value in each of `size` groups, and at least 0."""
+    largest = np.zeros(size)
+    np.maximum.at(largest, groups.ravel(), values.ravel())
+    return largest

@@ -38,17 +38,17 @@ class PlanBounds:
     def check_least_cost(self, enough: float, multipliers: Multipliers | None) -> float:
         """Return a cost, at most `enough`, that every plan for the goals needs."""
         needed = 0.0
-        for bound in self._all:
+        for method in self._all:
             if needed < enough * (1 - COST_GAP):
-                needed = max(needed, bound.check_least_cost(enough, multipliers))
+                needed = max(needed, method.check_least_cost(enough, multipliers))
         return needed if needed < enough * (1 - COST_GAP) else enough
 
     def check_best_value(self, enough: float, multipliers: Multipliers | None) -> float:
         """Return a bound on the objective. One that is at most `enough` is not improved."""
         highest = np.inf
-        for bound in self._all:
+        for method in self._all:
             if highest > enough:
-                highest = min(highest, bound.check_best_value(multipliers))
+                highest = min(highest, method.check_best_value(multipliers))
         return highest
 
     def seek_least_cost(
@@ -56,16 +56,16 @@ class PlanBounds:
     ) -> Proven:
         """Return a cost, at most `enough`, that every plan needs. If `quick`, none is tried."""
         problem = self.problem
-        bounds: list[Bound] = [self.separate, self.joint]
+        methods: list[Bound] = [self.separate, self.joint]
         has_many = len(problem.request.goals) > settings.separate_goals
         if has_many and self.joint.seek_least_cost(enough, settings).bound > problem.cheapest:
-            bounds = [self.joint]
+            methods = [self.joint]
         if not quick:
-            bounds.append(self.enumeration)
+            methods.append(self.enumeration)
         best = Proven(0.0)
-        for bound in bounds:
+        for method in methods:
             if best.bound < enough:
-                found = bound.seek_least_cost(enough, settings)
+                found = method.seek_least_cost(enough, settings)
                 # In a tie, multipliers are the quickest proof to check.
                 if found.bound > best.bound or (found.bound == best.bound and found.multipliers):
                     best = found
@@ -74,8 +74,8 @@ class PlanBounds:
     def seek_best_value(self, scores: Vector, settings: PlanSettings) -> Proven:
         """Return a bound on the objective. It is the value of these scores if they attain it."""
         value, best = self.problem.value(scores), Proven(np.inf)
-        for bound in self._all:
-            found = bound.seek_best_value(scores, settings)
+        for method in self._all:
+            found = method.seek_best_value(scores, settings)
             if found.bound < best.bound:
                 best = found
             if attains(self.problem, value, best.bound):

@@ -19,7 +19,6 @@ all other edits under PageRank.
 docs/internals/plans.md derives the gain of each kind of edit.
 """
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -29,6 +28,7 @@ import numpy as np
 from ...centrality.measures import Katz, PageRank
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Mask, Vector, highest, row_means, sum_by, unit_vector
+from ..gradients import adjoint_today
 from ..inverse import InverseColumns
 from ..problem import LinkProblem
 from ..steps import occurrence
@@ -70,8 +70,8 @@ class EditEnd:
         return gains[useful], np.minimum(self.times[useful], self.per_giver)
 
 
-class EditGains(ABC):
-    """Bounds on c·z′ for one problem. For PageRank, z is scaled so that today's sums to 1."""
+class EditGains:
+    """Bounds on c·z′ by form (1). This class is Katz's, where the scores are z."""
 
     def __init__(self, problem: LinkProblem, limits: WorkLimits) -> None:
         self._problem, self._limits, self._alpha = problem, limits, problem.measure.alpha
@@ -96,42 +96,15 @@ class EditGains(ABC):
     @property
     def lower_z(self) -> Vector:
         """A lower bound on z′ under any plan."""
-        return self.base
+        return self.base if self._problem.takes_links else self._problem.today
 
-    @abstractmethod
-    def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
+    def in_terms_of_z(self, normal: Vector, offset: float) -> tuple[Vector, float]:
         """Return a and h such that a·z + h has the sign of normal·scores + offset."""
+        return normal, offset
 
-    @abstractmethod
     def highest_sum(self, weights: Vector) -> Callable[[float], float]:
         """Return the function of k that bounds weights·z′ over all plans of at most k edits."""
-
-    @abstractmethod
-    def highest_value(self, weights: Vector, edits: float) -> float:
-        """Return a bound on weights·scores over all plans of at most this many edits."""
-
-    def limit_below(self, weights: Vector, level: float) -> float:
-        """Return a bound on weights·scores for any number of edits, or ∞ if none is below level."""
-        return np.inf
-
-    @abstractmethod
-    def _gains_under(self, adjoint: Vector) -> Callable[[Vector, float], float]:
-        """Return the bound on the gain, as a function of the givers' z and the number of edits."""
-
-    @abstractmethod
-    def flows_under(self, z: Vector, edits: float) -> float:
-        """Return the most that this many edits can pass on, if the givers have these z."""
-
-    @abstractmethod
-    def _crude_flow(self, first: float, edits: float, spread: Vector) -> float:
-        """Return some bound on Y, given the `first` flow that the edits carry under today's z."""
-
-    # Form (1): today's adjoint, and an upper bound on the new z
-
-    def _by_upper_z(self, weights: Vector) -> Callable[[float], float]:
-        problem, adjoint = self._problem, self._adjoint(weights)
-        # With the residual, the identity holds for an inexact adjoint too.
-        residual = np.abs(weights + problem.scored_today.system.step.T @ adjoint - adjoint)
+        adjoint, residual = adjoint_today(self._problem, weights, _ADJOINT_ACCURACY)
         gains = self._gains_under(adjoint)
 
         def bound(edits: float) -> float:
@@ -142,10 +115,15 @@ class EditGains(ABC):
 
         return bound
 
-    def _adjoint(self, weights: Vector) -> Vector:
-        today = self._problem.scored_today
-        unit = today.unit * (np.abs(weights / today.unit).max() or 1.0)
-        return today.system.solve(weights, weights, unit, _ADJOINT_ACCURACY, adjoint=True)
+    def highest_value(self, weights: Vector, edits: float) -> float:
+        """Return a bound on weights·scores over all plans of at most this many edits."""
+        bound = self.highest_sum(weights)(edits)
+        # No score is below its base.
+        return min(bound, float(weights @ self.base)) if weights.max() <= 0 else bound
+
+    def highest_value_ever(self, weights: Vector, below: float) -> float:
+        """Return a bound on weights·scores for any number of edits, or ∞ if none is `below`."""
+        return np.inf
 
     def upper_z(self, edits: float) -> Vector | None:
         """Return z + m·Y for plans of this many edits, or None if Y has no bound."""
@@ -186,30 +164,13 @@ class EditGains(ABC):
             flow = first / (1 - (carried - first) / flow)
         return flow
 
-
-class KatzGains(EditGains):
-    """The scores are z, and form (1) serves for every kind of edit."""
-
-    @property
-    def lower_z(self) -> Vector:
-        return self.base if self._problem.takes_links else self._problem.today
-
-    def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
-        return normal, offset
-
-    def highest_sum(self, weights: Vector) -> Callable[[float], float]:
-        return self._by_upper_z(weights)
-
-    def highest_value(self, weights: Vector, edits: float) -> float:
-        bound = self.highest_sum(weights)(edits)
-        # No score is below its base.
-        return min(bound, float(weights @ self.base)) if weights.max() <= 0 else bound
-
     def _crude_flow(self, first: float, edits: float, spread: Vector) -> float:
+        """Return some bound on Y, given the `first` flow that the edits carry under today's z."""
         slope = self.flows_under(spread, edits)
         return first / (1 - slope) if slope < 1 - 1e-9 else np.inf
 
     def flows_under(self, z: Vector, edits: float) -> float:
+        """Return the most that this many edits can pass on, if the givers have these z."""
         total = 0.0
         for end in self._ends:
             flows = [(end.new_weight * z, end.new_links)]
@@ -219,6 +180,7 @@ class KatzGains(EditGains):
         return self._alpha * total
 
     def _gains_under(self, adjoint: Vector) -> Callable[[Vector, float], float]:
+        """Return the bound on the gain, as a function of the givers' z and the number of edits."""
         listed = []
         for end in self._ends:
             best, second = end.best_receivers(adjoint, 2).T
@@ -241,22 +203,26 @@ class KatzGains(EditGains):
 
 
 class PageRankGains(EditGains):
-    """The scores are z/Σz, so a·scores + h ≥ 0 is the same as (a + h)·z ≥ 0."""
+    """The scores are z/Σz, so a·scores + h ≥ 0 is the same as (a + h)·z ≥ 0. Today's Σz is 1."""
 
     @cached_property
     def _degrees(self) -> Vector:
         return self._problem.matrix.sum(axis=1)
 
     @property
+    def lower_z(self) -> Vector:
+        return self.base
+
+    @property
     def has_upper_z(self) -> bool:
         is_solved = self._receivers.size <= self._limits.solved_receivers
         return is_solved and not self._problem.takes_links
 
-    def in_visits(self, normal: Vector, offset: float) -> tuple[Vector, float]:
+    def in_terms_of_z(self, normal: Vector, offset: float) -> tuple[Vector, float]:
         return normal + offset, 0.0
 
     def highest_sum(self, weights: Vector) -> Callable[[float], float]:
-        forms = [self._by_upper_z(weights)] if self.has_upper_z else []
+        forms = [super().highest_sum(weights)] if self.has_upper_z else []
         if not (forms and self._receivers.size == 1):
             forms.append(self._by_range(weights))
         return lambda edits: min(form(edits) for form in forms)
@@ -264,12 +230,12 @@ class PageRankGains(EditGains):
     def highest_value(self, weights: Vector, edits: float) -> float:
         return self._highest_ratio(weights, lambda shifted: self.highest_sum(shifted)(edits))
 
-    def limit_below(self, weights: Vector, level: float) -> float:
-        if self._limit(weights - level) < 0:
-            return self._highest_ratio(weights, self._limit)
+    def highest_value_ever(self, weights: Vector, below: float) -> float:
+        if self._highest_sum_ever(weights - below) < 0:
+            return self._highest_ratio(weights, self._highest_sum_ever)
         return np.inf
 
-    def _limit(self, weights: Vector) -> float:
+    def _highest_sum_ever(self, weights: Vector) -> float:
         """Return a bound on weights·z′ for any number of edits."""
         steps = int(min(np.log(1e-9) / np.log(self._alpha), 500))
         return float(self.base @ self._highest_adjoint(weights, steps))
@@ -277,21 +243,21 @@ class PageRankGains(EditGains):
     def _highest_ratio(self, weights: Vector, highest_sum: Callable[[Vector], float]) -> float:
         """Return a bound on PageRank's weights·z′/Σz′, from bounds on sums over z′.
 
-        For any level λ, the ratio is λ + (weights − λ)·z′/Σz′, and Σz′ lies between Σb and
-        Σb/(1 − α). The secant method seeks the level at which the bound on that sum is zero.
+        For any guess λ, the ratio is λ + (weights − λ)·z′/Σz′, and Σz′ lies between Σb and
+        Σb/(1 − α). The secant method seeks the guess at which the bound on that sum is zero.
         """
         least, alpha = float(self.base.sum()), self._alpha
-        level = float(weights @ self._problem.today)
+        guess = float(weights @ self._problem.today)
         # The share 1 − α of all walkers has just teleported.
         best = float((1 - alpha) * (weights @ self.base) / least + alpha * weights.max())
         slope, previous = -1.0, None
         for _ in range(self._limits.secant_steps):
-            excess = highest_sum(weights - level)
-            best = min(best, level + max(excess, excess * (1 - alpha)) / least)
+            excess = highest_sum(weights - guess)
+            best = min(best, guess + max(excess, excess * (1 - alpha)) / least)
             if previous is not None:
-                slope = min((excess - previous[1]) / (level - previous[0]), -least)
-            previous, level = (level, excess), min(level - excess / slope, best)
-            if abs(level - previous[0]) <= 1e-11 * abs(level):
+                slope = min((excess - previous[1]) / (guess - previous[0]), -least)
+            previous, guess = (guess, excess), min(guess - excess / slope, best)
+            if abs(guess - previous[0]) <= 1e-11 * abs(guess):
                 break
         return best
 
@@ -326,7 +292,8 @@ class PageRankGains(EditGains):
         """
         if self._receivers.size != 1 or self._problem.takes_links:
             return self._alpha
-        visits = self._adjoint(unit_vector(self._problem.size, self._receivers[0]))
+        receiver = unit_vector(self._problem.size, self._receivers[0])
+        visits = adjoint_today(self._problem, receiver, _ADJOINT_ACCURACY)[0]
         return np.maximum(self._alpha - visits / visits[self._receivers[0]] + 1e-10, 0)
 
     # Form (2): today's z, and a range for the new adjoint
@@ -410,7 +377,7 @@ class PageRankGains(EditGains):
         return (worth[givers, None] * shares).ravel(), times.ravel()
 
 
-_GAINS: dict[type, type[KatzGains | PageRankGains]] = {Katz: KatzGains, PageRank: PageRankGains}
+_GAINS: dict[type, type[EditGains]] = {Katz: EditGains, PageRank: PageRankGains}
 
 
 def edit_gains(problem: LinkProblem, limits: WorkLimits) -> EditGains:

@@ -16,9 +16,8 @@ from ..objectives import MeanGain
 from ..plan import COST_GAP, Multipliers
 from ..settings import PlanSettings
 from ..steps import NO_INDICES
-from .bound import Bound, Proven
-from .costs import CostGrid
-from .relaxation import ProgramColumns, Relaxation
+from .bound import Bound, CostGrid, Proven
+from .relaxation import LiftRelaxation, ProgramColumns, Relaxation
 from .separate import SeparateBound
 
 # A goal takes part if it misses by this share today, which is well beyond rounding.
@@ -50,17 +49,29 @@ class JointBound(Bound):
             return None
         return Relaxation(problem, self.limits, self.separate.gains, steps)
 
+    @cached_property
+    def _lift(self) -> LiftRelaxation | None:
+        """The relaxation of a mean gain, or None if there is no such bound."""
+        problem, objective = self.problem, self.problem.objective
+        if not isinstance(objective, MeanGain) or not problem.today[objective.members].all():
+            return None
+        if self.relaxation is None:
+            return None
+        upper = self.relaxation.upper_z(problem.most_edits)
+        return None if upper is None else LiftRelaxation(self.relaxation, objective, upper)
+
     def check_least_cost(self, enough: float, multipliers: Multipliers | None = None) -> float:
         if multipliers is None or self.relaxation is None:
             return 0.0
-        least = self.relaxation.least_cost(multipliers)
-        grid = CostGrid(self.problem.rules)
-        return grid.above(float(multipliers.level), least) if least > 0 else 0.0
+        level = float(multipliers.level)
+        program = self.relaxation.program(multipliers.constraints, level)
+        least = 0.0 if program is None else self.relaxation.dual_value(*program, multipliers)
+        return CostGrid(self.problem.rules).above(level, least) if least > 0 else 0.0
 
     def check_best_value(self, multipliers: Multipliers | None = None) -> float:
-        if multipliers is None or self.relaxation is None:
+        if multipliers is None or self._lift is None:
             return np.inf
-        return self.relaxation.highest_gain(multipliers)
+        return self._lift.highest_gain(multipliers)
 
     def seek_least_cost(self, enough: float, settings: PlanSettings) -> Proven:
         rules = self.problem.rules
@@ -75,9 +86,7 @@ class JointBound(Bound):
         return self._best
 
     def seek_best_value(self, scores: Vector, settings: PlanSettings) -> Proven:
-        multipliers = None
-        if isinstance(self.problem.objective, MeanGain) and self.relaxation is not None:
-            multipliers = _lift_multipliers(self.relaxation, scores, settings)
+        multipliers = _lift_multipliers(self._lift, scores, settings) if self._lift else None
         return Proven(self.check_best_value(multipliers) * (1 + _MARGIN), multipliers)
 
 
@@ -203,43 +212,40 @@ class _ColumnGeneration:
 
 
 def _lift_multipliers(
-    relaxation: Relaxation, scores: Vector, settings: PlanSettings
+    lift: LiftRelaxation, scores: Vector, settings: PlanSettings
 ) -> Multipliers | None:
     """Return multipliers for the mean gain, beginning with tangents at a plan's `scores`.
 
     Each tangent then moves toward the gain that the relaxation's own best plan gives its member.
     """
-    problem, terms = relaxation.problem, relaxation.lift_terms
-    objective = problem.objective
-    if terms is None or not isinstance(objective, MeanGain):
-        return None
-    today, columns = problem.today[objective.members], terms.columns
-    points = np.maximum(scores[objective.members] / today - 1, settings.least_tangent_gain)
+    problem, members = lift.relaxation.problem, lift.objective.members
+    today = problem.today[members]
+    tangents = np.maximum(scores[members] / today - 1, settings.least_tangent_gain)
     least, best = np.inf, None
     for number in range(settings.tangent_rounds):
-        constant, values = relaxation.tangent(terms, points)
-        solution = _best_packing(relaxation, values, columns, settings)
+        constant, values = lift.tangent(tangents)
+        solution = _best_packing(lift, values, settings)
         if solution is None:
             break
         if constant - solution.optimum < least:
             least = constant - solution.optimum
-            best = _multipliers(NO_INDICES, points, solution.prices, 0.0)
-        flows = terms.flows * solution.x[:, None]
-        source = sum_by(terms.receivers.ravel(), flows.ravel(), problem.size)
+            best = _multipliers(NO_INDICES, tangents, solution.prices, 0.0)
+        flows = lift.flows * solution.x[:, None]
+        source = sum_by(lift.receivers.ravel(), flows.ravel(), problem.size)
         unit = float(source.max()) or 1.0
-        gains = problem.scored_today.system.solve(source, source, unit, 1e-5)[objective.members]
-        # The bound's derivative by a point counts no single gain for more than that point.
-        beyond = np.maximum(terms.gains - points[terms.members], 0) * solution.x[:, None, None]
-        gains = gains / today - sum_by(terms.members.ravel(), beyond.ravel(), today.size)
-        points = np.maximum(points + (gains - points) / (number + 2), settings.least_tangent_gain)
+        gains = problem.scored_today.system.solve(source, source, unit, 1e-5)[members]
+        # The bound's derivative by a tangent's gain counts no single gain for more than that.
+        beyond = np.maximum(lift.gains - tangents[lift.members], 0) * solution.x[:, None, None]
+        gains = gains / today - sum_by(lift.members.ravel(), beyond.ravel(), today.size)
+        tangents = np.maximum(
+            tangents + (gains - tangents) / (number + 2), settings.least_tangent_gain
+        )
     return best
 
 
-def _best_packing(
-    relaxation: Relaxation, values: Vector, columns: ProgramColumns, settings: PlanSettings
-) -> _Solution | None:
+def _best_packing(lift: LiftRelaxation, values: Vector, settings: PlanSettings) -> _Solution | None:
     """Maximise the sum of the values within the capacities, on columns that prices single out."""
-    capacities = relaxation.capacities
+    relaxation, columns, capacities = lift.relaxation, lift.columns, lift.relaxation.capacities
     prices, places, solution = np.zeros(capacities.size), NO_INDICES, None
     count = 2 * relaxation.problem.most_edits + 50
     scale = float(values.max()) or 1.0

@@ -52,10 +52,10 @@ def _obstacle(bounds: PlanBounds, goal: int, scores: Vector) -> Obstacle | None:
 
 def _negative_slack(bounds: PlanBounds, index: int) -> float | None:
     """Return a negative bound on a constraint's slack under any plan, if one is found."""
-    problem = bounds.problem
+    problem, gains = bounds.problem, bounds.separate.gains
     normal, offset, scale = linear_form(problem, index)
     # Policy iteration lists a link once for each unit that it can lose.
     has_many_units = problem.rules.unit and problem.removable.sum() > MOST_EDITS
     policy = None if has_many_units else bounds.policy.best_for(normal)
-    highest = policy.bound if policy else bounds.separate.gains.limit_below(normal, -offset)
+    highest = policy.bound if policy else gains.highest_value_ever(normal, -offset)
     return highest + offset if highest + offset < -CLEARANCE * scale else None

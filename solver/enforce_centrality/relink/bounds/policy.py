@@ -17,15 +17,13 @@ Fercoq, Akian, Bouhtou and Gaubert, "Ergodic control and polyhedral approaches t
 optimization", IEEE Transactions on Automatic Control 58 (2013).
 """
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...centrality.derivatives import KatzNetwork, PageRankNetwork
-from ...centrality.measures import Katz, PageRank
+from ...centrality.derivatives import KatzNetwork, PageRankNetwork, ScoredNetwork
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Mask, Vector, row_means, sum_by
 from ...support.progress import progress
@@ -79,11 +77,10 @@ class PolicyBound(Bound):
         if problem.rules.symmetric or (is_mixed and not problem.sources_give):
             return None
         sources = np.flatnonzero(problem.edits_at_source)
-        limit = min(problem.edits_at_source.max(), problem.most_edits)
-        if not 0 < sources.size * limit <= self.limits.policy_entries:
+        most = min(problem.edits_at_source.max(), problem.most_edits)
+        if not 0 < sources.size * most <= self.limits.policy_entries:
             return None
-        choices = _Choices(problem, sources, int(limit))
-        improve = _IMPROVEMENTS[type(problem.measure)]
+        choices = _Choices(problem, sources, int(most))
         steps, values, guess = NO_STEPS, np.zeros(problem.size), problem.today
         for number in range(self.limits.policy_rounds):
             if (point := problem.scored(steps, guess)) is None:
@@ -94,7 +91,7 @@ class PolicyBound(Bound):
                 values = point.adjoint(weights, values, 0.0)
             else:
                 values = np.sign(weights.sum()) * guess
-            proposed, improves, rounding = improve(choices, point, weights, values)
+            proposed, improves, rounding = choices.improve(point, weights, values)
             if not improves.any():
                 return Policy(steps, total + max(rounding, 0.0))
             kept, adopted = steps[~improves[steps[:, 0]]], proposed[improves[proposed[:, 0]]]
@@ -103,75 +100,53 @@ class PolicyBound(Bound):
         return None
 
 
-class _Improvement(NamedTuple):
-    """The best edits at each source, whether they beat its present ones, and the bound's error."""
-
-    proposed: Indices
-    improves: Mask
-    rounding: float
-
-
-def _improve_katz(
-    choices: "_Choices", point: KatzNetwork, weights: Vector, values: Vector
-) -> _Improvement:
-    proposed = choices.best(values, np.zeros(values.size))
-    changed = choices.problem.changed(proposed)
-    least = _LEAST_GAIN * ((changed + point.matrix) @ np.abs(values))
-    return _Improvement(
-        proposed=proposed,
-        improves=changed @ values > point.matrix @ values + least,
-        rounding=1e-10 * float(np.abs(weights) @ point.scores),
-    )
-
-
-def _improve_pagerank(
-    choices: "_Choices", point: PageRankNetwork, weights: Vector, values: Vector
-) -> _Improvement:
-    least, present = _LEAST_GAIN * np.abs(values).max(), point.row_means(values)
-    # If no row's mean exceeds the raised level, no choice of links has a mean above it.
-    proposed = choices.best(values, present + least)
-    residual = weights - weights @ point.scores + point.measure.alpha * present - values
-    return _Improvement(
-        proposed=proposed,
-        improves=row_means(choices.problem.changed(proposed), values) > present + least / 2,
-        rounding=float(least + residual.max() + abs(values @ point.measure.teleport)),
-    )
-
-
-_IMPROVEMENTS: dict[type, Callable[..., _Improvement]] = {
-    Katz: _improve_katz,
-    PageRank: _improve_pagerank,
-}
-
-
 class _Choices:
-    """Step 2: the edits, at most `limit` at each of `sources`, that gain the most."""
+    """Step 2: the edits, up to `most` at each of `sources`, that gain the most."""
 
-    def __init__(self, problem: LinkProblem, sources: Indices, limit: int) -> None:
-        self.problem, self._sources, self._limit = problem, sources, limit
-        self._limits = np.minimum(problem.room_at_source[sources], limit).astype(int)[:, None]
+    def __init__(self, problem: LinkProblem, sources: Indices, most: int) -> None:
+        self._problem, self._sources, self._most = problem, sources, most
+        self._room = np.minimum(problem.room_at_source[sources], most).astype(int)[:, None]
         # A link that can lose several units is listed once for each.
-        times = np.minimum(problem.removable.data, limit).astype(np.int64)
+        times = np.minimum(problem.removable.data, most).astype(np.int64)
         removals = np.repeat(problem.removals, times * np.isin(problem.removals[:, 0], sources), 0)
         self._rows, self._old = np.searchsorted(sources, removals[:, 0]), removals[:, 1]
         self._weights = problem.weights(removals)
         pointers = np.searchsorted(self._rows, np.arange(sources.size + 1))
         self._links = csr_array((self._weights, self._old, pointers), (sources.size, problem.size))
 
-    def best(self, values: Vector, levels: Vector) -> Indices:
-        """Return the steps that maximise Σⱼ A′ᵢⱼ·(valuesⱼ − levelsᵢ) at each source i."""
-        problem, sources, limit = self.problem, self._sources, self._limit
-        new = problem.best_targets(values, 1 if problem.rules.unit else limit, sources)
-        new = np.broadcast_to(new, (sources.size, limit))
-        new_worth = np.where(new == NO_NODE, -np.inf, values[new] - levels[sources, None])
-        old_worth = values[self._old] - levels[sources[self._rows]]
+    def improve(
+        self, point: ScoredNetwork, weights: Vector, values: Vector
+    ) -> tuple[Indices, Mask, float]:
+        """Return the best edits, whether they beat each source's own, and the bound's error."""
+        if isinstance(point, KatzNetwork):
+            proposed = self._best(values, np.zeros(values.size))
+            changed = self._problem.changed(proposed)
+            least = _LEAST_GAIN * ((changed + point.matrix) @ np.abs(values))
+            improves = changed @ values > point.matrix @ values + least
+            return proposed, improves, 1e-10 * float(np.abs(weights) @ point.scores)
+        assert isinstance(point, PageRankNetwork)
+        least, present = _LEAST_GAIN * np.abs(values).max(), point.row_means(values)
+        # If no row's mean exceeds the raised one, no choice of links has a mean above it.
+        proposed = self._best(values, present + least)
+        improves = row_means(self._problem.changed(proposed), values) > present + least / 2
+        residual = weights - weights @ point.scores + point.measure.alpha * present - values
+        rounding = least + residual.max() + abs(values @ point.measure.teleport)
+        return proposed, improves, float(rounding)
+
+    def _best(self, values: Vector, means: Vector) -> Indices:
+        """Return the steps that maximise Σⱼ A′ᵢⱼ·(valuesⱼ − meansᵢ) at each source i."""
+        problem, sources, most = self._problem, self._sources, self._most
+        new = problem.best_targets(values, 1 if problem.rules.unit else most, sources)
+        new = np.broadcast_to(new, (sources.size, most))
+        new_worth = np.where(new == NO_NODE, -np.inf, values[new] - means[sources, None])
+        old_worth = values[self._old] - means[sources[self._rows]]
         # Each old link is ranked by its best use: to be removed, or moved to the best target.
         best_use = np.maximum(
             new_worth[self._rows, 0] if problem.rewires else -np.inf,
             0 if problem.removes else -np.inf,
         )
         promise = self._weights * (best_use - old_worth)
-        links = best_in_rows(self._links, promise, limit)
+        links = best_in_rows(self._links, promise, most)
         old, weights = np.append(self._old, NO_NODE)[links], np.append(self._weights, 1)[links]
         worth = np.append(old_worth, np.inf)[links]
         never = np.full(new.shape, -np.inf)
@@ -180,15 +155,15 @@ class _Choices:
         if not problem.rewires:
             # Additions and removals are independent, so the best of both lists are taken.
             gains = np.hstack((adding, removing))
-            rows, places = np.nonzero((gains > 0) & (np.argsort(np.argsort(-gains)) < self._limits))
-            is_added, at = places < limit, (rows, places % limit)
+            rows, places = np.nonzero((gains > 0) & (np.argsort(np.argsort(-gains)) < self._room))
+            is_added, at = places < most, (rows, places % most)
             ends = np.where(is_added, NO_NODE, old[at]), np.where(is_added, new[at], NO_NODE)
             return steps_of(sources[rows], *ends)
         # With equal weights, the l-th edit uses the l-th best target, the l-th worst link, or both.
         gains = np.stack((np.zeros(new.shape), adding, removing, weights * (new_worth - worth)))
         kinds, uneven = gains.argmax(axis=0), self._uneven_rows(promise > 0)
         kinds[uneven] = 0
-        kinds[np.arange(limit) >= self._limits] = 0
+        kinds[np.arange(most) >= self._room] = 0
         rows, places = np.nonzero(kinds)
         at = rows, places
         ends = np.where(kinds[at] > 1, old[at], NO_NODE), np.where(kinds[at] != 2, new[at], NO_NODE)
@@ -199,10 +174,10 @@ class _Choices:
 
     def _uneven_rows(self, useful: Mask) -> Indices:
         """Return the rows in which several edits compete that move different weights."""
-        if self._limit == 1:
+        if self._most == 1:
             return NO_INDICES
         rows, weights = self._rows[useful], self._weights[useful]
-        problem = self.problem
+        problem = self._problem
         usual = problem.new_weight if problem.adds else weights[np.searchsorted(rows, rows)]
         return np.flatnonzero(sum_by(rows, 1.0 * (weights != usual), self._sources.size))
 
@@ -216,18 +191,18 @@ class _Choices:
         """
         from scipy.optimize import linear_sum_assignment
 
-        problem, limit = self.problem, int(self._limits[row, 0])
-        new, new_worth = new[:limit], new_worth[:limit]
+        problem, most = self._problem, int(self._room[row, 0])
+        new, new_worth = new[:most], new_worth[:most]
         links = np.arange(*self._links.indptr[row : row + 2])
         links = links[promise[links] > 0]
-        weights = np.append(self._weights[links], np.full(limit, problem.new_weight))
-        worth = np.append(old_worth[links], np.full(limit, 0 if problem.adds else np.inf))
-        places = np.append(new_worth, np.full(limit, 0 if problem.removes else -np.inf))
-        gains = np.zeros((weights.size + limit,) * 2)
-        gains[: weights.size, : 2 * limit] = np.maximum(weights * (places[:, None] - worth), 0).T
-        gains[weights.size :, 2 * limit :] = -np.inf
+        weights = np.append(self._weights[links], np.full(most, problem.new_weight))
+        worth = np.append(old_worth[links], np.full(most, 0 if problem.adds else np.inf))
+        places = np.append(new_worth, np.full(most, 0 if problem.removes else -np.inf))
+        gains = np.zeros((weights.size + most,) * 2)
+        gains[: weights.size, : 2 * most] = np.maximum(weights * (places[:, None] - worth), 0).T
+        gains[weights.size :, 2 * most :] = -np.inf
         items, chosen = linear_sum_assignment(gains, maximize=True)
         made = gains[items, chosen] > 0
-        unused = np.full(limit, NO_NODE)
+        unused = np.full(most, NO_NODE)
         old, new = np.append(self._old[links], unused), np.append(new, unused)
         return steps_of(self._sources[[row]], old[items[made]], new[chosen[made]])

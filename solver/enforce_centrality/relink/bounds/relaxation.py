@@ -21,7 +21,7 @@ over all members, and `SparseInverseRows` shows where ψ is less. Prices then bo
 `joint.py` seeks good multipliers. Here they are only evaluated, and any will give a valid bound.
 """
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ from scipy.sparse import csr_array
 from ...centrality.changes import Changes, FirstOrder
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Vector, highest, sum_by
-from ..gradients import linear_form
+from ..gradients import adjoint_today, linear_form
 from ..inverse import SparseInverseRows
 from ..objectives import MeanGain
 from ..plan import Multipliers
@@ -66,18 +66,14 @@ class Relaxation:
     def __init__(
         self, problem: LinkProblem, limits: WorkLimits, gains: EditGains, steps: Indices
     ) -> None:
-        self.problem, self._limits, self._gains, self.steps = problem, limits, gains, steps
-        self._changes = problem.changes(steps)
-        self.upper_z = lru_cache(BoundTightening(problem, limits, gains, self._changes).upper_z)
-        self._adjoints: tuple[Indices, Vector, Vector, Vector] | None = None
+        self.problem, self.limits, self._gains, self.steps = problem, limits, gains, steps
+        self.changes = problem.changes(steps)
+        self.upper_z = lru_cache(BoundTightening(problem, limits, gains, self.changes).upper_z)
+        self._adjoints_of = lru_cache(maxsize=1)(self._solve_adjoints)
+        # The size of each capacity of `Multipliers`.
+        self.capacities = np.r_[problem.room_at_source, problem.room_at_target, problem.budget]
 
-    @cached_property
-    def capacities(self) -> Vector:
-        """The size of each capacity of `Multipliers`."""
-        problem = self.problem
-        return np.concatenate((problem.room_at_source, problem.room_at_target, [problem.budget]))
-
-    def _columns(self, steps: Indices, edits: int, merged_costs: Vector) -> ProgramColumns:
+    def columns(self, steps: Indices, edits: int, merged_costs: Vector) -> ProgramColumns:
         """Return a column for each step, and then one for each merged set, with only a cost."""
         problem, size, own = self.problem, self.problem.size, np.arange(len(steps))
         costs = np.append(problem.rules.costs(steps), merged_costs)
@@ -89,25 +85,19 @@ class Relaxation:
         amounts = np.append(np.ones(own.size + linking.size), costs)
         return ProgramColumns(costs, times, csr_array((amounts, cells), (2 * size + 1, costs.size)))
 
-    def _prices(self, multipliers: Multipliers) -> Vector:
+    def prices(self, multipliers: Multipliers) -> Vector:
+        """Return the price of every capacity."""
         return sum_by(multipliers.capacities, multipliers.prices, self.capacities.size)
 
     def worth(self, prices: Vector) -> float:
         """Return the worth of all capacities, given a price for each."""
         return float(prices[prices > 0] @ self.capacities[prices > 0])
 
-    # Goals
-
-    def least_cost(self, multipliers: Multipliers) -> float:
-        """Return a cost that the multipliers prove for each plan up to their level, or else 0."""
-        program = self.program(multipliers.constraints, float(multipliers.level))
-        return 0.0 if program is None else self.dual_value(*program, multipliers)
-
     def dual_value(
         self, shares: Vector, columns: ProgramColumns, multipliers: Multipliers
     ) -> float:
         """Return the bound of weak duality for what `program` gave."""
-        weights, prices = multipliers.weights, self._prices(multipliers)
+        weights, prices = multipliers.weights, self.prices(multipliers)
         if weights.size != shares.shape[1]:
             return 0.0
         surplus = columns.surplus(shares @ weights - columns.costs, prices)
@@ -147,133 +137,101 @@ class Relaxation:
         upper = self.upper_z(edits)
         if upper is None:
             return None
-        adjoints, shortfalls, residuals = self._adjoints_of(constraints)
+        adjoints, shortfalls, residuals = self._adjoints_of(tuple(constraints.tolist()))
         shortfalls = shortfalls - upper @ residuals
         if not (shortfalls > 0).all():
             return None
         estimate = estimate_under(problem, adjoints / shortfalls, upper)
 
         def shares_of(places: Indices) -> Vector:
-            shares = np.minimum(_most_gained(estimate, self._changes, places), 1)
+            shares = np.minimum(_most_gained(estimate, self.changes, places), 1)
             has_rivals = starts.size < constraints.size
             return np.maximum.reduceat(shares, starts, axis=1) if has_rivals else shares
 
         costs = problem.rules.costs(self.steps)
-        gained, lost, _ = estimate.moved(self._changes)
-        strong = np.sort(highest((gained + lost).sum(axis=1) / costs, self._limits.own_columns))
+        gained, lost, _ = estimate.moved(self.changes)
+        strong = np.sort(highest((gained + lost).sum(axis=1) / costs, self.limits.own_columns))
         weak = np.delete(np.arange(len(self.steps)), strong)
-        receivers = np.where(gained > 0, self._changes.new_receivers, self._changes.old_receivers)
+        receivers = np.where(gained > 0, self.changes.new_receivers, self.changes.old_receivers)
         weak = weak[np.argsort(receivers[weak, 0], kind="stable")]
         sets = np.split(weak, np.flatnonzero(np.diff(receivers[weak, 0])) + 1) if weak.size else []
         shares = [shares_of(strong[block]) for block in blocks(strong.size, constraints.size)]
         shares += [shares_of(places).max(axis=0, keepdims=True) for places in sets]
         merged_costs = np.array([costs[places].min() for places in sets])
-        return np.concatenate(shares), self._columns(self.steps[strong], edits, merged_costs)
+        return np.concatenate(shares), self.columns(self.steps[strong], edits, merged_costs)
 
-    def _adjoints_of(self, constraints: Indices) -> tuple[Vector, Vector, Vector]:
+    def _solve_adjoints(self, constraints: tuple[int, ...]) -> tuple[Vector, Vector, Vector]:
         """Return each constraint's adjoint, its shortfall, and the size of its residual."""
-        if self._adjoints is not None and np.array_equal(self._adjoints[0], constraints):
-            return self._adjoints[1:]
-        problem, today = self.problem, self.problem.scored_today
-        adjoints = np.zeros((problem.size, constraints.size))
-        shortfalls = np.zeros(constraints.size)
+        problem, count = self.problem, len(constraints)
+        adjoints, residuals = np.zeros((2, problem.size, count))
+        shortfalls = np.zeros(count)
         for place, index in enumerate(constraints):
             normal, offset, scale = linear_form(problem, index)
-            adjoints[:, place], offset = self._gains.in_visits(normal, offset)
+            adjoints[:, place], offset = self._gains.in_terms_of_z(normal, offset)
             shortfalls[place] = -offset - CLEARANCE * scale
-        residuals = np.zeros(adjoints.shape)
-        for block in blocks(constraints.size, problem.size):
+        for block in blocks(count, problem.size):
             weights = adjoints[:, block].copy()
-            sizes = np.abs(weights.T / today.unit).max(axis=1).clip(1e-300)
-            unit = np.multiply.outer(today.unit, sizes)
-            solved = today.system.solve(weights, weights, unit, _ACCURACY, adjoint=True)
-            adjoints[:, block] = solved
-            residuals[:, block] = np.abs(weights + today.system.step.T @ solved - solved)
-        self._adjoints = constraints, adjoints, shortfalls - today.base @ adjoints, residuals
-        return self._adjoints[1:]
+            adjoints[:, block], residuals[:, block] = adjoint_today(problem, weights, _ACCURACY)
+        return adjoints, shortfalls - problem.scored_today.base @ adjoints, residuals
 
-    # Lift
 
-    @cached_property
-    def lift_terms(self) -> "LiftTerms | None":
-        """What the bound on the mean gain is made of, or None if there is no such bound."""
-        problem, objective = self.problem, self.problem.objective
-        if not isinstance(objective, MeanGain) or not problem.today[objective.members].all():
-            return None
-        upper = self.upper_z(problem.most_edits)
-        if upper is None:
-            return None
-        estimate = estimate_under(problem, upper, upper)
-        flows, receivers = estimate.moved(self._changes)[0], self._changes.new_receivers
-        rows = SparseInverseRows(problem.scored_today, objective.members, self._limits)
-        members, amounts = rows.of(receivers, flows)
-        return LiftTerms(
-            columns=self._columns(self.steps, problem.most_edits, np.zeros(0)),
-            receivers=receivers,
-            flows=flows,
-            members=members,
-            gains=amounts / problem.today[objective.members][members],
-            constant=np.log(objective.value(problem.today) / self._least_total(upper)),
-        )
+class LiftRelaxation:
+    """The bound on a mean gain, given the `upper` bound on z′ for the longest plans.
+
+    Each change of each edit has one of the `receivers` and one of the largest `flows`. `members`
+    and `gains` have a further axis for the members that get a known relative gain from that flow.
+    """
+
+    def __init__(self, relaxation: Relaxation, objective: MeanGain, upper: Vector) -> None:
+        problem, changes = relaxation.problem, relaxation.changes
+        self.relaxation, self.objective = relaxation, objective
+        self.columns = relaxation.columns(relaxation.steps, problem.most_edits, np.zeros(0))
+        self.receivers = changes.new_receivers
+        self.flows = estimate_under(problem, upper, upper).moved(changes)[0]
+        rows = SparseInverseRows(problem.scored_today, objective.members, relaxation.limits)
+        self.members, amounts = rows.of(self.receivers, self.flows)
+        self.gains = amounts / problem.today[objective.members][self.members]
+        # This bounds the logarithm of the mean gain of a plan whose edits carry nothing.
+        self._constant = np.log(objective.value(problem.today) / self._least_total(upper))
 
     def _least_total(self, upper: Vector) -> float:
         """Return the least that z′ is divided by to give the scores."""
-        problem, today = self.problem, self.problem.scored_today
+        problem, changes = self.relaxation.problem, self.relaxation.changes
         if not problem.measure.sums_to_one:
             return 1.0
-        weights = np.full(problem.size, -1.0)
-        adjoint = today.system.solve(weights, weights, 1.0, _ACCURACY, adjoint=True)
-        residual = np.abs(weights + today.system.step.T @ adjoint - adjoint)
-        estimate = estimate_under(problem, adjoint, upper)
-        losses = _most_gained(estimate, self._changes, np.arange(len(self.steps)))
+        adjoint, residual = adjoint_today(problem, np.full(problem.size, -1.0), _ACCURACY)
+        estimate, base = estimate_under(problem, adjoint, upper), problem.scored_today.base
+        losses = _most_gained(estimate, changes, np.arange(len(self.flows)))
         lost = losses[highest(losses, problem.most_edits)].sum()
         if problem.rules.unit:
             lost = problem.most_edits * losses.max()
-        return float(max(-(today.base @ adjoint) - residual @ upper - lost, today.base.sum()))
+        return float(max(-(base @ adjoint) - residual @ upper - lost, base.sum()))
 
-    def tangent(self, terms: "LiftTerms", points: Vector) -> tuple[float, Vector]:
+    def tangent(self, a: Vector) -> tuple[float, Vector]:
         """Return a constant and a value for each edit, which sum to a bound on a log gain."""
-        problem, objective, today = self.problem, self.problem.objective, self.problem.scored_today
-        assert isinstance(objective, MeanGain)
-        priorities, intercepts = objective.priorities, np.log1p(points) - points / (1 + points)
-        slopes = priorities / (problem.today[objective.members] * (1 + points))
-        weights = sum_by(objective.members, slopes, problem.size)
+        problem, objective = self.relaxation.problem, self.objective
+        priorities, intercepts = objective.priorities, np.log1p(a) - a / (1 + a)
+        slopes = priorities / (problem.today[objective.members] * (1 + a))
+        weights, today = sum_by(objective.members, slopes, problem.size), problem.scored_today
         # With the allowed residual added to the source, the solution cannot be too low.
         unit = today.unit * (weights / today.unit).max()
         weights += 2 * _ACCURACY * unit
         adjoint = today.system.solve(weights, weights, unit, _ACCURACY, adjoint=True)
-        values = (terms.flows * adjoint[terms.receivers]).sum(axis=1)
-        large = np.nonzero(terms.gains > points[terms.members])
-        members, gains = terms.members[large], terms.gains[large]
-        excess = gains / (1 + points[members]) + intercepts[members] - np.log1p(gains)
+        values = (self.flows * adjoint[self.receivers]).sum(axis=1)
+        large = np.nonzero(self.gains > a[self.members])
+        members, gains = self.members[large], self.gains[large]
+        excess = gains / (1 + a[members]) + intercepts[members] - np.log1p(gains)
         values -= sum_by(large[0], priorities[members] * excess, values.size)
-        return terms.constant + float(priorities @ intercepts), values
+        return self._constant + float(priorities @ intercepts), values
 
     def highest_gain(self, multipliers: Multipliers) -> float:
         """Return the bound on the mean gain that the multipliers prove, which may be infinite."""
-        terms, objective = self.lift_terms, self.problem.objective
-        assert objective is not None
-        if terms is None or multipliers.weights.size != objective.sums.shape[0]:
+        if multipliers.weights.size != self.objective.members.size:
             return np.inf
-        constant, values = self.tangent(terms, multipliers.weights)
-        prices = self._prices(multipliers)
-        logarithm = constant + self.worth(prices) + terms.columns.surplus(values, prices)
+        constant, values = self.tangent(multipliers.weights)
+        prices = self.relaxation.prices(multipliers)
+        logarithm = constant + self.relaxation.worth(prices) + self.columns.surplus(values, prices)
         return float(np.exp(logarithm + CLEARANCE)) if logarithm < 700 else np.inf
-
-
-class LiftTerms(NamedTuple):
-    """For each edit and each of its changes: the receiver, the most flow, and whom it reaches.
-
-    `members` and `gains` have a last axis for the members that get a known relative gain from that
-    flow. `constant` bounds the logarithm of the mean gain of a plan whose edits carry nothing.
-    """
-
-    columns: ProgramColumns
-    receivers: Indices
-    flows: Vector
-    members: Indices
-    gains: Vector
-    constant: float
 
 
 def _most_gained(estimate: FirstOrder, changes: Changes, places: Indices) -> Vector:

@@ -94,7 +94,7 @@ class SeparateBound(Bound):
     def _shortage_test(self, index: int) -> Callable[[int], bool]:
         """Return the test of whether a number of edits is too few for one constraint."""
         normal, offset, scale = linear_form(self.problem, index)
-        normal, offset = self.gains.in_visits(normal, offset)
+        normal, offset = self.gains.in_terms_of_z(normal, offset)
         bound = self.gains.highest_sum(normal)
         return lambda edits: bound(edits) + offset < -CLEARANCE * scale
 

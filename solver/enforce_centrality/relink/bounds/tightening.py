@@ -14,7 +14,7 @@ import numpy as np
 from ...centrality.changes import Changes, FirstOrder, first_order
 from ...support.arrays import Indices, Vector, highest, sum_by
 from ..problem import LinkProblem
-from ..steps import blocks, occurrence
+from ..steps import blocks, max_by, occurrence
 from ..work_limits import WorkLimits
 from .gains import EditGains
 
@@ -33,8 +33,7 @@ class BoundTightening:
         self._givers, self._shares = changes.givers[shares > 0], shares[shares > 0]
         receivers = changes.new_receivers[shares > 0]
         self._receivers, self._places = np.unique(receivers, return_inverse=True)
-        count, self._largest_shares = self._receivers.size, np.zeros(size)
-        np.maximum.at(self._largest_shares, self._givers, self._shares)
+        count, self._largest_shares = self._receivers.size, max_by(self._givers, self._shares, size)
         self._columns: _ReceiverColumns | None = None
         if not 0 < count * problem.solve_work <= limits.tightening_work:
             self._spread = self._passed_on(np.ones(count))
@@ -64,7 +63,7 @@ class BoundTightening:
         # The edits carry `first` under today's z. A unit of flow into a receiver adds its `return`.
         first = gains.flows_under(today, edits)
         returns = np.array(
-            [gains.flows_under(z, edits) for z in columns.whole.T] if columns else []
+            [gains.flows_under(z, edits) for z in columns.entries.T] if columns else []
         )
         links = 2 * edits if self._problem.rules.symmetric else edits
         for _ in range(limits.tightening_steps):
@@ -91,8 +90,7 @@ class BoundTightening:
     def _inflows(self, flows: Vector, edits: int) -> Vector:
         """Return the most that edits with these flows can pass to each receiver."""
         problem, count = self._problem, self._receivers.size
-        largest, links = np.zeros(count), np.full(count, float(edits))
-        np.maximum.at(largest, self._places, flows)
+        largest, links = max_by(self._places, flows, count), np.full(count, float(edits))
         if not problem.rules.symmetric:
             room = problem.room_at_target if problem.sources_give else problem.room_at_source
             links = np.minimum(links, room[self._receivers])
@@ -104,14 +102,14 @@ class BoundTightening:
 class _ReceiverColumns:
     """The receivers' columns of M. `sorted` has the `givers`' rows, each in falling `order`."""
 
-    def __init__(self, whole: Vector, givers: Indices, places: Indices) -> None:
-        self.whole, self.givers, self._cells = whole, givers, (places, occurrence(places))
-        self.order = np.argsort(-whole[givers], axis=1)
-        self.sorted = np.take_along_axis(whole[givers], self.order, axis=1)
+    def __init__(self, entries: Vector, givers: Indices, places: Indices) -> None:
+        self.entries, self.givers, self._cells = entries, givers, (places, occurrence(places))
+        self.order = np.argsort(-entries[givers], axis=1)
+        self.sorted = np.take_along_axis(entries[givers], self.order, axis=1)
 
     def by_flows(self, rows: Indices, flows: Vector, count: int, nearest: int) -> Vector:
         """Return the most that this many of the flows can add to the z of some givers."""
-        table = np.zeros((self.whole.shape[1], self._cells[1].max() + 1))
+        table = np.zeros((self.entries.shape[1], self._cells[1].max() + 1))
         table[self._cells] = flows
         table, parts = _largest_in_rows(table, count), []
         for place in range(min(nearest, len(table))):

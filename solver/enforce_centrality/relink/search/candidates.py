@@ -16,7 +16,7 @@ from ...support.arrays import Indices, Vector, highest
 from ..gradients import estimate_of_sum
 from ..problem import LinkProblem
 from ..settings import PlanSettings
-from ..steps import NO_STEPS, steps_of
+from ..steps import NO_STEPS, steps_of, stubs_of
 from .floor_risk import FloorRisk
 
 # Old links are estimated in chunks of this many, which bounds the memory.
@@ -71,19 +71,18 @@ class Shortlist:
         if not problem.makes_links:
             return removals
         best = np.concatenate([self._to_best_targets(ranking, count) for ranking in rankings])
-        starts = np.concatenate((best, _linking(self._steps)))
-        starts, targets = np.unique(starts[:, :2], axis=0), np.flatnonzero(problem.is_target)
-        width = max(settings.candidate_edits // (len(starts) * len(rankings) + 1), 1)
+        stubs = stubs_of(np.concatenate((best, _linking(self._steps))))
+        targets = np.flatnonzero(problem.is_target)
+        width = max(settings.candidate_edits // (len(stubs) * len(rankings) + 1), 1)
         chosen = [highest(ranking[targets], width) for ranking in rankings]
         if adjoints is not None and problem.sources_give:
             chosen.append(adjoints[targets].argmax(axis=0))
         targets = targets[np.unique(np.concatenate(chosen))]
-        # If the pairs are too many, the targets take turns at the starts.
-        turns = len(starts) * targets.size // settings.candidate_pairs + 1
-        shares = ((starts[turn::turns], targets[turn::turns]) for turn in range(turns))
-        pairs = np.concatenate([steps_of(own[:, :1], own[:, 1:], ends) for own, ends in shares])
-        pairs = _linking(pairs[problem.may_link(pairs[:, 0], pairs[:, 2])])
-        return np.concatenate((best, removals, pairs))
+        # If the pairs are too many, the targets take turns at the stubs.
+        turns = len(stubs) * targets.size // settings.candidate_pairs + 1
+        shares = ((stubs[turn::turns], targets[turn::turns]) for turn in range(turns))
+        pairs = np.concatenate([steps_of(own[:, :1], own[:, 1:2], ends) for own, ends in shares])
+        return np.concatenate((best, removals, problem.linkable(pairs)))
 
     def _to_best_targets(self, ranking: Vector, count: int) -> Indices:
         targets = self._problem.best_targets(ranking, 1, steps=self._steps)[:, 0]
@@ -98,14 +97,13 @@ class Shortlist:
         problem = self._problem
         if not (problem.measure.dilutes and problem.makes_links and len(steps)):
             return NO_STEPS
-        starts = np.unique(_linking(steps)[:, :2], axis=0)
-        starts = steps_of(starts[:, 0], starts[:, 1], NO_NODE)
-        sources, weights = starts[:, 0], problem.weights(starts)
-        degrees = problem.matrix[sources].sum(axis=1) + weights * (starts[:, 1] == NO_NODE)
+        stubs = stubs_of(_linking(steps))
+        sources, weights = stubs[:, 0], problem.weights(stubs)
+        degrees = problem.matrix[sources].sum(axis=1) + weights * (stubs[:, 1] == NO_NODE)
         shares = weights / degrees
         back = self._point.system.step[sources].tocoo()
         returning = problem.measure.alpha * shares[back.row] * back.data
-        closers = steps_of(sources[back.row], starts[back.row, 1], back.col)
+        closers = steps_of(sources[back.row], stubs[back.row, 1], back.col)
         is_strong = returning > self._settings.strong_loop
         strong = np.flatnonzero(is_strong & (closers[:, 1] != closers[:, 2]))
         strong = strong[problem.may_link(closers[strong, 0], closers[strong, 2])]

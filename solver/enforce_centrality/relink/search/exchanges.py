@@ -22,7 +22,7 @@ from ...network.edits import NO_NODE
 from ...support.arrays import Indices, highest
 from ..gradients import slack_gradient
 from ..inverse import InverseColumns
-from ..steps import NO_INDICES, NO_STEPS, occurrence, steps_of
+from ..steps import NO_INDICES, NO_STEPS, occurrence, steps_of, stubs_of
 from .candidates import Shortlist
 from .incumbent import Search
 from .pool import Merit, PoolSearch, objective_weight
@@ -171,22 +171,19 @@ class ExchangeSearch(Search):
             return listed
         # A source, or a listed old link, is paired with each of the best targets among the nodes.
         sources = steps_of(nodes[problem.is_source[nodes]], NO_NODE, NO_NODE)
-        links = np.unique(listed[listed[:, 1] != NO_NODE, :2], axis=0)
-        removals = steps_of(links[:, 0], links[:, 1], NO_NODE)
-        starts = sources if problem.adds else NO_STEPS
+        removals = stubs_of(listed[listed[:, 1] != NO_NODE])
+        stubs = sources if problem.adds else NO_STEPS
         if problem.rewires:
-            starts = np.concatenate((starts, removals))
+            stubs = np.concatenate((stubs, removals))
         targets = nodes[problem.is_target[nodes]]
         if problem.is_target.sum() <= settings.first_shortlist:
             targets = np.flatnonzero(problem.is_target)
         # A floor makes each edit dearer to score, since many more constraints are followed.
         edits = settings.pool_edits // (1 if shortlist.risk is None else 4)
-        count = max(edits // (len(starts) * len(shortlist.rankings) + 1), 2)
+        count = max(edits // (len(stubs) * len(shortlist.rankings) + 1), 2)
         best = [targets[highest(ranking[targets], count)] for ranking in shortlist.rankings]
-        linking = steps_of(starts[:, :1], starts[:, 1:2], np.unique(np.concatenate(best)))
-        linking = linking[problem.may_link(linking[:, 0], linking[:, 2])]
-        linking = linking[linking[:, 1] != linking[:, 2]]
-        pool = listed, linking, removals if problem.removes else NO_STEPS
+        linking = steps_of(stubs[:, :1], stubs[:, 1:2], np.unique(np.concatenate(best)))
+        pool = listed, problem.linkable(linking), removals if problem.removes else NO_STEPS
         return np.unique(np.concatenate(pool), axis=0)
 
     def _watch(self, pool: Indices, shortlist: Shortlist) -> Indices:

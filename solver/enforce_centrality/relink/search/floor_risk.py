@@ -11,7 +11,7 @@ from ...constraints.kinds import Floor
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Mask, Vector, highest
 from ..problem import LinkProblem
-from ..steps import blocks, steps_of
+from ..steps import blocks, max_by, steps_of
 
 
 class FloorRisk:
@@ -23,7 +23,7 @@ class FloorRisk:
         # Each entry is the flow along a link, as a multiple of what its receiver may lose.
         self._exposure = links = point.system.step.tocoo(copy=True)
         links.data *= point.scores[links.col] / room[links.row]
-        self._most_exposed = self._per_node(links.col, links.data)
+        self._most_exposed = max_by(links.col, links.data, problem.size)
 
     @classmethod
     def at(cls, problem: LinkProblem, point: ScoredNetwork) -> "FloorRisk | None":
@@ -66,16 +66,9 @@ class FloorRisk:
 
     def danger(self, steps: Indices) -> Vector:
         """Return what these edits could take from each node directly, over what it may lose."""
-        changes = self._problem.changes(steps)
-        danger = self._exposure @ self._per_node(changes.givers, self._estimate.dilution(changes))
-        direct = self._per_node(changes.old_receivers, self._loss(changes))
-        return np.asarray(danger + direct)
-
-    def _per_node(self, nodes: Indices, values: Vector) -> Vector:
-        """Return the largest of the values at each node."""
-        largest = np.zeros(self._problem.size)
-        np.maximum.at(largest, nodes.ravel(), values.ravel())
-        return largest
+        changes, size = self._problem.changes(steps), self._problem.size
+        danger = self._exposure @ max_by(changes.givers, self._estimate.dilution(changes), size)
+        return np.asarray(danger + max_by(changes.old_receivers, self._loss(changes), size))
 
     def _loss(self, changes: Changes) -> Vector:
         """Return the flow that each change takes from its old receiver, over what that may lose."""

@@ -59,7 +59,7 @@ class GreedySearch(Search):
         own = problem.request.goals[problem.constraints.goal[index]].nodes
         sides = sorted(zip(normal.indices, normal.data, strict=True), key=lambda s: s[0] not in own)
         for node, factor in sides:
-            edits = self._new_links(node) if factor > 0 else self._removals(node)
+            edits = self._edits_into(node, rises=factor > 0)
             edits = edits[problem.may_follow(steps, edits)]
             if not len(edits):
                 continue
@@ -69,25 +69,19 @@ class GreedySearch(Search):
             return edits[[_choice(factor * estimate.moved(changes)[0][:, 0], costs, missing)]]
         return NO_STEPS
 
-    def _new_links(self, node: int) -> Indices:
-        problem, pattern = self.problem, self._givers[1]
-        if not problem.adds:
+    def _edits_into(self, node: int, rises: bool) -> Indices:
+        """Return the new links that would pass score to the node, or the removals that stop it."""
+        problem, listed = self.problem, self._givers[1 if rises else 0]
+        if not (problem.adds if rises else problem.removes):
             return NO_STEPS
-        givers = np.arange(problem.size) if pattern is None else _row(pattern, node)
-        ends = (givers, node) if problem.sources_give else (node, givers)
-        edits = steps_of(ends[0], NO_NODE, ends[1])
-        return edits[problem.may_link(edits[:, 0], edits[:, 2])]
-
-    def _removals(self, node: int) -> Indices:
-        if not self.problem.removes:
-            return NO_STEPS
-        givers = _row(self._givers[0], node)
-        ends = (givers, node) if self.problem.sources_give else (node, givers)
-        return steps_of(ends[0], ends[1], NO_NODE)
-
-
-def _row(matrix: csr_array, row: int) -> Indices:
-    return np.asarray(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]])
+        if listed is None:
+            givers: Indices = np.arange(problem.size)
+        else:
+            givers = listed.indices[listed.indptr[node] : listed.indptr[node + 1]]
+        sources, targets = (givers, node) if problem.sources_give else (node, givers)
+        if rises:
+            return problem.linkable(steps_of(sources, NO_NODE, targets))
+        return steps_of(sources, targets, NO_NODE)
 
 
 def _choice(flows: Vector, costs: Vector, missing: float) -> int:

@@ -132,8 +132,8 @@ class PoolSearch:
         Unless the length `is_final`, a plan that reaches it is left for a later pool to extend.
         """
         state = self.state
-        while len(state.chosen) > length and (shorter := self._without_least_useful(state)):
-            state = shorter
+        while len(state.chosen) > length and (edits := self._droppable(state)):
+            state = self._without(state, edits[0])
         state = self._filled(state, length)
         if is_final or len(state.chosen) < length:
             state = self._exchanged(state, length)
@@ -202,10 +202,6 @@ class PoolSearch:
         merits, is_met = self._merits(state, undo=True)
         order = np.lexsort((merits, ~is_met))
         return [state.chosen[place] for place in order if merits[place] < np.inf]
-
-    def _without_least_useful(self, state: PoolState) -> PoolState | None:
-        edits = self._droppable(state)
-        return self._without(state, edits[0]) if edits else None
 
     def _filled(self, state: PoolState, length: int, barred: Mask | slice = _NONE) -> PoolState:
         """Add the best edit for as long as that helps and there is room."""

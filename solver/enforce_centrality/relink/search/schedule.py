@@ -1,11 +1,10 @@
 """Which searches a request gets, and in what order. Each may improve on the incumbent."""
 
-from collections.abc import Callable
-
 from ..bounds.combined import PlanBounds
 from ..objectives import MeanGain
 from ..plan import COST_GAP
 from ..problem import LinkProblem
+from ..refusals import exceeds_budget, raise_if_proven_infeasible
 from ..settings import PlanSettings
 from ..steps import NO_STEPS
 from .ascent import AscentSearch
@@ -13,14 +12,30 @@ from .covering import CoveringSearch
 from .exchanges import ExchangeSearch
 from .greedy import GreedySearch
 from .incumbent import Incumbent
+from .reachability import with_tree_kept
 
 
-def run_searches(
-    problem: LinkProblem,
-    incumbent: Incumbent,
-    settings: PlanSettings,
-    bounds: PlanBounds,
-    refuse_if_proven: Callable[[], None],
+def run_searches(bounds: PlanBounds, settings: PlanSettings) -> Incumbent:
+    """Return the best that the searches find. They begin with the edits that cut off no node."""
+    problem, incumbent = bounds.problem, Incumbent(bounds.problem)
+    has_no_plan = incumbent.steps is None
+    if has_no_plan and (not problem.most_edits or exceeds_budget(bounds, settings)):
+        raise_if_proven_infeasible(bounds, incumbent, settings)
+    safe = with_tree_kept(problem)
+    if safe.most_edits:
+        _search(safe, incumbent, bounds, settings)
+        incumbent.report()
+    elif has_no_plan:
+        raise_if_proven_infeasible(bounds, incumbent, settings)
+    if safe is not problem and problem.most_edits and not is_cheapest(incumbent, bounds, settings):
+        # A link of the tree may go where another path remains, which the incumbent checks.
+        _search(problem, incumbent, bounds, settings)
+        incumbent.report()
+    return incumbent
+
+
+def _search(
+    problem: LinkProblem, incumbent: Incumbent, bounds: PlanBounds, settings: PlanSettings
 ) -> None:
     """Search the problem's edits. The `bounds` may be those of a problem that allows more."""
     objective, shared = problem.objective, (problem, incumbent, settings)
@@ -45,7 +60,7 @@ def run_searches(
         if not is_covered():
             GreedySearch(*shared).run()
         if incumbent.steps is None:
-            refuse_if_proven()
+            raise_if_proven_infeasible(bounds, incumbent, settings)
             if is_overdue():
                 covering.run(is_covered)
         elif incumbent.worth > worth:
