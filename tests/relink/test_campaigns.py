@@ -74,10 +74,10 @@ def test_spoiled_multipliers_prove_nothing(name, request):
         good._replace(capacities=np.arange(600), prices=np.ones(600)),
         good._replace(capacities=np.array([10**6]), prices=np.ones(1)),
         good._replace(constraints=np.array([5, 5])),
-        good._replace(level=-1.0),
+        good._replace(cutoff=-1.0),
     ]
     if name == "covered":
-        spoiled += [good._replace(level=good.level - 1), good._replace(level=10 * good.level)]
+        spoiled += [good._replace(cutoff=good.cutoff - 1), good._replace(cutoff=10 * good.cutoff)]
     for multipliers in spoiled:
         verdict = certify_plan(result._request, replace(plan, multipliers=multipliers))
         assert re.search("proven|multipliers", verdict.defect)

@@ -16,9 +16,9 @@ from ..network.edits import NO_NODE
 from ..network.network import Network, NetworkLike, NodeValues
 from ..network.site import LinkText
 from ..options.links import LinkOptions
+from ..relink.crawl import with_crawl_rules
 from ..relink.plan import TOL, PlanRequest
 from ..relink.rules import LinkRules, checked_link_rules
-from ..relink.site import with_crawl_rules
 from ..relink.solve import find_plan
 from ..results.plans import PlanResult, orphan_note, plan_result
 from ..results.result import warn_if_directed
@@ -151,7 +151,6 @@ def link_rules(network: Network, measure: Measure, **options: Any) -> LinkRules:
 def _relink(
     network: Network, wanted: Goal | Iterable[Goal], measure: Measure, options: Mapping[str, Any]
 ) -> PlanResult:
-    """Find and certify the plan."""
     goals, rules = resolve_goals(network, wanted), link_rules(network, measure, **options)
     request = PlanRequest(network=network, measure=measure, tol=TOL, goals=goals, rules=rules)
     found = find_plan(request)

@@ -64,21 +64,21 @@ class AllowedEdits:
             mask[nodes] = True
         return mask
 
-    def _use_up(self, whole: "AllowedEdits", steps: Indices) -> None:
-        """Allow only what is left of `whole` once these steps are made."""
+    def _use_up(self, original: "AllowedEdits", steps: Indices) -> None:
+        """Allow only what is left of `original` once these steps are made."""
         sources, old, new = steps.T
-        self.budget -= whole.cost(steps)
+        self.budget -= original.cost(steps)
         self.room_at_source -= np.bincount(sources, minlength=self.size)
         self.room_at_target -= np.bincount(new[new != NO_NODE], minlength=self.size)
         self.is_source &= self.room_at_source > 0
         self.is_target &= self.room_at_target > 0
         once = np.ones(len(steps))
-        times = sample(self.sum_at_pairs(sources, old, once), whole.removable)
-        times = (whole.removable.data - times) * self.is_source[whole.removals[:, 0]]
-        self.removable = entries_where(with_data(whole.removable, times), times > 0)
-        self._occupied = whole._occupied
+        times = sample(self.sum_at_pairs(sources, old, once), original.removable)
+        times = (original.removable.data - times) * self.is_source[original.removals[:, 0]]
+        self.removable = entries_where(with_data(original.removable, times), times > 0)
+        self._occupied = original._occupied
         if not self.rules.unit:
-            self._occupied = csr_array(whole._occupied + self.sum_at_pairs(sources, new, once))
+            self._occupied = csr_array(original._occupied + self.sum_at_pairs(sources, new, once))
 
     @cached_property
     def new_weight(self) -> float:

@@ -10,7 +10,7 @@ It checks, in this order:
    within its work limits.
 
 The plan is "global" if it attains the claimed bound, and otherwise "local". In a plan of more than
-200 edits, step 3 passes an edit that is needed to first order. Such a plan is "first-order".
+200 edits, check 3 passes an edit that is needed to first order. Such a plan is "first-order".
 Nothing here depends on the solver's settings.
 """
 
@@ -31,11 +31,11 @@ from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector
 from ..support.progress import progress
 from .bounds.combined import PlanBounds, attains, objective_rounding
-from .edits import edits_of
 from .gradients import slack_gradient
 from .plan import Edit, Multipliers, Plan, PlanRequest
 from .problem import LinkProblem
 from .rules import spelt_cost, values_at
+from .step_by_step import edits_of
 
 # Up to this length, a plan is scored without each of its edits. That is what "local" means, so
 # this is neither a setting nor a work limit.
@@ -88,37 +88,40 @@ def certify_plan(
     request: PlanRequest, plan: Plan, bounds: PlanBounds | None = None
 ) -> PlanCertificate | RejectedPlan:
     """Judge a plan. `bounds` may hold what its limits already proved for what follows the start."""
-    whole, steps = bounds.problem.whole if bounds else LinkProblem(request), np.asarray(plan.steps)
-    if defect := broken_rule(whole, steps) or broken_start(whole):
+    original, steps = (
+        bounds.problem.original if bounds else LinkProblem(request),
+        np.asarray(plan.steps),
+    )
+    if defect := broken_rule(original, steps) or broken_start(original):
         return RejectedPlan(defect)
-    steps, begun = steps.astype(np.int64), len(whole.start)
-    if not np.array_equal(steps[:begun], whole.start):
+    steps, begun = steps.astype(np.int64), len(original.start)
+    if not np.array_equal(steps[:begun], original.start):
         return RejectedPlan("it does not begin with the edits of its start")
-    if (point := whole.scored(steps)) is None:
+    if (point := original.scored(steps)) is None:
         return RejectedPlan(_NO_SCORES)
     scores = point.scores
-    if not whole.is_met(scores):
-        missed = request.goals[int(whole.constraints.shortfall(scores).argmax())]
+    if not original.is_met(scores):
+        missed = request.goals[int(original.constraints.shortfall(scores).argmax())]
         return RejectedPlan(f'it misses the goal "{missed}"')
-    bounds = bounds or PlanBounds(whole.remainder(), plan.limits)
+    bounds = bounds or PlanBounds(original.remainder(), plan.limits)
     if (needless := needless_step(bounds.problem, steps[begun:], point)) is not None:
         number = begun + needless + 1
         return RejectedPlan(f"it does as well without its edit number {number}", number - 1)
-    objective = whole.cost(steps)
-    if whole.objective is not None:
-        objective = whole.objective.sign * whole.value(scores)
+    objective = original.cost(steps)
+    if original.objective is not None:
+        objective = original.objective.sign * original.value(scores)
     if defect := _unproven_bound(bounds, plan, objective):
         return RejectedPlan(defect)
     optimality: Optimality = "local" if len(steps) - begun <= EXACTLY_JUDGED else "first-order"
     return PlanCertificate(
         objective=objective,
-        error=whole.shortfall(scores),
-        optimality="global" if attains(whole, objective, plan.bound) else optimality,
+        error=original.shortfall(scores),
+        optimality="global" if attains(original, objective, plan.bound) else optimality,
         scores=scores,
         matrix=point.matrix,
-        delta=whole.delta(steps),
-        edits=edits_of(whole, steps, scores, plan.limits),
-        outcomes=goal_outcomes(request.goals, whole.today, scores),
+        delta=original.delta(steps),
+        edits=edits_of(original, steps, scores, plan.limits),
+        outcomes=goal_outcomes(request.goals, original.today, scores),
     )
 
 
@@ -142,29 +145,30 @@ def broken_rule(problem: LinkProblem, steps: Indices) -> str | None:
         cost = spelt_cost(problem.cost(steps))
         amount = f"has {len(steps):,} edits" if rules.cost is None else f"costs {cost}"
         return f"it {amount}, and the budget is {spelt_cost(rules.budget or np.inf)}"
-    kinds = np.where(new == NO_NODE, problem.removes, problem.rewires)
-    quotas = problem.beyond_quotas(steps)
+    may_take = np.where(new == NO_NODE, problem.removes, problem.rewires)
+    is_allowed = np.where(old == NO_NODE, problem.adds, may_take)
+    at_source, at_old_pair, at_new_pair, at_target = problem.beyond_quotas(steps)
     faults = {
-        "makes a kind of edit that is not allowed": ~np.where(old == NO_NODE, problem.adds, kinds),
+        "makes a kind of edit that is not allowed": ~is_allowed,
         "has an edit that changes nothing": old == new,
         "edits a link of a node that is no allowed source": ~problem.is_source[sources],
         "takes away a link that is not there, or must stay": (old != NO_NODE)
         & (values_at(problem.removable, sources, old) == 0),
         "makes a link that is there already, or is not allowed": (new != NO_NODE)
         & ~problem.may_link(sources, new),
-        "makes more edits at one node than per_node allows": quotas[0],
-        "takes more from a link than it has": quotas[1],
-        "makes the same link twice": quotas[2],
-        "makes more links into one node than per_target allows": quotas[3],
+        "makes more edits at one node than per_node allows": at_source,
+        "takes more from a link than it has": at_old_pair,
+        "makes the same link twice": at_new_pair,
+        "makes more links into one node than per_target allows": at_target,
     }
     for fault, broken in faults.items():
         if broken.any():
-            step = int(broken.argmax())
-            return f"it {fault} (edit {step + 1}, at {network.name(sources[step])})"
-    if (cut_off := problem.cut_off(steps)).size:
+            place = int(broken.argmax())
+            return f"it {fault} (edit {place + 1}, at {network.name(sources[place])})"
+    if (unreachable := problem.unreachable(steps)).size:
         assert rules.reachable_from is not None
         root = network.name(rules.reachable_from)
-        return f"it leaves no path from {root} to {network.names(cut_off)}"
+        return f"it leaves no path from {root} to {network.names(unreachable)}"
     return None
 
 
@@ -173,11 +177,11 @@ def needless_step(problem: LinkProblem, steps: Indices, point: ScoredNetwork) ->
     suspects = list(range(len(steps)))
     if len(steps) > EXACTLY_JUDGED:
         suspects = needless_to_first_order(problem, steps, point)
-    for number, step in enumerate(reversed(suspects)):
+    for number, place in enumerate(reversed(suspects)):
         if number % 20 == 19:
             progress.info(f"checking that each edit is needed: {number + 1} of {len(suspects)}")
-        if scored_if_as_good(problem, np.delete(steps, step, axis=0), point.scores):
-            return step
+        if scored_if_as_good(problem, np.delete(steps, place, axis=0), point.scores):
+            return place
     return None
 
 
@@ -207,7 +211,7 @@ def needless_to_first_order(
         effect = first_order(point, adjoint).effects(undone)
         is_spare &= effect + room >= 0
         effects += effect
-    return [int(step) for step in np.argsort(effects, kind="stable") if is_spare[step]]
+    return [int(place) for place in np.argsort(effects, kind="stable") if is_spare[place]]
 
 
 def scored_if_as_good(problem: LinkProblem, steps: Indices, scores: Vector) -> ScoredNetwork | None:
@@ -245,7 +249,7 @@ def _unproven_bound(bounds: PlanBounds, plan: Plan, objective: float) -> str | N
             return None
         proven = problem.objective.sign * value
         return f"it claims that no plan gets beyond {claimed:.9g}, but only {proven:.9g} is proven"
-    spent = problem.whole.cost(problem.whole.start)
+    spent = problem.original.cost(problem.original.start)
     needed = spent + bounds.check_least_cost(max(min(claimed, objective) - spent, 0), multipliers)
     if claimed <= needed + rounding:
         return None
@@ -257,16 +261,16 @@ def _unproven_bound(bounds: PlanBounds, plan: Plan, objective: float) -> str | N
 def _are_multipliers(problem: LinkProblem, multipliers: Multipliers) -> bool:
     """Return whether each part has the right shape and range, so that weak duality applies."""
 
-    def is_list(given: Any, kinds: str, end: float) -> bool:
+    def is_list(given: Any, dtypes: str, end: float) -> bool:
         values = np.asarray(given)
-        is_typed = values.ndim == 1 and values.dtype.kind in kinds
+        is_typed = values.ndim == 1 and values.dtype.kind in dtypes
         return is_typed and bool(((values >= 0) & (values < end)).all())
 
-    constraints, weights, capacities, prices, level = multipliers
+    constraints, weights, capacities, prices, cutoff = multipliers
     return (
         is_list(constraints, "i", problem.constraints.size)
         and bool((np.diff(constraints) > 0).all())
         and is_list(capacities, "i", 2 * problem.size + 1)
-        and all(is_list(values, "f", 1e100) for values in (weights, prices, [level]))
+        and all(is_list(values, "f", 1e100) for values in (weights, prices, [cutoff]))
         and capacities.size == prices.size
     )

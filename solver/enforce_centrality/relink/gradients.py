@@ -13,7 +13,7 @@ from .problem import LinkProblem
 _RANKING_ACCURACY = 1e-6
 
 
-def sides(constraints: Constraints, indices: Indices) -> tuple[csr_array, csr_array]:
+def side_weights(constraints: Constraints, indices: Indices) -> tuple[csr_array, csr_array]:
     """Return the weights of the scores on the greater and on the lesser side of constraints."""
     normals = constraints.jacobian(indices)
     greater, lesser = (np.maximum(sign * normals.data, 0) for sign in (1, -1))
@@ -26,7 +26,7 @@ def slack_gradient(
     """Return the gradient, by the scores, of a weighted sum of constraints' relative slack."""
     slack, scale = constraints.slack(scores, indices)
     factors = np.where(constraints.equal(indices) & (slack > 0), -1, 1) * weights / scale
-    greater, lesser = sides(constraints, indices)
+    greater, lesser = side_weights(constraints, indices)
     # The scale is the larger side, so that side's derivative shrinks by the ratio of the two.
     shares = 1 - np.maximum(slack, 0) / scale, 1 + np.minimum(slack, 0) / scale
     return np.asarray((factors * shares[0]) @ greater - (factors * shares[1]) @ lesser)

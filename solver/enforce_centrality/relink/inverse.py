@@ -64,10 +64,10 @@ class SparseInverseRows:
     """
 
     def __init__(self, point: ScoredNetwork, members: Indices, limits: WorkLimits) -> None:
-        count, size, step = members.size, point.scores.size, point.system.step.tocsr()
+        count, size, walk = members.size, point.scores.size, point.system.step.tocsr()
         total = term = csr_array((np.ones(count), members, np.arange(count + 1)), (count, size))
         for _ in range(limits.series_terms):
-            term = csr_array(term @ step)
+            term = csr_array(term @ walk)
             is_kept = np.zeros(term.nnz, dtype=bool)
             is_kept[highest(term.data, limits.series_entries * count)] = True
             term = entries_where(term, is_kept & (term.data > limits.series_cutoff))

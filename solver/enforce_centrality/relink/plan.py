@@ -18,7 +18,7 @@ TOL = 1e-8
 COST_ROUNDING = 1e-12
 # A bound on the cost that is within this share of a plan's cost proves that plan the cheapest.
 COST_GAP = 1e-9
-# The arrays that hold the fields of `Multipliers`.
+# The stored names of the fields of `Multipliers`, in their order.
 _MULTIPLIER_ARRAYS = ("constraints", "weights", "limits", "prices", "level")
 
 
@@ -92,7 +92,7 @@ class Multipliers(NamedTuple):
 
     `weights` belong to the `constraints`. Under `lift` there are no constraints, and each weight is
     the gain of a member at which the tangent is taken. `prices` belong to the `capacities`: the one
-    at each source, then the one at each target, and last the budget. `level` is the cost up to
+    at each source, then the one at each target, and last the budget. `cutoff` is the cost up to
     which plans are ruled out, and is 0 under `lift`.
     """
 
@@ -100,7 +100,7 @@ class Multipliers(NamedTuple):
     weights: Vector
     capacities: Indices
     prices: Vector
-    level: float
+    cutoff: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

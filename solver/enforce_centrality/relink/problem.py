@@ -28,7 +28,10 @@ from .steps import NO_INDICES, NO_STEPS
 
 
 class LinkProblem(AllowedEdits):
-    """The allowed edits of a request, with the scores that they lead to."""
+    """The allowed edits of a request, with the scores that they lead to.
+
+    `objective` is None where the cost is minimised. `today` holds the scores under `matrix`.
+    """
 
     def __init__(self, request: PlanRequest) -> None:
         super().__init__(request.network, request.rules)
@@ -38,15 +41,15 @@ class LinkProblem(AllowedEdits):
         self.today = request.scores_today()
         self.constraints = Constraints(request.goals, self.today, self.measure.may_vanish)
         self.start = NO_STEPS if rules.start is None else rules.start.astype(np.int64)
-        self._whole: LinkProblem | None = None
+        self._original: LinkProblem | None = None
         self.objective: PlanObjective | None = None
         if request.objective is not None:
             self.objective = plan_objective(request.objective, request.network, self.today)
 
     @property
-    def whole(self) -> "LinkProblem":
+    def original(self) -> "LinkProblem":
         """The problem as it was asked, of which this may be the remainder."""
-        return self._whole or self
+        return self._original or self
 
     def remainder(self) -> "LinkProblem":
         """Return the problem of the edits that follow the start, which must obey the rules.
@@ -57,7 +60,7 @@ class LinkProblem(AllowedEdits):
         if not len(self.start):
             return self
         rest = LinkProblem(self.request)
-        rest._whole, rest.start, rest.matrix = self, NO_STEPS, self.changed(self.start)
+        rest._original, rest.start, rest.matrix = self, NO_STEPS, self.changed(self.start)
         rest.today = self.measure.scores(rest.matrix)
         rest._use_up(self, self.start)
         return rest
@@ -68,7 +71,7 @@ class LinkProblem(AllowedEdits):
         return int(self.matrix.nnz + self.size)
 
     @cached_property
-    def is_single(self) -> bool:
+    def has_one_subject(self) -> bool:
         """Whether the request is about one node or one group, beside any floor."""
         goals = [goal for goal in self.request.goals if not goal.is_safeguard]
         return len(goals) == 1 and (
@@ -144,11 +147,13 @@ class LinkProblem(AllowedEdits):
             return None
         return point if measure.are_scores(point.scores, matrix) else None
 
-    def cut_off(self, steps: Indices) -> Indices:
+    def unreachable(self, steps: Indices) -> Indices:
         """Return the nodes that must stay reachable, and are not once these steps are made."""
         if self.rules.reachable_from is None or not self.takes_links:
             return NO_INDICES
-        return np.flatnonzero(self.whole._reachable_today & ~self._reachable(self.changed(steps)))
+        return np.flatnonzero(
+            self.original._reachable_today & ~self._reachable(self.changed(steps))
+        )
 
     @cached_property
     def _reachable_today(self) -> Mask:
@@ -164,7 +169,7 @@ class LinkProblem(AllowedEdits):
     def scored_if_feasible(self, steps: Indices) -> ScoredNetwork | None:
         """Return the network after these steps, if it meets the goals and cuts off no node."""
         point = self.scored(steps)
-        if point is None or not self.is_met(point.scores) or self.cut_off(steps).size:
+        if point is None or not self.is_met(point.scores) or self.unreachable(steps).size:
             return None
         return point
 
@@ -181,7 +186,7 @@ class LinkProblem(AllowedEdits):
         """Return the value of the objective, or 0 if there is none."""
         return 0.0 if self.objective is None else self.objective.value(scores)
 
-    def worth(self, steps: Indices, scores: Vector) -> float:
+    def fitness(self, steps: Indices, scores: Vector) -> float:
         """Return what makes one plan better than another: its value, or else minus its cost."""
         return -self.cost(steps) if self.objective is None else self.objective.value(scores)
 

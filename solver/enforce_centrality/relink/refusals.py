@@ -53,12 +53,12 @@ def check_candidates(problem: LinkProblem) -> None:
         forbidden = "" if rules.forbid is None else "forbidden, or "
         causes.append(f"every pair of a source and a target{listed} is {forbidden}{linked}")
     if problem.takes_links and not problem.removable.nnz:
-        limits = {
+        conditions = {
             "is in the pattern": rules.pattern,
             "is not in keep": rules.keep,
             "weighs at least the unit": rules.unit,
         }
-        clauses = " and ".join(clause for clause, given in limits.items() if given is not None)
+        clauses = " and ".join(clause for clause, rule in conditions.items() if rule is not None)
         causes.append(f"no source has a link that {clauses}" if clauses else "no source has a link")
     cause = ", and ".join(causes) or "no source has both a link to move and a target for it"
     raise InputError(f"no edit is possible: {cause}")
@@ -121,7 +121,7 @@ def raise_if_proven_infeasible(
     # The goals that some plan is seen to meet need no proof.
     tried = Incumbent(free)
     GreedySearch(free, tried, settings).run()
-    enough = -tried.worth
+    enough = -tried.fitness
     if tried.steps is None:
         if obstacles := list(find_obstacles(free_bounds, incumbent.closest, tried.closest)):
             raise _out_of_reach(free, obstacles)
@@ -139,7 +139,7 @@ def raise_if_proven_infeasible(
         if not (exceeds_budget(bounds, settings) or _tried_all(bounds)):
             return
         needed = max(needed, CostGrid(problem.rules).above(problem.budget))
-    total = needed + problem.whole.cost(problem.whole.start)
+    total = needed + problem.original.cost(problem.original.start)
     if problem.rules.cost is None:
         amount = f"at least {total:,.0f} edits are needed"
     elif needed > problem.budget:
@@ -171,7 +171,7 @@ def _lift_advice(problem: LinkProblem) -> str:
     if problem.budget == np.inf or not all(isinstance(goal, AtLeast | Top) for goal in goals):
         return ""
     nodes = list(dict.fromkeys(node for goal in goals for node in goal.nodes))
-    if not nodes or not problem.whole.today[nodes].all():
+    if not nodes or not problem.original.today[nodes].all():
         return ""
     named = "nodes"
     if len(nodes) <= _GOALS_QUOTED:
@@ -182,17 +182,17 @@ def _lift_advice(problem: LinkProblem) -> str:
 
 def _out_of_reach(problem: LinkProblem, obstacles: Sequence[Obstacle]) -> InfeasibleTarget:
     goals = [problem.request.goals[obstacle.goal] for obstacle in obstacles]
-    limits = [_limit(problem, obstacle) for obstacle in obstacles]
+    reasons = [_reason(problem, obstacle) for obstacle in obstacles]
     nodes = dict.fromkeys(problem.network.label(n) for goal in goals for n in goal.nodes)
     if len(goals) == 1:
-        message = f'the goal "{goals[0]}" is out of reach: {limits[0]}. {_REMEDIES}'
+        message = f'the goal "{goals[0]}" is out of reach: {reasons[0]}. {_REMEDIES}'
     else:
-        lines = (f'  "{goal}": {limit}' for goal, limit in zip(goals, limits, strict=True))
+        lines = (f'  "{goal}": {why}' for goal, why in zip(goals, reasons, strict=True))
         message = "\n".join((f"{len(goals):,} goals are out of reach:", *lines, _REMEDIES))
     return InfeasibleTarget(message, nodes)
 
 
-def _limit(problem: LinkProblem, obstacle: Obstacle) -> str:
+def _reason(problem: LinkProblem, obstacle: Obstacle) -> str:
     goal = problem.request.goals[obstacle.goal]
     if isinstance(goal, Above) and obstacle.slack is not None:
         return f"{goal.name} cannot get ahead of {goal.other.name}"
@@ -200,7 +200,7 @@ def _limit(problem: LinkProblem, obstacle: Obstacle) -> str:
         rivals = "pass enough of the nodes ahead of it" if goal.sign > 0 else "fall far enough"
         return f"{goal.name} cannot {rivals}"
     if isinstance(goal, Level) and obstacle.slack is not None:
-        level = goal.level(problem.whole.today)
+        level = goal.level(problem.original.today)
         is_too_low = isinstance(goal, AtLeast)
         if goal.is_equation:
             is_too_low = goal.who.total(problem.today) < level
@@ -224,7 +224,7 @@ def not_found(problem: LinkProblem, incumbent: Incumbent) -> NotConverged:
         advice = "A larger unit needs fewer edits. " + advice
     if goals[worst].is_equation:
         advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
-    length = counted(incumbent.closest_length + len(problem.whole.start), "edit")
+    length = counted(incumbent.closest_length + len(problem.original.start), "edit")
     return NotConverged(
         f"no plan was found, and no proof that there is none. The closest plan has {length} and "
         f'misses the goal "{goals[worst]}" by {100 * shortfalls[worst]:.3g}%{details}. ' + advice

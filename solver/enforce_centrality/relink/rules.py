@@ -109,8 +109,8 @@ def checked_link_rules(network: Network, options: Mapping[str, Any]) -> LinkRule
             given[name] = _by_position(network, name, value)
     rules = _checked_rules(network, given)
     for edit, (source, old, _) in zip(decided, given["start"], strict=True):
-        whole = network.median_weight if old == NO_NODE else network.matrix[source, old]
-        own = rules.unit or whole
+        full = network.median_weight if old == NO_NODE else network.matrix[source, old]
+        own = rules.unit or full
         if edit.weight and own and not np.isclose(edit.weight, own, atol=0):
             log.warning(f"{edit.place}: its weight in the plan is {own:g}, not {edit.weight:g}")
     return rules

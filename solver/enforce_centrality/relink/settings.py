@@ -128,7 +128,7 @@ class PlanSettings:
     # A row that only the plan has broken is mended by dropping an edit, in this share of its moves.
     undoing_share: float = 0.8
     # Each move adds this much to the weight of each violated row, to leave local minima.
-    weight_step: float = 0.1
+    weight_increase: float = 0.1
     # The estimates drift, so the plan is scored after at most about so many moves.
     moves_per_scoring: int = 100
     # It is linearised again after at most so many scorings, and sooner if few rows make that cheap.
@@ -172,10 +172,10 @@ class PlanSettings:
     joint_constraints: Affordable = Affordable(work=1e8, least=0, most=1000)
     # A rank goal needs a constraint for each rival, so it takes part only with fewer than this.
     joint_rivals: int = 20
-    # So many levels are tried, each with a program of its own.
-    joint_levels: int = 8
-    # Until a level is ruled out, the next is this part of the way down to the last optimum.
-    level_step: float = 0.8
+    # So many cutoffs are tried, each with a program of its own.
+    joint_cutoffs: int = 8
+    # Until a cutoff is ruled out, the next is this part of the way down to the last optimum.
+    cutoff_descent: float = 0.8
     # A program gains columns at most so many times, and each time HiGHS solves it anew.
     pricing_rounds: int = 16
     # It begins with so many columns for each row, and gains so many at a time.
@@ -184,7 +184,7 @@ class PlanSettings:
     duality_gap: float = 0.003
     # To keep the program sparse, smaller shares of a shortfall count as a rebate on the cost.
     least_seen_share: float = 3e-3
-    # The points of the tangents are improved so many times, each at the cost of a program.
+    # The tangents are improved so many times, each at the cost of a program.
     tangent_rounds: int = 6
     # No tangent is taken below this gain, where its slope would overrate every edit.
     least_tangent_gain: float = 0.01

@@ -73,9 +73,9 @@ def _is_too_near(request: PlanRequest, found: FoundPlan, solve: _Solver, highest
     after = _growth(request, found.certificate.matrix)
     if after <= highest:
         return False
-    whole = LinkProblem(request)
-    before = _growth(request, whole.changed(whole.start))
-    if whole.constraints.size:
+    original = LinkProblem(request)
+    before = _growth(request, original.changed(original.start))
+    if original.constraints.size:
         with suppress(*_NO_PLAN):
             cheapest = solve(request.without_budget())
             before = max(before, _growth(request, cheapest.certificate.matrix))
@@ -92,10 +92,10 @@ def _smaller_alphas(request: PlanRequest, found: FoundPlan) -> Iterator[PlanRequ
 
 
 def _smaller_budgets(request: PlanRequest, found: FoundPlan) -> Iterator[PlanRequest]:
-    rules, whole = request.rules, LinkProblem(request)
-    for amount in _smaller(whole.cost(found.plan.steps)):
+    rules, original = request.rules, LinkProblem(request)
+    for amount in _smaller(original.cost(found.plan.steps)):
         budget = int(amount) if rules.cost is None else amount
-        if budget >= whole.cheapest:
+        if budget >= original.cheapest:
             yield replace(request, rules=replace(rules, budget=budget))
 
 

@@ -53,14 +53,14 @@ def find_plan(request: PlanRequest, settings: PlanSettings = DEFAULT_PLAN_SETTIN
 
 def _certified_plan(request: PlanRequest, settings: PlanSettings) -> FoundPlan:
     check_size(request.goals, request.network.size)
-    began, whole = perf_counter(), LinkProblem(request)
-    refusals.check_objective_is_limited(whole)
-    if defect := broken_start(whole):
+    began, original = perf_counter(), LinkProblem(request)
+    refusals.check_objective_is_limited(original)
+    if defect := broken_start(original):
         raise InputError(f"no plan can begin with the start, since {defect}")
-    problem, info = whole.remainder(), Info(method="none", iterations=0)
+    problem, info = original.remainder(), Info(method="none", iterations=0)
     bounds, steps = PlanBounds(problem, settings.limits), NO_STEPS
     if problem.objective is not None or not problem.is_met(problem.today):
-        refusals.check_candidates(whole)
+        refusals.check_candidates(original)
         steps = _in_order(problem, _best_steps(bounds, settings, info))
     while True:
         plan = _with_bound(steps, bounds, settings)
@@ -71,9 +71,9 @@ def _certified_plan(request: PlanRequest, settings: PlanSettings) -> FoundPlan:
             raise NotConverged(
                 f"the plan that was found does not pass its certificate: {verdict.defect}"
             )
-        steps = np.delete(steps, verdict.needless - len(whole.start), axis=0)
+        steps = np.delete(steps, verdict.needless - len(original.start), axis=0)
     info["solve_seconds"], info["certificate_seconds"] = searched - began, perf_counter() - searched
-    return FoundPlan(plan=plan, certificate=verdict, today=whole.today, info=info)
+    return FoundPlan(plan=plan, certificate=verdict, today=original.today, info=info)
 
 
 def _best_steps(bounds: PlanBounds, settings: PlanSettings, info: Info) -> Indices:
@@ -84,15 +84,15 @@ def _best_steps(bounds: PlanBounds, settings: PlanSettings, info: Info) -> Indic
     if steps is not None:
         info["method"] = "policy-iteration"
         return _pruned(problem, steps)
-    check_total(problem.request, problem.request.goals, problem.whole.today)
+    check_total(problem.request, problem.request.goals, problem.original.today)
     refusals.check_goal_count(problem)
     refusals.check_edits(problem)
     incumbent = run_searches(bounds, settings)
     info["method"], info["iterations"] = "local-search", incumbent.rounds
     if not is_cheapest(incumbent, bounds, settings):
-        most_cost = -incumbent.worth if problem.objective is None else np.inf
+        most_cost = -incumbent.fitness if problem.objective is None else np.inf
         enumeration.extend_to(problem.edits_costing(most_cost) - 1)
-        if enumeration.best is not None and enumeration.worth > incumbent.worth:
+        if enumeration.best is not None and enumeration.fitness > incumbent.fitness:
             info["method"] = "enumeration"
             return enumeration.best
     if incumbent.steps is None and problem.budget < np.inf and not enumeration.is_complete:
@@ -110,7 +110,7 @@ def _search_without_budget(
     """Offer the plan that the goals get without a budget, so that its own cost always suffices."""
     with suppress(NotConverged):
         found = _certified_plan(problem.request.without_budget(), settings)
-        steps = found.plan.steps[len(problem.whole.start) :]
+        steps = found.plan.steps[len(problem.original.start) :]
         if problem.cost(steps) <= problem.budget:
             incumbent.offer(steps, found.certificate.scores)
     if incumbent.steps is not None and problem.objective is not None:
@@ -119,8 +119,8 @@ def _search_without_budget(
 
 def _with_bound(steps: Indices, bounds: PlanBounds, settings: PlanSettings) -> Plan:
     """Return the plan of the start and these steps, with the best bound that is found for it."""
-    problem, whole = bounds.problem, bounds.problem.whole
-    all_steps = np.concatenate((whole.start, steps))
+    problem, original = bounds.problem, bounds.problem.original
+    all_steps = np.concatenate((original.start, steps))
     if problem.objective is not None:
         point = problem.scored(steps)
         assert point is not None
@@ -128,10 +128,10 @@ def _with_bound(steps: Indices, bounds: PlanBounds, settings: PlanSettings) -> P
         bound = problem.objective.sign * float(value)
     else:
         needed, multipliers = bounds.seek_least_cost(problem.cost(steps), settings)
-        bound = needed + whole.cost(whole.start)
+        bound = needed + original.cost(original.start)
         if needed >= problem.cost(steps) * (1 - COST_ROUNDING):
-            bound = whole.cost(all_steps)
-        elif whole.rules.cost is None:
+            bound = original.cost(all_steps)
+        elif original.rules.cost is None:
             bound = round(bound)
     return Plan(steps=all_steps, bound=bound, limits=settings.limits, multipliers=multipliers)
 

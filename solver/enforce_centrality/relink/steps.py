@@ -22,7 +22,7 @@ def steps_of(sources: Indices | int, old: Indices | int, new: Indices | int) -> 
 
 
 def stubs_of(steps: Indices) -> Indices:
-    """Return the distinct steps that are left without their new targets."""
+    """Return each distinct pair of a source and an old target, as a step without a new target."""
     sources, old = np.unique(steps[:, :2], axis=0).T
     return steps_of(sources, old, NO_NODE)
 

@@ -69,10 +69,10 @@ class CostGrid:
             return cost
         return float(self._spacing * (np.ceil(cost / self._spacing * (1 - COST_ROUNDING)) - 1))
 
-    def above(self, level: float, least: float = np.inf) -> float:
-        """Return the least cost of a plan that costs more than `level`, or at least `least`."""
+    def above(self, cutoff: float, least: float = np.inf) -> float:
+        """Return the least cost of a plan that costs more than `cutoff`, or at least `least`."""
         spacing = self._spacing
         if not spacing:
-            return min(least, level)
-        beyond = np.floor(level / spacing * (1 + COST_ROUNDING)) + 1
+            return min(least, cutoff)
+        beyond = np.floor(cutoff / spacing * (1 + COST_ROUNDING)) + 1
         return float(spacing * min(np.ceil(least / spacing * (1 - COST_GAP)), beyond))

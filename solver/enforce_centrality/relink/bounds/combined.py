@@ -54,7 +54,7 @@ class PlanBounds:
     def seek_least_cost(
         self, enough: float, settings: PlanSettings, *, quick: bool = False
     ) -> Proven:
-        """Return a cost, at most `enough`, that every plan needs. If `quick`, none is tried."""
+        """Return a cost, at most `enough`, that every plan needs. `quick` skips the enumeration."""
         problem = self.problem
         methods: list[Bound] = [self.separate, self.joint]
         has_many = len(problem.request.goals) > settings.separate_goals

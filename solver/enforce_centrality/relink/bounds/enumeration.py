@@ -32,13 +32,13 @@ class Enumeration(Bound):
     """Tries the plans of a problem in order of length, and remembers what it found.
 
     `tried` is the length up to which every plan has been tried. `best` is the cheapest of those
-    plans that meets the goals or, under an objective, the best, and `worth` is its value or
+    plans that meets the goals or, under an objective, the best, and `fitness` is its value or
     minus its cost. `is_complete` says that there is no longer plan.
     """
 
     def __init__(self, problem: LinkProblem, limits: WorkLimits) -> None:
         super().__init__(problem, limits)
-        self.tried, self.is_complete, self.worth = 0, False, -np.inf
+        self.tried, self.is_complete, self.fitness = 0, False, -np.inf
         self.best: Indices | None = None
         self._rescored, self._sums = 0, problem.constraints.size
         if problem.objective is not None:
@@ -49,12 +49,12 @@ class Enumeration(Bound):
     def check_least_cost(self, enough: float, multipliers: Multipliers | None = None) -> float:
         self.extend_to(self.problem.edits_costing(enough) - 1)
         untried = np.inf if self.is_complete else (self.tried + 1) * self.problem.cheapest
-        return min(enough, -self.worth, untried)
+        return min(enough, -self.fitness, untried)
 
     def check_best_value(self, multipliers: Multipliers | None = None) -> float:
         self.extend_to(self.problem.most_edits)
         is_exact = self.is_complete or not self.problem.most_edits
-        return self.worth if is_exact and self.best is not None else np.inf
+        return self.fitness if is_exact and self.best is not None else np.inf
 
     def extend_to(self, length: int) -> None:
         """Try all plans of up to this many edits, as far as the limits allow or there is need."""
@@ -66,7 +66,7 @@ class Enumeration(Bound):
     def _is_settled(self) -> bool:
         """Return whether every longer plan costs at least as much as the best one."""
         problem = self.problem
-        return problem.objective is None and (self.tried + 1) * problem.cheapest >= -self.worth
+        return problem.objective is None and (self.tried + 1) * problem.cheapest >= -self.fitness
 
     def _try_lengths(self) -> Iterator[bool]:
         """Try one more length for each item."""
@@ -137,7 +137,7 @@ class Enumeration(Bound):
         passed = np.flatnonzero(values > -np.inf)
         tie = COST_ROUNDING if problem.objective is None else _TIED_VALUE
         for plan in passed[np.argsort(-values[passed], kind="stable")]:
-            if self.best is not None and values[plan] <= self.worth + tie * abs(self.worth):
+            if self.best is not None and values[plan] <= self.fitness + tie * abs(self.fitness):
                 break
             self._rescored += 1
             if self._rescored > self.limits.rescored_plans:
@@ -172,6 +172,6 @@ class Enumeration(Bound):
         point = self.problem.scored_if_feasible(steps)
         if point is None:
             return
-        worth = self.problem.worth(steps, point.scores)
-        if self.best is None or worth > self.worth + 1e-12 * abs(self.worth):
-            self.best, self.worth = steps, worth
+        fitness = self.problem.fitness(steps, point.scores)
+        if self.best is None or fitness > self.fitness + 1e-12 * abs(self.fitness):
+            self.best, self.fitness = steps, fitness

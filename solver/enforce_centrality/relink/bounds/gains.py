@@ -237,8 +237,8 @@ class PageRankGains(EditGains):
 
     def _highest_sum_ever(self, weights: Vector) -> float:
         """Return a bound on weights·z′ for any number of edits."""
-        steps = int(min(np.log(1e-9) / np.log(self._alpha), 500))
-        return float(self.base @ self._highest_adjoint(weights, steps))
+        iterations = int(min(np.log(1e-9) / np.log(self._alpha), 500))
+        return float(self.base @ self._highest_adjoint(weights, iterations))
 
     def _highest_ratio(self, weights: Vector, highest_sum: Callable[[Vector], float]) -> float:
         """Return a bound on PageRank's weights·z′/Σz′, from bounds on sums over z′.
@@ -299,15 +299,15 @@ class PageRankGains(EditGains):
     # Form (2): today's z, and a range for the new adjoint
 
     def _by_range(self, weights: Vector) -> Callable[[float], float]:
-        today, steps = self._problem.today, self._limits.range_steps
-        high = self._highest_adjoint(weights, steps)
-        gains = self._gains_in_range(-self._highest_adjoint(-weights, steps), high)
+        today, iterations = self._problem.today, self._limits.range_steps
+        high = self._highest_adjoint(weights, iterations)
+        gains = self._gains_in_range(-self._highest_adjoint(-weights, iterations), high)
         return lambda edits: float(weights @ today + gains(today, edits))
 
-    def _highest_adjoint(self, weights: Vector, steps: int) -> Vector:
+    def _highest_adjoint(self, weights: Vector, iterations: int) -> Vector:
         """Return a bound on w′ = c + αP′w′. Each step of value iteration keeps it a bound."""
         high = np.full(weights.size, max(weights.max(), 0) / (1 - self._alpha))
-        for _ in range(steps):
+        for _ in range(iterations):
             previous, high = high, weights + self._alpha * self._highest_means(high)
             if (previous - high).max() <= 1e-12 * np.abs(high).max():
                 break

@@ -63,10 +63,10 @@ class JointBound(Bound):
     def check_least_cost(self, enough: float, multipliers: Multipliers | None = None) -> float:
         if multipliers is None or self.relaxation is None:
             return 0.0
-        level = float(multipliers.level)
-        program = self.relaxation.program(multipliers.constraints, level)
+        cutoff = float(multipliers.cutoff)
+        program = self.relaxation.program(multipliers.constraints, cutoff)
         least = 0.0 if program is None else self.relaxation.dual_value(*program, multipliers)
-        return CostGrid(self.problem.rules).above(level, least) if least > 0 else 0.0
+        return CostGrid(self.problem.rules).above(cutoff, least) if least > 0 else 0.0
 
     def check_best_value(self, multipliers: Multipliers | None = None) -> float:
         if multipliers is None or self._lift is None:
@@ -79,7 +79,11 @@ class JointBound(Bound):
         is_new = enough > self._sought and self._best.bound >= self._sought * (1 - COST_GAP)
         # For a single node, this bound adds only what the separate one ignores.
         has_terms = any(rule is not None for rule in (rules.cost, rules.per_target, rules.pattern))
-        if is_new and (has_terms or not self.problem.is_single) and self.relaxation is not None:
+        if (
+            is_new
+            and (has_terms or not self.problem.has_one_subject)
+            and self.relaxation is not None
+        ):
             found, self._sought = _cost_proof(self.relaxation, enough, settings), enough
             if found.bound > self._best.bound:
                 self._best = found
@@ -102,38 +106,38 @@ class _Solution(NamedTuple):
 def _cost_proof(relaxation: Relaxation, enough: float, settings: PlanSettings) -> Proven:
     """Return a cost that every plan needs, with its proof. None above `enough` is sought.
 
-    A lower level gives a tighter bound on z′, and so a higher optimum. The best proof is where the
+    A lower cutoff gives a tighter bound on z′, and so a higher optimum. The best proof is where the
     two meet, which regula falsi finds.
     """
     problem, constraints = relaxation.problem, _unmet_constraints(relaxation, settings)
     best, grid = Proven(0.0), CostGrid(problem.rules)
     if not constraints.size:
         return best
-    program, level = _ColumnGeneration(relaxation, constraints, settings), grid.below(enough)
-    # These are the highest level that was ruled out and the lowest that was not, each with the
+    program, cutoff = _ColumnGeneration(relaxation, constraints, settings), grid.below(enough)
+    # These are the highest cutoff that was ruled out and the lowest that was not, each with the
     # logarithm of its optimum over itself.
-    low, high = None, (level, 0.0)
-    for _ in range(settings.joint_levels):
-        if level < problem.cheapest:
+    low, high = None, (cutoff, 0.0)
+    for _ in range(settings.joint_cutoffs):
+        if cutoff < problem.cheapest:
             break
-        optimum, multipliers = program.solve(level)
-        if grid.above(level, optimum) >= enough * (1 - COST_GAP):
-            return Proven(min(grid.above(level, optimum), enough), multipliers)
-        proven = grid.above(level, optimum * (1 - _MARGIN))
+        optimum, multipliers = program.solve(cutoff)
+        if grid.above(cutoff, optimum) >= enough * (1 - COST_GAP):
+            return Proven(min(grid.above(cutoff, optimum), enough), multipliers)
+        proven = grid.above(cutoff, optimum * (1 - _MARGIN))
         if proven > best.bound:
             best = Proven(proven, multipliers)
-        excess = float(np.log(np.clip(optimum / level, 1 / 64, 4)))
+        excess = float(np.log(np.clip(optimum / cutoff, 1 / 64, 4)))
         if excess > 0:
-            low = level, excess
+            low = cutoff, excess
         else:
-            high = level, excess
+            high = cutoff, excess
         if low is None:
-            level *= np.exp(settings.level_step * excess)
+            cutoff *= np.exp(settings.cutoff_descent * excess)
         elif low[0] < high[0]:
-            # The optimum can fall steeply, so the next level keeps away from both ends.
-            level = low[0] * (high[0] / low[0]) ** np.clip(low[1] / (low[1] - high[1]), 0.2, 0.8)
-        level = max(grid.below(level), best.bound, problem.cheapest)
-        if best.bound >= high[0] * (1 - settings.duality_gap) or level >= high[0]:
+            # The optimum can fall steeply, so the next cutoff keeps away from both ends.
+            cutoff = low[0] * (high[0] / low[0]) ** np.clip(low[1] / (low[1] - high[1]), 0.2, 0.8)
+        cutoff = max(grid.below(cutoff), best.bound, problem.cheapest)
+        if best.bound >= high[0] * (1 - settings.duality_gap) or cutoff >= high[0]:
             break
     return best
 
@@ -156,7 +160,7 @@ def _unmet_constraints(relaxation: Relaxation, settings: PlanSettings) -> Indice
 
 
 class _ColumnGeneration:
-    """The covering program at each level, solved on the columns that have proved useful."""
+    """The covering program at each cutoff, solved on the columns that have proved useful."""
 
     def __init__(
         self, relaxation: Relaxation, constraints: Indices, settings: PlanSettings
@@ -165,10 +169,10 @@ class _ColumnGeneration:
         self._weights = np.zeros(relaxation.row_starts(constraints).size)
         self._prices, self._places = np.zeros(relaxation.capacities.size), NO_INDICES
 
-    def solve(self, level: float) -> Proven:
-        """Return the best dual value that is found at this level, with its multipliers."""
+    def solve(self, cutoff: float) -> Proven:
+        """Return the best dual value that is found at this cutoff, with its multipliers."""
         relaxation, settings, best = self._relaxation, self._settings, Proven(0.0)
-        program = relaxation.program(self._constraints, level)
+        program = relaxation.program(self._constraints, cutoff)
         if program is None:
             return best
         shares, columns = program
@@ -180,12 +184,12 @@ class _ColumnGeneration:
             if self._weights.any():
                 profits = shares @ self._weights - self._prices @ columns.uses
                 places = np.union1d(places, highest(profits / columns.costs, count))
-            solution = self._restricted(shares[places], columns, places, level)
+            solution = self._restricted(shares[places], columns, places, cutoff)
             if solution is None:
                 break
             self._weights, self._prices = solution.weights, solution.prices
             self._places = places[solution.x[: places.size] > 0]
-            found = _multipliers(self._constraints, solution.weights, solution.prices, level)
+            found = _multipliers(self._constraints, solution.weights, solution.prices, cutoff)
             value = relaxation.dual_value(shares, columns, found)
             if value > best.bound:
                 best = Proven(value, found)
@@ -194,16 +198,16 @@ class _ColumnGeneration:
         return best
 
     def _restricted(
-        self, shares: Vector, columns: ProgramColumns, places: Indices, level: float
+        self, shares: Vector, columns: ProgramColumns, places: Indices, cutoff: float
     ) -> _Solution | None:
-        """Solve the program on some columns. A row may be left unmet at a cost above the level."""
+        """Solve the program on some columns. A row may be left unmet at a cost above the cutoff."""
         seen = np.where(shares >= self._settings.least_seen_share, shares, 0)
         count = shares.shape[1]
         costs = columns.costs[places]
         costs = np.maximum(costs - (shares - seen) @ self._weights, costs / 2)
         uses = hstack((columns.uses[:, places], csr_array((self._prices.size, count))))
         return _solve(
-            costs=np.append(costs, np.full(count, 4 * (level + columns.costs.max()))),
+            costs=np.append(costs, np.full(count, 4 * (cutoff + columns.costs.max()))),
             times=np.append(columns.times[places], np.ones(count)),
             rows=csr_array(hstack((csr_array(seen.T), eye_array(count)))),
             uses=csr_array(uses),
@@ -260,7 +264,7 @@ def _best_packing(lift: LiftRelaxation, values: Vector, settings: PlanSettings) 
         if found is None:
             return None
         prices, x = scale * found.prices, sum_by(places, found.x, values.size)
-        most = relaxation.worth(prices) + columns.surplus(values, prices)
+        most = relaxation.total_price(prices) + columns.surplus(values, prices)
         solution = _Solution(optimum=-most, x=x, weights=found.weights, prices=prices)
         if most <= -(1 + settings.duality_gap) * scale * found.optimum:
             break
@@ -288,7 +292,7 @@ def _solve(
 
 
 def _multipliers(
-    constraints: Indices, weights: Vector, prices: Vector, level: float
+    constraints: Indices, weights: Vector, prices: Vector, cutoff: float
 ) -> Multipliers:
     priced = np.flatnonzero(prices)
-    return Multipliers(constraints, weights, priced, prices[priced], level)
+    return Multipliers(constraints, weights, priced, prices[priced], cutoff)

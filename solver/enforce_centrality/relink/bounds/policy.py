@@ -3,7 +3,7 @@
     maximise  c·scores    subject to  at most L edits at each source
 
 Each source chooses its links apart from the others, so this is a Markov decision problem. Every
-round has two steps:
+round has two halves:
 
 1. Evaluate the plan. This gives each node a value v: the adjoint of c, or for Katz's direction
    "out" the scores themselves, with the sign of c.
@@ -101,7 +101,7 @@ class PolicyBound(Bound):
 
 
 class _Choices:
-    """Step 2: the edits, up to `most` at each of `sources`, that gain the most."""
+    """The second half: the edits, up to `most` at each of `sources`, that gain the most."""
 
     def __init__(self, problem: LinkProblem, sources: Indices, most: int) -> None:
         self._problem, self._sources, self._most = problem, sources, most

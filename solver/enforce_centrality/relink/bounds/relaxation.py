@@ -1,7 +1,7 @@
 """The linear relaxations of the joint bound, and what given multipliers prove of them.
 
 Under an upper bound on z′ (`tightening.py`), each edit c has a most that it can do for each goal.
-That bound holds for all plans up to some cost, the *level*.
+That bound holds for all plans up to some cost, the *cutoff*.
 
 **Goals.** Let e[g, c] be that gain as a share of the goal's shortfall, and at most 1. A plan x that
 meets the goals has Σ_c e[g, c]·x_c ≥ 1 for each g. With weights λ ≥ 0 for the goals, and prices
@@ -9,7 +9,7 @@ p ≥ 0 for the capacities Bx ≤ r at the sources and targets, weak duality giv
 
     cost·x ≥ Σλ − p·r − Σ_c (the most times that c can be made)·(λ·e[:, c] − (Bᵀp)_c − cost_c)₊.
 
-So a plan costs that much, or else more than the level.
+So a plan costs that much, or else more than the cutoff.
 
 **Lift.** Let the edits give a member the relative gains g₁, g₂, …. For any a ≥ 0,
 
@@ -89,8 +89,8 @@ class Relaxation:
         """Return the price of every capacity."""
         return sum_by(multipliers.capacities, multipliers.prices, self.capacities.size)
 
-    def worth(self, prices: Vector) -> float:
-        """Return the worth of all capacities, given a price for each."""
+    def total_price(self, prices: Vector) -> float:
+        """Return the price of all capacities together."""
         return float(prices[prices > 0] @ self.capacities[prices > 0])
 
     def dual_value(
@@ -102,7 +102,7 @@ class Relaxation:
             return 0.0
         surplus = columns.surplus(shares @ weights - columns.costs, prices)
         # Huge multipliers must not win by the rounding of this difference.
-        return float(weights.sum() * (1 - 1e-12) - self.worth(prices) - surplus)
+        return float(weights.sum() * (1 - 1e-12) - self.total_price(prices) - surplus)
 
     def is_out_of_reach(self, constraints: Indices) -> bool:
         """Return whether the best edits into each target fall short of one row, all together."""
@@ -112,7 +112,7 @@ class Relaxation:
         largest = columns.uses[size:-1].multiply(shares).max(axis=1).toarray().ravel()
         prices = np.zeros(self.capacities.size)
         prices[size:-1] = np.where(self.capacities[size:-1] < np.inf, largest, 0)
-        return self.worth(prices) + columns.surplus(shares, prices) < 1 - CLEARANCE
+        return self.total_price(prices) + columns.surplus(shares, prices) < 1 - CLEARANCE
 
     def row_starts(self, constraints: Indices) -> Indices:
         """Return where each row begins in a sorted list of constraints.
@@ -124,13 +124,13 @@ class Relaxation:
         allowed = np.array(self.problem.constraints.may_violate)[goals]
         return np.flatnonzero((allowed == 0) | (np.diff(goals, prepend=-1) > 0))
 
-    def program(self, constraints: Indices, level: float) -> tuple[Vector, ProgramColumns] | None:
+    def program(self, constraints: Indices, cutoff: float) -> tuple[Vector, ProgramColumns] | None:
         """Return e[g, c] transposed with its columns, or None if these constraints give none.
 
         Each weak edit is merged with the others for its receiver, into one that is as good as any.
         """
         problem, own, starts = self.problem, self.problem.constraints, self.row_starts(constraints)
-        edits = int(min(problem.most_edits, level / problem.cheapest * (1 + 1e-9)))
+        edits = int(min(problem.most_edits, cutoff / problem.cheapest * (1 + 1e-9)))
         allowed = np.array(own.may_violate)[own.goal[constraints[starts]]]
         if (np.diff(starts, append=constraints.size) <= allowed).any():
             return None
@@ -230,7 +230,9 @@ class LiftRelaxation:
             return np.inf
         constant, values = self.tangent(multipliers.weights)
         prices = self.relaxation.prices(multipliers)
-        logarithm = constant + self.relaxation.worth(prices) + self.columns.surplus(values, prices)
+        logarithm = (
+            constant + self.relaxation.total_price(prices) + self.columns.surplus(values, prices)
+        )
         return float(np.exp(logarithm + CLEARANCE)) if logarithm < 700 else np.inf
 
 

@@ -50,31 +50,31 @@ class SeparateBound(Bound):
         """Return a number of edits, at most `enough`, that the gains of single edits call for."""
         if enough == 0 or self.problem.is_met(self.problem.today):
             return 0
-        for limit, too_few in self._too_few.items():
-            if too_few < limit or limit >= enough - 1:
+        for most, too_few in self._too_few.items():
+            if too_few < most or most >= enough - 1:
                 return min(too_few + 1, enough)
         goals = range(len(self.problem.request.goals))
         self._too_few[enough - 1] = max(self.too_few_for(goal, enough - 1) for goal in goals)
         return self._too_few[enough - 1] + 1
 
-    def too_few_for(self, goal: int, limit: int) -> int:
-        """Return the most edits, up to `limit`, that are proven too few for one goal, or 0."""
-        if not limit:
+    def too_few_for(self, goal: int, most: int) -> int:
+        """Return the most edits, up to `most`, that are proven too few for one goal, or 0."""
+        if not most:
             return 0
         violated = self.most_violated(goal, self.problem.today)
         if not violated.size:
             is_too_few = self._rank_test(goal)
-            return 0 if is_too_few is None else _last_true(is_too_few, limit)
+            return 0 if is_too_few is None else _last_true(is_too_few, most)
         # The goal fails for as long as this many of its constraints do.
         failing = self.problem.constraints.may_violate[goal] + 1
         found: list[int] = []
         for index in violated:
-            insort(found, _last_true(self._shortage_test(index), limit))
+            insort(found, _last_true(self._shortage_test(index), most))
             if len(found) > violated.size - failing:
-                limit = found[violated.size - failing]
-            if not limit or sum(too_few >= limit for too_few in found) >= failing:
+                most = found[violated.size - failing]
+            if not most or sum(too_few >= most for too_few in found) >= failing:
                 break
-        return limit
+        return most
 
     def most_violated(self, goal: int, scores: Vector) -> Indices:
         """Return the constraints that are violated most, one more than the goal allows.
@@ -114,19 +114,19 @@ class SeparateBound(Bound):
             rivals = gains.lower_z if sign > 0 else gains.upper_z(edits)
             if rivals is None:
                 return False
-            level = np.partition(np.delete(rivals, node), place)[place]
-            return bool(bound(edits) < sign * level - CLEARANCE * level)
+            rival = np.partition(np.delete(rivals, node), place)[place]
+            return bool(bound(edits) < sign * rival - CLEARANCE * rival)
 
         return is_too_few
 
 
-def _last_true(test: Callable[[int], bool], limit: int) -> int:
-    """Return the largest number up to `limit` that passes the test, or 0, by bisection."""
-    if test(limit):
-        return limit
-    low, high = 0, limit
+def _last_true(test: Callable[[int], bool], most: int) -> int:
+    """Return the largest number up to `most` that passes the test, or 0, by bisection."""
+    if test(most):
+        return most
+    low, high = 0, most
     while high - low > 1:
-        # Doubling first keeps the cost low where the limit is huge.
+        # Doubling first keeps the cost low where `most` is huge.
         middle = min(2 * low + 1, (low + high) // 2)
         low, high = (middle, high) if test(middle) else (low, middle)
     return low

@@ -41,9 +41,9 @@ class CoveringSearch(LinearSearch):
         scorings_left = max(affordable, settings.scorings_per_model)
         longest = problem.longest_sought
         while min(moves_left, scorings_left, longest - len(self.steps)) > 0 and not is_done():
-            moves, worth, quarter = self._next_moves(), incumbent.worth, len(self.steps) // 4
+            moves, fitness, quarter = self._next_moves(), incumbent.fitness, len(self.steps) // 4
             count = max(min(moves.weights.size + 4 + quarter, settings.moves_per_scoring), quarter)
-            most_cost = problem.budget if incumbent.steps is None else -worth * (1 - 1e-9)
+            most_cost = problem.budget if incumbent.steps is None else -fitness * (1 - 1e-9)
             spent = moves.make(count, most_cost) + settings.scoring_moves
             if incumbent.steps is not None:
                 moves_left, scorings_left = moves_left - spent, scorings_left - 1
@@ -52,7 +52,7 @@ class CoveringSearch(LinearSearch):
             shortfall = problem.constraints.shortfall(self.point.scores).sum()
             is_nearer = shortfall < (1 - settings.covering_progress) * missing
             patience = settings.covering_patience * moves.weights.size
-            if incumbent.worth > worth or (is_nearer and incumbent.steps is None):
+            if incumbent.fitness > fitness or (is_nearer and incumbent.steps is None):
                 idle, missing = 0, shortfall
                 incumbent.report()
             elif idle > np.clip(patience, *settings.covering_patience_range) + 2 * count:
@@ -126,7 +126,7 @@ class _Moves:
             if not violated.size:
                 break
             self._move += 1
-            self.weights[violated] += settings.weight_step
+            self.weights[violated] += settings.weight_increase
             row = self._random.choice(violated)
             if self.model.holds_today[row] and self._random.random() < settings.undoing_share:
                 self._undo_harm_to(row)

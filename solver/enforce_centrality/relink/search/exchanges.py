@@ -1,6 +1,6 @@
 """Exact exchanges: local search for a short plan, on a pool that grows where it is needed.
 
-Each round has three steps:
+Each round has three parts:
 
 1. Score the present plan on the whole network, and shortlist the edits that do the most for its
    unmet goals, or for the objective, to first order.
@@ -89,7 +89,7 @@ class ExchangeSearch(Search):
             patience = settings.exchange_patience + (len(problem.request.goals) > 1)
             if self.incumbent.steps is None:
                 patience = settings.exchange_patience_without_plan
-            if stalls >= patience or self._is_shortest() or not self.fits(self.steps):
+            if stalls >= patience or self._is_shortest() or not self.can_hold(self.steps):
                 return
             length, shortlist = len(self.steps), self._shortlist()
             growth = min(max(length, 4), max(self._longest - length, 0))
@@ -114,13 +114,13 @@ class ExchangeSearch(Search):
                 self._goal_weights[unmet] *= 3
             self.incumbent.report()
 
-    def fits(self, steps: Indices) -> bool:
+    def can_hold(self, steps: Indices) -> bool:
         """Return whether a plan is short enough for this search."""
         return np.unique(steps).size <= self._pool_nodes // 2 and len(steps) <= self._pool_length
 
     def _search_pool(self, pool: Indices, watched: Indices, length: int, is_stalled: bool) -> bool:
         """Search the pool for plans of at most this length. Return whether that made progress."""
-        problem, settings, before = self.problem, self.settings, self.incumbent.worth
+        problem, settings, before = self.problem, self.settings, self.incumbent.fitness
         merit = Merit(self, watched, self._goal_weights)
         # While a plan still grows, its pool is too narrow to be worth a thorough search.
         may_ruin = length == len(self.steps) or is_stalled
@@ -132,10 +132,10 @@ class ExchangeSearch(Search):
         least = 0.0
         if self.incumbent.steps is not None and not len(self.steps) == length < self._longest:
             # The plan has stopped growing, and a tiny gain is not worth another round.
-            gain = self.incumbent.worth - problem.value(problem.today)
+            gain = self.incumbent.fitness - problem.value(problem.today)
             least = settings.exchange_progress * abs(gain)
         is_nearer = search.state.merit < start - settings.exchange_progress * abs(start)
-        return self.incumbent.worth > before + least or (
+        return self.incumbent.fitness > before + least or (
             is_nearer and (self.incumbent.steps is None or search.state.is_met)
         )
 

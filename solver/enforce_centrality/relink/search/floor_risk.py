@@ -31,7 +31,7 @@ class FloorRisk:
         floors = [goal for goal in problem.request.goals if isinstance(goal, Floor)]
         if not floors:
             return None
-        today = problem.whole.today
+        today = problem.original.today
         times, nodes = max(floor.times for floor in floors), floors[0].protected(today)
         room = np.full(problem.size, np.inf)
         room[nodes] = np.maximum(point.scores - times * today, 1e-9 * today)[nodes]
@@ -55,10 +55,10 @@ class FloorRisk:
         nodes = nodes[(risks <= 1) & (risks > 1 - problem.measure.alpha) & (risks > 0)]
         flows = self._estimate.new_flows(problem.new_weight)[nodes]
         nodes = nodes[highest(flows, int(work / problem.solve_work))]
-        step = point.system.step.tocsc()
+        walk = point.system.step.tocsc()
         for block in blocks(nodes.size, 8 * problem.size):
             givers = nodes[block]
-            passed_on = step[:, givers].toarray(order="C")
+            passed_on = walk[:, givers].toarray(order="C")
             passed_on = point.system.solve(passed_on, passed_on, 1.0, 1e-4)
             harms = (passed_on / self._room[:, None]).max(axis=0) * point.scores[givers]
             echoes[givers] = harms / self._most_exposed[givers]

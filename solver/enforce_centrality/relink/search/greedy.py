@@ -33,7 +33,7 @@ class GreedySearch(Search):
             estimate = first_order(self.point, scores)
             for index, missing in zip(unmet, -constraints.slack(scores, unmet)[0], strict=True):
                 steps = np.concatenate((steps, self._edit_for(index, missing, steps, estimate)))
-            is_too_dear = problem.cost(steps) > min(problem.budget, -self.incumbent.worth)
+            is_too_dear = problem.cost(steps) > min(problem.budget, -self.incumbent.fitness)
             if is_too_dear or len(steps) == len(self.steps):
                 return
             point = self.scored(steps)

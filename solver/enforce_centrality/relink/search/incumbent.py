@@ -18,7 +18,7 @@ _DOUBTFUL_SLACK = 1e-7
 class Incumbent:
     """What the searches for one problem have found so far.
 
-    `steps` is the best plan that meets the goals, or None, and `worth` is its value or minus its
+    `steps` is the best plan that meets the goals, or None, and `fitness` is its value or minus its
     cost. `closest` holds the scores of the plan that came closest to the goals, and
     `closest_length` the number of its edits. `rounds` counts how often a search reported.
     """
@@ -26,7 +26,7 @@ class Incumbent:
     def __init__(self, problem: LinkProblem) -> None:
         self._problem = problem
         self.steps: Indices | None = None
-        self.worth = -np.inf
+        self.fitness = -np.inf
         self.closest, self.closest_length = problem.today, 0
         self.rounds = 0
         self.offer(NO_STEPS, problem.today)
@@ -41,14 +41,14 @@ class Incumbent:
             if problem.shortfall(scores) < problem.shortfall(self.closest):
                 self.closest, self.closest_length = scores, len(steps)
             return False
-        worth = to_beat = problem.worth(steps, scores)
+        fitness = to_beat = problem.fitness(steps, scores)
         if self.steps is not None and len(steps) < len(self.steps):
             # Of two plans that differ only by rounding, the shorter one wins.
-            to_beat += 1e-10 * abs(worth)
-        if to_beat > self.worth or self.steps is None:
-            if problem.cut_off(steps).size:
+            to_beat += 1e-10 * abs(fitness)
+        if to_beat > self.fitness or self.steps is None:
+            if problem.unreachable(steps).size:
                 return False
-            self.steps, self.worth = steps, worth
+            self.steps, self.fitness = steps, fitness
         return True
 
     def report(self) -> None:
@@ -61,7 +61,7 @@ class Incumbent:
         elif problem.objective is None:
             state = f"{len(self.steps):,} edits meet the goals"
         else:
-            state = f"{len(self.steps):,} edits give {problem.objective.sign * self.worth:.6g}"
+            state = f"{len(self.steps):,} edits give {problem.objective.sign * self.fitness:.6g}"
         progress.info(f"round {self.rounds}: {state}")
 
 

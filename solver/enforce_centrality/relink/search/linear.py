@@ -44,15 +44,15 @@ class LinearSearch(Search):
         slack[constraints.ceded] = -np.inf
         deciding = constraints.deciding(slack)
         # A rank goal lets the constraints that are further from holding than its deciding one fail.
-        levels = np.full(len(problem.request.goals), np.inf)
-        levels[constraints.goal[deciding]] = slack[deciding]
-        kept = earlier[slack[earlier] >= levels[constraints.goal[earlier]]]
+        thresholds = np.full(len(problem.request.goals), np.inf)
+        thresholds[constraints.goal[deciding]] = slack[deciding]
+        kept = earlier[slack[earlier] >= thresholds[constraints.goal[earlier]]]
         if 0 < kept.size == earlier.size and np.isin(deciding[slack[deciding] < 0], kept).all():
             return False
         others, most, tightest = [kept], settings.watched_others, settings.watched_tightest
         for goal in constraints.goal[deciding]:
             own = np.arange(*constraints.starts[goal : goal + 2])
-            own = own[slack[own] >= levels[goal]]
+            own = own[slack[own] >= thresholds[goal]]
             violated = 0 if constraints.may_violate[goal] else int(np.sum(slack[own] < 0))
             others.append(own[highest(-slack[own], min(violated + tightest, most))])
         further = np.setdiff1d(np.concatenate(others), deciding)

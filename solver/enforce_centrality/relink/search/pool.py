@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ...support.arrays import Indices, Mask, Vector
-from ..gradients import sides
+from ..gradients import side_weights
 from ..inverse import InverseColumns
 from ..updates import ReducedSystem, reduced_system
 from .incumbent import Search
@@ -45,7 +45,7 @@ class Merit:
         constraints, self._tol = problem.constraints, problem.request.tol
         offsets = constraints.slack(np.zeros(problem.size), indices)[0]
         self._constants = np.maximum(np.append(offsets, -offsets), 0)[:, None]
-        outputs, self._objective = list(sides(constraints, indices)), problem.objective
+        outputs, self._objective = list(side_weights(constraints, indices)), problem.objective
         if problem.objective is not None:
             outputs.append(problem.objective.sums)
         self.outputs = csr_array(vstack(outputs, format="csr"))

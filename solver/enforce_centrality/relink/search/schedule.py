@@ -56,14 +56,14 @@ def _search(
             return incumbent.steps is None and len(covering.steps) > settings.edits_before_proofs
 
         covering.run(lambda: is_covered() or is_overdue())
-        worth = incumbent.worth
+        fitness = incumbent.fitness
         if not is_covered():
             GreedySearch(*shared).run()
         if incumbent.steps is None:
             raise_if_proven_infeasible(bounds, incumbent, settings)
             if is_overdue():
                 covering.run(is_covered)
-        elif incumbent.worth > worth:
+        elif incumbent.fitness > fitness:
             covering = CoveringSearch(*shared)
             covering.begin_at(incumbent.steps)
             covering.run(is_covered)
@@ -71,8 +71,8 @@ def _search(
     # 1. For one node or one group, exact exchanges are the best, as long as the plan is short.
     if is_plain:
         exchanges.run(NO_STEPS)
-        is_simple = problem.is_single and not (objective and problem.constraints.size)
-        if is_simple and incumbent.steps is not None and exchanges.fits(incumbent.steps):
+        is_simple = problem.has_one_subject and not (objective and problem.constraints.size)
+        if is_simple and incumbent.steps is not None and exchanges.can_hold(incumbent.steps):
             return
     # 2. Several goals, costs and long plans need the covering.
     if not is_covered():
@@ -94,5 +94,5 @@ def is_cheapest(incumbent: Incumbent, bounds: PlanBounds, settings: PlanSettings
     """Return whether the cheapest plan is sought, and the quick bounds prove it the incumbent."""
     if incumbent.steps is None or bounds.problem.objective is not None:
         return False
-    cost = -incumbent.worth
+    cost = -incumbent.fitness
     return bounds.seek_least_cost(cost, settings, quick=True).bound >= cost * (1 - COST_GAP)

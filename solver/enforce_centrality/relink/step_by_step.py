@@ -25,9 +25,9 @@ def edits_of(problem: LinkProblem, steps: Indices, final: Vector, limits: WorkLi
     edits, weights = [], problem.weights(steps).tolist()
     unknown, no_ranks = (np.nan,) * len(goals), (None,) * len(goals)
     before: Vector | None = today
-    for step, after in enumerate(_scores_along(problem, steps, final, limits)):
-        source, old, new = steps[step].tolist()
-        served = _served(receivers[step], is_named, before, after)
+    for place, after in enumerate(_scores_along(problem, steps, final, limits)):
+        source, old, new = steps[place].tolist()
+        served = _served(receivers[place], is_named, before, after)
         values, scores, before = unknown, unknown, after
         if after is not None:
             values = tuple(goal.values(today, after)[1] for goal in goals)
@@ -37,7 +37,7 @@ def edits_of(problem: LinkProblem, steps: Indices, final: Vector, limits: WorkLi
             source=label(source),
             target=label(old if new == NO_NODE else new),
             old_target=None if NO_NODE in (old, new) else label(old),
-            weight=weights[step],
+            weight=weights[place],
             values=values,
             scores=scores,
             ranks=no_ranks if after is None else tuple(goal.rank(after) for goal in goals),

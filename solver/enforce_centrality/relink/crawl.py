@@ -14,13 +14,13 @@ from .rules import LinkRules
 
 def with_crawl_rules(rules: LinkRules, network: Network, measure: Measure) -> LinkRules:
     """Add what the network's file forbids: the pairs that a filter left out, and a site's rules."""
-    rules = replace(rules, forbid=_joined(rules.forbid, network.filtered, rules.symmetric))
+    rules = replace(rules, forbid=_union(rules.forbid, network.filtered, rules.symmetric))
     if (site := network.site) is None:
         return rules
     rules = replace(
         rules,
         sources=_editable(network, rules.sources, site.sources, "source"),
-        forbid=_joined(rules.forbid, site.linked, rules.symmetric),
+        forbid=_union(rules.forbid, site.linked, rules.symmetric),
     )
     if rules.symmetric:
         rules = replace(rules, targets=_editable(network, rules.targets, site.sources, "target"))
@@ -29,16 +29,16 @@ def with_crawl_rules(rules: LinkRules, network: Network, measure: Measure) -> Li
     root = site.home if rules.reachable_from is None else rules.reachable_from
     return replace(
         rules,
-        keep=_joined(rules.keep, site.template, rules.symmetric),
+        keep=_union(rules.keep, site.template, rules.symmetric),
         reachable_from=int(measure.scores(network.matrix).argmax()) if root is None else root,
     )
 
 
-def _joined(pairs: csr_array | None, more: csr_array | None, symmetric: bool) -> csr_array | None:
+def _union(pairs: csr_array | None, more: csr_array | None, symmetric: bool) -> csr_array | None:
     if more is None or not more.nnz:
         return pairs
-    joined = more.astype(float) if pairs is None else pairs + more
-    return csr_array((joined + joined.T if symmetric else joined).sign())
+    union = more.astype(float) if pairs is None else pairs + more
+    return csr_array((union + union.T if symmetric else union).sign())
 
 
 def _editable(network: Network, named: Indices | None, pages: Indices, end: str) -> Indices:
