@@ -179,8 +179,7 @@ class LinkProblem(AllowedEdits):
 
     def is_met(self, scores: Vector) -> bool:
         """Return whether all goals hold, to the request's tolerance."""
-        within = self.shortfall(scores) <= self.request.tol
-        return within and self.constraints.unmet_order(scores) is None
+        return bool(self.constraints.holding(scores, self.request.tol).all())
 
     def value(self, scores: Vector) -> float:
         """Return the value of the objective, or 0 if there is none."""
