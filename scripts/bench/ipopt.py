@@ -94,8 +94,10 @@ def _katz(
     program.add(rows, -1.0, scores)
     program.add(rows, 1.0)
     for tails, heads, weights, changes in _edges(problem, parts):
-        givers, gainers = problem.request.measure.givers_and_receivers(tails, heads)
-        program.add(rows[gainers], problem.request.measure.alpha * weights, changes, scores[givers])
+        senders, gainers = problem.request.measure.senders_and_receivers(tails, heads)
+        program.add(
+            rows[gainers], problem.request.measure.alpha * weights, changes, scores[senders]
+        )
     return scores, 0
 
 

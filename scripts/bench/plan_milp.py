@@ -69,7 +69,7 @@ def highs_plan(
     rivals = np.flatnonzero(isinstance(goal, Top) & (ceiling >= size * problem.today[node] / 1.01))
     rivals = rivals[rivals != node]
 
-    step, nodes = problem.scored_today.system.step, eye_array(size, format="csr")
+    step, nodes = problem.scored_today.system.transition, eye_array(size, format="csr")
     own, of_source, big = nodes[[node]], nodes[sources], diags_array(ceiling[sources])
     diverted = (alpha * own.T @ csr_array(np.ones((1, count))) - step @ of_source.T) * shares
     each, total = eye_array(count, format="csr"), csr_array(np.ones((1, size)))

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from enforce_centrality.api.goals import reach_katz, reach_pagerank
+from enforce_centrality.api.reach import reach_katz, reach_pagerank
 from enforce_centrality.errors import InfeasibleTarget, InputError, NotConverged
 
 from ..launch.job import run

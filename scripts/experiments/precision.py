@@ -9,7 +9,7 @@ from typing import Any
 from mpmath import mp
 from scipy.sparse import csc_array
 
-from enforce_centrality.qp.ipm import InteriorPoint, Settings, iterates
+from enforce_centrality.qp.ipm import InteriorPoint, IpmSettings, iterates
 from enforce_centrality.qp.linear import choose_solver
 from enforce_centrality.qp.problem import QuadraticProgram
 
@@ -29,9 +29,9 @@ def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
         problem = katz_problem(network, beta) if is_katz else pagerank_problem(network, beta, alpha)
         program, rounded = problem.program, _rounded(problem.program)
         # The defaults are these same powers of double precision's 16 digits.
-        fine = Settings(rho=mp.mpf(10) ** -(digits // 2), delta=mp.mpf(10) ** (2 - digits))
+        fine = IpmSettings(rho=mp.mpf(10) ** -(digits // 2), delta=mp.mpf(10) ** (2 - digits))
         runs = {
-            "double": iterates(rounded, choose_solver(rounded.matrix), Settings()),
+            "double": iterates(rounded, choose_solver(rounded.matrix), IpmSettings()),
             "extended": iterates(program, PreciseCholesky(program.matrix), fine),
         }
         rows = [

@@ -14,9 +14,9 @@ from .nodes import positions
 def main(inputs: list[Path], settings: dict[str, Any], output: Path) -> None:
     """`inputs` are the matrix and its Katz baseline."""
     matrix, (before, alpha) = load_matrix(inputs[0]), load_scores(inputs[1])
-    takers, givers = positions(settings["copies"], before.size, "sioux_falls.copies").T
+    takers, senders = positions(settings["copies"], before.size, "sioux_falls.copies").T
     wanted = before.copy()
-    wanted[takers] = before[givers]
+    wanted[takers] = before[senders]
     runs = []
     for beta in settings["betas"]:
         result = enforce_katz(

@@ -13,7 +13,7 @@ from scipy.sparse import csc_array, diags_array, hstack
 
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.pagerank import pagerank_model
-from enforce_centrality.qp.ipm import InteriorPoint, Settings, iterates
+from enforce_centrality.qp.ipm import InteriorPoint, IpmSettings, iterates
 from enforce_centrality.qp.linear import choose_solver
 from enforce_centrality.qp.problem import ElasticNet, QuadraticProgram
 from enforce_centrality.qp.standard_form import standard_form
@@ -66,7 +66,7 @@ def _to_absolute(problem: ElasticNet, tol: float) -> Vector | None:
 
 
 def _iterates(program: QuadraticProgram) -> Iterator[InteriorPoint]:
-    return iterates(program, choose_solver(program.matrix), Settings(correctors=0))
+    return iterates(program, choose_solver(program.matrix), IpmSettings(correctors=0))
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from . import goals
     from .api.comparison import compare
     from .api.explanation import explain
-    from .api.goals import reach_katz, reach_pagerank
     from .api.plans import relink_katz, relink_pagerank
+    from .api.reach import reach_katz, reach_pagerank
     from .api.scores import katz, pagerank
     from .api.similar import similar_pairs
     from .api.targets import enforce_katz, enforce_pagerank
@@ -71,8 +71,8 @@ _HOMES = {
     "enforce_pagerank": "api.targets",
     "katz": "api.scores",
     "pagerank": "api.scores",
-    "reach_katz": "api.goals",
-    "reach_pagerank": "api.goals",
+    "reach_katz": "api.reach",
+    "reach_pagerank": "api.reach",
     "read_network": "files.reading",
     "relink_katz": "api.plans",
     "relink_pagerank": "api.plans",

@@ -115,7 +115,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Column:
+class FrozenSeries:
     """A pandas Series. Only the network can tell whether its values are labels or weights."""
 
     index: tuple[Hashable, ...]
@@ -442,5 +442,5 @@ def frozen(who: Any) -> Hashable:
     if isinstance(who, Mapping) and any(isinstance(value, Real) for value in who.values()):
         return Group(tuple(who), weights=tuple(who.values()))
     if hasattr(who, "to_frame") and hasattr(who, "items"):
-        return Column(index=tuple(who.index), values=tuple(who))  # type: ignore[attr-defined]
+        return FrozenSeries(index=tuple(who.index), values=tuple(who))  # type: ignore[attr-defined]
     return Group(tuple(who))

@@ -9,7 +9,7 @@ import pytest
 
 import enforce_centrality as ec
 from enforce_centrality import goals
-from enforce_centrality.constraints.kinds import KINDS, resolve_goals
+from enforce_centrality.constraints.kinds import GOAL_KINDS, resolve_goals
 from enforce_centrality.network.network import as_network
 
 CLUB = nx.karate_club_graph()
@@ -22,7 +22,7 @@ def members(graph, who):
 
 
 def test_every_public_goal_has_a_class_and_no_other_kind_exists():
-    assert set(KINDS) == set(goals.__all__)
+    assert set(GOAL_KINDS) == set(goals.__all__)
     with pytest.raises(ec.InputError, match="there is no goal 'nonsense'"):
         goals.Goal("nonsense", 5, score=0.05)
 

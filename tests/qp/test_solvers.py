@@ -96,7 +96,7 @@ def test_the_papers_standard_form(tools, beta):
         lower=np.zeros(3 * a.size),
         upper=np.full(3 * a.size, np.inf),
     )
-    points = ipm.iterates(program, linear.choose_solver(program.matrix), ipm.Settings())
+    points = ipm.iterates(program, linear.choose_solver(program.matrix), ipm.IpmSettings())
     solution = next(point for point in points if point.kkt_error <= 1e-10)
     delta = solution.x[: a.size] - a
     objective = beta * delta @ delta + (1 - beta) * np.abs(delta).sum()

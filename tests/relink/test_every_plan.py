@@ -28,7 +28,7 @@ from tests.relink.small_plans import (
 
 # The seeds cycle through 7 sets of kinds of edit, 9 kinds of goal and 5 choices of measure.
 SEEDS = range(3150 if WIDE else 63)
-# Seed 269 has symmetric edits whose two directions both raise the upper bound of one giver.
+# Seed 269 has symmetric edits whose two directions both raise the upper bound of one sender.
 LISTED_SEEDS = [*range(1575 if WIDE else 15), 269]
 CASES = {
     "even": cache(small_case),

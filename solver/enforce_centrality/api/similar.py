@@ -12,7 +12,7 @@ from ..centrality.measures import Measure
 from ..constraints.kinds import resolve_goals
 from ..constraints.members import resolve_nodes
 from ..errors import InputError
-from ..goals import Column, Goal, Group, Who, frozen
+from ..goals import FrozenSeries, Goal, Group, Who, frozen
 from ..network.edges import is_a
 from ..network.network import Network
 from ..support.arrays import Indices, highest
@@ -105,7 +105,7 @@ def relevant_pattern(
         taken = taken + rules.forbid
     raising = (goal for goal in resolve_goals(network, wanted) if goal.raises)
     rising = labels(sorted({node for goal in raising for node in goal.nodes}))
-    if options.get("targets") is not None or rising is None or measure.tails_give:
+    if options.get("targets") is not None or rising is None or measure.tails_send:
         targets = rising if options.get("targets") is None else labels(rules.targets)
         sources = labels(rules.sources)
         pairs = _nearest_pairs(vectors, targets, sources, _NEAREST, at_least, network, taken)
@@ -230,7 +230,7 @@ def _nodes_of(labels: list[Hashable], *ends: Who | None) -> Network:
     known = without_edges(labels)
     named: list[Hashable] = []
     for who in map(frozen, filter(lambda end: end is not None, ends)):
-        if isinstance(who, Column):
+        if isinstance(who, FrozenSeries):
             named += who.values if who.is_list(known.size) else who.index
         elif known.find(who) is None:
             items = getattr(who, "nodes", who if isinstance(who, tuple | frozenset) else [who])

@@ -13,18 +13,18 @@ import numpy as np
 from ..support.arrays import Indices, Vector
 from .derivatives import KatzNetwork, PageRankNetwork, ScoredNetwork, edge_worth
 
-# A giver has no link left if its degree is below this share of the weight that it has just lost.
+# A sender has no link left if its degree is below this share of the weight that it has just lost.
 _EMPTY = 1e-12
 
 
 class Changes(NamedTuple):
     """Edits as changes of W. The last axis lists the changes that are made together.
 
-    In each change, a giver's link to its new receiver gains the weight `gained`, and its link to
+    In each change, a sender's link to its new receiver gains the weight `gained`, and its link to
     its old receiver loses the weight `lost`. Where a weight is zero, its receiver is arbitrary.
     """
 
-    givers: Indices
+    senders: Indices
     new_receivers: Indices
     old_receivers: Indices
     gained: Vector
@@ -33,7 +33,7 @@ class Changes(NamedTuple):
     def undone(self) -> "Changes":
         """Return the changes that reverse these."""
         return Changes(
-            givers=self.givers,
+            senders=self.senders,
             new_receivers=self.old_receivers,
             old_receivers=self.new_receivers,
             gained=self.lost,
@@ -42,14 +42,14 @@ class Changes(NamedTuple):
 
     def together(self, chosen: Indices) -> "Changes":
         """Return, for each row of `chosen`, the changes of all the edits that it lists."""
-        shape = (*chosen.shape[:-1], chosen.shape[-1] * self.givers.shape[-1])
+        shape = (*chosen.shape[:-1], chosen.shape[-1] * self.senders.shape[-1])
         return Changes._make(part[chosen].reshape(shape) for part in self)
 
 
 class FirstOrder:
     """The estimate at one point, for the sum with this `adjoint`. This class is Katz's.
 
-    The adjoint may be a block with a column for each of several sums. `scores` are the givers'
+    The adjoint may be a block with a column for each of several sums. `scores` are the senders'
     scores that the estimate takes, and may be replaced.
     """
 
@@ -65,9 +65,11 @@ class FirstOrder:
             part._means = np.ascontiguousarray(self._means[:, columns])
         return part
 
-    def prices(self, givers: Indices, receivers: Indices) -> Vector:
+    def prices(self, senders: Indices, receivers: Indices) -> Vector:
         """Return the derivative of the sum by the weight of each of these edges."""
-        return self._point.flows[givers] * edge_worth(self.adjoint, self._means, givers, receivers)
+        return self._point.flows[senders] * edge_worth(
+            self.adjoint, self._means, senders, receivers
+        )
 
     def effects(self, changes: Changes) -> Vector:
         """Return the estimate for each row of `changes`."""
@@ -76,46 +78,46 @@ class FirstOrder:
         if lost.any():
             effects -= _sum_of_entries(self.adjoint, changes.old_receivers, lost)
         if self._means is not None:
-            effects -= _sum_of_entries(self._means, changes.givers, diverted)
+            effects -= _sum_of_entries(self._means, changes.senders, diverted)
         return effects
 
     def moved(self, changes: Changes) -> tuple[Vector, Vector, Vector]:
         """Return the scores that each change moves.
 
         They are what it gives to its new receiver, what it takes from its old one, and what it
-        diverts from all of its giver's present links alike.
+        diverts from all of its sender's present links alike.
         """
-        flows = self._point.measure.alpha * self.scores[changes.givers]
+        flows = self._point.measure.alpha * self.scores[changes.senders]
         return flows * changes.gained, flows * changes.lost, np.zeros(flows.shape)
 
     def make(self, changes: Changes) -> None:
         """Let later estimates start from the links that these changes leave."""
 
     def new_flows(self, weight: float) -> Vector:
-        """Return the score that a new link of this weight would carry from each giver."""
+        """Return the score that a new link of this weight would carry from each sender."""
         return weight * self._point.flows
 
     def lost_flows(self, changes: Changes) -> Vector:
         """Return the score that each change takes directly from its old receiver."""
-        return self._point.flows[changes.givers] * changes.lost
+        return self._point.flows[changes.senders] * changes.lost
 
     def dilution(self, changes: Changes) -> Vector:
-        """Return the share of their flow that each change takes from its giver's other links."""
-        return np.zeros(changes.givers.shape)
+        """Return the share of their flow that each change takes from its sender's other links."""
+        return np.zeros(changes.senders.shape)
 
 
 class PageRankFirstOrder(FirstOrder):
-    """A giver divides the share α of its score among its links, by their weights after the edit."""
+    """A sender divides the share α of its score among its links, by their new weights."""
 
     def __init__(self, point: PageRankNetwork, adjoint: Vector) -> None:
         super().__init__(point, adjoint)
         self._degrees, self._passed_on = point.degrees.copy(), point.measure.alpha * point.scores
 
     def moved(self, changes: Changes) -> tuple[Vector, Vector, Vector]:
-        passed_on = self._point.measure.alpha * self.scores[changes.givers]
+        passed_on = self._point.measure.alpha * self.scores[changes.senders]
         growth = changes.gained - changes.lost
-        degrees = self._degrees[changes.givers] + growth
-        # A giver that loses its last link no longer passes anything along links.
+        degrees = self._degrees[changes.senders] + growth
+        # A sender that loses its last link no longer passes anything along links.
         emptied = degrees <= _EMPTY * changes.lost
         flows = passed_on / np.where(emptied, np.inf, degrees)
         diverted = np.where(emptied, passed_on, flows * growth)
@@ -123,26 +125,26 @@ class PageRankFirstOrder(FirstOrder):
 
     def make(self, changes: Changes) -> None:
         assert self._means is not None
-        for giver, new, old, gained, lost in zip(*(part.flat for part in changes), strict=True):
-            total = self._degrees[giver] * self._means[giver]
+        for sender, new, old, gained, lost in zip(*(part.flat for part in changes), strict=True):
+            total = self._degrees[sender] * self._means[sender]
             total += gained * self.adjoint[new] - lost * self.adjoint[old]
-            degree = self._degrees[giver] + (gained - lost)
+            degree = self._degrees[sender] + (gained - lost)
             if degree > _EMPTY * lost:
-                self._degrees[giver], self._means[giver] = degree, total / degree
+                self._degrees[sender], self._means[sender] = degree, total / degree
             else:
-                self._degrees[giver] = self._means[giver] = 0
+                self._degrees[sender] = self._means[sender] = 0
 
     def new_flows(self, weight: float) -> Vector:
         return self._passed_on * (weight / (self._degrees + weight))
 
     def lost_flows(self, changes: Changes) -> Vector:
-        flows = self._passed_on[changes.givers] * changes.lost
-        degrees = np.maximum(self._degrees[changes.givers], changes.lost)
+        flows = self._passed_on[changes.senders] * changes.lost
+        degrees = np.maximum(self._degrees[changes.senders], changes.lost)
         return flows / np.where(flows > 0, degrees, 1)
 
     def dilution(self, changes: Changes) -> Vector:
         growth = np.maximum(changes.gained - changes.lost, 0)
-        return growth / np.where(growth > 0, self._degrees[changes.givers] + growth, 1)
+        return growth / np.where(growth > 0, self._degrees[changes.senders] + growth, 1)
 
 
 def _sum_of_entries(values: Vector, nodes: Indices, factors: Vector) -> Vector:

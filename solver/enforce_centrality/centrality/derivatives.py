@@ -1,8 +1,8 @@
 """The scores of a changed network, and their first and second derivatives by the weights.
 
-Along each edge, a *giver* passes a part of its score to a *receiver*. For PageRank, and for Katz
+Along each edge, a *sender* passes a part of its score to a *receiver*. For PageRank, and for Katz
 with the direction "in", the tail gives to the head. For Katz with the direction "out" the head
-gives to the tail. The derivative of a weighted sum c·scores by the edge from giver g to receiver r
+gives to the tail. The derivative of a weighted sum c·scores by the edge from sender g to receiver r
 is then
 
     Katz:      α·s_g·w_r                        with (I − W)ᵀw = c,
@@ -41,7 +41,7 @@ class ScoredNetwork(ABC):
 
     @property
     def flows(self) -> Vector:
-        """The score that each giver passes on along a unit of weight."""
+        """The score that each sender passes on along a unit of weight."""
         return self.rates * self.scores
 
     @property
@@ -51,11 +51,11 @@ class ScoredNetwork(ABC):
 
     @property
     @abstractmethod
-    def column_unit(self) -> Vector:
+    def column_scale(self) -> Vector:
         """About how large the entries in each row of (I − W)⁻¹ can be."""
 
     def row_means(self, adjoint: Vector) -> Vector | None:
-        """What the score is worth that more weight on one edge diverts from its giver's others.
+        """What the score is worth that more weight on one edge diverts from its sender's others.
 
         It is None if no edge takes from another.
         """
@@ -67,7 +67,7 @@ class ScoredNetwork(ABC):
 
     @property
     @abstractmethod
-    def unit(self) -> Vector:
+    def error_scale(self) -> Vector:
         """The relative sizes by which the errors in the entries of an adjoint are measured."""
 
     @abstractmethod
@@ -84,8 +84,8 @@ class ScoredNetwork(ABC):
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
         """The first-order change of the scores that a `Gradient.source` causes."""
-        unit = self._positive_scores * (np.abs(source / self._positive_scores).max() or 1.0)
-        return self.system.solve(source, source, unit, accuracy)
+        scale = self._positive_scores * (np.abs(source / self._positive_scores).max() or 1.0)
+        return self.system.solve(source, source, scale, accuracy)
 
     @cached_property
     def _positive_scores(self) -> Vector:
@@ -100,7 +100,7 @@ class KatzNetwork(ScoredNetwork):
     def __init__(self, measure: Katz, matrix: csr_array, scores: Vector) -> None:
         super().__init__(measure, matrix, scores)
         step = with_data(matrix, measure.alpha * matrix.data)
-        self.system = WalkSystem(step.T if measure.tails_give else step)
+        self.system = WalkSystem(step.T if measure.tails_send else step)
 
     def refine(self, accuracy: float) -> None:
         # Residuals within ε·b give relative errors within ε. A positive solution proves αρ < 1.
@@ -114,20 +114,20 @@ class KatzNetwork(ScoredNetwork):
         return self.measure.base
 
     @cached_property
-    def column_unit(self) -> Vector:
+    def column_scale(self) -> Vector:
         """The row sums of (I − W)⁻¹, which are the scores for the base 1."""
         if not self.measure.has_base:
             return self.scores
-        return sum_walks(self.system.step.tocsr(), np.ones(self.scores.size))
+        return sum_walks(self.system.transition.tocsr(), np.ones(self.scores.size))
 
     @cached_property
-    def unit(self) -> Vector:
+    def error_scale(self) -> Vector:
         return 1 / self.scores
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
         size = np.abs(weights.T * self.scores).max(axis=-1)
-        unit = np.multiply.outer(self.unit, np.where(size > 0, size, 1.0))
-        return self.system.solve(weights, start, unit, accuracy, adjoint=True)
+        scale = np.multiply.outer(self.error_scale, np.where(size > 0, size, 1.0))
+        return self.system.solve(weights, start, scale, accuracy, adjoint=True)
 
     def gradient(self, variables: Variables) -> "Gradient":
         return Gradient(self, tuple(_arcs(self, variables)))
@@ -171,21 +171,21 @@ class PageRankNetwork(ScoredNetwork):
         return (1 - alpha + alpha * self.scores[self.dangling].sum()) * self.measure.teleport
 
     @property
-    def column_unit(self) -> Vector:
-        return self.unit
+    def column_scale(self) -> Vector:
+        return self.error_scale
 
     def row_means(self, adjoint: Vector) -> Vector:
         return row_means(self.matrix, adjoint)
 
     @cached_property
-    def unit(self) -> Vector:
+    def error_scale(self) -> Vector:
         return np.ones(self.scores.size)
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
-        # The columns of a block share one unit, so their weights should be of one size.
+        # The columns of a block share one scale, so their weights should be of one size.
         source = weights - self.scores @ weights
-        unit = float(np.abs(source).max(initial=0)) or 1.0
-        return self.system.solve(source, start, unit, accuracy, adjoint=True)
+        scale = float(np.abs(source).max(initial=0)) or 1.0
+        return self.system.solve(source, start, scale, accuracy, adjoint=True)
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
         visits = super().tangent(source, accuracy)
@@ -218,20 +218,20 @@ def scored_network(measure: Measure, matrix: csr_array, scores: Vector) -> Score
 
 
 def edge_worth(
-    adjoint: Vector, means: Vector | None, givers: Indices, receivers: Indices
+    adjoint: Vector, means: Vector | None, senders: Indices, receivers: Indices
 ) -> Vector:
-    """What a unit of score is worth on each edge: w_r, less the giver's entry of `means` if any.
+    """What a unit of score is worth on each edge: w_r, less the sender's entry of `means` if any.
 
-    This times the giver's flow is the derivative by the edge's weight. `adjoint` may be a block.
+    This times the sender's flow is the derivative by the edge's weight. `adjoint` may be a block.
     """
     worth = adjoint.take(receivers, axis=0)
-    return worth if means is None else worth - means.take(givers, axis=0)
+    return worth if means is None else worth - means.take(senders, axis=0)
 
 
 class Arcs(NamedTuple):
     """One direction of each variable's edge. A unit of its weight passes on `flows` of score."""
 
-    givers: Indices
+    senders: Indices
     receivers: Indices
     flows: Vector
     # This is 0 for the reverse of a self-loop, which is no second edge, and otherwise 1.
@@ -240,11 +240,11 @@ class Arcs(NamedTuple):
 
 def _arcs(point: ScoredNetwork, variables: Variables) -> Iterator[Arcs]:
     tails, heads, flows = variables.tails, variables.heads, point.flows
-    givers, receivers = point.measure.givers_and_receivers(tails, heads)
-    yield Arcs(givers, receivers, flows[givers], np.broadcast_to(1.0, tails.size))
+    senders, receivers = point.measure.senders_and_receivers(tails, heads)
+    yield Arcs(senders, receivers, flows[senders], np.broadcast_to(1.0, tails.size))
     if variables.symmetric:
         counted = np.where(tails == heads, 0.0, 1.0)
-        yield Arcs(receivers, givers, flows[receivers] * counted, counted)
+        yield Arcs(receivers, senders, flows[receivers] * counted, counted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -286,32 +286,34 @@ class Gradient:
 
     def curvature_scale(self, magnitude: Vector) -> Vector:
         """About how fast each price changes with its variable, for an adjoint of this magnitude."""
-        relative = magnitude * self.point.unit
+        relative = magnitude * self.point.error_scale
         parts = (arcs.flows**2 * relative[arcs.receivers] for arcs in self.arcs)
         return sum(parts, next(parts))
 
     def hessian(self, adjoint: Vector, accuracy: float) -> Callable[[Vector], Vector]:
         """The product with the Hessian of the sum of scores that has this `adjoint`.
 
-        A price is the giver's score times a factor. With C for those factors and T for the change
-        of what the givers pass on, the Hessian is CᵀT + TᵀC. Each solve has this `accuracy`.
+        A price is the sender's score times a factor. With C for those factors and T for the change
+        of what the senders pass on, the Hessian is CᵀT + TᵀC. Each solve has this `accuracy`.
         """
         point, rates, dilution = self.point, self.point.rates, self._dilution
         factors = [
-            difference * rates[arcs.givers] * arcs.counted
+            difference * rates[arcs.senders] * arcs.counted
             for arcs, difference in zip(self.arcs, self._differences(adjoint), strict=True)
         ]
         pairs = list(zip(self.arcs, factors, strict=True))
 
         def product(change: Vector) -> Vector:
             passed_on = point.tangent(self.source(change), accuracy)
-            weights = self._by_node([(arcs.givers, factor * change) for arcs, factor in pairs])
+            weights = self._by_node([(arcs.senders, factor * change) for arcs, factor in pairs])
             image = self.prices(point.adjoint(weights, weights, accuracy))
             if dilution is not None:
-                added = [(arcs.givers, arcs.counted * change) for arcs in self.arcs]
+                added = [(arcs.senders, arcs.counted * change) for arcs in self.arcs]
                 passed_on = passed_on - dilution * self._by_node(added)
-                image -= sum(arcs.counted * (dilution * weights)[arcs.givers] for arcs in self.arcs)
-            return image + sum(factor * passed_on[arcs.givers] for arcs, factor in pairs)
+                image -= sum(
+                    arcs.counted * (dilution * weights)[arcs.senders] for arcs in self.arcs
+                )
+            return image + sum(factor * passed_on[arcs.senders] for arcs, factor in pairs)
 
         return product
 
@@ -323,7 +325,7 @@ class Gradient:
     def _differences(self, adjoint: Vector) -> list[Vector]:
         """What a unit of score is worth on each arc."""
         means = self._row_means(adjoint)
-        return [edge_worth(adjoint, means, arcs.givers, arcs.receivers) for arcs in self.arcs]
+        return [edge_worth(adjoint, means, arcs.senders, arcs.receivers) for arcs in self.arcs]
 
     def _row_means(self, adjoint: Vector) -> Vector | None:
         return None
@@ -340,7 +342,7 @@ class KeptDegreeGradient(Gradient):
 
     def curvature_scale(self, magnitude: Vector) -> Vector:
         (arcs,) = self.arcs
-        return arcs.flows * self.point.inverse_degrees[arcs.givers] * magnitude[arcs.receivers]
+        return arcs.flows * self.point.inverse_degrees[arcs.senders] * magnitude[arcs.receivers]
 
 
 class FreeDegreeGradient(KeptDegreeGradient):
@@ -351,7 +353,7 @@ class FreeDegreeGradient(KeptDegreeGradient):
         return False
 
     def source(self, change: Vector) -> Vector:
-        taken = self._by_node([(arcs.givers, arcs.flows * change) for arcs in self.arcs])
+        taken = self._by_node([(arcs.senders, arcs.flows * change) for arcs in self.arcs])
         nodes, rows = self._rows
         return super().source(change) - taken[nodes] @ rows
 
@@ -360,10 +362,10 @@ class FreeDegreeGradient(KeptDegreeGradient):
         if not total.size:
             return total
         for arcs in self.arcs:
-            inverse = self.point.inverse_degrees[arcs.givers]
+            inverse = self.point.inverse_degrees[arcs.senders]
             # An edge that holds nearly all of its row's weight hardly changes where walkers go.
-            share = self.point.matrix[arcs.givers.copy(), arcs.receivers.copy()] * inverse
-            size = magnitude[arcs.receivers] + means[arcs.givers]
+            share = self.point.matrix[arcs.senders.copy(), arcs.receivers.copy()] * inverse
+            size = magnitude[arcs.receivers] + means[arcs.senders]
             total += arcs.flows * np.abs(1 - share) * inverse * size
         return total
 
@@ -372,7 +374,7 @@ class FreeDegreeGradient(KeptDegreeGradient):
         return self.point.scores * self.point.inverse_degrees
 
     def _row_means(self, adjoint: Vector) -> Vector:
-        """P·adjoint, at least at the givers."""
+        """P·adjoint, at least at the senders."""
         nodes, rows = self._rows
         means = np.zeros(adjoint.shape)
         means[nodes] = rows @ adjoint
@@ -380,10 +382,10 @@ class FreeDegreeGradient(KeptDegreeGradient):
 
     @cached_property
     def _rows(self) -> tuple[Indices | slice, csr_array]:
-        """Nodes that include the givers, with their rows of P. Few variables need few rows."""
+        """Nodes that include the senders, with their rows of P. Few variables need few rows."""
         walk, alpha = self.point.walk, self.point.measure.alpha
         nodes: Indices | slice = slice(None)
-        if 10 * self.arcs[0].givers.size + 10_000 < walk.nnz:
-            nodes = np.unique(np.concatenate([arcs.givers for arcs in self.arcs]))
+        if 10 * self.arcs[0].senders.size + 10_000 < walk.nnz:
+            nodes = np.unique(np.concatenate([arcs.senders for arcs in self.arcs]))
             walk = walk[nodes]
         return nodes, with_data(walk, walk.data / alpha)

@@ -1,6 +1,6 @@
 """The measures of centrality, behind one interface.
 
-Both measures solve z = b + Wz. Along each edge a *giver* passes a part of its z to a *receiver*,
+Both measures solve z = b + Wz. Along each edge a *sender* passes a part of its z to a *receiver*,
 and W[j, i] is the fraction that i passes to j.
 
     measure     b                      W                                   the scores
@@ -51,7 +51,7 @@ class Measure(ABC):
     name : str
         What the command, the public functions and a stored result call it.
     dilutes : bool
-        Whether a giver divides a fixed share of its score among its edges, so that more weight on
+        Whether a sender divides a fixed share of its score among its edges, so that more weight on
         one of them leaves less for the others.
     sums_to_one : bool
         Whether the scores are normalised.
@@ -95,7 +95,7 @@ class Measure(ABC):
 
     @abstractmethod
     def rates(self, matrix: csr_array) -> Vector:
-        """Return the share of its score that each giver passes on along a unit of weight."""
+        """Return the share of its score that each sender passes on along a unit of weight."""
 
     @abstractmethod
     def jumps_at(self, matrix: csr_array) -> Mask:
@@ -103,8 +103,8 @@ class Measure(ABC):
 
     @property
     @abstractmethod
-    def tails_give(self) -> bool:
-        """Whether the giver on an edge is its tail. Otherwise it is its head."""
+    def tails_send(self) -> bool:
+        """Whether the sender on an edge is its tail. Otherwise it is its head."""
 
     @property
     @abstractmethod
@@ -133,9 +133,9 @@ class Measure(ABC):
         """Return the keywords with which the public functions use this very measure."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def givers_and_receivers(self, tails: Indices, heads: Indices) -> tuple[Indices, Indices]:
+    def senders_and_receivers(self, tails: Indices, heads: Indices) -> tuple[Indices, Indices]:
         """Return the ends of these edges in the order in which score flows between them."""
-        return (tails, heads) if self.tails_give else (heads, tails)
+        return (tails, heads) if self.tails_send else (heads, tails)
 
     def scores_if_any(self, matrix: csr_array) -> Vector | None:
         """Compute the scores under these weights, or return None if there are none."""
@@ -145,7 +145,7 @@ class Measure(ABC):
             return None
         return solution if self.are_scores(solution, matrix) else None
 
-    def cut_off(self, before: csr_array, after: csr_array) -> Indices:
+    def newly_dangling(self, before: csr_array, after: csr_array) -> Indices:
         """Return the nodes at which the scores jump, since they lose their last out-edge."""
         return np.flatnonzero(self.jumps_at(after) & ~self.jumps_at(before))
 
@@ -210,7 +210,7 @@ class Katz(Measure):
         return np.zeros(self.base.size, dtype=bool)
 
     @property
-    def tails_give(self) -> bool:
+    def tails_send(self) -> bool:
         return self.direction == "in"
 
     def description(self, name: Callable[[int], str]) -> str:
@@ -241,7 +241,7 @@ class PageRank(Measure):
     dilutes = True
     sums_to_one = True
     always_exists = True
-    tails_give = True
+    tails_send = True
     own_part = "random jumps"
     weight_meaning = (
         "A weight is how prominent a link is among the links of its source: twice the weight "

@@ -2,7 +2,7 @@
 
 Its solution Σₖ Wᵏb sums the walks of every length. `WalkSystem` solves the system and its
 transpose by BiCGSTAB, which restarts from the true residual, and by a sparse LU factorisation where
-that is cheaper or BiCGSTAB stalls. Each residual is measured in a unit of its own, so small scores
+that is cheaper or BiCGSTAB stalls. Each residual is measured on a scale of its own, so small scores
 are as accurate as large ones. `sum_walks` uses the same solver for scores that are wanted to the
 last digit.
 
@@ -34,34 +34,36 @@ _SINGLE_PRECISION_FROM = 1e-4
 
 
 class WalkSystem:
-    """The matrix I − W, where W is `step`. `direct` says whether it is solved by factorisation."""
+    """The matrix I − W, where W is `transition`. If `direct`, it is solved by factorisation."""
 
-    def __init__(self, step: csr_array | csc_array) -> None:
-        self.step = step
-        self.direct = step.shape[0] <= DIRECT_NODES
+    def __init__(self, transition: csr_array | csc_array) -> None:
+        self.transition = transition
+        self.direct = transition.shape[0] <= DIRECT_NODES
 
     def solve(
         self,
         source: Vector,
         start: Vector,
-        unit: Vector | float,
+        error_scale: Vector | float,
         accuracy: float,
         *,
         adjoint: bool = False,
     ) -> Vector:
-        """Solve x = source + Wx from `start`, until no residual exceeds `accuracy` times `unit`.
+        """Solve x = source + Wx from `start`, to residuals of `accuracy` times `error_scale`.
 
         With `adjoint`, Wᵀ takes the place of W. The source may have either sign, and may be a
         block with one right-hand side in each column. Raises `NotConverged` if there is none.
         """
         if not self.direct:
-            step = self._transposed if adjoint else self.step
+            transition = self._transposed if adjoint else self.transition
             if source.ndim > 1 and accuracy >= _SINGLE_PRECISION_FROM:
-                rough, residual = _iterate_in_float32(step, source, start, unit, accuracy)
+                rough, residual = _iterate_in_float32(
+                    transition, source, start, error_scale, accuracy
+                )
                 if residual <= accuracy:
                     return rough
             solution, residual = _iterate(
-                step.__matmul__, source, start, unit, max(accuracy, FINEST)
+                transition.__matmul__, source, start, error_scale, max(accuracy, FINEST)
             )
             if residual <= max(accuracy, _STALL_ACCEPTED):
                 return solution
@@ -75,7 +77,7 @@ class WalkSystem:
         """The LU factorisation of I − W."""
         from scipy.sparse.linalg import splu
 
-        matrix = eye_array(self.step.shape[0], format="csc") - self.step.tocsc()
+        matrix = eye_array(self.transition.shape[0], format="csc") - self.transition.tocsc()
         try:
             # An M-matrix needs no pivoting, and small scores keep their digits without it.
             return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
@@ -84,7 +86,7 @@ class WalkSystem:
 
     @cached_property
     def _transposed(self) -> csr_array | csc_array:
-        return self.step.T
+        return self.transition.T
 
 
 # This many sweeps reach full precision at Katz's default α.
@@ -99,27 +101,30 @@ _SCORES_ACCEPTED = 1e-13
 
 @np.errstate(all="ignore")
 def sum_walks(
-    step: csr_array, source: Vector, start: Vector | None = None, accuracy: float = _FULL_PRECISION
+    transition: csr_array,
+    source: Vector,
+    start: Vector | None = None,
+    accuracy: float = _FULL_PRECISION,
 ) -> Vector:
     """Σₖ Wᵏb for a `source` b ≥ 0, with each residual within `accuracy` of that node's own score.
 
     It begins with sweeps x ← b + Wx. They add only nonnegative terms, so they find the size of
-    even the smallest score, and that size is the unit in which BiCGSTAB then works. A `start` near
+    even the smallest score, and that size is the scale on which BiCGSTAB then works. A `start` near
     the answer saves sweeps. Raises `NotConverged` if it finds no solution.
     """
-    loops = step.diagonal()
+    loops = transition.diagonal()
     if loops.any():
         # Heavy self-loops would slow the sweeps, so they are divided out.
-        step = csr_array(diags_array(1 / (1 - loops)) @ (step - diags_array(loops)))
+        transition = csr_array(diags_array(1 / (1 - loops)) @ (transition - diags_array(loops)))
         source = source / (1 - loops)
-    walk, accuracy = product(step), max(accuracy, _FULL_PRECISION)
+    walk, accuracy = product(transition), max(accuracy, _FULL_PRECISION)
     # A score that is really 0 would only decay from a positive start, and never converge.
     start = source if start is None else start * (source > 0)
     scores, residual = _sweep(walk, source, start, _FIRST_SWEEPS, accuracy)
     if accuracy < residual < np.inf:
         scores, residual = _iterate(walk, source, scores, None, accuracy)
     if not residual <= _SCORES_ACCEPTED:
-        scores = WalkSystem(step).factor.solve(source)
+        scores = WalkSystem(transition).factor.solve(source)
         scores, residual = _sweep(walk, source, scores, _SMOOTHING_SWEEPS, accuracy)
     if not residual <= _SCORES_ACCEPTED:
         raise NotConverged(f"the scores did not converge: their residual is {residual:.1e}")
@@ -152,16 +157,16 @@ def _iterate(
     walk: Callable[[Vector], Vector],
     source: Vector,
     solution: Vector,
-    unit: Vector | float | None,
+    error_scale: Vector | float | None,
     accuracy: float,
 ) -> tuple[Vector, float]:
     """Restart BiCGSTAB for as long as that halves the residual. Returns the best solution with it.
 
-    Without a `unit`, the solution is nonnegative and each of its entries is its own unit.
+    Without an `error_scale`, the solution is nonnegative and each of its entries is its own scale.
     """
     best, least = solution, np.inf
     while True:
-        scale = without_zeros(solution) if unit is None else unit
+        scale = without_zeros(solution) if error_scale is None else error_scale
         residual = (source + walk(solution) - solution) / scale
         size = _max_norm(residual)
         if size <= accuracy or not size < least / 2:
@@ -174,7 +179,7 @@ def _iterate(
 
         target = max(accuracy / 2, _KRYLOV_REDUCTION * size)
         solution = solution + scale * _bicgstab(scaled_system, residual, target)
-        if unit is None:
+        if error_scale is None:
             solution = np.maximum(solution, source)
             solution, change = _sweep(walk, source, solution, _SMOOTHING_SWEEPS, accuracy)
             if change <= accuracy:
@@ -183,16 +188,18 @@ def _iterate(
 
 @np.errstate(all="ignore")
 def _iterate_in_float32(
-    step: csr_array | csc_array,
+    transition: csr_array | csc_array,
     source: Vector,
     start: Vector,
-    unit: Vector | float,
+    error_scale: Vector | float,
     accuracy: float,
 ) -> tuple[Vector, float]:
-    data: list[Any] = [np.asarray(part, np.float32) for part in (step.data, source, start)]
-    unit = unit if isinstance(unit, float) else unit.astype(data[0].dtype)
-    walk = with_data(step, data[0]).__matmul__
-    solution, residual = _iterate(walk, data[1], data[2], unit, accuracy)
+    data: list[Any] = [np.asarray(part, np.float32) for part in (transition.data, source, start)]
+    error_scale = (
+        error_scale if isinstance(error_scale, float) else error_scale.astype(data[0].dtype)
+    )
+    walk = with_data(transition, data[0]).__matmul__
+    solution, residual = _iterate(walk, data[1], data[2], error_scale, accuracy)
     return solution.astype(float), residual
 
 

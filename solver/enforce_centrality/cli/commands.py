@@ -20,7 +20,7 @@ from ..support.progress import progress
 from ..support.wording import printable
 from . import printing, suggestions, target
 from .console import note, status_line
-from .goals import NodeNames, check_goals_given
+from .naming import NodeNames, check_goals_given
 from .options import measure_of, weight_options
 from .provenance import provenance_of
 from .reading import read
@@ -30,7 +30,7 @@ from .wording import worded
 def relink(args: Namespace) -> None:
     """Find a plan of whole links that meets the goals, store it, and print its steps."""
     from ..api import plans
-    from .links import candidate_options
+    from .links import plan_options
 
     check_goals_given(args)
     check_free(args.out, args.force)
@@ -38,7 +38,7 @@ def relink(args: Namespace) -> None:
         network = read(args)
         names = NodeNames(args, network)
         goals, measure = names.wanted(), measure_of(args, network)
-        options = candidate_options(args, network, measure, names, goals)
+        options = plan_options(args, network, measure, names, goals)
         progress.info("solving")
         find = getattr(plans, f"relink_{args.measure}")
         with _suggesting(lift=lambda _: f", run\n{suggestions.lift_command(args)}"):
@@ -56,7 +56,7 @@ def relink(args: Namespace) -> None:
 
 def reach(args: Namespace) -> None:
     """Find a change of weights that meets the goals, store it, and sum it up."""
-    from ..api import goals as on_weights
+    from ..api import reach as on_weights
 
     check_goals_given(args)
     check_free(args.out, args.force)

@@ -21,7 +21,7 @@ from ..support.progress import progress
 from ..support.wording import counted
 from . import printing
 from .console import status_line
-from .goals import NodeNames, check_goals_given
+from .naming import NodeNames, check_goals_given
 from .options import MEASURE_FLAGS, measure_of, read_side
 from .reading import read
 from .rereading import read_as_stored

@@ -9,8 +9,8 @@ from ..results.wording import figure, percent_change
 from ..support.progress import progress
 from ..support.wording import counted
 from .console import status_line
-from .goals import NodeNames
-from .links import candidate_options
+from .links import plan_options
+from .naming import NodeNames
 from .options import measure_of
 from .printing import print_line, print_rows
 from .reading import read
@@ -22,17 +22,19 @@ def explain(args: Namespace) -> None:
         network = read(args)
         node, measure = network.label(network.index(args.node)), measure_of(args, network)
         names = NodeNames(args, network)
-        options = candidate_options(args, network, measure, names, [maximize([node])])
+        options = plan_options(args, network, measure, names, [maximize([node])])
         progress.info("computing the effects")
         why = explain_node(
             network, node, measure=measure.name, count=args.count, **measure.keywords(), **options
         )
     print_line(why._summary())
     print("its score comes from:")
-    givers, parts = why._givers[: args.count], why._sources["contribution"]
-    rows = [(str(network.label(giver)), part) for giver, part in zip(givers, parts, strict=False)]
-    if more := parts.size - givers.size:
-        rows.append((counted(more, "other link"), parts[givers.size :].sum()))
+    senders, parts = why._senders[: args.count], why._sources["contribution"]
+    rows = [
+        (str(network.label(sender)), part) for sender, part in zip(senders, parts, strict=False)
+    ]
+    if more := parts.size - senders.size:
+        rows.append((counted(more, "other link"), parts[senders.size :].sum()))
     rows.append((f"({measure.own_part})", why.own))
     print_rows([(name, figure(part), f"{part / (why.score or 1):.1%}") for name, part in rows])
     for heading, edits in (

@@ -10,12 +10,12 @@ from ..goals import Goal
 from ..network.network import Network
 from ..options.fields import Kind, option_fields
 from ..options.links import LinkOptions
-from .goals import NodeNames
+from .naming import NodeNames
 from .options import read_side
 from .wording import flag_of
 
 
-def candidate_options(
+def plan_options(
     args: Namespace, network: Network, measure: Measure, names: NodeNames, wanted: list[Goal]
 ) -> dict[str, Any]:
     """The keywords of a plan for these goals, with the nodes found and the files read."""

@@ -12,7 +12,7 @@ from ..results.advice import Advice
 from ..results.result import Result
 from ..results.views import PlanView
 from ..support.wording import printable
-from .goals import lift_words
+from .naming import lift_words
 from .target import MOST_GOALS, PartialTarget
 from .wording import flag_of, flags_of, words_of
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..constraints.constraints import Constraints, check_size
+from ..constraints.constraints import Constraints, check_constraint_count
 from ..constraints.kinds import Above, Maximize, Rank, ResolvedGoal
 from ..constraints.members import Members
 from ..constraints.outcomes import Outcome, goal_outcomes
@@ -28,7 +28,7 @@ def judged_outcomes(
     order = np.argsort(-after)
     places = np.argsort(order)
     deciding = tuple(_deciding(goal, order, places) for goal in goals)
-    check_size(deciding, before.size)
+    check_constraint_count(deciding, before.size)
     holds = Constraints(deciding, before, may_vanish).holding(after, tol)
     return tuple(
         JudgedOutcome(**vars(outcome), holds=bool(verdict))

@@ -28,15 +28,15 @@ _OFFSET = 1e-3
 # A solver holds up to a kilobyte for each constraint, so goals on every node may give this many.
 _MOST_CONSTRAINTS = 2_000_000
 # This many goals on every node are taken however large the network is.
-_FEW_GOALS = 10
+_ALWAYS_TAKEN = 10
 _ALL = slice(None)
 _NOBODY = Members(nodes=(), weights=(), name="")
 
 
-def check_size(goals: tuple[ResolvedGoal, ...], nodes: int) -> None:
+def check_constraint_count(goals: tuple[ResolvedGoal, ...], nodes: int) -> None:
     """Raise `InputError` if too many goals have a constraint for every node."""
     count = sum(isinstance(goal, Rank | Cap | Floor) for goal in goals)
-    most = max(_MOST_CONSTRAINTS // nodes, _FEW_GOALS)
+    most = max(_MOST_CONSTRAINTS // nodes, _ALWAYS_TAKEN)
     if count > most:
         raise InputError(
             f"{count:,} goals on ranks, caps or floors are too many, since each has a constraint "

@@ -563,7 +563,7 @@ class Lift(Objective):
         return f"lift {self.name}"
 
 
-KINDS: dict[str, type[ResolvedGoal]] = {
+GOAL_KINDS: dict[str, type[ResolvedGoal]] = {
     kind.kind: kind
     for kind in (
         AtLeast,
@@ -589,7 +589,7 @@ def resolve_goals(network: Network, wanted: Goal | Iterable[Goal]) -> tuple[Reso
             "wanted must be a goal or a list of goals, such as goals.top(node, 10); to fix all "
             "scores, call enforce_katz or enforce_pagerank"
         )
-    resolved = [KINDS[goal.kind].resolve(network, goal) for goal in listed]
+    resolved = [GOAL_KINDS[goal.kind].resolve(network, goal) for goal in listed]
     if sum(goal.is_objective for goal in resolved) > 1:
         raise InputError(
             "only one goal may be maximize, minimize or lift; for several nodes, give it a list "

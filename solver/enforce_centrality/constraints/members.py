@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..goals import Column, Group, Who, frozen
+from ..goals import FrozenSeries, Group, Who, frozen
 from ..network.network import Network
 from ..support.arrays import Indices, Vector
 from ..support.messages import message_of
@@ -125,28 +125,28 @@ def resolve_nodes(network: Network, who: Who, what: str) -> Indices:
 def _as_group(network: Network, who: Hashable) -> Group:
     if isinstance(who, Group):
         return who
-    if isinstance(who, Column):
-        return _read_column(network, who)
+    if isinstance(who, FrozenSeries):
+        return _read_series(network, who)
     if isinstance(who, tuple | frozenset) and who not in (network.labels or ()):
         return Group(tuple(who))
     return Group((who,))
 
 
-def _read_column(network: Network, column: Column) -> Group:
+def _read_series(network: Network, series: FrozenSeries) -> Group:
     """Read a Series as a list of labels, or as weights by label."""
-    listed, weighted = Group(column.values), Group(column.index, weights=column.values)
-    if column.values and all(isinstance(value, bool) for value in column.values):
+    listed, weighted = Group(series.values), Group(series.index, weights=series.values)
+    if series.values and all(isinstance(value, bool) for value in series.values):
         raise InputError(
             "a Series of True and False names no nodes; for those that it marks, give "
             "series.index[series]"
         )
-    if column.is_list(network.size):
+    if series.is_list(network.size):
         return listed
     unknown_values, unknown_keys = (
         sum(network.find(label) is None for label in labels)
-        for labels in (column.values, column.index)
+        for labels in (series.values, series.index)
     )
-    if not unknown_values and all(isinstance(value, Real) for value in column.values):
+    if not unknown_values and all(isinstance(value, Real) for value in series.values):
         raise InputError(
             "the numbers in this Series could be weights or nodes. To mean weights by node, give "
             "series.to_dict(); to mean the nodes that it lists, give series.tolist()"

@@ -13,7 +13,7 @@ from .kinds import AtLeast, AtMost, Cap, Floor, Level, ResolvedGoal
 from .request import Request
 
 # Up to this many goals are left to the proofs that name each one's limit.
-_FEW_GOALS = 8
+_PROVED_ONE_BY_ONE = 8
 # A sum of all scores is known to this share.
 _SUM_ROUNDING = 1e-9
 
@@ -42,7 +42,7 @@ def check_total(request: Request, goals: Sequence[ResolvedGoal], today: Vector) 
                     f"least {distinct_from(1 / today.size, goal.score)}"
                 )
     levels = [goal for goal in goals if isinstance(goal, Level)]
-    if len(levels) <= _FEW_GOALS:
+    if len(levels) <= _PROVED_ONE_BY_ONE:
         return
     least = _least_total([it for it in levels if not isinstance(it, AtMost)], today, lowest, 1)
     most = -_least_total([it for it in levels if not isinstance(it, AtLeast)], today, highest, -1)

@@ -11,7 +11,7 @@ from typing import ClassVar
 from ..centrality.measures import Measure
 from ..errors import InputError
 from ..network.network import Network
-from ..network.rules import Rules
+from ..network.rules import WeightRules
 from ..support.arrays import Vector
 from .kinds import ResolvedGoal
 
@@ -36,7 +36,7 @@ class WeightRequest(Request):
     """A request for a change of weights, whose cost J has the weight `beta` on the squares."""
 
     beta: float
-    rules: Rules
+    rules: WeightRules
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -23,7 +23,7 @@ from ..constraints.request import tau_of
 from ..errors import InfeasibleTarget, InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..network.network import Network, NetworkLike, NodeValues
-from ..network.rules import CostLike, PatternLike, Rules, check_rules
+from ..network.rules import CostLike, PatternLike, WeightRules, check_rules
 from ..network.variables import Entries
 from ..qp.knapsack import KnapsackRows
 from ..qp.problem import ElasticNet
@@ -183,7 +183,12 @@ def katz_model(
 
 
 def _snap_to_limits(
-    current: csr_array, rules: Rules, wanted: Vector, rhs: Vector, total: Vector, slack: Vector
+    current: csr_array,
+    rules: WeightRules,
+    wanted: Vector,
+    rhs: Vector,
+    total: Vector,
+    slack: Vector,
 ) -> tuple[Vector, Vector, Vector | None]:
     """Move `rhs` and `total` onto each limit of a row that they pass by less than `slack`.
 

@@ -16,7 +16,7 @@ from ..centrality.scores import oriented
 from ..constraints.request import TargetRequest
 from ..errors import InfeasibleTarget
 from ..network.network import Network
-from ..network.rules import Rules
+from ..network.rules import WeightRules
 from ..network.variables import Entries
 from ..qp.problem import ElasticNet
 from ..support.arrays import EPS, Indices, Vector
@@ -44,7 +44,7 @@ class TargetModel(_HasProblem):
     target: Vector
     measure: Measure
     beta: float
-    rules: Rules
+    rules: WeightRules
     entries: Entries
     loops: str | None = None
     direction: str = "out"

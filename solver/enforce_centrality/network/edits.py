@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 EditsLike: TypeAlias = Union[Iterable[Any], "pandas.DataFrame"]
 
 # The kinds of edit that a plan can have.
-KINDS = ("add", "remove", "rewire")
+EDIT_KINDS = ("add", "remove", "rewire")
 # In a step, this stands for the old target of an addition and for the new target of a removal.
 NO_NODE = -1
 # The nodes that each kind of edit names, in their order, by their columns in a table.
@@ -80,8 +80,8 @@ def steps_of_edits(network: Network, edits: Iterable[ListedEdit]) -> Indices:
     """Return a step for each edit. Nothing is checked but its kind and its labels."""
     steps = []
     for edit in edits:
-        if edit.kind not in KINDS:
-            kinds = either(map(repr, KINDS))
+        if edit.kind not in EDIT_KINDS:
+            kinds = either(map(repr, EDIT_KINDS))
             raise InputError(f"{edit.place}: a plan's edit must be {kinds}, not {edit.kind!r}")
         try:
             source, *ends = (network.index(unguarded(network, it)) for it in edit.labels)

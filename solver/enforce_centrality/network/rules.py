@@ -1,7 +1,7 @@
 """Which weights may change, how far, and at what cost. Targets and goals share these rules.
 
 `check_rules` takes the options as users give them, where pairs of nodes may be named by label, and
-returns `Rules`, whose matrices have the same rows and columns as the adjacency matrix A.
+returns `WeightRules`, whose matrices have the same rows and columns as the adjacency matrix A.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
@@ -29,7 +29,7 @@ CostLike: TypeAlias = Union[
 
 
 @dataclass(frozen=True, eq=False)
-class Rules(WeightOptions):
+class WeightRules(WeightOptions):
     """The rules that a change of weights obeys.
 
     `free_degrees` says that PageRank need not keep the weighted out-degrees to meet goals.
@@ -75,7 +75,7 @@ def check_rules(
     *,
     sources: Indices | None = None,
     free_degrees: bool = False,
-) -> Rules:
+) -> WeightRules:
     """Return the rules that these options give, or raise an `InputError` with the cause.
 
     `sources` holds the sorted positions of nodes, not their labels.
@@ -90,7 +90,7 @@ def check_rules(
         costs = "relative"
     elif cost is not None:
         costs = checked_costs(network, cost, network.matrix if marked is None else marked)
-    return Rules(
+    return WeightRules(
         symmetric=bool(symmetric),
         pattern=marked,
         cost=costs,

@@ -26,7 +26,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, eye_array
 
 from ..support.arrays import EPS, Indices, Mask, Vector, major_indices
-from .ipm import START_MARGIN, InteriorPoint, Settings, iterates, starting_point
+from .ipm import START_MARGIN, InteriorPoint, IpmSettings, iterates, starting_point
 from .linear import SparseSolver, choose_solver, direct_solver
 from .linear.iterative import JacobiCG
 from .problem import QuadraticProgram
@@ -58,7 +58,7 @@ def cut_basis_iterates(
     program: QuadraticProgram[csc_array], delta: float, settings: QpSettings
 ) -> Iterator[CutBasisIterate]:
     """Yield each iterate for a program from `flow_form`, until the limit or a breakdown."""
-    run = Settings(rho=_RHO, delta=delta, monotone=True)
+    run = IpmSettings(rho=_RHO, delta=delta, monotone=True)
     arcs, point = _ArcMatrix(program.matrix), _centred_start(program)
     identity = eye_array(program.rhs.size, format="csr")
     basis, y = _CutBasis(identity, identity), point.y

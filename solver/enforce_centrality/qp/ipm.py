@@ -61,7 +61,7 @@ _BLOCK_ENTRIES = 1 << 15
 
 
 @dataclass(frozen=True)
-class Settings:
+class IpmSettings:
     """What a caller may choose of one PS-IPM run."""
 
     # The proximal weight on x is the root of a double's rounding.
@@ -180,7 +180,7 @@ class InteriorPoint:
 def iterates(
     program: QuadraticProgram,
     solver: LinearSolver,
-    settings: Settings,
+    settings: IpmSettings,
     start: InteriorPoint | None = None,
 ) -> Iterator[InteriorPoint]:
     """Yield the starting point and each iterate, until the limit or a numerical breakdown."""
@@ -214,7 +214,7 @@ def starting_point(program: QuadraticProgram, depth: float = 1) -> InteriorPoint
 
 
 def _proximal_loop(
-    point: InteriorPoint, solver: LinearSolver, settings: Settings
+    point: InteriorPoint, solver: LinearSolver, settings: IpmSettings
 ) -> Iterator[InteriorPoint]:
     yield point
     outliers = int(settings.outliers * sum(side.slack.size for side in point.sides))
@@ -309,7 +309,7 @@ def _linearise(
     point: InteriorPoint,
     centre: InteriorPoint,
     solver: LinearSolver,
-    settings: Settings,
+    settings: IpmSettings,
     outliers: int,
 ) -> _NewtonSystem:
     """Return the Newton system at `point` of the proximal subproblem around `centre`."""
@@ -326,7 +326,7 @@ def _linearise(
     return _NewtonSystem(point, solver, theta, primal, dual, outliers)
 
 
-def _step(system: _NewtonSystem, settings: Settings) -> tuple[InteriorPoint, Number]:
+def _step(system: _NewtonSystem, settings: IpmSettings) -> tuple[InteriorPoint, Number]:
     """Return the next iterate, and the length of the step to it."""
     point = system.point
     step = _predictor_corrector(system, settings.correctors)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..support.arrays import Mask, Vector
 from .components import Components
-from .ipm import InteriorPoint, Settings
+from .ipm import InteriorPoint, IpmSettings
 from .linear import LinearSolver
 from .standard_form import StandardForm
 
@@ -88,7 +88,7 @@ def polish(
     point: InteriorPoint,
     active: list[Mask],
     solver: LinearSolver,
-    settings: Settings,
+    settings: IpmSettings,
     allowed: Vector,
 ) -> Vector:
     """Fix variables at their `active` bounds, correct the others, and return the elastic net's x.

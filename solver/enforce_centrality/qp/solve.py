@@ -22,7 +22,7 @@ from ..support.arrays import Vector
 from ..support.progress import progress
 from .cut_basis import cut_basis_iterates
 from .infeasibility import FarkasTests, least_violation_ray
-from .ipm import Settings, iterates, starting_point
+from .ipm import IpmSettings, iterates, starting_point
 from .knapsack import crossover
 from .linear import SparseSolver, choose_solver
 from .newton import newton_iterates
@@ -140,8 +140,8 @@ class ElasticNetSolver:
 
     def _interior_point(self) -> _Points:
         problem, form, linear = self._problem, self._form, self._linear_solver(self._form)
-        correctors = _CORRECTORS.get(linear.name, Settings.correctors)
-        settings = Settings(correctors=correctors, outliers=_OUTLIERS)
+        correctors = _CORRECTORS.get(linear.name, IpmSettings.correctors)
+        settings = IpmSettings(correctors=correctors, outliers=_OUTLIERS)
         allowed = form.scaled_residual(self._allowed)
         gap_margin = _EARLY_GAP_MARGIN if has_tiny_flows(form, allowed) else _GAP_MARGIN
         residuals: deque[float] = deque(maxlen=_STALL_ITERATIONS + 1)

@@ -106,7 +106,7 @@ def check_first_order(
     if defect := _invalid_multipliers(problem, answer):
         return _refuted(problem, defect), None
     matrix = before + answer.delta
-    cut = request.measure.cut_off(before, matrix)
+    cut = request.measure.newly_dangling(before, matrix)
     if cut.size:
         defect = f"it takes the last out-edge from {request.network.names(cut)}"
         return _refuted(problem, defect), None

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from ..constraints.constraints import Constraints
 from ..constraints.outcomes import Outcome, goal_outcomes
 from ..constraints.request import GoalRequest, tau_of
-from ..network.rules import Rules, entries_where
+from ..network.rules import WeightRules, entries_where
 from ..network.variables import Entries, Variables
 from ..support.arrays import Indices, Mask, Vector, sum_by
 
@@ -43,7 +43,7 @@ class GoalProblem:
     def has_editable_edges(self, nodes: tuple[int, ...]) -> bool:
         """Return whether any edge may change along which these nodes collect their scores."""
         variables = self.variables
-        ends = self.request.measure.givers_and_receivers(variables.tails, variables.heads)
+        ends = self.request.measure.senders_and_receivers(variables.tails, variables.heads)
         if variables.symmetric:
             return bool(np.isin(ends, nodes).any())
         return bool(np.isin(ends[1], nodes).any())
@@ -132,7 +132,7 @@ def _variables(request: GoalRequest, entries: Entries, tau: float) -> Variables:
     )
 
 
-def default_tau(matrix: csr_array, rules: Rules) -> float:
+def default_tau(matrix: csr_array, rules: WeightRules) -> float:
     """Return the median of c·weight over the edges, which is τ where no β is given."""
     if matrix.nnz == 0:
         return 1.0

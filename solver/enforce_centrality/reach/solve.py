@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from ..centrality.changes import first_order
 from ..centrality.derivatives import scored_network
 from ..constraints.certificate import Certificate, Info
-from ..constraints.constraints import check_size
+from ..constraints.constraints import check_constraint_count
 from ..constraints.outcomes import Outcome
 from ..constraints.request import GoalRequest
 from ..support.arrays import Indices, Vector, major_indices
@@ -49,7 +49,7 @@ def solve_goals(
     `default_beta` says that the request's β is the default. The timings count from `start`.
     """
     start = start or perf_counter()
-    check_size(request.goals, request.network.size)
+    check_constraint_count(request.goals, request.network.size)
     problem = goal_problem(request, default_beta)
     search = GoalSearch(problem, settings)
     answer, certificate, adjoint = search.run()
@@ -82,8 +82,8 @@ def is_out_of_reach(request: GoalRequest) -> bool:
 def _effects(problem: GoalProblem, delta: csr_array, scores: Vector, adjoint: Vector) -> Vector:
     """`adjoint` is that of the constraints, summed by their multipliers."""
     measure = problem.request.measure
-    # An edit is set against its giver's other edges as they are today.
+    # An edit is set against its sender's other edges as they are today.
     point = scored_network(measure, problem.request.network.matrix, scores)
-    ends = measure.givers_and_receivers(major_indices(delta), delta.indices)
+    ends = measure.senders_and_receivers(major_indices(delta), delta.indices)
     gains = delta.data * first_order(point, adjoint).prices(*ends)
     return gains / (gains.sum() or 1.0)

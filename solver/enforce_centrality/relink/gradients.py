@@ -62,7 +62,7 @@ def adjoint_today(problem: LinkProblem, weights: Vector, accuracy: float) -> tup
     A bound that allows for the residual holds however inexact w is.
     """
     today = problem.scored_today
-    sizes = np.abs(weights.T / today.unit).max(axis=-1)
-    unit = np.multiply.outer(today.unit, np.where(sizes > 0, sizes, 1.0))
-    adjoint = today.system.solve(weights, weights, unit, accuracy, adjoint=True)
-    return adjoint, np.abs(weights + today.system.step.T @ adjoint - adjoint)
+    sizes = np.abs(weights.T / today.error_scale).max(axis=-1)
+    scale = np.multiply.outer(today.error_scale, np.where(sizes > 0, sizes, 1.0))
+    adjoint = today.system.solve(weights, weights, scale, accuracy, adjoint=True)
+    return adjoint, np.abs(weights + today.system.transition.T @ adjoint - adjoint)

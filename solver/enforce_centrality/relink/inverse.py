@@ -29,7 +29,7 @@ class InverseColumns:
         """Return the nodes whose columns these changes need."""
         nodes = [changes.new_receivers[changes.gained > 0], changes.old_receivers[changes.lost > 0]]
         if self.problem.measure.dilutes:
-            nodes.append(changes.givers[changes.gained != changes.lost])
+            nodes.append(changes.senders[changes.gained != changes.lost])
         return np.unique(np.concatenate(nodes))
 
     def columns(self, nodes: Indices) -> list[Vector]:
@@ -37,13 +37,13 @@ class InverseColumns:
         known = self._known = {n: self._known[n] for n in nodes.tolist() if n in self._known}
         missing = [node for node in nodes.tolist() if node not in known]
         system, size = self.problem.scored_today.system, self.problem.size
-        unit = self.problem.scored_today.column_unit
+        scale = self.problem.scored_today.column_scale
         for places in blocks(len(missing), size, _CACHED_ENTRIES):
             block = missing[places]
             source = np.zeros((size, len(block)))
             source[block, np.arange(len(block))] = 1
-            units = np.repeat(unit[:, None], len(block), axis=1)
-            solved = system.solve(source, source, units, self._accuracy)
+            scales = np.repeat(scale[:, None], len(block), axis=1)
+            solved = system.solve(source, source, scales, self._accuracy)
             known.update(zip(block, np.ascontiguousarray(solved.T), strict=True))
         return [known[node] for node in nodes.tolist()]
 
@@ -64,7 +64,7 @@ class SparseInverseRows:
     """
 
     def __init__(self, point: ScoredNetwork, members: Indices, limits: WorkLimits) -> None:
-        count, size, walk = members.size, point.scores.size, point.system.step.tocsr()
+        count, size, walk = members.size, point.scores.size, point.system.transition.tocsr()
         total = term = csr_array((np.ones(count), members, np.arange(count + 1)), (count, size))
         for _ in range(limits.series_terms):
             term = csr_array(term @ walk)

@@ -5,8 +5,8 @@
 An edit costs 1 unless it has a cost of its own. A request may have another objective
 (`objectives.py`), and then the rules limit the edits.
 
-An edit changes W in z = b + Wz, as `centrality/measures.py` defines it with its givers and
-receivers. The giver on a link is its source, except for Katz's direction "out".
+An edit changes W in z = b + Wz, as `centrality/measures.py` defines it with its senders and
+receivers. The sender on a link is its source, except for Katz's direction "out".
 """
 
 from functools import cached_property
@@ -36,8 +36,8 @@ class LinkProblem(AllowedEdits):
     def __init__(self, request: PlanRequest) -> None:
         super().__init__(request.network, request.rules)
         self.request, self.measure, rules = request, request.measure, request.rules
-        self.sources_give = self.measure.tails_give or rules.symmetric
-        self.targets_give = not self.measure.tails_give or rules.symmetric
+        self.sources_give = self.measure.tails_send or rules.symmetric
+        self.targets_give = not self.measure.tails_send or rules.symmetric
         self.today = request.scores_today()
         self.constraints = Constraints(request.goals, self.today, self.measure.may_vanish)
         self.start = NO_STEPS if rules.start is None else rules.start.astype(np.int64)

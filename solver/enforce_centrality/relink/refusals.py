@@ -26,7 +26,7 @@ _GOALS_QUOTED = 4
 # Each goal takes vectors over all nodes, so the goals times the nodes may be at most this many.
 _MOST_ENTRIES = 100_000_000
 # This many goals are taken however large the network is.
-_FEW_GOALS = 1000
+_ALWAYS_TAKEN = 1000
 # The effect of a unit below this share of the median weight is lost in the scores' rounding.
 _LEAST_UNIT = 1e-9
 # To rule out a budget, a bound is sought up to this multiple of it, which is clear of rounding.
@@ -66,7 +66,7 @@ def check_candidates(problem: LinkProblem) -> None:
 
 def check_goal_count(problem: LinkProblem) -> None:
     """Raise `InputError` if the goals are too many for a search."""
-    count, most = len(problem.request.goals), max(_MOST_ENTRIES // problem.size, _FEW_GOALS)
+    count, most = len(problem.request.goals), max(_MOST_ENTRIES // problem.size, _ALWAYS_TAKEN)
     if count > most:
         raise InputError(
             f"a plan on {problem.size:,} nodes takes at most {most:,} goals, not {count:,}. One "

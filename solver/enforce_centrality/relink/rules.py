@@ -16,7 +16,7 @@ from ..constraints.members import resolve_nodes
 from ..errors import InputError
 from ..files.tables.frames import cost_edges, pattern_edges
 from ..network.edges import Edges, is_a
-from ..network.edits import KINDS, NO_NODE, listed_edits, steps_of_edits
+from ..network.edits import EDIT_KINDS, NO_NODE, listed_edits, steps_of_edits
 from ..network.network import Network
 from ..network.rules import check_undirected, checked_costs, checked_pairs
 from ..options.fields import Kind, option_fields
@@ -174,11 +174,11 @@ def _checked(network: Network, name: str, kind: Kind, value: Any, symmetric: boo
 
 def _edit_kinds(edits: Any) -> tuple[str, ...]:
     kinds = list(edits) if isinstance(edits, Iterable) and not isinstance(edits, str) else [edits]
-    if not kinds or not all(isinstance(kind, str) and kind in KINDS for kind in kinds):
+    if not kinds or not all(isinstance(kind, str) and kind in EDIT_KINDS for kind in kinds):
         raise InputError(
             f"edits must be 'add', 'remove', 'rewire' or a list of these, not {edits!r}"
         )
-    return tuple(kind for kind in KINDS if kind in kinds)
+    return tuple(kind for kind in EDIT_KINDS if kind in kinds)
 
 
 def _edit_costs(network: Network, cost: Any, symmetric: bool) -> csr_array:

@@ -56,7 +56,7 @@ class PlanSettings:
     strong_loop: float = 0.15
     # So many such loops are tried, since each brings a further node into the pool.
     loop_closers: int = 8
-    # search/floor_risk.py. To see how cycles enlarge a giver's harm costs a solve.
+    # search/floor_risk.py. To see how cycles enlarge a sender's harm costs a solve.
     echo_work: float = 5e7
 
     # search/exchanges.py. Whatever happens, the search ends after so many rounds.
@@ -94,8 +94,8 @@ class PlanSettings:
     pool_passes: int = 20
     # To leave a local minimum, a plan is ruined and recreated so many times.
     ruins: int = 3
-    # A ruin takes out the edits of at most so many givers, so that most of the plan survives.
-    ruined_givers: int = 3
+    # A ruin takes out the edits of at most so many senders, so that most of the plan survives.
+    ruined_senders: int = 3
 
     # search/greedy.py. Each round costs a solve.
     greedy_rounds: Affordable = Affordable(work=1e8, least=10, most=1000)

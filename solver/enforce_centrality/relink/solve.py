@@ -16,7 +16,7 @@ from time import perf_counter
 import numpy as np
 
 from ..constraints.certificate import Info
-from ..constraints.constraints import check_size
+from ..constraints.constraints import check_constraint_count
 from ..constraints.refusals import check_total
 from ..errors import InputError, NotConverged
 from ..network.edits import NO_NODE
@@ -52,7 +52,7 @@ def find_plan(request: PlanRequest, settings: PlanSettings = DEFAULT_PLAN_SETTIN
 
 
 def _certified_plan(request: PlanRequest, settings: PlanSettings) -> FoundPlan:
-    check_size(request.goals, request.network.size)
+    check_constraint_count(request.goals, request.network.size)
     began, original = perf_counter(), LinkProblem(request)
     refusals.check_objective_is_limited(original)
     if defect := broken_start(original):

@@ -1,13 +1,13 @@
 """The exact effect of a few edits, without solving the whole network again.
 
-With M = (I − W)⁻¹, a change at the giver i adds ueᵢᵀ to W. For Katz, u is a multiple of the
-receiver's unit vector eⱼ. For PageRank the giver's other links are rescaled too, which adds a
+With M = (I − W)⁻¹, a change at the sender i adds ueᵢᵀ to W. For Katz, u is a multiple of the
+receiver's unit vector eⱼ. For PageRank the sender's other links are rescaled too, which adds a
 multiple of Weᵢ, and MWeᵢ = Meᵢ − eᵢ. So Mu is always a combination of a few columns of M. For q
-changes together, with the givers G and R = MU,
+changes together, with the senders G and R = MU,
 
     z′ = z + R·y,    where    (I − R[G])·y = z[G],
 
-and y is the givers' new z. One solve for each node gives its column of M. After that, a set of
+and y is the senders' new z. One solve for each node gives its column of M. After that, a set of
 edits among those nodes costs a q×q system, whatever the size of the network.
 
 Hager, "Updating the inverse of a matrix", SIAM Review 31 (1989), surveys these formulas of
@@ -44,9 +44,9 @@ class ReducedSystem:
         problem = inverse.problem
         self._alpha = problem.measure.alpha
         nodes, local = np.unique(np.stack(changes[:3]), return_inverse=True)
-        givers, new_receivers, old_receivers = local.reshape(3, *changes.givers.shape)
+        senders, new_receivers, old_receivers = local.reshape(3, *changes.senders.shape)
         self.changes = changes._replace(
-            givers=givers, new_receivers=new_receivers, old_receivers=old_receivers
+            senders=senders, new_receivers=new_receivers, old_receivers=old_receivers
         )
         self._nodes = nodes
         self._size = size = nodes.size
@@ -74,7 +74,7 @@ class ReducedSystem:
         that verdict and the outputs trustworthy.
         """
         terms, magnification = self._terms(changes)
-        system, z = self._system(changes, terms), self._z[changes.givers]
+        system, z = self._system(changes, terms), self._z[changes.senders]
         if z.shape[1] == 1:
             determinants = system[:, 0, 0]
             new_z = z / system[:, 0]
@@ -92,11 +92,11 @@ class ReducedSystem:
     def after(self, changes: Changes) -> Self:
         """Return the system once the single row of `changes` is made."""
         terms, _ = self._terms(changes)
-        givers, other = changes.givers[0], copy(self)
+        senders, other = changes.senders[0], copy(self)
         responses = sum(table[:, nodes[0]] * factors[0] for table, nodes, factors in terms)
         responses = responses @ np.linalg.inv(self._system(changes, terms)[0])
-        other._inverse = self._inverse + responses @ self._inverse[givers]
-        other._z = self._z + responses @ self._z[givers]
+        other._inverse = self._inverse + responses @ self._inverse[senders]
+        other._z = self._z + responses @ self._z[senders]
         return other
 
     def _normalised(self, outputs: Vector) -> Vector:
@@ -104,12 +104,12 @@ class ReducedSystem:
 
     def _verdicts(self, new_z: Vector, determinants: Vector) -> tuple[Mask, Mask]:
         """Return where the scores exist, and where the system is far enough from singular."""
-        # A positive solution for the givers makes all Katz scores positive, which proves αρ < 1.
+        # A positive solution for the senders makes all Katz scores positive, which proves αρ < 1.
         return new_z.min(axis=1) > 0, np.abs(determinants) * _MOST_MAGNIFICATION > 1
 
     def _terms(self, changes: Changes) -> tuple[_Terms, Vector]:
         """Return R, and how much errors grow in it."""
-        return self._receiver_terms(changes, self._alpha), np.ones(len(changes.givers))
+        return self._receiver_terms(changes, self._alpha), np.ones(len(changes.senders))
 
     def _receiver_terms(self, changes: Changes, rates: Vector | float) -> _Terms:
         """Return the part of R that flows to the receivers, at these rates for a unit of weight."""
@@ -121,7 +121,7 @@ class ReducedSystem:
     @staticmethod
     def _system(changes: Changes, terms: _Terms) -> Vector:
         """Return I − R[G] for each row of `changes`."""
-        rows = changes.givers[:, :, None]
+        rows = changes.senders[:, :, None]
         system = np.eye(rows.shape[1])
         for table, nodes, factors in terms:
             entries = table.take(rows * table.shape[1] + nodes[:, None, :])
@@ -130,7 +130,7 @@ class ReducedSystem:
 
 
 class PageRankReducedSystem(ReducedSystem):
-    """An edit also rescales its giver's other links, and the outputs are divided by Σz."""
+    """An edit also rescales its sender's other links, and the outputs are divided by Σz."""
 
     def __init__(self, inverse: InverseColumns, changes: Changes, outputs: csr_array) -> None:
         total = csr_array(np.ones((1, inverse.problem.size)))
@@ -138,10 +138,10 @@ class PageRankReducedSystem(ReducedSystem):
         self._degrees, self._pieces = (values[self._nodes] for values in inverse.degrees)
 
     def after(self, changes: Changes) -> Self:
-        other, givers = super().after(changes), changes.givers[0]
+        other, senders = super().after(changes), changes.senders[0]
         growth, count = (changes.gained - changes.lost)[0], _count(changes)[0]
-        other._pieces = self._pieces + np.bincount(givers, count, self._size)
-        degrees = self._degrees + np.bincount(givers, growth, self._size)
+        other._pieces = self._pieces + np.bincount(senders, count, self._size)
+        degrees = self._degrees + np.bincount(senders, growth, self._size)
         other._degrees = np.where(other._pieces > 0, degrees, 0.0)
         return other
 
@@ -154,18 +154,18 @@ class PageRankReducedSystem(ReducedSystem):
         return everywhere, everywhere
 
     def _terms(self, changes: Changes) -> tuple[_Terms, Vector]:
-        givers, growth, count = changes.givers, changes.gained - changes.lost, _count(changes)
+        senders, growth, count = changes.senders, changes.gained - changes.lost, _count(changes)
         total, terms = growth, []
-        if givers.shape[1] > 1:
-            same = givers[:, :, None] == givers[:, None, :]
+        if senders.shape[1] > 1:
+            same = senders[:, :, None] == senders[:, None, :]
             total, count = (np.einsum("bst,bt->bs", same, part) for part in (growth, count))
-        before = self._degrees[givers]
-        emptied = self._pieces[givers] + count == 0
+        before = self._degrees[senders]
+        emptied = self._pieces[senders] + count == 0
         after = np.where(emptied, np.inf, np.maximum(before + total, 1e-16 * before))
         if growth.any():
-            # A giver that loses its last link loses its whole column of W.
+            # A sender that loses its last link loses its whole column of W.
             rescaling = growth / np.where(before > 0, np.where(emptied, before, -after), np.inf)
-            terms.append((self._inverse - self._identity, givers, rescaling))
+            terms.append((self._inverse - self._identity, senders, rescaling))
         terms += self._receiver_terms(changes, self._alpha / after)
         return terms, (before / after).max(axis=1)
 
@@ -179,5 +179,5 @@ def reduced_system(inverse: InverseColumns, changes: Changes, outputs: csr_array
 
 
 def _count(changes: Changes) -> Vector:
-    """Return by how many links, or units, each change makes its giver's row grow."""
+    """Return by how many links, or units, each change makes its sender's row grow."""
     return np.sign(changes.gained) - np.sign(changes.lost)

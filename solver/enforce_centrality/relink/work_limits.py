@@ -45,9 +45,9 @@ class WorkLimits:
 
     # bounds/tightening.py. The receivers' columns of the inverse are held if they cost no more.
     tightening_work: int = _ranged(40_000_000, most=160_000_000)
-    # For plans of k edits, this number over k of the givers are also bounded edit by edit.
+    # For plans of k edits, this number over k of the senders are also bounded edit by edit.
     sender_work: int = _ranged(10_000, most=100_000)
-    # Such a giver looks at the edits into so many receivers, since few pass on much to it.
+    # Such a sender looks at the edits into so many receivers, since few pass on much to it.
     nearest_receivers: int = _ranged(16, most=160)
     # Each step of tightening costs a solve or a pass over the columns.
     tightening_steps: int = _ranged(60, most=600)

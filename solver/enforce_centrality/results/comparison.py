@@ -14,8 +14,8 @@ from ..constraints.kinds import ResolvedGoal
 from ..network.network import Network
 from ..support.arrays import Indices, Vector, sample
 from .follow_up import FollowUp
-from .orphans import cut_off
-from .tables import BeforeAndAfter, Table, change_table, largest_first, score_table
+from .orphans import orphaned
+from .tables import BeforeAndAfter, Columns, change_table, largest_first, score_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -112,7 +112,7 @@ class Comparison(BeforeAndAfter):
     @cached_property
     def _orphans(self) -> Indices:
         aligned = self._aligned
-        return cut_off(aligned.union.matrix, aligned.after, aligned.delta, aligned.is_there)
+        return orphaned(aligned.union.matrix, aligned.after, aligned.delta, aligned.is_there)
 
     @property
     def _scores(self) -> tuple[Vector, Vector]:
@@ -120,15 +120,15 @@ class Comparison(BeforeAndAfter):
         before = np.where(self._aligned.was_there, self._before, np.nan)
         return before, np.where(self._aligned.is_there, self._after, np.nan)
 
-    def _score_table(self) -> Table:
+    def _score_table(self) -> Columns:
         before, after = self._scores
         return score_table(before=before, after=after)
 
-    def _change_table(self) -> Table:
+    def _change_table(self) -> Columns:
         return dict(self._changes)
 
     @cached_property
-    def _changes(self) -> Table:
+    def _changes(self) -> Columns:
         aligned = self._aligned
         table = change_table(aligned.union.matrix, aligned.after, aligned.delta)
         if self._follow_up:

@@ -57,7 +57,7 @@ class Explanation:
     own: float
     _network: Network = field(repr=False)
     _sources: dict[str, Any] = field(repr=False)
-    _givers: Indices = field(repr=False)
+    _senders: Indices = field(repr=False)
     _additions: SingleEdits = field(repr=False)
     _removals: SingleEdits = field(repr=False)
 
@@ -67,13 +67,13 @@ class Explanation:
         Returns
         -------
         pandas.DataFrame
-            It is indexed by the giving node u. Its columns are the link's `weight`, the giver's
+            It is indexed by the giving node u. Its columns are the link's `weight`, the sender's
             `score`, the `contribution`, and that as a `share` of the node's score. For PageRank the
             contribution is α·πᵤ·Pᵤᵥ, and for Katz it is α times the weight times u's score.
         """
         import pandas as pd
 
-        return pd.DataFrame(self._sources, label_index(self._network, self._givers))
+        return pd.DataFrame(self._sources, label_index(self._network, self._senders))
 
     def additions_frame(self) -> "DataFrame":
         """Return the allowed new links that, each alone, would raise the node most.
@@ -125,11 +125,11 @@ def explanation_of(
 ) -> Explanation:
     """The explanation of a node under today's scores, with the edits that were found for it."""
     scores, own = point.scores, unit_vector(network.size, node)
-    weights = point.matrix @ own if point.measure.tails_give else own @ point.matrix
-    givers = np.flatnonzero(weights)
-    contributions = weights[givers] * point.flows[givers]
-    order = highest(contributions, givers.size)
-    givers, contributions = givers[order], contributions[order]
+    weights = point.matrix @ own if point.measure.tails_send else own @ point.matrix
+    senders = np.flatnonzero(weights)
+    contributions = weights[senders] * point.flows[senders]
+    order = highest(contributions, senders.size)
+    senders, contributions = senders[order], contributions[order]
     ahead = np.flatnonzero(scores > scores[node] * (1 + LEAST_LEAD))
     nearest = int(ahead[scores[ahead].argmin()]) if ahead.size else node
     return Explanation(
@@ -140,10 +140,10 @@ def explanation_of(
         gap=float(scores[nearest] - scores[node]),
         own=float(point.base[node]),
         _network=network,
-        _givers=givers,
+        _senders=senders,
         _sources={
-            "weight": weights[givers],
-            "score": scores[givers],
+            "weight": weights[senders],
+            "score": scores[senders],
             "contribution": contributions,
             "share": contributions / (scores[node] or 1),
         },

@@ -13,7 +13,7 @@ from ..support.arrays import Indices, major_indices, sample
 from ..support.wording import all_of, counted
 from .plans import PlanResult
 from .result import Result
-from .tables import Namer, Table, step_table
+from .tables import Columns, Namer, step_table
 
 # A weight counts as the planned one, or as the old one, within this share of the planned change.
 # People round the weights that they type.
@@ -48,7 +48,7 @@ class FollowUp:
         planned = counted(len(self.statuses), "planned edit")
         return f"Of {planned}, {all_of(parts)}."
 
-    def table(self, name: Namer) -> Table:
+    def table(self, name: Namer) -> Columns:
         """edits.csv, which has a row for each edit."""
         return {"edit": self.kinds, **step_table(self.steps, name), "status": self.statuses}
 

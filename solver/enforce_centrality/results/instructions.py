@@ -12,7 +12,7 @@ from ..network.edits import NO_NODE
 from ..support.arrays import highest
 from .comparison_view import ComparisonView
 from .standings import Standings
-from .tables import Table
+from .tables import Columns
 from .views import PlanView, WeightView
 from .weights import TargetResult
 from .wording import before_after, figure
@@ -109,12 +109,12 @@ def of_open_edits(view: ComparisonView) -> list[SourceInstructions]:
     if not (view.follow_up and view.follow_up.has_whole_links):
         return []
     pairs = zip(view.follow_up.steps.tolist(), view.follow_up.statuses, strict=True)
-    steps = [(step, status, Table()) for step, status in pairs if status != "made"]
+    steps = [(step, status, Columns()) for step, status in pairs if status != "made"]
     return _of_steps(view, steps[:STEPS_SHOWN], view.follow_up.unit)
 
 
 def _of_steps(
-    view: Standings, steps: Iterable[tuple[Sequence[int], str, Table]], unit: float | None
+    view: Standings, steps: Iterable[tuple[Sequence[int], str, Columns]], unit: float | None
 ) -> list[SourceInstructions]:
     """Group steps by source. The repeats of one edit, which units allow, share a row."""
     details, columns = defaultdict(list), {}
@@ -151,7 +151,7 @@ def _action(old: int, new: int, amount: str | None) -> str:
     return "replace the link to {old} with one to {new}"
 
 
-def _columns_in_words(columns: Table) -> str:
+def _columns_in_words(columns: Columns) -> str:
     return "; ".join(
         f"{name}: {figure(value, 3) if isinstance(value, float) else value}"
         for name, value in columns.items()

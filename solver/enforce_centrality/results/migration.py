@@ -20,7 +20,7 @@ from ..files.columns import unguard
 from ..support.arrays import Indices, Vector
 from .plans import PlanResult
 from .records import Arrays, Json
-from .tables import Table
+from .tables import Columns
 
 FORMAT_VERSION = 6
 
@@ -181,7 +181,7 @@ class Migration:
             return {name: value for name, value in expected.items() if name not in _REDEFINED}
         return expected
 
-    def expected_scores(self, today: Table, summary: Json) -> Table:
+    def expected_scores(self, today: Columns, summary: Json) -> Columns:
         """Return scores.csv. Before format 5, tied nodes were ranked in the order of their rows."""
         if self.version >= 5:
             return today
@@ -193,7 +193,7 @@ class Migration:
             "rank_after": _places(today["after"], slack),
         }
 
-    def expected_plan(self, today: Table, result: PlanResult) -> Table:
+    def expected_plan(self, today: Columns, result: PlanResult) -> Columns:
         """Return plan.csv."""
         table = dict(today)
         if self.version < 4:

@@ -6,7 +6,7 @@ from scipy.sparse import coo_matrix, csr_array
 from ..support.arrays import Indices, Mask
 
 
-def cut_off(
+def orphaned(
     before: csr_array, after: csr_array, delta: csr_array, stays: Mask | None = None
 ) -> Indices:
     """Return the nodes of each strong component that had a link from outside it, and has none now.

@@ -9,9 +9,9 @@ from ..constraints.certificate import Info
 from ..relink.plan import Edit, Plan, PlanRequest
 from ..support.arrays import Vector
 from ..support.messages import option
-from .orphans import cut_off
+from .orphans import orphaned
 from .result import Result
-from .tables import Namer, Table, step_table
+from .tables import Columns, Namer, step_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -51,7 +51,7 @@ class PlanResult(Result):
     _request: PlanRequest = field(repr=False)
     _plan: Plan = field(repr=False)
     # The further columns of the pattern, each with a cell for every edit.
-    _details: Table = field(default_factory=dict, repr=False)
+    _details: Columns = field(default_factory=dict, repr=False)
 
     def plan_frame(self) -> "DataFrame":
         """Return a table with a row for each edit, in order, as in plan.csv.
@@ -79,9 +79,9 @@ class PlanResult(Result):
             table[name] = pd.Series(table[name], dtype=object if None in table[name] else None)
         return pd.DataFrame(table)
 
-    def _plan_table(self, name: Namer) -> Table:
+    def _plan_table(self, name: Namer) -> Columns:
         edits, rules, index = self.edits, self._request.rules, self._network.index
-        table: Table = {
+        table: Columns = {
             "step": list(range(1, len(edits) + 1)),
             "edit": [edit.kind for edit in edits],
             **step_table(self._plan.steps, name),
@@ -100,8 +100,8 @@ class PlanResult(Result):
             table.setdefault(heading, cells)
         return table
 
-    def _progress_table(self) -> Table:
-        table: Table = {}
+    def _progress_table(self) -> Columns:
+        table: Columns = {}
         for goal in range(len(self.goals)):
             table[f"score_{goal + 1}"] = [_or_none(edit.scores[goal]) for edit in self.edits]
             table[f"rank_{goal + 1}"] = [edit.ranks[goal] for edit in self.edits]
@@ -137,7 +137,7 @@ def plan_result(
 def orphan_note(result: PlanResult) -> str | None:
     """Return sentences on any nodes or cycles whose last incoming link the plan takes."""
     network = result._network
-    orphans = cut_off(network.matrix, result.matrix, result.delta)
+    orphans = orphaned(network.matrix, result.matrix, result.delta)
     if not orphans.size:
         return None
     return (

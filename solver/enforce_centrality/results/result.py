@@ -15,7 +15,7 @@ from ..support.arrays import Vector
 from ..support.messages import option
 from ..support.progress import log
 from .provenance import Provenance
-from .tables import BeforeAndAfter, Table, change_table, largest_first, score_table
+from .tables import BeforeAndAfter, Columns, change_table, largest_first, score_table
 
 if TYPE_CHECKING:
     from networkx import Graph
@@ -130,10 +130,10 @@ class Result(BeforeAndAfter):
     def _after(self) -> Vector:
         return in_node_order(self.scores)
 
-    def _change_table(self) -> Table:
+    def _change_table(self) -> Columns:
         return largest_first(change_table(self._network.matrix, self.matrix, self.delta))
 
-    def _score_table(self) -> Table:
+    def _score_table(self) -> Columns:
         return score_table(before=self._today, target=self._after, after=self._after)
 
 

@@ -31,7 +31,7 @@ from .plans import PlanResult
 from .provenance import with_texts
 from .result import Result
 from .storage import COMPARISON, heading_of, proof_of, summary_of
-from .tables import Table
+from .tables import Columns
 
 
 def save(change: Result | Comparison, out: Path, force: bool) -> None:
@@ -91,7 +91,7 @@ def _save_comparison(comparison: Comparison, out: Path, force: bool) -> None:
 
 
 def _write_tables_and_page(
-    folder: Path, change: Result | Comparison, further: dict[str, Table]
+    folder: Path, change: Result | Comparison, further: dict[str, Columns]
 ) -> None:
     progress.info("writing the changes and the scores")
     names, changes = cells(change._labels), change._change_table()

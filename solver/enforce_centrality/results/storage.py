@@ -1,6 +1,6 @@
 """The stored form of a result: what summary.json and proof.npz hold, and reading a folder back.
 
-`load` returns what the files claim, without judging it; `verification` does that. The fields are
+`load_result` returns what the files claim, and `verification` judges it. The fields are
 described in docs/internals/proof.md.
 """
 
@@ -24,7 +24,7 @@ from ..constraints.request import GoalRequest, TargetRequest, check_tol
 from ..errors import InputError
 from ..files.arrow import unwrap
 from ..network.network import Network, as_network
-from ..network.rules import Rules, check_rules
+from ..network.rules import WeightRules, check_rules
 from ..relink.plan import TOL, Plan, PlanRequest
 from ..relink.rules import LinkRules
 from ..support.addresses import without_passwords
@@ -49,7 +49,7 @@ from .records import (
     without_prefix,
 )
 from .result import Result
-from .tables import Table
+from .tables import Columns
 from .weights import GoalResult, TargetResult, WeightResult
 
 # The question under which a comparison is stored. It has no certificate, and is not loaded.
@@ -154,7 +154,7 @@ class StoredResult(NamedTuple):
     answer: dict[str, Any]
     matrix: csr_array
     changes: dict[str, csr_array]
-    scores: Table
+    scores: Columns
 
 
 def read_summary(folder: Path) -> Json:
@@ -178,14 +178,14 @@ def read_summary(folder: Path) -> Json:
     return summary
 
 
-def load(folder: Path, summary: Json) -> StoredResult:
+def load_result(folder: Path, summary: Json) -> StoredResult:
     """What the files hold, given what `read_summary` read. The request is checked as a new one."""
     migration = Migration(summary["format_version"])
     summary = migration.summary(summary)
     with np.load(folder / PROOF) as proof:
         arrays = migration.arrays(dict(proof))
     ranked = ["before", "target", "after", "rank_before", "rank_target", "rank_after"]
-    table = read_table(folder / SCORES, ["node"], ranked)
+    table = read_own_table(folder / SCORES, ["node"], ranked)
     nodes, scores = table["node"].combine_chunks(), {name: unwrap(table[name]) for name in ranked}
     labels = _labels(nodes, migration)
     request = _stored_request(summary, arrays, labels)
@@ -228,7 +228,7 @@ def _stored_request(summary: Json, arrays: Arrays, labels: Sequence[str]) -> Any
         shared["tol"] = min(summary["tol"], TOL)
         return PlanRequest(**shared, goals=wanted, rules=links)
 
-    options = stored_fields(Rules, summary, arrays, network.size)
+    options = stored_fields(WeightRules, summary, arrays, network.size)
     options.setdefault("pattern", None)
     if "sources" in options:
         by_position = Network(network.matrix)
@@ -289,7 +289,7 @@ def _labels(nodes: pa.Array, migration: Migration) -> list[str]:
 
 def _read_entries(path: Path, nodes: pa.Array, numbers: list[str]) -> dict[str, csr_array]:
     """A matrix for each column of numbers. Each stores one entry for every row of the table."""
-    table = read_table(path, ["source", "target"], numbers)
+    table = read_own_table(path, ["source", "target"], numbers)
     ends = pa.chunked_array(table["source"].chunks + table["target"].chunks, nodes.type)
     found = pc.index_in(ends, value_set=nodes)
     if found.null_count:
@@ -301,7 +301,7 @@ def _read_entries(path: Path, nodes: pa.Array, numbers: list[str]) -> dict[str, 
     return {name: with_data(order, unwrap(table[name])[order.data]) for name in numbers}
 
 
-def read_table(path: Path, texts: list[str], numbers: list[str]) -> pa.Table:
+def read_own_table(path: Path, texts: list[str], numbers: list[str]) -> pa.Columns:
     """Some columns of one of our own tables. Its dialect is known, so nothing is guessed."""
     progress.info(f"reading {path.name}")
     types = dict.fromkeys(texts, pa.string()) | dict.fromkeys(numbers, pa.float64())

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Index
 
 # A table, by the headings of its columns. In a list, None is an empty cell.
-Table = dict[str, Any]
+Columns = dict[str, Any]
 # What stands for a node in a table or a sentence, given its position.
 Namer = Callable[[int], Any]
 
@@ -120,11 +120,11 @@ class BeforeAndAfter(ABC):
         """The network before the change, with all the nodes that the tables have."""
 
     @abstractmethod
-    def _change_table(self) -> Table:
+    def _change_table(self) -> Columns:
         """changes.csv, with nodes by position."""
 
     @abstractmethod
-    def _score_table(self) -> Table:
+    def _score_table(self) -> Columns:
         """scores.csv, without the labels."""
 
     @cached_property
@@ -139,7 +139,7 @@ class BeforeAndAfter(ABC):
         return [f"{text} #{node}" for node, text in enumerate(texts)]
 
 
-def change_table(before: csr_array, after: csr_array, delta: csr_array) -> Table:
+def change_table(before: csr_array, after: csr_array, delta: csr_array) -> Columns:
     """Return a row for each entry of Δ, in the order of `delta.data`."""
     return {
         "source": major_indices(delta),
@@ -150,22 +150,22 @@ def change_table(before: csr_array, after: csr_array, delta: csr_array) -> Table
     }
 
 
-def largest_first(changes: Table) -> Table:
+def largest_first(changes: Columns) -> Columns:
     """Sort a table of changes by their size."""
     order = np.argsort(-np.abs(changes["delta"]), kind="stable")
     return {name: column[order] for name, column in changes.items()}
 
 
-def score_table(**scores: Vector) -> Table:
+def score_table(**scores: Vector) -> Columns:
     """Return these columns and then their ranks. A score that is NaN has no rank."""
-    table: Table = dict(scores)
+    table: Columns = dict(scores)
     for name, column in scores.items():
         ranks, is_absent = shared_ranks(np.nan_to_num(column)), np.isnan(column)
         table[f"rank_{name}"] = np.where(is_absent, np.nan, ranks) if is_absent.any() else ranks
     return table
 
 
-def step_table(steps: Indices, name: Namer) -> Table:
+def step_table(steps: Indices, name: Namer) -> Columns:
     """Return the ends of each step's link, and the old target of a link that is rewired."""
     sources, old, new = steps.T
     ends = {

@@ -37,7 +37,7 @@ from .folder import (
 from .plans import PlanResult, plan_result
 from .records import Json
 from .result import Result
-from .storage import StoredResult, load, read_summary, read_table, summary_of
+from .storage import StoredResult, load_result, read_own_table, read_summary, summary_of
 from .tables import score_table
 from .weights import GoalResult, TargetResult, certified_result
 
@@ -114,7 +114,7 @@ def verify(folder: str | PathLike[str], *, tol: float | None = None) -> Result:
     summary = read_summary(folder)
     try:
         _check_digests(folder, summary)
-        stored = load(folder, summary)
+        stored = load_result(folder, summary)
         _check_goal_names(stored)
         progress.info("computing the certificate")
         result = _certified(stored, stored.request.tol)
@@ -223,7 +223,7 @@ def _check_plan_table(stored: StoredResult, result: PlanResult) -> None:
     """plan.csv is what a person carries out, so it must list the very plan that was certified."""
     path = stored.folder / PLAN
     expected = stored.migration.expected_plan(result._plan_table(result._network.label), result)
-    table = read_table(path, list(expected), [])
+    table = read_own_table(path, list(expected), [])
     _require(table.num_rows == len(result.edits), path, "has the wrong number of edits")
     for heading, cells in expected.items():
         texts = map(stored.migration.text, table[heading].to_pylist())

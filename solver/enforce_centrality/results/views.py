@@ -116,8 +116,8 @@ class ResultView(Standings, ABC):
             effects = with_data(delta, self.result._effects)
         else:
             # The effect is the score that a change reroutes.
-            givers = measure.givers_and_receivers(major_indices(delta), delta.indices)[0]
-            flows = np.abs(delta.data) * (measure.rates(self.result.matrix) * self.after)[givers]
+            senders = measure.senders_and_receivers(major_indices(delta), delta.indices)[0]
+            flows = np.abs(delta.data) * (measure.rates(self.result.matrix) * self.after)[senders]
             effects = with_data(delta, flows / (flows.sum() or 1))
         if not self.symmetric:
             return effects

@@ -8,7 +8,7 @@ from ..constraints.request import GoalRequest, TargetRequest, WeightRequest
 from ..network.network import Scores
 from ..support.arrays import Indices, Vector
 from .result import Result, in_node_order
-from .tables import Table, change_table, largest_first, score_table
+from .tables import Columns, change_table, largest_first, score_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,7 +56,7 @@ class TargetResult(WeightResult):
     # The multipliers count so many times. It is 1 unless they come from an old folder.
     _multiplier_scale: float = field(default=1.0, repr=False)
 
-    def _score_table(self) -> Table:
+    def _score_table(self) -> Columns:
         return score_table(before=self._today, target=in_node_order(self.target), after=self._after)
 
 
@@ -82,7 +82,7 @@ class GoalResult(WeightResult):
     # Each entry's share of the progress toward the goals, in the order of Δ.
     _effects: Vector = field(repr=False)
 
-    def _change_table(self) -> Table:
+    def _change_table(self) -> Columns:
         table = change_table(self._network.matrix, self.matrix, self.delta)
         return largest_first(table | {"effect": self._effects})
 

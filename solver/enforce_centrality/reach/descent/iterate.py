@@ -109,7 +109,7 @@ def scored_change(
     """The network at x. None if it has no scores, or PageRank jumps as a node loses its edges."""
     request, before = problem.request, problem.request.network.matrix
     matrix = before + working.delta(x, guess.size)
-    if request.measure.cut_off(before, matrix).size:
+    if request.measure.newly_dangling(before, matrix).size:
         return None
     point = scored_network(request.measure, matrix, guess)
     try:

@@ -191,7 +191,7 @@ class ImplicitJacobian:
 
         # The preconditioner estimates the diagonal of GDGᵀ from the walks of one and two edges.
         squares = gradient.squares_by_node(moving.diagonal())
-        squares += self._point.system.step.power(2) @ squares
+        squares += self._point.system.transition.power(2) @ squares
         diagonal = self._normals.power(2) @ squares + ridge
         preconditioner = np.where((least < 0) | (ascent > 0), 1 / diagonal, 0.0)
         step = np.maximum(

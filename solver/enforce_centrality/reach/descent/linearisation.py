@@ -147,7 +147,7 @@ class Linearisation:
         typical = self.iterate.multiplier_norm / self.scale / max(self.scale.size, 1)
         sizes = np.abs(multipliers) + typical * (0.01 if multipliers.any() else 1)
         magnitude = self.jacobian.magnitude(sizes)
-        return magnitude + 0.01 * (magnitude / point.unit).max() * point.unit
+        return magnitude + 0.01 * (magnitude / point.error_scale).max() * point.error_scale
 
     @cached_property
     def _residual(self) -> float:

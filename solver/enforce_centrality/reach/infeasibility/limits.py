@@ -143,7 +143,7 @@ class KatzLimits(ScoreLimits):
         The right side is largest where the rows with w > 0 are at their upper bounds, and all other
         rows at their lower ones.
         """
-        receivers = self._measure.givers_and_receivers(self._rows, self._links.indices)[1]
+        receivers = self._measure.senders_and_receivers(self._rows, self._links.indices)[1]
         data, zeros = self._low, np.zeros(weights.size)
         point = self._scored(data)
         for _ in range(_ROUNDS):

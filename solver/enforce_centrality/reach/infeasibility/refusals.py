@@ -60,7 +60,7 @@ def remedies(problem: GoalProblem, indices: Indices, free_degrees: bool = False)
     named = [goal.members["who"] for goal in goals if goal.nodes]
     fixed = [who for who in named if not problem.has_editable_edges(who.nodes)]
     if fixed:
-        side = "in" if request.measure.tails_give else "out"
+        side = "in" if request.measure.tails_send else "out"
         sentences.append(f"No {side}-edge of {fixed[0].name} may change.")
     dangling = dangling_in_pattern(request)
     if dangling.size:

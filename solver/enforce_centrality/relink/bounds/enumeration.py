@@ -83,7 +83,7 @@ class Enumeration(Bound):
         if work > self.limits.enumeration_setup_work:
             return
         system = None
-        for plans in self._plans(candidates, changes.givers.shape[1]):
+        for plans in self._plans(candidates, changes.senders.shape[1]):
             system = system or reduced_system(inverse, changes, self._outputs())
             if not self._try_plans(system, candidates, plans):
                 return
@@ -128,7 +128,7 @@ class Enumeration(Bound):
     def _try_plans(self, system: ReducedSystem, candidates: Indices, plans: Indices) -> bool:
         """Try plans of one length. Return False if too many of them needed scoring again."""
         problem = self.problem
-        width = self._sums + (plans.shape[1] * system.changes.givers.shape[1]) ** 2
+        width = self._sums + (plans.shape[1] * system.changes.senders.shape[1]) ** 2
         chunks = np.array_split(plans, 1 + len(plans) * width // _CHUNK_ENTRIES)
         values = np.concatenate([self._screen(system, chunk) for chunk in chunks if len(chunk)])
         if problem.objective is None:

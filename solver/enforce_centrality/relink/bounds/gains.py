@@ -45,29 +45,29 @@ _Offers = tuple[Vector, Vector]
 class EditEnd:
     """What edits can do at one of their ends: the source, the new target or the old target.
 
-    Each edit acts at most once at each end. The giver i can gain `new_links[i]` links of at most
+    Each edit acts at most once at each end. The sender i can gain `new_links[i]` links of at most
     `new_weight`. `best_receivers(values, count)` gives the highest values among the nodes that
-    each giver can link to. The link from `givers` to `receivers` can lose `weights`, `times` over.
+    each sender can link to. A link from `senders` to `receivers` can lose `weights`, `times` over.
     """
 
     new_links: Vector
     new_weight: float
     best_receivers: Callable[[Vector, int], Vector]
-    givers: Indices
+    senders: Indices
     receivers: Indices
     weights: Vector
     times: Vector
     removes: bool = False
     rewires: bool = False
-    per_giver: float = np.inf
+    per_sender: float = np.inf
 
     def link_gains(self, gains: Vector) -> _Offers:
-        """Return the gains of editing old links, but no more at a giver than it may edit."""
+        """Return the gains of editing old links, but no more at a sender than it may edit."""
         useful = np.flatnonzero(gains > 0)
-        if self.per_giver < np.inf:
+        if self.per_sender < np.inf:
             useful = useful[np.argsort(-gains[useful])]
-            useful = useful[occurrence(self.givers[useful]) < self.per_giver]
-        return gains[useful], np.minimum(self.times[useful], self.per_giver)
+            useful = useful[occurrence(self.senders[useful]) < self.per_sender]
+        return gains[useful], np.minimum(self.times[useful], self.per_sender)
 
 
 class EditGains:
@@ -141,7 +141,7 @@ class EditGains:
             return np.max([np.zeros(problem.size), *columns], axis=0)
         # Only Katz gets here. No entry of M exceeds the sum of its row, and M = I + MW.
         heaviest = self._alpha * problem.matrix.data.max(initial=0)
-        row_sums = problem.scored_today.column_unit
+        row_sums = problem.scored_today.column_scale
         return np.minimum(row_sums, 1 + heaviest * row_sums)
 
     def most_flow(self, edits: float, spread: Vector) -> float:
@@ -170,32 +170,32 @@ class EditGains:
         return first / (1 - slope) if slope < 1 - 1e-9 else np.inf
 
     def flows_under(self, z: Vector, edits: float) -> float:
-        """Return the most that this many edits can pass on, if the givers have these z."""
+        """Return the most that this many edits can pass on, if the senders have these z."""
         total = 0.0
         for end in self._ends:
             flows = [(end.new_weight * z, end.new_links)]
             if end.rewires:
-                flows.append(end.link_gains(end.weights * z[end.givers]))
+                flows.append(end.link_gains(end.weights * z[end.senders]))
             total += _top_k_sum(flows, edits)
         return self._alpha * total
 
     def _gains_under(self, adjoint: Vector) -> Callable[[Vector, float], float]:
-        """Return the bound on the gain, as a function of the givers' z and the number of edits."""
+        """Return the bound on the gain, as a function of the senders' z and the number of edits."""
         listed = []
         for end in self._ends:
             best, second = end.best_receivers(adjoint, 2).T
-            # Without a unit, only one of a giver's new links can go to its best receiver.
+            # Without a unit, only one of a sender's new links can go to its best receiver.
             later = best if self._problem.rules.unit else second
             first_links = np.minimum(end.new_links, 1)
             new = [(best, first_links), (later, end.new_links - first_links)]
-            old = _best_use(end, best[end.givers], 0.0) - adjoint[end.receivers]
+            old = _best_use(end, best[end.senders], 0.0) - adjoint[end.receivers]
             listed.append((end, [(np.maximum(worth, 0), times) for worth, times in new], old))
 
         def gain(z: Vector, edits: float) -> float:
             total = 0.0
             for end, new, old in listed:
                 offers = [(end.new_weight * z * worth, times) for worth, times in new]
-                offers.append(end.link_gains(end.weights * z[end.givers] * old))
+                offers.append(end.link_gains(end.weights * z[end.senders] * old))
                 total += _top_k_sum(offers, edits)
             return self._alpha * total
 
@@ -278,14 +278,14 @@ class PageRankGains(EditGains):
         for end in self._ends:
             flows = [self._shares(end, z * self._diverted, edits)]
             if end.rewires:
-                shares = self._alpha * end.weights / self._degrees[end.givers]
-                flows.append(end.link_gains(shares * z[end.givers]))
+                shares = self._alpha * end.weights / self._degrees[end.senders]
+                flows.append(end.link_gains(shares * z[end.senders]))
             total += _top_k_sum(flows, edits)
         return total
 
     @cached_property
     def _diverted(self) -> Vector | float:
-        """The share of a walker who takes a new link that counts as flow, for each giver.
+        """The share of a walker who takes a new link that counts as flow, for each sender.
 
         With a single receiver, stop each walk there. New links only stop walks sooner, and the
         walkers who would have reached it anyway are no gain to it.
@@ -335,7 +335,7 @@ class PageRankGains(EditGains):
         added, losable, removable = np.zeros((3, size))
         for end in self._ends:
             added += end.new_weight * np.minimum(end.new_links, 1e18)
-            lost = sum_by(end.givers, end.weights * end.times, size)
+            lost = sum_by(end.senders, end.weights * end.times, size)
             losable += lost
             removable += lost * end.removes
         share = added / np.where(added > 0, self._degrees + added, 1)
@@ -348,33 +348,33 @@ class PageRankGains(EditGains):
         listed = []
         for end in self._ends:
             best = end.best_receivers(high, 1)[:, 0]
-            old = _best_use(end, best[end.givers], kept[end.givers]) - low[end.receivers]
-            old = np.maximum(old, 0) * end.weights / self._degrees[end.givers]
+            old = _best_use(end, best[end.senders], kept[end.senders]) - low[end.receivers]
+            old = np.maximum(old, 0) * end.weights / self._degrees[end.senders]
             listed.append((end, np.maximum(best - means, 0), old))
 
         def gain(z: Vector, edits: float) -> float:
             total = 0.0
             for end, new, old in listed:
-                offers = [self._shares(end, z * new, edits), end.link_gains(z[end.givers] * old)]
+                offers = [self._shares(end, z * new, edits), end.link_gains(z[end.senders] * old)]
                 total += _top_k_sum(offers, edits)
             return self._alpha * total
 
         return gain
 
     def _shares(self, end: EditEnd, worth: Vector, edits: float) -> _Offers:
-        """Return the gains of new links, where `worth` is what all of a giver's walkers would gain.
+        """Return the gains of new links, where `worth` is what a sender's walkers would all gain.
 
         With the degree d, m new links of weight ω take the share mω/(d + mω). Each takes less than
-        the one before, so only the givers with the k best first links need to be listed.
+        the one before, so only the senders with the k best first links need to be listed.
         """
         first = worth * (end.new_links > 0) / (self._degrees + end.new_weight)
-        givers = highest(first, int(min(edits, first.size)))
+        senders = highest(first, int(min(edits, first.size)))
         counts = np.arange(1, int(min(end.new_links.max(), edits, self._limits.listed_links)) + 1)
         added = end.new_weight * counts
-        shares = np.diff(added / (self._degrees[givers, None] + added), prepend=0.0)
-        left = np.maximum(end.new_links[givers, None] - counts + 1, 0)
+        shares = np.diff(added / (self._degrees[senders, None] + added), prepend=0.0)
+        left = np.maximum(end.new_links[senders, None] - counts + 1, 0)
         times = np.where(counts == counts.size, left, np.minimum(left, 1))
-        return (worth[givers, None] * shares).ravel(), times.ravel()
+        return (worth[senders, None] * shares).ravel(), times.ravel()
 
 
 _GAINS: dict[type, type[EditGains]] = {Katz: EditGains, PageRank: PageRankGains}
@@ -424,7 +424,7 @@ def _edit_ends(problem: LinkProblem) -> list[EditEnd]:
 def _best_use(end: EditEnd, moved: Vector, removed: Vector | float) -> Vector:
     """Return the most that the weight of each old link can be worth after an allowed edit."""
     worth = np.maximum(moved if end.rewires else -np.inf, removed if end.removes else -np.inf)
-    return np.maximum(np.broadcast_to(worth, end.givers.shape), -1e100)
+    return np.maximum(np.broadcast_to(worth, end.senders.shape), -1e100)
 
 
 def _top_k_sum(lists: list[_Offers], edits: float) -> float:

@@ -42,7 +42,7 @@ class JointBound(Bound):
         problem = self.problem
         loses_links = problem.removes or (problem.rewires and problem.rules.symmetric)
         if problem.measure.dilutes and loses_links:
-            # A giver that loses a link passes more along its others.
+            # A sender that loses a link passes more along its others.
             return None
         steps = problem.every_edit(self.limits.joint_edits)
         if steps is None or not len(steps):
@@ -236,8 +236,8 @@ def _lift_multipliers(
             best = _multipliers(NO_INDICES, tangents, solution.prices, 0.0)
         flows = lift.flows * solution.x[:, None]
         source = sum_by(lift.receivers.ravel(), flows.ravel(), problem.size)
-        unit = float(source.max()) or 1.0
-        gains = problem.scored_today.system.solve(source, source, unit, 1e-5)[members]
+        scale = float(source.max()) or 1.0
+        gains = problem.scored_today.system.solve(source, source, scale, 1e-5)[members]
         # The bound's derivative by a tangent's gain counts no single gain for more than that.
         beyond = np.maximum(lift.gains - tangents[lift.members], 0) * solution.x[:, None, None]
         gains = gains / today - sum_by(lift.members.ravel(), beyond.ravel(), today.size)

@@ -214,9 +214,9 @@ class LiftRelaxation:
         slopes = priorities / (problem.today[objective.members] * (1 + a))
         weights, today = sum_by(objective.members, slopes, problem.size), problem.scored_today
         # With the allowed residual added to the source, the solution cannot be too low.
-        unit = today.unit * (weights / today.unit).max()
-        weights += 2 * _ACCURACY * unit
-        adjoint = today.system.solve(weights, weights, unit, _ACCURACY, adjoint=True)
+        scale = today.error_scale * (weights / today.error_scale).max()
+        weights += 2 * _ACCURACY * scale
+        adjoint = today.system.solve(weights, weights, scale, _ACCURACY, adjoint=True)
         values = (self.flows * adjoint[self.receivers]).sum(axis=1)
         large = np.nonzero(self.gains > a[self.members])
         members, gains = self.members[large], self.gains[large]
@@ -240,7 +240,7 @@ def _most_gained(estimate: FirstOrder, changes: Changes, places: Indices) -> Vec
     """Return the sum of what each change of these edits gains, if it does gain."""
     parts = (
         Changes._make(part[places, change, None] for part in changes)
-        for change in range(changes.givers.shape[1])
+        for change in range(changes.senders.shape[1])
     )
     gains = (np.maximum(estimate.effects(part), 0) for part in parts)
     return sum(gains, next(gains))

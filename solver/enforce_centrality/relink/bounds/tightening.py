@@ -30,10 +30,13 @@ class BoundTightening:
     ) -> None:
         self._problem, self._limits, self._gains, size = problem, limits, gains, problem.size
         shares = estimate_under(problem, problem.today, np.ones(size)).moved(changes)[0]
-        self._givers, self._shares = changes.givers[shares > 0], shares[shares > 0]
+        self._senders, self._shares = changes.senders[shares > 0], shares[shares > 0]
         receivers = changes.new_receivers[shares > 0]
         self._receivers, self._places = np.unique(receivers, return_inverse=True)
-        count, self._largest_shares = self._receivers.size, max_by(self._givers, self._shares, size)
+        count, self._largest_shares = (
+            self._receivers.size,
+            max_by(self._senders, self._shares, size),
+        )
         self._columns: _ReceiverColumns | None = None
         if not 0 < count * problem.solve_work <= limits.tightening_work:
             self._spread = self._passed_on(np.ones(count))
@@ -42,15 +45,15 @@ class BoundTightening:
         for block in blocks(count, size):
             columns[:, block] = self._passed_on(np.eye(count)[:, block])
         self._spread = columns.max(axis=1)
-        self._columns = _ReceiverColumns(columns, np.unique(self._givers), self._places)
+        self._columns = _ReceiverColumns(columns, np.unique(self._senders), self._places)
 
     def _passed_on(self, flows: Vector) -> Vector:
         """Return a bound on M·y for these flows into the receivers, or for each column of them."""
         # With the allowed residual added to the source, the solution cannot be too low.
-        unit = float(flows.max(initial=0)) or 1.0
-        source = np.full((self._problem.size, *flows.shape[1:]), 2 * _ACCURACY * unit)
+        scale = float(flows.max(initial=0)) or 1.0
+        source = np.full((self._problem.size, *flows.shape[1:]), 2 * _ACCURACY * scale)
         source[self._receivers] += flows
-        return self._problem.scored_today.system.solve(source, source, unit, _ACCURACY)
+        return self._problem.scored_today.system.solve(source, source, scale, _ACCURACY)
 
     def upper_z(self, edits: int) -> Vector | None:
         """Return the bound for all plans of at most this many edits, or None if none is found."""
@@ -67,7 +70,7 @@ class BoundTightening:
         )
         links = 2 * edits if self._problem.rules.symmetric else edits
         for _ in range(limits.tightening_steps):
-            flows = self._shares * upper[self._givers]
+            flows = self._shares * upper[self._senders]
             inflows = self._inflows(flows, edits)
             total = min(total, gains.flows_under(upper, edits))
             if columns is None:
@@ -76,12 +79,12 @@ class BoundTightening:
                 order = np.argsort(-returns)[None]
                 total = min(total, first + _knapsack(returns[order], inflows[order], total)[0])
                 gained = _knapsack(columns.sorted, inflows[columns.order], total)
-                givers, count = columns.givers, limits.sender_work // max(edits, 1)
+                senders, count = columns.senders, limits.sender_work // max(edits, 1)
                 if edits and count and not self._problem.rules.unit:
-                    rows = highest(gained * self._largest_shares[givers], count)
+                    rows = highest(gained * self._largest_shares[senders], count)
                     by_flows = columns.by_flows(rows, flows, links, limits.nearest_receivers)
                     gained[rows] = np.minimum(gained[rows], by_flows)
-                upper[givers] = np.minimum(upper[givers], today[givers] + gained)
+                upper[senders] = np.minimum(upper[senders], today[senders] + gained)
             if not total * flows.sum() < (1 - limits.least_fall) * before:
                 break
             before = total * flows.sum()
@@ -100,15 +103,15 @@ class BoundTightening:
 
 
 class _ReceiverColumns:
-    """The receivers' columns of M. `sorted` has the `givers`' rows, each in falling `order`."""
+    """The receivers' columns of M. `sorted` has the `senders`' rows, each in falling `order`."""
 
-    def __init__(self, entries: Vector, givers: Indices, places: Indices) -> None:
-        self.entries, self.givers, self._cells = entries, givers, (places, occurrence(places))
-        self.order = np.argsort(-entries[givers], axis=1)
-        self.sorted = np.take_along_axis(entries[givers], self.order, axis=1)
+    def __init__(self, entries: Vector, senders: Indices, places: Indices) -> None:
+        self.entries, self.senders, self._cells = entries, senders, (places, occurrence(places))
+        self.order = np.argsort(-entries[senders], axis=1)
+        self.sorted = np.take_along_axis(entries[senders], self.order, axis=1)
 
     def by_flows(self, rows: Indices, flows: Vector, count: int, nearest: int) -> Vector:
-        """Return the most that this many of the flows can add to the z of some givers."""
+        """Return the most that this many of the flows can add to the z of some senders."""
         table = np.zeros((self.entries.shape[1], self._cells[1].max() + 1))
         table[self._cells] = flows
         table, parts = _largest_in_rows(table, count), []
@@ -121,7 +124,7 @@ class _ReceiverColumns:
 
 
 def estimate_under(problem: LinkProblem, adjoint: Vector, z: Vector) -> FirstOrder:
-    """Return the estimate of what edits do today for a sum, if the givers had these z."""
+    """Return the estimate of what edits do today for a sum, if the senders had these z."""
     estimate = first_order(problem.scored_today, adjoint)
     estimate.scores = z
     return estimate

@@ -137,7 +137,7 @@ class _Batch:
     def _keep_goals(self, changes: Changes) -> Mask:
         """Return whether each edit leaves every watched constraint met, or at least no worse."""
         if self._model is None:
-            return np.ones(len(changes.givers), dtype=bool)
+            return np.ones(len(changes.senders), dtype=bool)
         room = np.maximum(self._model.slack, 0)
         return np.asarray((self._model.estimate.effects(changes) + room).min(axis=1) >= 0)
 

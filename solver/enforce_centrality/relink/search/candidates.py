@@ -1,7 +1,7 @@
 """The edits that promise the most, found without listing the pairs of nodes.
 
-To first order, a new link gains its giver's flow times what the receiver is worth beyond the
-giver's present links. So all sources agree on the order of the targets, and each needs to look only
+To first order, a new link gains its sender's flow times what the receiver is worth beyond the
+sender's present links. So all sources agree on the order of the targets, and each need look only
 at the best target that it may link to. A rewired link goes to that target too. The work is linear
 in the size of the network.
 """
@@ -36,7 +36,7 @@ class Shortlist:
     ) -> None:
         self._problem, self._steps, self._point, self._settings = problem, steps, point, settings
         self.estimate = estimate_of_sum(point, weights)
-        # Each of these ranks the targets: by their worth as receivers, or their flow as givers.
+        # Each of these ranks the targets: by their worth as receivers, or their flow as senders.
         self.rankings = [self.estimate.adjoint] if problem.sources_give else []
         if problem.targets_give:
             flows = self.estimate.new_flows(problem.new_weight)
@@ -101,7 +101,7 @@ class Shortlist:
         sources, weights = stubs[:, 0], problem.weights(stubs)
         degrees = problem.matrix[sources].sum(axis=1) + weights * (stubs[:, 1] == NO_NODE)
         shares = weights / degrees
-        back = self._point.system.step[sources].tocoo()
+        back = self._point.system.transition[sources].tocoo()
         returning = problem.measure.alpha * shares[back.row] * back.data
         closers = steps_of(sources[back.row], stubs[back.row, 1], back.col)
         is_strong = returning > self._settings.strong_loop

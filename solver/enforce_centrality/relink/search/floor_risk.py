@@ -21,7 +21,7 @@ class FloorRisk:
         self._problem, self._point, self._room = problem, point, room
         self._estimate = first_order(point, point.scores)
         # Each entry is the flow along a link, as a multiple of what its receiver may lose.
-        self._exposure = links = point.system.step.tocoo(copy=True)
+        self._exposure = links = point.system.transition.tocoo(copy=True)
         links.data *= point.scores[links.col] / room[links.row]
         self._most_exposed = max_by(links.col, links.data, problem.size)
 
@@ -39,13 +39,13 @@ class FloorRisk:
 
     def breaks(self, changes: Changes, echoes: Vector | float = 1.0) -> Mask:
         """Return whether each edit alone takes more from some node than it may lose."""
-        diluted = self._estimate.dilution(changes) * (self._most_exposed * echoes)[changes.givers]
+        diluted = self._estimate.dilution(changes) * (self._most_exposed * echoes)[changes.senders]
         return np.asarray((self._loss(changes) + diluted > 1).any(axis=1))
 
     def echoes(self, work: float) -> Vector:
-        """Return for each giver by what factor cycles enlarge the harm that its dilution does.
+        """Return for each sender by what factor cycles enlarge the harm that its dilution does.
 
-        Each takes a solve, so it is left at 1 for all but the strongest givers that seem safe alone
+        Each takes a solve, so it stays 1 for all but the strongest senders that seem safe alone
         and may not be. The factor is seldom above 1/(1 − α).
         """
         problem, point, echoes = self._problem, self._point, np.ones(self._problem.size)
@@ -55,19 +55,19 @@ class FloorRisk:
         nodes = nodes[(risks <= 1) & (risks > 1 - problem.measure.alpha) & (risks > 0)]
         flows = self._estimate.new_flows(problem.new_weight)[nodes]
         nodes = nodes[highest(flows, int(work / problem.solve_work))]
-        walk = point.system.step.tocsc()
+        walk = point.system.transition.tocsc()
         for block in blocks(nodes.size, 8 * problem.size):
-            givers = nodes[block]
-            passed_on = walk[:, givers].toarray(order="C")
+            senders = nodes[block]
+            passed_on = walk[:, senders].toarray(order="C")
             passed_on = point.system.solve(passed_on, passed_on, 1.0, 1e-4)
-            harms = (passed_on / self._room[:, None]).max(axis=0) * point.scores[givers]
-            echoes[givers] = harms / self._most_exposed[givers]
+            harms = (passed_on / self._room[:, None]).max(axis=0) * point.scores[senders]
+            echoes[senders] = harms / self._most_exposed[senders]
         return echoes
 
     def danger(self, steps: Indices) -> Vector:
         """Return what these edits could take from each node directly, over what it may lose."""
         changes, size = self._problem.changes(steps), self._problem.size
-        danger = self._exposure @ max_by(changes.givers, self._estimate.dilution(changes), size)
+        danger = self._exposure @ max_by(changes.senders, self._estimate.dilution(changes), size)
         return np.asarray(danger + max_by(changes.old_receivers, self._loss(changes), size))
 
     def _loss(self, changes: Changes) -> Vector:

@@ -1,7 +1,7 @@
 """A plan by the simplest rule, which looks only at the score that each link carries.
 
 In each round, every unmet goal makes one edit, the neediest first. A node that is to rise gains a
-link from the weakest giver that suffices, or else from the strongest. A node that is to fall loses
+link from the weakest sender that suffices, or else from the strongest. A node that is to fall loses
 its link with the largest flow. The rule ignores side effects. That is a strength where they
 mislead, as among hubs that all link to each other.
 """
@@ -41,8 +41,8 @@ class GreedySearch(Search):
                 return
 
     @cached_property
-    def _givers(self) -> tuple[csr_array, csr_array | None]:
-        """The removable links and the pattern, with a row of givers for each receiver."""
+    def _senders(self) -> tuple[csr_array, csr_array | None]:
+        """The removable links and the pattern, with a row of senders for each receiver."""
         old, new = self.problem.removable, self.problem.rules.pattern
         if not self.problem.sources_give:
             return old, new
@@ -71,14 +71,14 @@ class GreedySearch(Search):
 
     def _edits_into(self, node: int, rises: bool) -> Indices:
         """Return the new links that would pass score to the node, or the removals that stop it."""
-        problem, listed = self.problem, self._givers[1 if rises else 0]
+        problem, listed = self.problem, self._senders[1 if rises else 0]
         if not (problem.adds if rises else problem.removes):
             return NO_STEPS
         if listed is None:
-            givers: Indices = np.arange(problem.size)
+            senders: Indices = np.arange(problem.size)
         else:
-            givers = listed.indices[listed.indptr[node] : listed.indptr[node + 1]]
-        sources, targets = (givers, node) if problem.sources_give else (node, givers)
+            senders = listed.indices[listed.indptr[node] : listed.indptr[node + 1]]
+        sources, targets = (senders, node) if problem.sources_give else (node, senders)
         if rises:
             return problem.linkable(steps_of(sources, NO_NODE, targets))
         return steps_of(sources, targets, NO_NODE)

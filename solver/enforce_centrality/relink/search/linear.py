@@ -1,8 +1,8 @@
 """What the covering and the ascent share: they linearise, move among candidates, and score.
 
 One block of adjoints gives the effect of any edit on each watched constraint. The estimate takes
-the givers' scores as fixed. It does follow their links, so it is exact about how the edits of one
-giver dilute each other.
+the senders' scores as fixed. It does follow their links, so it is exact about how the edits of one
+sender dilute each other.
 """
 
 import numpy as np

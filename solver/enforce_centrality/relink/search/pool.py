@@ -4,7 +4,7 @@
 
 The merit is the goals' weighted shortfall, less the objective if there is one. The moves are to
 add the best edit, and to exchange an edit for the best other one or for none. At a local minimum,
-the edits of a few random givers are taken out and the plan is refilled without those givers. The
+the edits of a few random senders are taken out and the plan is refilled without those senders. The
 result is kept if it is better. That is the "ruin and recreate" of Schrimpf, Schneider,
 Stamm-Wilbrandt and Dueck, Journal of Computational Physics 159 (2000).
 """
@@ -231,10 +231,10 @@ class PoolSearch:
         return state
 
     def _recreated(self, state: PoolState, length: int) -> PoolState:
-        """Take out the edits of a few random givers, refill the plan without them, and exchange."""
-        givers, most = self._changes.givers[:, 0], self._settings.ruined_givers
-        ruined = self._random.choice(givers[state.chosen], self._random.integers(1, most + 1))
-        barred = np.isin(givers, ruined)
+        """Remove the edits of a few random senders, refill the plan without them, and exchange."""
+        senders, most = self._changes.senders[:, 0], self._settings.ruined_senders
+        ruined = self._random.choice(senders[state.chosen], self._random.integers(1, most + 1))
+        barred = np.isin(senders, ruined)
         while edits := [edit for edit in self._droppable(state) if barred[edit]]:
             state = self._without(state, edits[0])
         return self._exchanged(self._filled(state, length, barred), length, 2 * most + 2)

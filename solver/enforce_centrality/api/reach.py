@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..files.tables.frames import checked_network, cost_edges, pattern_edges
 from ..goals import Goal, Who
 from ..network.network import Network, NetworkLike, NodeValues
-from ..network.rules import Rules, check_rules
+from ..network.rules import WeightRules, check_rules
 from ..options.weights import WeightOptions
 from ..reach.problem import dangling_in_pattern, default_tau, needs_free_degrees
 from ..reach.solve import solve_goals
@@ -183,7 +183,7 @@ def _checked_rules(
     cost: Any = None,
     sources: Who | None = None,
     **others: Any,
-) -> Rules:
+) -> WeightRules:
     positions = None if sources is None else resolve_nodes(network, sources, "sources")
     return check_rules(
         network, pattern_edges(pattern), symmetric, cost_edges(cost), sources=positions, **others
