@@ -301,7 +301,7 @@ def _read_entries(path: Path, nodes: pa.Array, numbers: list[str]) -> dict[str, 
     return {name: with_data(order, unwrap(table[name])[order.data]) for name in numbers}
 
 
-def read_own_table(path: Path, texts: list[str], numbers: list[str]) -> pa.Columns:
+def read_own_table(path: Path, texts: list[str], numbers: list[str]) -> pa.Table:
     """Some columns of one of our own tables. Its dialect is known, so nothing is guessed."""
     progress.info(f"reading {path.name}")
     types = dict.fromkeys(texts, pa.string()) | dict.fromkeys(numbers, pa.float64())
