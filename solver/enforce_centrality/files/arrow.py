@@ -64,7 +64,7 @@ def is_list(kind: pa.DataType) -> bool:
     return isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
 
 
-def joined(strings: pa.Array) -> pa.Buffer:
+def joined_bytes(strings: pa.Array) -> pa.Buffer:
     """Return the concatenated bytes of the strings, without copying them."""
     offsets = np.frombuffer(strings.buffers()[1], np.int64)
     return strings.buffers()[2][offsets[strings.offset] : offsets[strings.offset + len(strings)]]

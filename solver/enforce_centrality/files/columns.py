@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from ..support.arrays import Indices, Vector
 from ..support.progress import progress
-from .arrow import TEXT, joined, text, texts, wrap
+from .arrow import TEXT, joined_bytes, text, texts, wrap
 
 FORMULA = re.compile(r"'*\s*(?:[=@]|[-+](?![\d.]*$))")
 
@@ -96,7 +96,7 @@ def write_lines(
         if start:
             progress.info(f"writing {what}: {start:,} of {rows:,} rows")
         block = slice(start, start + _BLOCK_ROWS)
-        file.write(joined(_concatenated(*(spelt(part, block) for part in pieces))))
+        file.write(joined_bytes(_concatenated(*(spelt(part, block) for part in pieces))))
 
 
 def _concatenated(*parts: pa.Array | pa.Scalar) -> pa.Array:

@@ -111,8 +111,7 @@ def _plain_list(source: Source, network: Network, options: ReadOptions) -> Grid 
     below = first[1:] or first
     if 2 * sum(map(is_one_cell, below)) <= len(below) or any(map(is_row, below)):
         return None
-    rows = list(labels(lines))
-    return replace(grid_of(rows), delimiter=",")
+    return replace(grid_of(list(labels(lines))), delimiter=",")
 
 
 def read_values(path: FileName, network: Network, options: ReadOptions) -> tuple[Values, list[str]]:

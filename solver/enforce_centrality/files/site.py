@@ -24,7 +24,7 @@ from ..support.arrays import Indices, Mask, major_indices
 from ..support.messages import joined, option
 from ..support.wording import counted, either, first_few
 from .arrow import wrap
-from .crawl import NO_RESPONSE, Crawl
+from .crawl_rows import NO_RESPONSE, Crawl
 from .edges import EdgeList, marked
 from .options import ReadOptions
 from .source import Source

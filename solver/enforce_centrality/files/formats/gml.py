@@ -46,10 +46,9 @@ def read(source: Source, options: ReadOptions) -> EdgeList:
             raise InputError(f"line {text.count(chr(10), 0, token.end()) + 1}: {error}") from None
     if keys:
         raise InputError(f"it is truncated: the list {keys[-1]!r} is never closed")
-    if not isinstance(graph := lists[0].get("graph"), dict):
+    if not isinstance(graph := lists[0].pop("graph", None), dict):
         raise InputError("it holds several graphs; keep only one" if graph else "it holds no graph")
     document.is_directed = truth(graph.pop("directed", 0), "directed")
-    del lists[0]["graph"]
     document.source = lists[0], graph.pop("multigraph", None)
     document.attributes = graph
     for node in document.ids:

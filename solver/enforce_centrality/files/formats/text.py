@@ -18,7 +18,7 @@ from ...errors import InputError
 from ...support.arrays import Indices, Mask
 from ...support.messages import option
 from ...support.progress import progress
-from ..arrow import TEXT, Lines, joined, spans, split_lines, text, unwrap, wrap
+from ..arrow import TEXT, Lines, joined_bytes, spans, split_lines, text, unwrap, wrap
 from ..options import ReadOptions, yes_or_no
 from ..source import MAX_LINE, Source, check_columns, parsing
 from ..tables.cells import Cells, is_number
@@ -213,7 +213,7 @@ def _join_quoted(
 def _without_padding(block: Lines, delimiter: str) -> pa.Buffer:
     """Remove what pyarrow cannot skip: runs of spaces, and spaces before a quotation mark."""
     rows, mark = block.text, _any_of(delimiter)
-    data = joined(rows).to_pybytes()
+    data = joined_bytes(rows).to_pybytes()
     cell = rf"({_QUOTED}[^{mark}]*|[^{mark}]+)"
     if delimiter != " ":
         if b'"' in data and b' "' in data:
@@ -225,7 +225,7 @@ def _without_padding(block: Lines, delimiter: str) -> pa.Buffer:
         else:
             rows = pc.binary_join(pc.ascii_split_whitespace(rows), text(" "))
         rows = pc.binary_join_element_wise(rows, text("\n"), text(""))
-    return joined(rows)
+    return joined_bytes(rows)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
