@@ -24,15 +24,14 @@ Examples
 array([0.355, 0.323, 0.323])
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from inspect import cleandoc
 from numbers import Integral, Real
-from string import Template
 from sys import float_info
-from typing import Any, TypeVar
+from typing import Any
 
 from .errors import InputError
+from .support.docstrings import filling_in
 
 __all__ = [
     "above",
@@ -95,14 +94,7 @@ _PARTS = {
         >>> links = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
         """,
 }
-_Function = TypeVar("_Function", bound=Callable[..., "Goal"])
-
-
-def _documented(function: _Function) -> _Function:
-    parts = {name: cleandoc(text).rstrip() for name, text in _PARTS.items()}
-    parts["level_sections"] = Template(parts["level_sections"]).substitute(parts)
-    function.__doc__ = Template(cleandoc(function.__doc__ or "")).substitute(parts)
-    return function
+_documented = filling_in(_PARTS)
 
 
 @dataclass(frozen=True)

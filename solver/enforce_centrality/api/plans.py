@@ -24,7 +24,7 @@ from ..results.plans import PlanResult, orphan_note, plan_result
 from ..results.result import warn_if_directed
 from ..support.arrays import Indices
 from ..support.progress import log
-from .docstrings import documented
+from .signatures import documented
 
 _WANTED = """
     wanted : Goal or list of Goal

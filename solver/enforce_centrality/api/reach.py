@@ -25,7 +25,7 @@ from ..results.result import warn_if_directed
 from ..results.weights import GoalResult, certified_result
 from ..support.messages import joined, option
 from ..support.progress import log
-from .docstrings import documented
+from .signatures import documented
 
 # PageRank is discontinuous where a node loses its last edge, so by default a symmetric change keeps
 # a tenth of each weight.

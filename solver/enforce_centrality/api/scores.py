@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from ..centrality.measures import Katz, PageRank
 from ..files.tables.frames import checked_network
 from ..network.network import NetworkLike, NodeValues, Scores
-from .docstrings import documented
+from .signatures import documented
 
 
 @documented()

@@ -16,8 +16,8 @@ from ..options.weights import TARGET_OPTIONS, WeightOptions
 from ..results.result import warn_if_directed
 from ..results.weights import TargetResult, certified_result
 from ..support.progress import log
-from .docstrings import documented
 from .partial_targets import explain_refusal, named_scores, partial_target_note
+from .signatures import documented
 
 _BETA = """
     beta : float, default 1

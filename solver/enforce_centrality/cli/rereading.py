@@ -34,7 +34,7 @@ def read_as_stored(args: Namespace, provenance: Provenance) -> Network:
     given = given_options(args)
     if kept := {name: value for name, value in stored.items() if name not in given}:
         note(
-            f"{args.new} is read as the result's network was, with {_flags(kept)}; "
+            f"{args.new} is read as the result's network was, with {shlex.join(flags_of(kept))}; "
             "a flag of the same kind replaces each"
         )
     return read(args, args.new, kept)
@@ -68,11 +68,3 @@ def _stored_options(provenance: Provenance) -> dict[str, Any]:
     if re.search("self-links? were dropped", summary):
         options["simple"] = True
     return options
-
-
-def _flags(options: dict[str, Any]) -> str:
-    """Spell options as the flags that set them. Each value of a condition has its own."""
-    words = flags_of({name: value for name, value in options.items() if name != "where"})
-    for column, values in options.get("where", {}).items():
-        words += (word for value in values for word in flags_of({"where": {column: value}}))
-    return shlex.join(words)

@@ -27,7 +27,9 @@ def words_of(keyword: str, value: Any) -> list[str]:
     if value is False:
         return [flag_of(f"no_{keyword}")]
     if isinstance(value, Mapping):
-        return [word for key in value for word in words_of(keyword, f"{key}={value[key]}")]
+        listed = {key: it if isinstance(it, list) else [it] for key, it in value.items()}
+        conditions = (f"{key}={it}" for key in listed for it in listed[key])
+        return [word for condition in conditions for word in words_of(keyword, condition)]
     if isinstance(value, tuple):
         return [flag, *map(_word, value)]
     word = ",".join(map(_word, value)) if isinstance(value, list) else _word(value)

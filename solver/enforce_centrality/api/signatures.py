@@ -5,14 +5,12 @@ A docstring names a part as ``$network``, and `documented` fills it in, so that 
 
 from collections.abc import Callable, Iterable
 from functools import wraps
-from inspect import Parameter, cleandoc, signature
-from string import Template
+from inspect import Parameter, signature
 from textwrap import fill
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from ..options.fields import OptionField, option_fields
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from ..support.docstrings import Function, filling_in
 
 _PARTS = {
     "network": """
@@ -59,14 +57,11 @@ def documented(
     """
     fields = {} if options is None else option_fields(options)
     fields = {name: fields[name] for name in only or fields}
-    parts = {name: cleandoc(text).rstrip() for name, text in (_PARTS | own_parts).items()}
-    parts["options"] = "\n".join(_described(*field) for field in fields.items())
-
-    def decorate(function: Function) -> Function:
-        function.__doc__ = Template(cleandoc(function.__doc__ or "")).substitute(parts)
-        return _with_keywords(function, fields) if fields else function
-
-    return decorate
+    described = "".join(f"\n{_described(*field)}" for field in fields.items())
+    fill_in = filling_in(_PARTS | own_parts | {"options": described})
+    if not fields:
+        return fill_in
+    return lambda function: _with_keywords(fill_in(function), fields)
 
 
 def _described(name: str, field: OptionField) -> str:
