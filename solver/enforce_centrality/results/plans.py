@@ -142,7 +142,7 @@ def orphan_note(result: PlanResult) -> str | None:
         return None
     return (
         f"The plan takes the last link into {network.names(orphans)}. To keep every node "
-        "reachable, name the one where visitors begin with " + option("reachable_from") + "."
+        "reachable, name the one where visitors begin (" + option("reachable_from") + ")."
     )
 
 

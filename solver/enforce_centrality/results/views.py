@@ -318,9 +318,9 @@ class PlanView(ResultView):
         return (
             f"The plan adds links from {network.names(dangling)}, from which no link leaves today. "
             "In a crawl, such a page is usually a file or lies outside the site. To allow only the "
-            "nodes that you can edit, name them or their group as the sources, with "
+            "nodes that you can edit, name them or their group as the sources ("
             + option("sources")
-            + "."
+            + ")."
         )
 
     def figures(self) -> Iterator[tuple[str, str]]:
