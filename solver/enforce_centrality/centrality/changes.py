@@ -149,7 +149,9 @@ class PageRankFirstOrder(FirstOrder):
 
 def _sum_of_entries(values: Vector, nodes: Indices, factors: Vector) -> Vector:
     """Return for each row of `nodes` the sum of their values, or rows of values, times factors."""
-    return np.asarray(np.einsum("mq,mq...->m...", factors, values.take(nodes, axis=0)))
+    entries = values.take(nodes, axis=0)
+    entries *= factors if values.ndim == 1 else factors[..., None]
+    return entries[:, 0] if nodes.shape[1] == 1 else entries.sum(axis=1)
 
 
 _ESTIMATES: dict[type, type[FirstOrder]] = {

@@ -25,7 +25,7 @@ from scipy.sparse import csr_array
 
 from ..errors import NotConverged
 from ..network.variables import Variables
-from ..support.arrays import Indices, Vector, row_means, sum_by, with_data
+from ..support.arrays import Indices, Vector, sum_by, with_data
 from .measures import Katz, Measure, PageRank
 from .walks import WalkSystem, sum_walks, without_zeros
 
@@ -175,7 +175,7 @@ class PageRankNetwork(ScoredNetwork):
         return self.error_scale
 
     def row_means(self, adjoint: Vector) -> Vector:
-        return row_means(self.matrix, adjoint)
+        return (self.walk @ adjoint) / self.measure.alpha
 
     @cached_property
     def error_scale(self) -> Vector:

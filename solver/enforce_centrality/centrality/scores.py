@@ -32,7 +32,8 @@ def pagerank_scores(
     contracts by α, so the error is at most the residual over 1 − α, wherever the sweeps began.
     """
     degrees, source = matrix.sum(axis=1), teleport
-    shares = alpha * matrix.data / degrees.repeat(np.diff(matrix.indptr))
+    shares = (degrees / alpha).repeat(np.diff(matrix.indptr))
+    np.divide(matrix.data, shares, out=shares)
     if matrix.diagonal().any():
         # Divide the self-loops out. The probability of leaving a node is computed as a sum,
         # because 1 − α·loop would lose its digits under a heavy loop.

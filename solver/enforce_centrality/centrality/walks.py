@@ -89,7 +89,9 @@ class WalkSystem:
         return self.transition.T
 
 
-# This many sweeps reach full precision at Katz's default α.
+# The first sweeps end once no score changes by over this share, so that each has found its size.
+_SIZE_FOUND = 0.3
+# Along a chain that takes a sweep for each link, and BiCGSTAB takes over after this many.
 _FIRST_SWEEPS = 70
 # Later ones only smooth a solution.
 _SMOOTHING_SWEEPS = 4
@@ -120,7 +122,7 @@ def sum_walks(
     walk, accuracy = product(transition), max(accuracy, _FULL_PRECISION)
     # A score that is really 0 would only decay from a positive start, and never converge.
     start = source if start is None else start * (source > 0)
-    scores, residual = _sweep(walk, source, start, _FIRST_SWEEPS, accuracy)
+    scores, residual = _sweep(walk, source, start, _FIRST_SWEEPS, _SIZE_FOUND)
     if accuracy < residual < np.inf:
         scores, residual = _iterate(walk, source, scores, None, accuracy)
     if not residual <= _SCORES_ACCEPTED:
@@ -149,7 +151,9 @@ def _sweep(
 # BiCGSTAB's residual drifts from the true one, so it restarts after this many steps.
 _KRYLOV_STEPS = 300
 # It also restarts once it has reduced the residual by this factor.
-_KRYLOV_REDUCTION = 1e-13
+_KRYLOV_REDUCTION = 1e-15
+# A change this small in a sweep after it is the rounding of a hub's sum, and worth no restart.
+_HUB_ROUNDING = 16 * EPS
 
 
 @np.errstate(all="ignore")
@@ -181,8 +185,9 @@ def _iterate(
         solution = solution + scale * _bicgstab(scaled_system, residual, target)
         if error_scale is None:
             solution = np.maximum(solution, source)
-            solution, change = _sweep(walk, source, solution, _SMOOTHING_SWEEPS, accuracy)
-            if change <= accuracy:
+            enough = max(accuracy, _HUB_ROUNDING)
+            solution, change = _sweep(walk, source, solution, _SMOOTHING_SWEEPS, enough)
+            if change <= enough:
                 return solution, change
 
 

@@ -64,6 +64,8 @@ class Members:
 
     def total(self, scores: Vector) -> float:
         """Return the sum under these scores."""
+        if self.node is not None:
+            return float(scores[self.node])
         nodes, weights = self.arrays
         return float((weights * scores[nodes]).sum())
 

@@ -27,7 +27,7 @@ from ..support.arrays import (
 )
 from .plan import COST_ROUNDING
 from .rules import LinkRules, values_at
-from .steps import NO_STEPS, best_in_rows, occurrence, steps_of
+from .steps import NO_STEPS, best_in_rows, first_absent, occurrence, steps_of
 
 # What is left of a weight after whole units were taken counts as nothing below this many units.
 UNIT_ROUNDING = 1e-9
@@ -78,7 +78,7 @@ class AllowedEdits:
         self.removable = entries_where(with_data(original.removable, times), times > 0)
         self._occupied = original._occupied
         if not self.rules.unit:
-            self._occupied = csr_array(original._occupied + self.sum_at_pairs(sources, new, once))
+            self._occupied = (original._occupied + self.sum_at_pairs(sources, new, once)).sign()
 
     @cached_property
     def new_weight(self) -> float:
@@ -111,7 +111,7 @@ class AllowedEdits:
         occupied = eye_array(self.size, format="csr")
         if self.rules.forbid is not None:
             occupied = occupied + self.rules.forbid
-        return csr_array(occupied if self.rules.unit else occupied + self.matrix)
+        return csr_array(occupied if self.rules.unit else occupied + self.matrix).sign()
 
     @cached_property
     def _listed(self) -> csr_array:
@@ -138,7 +138,7 @@ class AllowedEdits:
             return np.zeros(self.size)
         if self.rules.pattern is not None:
             return np.asarray(self._listed.sum(axis=0 if by_target else 1))
-        occupied = with_data(self._occupied, np.ones(self._occupied.nnz))
+        occupied = self._occupied
         if by_target:
             return self.is_target * (self.is_source.sum() - occupied.T @ self.is_source)
         return self.is_source * (self.is_target.sum() - occupied @ self.is_target)
@@ -210,7 +210,7 @@ class AllowedEdits:
         pairs = self._listed if has_pattern else self._occupied
         if not self.rules.unit and (steps[:, 2] != NO_NODE).any():
             linked = self.sum_at_pairs(steps[:, 0], steps[:, 2], np.ones(len(steps)))
-            pairs = csr_array(pairs > linked if has_pattern else pairs + linked)
+            pairs = csr_array(pairs > linked if has_pattern else pairs.maximum(linked.sign()))
         if sources is not None:
             pairs = pairs[sources]
         if has_pattern:
@@ -219,16 +219,7 @@ class AllowedEdits:
         # All sources rank the targets alike, and each one skips the few that it is linked to.
         targets = np.flatnonzero(self.is_target)
         ranked = targets[highest(values[targets], np.diff(pairs.indptr).max(initial=0) + count)]
-        rank = np.full(self.size, ranked.size, dtype=np.int32)
-        rank[ranked] = np.arange(ranked.size)
-        ranks = rank[pairs.indices]
-        skipped = np.flatnonzero(ranks < ranked.size)
-        rows = np.searchsorted(pairs.indptr, skipped, side="right") - 1
-        rows, ranks = np.divmod(np.sort(rows * ranked.size + ranks[skipped]), ranked.size)
-        free_before = ranks - (np.arange(rows.size) - np.searchsorted(rows, rows))
-        cells = (rows * count + free_before)[free_before < count]
-        skips = np.bincount(cells, minlength=pairs.shape[0] * count).reshape(-1, count)
-        chosen = np.minimum(np.arange(count) + skips.cumsum(axis=1), ranked.size)
+        chosen = first_absent(pairs, ranked, count)
         is_source = self.is_source if sources is None else self.is_source[sources]
         return np.where(is_source[:, None], np.append(ranked, NO_NODE)[chosen], NO_NODE)
 

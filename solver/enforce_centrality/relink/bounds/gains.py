@@ -27,7 +27,7 @@ import numpy as np
 
 from ...centrality.measures import Katz, PageRank
 from ...network.edits import NO_NODE
-from ...support.arrays import Indices, Mask, Vector, highest, row_means, sum_by, unit_vector
+from ...support.arrays import Indices, Mask, Vector, highest, sum_by, unit_vector
 from ..gradients import adjoint_today
 from ..inverse import InverseColumns
 from ..problem import LinkProblem
@@ -114,6 +114,21 @@ class EditGains:
             return float(self.base @ adjoint + residual @ upper + gains(upper, edits))
 
         return bound
+
+    def least_gain(self, normal: Vector, offset: float) -> Callable[[float], float]:
+        """Return a gain that `highest_sum` allows k edits in any case, for normal·scores + offset.
+
+        It takes no solve. It is 0 unless the sum is one node's score, and counts only the flow that
+        the edits pass to that node directly.
+        """
+        if np.count_nonzero(normal) != 1 or normal.min() < 0:
+            return lambda edits: 0.0
+        gains = self._gains_under(normal * self._least_lead(offset / normal.max()))
+        return lambda edits: gains(self._problem.today, edits)
+
+    def _least_lead(self, offset: float) -> float:
+        """Return the least that a unit of flow gains a node's score + offset, if it goes to it."""
+        return 0.0 if self._problem.takes_links else 1.0
 
     def highest_value(self, weights: Vector, edits: float) -> float:
         """Return a bound on weights·scores over all plans of at most this many edits."""
@@ -221,6 +236,10 @@ class PageRankGains(EditGains):
     def in_terms_of_z(self, normal: Vector, offset: float) -> tuple[Vector, float]:
         return normal + offset, 0.0
 
+    def _least_lead(self, offset: float) -> float:
+        # No other node passes on to it more than the share α of a walker.
+        return max(1 - self._alpha - abs(offset) / (1 - self._alpha), 0)
+
     def highest_sum(self, weights: Vector) -> Callable[[float], float]:
         forms = [super().highest_sum(weights)] if self.has_upper_z else []
         if not (forms and self._receivers.size == 1):
@@ -316,7 +335,7 @@ class PageRankGains(EditGains):
     def _highest_means(self, values: Vector) -> Vector:
         """Return a bound on P′·values, where a node without links has the mean 0."""
         matrix = self._problem.matrix
-        means = row_means(matrix, values)
+        means = self._problem.scored_today.row_means(values)
         best = np.max([end.best_receivers(values, 1)[:, 0] for end in self._ends], axis=0)
         new_share, can_lose, can_empty = self._row_freedom
         highest_means = means + new_share * np.maximum(best - means, 0)
@@ -343,7 +362,7 @@ class PageRankGains(EditGains):
 
     def _gains_in_range(self, low: Vector, high: Vector) -> Callable[[Vector, float], float]:
         """Return the bound on the gain for an adjoint in this range, as `_gains_under` does."""
-        means = row_means(self._problem.matrix, low)
+        means = self._problem.scored_today.row_means(low)
         kept = self._highest_means(high) if self._row_freedom[1].any() else high
         listed = []
         for end in self._ends:

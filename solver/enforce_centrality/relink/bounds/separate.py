@@ -6,7 +6,7 @@ If a goal has more constraints that stay violated than it may have, it needs mor
 from bisect import insort
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -53,26 +53,28 @@ class SeparateBound(Bound):
         for most, too_few in self._too_few.items():
             if too_few < most or most >= enough - 1:
                 return min(too_few + 1, enough)
-        goals = range(len(self.problem.request.goals))
-        self._too_few[enough - 1] = max(self.too_few_for(goal, enough - 1) for goal in goals)
-        return self._too_few[enough - 1] + 1
+        too_few = 0
+        for goal in range(len(self.problem.request.goals)):
+            too_few = self.too_few_for(goal, enough - 1, too_few)
+        self._too_few[enough - 1] = too_few
+        return too_few + 1
 
-    def too_few_for(self, goal: int, most: int) -> int:
-        """Return the most edits, up to `most`, that are proven too few for one goal, or 0."""
-        if not most:
-            return 0
+    def too_few_for(self, goal: int, most: int, known: int = 0) -> int:
+        """Return the most edits, up to `most`, that are proven too few for one goal, or `known`."""
+        if most == known:
+            return known
         violated = self.most_violated(goal, self.problem.today)
         if not violated.size:
             is_too_few = self._rank_test(goal)
-            return 0 if is_too_few is None else _last_true(is_too_few, most)
+            return known if is_too_few is None else _last_true(is_too_few, known, most)
         # The goal fails for as long as this many of its constraints do.
         failing = self.problem.constraints.may_violate[goal] + 1
         found: list[int] = []
         for index in violated:
-            insort(found, _last_true(self._shortage_test(index), most))
+            insort(found, _last_true(self._shortage_test(index), known, most))
             if len(found) > violated.size - failing:
                 most = found[violated.size - failing]
-            if not most or sum(too_few >= most for too_few in found) >= failing:
+            if most == known or sum(too_few >= most for too_few in found) >= failing:
                 break
         return most
 
@@ -94,9 +96,17 @@ class SeparateBound(Bound):
     def _shortage_test(self, index: int) -> Callable[[int], bool]:
         """Return the test of whether a number of edits is too few for one constraint."""
         normal, offset, scale = linear_form(self.problem, index)
+        slack = normal @ self.problem.today + offset
+        least_gain = self.gains.least_gain(normal, offset)
         normal, offset = self.gains.in_terms_of_z(normal, offset)
-        bound = self.gains.highest_sum(normal)
-        return lambda edits: bound(edits) + offset < -CLEARANCE * scale
+        bound = cache(lambda: self.gains.highest_sum(normal))
+
+        def is_too_few(edits: int) -> bool:
+            if slack + least_gain(edits) >= 0:
+                return False
+            return bound()(edits) + offset < -CLEARANCE * scale
+
+        return is_too_few
 
     def _rank_test(self, number: int) -> Callable[[int], bool] | None:
         """Return such a test for a rank goal with too many rivals to take them one by one.
@@ -120,11 +130,13 @@ class SeparateBound(Bound):
         return is_too_few
 
 
-def _last_true(test: Callable[[int], bool], most: int) -> int:
-    """Return the largest number up to `most` that passes the test, or 0, by bisection."""
+def _last_true(test: Callable[[int], bool], known: int, most: int) -> int:
+    """Return the largest number up to `most` that passes the test, or `known`, by bisection."""
     if test(most):
         return most
-    low, high = 0, most
+    if not test(known + 1):
+        return known
+    low, high = known + 1, most
     while high - low > 1:
         # Doubling first keeps the cost low where `most` is huge.
         middle = min(2 * low + 1, (low + high) // 2)

@@ -143,9 +143,10 @@ class _Moves:
     def _penalty(self, slack: Vector) -> Vector:
         """Return the weighted violation for each row of `slack`."""
         reward = self._settings.spare_reward
-        penalties = np.minimum(slack, 0) * (reward - 1) - reward * np.minimum(slack, 0.5)
-        np.add(penalties, self._settings.violation_penalty, out=penalties, where=slack < 0)
-        return np.asarray(penalties @ self.weights)
+        weights = self.weights
+        penalty = (slack < 0) @ (self._settings.violation_penalty * weights)
+        penalty -= np.minimum(slack, 0) @ ((1 - reward) * weights)
+        return np.asarray(penalty - np.minimum(slack, 0.5) @ (reward * weights))
 
     def _slack_without(self, places: Indices) -> Vector:
         return self.model.slack + self.model.estimate.effects(self.plan.changes(places).undone())
