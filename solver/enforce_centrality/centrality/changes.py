@@ -5,8 +5,8 @@ The estimate takes the present ones. Unlike a derivative it uses the whole of Δ
 is not linear in the weights.
 """
 
-from copy import copy
-from typing import NamedTuple, Self
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,14 +57,6 @@ class FirstOrder:
         self.adjoint, self.scores, self._point = adjoint, point.scores, point
         self._means = point.row_means(adjoint)
 
-    def of_sums(self, columns: slice) -> Self:
-        """Return the estimate for some columns of a block."""
-        part = copy(self)
-        part.adjoint = np.ascontiguousarray(self.adjoint[:, columns])
-        if self._means is not None:
-            part._means = np.ascontiguousarray(self._means[:, columns])
-        return part
-
     def prices(self, senders: Indices, receivers: Indices) -> Vector:
         """Return the derivative of the sum by the weight of each of these edges."""
         return self._point.flows[senders] * edge_worth(
@@ -73,13 +65,14 @@ class FirstOrder:
 
     def effects(self, changes: Changes) -> Vector:
         """Return the estimate for each row of `changes`."""
-        gained, lost, diverted = self.moved(changes)
-        effects = _sum_of_entries(self.adjoint, changes.new_receivers, gained)
-        if lost.any():
-            effects -= _sum_of_entries(self.adjoint, changes.old_receivers, lost)
-        if self._means is not None:
-            effects -= _sum_of_entries(self._means, changes.senders, diverted)
-        return effects
+        return _effects(self.adjoint, self._means, changes, self.moved(changes))
+
+    def effects_by_sum(self, changes: Changes) -> Iterator[Vector]:
+        """Yield the estimates for one column of a block after another."""
+        moved = self.moved(changes)
+        for column in range(self.adjoint.shape[1]):
+            means = None if self._means is None else self._means[:, column]
+            yield _effects(self.adjoint[:, column], means, changes, moved)
 
     def moved(self, changes: Changes) -> tuple[Vector, Vector, Vector]:
         """Return the scores that each change moves.
@@ -145,6 +138,18 @@ class PageRankFirstOrder(FirstOrder):
     def dilution(self, changes: Changes) -> Vector:
         growth = np.maximum(changes.gained - changes.lost, 0)
         return growth / np.where(growth > 0, self._degrees[changes.senders] + growth, 1)
+
+
+def _effects(
+    adjoint: Vector, means: Vector | None, changes: Changes, moved: tuple[Vector, Vector, Vector]
+) -> Vector:
+    gained, lost, diverted = moved
+    effects = _sum_of_entries(adjoint, changes.new_receivers, gained)
+    if lost.any():
+        effects -= _sum_of_entries(adjoint, changes.old_receivers, lost)
+    if means is not None:
+        effects -= _sum_of_entries(means, changes.senders, diverted)
+    return effects
 
 
 def _sum_of_entries(values: Vector, nodes: Indices, factors: Vector) -> Vector:

@@ -27,7 +27,7 @@ from ..errors import NotConverged
 from ..network.variables import Variables
 from ..support.arrays import Indices, Vector, sum_by, with_data
 from .measures import Katz, Measure, PageRank
-from .walks import WalkSystem, sum_walks, without_zeros
+from .walks import WalkSystem, column_blocks, sum_walks, without_zeros
 
 
 class ScoredNetwork(ABC):
@@ -81,6 +81,18 @@ class ScoredNetwork(ABC):
     @abstractmethod
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
         """The adjoint of the sum weights·scores, or one for each column of `weights`."""
+
+    def adjoints(self, sums: csr_array, accuracy: float, guess: Vector | None = None) -> Vector:
+        """A column with the adjoint of each row of `sums`. `guess` may have the first few."""
+        count, nodes = sums.shape
+        columns, blocks = np.empty((nodes, count)), column_blocks(count, nodes)
+        for block in blocks:
+            weights = (sums if len(blocks) == 1 else sums[block]).toarray(order="F").T
+            start = weights.copy()
+            if guess is not None:
+                start[:, : guess[:, block].shape[1]] = guess[:, block]
+            columns[:, block] = self.adjoint(weights, start, accuracy)
+        return columns
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
         """The first-order change of the scores that a `Gradient.source` causes."""
@@ -151,7 +163,8 @@ class PageRankNetwork(ScoredNetwork):
         super().__init__(measure, matrix, scores)
         self.dangling = self.rates == 0
         self.inverse_degrees = self.rates / measure.alpha
-        self.walk = with_data(matrix, matrix.data * np.repeat(self.rates, np.diff(matrix.indptr)))
+        self.walk = with_data(matrix, np.repeat(self.rates, np.diff(matrix.indptr)))
+        self.walk.data *= matrix.data
         self.system = WalkSystem(self.walk.T)
 
     def refine(self, accuracy: float) -> None:
@@ -182,10 +195,11 @@ class PageRankNetwork(ScoredNetwork):
         return np.ones(self.scores.size)
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
-        # The columns of a block share one scale, so their weights should be of one size.
         source = weights - self.scores @ weights
-        scale = float(np.abs(source).max(initial=0)) or 1.0
-        return self.system.solve(source, start, scale, accuracy, adjoint=True)
+        sizes = np.abs(source).max(axis=0)
+        sizes = np.where(sizes > 0, sizes, 1.0)
+        source /= sizes
+        return self.system.solve(source, start / sizes, 1.0, accuracy, adjoint=True) * sizes
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
         visits = super().tangent(source, accuracy)

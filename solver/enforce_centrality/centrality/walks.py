@@ -10,8 +10,8 @@ Van der Vorst, "Bi-CGSTAB: a fast and smoothly converging variant of Bi-CG for t
 nonsymmetric linear systems", SIAM J. Sci. Stat. Comput. 13 (1992).
 """
 
-from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 
 from ..errors import NotConverged
 from ..support.arrays import EPS, Vector, with_data
-from ..support.parallel import product
+from ..support.parallel import Product, product
 
 # Up to this many nodes, a factorisation costs less than the Krylov steps that it replaces.
 DIRECT_NODES = 300
@@ -31,6 +31,17 @@ FINEST = 2e-14
 _STALL_ACCEPTED = 1e-12
 # A block that may be this rough is first tried in float32, which halves its memory traffic.
 _SINGLE_PRECISION_FROM = 1e-4
+# A block of about this many columns shares each pass over the matrix, at a third of the cost each.
+_BLOCK_COLUMNS = 32
+# It has more on a small network and fewer on a huge one, so that its entries are in this range.
+_BLOCK_ENTRIES = (100_000, 4_000_000)
+
+
+def column_blocks(count: int, nodes: int) -> list[slice]:
+    """Split so many right-hand sides into blocks of even width, which are solved together."""
+    width = max(np.clip(_BLOCK_COLUMNS * nodes, *_BLOCK_ENTRIES) // nodes, 1)
+    ends = np.linspace(0, count, -(-count // width) + 1).astype(int)
+    return [slice(*pair) for pair in pairwise(ends.tolist())]
 
 
 class WalkSystem:
@@ -62,9 +73,8 @@ class WalkSystem:
                 )
                 if residual <= accuracy:
                     return rough
-            solution, residual = _iterate(
-                transition.__matmul__, source, start, error_scale, max(accuracy, FINEST)
-            )
+            walk = self._backward if adjoint else self._forward
+            solution, residual = _iterate(walk, source, start, error_scale, max(accuracy, FINEST))
             if residual <= max(accuracy, _STALL_ACCEPTED):
                 return solution
             if source.shape[0] > FALLBACK_NODES:
@@ -83,6 +93,14 @@ class WalkSystem:
             return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
         except RuntimeError:
             raise NotConverged("the scores do not exist: their system is singular") from None
+
+    @cached_property
+    def _forward(self) -> Product:
+        return product(self.transition)
+
+    @cached_property
+    def _backward(self) -> Product:
+        return product(self._transposed)
 
     @cached_property
     def _transposed(self) -> csr_array | csc_array:
@@ -134,7 +152,7 @@ def sum_walks(
 
 
 def _sweep(
-    walk: Callable[[Vector], Vector], source: Vector, scores: Vector, count: int, accuracy: float
+    walk: Product, source: Vector, scores: Vector, count: int, accuracy: float
 ) -> tuple[Vector, float]:
     """The scores after at most `count` sweeps, and their largest relative change in the last."""
     residual = np.inf
@@ -158,7 +176,7 @@ _HUB_ROUNDING = 16 * EPS
 
 @np.errstate(all="ignore")
 def _iterate(
-    walk: Callable[[Vector], Vector],
+    walk: Product,
     source: Vector,
     solution: Vector,
     error_scale: Vector | float | None,
@@ -203,19 +221,19 @@ def _iterate_in_float32(
     error_scale = (
         error_scale if isinstance(error_scale, float) else error_scale.astype(data[0].dtype)
     )
-    walk = with_data(transition, data[0]).__matmul__
+    walk = product(with_data(transition, data[0]))
     solution, residual = _iterate(walk, data[1], data[2], error_scale, accuracy)
     return solution.astype(float), residual
 
 
-def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: float) -> Vector:
+def _bicgstab(system: Product, residual: Vector, accuracy: float) -> Vector:
     """Solve system(x) = residual, to an `accuracy` in the maximum norm. It overwrites `residual`.
 
     SciPy's version takes the first residual as the shadow residual. It breaks down when that is
     nonzero only at a node that lies on no short cycle, which is common here. This one is dense.
     """
     shadow = residual / _max_norm(residual)
-    dense = np.random.default_rng(0).random(len(residual)).astype(residual.dtype) - 0.5
+    dense = _noise(len(residual))
     shadow += dense if residual.ndim == 1 else dense[:, None]
     solution, direction = np.zeros_like(residual), residual.copy()
     rho = np.vdot(shadow, residual)
@@ -226,6 +244,8 @@ def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: fl
             break
         solution += alpha * direction
         residual -= alpha * image
+        if not _max_norm(residual) > accuracy:
+            break
         smoothed = system(residual)
         omega = np.vdot(smoothed, residual) / np.vdot(smoothed, smoothed)
         if not abs(omega) > 0:
@@ -239,6 +259,11 @@ def _bicgstab(system: Callable[[Vector], Vector], residual: Vector, accuracy: fl
         direction *= (rho / previous) * (alpha / omega)
         direction += residual
     return solution
+
+
+@lru_cache(maxsize=1)
+def _noise(size: int) -> Vector:
+    return np.random.default_rng(0).random(size, dtype=np.float32) - np.float32(0.5)
 
 
 def _max_norm(values: Vector) -> float:

@@ -35,7 +35,7 @@ from ..constraints.constraints import TIED
 from ..network.variables import Variables
 from ..support.arrays import EPS, Indices, Mask, Vector
 from .problem import GoalProblem
-from .sensitivity import Sensitivity, solve_adjoints
+from .sensitivity import Sensitivity
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ def fitted_multipliers(
     free = Sensitivity.of(variables, slopes)
     if indices.size * (free.free.size + point.scores.size) > _GRADIENT_ENTRIES:
         return stationary.multipliers
-    adjoints = solve_adjoints(point, problem.constraints.jacobian(indices), 0.0)
+    adjoints = point.adjoints(problem.constraints.jacobian(indices), 0.0)
     prices = point.gradient(variables.subset(free.free)).prices(np.c_[adjoints, stationary.adjoint])
     prices = np.sqrt(free.slopes)[:, None] * free.centred(prices)
     missing = prices[:, -1] - prices[:, :-1] @ stationary.multipliers
@@ -255,7 +255,7 @@ class _Subspace:
             self.is_regular = False
             if least is None or least > uncertain or not storable:
                 return least, direction
-        return self._least_orthogonal_to(solve_adjoints(point, self._normals, _ADJOINT_ACCURACY))
+        return self._least_orthogonal_to(point.adjoints(self._normals, _ADJOINT_ACCURACY))
 
     def _least_orthogonal_to(self, adjoints: Vector) -> tuple[float | None, Vector | None]:
         """The same, among the directions that keep the sums of scores with these adjoints."""

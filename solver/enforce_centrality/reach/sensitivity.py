@@ -1,7 +1,4 @@
-"""The two derivatives that the descent and the certificate both take.
-
-They are that of the best change by the prices, and that of the constraints by the scores' sources.
-"""
+"""The derivative of the best change by the prices, for both the descent and the certificate."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,14 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..centrality.derivatives import ScoredNetwork
 from ..network.variables import Variables
 from ..support.arrays import Indices, Vector
-
-# Adjoints are solved in blocks of this many columns, which share each pass over the matrix.
-_BLOCK_COLUMNS = 16
-# On a small network a block has more columns, up to this many entries, which bound the memory.
-_BLOCK_ENTRIES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,20 +66,3 @@ class Sensitivity:
         counts = pointers[1:] - pointers[:-1]
         totals = np.add.reduceat(self.slopes, pointers[:-1])
         return pointers, counts, self.slopes / np.repeat(totals, counts)
-
-
-def solve_adjoints(
-    point: ScoredNetwork, normals: csr_array, accuracy: float, guess: Vector | None = None
-) -> Vector:
-    """A column with the adjoint of each row of `normals`, which is a constraint's gradient."""
-    count, nodes = normals.shape
-    start = np.zeros((nodes, count)) if guess is None else guess
-    width = max(_BLOCK_COLUMNS, _BLOCK_ENTRIES // nodes)
-    if count <= width:
-        return point.adjoint(normals.toarray(order="F").T, start, accuracy)
-    columns = np.empty_like(start)
-    for first in range(0, count, width):
-        block = slice(first, first + width)
-        weights = normals[block].toarray(order="F").T
-        columns[:, block] = point.adjoint(weights, start[:, block].copy(), accuracy)
-    return columns

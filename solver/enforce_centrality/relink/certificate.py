@@ -14,24 +14,23 @@ The plan is "global" if it attains the claimed bound, and otherwise "local". In 
 Nothing here depends on the solver's settings.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from ..centrality.changes import first_order
 from ..centrality.derivatives import ScoredNetwork
+from ..centrality.walks import column_blocks
 from ..constraints.certificate import Info, Optimality
 from ..constraints.outcomes import Outcome, goal_outcomes
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices, Vector
 from ..support.progress import progress
 from .bounds.combined import PlanBounds, attains, objective_rounding
-from .gradients import slack_gradient
+from .gradients import slack_gradients
 from .plan import Edit, Multipliers, Plan, PlanRequest
 from .problem import LinkProblem
 from .rules import spelt_cost, values_at
@@ -186,45 +185,39 @@ def needless_step(problem: LinkProblem, steps: Indices, point: ScoredNetwork) ->
 
 
 def needless_to_first_order(
-    problem: LinkProblem, steps: Indices, point: ScoredNetwork
+    problem: LinkProblem, steps: Indices, point: ScoredNetwork, accuracy: float = 1e-12
 ) -> list[int]:
     """Return the positions of the steps that, to first order, the plan does not need.
 
     The least useful comes last.
     """
     scores, undone = point.scores, problem.changes(steps).undone()
-    slack = problem.constraints.relative_slack(scores)
-    # The gradients are made one at a time, since each has an entry for every node.
-    sums: Iterable[tuple[Vector, float]] = (
-        (
-            slack_gradient(problem.constraints, scores, index[None]),
-            slack[index] + problem.request.tol,
-        )
-        for index in problem.deciding_constraints(scores)
-    )
+    deciding = problem.deciding_constraints(scores)
+    gradients = slack_gradients(problem.constraints, scores, deciding)
+    rooms = problem.constraints.relative_slack(scores)[deciding] + problem.request.tol
     if problem.objective is not None:
-        gradient = problem.objective.gradient(scores)
-        sums = chain(sums, [(gradient, _LEAST_USE * abs(problem.value(scores)))])
+        gradient = csr_array(problem.objective.gradient(scores)[None])
+        gradients = csr_array(vstack((gradients, gradient)))
+        rooms = np.append(rooms, _LEAST_USE * abs(problem.value(scores)))
     is_spare, effects = np.ones(len(steps), dtype=bool), np.zeros(len(steps))
-    for gradient, room in sums:
-        adjoint = point.adjoint(gradient, np.zeros(problem.size), 1e-12)
-        effect = first_order(point, adjoint).effects(undone)
-        is_spare &= effect + room >= 0
-        effects += effect
+    for block in column_blocks(rooms.size, max(problem.size, len(steps))):
+        progress.info(f"checking the use of the edits: goal {block.start + 1:,} of {rooms.size:,}")
+        effect = first_order(point, point.adjoints(gradients[block], accuracy)).effects(undone)
+        is_spare &= (effect + rooms[block] >= 0).all(axis=1)
+        effects += effect.sum(axis=1)
     return [int(place) for place in np.argsort(effects, kind="stable") if is_spare[place]]
 
 
 def scored_if_as_good(problem: LinkProblem, steps: Indices, scores: Vector) -> ScoredNetwork | None:
     """Return the network after `steps` if it meets the goals, and does as well as `scores`."""
-    value, guess = problem.value(scores), scores
+    value, point = problem.value(scores), None
     # Rough scores are enough to show that most edits are needed.
-    accuracies = (1e-6, 1e-9) if problem.objective is None else (1e-9,)
-    for accuracy in accuracies:
-        doubt, point = _DOUBT * accuracy, problem.scored(steps, guess, accuracy)
+    for accuracy in (1e-4, 1e-6, 1e-9) if problem.objective is None else (1e-9,):
+        guess, doubt = scores if point is None else point.scores, _DOUBT * accuracy
+        point = problem.scored(steps, guess, accuracy)
         if point is None or problem.shortfall(point.scores) > problem.request.tol + doubt:
             return None
-        guess = point.scores
-        if problem.value(guess) < value - doubt * abs(value):
+        if problem.value(point.scores) < value - doubt * abs(value):
             return None
     point = problem.scored_if_feasible(steps)
     if point is None:

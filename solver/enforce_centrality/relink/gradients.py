@@ -1,7 +1,7 @@
 """The goals of a plan as linear functions of the scores."""
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from ..centrality.changes import FirstOrder, first_order
 from ..centrality.derivatives import ScoredNetwork
@@ -20,16 +20,14 @@ def side_weights(constraints: Constraints, indices: Indices) -> tuple[csr_array,
     return with_data(normals, greater), with_data(normals, lesser)
 
 
-def slack_gradient(
-    constraints: Constraints, scores: Vector, indices: Indices, weights: Vector | float = 1.0
-) -> Vector:
-    """Return the gradient, by the scores, of a weighted sum of constraints' relative slack."""
+def slack_gradients(constraints: Constraints, scores: Vector, indices: Indices) -> csr_array:
+    """Return a row with the gradient, by the scores, of each constraint's relative slack."""
     slack, scale = constraints.slack(scores, indices)
-    factors = np.where(constraints.equal(indices) & (slack > 0), -1, 1) * weights / scale
+    factors = np.where(constraints.equal(indices) & (slack > 0), -1, 1) / scale
     greater, lesser = side_weights(constraints, indices)
     # The scale is the larger side, so that side's derivative shrinks by the ratio of the two.
     shares = 1 - np.maximum(slack, 0) / scale, 1 + np.minimum(slack, 0) / scale
-    return np.asarray((factors * shares[0]) @ greater - (factors * shares[1]) @ lesser)
+    return diags_array(factors * shares[0]) @ greater - diags_array(factors * shares[1]) @ lesser
 
 
 def linear_form(problem: LinkProblem, index: int) -> tuple[Vector, float, float]:
@@ -53,7 +51,8 @@ def estimate_today(problem: LinkProblem) -> FirstOrder:
         return estimate_of_sum(problem.scored_today, problem.objective.gradient(today))
     deciding = problem.deciding_constraints(today)
     unmet = deciding[constraints.relative_slack(today)[deciding] < 0]
-    return estimate_of_sum(problem.scored_today, slack_gradient(constraints, today, unmet))
+    gradient = np.ones(unmet.size) @ slack_gradients(constraints, today, unmet)
+    return estimate_of_sum(problem.scored_today, gradient)
 
 
 def adjoint_today(problem: LinkProblem, weights: Vector, accuracy: float) -> tuple[Vector, Vector]:

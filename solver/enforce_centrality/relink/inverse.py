@@ -7,15 +7,13 @@ from scipy.sparse import csr_array
 
 from ..centrality.changes import Changes
 from ..centrality.derivatives import ScoredNetwork
+from ..centrality.walks import column_blocks
 from ..network.rules import entries_where
 from ..support.arrays import Indices, Vector, highest, with_data
 from .allowed import UNIT_ROUNDING
 from .problem import LinkProblem
-from .steps import blocks, occurrence
+from .steps import occurrence
 from .work_limits import WorkLimits
-
-# Columns are solved for in blocks of about this many entries, which stay in the processor's cache.
-_CACHED_ENTRIES = 60_000
 
 
 class InverseColumns:
@@ -38,7 +36,7 @@ class InverseColumns:
         missing = [node for node in nodes.tolist() if node not in known]
         system, size = self.problem.scored_today.system, self.problem.size
         scale = self.problem.scored_today.column_scale
-        for places in blocks(len(missing), size, _CACHED_ENTRIES):
+        for places in column_blocks(len(missing), size):
             block = missing[places]
             source = np.zeros((size, len(block)))
             source[block, np.arange(len(block))] = 1

@@ -123,6 +123,8 @@ class PlanSettings:
     drops_tried: int = 256
     # A violated row counts this much beyond its violation, so that rows get finished.
     violation_penalty: float = 0.1
+    # It counts less in the bold search, where one edit may break hundreds of rows by a little.
+    bold_violation_penalty: float = 0.03
     # Up to half a unit of spare slack counts at this rate, since it lets a later move save an edit.
     spare_reward: float = 0.3
     # A row that only the plan has broken is mended by dropping an edit, in this share of its moves.
@@ -139,6 +141,8 @@ class PlanSettings:
     covering_patience: int = 50
     # That patience stays in this range, since few rows need luck too, and many need an end.
     covering_patience_range: tuple[int, int] = (500, 4000)
+    # A longer plan than this gets less patience in proportion, since one edit is less of it.
+    patient_length: int = 130
     # While there is no plan, progress means that the goals' shortfall shrinks by this share.
     covering_progress: float = 0.02
     # Once there is a plan, the search ends after so many more moves, since gains become rare.

@@ -21,6 +21,7 @@ from ..constraints.refusals import check_total
 from ..errors import InputError, NotConverged
 from ..network.edits import NO_NODE
 from ..support.arrays import Indices
+from ..support.progress import progress
 from . import refusals
 from .bounds.combined import PlanBounds
 from .certificate import (
@@ -41,6 +42,9 @@ from .search.schedule import is_cheapest, run_searches
 from .settings import DEFAULT_PLAN_SETTINGS, PlanSettings
 from .singularity import check_singularity
 from .steps import NO_STEPS
+
+# Each edit that seems needless is then tried, so rough adjoints are enough to find them.
+_SUSPECT_ACCURACY = 1e-4
 
 
 def find_plan(request: PlanRequest, settings: PlanSettings = DEFAULT_PLAN_SETTINGS) -> FoundPlan:
@@ -72,6 +76,8 @@ def _certified_plan(request: PlanRequest, settings: PlanSettings) -> FoundPlan:
                 f"the plan that was found does not pass its certificate: {verdict.defect}"
             )
         steps = np.delete(steps, verdict.needless - len(original.start), axis=0)
+        if len(steps) > EXACTLY_JUDGED:
+            steps = _pruned(problem, steps)
     info["solve_seconds"], info["certificate_seconds"] = searched - began, perf_counter() - searched
     return FoundPlan(plan=plan, certificate=verdict, today=original.today, info=info)
 
@@ -99,8 +105,8 @@ def _best_steps(bounds: PlanBounds, settings: PlanSettings, info: Info) -> Indic
         _search_without_budget(problem, incumbent, settings)
     if incumbent.steps is None:
         raise refusals.not_found(problem, incumbent)
-    # The certificate tries a shorter plan without each of its edits in any case.
-    is_long = len(incumbent.steps) > EXACTLY_JUDGED
+    # The certificate finds any needless edit, but an objective's bound would then be sought twice.
+    is_long = problem.objective is not None and len(incumbent.steps) > EXACTLY_JUDGED
     return _pruned(problem, incumbent.steps) if is_long else incumbent.steps
 
 
@@ -138,16 +144,21 @@ def _with_bound(steps: Indices, bounds: PlanBounds, settings: PlanSettings) -> P
 
 def _pruned(problem: LinkProblem, steps: Indices) -> Indices:
     """Drop needless edits in bulk. The certificate finds any others, but only one at a time."""
-    point, count = problem.scored(steps), len(steps)
-    while point and count and (needless := needless_to_first_order(problem, steps, point)):
-        count = min(2 * count, len(needless))
-        while count:
-            fewer = np.delete(steps, needless[-count:], axis=0)
-            if shorter := scored_if_as_good(problem, fewer, point.scores):
-                steps, point = fewer, shorter
-                break
-            count //= 2
-    return steps
+    point, is_kept = problem.scored(steps), np.ones(len(steps), dtype=bool)
+    if point is None:
+        return steps
+    suspects = needless_to_first_order(problem, steps, point, _SUSPECT_ACCURACY)
+    count = len(suspects)
+    while suspects:
+        tried = suspects[-count:]
+        is_kept[tried] = False
+        shorter = scored_if_as_good(problem, steps[is_kept], point.scores)
+        is_kept[tried] = shorter is None
+        if shorter is not None or len(tried) == 1:
+            del suspects[-count:]
+        point, count = (shorter, 2 * len(tried)) if shorter else (point, max(len(tried) // 2, 1))
+        progress.info(f"dropping needless edits: {len(suspects):,} left to try")
+    return steps[is_kept]
 
 
 def _in_order(problem: LinkProblem, steps: Indices) -> Indices:

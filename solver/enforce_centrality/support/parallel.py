@@ -1,4 +1,4 @@
-"""The product of a large sparse matrix with a vector, on several cores.
+"""The product of a sparse matrix with a vector or a block, on several cores if it is large.
 
 This is the library's only threaded operation. SciPy computes it in one long call that releases the
 interpreter's lock, so plain threads suffice. Each thread takes whole rows, so the result does not
@@ -7,33 +7,46 @@ depend on the number of threads. docs/internals/targets.md says why nothing else
 
 import os
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from .arrays import Vector, row_blocks
 
-# With fewer entries than this, starting the threads costs more than they save.
-_MIN_ENTRIES = 1_000_000
+Product = Callable[[Vector], Vector]
+
+# With fewer multiplications than this, starting the threads costs more than they save.
+_MIN_WORK = 1_000_000
 # The product is limited by memory, which more cores than this do not speed up.
 _MAX_THREADS = 8
+# SciPy multiplies a block with fewer columns than this more slowly than each column alone.
+_MIN_COLUMNS = 6
+# With fewer entries than this, the calls for the single columns would cost more than that.
+_MIN_ENTRIES = 50_000
 
 
-def product(matrix: csr_array) -> Callable[[Vector], Vector]:
-    """Return the function v → matrix @ v, which uses several cores if the matrix is large."""
-    threads = _thread_count() if matrix.nnz >= _MIN_ENTRIES else 1
-    if threads == 1:
-        return matrix.__matmul__
-    from concurrent.futures import ThreadPoolExecutor
+def product(matrix: csr_array | csc_array) -> Product:
+    """Return the function v → matrix @ v. Only compressed rows can be shared among threads."""
 
-    blocks = row_blocks(matrix.indptr, matrix.nnz // threads)
-    parts = [(rows, _row_view(matrix, rows)) for rows in blocks]
+    @cache
+    def parts() -> list[csr_array]:
+        blocks = row_blocks(matrix.indptr, matrix.nnz // _thread_count())
+        return [_row_view(matrix, rows) for rows in blocks]
+
+    def by_rows(vector: Vector) -> Vector:
+        work = matrix.nnz * (vector.size // len(vector))
+        if work < _MIN_WORK or matrix.format != "csr" or len(parts()) == 1:
+            return matrix @ vector
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(len(parts())) as pool:
+            return np.concatenate(list(pool.map(lambda part: part @ vector, parts())))
 
     def multiply(vector: Vector) -> Vector:
-        result = np.empty(matrix.shape[0])
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(lambda part: np.copyto(result[part[0]], part[1] @ vector), parts))
-        return result
+        if vector.ndim > 1 and vector.shape[1] < _MIN_COLUMNS and matrix.nnz >= _MIN_ENTRIES:
+            return np.column_stack([by_rows(column) for column in vector.T])
+        return by_rows(vector)
 
     return multiply
 

@@ -20,7 +20,7 @@ from scipy.sparse import csr_array
 
 from ...centrality.derivatives import Gradient, ScoredNetwork
 from ...support.arrays import Vector
-from ..sensitivity import Sensitivity, solve_adjoints
+from ..sensitivity import Sensitivity
 from ..settings import GoalSettings
 
 # The factor of GDGᵀ is formed in dense blocks of about this many numbers, which fit the cache.
@@ -50,9 +50,9 @@ class StoredJacobian:
         self.columns = guess
         if known:
             old = normals if known == multipliers.size else normals[:known]
-            self.columns = solve_adjoints(point, old, rough, guess)
+            self.columns = point.adjoints(old, rough, guess)
         if known < multipliers.size:
-            self.columns = np.hstack((self.columns, solve_adjoints(point, normals[known:], rough)))
+            self.columns = np.hstack((self.columns, point.adjoints(normals[known:], rough)))
         self.adjoint = self.columns @ multipliers
         if many and multipliers.any() and not point.system.direct:
             exact = point.adjoint(multipliers @ normals, self.adjoint, accuracy)

@@ -28,6 +28,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...centrality.changes import Changes, FirstOrder
+from ...centrality.walks import column_blocks
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, Vector, highest, sum_by
 from ..gradients import adjoint_today, linear_form
@@ -169,7 +170,7 @@ class Relaxation:
             normal, offset, scale = linear_form(problem, index)
             adjoints[:, place], offset = self._gains.in_terms_of_z(normal, offset)
             shortfalls[place] = -offset - CLEARANCE * scale
-        for block in blocks(count, problem.size):
+        for block in column_blocks(count, problem.size):
             weights = adjoints[:, block].copy()
             adjoints[:, block], residuals[:, block] = adjoint_today(problem, weights, _ACCURACY)
         return adjoints, shortfalls - problem.scored_today.base @ adjoints, residuals

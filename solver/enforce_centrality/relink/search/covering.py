@@ -13,11 +13,16 @@ covering problem", European Journal of Operational Research 246 (2015).
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
 from ...support.arrays import Indices, Vector, highest
-from ..steps import blocks, occurrence
+from ..problem import LinkProblem
+from ..settings import PlanSettings
+from ..steps import max_by, occurrence
+from .incumbent import Incumbent
 from .linear import LinearConstraints, LinearSearch, WorkingPlan
 
 
@@ -28,10 +33,24 @@ class CoveringSearch(LinearSearch):
         super().__post_init__()
         self._moves: _Moves | None = None
         self._weights = np.ones(self.problem.constraints.size)
+        self._most_dropped = np.inf
 
     def begin_at(self, steps: Indices) -> None:
         """Begin at this plan, and not at the empty one."""
         self.steps, self.point = steps, self.problem.scored(steps) or self.point
+
+    @classmethod
+    def bold(cls, problem: LinkProblem, incumbent: Incumbent, settings: PlanSettings) -> Self:
+        """Return a search that serves the unmet goals first, and then mends what that breaks.
+
+        Many constraints that only just hold today can outweigh every edit in the usual search.
+        """
+        penalty = settings.bold_violation_penalty
+        lenient = replace(settings, least_row_unit=1, undoing_share=0, violation_penalty=penalty)
+        search = cls(problem, incumbent, lenient)
+        is_unmet = problem.constraints.relative_slack(problem.today) < 0
+        search._weights[is_unmet] = max(len(problem.request.goals) / is_unmet.sum(), 1)
+        return search
 
     def run(self, is_done: Callable[[], bool]) -> None:
         """Search until `is_done` says so, or until the moves no longer bring progress."""
@@ -45,18 +64,32 @@ class CoveringSearch(LinearSearch):
             count = max(min(moves.weights.size + 4 + quarter, settings.moves_per_scoring), quarter)
             most_cost = problem.budget if incumbent.steps is None else -fitness * (1 - 1e-9)
             spent = moves.make(count, most_cost) + settings.scoring_moves
+            dropped = moves.drop_needless(self._most_dropped)
             if incumbent.steps is not None:
                 moves_left, scorings_left = moves_left - spent, scorings_left - 1
             self._score(moves)
             idle += spent
             shortfall = problem.constraints.shortfall(self.point.scores).sum()
+            # As in a trust region, the estimates may drop more edits if they have proved right.
+            if incumbent.fitness > fitness:
+                self._most_dropped = 2 * self._most_dropped + 1
+            elif dropped:
+                self._most_dropped = dropped // 2
             is_nearer = shortfall < (1 - settings.covering_progress) * missing
-            patience = settings.covering_patience * moves.weights.size
             if incumbent.fitness > fitness or (is_nearer and incumbent.steps is None):
                 idle, missing = 0, shortfall
                 incumbent.report()
-            elif idle > np.clip(patience, *settings.covering_patience_range) + 2 * count:
+            elif idle > self._patience(moves.weights.size) + 2 * count:
                 return
+
+    def _patience(self, rows: int) -> float:
+        """Return after how many moves without progress the search ends."""
+        settings, best = self.settings, self.incumbent.steps
+        least, most = settings.covering_patience_range
+        patience = min(settings.covering_patience * rows, most)
+        if best is not None:
+            patience = min(patience, most * settings.patient_length / max(len(best), 1))
+        return max(patience, least)
 
     def _next_moves(self) -> "_Moves":
         """Return the moves from the present plan, with new rows and candidates if they are due."""
@@ -94,12 +127,9 @@ class _Moves:
         self.plan, self.model, self.weights = plan, search.model, weights
         self._random, self._settings, count = search.random, search.settings, len(plan.candidates)
         self.is_stale, self._runs, self._first_length = False, 0, plan.chosen.size
-        changes, self._lists = plan.changes(np.arange(count)), []
         depth = max(self._settings.sorting_work // max(weights.size, 1), width)
-        for block in blocks(weights.size, count):
-            ratios = self.model.estimate.of_sums(block).effects(changes).T / plan.costs
-            for row in np.ascontiguousarray(ratios):
-                self._lists.append(self._varied_best(row, width, depth))
+        rows = self.model.estimate.effects_by_sum(plan.changes(np.arange(count)))
+        self._lists = [self._varied_best(row / plan.costs, width, depth) for row in rows]
         # An edit that came or went in the last move is not sent back at once.
         self._move, self._moved_at = 2, np.zeros(count, dtype=int)
         # The loss for each unit of cost of the edit that was last dropped to keep the limit.
@@ -110,7 +140,10 @@ class _Moves:
         plan, per_source = self.plan, self._settings.row_candidates_per_source
         best, sources = highest(ratios, count), plan.candidates[:, 0]
         if np.unique(sources[best]).size * per_source < best.size:
-            best = highest(ratios, min(int(np.sum(ratios > 0)), depth))
+            # The sort goes only as deep as the best candidate of the last source that is needed.
+            of_sources = max_by(sources, ratios, sources.max() + 1)
+            least = of_sources[highest(of_sources, count // per_source + 1)[-1]]
+            best = highest(ratios, min(max(int(np.sum(ratios > least)), count), depth))
             # Edits that do not fit, like those in the plan, use up none of their source's turns.
             turns = np.where(plan.fit(best), sources[best], -1 - sources[best])
             order = np.argsort(occurrence(turns) // per_source, kind="stable")
@@ -133,7 +166,6 @@ class _Moves:
             else:
                 self._add_for(row, may_harm=most_cost < np.inf)
             self._keep_to(most_cost)
-        self._drop_needless()
         self._runs += 1
         has_grown = plan.chosen.size > 1.5 * self._first_length + 4
         is_old = self._runs >= min(self.weights.size / 4, settings.scorings_per_model)
@@ -226,10 +258,14 @@ class _Moves:
         self._moved_at[places[least]] = self._move
         return float(ratios[least])
 
-    def _drop_needless(self) -> None:
-        """Drop edits for as long as all rows hold without them."""
-        while self.model.slack.min() >= 0 and (chosen := self._some_chosen()).size:
+    def drop_needless(self, most: float) -> int:
+        """Drop at most so many edits, while all rows hold without them. Return their number."""
+        dropped = 0
+        while dropped < most and self.plan.chosen.size and self.model.slack.min() >= 0:
+            chosen = self._some_chosen()
             needless = chosen[self._slack_without(chosen).min(axis=1) >= 0]
             if not needless.size:
-                return
+                break
             self._drop_one_of(needless)
+            dropped += 1
+        return dropped

@@ -20,7 +20,7 @@ import numpy as np
 
 from ...network.edits import NO_NODE
 from ...support.arrays import Indices, highest
-from ..gradients import slack_gradient
+from ..gradients import slack_gradients
 from ..inverse import InverseColumns
 from ..steps import NO_INDICES, NO_STEPS, occurrence, steps_of, stubs_of
 from .candidates import Shortlist
@@ -75,7 +75,7 @@ class ExchangeSearch(Search):
         if violated.size:
             goals = constraints.goal[violated]
             shares = self._goal_weights[goals] / np.bincount(goals)[goals]
-            weights = slack_gradient(constraints, scores, violated, shares)
+            weights = shares @ slack_gradients(constraints, scores, violated)
         if problem.objective is not None:
             weights += problem.objective.gradient(scores) * objective_weight(self)
         return Shortlist(problem, self.steps, self.point, weights, self.settings)

@@ -11,8 +11,12 @@ from ..problem import LinkProblem
 from ..settings import PlanSettings
 from ..steps import NO_STEPS
 
-# Scores that come from a guess cannot tell on which side of zero so small a slack is.
-_DOUBTFUL_SLACK = 1e-7
+# Scores that come from a guess have this accuracy, if they only have to show which goals hold.
+_ROUGH_ACCURACY = 1e-6
+# They have this one if the values of plans are compared.
+_FINE_ACCURACY = 1e-9
+# They cannot tell on which side of zero a slack is that is below this multiple of their accuracy.
+_DOUBT = 100
 
 
 class Incumbent:
@@ -83,12 +87,13 @@ class Search:
     def scored(self, steps: Indices, guess: Vector | None = None) -> ScoredNetwork | None:
         """Return the network after these steps, with scores that settle whether the goals hold."""
         problem = self.problem
-        point = problem.scored(steps, self.point.scores if guess is None else guess)
+        accuracy = _ROUGH_ACCURACY if problem.objective is None else _FINE_ACCURACY
+        point = problem.scored(steps, self.point.scores if guess is None else guess, accuracy)
         if point is None:
             return None
         deciding = problem.deciding_constraints(point.scores)
         slack = problem.constraints.relative_slack(point.scores)[deciding]
-        if 0 < np.abs(slack).min(initial=1) < _DOUBTFUL_SLACK:
+        if 0 < np.abs(slack).min(initial=1) < _DOUBT * accuracy:
             return problem.scored(steps) or point
         return point
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...centrality.changes import Changes, FirstOrder, first_order
 from ...support.arrays import Indices, Mask, Vector, highest
 from ..problem import LinkProblem
-from ..steps import NO_INDICES, blocks
+from ..steps import NO_INDICES
 from .candidates import Shortlist
 from .floor_risk import FloorRisk
 from .incumbent import Search
@@ -153,15 +153,12 @@ class LinearConstraints:
         signs = np.where(np.arange(rows.size) < indices.size, 1, -1)
         self._factors = signs / np.maximum(np.abs(slack), search.settings.least_row_unit * scale)
         self.normals = constraints.jacobian(rows).multiply(self._factors[:, None]).tocsr()
-        adjoints = self.normals.T.toarray(order="C")
-        sizes = np.maximum(adjoints.max(axis=0), -adjoints.min(axis=0))
-        for block in blocks(rows.size, problem.size):
-            weights = adjoints[:, block] / sizes[block]
-            start = weights.copy()
-            if earlier is not None:
-                _, new, old = np.intersect1d(indices[block], earlier.indices, return_indices=True)
-                start[:, new] = earlier.estimate.adjoint[:, old] / sizes[block][new]
-            adjoints[:, block] = point.adjoint(weights, start, _ACCURACY) * sizes[block]
+        guess = None
+        if earlier is not None:
+            places = np.searchsorted(earlier.indices, indices).clip(max=earlier.indices.size - 1)
+            guess = earlier.estimate.adjoint.take(places, axis=1)
+            guess *= earlier.indices[places] == indices
+        adjoints = point.adjoints(self.normals, _ACCURACY, guess)
         self.estimate: FirstOrder = first_order(point, adjoints)
         self.correct(point.scores)
 

@@ -63,6 +63,8 @@ def _search(
             raise_if_proven_infeasible(bounds, incumbent, settings)
             if is_overdue():
                 covering.run(is_covered)
+            elif not has_few_goals and problem.constraints.holding(problem.today, 0).any():
+                CoveringSearch.bold(*shared).run(is_covered)
         elif incumbent.fitness > fitness:
             covering = CoveringSearch(*shared)
             covering.begin_at(incumbent.steps)
