@@ -8,7 +8,7 @@ from scipy.sparse import eye_array
 from enforce_centrality.centrality.derivatives import scored_network
 from enforce_centrality.centrality.measures import Katz
 from enforce_centrality.network.network import as_network
-from enforce_centrality.reach.sensitivity import Sensitivity, solve_adjoints
+from enforce_centrality.reach.sensitivity import Sensitivity
 
 
 def test_many_adjoints_are_the_rows_of_the_inverse():
@@ -16,7 +16,7 @@ def test_many_adjoints_are_the_rows_of_the_inverse():
     measure = Katz.checked(network, alpha=0.1)
     point = scored_network(measure, network.matrix, measure.scores(network.matrix))
     inverse = np.linalg.inv(np.eye(400) - 0.1 * network.matrix.toarray())
-    adjoints = solve_adjoints(point, eye_array(400, format="csr"), 1e-12)
+    adjoints = point.adjoints(eye_array(400, format="csr"), 1e-12)
     np.testing.assert_allclose(adjoints, inverse.T, atol=1e-10)
 
 

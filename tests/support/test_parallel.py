@@ -9,7 +9,7 @@ from enforce_centrality.support import parallel
 
 @pytest.mark.parametrize("threads", ["1", "2", "7"])
 def test_the_product_is_scipys_to_the_last_bit(monkeypatch, threads):
-    monkeypatch.setattr(parallel, "_MIN_ENTRIES", 1)
+    monkeypatch.setattr(parallel, "_MIN_WORK", 1)
     monkeypatch.setenv("OMP_NUM_THREADS", threads)
     rng = np.random.default_rng(0)
     # Some rows are empty, and one holds more than a thread's share.

@@ -83,14 +83,12 @@ class ScoredNetwork(ABC):
         """The adjoint of the sum weights·scores, or one for each column of `weights`."""
 
     def adjoints(self, sums: csr_array, accuracy: float, guess: Vector | None = None) -> Vector:
-        """A column with the adjoint of each row of `sums`. `guess` may have the first few."""
+        """A column with the adjoint of each row of `sums`. `guess` has as many columns."""
         count, nodes = sums.shape
         columns, blocks = np.empty((nodes, count)), column_blocks(count, nodes)
         for block in blocks:
             weights = (sums if len(blocks) == 1 else sums[block]).toarray(order="F").T
-            start = weights.copy()
-            if guess is not None:
-                start[:, : guess[:, block].shape[1]] = guess[:, block]
+            start = weights if guess is None else guess[:, block]
             columns[:, block] = self.adjoint(weights, start, accuracy)
         return columns
 
@@ -112,7 +110,7 @@ class KatzNetwork(ScoredNetwork):
     def __init__(self, measure: Katz, matrix: csr_array, scores: Vector) -> None:
         super().__init__(measure, matrix, scores)
         step = with_data(matrix, measure.alpha * matrix.data)
-        self.system = WalkSystem(step.T if measure.tails_send else step)
+        self.system = WalkSystem(step.T if measure.tails_send else step, measure.factor_history)
 
     def refine(self, accuracy: float) -> None:
         # Residuals within ε·b give relative errors within ε. A positive solution proves αρ < 1.
@@ -165,7 +163,7 @@ class PageRankNetwork(ScoredNetwork):
         self.inverse_degrees = self.rates / measure.alpha
         self.walk = with_data(matrix, np.repeat(self.rates, np.diff(matrix.indptr)))
         self.walk.data *= matrix.data
-        self.system = WalkSystem(self.walk.T)
+        self.system = WalkSystem(self.walk.T, measure.factor_history)
 
     def refine(self, accuracy: float) -> None:
         guess, contraction = self.scores, 1 - self.measure.alpha
@@ -196,7 +194,7 @@ class PageRankNetwork(ScoredNetwork):
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
         source = weights - self.scores @ weights
-        sizes = np.abs(source).max(axis=0)
+        sizes = np.maximum(source.max(axis=0), -source.min(axis=0))
         sizes = np.where(sizes > 0, sizes, 1.0)
         source /= sizes
         return self.system.solve(source, start / sizes, 1.0, accuracy, adjoint=True) * sizes

@@ -14,6 +14,7 @@ the library asks a `Measure` for what it needs, and does not ask which one it is
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from inspect import signature
 from numbers import Real
 from typing import Any, ClassVar, Self
@@ -25,6 +26,7 @@ from ..errors import InputError, NotConverged
 from ..network.network import Network, NodeValues
 from ..support.arrays import Indices, Mask, Vector, with_data
 from ..support.wording import either, first_few
+from .factoring import FactorHistory
 from .scores import (
     DEFAULT_DAMPING,
     base_vector,
@@ -128,6 +130,11 @@ class Measure(ABC):
     @abstractmethod
     def arguments(self) -> list[str]:
         """Return the keywords of a call as a user would type them, with the arrays by name."""
+
+    @cached_property
+    def factor_history(self) -> FactorHistory:
+        """What the solves under this measure have shown of the cost of a factorisation."""
+        return FactorHistory()
 
     def keywords(self) -> dict[str, Any]:
         """Return the keywords with which the public functions use this very measure."""

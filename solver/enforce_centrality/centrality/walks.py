@@ -10,7 +10,7 @@ Van der Vorst, "Bi-CGSTAB: a fast and smoothly converging variant of Bi-CG for t
 nonsymmetric linear systems", SIAM J. Sci. Stat. Comput. 13 (1992).
 """
 
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -20,6 +20,7 @@ from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 from ..errors import NotConverged
 from ..support.arrays import EPS, Vector, with_data
 from ..support.parallel import Product, product
+from .factoring import FactorHistory
 
 # Up to this many nodes, a factorisation costs less than the Krylov steps that it replaces.
 DIRECT_NODES = 300
@@ -45,10 +46,15 @@ def column_blocks(count: int, nodes: int) -> list[slice]:
 
 
 class WalkSystem:
-    """The matrix I − W, where W is `transition`. If `direct`, it is solved by factorisation."""
+    """The matrix I − W, where W is `transition`. If `direct`, it is always solved by its factor.
 
-    def __init__(self, transition: csr_array | csc_array) -> None:
-        self.transition = transition
+    Otherwise it takes up the factor once `history` shows that to be the cheaper way.
+    """
+
+    def __init__(
+        self, transition: csr_array | csc_array, history: FactorHistory | None = None
+    ) -> None:
+        self.transition, self._history, self._products = transition, history or FactorHistory(), 0
         self.direct = transition.shape[0] <= DIRECT_NODES
 
     def solve(
@@ -65,15 +71,13 @@ class WalkSystem:
         With `adjoint`, Wᵀ takes the place of W. The source may have either sign, and may be a
         block with one right-hand side in each column. Raises `NotConverged` if there is none.
         """
-        if not self.direct:
-            transition = self._transposed if adjoint else self.transition
-            if source.ndim > 1 and accuracy >= _SINGLE_PRECISION_FROM:
-                rough, residual = _iterate_in_float32(
-                    transition, source, start, error_scale, accuracy
-                )
-                if residual <= accuracy:
-                    return rough
-            walk = self._backward if adjoint else self._forward
+        if not self.direct and source.ndim > 1 and accuracy >= _SINGLE_PRECISION_FROM:
+            transition = self._single.T if adjoint else self._single
+            rough, residual = _iterate_in_float32(transition, source, start, error_scale, accuracy)
+            if residual <= accuracy:
+                return rough
+        if not (self.direct or self._history.is_due(self.transition, self._products)):
+            walk = partial(self._counted, self._backward if adjoint else self._forward)
             solution, residual = _iterate(walk, source, start, error_scale, max(accuracy, FINEST))
             if residual <= max(accuracy, _STALL_ACCEPTED):
                 return solution
@@ -81,6 +85,17 @@ class WalkSystem:
                 raise NotConverged("the scores did not converge; alpha may be too near its limit")
             self.direct = True
         return np.ascontiguousarray(self.factor.solve(source, "T" if adjoint else "N"))
+
+    def _counted(self, walk: Product, vector: Vector) -> Vector:
+        columns = vector.size // len(vector)
+        self._products += columns
+        self._history.products += columns
+        return walk(vector)
+
+    @cached_property
+    def _single(self) -> csr_array | csc_array:
+        with np.errstate(over="ignore"):
+            return with_data(self.transition, self.transition.data.astype(np.float32))
 
     @cached_property
     def factor(self) -> Any:
@@ -90,9 +105,11 @@ class WalkSystem:
         matrix = eye_array(self.transition.shape[0], format="csc") - self.transition.tocsc()
         try:
             # An M-matrix needs no pivoting, and small scores keep their digits without it.
-            return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+            factor = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
         except RuntimeError:
             raise NotConverged("the scores do not exist: their system is singular") from None
+        self._history.fill = factor.nnz / matrix.nnz
+        return factor
 
     @cached_property
     def _forward(self) -> Product:
@@ -170,6 +187,8 @@ def _sweep(
 _KRYLOV_STEPS = 300
 # It also restarts once it has reduced the residual by this factor.
 _KRYLOV_REDUCTION = 1e-15
+# No certificate asks for so rough a solution, so the drifting residual is good enough to judge it.
+_UNCHECKED_FROM = 2e-3
 # A change this small in a sweep after it is the rounding of a hub's sum, and worth no restart.
 _HUB_ROUNDING = 16 * EPS
 
@@ -199,8 +218,11 @@ def _iterate(
             image = walk(direction) if isinstance(scale, float) else walk(direction * scale) / scale
             return np.subtract(direction, image, out=image)
 
-        target = max(accuracy / 2, _KRYLOV_REDUCTION * size)
+        is_rough = accuracy >= _UNCHECKED_FROM
+        target = max(accuracy if is_rough else accuracy / 2, _KRYLOV_REDUCTION * size)
         solution = solution + scale * _bicgstab(scaled_system, residual, target)
+        if is_rough and _max_norm(residual) <= accuracy:
+            return solution, accuracy
         if error_scale is None:
             solution = np.maximum(solution, source)
             enough = max(accuracy, _HUB_ROUNDING)
@@ -217,12 +239,11 @@ def _iterate_in_float32(
     error_scale: Vector | float,
     accuracy: float,
 ) -> tuple[Vector, float]:
-    data: list[Any] = [np.asarray(part, np.float32) for part in (transition.data, source, start)]
-    error_scale = (
-        error_scale if isinstance(error_scale, float) else error_scale.astype(data[0].dtype)
-    )
-    walk = product(with_data(transition, data[0]))
-    solution, residual = _iterate(walk, data[1], data[2], error_scale, accuracy)
+    single: Any = np.float32
+    if not isinstance(error_scale, float):
+        error_scale = error_scale.astype(single)
+    source, start = source.astype(single), start.astype(single)
+    solution, residual = _iterate(product(transition), source, start, error_scale, accuracy)
     return solution.astype(float), residual
 
 

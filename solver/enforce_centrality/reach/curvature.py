@@ -285,9 +285,15 @@ class _Subspace:
         lengths = np.linalg.norm(gradients, axis=0)
         # A gradient that is lost in the rounding of its own prices is zero.
         real = lengths > 100 * EPS * np.linalg.norm(self._roots[:, None] * prices, axis=0)
-        basis, values, _ = np.linalg.svd(gradients[:, real] / lengths[real], full_matrices=False)
-        dependent = _DEPENDENT if self._stationary.point.system.direct else _DEPENDENT_ROUGH
-        basis = basis[:, values > dependent]
+        gradients = gradients[:, real] / lengths[real]
+        if self._stationary.point.system.direct:
+            basis, values, _ = np.linalg.svd(gradients, full_matrices=False)
+            basis = basis[:, values > _DEPENDENT]
+        else:
+            # The Gram matrix is far quicker, and it resolves singular values of this size.
+            squares, axes = np.linalg.eigh(gradients.T @ gradients)
+            kept = squares > _DEPENDENT_ROUGH**2
+            basis = gradients @ (axes[:, kept] / np.sqrt(squares[kept]))
         self.is_regular = basis.shape[1] == adjoints.shape[1]
         return basis
 

@@ -70,6 +70,8 @@ class GoalSettings:
     polishing_steps: int = 12
     # The adjoint is solved to this share of √gap, since the gap is quadratic in the prices.
     adjoint_accuracy: float = 1e-3
+    # If one side of a constraint is below this share of the other, the first steps are short.
+    far_ratio: float = 0.1
     # After these numbers of stalls, a proof of infeasibility is sought.
     stalls_for_proof: tuple[int, ...] = (2, 6, 14)
     # Weights that span 10¹⁶ need some twenty stalls on the way to an answer.
@@ -97,10 +99,12 @@ class GoalSettings:
     multiplier_growth: float = 100.0
     # A rough subproblem allows less, since a larger penalty would need more Newton steps.
     rough_multiplier_growth: float = 20.0
-    # An adjoint is stored for each active constraint if there are at most this many.
-    stored_columns: int = 24
-    # So it is if all have at most this many entries, and their dense Newton matrix fewer still.
+    # An adjoint is stored for each active constraint if all have at most this many entries.
     stored_entries: float = 1e6
+    # They may have this many for each link, since the solves that they spare grow with the links.
+    stored_per_link: float = 10
+    # A few are always stored, and never so many that their dense Newton matrix costs more.
+    stored_columns: tuple[int, int] = (24, 450)
 
     # descent/jacobian.py
 
@@ -117,10 +121,14 @@ class GoalSettings:
 
     # descent/subproblem.py
 
+    # The first Newton step of a subproblem is smoothed by this share of the iterate's residual.
+    smoothing: float = 0.3
     # A working set pays only from this many variables on.
     working_set_from: int = 3_000
     # It starts with this many variables, or balanced rows of them, and at most triples in a round.
     first_working_groups: int = 500
+    # It starts again from the variables that have moved, once it is this many times as large.
+    working_set_excess: float = 4
     # Variables that would move at prices this much higher join too, which saves later rounds.
     price_margin: float = 1.3
 

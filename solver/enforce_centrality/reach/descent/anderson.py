@@ -62,7 +62,7 @@ class Anderson:
 
         `metric` weighs the squares of the variables. The point may break their bounds.
         """
-        # The working set only grows, so a step of another length belongs to an earlier set.
+        # A step of another length belongs to an earlier working set.
         earlier = [old for old in self._steps[-self._memory :] if old.end.size == step.end.size]
         self._steps = [*earlier, step]
         root = np.sqrt(metric)

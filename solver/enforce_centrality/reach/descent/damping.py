@@ -8,6 +8,8 @@ from .iterate import DescentIterate
 _LEAST_DAMPING = 1e-6
 # Only a singularity, such as αρ = 1, calls for more than this.
 MOST_DAMPING = 1e6
+# A goal counts as at least this near, even for a score of zero, so that a first step does move.
+_LEAST_NEARNESS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,17 @@ class Damping:
     relaxation: float = 1.0
     easy_steps: int = 0
     rejections: int = 0
+
+    @classmethod
+    def first(cls, nearness: float) -> "Damping":
+        """The damping of a first step, toward goals that are far if their `nearness` is below 1.
+
+        A score grows with the product of the weights along a path, so the linear model would ask
+        far too much of them for a goal that multiplies it.
+        """
+        if nearness >= 1:
+            return cls()
+        return cls(weight=1.0, relaxation=max(nearness, _LEAST_NEARNESS) ** 0.5)
 
     def after_rejection(self, trial: Trial) -> "Damping":
         """Add the damping that the model's error showed to be missing, and halve the relaxation."""

@@ -12,7 +12,7 @@ from ...network.variables import Variables
 from ...support.arrays import Indices, Mask, Vector
 from ..problem import GoalProblem
 from ..settings import GoalSettings
-from .subproblem import DualPoint
+from .subproblem import DualPoint, with_their_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +101,16 @@ class DescentIterate:
     def cost(self) -> float:
         """J/β."""
         return self.working.cost(self.x)
+
+    def narrowed(self, settings: GoalSettings) -> "DescentIterate":
+        """The same point on the variables that have moved, if most of the working set has not."""
+        working = self.working
+        if working.size < settings.working_set_from or not working.linear.any():
+            return self
+        places = with_their_rows(working, np.flatnonzero(self.x))
+        if not 0 < settings.working_set_excess * places.size < working.size:
+            return self
+        return replace(self, working=working.subset(places), x=self.x[places])
 
 
 def scored_change(

@@ -44,19 +44,21 @@ class Linearisation:
         constraints, point = problem.constraints, iterate.point
         relative_slack = np.where(enforced, constraints.relative_slack(point.scores), np.inf)
         active = iterate.active.updated(constraints, relative_slack - tied, settings)
-        self.problem, self.settings = problem, settings
+        self.problem, self.settings, self.enforced = problem, settings, enforced
         self.violation = max(0.0, -float(relative_slack.min(initial=0)))
         self.slack, self.scale = constraints.slack(point.scores, active.indices)
         self.equal = constraints.equal(active.indices)
         count, nodes = active.indices.size, point.scores.size
         self._growth, self.newton_steps = settings.multiplier_growth, settings.most_newton_steps
+        self._smoothing = 0.0
         if count > settings.few_constraints:
+            self._smoothing = settings.smoothing
             self._growth = settings.rough_multiplier_growth
             self.newton_steps = min(settings.rough_newton_steps + extra_steps, self.newton_steps)
         data = settings, point, constraints.jacobian(active.indices), active.multipliers, self.scale
         self.jacobian: Jacobian
-        entries = count * max(nodes, 5 * count)
-        if count <= settings.stored_columns or entries <= settings.stored_entries:
+        entries = max(settings.stored_entries, settings.stored_per_link * point.matrix.nnz)
+        if count <= np.clip(entries / nodes, *settings.stored_columns):
             known = np.zeros((nodes, 0)) if active.columns is None else active.columns
             self.jacobian = StoredJacobian(*data, known, accuracy)
             active = replace(active, adjoint=self.jacobian.adjoint, columns=self.jacobian.columns)
@@ -92,7 +94,8 @@ class Linearisation:
                 penalty=penalty,
             )
             start = subproblem.first_dual_point(guess)
-            solution = subproblem.solve(start, accuracy, self.newton_steps)
+            smoothing = self._smoothing * self._residual
+            solution = subproblem.solve(start, accuracy, self.newton_steps, smoothing)
             if whole:
                 return solution
             price = self._gradient.prices(solution.adjoint)

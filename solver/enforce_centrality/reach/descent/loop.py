@@ -49,7 +49,8 @@ class Descent:
             self.iterate = DescentIterate(variables, start, point, active)
         self.gap, self.violation, self.steps = 1.0, 1.0, 0
         self.closest, self.peak = (np.inf, np.inf), 0.0
-        self._stepper = Stepper(settings, Damping())
+        ratio = 1 + problem.constraints.relative_slack(self.scores)[enforced].min(initial=0)
+        self._stepper = Stepper(settings, Damping.first(ratio / settings.far_ratio))
 
     def run(
         self,
@@ -72,6 +73,9 @@ class Descent:
         # If rounding keeps the descent from ending, a point that came this near may still pass.
         near_violation = min(30 * feasible, max(feasible, MARGIN / 10))
         while self.steps < last_step:
+            narrower = self.iterate.narrowed(settings)
+            if narrower is not self.iterate:
+                self.iterate, guess = narrower, None
             accuracy = settings.adjoint_accuracy * min(self.gap, 1) ** 0.5
             # Rough subproblems can make the steps cycle, so they get better while the gap stalls.
             extra_steps = (self.steps - improved_at) // 2

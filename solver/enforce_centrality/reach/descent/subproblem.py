@@ -44,6 +44,8 @@ class DualPoint:
 
 # Bisection alone exhausts a double's digits in fewer trials than this.
 _LINE_STEPS = 60
+# A variable with a smaller part of its slope is left out of Newton's matrix, which saves its cost.
+_LEAST_PART = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +86,13 @@ class Subproblem:
         slack = self.slack + self.effect(primal.x - self.centre)
         return DualPoint(self, multipliers, adjoint, price, primal, slack)
 
-    def solve(self, point: DualPoint, accuracy: Vector, steps: int) -> DualPoint:
-        """Take at most so many Newton steps, until no constraint is off by more than `accuracy`."""
+    def solve(
+        self, point: DualPoint, accuracy: Vector, steps: int, smoothing: float = 0.0
+    ) -> DualPoint:
+        """Take at most so many Newton steps, until no constraint is off by more than `accuracy`.
+
+        `smoothing` is that of the first step. It falls after a long step, and rises after a short.
+        """
         ridge, extra = 1 / self.penalty, 0.0
         for _ in range(steps):
             multipliers = point.multipliers
@@ -93,13 +100,14 @@ class Subproblem:
             least = np.where(self.equal, -np.inf, -multipliers)
             if (np.where(least < 0, np.abs(ascent), ascent) <= accuracy).all():
                 break
-            moving = self._sensitivity(point.primal.x)
+            moving = self._smoothed_sensitivity(point, smoothing)
             step = self.jacobian.newton_step(
                 self.gradient, moving, (1 + extra) * ridge, ascent, least
             )
             better, length = self._line_search(point, step, ascent)
             if better is None:
                 break
+            smoothing *= 1 / 3 if length > 0.7 else min(1 / length, 4)
             if length == 1:
                 extra /= 4
             elif step.size > 1:
@@ -112,6 +120,22 @@ class Subproblem:
 
     def _sensitivity(self, x: Vector) -> Sensitivity:
         return Sensitivity.of(self.variables, self.variables.interior(x) * (0.5 / self.quadratic))
+
+    def _smoothed_sensitivity(self, point: DualPoint, smoothing: float) -> Sensitivity:
+        """D, in which a variable at zero has a part of its slope if its price would soon move it.
+
+        Without that, Newton's step overshoots wherever a constraint has few free variables. The
+        part is a half for a price that is short of the 1-norm's weight by the share `smoothing`.
+        """
+        variables, x, price = self.variables, point.primal.x, point.price
+        if not (smoothing and variables.linear.all()):
+            return self._sensitivity(x)
+        if point.primal.shifts is not None:
+            price = price - variables.spread(point.primal.shifts)
+        distance = np.maximum(1 - np.abs(price) / variables.linear, 0)
+        parts = np.where(x == 0, smoothing / (smoothing + distance), variables.interior(x))
+        parts[parts < _LEAST_PART] = 0
+        return Sensitivity.of(variables, parts * (0.5 / self.quadratic))
 
     def _line_search(
         self, start: DualPoint, step: Vector, ascent: Vector
@@ -180,7 +204,7 @@ def larger_working_set(
     # Nothing moves, alone or in a balanced row, unless a price there exceeds its 1-norm's weight.
     candidates = settings.price_margin * np.abs(price) > variables.linear
     candidates[working.positions] = False
-    places = _with_their_rows(variables, np.flatnonzero(candidates))
+    places = with_their_rows(variables, np.flatnonzero(candidates))
     others, price = variables.subset(places), price[places]
     if not (places.size and (_marginal_gain(others, price) > 0).any()):
         return None
@@ -194,7 +218,7 @@ def larger_working_set(
     return variables.subset(np.sort(np.append(working.positions, joined)))
 
 
-def _with_their_rows(variables: Variables, places: Indices) -> Indices:
+def with_their_rows(variables: Variables, places: Indices) -> Indices:
     """These places, and all others in their rows if the rows are balanced."""
     if not (variables.balanced and places.size):
         return places

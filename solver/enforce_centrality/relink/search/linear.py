@@ -155,9 +155,9 @@ class LinearConstraints:
         self.normals = constraints.jacobian(rows).multiply(self._factors[:, None]).tocsr()
         guess = None
         if earlier is not None:
-            places = np.searchsorted(earlier.indices, indices).clip(max=earlier.indices.size - 1)
+            places = np.searchsorted(earlier.indices, rows).clip(max=earlier.indices.size - 1)
             guess = earlier.estimate.adjoint.take(places, axis=1)
-            guess *= earlier.indices[places] == indices
+            guess *= signs * (earlier.indices[places] == rows)
         adjoints = point.adjoints(self.normals, _ACCURACY, guess)
         self.estimate: FirstOrder = first_order(point, adjoints)
         self.correct(point.scores)
