@@ -1,5 +1,8 @@
 """Headers, row numbers, times, matrices and comments: each is read rightly, or asked about."""
 
+from collections import Counter
+from itertools import chain
+
 import pytest
 
 from enforce_centrality import InputError
@@ -196,6 +199,19 @@ def test_a_fault_far_down_names_its_line(read, monkeypatch, fault, cause):
     ]
     with pytest.raises(InputError, match=f"line 1201: .*{cause}"):
         read(f"{rows}{fault}\n")
+
+
+@pytest.mark.parametrize("sources", [5, 1000])
+@pytest.mark.parametrize("targets", [7, 1000])
+def test_labels_are_matched_across_blocks_however_often_they_repeat(
+    read, monkeypatch, sources, targets
+):
+    monkeypatch.setattr(text, "_BLOCK_LINES", 64)
+    pairs = [(f"n{i % sources}", f"n{3 * i % targets}") for i in range(300)]
+    rows = "".join(f"{source},{target}\n" for source, target in pairs)
+    pairs += [("n1", "two\nlines"), ("new", "n0")]
+    assert read(f'source,target\n{rows} n1 ,"two\nlines"\nnew,n0,\n') == Counter(pairs)
+    assert read.network.labels == tuple(dict.fromkeys(chain(*pairs)))
 
 
 def test_seconds_since_the_first_event_are_no_weights(read):

@@ -6,6 +6,7 @@ job. The functions here work on the buffers instead.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ def joined_bytes(strings: pa.Array) -> pa.Buffer:
     return strings.buffers()[2][offsets[strings.offset] : offsets[strings.offset + len(strings)]]
 
 
-_SCAN_BYTES = 1 << 22
+_SCAN_BYTES = 1 << 20
 _BATCH = 1 << 12
 
 
@@ -105,11 +106,13 @@ class Lines:
         """
         if initials is None or not len(self):
             return unwrap(pc.match_substring_regex(self.text, pattern))
-        found = np.zeros(256, bool)
-        found[list(initials)] = True
-        found = found[np.frombuffer(self.text.buffers()[2], np.uint8)[self.offsets()[:-1]]]
+        found = np.isin(np.arange(256), list(initials))[self._first_bytes]
         found[found.copy()] = self[found].matching(pattern)
         return found
+
+    @cached_property
+    def _first_bytes(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.text.buffers()[2], np.uint8)[self.offsets()[:-1]]
 
     def offsets(self) -> Indices:
         """Return the byte offset of each line's start, and of the last line's end."""

@@ -79,7 +79,7 @@ class Crawl:
         check_headings(table)
         places, named = assign_roles(table)[0], crawl_columns(table)
         filters = [table.find(name) for name in options.where]
-        columns, self.lines = table.take([*places, *named.values(), *filters], places)
+        columns, self.lines = table.take([*places, *named.values(), *filters], places, labels=2)
         self.columns = dict(zip(named, columns[2:], strict=False))
         self.title = " → ".join(map(table.name, places))
         source.lost.append("the rows that " + option("site", True) + " left out")

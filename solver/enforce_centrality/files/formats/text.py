@@ -39,6 +39,8 @@ _COMMENT_INITIALS = b"#%/ \t"
 _DELIMITERS = "\t;,|"
 # So many rows are parsed at a time, which bounds the memory for unused columns.
 _BLOCK_LINES = 1 << 17
+# A block's distinct labels are hashed a second time, which pays only up to this share of its cells.
+_DISTINCT_SHARE = 0.4
 # The sample has fewer rows if they are longer than this together, as a large matrix's are.
 _SAMPLE_BYTES = 1 << 22
 _METIS_HEADER = re.compile(r"(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?", re.A)
@@ -90,9 +92,15 @@ def _take(rows: Lines, delimiter: str, part: Selection) -> tuple[list[Cells], In
     blocks = []
     for at in range(0, len(rows), _BLOCK_LINES):
         progress.info(f"reading: row {at:,} of {len(rows):,}")
-        blocks.append(_parse(rows[at : at + _BLOCK_LINES], delimiter, part, width))
-    columns = pa.concat_tables(blocks).columns
-    return [it.fill_null(text("")) if it.null_count else it for it in columns], rows.numbers
+        block = _parse(rows[at : at + _BLOCK_LINES], delimiter, part, width)
+        columns = [it.fill_null(text("")) if it.null_count else it for it in block.columns]
+        if at == 0:
+            shares = [len(it.unique()) / len(it) for it in columns[: part.labels]]
+            repetitive = [place for place, share in enumerate(shares) if share <= _DISTINCT_SHARE]
+        for place in repetitive:
+            columns[place] = columns[place].dictionary_encode()
+        blocks.append(pa.Table.from_arrays(columns, block.column_names))
+    return pa.concat_tables(blocks).columns, rows.numbers
 
 
 def _parse(rows: Lines, delimiter: str, part: Selection, width: int) -> pa.Table:
@@ -114,7 +122,10 @@ def _parse(rows: Lines, delimiter: str, part: Selection, width: int) -> pa.Table
                 delimiter=delimiter, newlines_in_values=True, invalid_row_handler=set_aside
             ),
             arrow_csv.ConvertOptions(
-                column_types=types, include_columns=list(types), include_missing_columns=True
+                column_types=types,
+                include_columns=list(types),
+                include_missing_columns=True,
+                check_utf8=False,  # `Source.utf8` has checked it.
             ),
         )
     is_even = widths == width

@@ -27,7 +27,8 @@ class Selection(NamedTuple):
     """Which `columns` to read, from row `first` on.
 
     Every row must have from `needed` to `width` cells. A format with typed columns may return those
-    listed in `numeric` as numbers instead of text.
+    listed in `numeric` as numbers instead of text. The first `labels` of the columns go only to
+    `encode_labels`, and may be returned dictionary-encoded.
     """
 
     first: int
@@ -35,6 +36,7 @@ class Selection(NamedTuple):
     needed: int
     width: int
     numeric: Sequence[int] = ()
+    labels: int = 0
 
 
 @dataclass

@@ -70,7 +70,7 @@ def join_ids(labels: list[str], codes: Indices, notes: list[str]) -> Coded:
 
 
 def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
-    """Dictionary-encode the columns together.
+    """Dictionary-encode the columns together. A chunk may have a dictionary of its own.
 
     The cells are first partitioned by their last bytes, so that each partition's hash table fits
     the processor's cache. A single table for a million labels takes twice as long as all the rest
@@ -78,15 +78,21 @@ def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
     """
     codes = np.empty((len(columns[0]), len(columns)), np.int32)
     buckets: list[list[tuple[pa.Array, Indices, Indices]]] = [[] for _ in range(_BUCKETS)]
+    encoded_chunks = []
     for at, column in enumerate(columns):
         start = 0
         for chunk in filter(len, getattr(column, "chunks", [column])):
-            keys = _endings(chunk)
+            cells, cell_codes = chunk, codes[start : start + len(chunk), at]
+            if isinstance(chunk, pa.DictionaryArray):
+                entry_codes = np.empty(len(chunk.dictionary), np.int32)
+                encoded_chunks.append((cell_codes, entry_codes, unwrap(chunk.indices)))
+                cells, cell_codes = chunk.dictionary, entry_codes
+            keys = _endings(cells)
             order = np.argsort(keys, kind="stable").astype(np.int32)
-            grouped, counts = chunk.take(wrap(order)), np.bincount(keys)
+            grouped, counts = cells.take(wrap(order)), np.bincount(keys)
             for key, end in zip(np.flatnonzero(counts), counts.cumsum()[counts > 0], strict=True):
                 part = slice(end - counts[key], end)
-                buckets[key].append((grouped[part], codes[start:, at], order[part]))
+                buckets[key].append((grouped[part], cell_codes, order[part]))
             start += len(chunk)
     found, known = [texts([])], 0
     for bucket in filter(None, buckets):
@@ -96,6 +102,8 @@ def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
             column[rows], places = places[: rows.size], places[rows.size :]
         found.append(encoded.dictionary)
         known += len(encoded.dictionary)
+    for cell_codes, entry_codes, entries in encoded_chunks:
+        cell_codes[:] = entry_codes.take(entries)
     return pa.concat_arrays(found), codes
 
 

@@ -60,7 +60,7 @@ def read_list(
     described = crawl_columns(table) if advice and not filters else {}
     marks = {name: described[name] for name in NOFOLLOW_COLUMNS if name in described}
     used += [*others, *marks.values()]
-    columns, lines = table.take(used + filters, places + numeric, numeric)
+    columns, lines = table.take(used + filters, places + numeric, numeric, labels=2)
 
     progress.info(f"reading: the labels of {lines.size:,} rows")
     labels, codes = table.labels(columns[:2])

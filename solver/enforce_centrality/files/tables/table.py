@@ -139,11 +139,15 @@ class Table:
             self.columns[names.index("0")].is_named_weight = False
 
     def take(
-        self, places: Sequence[int], needed: Sequence[int], numeric: Sequence[int] = ()
+        self,
+        places: Sequence[int],
+        needed: Sequence[int],
+        numeric: Sequence[int] = (),
+        labels: int = 0,
     ) -> tuple[list[Cells], Indices]:
         """Return whole columns, and the rows' lines. Each row must reach the `needed` columns."""
         first, width = self.header.first, self.header.width
-        return self.grid.take(Selection(first, places, max(needed) + 1, width, numeric))
+        return self.grid.take(Selection(first, places, max(needed) + 1, width, numeric, labels))
 
     def words(self, at: int) -> Coded:
         """Read the whole of a column that has few distinct values."""
