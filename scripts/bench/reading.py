@@ -1,10 +1,11 @@
-"""Reading, solving and verifying a weighted CSV file with text labels, beside pandas."""
+"""Reading, solving and verifying CSV files, beside pyarrow's reader with dictionary columns."""
 
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -16,6 +17,7 @@ from enforce_centrality.files.columns import Column, Picked, cells, write_column
 
 from ..comparison.trial import THREAD_LIMITS, Record
 from ..plan.code import ROOT
+from . import graphs
 from .run import Run, Table, growth
 
 _LINES_A_NODE = 10
@@ -31,6 +33,7 @@ def large(run: Run) -> Iterator[Record]:
 
     The largest size is also timed with skewed in-degrees, where the target changes most weights
     and the result's tables are therefore long, and as a crawl with and without --site.
+    The links of a site are only read. Their labels are long addresses, which repeat often.
     """
     sizes = (10**3, 10**4) if run.quick else (10**5, 10**6, 10**7)
     for shape, lines in (*(("lines", size) for size in sizes), ("skewed", sizes[-1])):
@@ -40,7 +43,7 @@ def large(run: Run) -> Iterator[Record]:
             path = edge_list(Path(folder), lines, lines // _LINES_A_NODE, shape == "skewed")
             out = f"{folder}/out"
             for step, *arguments in (
-                ("pandas", path),
+                ("pyarrow", path),
                 ("read_network", path),
                 ("katz", path, "--equalize-top", "0.1", "--out", out),
                 ("verify", out),
@@ -51,6 +54,12 @@ def large(run: Run) -> Iterator[Record]:
             path = crawl(Path(folder), sizes[-1])
             for step in _CRAWL_STEPS:
                 yield {"network": name, "lines": sizes[-1]} | _step(step, path)
+    pages = 10**3 if run.quick else 10**5
+    if run.wants(name := f"site-{pages}"):
+        with TemporaryDirectory() as folder:
+            path, lines = site_links(Path(folder), pages)
+            for step in ("pyarrow", "read_network"):
+                yield {"network": name, "lines": lines} | _step(step, path)
 
 
 def _step(step: str, *arguments: str) -> Record:
@@ -83,6 +92,17 @@ def edge_list(folder: Path, lines: int, nodes: int, is_skewed: bool = False) -> 
             file, "n", sources, ",n", targets, ",", random.uniform(1, 2, lines).round(6), "\n"
         )
     return str(path)
+
+
+def site_links(folder: Path, pages: int) -> tuple[str, int]:
+    """Write a site's links between addresses, page by page. Return the path and their number."""
+    links = graphs.site(pages, seed=0).tocoo()
+    home = "https://www.example.com"
+    addresses = cells([f"{home}/part-{at % 20}/an-article-about-thing-{at}" for at in range(pages)])
+    columns = {"source": Picked(addresses, links.row), "target": Picked(addresses, links.col)}
+    with (path := folder / "site.csv").open("wb") as file:
+        write_columns(file, columns)
+    return str(path), links.nnz
 
 
 def crawl(folder: Path, rows: int) -> str:
@@ -122,37 +142,41 @@ def _timed(arguments: list[str]) -> tuple[Record, str]:
 
 
 def tables(trials: pd.DataFrame) -> list[Table]:
-    """Tabulate the steps at each size, on the skewed file, on the crawl, and on a small file."""
-    is_small, is_skewed = trials["lines"] == 10, trials["network"].str.startswith("skewed")
-    is_crawl = trials["network"].str.startswith("crawl")
-    parts = (
-        (_by_size, trials[~is_small & ~is_skewed & ~is_crawl]),
-        (_skewed, trials[is_skewed]),
-        (_site, trials[is_crawl]),
-        (_start_up, trials[is_small]),
-    )
-    return [table(rows) for table, rows in parts if not rows.empty]
+    """Tabulate the steps at each size, and on the skewed file, the site, the crawl and 10 lines."""
+    shapes, is_small = trials["network"].str.partition("-")[0], trials["lines"] == 10
+    parts: list[tuple[Callable[[pd.DataFrame], Table], pd.Series]] = [
+        (_by_size, (shapes == "lines") & ~is_small),
+        (partial(_one_size, "step, with skewed in-degrees"), shapes == "skewed"),
+        (partial(_one_size, "step, on the links of a site"), shapes == "site"),
+        (_crawl, shapes == "crawl"),
+        (_start_up, is_small),
+    ]
+    return [table(trials[chosen]) for table, chosen in parts if chosen.any()]
 
 
 def _by_size(trials: pd.DataFrame) -> Table:
-    yield "step", "lines", "s", "times pandas", "peak MB", "time growth", "memory growth"
-    peer = trials[trials["solver"] == "pandas"].set_index("lines")["seconds"]
+    ratio = "times pyarrow"
+    yield "step", "lines", "s", ratio, "peak MB", ratio, "time growth", "memory growth"
+    peers = {it.lines: it for it in trials[trials["solver"] == "pyarrow"].itertuples()}
     for step, rows in trials.sort_values("lines", kind="stable").groupby("solver", sort=False):
         for row, factors in zip(rows.itertuples(), growth(rows), strict=True):
             if row.status != "done":
-                yield step, f"{row.lines:,}", f"failed: {row.reason}", "", "", "", ""
+                yield step, f"{row.lines:,}", f"failed: {row.reason}", "", "", "", "", ""
             else:
-                costs = f"{row.seconds:.3g}", f"{row.seconds / peer[row.lines]:.2f}×"
-                yield step, f"{row.lines:,}", *costs, f"{row.peak_memory_mb:,.0f}", *factors
+                peer, peak = peers[row.lines], row.peak_memory_mb
+                time = f"{row.seconds:.3g}", f"{row.seconds / peer.seconds:.2f}×"
+                memory = f"{peak:,.0f}", f"{peak / peer.peak_memory_mb:.2f}×"
+                yield step, f"{row.lines:,}", *time, *memory, *factors
 
 
-def _skewed(trials: pd.DataFrame) -> Table:
-    heading, *rows = (tuple(row)[:5] for row in _by_size(trials))
-    yield "step, with skewed in-degrees", *heading[1:]
+def _one_size(title: str, trials: pd.DataFrame) -> Table:
+    """Tabulate as `_by_size` does, without the two columns of growth."""
+    heading, *rows = (tuple(row)[:-2] for row in _by_size(trials))
+    yield title, *heading[1:]
     yield from rows
 
 
-def _site(trials: pd.DataFrame) -> Table:
+def _crawl(trials: pd.DataFrame) -> Table:
     yield "read_network on a crawl", "lines", "s", "times as long", "peak MB"
     plain = trials.set_index("solver")["seconds"][_CRAWL_STEPS[0]]
     for row in trials.itertuples():

@@ -19,12 +19,17 @@ _READINGS: dict[str, dict[str, Any]] = {
 def main(step: str, *arguments: str) -> None:
     """A function is timed here, without its imports. The caller times a command as a whole."""
     costs = {}
-    if step == "pandas":
-        import pandas as pd
+    if step == "pyarrow":
+        import pyarrow as pa
+        from pyarrow import csv
 
+        types = dict.fromkeys(("source", "target"), pa.dictionary(pa.int32(), pa.string()))
         start = perf_counter()
-        frame = pd.read_csv(arguments[0])
-        pd.factorize(pd.concat([frame["source"], frame["target"]]))
+        csv.read_csv(
+            arguments[0],
+            read_options=csv.ReadOptions(use_threads=False),
+            convert_options=csv.ConvertOptions(column_types=types),
+        )
         costs["seconds"] = perf_counter() - start
     elif step in _READINGS:
         from enforce_centrality import read_network
