@@ -207,6 +207,7 @@ def test_labels_are_matched_across_blocks_however_often_they_repeat(
     read, monkeypatch, sources, targets
 ):
     monkeypatch.setattr(text, "_BLOCK_LINES", 64)
+    monkeypatch.setattr(text, "_PROBED_CELLS", 32)
     pairs = [(f"n{i % sources}", f"n{3 * i % targets}") for i in range(300)]
     rows = "".join(f"{source},{target}\n" for source, target in pairs)
     pairs += [("n1", "two\nlines"), ("new", "n0")]

@@ -39,8 +39,8 @@ _COMMENT_INITIALS = b"#%/ \t"
 _DELIMITERS = "\t;,|"
 # So many rows are parsed at a time, which bounds the memory for unused columns.
 _BLOCK_LINES = 1 << 17
-# A block's distinct labels are hashed a second time, which pays only up to this share of its cells.
-_DISTINCT_SHARE = 0.4
+# So many cells show whether a block's labels repeat, at a small part of the cost of hashing all.
+_PROBED_CELLS = 1 << 13
 # The sample has fewer rows if they are longer than this together, as a large matrix's are.
 _SAMPLE_BYTES = 1 << 22
 _METIS_HEADER = re.compile(r"(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?", re.A)
@@ -89,18 +89,22 @@ def _take(rows: Lines, delimiter: str, part: Selection) -> tuple[list[Cells], In
     # The rows are split again, because the sample omits their trailing blank cells.
     first = (_split(line, delimiter) for _, line in _first(rows))
     width = max(usual_width(first), max(part.columns) + 1)
-    blocks = []
+    columns: list[list[pa.Array]] = [[] for _ in part.columns]
     for at in range(0, len(rows), _BLOCK_LINES):
         progress.info(f"reading: row {at:,} of {len(rows):,}")
         block = _parse(rows[at : at + _BLOCK_LINES], delimiter, part, width)
-        columns = [it.fill_null(text("")) if it.null_count else it for it in block.columns]
-        if at == 0:
-            shares = [len(it.unique()) / len(it) for it in columns[: part.labels]]
-            repetitive = [place for place, share in enumerate(shares) if share <= _DISTINCT_SHARE]
-        for place in repetitive:
-            columns[place] = columns[place].dictionary_encode()
-        blocks.append(pa.Table.from_arrays(columns, block.column_names))
-    return pa.concat_tables(blocks).columns, rows.numbers
+        for place, chunks in enumerate(columns):
+            for chunk in block.column(place).chunks:
+                cells = chunk.fill_null(text("")) if chunk.null_count else chunk
+                chunks.append(_with_dictionary(cells) if place < part.labels else cells)
+    return list(map(pa.chunked_array, columns)), rows.numbers
+
+
+def _with_dictionary(cells: pa.Array) -> pa.Array:
+    """Dictionary-encode labels. If most are distinct, each cell is an entry, to be hashed later."""
+    if 2 * len(cells[:_PROBED_CELLS].unique()) > _PROBED_CELLS:
+        return pa.DictionaryArray.from_arrays(wrap(np.arange(len(cells), dtype=np.int32)), cells)
+    return cells.dictionary_encode()
 
 
 def _parse(rows: Lines, delimiter: str, part: Selection, width: int) -> pa.Table:
@@ -122,10 +126,7 @@ def _parse(rows: Lines, delimiter: str, part: Selection, width: int) -> pa.Table
                 delimiter=delimiter, newlines_in_values=True, invalid_row_handler=set_aside
             ),
             arrow_csv.ConvertOptions(
-                column_types=types,
-                include_columns=list(types),
-                include_missing_columns=True,
-                check_utf8=False,  # `Source.utf8` has checked it.
+                column_types=types, include_columns=list(types), include_missing_columns=True
             ),
         )
     is_even = widths == width
