@@ -70,7 +70,7 @@ def join_ids(labels: list[str], codes: Indices, notes: list[str]) -> Coded:
 
 
 def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
-    """Dictionary-encode the columns together. A chunk may have a dictionary of its own.
+    """Dictionary-encode the columns together. A chunk may have a dictionary, in order of first use.
 
     The cells are first partitioned by their last bytes, so that each partition's hash table fits
     the processor's cache. A single table for a million labels takes twice as long as all the rest
@@ -82,11 +82,11 @@ def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
     for at, column in enumerate(columns):
         start = 0
         for chunk in filter(len, getattr(column, "chunks", [column])):
-            cells, cell_codes = chunk, codes[start : start + len(chunk), at]
-            if isinstance(chunk, pa.DictionaryArray):
-                entry_codes = np.empty(len(chunk.dictionary), np.int32)
-                encoded_chunks.append((cell_codes, entry_codes, unwrap(chunk.indices)))
-                cells, cell_codes = chunk.dictionary, entry_codes
+            cells = getattr(chunk, "dictionary", chunk)
+            cell_codes = codes[start : start + len(chunk), at]
+            if len(cells) < len(chunk):
+                encoded_chunks.append((cell_codes, np.empty(len(cells), np.int32), chunk.indices))
+                cell_codes = encoded_chunks[-1][1]
             keys = _endings(cells)
             order = np.argsort(keys, kind="stable").astype(np.int32)
             grouped, counts = cells.take(wrap(order)), np.bincount(keys)
@@ -103,7 +103,7 @@ def _distinct(columns: Sequence[Cells]) -> tuple[pa.Array, Indices]:
         found.append(encoded.dictionary)
         known += len(encoded.dictionary)
     for cell_codes, entry_codes, entries in encoded_chunks:
-        cell_codes[:] = entry_codes.take(entries)
+        cell_codes[:] = entry_codes.take(unwrap(entries))
     return pa.concat_arrays(found), codes
 
 
