@@ -119,7 +119,7 @@ def test_the_solvers_for_large_networks(tools, fills_in, loops, beta):
     model = pagerank_model(weights, target, beta=beta, loops=loops)
     lowered = {"min_iterative_rows": 0, "coarsest_rows": 8, "cached_entries": 100}
     result = tuned(model, **lowered, **FILLS_IN if fills_in else {})
-    assert (result.info["cg_steps"] > 0) == (fills_in or loops == "free")
+    assert (result.info["cg_steps"] > 0) == (fills_in or loops == "free" or beta == 1)
     assert result.info["iterations"] < 25
     optimum = tools.pagerank_optimum(weights, target, 0.85, beta, loops=loops)
     assert result.objective == pytest.approx(optimum)

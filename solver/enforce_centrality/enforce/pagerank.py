@@ -155,10 +155,11 @@ def pagerank_model(
         lower=entries.per_variable(lower),
         upper=entries.per_variable(upper),
         weight=weight,
-        tau=np.where(entries.per_variable(on_diagonal), 0.0, taus),
+        tau=np.where(entries.per_variable(on_diagonal), 0.0, taus) if tau else taus,
         noise=np.concatenate((noise, np.zeros(size))),
         unit=np.concatenate((unit, np.where(dangling, 1, degrees))),
         potential=np.concatenate((np.ones(size), -rate)),
+        anchors=entries.per_variable(on_diagonal) if loops == "nonnegative" else None,
     )
     return PageRankModel(
         network=network,

@@ -25,7 +25,7 @@ class Components:
         # Each row of a column is joined to that column's first row.
         firsts = np.repeat(column_ends(matrix)[0], np.diff(matrix.indptr))
         size, is_other = potential.size, firsts != matrix.indices
-        ends = firsts[is_other], matrix.indices[is_other]
+        ends = matrix.indices[is_other], firsts[is_other]
         joins = csr_array((np.ones(ends[0].size), ends), shape=(size, size))
         self._count, self._labels = connected_components(joins, directed=False)
         self._potential = potential if conserves_flow(matrix, potential) else np.zeros(size)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
-from ..support.arrays import Vector
+from ..support.arrays import Mask, Vector
 from ..support.parallel import product
 from .proximal import lagrangian_excess
 
@@ -69,6 +69,8 @@ class ElasticNet:
     potential
         A factor for each constraint that turns it into a conservation law: the scaled constraints
         of any set of rows add up to the flow across the border of that set.
+    anchors
+        Marks PageRank's nonnegative loops, around which a preconditioner can be built.
     """
 
     matrix: csc_array
@@ -80,6 +82,7 @@ class ElasticNet:
     noise: Vector
     unit: Vector
     potential: Vector
+    anchors: Mask | None = None
 
     def objective(self, x: Vector) -> float:
         """Return Σ weight·(x² + tau·|x|)."""

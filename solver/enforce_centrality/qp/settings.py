@@ -19,6 +19,10 @@ class QpSettings:
     wide_spread: float = 1e12
     # With this many variables it still goes first, since a few extreme ones rarely harm it.
     many_variables: int = 100_000
+    # Rows this long on average are beyond most meshes, and so well joined that the diagonal serves.
+    long_row: float = 16
+    # Up to this spread of conductances, the preconditioner of Newton's first step serves them all.
+    narrow_spread: float = 1e3
 
     # linear/__init__.py
 

@@ -59,6 +59,10 @@ _SMALLEST_GAP = 1e-30
 _STALL_ITERATIONS = 3
 # Inexact solves leave such residuals too, so the last step must also have kept this fraction of μ.
 _STALL_MU = 0.9
+# That search costs about three of Newton's steps, so it follows only one in this many.
+_NEWTON_RAY_PERIOD = 10
+# By then, a run that converges has seldom kept this fraction of its residual.
+_LARGE_RESIDUAL = 0.1
 
 # Each run in the cut basis has a slack, as a fraction of `unit`, and a δ. The first slack covers
 # rounding alone. The second covers the margin of a Farkas proof, so that no target falls between
@@ -126,17 +130,32 @@ class ElasticNetSolver:
         }
 
     def _newton(self) -> _Points:
-        form = unsplit_form(self._problem)
-        threshold = self._problem.tau.take(form.columns) / (2 * form.column_scale)
-        if threshold.max() > self._settings.max_newton_threshold:
-            return
+        problem, form = self._problem, unsplit_form(self._problem)
+        threshold = None
+        if problem.tau.any():
+            threshold = problem.tau.take(form.columns) / (2 * form.column_scale)
+            if threshold.max() > self._settings.max_newton_threshold:
+                return
         self._method, allowed = "dual-newton", form.scaled_residual(self._allowed)
-        linear = self._linear_solver(form)
-        for x, y, feasible in newton_iterates(form, threshold, linear, allowed):
+        for x, y, feasible in newton_iterates(form, threshold, self._newton_solvers(form), allowed):
             self._newton_steps += 1
             progress.info("dual Newton step %d", self._newton_steps)
             if feasible:
                 yield from self._if_promising(form.primal(x), form.dual(y))
+            elif self._newton_steps % _NEWTON_RAY_PERIOD == 0:
+                rhs, residual = form.program.rhs, form.program.rhs - form.program.matrix @ x
+                if np.linalg.norm(residual) > _LARGE_RESIDUAL * np.linalg.norm(rhs):
+                    self._farkas.check_direction(form.dual(y))
+
+    def _newton_solvers(self, form: StandardForm) -> Iterator[SparseSolver]:
+        """Yield a quick linear solver if one suits, and then the one that copes with any θ."""
+        problem, settings, matrix = self._problem, self._settings, form.program.matrix
+        if matrix.nnz >= settings.long_row * matrix.shape[0]:
+            yield self._switch_to(choose_solver(matrix, None, form.potential, settings, quick=True))
+        elif problem.anchors is not None and conductance_spread(problem) <= settings.narrow_spread:
+            hints = problem.anchors.take(form.columns), form.potential
+            yield self._switch_to(choose_solver(matrix, *hints, settings, quick=True))
+        yield self._linear_solver(form)
 
     def _interior_point(self) -> _Points:
         problem, form, linear = self._problem, self._form, self._linear_solver(self._form)

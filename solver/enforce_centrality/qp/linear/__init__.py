@@ -28,6 +28,7 @@ from .iterative import (
     MultilevelPreconditioner,
     SchurCG,
     SpanningForestPreconditioner,
+    StarCG,
     is_anchored,
 )
 
@@ -39,11 +40,13 @@ def choose_solver(
     anchors: Mask | None = None,
     potential: Vector | None = None,
     settings: QpSettings = DEFAULT_QP_SETTINGS,
+    quick: bool = False,
 ) -> SparseSolver:
     """Return the solver that suits L·diag(θ)·Lᵀ for this L.
 
     Two hints allow faster solvers. `anchors` marks the columns whose θ will always be among the
-    largest, and `potential` is a vector that Lᵀ may map to zero.
+    largest, and `potential` is a vector that Lᵀ may map to zero. A `quick` solver spends little
+    on each new θ and may give up, and its anchors need be heavy only in the first θ.
     """
     matrix = csc_array(matrix)
     if np.diff(matrix.indptr).max(initial=0) <= 1:
@@ -51,9 +54,13 @@ def choose_solver(
     is_large = matrix.shape[0] > settings.min_iterative_rows
     if not (is_large and potential is not None and _is_laplacian(matrix, potential)):
         potential = None
-    elif anchors is not None and is_anchored(matrix, anchors):
-        star_solver = partial(_star_solver, potential=potential, settings=settings)
-        return CondensedCG(matrix, anchors, star_solver, settings)
+    elif matrix.indices[::2].max() < matrix.indices[1::2].min():
+        # L is bipartite, with all head rows before all tail rows.
+        if anchors is not None and is_anchored(matrix, anchors):
+            star_solver = partial(_star_solver, potential=potential, settings=settings)
+            return StarCG(matrix, potential, settings, quick, anchors, star_solver)
+        if quick and anchors is None:
+            return CondensedCG(matrix, potential, settings, quick)
     schur = SchurComplement(matrix)
     if direct := _direct_if_sparse(schur.lower, lambda: schur, settings):
         return direct
@@ -75,7 +82,7 @@ def _is_laplacian(matrix: csc_array, potential: Vector) -> bool:
 
 
 def _star_solver(stars: csc_array, potential: Vector, settings: QpSettings) -> SparseSolver:
-    """Return the preconditioner of `CondensedCG`, whose rows each stand for two of L's."""
+    """Return the preconditioner of `StarCG`, whose rows each stand for two of L's."""
     size = stars.shape[0]
     graph = csc_array((np.ones(stars.shape[1]), column_ends(stars)), shape=(size, size))
     direct = _direct_if_sparse(graph, lambda: SchurComplement(stars), settings, merged=2)

@@ -1,10 +1,10 @@
 """Preconditioned conjugate gradients for the Schur complement S = L·diag(θ)·Lᵀ.
 
-The three solvers share one iteration, and differ in the operator that it applies:
+The solvers share one iteration, and differ in the operator that it applies:
 
 - `SchurCG` applies the assembled S.
 - `JacobiCG` applies L and Lᵀ in turn, for the cut basis.
-- `CondensedCG` first eliminates half of the rows, for PageRank with free loops.
+- `CondensedCG` first eliminates half of the rows, for PageRank. `StarCG` preconditions it better.
 
 Two preconditioners follow θ as it spreads over many orders: `MultilevelPreconditioner` for a graph
 Laplacian, and `SpanningForestPreconditioner` for any other S.
@@ -14,9 +14,10 @@ Saad, Iterative Methods for Sparse Linear Systems (2003), has the iteration in s
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, triu
+from scipy.sparse import csc_array, csr_array, eye_array, triu
 
 from ...support.arrays import EPS, Indices, Mask, Vector, major_indices, sum_by, with_data
 from ...support.parallel import product
@@ -33,6 +34,8 @@ from .direct import (
 
 # This is some thirty times what a solve takes on the paper's meshes.
 _MAX_STEPS = 3000
+# Beyond so many steps for each digit of accuracy, a better preconditioner pays.
+_STEPS_PER_DIGIT = 40
 # An anchor with a smaller fraction of a neighbour's conductance would be a poor centre for a star.
 _MIN_ANCHOR_STRENGTH = 0.2
 # On rows this short, a coordinate list has no branches, and is up to twice as fast to multiply.
@@ -49,10 +52,11 @@ class _ConjugateGradients(SparseSolver):
     """The iteration. It starts from the Galerkin projection on earlier solutions for the same θ.
 
     It has the name of its preconditioner, which is "cg" unless that is a whole factorisation.
+    A `quick` solver has a cheap one, and raises `ArithmeticError` if that needs many steps.
     """
 
-    def __init__(self, preconditioner: SparseSolver) -> None:
-        self._preconditioner, self.name = preconditioner, preconditioner.name
+    def __init__(self, preconditioner: SparseSolver, quick: bool = False) -> None:
+        self._preconditioner, self.name, self._quick = preconditioner, preconditioner.name, quick
         # Earlier solutions v, made orthonormal in the inner product of S, each with S·v.
         self._earlier: list[tuple[Vector, Vector]] = []
 
@@ -70,9 +74,11 @@ class _ConjugateGradients(SparseSolver):
         direction = self._preconditioner.solve(residual, accuracy)
         energy = residual @ direction
         tolerance = accuracy**2 * (energy + start_energy)
-        for _ in range(_MAX_STEPS):
+        for step in range(_MAX_STEPS):
             if energy <= tolerance:
                 break
+            if self._quick and step > _STEPS_PER_DIGIT * -math.log10(accuracy):
+                raise ArithmeticError("the preconditioner is too weak")
             image = times(direction)
             curvature = direction @ image
             if not curvature > 0:
@@ -138,78 +144,46 @@ class JacobiCG(_ConjugateGradients):
 
 
 class CondensedCG(_ConjugateGradients):
-    """Conjugate gradients on half of the rows, for a bipartite L that `is_anchored`.
+    """Conjugate gradients on half of the rows, for a Laplacian with a bipartite L.
 
     If each column joins a head row to a tail row, the tails' block of S is diagonal, and is
     eliminated exactly. That joins all the heads of one tail in a clique, which is applied but never
-    formed. The preconditioner replaces each clique by a star, whose centre is the head of the
-    tail's anchor, a column that is always heavy. For PageRank the anchors are the free loops, and
-    the stars make up the network itself, whose factor has about a quarter of the entries of S's.
-
-    `precondition` must return a solver for the matrix of the stars. Columns that join the same two
-    rows must be multiples of one another, and are merged into one arc.
+    formed, and whose diagonal is the preconditioner. Parallel columns are merged into one arc.
     """
 
     def __init__(
-        self,
-        matrix: csc_array,
-        anchors: Mask,
-        precondition: Callable[[csc_array], SparseSolver],
-        settings: QpSettings,
+        self, matrix: csc_array, potential: Vector, settings: QpSettings, quick: bool
     ) -> None:
         self._cached_entries = settings.cached_entries
-        self._size = size = matrix.shape[0] - np.count_nonzero(anchors)
-        heads, tails = matrix.indices[::2], matrix.indices[1::2] - size
-        at_head, at_tail = matrix.data[::2], matrix.data[1::2]
-        order, starts = _sorted_runs(tails.astype(np.int64) * size + heads)
-        first = order.take(starts[:-1])
-        self._arc_conductances = product(
-            csr_array((at_tail.take(order) ** 2, order, starts), shape=(first.size, order.size))
-        )
-        centres = heads[anchors]
-        centre_gain = at_head[anchors] / at_tail[anchors]
-        heads, self._tails = heads.take(first), tails.take(first)
-        # An arc of conductance c adds c·(gain·y[head] + y[tail])² to the quadratic form of S.
-        self._gain = at_head.take(first) / at_tail.take(first)
-        row_starts = np.searchsorted(self._tails, np.arange(centres.size + 1)).astype(heads.dtype)
-        self._coupling = csr_array((self._gain, heads, row_starts), shape=(centres.size, size))
-
-        # Each arc but the anchor becomes a spoke, from its head to the centre of its star.
-        self._spokes = spokes = np.flatnonzero(heads != centres.take(self._tails))
-        self._spoke_tails = tails = self._tails.take(spokes)
-        length = np.abs(at_tail.take(first.take(spokes)))
-        self._spoke_scale = 1 / length**2
-        ends = np.column_stack((heads.take(spokes), centres.take(tails)))
-        values = np.column_stack(
-            (self._gain.take(spokes) * length, -centre_gain.take(tails) * length)
-        )
-        # One more column for each centre carries the regularisation of the anchor's two rows.
-        columns = np.append(np.arange(0, ends.size, 2), ends.size + np.arange(centres.size + 1))
-        stars = csc_array(
-            (np.append(values, centre_gain), np.append(ends, centres), columns.astype(ends.dtype)),
-            shape=(size, spokes.size + centres.size),
-        )
-        super().__init__(precondition(stars))
+        self._size = size = int(matrix.indices[::2].max()) + 1
+        self._at_heads, self._at_tails = potential[:size], potential[size:]
+        heads, tails = matrix.indices[::2].copy(), matrix.indices[1::2] - size
+        products, keys = matrix.data[::2] * matrix.data[1::2], tails.astype(np.int64) * size + heads
+        self._arc_values: Callable[[Vector], Vector] = partial(np.multiply, products)
+        if not (keys[:-1] < keys[1:]).all():
+            _, first, arcs = np.unique(keys, return_index=True, return_inverse=True)
+            places = arcs.astype(heads.dtype), np.arange(arcs.size, dtype=heads.dtype)
+            self._arc_values = product(csr_array((products, places)))
+            heads, tails = heads.take(first), tails.take(first)
+        starts = np.searchsorted(tails, np.arange(self._at_tails.size + 1, dtype=tails.dtype))
+        # This is the block of S in the tails' rows and the heads' columns.
+        self._coupling = csr_array((np.empty(heads.size), heads, starts.astype(heads.dtype)))
+        super().__init__(DiagonalSolver(eye_array(size, format="csc")), quick)
+        self.name = "cg"
 
     def factor(self, theta: Vector, delta: float) -> None:
         self._earlier.clear()
-        conductance = self._arc_conductances(theta)
-        self._coupling = coupling = with_data(self._coupling, conductance * self._gain)
+        self._coupling = coupling = with_data(self._coupling, self._arc_values(theta))
         if coupling.nnz > min(_SHORT_ROW * coupling.shape[0], self._cached_entries):
             self._to_tails, self._to_heads = product(coupling), coupling.T.__matmul__
         else:
             listed = coupling.tocoo(copy=False)
             self._to_tails, self._to_heads = listed.__matmul__, listed.T.__matmul__
-        self._head_diagonal = regularised(
-            sum_by(coupling.indices, coupling.data * self._gain, self._size), delta
-        )
-        tail_diagonal = regularised(sum_by(self._tails, conductance, coupling.shape[0]), delta)
+        # S maps the potential to zero, which gives its diagonal.
+        self._head_diagonal = regularised(-self._to_heads(self._at_tails) / self._at_heads, delta)
+        tail_diagonal = regularised(-self._to_tails(self._at_heads) / self._at_tails, delta)
         self._tail_inverse = 1 / tail_diagonal
-        # A spoke gets the conductance that the clique puts on the diagonal at its head. That is
-        # exact for a star with one spoke.
-        spoke = conductance.take(self._spokes)
-        spoke *= (1 - spoke * self._tail_inverse.take(self._spoke_tails)) * self._spoke_scale
-        self._preconditioner.factor(np.append(spoke, 2 * delta * tail_diagonal), delta)
+        self._factor_preconditioner(delta)
 
     def solve(self, rhs: Vector, accuracy: float) -> Vector:
         tails = rhs[self._size :] * self._tail_inverse
@@ -220,25 +194,68 @@ class CondensedCG(_ConjugateGradients):
         through_tails = self._to_heads(self._tail_inverse * self._to_tails(heads))
         return self._head_diagonal * heads - through_tails
 
+    def _factor_preconditioner(self, delta: float) -> None:
+        eliminated = with_data(self._coupling, self._coupling.data**2).T @ self._tail_inverse
+        self._preconditioner.factor(np.maximum(self._head_diagonal - eliminated, 0), delta)
+
+
+class StarCG(CondensedCG):
+    """`CondensedCG` with a preconditioner that replaces each clique by a star, if L `is_anchored`.
+
+    A star's centre is the head of the tail's anchor, a column that should be heavy. For PageRank
+    the anchors are the loops, and the stars make up the network itself, whose factor has about a
+    quarter of the entries of S's. `precondition` returns a solver for the matrix of the stars,
+    which a `quick` solver factorises only for the first θ.
+    """
+
+    def __init__(
+        self,
+        matrix: csc_array,
+        potential: Vector,
+        settings: QpSettings,
+        quick: bool,
+        anchors: Mask,
+        precondition: Callable[[csc_array], SparseSolver],
+    ) -> None:
+        super().__init__(matrix, potential, settings, quick)
+        self._is_factorised = False
+        heads, tails = self._coupling.indices, major_indices(self._coupling)
+        centres = matrix.indices[::2][anchors]
+        # Each arc but the anchor becomes a spoke, from its head to the centre of its star.
+        self._spokes = spokes = np.flatnonzero(heads != centres.take(tails))
+        self._spoke_tails = tails = tails.take(spokes)
+        ends = np.column_stack((heads.take(spokes), centres.take(tails)))
+        values = 1 / potential.take(ends)
+        self._spoke_scale = -self._at_tails.take(tails) / values[:, 0]
+        values[:, 1] *= -1
+        # One more column for each centre carries the regularisation of the anchor's two rows.
+        columns = np.append(np.arange(0, ends.size, 2), ends.size + np.arange(centres.size + 1))
+        gains = self._at_tails / potential.take(centres)
+        stars = csc_array(
+            (np.append(values, gains), np.append(ends, centres), columns.astype(ends.dtype)),
+            shape=(self._size, spokes.size + centres.size),
+        )
+        self._preconditioner = precondition(stars)
+        self.name = self._preconditioner.name
+
+    def _factor_preconditioner(self, delta: float) -> None:
+        if self._quick and self._is_factorised:
+            return
+        # A spoke gets the conductance that the clique puts on the diagonal at its head. That is
+        # exact for a star with one spoke.
+        spoke = self._coupling.data.take(self._spokes) * self._spoke_scale
+        spoke *= 1 - spoke * (self._tail_inverse / self._at_tails**2).take(self._spoke_tails)
+        self._preconditioner.factor(np.append(spoke, 2 * delta / self._tail_inverse), delta)
+        self._is_factorised = True
+
 
 def is_anchored(matrix: csc_array, anchors: Mask) -> bool:
-    """Whether all head rows come before all tail rows, and each tail has one strong anchor.
-
-    Each column must have two entries.
-    """
-    heads, tails = matrix.indices[::2], matrix.indices[1::2]
-    first = heads.max() + 1
-    if tails.min() < first or not np.array_equal(tails[anchors], np.arange(first, matrix.shape[0])):
+    """Whether each tail of a bipartite matrix has one strong anchor."""
+    tails, first = matrix.indices[1::2], matrix.indices[::2].max() + 1
+    if not np.array_equal(tails[anchors], np.arange(first, matrix.shape[0])):
         return False
     squares = matrix.data[1::2] ** 2
     return bool((squares[anchors].take(tails - first) >= _MIN_ANCHOR_STRENGTH * squares).all())
-
-
-def _sorted_runs(keys: Indices) -> tuple[Indices, Indices]:
-    """Return the order that sorts the keys, and the borders of the runs of equal keys in it."""
-    order = np.argsort(keys, kind="stable").astype(np.int32)
-    changes = np.flatnonzero(np.diff(keys.take(order))) + 1
-    return order, np.concatenate(([0], changes, [keys.size])).astype(np.int32)
 
 
 class MultilevelPreconditioner(SparseSolver):
