@@ -8,7 +8,7 @@ from .cells import FILLING, PLAIN, RIVALS, UNAIDED
 from .run import Table, geometric_mean
 
 _CELL = ["measure", "network", "scenario", "tau"]
-_STATUSES = ("certified", "outrun", "time limit", "wrong", "failed", "absent")
+_STATUSES = ("certified", "infeasible", "outrun", "time limit", "wrong", "failed", "absent")
 
 
 def ratios(trials: pd.DataFrame, peers: Sequence[str] = RIVALS) -> pd.DataFrame:

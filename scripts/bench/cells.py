@@ -1,6 +1,7 @@
 """Ours beside the peers, on the cells of the paper's tables."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -52,6 +53,16 @@ def pagerank(run: Run, by_cholesky: bool) -> Iterator[Record]:
         if by_cholesky:
             yield cell.solve("auto", plain=True) | {"solver": PLAIN}
         yield from race(cell.solve, run.peer_seconds)
+
+
+def pagerank_kept(run: Run) -> Iterator[Record]:
+    """The target that keeps α. The peers run only where we do not prove it infeasible."""
+    for cell in _cells(run, "pagerank", run.wants):
+        solve = partial(cell.solve, keeps_alpha=True)
+        rows = [solve("auto")]
+        if rows[0]["status"] != "infeasible":
+            rows += race(solve, run.peer_seconds)
+        yield from (row | {"measure": "pagerank with α kept"} for row in rows)
 
 
 def race(solve: Callable[[str, float], Record], seconds: float) -> Iterator[Record]:

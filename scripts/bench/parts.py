@@ -58,6 +58,7 @@ SCALE = Section(
 )
 SECTIONS = (
     CELLS,
+    Section({"pagerank-kept": cells.pagerank_kept}, cell_tables.tables),
     SCALE,
     Section({"hubs": hubs.on_sites}, hubs.tables),
     Section(

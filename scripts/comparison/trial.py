@@ -17,6 +17,7 @@ from enforce_centrality.api.targets import enforce_katz, enforce_pagerank
 from enforce_centrality.enforce.certificate import certify_target
 from enforce_centrality.enforce.katz import katz_model
 from enforce_centrality.enforce.pagerank import pagerank_model
+from enforce_centrality.errors import InfeasibleTarget
 from enforce_centrality.qp.standard_form import standard_form
 from enforce_centrality.support.arrays import Vector
 
@@ -37,10 +38,11 @@ def trial(solver: str, matrix: Path, target: Path, cell: Record, time_limit: flo
     """`solver` is a peer or one of our methods. A `time_limit` of 0 is none.
 
     `cell` has the measure, beta and tol. It may set `presolve` to false, so that a peer does not
-    get the help of ours; `plain`, so that we do without scikit-sparse; and `threads`.
+    get the help of ours; `plain`, so that we do without scikit-sparse; `keeps_alpha`, so that
+    PageRank's loops are the library's default and not the paper's; and `threads`.
 
-    The record's `status` is "certified", "wrong", "time limit", "absent" or "failed", and `reason`
-    explains all but the first.
+    The record's `status` is "certified", "infeasible", "wrong", "time limit", "absent" or "failed",
+    and `reason` explains all but the first.
     """
     found = launch(["-m", __name__], {}, solver, matrix, target, cell, time_limit)
     return cell | {"solver": solver} | found
@@ -87,6 +89,8 @@ def main(solver: str, matrix: Path, target: Path, cell: Record, time_limit: floa
         found["peak_memory_mb"] = peak_memory_mb()
     except ModuleNotFoundError as error:
         found = {"status": "absent", "reason": f"{error.name} is not installed"}
+    except InfeasibleTarget as error:
+        found = {"status": "infeasible", "reason": str(error)}
     except Unavailable as error:
         found = {"status": "absent", "reason": str(error)}
     print(json.dumps(found))
@@ -113,7 +117,7 @@ def _ours(
 ) -> Record:
     enforce: Any = enforce_katz if cell["measure"] == "katz" else enforce_pagerank
     options = {"alpha": alpha, "beta": cell["beta"], "tol": cell["tol"], "method": method}
-    options |= paper_loops(cell["measure"], matrix)
+    options |= _loops(cell, matrix)
 
     solves = []
 
@@ -132,8 +136,7 @@ def _peer(
     name: str, matrix: csr_array, wanted: Vector, alpha: float, cell: Record, time_limit: float
 ) -> Record:
     build: Any = katz_model if cell["measure"] == "katz" else pagerank_model
-    loops = paper_loops(cell["measure"], matrix)
-    model = build(matrix, wanted, alpha=alpha, beta=cell["beta"], **loops)
+    model = build(matrix, wanted, alpha=alpha, beta=cell["beta"], **_loops(cell, matrix))
     scaled = standard_form(model.problem, cell.get("presolve", True))
     for rung in ladder(name):
 
@@ -154,6 +157,10 @@ def _peer(
     timed = {"seconds": seconds, "iterations": answer.iterations}
     timed |= {f"peer_{setting}": value for setting, value in rung.items()}
     return found | timed | _described(verdict, matrix, delta, wanted)
+
+
+def _loops(cell: Record, matrix: csr_array) -> dict[str, str]:
+    return {} if cell.get("keeps_alpha") else paper_loops(cell["measure"], matrix)
 
 
 def _described(verdict: Any, matrix: csr_array, delta: csr_array, wanted: Vector) -> Record:

@@ -31,6 +31,16 @@ def test_the_peers_reach_our_objective(files):
     assert [row["objective"] for row in rows] == pytest.approx([rows[0]["objective"]] * 3, 2e-8)
 
 
+def test_the_peers_keep_alpha_when_we_do(files):
+    files = files[0], targets(files[0], "pagerank", ("S1",))["S1"]
+    free = trial.trial("auto", *files, CELL, 60)
+    ours, peer = (
+        trial.trial(s, *files, CELL | {"keeps_alpha": True}, 60) for s in ("auto", "PIQP")
+    )
+    assert ours["objective"] == pytest.approx(peer["objective"], 2e-8)
+    assert ours["r_hat"] == 1 < free["r_hat"]
+
+
 def test_a_time_limit_and_a_crash_keep_their_rows(files):
     late = trial.trial("PIQP", *files, CELL, 1e-6)
     assert (late["status"], late["seconds"]) == ("time limit", 1e-6)
@@ -110,5 +120,6 @@ def test_a_plain_install_does_without_cholmod(files):
 
 
 def test_a_group_names_its_parts():
-    assert named(["pagerank", "pagerank-cg"]) == ["pagerank-cholesky", "pagerank-cg"]
+    parts = ["pagerank-cholesky", "pagerank-cg", "pagerank-kept"]
+    assert named(["pagerank", "pagerank-cg"]) == parts
     assert "unlimited" not in [*USUAL, *named(["scale"])]
