@@ -20,7 +20,7 @@ import numpy as np
 
 from ..support.arrays import Indices, Vector
 from .components import Components
-from .linear import LinearSolver
+from .linear import SparseSolver
 from .problem import QuadraticProgram
 from .proximal import soft_threshold
 from .standard_form import StandardForm
@@ -47,9 +47,9 @@ _MAX_FRACTION_AT_ZERO = 0.02
 
 
 def newton_iterates(
-    form: StandardForm, threshold: Vector | None, solvers: Iterator[LinearSolver], allowed: Vector
-) -> Iterator[tuple[Vector, Vector, bool]]:
-    """After each step, yield x, y, and whether the primal residual is within `allowed`.
+    form: StandardForm, threshold: Vector | None, solvers: Iterator[SparseSolver], allowed: Vector
+) -> Iterator[tuple[Vector, Vector, Vector]]:
+    """After each step, yield x, y, and the primal residual, which should end within `allowed`.
 
     The 1-norm is not part of `form`. It shrinks each entry of x(y) by its `threshold`, if any.
     A linear solver that fails gives way to the next. The steps need not converge, so the caller
@@ -68,8 +68,8 @@ def newton_iterates(
             # No step removes the rounding of a hub's row, and an accurate solve must not try to.
             residual = residual - components().share_of_imbalance(residual)
         try:
-            # The first step after the active set has settled reuses the factor.
-            if steps_unchanged != 1:
+            # The first step after the active set has settled reuses a whole factorisation.
+            if steps_unchanged != 1 or (solver.name == "cg" and previous.any()):
                 solver.factor(point.derivative(), _DELTA)
             dy = solver.solve(residual, accuracy)
         except ArithmeticError:
@@ -82,10 +82,10 @@ def newton_iterates(
             return
         y = y + length * dy
         steps_unchanged = steps_unchanged + 1 if np.array_equal(previous, point.active) else 0
-        violation = float((np.abs(point.residual) / allowed).max())
-        yield point.x, y, violation <= 1
+        yield point.x, y, point.residual
         accuracy = _ROUGH_ACCURACY
         if steps_unchanged:
+            violation = float((np.abs(point.residual) / allowed).max())
             accuracy = min(max(_SETTLED_MARGIN / max(violation, 1), _BEST_ACCURACY), accuracy)
 
 

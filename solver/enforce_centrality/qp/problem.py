@@ -103,7 +103,8 @@ class ElasticNet:
         The scale is applied to the prices, so that multipliers which cancel exactly still do.
         """
         price = self.matrix.T @ multipliers / self.weight * scale
-        excess = self.weight @ lagrangian_excess(x, price, self.tau, self.lower, self.upper)
+        tau = self.tau if self.tau.any() else 0.0
+        excess = self.weight @ lagrangian_excess(x, price, tau, self.lower, self.upper)
         overshoot = scale * (multipliers @ (self.matrix @ x - self.rhs))
         return DualityGap(self.objective(x), float(excess), float(overshoot))
 

@@ -60,8 +60,8 @@ _STALL_ITERATIONS = 3
 # Inexact solves leave such residuals too, so the last step must also have kept this fraction of μ.
 _STALL_MU = 0.9
 # That search costs about three of Newton's steps, so it follows only one in this many.
-_NEWTON_RAY_PERIOD = 10
-# By then, a run that converges has seldom kept this fraction of its residual.
+_RAY_PERIOD = 10
+# By then, a run that converges seldom has residuals this large, in a program whose b is near 1.
 _LARGE_RESIDUAL = 0.1
 
 # Each run in the cut basis has a slack, as a fraction of `unit`, and a δ. The first slack covers
@@ -137,15 +137,14 @@ class ElasticNetSolver:
             if threshold.max() > self._settings.max_newton_threshold:
                 return
         self._method, allowed = "dual-newton", form.scaled_residual(self._allowed)
-        for x, y, feasible in newton_iterates(form, threshold, self._newton_solvers(form), allowed):
+        solvers = self._newton_solvers(form)
+        for x, y, residual in newton_iterates(form, threshold, solvers, allowed):
             self._newton_steps += 1
             progress.info("dual Newton step %d", self._newton_steps)
-            if feasible:
+            if (np.abs(residual) <= allowed).all():
                 yield from self._if_promising(form.primal(x), form.dual(y))
-            elif self._newton_steps % _NEWTON_RAY_PERIOD == 0:
-                rhs, residual = form.program.rhs, form.program.rhs - form.program.matrix @ x
-                if np.linalg.norm(residual) > _LARGE_RESIDUAL * np.linalg.norm(rhs):
-                    self._farkas.check_direction(form.dual(y))
+            elif self._newton_steps % _RAY_PERIOD == 0 and np.std(residual) > _LARGE_RESIDUAL:
+                self._farkas.check_direction(form.dual(y))
 
     def _newton_solvers(self, form: StandardForm) -> Iterator[SparseSolver]:
         """Yield a quick linear solver if one suits, and then the one that copes with any θ."""

@@ -81,7 +81,7 @@ def standard_form(problem: ElasticNet, presolve: bool = True) -> StandardForm:
 
 def unsplit_form(problem: ElasticNet) -> StandardForm:
     """Scale as `standard_form` does, but leave out the 1-norm and keep every variable whole."""
-    columns = np.flatnonzero(problem.lower < problem.upper)
+    columns = np.flatnonzero(problem.lower < problem.upper).astype(problem.matrix.indptr.dtype)
     variables = _Variables(columns, 1.0, problem.lower[columns], problem.upper[columns])
     return _scaled(problem, variables, 0.0)
 

@@ -4,7 +4,7 @@ The solvers share one iteration, and differ in the operator that it applies:
 
 - `SchurCG` applies the assembled S.
 - `JacobiCG` applies L and Lᵀ in turn, for the cut basis.
-- `CondensedCG` first eliminates half of the rows, for PageRank. `StarCG` preconditions it better.
+- `CondensedCG` and `StarCG` first eliminate half of the rows, for PageRank.
 
 Two preconditioners follow θ as it spreads over many orders: `MultilevelPreconditioner` for a graph
 Laplacian, and `SpanningForestPreconditioner` for any other S.
