@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from enforce_centrality import enforce_pagerank, pagerank
+from enforce_centrality import InfeasibleTarget, enforce_pagerank, pagerank
 from enforce_centrality.enforce.targets import equalize_top
+from enforce_centrality.support.progress import progress
 from scripts.bench.graphs import site
 
 
@@ -30,6 +31,21 @@ def test_the_rounding_of_a_hub_does_not_stall_dual_newton():
     info = solved(10_000, loops="free").info
     assert info["method"] == "dual-newton"
     assert info["newton_steps"] <= 14
+
+
+@pytest.mark.parametrize("error", [0, 1e-15, 1e-12, 1e-6])
+def test_dual_newton_does_not_creep_toward_a_kink(error):
+    info = solved(3000, error).info
+    assert info["method"] == "dual-newton"
+    assert info["newton_steps"] <= 17
+
+
+def test_dual_newton_refuses_a_target_out_of_reach(caplog):
+    matrix = site(10_000, 1)
+    with caplog.at_level("INFO", progress.name), pytest.raises(InfeasibleTarget):
+        enforce_pagerank(matrix, equalize_top(pagerank(matrix), 0.02))
+    assert "dual Newton" in caplog.text
+    assert "PS-IPM" not in caplog.text
 
 
 def test_scores_that_are_off_by_rounding_change_no_further_links(exact):

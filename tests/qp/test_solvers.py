@@ -125,6 +125,34 @@ def test_the_solvers_for_large_networks(tools, fills_in, loops, beta):
     assert result.objective == pytest.approx(optimum)
 
 
+@pytest.fixture(scope="module")
+def mesh():
+    """A target that keeps α on a long strip of a grid, and its answer by whole factorisations."""
+    strip = sparse.diags_array([1.0] * 4, offsets=[-5, -1, 1, 5], shape=(3000, 3000), format="csr")
+    changed = strip.copy()
+    changed.data *= np.random.default_rng(0).uniform(0.5, 2, strip.nnz)
+    model = pagerank_model(strip, pagerank(changed))
+    return model, tuned(model, narrow_spread=0)
+
+
+def test_a_mesh_that_keeps_alpha_needs_one_factorisation(mesh, monkeypatch):
+    model, expected = mesh
+    calls, factor = [], direct.DirectSolver.factor
+    monkeypatch.setattr(direct.DirectSolver, "factor", lambda *a: calls.append(factor(*a)))
+    result = tuned(model)
+    assert len(calls) == 1 < result.info["newton_steps"]
+    assert result.objective == pytest.approx(expected.objective, rel=1e-8)
+
+
+def test_newton_replaces_a_weak_preconditioner(mesh):
+    model, expected = mesh
+    result = tuned(model, long_row=0)
+    assert result.info["cg_steps"] > 0
+    assert result.info["method"] == "dual-newton"
+    assert result.info["linear_solver"] == linear.factorisation_name()
+    assert result.objective == pytest.approx(expected.objective, rel=1e-8)
+
+
 @pytest.mark.parametrize("loops", ["free", "nonnegative"])
 def test_a_program_of_several_blocks(loops):
     """PS-IPM takes long vectors in blocks. A planted change bounds the optimum."""

@@ -59,8 +59,8 @@ _SMALLEST_GAP = 1e-30
 _STALL_ITERATIONS = 3
 # Inexact solves leave such residuals too, so the last step must also have kept this fraction of μ.
 _STALL_MU = 0.9
-# That search costs about three of Newton's steps, so it follows only one in this many.
-_RAY_PERIOD = 10
+# That search costs about three of Newton's steps, so it follows only these.
+_RAY_STEPS = (10, 12, 15, 20, 30)
 # By then, a run that converges seldom has residuals this large, in a program whose b is near 1.
 _LARGE_RESIDUAL = 0.1
 
@@ -143,7 +143,7 @@ class ElasticNetSolver:
             progress.info("dual Newton step %d", self._newton_steps)
             if (np.abs(residual) <= allowed).all():
                 yield from self._if_promising(form.primal(x), form.dual(y))
-            elif self._newton_steps % _RAY_PERIOD == 0 and np.std(residual) > _LARGE_RESIDUAL:
+            elif self._newton_steps in _RAY_STEPS and np.std(residual) > _LARGE_RESIDUAL:
                 self._farkas.check_direction(form.dual(y))
 
     def _newton_solvers(self, form: StandardForm) -> Iterator[SparseSolver]:
