@@ -39,6 +39,8 @@ _COMMENT_INITIALS = b"#%/ \t"
 _DELIMITERS = "\t;,|"
 # So many rows are parsed at a time, which bounds the memory for unused columns.
 _BLOCK_LINES = 1 << 17
+# So many cells show whether a block's labels repeat, at a small part of the cost of hashing all.
+_PROBED_CELLS = 1 << 13
 # The sample has fewer rows if they are longer than this together, as a large matrix's are.
 _SAMPLE_BYTES = 1 << 22
 _METIS_HEADER = re.compile(r"(\d{1,9})\s+(\d{1,12})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?", re.A)
@@ -87,12 +89,22 @@ def _take(rows: Lines, delimiter: str, part: Selection) -> tuple[list[Cells], In
     # The rows are split again, because the sample omits their trailing blank cells.
     first = (_split(line, delimiter) for _, line in _first(rows))
     width = max(usual_width(first), max(part.columns) + 1)
-    blocks = []
+    columns: list[list[pa.Array]] = [[] for _ in part.columns]
     for at in range(0, len(rows), _BLOCK_LINES):
         progress.info(f"reading: row {at:,} of {len(rows):,}")
-        blocks.append(_parse(rows[at : at + _BLOCK_LINES], delimiter, part, width))
-    columns = pa.concat_tables(blocks).columns
-    return [it.fill_null(text("")) if it.null_count else it for it in columns], rows.numbers
+        block = _parse(rows[at : at + _BLOCK_LINES], delimiter, part, width)
+        for place, chunks in enumerate(columns):
+            for chunk in block.column(place).chunks:
+                cells = chunk.fill_null(text("")) if chunk.null_count else chunk
+                chunks.append(_with_dictionary(cells) if place < part.labels else cells)
+    return list(map(pa.chunked_array, columns)), rows.numbers
+
+
+def _with_dictionary(cells: pa.Array) -> pa.Array:
+    """Dictionary-encode labels. If most are distinct, each cell is an entry, to be hashed later."""
+    if 2 * len(cells[:_PROBED_CELLS].unique()) > _PROBED_CELLS:
+        return pa.DictionaryArray.from_arrays(wrap(np.arange(len(cells), dtype=np.int32)), cells)
+    return cells.dictionary_encode()
 
 
 def _parse(rows: Lines, delimiter: str, part: Selection, width: int) -> pa.Table:
