@@ -32,8 +32,6 @@ def test_both_jacobians_agree(kind, measure, options, monkeypatch):
     reach = getattr(library, f"reach_{measure}")
     stored = reach(GRAPH, wanted, **options)
     monkeypatch.delattr(jacobian.StoredJacobian, "newton_step")
-    implicit = solve_goals(
-        stored._request, settings=GoalSettings(stored_columns=0, stored_entries=0)
-    )
+    implicit = solve_goals(stored._request, settings=GoalSettings(most_stored=0))
     assert implicit.multipliers.size > 10
     assert implicit.certificate.objective == pytest.approx(stored.objective, rel=2e-3)

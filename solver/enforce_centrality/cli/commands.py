@@ -41,7 +41,7 @@ def relink(args: Namespace) -> None:
         options = plan_options(args, network, measure, names, goals)
         progress.info("solving")
         find = getattr(plans, f"relink_{args.measure}")
-        with _suggesting(lift=lambda _: f", run\n{suggestions.lift_command(args)}"):
+        with _suggesting(lift=lambda it: f", run\n{suggestions.lift_command(args, it.options)}"):
             result = find(network, goals, **measure.keywords(), **options)
         view = PlanView(_save(args, result))
     if view.dangling_note:

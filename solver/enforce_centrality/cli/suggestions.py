@@ -48,9 +48,9 @@ def reach_command(
     return _rewritten(args, "reach", _TARGET, added, out)
 
 
-def lift_command(args: Namespace) -> str:
-    """The same `relink` command, which lifts the nodes of its goals as far as its budget goes."""
-    added = [word for who in lift_words(args) for word in words_of("lift", who)]
+def lift_command(args: Namespace, options: Mapping[str, object]) -> str:
+    """The same `relink` command, which lifts the nodes of its goals as far as a budget goes."""
+    added = [word for who in lift_words(args) for word in words_of("lift", who)] + flags_of(options)
     dropped = dict.fromkeys(("--at-least", "--top", "--margin"), 1)
     return _rewritten(args, "relink", dropped, added, args.out)
 

@@ -103,8 +103,10 @@ class GoalSettings:
     stored_entries: float = 1e6
     # They may have this many for each link, since the solves that they spare grow with the links.
     stored_per_link: float = 10
-    # A few are always stored, and never so many that their dense Newton matrix costs more.
-    stored_columns: tuple[int, int] = (24, 450)
+    # So many are stored however large the network is.
+    fewest_stored: int = 24
+    # With more than this, their dense Newton matrix would cost more than the solves.
+    most_stored: int = 450
 
     # descent/jacobian.py
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..constraints.kinds import Above, AtLeast, Level, Rank, ResolvedGoal, Top
 from ..errors import InfeasibleTarget, InputError, NotConverged
+from ..support.arrays import highest
 from ..support.messages import Message, Suggestion, joined, option
 from ..support.wording import counted
 from .bounds.bound import CostGrid
@@ -23,6 +24,8 @@ _REMEDIES = (
 )
 # A message quotes this many goals that fail together, and only counts more.
 _GOALS_QUOTED = 4
+# A failure lists this many goals that the closest plan misses, which fill about one screen.
+_MISSES_LISTED = 20
 # Each goal takes vectors over all nodes, so the goals times the nodes may be at most this many.
 _MOST_ENTRIES = 100_000_000
 # This many goals are taken however large the network is.
@@ -124,7 +127,7 @@ def raise_if_proven_infeasible(
     enough = -tried.fitness
     if tried.steps is None:
         if obstacles := list(find_obstacles(free_bounds, incumbent.closest, tried.closest)):
-            raise _out_of_reach(free, obstacles)
+            raise _out_of_reach(free, obstacles, _lift_advice(problem, incumbent.closest_length))
         enough = free.beyond_any_cost
     needed = free_bounds.seek_least_cost(enough, settings).bound
     goals = free.request.goals
@@ -164,11 +167,17 @@ def _subject(goals: Sequence[ResolvedGoal]) -> str:
     return f"the goals {listed} are" if len(goals) > 1 else f"the goal {listed} is"
 
 
-def _lift_advice(problem: LinkProblem) -> str:
-    """Return how to make the best of a budget, if the goals are all for nodes to rise."""
+def _lift_advice(problem: LinkProblem, length: int = 0) -> str:
+    """Return how to make the best of the budget, if the goals are all for nodes to rise.
+
+    Without one, several goals get the `length` of the plan that came closest as their budget.
+    """
     request = problem.request
     goals = [goal for goal in request.goals if not goal.is_safeguard]
-    if problem.budget == np.inf or not all(isinstance(goal, AtLeast | Top) for goal in goals):
+    has_budget = problem.budget < np.inf
+    if not (has_budget or (length and len(goals) > 1)):
+        return ""
+    if not all(isinstance(goal, AtLeast | Top) for goal in goals):
         return ""
     nodes = list(dict.fromkeys(node for goal in goals for node in goal.nodes))
     if not nodes or not problem.original.today[nodes].all():
@@ -177,10 +186,15 @@ def _lift_advice(problem: LinkProblem) -> str:
     if len(nodes) <= _GOALS_QUOTED:
         named = repr(list(map(problem.network.label, nodes)))
     call = f" for {counted(len(nodes), 'node')}, ask instead for goals.lift({named})"
-    return Message("To make the best of this budget", Suggestion("lift", {}, call))
+    if has_budget:
+        return Message("To make the best of this budget", Suggestion("lift", {}, call))
+    suggestion = Suggestion("lift", {"budget": length}, f"{call} with " + option("budget", length))
+    return Message("To make the best of as many edits", suggestion)
 
 
-def _out_of_reach(problem: LinkProblem, obstacles: Sequence[Obstacle]) -> InfeasibleTarget:
+def _out_of_reach(
+    problem: LinkProblem, obstacles: Sequence[Obstacle], advice: str
+) -> InfeasibleTarget:
     goals = [problem.request.goals[obstacle.goal] for obstacle in obstacles]
     reasons = [_reason(problem, obstacle) for obstacle in obstacles]
     nodes = dict.fromkeys(problem.network.label(n) for goal in goals for n in goal.nodes)
@@ -189,7 +203,7 @@ def _out_of_reach(problem: LinkProblem, obstacles: Sequence[Obstacle]) -> Infeas
     else:
         lines = (f'  "{goal}": {why}' for goal, why in zip(goals, reasons, strict=True))
         message = "\n".join((f"{len(goals):,} goals are out of reach:", *lines, _REMEDIES))
-    return InfeasibleTarget(message, nodes)
+    return InfeasibleTarget(message, nodes, advice)
 
 
 def _reason(problem: LinkProblem, obstacle: Obstacle) -> str:
@@ -213,19 +227,25 @@ def _reason(problem: LinkProblem, obstacle: Obstacle) -> str:
 def not_found(problem: LinkProblem, incumbent: Incumbent) -> NotConverged:
     """Return the error for a search that ended with neither a plan nor a proof."""
     goals, shortfalls = problem.request.goals, problem.constraints.shortfall(incumbent.closest)
-    worst, others = int(shortfalls.argmax()), np.count_nonzero(shortfalls > problem.request.tol) - 1
-    details = ""
-    if goals[worst].has_rivals:
-        details = f", at rank {goals[worst].rank(incumbent.closest):,}"
-    if others > 0:
-        details += f", and {counted(others, 'other goal')} by no more"
-    advice = joined(". ", filter(None, (_REMEDIES, _lift_advice(problem))))
+    missed = highest(shortfalls, max(np.count_nonzero(shortfalls > problem.request.tol), 1))
+    misses = []
+    for at in missed[:_MISSES_LISTED]:
+        rank = f", at rank {goals[at].rank(incumbent.closest):,}" if goals[at].has_rivals else ""
+        misses.append(f'"{goals[at]}" by {100 * shortfalls[at]:.3g}%{rank}')
+    if missed.size > _MISSES_LISTED:
+        misses.append(f"{counted(missed.size - _MISSES_LISTED, 'other goal')} by no more")
+    outcome = f"misses the goal {misses[0]}. "
+    if missed.size > 1:
+        outcome = (
+            "\n  ".join((f"misses {missed.size:,} of the {len(goals):,} goals:", *misses)) + "\n"
+        )
+    length = incumbent.closest_length + len(problem.original.start)
+    advice = joined(". ", filter(None, (_REMEDIES, _lift_advice(problem, length))))
     if problem.rules.unit and problem.most_edits > problem.longest_sought:
         advice = "A larger unit needs fewer edits. " + advice
-    if goals[worst].is_equation:
+    if goals[missed[0]].is_equation:
         advice = "Whole links rarely give an exact score: ask for at_least or at_most, or use reach"
-    length = counted(incumbent.closest_length + len(problem.original.start), "edit")
     return NotConverged(
-        f"no plan was found, and no proof that there is none. The closest plan has {length} and "
-        f'misses the goal "{goals[worst]}" by {100 * shortfalls[worst]:.3g}%{details}. ' + advice
+        "no plan was found, and no proof that there is none. The closest plan has "
+        f"{counted(length, 'edit')} and {outcome}" + advice
     )

@@ -14,7 +14,7 @@ class Suggestion(NamedTuple):
 
     Under the kind "option", `options` has one keyword. The other kinds stand for a whole call:
     "retry" is the same one with these options added, "reach" asks for a target's scores as goals,
-    and "lift" asks to lift the nodes of the goals as far as the budget goes.
+    and "lift" asks to lift the nodes of the goals as far as a budget goes, which it may give.
     """
 
     kind: Literal["option", "retry", "reach", "lift"]

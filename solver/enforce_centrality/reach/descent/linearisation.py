@@ -44,7 +44,7 @@ class Linearisation:
         constraints, point = problem.constraints, iterate.point
         relative_slack = np.where(enforced, constraints.relative_slack(point.scores), np.inf)
         active = iterate.active.updated(constraints, relative_slack - tied, settings)
-        self.problem, self.settings, self.enforced = problem, settings, enforced
+        self.problem, self.settings = problem, settings
         self.violation = max(0.0, -float(relative_slack.min(initial=0)))
         self.slack, self.scale = constraints.slack(point.scores, active.indices)
         self.equal = constraints.equal(active.indices)
@@ -58,7 +58,7 @@ class Linearisation:
         data = settings, point, constraints.jacobian(active.indices), active.multipliers, self.scale
         self.jacobian: Jacobian
         entries = max(settings.stored_entries, settings.stored_per_link * point.matrix.nnz)
-        if count <= np.clip(entries / nodes, *settings.stored_columns):
+        if count <= np.clip(entries / nodes, settings.fewest_stored, settings.most_stored):
             known = np.zeros((nodes, 0)) if active.columns is None else active.columns
             self.jacobian = StoredJacobian(*data, known, accuracy)
             active = replace(active, adjoint=self.jacobian.adjoint, columns=self.jacobian.columns)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...centrality.walks import FINEST
+from ...constraints.constraints import violations
 from ...support.arrays import Vector
 from .damping import Trial
 from .iterate import scored_change
@@ -62,13 +63,16 @@ def try_step(model: Linearisation, solution: DualPoint, x: Vector, accuracy: flo
         return rejected
 
     constraints = model.problem.constraints
-    slack, _ = constraints.slack(point.scores, old.active.indices)
+    slack, scale = constraints.slack(point.scores, old.active.indices)
     actual = constraint_terms(slack)
     # The merit at x less the model at `end` is the predicted reduction less the actual one.
     error = actual - expected + working.excess(x, end, no_price)
     # Where the scores are steep the multipliers are tiny, and the merit alone would lose the goals.
-    # It would not see the constraints that are not active either, which a floor has thousands of.
-    violation = -constraints.relative_slack(point.scores)[model.enforced].min(initial=0)
+    violation = violations(slack, scale, model.equal).max(initial=0)
+    # Nor would it see the constraints that are not yet active, of which a floor has thousands.
+    # Rivals are left out, since a long step among them often finds a far better minimum.
+    is_plain = np.array([not goal.has_rivals for goal in constraints.goals])
+    violation = constraints.shortfall(point.scores)[is_plain].max(initial=violation)
     accepted = (
         error <= settings.model_error_allowed * predicted + noise
         and violation <= model.violation + settings.violation_growth

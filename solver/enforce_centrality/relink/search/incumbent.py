@@ -23,7 +23,7 @@ class Incumbent:
     """What the searches for one problem have found so far.
 
     `steps` is the best plan that meets the goals, or None, and `fitness` is its value or minus its
-    cost. `closest` holds the scores of the plan that came closest to the goals, and
+    cost. `closest` holds the scores of the plan whose shortfalls have the least sum, and
     `closest_length` the number of its edits. `rounds` counts how often a search reported.
     """
 
@@ -42,7 +42,8 @@ class Incumbent:
         """
         problem = self._problem
         if not problem.is_met(scores):
-            if problem.shortfall(scores) < problem.shortfall(self.closest):
+            shortfalls = problem.constraints.shortfall
+            if shortfalls(scores).sum() < shortfalls(self.closest).sum():
                 self.closest, self.closest_length = scores, len(steps)
             return False
         fitness = to_beat = problem.fitness(steps, scores)
