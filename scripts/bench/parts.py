@@ -19,6 +19,7 @@ from . import (
     questions,
     reading,
     scale,
+    scores,
 )
 from .run import Run, Table
 
@@ -77,6 +78,7 @@ SECTIONS = (
     Section(
         {"campaigns-real": campaigns.real, "campaigns-scale": campaigns.large}, campaigns.tables
     ),
+    Section({"scores": scores.beside_peers}, scores.tables),
     Section({"questions": questions.asked}, questions.tables),
     Section({"reading-large": reading.large, "reading-small": reading.small}, reading.tables),
 )

@@ -1,74 +1,93 @@
-"""`compare` and `explain` on large seeded graphs, in calls of `pagerank`.
+"""Every question through Python and through the command, on sites that grow tenfold and on crawls.
 
-All times are CPU times in the same process, and include the tables that a caller asks for.
+A row is flagged if its time or its memory grows much faster than the site.
 """
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import product
-from time import process_time
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import numpy as np
 import pandas as pd
 
-import enforce_centrality as library
-from enforce_centrality.network.network import Network, as_network
-
 from ..comparison.trial import Record
-from ..storage.store import load_matrix
-from .problems import GRAPHS, seeded
+from .plans import shared_folder
+from .question_step import COUNTS, QUESTIONS, Subject
+from .reading import site_links
 from .run import Run, Table
+from .steps import timed_step
 
-_EDITS, _GOALS = 100, 100
+_CRAWLS = ("cs-stanford", "hollins")
+_TIME_LIMIT = 120
+# For ten times the pages, a greater growth than this is flagged.
+_MOST_GROWTH = 15
 
 
 def asked(run: Run) -> Iterator[Record]:
-    """A record for each question on each graph."""
-    sizes = (10**3,) if run.quick else (10**5, 10**6)
-    for graph, size in product(filter(run.wants, GRAPHS), sizes):
-        network = as_network(load_matrix(seeded(graph, size, run.folder)))
-        scores_seconds = min(_seconds(partial(library.pagerank, network)) for _ in range(2))
-        for name, question in {"compare": _compare, "explain": _explain}.items():
-            # Late imports happen here, off the clock.
-            question(as_network(np.roll(np.eye(2 * _EDITS), 1, axis=1)))
-            yield {
-                "network": graph,
-                "nodes": size,
-                "solver": name,
-                "status": "done",
-                "seconds": _seconds(partial(question, network)),
-                "scores_seconds": scores_seconds,
-            }
+    """A record for each question, network and interface."""
+    for pages in (10**3,) if run.quick else (10**3, 10**4, 10**5):
+        if run.wants(name := f"site-{pages}"):
+            with TemporaryDirectory() as folder:
+                yield from _asked_of(name, site_links(Path(folder), pages)[0], Path(folder))
+    for name in () if run.quick else filter(run.wants, _CRAWLS):
+        path = shared_folder(run) / "networks" / f"{name}.csv.gz"
+        if path.is_file():
+            with TemporaryDirectory() as folder:
+                yield from _asked_of(name, str(path), Path(folder))
 
 
-def _compare(network: Network) -> object:
-    """Remove some links, under as many goals."""
-    sources = np.random.default_rng(1).choice(network.size // 2, _EDITS, replace=False)
-    targets = network.matrix.indices[network.matrix.indptr[sources]]
-    edits = [("remove", *pair) for pair in zip(sources.tolist(), targets.tolist(), strict=True)]
-    wanted = [library.goals.at_least(node, times=0.9) for node in range(_GOALS)]
-    comparison = library.compare(network, edits, wanted, measure="pagerank")
-    return comparison.scores_frame(), comparison.changes_frame(), comparison.orphans
-
-
-def _explain(network: Network) -> object:
-    explanation = library.explain(network, network.size // 2, measure="pagerank")
-    return explanation.sources_frame(), explanation.additions_frame(), explanation.removals_frame()
-
-
-def _seconds(call: Callable[[], object]) -> float:
-    start = process_time()
-    call()
-    return process_time() - start
+def _asked_of(name: str, network: str, folder: Path) -> Iterator[Record]:
+    subject, out = Subject(network), str(folder / "out")
+    for count in COUNTS:
+        (folder / f"{count}.txt").write_text("".join(f"{it}\n" for it in subject.nodes[:count]))
+    edits = pd.DataFrame(subject.removals(), columns=["edit", "source", "target"])
+    edits.to_csv(folder / "changes.csv", index=False)
+    names = {"network": network, "folder": folder, "out": out}
+    names |= {"node": subject.nodes[0], "cap": subject.cap}
+    for question, (_, command) in QUESTIONS.items():
+        row = {"network": name, "nodes": subject.network.size, "scenario": question}
+        call = timed_step("question_step", [question, network, out], _TIME_LIMIT)
+        yield row | {"solver": "Python"} | call
+        if call["status"] == "time limit":
+            # The command makes the same call.
+            yield row | {"solver": "command"} | call
+        else:
+            words = [word.format(**names) for word in command.split()]
+            yield row | {"solver": "command"} | timed_step("reading_step", words, _TIME_LIMIT)
 
 
 def tables(trials: pd.DataFrame) -> list[Table]:
-    """One table, with a row for each question on each graph."""
-    return [_table(trials)]
+    """A table for each interface, with the seconds and the peak MB on each network."""
+    trials = trials.reindex(columns=list(dict.fromkeys([*trials.columns, "peak_memory_mb"])))
+    return [_table(str(name), rows) for name, rows in trials.groupby("solver", sort=False)]
 
 
-def _table(trials: pd.DataFrame) -> Table:
-    yield "question", "graph", "nodes", "s", "in calls for the scores"
-    for row in trials.sort_values("solver", kind="stable").itertuples():
-        calls = row.seconds / row.scores_seconds
-        yield row.solver, row.network, f"{row.nodes:,}", f"{row.seconds:.3g}", f"{calls:.1f}"
+def _table(interface: str, trials: pd.DataFrame) -> Table:
+    networks = list(trials["network"].unique())
+    yield f"{interface}, s (MB)", *networks, "flags"
+    for question, rows in trials.groupby("scenario", sort=False):
+        cells = {row["network"]: _cell(row) for row in rows.to_dict("records")}
+        sites = rows[rows["network"].str.startswith("site")].sort_values("nodes")
+        yield question, *(cells.get(name, "") for name in networks), "; ".join(flags(sites))
+
+
+def _cell(row: Record) -> str:
+    if row["status"] == "time limit":
+        return f"over {row['seconds']:g}"
+    if row["status"] == "failed":
+        return f"failed: {row['reason']}"
+    refused = ", out of reach" if row["status"] == "out of reach" else ""
+    return f"{row['seconds']:.3g} ({row['peak_memory_mb']:,.0f}){refused}"
+
+
+def flags(sites: pd.DataFrame) -> Iterator[str]:
+    """Say where one question's costs grow too fast, or may have, from one site to the next."""
+    rows = sites.to_dict("records")
+    for smaller, larger in pairwise(rows):
+        if larger["status"] in ("time limit", "failed"):
+            yield f"no answer at {larger['nodes']:,}"
+            continue
+        for column, cost in (("seconds", "time"), ("peak_memory_mb", "memory")):
+            factor = larger[column] / smaller[column]
+            if factor > _MOST_GROWTH:
+                yield f"{cost} grows {factor:.0f}× to {larger['nodes']:,}"

@@ -1,24 +1,19 @@
 """Reading, solving and verifying CSV files, beside pyarrow's reader with dictionary columns."""
 
-import json
-import os
-import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 import numpy as np
 import pandas as pd
 
 from enforce_centrality.files.columns import Column, Picked, cells, write_columns, write_lines
 
-from ..comparison.trial import THREAD_LIMITS, Record
-from ..plan.code import ROOT
+from ..comparison.trial import Record
 from . import graphs
 from .run import Run, Table, growth
+from .steps import timed_step
 
 _LINES_A_NODE = 10
 _SMALL_RUNS = 5
@@ -63,9 +58,7 @@ def large(run: Run) -> Iterator[Record]:
 
 
 def _step(step: str, *arguments: str) -> Record:
-    record, printed = _timed(["-m", "scripts.bench.reading_step", step, *arguments])
-    costs = json.loads(printed) if record["status"] == "done" else {}
-    return {"solver": step} | record | costs
+    return {"solver": step} | timed_step("reading_step", [step, *arguments])
 
 
 def small(run: Run) -> Iterator[Record]:
@@ -74,10 +67,10 @@ def small(run: Run) -> Iterator[Record]:
         return
     with TemporaryDirectory() as folder:
         path = edge_list(Path(folder), 10, 3)
-        command = ["-m", "enforce_centrality", "katz", path, "--equalize-top", "1", "--out"]
+        command = ["katz", path, "--equalize-top", "1", "--out"]
         turns = range(2 if run.quick else _SMALL_RUNS)
-        runs = [_timed([*command, f"{folder}/{turn}"])[0] for turn in turns]
-    yield {"network": name, "lines": 10, "solver": "katz"} | min(runs, key=lambda it: it["seconds"])
+        runs = [_step(*command, f"{folder}/{turn}") for turn in turns]
+    yield {"network": name, "lines": 10} | min(runs, key=lambda it: it["seconds"])
 
 
 def edge_list(folder: Path, lines: int, nodes: int, is_skewed: bool = False) -> str:
@@ -126,19 +119,6 @@ def crawl(folder: Path, rows: int) -> str:
     with (path := folder / "crawl.csv").open("wb") as file:
         write_columns(file, columns)
     return str(path)
-
-
-def _timed(arguments: list[str]) -> tuple[Record, str]:
-    """The wall time of a Python process, and what it printed."""
-    environment = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
-    start = perf_counter()
-    ended = subprocess.run(
-        [sys.executable, *arguments], cwd=ROOT, env=environment, capture_output=True, text=True
-    )
-    record: Record = {"seconds": perf_counter() - start, "status": "done"}
-    if ended.returncode:
-        record |= {"status": "failed", "reason": ended.stderr.strip().rpartition("\n")[2]}
-    return record, ended.stdout
 
 
 def tables(trials: pd.DataFrame) -> list[Table]:

@@ -1,4 +1,4 @@
-"""One step of the reading benchmark, in a process of its own. It prints its costs as JSON."""
+"""A reader or a command, in a process of its own. It prints its costs as JSON."""
 
 import json
 import sys
@@ -14,11 +14,13 @@ _READINGS: dict[str, dict[str, Any]] = {
     "without --site": {"where": "Type=Hyperlink", "simple": True},
     "with --site": {"site": True},
 }
+# The command's exit status for a proven refusal, which is an answer too.
+_OUT_OF_REACH = 3
 
 
 def main(step: str, *arguments: str) -> None:
     """A function is timed here, without its imports. The caller times a command as a whole."""
-    costs = {}
+    costs: dict[str, Any] = {}
     if step == "pyarrow":
         import pyarrow as pa
         from pyarrow import csv
@@ -41,8 +43,11 @@ def main(step: str, *arguments: str) -> None:
         from enforce_centrality.cli import main as command
 
         with redirect_stdout(sys.stderr):
-            if code := command([step, *arguments]):
-                sys.exit(code)
+            code = command([step, *arguments])
+        if code == _OUT_OF_REACH:
+            costs["status"] = "out of reach"
+        elif code:
+            sys.exit(code)
     print(json.dumps(costs | {"peak_memory_mb": peak_memory_mb()}))
 
 

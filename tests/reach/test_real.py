@@ -14,6 +14,7 @@ from scipy.sparse.linalg import norm
 
 import enforce_centrality as library
 from enforce_centrality import InfeasibleTarget, goals, reach_katz, reach_pagerank
+from scripts.bench.graphs import site
 
 WIDE = bool(os.environ.get("WIDE_RUN"))
 SMALL_OPTIMA = [0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 17, 18]
@@ -66,3 +67,11 @@ def test_the_limits_of_a_share(shared, group_a, share, limit):
 def test_the_food_webs(shared, name, reach, cost):
     result = reach(read(shared / "networks" / name), goals.at_least("30", times=1.2), cost=cost)
     assert -1e-8 <= result.goals[0].after / (1.2 * result.goals[0].before) - 1 <= 1e-5
+
+
+def test_a_floor_on_a_site_takes_few_steps():
+    """Without the smoothing of the subproblems, it takes over 50."""
+    matrix = site(1000, 0)
+    order = np.argsort(-library.pagerank(matrix), kind="stable")
+    wanted = [goals.at_least(int(node), times=1.5) for node in order[300:750:15]]
+    assert reach_pagerank(matrix, [*wanted, goals.floor(0.99)]).info["iterations"] <= 45

@@ -25,7 +25,7 @@ from scipy.sparse import csr_array
 
 from ..errors import NotConverged
 from ..network.variables import Variables
-from ..support.arrays import Indices, Vector, sum_by, with_data
+from ..support.arrays import Indices, Vector, major_indices, sum_by, with_data
 from .measures import Katz, Measure, PageRank
 from .walks import WalkSystem, column_blocks, sum_walks, without_zeros
 
@@ -86,10 +86,14 @@ class ScoredNetwork(ABC):
         """A column with the adjoint of each row of `sums`. `guess` has as many columns."""
         count, nodes = sums.shape
         columns, blocks = np.empty((nodes, count)), column_blocks(count, nodes)
+        rows, sizes = major_indices(sums), np.zeros(count)
+        np.maximum.at(sizes, rows, np.abs(sums.data))
+        sizes[sizes == 0] = 1
+        sums = with_data(sums, sums.data / sizes[rows])
         for block in blocks:
             weights = (sums if len(blocks) == 1 else sums[block]).toarray(order="F").T
-            start = weights if guess is None else guess[:, block]
-            columns[:, block] = self.adjoint(weights, start, accuracy)
+            start = weights if guess is None else guess[:, block] / sizes[block]
+            np.multiply(self.adjoint(weights, start, accuracy), sizes[block], out=columns[:, block])
         return columns
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
@@ -193,11 +197,10 @@ class PageRankNetwork(ScoredNetwork):
         return np.ones(self.scores.size)
 
     def adjoint(self, weights: Vector, start: Vector, accuracy: float) -> Vector:
+        # The columns of a block share one scale, so their weights should be of one size.
         source = weights - self.scores @ weights
-        sizes = np.maximum(source.max(axis=0), -source.min(axis=0))
-        sizes = np.where(sizes > 0, sizes, 1.0)
-        source /= sizes
-        return self.system.solve(source, start / sizes, 1.0, accuracy, adjoint=True) * sizes
+        scale = float(max(source.max(initial=0), -source.min(initial=0))) or 1.0
+        return self.system.solve(source, start, scale, accuracy, adjoint=True)
 
     def tangent(self, source: Vector, accuracy: float) -> Vector:
         visits = super().tangent(source, accuracy)

@@ -2,9 +2,9 @@
 
 Its solution Σₖ Wᵏb sums the walks of every length. `WalkSystem` solves the system and its
 transpose by BiCGSTAB, which restarts from the true residual, and by a sparse LU factorisation where
-that is cheaper or BiCGSTAB stalls. Each residual is measured on a scale of its own, so small scores
-are as accurate as large ones. `sum_walks` uses the same solver for scores that are wanted to the
-last digit.
+that is cheaper (`factoring.py`) or BiCGSTAB stalls. Many right-hand sides are solved in blocks.
+Each residual is measured on a scale of its own, so small scores are as accurate as large ones.
+`sum_walks` uses the same solver for scores that are wanted to the last digit.
 
 Van der Vorst, "Bi-CGSTAB: a fast and smoothly converging variant of Bi-CG for the solution of
 nonsymmetric linear systems", SIAM J. Sci. Stat. Comput. 13 (1992).
@@ -254,7 +254,7 @@ def _bicgstab(system: Product, residual: Vector, accuracy: float) -> Vector:
     nonzero only at a node that lies on no short cycle, which is common here. This one is dense.
     """
     shadow = residual / _max_norm(residual)
-    dense = _noise(len(residual))
+    dense = _noise(len(residual)).astype(residual.dtype, copy=False)
     shadow += dense if residual.ndim == 1 else dense[:, None]
     solution, direction = np.zeros_like(residual), residual.copy()
     rho = np.vdot(shadow, residual)
@@ -284,7 +284,7 @@ def _bicgstab(system: Product, residual: Vector, accuracy: float) -> Vector:
 
 @lru_cache(maxsize=1)
 def _noise(size: int) -> Vector:
-    return np.random.default_rng(0).random(size, dtype=np.float32) - np.float32(0.5)
+    return np.random.default_rng(0).random(size) - 0.5
 
 
 def _max_norm(values: Vector) -> float:

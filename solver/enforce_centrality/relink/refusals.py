@@ -227,7 +227,7 @@ def _reason(problem: LinkProblem, obstacle: Obstacle) -> str:
 def not_found(problem: LinkProblem, incumbent: Incumbent) -> NotConverged:
     """Return the error for a search that ended with neither a plan nor a proof."""
     goals, shortfalls = problem.request.goals, problem.constraints.shortfall(incumbent.closest)
-    missed = highest(shortfalls, max(np.count_nonzero(shortfalls > problem.request.tol), 1))
+    missed = highest(shortfalls, max(int(np.sum(shortfalls > problem.request.tol)), 1))
     misses = []
     for at in missed[:_MISSES_LISTED]:
         rank = f", at rank {goals[at].rank(incumbent.closest):,}" if goals[at].has_rivals else ""

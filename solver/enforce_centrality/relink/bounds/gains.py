@@ -24,6 +24,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...centrality.measures import Katz, PageRank
 from ...network.edits import NO_NODE
@@ -221,6 +222,11 @@ class PageRankGains(EditGains):
     """The scores are z/Σz, so a·scores + h ≥ 0 is the same as (a + h)·z ≥ 0. Today's Σz is 1."""
 
     @cached_property
+    def _walk(self) -> csr_array:
+        """αP."""
+        return self._problem.scored_today.system.transition.T
+
+    @cached_property
     def _degrees(self) -> Vector:
         return self._problem.matrix.sum(axis=1)
 
@@ -335,7 +341,7 @@ class PageRankGains(EditGains):
     def _highest_means(self, values: Vector) -> Vector:
         """Return a bound on P′·values, where a node without links has the mean 0."""
         matrix = self._problem.matrix
-        means = self._problem.scored_today.row_means(values)
+        means = self._walk @ values / self._alpha
         best = np.max([end.best_receivers(values, 1)[:, 0] for end in self._ends], axis=0)
         new_share, can_lose, can_empty = self._row_freedom
         highest_means = means + new_share * np.maximum(best - means, 0)
@@ -362,7 +368,7 @@ class PageRankGains(EditGains):
 
     def _gains_in_range(self, low: Vector, high: Vector) -> Callable[[Vector, float], float]:
         """Return the bound on the gain for an adjoint in this range, as `_gains_under` does."""
-        means = self._problem.scored_today.row_means(low)
+        means = self._walk @ low / self._alpha
         kept = self._highest_means(high) if self._row_freedom[1].any() else high
         listed = []
         for end in self._ends:

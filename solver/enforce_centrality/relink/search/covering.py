@@ -86,7 +86,7 @@ class CoveringSearch(LinearSearch):
         """Return after how many moves without progress the search ends."""
         settings, best = self.settings, self.incumbent.steps
         least, most = settings.covering_patience_range
-        patience = min(settings.covering_patience * rows, most)
+        patience: float = min(settings.covering_patience * rows, most)
         if best is not None:
             patience = min(patience, most * settings.patient_length / max(len(best), 1))
         return max(patience, least)
