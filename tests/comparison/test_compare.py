@@ -26,7 +26,7 @@ def random_edits(seed, graph):
         return items[rng.integers(len(items))]
 
     for kind in rng.choice(["add", "remove", "rewire", "set", "add_node", "remove_node"], 6):
-        (source, target), (tail, head) = pick(nx.non_edges(new)), pick(new.edges)
+        (source, target), (tail, head) = pick(sorted(nx.non_edges(new))), pick(new.edges)
         if kind == "add":
             edits.append(("add", source, target))
             new.add_edge(source, target, weight=median_weight(graph))
@@ -54,7 +54,7 @@ def cut_off(old, new):
     homes = {node: part for part in nx.strongly_connected_components(old) for node in part}
 
     def counts(source, target, part):
-        if source in homes[target] and 2 * len(part) > len(homes[target]):
+        if source in homes[target] and 2 * len(part) > max(len(homes[target]), 4):
             return False
         return source in new or 2 * len(part) <= len({*old, *new})
 

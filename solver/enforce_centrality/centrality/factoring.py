@@ -12,6 +12,7 @@ from scipy.sparse import csc_array, csr_array
 
 from ..network.rules import entries_where
 from ..support.arrays import major_indices
+from ..support.separators import level_width
 
 # A factor pays if it has at most this many entries for each one of the matrix.
 _MOST_FILL = 4
@@ -46,8 +47,6 @@ class FactorHistory:
 def _separator_size(links: csr_array) -> int:
     """Return about how many nodes separate the cycles of the network, where a factor fills in."""
     from scipy.sparse.csgraph import connected_components
-
-    from ..qp.linear.direct import level_width
 
     part = connected_components(links, connection="strong")[1]
     return level_width(entries_where(links, part[major_indices(links)] == part[links.indices]).T)

@@ -8,7 +8,7 @@ from ..constraints.kinds import Above, AtLeast, Level, Rank, ResolvedGoal, Top
 from ..errors import InfeasibleTarget, InputError, NotConverged
 from ..support.arrays import highest
 from ..support.messages import Message, Suggestion, joined, option
-from ..support.wording import counted
+from ..support.wording import counted, printable
 from .bounds.bound import CostGrid
 from .bounds.combined import PlanBounds
 from .bounds.obstacles import Obstacle, find_obstacles
@@ -163,7 +163,7 @@ def _tried_all(bounds: PlanBounds) -> bool:
 def _subject(goals: Sequence[ResolvedGoal]) -> str:
     if len(goals) > _GOALS_QUOTED:
         return f"together, the {len(goals):,} goals are"
-    listed = " and ".join(f'"{goal}"' for goal in goals)
+    listed = printable(" and ".join(f'"{goal}"' for goal in goals))
     return f"the goals {listed} are" if len(goals) > 1 else f"the goal {listed} is"
 
 
@@ -199,9 +199,9 @@ def _out_of_reach(
     reasons = [_reason(problem, obstacle) for obstacle in obstacles]
     nodes = dict.fromkeys(problem.network.label(n) for goal in goals for n in goal.nodes)
     if len(goals) == 1:
-        message = f'the goal "{goals[0]}" is out of reach: {reasons[0]}. {_REMEDIES}'
+        message = printable(f'the goal "{goals[0]}" is out of reach: {reasons[0]}. {_REMEDIES}')
     else:
-        lines = (f'  "{goal}": {why}' for goal, why in zip(goals, reasons, strict=True))
+        lines = (printable(f'  "{goal}": {why}') for goal, why in zip(goals, reasons, strict=True))
         message = "\n".join((f"{len(goals):,} goals are out of reach:", *lines, _REMEDIES))
     return InfeasibleTarget(message, nodes, advice)
 
@@ -231,7 +231,7 @@ def not_found(problem: LinkProblem, incumbent: Incumbent) -> NotConverged:
     misses = []
     for at in missed[:_MISSES_LISTED]:
         rank = f", at rank {goals[at].rank(incumbent.closest):,}" if goals[at].has_rivals else ""
-        misses.append(f'"{goals[at]}" by {100 * shortfalls[at]:.3g}%{rank}')
+        misses.append(printable(f'"{goals[at]}" by {100 * shortfalls[at]:.3g}%{rank}'))
     if missed.size > _MISSES_LISTED:
         misses.append(f"{counted(missed.size - _MISSES_LISTED, 'other goal')} by no more")
     outcome = f"misses the goal {misses[0]}. "

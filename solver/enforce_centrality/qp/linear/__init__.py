@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ...support.arrays import Mask, Vector
+from ...support.separators import level_width
 from ..components import column_ends, conserves_flow
 from ..settings import DEFAULT_QP_SETTINGS, QpSettings
 from .direct import (
@@ -21,7 +22,6 @@ from .direct import (
     SparseSolver,
     analyse,
     factorisation_name,
-    level_width,
 )
 from .iterative import (
     CondensedCG,

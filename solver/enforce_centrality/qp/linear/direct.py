@@ -22,6 +22,7 @@ import qdldl
 from scipy.sparse import csc_array, csc_matrix
 
 from ...support.arrays import Indices, Vector, major_indices, with_data
+from ...support.separators import level_width
 from ..problem import Numbers
 
 # Each attempt to factorise has a hundred times the last δ. Beyond 1e-6 the steps would be useless.
@@ -377,21 +378,6 @@ def cholmod() -> ModuleType | None:
     except ImportError:
         return None
     return module
-
-
-def level_width(lower: csc_array) -> int:
-    """Return the longest queue of a breadth-first search of the largest connected component.
-
-    Each queue separates the graph, so if all are short, a sparse factor exists.
-    """
-    from scipy.sparse.csgraph import breadth_first_order, connected_components
-
-    part = connected_components(lower.T, directed=False)[1]
-    start = int(np.argmax(part == np.bincount(part).argmax()))
-    order, parent = breadth_first_order(lower.T, start, directed=False)
-    place = np.empty(part.size, dtype=np.intp)
-    place[order] = np.arange(order.size)
-    return int((np.arange(1, order.size) - place[parent[order[1:]]]).max(initial=1))
 
 
 def _front_width(lower: csc_array, order: Indices) -> int:
