@@ -100,8 +100,8 @@ class PlanSettings:
     # search/greedy.py. Each round costs a solve.
     greedy_rounds: Affordable = Affordable(work=1e8, least=10, most=1000)
 
-    # search/linear.py. A search holds about six copies of the watched constraints' adjoints.
-    watched_entries: float = 2.5e7
+    # search/linear.py. A search holds about five copies of the watched constraints' adjoints.
+    watched_entries: float = 4e7
     # Beside each goal's deciding constraint, so many others are watched, at a solve each.
     watched_others: int = 200
     # Beyond a goal's violated constraints, so many of the tightest are watched, as they break next.

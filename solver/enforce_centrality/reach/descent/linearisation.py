@@ -50,9 +50,10 @@ class Linearisation:
         self.equal = constraints.equal(active.indices)
         count, nodes = active.indices.size, point.scores.size
         self._growth, self.newton_steps = settings.multiplier_growth, settings.most_newton_steps
-        self._smoothing = 0.0
+        # A goal's own node has variables that move for it, which those under a floor often lack.
+        has_many_others = count - len(constraints.goals) > settings.few_constraints
+        self._smoothing = settings.smoothing if has_many_others else 0.0
         if count > settings.few_constraints:
-            self._smoothing = settings.smoothing
             self._growth = settings.rough_multiplier_growth
             self.newton_steps = min(settings.rough_newton_steps + extra_steps, self.newton_steps)
         data = settings, point, constraints.jacobian(active.indices), active.multipliers, self.scale
