@@ -42,3 +42,12 @@ def test_a_large_network_with_menus_is_not_factorised():
 def test_the_blocks_hold_each_column_once(count, nodes):
     columns = [at for block in column_blocks(count, nodes) for at in range(count)[block]]
     assert columns == list(range(count))
+
+
+def test_scores_far_above_their_guess_need_no_factorisation():
+    """The factor of a large site would take hours."""
+    walk, source = transition(site(1000, 0)), np.ones(1000)
+    system = WalkSystem(walk)
+    solution = system.solve(source, source, np.full(1000, 0.01), 0.0)
+    assert solution == pytest.approx(np.linalg.solve(np.eye(1000) - walk.toarray(), source))
+    assert not system.direct

@@ -30,6 +30,8 @@ FALLBACK_NODES = 100_000
 FINEST = 2e-14
 # If BiCGSTAB stalls with a relative residual below this, its solution is accepted.
 _STALL_ACCEPTED = 1e-12
+# Beyond this multiple of its scale, an entry may come from a system that is nearly singular.
+_MOST_GROWTH = 1e6
 # A block that may be this rough is first tried in float32, which halves its memory traffic.
 _SINGLE_PRECISION_FROM = 1e-4
 # A block of about this many columns shares each pass over the matrix, at a third of the cost each.
@@ -80,6 +82,9 @@ class WalkSystem:
             walk = partial(self._counted, self._backward if adjoint else self._forward)
             solution, residual = _iterate(walk, source, start, error_scale, max(accuracy, FINEST))
             if residual <= max(accuracy, _STALL_ACCEPTED):
+                return solution
+            # No method gets below the rounding of an entry that has far outgrown its scale.
+            if residual <= FINEST * min(_max_norm(solution / error_scale), _MOST_GROWTH):
                 return solution
             if source.shape[0] > FALLBACK_NODES:
                 raise NotConverged("the scores did not converge; alpha may be too near its limit")

@@ -69,14 +69,15 @@ def try_step(model: Linearisation, solution: DualPoint, x: Vector, accuracy: flo
     error = actual - expected + working.excess(x, end, no_price)
     # Where the scores are steep the multipliers are tiny, and the merit alone would lose the goals.
     violation = violations(slack, scale, model.equal).max(initial=0)
+    most_violation = model.violation + settings.violation_growth
     # Nor would it see the constraints that are not yet active, of which a floor has thousands.
     # Rivals are left out, since a long step among them often finds a far better minimum.
     is_plain = np.array([not goal.has_rivals for goal in constraints.goals])
-    violation = constraints.shortfall(point.scores)[is_plain].max(initial=violation)
-    accepted = (
-        error <= settings.model_error_allowed * predicted + noise
-        and violation <= model.violation + settings.violation_growth
-    )
+    if constraints.shortfall(point.scores)[is_plain].max(initial=0) > most_violation:
+        # The model's error may be small all the same, and would then ask for too little damping.
+        return rejected
+    is_predicted = error <= settings.model_error_allowed * predicted + noise
+    accepted = is_predicted and violation <= most_violation
 
     active = old.active.at(solution)
     new = replace(old, x=x, point=point, active=active, accuracy=accuracy, multiplier_norm=norm)
