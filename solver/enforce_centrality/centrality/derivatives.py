@@ -25,7 +25,7 @@ from scipy.sparse import csr_array
 
 from ..errors import NotConverged
 from ..network.variables import Variables
-from ..support.arrays import Indices, Vector, major_indices, sum_by, with_data
+from ..support.arrays import Indices, Vector, major_indices, max_by, sum_by, with_data
 from .measures import Katz, Measure, PageRank
 from .walks import WalkSystem, column_blocks, sum_walks, without_zeros
 
@@ -86,8 +86,8 @@ class ScoredNetwork(ABC):
         """A column with the adjoint of each row of `sums`. `guess` has as many columns."""
         count, nodes = sums.shape
         columns, blocks = np.empty((nodes, count)), column_blocks(count, nodes)
-        rows, sizes = major_indices(sums), np.zeros(count)
-        np.maximum.at(sizes, rows, np.abs(sums.data))
+        rows = major_indices(sums)
+        sizes = max_by(rows, np.abs(sums.data), count)
         sizes[sizes == 0] = 1
         sums = with_data(sums, sums.data / sizes[rows])
         for block in blocks:

@@ -122,11 +122,7 @@ class WalkSystem:
 
     @cached_property
     def _backward(self) -> Product:
-        return product(self._transposed)
-
-    @cached_property
-    def _transposed(self) -> csr_array | csc_array:
-        return self.transition.T
+        return product(self.transition.T)
 
 
 # The first sweeps end once no score changes by over this share, so that each has found its size.

@@ -138,10 +138,9 @@ class AllowedEdits:
             return np.zeros(self.size)
         if self.rules.pattern is not None:
             return np.asarray(self._listed.sum(axis=0 if by_target else 1))
-        occupied = self._occupied
         if by_target:
-            return self.is_target * (self.is_source.sum() - occupied.T @ self.is_source)
-        return self.is_source * (self.is_target.sum() - occupied @ self.is_target)
+            return self.is_target * (self.is_source.sum() - self._occupied.T @ self.is_source)
+        return self.is_source * (self.is_target.sum() - self._occupied @ self.is_target)
 
     @cached_property
     def free_targets(self) -> Vector:

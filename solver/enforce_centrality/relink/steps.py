@@ -84,10 +84,3 @@ def blocks(count: int, entries_each: int, entries: int = _BLOCK_ENTRIES) -> Iter
     """Split a number of items, each with this many entries, into blocks that are easy to hold."""
     width = max(entries // max(entries_each, 1), 1)
     return (slice(start, start + width) for start in range(0, count, width))
-
-
-def max_by(groups: Indices, values: Vector, size: int) -> Vector:
-    """Return the largest value in each of `size` groups, and at least 0."""
-    largest = np.zeros(size)
-    np.maximum.at(largest, groups.ravel(), values.ravel())
-    return largest

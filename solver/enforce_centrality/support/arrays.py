@@ -35,6 +35,13 @@ def sum_by(groups: Indices, values: Vector, size: int) -> Vector:
     return np.asarray(np.bincount(groups, values, minlength=size), dtype=float)
 
 
+def max_by(groups: Indices, values: Vector, size: int) -> Vector:
+    """Return the largest value in each of `size` groups, and at least 0."""
+    largest = np.zeros(size)
+    np.maximum.at(largest, groups.ravel(), values.ravel())
+    return largest
+
+
 def unit_vector(size: int, position: int) -> Vector:
     """The vector that is 1 at this position and 0 elsewhere."""
     vector = np.zeros(size)

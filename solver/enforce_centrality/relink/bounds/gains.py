@@ -24,7 +24,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...centrality.measures import Katz, PageRank
 from ...network.edits import NO_NODE
@@ -221,10 +220,10 @@ class EditGains:
 class PageRankGains(EditGains):
     """The scores are z/Σz, so a·scores + h ≥ 0 is the same as (a + h)·z ≥ 0. Today's Σz is 1."""
 
-    @cached_property
-    def _walk(self) -> csr_array:
-        """αP."""
-        return self._problem.scored_today.system.transition.T
+    def _means(self, values: Vector) -> Vector:
+        means = self._problem.scored_today.row_means(values)
+        assert means is not None
+        return means
 
     @cached_property
     def _degrees(self) -> Vector:
@@ -341,7 +340,7 @@ class PageRankGains(EditGains):
     def _highest_means(self, values: Vector) -> Vector:
         """Return a bound on P′·values, where a node without links has the mean 0."""
         matrix = self._problem.matrix
-        means = self._walk @ values / self._alpha
+        means = self._means(values)
         best = np.max([end.best_receivers(values, 1)[:, 0] for end in self._ends], axis=0)
         new_share, can_lose, can_empty = self._row_freedom
         highest_means = means + new_share * np.maximum(best - means, 0)
@@ -368,7 +367,7 @@ class PageRankGains(EditGains):
 
     def _gains_in_range(self, low: Vector, high: Vector) -> Callable[[Vector, float], float]:
         """Return the bound on the gain for an adjoint in this range, as `_gains_under` does."""
-        means = self._walk @ low / self._alpha
+        means = self._means(low)
         kept = self._highest_means(high) if self._row_freedom[1].any() else high
         listed = []
         for end in self._ends:

@@ -12,9 +12,9 @@ bound. So the crude one of `gains.py` is lowered step by step, and each step's i
 import numpy as np
 
 from ...centrality.changes import Changes, FirstOrder, first_order
-from ...support.arrays import Indices, Vector, highest, sum_by
+from ...support.arrays import Indices, Vector, highest, max_by, sum_by
 from ..problem import LinkProblem
-from ..steps import blocks, max_by, occurrence
+from ..steps import blocks, occurrence
 from ..work_limits import WorkLimits
 from .gains import EditGains
 

@@ -18,10 +18,10 @@ from typing import Self
 
 import numpy as np
 
-from ...support.arrays import Indices, Vector, highest
+from ...support.arrays import Indices, Vector, highest, max_by
 from ..problem import LinkProblem
 from ..settings import PlanSettings
-from ..steps import max_by, occurrence
+from ..steps import occurrence
 from .incumbent import Incumbent
 from .linear import LinearConstraints, LinearSearch, WorkingPlan
 

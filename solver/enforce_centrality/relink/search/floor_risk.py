@@ -9,9 +9,9 @@ from ...centrality.changes import Changes, first_order
 from ...centrality.derivatives import ScoredNetwork
 from ...constraints.kinds import Floor
 from ...network.edits import NO_NODE
-from ...support.arrays import Indices, Mask, Vector, highest
+from ...support.arrays import Indices, Mask, Vector, highest, max_by
 from ..problem import LinkProblem
-from ..steps import blocks, max_by, steps_of
+from ..steps import blocks, steps_of
 
 
 class FloorRisk:
