@@ -1,7 +1,7 @@
 """`pagerank` and `katz` beside igraph and, if it is installed, networkit, on one thread.
 
-Each peer gets its own graph for free. networkit's tolerance is set so that its largest relative
-error is about 1e-11, which is igraph's. Ours is below 1e-14.
+Each peer gets its own graph for free. networkit's tolerance for PageRank is set so that its largest
+relative error is about 1e-11, which is igraph's. Ours is about 1e-14 or less.
 """
 
 from collections.abc import Callable, Iterator
